@@ -1,0 +1,48 @@
+"""Space-efficient encodings of the Travelling Salesman Problem for PennyLane.
+
+The names exported here, and those of `tsp_encodings.plots`, are the public interface. They are
+imported on first use, because PennyLane takes seconds to load.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from tsp_encodings.encodings.base import Encoding as Encoding
+    from tsp_encodings.encodings.catalogue import make_encoding as make_encoding
+    from tsp_encodings.encodings.factoradic import Factoradic as Factoradic
+    from tsp_encodings.encodings.hobo import HOBO as HOBO
+    from tsp_encodings.encodings.hobo import CompactHOBO as CompactHOBO
+    from tsp_encodings.encodings.mixed import Mixed as Mixed
+    from tsp_encodings.encodings.qubo import QUBO as QUBO
+    from tsp_encodings.errors import TSPError as TSPError
+    from tsp_encodings.problems.loading import load as load
+    from tsp_encodings.problems.problem import Problem as Problem
+
+_HOMES = {
+    "Encoding": "encodings.base",
+    "make_encoding": "encodings.catalogue",
+    "Factoradic": "encodings.factoradic",
+    "HOBO": "encodings.hobo",
+    "CompactHOBO": "encodings.hobo",
+    "Mixed": "encodings.mixed",
+    "QUBO": "encodings.qubo",
+    "TSPError": "errors",
+    "load": "problems.loading",
+    "Problem": "problems.problem",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "plots":
+        return import_module(f"{__name__}.plots")
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted([*_HOMES, "plots"])

@@ -1,0 +1,52 @@
+"""Classical tours that results are compared with. No solver ever sees them."""
+
+import numpy as np
+
+from tsp_encodings.jit import kernel
+from tsp_encodings.problems.problem import Problem, Tour, route_lengths
+
+
+def nearest_neighbour(problem: Problem) -> Tour:
+    """From city 0, always go to the nearest unvisited city; ties go to the lowest number."""
+    tour, left = [0], list(range(1, problem.n_cities))
+    while left:
+        tour.append(left.pop(int(problem.distances[tour[-1], left].argmin())))
+    return tuple(tour)
+
+
+def two_opt(problem: Problem) -> Tour:
+    """Reverse stretches of the nearest-neighbour tour until no reversal shortens it."""
+    # A missing road costs more than any tour, so that reversals can get rid of it.
+    distances = np.minimum(problem.distances, 2 * problem.n_cities * problem.longest_road or 1)
+    tour = np.array(nearest_neighbour(problem))
+    _reverse_while_shorter(distances, tour, 1e-12 * problem.n_cities * distances.max())
+    return tuple(tour.tolist())
+
+
+def best_random_length(problem: Problem, count: int, rng: np.random.Generator) -> float:
+    """The shortest of `count` tours drawn uniformly."""
+    n, best = problem.n_cities, np.inf
+    chunk = max(1, 2**20 // n)
+    for start in range(0, count, chunk):
+        routes = np.tile(np.arange(n), (min(chunk, count - start), 1))
+        rng.permuted(routes[:, 1:], axis=1, out=routes[:, 1:])
+        best = min(best, route_lengths(problem.distances, routes).min())
+    return float(best)
+
+
+@kernel
+def _reverse_while_shorter(distances: np.ndarray, tour: np.ndarray, tolerance: float) -> None:
+    n, improved = len(tour), True
+    while improved:
+        improved = False
+        for i in range(1, n - 1):
+            inside = 0.0  # what driving the stretch backwards adds; 0 for symmetric distances
+            for j in range(i + 1, n):
+                before, first, last, after = tour[i - 1], tour[i], tour[j], tour[(j + 1) % n]
+                inside += distances[last, tour[j - 1]] - distances[tour[j - 1], last]
+                new = distances[before, last] + distances[first, after]
+                old = distances[before, first] + distances[last, after]
+                if new + inside < old - tolerance:
+                    for k in range((j - i + 1) // 2):
+                        tour[i + k], tour[j - k] = tour[j - k], tour[i + k]
+                    inside, improved = -inside, True

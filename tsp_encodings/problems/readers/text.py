@@ -1,0 +1,106 @@
+"""From a file's bytes to text, and from text to rows of cells."""
+
+import codecs
+import csv
+import re
+
+from tsp_encodings.errors import TSPError
+from tsp_encodings.problems.problem import MAX_CITIES
+from tsp_encodings.problems.readers.cells import RawRow, looks_numeric
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a\x0c]")
+_COMMENT = re.compile(r"\s*(#|%|//)")
+_RULE = re.compile(r"[\s|+:]*(?:-{3}|={3})[-=\s|+:]*")
+_WORD = re.compile(r'"([^"]*)"|(\S+)')
+MAX_ROWS = MAX_CITIES + 100  # room for titles and headers
+
+
+def decode(data: bytes, charset: str | None = None) -> tuple[str, str]:
+    """The text, with Unix line ends, and a remark if its character set had to be assumed."""
+    remark = ""
+    if charset is None:
+        charset = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if charset is None and data[:400].count(0) > len(data[:400]) / 4:
+        charset = "utf-16-be" if data[:400:2].count(0) > data[1:400:2].count(0) else "utf-16-le"
+    try:
+        text = data.decode(charset or "utf-8")
+    except LookupError:
+        raise TSPError(f"Unknown charset {charset!r}. Give one such as utf-8 or cp1250.") from None
+    except ValueError:
+        if charset is not None:
+            raise TSPError(
+                f"The text is not {charset}. Save it as UTF-8, or set --charset."
+            ) from None
+        text = data.decode("cp1252", errors="replace")
+        remark = "names read as cp1252 (--charset sets another)"
+    text = text.rstrip("\0")
+    if "\0" in text:
+        raise TSPError("This is not a text file. Save the table as CSV.")
+    return _INVISIBLE.sub("", re.sub("\r*\n|[\r\x85\u2028]", "\n", text)), remark
+
+
+def split_rows(text: str) -> tuple[list[RawRow], str]:
+    """The rows that are not blank, and the name of the separator that makes most sense of them."""
+    if text.lstrip().startswith(("[", "(")) and not re.search("[A-DG-HJ-Za-dg-hj-mo-z]", text):
+        text = re.sub(r"[\[\]()]", " ", re.sub(r"[\])]\s*,", " ", text))  # a printed array
+    lines: list[tuple[int, str]] = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if line.strip(" \t,;\xa0") and not _RULE.fullmatch(line):
+            lines.append((number, line))
+    lines = _without_comments(lines)
+    if len(lines) > MAX_ROWS:
+        raise TSPError(
+            f"{len(lines):,} rows are more than the limit of {MAX_CITIES:,} cities. Use fewer."
+        )
+    if lines and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0][1], re.I)):
+        lines, separator = lines[1:], declared[1]
+    else:
+        sample = [line[:2000] for _, line in lines[-30:]]
+        separator = max(_SEPARATORS, key=lambda mark: sum(_score(line, mark) for line in sample))
+    rows = [(number, _cells(line, separator)) for number, line in lines]
+    return rows, _SEPARATORS.get(separator, repr(separator))
+
+
+def _without_comments(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    """Drop comments. Those that may be a header, like '# lat lon', or a city, like '#1', stay."""
+    kept: list[tuple[int, str]] = []
+    for number, line in lines:
+        mark = _COMMENT.match(line)
+        if not mark or re.match(r"\s*#(\w*[,;\t]|\d+ )", line):
+            kept.append((number, line))
+        elif not kept and not re.search(r"\d", line):
+            if re.search(r"(?i)\b(lat|lon|lng)|\bx\W+y\b", line):
+                kept.append((number, line[mark.end() :]))
+    return kept
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        return [a or b for a, b in _WORD.findall(line)] if '"' in line else line.split()
+    cells = line.split(separator)
+    if '"' in line:
+        try:
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        except (csv.Error, ValueError):
+            return cells
+    return [cell.strip() for cell in cells]
+
+
+def _score(line: str, separator: str) -> int:
+    """Cells that are numbers, less those in which numbers are left stuck together."""
+    if separator != " " and separator not in line:
+        return -1
+    score = 0
+    for cell in _cells(line, separator):
+        if looks_numeric(cell):
+            score += 1
+        elif re.search(r"\d[,;|\t]|[,;|\t]-?\d|\d +-?\d", cell):
+            score -= 1
+    return score

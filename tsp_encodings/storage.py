@@ -1,0 +1,106 @@
+"""Files that are written whole or not at all, and the versioned JSON documents in them."""
+
+import hashlib
+import json
+import math
+import os
+import uuid
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tsp_encodings.errors import TSPError
+
+FORMAT_VERSION = 1
+PathLike = str | os.PathLike[str]
+
+
+class NewerFormatError(TSPError):
+    """The document is sound, but a later release wrote it."""
+
+
+def plain(value: Any) -> Any:
+    """`value` in JSON's own types. Infinity and NaN, which JSON lacks, become None."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def to_json(document: Any) -> str:
+    """Strict JSON, with one line for each top-level key."""
+    lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in plain(document).items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def digest(value: Any) -> str:
+    """A short name that depends on the content of `value` alone."""
+    return hashlib.sha256(json.dumps(plain(value), sort_keys=True).encode()).hexdigest()[:20]
+
+
+def write_atomic(path: PathLike, content: str | bytes) -> None:
+    """Replace `path` in one step, so that a crash or a full disk leaves the old file intact."""
+    path = Path(path)
+    draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with draft.open("wb") as file:
+                file.write(content.encode() if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise TSPError(
+            f"Cannot write {path}: {error.strerror}. Free some space or choose another place."
+        ) from None
+
+
+def check_writable(folder: Path) -> None:
+    """Fail now, before any work is done, if nothing could be saved in `folder`."""
+    existing = next(path for path in (folder, *folder.absolute().parents) if os.path.exists(path))
+    if not existing.is_dir():
+        raise TSPError(f"Cannot save in {folder}: {existing} is a file. Choose another place.")
+    try:
+        probe = existing / f".{uuid.uuid4().hex}.tmp"
+        probe.touch()
+        probe.unlink()
+    except OSError as error:
+        raise TSPError(
+            f"Cannot save in {folder}: {error.strerror}. Choose another place."
+        ) from None
+
+
+def stamp(kind: str, content: Mapping[str, Any]) -> dict[str, Any]:
+    """`content` as a document that says what it is and which format it has."""
+    return plain({"format_version": FORMAT_VERSION, "kind": kind, **content})
+
+
+def read_document(path: PathLike, kind: str | None = None) -> dict[str, Any]:
+    """Read a document that `stamp` made, refusing other kinds and newer formats."""
+    try:
+        document = json.loads(Path(path).read_bytes())
+    except OSError as error:
+        raise TSPError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    except (ValueError, RecursionError):
+        document = None
+    version = document.get("format_version") if isinstance(document, dict) else None
+    if not isinstance(version, int):
+        raise TSPError(
+            f"{path} is damaged or was not saved by tsp-encodings. Give a file that --out wrote."
+        )
+    if version > FORMAT_VERSION:
+        raise NewerFormatError(
+            f"{path} has format version {version}, newer than the {FORMAT_VERSION} that this "
+            "release reads. Upgrade tsp-encodings."
+        )
+    if kind is not None and document.get("kind") != kind:
+        raise TSPError(f"{path} is of kind {document.get('kind')!r}. Give a saved {kind} instead.")
+    return document
