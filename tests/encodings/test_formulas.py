@@ -1,0 +1,110 @@
+"""Each encoding against the paper's formulas."""
+
+import math
+
+import numpy as np
+import pytest
+from cases import B, S, bitstrings, generic, tours
+
+import tsp_encodings as te
+
+
+@pytest.mark.parametrize(
+    ("name", "counts"),
+    [
+        ("qubo", [9, 16]),
+        ("hobo", [6, 12]),
+        ("hobo-compact", [6, 8]),
+        ("mixed", [9, 20]),
+        ("factoradic", [3, 5]),
+    ],
+)
+def test_qubit_counts(name, counts):
+    assert [te.make_encoding(name, te.Problem(generic(n))).n_qubits for n in (4, 5)] == counts
+
+
+@pytest.mark.parametrize(("n", "hobo"), [(4, 55), (5, 316), (6, 400), (7, 491)])
+def test_term_counts(n, hobo):
+    problem = te.Problem(generic(n))
+    assert len(te.HOBO(problem, fix_first=False).hamiltonian().terms()[0]) == hobo
+    assert len(te.QUBO(problem, fix_first=False).hamiltonian().terms()[0]) == 2 * n**3 - n**2 + 1
+
+
+def test_only_permutations_decode():
+    assert sum(te.QUBO(te.Problem(S)).decode(row) is not None for row in bitstrings(9)) == 6
+    hobo = te.HOBO(te.Problem(generic(5)))
+    assert np.isfinite(hobo.energy(bitstrings(12))).all()
+    assert hobo.feasible(bitstrings(12)).sum() == 24
+
+
+def test_the_papers_penalty_is_too_small_for_hobo():
+    problem = te.Problem([[0, 1, 1, 9], [1, 0, 1, 9], [1, 1, 0, 9], [9, 9, 9, 0]])
+    with pytest.warns(UserWarning, match="not above 18"):
+        assert te.HOBO(problem, penalty=9.5).energy(bitstrings(6)).min() == 12.5
+
+
+@pytest.mark.parametrize(
+    ("name", "bits", "energy"),
+    [
+        ("qubo", "100100100", 2000 * 6 + 20 + 4),
+        ("qubo", "111000000", 100 * 6 + 27),
+        ("hobo", "010111", 2000 + 20 + 20 + 6),
+        ("hobo-compact", "000111", 100 + 20 + 6),
+        ("mixed", "010100110", 100 + 34),
+        ("mixed", "010010100", 2000 * 2 + 20 + 6 + 20),
+    ],
+)
+def test_the_two_penalties_weigh_their_own_constraints(name, bits, energy):
+    encoding = te.make_encoding(name, te.Problem(B), penalty=(100, 2000))
+    assert encoding.energy(bits) == energy
+    z = 1 - 2 * np.array(list(map(int, bits)))
+    words = encoding.hamiltonian().pauli_rep.items()
+    assert sum(weight * z[list(word)].prod() for word, weight in words) == pytest.approx(energy)
+
+
+def test_wrong_slack_leaves_a_mixed_route_valid():
+    assert te.Mixed(te.Problem(B)).decode("010100110") == (0, 1, 2, 3)
+
+
+def test_mixed_with_one_bit_has_the_valid_strings_of_qubo():
+    mixed, qubo = te.Mixed(te.Problem(S), bits=1), te.QUBO(te.Problem(S))
+    np.testing.assert_array_equal(mixed.feasible(bitstrings(9)), qubo.feasible(bitstrings(9)))
+
+
+def test_alpha_sets_the_bunch_size():
+    problem = te.Problem(generic(16))
+    assert [te.Mixed(problem, alpha=a).bits for a in (0.1, 0.5, 0.8, 1)] == [1, 2, 3, 4]
+    with pytest.raises(te.TSPError, match="only one"):
+        te.Mixed(problem, alpha=0.5, bits=2)
+
+
+def test_factoradic_ranks_are_lexicographic_and_the_rest_is_penalised():
+    encoding = te.Factoradic(te.Problem(generic(5)))
+    assert [encoding.decode(row) for row in bitstrings(5)] == tours(5) + [None] * 8
+    assert te.Factoradic(te.Problem(B)).energy(bitstrings(3))[6:].tolist() == [80, 80]
+
+
+@pytest.mark.parametrize("n", [20, 22, 40, 300])
+def test_factoradic_is_exact_beyond_64_bits(n):
+    encoding = te.Factoradic(te.Problem(generic(n)))
+    count, width = math.factorial(n - 1), encoding.n_qubits
+    assert encoding.decode(f"{count - 1:0{width}b}") == (0, *range(n - 1, 0, -1))
+    assert encoding.decode(f"{count:0{width}b}") is None
+
+
+def test_a_long_factoradic_hamiltonian_is_explained():
+    with pytest.raises(te.TSPError, match="exponentially long.*13 qubits"):
+        te.Factoradic(te.Problem(generic(8))).hamiltonian()
+
+
+def test_large_hamiltonians_come_from_pieces():
+    operator = te.HOBO(te.Problem(generic(16))).hamiltonian()
+    assert len(operator.wires) == 60
+    assert len(operator.terms()[0]) == 1 + 15 * 15 + 14 * 15**2 + (105 - 14) * 15
+
+
+def test_unknown_names_and_options_get_a_suggestion():
+    with pytest.raises(te.TSPError, match="Did you mean 'hobo'"):
+        te.make_encoding("hobbo", te.Problem(S))
+    with pytest.raises(te.TSPError, match="no option 'bits'"):
+        te.make_encoding("qubo", te.Problem(S), bits=2)

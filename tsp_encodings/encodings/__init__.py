@@ -1,0 +1,1 @@
+"""Tours as bitstrings, and the energy of every bitstring."""

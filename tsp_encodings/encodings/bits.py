@@ -1,0 +1,44 @@
+"""Numbers as bits and back. The leftmost bit is the most significant."""
+
+from typing import Any
+
+import numpy as np
+
+from tsp_encodings.errors import TSPError
+
+
+def width_for(count: int) -> int:
+    """⌈log₂ count⌉, exactly: the bits that tell `count` things apart."""
+    return (count - 1).bit_length()
+
+
+def bits_of(values: Any, width: int) -> np.ndarray:
+    """The bits of each value, along a new last axis."""
+    shifts = np.arange(width - 1, -1, -1)
+    return (np.asarray(values, dtype=np.int64)[..., None] >> shifts & 1).astype(np.uint8)
+
+
+def value_of(bits: np.ndarray) -> np.ndarray:
+    """The number that up to 63 bits along the last axis spell."""
+    return bits @ (1 << np.arange(bits.shape[-1] - 1, -1, -1, dtype=np.int64))
+
+
+def all_bitstrings(width: int) -> np.ndarray:
+    return bits_of(np.arange(2**width), width)
+
+
+def checked_bits(samples: Any, n_qubits: int) -> np.ndarray:
+    """Samples of any numeric type, or text like "0110", as an array of uint8."""
+    try:
+        bits = np.asarray([int(c) for c in samples] if isinstance(samples, str) else samples)
+    except ValueError:
+        raise TSPError("samples must be rows of 0 and 1, all equally long.") from None
+    if bits.ndim == 0 or bits.shape[-1] != n_qubits:
+        raise TSPError(f"samples must have {n_qubits} bits a row, got shape {bits.shape}.")
+    if bits.dtype.kind in "biu":
+        binary = 0 <= np.bitwise_or.reduce(bits, axis=None) <= 1
+    else:
+        binary = bits.dtype.kind == "f" and bool(((bits == 0) | (bits == 1)).all())
+    if not binary:
+        raise TSPError("samples must hold only 0 and 1. Convert Z eigenvalues with (1 - z) // 2.")
+    return bits.astype(np.uint8, copy=False)

@@ -1,0 +1,40 @@
+"""Encodings by name."""
+
+import inspect
+from typing import Any
+
+from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.encodings.factoradic import Factoradic
+from tsp_encodings.encodings.hobo import HOBO, CompactHOBO
+from tsp_encodings.encodings.mixed import Mixed
+from tsp_encodings.encodings.qubo import QUBO
+from tsp_encodings.errors import TSPError, check_choice, suggest
+from tsp_encodings.problems.problem import Problem
+
+ENCODINGS: dict[str, type[Encoding]] = {
+    kind.name: kind for kind in (QUBO, HOBO, CompactHOBO, Mixed, Factoradic)
+}
+
+
+def make_encoding(
+    name: str, problem: Problem, penalty: Any = None, fix_first: bool = True, **options: Any
+) -> Encoding:
+    """The encoding called `name`. Further options go to its class: `bits` or `alpha` for mixed.
+
+    >>> from tsp_encodings import load
+    >>> make_encoding("mixed", load("random:5:0"), bits=2).n_qubits
+    20
+    """
+    kind = ENCODINGS[check_choice("encoding", name, ENCODINGS)]
+    known = list(inspect.signature(kind).parameters)[1:]
+    for option in options.keys() - known:
+        raise TSPError(
+            f"The {name} encoding has no option {option!r}. {suggest(option, known)}"
+            f"It takes: {', '.join(known)}."
+        )
+    return kind(problem, penalty, fix_first, **options)
+
+
+def qubit_counts(problem: Problem, fix_first: bool = True) -> dict[str, int]:
+    """How many qubits each encoding needs, with its default options."""
+    return {name: kind(problem, fix_first=fix_first).n_qubits for name, kind in ENCODINGS.items()}

@@ -1,0 +1,43 @@
+"""Compiled decoding loops. Imported on first use, since numba is slow to load."""
+
+import numpy as np
+
+from tsp_encodings.jit import kernel
+
+_LIMB_BITS = 30  # a limb with its carry stays below 2⁵³, where doubles are exact
+
+
+@kernel
+def factorial_digits(bits: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The lowest `count` factorial digits of each row's rank, and whether those are all of it.
+
+    This is long division by 2, 3, ..., on all shots at once so that the loops vectorise.
+    """
+    shots, width = bits.shape
+    limbs = np.empty((-(-width // _LIMB_BITS), shots))  # least significant first
+    for i in range(len(limbs)):
+        stop = width - i * _LIMB_BITS
+        part = bits[:, max(0, stop - _LIMB_BITS) : stop]
+        for shot in range(shots):
+            value = 0
+            for bit in range(part.shape[1]):
+                value = 2 * value + part[shot, bit]
+            limbs[i, shot] = value
+    digits = np.zeros((count, shots), np.int16)
+    carry = np.empty(shots)
+    for radix in range(2, count + 1):
+        carry[:] = 0
+        for i in range(len(limbs) - 1, -1, -1):
+            limb = limbs[i]
+            for shot in range(shots):
+                dividend = carry[shot] * 2.0**_LIMB_BITS + limb[shot]
+                limb[shot] = np.floor(dividend / radix)
+                carry[shot] = dividend - limb[shot] * radix
+        digit = digits[count - radix]
+        for shot in range(shots):
+            digit[shot] = carry[shot]
+    in_range = np.ones(shots, np.bool_)
+    for i in range(len(limbs)):
+        for shot in range(shots):
+            in_range[shot] &= limbs[i, shot] == 0
+    return digits, in_range

@@ -1,0 +1,182 @@
+"""What QUBO, HOBO and mixed share: one register for each time, naming the city visited then."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import chain, product
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.encodings.bits import bits_of, value_of
+from tsp_encodings.encodings.ising import Ising, Piece, Wires
+from tsp_encodings.errors import TSPError, check_real
+
+MAX_TABLE_ENTRIES = 2 * 10**7
+
+
+class Layout(NamedTuple):
+    """A register: `bunches` groups of `bits` qubits, then `slack` qubits."""
+
+    bunches: int
+    bits: int
+    slack: int = 0
+
+    @property
+    def width(self) -> int:
+        return self.bunches * self.bits + self.slack
+
+
+class RegisterEncoding(Encoding):
+    """H = A₁ Σ H_valid(b_t) + A₂ Σ H_≠(b_t, b_t') + Σ W_ij Σ H_δ(b_t, i) H_δ(b_t+1, j).
+
+    This is the general form of Glos, Krawiec and Zimborás, with B = 1. H_δ(b, i) is 1 when the
+    bunch of city i shows that city's code. `penalty` is one number, or the pair (A₁, A₂).
+    """
+
+    _bound_factor: ClassVar[int] = 2  # penalties above this many times max W are safe
+
+    @property
+    @abstractmethod
+    def _layout(self) -> Layout: ...
+
+    @property
+    @abstractmethod
+    def _city_of(self) -> np.ndarray:
+        """[bunch, code] → the city that the code names, or −1."""
+
+    @abstractmethod
+    def _violations(self, registers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Σ H_valid and Σ H_≠ for each shot of (shots, time, width) bits."""
+
+    @abstractmethod
+    def _valid_pieces(self, t: int) -> Iterator[Piece]:
+        """H_valid of one register."""
+
+    @abstractmethod
+    def _distinct_pieces(self) -> Iterator[Piece]:
+        """Σ H_≠."""
+
+    @property
+    def n_qubits(self) -> int:
+        return self.n_free * self._layout.width
+
+    def to_bits(self, route: np.ndarray) -> np.ndarray:
+        return self._codes[route[self.fix_first :] - self.fix_first].ravel()
+
+    def to_routes(self, bits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        values = self._values(self._registers(bits))
+        cities = self._named(values).max(axis=2)
+        valid = ((values > 0).sum(axis=2) <= 1).all(axis=1)
+        if self.fix_first:
+            cities = np.pad(cities, ((0, 0), (1, 0)))
+        valid &= (np.sort(cities, axis=1) == np.arange(self.problem.n_cities)).all(axis=1)
+        return np.maximum(cities, 0), valid
+
+    @cached_property
+    def _codes(self) -> np.ndarray:
+        """The register of each free city, as rows of bits."""
+        bunches, bits, slack = self._layout
+        rows = []
+        for city in range(self.fix_first, self.problem.n_cities):
+            bunch, code = np.argwhere(self._city_of == city)[0]
+            row = bits_of(code * (np.arange(bunches) == bunch), bits).ravel()
+            rows.append(np.concatenate([row, bits_of(int(row.sum()) - 1, slack)]))
+        return np.array(rows)
+
+    @cached_property
+    def _weights(self) -> np.ndarray:
+        """W, with a missing road dearer than any tour, and a last row and column of 0 for −1."""
+        detour = 2 * super()._penalty_bound() or 1.0
+        return np.pad(np.minimum(self.problem.distances, detour), (0, 1))
+
+    def _registers(self, bits: np.ndarray) -> np.ndarray:
+        return bits.reshape(len(bits), self.n_free, self._layout.width)
+
+    def _values(self, registers: np.ndarray) -> np.ndarray:
+        """[shot, time, bunch] → the bunch's code."""
+        bunches, bits, _ = self._layout
+        data = registers[..., : bunches * bits]
+        return value_of(data.reshape(*data.shape[:2], bunches, bits))
+
+    def _named(self, values: np.ndarray) -> np.ndarray:
+        return self._city_of[np.arange(self._layout.bunches), values]
+
+    def _bunch(self, t: int, bunch: int) -> Wires:
+        start = t * self._layout.width + bunch * self._layout.bits
+        return tuple(range(start, start + self._layout.bits))
+
+    def _energies(self, bits: np.ndarray) -> np.ndarray:
+        registers = self._registers(bits)
+        stops = list(self._named(self._values(registers)).transpose(1, 0, 2))
+        if self.fix_first:
+            stops.insert(0, np.zeros((len(bits), 1), int))
+        total = np.zeros(len(bits))
+        for here, there in zip(stops, stops[1:] + stops[:1], strict=True):
+            total += self._legs(here, there)
+        a1, a2 = np.broadcast_to(self.penalty, 2)
+        invalid, repeated = self._violations(registers)
+        return total + a1 * invalid + a2 * repeated
+
+    def _legs(self, here: np.ndarray, there: np.ndarray) -> np.ndarray:
+        """For each shot, Σ W over the cities that one register names and those of the next."""
+        if here.shape[1] == 1:
+            return self._weights[here, there].sum(axis=1)
+        shots = np.arange(len(here))[:, None]
+        present = np.zeros((len(here), len(self._weights)))
+        present[shots, here] = 1
+        return (present @ self._weights)[shots, there].sum(axis=1)
+
+    def _ising(self) -> Ising:
+        bunches, bits, _ = self._layout
+        if self.n_free * bunches * (bunches + self.n_free / 2) * 4**bits > MAX_TABLE_ENTRIES:
+            raise TSPError(
+                f"The {self.name} Hamiltonian of {self.problem.n_cities} cities is too large to "
+                "build. Use fewer cities or fewer bits a bunch, or score samples with energy()."
+            )
+        a1, a2 = np.broadcast_to(self.penalty, 2)
+        valid = chain.from_iterable(map(self._valid_pieces, range(self.n_free)))
+        pieces = chain(
+            (Piece(wires, a1 * table) for wires, table in valid),
+            (Piece(wires, a2 * table) for wires, table in self._distinct_pieces()),
+            self._distance_pieces(),
+        )
+        return Ising.from_pieces(self.n_qubits, pieces)
+
+    def _distance_pieces(self) -> Iterator[Piece]:
+        last, bunches = self.n_free - 1, list(enumerate(self._city_of))
+        for t in range(last + (not self.fix_first)):
+            for (a, here), (b, there) in product(bunches, repeat=2):
+                wires = self._bunch(t, a) + self._bunch((t + 1) % self.n_free, b)
+                yield Piece(wires, self._weights[here[:, None], there])
+        if self.fix_first:
+            for bunch, cities in bunches:
+                yield Piece(self._bunch(0, bunch), self._weights[0, cities])
+                yield Piece(self._bunch(last, bunch), self._weights[cities, 0])
+
+    def _penalty_bound(self) -> float:
+        if self.problem.missing_roads:  # mending a bitstring may need a road that isn't there
+            return super()._penalty_bound()
+        return self._bound_factor * self.problem.longest_road
+
+    def _default_penalty(self) -> float:
+        """Twice the bound, which is what the paper's authors use."""
+        return 2 * self._penalty_bound() or 1.0
+
+    def _checked_penalty(self, penalty: Any) -> float | tuple[float, ...]:
+        if not isinstance(penalty, tuple | list):
+            return check_real("penalty", penalty)
+        if len(penalty) != 2:
+            raise TSPError(f"penalty must be one number or the pair (A1, A2), got {penalty!r}.")
+        return tuple(check_real("penalty", value) for value in penalty)
+
+
+def square_pieces(constant: float, weights: dict[int, float]) -> Iterator[Piece]:
+    """(constant + Σ weight · b_wire)², in pieces of at most two wires."""
+    yield Piece((), np.array([constant**2]))
+    items = list(weights.items())
+    for i, (wire, weight) in enumerate(items):
+        yield Piece((wire,), np.array([0, weight * (weight + 2 * constant)]))
+        for other, other_weight in items[:i]:
+            yield Piece((other, wire), np.array([0, 0, 0, 2 * weight * other_weight]))
