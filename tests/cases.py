@@ -35,7 +35,10 @@ def tours(n):
 
 
 def length(distances, tour):
-    return sum(distances[a][b] for a, b in zip(tour, [*tour[1:], tour[0]], strict=True))
+    total = 0
+    for a, b in zip(tour, [*tour[1:], tour[0]], strict=True):
+        total += distances[a][b]
+    return total
 
 
 def brute_force(distances):

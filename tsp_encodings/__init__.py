@@ -10,6 +10,11 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from tsp_encodings.algorithms.objectives import CVaR as CVaR
+    from tsp_encodings.algorithms.objectives import Gibbs as Gibbs
+    from tsp_encodings.algorithms.result import Result as Result
+    from tsp_encodings.algorithms.sample_cost import sample_cost as sample_cost
+    from tsp_encodings.algorithms.vqe import vqe as vqe
     from tsp_encodings.encodings.base import Encoding as Encoding
     from tsp_encodings.encodings.catalogue import make_encoding as make_encoding
     from tsp_encodings.encodings.factoradic import Factoradic as Factoradic
@@ -22,6 +27,11 @@ if TYPE_CHECKING:
     from tsp_encodings.problems.problem import Problem as Problem
 
 _HOMES = {
+    "CVaR": "algorithms.objectives",
+    "Gibbs": "algorithms.objectives",
+    "Result": "algorithms.result",
+    "sample_cost": "algorithms.sample_cost",
+    "vqe": "algorithms.vqe",
     "Encoding": "encodings.base",
     "make_encoding": "encodings.catalogue",
     "Factoradic": "encodings.factoradic",

@@ -93,7 +93,7 @@ def test_factoradic_is_exact_beyond_64_bits(n):
 
 
 def test_a_long_factoradic_hamiltonian_is_explained():
-    with pytest.raises(te.TSPError, match="exponentially long.*13 qubits"):
+    with pytest.raises(te.TSPError, match=r"exponentially long.*13 qubits"):
         te.Factoradic(te.Problem(generic(8))).hamiltonian()
 
 

@@ -13,6 +13,7 @@ from tsp_encodings.errors import TSPError, check_real
 from tsp_encodings.problems.problem import Problem, Tour, checked_tour, from_home, route_lengths
 
 MAX_DENSE_HAMILTONIAN_QUBITS = 12
+MAX_LISTED_QUBITS = 20
 _CHUNK_BITS = 2**18  # samples are scored in chunks that stay in the cache
 
 
@@ -109,6 +110,13 @@ class Encoding(ABC):
             )
         table = self.energy(all_bitstrings(self.n_qubits))
         return Ising.from_pieces(self.n_qubits, [Piece(tuple(range(self.n_qubits)), table)])
+
+    def _feasible_strings(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """The number and the tour length of every feasible bitstring; None if too many."""
+        if self.n_qubits > MAX_LISTED_QUBITS:
+            return None
+        lengths = self.lengths(all_bitstrings(self.n_qubits))
+        return np.flatnonzero(np.isfinite(lengths)), lengths[np.isfinite(lengths)]
 
     def _options(self) -> dict[str, Any]:
         """The arguments, apart from the problem, that rebuild this encoding."""

@@ -14,8 +14,8 @@ def width_for(count: int) -> int:
 
 def bits_of(values: Any, width: int) -> np.ndarray:
     """The bits of each value, along a new last axis."""
-    shifts = np.arange(width - 1, -1, -1)
-    return (np.asarray(values, dtype=np.int64)[..., None] >> shifts & 1).astype(np.uint8)
+    octets = np.asarray(values).astype(">i8")[..., None].view(np.uint8)
+    return np.unpackbits(octets, axis=-1)[..., 64 - width :].copy()
 
 
 def value_of(bits: np.ndarray) -> np.ndarray:

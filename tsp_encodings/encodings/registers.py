@@ -1,14 +1,15 @@
 """What QUBO, HOBO and mixed share: one register for each time, naming the city visited then."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import chain, product
+from itertools import chain, permutations, product
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.encodings.base import MAX_LISTED_QUBITS, Encoding
 from tsp_encodings.encodings.bits import bits_of, value_of
 from tsp_encodings.encodings.ising import Ising, Piece, Wires
 from tsp_encodings.errors import TSPError, check_real
@@ -90,6 +91,19 @@ class RegisterEncoding(Encoding):
         """W, with a missing road dearer than any tour, and a last row and column of 0 for −1."""
         detour = 2 * super()._penalty_bound() or 1.0
         return np.pad(np.minimum(self.problem.distances, detour), (0, 1))
+
+    def _feasible_strings(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """Listed tour by tour, since nearly all other bitstrings are infeasible."""
+        m, width, slack = self.n_free, self._layout.width, self._layout.slack
+        if self.n_qubits > 63 or math.factorial(m) << m * slack > 2**MAX_LISTED_QUBITS:
+            return None
+        orders = np.array(list(permutations(range(m))))
+        lengths = self.lengths(self._codes[orders].reshape(len(orders), -1))
+        places = 1 << width * np.arange(m - 1, -1, -1)
+        routes = (value_of(self._codes) >> slack << slack)[orders] @ places
+        slacks = np.array(list(product(range(2**slack), repeat=m))) @ places
+        exists = np.isfinite(lengths)
+        return (routes[exists, None] + slacks).ravel(), lengths[exists].repeat(len(slacks))
 
     def _registers(self, bits: np.ndarray) -> np.ndarray:
         return bits.reshape(len(bits), self.n_free, self._layout.width)

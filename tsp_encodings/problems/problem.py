@@ -107,9 +107,17 @@ class Problem:
         """max W, over the roads that exist."""
         return float(self.distances.max(where=np.isfinite(self.distances), initial=0))
 
+    @property
+    def summary(self) -> str:
+        """One line on what the problem is and how it was read."""
+        kind = "symmetric" if self.symmetric else "asymmetric"
+        missing = f", {self.missing_roads} one-way roads missing" if self.missing_roads else ""
+        return f"{self.n_cities} cities, {kind}{missing} ({self.source})"
+
     def tour_length(self, tour: Iterable[int]) -> float:
         """The length of the closed tour; `inf` if it takes a missing road."""
-        return float(route_lengths(self.distances, checked_tour(tour, self.n_cities)[None])[0])
+        route = checked_tour(tour, self.n_cities)
+        return float(self.distances[route, np.roll(route, -1)].cumsum()[-1])  # summed in order
 
     def __repr__(self) -> str:
         return f"Problem({self.name!r}, {self.n_cities} cities)"

@@ -19,8 +19,7 @@ def read_table(
     if format in (None, "coordinates") and (header := coordinates.find_header(rows)):
         below = rows[header.index + 1 :]
         rows[header.index + 1 :] = _join_names(below, len(rows[header.index].cells), spaced)
-        problem = coordinates.read_with_header(rows, header, metric)
-        return _counted(problem, rows[: header.index])
+        return _counted(coordinates.read_with_header(rows, header, metric), rows[: header.index])
     if not any(len(row.numeric) for row in rows):
         raise TSPError("There are no numbers. Give distances, or coordinates, of 3 or more cities.")
     start = _body_start(rows)
@@ -65,9 +64,9 @@ def _body_start(rows: list[Row]) -> int:
         0,
     )
     below = len(rows) - start - 1
-    if rows[start].trimmed().values.tolist() == [below, below] and below > 2:
-        if len(rows[-1].numeric) == below:  # "rows columns"
-            return start + 1
+    gives_shape = rows[start].trimmed().values.tolist() == [below, below]
+    if gives_shape and len(rows[-1].numeric) == below > 2:
+        return start + 1
     # A lower triangle, or a matrix of mostly missing roads, begins with rows of fewer numbers.
     labelled, last = bool(usual), rows[-1]
     grows = len(last.numeric) > 2 or len(rows) - start < 3

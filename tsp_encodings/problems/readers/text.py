@@ -75,9 +75,8 @@ def _without_comments(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
         mark = _COMMENT.match(line)
         if not mark or re.match(r"\s*#(\w*[,;\t]|\d+ )", line):
             kept.append((number, line))
-        elif not kept and not re.search(r"\d", line):
-            if re.search(r"(?i)\b(lat|lon|lng)|\bx\W+y\b", line):
-                kept.append((number, line[mark.end() :]))
+        elif not kept and re.fullmatch(r"(?i)\D*(\b(lat|lon|lng)|\bx\W+y\b)\D*", line[:200]):
+            kept.append((number, line[mark.end() :]))
     return kept
 
 

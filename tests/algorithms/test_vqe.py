@@ -1,0 +1,136 @@
+import dataclasses
+import json
+
+import numpy as np
+import pennylane as qml
+import pytest
+from cases import SPARSE, STAR, B, S, generic, shared
+
+import tsp_encodings as te
+from tsp_encodings.algorithms import assessment
+from tsp_encodings.encodings.catalogue import ENCODINGS
+
+SMALL = te.Factoradic(te.Problem(B))
+
+
+@pytest.mark.parametrize("name", ENCODINGS)
+def test_every_encoding_finds_the_directed_tour(name):
+    result = te.vqe(te.make_encoding(name, te.Problem(B)), budget=30_000)
+    assert (result.tour, result.length, result.optimum) == ((0, 2, 3, 1), 10, 10)
+    assert result.p_optimal > 0.7 > result.initial["p_optimal"]
+
+
+@pytest.mark.parametrize(("file", "optimum"), [("five_d.txt", 19), ("tsp2_1248.txt", 1248)])
+def test_real_instances_end_on_their_optimum(file, optimum):
+    encoding = te.Factoradic(te.load(shared(f"instances/{file}")))
+    results = [te.vqe(encoding, seed=seed) for seed in range(5)]
+    assert {result.length for result in results} == {optimum}
+    assert np.mean([result.p_optimal for result in results]) >= 0.7
+
+
+@pytest.mark.parametrize("optimizer", ["natural", "spsa", "adam", "cobyla"])
+def test_every_optimiser_learns_within_its_budget(optimizer):
+    device = qml.device("lightning.qubit", wires=3)
+    with qml.Tracker(device) as tracker:
+        result = te.vqe(SMALL, device, budget=20_011, optimizer=optimizer, ansatz="product")
+    assert 18_000 < tracker.totals["shots"] == result.shots_used <= 20_011
+    assert tracker.totals["batches"] == len(result.history["shots"]) + 1
+    assert result.p_optimal > 0.5
+
+
+@pytest.mark.parametrize("objective", ["mean", "gibbs", te.CVaR(0.5, final_alpha=0.1)])
+def test_every_objective_learns(objective):
+    assert te.vqe(SMALL, budget=20_000, objective=objective).p_optimal > 0.7
+
+
+def test_a_template_or_function_can_be_the_ansatz():
+    def product(params, wires):
+        qml.AngleEmbedding(params, wires, rotation="Y")
+
+    assert te.vqe(SMALL, budget=20_000, ansatz=product, params=np.full(3, 1.5)).p_optimal > 0.5
+    result = te.vqe(SMALL, budget=2000, ansatz=qml.StronglyEntanglingLayers, layers=2)
+    assert np.shape(result.parameters) == (2, 3, 3)
+    with pytest.raises(te.TSPError, match="Pass params="):
+        te.vqe(SMALL, ansatz=product)
+
+
+def test_seeds_repeat_exactly():
+    first = te.vqe(SMALL, budget=3000, seed=0)
+    assert first == te.vqe(SMALL, budget=3000, seed=np.int64(0))
+    assert first == te.vqe(SMALL, qml.device("lightning.qubit", wires=3), budget=3000, seed=0)
+    assert first.parameters != te.vqe(SMALL, budget=3000, seed=1).parameters
+
+
+def test_training_never_sees_the_optimum(monkeypatch):
+    known = te.vqe(SMALL, budget=3000)
+    monkeypatch.setattr(assessment, "optimal_length", lambda problem: None)
+    blind = te.vqe(SMALL, budget=3000)
+    assert (blind.optimum, blind.p_optimal) == (None, None)
+    assert blind.parameters == known.parameters
+
+
+def test_baselines_and_uniform_rates():
+    result = te.vqe(SMALL, budget=3000)
+    assert result.baselines == dict.fromkeys(
+        ["uniform", "untrained", "nearest_neighbour", "two_opt"], 10
+    )
+    assert result.uniform == {"p_feasible": 6 / 8, "p_optimal": 1 / 8}
+    mixed = te.vqe(te.Mixed(te.Problem(B)), budget=100)
+    assert mixed.uniform == {"p_feasible": 6 * 8 / 512, "p_optimal": 8 / 512}
+
+
+def test_a_run_without_a_valid_shot_has_no_length():
+    result = te.vqe(te.QUBO(te.Problem(generic(5))), budget=20)
+    assert (result.tour, result.length, result.gap, result.p_feasible) == (None, None, None, 0)
+
+
+def test_missing_roads():
+    assert te.vqe(te.Factoradic(te.Problem(SPARSE)), budget=5000).length == 19
+    with pytest.raises(te.TSPError, match="no tour exists"):
+        te.vqe(te.Factoradic(te.Problem(STAR)))
+
+
+def test_ctrl_c_keeps_the_best_so_far():
+    class Impatient(qml.devices.DefaultQubit):
+        calls = 0
+
+        def execute(self, *args, **kwargs):
+            self.calls += 1
+            if self.calls == 6:
+                raise KeyboardInterrupt
+            return super().execute(*args, **kwargs)
+
+    result = te.vqe(SMALL, Impatient(wires=3), shots=100)
+    assert result.interrupted
+    assert (result.length, len(result.history["shots"])) == (10, 5)
+
+
+def test_a_run_too_large_for_memory_names_what_fits():
+    with pytest.raises(te.TSPError, match=r"64 qubits.*factoradic \(16 qubits\)"):
+        te.vqe(te.QUBO(te.Problem(generic(9))), "lightning.qubit")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"budget": 2}, "Raise it"),
+        ({"budget": 100, "shots": 100}, "Raise it"),
+        ({"seed": -1}, "seed"),
+        ({"optimizer": "adma"}, "Did you mean 'adam'"),
+        ({"ansatz": "product", "layers": 2}, "no entangling layers"),
+        ({"device": qml.device("lightning.qubit", wires=[2, 1, 0])}, "wires=3"),
+    ],
+)
+def test_bad_settings_are_refused(options, message):
+    with pytest.raises(te.TSPError, match=message):
+        te.vqe(SMALL, **options)
+
+
+@pytest.mark.parametrize("distances", [S, SPARSE])
+def test_a_result_is_frozen_and_survives_saving(distances, tmp_path):
+    result = te.vqe(te.HOBO(te.Problem(distances)), budget=500)
+    result.save(tmp_path / "a.json")
+    assert te.Result.load(tmp_path / "a.json") == result
+    json.loads((tmp_path / "a.json").read_text(), parse_constant=pytest.fail)
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        result.length = 0

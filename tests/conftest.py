@@ -1,0 +1,32 @@
+import json
+from dataclasses import dataclass
+
+import pytest
+
+from tsp_encodings.cli.main import main
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs the command in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*args):
+        words = args[0].split() + [str(arg) for arg in args[1:]]
+        with pytest.raises(SystemExit) as stop:
+            main(words)
+        return Outcome(stop.value.code or 0, *capsys.readouterr())
+
+    return run

@@ -1,0 +1,1 @@
+"""VQE and QAOA, with their objectives, optimisers and result."""

@@ -1,0 +1,60 @@
+"""The optimiser that learns from every shot of one circuit a step."""
+
+from typing import cast
+
+import numpy as np
+import scipy.linalg
+
+from tsp_encodings.algorithms.objectives import Objective
+from tsp_encodings.algorithms.training import Sample, Training
+from tsp_encodings.circuits.chain import ChainAnsatz
+
+RATE = 0.5
+DAMPING = 0.05
+MAX_TURN = 0.5  # radians that an angle may move in a step
+PATIENCE = 12  # steps without progress that end an attempt
+COLLAPSED = 0.99  # the share of shots on one energy that ends an attempt
+
+
+def natural_gradient(training: Training, params: np.ndarray) -> np.ndarray:
+    """Move the circuit's distribution towards its own best samples; restart when it collapses.
+
+    With s(x) = ∇ log p(x), computed classically for each sampled x, a step solves
+    (F + λ) δ = ⟨s⟩_preferred − ⟨s⟩_all, where F is the covariance of s over the shots. The state
+    kept is the one whose shots had the best objective and, among equals, the lowest mean.
+    """
+    ansatz = cast(ChainAnsatz, training.ansatz)
+    judge = training.objective.at(1)
+    kept, record = params, (np.inf, np.inf)
+    attempt, stalled = (np.inf, np.inf), 0
+    for step in range(training.steps):
+        (sample,) = training.measure(params)
+        training.record(step, sample)
+        lowest = sample.energies <= sample.energies.min() * (1 + 1e-12)
+        # Rounded, so that one tour summed in two directions ties.
+        merit = (float(f"{sample.value(judge):.11e}"), -sample.share(lowest))
+        if merit < record:
+            kept, record, training.latest = params, merit, (params, sample)
+        attempt, stalled = (merit, 0) if merit < attempt else (attempt, stalled + 1)
+        beaten = merit[0] > record[0] and sample.share(lowest) > 0.3
+        if stalled >= PATIENCE or beaten or sample.share(lowest) >= COLLAPSED:
+            params, attempt, stalled = ansatz.initial(training.rng), (np.inf, np.inf), 0
+        else:
+            params = params + _step(ansatz, params, sample, training.objective_at(step))
+    return kept
+
+
+def _step(
+    ansatz: ChainAnsatz, params: np.ndarray, sample: Sample, objective: Objective
+) -> np.ndarray:
+    seen = sample.probabilities
+    preferred = seen * objective.preference(sample.energies, seen)
+    if not preferred.any():
+        return np.zeros_like(params)
+    scores = ansatz.scores(params, sample.counts.bits)
+    scores -= seen @ scores
+    pull = preferred @ scores / preferred.sum()
+    scores *= np.sqrt(seen)[:, None]
+    fisher = scores.T @ scores + DAMPING * np.eye(params.size)
+    turn = RATE * scipy.linalg.solve(fisher, pull, assume_a="pos")
+    return (turn * MAX_TURN / max(MAX_TURN, np.abs(turn).max())).reshape(params.shape)

@@ -1,0 +1,94 @@
+"""What a run found."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+from tsp_encodings import storage
+from tsp_encodings.errors import TSPError
+from tsp_encodings.problems.problem import Problem, Tour, problem_from_record, problem_record
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result:
+    """The outcome of `vqe` or `qaoa`. The attributes are the keys of its JSON.
+
+    Attributes:
+        tour, length: the best valid tour among all shots of the run; None if there was none.
+        optimum: the exact optimum; None where it is out of reach, and then so is `p_optimal`.
+        p_feasible, p_optimal: of the final state, from the fresh shots in `counts`.
+        initial, uniform: the same two rates before training, and for uniformly random bits.
+        noiseless: the same two rates, exact, where a simulator gave them.
+        baselines: best lengths of `uniform` (as many random tours as shots), `untrained` (as
+            many random bitstrings of this encoding), `nearest_neighbour` and `two_opt`.
+        settings, encoding_options: what the run and its encoding were given, defaults included.
+        parameters: the trained angles; for QAOA, [gammas, betas].
+        history: columns of equal length, with a row for each step (VQE) or level (QAOA).
+        final_lengths: each `length` among the valid tours in `counts`, and its `count`.
+        interrupted: Ctrl-C ended the run; `counts` are then its best training shots.
+    """
+
+    algorithm: str
+    encoding: str
+    n_qubits: int
+    device: str
+    seed: int
+    shots_used: int
+    tour: Tour | None
+    length: float | None
+    optimum: float | None
+    p_feasible: float
+    p_optimal: float | None
+    initial: dict[str, Any]
+    uniform: dict[str, Any]
+    noiseless: dict[str, Any] | None
+    baselines: dict[str, float | None]
+    interrupted: bool
+    settings: dict[str, Any]
+    encoding_options: dict[str, Any]
+    problem: Problem
+    parameters: list[Any]
+    history: dict[str, list[Any]]
+    counts: dict[str, int]
+    final_lengths: dict[str, list[Any]]
+    versions: dict[str, str]
+    format_version: int = storage.FORMAT_VERSION
+
+    @property
+    def gap(self) -> float | None:
+        """length / optimum − 1."""
+        if self.length is None or not self.optimum:
+            return 0.0 if self.length == self.optimum == 0 else None
+        return max(0.0, self.length / self.optimum - 1)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON document."""
+        content = {field.name: getattr(self, field.name) for field in fields(self)}
+        return storage.stamp("result", content | {"problem": problem_record(self.problem)})
+
+    def save(self, path: storage.PathLike) -> None:
+        storage.write_atomic(path, storage.to_json(self.to_dict()))
+
+    @classmethod
+    def load(cls, path: storage.PathLike) -> "Result":
+        return cls._from_dict(storage.read_document(path, "result"))
+
+    @classmethod
+    def _from_dict(cls, document: dict[str, Any]) -> "Result":
+        try:
+            content = {field.name: document[field.name] for field in fields(cls)}
+            content["problem"] = problem_from_record(content["problem"])
+            content["tour"] = content["tour"] and tuple(content["tour"])
+        except (KeyError, TypeError) as error:
+            raise TSPError(f"The saved result is damaged at {error}. Run it again.") from None
+        return cls(**content)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Result) and self.to_dict() == other.to_dict()
+
+    def __repr__(self) -> str:
+        found = "no valid tour" if self.length is None else f"length={self.length:.6g}"
+        optimal = "" if self.p_optimal is None else f", p_optimal={self.p_optimal:.3f}"
+        return (
+            f"Result({self.algorithm}, {self.encoding}, {found}, "
+            f"p_feasible={self.p_feasible:.3f}{optimal})"
+        )

@@ -1,0 +1,81 @@
+"""Which optimiser a VQE run uses, and how it divides its budget."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from tsp_encodings.algorithms.natural import natural_gradient
+from tsp_encodings.algorithms.optimizers import adam, cobyla, spsa
+from tsp_encodings.algorithms.shift_rule import ShiftRule
+from tsp_encodings.algorithms.training import Training
+from tsp_encodings.circuits.ansatz import Ansatz
+from tsp_encodings.circuits.chain import MAX_SCORED_LAYERS, ChainAnsatz
+from tsp_encodings.errors import TSPError, check_choice, check_int
+
+
+@dataclass(frozen=True)
+class Optimizer:
+    """An optimiser with its defaults. Their measurement is in docs/vqe.md."""
+
+    minimize: Callable[[Training, np.ndarray], np.ndarray]
+    objective: str
+    steps: int  # the budget is cut into about this many
+    circuits: Callable[[Ansatz, np.ndarray], int] = lambda ansatz, params: 1  # in a step
+
+
+OPTIMIZERS = {
+    "natural": Optimizer(natural_gradient, "cvar", 100),
+    "spsa": Optimizer(spsa, "gibbs", 400, lambda ansatz, params: 2),
+    "adam": Optimizer(adam, "gibbs", 40, lambda *point: 1 + len(ShiftRule(*point).shifted)),
+    "cobyla": Optimizer(cobyla, "gibbs", 200),
+}
+
+
+def choose_optimizer(name: str | None, ansatz: Ansatz) -> str:
+    scorable = isinstance(ansatz, ChainAnsatz) and ansatz.layers <= MAX_SCORED_LAYERS
+    if name is None:
+        return "natural" if scorable else "spsa"
+    if check_choice("optimizer", name, OPTIMIZERS) == "natural" and not scorable:
+        raise TSPError(
+            "The natural optimizer needs the product or entangling ansatz, with at most "
+            f"{MAX_SCORED_LAYERS} layers. Choose spsa, adam or cobyla."
+        )
+    return name
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Every shot of a run, fixed before it starts: a first look, training, and a last look."""
+
+    first: int
+    steps: int
+    circuits: int  # in a step
+    shots: int  # for each of those
+    last: int
+
+    @classmethod
+    def within(cls, budget: int, shots: int | None, circuits: int, steps: int) -> "Schedule":
+        budget = check_int("budget", budget, 1)
+        first, last = min(max(budget // 50, 1), 4000), min(max(budget // 20, 1), 10_000)
+        spare = budget - first - last
+        if shots is None:
+            shots = max(spare // (steps * circuits), min(spare // (4 * circuits), 50), 1)
+            shots = min(shots, 10_000)
+        step = check_int("shots", shots, 1) * circuits
+        if spare < step:
+            raise TSPError(
+                f"A budget of {budget:,} shots cannot pay for one step of {circuits} circuits × "
+                f"{shots:,} shots and the two checks of the state. Raise it to at least "
+                f"{int(step / 0.93) + 3:,}."
+            )
+        return cls(first, spare // step, circuits, int(shots), last)
+
+    @property
+    def batches(self) -> list[tuple[int, int]]:
+        """The circuits, and the shots for each, of every batch that goes to the device."""
+        return [(1, self.first), *[(self.circuits, self.shots)] * self.steps, (1, self.last)]
+
+    @property
+    def total(self) -> int:
+        return sum(circuits * shots for circuits, shots in self.batches)

@@ -1,0 +1,51 @@
+"""The parameter-shift rule for statistics of samples."""
+
+from collections.abc import Sequence
+
+import autograd
+import autograd.numpy as anp
+import numpy as np
+from autograd.tracer import getval, isbox
+
+from tsp_encodings.algorithms.objectives import Objective
+from tsp_encodings.algorithms.training import Sample
+from tsp_encodings.circuits.ansatz import Ansatz
+from tsp_encodings.circuits.gates import Gate
+
+
+class ShiftRule:
+    """The circuits that give an objective's gradient at `params`.
+
+    Each outcome's probability obeys ∂p/∂θ = (p(θ + π/2) − p(θ − π/2))/2 in every gate angle θ.
+    CVaR and Gibbs are not linear in p, so the rule is applied to the probabilities and chained
+    with the objective's slope; shifting the objective itself would give a wrong gradient.
+    """
+
+    def __init__(self, ansatz: Ansatz, params: np.ndarray) -> None:
+        gates: list[Gate] = []
+        slots: list[int] = []
+
+        def angles(traced: np.ndarray) -> np.ndarray:
+            gates.extend(ansatz.gates(traced))
+            slots.extend(i for i, gate in enumerate(gates) if isbox(gate.angle))
+            return anp.array([gates[i].angle for i in slots]) if slots else 0 * anp.sum(traced)
+
+        self._pull_back = autograd.make_vjp(angles)(params)[0]
+        self.centre = [gate._replace(angle=getval(gate.angle)) for gate in gates]
+        self.shifted = [self._shift(i, sign * np.pi / 2) for i in slots for sign in (1, -1)]
+
+    def gradient(
+        self, objective: Objective, centre: Sample, shifted: Sequence[Sample]
+    ) -> np.ndarray:
+        samples = [centre, *shifted]
+        energies = np.concatenate([sample.energies for sample in samples])
+        weights = np.pad(centre.probabilities, (0, len(energies) - len(centre.energies)))
+        ends = np.cumsum([len(sample.energies) for sample in samples])
+        slopes = np.split(objective.slope(energies, weights), ends[:-1])[1:]
+        means = np.array([s @ x.probabilities for s, x in zip(slopes, shifted, strict=True)])
+        return self._pull_back((means[::2] - means[1::2]) / 2 if shifted else 0.0)
+
+    def _shift(self, slot: int, by: float) -> list[Gate]:
+        gates = list(self.centre)
+        gates[slot] = gates[slot]._replace(angle=gates[slot].angle + by)
+        return gates

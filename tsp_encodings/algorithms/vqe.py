@@ -1,0 +1,92 @@
+"""VQE on sampled bitstrings."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from tsp_encodings.algorithms.assessment import Judge
+from tsp_encodings.algorithms.objectives import Objective, make_objective
+from tsp_encodings.algorithms.progress import progress_bar
+from tsp_encodings.algorithms.result import Result
+from tsp_encodings.algorithms.schedule import OPTIMIZERS, Schedule, choose_optimizer
+from tsp_encodings.algorithms.seeds import Streams
+from tsp_encodings.algorithms.training import Scorer, Step, Training
+from tsp_encodings.backends.sampler import Sampler
+from tsp_encodings.circuits.ansatz import make_ansatz
+from tsp_encodings.encodings.base import Encoding
+
+
+def vqe(
+    encoding: Encoding,
+    device: Any = None,
+    budget: int = 200_000,
+    seed: int = 0,
+    *,
+    ansatz: str | Callable[..., Any] = "entangling",
+    layers: int | None = None,
+    params: Any = None,
+    objective: str | Objective | None = None,
+    optimizer: str | None = None,
+    shots: int | None = None,
+    progress: bool = False,
+) -> Result:
+    """Train a circuit so that its samples are short tours. Ctrl-C returns the best so far.
+
+    Args:
+        device: a device's name or a PennyLane device; Lightning by default.
+        budget: all shots of the run, the checks before and after training included.
+        ansatz: "entangling", "product", or a quantum function or template that takes the
+            parameters and, if it likes, `wires`.
+        layers: of the entangling ansatz or a template; 1 by default.
+        params: starting parameters. By default the run starts from the uniform state.
+        objective: "mean", "cvar", "gibbs", or a `CVaR` or `Gibbs`; by default the optimiser's best.
+        optimizer: "natural" (the default where it applies), "spsa", "adam" or "cobyla".
+        shots: for each training circuit; by default a share of the budget.
+        progress: show a bar on standard error.
+    """
+    streams, judge = Streams.from_seed(seed), Judge.of(encoding)
+    circuit = make_ansatz(ansatz, encoding.n_qubits, layers)
+    start = circuit.initial(streams.training) if params is None else np.array(params, float)
+    name = choose_optimizer(optimizer, circuit)
+    method = OPTIMIZERS[name]
+    statistic = make_objective(objective or method.objective, encoding.problem)
+    schedule = Schedule.within(budget, shots, method.circuits(circuit, start), method.steps)
+    sampler = Sampler(device or "lightning.qubit", encoding, streams.device)
+
+    # One BLAS thread: faster on matrices this small, and the same sums on every machine size.
+    with progress_bar(progress, "shots", schedule.total) as update, threadpool_limits(1, "blas"):
+        scorer = Scorer(encoding, sampler, update)
+        training = Training(
+            scorer, circuit, statistic, streams.training, schedule.shots, schedule.steps
+        )
+        (before,) = scorer.measure([circuit.gates(start)], schedule.first)
+        interrupted = False
+        try:
+            training.record(0, before)
+            trained = method.minimize(training, start)
+            (final,) = scorer.measure([circuit.gates(trained)], schedule.last)
+        except KeyboardInterrupt:
+            (trained, final), interrupted = training.latest or (start, before), True
+
+    return judge.result(
+        scorer,
+        final,
+        seed,
+        algorithm="vqe",
+        initial=judge.sample_rates(before),
+        noiseless=None,
+        interrupted=interrupted,
+        parameters=trained,
+        history={key: [getattr(step, key) for step in training.history] for key in Step._fields},
+        settings={
+            "ansatz": circuit.name,
+            "layers": getattr(circuit, "layers", None),
+            "objective": type(statistic).__name__.lower(),
+            **vars(statistic),
+            "optimizer": name,
+            "budget": budget,
+            "shots": schedule.shots,
+        },
+    )

@@ -1,0 +1,1 @@
+"""What runs circuits: any PennyLane device, and the fast simulators."""

@@ -1,0 +1,1 @@
+"""One adapter for each family of devices. It holds all that we know of their quirks."""

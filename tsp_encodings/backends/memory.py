@@ -1,0 +1,45 @@
+"""Refusing a simulation that cannot fit, before it starts."""
+
+import math
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.encodings.catalogue import qubit_counts
+from tsp_encodings.errors import TSPError
+
+
+class TooLargeError(TSPError):
+    """The encoding has more qubits than the device or the memory can hold."""
+
+
+def available_bytes() -> int:
+    """Free memory, within the limits of a container or of `ulimit -v`."""
+    limits = [psutil.virtual_memory().available]
+    for file in ("memory.max", "memory/memory.limit_in_bytes"):
+        with suppress(OSError, ValueError):
+            limits.append(int(Path("/sys/fs/cgroup", file).read_text()))
+    with suppress(AttributeError):  # only some systems have rlimit
+        process = psutil.Process()
+        if (cap := process.rlimit(psutil.RLIMIT_AS)[0]) > 0:
+            limits.append(cap - process.memory_info().vms)
+    return max(min(limits), 1)
+
+
+def qubits_in_memory(bytes_per_amplitude: int) -> int:
+    return max(0, int(math.log2(available_bytes() / bytes_per_amplitude)))
+
+
+def check_fits(encoding: Encoding, limit: float, holder: str) -> None:
+    """Raise if the encoding has more than `limit` qubits, and name those that would fit."""
+    if encoding.n_qubits <= limit:
+        return
+    counts = qubit_counts(encoding.problem, encoding.fix_first)
+    fitting = [f"{name} ({count} qubits)" for name, count in counts.items() if count <= limit]
+    mend = f"These would fit: {', '.join(fitting)}." if fitting else "No encoding would fit."
+    raise TooLargeError(
+        f"{encoding.name} needs {encoding.n_qubits} qubits for {encoding.problem.n_cities} "
+        f"cities, but {holder} holds {limit}. {mend} Change the encoding, the device or the size."
+    )

@@ -1,0 +1,1 @@
+"""Gate circuits: ansätze, cost layers, mixers and their resource counts."""

@@ -1,0 +1,1 @@
+"""The tsp-encodings command: parsing and printing only."""

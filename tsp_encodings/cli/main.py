@@ -1,0 +1,61 @@
+"""The entry point. Commands import what is slow only when they run."""
+
+import io
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+from tsp_encodings import __version__
+from tsp_encodings.cli import examine, solve
+from tsp_encodings.cli.printing import remark
+from tsp_encodings.errors import TSPError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in (solve.vqe, examine.inspect):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"tsp-encodings {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Space-efficient encodings of the Travelling Salesman Problem, on PennyLane.
+
+    Try: tsp-encodings vqe europe6
+    """
+
+
+def _show_warning(message: Any, *_: Any, **__: Any) -> None:
+    remark(f"Warning: {message}")
+
+
+def main(args: list[str] | None = None) -> None:
+    """Exits with 0 on success, 1 if a run failed, 2 on bad input and 130 after Ctrl-C."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    with warnings.catch_warnings():
+        warnings.showwarning = _show_warning
+        try:
+            app(args, prog_name="tsp-encodings")
+        except TSPError as error:
+            remark(f"Error: {error}")
+            sys.exit(2)
+        except MemoryError:
+            remark("Error: The memory ran out. Use fewer cities, qubits or shots.")
+            sys.exit(1)

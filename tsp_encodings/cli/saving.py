@@ -1,0 +1,51 @@
+"""Where --out puts things."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from tsp_encodings.cli.printing import remark
+from tsp_encodings.errors import TSPError
+from tsp_encodings.storage import check_writable, to_json, write_atomic
+
+_FIGURES = (".png", ".svg", ".pdf")
+
+
+@dataclass(frozen=True)
+class Destination:
+    """Files that differ only in their ending: FOLDER/NAME.*, or beside the file that was named."""
+
+    document: Path
+    figure: Path
+
+    @classmethod
+    def checked(cls, out: Path, name: str, source: str | None = None) -> "Destination":
+        """Fails before the run if nothing could be saved, or if saving would replace the input."""
+        named = out.suffix.lower() in (".json", ".csv", *_FIGURES) and not os.path.isdir(out)
+        path = out if named else out / f"{name}.json"
+        is_figure = path.suffix.lower() in _FIGURES
+        place = cls(path.with_suffix(".json"), path if is_figure else path.with_suffix(".png"))
+        check_writable(path.parent)
+        for file in (place.document, place.figure, place.table):
+            if os.path.isdir(file):
+                raise TSPError(f"{file} is a folder. Give --out another name.")
+            if source is not None and file.resolve() == Path(source).resolve():
+                raise TSPError(f"Saving could replace the input {source}. Give --out another name.")
+        return place
+
+    @property
+    def table(self) -> Path:
+        return self.document.with_suffix(".csv")
+
+    def save(self, document: dict[str, Any], table: str | None = None) -> None:
+        """The data first, so that a figure that fails to draw loses nothing."""
+        from tsp_encodings.plots.documents import draw
+        from tsp_encodings.plots.style import save_figure
+
+        write_atomic(self.document, to_json(document))
+        if table is not None:
+            write_atomic(self.table, table)
+        save_figure(draw(document), self.figure)
+        files = [self.document, *([] if table is None else [self.table]), self.figure]
+        remark(f"Saved {', '.join(map(str, files))}")

@@ -1,0 +1,112 @@
+"""Plots of one run."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter, MaxNLocator
+
+from tsp_encodings.algorithms.result import Result
+from tsp_encodings.plots.style import GREY, literal, look, panels, prepared
+from tsp_encodings.problems.problem import Problem, route_lengths
+
+
+def convergence(result: Result, ax: Axes | None = None) -> Axes:
+    """The objective against shots (VQE) or levels (QAOA), beside the baselines."""
+    ax, history = prepared(ax), result.history
+    across = "shots" if "shots" in history else "level"
+    style = look(result.encoding)
+    if len(history[across]) > 30:
+        del style["marker"]
+    label = f"objective ({result.settings['objective']})"
+    ax.plot(history[across], history["objective"], **style, linewidth=1, label=label)
+    if "best_length" in history:
+        best = np.array(history["best_length"], float)
+        ax.step(history[across], best, where="post", color="#333333", label="best tour so far")
+    for name, length, dashes in (
+        ("best of as many random tours", result.baselines["uniform"], ":"),
+        ("optimum", result.optimum, "--"),
+    ):
+        if length is not None:
+            ax.axhline(length, color=GREY, linestyle=dashes, linewidth=1, label=name)
+    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    ax.xaxis.set_major_formatter(EngFormatter(sep=""))
+    ax.set(xlabel=across, ylabel="energy", title="Convergence")
+    ax.margins(y=0.05)
+    low, high = ax.get_ylim()
+    ax.set_ylim(low, high + 0.35 * (high - low))  # room for the legend
+    ax.legend(fontsize=8, loc="upper right")
+    return ax
+
+
+def lengths(result: Result, ax: Axes | None = None) -> Axes:
+    """The tour lengths of the final shots, over those of uniformly random tours."""
+    ax, problem = prepared(ax), result.problem
+    orders = np.tile(np.arange(problem.n_cities), (5000, 1))
+    random = route_lengths(problem.distances, np.random.default_rng(0).permuted(orders, axis=1))
+    random = random[np.isfinite(random)]
+    final, counts = (np.array(result.final_lengths[key]) for key in ("length", "count"))
+    every = np.concatenate([random, final, [] if result.optimum is None else [result.optimum]])
+    low, high = (every.min(), every.max()) if len(every) else (0, 0)
+    bins = np.linspace(low, high if high > low * (1 + 1e-9) else 1.1 * low + 1, 31).tolist()
+    ax.hist(
+        random, bins, weights=np.full(len(random), 1 / 5000), color="#BBB", label="random tours"
+    )
+    ax.hist(
+        final,
+        bins,
+        weights=counts / sum(result.counts.values()),
+        color=look(result.encoding)["color"],
+        rwidth=0.6,
+        label=f"final state ({result.p_feasible:.1%} valid)",
+    )
+    if result.optimum is not None:
+        ax.axvline(result.optimum, color=GREY, linestyle="--", linewidth=1, label="optimum")
+    ax.xaxis.set_major_locator(MaxNLocator(5))
+    ax.set(xlabel="tour length", ylabel="share of shots", title="Distribution of lengths")
+    ax.legend(fontsize=8, loc="upper right")
+    return ax
+
+
+def tour(result: Result, ax: Axes | None = None) -> Axes:
+    """The best tour on the cities' coordinates or, without any, on a map made from distances."""
+    ax, problem = prepared(ax), result.problem
+    points = _layout(problem) if problem.coordinates is None else problem.coordinates
+    ax.plot(*points.T, linestyle="", **look(result.encoding), zorder=3)
+    order = result.tour or ()
+    arrow = {"arrowstyle": "->", "color": look(result.encoding)["color"]}
+    for here, there in zip(order, order[1:] + order[:1], strict=True):
+        ax.annotate("", tuple(points[there]), tuple(points[here]), arrowprops=arrow)
+    for name, point in zip(problem.names[:60], points, strict=False):
+        label = literal(name[:24])
+        ax.annotate(label, point, xytext=(0, 5), textcoords="offset points", size=8, ha="center")
+    ax.set_title("No valid tour" if result.length is None else f"Best tour: {result.length:.6g}")
+    ax.set(xticks=[], yticks=[])
+    ax.set_xlabel("positions fitted to the distances" if problem.coordinates is None else "")
+    ax.spines[:].set_visible(False)
+    ax.margins(0.12)
+    ax.set_aspect("equal", adjustable="datalim")
+    return ax
+
+
+def result_figure(result: Result) -> Figure:
+    title = (
+        f"{result.algorithm.upper()} on {result.problem.name}: {result.encoding}, "
+        f"{result.n_qubits} qubits, {result.shots_used:,} shots on {result.device}"
+    )
+    figure, axes = panels(1, 3, literal(title))
+    for draw, ax in zip((convergence, lengths, tour), axes[0], strict=True):
+        draw(result, ax)
+    return figure
+
+
+def _layout(problem: Problem) -> np.ndarray:
+    """Classical multidimensional scaling; a circle where that puts cities on top of each other."""
+    distances = np.minimum(problem.distances, 2 * problem.longest_road)
+    squares = ((distances + distances.T) / 2) ** 2
+    squares -= squares.mean(axis=0)
+    values, vectors = np.linalg.eigh(-(squares - squares.mean(axis=1, keepdims=True)) / 2)
+    points = vectors[:, :-3:-1] * np.sqrt(np.maximum(values[:-3:-1], 0))
+    if values[-2] > 1e-6 * values[-1] and len(np.unique(points.round(9), axis=0)) == len(points):
+        return points
+    turns = 2 * np.pi * np.arange(problem.n_cities) / problem.n_cities
+    return np.column_stack([np.cos(turns), np.sin(turns)])

@@ -1,0 +1,66 @@
+"""What all figures share."""
+
+import io
+import warnings
+from pathlib import Path
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from tsp_encodings.errors import check_choice
+from tsp_encodings.storage import PathLike, write_atomic
+
+GREY = "#666666"
+FIGURE_FORMATS = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
+
+# Okabe and Ito's colour-blind-safe palette, with a marker each for print in grey.
+_LOOKS = {
+    "qubo": ("#0072B2", "o"),
+    "hobo": ("#D55E00", "s"),
+    "hobo-compact": ("#E69F00", "D"),
+    "mixed": ("#009E73", "^"),
+    "factoradic": ("#CC79A7", "v"),
+    "lehmer": ("#56B4E9", "P"),
+    "ranked": ("#000000", "X"),
+}
+
+
+def look(encoding: str) -> dict[str, Any]:
+    """The colour and marker of an encoding, as keywords for `plot`."""
+    colour, marker = _LOOKS.get(encoding, (GREY, "*"))
+    return {"color": colour, "marker": marker, "markersize": 4.5}
+
+
+def literal(text: str) -> str:
+    """A user's text, kept from being read as mathematics."""
+    return "".join(c if c.isprintable() else " " for c in text).replace("$", r"\$")
+
+
+def prepared(ax: Axes | None) -> Axes:
+    """The given axes, or new ones, in our style."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(layout="constrained")[1]
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(color="#EEEEEE")
+    ax.set_axisbelow(True)
+    return ax
+
+
+def panels(rows: int, columns: int, title: str) -> tuple[Figure, Any]:
+    """A figure that needs no display, and its grid of axes."""
+    figure = Figure(figsize=(max(4.4 * columns, 7), 3.5 * rows + 0.6), layout="constrained")
+    figure.suptitle(title, fontsize=11, wrap=True)
+    return figure, figure.subplots(rows, columns, squeeze=False)
+
+
+def save_figure(figure: Figure, path: PathLike) -> None:
+    """Write a figure as PNG, SVG or PDF, by the ending of `path`."""
+    suffix = check_choice("figure format", Path(path).suffix.lower(), FIGURE_FORMATS)
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(buffer, format=suffix[1:], dpi=130, metadata=FIGURE_FORMATS[suffix])
+    write_atomic(path, buffer.getvalue())

@@ -1,0 +1,1 @@
+"""Many runs at once: resumable studies, feasibility curves and comparisons."""
