@@ -16,12 +16,7 @@ ANSATZE = ("entangling", "product")
 
 
 class Ansatz(Protocol):
-    @property
-    def name(self) -> str: ...
-
     def gates(self, params: Any) -> list[Gate]: ...
-
-    def initial(self, rng: np.random.Generator) -> np.ndarray: ...
 
 
 @dataclass(frozen=True)
@@ -71,7 +66,9 @@ class UserAnsatz:
             ) from None
 
 
-def make_ansatz(ansatz: str | Callable[..., Any], n_qubits: int, layers: int | None) -> Ansatz:
+def make_ansatz(
+    ansatz: str | Callable[..., Any], n_qubits: int, layers: int | None
+) -> ChainAnsatz | UserAnsatz:
     depth = check_int("layers", 1 if layers is None else layers, 1)
     if callable(ansatz):
         return UserAnsatz(ansatz, n_qubits, depth)

@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from tsp_encodings.encodings.bits import all_bitstrings, checked_bits
-from tsp_encodings.encodings.ising import Ising, Piece
-from tsp_encodings.errors import TSPError, check_real
+from tsp_encodings.encodings.ising import Ising, Piece, Wires
+from tsp_encodings.errors import TSPError, check_bool, check_real
 from tsp_encodings.problems.problem import Problem, Tour, checked_tour, from_home, route_lengths
 
 MAX_DENSE_HAMILTONIAN_QUBITS = 12
@@ -38,13 +38,12 @@ class Encoding(ABC):
                 f"problem must be a Problem, got {type(problem).__name__}. "
                 "Use Problem(distances) or load(path)."
             )
-        if not isinstance(fix_first, bool | np.bool_):
-            raise TSPError(f"fix_first must be true or false, got {fix_first!r}.")
         self.problem = problem
-        self.fix_first = bool(fix_first)
+        self.fix_first = check_bool("fix_first", fix_first)
         self.n_free = problem.n_cities - self.fix_first  # the times, and cities, left to choose
         default = self._default_penalty()
         self.penalty = default if penalty is None else self._checked_penalty(penalty)
+        self._penalty_given = penalty is not None
         lowest = np.min(self.penalty)
         if lowest < default and lowest <= self._penalty_bound():
             warnings.warn(
@@ -100,8 +99,25 @@ class Encoding(ABC):
         """A PennyLane operator whose diagonal is `energy`, offset included."""
         return self._ising().operator()
 
+    def _has_hamiltonian(self) -> bool:
+        return self.n_qubits <= MAX_DENSE_HAMILTONIAN_QUBITS
+
+    def _bunches(self) -> dict[tuple[int, int], Wires]:
+        """Groups of wires, keyed by time and number, such that no term touches more than two."""
+        return {(0, 0): tuple(range(self.n_qubits))}
+
+    def _energy_bounds(self) -> tuple[float, float]:
+        """No energy lies outside these."""
+        roads = self.problem.distances + np.diag(np.full(self.problem.n_cities, np.inf))
+        shortest = min(float(roads.min(axis=1).sum()), self.penalty)
+        return shortest, max(self._penalty_bound(), self.penalty)
+
+    def _paper_counts(self) -> dict[str, int]:
+        """What the paper's formulas give for this many cities, none of them fixed."""
+        return {}
+
     def _ising(self) -> Ising:
-        if self.n_qubits > MAX_DENSE_HAMILTONIAN_QUBITS:
+        if not self._has_hamiltonian():
             raise TSPError(
                 f"The {self.name} Hamiltonian is exponentially long: up to 2^{self.n_qubits} terms "
                 f"for these {self.n_qubits} qubits, and the limit is "

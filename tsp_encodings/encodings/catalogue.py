@@ -25,14 +25,19 @@ def make_encoding(
     >>> make_encoding("mixed", load("random:5:0"), bits=2).n_qubits
     20
     """
-    kind = ENCODINGS[check_choice("encoding", name, ENCODINGS)]
-    known = list(inspect.signature(kind).parameters)[1:]
+    known = option_names(name)
     for option in options.keys() - known:
         raise TSPError(
             f"The {name} encoding has no option {option!r}. {suggest(option, known)}"
             f"It takes: {', '.join(known)}."
         )
-    return kind(problem, penalty, fix_first, **options)
+    return ENCODINGS[name](problem, penalty, fix_first, **options)
+
+
+def option_names(name: str) -> list[str]:
+    return list(inspect.signature(ENCODINGS[check_choice("encoding", name, ENCODINGS)]).parameters)[
+        1:
+    ]
 
 
 def qubit_counts(problem: Problem, fix_first: bool = True) -> dict[str, int]:

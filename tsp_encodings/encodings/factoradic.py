@@ -24,6 +24,9 @@ class Factoradic(Encoding):
     def n_qubits(self) -> int:
         return width_for(math.factorial(self.n_free))
 
+    def _paper_counts(self) -> dict[str, int]:
+        return {"n_qubits": width_for(math.factorial(self.problem.n_cities))}
+
     def to_bits(self, route: np.ndarray) -> np.ndarray:
         rank = 0
         for t, digit in enumerate(lehmer_code.digits_of(route, self.fix_first)):

@@ -35,6 +35,12 @@ class HOBO(RegisterEncoding):
         cities = np.arange(2**self._layout.bits) + self._first_city
         return np.where(cities < self.problem.n_cities, cities, -1)[None]
 
+    def _paper_counts(self) -> dict[str, int]:
+        n = self.problem.n_cities
+        k = width_for(n)
+        terms = n * (n - 1) // 2 * 4**k - (n - 2) * n * 2**k
+        return {"n_qubits": n * k + n // 2, "terms": terms, "depth": 2 * n * 4**k - 1}
+
     def _violations(self, registers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         codes = self._values(registers)[..., 0]
         cities = self._city_of[0, codes]

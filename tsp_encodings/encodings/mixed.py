@@ -73,6 +73,19 @@ class Mixed(RegisterEncoding):
         """Which codes of the last bunch are neither 0 nor a city."""
         return (self._city_of[-1] < 0) & (self._ones > 0)
 
+    def _paper_counts(self) -> dict[str, int]:
+        n, k = self.problem.n_cities, self.bits
+        bunches = math.ceil(n / (2**k - 1))
+        slack = width_for(k * bunches)
+        terms = bunches * (math.comb(n, 2) * 4**k - n * (n - 2) * 2**k)
+        terms += n * bunches * (bunches - 1) * (4**k - 2 * 2**k)
+        terms += n * (slack + k * bunches * slack + math.comb(slack, 2))
+        return {
+            "n_qubits": n * k * bunches + n // 2 * bunches + n * slack,
+            "terms": terms,
+            "depth": (n + 2 * (bunches - 1)) * (2 * 4**k - 1) + 3 * (n + slack) + 1,
+        }
+
     def _violations(self, registers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         codes = self._values(registers)
         ones = self._ones[codes]

@@ -27,6 +27,10 @@ class QUBO(RegisterEncoding):
     def _city_of(self) -> np.ndarray:
         return np.array([[-1, city] for city in range(self.fix_first, self.problem.n_cities)])
 
+    def _paper_counts(self) -> dict[str, int]:
+        n = self.problem.n_cities
+        return {"n_qubits": n**2, "terms": 2 * n**3 - n**2 + 1, "depth": 12 * n + 1}
+
     def _violations(self, registers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         by_time, by_city = (registers.sum(axis=axis, dtype=np.int64) for axis in (2, 1))
         return ((1 - by_time) ** 2).sum(axis=1), ((1 - by_city) ** 2).sum(axis=1)

@@ -142,9 +142,32 @@ class RegisterEncoding(Encoding):
         present[shots, here] = 1
         return (present @ self._weights)[shots, there].sum(axis=1)
 
-    def _ising(self) -> Ising:
+    def _has_hamiltonian(self) -> bool:
         bunches, bits, _ = self._layout
-        if self.n_free * bunches * (bunches + self.n_free / 2) * 4**bits > MAX_TABLE_ENTRIES:
+        return self.n_free * bunches * (bunches + self.n_free / 2) * 4**bits <= MAX_TABLE_ENTRIES
+
+    def _bunches(self) -> dict[tuple[int, int], Wires]:
+        bunches, _, slack = self._layout
+        groups: dict[tuple[int, int], Wires] = {}
+        for t in range(self.n_free):
+            groups |= {(t, bunch): self._bunch(t, bunch) for bunch in range(bunches)}
+            end = (t + 1) * self._layout.width
+            groups |= {(t, bunches + i): (end - slack + i,) for i in range(slack)}
+        return groups
+
+    def _energy_bounds(self) -> tuple[float, float]:
+        """Each part of H at its own largest. The constraints peak where all registers agree."""
+        bunches, bits, slack = self._layout
+        ones = [1] * (bunches * bits)
+        rows = [ones + [0] * slack, [0] * (bunches * bits) + [1] * slack]
+        worst = np.repeat(np.array(rows, np.uint8)[:, None], self.n_free, axis=1)
+        invalid, repeated = (count.max() + self.n_free for count in self._violations(worst))
+        a1, a2 = np.broadcast_to(self.penalty, 2)
+        legs = self.problem.n_cities * min(self._weights.sum(), bunches**2 * self._weights.max())
+        return 0.0, float(a1 * invalid + a2 * repeated + legs)
+
+    def _ising(self) -> Ising:
+        if not self._has_hamiltonian():
             raise TSPError(
                 f"The {self.name} Hamiltonian of {self.problem.n_cities} cities is too large to "
                 "build. Use fewer cities or fewer bits a bunch, or score samples with energy()."

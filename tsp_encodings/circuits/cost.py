@@ -1,0 +1,134 @@
+"""The QAOA cost layer exp(−iγH).
+
+Every term of H lies within two bunches of wires (a register of HOBO, a single qubit of QUBO), so
+the layer is a set of two-bunch blocks, and blocks that share no bunch run at once.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import count, groupby
+from typing import Any
+
+import rustworkx
+
+from tsp_encodings.circuits import parity
+from tsp_encodings.circuits.gates import Gate, operations
+from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.encodings.ising import Wires
+
+Place = tuple[int, int]  # a bunch: its time, and its number within the register
+Pair = tuple[Place, Place]
+
+
+def cost_layer(encoding: Encoding, gamma: Any, *, ancillas: bool = False) -> list[Any]:
+    """Queue exp(−iγH), exact up to a global phase, as CNOT and RZ gates, and return them.
+
+    It is differentiable in `gamma`. With `ancillas` it is the paper's construction, which borrows
+    wires from `n_qubits` on and leaves them in |0⟩; `resources` tells how many. The default needs
+    none and is much shallower.
+    """
+    return operations(cost_gates(encoding, gamma, ancillas))
+
+
+def cost_gates(encoding: Encoding, gamma: Any, ancillas: bool = False) -> list[Gate]:
+    return [
+        gate if gate.angle is None else Gate(gate.name, gate.wires, gate.angle * gamma)
+        for gate in _unit_layer(encoding, ancillas)
+    ]
+
+
+@dataclass(frozen=True)
+class _Blocks:
+    """The terms of H, by the one or two bunches that they touch."""
+
+    wires: dict[Place, Wires]
+    own: dict[Place, dict[Wires, float]]
+    shared: dict[Pair, dict[Wires, float]]
+
+    @classmethod
+    def of(cls, encoding: Encoding) -> "_Blocks":
+        blocks = cls(encoding._bunches(), defaultdict(dict), defaultdict(dict))
+        home = {wire: place for place, wires in blocks.wires.items() for wire in wires}
+        for term, coefficient in encoding._ising().terms.items():
+            if term:
+                a, b = home[term[0]], home[term[-1]]
+                (blocks.own[a] if a == b else blocks.shared[a, b])[term] = coefficient
+        return blocks
+
+
+@lru_cache(maxsize=8)
+def _unit_layer(encoding: Encoding, ancillas: bool) -> tuple[Gate, ...]:
+    blocks = _Blocks.of(encoding)
+    return tuple(_paper_layer(blocks, encoding.n_qubits) if ancillas else _shallow_layer(blocks))
+
+
+def _masks(terms: dict[Wires, float], wires: Wires) -> dict[int, float]:
+    return {sum(1 << wires.index(wire) for wire in term): c for term, c in terms.items()}
+
+
+def _shallow_layer(blocks: _Blocks) -> list[Gate]:
+    def size(pair: Pair) -> int:
+        """Blocks of like depth share their rounds, so that none waits long for another."""
+        return len(blocks.shared[pair]).bit_length()
+
+    gates: list[Gate] = []
+    for _, alike in groupby(sorted(blocks.shared, key=size, reverse=True), size):
+        for pair in _in_rounds(list(alike)):
+            terms = blocks.shared[pair]
+            a, b = pair if pair[1] in blocks.own else pair[::-1]
+            # A dense block passes through every parity of b, so b's own terms ride along free.
+            if len(terms) >= 2 ** len(blocks.wires[b]):
+                terms = terms | blocks.own.pop(b, {})
+            first, second = blocks.wires[a], blocks.wires[b]
+            gates += parity.between(first, second, _masks(terms, first + second))
+    rest = [(blocks.wires[place], terms) for place, terms in blocks.own.items()]
+    return [
+        g for wires, terms in rest for g in parity.diagonal(wires, _masks(terms, wires))
+    ] + gates
+
+
+def _in_rounds(pairs: list[Pair]) -> list[Pair]:
+    """The pairs ordered by an edge colouring, with at most one colour more than the fewest."""
+    graph = rustworkx.PyGraph()
+    nodes = {place: graph.add_node(place) for place in sorted({p for pair in pairs for p in pair})}
+    graph.add_edges_from_no_data([(nodes[a], nodes[b]) for a, b in pairs])
+    if rustworkx.is_bipartite(graph):
+        colours = rustworkx.graph_bipartite_edge_color(graph)
+    else:
+        colours = rustworkx.graph_misra_gries_edge_color(graph)
+    return [pairs[edge] for edge in sorted(range(len(pairs)), key=colours.__getitem__)]
+
+
+def _paper_layer(blocks: _Blocks, first_ancilla: int) -> list[Gate]:
+    """Round-robin over pairs of registers, and a Gray code on an ancilla for each pair."""
+    times, bunches = (1 + max(place[i] for place in blocks.wires) for i in (0, 1))
+
+    def round_of(pair: Pair) -> tuple[int, ...]:
+        (s, k), (t, m) = pair
+        if k == m:
+            return 0, _round_robin(s, t, times)
+        if s == t:
+            return 1, _round_robin(k, m, bunches)
+        closes_cycle = t - s > 1  # an odd cycle needs a third round for its last step
+        return 2, 1 + times % 2 if closes_cycle else s % 2, (m - k) % bunches
+
+    gates: list[Gate] = []
+    for _, pairs in groupby(sorted(blocks.shared, key=round_of), round_of):
+        ancillas = count(first_ancilla)
+        for a, b in pairs:
+            wires, terms = blocks.wires[a] + blocks.wires[b], blocks.shared[a, b]
+            if len(wires) == 2:
+                gates += parity.diagonal(wires, _masks(terms, wires))
+            else:
+                terms = terms | blocks.own.pop(a, {}) | blocks.own.pop(b, {})
+                gates += parity.gray_walk(wires, next(ancillas), _masks(terms, wires))
+    for place, terms in blocks.own.items():
+        gates += parity.diagonal(blocks.wires[place], _masks(terms, blocks.wires[place]))
+    return gates
+
+
+def _round_robin(i: int, j: int, players: int) -> int:
+    """The round in which i < j meet: one of players − 1 if that is odd, else one of `players`."""
+    rounds = players - 1 + players % 2
+    return (2 * i if j == rounds else i + j) % rounds

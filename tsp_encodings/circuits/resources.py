@@ -1,0 +1,94 @@
+"""What one QAOA cost layer takes, counted from the real circuits."""
+
+import math
+from dataclasses import dataclass
+
+from tsp_encodings.circuits.cost import cost_gates
+from tsp_encodings.circuits.gates import depth, two_qubit_count
+from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.encodings.registers import RegisterEncoding
+from tsp_encodings.errors import TSPError, check_real
+
+MAX_EXACT_RANGE_QUBITS = 22
+
+
+@dataclass(frozen=True)
+class Resources:
+    """The counts for one encoding. Those of the circuit are None if it has no Hamiltonian.
+
+    Attributes:
+        terms: of the Hamiltonian, with the offset.
+        cnots, depth: of one cost layer in CNOT and RZ, on all-to-all wires.
+        volume: depth times wires, ancillas included.
+        energy_range: highest minus lowest energy; an upper bound unless `range_is_exact`.
+        shots: by Hoeffding, range² ln(2/δ) / (2 error²) with δ = 1 − confidence. The paper
+            misprints this without the square of the range.
+        paper: the paper's formulas for `n_qubits`, `terms`, `depth` and `volume`.
+    """
+
+    encoding: str
+    bits: int | None
+    cities: int
+    n_qubits: int
+    ancillas: int
+    terms: int | None
+    cnots: int | None
+    depth: int | None
+    volume: int | None
+    energy_range: float
+    range_is_exact: bool
+    error: float
+    confidence: float
+    shots: int
+    paper: dict[str, int]
+
+
+def resources(
+    encoding: Encoding,
+    *,
+    error: float | None = None,
+    confidence: float = 0.95,
+    ancillas: bool = False,
+) -> Resources:
+    """Count an encoding's qubits, gates and shots.
+
+    Args:
+        error: how near the mean energy must be estimated; a tenth of the longest road by default.
+        confidence: the probability of being that near.
+        ancillas: count the paper's construction instead of ours.
+    """
+    default_error = encoding.problem.longest_road / 10 or 0.1
+    error = check_real("error", default_error if error is None else error, above=True)
+    if check_real("confidence", confidence, 0, 1, above=True) == 1:
+        raise TSPError("No number of shots gives a confidence of 1. Ask for less, such as 0.99.")
+    terms = cnots = layers = volume = None
+    wires, exact = encoding.n_qubits, False
+    low, high = encoding._energy_bounds()
+    if encoding._has_hamiltonian():
+        ising, gates = encoding._ising(), cost_gates(encoding, 1.0, ancillas)
+        wires = max([wires, *(1 + max(gate.wires) for gate in gates)])
+        terms, cnots, layers = len(ising.terms), two_qubit_count(gates), depth(gates)
+        volume = layers * wires
+        if exact := encoding.n_qubits <= MAX_EXACT_RANGE_QUBITS:
+            energies = ising.diagonal()
+            low, high = float(energies.min()), float(energies.max())
+    if high - low > 1e100 * error:
+        raise TSPError(f"An error of {error:g} is too small to count shots for. Raise it.")
+    paper = encoding._paper_counts()
+    return Resources(
+        encoding=encoding.name,
+        bits=encoding._layout.bits if isinstance(encoding, RegisterEncoding) else None,
+        cities=encoding.problem.n_cities,
+        n_qubits=encoding.n_qubits,
+        ancillas=wires - encoding.n_qubits,
+        terms=terms,
+        cnots=cnots,
+        depth=layers,
+        volume=volume,
+        energy_range=high - low,
+        range_is_exact=exact,
+        error=error,
+        confidence=confidence,
+        shots=math.ceil(((high - low) / error) ** 2 * math.log(2 / (1 - confidence)) / 2),
+        paper=paper | ({"volume": paper["n_qubits"] * paper["depth"]} if "depth" in paper else {}),
+    )
