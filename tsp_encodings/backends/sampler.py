@@ -10,6 +10,7 @@ from tsp_encodings.backends.adapters.builtin import StateVectorAdapter
 from tsp_encodings.backends.adapters.generic import Adapter, device_name
 from tsp_encodings.backends.counts import Counts
 from tsp_encodings.backends.memory import check_fits
+from tsp_encodings.backends.simulator import QAOASimulator
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError
@@ -36,6 +37,13 @@ class Sampler:
         if None in results:
             raise TSPError(f"{self.label} returned no shots. Check the device and run again.")
         return [counts for counts in results if counts]
+
+    def draw(self, simulator: QAOASimulator, angles: np.ndarray, shots: int) -> Counts:
+        """Shots from a simulated state, for a circuit too wide for any local device."""
+        probabilities = simulator._distribution(*angles)
+        tally = self._rng.multinomial(shots, probabilities / probabilities.sum())
+        self.shots_used += shots
+        return Counts.from_rows(simulator._bits(np.flatnonzero(tally)), tally[tally > 0])
 
 
 def _with_float_angle(gate: Gate) -> Gate:

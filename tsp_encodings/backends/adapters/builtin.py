@@ -18,6 +18,9 @@ class StateVectorAdapter(Adapter):
         # The state, its probabilities and the tables that sampling builds.
         return qubits_in_memory(64), f"the free memory, on {self.name},"
 
+    def adjoint_device(self) -> Any:
+        return self.device
+
     def measurement(self) -> Any:
         """Here, rows of samples are over ten times as fast as counts."""
         return qml.sample(wires=range(self.n_qubits))

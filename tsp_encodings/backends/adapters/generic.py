@@ -57,6 +57,12 @@ class Adapter:
     def open(self) -> Any:
         return qml.device(self.name, wires=self.n_qubits, **self.options)
 
+    def adjoint_device(self) -> Any:
+        """The device, if it has the adjoint method."""
+        raise TSPError(
+            f"{self.name} has no adjoint method. Use lightning.qubit, or train from shots."
+        )
+
     def check_wires(self) -> None:
         """Some plugins return bits in the wrong order on any wires but 0, 1, 2, ..."""
         wires = None if self._device is None else self._device.wires
