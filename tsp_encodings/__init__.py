@@ -12,9 +12,13 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from tsp_encodings.algorithms.objectives import CVaR as CVaR
     from tsp_encodings.algorithms.objectives import Gibbs as Gibbs
+    from tsp_encodings.algorithms.qaoa import qaoa as qaoa
     from tsp_encodings.algorithms.result import Result as Result
     from tsp_encodings.algorithms.sample_cost import sample_cost as sample_cost
     from tsp_encodings.algorithms.vqe import vqe as vqe
+    from tsp_encodings.backends.simulator import QAOASimulator as QAOASimulator
+    from tsp_encodings.circuits.cost import cost_layer as cost_layer
+    from tsp_encodings.circuits.resources import resources as resources
     from tsp_encodings.encodings.base import Encoding as Encoding
     from tsp_encodings.encodings.catalogue import make_encoding as make_encoding
     from tsp_encodings.encodings.factoradic import Factoradic as Factoradic
@@ -29,9 +33,13 @@ if TYPE_CHECKING:
 _HOMES = {
     "CVaR": "algorithms.objectives",
     "Gibbs": "algorithms.objectives",
+    "qaoa": "algorithms.qaoa",
     "Result": "algorithms.result",
     "sample_cost": "algorithms.sample_cost",
     "vqe": "algorithms.vqe",
+    "QAOASimulator": "backends.simulator",
+    "cost_layer": "circuits.cost",
+    "resources": "circuits.resources",
     "Encoding": "encodings.base",
     "make_encoding": "encodings.catalogue",
     "Factoradic": "encodings.factoradic",

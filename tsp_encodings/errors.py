@@ -31,6 +31,12 @@ def check_real(
     return number
 
 
+def check_bool(name: str, value: Any) -> bool:
+    if isinstance(value, str) or value not in (True, False):
+        raise TSPError(f"{name} must be true or false, got {value!r}.")
+    return bool(value)
+
+
 def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
     """Return `value` if it is one of `choices`; otherwise suggest the nearest."""
     if isinstance(value, str) and value in choices:

@@ -83,6 +83,15 @@ def stamp(kind: str, content: Mapping[str, Any]) -> dict[str, Any]:
     return plain({"format_version": FORMAT_VERSION, "kind": kind, **content})
 
 
+def is_document(path: Path) -> bool:
+    """Whether the file begins like one of ours."""
+    try:
+        with path.open("rb") as file:
+            return b'"format_version"' in file.read(2**12)
+    except OSError:
+        return False
+
+
 def read_document(path: PathLike, kind: str | None = None) -> dict[str, Any]:
     """Read a document that `stamp` made, refusing other kinds and newer formats."""
     try:

@@ -30,6 +30,9 @@ class Objective(ABC):
         """The objective once this share of the training is done."""
         return self
 
+    def settings(self) -> dict[str, Any]:
+        return {"objective": type(self).__name__.lower(), **vars(self)}
+
 
 @dataclass(frozen=True)
 class Mean(Objective):

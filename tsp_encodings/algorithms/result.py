@@ -24,7 +24,7 @@ class Result:
         parameters: the trained angles; for QAOA, [gammas, betas].
         history: columns of equal length, with a row for each step (VQE) or level (QAOA).
         final_lengths: each `length` among the valid tours in `counts`, and its `count`.
-        interrupted: Ctrl-C ended the run; `counts` are then its best training shots.
+        interrupted: Ctrl-C ended the run; VQE's `counts` are then its best training shots.
     """
 
     algorithm: str

@@ -82,9 +82,8 @@ def vqe(
         history={key: [getattr(step, key) for step in training.history] for key in Step._fields},
         settings={
             "ansatz": circuit.name,
-            "layers": getattr(circuit, "layers", None),
-            "objective": type(statistic).__name__.lower(),
-            **vars(statistic),
+            "layers": circuit.layers,
+            **statistic.settings(),
             "optimizer": name,
             "budget": budget,
             "shots": schedule.shots,

@@ -8,7 +8,8 @@ from typing import Annotated, Any
 import typer
 
 from tsp_encodings import __version__
-from tsp_encodings.cli import examine, solve
+from tsp_encodings.cli import circuits, examine, solve
+from tsp_encodings.cli.lists import join_spaced_values
 from tsp_encodings.cli.printing import remark
 from tsp_encodings.errors import TSPError
 
@@ -19,7 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (solve.vqe, examine.inspect):
+for command in (solve.vqe, solve.qaoa, circuits.resources, circuits.export, examine.inspect):
     app.command()(command)
 
 
@@ -52,7 +53,10 @@ def main(args: list[str] | None = None) -> None:
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         try:
-            app(args, prog_name="tsp-encodings")
+            app(
+                join_spaced_values(sys.argv[1:] if args is None else args),
+                prog_name="tsp-encodings",
+            )
         except TSPError as error:
             remark(f"Error: {error}")
             sys.exit(2)

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from tsp_encodings.cli.printing import remark, say
 from tsp_encodings.encodings.base import Encoding
-from tsp_encodings.encodings.catalogue import ENCODINGS, make_encoding
+from tsp_encodings.encodings.catalogue import ENCODINGS, make_encoding, option_names
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems import metrics
 from tsp_encodings.problems.loading import EXAMPLES, FORMATS, load
@@ -22,6 +22,7 @@ Decimal = Annotated[str | None, Option(help="The file's decimal mark: point or c
 Charset = Annotated[str | None, Option(help="The file's text encoding, such as cp1250.")]
 
 EncodingName = Annotated[str, Option(help=f"One of {', '.join(ENCODINGS)}.")]
+EncodingNames = Annotated[list[str] | None, Option(help="Names, with commas between.")]
 Penalty = Annotated[str | None, Option(help="A number, or A1,A2. Safe by default.")]
 FixFirst = Annotated[bool, Option(help="Keep the first city at time 0, which saves its qubits.")]
 Bits = Annotated[int | None, Option(help="K, the bits in a bunch of the mixed encoding.")]
@@ -30,6 +31,8 @@ Alpha = Annotated[float | None, Option(help="The paper's α, which sets K of the
 ObjectiveName = Annotated[str | None, Option(help="mean, cvar or gibbs.")]
 CvarAlpha = Annotated[str | None, Option(help="CVaR's share of the shots, or START,END.")]
 Eta = Annotated[float | None, Option(help="η of the Gibbs objective, in 1/length.")]
+
+Mixer = Annotated[str, Option(help="x, or one that keeps registers valid: xy or grover.")]
 
 Device = Annotated[str | None, Option(help="A PennyLane device's name.")]
 Seed = Annotated[int, Option(help="The same seed gives the same result.")]
@@ -52,6 +55,18 @@ def build_encoding(
     values = numbers("--penalty", penalty)
     weight = None if not values else values[0] if len(values) == 1 else tuple(values)
     return make_encoding(name, problem, weight, fix_first, **given(**options))
+
+
+def encoding_specs(names: list[str], **options: Any) -> list[dict[str, Any]]:
+    """Each encoding with those of the given options that it takes. None may go unused."""
+    options = given(**options)
+    specs = [
+        {"name": name} | {key: options[key] for key in options if key in option_names(name)}
+        for name in names
+    ]
+    for key in options.keys() - {key for spec in specs for key in spec}:
+        raise TSPError(f"None of {', '.join(names)} takes --{key}. Leave it out.")
+    return specs
 
 
 def build_objective(name: str | None, cvar_alpha: str | None, eta: float | None) -> Any:

@@ -15,7 +15,7 @@ def print_result(result: "Result") -> None:
         f"{shots} shots on {result.device}, seed {result.seed}\n"
     )
     if result.interrupted:
-        say("Interrupted: this is the best so far, and the rates come from training shots.")
+        say("Interrupted: this is the best so far.")
     if result.tour is None:
         say(
             "No valid tour was sampled. Try more shots or levels, or an encoding with fewer qubits."

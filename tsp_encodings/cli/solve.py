@@ -57,6 +57,57 @@ def vqe(
     _finish(result, place, as_json)
 
 
+def qaoa(
+    source: o.Source,
+    encoding: o.EncodingName = "hobo",
+    levels: Annotated[int, Option(help="QAOA levels.")] = 5,
+    mixer: o.Mixer = "x",
+    shots: Annotated[int, Option(help="Shots of the trained circuit.")] = 10_000,
+    strategy: Annotated[str, Option(help="interpolate, ramp or random.")] = "interpolate",
+    train: Annotated[
+        str, Option(help="simulator, or on the device: adjoint or shots.")
+    ] = "simulator",
+    budget: Annotated[int | None, Option(help="All shots of a run with --train shots.")] = None,
+    tighten: Annotated[
+        bool | None, Option(help="Subtract row and column minima in the circuit. [xy, grover: on]")
+    ] = None,
+    objective: o.ObjectiveName = None,
+    cvar_alpha: o.CvarAlpha = None,
+    eta: o.Eta = None,
+    penalty: o.Penalty = None,
+    fix_first: o.FixFirst = True,
+    bits: o.Bits = None,
+    alpha: o.Alpha = None,
+    device: o.Device = None,
+    seed: o.Seed = 0,
+    out: o.Out = None,
+    as_json: o.Json = False,
+    format: o.Format = None,
+    metric: o.Metric = None,
+    decimal: o.Decimal = None,
+    charset: o.Charset = None,
+) -> None:
+    """Train QAOA on the fast simulator, then sample its gate circuit."""
+    problem = o.read_problem(source, as_json, format, metric, decimal, charset)
+    encoded = o.build_encoding(encoding, problem, penalty, fix_first, bits=bits, alpha=alpha)
+    place = Destination.checked(out, "result", source) if out else None
+    result = te.qaoa(
+        encoded,
+        levels,
+        mixer,
+        seed,
+        device=device,
+        shots=shots,
+        strategy=strategy,
+        objective=o.build_objective(objective, cvar_alpha, eta),
+        tighten=tighten,
+        train=train,
+        budget=budget,
+        progress=True,
+    )
+    _finish(result, place, as_json)
+
+
 def _finish(result: "Result", place: Destination | None, as_json: bool) -> None:
     if as_json:
         say_json(result.to_dict())

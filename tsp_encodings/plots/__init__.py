@@ -1,5 +1,6 @@
 """Results in, matplotlib axes out. Every plot draws on the `ax` given, or on a new one."""
 
 from tsp_encodings.plots.run import convergence, lengths, tour
+from tsp_encodings.plots.tradeoff import tradeoff
 
-__all__ = ["convergence", "lengths", "tour"]
+__all__ = ["convergence", "lengths", "tour", "tradeoff"]

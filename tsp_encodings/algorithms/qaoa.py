@@ -1,0 +1,188 @@
+"""QAOA: train the angles, then sample the gate circuit."""
+
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from tsp_encodings.algorithms import strategies
+from tsp_encodings.algorithms.assessment import Judge
+from tsp_encodings.algorithms.objectives import Objective
+from tsp_encodings.algorithms.progress import progress_bar
+from tsp_encodings.algorithms.qaoa_model import QAOAModel
+from tsp_encodings.algorithms.result import Result
+from tsp_encodings.algorithms.seeds import Streams
+from tsp_encodings.algorithms.training import Sample, Scorer
+from tsp_encodings.backends.memory import TooLargeError
+from tsp_encodings.backends.sampler import Sampler
+from tsp_encodings.circuits.mixers import RegisterMixer
+from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.errors import TSPError, check_choice, check_int
+
+TRAINING = ("simulator", "adjoint", "shots")
+MAX_LEVELS = 1000
+_LIGHTNING_QUBITS = 22  # beyond, sampling the gates takes minutes where the subspace takes none
+_TRAINING_SHOTS = 500
+
+
+def qaoa(
+    encoding: Encoding,
+    levels: int = 5,
+    mixer: str = "x",
+    seed: int = 0,
+    *,
+    device: Any = None,
+    shots: int = 10_000,
+    strategy: str = "interpolate",
+    objective: str | Objective | None = None,
+    tighten: bool | None = None,
+    train: str = "simulator",
+    budget: int | None = None,
+    progress: bool = False,
+) -> Result:
+    """Train QAOA's angles and sample the circuit. Ctrl-C keeps the last finished level.
+
+    Args:
+        mixer: "x", or one that keeps each register valid: "xy" (one-hot only) or "grover".
+        device: samples the trained gate circuit. By default Lightning; beyond 22 qubits the xy
+            and grover mixers draw from their simulated subspace instead, named "tsp.subspace".
+        shots: of the trained circuit.
+        strategy: "interpolate" from level to level, a fixed "ramp", or "random" restarts.
+        objective: as for `vqe`. By default "mean" with the x mixer and "gibbs" with the others.
+        tighten: build the circuit from W less its row and column minima, with a smaller penalty.
+            Objective and lengths stay the user's. On by default for xy and grover, unless the
+            encoding was given a penalty.
+        train: on the fast "simulator", or on the device by "adjoint" or from "shots".
+        budget: with train="shots", all shots of the run; 200,000 by default.
+        progress: show a bar on standard error.
+    """
+    streams, judge = Streams.from_seed(seed), Judge.of(encoding)
+    plan = QAOAPlan(
+        encoding, levels, mixer, device, shots, strategy, objective, tighten, train, budget
+    )
+    model, sampler = plan.model, plan.sampler(streams.device)
+    scorer = Scorer(encoding, sampler)
+    if train == "shots":
+        refine = model.from_shots(levels, scorer, streams.training, _TRAINING_SHOTS, plan.steps)
+    elif train == "adjoint":
+        refine = model.by_adjoint(levels, sampler.adapter.adjoint_device())
+    else:
+        refine = model.on_simulator(levels)
+
+    path: list[np.ndarray] = []
+    interrupted = False
+    with progress_bar(progress, "levels", levels) as update, threadpool_limits(1, "blas"):
+        try:
+            for angles in plan.strategy(
+                strategies.Search(levels, model.unit, refine, streams.training)
+            ):
+                path.append(angles)
+                update(angles.shape[1])
+        except KeyboardInterrupt:
+            if not path:
+                raise
+            interrupted = True
+        exact = _exact_figures(model, judge, path, levels)
+        if plan.from_subspace:
+            final = scorer.score(sampler.draw(model.simulator, path[-1], plan.shots))
+        else:
+            model.release()
+            (final,) = scorer.measure([model.gates(path[-1])], plan.shots)
+
+    return judge.result(
+        scorer,
+        final,
+        seed,
+        algorithm="qaoa",
+        interrupted=interrupted,
+        parameters=path[-1],
+        **(exact or _sampled_figures(model, judge, path[-1], final)),
+        settings={
+            "levels": path[-1].shape[1],
+            "mixer": mixer,
+            "strategy": strategy,
+            **model.objective.settings(),
+            "tighten": model.tightened,
+            "circuit_penalty": model.mixer.encoding.penalty,
+            "train": train,
+            "budget": plan.budget,
+            "shots": plan.shots,
+        },
+    )
+
+
+class QAOAPlan:
+    """The checked settings of a run, and the shots that it will ask for. Opens no device."""
+
+    def __init__(
+        self,
+        encoding: Encoding,
+        levels: int = 5,
+        mixer: str = "x",
+        device: Any = None,
+        shots: int = 10_000,
+        strategy: str = "interpolate",
+        objective: str | Objective | None = None,
+        tighten: bool | None = None,
+        train: str = "simulator",
+        budget: int | None = None,
+    ) -> None:
+        levels, self.shots = (
+            check_int("levels", levels, 1, MAX_LEVELS),
+            check_int("shots", shots, 1),
+        )
+        self.strategy = strategies.STRATEGIES[
+            check_choice("strategy", strategy, strategies.STRATEGIES)
+        ]
+        if not encoding._has_hamiltonian():
+            encoding._ising()  # explains why there is none
+        self.model = QAOAModel.of(encoding, mixer, objective, tighten)
+        self.from_subspace = (
+            device is None
+            and check_choice("train", train, TRAINING) == "simulator"
+            and isinstance(self.model.mixer, RegisterMixer)
+            and encoding.n_qubits > _LIGHTNING_QUBITS
+        )
+        self._device = device
+        starts = strategies.refinements(self.strategy, levels)
+        if check_choice("train", train, TRAINING) != "simulator" and not starts:
+            raise TSPError(f"The {strategy} strategy trains nothing. Leave train out.")
+        self.budget, self.steps = budget, 0
+        if train == "shots":
+            self.budget = check_int("budget", 200_000 if budget is None else budget, 1)
+            self.steps = (self.budget - self.shots) // (2 * _TRAINING_SHOTS * starts)
+            if self.steps < 1:
+                least = self.shots + 2 * _TRAINING_SHOTS * starts
+                raise TSPError(f"This run needs a budget of at least {least:,} shots. Raise it.")
+        elif budget is not None:
+            raise TSPError("A budget applies only to train='shots'. Set shots instead.")
+        self.batches = [(2, _TRAINING_SHOTS)] * (self.steps * starts) + [(1, self.shots)]
+
+    def sampler(self, rng: np.random.Generator) -> Sampler:
+        device = "tsp.subspace" if self.from_subspace else self._device or "lightning.qubit"
+        return Sampler(device, self.model.encoding, rng)
+
+
+def _exact_figures(
+    model: QAOAModel, judge: Judge, path: list[np.ndarray], levels: int
+) -> dict[str, Any] | None:
+    """What the simulator says of each level; None if it cannot hold the state."""
+    try:
+        initial, *rates = (model.rates(judge, angles) for angles in (np.empty((2, 0)), *path))
+    except TooLargeError:
+        return None
+    history = {
+        "level": [angles.shape[1] for angles in path],
+        "objective": [model.value(a, model.objective_for(a.shape[1], levels)) for a in path],
+        **{key: [rate[key] for rate in rates] for key in initial},
+    }
+    return {"initial": initial, "noiseless": rates[-1], "history": history}
+
+
+def _sampled_figures(
+    model: QAOAModel, judge: Judge, angles: np.ndarray, final: Sample
+) -> dict[str, Any]:
+    rates = judge.sample_rates(final)
+    row = {"level": angles.shape[1], "objective": final.value(model.objective.at(1)), **rates}
+    history = {key: [value] for key, value in row.items()}
+    return {"initial": dict.fromkeys(rates), "noiseless": None, "history": history}

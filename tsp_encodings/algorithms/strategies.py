@@ -1,0 +1,86 @@
+"""How QAOA's angles are chosen. Angles are an array of two rows: gammas and betas.
+
+A strategy is given `refine`, a local optimiser, and the unit of energy by which H is normalised.
+It yields the angles for each number of levels that it visits, the wanted number last.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.optimize
+
+Refine = Callable[[np.ndarray], tuple[float, np.ndarray]]  # start -> its value and its angles
+Gradient = Callable[[np.ndarray], tuple[float, np.ndarray]]
+
+# Small first angles (γ · unit, β). Their signs are opposite, since |+⟩ is the mixer's top state.
+_FIRST_ANGLES = [(0.1, -0.2), (0.3, -0.4), (0.8, -0.7)]
+_RESTARTS = 10
+
+
+@dataclass(frozen=True)
+class Search:
+    levels: int
+    unit: float
+    refine: Refine
+    rng: np.random.Generator
+
+
+def interpolate(search: Search) -> Iterator[np.ndarray]:
+    """Start level 1 from small angles, and each further level from the last, stretched."""
+    starts = [np.array([[gamma / search.unit], [beta]]) for gamma, beta in _FIRST_ANGLES]
+    angles = _best(search, starts)
+    yield angles
+    for count in range(2, search.levels + 1):
+        grid = np.linspace(0, 1, count), np.linspace(0, 1, count - 1)
+        angles = search.refine(np.array([np.interp(*grid, row) for row in angles]))[1]
+        yield angles
+
+
+def ramp(search: Search) -> Iterator[np.ndarray]:
+    """No training: γ rises and |β| falls linearly, as in an anneal."""
+    time = (np.arange(search.levels) + 0.5) / search.levels
+    yield np.array([0.6 * time / search.unit, -0.5 * (1 - time)])
+
+
+def restarts(search: Search) -> Iterator[np.ndarray]:
+    """The best of several random starts."""
+    spans = np.array([[np.pi / search.unit], [np.pi]])
+    yield _best(search, list(spans * search.rng.uniform(-1, 1, (_RESTARTS, 2, search.levels))))
+
+
+STRATEGIES = {"interpolate": interpolate, "ramp": ramp, "random": restarts}
+
+
+def refinements(strategy: Callable[[Search], Iterator[np.ndarray]], levels: int) -> int:
+    """How many times the strategy calls its optimiser, found by a dry run."""
+    calls = []
+
+    def count(start: np.ndarray) -> tuple[float, np.ndarray]:
+        calls.append(start)
+        return 0.0, start
+
+    list(strategy(Search(levels, 1.0, count, np.random.default_rng(0))))
+    return len(calls)
+
+
+def quasi_newton(gradient: Gradient, unit: float) -> Refine:
+    """L-BFGS on exact gradients of H / unit, so that no step depends on the unit of length."""
+    scale = np.array([[1 / unit], [1]])
+
+    def normalised(point: np.ndarray) -> tuple[float, np.ndarray]:
+        value, slopes = gradient(point.reshape(2, -1) * scale)
+        return value / unit, (slopes.reshape(2, -1) * scale).ravel() / unit
+
+    def refine(start: np.ndarray) -> tuple[float, np.ndarray]:
+        options = {"maxiter": 200, "maxcor": 30, "ftol": 1e-7, "gtol": 1e-5}
+        found = scipy.optimize.minimize(
+            normalised, (start / scale).ravel(), jac=True, method="L-BFGS-B", options=options
+        )
+        return found.fun * unit, found.x.reshape(2, -1) * scale
+
+    return refine
+
+
+def _best(search: Search, starts: list[np.ndarray]) -> np.ndarray:
+    return min(map(search.refine, starts), key=lambda found: found[0])[1]
