@@ -29,6 +29,10 @@ if TYPE_CHECKING:
     from tsp_encodings.errors import TSPError as TSPError
     from tsp_encodings.problems.loading import load as load
     from tsp_encodings.problems.problem import Problem as Problem
+    from tsp_encodings.studies.curves import Curves as Curves
+    from tsp_encodings.studies.feasibility import feasibility as feasibility
+    from tsp_encodings.studies.outcome import Study as Study
+    from tsp_encodings.studies.study import run_study as run_study
 
 _HOMES = {
     "CVaR": "algorithms.objectives",
@@ -50,6 +54,10 @@ _HOMES = {
     "TSPError": "errors",
     "load": "problems.loading",
     "Problem": "problems.problem",
+    "Curves": "studies.curves",
+    "feasibility": "studies.feasibility",
+    "Study": "studies.outcome",
+    "run_study": "studies.study",
 }
 __all__ = list(_HOMES)
 

@@ -11,6 +11,10 @@ class TSPError(ValueError):
     """Something the user can mend. The message names the cause and the mend."""
 
 
+class RunFailedError(TSPError):
+    """The input was sound, but a run or a device failed."""
+
+
 def check_int(name: str, value: Any, low: int, high: float = math.inf) -> int:
     """Return `value` as a Python int, if it is a whole number from `low` to `high`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:

@@ -63,6 +63,12 @@ def write_atomic(path: PathLike, content: str | bytes) -> None:
         ) from None
 
 
+def remove_drafts(folder: Path) -> None:
+    """Clear away what a killed process was in the middle of writing."""
+    for draft in folder.glob(f".{'[0-9a-f]' * 32}.tmp"):
+        draft.unlink(missing_ok=True)
+
+
 def check_writable(folder: Path) -> None:
     """Fail now, before any work is done, if nothing could be saved in `folder`."""
     existing = next(path for path in (folder, *folder.absolute().parents) if os.path.exists(path))

@@ -9,7 +9,7 @@ import numpy as np
 from tsp_encodings import __version__
 from tsp_encodings.algorithms.result import Result
 from tsp_encodings.algorithms.seeds import Streams
-from tsp_encodings.algorithms.training import Sample, Scorer
+from tsp_encodings.algorithms.training import Sample, Scorer, Step
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems import heuristics
@@ -45,6 +45,13 @@ class Judge:
 
     def sample_rates(self, sample: Sample) -> dict[str, Any]:
         return self.rates(sample.lengths, sample.counts.counts, sample.counts.shots)
+
+    def history(self, steps: list[Step]) -> dict[str, Any]:
+        columns = {key: np.array([getattr(step, key) for step in steps]) for key in Step._fields}
+        shortest, share = columns.pop("shortest"), columns.pop("p_shortest")
+        if self.optimum is None:
+            return columns | {"p_optimal": [None] * len(steps)}
+        return columns | {"p_optimal": np.where(is_optimal(shortest, self.optimum), share, 0)}
 
     def uniform_rates(self, sampled: np.ndarray | None = None) -> dict[str, Any]:
         """The rates of uniformly random bits: exact if possible, else from `sampled` lengths."""

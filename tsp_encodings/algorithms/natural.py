@@ -25,23 +25,24 @@ def natural_gradient(training: Training, params: np.ndarray) -> np.ndarray:
     """
     ansatz = cast(ChainAnsatz, training.ansatz)
     judge = training.objective.at(1)
-    kept, record = params, (np.inf, np.inf)
+    record = (np.inf, np.inf)
     attempt, stalled = (np.inf, np.inf), 0
     for step in range(training.steps):
         (sample,) = training.measure(params)
-        training.record(step, sample)
         lowest = sample.energies <= sample.energies.min() * (1 + 1e-12)
         # Rounded, so that one tour summed in two directions ties.
         merit = (float(f"{sample.value(judge):.11e}"), -sample.share(lowest))
         if merit < record:
-            kept, record, training.latest = params, merit, (params, sample)
+            record = merit
+            training.keep(params, sample)
+        training.record(step, sample)
         attempt, stalled = (merit, 0) if merit < attempt else (attempt, stalled + 1)
         beaten = merit[0] > record[0] and sample.share(lowest) > 0.3
         if stalled >= PATIENCE or beaten or sample.share(lowest) >= COLLAPSED:
             params, attempt, stalled = ansatz.initial(training.rng), (np.inf, np.inf), 0
         else:
             params = params + _step(ansatz, params, sample, training.objective_at(step))
-    return kept
+    return training.kept[0]
 
 
 def _step(

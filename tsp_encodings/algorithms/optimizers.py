@@ -19,7 +19,7 @@ def spsa(training: Training, params: np.ndarray, reach: float = 0.3) -> np.ndarr
         direction = training.rng.choice([-1.0, 1.0], params.shape)
         probe = reach / (step + 1) ** 0.101 * direction
         plus, minus = training.measure(params + probe, params - probe)
-        training.latest = (params + probe, plus)
+        training.keep(params + probe, plus)
         training.record(step, plus)
         objective = training.objective_at(step)
         difference = plus.value(objective) - minus.value(objective)
@@ -35,7 +35,7 @@ def adam(training: Training, params: np.ndarray, rate: float = 0.15) -> np.ndarr
     for step in range(training.steps):
         rule = ShiftRule(training.ansatz, params)
         centre, *shifted = training.scorer.measure([rule.centre, *rule.shifted], training.shots)
-        training.latest = (params, centre)
+        training.keep(params, centre)
         training.record(step, centre)
         gradient = rule.gradient(training.objective_at(step), centre, shifted)
         mean, square = 0.8 * mean + 0.2 * gradient, 0.99 * square + 0.01 * gradient**2
@@ -57,12 +57,10 @@ def cobyla(training: Training, params: np.ndarray) -> np.ndarray:
             raise _OutOfSteps
         point = point.reshape(params.shape).copy()
         (sample,) = training.measure(point)
-        training.record(step, sample)
         objective = training.objective_at(step)
-        if not step or (
-            training.latest and sample.value(objective) <= training.latest[1].value(objective)
-        ):
-            training.latest = (point, sample)
+        if not step or sample.value(objective) <= training.kept[1].value(objective):
+            training.keep(point, sample)
+        training.record(step, sample)
         return sample.value(objective)
 
     options = {"rhobeg": 1.0, "tol": 0.02, "maxiter": training.steps + params.size + 2}
@@ -70,4 +68,4 @@ def cobyla(training: Training, params: np.ndarray) -> np.ndarray:
         while True:
             start = scipy.optimize.minimize(cost, params.ravel(), method="COBYLA", options=options)
             params = start.x.reshape(params.shape)
-    return training.latest[0] if training.latest else params
+    return training.kept[0]

@@ -15,6 +15,7 @@ from tsp_encodings.algorithms.seeds import Streams
 from tsp_encodings.algorithms.training import Sample, Scorer
 from tsp_encodings.backends.memory import TooLargeError
 from tsp_encodings.backends.sampler import Sampler
+from tsp_encodings.backends.simulator import check_simulable
 from tsp_encodings.circuits.mixers import RegisterMixer
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError, check_choice, check_int
@@ -143,6 +144,8 @@ class QAOAPlan:
             and isinstance(self.model.mixer, RegisterMixer)
             and encoding.n_qubits > _LIGHTNING_QUBITS
         )
+        if train == "simulator":
+            check_simulable(self.model.mixer)
         self._device = device
         starts = strategies.refinements(self.strategy, levels)
         if check_choice("train", train, TRAINING) != "simulator" and not starts:

@@ -26,9 +26,13 @@ class Search:
     rng: np.random.Generator
 
 
-def interpolate(search: Search) -> Iterator[np.ndarray]:
-    """Start level 1 from small angles, and each further level from the last, stretched."""
-    starts = [np.array([[gamma / search.unit], [beta]]) for gamma, beta in _FIRST_ANGLES]
+def interpolate(search: Search, scatter: bool = False) -> Iterator[np.ndarray]:
+    """Start level 1 from small angles, and each further level from the last, stretched.
+
+    With `scatter`, one random pair of small angles replaces the usual starts.
+    """
+    first = [search.rng.uniform(0, 1, 2) * (1.5, -1)] if scatter else _FIRST_ANGLES
+    starts = [np.array([[gamma / search.unit], [beta]]) for gamma, beta in first]
     angles = _best(search, starts)
     yield angles
     for count in range(2, search.levels + 1):
@@ -49,10 +53,11 @@ def restarts(search: Search) -> Iterator[np.ndarray]:
     yield _best(search, list(spans * search.rng.uniform(-1, 1, (_RESTARTS, 2, search.levels))))
 
 
-STRATEGIES = {"interpolate": interpolate, "ramp": ramp, "random": restarts}
+Strategy = Callable[[Search], Iterator[np.ndarray]]
+STRATEGIES: dict[str, Strategy] = {"interpolate": interpolate, "ramp": ramp, "random": restarts}
 
 
-def refinements(strategy: Callable[[Search], Iterator[np.ndarray]], levels: int) -> int:
+def refinements(strategy: Strategy, levels: int) -> int:
     """How many times the strategy calls its optimiser, found by a dry run."""
     calls = []
 

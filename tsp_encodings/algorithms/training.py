@@ -12,6 +12,7 @@ from tsp_encodings.backends.sampler import Sampler
 from tsp_encodings.circuits.ansatz import Ansatz
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.problems.exact import is_optimal
 
 
 @dataclass(frozen=True)
@@ -39,8 +40,11 @@ class Step(NamedTuple):
 
     shots: int
     objective: float
-    p_feasible: float
     best_length: float  # of the run so far
+    # The rest describes the shots of the state that the run would keep if it ended here.
+    p_feasible: float
+    shortest: float
+    p_shortest: float
 
 
 @dataclass
@@ -75,7 +79,10 @@ class Training:
     shots: int  # for each circuit
     steps: int  # that the budget pays for
     history: list[Step] = field(default_factory=list)
-    latest: tuple[np.ndarray, Sample] | None = None  # what to report if the run is interrupted
+    kept: tuple[np.ndarray, Sample] = field(init=False)  # the answer if the run ended now
+
+    def keep(self, params: np.ndarray, sample: Sample) -> None:
+        self.kept = (params, sample)
 
     def measure(self, *params: np.ndarray) -> list[Sample]:
         return self.scorer.measure([self.ansatz.gates(point) for point in params], self.shots)
@@ -84,6 +91,15 @@ class Training:
         return self.objective.at(step / max(1, self.steps - 1))
 
     def record(self, step: int, sample: Sample) -> None:
-        value, feasible = sample.value(self.objective_at(step)), np.isfinite(sample.lengths)
-        spent, best = self.scorer.sampler.shots_used, self.scorer.best[0]
-        self.history.append(Step(spent, value, sample.share(feasible), best))
+        kept = self.kept[1]
+        shortest = float(kept.lengths.min())
+        self.history.append(
+            Step(
+                self.scorer.sampler.shots_used,
+                sample.value(self.objective_at(step)),
+                self.scorer.best[0],
+                kept.share(np.isfinite(kept.lengths)),
+                shortest,
+                kept.share(is_optimal(kept.lengths, shortest)),
+            )
+        )

@@ -12,7 +12,7 @@ from tsp_encodings.algorithms.progress import progress_bar
 from tsp_encodings.algorithms.result import Result
 from tsp_encodings.algorithms.schedule import OPTIMIZERS, Schedule, choose_optimizer
 from tsp_encodings.algorithms.seeds import Streams
-from tsp_encodings.algorithms.training import Scorer, Step, Training
+from tsp_encodings.algorithms.training import Scorer, Training
 from tsp_encodings.backends.sampler import Sampler
 from tsp_encodings.circuits.ansatz import make_ansatz
 from tsp_encodings.encodings.base import Encoding
@@ -46,29 +46,32 @@ def vqe(
         shots: for each training circuit; by default a share of the budget.
         progress: show a bar on standard error.
     """
-    streams, judge = Streams.from_seed(seed), Judge.of(encoding)
-    circuit = make_ansatz(ansatz, encoding.n_qubits, layers)
-    start = circuit.initial(streams.training) if params is None else np.array(params, float)
-    name = choose_optimizer(optimizer, circuit)
-    method = OPTIMIZERS[name]
-    statistic = make_objective(objective or method.objective, encoding.problem)
-    schedule = Schedule.within(budget, shots, method.circuits(circuit, start), method.steps)
-    sampler = Sampler(device or "lightning.qubit", encoding, streams.device)
+    judge = Judge.of(encoding)
+    plan = VQEPlan(
+        encoding, device, budget, seed, ansatz, layers, params, objective, optimizer, shots
+    )
+    schedule, sampler = plan.schedule, Sampler(plan.device, encoding, plan.streams.device)
 
     # One BLAS thread: faster on matrices this small, and the same sums on every machine size.
     with progress_bar(progress, "shots", schedule.total) as update, threadpool_limits(1, "blas"):
         scorer = Scorer(encoding, sampler, update)
+        (before,) = scorer.measure([plan.ansatz.gates(plan.start)], schedule.first)
         training = Training(
-            scorer, circuit, statistic, streams.training, schedule.shots, schedule.steps
+            scorer,
+            plan.ansatz,
+            plan.objective,
+            plan.streams.training,
+            schedule.shots,
+            schedule.steps,
         )
-        (before,) = scorer.measure([circuit.gates(start)], schedule.first)
+        training.keep(plan.start, before)
         interrupted = False
         try:
             training.record(0, before)
-            trained = method.minimize(training, start)
-            (final,) = scorer.measure([circuit.gates(trained)], schedule.last)
+            trained = OPTIMIZERS[plan.optimizer].minimize(training, plan.start)
+            (final,) = scorer.measure([plan.ansatz.gates(trained)], schedule.last)
         except KeyboardInterrupt:
-            (trained, final), interrupted = training.latest or (start, before), True
+            (trained, final), interrupted = training.kept, True
 
     return judge.result(
         scorer,
@@ -79,13 +82,45 @@ def vqe(
         noiseless=None,
         interrupted=interrupted,
         parameters=trained,
-        history={key: [getattr(step, key) for step in training.history] for key in Step._fields},
+        history=judge.history(training.history),
         settings={
-            "ansatz": circuit.name,
-            "layers": circuit.layers,
-            **statistic.settings(),
-            "optimizer": name,
+            "ansatz": plan.ansatz.name,
+            "layers": plan.ansatz.layers,
+            **plan.objective.settings(),
+            "optimizer": plan.optimizer,
             "budget": budget,
             "shots": schedule.shots,
         },
     )
+
+
+class VQEPlan:
+    """The checked settings of a run, and the shots that it will ask for. Opens no device."""
+
+    def __init__(
+        self,
+        encoding: Encoding,
+        device: Any = None,
+        budget: int = 200_000,
+        seed: int = 0,
+        ansatz: str | Callable[..., Any] = "entangling",
+        layers: int | None = None,
+        params: Any = None,
+        objective: str | Objective | None = None,
+        optimizer: str | None = None,
+        shots: int | None = None,
+    ) -> None:
+        self.streams = Streams.from_seed(seed)
+        self.ansatz = make_ansatz(ansatz, encoding.n_qubits, layers)
+        self.start = (
+            self.ansatz.initial(self.streams.training)
+            if params is None
+            else np.array(params, float)
+        )
+        self.optimizer = choose_optimizer(optimizer, self.ansatz)
+        method = OPTIMIZERS[self.optimizer]
+        self.objective = make_objective(objective or method.objective, encoding.problem)
+        circuits = method.circuits(self.ansatz, self.start)
+        self.schedule = Schedule.within(budget, shots, circuits, method.steps)
+        self.batches = self.schedule.batches
+        self.device = device or "lightning.qubit"

@@ -16,7 +16,7 @@ from tsp_encodings.backends.memory import (
     qubits_in_memory,
 )
 from tsp_encodings.backends.statevector import engine
-from tsp_encodings.circuits.mixers import RegisterMixer, make_mixer
+from tsp_encodings.circuits.mixers import Mixer, RegisterMixer, make_mixer
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.bits import bits_of, value_of
 from tsp_encodings.errors import TSPError, check_int
@@ -49,16 +49,10 @@ class QAOASimulator:
         self._mixer = make_mixer(mixer, encoding)
         threads = check_int("threads", _default_threads() if threads is None else threads, 1)
         self._state: engine.StateVector | subspace.Subspace
+        check_simulable(self._mixer)
         if isinstance(self._mixer, RegisterMixer):
-            m = encoding.n_free
-            if m**m * subspace.BYTES_PER_STATE > available_bytes():
-                raise TooLargeError(
-                    f"The {mixer} mixer needs {m}^{m} amplitudes for {encoding.problem.n_cities} "
-                    "cities, more than the free memory holds. Use fewer cities, or vqe."
-                )
             self._state = subspace.Subspace(self._mixer)
         else:
-            check_fits(encoding, qubits_in_memory(engine.BYTES_PER_AMPLITUDE), "the free memory")
             self._state = engine.StateVector(encoding._ising().diagonal(), threads)
 
     def energy(self, gammas: Any, betas: Any) -> Any:
@@ -100,6 +94,17 @@ class QAOASimulator:
         if isinstance(self._state, subspace.Subspace):
             return self._state.bits(positions)
         return bits_of(positions, self.encoding.n_qubits)
+
+
+def check_simulable(mixer: Mixer) -> None:
+    encoding, m = mixer.encoding, mixer.encoding.n_free
+    if not isinstance(mixer, RegisterMixer):
+        check_fits(encoding, qubits_in_memory(engine.BYTES_PER_AMPLITUDE), "the free memory")
+    elif m**m * subspace.BYTES_PER_STATE > available_bytes():
+        raise TooLargeError(
+            f"This mixer needs {m}^{m} amplitudes for {encoding.problem.n_cities} cities "
+            f"({encoding.n_qubits} qubits), more than the free memory holds. Use fewer cities."
+        )
 
 
 def _default_threads() -> int:

@@ -8,10 +8,10 @@ from typing import Annotated, Any
 import typer
 
 from tsp_encodings import __version__
-from tsp_encodings.cli import circuits, examine, solve
+from tsp_encodings.cli import circuits, examine, many, solve
 from tsp_encodings.cli.lists import join_spaced_values
 from tsp_encodings.cli.printing import remark
-from tsp_encodings.errors import TSPError
+from tsp_encodings.errors import RunFailedError, TSPError
 
 app = typer.Typer(
     add_completion=False,
@@ -20,7 +20,16 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (solve.vqe, solve.qaoa, circuits.resources, circuits.export, examine.inspect):
+for command in (
+    solve.vqe,
+    solve.qaoa,
+    many.feasibility,
+    circuits.resources,
+    circuits.export,
+    examine.inspect,
+    many.plot,
+    many.study,
+):
     app.command()(command)
 
 
@@ -59,7 +68,7 @@ def main(args: list[str] | None = None) -> None:
             )
         except TSPError as error:
             remark(f"Error: {error}")
-            sys.exit(2)
+            sys.exit(1 if isinstance(error, RunFailedError) else 2)
         except MemoryError:
             remark("Error: The memory ran out. Use fewer cities, qubits or shots.")
             sys.exit(1)

@@ -45,8 +45,12 @@ def read_problem(source: str, as_json: bool, *hints: str | None) -> Problem:
     problem = load(
         source, **dict(zip(("format", "metric", "decimal", "charset"), hints, strict=True))
     )
-    (remark if as_json else say)(f"Read {problem.name}: {problem.summary}")
+    announce(problem, as_json)
     return problem
+
+
+def announce(problem: Problem, as_json: bool) -> None:
+    (remark if as_json else say)(f"Read {problem.name}: {problem.summary}")
 
 
 def build_encoding(
@@ -65,7 +69,7 @@ def encoding_specs(names: list[str], **options: Any) -> list[dict[str, Any]]:
         for name in names
     ]
     for key in options.keys() - {key for spec in specs for key in spec}:
-        raise TSPError(f"None of {', '.join(names)} takes --{key}. Leave it out.")
+        raise TSPError(f"None of the encodings takes --{key}. Add mixed, or leave it out.")
     return specs
 
 

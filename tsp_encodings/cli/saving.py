@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ class Destination:
 
     document: Path
     figure: Path
+    folder: Path | None  # if --out named one
 
     @classmethod
     def checked(cls, out: Path, name: str, source: str | None = None) -> "Destination":
@@ -25,7 +27,8 @@ class Destination:
         named = out.suffix.lower() in (".json", ".csv", *_FIGURES) and not os.path.isdir(out)
         path = out if named else out / f"{name}.json"
         is_figure = path.suffix.lower() in _FIGURES
-        place = cls(path.with_suffix(".json"), path if is_figure else path.with_suffix(".png"))
+        figure = path if is_figure else path.with_suffix(".png")
+        place = cls(path.with_suffix(".json"), figure, None if named else out)
         check_writable(path.parent)
         for file in (place.document, place.figure, place.table):
             if os.path.isdir(file):
@@ -34,11 +37,19 @@ class Destination:
                 raise TSPError(f"Saving could replace the input {source}. Give --out another name.")
         return place
 
+    @staticmethod
+    def unused_name(stem: str) -> Path:
+        """STEM.png, or STEM-2.png and so on, so that nothing is replaced unasked."""
+        names = (Path(f"{stem}-{n}.png" if n > 1 else f"{stem}.png") for n in count(1))
+        return next(p for p in names if not p.exists() and not p.with_suffix(".json").exists())
+
     @property
     def table(self) -> Path:
         return self.document.with_suffix(".csv")
 
-    def save(self, document: dict[str, Any], table: str | None = None) -> None:
+    def save(
+        self, document: dict[str, Any], table: str | None = None, x_axis: str = "levels"
+    ) -> None:
         """The data first, so that a figure that fails to draw loses nothing."""
         from tsp_encodings.plots.documents import draw
         from tsp_encodings.plots.style import save_figure
@@ -46,6 +57,6 @@ class Destination:
         write_atomic(self.document, to_json(document))
         if table is not None:
             write_atomic(self.table, table)
-        save_figure(draw(document), self.figure)
+        save_figure(draw(document, x_axis), self.figure)
         files = [self.document, *([] if table is None else [self.table]), self.figure]
         remark(f"Saved {', '.join(map(str, files))}")

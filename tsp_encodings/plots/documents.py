@@ -1,18 +1,63 @@
 """The standard figure of anything that was saved."""
 
+from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
 
 from tsp_encodings.algorithms.result import Result
+from tsp_encodings.errors import TSPError
+from tsp_encodings.plots.curves import curves_figure
 from tsp_encodings.plots.run import result_figure
+from tsp_encodings.plots.study import study_figure
 from tsp_encodings.plots.style import panels
 from tsp_encodings.plots.tradeoff import tradeoff
+from tsp_encodings.storage import read_document
+from tsp_encodings.studies.curves import Curves
+from tsp_encodings.studies.outcome import Study
 
 
-def draw(document: dict[str, Any]) -> Figure:
-    if document["kind"] == "resources":
+def draw(document: dict[str, Any], x_axis: str = "levels") -> Figure:
+    kind = document.get("kind")
+    if kind == "curves":
+        return curves_figure(Curves._from_dict(document), x_axis)
+    if x_axis != "levels":
+        raise TSPError("Only feasibility curves have a choice of x-axis. Drop --x-axis.")
+    if kind == "result":
+        return result_figure(Result._from_dict(document))
+    if kind == "run":
+        return draw(document["outcome"])
+    if kind == "resources":
         figure, axes = panels(1, 1, "Qubits against depth, in CNOT and RZ on all-to-all wires")
         tradeoff(document["rows"], axes[0, 0])
         return figure
-    return result_figure(Result._from_dict(document))
+    raise TSPError("This file has no figure. Give a saved result, curves, resources or study.")
+
+
+def draw_study(study: Study, x_axis: str = "levels") -> dict[str, Figure]:
+    """The study's figures, by name."""
+    figures = {}
+    if results := study.results:
+        figures["runs"] = study_figure(results)
+    if (curves := study.curves).curves:
+        figures["curves"] = curves_figure(curves, x_axis)
+    return figures
+
+
+def draw_saved(path: Path, x_axis: str = "levels") -> dict[str, Figure]:
+    """The figures of a saved file, or of a folder that --out filled, by name."""
+    if path.is_dir():
+        found = (path / f"{name}.json" for name in ("study", "result", "curves", "resources"))
+        path = next((file for file in found if file.exists()), path / "result.json")
+    document = read_document(path)
+    try:
+        if document.get("kind") != "study":
+            return {path.stem: draw(document, x_axis)}
+        figures = draw_study(Study.load(path.parent), x_axis)
+    except TSPError:
+        raise
+    except (LookupError, TypeError, ValueError):
+        raise TSPError(f"{path} is damaged. Run the command that saved it again.") from None
+    if not figures:
+        raise TSPError(f"The study in {path.parent} has no finished run. Run it first.")
+    return figures

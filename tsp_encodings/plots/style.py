@@ -12,6 +12,8 @@ from tsp_encodings.errors import check_choice
 from tsp_encodings.storage import PathLike, write_atomic
 
 GREY = "#666666"
+LINES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)))  # for variants of one encoding
+RATES = {"p_feasible": "P(feasible)", "p_optimal": "P(optimal)"}
 FIGURE_FORMATS = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 
 # Okabe and Ito's colour-blind-safe palette, with a marker each for print in grey.
@@ -30,6 +32,11 @@ def look(encoding: str) -> dict[str, Any]:
     """The colour and marker of an encoding, as keywords for `plot`."""
     colour, marker = _LOOKS.get(encoding, (GREY, "*"))
     return {"color": colour, "marker": marker, "markersize": 4.5}
+
+
+def variant(encoding: str, options: dict[str, Any]) -> str:
+    """An encoding's name, with the options that were set."""
+    return literal(" ".join([encoding, *(f"{key}={value}" for key, value in options.items())]))
 
 
 def literal(text: str) -> str:

@@ -1,0 +1,49 @@
+import pytest
+from cases import SPARSE, B
+from matplotlib.figure import Figure
+
+import tsp_encodings as te
+from tsp_encodings.encodings.catalogue import ENCODINGS
+from tsp_encodings.plots.style import look
+
+
+@pytest.fixture
+def ax():
+    return Figure().subplots()
+
+
+def test_each_encoding_has_its_own_colour_and_marker():
+    for key in ("color", "marker"):
+        assert len({look(name)[key] for name in [*ENCODINGS, "custom"]}) == len(ENCODINGS) + 1
+
+
+def test_convergence_draws_the_history(ax):
+    result = te.vqe(te.HOBO(te.Problem(B)), budget=1000)
+    assert te.plots.convergence(result, ax) is ax
+    assert list(ax.lines[0].get_ydata()) == result.history["objective"]
+
+
+def test_the_histogram_holds_the_valid_share(ax):
+    result = te.qaoa(te.HOBO(te.Problem(SPARSE)), 1)
+    bars = te.plots.lengths(result, ax).containers[1]
+    assert sum(bar.get_height() for bar in bars) == pytest.approx(result.p_feasible)
+
+
+def test_names_are_drawn_as_plain_text(ax):
+    problem = te.Problem(B, names=[r"$\frac$", "[bold]", "=1", "a\x1bb"])
+    te.plots.tour(te.vqe(te.Factoradic(problem), budget=200), ax).figure.draw_without_rendering()
+    assert [t.get_text() for t in ax.texts if t.get_text()] == [r"\$\frac\$", "[bold]", "=1", "a b"]
+
+
+def test_feasibility_against_gates_with_its_uniform_level(ax):
+    curves = te.feasibility(te.Problem(B), encodings="hobo", levels=2)
+    line, uniform = te.plots.feasibility(curves, ax, rate="p_optimal", x_axis="gates").lines[:2]
+    assert list(line.get_xdata()) == curves.curves[0].two_qubit_gates
+    assert list(line.get_ydata()) == curves.curves[0].p_optimal["mean"]
+    assert uniform.get_ydata()[0] == 1 / 64
+
+
+def test_rates_average_over_seeds(ax):
+    results = [te.qaoa(te.HOBO(te.Problem(B)), 1, seed=seed, shots=50) for seed in (0, 1)]
+    mean = te.plots.rates(results, ax).lines[0].get_ydata()[0]
+    assert mean == pytest.approx((results[0].p_feasible + results[1].p_feasible) / 2)

@@ -1,0 +1,98 @@
+import numpy as np
+import pytest
+from cases import B, shared_json
+
+import tsp_encodings as te
+from tsp_encodings.algorithms import paper_protocol
+
+
+def test_the_papers_protocol_meets_the_authors_first_level():
+    reference = shared_json("reference/feasibility_curves.json")["curves"]
+    theirs = {
+        (c["cities"], c["encoding"]): c["mean"][0] for c in reference if c["weights"] == "zero"
+    }
+    curves = te.feasibility(weights="zero", protocol="paper", levels=1, runs=40).curves
+    assert {(c.cities, c.encoding): c.mean[0] for c in curves} == pytest.approx(theirs, abs=0.01)
+
+
+def test_the_papers_protocol_nears_certainty_at_fifteen_levels():
+    for curve in te.feasibility(
+        cities=[3, 4], weights="zero", protocol="paper", levels=15, runs=10
+    ).curves:
+        assert curve.mean[-1] >= 0.97
+
+
+def test_accepted_angles_are_stationary_and_within_the_periods():
+    simulator = te.QAOASimulator(te.QUBO(te.Problem(np.zeros((4, 4)))))
+    run = list(paper_protocol.paper_run(simulator, 7, np.random.default_rng(0)))
+    assert [angles.shape for angles, _ in run] == [(2, level) for level in range(1, 8)]
+    for angles, _ in run:
+        assert np.abs(simulator.value_and_grad(*angles)[1]).max() < 1e-5
+        assert 0 <= angles.min() <= angles.max() <= np.pi
+
+
+def test_rejections_are_bounded_and_counted(monkeypatch):
+    monkeypatch.setattr(paper_protocol, "MAX_GRADIENT", 0)
+    (curve,) = te.feasibility(
+        cities=3, encodings="hobo", instances=1, protocol="paper", levels=6, runs=2
+    ).curves
+    assert curve.rejected == [20] * 5 + [0]
+    assert curve.mean == [None] * 6
+
+
+def test_our_protocol_is_that_of_qaoa():
+    problem = te.Problem(B)
+    (curve,) = te.feasibility(problem, encodings="mixed", levels=3).curves
+    result = te.qaoa(te.Mixed(problem), 3)
+    assert (curve.mean, curve.p_optimal["mean"]) == (
+        result.history["p_feasible"],
+        result.history["p_optimal"],
+    )
+    assert curve.two_qubit_gates == [k * te.resources(te.Mixed(problem)).cnots for k in (1, 2, 3)]
+
+
+def test_the_band_spans_the_instances():
+    (curve,) = te.feasibility(cities=4, encodings="hobo", levels=1, instances=4, seed=5).curves
+    draws = [np.random.default_rng([5, 4, i]).random((4, 4)) for i in range(4)]
+    each = [te.qaoa(te.HOBO(te.Problem(x + x.T)), 1).noiseless["p_feasible"] for x in draws]
+    assert [*curve.min, *curve.mean, *curve.max] == pytest.approx(
+        [min(each), np.mean(each), max(each)]
+    )
+    assert curve.uniform["p_feasible"] == 6 / 64
+
+
+def test_vqe_curves_run_over_shots():
+    (curve,) = te.feasibility(
+        te.Problem(B), encodings="factoradic", algorithm="vqe", budget=5000
+    ).curves
+    assert curve.shots[-1] <= 5000
+    assert curve.mean[0] == pytest.approx(0.75, abs=0.1)
+    assert curve.mean[-1] > 0.95
+
+
+def test_the_command_saves_resumes_and_redraws(cli, tmp_path):
+    command = "feasibility --cities 3 4 --weights zero --levels 2 --workers 1 --json --out f"
+    curves = cli(command).json["curves"]
+    assert [(c["cities"], c["encoding"], c["levels"]) for c in curves] == [
+        (n, name, [1, 2]) for n in (3, 4) for name in ("qubo", "hobo")
+    ]
+    stamps = {path: path.stat().st_mtime_ns for path in tmp_path.glob("f/runs/*")}
+    assert cli(command).json == te.Curves.load("f/curves.json").to_dict()
+    assert stamps == {path: path.stat().st_mtime_ns for path in tmp_path.glob("f/runs/*")}
+    for saved, name, start in (("f", "a.pdf", b"%PDF"), ("f/curves.json", "a.svg", b"<?xml")):
+        assert cli(f"plot {saved} --out {name} --x-axis gates").status == 0
+        assert (tmp_path / name).read_bytes().startswith(start)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"problem": te.Problem(B), "cities": 4}, "takes no cities"),
+        ({"algorithm": "vqe", "levels": 2}, "take no levels"),
+        ({"cities": 9}, "64 qubits"),
+        ({"protocol": "papr"}, "Did you mean 'paper'"),
+    ],
+)
+def test_bad_settings_are_refused(options, message):
+    with pytest.raises(te.TSPError, match=message):
+        te.feasibility(**options)

@@ -1,0 +1,101 @@
+"""Feasibility curves."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter, MaxNLocator
+
+from tsp_encodings.errors import check_choice
+from tsp_encodings.plots.style import GREY, LINES, RATES, literal, look, panels, prepared, variant
+from tsp_encodings.studies.curves import Curve, Curves
+
+X_AXES = {"levels": "QAOA levels", "gates": "two-qubit gates"}
+
+
+def feasibility(
+    curves: Curves | Sequence[Curve],
+    ax: Axes | None = None,
+    *,
+    rate: str = "p_feasible",
+    x_axis: str = "levels",
+) -> Axes:
+    """Each curve's mean, its range over instances as a band, and its uniform level dotted.
+
+    Args:
+        rate: "p_feasible" or "p_optimal".
+        x_axis: "levels", or "gates" for two-qubit gates. VQE curves always run over shots.
+    """
+    check_choice("rate", rate, RATES)
+    check_choice("x_axis", x_axis, X_AXES)
+    ax, drawn = prepared(ax), curves.curves if isinstance(curves, Curves) else curves
+    names: list[str] = []
+    for curve in drawn:
+        across: Any = curve.shots or (curve.levels if x_axis == "levels" else curve.two_qubit_gates)
+        values = vars(curve) if rate == "p_feasible" else curve.p_optimal
+        mean, low, high = (np.array(values[key], float) for key in ("mean", "min", "max"))
+        style, label = look(curve.encoding), variant(curve.encoding, curve.encoding_options)
+        label += f", {curve.cities} cities" if len({c.cities for c in drawn}) > 1 else ""
+        ax.plot(
+            across,
+            mean,
+            **style,
+            linestyle=LINES[names.count(curve.encoding) % len(LINES)],
+            markevery=1 + len(mean) // 16,
+            label=f"{label} ({curve.n_qubits} qubits)",
+        )
+        names.append(curve.encoding)
+        ax.fill_between(across, low, high, color=style["color"], alpha=0.18, linewidth=0)
+        if (uniform := curve.uniform[rate]) is not None:
+            ax.axhline(uniform, color=style["color"], linestyle=":", linewidth=1)
+        ax.set_xlabel("shots" if curve.shots else X_AXES[x_axis])
+    ax.plot([], [], color=GREY, linestyle=":", linewidth=1, label="uniform bits")
+    if rate == "p_optimal" and len({curve.cities for curve in drawn}) == 1:
+        feasible, optimal = drawn[0].uniform["p_feasible"], drawn[0].uniform["p_optimal"]
+        if feasible and optimal:
+            ax.axhline(optimal / feasible, color=GREY, dashes=(6, 3), lw=1, label="uniform tours")
+    ax.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
+    ax.xaxis.set_major_formatter(EngFormatter(sep=""))
+    top = min(1.03, 1.3 * ax.dataLim.y1) if ax.dataLim.y1 > 0 else 1.03
+    ax.set(ylabel=RATES[rate], ylim=(-0.02 * top, top))
+    ax.legend(fontsize=8)
+    return ax
+
+
+def curves_figure(curves: Curves, x_axis: str = "levels") -> Figure:
+    """A column for each size, and a row for each family of problems and each rate."""
+    families: dict[tuple[str, str], list[Curve]] = {}
+    for curve in curves.curves:
+        families.setdefault((curve.weights, _method(curve)), []).append(curve)
+    sizes = sorted({curve.cities for curve in curves.curves})
+    # With zero weights every valid route is optimal, so one rate says it all.
+    rows = [(key, rate) for key in families for rate in list(RATES)[: 1 + (key[0] != "zero")]]
+    methods = "; ".join(dict.fromkeys(method for _, method in families))
+    figure, axes = panels(len(rows), len(sizes), f"{methods}. Mean and range over instances.")
+    for (key, rate), line in zip(rows, axes, strict=True):
+        for cities, ax in zip(sizes, line, strict=True):
+            shown = [curve for curve in families[key] if curve.cities == cities]
+            if shown:
+                feasibility(shown, ax, rate=rate, x_axis=x_axis).set_title(_title(shown), size=9)
+            else:
+                ax.set_visible(False)
+    return figure
+
+
+def _method(curve: Curve) -> str:
+    if curve.shots:
+        return "VQE"
+    return f"QAOA, {curve.settings['mixer']} mixer, {curve.settings['protocol']} protocol"
+
+
+def _title(curves: list[Curve]) -> str:
+    first = curves[0]
+    weights = {"zero": "W ≡ 0", "random": "random W"}.get(first.weights, literal(first.weights))
+    instances, runs = (
+        min(getattr(curve, key) for curve in curves) for key in ("instances", "runs")
+    )
+    counts = f"{instances} instance{'s' * (instances > 1)}"
+    counts += f", {'mean' if first.shots else 'best'} of {runs} runs" if runs > 1 else ", 1 run"
+    return f"{first.cities} cities, {weights}: {counts}"

@@ -1,0 +1,82 @@
+"""The runs of a study, side by side."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from tsp_encodings.algorithms.result import Result
+from tsp_encodings.errors import check_choice
+from tsp_encodings.plots.style import GREY, LINES, RATES, literal, look, panels, prepared
+
+_MAX_PROBLEMS = 6  # with more, one row of panels pools them
+
+
+def rates(results: Sequence[Result], ax: Axes | None = None, *, rate: str = "p_feasible") -> Axes:
+    """A rate against QAOA levels, with VQE at the right: mean and range over seeds and problems."""
+    check_choice("rate", rate, RATES)
+    ax, results = prepared(ax), [r for r in results if getattr(r, rate) is not None]
+    levels = sorted({r.settings["levels"] for r in results if r.algorithm == "qaoa"})
+    series: dict[tuple[str, str], dict[int, list[Result]]] = defaultdict(lambda: defaultdict(list))
+    for result in results:
+        place = (
+            levels.index(result.settings["levels"]) if result.algorithm == "qaoa" else len(levels)
+        )
+        series[result.encoding, _variant(result, results)][place].append(result)
+    for number, ((encoding, variant), groups) in enumerate(series.items()):
+        style = look(encoding)
+        line = LINES[
+            [key for key in series if key[0] == encoding].index((encoding, variant)) % len(LINES)
+        ]
+        shift = 0.3 * ((number + 0.5) / len(series) - 0.5)
+        values = {place: [getattr(r, rate) for r in groups[place]] for place in sorted(groups)}
+        for joined in (True, False):  # VQE stands apart from the levels
+            part = {x: v for x, v in values.items() if (x < len(levels)) == joined}
+            means = [float(np.mean(v)) for v in part.values()]
+            label = literal(f"{encoding} {variant}".strip()) if joined else None
+            ax.plot([x + shift for x in part], means, **style, linestyle=line, label=label)
+        for x, v in values.items():
+            ax.vlines(x + shift, min(v), max(v), color=style["color"], linewidth=1)
+        uniform = np.mean([r.uniform[rate] for group in groups.values() for r in group])
+        ax.axhline(uniform, color=style["color"], linestyle=":", linewidth=1)
+    ticks = [*map(str, levels), *(["VQE"] * any(r.algorithm == "vqe" for r in results))]
+    ax.plot([], [], color=GREY, linestyle=":", linewidth=1, label="uniform bits")
+    ax.set_xticks(range(len(ticks)), ticks)
+    ax.set(xlabel="QAOA levels" if levels else "", ylabel=RATES[rate], ylim=(-0.02, 1.03))
+    ax.legend(fontsize=7)
+    return ax
+
+
+def study_figure(results: Sequence[Result]) -> Figure:
+    names = dict.fromkeys(result.problem.name for result in results)
+    groups = {name: [r for r in results if r.problem.name == name] for name in names}
+    if len(groups) > _MAX_PROBLEMS:
+        groups = {f"{len(groups)} problems": list(results)}
+    figure, axes = panels(len(groups), 2, f"{len(results)} runs: mean and range over seeds")
+    for (name, group), line in zip(groups.items(), axes, strict=True):
+        for rate, ax in zip(RATES, line, strict=True):
+            rates(group, ax, rate=rate).set_title(literal(name), size=9)
+    return figure
+
+
+def _variant(result: Result, results: Sequence[Result]) -> str:
+    """What tells this run from others of its encoding and algorithm, apart from the levels."""
+
+    def facts(run: Result) -> dict[str, object]:
+        every = {"device": run.device} | run.encoding_options | run.settings
+        return {
+            k: v
+            for k, v in every.items()
+            if k not in ("levels", "penalty", "circuit_penalty", "eta")
+        }
+
+    peers = [
+        facts(r)
+        for r in results
+        if (r.encoding, r.algorithm) == (result.encoding, result.algorithm)
+    ]
+    return ", ".join(
+        f"{k}={v}" for k, v in facts(result).items() if any(p.get(k) != v for p in peers)
+    )

@@ -1,0 +1,140 @@
+"""Feasibility curves: the best run of each instance, summarised over the instances."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from tsp_encodings import storage
+from tsp_encodings.errors import TSPError
+from tsp_encodings.studies.store import Run
+
+Column = list[float | None]  # None where no run was accepted
+
+
+@dataclass(frozen=True)
+class Curve:
+    """One encoding on one family of problems. Lists have an entry for each level, or VQE step.
+
+    Attributes:
+        mean, min, max: P(feasible), over the instances.
+        p_optimal: `mean`, `min` and `max` of P(optimal) in those same runs.
+        uniform: `p_feasible` and `p_optimal` of uniformly random bits.
+        levels, two_qubit_gates: the positions along a QAOA curve.
+        shots: the positions along a VQE curve, which shows the mean of its runs, not the best.
+        rejected: how many tries the paper's protocol rejected at each level.
+    """
+
+    cities: int
+    encoding: str
+    levels: list[int] | None
+    mean: Column
+    min: Column
+    max: Column
+    p_optimal: dict[str, Column]
+    uniform: dict[str, float | None]
+    two_qubit_gates: list[float] | None
+    shots: list[int] | None
+    rejected: list[int] | None
+    n_qubits: int
+    encoding_options: dict[str, Any]
+    weights: str
+    instances: int
+    runs: int
+    seed: int
+    settings: dict[str, Any]
+
+
+@dataclass(frozen=True, repr=False)
+class Curves:
+    """The outcome of `feasibility`."""
+
+    curves: tuple[Curve, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return storage.stamp("curves", {"curves": [asdict(curve) for curve in self.curves]})
+
+    def save(self, path: storage.PathLike) -> None:
+        storage.write_atomic(path, storage.to_json(self.to_dict()))
+
+    @classmethod
+    def load(cls, path: storage.PathLike) -> "Curves":
+        return cls._from_dict(storage.read_document(path, "curves"))
+
+    @classmethod
+    def _from_dict(cls, document: dict[str, Any]) -> "Curves":
+        try:
+            return cls(tuple(Curve(**curve) for curve in document["curves"]))
+        except (KeyError, TypeError):
+            raise TSPError("The saved curves are damaged. Compute them again.") from None
+
+    def __repr__(self) -> str:
+        return f"Curves({', '.join(f'{c.encoding} at {c.cities} cities' for c in self.curves)})"
+
+
+def curves_of(runs: Iterable[Run]) -> Curves:
+    """The curves of those finished runs that belong to feasibility experiments."""
+    groups: dict[str, dict[int, list[dict[str, Any]]]] = defaultdict(lambda: defaultdict(list))
+    for run in runs:
+        if run.outcome and "weights" in run.labels:
+            settings = dict(run.task["settings"])
+            instance, _ = settings.pop("instance"), settings.pop("run")
+            groups[json.dumps(run.task | run.labels | {"settings": settings})][instance].append(
+                run.outcome
+            )
+    return Curves(
+        tuple(_curve(json.loads(key), list(group.values())) for key, group in groups.items())
+    )
+
+
+def _curve(task: dict[str, Any], instances: list[list[dict[str, Any]]]) -> Curve:
+    first, options = instances[0][0], dict(task["encoding"])
+    every = [outcome for runs in instances for outcome in runs]
+    over_levels = "levels" in first
+    chosen = np.array(
+        [_best(runs) if over_levels else _rates(runs).mean(axis=1) for runs in instances]
+    )
+    uniform = np.array([list(runs[0]["uniform"].values()) for runs in instances], float).mean(
+        axis=0
+    )
+
+    def column(key: str) -> np.ndarray:
+        return np.array([outcome[key] for outcome in every])
+
+    content = {
+        "cities": task["cities"],
+        "encoding": options.pop("name"),
+        "encoding_options": options,
+        **_spread(chosen[:, 0]),
+        "p_optimal": _spread(chosen[:, 1]),
+        "uniform": dict(zip(first["uniform"], uniform, strict=True)),
+        "levels": first.get("levels"),
+        "shots": first.get("shots"),
+        "two_qubit_gates": column("two_qubit_gates").mean(axis=0) if over_levels else None,
+        "rejected": column("rejected").sum(axis=0) if over_levels else None,
+        "n_qubits": first["n_qubits"],
+        "instances": len(instances),
+        "runs": min(map(len, instances)),
+        **{key: task[key] for key in ("weights", "seed", "settings")},
+    }
+    return Curve(**storage.plain(content))
+
+
+def _rates(runs: list[dict[str, Any]]) -> np.ndarray:
+    """[feasible or optimal, run, position], with NaN for None."""
+    return np.array([[run[key] for run in runs] for key in ("p_feasible", "p_optimal")], float)
+
+
+def _best(runs: list[dict[str, Any]]) -> np.ndarray:
+    """At each level, both rates of the run that is most often feasible."""
+    rates = _rates(runs)
+    return rates[:, np.nan_to_num(rates[0], nan=-1).argmax(axis=0), np.arange(rates.shape[2])]
+
+
+def _spread(values: np.ndarray) -> dict[str, np.ndarray]:
+    known = np.ma.masked_invalid(values)
+    low, high = known.min(axis=0).filled(np.nan), known.max(axis=0).filled(np.nan)
+    return {"mean": known.mean(axis=0).filled(np.nan).clip(low, high), "min": low, "max": high}
