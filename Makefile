@@ -20,6 +20,7 @@ $(BIN)/python:
 	$(BIN)/python -m pip install -q -e .
 	touch $@
 
+# Braket's SDK holds cloudpickle at 2.2.1, which later releases of Dask refuse.
 .venv/.dev: setup.cfg | $(BIN)/python
-	$(BIN)/python -m pip install -q -e ".[dev,cluster]"
+	$(BIN)/python -m pip install -q -e ".[dev,qiskit,braket,cirq,ionq,cluster]" "distributed==2024.8.0"
 	touch $@ .venv/.core

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from tsp_encodings.algorithms.result import Result as Result
     from tsp_encodings.algorithms.sample_cost import sample_cost as sample_cost
     from tsp_encodings.algorithms.vqe import vqe as vqe
+    from tsp_encodings.backends.backend import Backend as Backend
     from tsp_encodings.backends.simulator import QAOASimulator as QAOASimulator
     from tsp_encodings.circuits.cost import cost_layer as cost_layer
     from tsp_encodings.circuits.resources import resources as resources
@@ -29,6 +30,8 @@ if TYPE_CHECKING:
     from tsp_encodings.errors import TSPError as TSPError
     from tsp_encodings.problems.loading import load as load
     from tsp_encodings.problems.problem import Problem as Problem
+    from tsp_encodings.studies.compare import compare as compare
+    from tsp_encodings.studies.comparison import Comparison as Comparison
     from tsp_encodings.studies.curves import Curves as Curves
     from tsp_encodings.studies.feasibility import feasibility as feasibility
     from tsp_encodings.studies.outcome import Study as Study
@@ -41,6 +44,7 @@ _HOMES = {
     "Result": "algorithms.result",
     "sample_cost": "algorithms.sample_cost",
     "vqe": "algorithms.vqe",
+    "Backend": "backends.backend",
     "QAOASimulator": "backends.simulator",
     "cost_layer": "circuits.cost",
     "resources": "circuits.resources",
@@ -54,6 +58,8 @@ _HOMES = {
     "TSPError": "errors",
     "load": "problems.loading",
     "Problem": "problems.problem",
+    "compare": "studies.compare",
+    "Comparison": "studies.comparison",
     "Curves": "studies.curves",
     "feasibility": "studies.feasibility",
     "Study": "studies.outcome",

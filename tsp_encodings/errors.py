@@ -11,6 +11,10 @@ class TSPError(ValueError):
     """Something the user can mend. The message names the cause and the mend."""
 
 
+class TooLargeError(TSPError):
+    """The encoding is more than the device, the memory or a Hamiltonian can hold."""
+
+
 class RunFailedError(TSPError):
     """The input was sound, but a run or a device failed."""
 

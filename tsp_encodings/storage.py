@@ -5,6 +5,7 @@ import json
 import math
 import os
 import uuid
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -119,3 +120,31 @@ def read_document(path: PathLike, kind: str | None = None) -> dict[str, Any]:
     if kind is not None and document.get("kind") != kind:
         raise TSPError(f"{path} is of kind {document.get('kind')!r}. Give a saved {kind} instead.")
     return document
+
+
+def write_record(folder: Path, name: str, kind: str, outcome: Any, **notes: Any) -> None:
+    """Keep the outcome of a piece of work under its name, with a checksum."""
+    record = notes | {"checksum": digest([name, outcome]), "outcome": outcome}
+    write_atomic(folder / f"{name}.json", to_json(stamp(kind, record)))
+
+
+def read_record(folder: Path, name: str, kind: str) -> Any:
+    """The outcome that `write_record` kept; None if there is none, or if it is damaged."""
+    path = folder / f"{name}.json"
+    if not path.exists():
+        return None
+    record = read_unless_damaged(path, kind)
+    if record and record.get("checksum") == digest([name, record.get("outcome")]):
+        return record["outcome"]
+    warnings.warn(f"The record {path} is damaged, so that {kind} counts as not done.", stacklevel=2)
+    return None
+
+
+def read_unless_damaged(path: Path, kind: str) -> dict[str, Any] | None:
+    """A newer format is still an error, so that nothing replaces it."""
+    try:
+        return read_document(path, kind)
+    except NewerFormatError:
+        raise
+    except TSPError:
+        return None

@@ -3,8 +3,6 @@
 import sys
 from pathlib import Path
 
-from matplotlib import pyplot
-
 import tsp_encodings as te
 
 problem = te.load(sys.argv[1] if len(sys.argv) > 1 else "poland8")
@@ -14,9 +12,4 @@ result = te.vqe(te.Factoradic(problem), budget=200_000, seed=0, progress=True)
 print(result)
 print("optimum:", result.optimum, "baselines:", result.baselines)
 result.save(folder / "vqe.json")
-
-figure, axes = pyplot.subplots(1, 3, figsize=(13, 4), layout="constrained")
-te.plots.convergence(result, axes[0])
-te.plots.lengths(result, axes[1])
-te.plots.tour(result, axes[2])
-figure.savefig(folder / "vqe.png", dpi=130)
+te.plots.figure(result).savefig(folder / "vqe.png", dpi=130)

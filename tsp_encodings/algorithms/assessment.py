@@ -38,7 +38,7 @@ class Judge:
         """P(feasible) and P(optimal), where outcomes of these lengths have these weights."""
 
         def share(chosen: np.ndarray) -> float:
-            return min(1.0, float(weights[chosen].sum() / total))
+            return float(np.clip(weights[chosen].sum() / total, 0, 1))
 
         optimal = None if self.optimum is None else share(is_optimal(lengths, self.optimum))
         return {"p_feasible": share(np.isfinite(lengths)), "p_optimal": optimal}
@@ -73,6 +73,7 @@ class Judge:
             "nearest_neighbour": problem.tour_length(heuristics.nearest_neighbour(problem)),
             "two_opt": problem.tour_length(heuristics.two_opt(problem)),
         }
+        details["settings"]["device_options"] = scorer.sampler.backend.public_options
         valid = np.isfinite(final.lengths)
         lengths, groups = np.unique(final.lengths[valid], return_inverse=True)
         tally = np.bincount(groups, final.counts.counts[valid]).astype(int)
@@ -81,7 +82,7 @@ class Judge:
             encoding_options=plain(encoding._options()),
             n_qubits=encoding.n_qubits,
             problem=problem,
-            device=scorer.sampler.label,
+            device=scorer.sampler.backend.name,
             seed=int(seed),
             shots_used=shots,
             tour=tour,

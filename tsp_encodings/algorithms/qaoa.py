@@ -13,12 +13,11 @@ from tsp_encodings.algorithms.qaoa_model import QAOAModel
 from tsp_encodings.algorithms.result import Result
 from tsp_encodings.algorithms.seeds import Streams
 from tsp_encodings.algorithms.training import Sample, Scorer
-from tsp_encodings.backends.memory import TooLargeError
-from tsp_encodings.backends.sampler import Sampler
+from tsp_encodings.backends.sampler import Bill, Sampler
 from tsp_encodings.backends.simulator import check_simulable
 from tsp_encodings.circuits.mixers import RegisterMixer
 from tsp_encodings.encodings.base import Encoding
-from tsp_encodings.errors import TSPError, check_choice, check_int
+from tsp_encodings.errors import TooLargeError, TSPError, check_choice, check_int
 
 TRAINING = ("simulator", "adjoint", "shots")
 MAX_LEVELS = 1000
@@ -61,7 +60,7 @@ def qaoa(
     plan = QAOAPlan(
         encoding, levels, mixer, device, shots, strategy, objective, tighten, train, budget
     )
-    model, sampler = plan.model, plan.sampler(streams.device)
+    model, sampler = plan.model, Sampler(plan.device, encoding, streams.device)
     scorer = Scorer(encoding, sampler)
     if train == "shots":
         refine = model.from_shots(levels, scorer, streams.training, _TRAINING_SHOTS, plan.steps)
@@ -80,7 +79,7 @@ def qaoa(
                 path.append(angles)
                 update(angles.shape[1])
         except KeyboardInterrupt:
-            if not path:
+            if not path or sampler.adapter.cloud:  # nothing more is spent after Ctrl-C
                 raise
             interrupted = True
         exact = _exact_figures(model, judge, path, levels)
@@ -146,7 +145,7 @@ class QAOAPlan:
         )
         if train == "simulator":
             check_simulable(self.model.mixer)
-        self._device = device
+        self.device = "tsp.subspace" if self.from_subspace else device or "lightning.qubit"
         starts = strategies.refinements(self.strategy, levels)
         if check_choice("train", train, TRAINING) != "simulator" and not starts:
             raise TSPError(f"The {strategy} strategy trains nothing. Leave train out.")
@@ -159,11 +158,11 @@ class QAOAPlan:
                 raise TSPError(f"This run needs a budget of at least {least:,} shots. Raise it.")
         elif budget is not None:
             raise TSPError("A budget applies only to train='shots'. Set shots instead.")
-        self.batches = [(2, _TRAINING_SHOTS)] * (self.steps * starts) + [(1, self.shots)]
+        self._batches = [(2, _TRAINING_SHOTS)] * (self.steps * starts) + [(1, self.shots)]
 
-    def sampler(self, rng: np.random.Generator) -> Sampler:
-        device = "tsp.subspace" if self.from_subspace else self._device or "lightning.qubit"
-        return Sampler(device, self.model.encoding, rng)
+    @property
+    def bill(self) -> Bill:
+        return Bill.of(self.device, self._batches)
 
 
 def _exact_figures(

@@ -13,7 +13,7 @@ from tsp_encodings.algorithms.result import Result
 from tsp_encodings.algorithms.schedule import OPTIMIZERS, Schedule, choose_optimizer
 from tsp_encodings.algorithms.seeds import Streams
 from tsp_encodings.algorithms.training import Scorer, Training
-from tsp_encodings.backends.sampler import Sampler
+from tsp_encodings.backends.sampler import Bill, Sampler
 from tsp_encodings.circuits.ansatz import make_ansatz
 from tsp_encodings.encodings.base import Encoding
 
@@ -35,7 +35,7 @@ def vqe(
     """Train a circuit so that its samples are short tours. Ctrl-C returns the best so far.
 
     Args:
-        device: a device's name or a PennyLane device; Lightning by default.
+        device: a name, a PennyLane device or a `Backend`; Lightning by default.
         budget: all shots of the run, the checks before and after training included.
         ansatz: "entangling", "product", or a quantum function or template that takes the
             parameters and, if it likes, `wires`.
@@ -122,5 +122,8 @@ class VQEPlan:
         self.objective = make_objective(objective or method.objective, encoding.problem)
         circuits = method.circuits(self.ansatz, self.start)
         self.schedule = Schedule.within(budget, shots, circuits, method.steps)
-        self.batches = self.schedule.batches
         self.device = device or "lightning.qubit"
+
+    @property
+    def bill(self) -> Bill:
+        return Bill.of(self.device, self.schedule.batches)

@@ -8,11 +8,7 @@ import psutil
 
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import qubit_counts
-from tsp_encodings.errors import TSPError
-
-
-class TooLargeError(TSPError):
-    """The encoding has more qubits than the device or the memory can hold."""
+from tsp_encodings.errors import TooLargeError
 
 
 def available_bytes() -> int:

@@ -1,42 +1,98 @@
 """The one way in which algorithms get shots, whatever the device."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
+import sys
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import reduce
+from operator import add
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from tsp_encodings.backends.adapters.builtin import StateVectorAdapter
-from tsp_encodings.backends.adapters.generic import Adapter, device_name
+from tsp_encodings import storage
+from tsp_encodings.backends.adapters.registry import adapter_for
+from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.counts import Counts
+from tsp_encodings.backends.journal import Journal
 from tsp_encodings.backends.memory import check_fits
 from tsp_encodings.backends.simulator import QAOASimulator
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.encodings.base import Encoding
-from tsp_encodings.errors import TSPError
+from tsp_encodings.errors import RunFailedError, TSPError
+
+CLOUD_JOURNAL = "tsp-encodings-journal"
+
+
+class Bill(NamedTuple):
+    """What a run will ask of its device."""
+
+    circuits: int = 0
+    jobs: int = 0
+    shots: int = 0
+    cloud: bool = False
+
+    @classmethod
+    def of(cls, device: Any, batches: Iterable[tuple[int, int]]) -> "Bill":
+        """For batches of (circuits, shots each). No cloud device is opened to learn its limits."""
+        adapter = adapter_for(Backend.of(device), 1)
+        limit = adapter.shot_limit or (sys.maxsize if adapter.cloud else None)
+        if limit is None:
+            adapter.check_installed()
+            limit = adapter.max_shots()
+        parts = [(count, shots, -(-shots // limit)) for count, shots in batches]
+        return cls(
+            sum(count * pieces for count, _, pieces in parts),
+            sum(-(-count // adapter.circuits_per_job) * pieces for count, _, pieces in parts),
+            sum(count * shots for count, shots, _ in parts),
+            adapter.cloud,
+        )
+
+    @classmethod
+    def total(cls, bills: Iterable["Bill"]) -> "Bill":
+        circuits, jobs, shots, cloud = map(sum, zip(cls(), *bills, strict=True))
+        return cls(circuits, jobs, shots, bool(cloud))
+
+    def __str__(self) -> str:
+        return f"{self.circuits:,} circuits in {self.jobs:,} jobs, {self.shots:,} shots"
 
 
 class Sampler:
     """Samples circuits on an encoding's qubits, and counts the shots that it asks for."""
 
     def __init__(self, device: Any, encoding: Encoding, rng: np.random.Generator) -> None:
-        name = device if isinstance(device, str) else device_name(device)
-        kind = StateVectorAdapter if name in ("lightning.qubit", "default.qubit") else Adapter
-        self.adapter = kind(device, {}, encoding.n_qubits)
-        self.label = name
+        self.backend = Backend.of(device)
+        self.adapter = adapter = adapter_for(self.backend, encoding.n_qubits)
         self.shots_used = 0
-        self._rng = rng
-        check_fits(encoding, *self.adapter.capacity())
-        self.adapter.check_wires()
+        self._rng, self._replayed = rng, False
+        self._identity = [str(self.backend), encoding.name, encoding._options()]
+        adapter.check_installed()
+        if adapter.cloud and not self.backend.yes:
+            raise TSPError(
+                f"{self.backend} runs in the cloud and may cost money. To agree, pass --yes, "
+                "or device=Backend(..., yes=True)."
+            )
+        folder = self.backend.journal or (CLOUD_JOURNAL if adapter.cloud else None)
+        self._journal = None if folder is None else Journal(Path(folder))
+        if self._journal:
+            storage.check_writable(self._journal.folder)
+        with self.failures("could not be opened", "Check its options and your account."):
+            check_fits(encoding, *adapter.capacity())
+            adapter.check_wires()
+            self._max_shots = min(adapter.max_shots(), adapter.shot_limit or sys.maxsize)
 
     def sample(self, circuits: Sequence[list[Gate]], shots: int) -> list[Counts]:
-        """Send the circuits as one batch."""
+        """Send the circuits as one batch, or in as few jobs as the device allows."""
         circuits = [[_with_float_angle(gate) for gate in gates] for gates in circuits]
-        results = self.adapter.run(circuits, shots, int(self._rng.integers(1, 2**31)))
-        self.shots_used += shots * len(circuits)
-        if None in results:
-            raise TSPError(f"{self.label} returned no shots. Check the device and run again.")
-        return [counts for counts in results if counts]
+        pieces = -(-shots // self._max_shots)
+        sizes = [shots // pieces + (i < shots % pieces) for i in range(pieces)]
+        found, width = [], self.adapter.circuits_per_job
+        for start in range(0, len(circuits), width):
+            jobs = [self._job(circuits[start : start + width], size) for size in sizes]
+            found += [reduce(add, parts) for parts in zip(*jobs, strict=True)]
+        return found
 
     def draw(self, simulator: QAOASimulator, angles: np.ndarray, shots: int) -> Counts:
         """Shots from a simulated state, for a circuit too wide for any local device."""
@@ -44,6 +100,52 @@ class Sampler:
         tally = self._rng.multinomial(shots, probabilities / probabilities.sum())
         self.shots_used += shots
         return Counts.from_rows(simulator._bits(np.flatnonzero(tally)), tally[tally > 0])
+
+    @contextmanager
+    def failures(self, what: str, mend: str) -> Iterator[None]:
+        """Plugins raise anything at all, and may quote a credential as they do."""
+        try:
+            yield
+        except TSPError:
+            raise
+        except Exception as error:
+            cause = self.backend.redact(" ".join(self.adapter.explain(error).split()))
+            raise RunFailedError(f"{self.backend} {what}: {cause.rstrip('.')}. {mend}") from None
+
+    def _job(self, circuits: Sequence[list[Gate]], shots: int) -> list[Counts]:
+        # Neighbouring seeds give Aer nearly the same shots, so each job draws its own afresh.
+        seed = int(self._rng.integers(1, 2**31))
+        key, results = "", None
+        if self._journal:
+            rounded = [
+                [(*g[:2], g.angle and f"{g.angle:.9f}") for g in gates] for gates in circuits
+            ]
+            key = storage.digest([self._identity, rounded, shots, seed])
+            if results := self._journal.read(key):
+                self._announce_replay(self._journal.folder)
+        results = results or [None] * len(circuits)
+        mend = "Check the device and run again"
+        mend += f"; finished jobs are kept in {self._journal.folder}." if self._journal else "."
+        if missing := [i for i, counts in enumerate(results) if counts is None]:
+            with self.failures("failed", mend):
+                fresh = self.adapter.run([circuits[i] for i in missing], shots, seed)
+                for i, counts in zip(missing, fresh, strict=True):
+                    results[i] = counts
+            if self._journal and any(fresh):
+                self._journal.write(key, results)
+        self.shots_used += shots * len(circuits)
+        if not all(results):
+            raise RunFailedError(f"{self.backend} failed: a job came back with no shots. {mend}")
+        return [counts for counts in results if counts]
+
+    def _announce_replay(self, folder: Path) -> None:
+        if not self._replayed:
+            self._replayed = True
+            warnings.warn(
+                f"Resuming: jobs already in {folder} are not sent again. For fresh shots, change "
+                "the seed or that folder.",
+                stacklevel=2,
+            )
 
 
 def _with_float_angle(gate: Gate) -> Gate:

@@ -10,7 +10,6 @@ from autograd.tracer import isbox
 
 from tsp_encodings.backends import subspace
 from tsp_encodings.backends.memory import (
-    TooLargeError,
     available_bytes,
     check_fits,
     qubits_in_memory,
@@ -19,7 +18,7 @@ from tsp_encodings.backends.statevector import engine
 from tsp_encodings.circuits.mixers import Mixer, RegisterMixer, make_mixer
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.bits import bits_of, value_of
-from tsp_encodings.errors import TSPError, check_int
+from tsp_encodings.errors import TooLargeError, TSPError, check_int
 
 
 class Statistic(Protocol):

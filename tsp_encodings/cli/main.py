@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from tsp_encodings import __version__
-from tsp_encodings.cli import circuits, examine, many, solve
+from tsp_encodings.cli import circuits, compare, examine, many, solve
 from tsp_encodings.cli.lists import join_spaced_values
 from tsp_encodings.cli.printing import remark
 from tsp_encodings.errors import RunFailedError, TSPError
@@ -23,6 +23,7 @@ app = typer.Typer(
 for command in (
     solve.vqe,
     solve.qaoa,
+    compare.compare,
     many.feasibility,
     circuits.resources,
     circuits.export,
@@ -59,13 +60,11 @@ def main(args: list[str] | None = None) -> None:
     """Exits with 0 on success, 1 if a run failed, 2 on bad input and 130 after Ctrl-C."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
+    args = join_spaced_values(sys.argv[1:] if args is None else args)
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         try:
-            app(
-                join_spaced_values(sys.argv[1:] if args is None else args),
-                prog_name="tsp-encodings",
-            )
+            app(args, prog_name="tsp-encodings", obj=args)  # compare needs the order of its flags
         except TSPError as error:
             remark(f"Error: {error}")
             sys.exit(1 if isinstance(error, RunFailedError) else 2)

@@ -1,18 +1,20 @@
 """The commands that make many runs."""
 
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
 import tsp_encodings as te
-from tsp_encodings.cli import lists
+from tsp_encodings.cli import devices, lists
 from tsp_encodings.cli import options as o
 from tsp_encodings.cli.printing import rate, remark, say, say_json, table
 from tsp_encodings.cli.saving import Destination
 from tsp_encodings.errors import TSPError, check_choice
 
 if TYPE_CHECKING:
+    from tsp_encodings.backends.sampler import Bill
     from tsp_encodings.studies.curves import Curves
     from tsp_encodings.studies.task import Task
 
@@ -84,6 +86,7 @@ def study(
     workers: Workers = None,
     scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="List the runs and their shots.")] = False,
+    yes: o.Yes = False,
     as_json: o.Json = False,
 ) -> None:
     """Run a study, or the part of it that is missing."""
@@ -94,14 +97,16 @@ def study(
     tasks = read_study(file)
     for problem in {task.problem: None for task in tasks if "weights" not in task.labels}:
         o.announce(problem, as_json)
+    rows, bill = _plan(tasks, out)
     if dry_run:
-        _print_plan(tasks, out, as_json)
+        _print_plan(rows, bill, as_json)
         return
     if out is None:
         raise TSPError("A study needs a folder for its runs. Give --out FOLDER, or --dry-run.")
     count = _workers(1 if scheduler and workers is None else workers)
+    yes = devices.agreed(bill, yes) or all(row["status"] == "done" for row in rows) or yes
     try:
-        done = te.run_study(file, out, workers=count, scheduler=scheduler, progress=True)
+        done = te.run_study(file, out, workers=count, scheduler=scheduler, yes=yes, progress=True)
     except KeyboardInterrupt:
         remark("Interrupted. The finished runs are kept; the same command does the rest.")
         raise Exit(130) from None
@@ -109,8 +114,9 @@ def study(
         curves.save(out / "curves.json")
     for name, figure in draw_study(done).items():
         save_figure(figure, out / f"{name}.png")
-    for name, failure in done.failures.items():
-        remark(f"Failed: {name} {failure}")
+    for task in tasks:
+        if task.name in done.failures:
+            remark(f"Failed: {task}: {done.failures[task.name]}")
     new = len(tasks) - done.reused - len(done.failures)
     if as_json:
         say_json({"runs": len(tasks), "done": new, "reused": done.reused, "failed": done.failures})
@@ -171,21 +177,28 @@ def _print_curves(curves: "Curves") -> None:
         say(f"\n{rejected} tries did not converge and were rejected.")
 
 
-def _print_plan(tasks: list["Task"], out: Path | None, as_json: bool) -> None:
+def _plan(tasks: list["Task"], out: Path | None) -> tuple[list[dict[str, Any]], "Bill"]:
+    """A row for each run, and the bill of those that are still to do."""
+    from tsp_encodings.backends.sampler import Bill
     from tsp_encodings.studies.store import Store
 
-    rows: list[dict[str, Any]] = []
+    rows, bills = [], []
     for task in tasks:
-        status, shots = "done" if out and Store(out).outcome(task.name) else "to do", 0
-        try:
-            shots = sum(circuits * each for circuits, each in task.procedure.batches(task))
-        except TSPError as error:
-            status = f"will fail: {error}"
-        rows.append({"name": task.name, "run": str(task), "status": status, "shots": shots})
-    left = [row for row in rows if row["status"] == "to do"]
-    total = sum(row["shots"] for row in left)
+        with warnings.catch_warnings(action="ignore"):  # they come when the study is read or run
+            status, bill = "done" if out and Store(out).outcome(task.name) else "to do", Bill()
+            try:
+                bill = task.procedure.bill(task)
+            except TSPError as error:
+                status = f"will fail: {error}"
+        bills += [bill] * (status == "to do")
+        rows.append({"name": task.name, "run": str(task), "status": status, "shots": bill.shots})
+    return rows, Bill.total(bills)
+
+
+def _print_plan(rows: list[dict[str, Any]], bill: "Bill", as_json: bool) -> None:
     if as_json:
-        say_json({"runs": rows, "shots": total})
+        say_json({"runs": rows, **bill._asdict()})
     else:
         table(list(rows[0]), ([str(value) for value in row.values()] for row in rows), left=3)
-        say(f"\n{len(left):,} of {len(rows):,} runs to do, with {total:,} shots.")
+        left = sum(row["status"] == "to do" for row in rows)
+        say(f"\n{left:,} of {len(rows):,} runs to do: {bill}.")

@@ -35,6 +35,9 @@ Eta = Annotated[float | None, Option(help="η of the Gibbs objective, in 1/lengt
 Mixer = Annotated[str, Option(help="x, or one that keeps registers valid: xy or grover.")]
 
 Device = Annotated[str | None, Option(help="A PennyLane device's name.")]
+DeviceOptions = Annotated[list[str] | None, Option(help="KEY=VALUE for the device; repeatable.")]
+DryRun = Annotated[bool, Option("--dry-run", help="Count circuits, jobs and shots; send nothing.")]
+Yes = Annotated[bool, Option("--yes", help="Don't ask before using a cloud device.")]
 Seed = Annotated[int, Option(help="The same seed gives the same result.")]
 Out = Annotated[Path | None, Option(help="A folder, or a .json file, to save in.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]

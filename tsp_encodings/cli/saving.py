@@ -47,6 +47,10 @@ class Destination:
     def table(self) -> Path:
         return self.document.with_suffix(".csv")
 
+    @property
+    def journal(self) -> Path:
+        return self.folder / "journal" if self.folder else self.document.with_suffix(".journal")
+
     def save(
         self, document: dict[str, Any], table: str | None = None, x_axis: str = "levels"
     ) -> None:

@@ -1,10 +1,11 @@
 """The commands that solve one problem."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
 
 import tsp_encodings as te
+from tsp_encodings.cli import devices
 from tsp_encodings.cli import options as o
 from tsp_encodings.cli.printing import say_json
 from tsp_encodings.cli.report import print_result
@@ -30,6 +31,9 @@ def vqe(
     bits: o.Bits = None,
     alpha: o.Alpha = None,
     device: o.Device = None,
+    device_option: o.DeviceOptions = None,
+    dry_run: o.DryRun = False,
+    yes: o.Yes = False,
     seed: o.Seed = 0,
     out: o.Out = None,
     as_json: o.Json = False,
@@ -42,19 +46,26 @@ def vqe(
     problem = o.read_problem(source, as_json, format, metric, decimal, charset)
     encoded = o.build_encoding(encoding, problem, penalty, fix_first, bits=bits, alpha=alpha)
     place = Destination.checked(out, "result", source) if out else None
-    result = te.vqe(
-        encoded,
-        device,
-        budget,
-        seed,
-        ansatz=ansatz,
-        layers=layers,
-        objective=o.build_objective(objective, cvar_alpha, eta),
-        optimizer=optimizer,
-        shots=shots,
-        progress=True,
-    )
-    _finish(result, place, as_json)
+    backend = devices.backend(device, device_option)
+    settings: dict[str, Any] = {
+        "budget": budget,
+        "ansatz": ansatz,
+        "layers": layers,
+        "objective": o.build_objective(objective, cvar_alpha, eta),
+        "optimizer": optimizer,
+        "shots": shots,
+    }
+
+    from tsp_encodings.algorithms.vqe import VQEPlan
+
+    bill = VQEPlan(encoded, device=backend, **settings).bill
+    if dry_run:
+        devices.print_bill(bill, as_json)
+    else:
+        backend = backend and devices.cleared(backend, bill, yes, place.journal if place else None)
+        _finish(
+            te.vqe(encoded, device=backend, seed=seed, progress=True, **settings), place, as_json
+        )
 
 
 def qaoa(
@@ -79,6 +90,9 @@ def qaoa(
     bits: o.Bits = None,
     alpha: o.Alpha = None,
     device: o.Device = None,
+    device_option: o.DeviceOptions = None,
+    dry_run: o.DryRun = False,
+    yes: o.Yes = False,
     seed: o.Seed = 0,
     out: o.Out = None,
     as_json: o.Json = False,
@@ -91,21 +105,28 @@ def qaoa(
     problem = o.read_problem(source, as_json, format, metric, decimal, charset)
     encoded = o.build_encoding(encoding, problem, penalty, fix_first, bits=bits, alpha=alpha)
     place = Destination.checked(out, "result", source) if out else None
-    result = te.qaoa(
-        encoded,
-        levels,
-        mixer,
-        seed,
-        device=device,
-        shots=shots,
-        strategy=strategy,
-        objective=o.build_objective(objective, cvar_alpha, eta),
-        tighten=tighten,
-        train=train,
-        budget=budget,
-        progress=True,
-    )
-    _finish(result, place, as_json)
+    backend = devices.backend(device, device_option)
+    settings: dict[str, Any] = {
+        "levels": levels,
+        "mixer": mixer,
+        "shots": shots,
+        "strategy": strategy,
+        "objective": o.build_objective(objective, cvar_alpha, eta),
+        "tighten": tighten,
+        "train": train,
+        "budget": budget,
+    }
+
+    from tsp_encodings.algorithms.qaoa import QAOAPlan
+
+    bill = QAOAPlan(encoded, device=backend, **settings).bill
+    if dry_run:
+        devices.print_bill(bill, as_json)
+    else:
+        backend = backend and devices.cleared(backend, bill, yes, place.journal if place else None)
+        _finish(
+            te.qaoa(encoded, device=backend, seed=seed, progress=True, **settings), place, as_json
+        )
 
 
 def _finish(result: "Result", place: Destination | None, as_json: bool) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from tsp_encodings.encodings.bits import all_bitstrings, checked_bits
 from tsp_encodings.encodings.ising import Ising, Piece, Wires
-from tsp_encodings.errors import TSPError, check_bool, check_real
+from tsp_encodings.errors import TooLargeError, TSPError, check_bool, check_real
 from tsp_encodings.problems.problem import Problem, Tour, checked_tour, from_home, route_lengths
 
 MAX_DENSE_HAMILTONIAN_QUBITS = 12
@@ -118,7 +118,7 @@ class Encoding(ABC):
 
     def _ising(self) -> Ising:
         if not self._has_hamiltonian():
-            raise TSPError(
+            raise TooLargeError(
                 f"The {self.name} Hamiltonian is exponentially long: up to 2^{self.n_qubits} terms "
                 f"for these {self.n_qubits} qubits, and the limit is "
                 f"{MAX_DENSE_HAMILTONIAN_QUBITS} qubits. Score samples with energy(), "

@@ -12,7 +12,7 @@ import numpy as np
 from tsp_encodings.encodings.base import MAX_LISTED_QUBITS, Encoding
 from tsp_encodings.encodings.bits import bits_of, value_of
 from tsp_encodings.encodings.ising import Ising, Piece, Wires
-from tsp_encodings.errors import TSPError, check_real
+from tsp_encodings.errors import TooLargeError, TSPError, check_real
 
 MAX_TABLE_ENTRIES = 2 * 10**7
 
@@ -168,7 +168,7 @@ class RegisterEncoding(Encoding):
 
     def _ising(self) -> Ising:
         if not self._has_hamiltonian():
-            raise TSPError(
+            raise TooLargeError(
                 f"The {self.name} Hamiltonian of {self.problem.n_cities} cities is too large to "
                 "build. Use fewer cities or fewer bits a bunch, or score samples with energy()."
             )

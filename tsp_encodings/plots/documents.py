@@ -7,14 +7,21 @@ from matplotlib.figure import Figure
 
 from tsp_encodings.algorithms.result import Result
 from tsp_encodings.errors import TSPError
+from tsp_encodings.plots.comparison import comparison_figure
 from tsp_encodings.plots.curves import curves_figure
 from tsp_encodings.plots.run import result_figure
 from tsp_encodings.plots.study import study_figure
 from tsp_encodings.plots.style import panels
 from tsp_encodings.plots.tradeoff import tradeoff
 from tsp_encodings.storage import read_document
+from tsp_encodings.studies.comparison import Comparison
 from tsp_encodings.studies.curves import Curves
 from tsp_encodings.studies.outcome import Study
+
+
+def figure(outcome: Result | Curves | Comparison) -> Figure:
+    """The figure of several panels that the command saves for this outcome."""
+    return draw(outcome.to_dict())
 
 
 def draw(document: dict[str, Any], x_axis: str = "levels") -> Figure:
@@ -25,13 +32,15 @@ def draw(document: dict[str, Any], x_axis: str = "levels") -> Figure:
         raise TSPError("Only feasibility curves have a choice of x-axis. Drop --x-axis.")
     if kind == "result":
         return result_figure(Result._from_dict(document))
+    if kind == "comparison":
+        return comparison_figure(Comparison._from_dict(document))
     if kind == "run":
         return draw(document["outcome"])
     if kind == "resources":
-        figure, axes = panels(1, 1, "Qubits against depth, in CNOT and RZ on all-to-all wires")
+        sheet, axes = panels(1, 1, "Qubits against depth, in CNOT and RZ on all-to-all wires")
         tradeoff(document["rows"], axes[0, 0])
-        return figure
-    raise TSPError("This file has no figure. Give a saved result, curves, resources or study.")
+        return sheet
+    raise TSPError("This file has no figure. Give a saved result, comparison, curves or study.")
 
 
 def draw_study(study: Study, x_axis: str = "levels") -> dict[str, Figure]:
@@ -41,13 +50,18 @@ def draw_study(study: Study, x_axis: str = "levels") -> dict[str, Figure]:
         figures["runs"] = study_figure(results)
     if (curves := study.curves).curves:
         figures["curves"] = curves_figure(curves, x_axis)
+    if comparison := study.comparison:
+        figures["comparison"] = comparison_figure(comparison)
     return figures
 
 
 def draw_saved(path: Path, x_axis: str = "levels") -> dict[str, Figure]:
     """The figures of a saved file, or of a folder that --out filled, by name."""
     if path.is_dir():
-        found = (path / f"{name}.json" for name in ("study", "result", "curves", "resources"))
+        found = (
+            path / f"{name}.json"
+            for name in ("study", "result", "comparison", "curves", "resources")
+        )
         path = next((file for file in found if file.exists()), path / "result.json")
     document = read_document(path)
     try:

@@ -38,9 +38,7 @@ class Experiment:
         settings = self._qaoa_settings() if is_qaoa else self._vqe_settings()
         procedure = procedures.QAOA_CURVE if is_qaoa else procedures.VQE_CURVE
         usual = ["qubo", "hobo"] + ([] if is_qaoa else ["factoradic"])
-        encodings = [
-            e if isinstance(e, dict) else {"name": e} for e in _many(self.encodings, usual)
-        ]
+        encodings = encoding_tables(self.encodings, usual)
         usual_runs = 20 if self.protocol == "paper" else 1 if is_qaoa else 3
         runs = check_int("runs", usual_runs if self.runs is None else self.runs, 1, 10_000)
         seed, tasks = check_int("seed", self.seed, 0), []
@@ -70,7 +68,7 @@ class Experiment:
             if not isinstance(self.problem, Problem):
                 raise TSPError("problem must be a Problem. Use load(path).")
             return self.problem.name, [(0, self.problem)]
-        sizes = [check_int("cities", n, 3, MAX_CITIES) for n in _many(self.cities, [3, 4, 5])]
+        sizes = [check_int("cities", n, 3, MAX_CITIES) for n in many(self.cities, [3, 4, 5])]
         count = check_int("instances", 3 if self.instances is None else self.instances, 1, 10_000)
         if check_choice("weights", self.weights or "random", ("zero", "random")) == "zero":
             if self.instances not in (None, 1):
@@ -88,7 +86,12 @@ class Experiment:
                 raise TSPError(f"{reason} {name}. Leave it out.")
 
 
-def _many(value: Any, default: list[Any]) -> list[Any]:
+def encoding_tables(encodings: Any, default: list[str]) -> list[dict[str, Any]]:
+    return [each if isinstance(each, dict) else {"name": each} for each in many(encodings, default)]
+
+
+def many(value: Any, default: list[Any]) -> list[Any]:
+    """One value or several, as a list."""
     if value is None:
         return default
     values = list(value) if isinstance(value, list | tuple | range | np.ndarray) else [value]

@@ -62,5 +62,5 @@ def feasibility(
     study = run_tasks(experiment.tasks(), out, workers, progress=progress)
     if study.failures:
         first = next(iter(study.failures.values()))
-        raise RunFailedError(f"{len(study.failures)} runs failed. The first was {first}")
+        raise RunFailedError(f"{len(study.failures)} runs failed. The first reason: {first}")
     return study.curves

@@ -7,6 +7,7 @@ from typing import Any
 
 from tsp_encodings.algorithms.result import Result
 from tsp_encodings.storage import PathLike
+from tsp_encodings.studies.comparison import Comparison, comparison_of
 from tsp_encodings.studies.curves import Curves, curves_of
 from tsp_encodings.studies.store import Run, Store
 from tsp_encodings.studies.tidy import to_csv
@@ -22,7 +23,7 @@ class Study:
     """The outcome of `run_study`.
 
     Attributes:
-        failures: for each run that failed just now, by its name, what it was and why.
+        failures: for each run that failed just now, by its name, the reason.
         reused: how many runs the folder held already.
     """
 
@@ -46,8 +47,15 @@ class Study:
         """The curves of its feasibility experiments."""
         return curves_of(self._runs)
 
+    @property
+    def comparison(self) -> Comparison | None:
+        """The rows, if `compare` filled the folder."""
+        return comparison_of(self._runs, self.failures)
+
     def to_csv(self) -> str:
         """One tidy table: a row for each run, and for each level of a feasibility run."""
+        if comparison := self.comparison:
+            return comparison.to_csv()
         return to_csv(row for run in self._runs for row in _rows(run))
 
     def __repr__(self) -> str:
@@ -61,7 +69,8 @@ def _rows(run: Run) -> Iterator[dict[str, Any]]:
     options, settings = dict(task.pop("encoding")), task.pop("settings")
     row = {"name": run.name, "status": "done" if outcome else "missing"}
     row |= {"algorithm": task.pop("procedure"), **task, "encoding": options.pop("name")}
-    row |= options | settings
+    device = task["device"] or {"name": None, "options": {}}
+    row |= options | settings | {"device": device["name"], "device_options": device["options"]}
     if outcome.get("kind") == "result":
         figures = {
             key: outcome[key] for key in _RESULT_COLUMNS if key != "noiseless" or outcome[key]
@@ -72,4 +81,4 @@ def _rows(run: Run) -> Iterator[dict[str, Any]]:
         for values in zip(*columns.values(), strict=True):
             yield row | outcome | dict(zip(columns, values, strict=True))
     else:
-        yield row | outcome
+        yield row

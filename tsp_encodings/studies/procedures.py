@@ -12,6 +12,7 @@ from tsp_encodings.algorithms.qaoa import QAOAPlan, qaoa
 from tsp_encodings.algorithms.qaoa_model import QAOAModel
 from tsp_encodings.algorithms.result import Result
 from tsp_encodings.algorithms.vqe import VQEPlan, vqe
+from tsp_encodings.backends.sampler import Bill
 from tsp_encodings.circuits.gates import two_qubit_count
 from tsp_encodings.studies.task import Procedure, Task
 
@@ -38,16 +39,16 @@ def _run_vqe(task: Task) -> dict[str, Any]:
     return finished(vqe(task.build_encoding(), seed=task.seed, **arguments(task))).to_dict()
 
 
-def _vqe_batches(task: Task) -> list[tuple[int, int]]:
-    return VQEPlan(task.build_encoding(), **arguments(task)).batches
+def _vqe_bill(task: Task) -> Bill:
+    return VQEPlan(task.build_encoding(), **arguments(task)).bill
 
 
 def _run_qaoa(task: Task) -> dict[str, Any]:
     return finished(qaoa(task.build_encoding(), seed=task.seed, **arguments(task))).to_dict()
 
 
-def _qaoa_batches(task: Task) -> list[tuple[int, int]]:
-    return QAOAPlan(task.build_encoding(), **arguments(task)).batches
+def _qaoa_bill(task: Task) -> Bill:
+    return QAOAPlan(task.build_encoding(), **arguments(task)).bill
 
 
 def check_curve(task: Task) -> None:
@@ -56,7 +57,7 @@ def check_curve(task: Task) -> None:
     if task.procedure == QAOA_CURVE:
         QAOAPlan(encoding, mixer=task.settings["mixer"])
     else:
-        task.procedure.batches(task)
+        task.procedure.bill(task)
 
 
 def _run_qaoa_curve(task: Task) -> dict[str, Any]:
@@ -91,15 +92,15 @@ def _run_vqe_curve(task: Task) -> dict[str, Any]:
     return {"n_qubits": result.n_qubits, "uniform": result.uniform, **columns}
 
 
-def _vqe_curve_batches(task: Task) -> list[tuple[int, int]]:
-    return VQEPlan(task.build_encoding(), budget=task.settings["budget"]).batches
+def _vqe_curve_bill(task: Task) -> Bill:
+    return VQEPlan(task.build_encoding(), budget=task.settings["budget"]).bill
 
 
-def _no_batches(task: Task) -> list[tuple[int, int]]:
-    return []
+def _no_bill(task: Task) -> Bill:
+    return Bill()
 
 
-VQE = Procedure("vqe", _run_vqe, _vqe_batches)
-QAOA = Procedure("qaoa", _run_qaoa, _qaoa_batches)
-QAOA_CURVE = Procedure("qaoa-curve", _run_qaoa_curve, _no_batches)
-VQE_CURVE = Procedure("vqe-curve", _run_vqe_curve, _vqe_curve_batches)
+VQE = Procedure("vqe", _run_vqe, _vqe_bill)
+QAOA = Procedure("qaoa", _run_qaoa, _qaoa_bill)
+QAOA_CURVE = Procedure("qaoa-curve", _run_qaoa_curve, _no_bill)
+VQE_CURVE = Procedure("vqe-curve", _run_vqe_curve, _vqe_curve_bill)

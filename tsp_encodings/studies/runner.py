@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 from tsp_encodings.algorithms.progress import progress_bar
+from tsp_encodings.backends.adapters.registry import with_journal
 from tsp_encodings.errors import TSPError, check_int
 from tsp_encodings.storage import PathLike
 from tsp_encodings.studies.executor import execute
@@ -23,7 +25,7 @@ def run_tasks(
     """Run what `out` does not hold yet, and store each run as it ends. None stores nothing."""
     if check_int("workers", workers, 1, 1024) > 1 and scheduler is not None:
         raise TSPError("A cluster has its own workers. Give workers or scheduler, not both.")
-    tasks = list({task.name: task for task in tasks}.values())
+    tasks = [_journalled(task, None if scheduler else out) for task in dict.fromkeys(tasks)]
     store = None if out is None else Store(Path(out))
     if store:
         store.begin(tasks)
@@ -36,7 +38,7 @@ def run_tasks(
     ):
         for count, (task, outcome) in enumerate(ended, 1):
             if isinstance(outcome, str):
-                failures[task.name] = f"{task}: {outcome}"
+                failures[task.name] = outcome
             else:
                 outcomes[task.name] = outcome
                 if store:
@@ -47,3 +49,9 @@ def run_tasks(
         {task.name: failures[task.name] for task in tasks if task.name in failures},
         reused=len(tasks) - len(missing),
     )
+
+
+def _journalled(task: Task, out: PathLike | None) -> Task:
+    if task.device is None or out is None:
+        return task
+    return replace(task, device=with_journal(task.device, Path(out, "journal").absolute()))

@@ -13,13 +13,14 @@ import numpy as np
 
 from tsp_encodings.algorithms.qaoa import QAOAPlan
 from tsp_encodings.algorithms.vqe import VQEPlan
+from tsp_encodings.backends.backend import Backend
 from tsp_encodings.errors import TSPError, check_choice, check_int
 from tsp_encodings.problems.loading import load
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.problems.readers.text import decode
 from tsp_encodings.studies import procedures
 from tsp_encodings.studies.experiment import Experiment
-from tsp_encodings.studies.task import Task
+from tsp_encodings.studies.task import Task, build_encoding
 
 _CROSSED = ("problems", "encodings", "algorithms", "levels", "devices", "seeds")
 _SHARED = ("shots", "budget")
@@ -52,7 +53,7 @@ def read_study(path: Path) -> list[Task]:
             tasks += _experiment(table, path.parent).tasks()
     except TSPError as error:
         raise TSPError(f"{path}: {error}") from None
-    return list({task.name: task for task in tasks}.values())
+    return list(dict.fromkeys(tasks))
 
 
 def _parse(text: str) -> dict[str, Any]:
@@ -75,7 +76,7 @@ def _crossed(document: dict[str, Any], folder: Path) -> list[Task]:
     if np.prod([float(len(axis)) for axis in axes]) > MAX_RUNS:
         raise TSPError(f"The study has over {MAX_RUNS:,} runs. Split it.")
     for problem, encoding in product(problems, encodings):
-        Task(procedures.VQE, problem, encoding, {}, 0).build_encoding()
+        build_encoding(problem, encoding)
     return [
         Task(_PROCEDURES[name], problem, encoding, settings, seed, device)
         for problem, encoding, (name, settings), device, seed in product(*axes)
@@ -103,7 +104,7 @@ def _algorithms(document: dict[str, Any]) -> list[tuple[str, dict[str, Any]]]:
     # Settings that cannot work even on the smallest problem are faults of the file.
     probe = Task(procedures.VQE, Problem(np.ones((3, 3))), {"name": "qubo"}, {}, 0)
     for name, settings in variants:
-        _PROCEDURES[name].batches(replace(probe, settings=settings))
+        _PROCEDURES[name].bill(replace(probe, settings=settings))
     return variants
 
 
@@ -123,8 +124,11 @@ def _problem(entry: Any, folder: Path) -> Problem:
     return load(folder / source if (folder / source).is_file() else source, **hints)
 
 
-def _device(entry: Any) -> Any:
-    return entry
+def _device(entry: Any) -> Backend | None:
+    if entry is None:
+        return None
+    options = _named(entry)
+    return Backend(options.pop("name"), options)
 
 
 def _named(entry: Any, key: str = "name") -> dict[str, Any]:

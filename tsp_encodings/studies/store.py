@@ -1,7 +1,5 @@
 """A study's folder: study.json lists the runs, and runs/ has a record for each finished one."""
 
-import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -38,7 +36,7 @@ class Store:
         if self.manifest.exists():
             if not storage.is_document(self.manifest) and not (self.folder / "runs").is_dir():
                 raise TSPError(f"{self.manifest} is not a study's. Choose another folder.")
-            self._read(self.manifest, "study")  # a newer format is refused, not replaced
+            storage.read_unless_damaged(self.manifest, "study")
         storage.remove_drafts(self.folder)
         storage.remove_drafts(self.folder / "runs")
         runs = [{"name": t.name, "task": t.description, "labels": t.labels} for t in tasks]
@@ -46,21 +44,10 @@ class Store:
 
     def outcome(self, name: str) -> dict[str, Any] | None:
         """The stored outcome; None if there is none, or if its record is damaged."""
-        path = self._record(name)
-        if not path.exists():
-            return None
-        record = self._read(path, "run")
-        if record and record.get("checksum") == storage.digest([name, record.get("outcome")]):
-            return record["outcome"]
-        warnings.warn(
-            f"The record {path} is damaged, and its run counts as not done.", stacklevel=2
-        )
-        return None
+        return storage.read_record(self.folder / "runs", name, "run")
 
     def save(self, task: "Task", outcome: dict[str, Any]) -> None:
-        checksum = storage.digest([task.name, outcome])
-        record = {"task": task.description, "checksum": checksum, "outcome": outcome}
-        storage.write_atomic(self._record(task.name), storage.to_json(storage.stamp("run", record)))
+        storage.write_record(self.folder / "runs", task.name, "run", outcome, task=task.description)
 
     def runs(self) -> list[Run]:
         if not self.manifest.exists():
@@ -70,17 +57,3 @@ class Store:
             return [Run(**entry, outcome=self.outcome(entry["name"])) for entry in listed]
         except (KeyError, TypeError):
             raise TSPError(f"{self.manifest} is damaged. Run the study again to mend it.") from None
-
-    def _record(self, name: str) -> Path:
-        if not re.fullmatch("[0-9a-f]+", name):
-            raise KeyError(name)
-        return self.folder / "runs" / f"{name}.json"
-
-    @staticmethod
-    def _read(path: Path, kind: str) -> dict[str, Any] | None:
-        try:
-            return storage.read_document(path, kind)
-        except storage.NewerFormatError:
-            raise
-        except TSPError:
-            return None

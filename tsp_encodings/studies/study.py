@@ -1,7 +1,10 @@
 """`run_study`."""
 
+from dataclasses import replace
 from pathlib import Path
 
+from tsp_encodings.backends.adapters.registry import adapter_for
+from tsp_encodings.errors import TSPError
 from tsp_encodings.storage import PathLike, write_atomic
 from tsp_encodings.studies.outcome import Study
 from tsp_encodings.studies.runner import run_tasks
@@ -14,6 +17,7 @@ def run_study(
     *,
     workers: int = 1,
     scheduler: str | None = None,
+    yes: bool = False,
     progress: bool = False,
 ) -> Study:
     """Run the study that a TOML file describes, or the part that the folder `out` lacks.
@@ -25,7 +29,15 @@ def run_study(
         workers: local processes. With more than one, a script must guard its top level with
             `if __name__ == "__main__":`.
         scheduler: the address of a Dask scheduler, to run there instead.
+        yes: consent to spend money, which a study with a cloud device needs.
     """
-    study = run_tasks(read_study(Path(file)), out, workers, scheduler, progress)
+    tasks = read_study(Path(file))
+    if any(task.device and adapter_for(task.device, 1).cloud for task in tasks):
+        if scheduler is not None:
+            raise TSPError("A cluster repeats lost runs, and would pay twice. Drop the scheduler.")
+        if not yes:
+            raise TSPError("This study uses a cloud device, which may cost money. Pass yes=True.")
+        tasks = [replace(t, device=t.device and replace(t.device, yes=True)) for t in tasks]
+    study = run_tasks(tasks, out, workers, scheduler, progress)
     write_atomic(Path(out, "runs.csv"), study.to_csv())
     return study

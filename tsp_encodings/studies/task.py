@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 
 from threadpoolctl import threadpool_limits
 
+from tsp_encodings.backends.backend import Backend
+from tsp_encodings.backends.sampler import Bill
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import make_encoding
 from tsp_encodings.errors import TSPError
@@ -23,7 +25,7 @@ class Procedure(NamedTuple):
 
     name: str
     run: Callable[["Task"], dict[str, Any]]  # gives the outcome, as JSON values
-    batches: Callable[["Task"], list[tuple[int, int]]]  # (circuits, shots each), without running
+    bill: Callable[["Task"], Bill]  # checks the settings too, and runs nothing
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +37,7 @@ class Task:
     encoding: dict[str, Any]  # its name and options
     settings: dict[str, Any]
     seed: int
-    device: Any = None
+    device: Backend | None = None
     labels: dict[str, Any] = field(default_factory=dict)
 
     @cached_property
@@ -47,7 +49,8 @@ class Task:
                 "cities": self.problem.n_cities,
                 "encoding": self.encoding,
                 "settings": self.settings,
-                "device": self.device,
+                "device": self.device
+                and {"name": self.device.name, "options": self.device.public_options},
                 "seed": self.seed,
             }
         )
@@ -58,8 +61,13 @@ class Task:
         return digest([self.description, _problem_digest(self.problem)])
 
     def build_encoding(self) -> Encoding:
-        options = dict(self.encoding)
-        return make_encoding(options.pop("name", ""), self.problem, **options)
+        return build_encoding(self.problem, self.encoding)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Task) and self.name == other.name
+
+    def __hash__(self) -> int:
+        return hash(self.name)
 
     def __str__(self) -> str:
         facts = self.description
@@ -69,16 +77,23 @@ class Task:
         return " ".join([*filter(None, map(str, words)), *(f"{k}={v}" for k, v in details.items())])
 
 
+def build_encoding(problem: Problem, table: dict[str, Any]) -> Encoding:
+    options = dict(table)
+    return make_encoding(options.pop("name", ""), problem, **options)
+
+
 def attempt(task: Task) -> dict[str, Any] | str:
     """The task's outcome, or why it failed."""
-    # Warnings about the settings were given once, when the study was planned.
-    with _ONE_AT_A_TIME, threadpool_limits(1), warnings.catch_warnings(action="ignore"):
+    # Warnings about penalties were given once, when the study was planned.
+    with _ONE_AT_A_TIME, threadpool_limits(1), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The penalty")
         try:
             return plain(task.procedure.run(task))
         except TSPError as error:
             return str(error)
         except Exception as error:  # one run must not end the others
-            return f"{type(error).__name__}: {error}"
+            message = f"{type(error).__name__}: {error}"
+            return task.device.redact(message) if task.device else message
 
 
 @lru_cache(maxsize=256)

@@ -5,8 +5,14 @@ from typing import Any
 import pennylane as qml
 
 from tsp_encodings.backends.adapters.generic import Adapter
+from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.counts import Counts
+from tsp_encodings.backends.depolarizing import Depolarizing
 from tsp_encodings.backends.memory import qubits_in_memory
+from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.errors import TSPError, check_choice, check_real
+
+_NOISE = ("one_qubit_error", "two_qubit_error", "readout_error")
 
 
 class StateVectorAdapter(Adapter):
@@ -27,3 +33,43 @@ class StateVectorAdapter(Adapter):
 
     def read(self, result: Any) -> Counts | None:
         return Counts.from_rows(result) if len(result) else None
+
+
+class SubspaceAdapter(Adapter):
+    """Not a device: the name under which `Sampler.draw` gives its shots."""
+
+    builtin = True
+
+    def check_installed(self) -> None:
+        pass
+
+    def open_on(self, wires: int) -> Any:
+        raise TSPError(f"{self.name} is no device; qaoa uses it unasked. Leave the device out.")
+
+
+class NoiseAdapter(StateVectorAdapter):
+    """default.mixed, with a noise model of three options, each 0 by default.
+
+    After each gate, one of the 3 or 15 Pauli errors on its wires strikes with the probability
+    `one_qubit_error` or `two_qubit_error`. Each measured bit flips with `readout_error`.
+    """
+
+    def __init__(self, backend: Backend, n_qubits: int) -> None:
+        super().__init__(backend, n_qubits)
+        for key in self.options:
+            check_choice(f"option of {self.name}", key, _NOISE)
+        self._errors = [check_real(key, self.options.pop(key, 0), 0, 1) for key in _NOISE]
+
+    def capacity(self) -> tuple[float, str]:
+        return qubits_in_memory(128) // 2, f"the free memory, on {self.name},"
+
+    def adjoint_device(self) -> Any:
+        return Adapter.adjoint_device(self)
+
+    def operations(self, gates: list[Gate]) -> list[Any]:
+        *gate_errors, readout = self._errors
+        noisy = []
+        for op in super().operations(gates):
+            error = gate_errors[len(op.wires) - 1]
+            noisy += [op, Depolarizing(error, op.wires)] if error else [op]
+        return noisy + [qml.BitFlip(readout, wire) for wire in range(self.n_qubits) if readout]

@@ -3,38 +3,37 @@
 import math
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any, ClassVar
 
 import numpy as np
 import pennylane as qml
 
+from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.counts import Counts
 from tsp_encodings.circuits.gates import Gate, operations
-from tsp_encodings.errors import TSPError
+from tsp_encodings.errors import TSPError, check_choice, check_int
 
 
 class Adapter:
-    """Runs jobs on one PennyLane device. Nothing is opened until the first job needs it.
-
-    Args:
-        device: a device's name, or the device itself.
-        options: keywords for `qml.device`.
-    """
+    """Runs jobs on one PennyLane device. Nothing is opened until something needs it."""
 
     extra: ClassVar[str | None] = None  # the extra that installs the plugin
-    builtin: ClassVar[bool] = False  # a free and quick simulator, whose counts aren't journalled
+    builtin: ClassVar[bool] = False  # a free simulator, whose jobs aren't worth a journal
 
-    def __init__(self, device: Any, options: dict[str, Any], n_qubits: int) -> None:
-        self.name = device if isinstance(device, str) else device_name(device)
-        self.options = options
-        self.n_qubits = n_qubits
-        self._device = None if isinstance(device, str) else device
+    def __init__(self, backend: Backend, n_qubits: int) -> None:
+        self.backend, self.name, self.n_qubits = backend, backend.name, n_qubits
+        self.options = dict(backend.options)
+        for key in self.options.keys() & {"wires", "shots", "seed"}:
+            raise TSPError(f"The run itself sets the {key} of its device. Drop that option.")
+        limit = self.options.pop("max_shots", None)
+        self.shot_limit = None if limit is None else check_int("max_shots", limit, 1)
+        self._device = None if isinstance(backend.device, str) else backend.device
 
     @property
     def device(self) -> Any:
         if self._device is None:
-            self._device = self.open()
+            self._device = self.open_on(self.n_qubits)
         return self._device
 
     @property
@@ -54,8 +53,19 @@ class Adapter:
         """The most qubits that fit, and what sets that limit."""
         return math.inf, self.name
 
-    def open(self) -> Any:
-        return qml.device(self.name, wires=self.n_qubits, **self.options)
+    def check_installed(self) -> None:
+        if self._device is not None or self.name in qml.plugin_devices:
+            return
+        family = self.name.split(".")[0]
+        if self.extra and not any(name.startswith(family) for name in qml.plugin_devices):
+            raise TSPError(
+                f"{self.name} needs a plugin. Install it with: pip install "
+                f"'tsp-encodings[{self.extra}]' (in a checkout: pip install '.[{self.extra}]')."
+            )
+        check_choice("device", self.name, sorted(qml.plugin_devices))
+
+    def open_on(self, wires: int) -> Any:
+        return qml.device(self.name, wires=wires, **self.options)
 
     def adjoint_device(self) -> Any:
         """The device, if it has the adjoint method."""
@@ -79,7 +89,7 @@ class Adapter:
         with qml.QueuingManager.stop_recording():
             tapes = [self.tape(gates, shots) for gates in circuits]
             device = self.device
-            with self.seeded(seed):
+            with self.prepared(seed):
                 results = qml.execute(tapes, device, diff_method=None)
         return [self.read(result) for result in results]
 
@@ -96,10 +106,26 @@ class Adapter:
     def read(self, result: Any) -> Counts | None:
         if isinstance(result, tuple | list) and len(result) == 1:
             result = result[0]
-        return Counts.from_mapping(result) if result and any(result.values()) else None
+        if not result or not any(result.values()):
+            return None
+        if any(len(key) != self.n_qubits or key.strip("01") for key in result):
+            raise ValueError(f"its outcomes are not strings of {self.n_qubits} bits")
+        return Counts.from_mapping(result)
+
+    def explain(self, error: Exception) -> str:
+        """Why a job failed."""
+        return f"{type(error).__name__}: {error}"
+
+    def native_counts(self, gates: list[Gate]) -> tuple[int, int] | None:
+        """Two-qubit gates and depth after the backend's own transpilation, where that is seen."""
+        return None
+
+    def on_qubits_of(self, gates: list[Gate]) -> AbstractContextManager[None]:
+        """Within this, wire i is the physical qubit on which `gates` measures its wire i."""
+        return nullcontext()
 
     @contextmanager
-    def seeded(self, seed: int) -> Iterator[None]:
+    def prepared(self, seed: int) -> Iterator[None]:
         """Seed the generators that devices draw from, and give the user's states back after."""
         own: Any = getattr(self.device, "_rng", None)
         own = own.bit_generator if isinstance(own, np.random.Generator) else None
@@ -115,5 +141,13 @@ class Adapter:
                 own.state = own_state
 
 
-def device_name(device: Any) -> str:
-    return str(getattr(device, "short_name", None) or device.name)
+@contextmanager
+def patched(settings: dict[str, Any], /, **changes: Any) -> Iterator[None]:
+    """Change a device's settings for a while; the device may be the user's own."""
+    before = dict(settings)
+    settings.update(changes)
+    try:
+        yield
+    finally:
+        settings.clear()
+        settings.update(before)

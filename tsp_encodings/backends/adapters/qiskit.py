@@ -1,0 +1,190 @@
+"""pennylane-qiskit: Aer, and IBM's machines with their calibrated fakes."""
+
+import inspect
+import logging
+import re
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from logging.handlers import BufferingHandler
+from typing import Any
+
+from tsp_encodings.backends.adapters.generic import Adapter, patched
+from tsp_encodings.backends.memory import qubits_in_memory
+from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.errors import TSPError, check_choice
+
+_ACCOUNT = ("token", "instance", "channel")
+_LOCAL_MODULES = (
+    "qiskit_aer.",
+    "qiskit_ibm_runtime.fake_provider.",
+    "qiskit.providers.fake_provider.",
+    "qiskit.providers.basic_provider.",
+)
+
+
+@contextmanager
+def _aer_reasons() -> Iterator[None]:
+    """Aer only logs why a job failed, and then raises something else."""
+    log, handler = logging.getLogger("qiskit_aer"), BufferingHandler(100)
+    handler.setLevel(logging.WARNING)
+    log.addHandler(handler)
+    try:
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            yield
+    except Exception as error:
+        if handler.buffer:
+            raise RuntimeError(handler.buffer[-1].getMessage()) from error
+        raise
+    finally:
+        log.removeHandler(handler)
+
+
+class AerAdapter(Adapter):
+    """qiskit.aer and qiskit.basicsim."""
+
+    extra = "qiskit"
+
+    @property
+    def circuits_per_job(self) -> int:
+        """Under noise, shot k draws from seed + k, so circuits of one job would share shots."""
+        noisy = self.options.get("noise_model") or not isinstance(self.backend.device, str)
+        return 1 if noisy else sys.maxsize
+
+    def capacity(self) -> tuple[float, str]:
+        backend = self.open_on(1).backend if self._device is None else self._device.backend
+        return backend.num_qubits or qubits_in_memory(64), self.name
+
+    def open_on(self, wires: int) -> Any:
+        from qiskit import transpile
+        from qiskit_aer import AerSimulator
+
+        # The plugin ignores a misspelt keyword in silence.
+        known = {
+            *AerSimulator().options,
+            *inspect.signature(transpile).parameters,
+            "compile_backend",
+        }
+        for key in self.options:
+            check_choice(f"option of {self.name}", key, sorted(known - {"seed_simulator", "shots"}))
+        return super().open_on(wires)
+
+    @contextmanager
+    def prepared(self, seed: int) -> Iterator[None]:
+        """A fixed seed would give every job the same samples."""
+        with (
+            super().prepared(seed),
+            patched(self.device.run_args, seed_simulator=seed),
+            _aer_reasons(),
+        ):
+            yield
+
+
+class RemoteAdapter(Adapter):
+    """qiskit.remote. Its option `backend` is a name, such as fake_guadalupe, or a backend."""
+
+    extra = "qiskit"
+
+    @property
+    def cloud(self) -> bool:
+        target = self._target
+        if isinstance(target, str):
+            return not target.lower().startswith("fake") and target != "aer_simulator"
+        return not any(kind.__module__.startswith(_LOCAL_MODULES) for kind in type(target).__mro__)
+
+    @property
+    def circuits_per_job(self) -> int:
+        """The plugin sends one job a circuit, and loses them all when one fails."""
+        return 1
+
+    def max_shots(self) -> int:
+        configuration = getattr(self._machine, "configuration", lambda: None)()
+        return getattr(configuration, "max_shots", None) or sys.maxsize
+
+    def capacity(self) -> tuple[float, str]:
+        qubits = self._machine.num_qubits
+        if not self.cloud and qubits > (fitting := qubits_in_memory(64)):
+            return fitting, f"the free memory, simulating {self._machine.name},"
+        return qubits, self._machine.name
+
+    def open_on(self, wires: int) -> Any:
+        import pennylane as qml
+
+        options = {key: value for key, value in self.options.items() if key not in _ACCOUNT}
+        if "noise_model" in options and self._machine.name.startswith("fake"):
+            raise TSPError("A fake backend overwrites noise_model with its own. Use qiskit.aer.")
+        return qml.device(self.name, wires=wires, **options | {"backend": self._machine})
+
+    @contextmanager
+    def prepared(self, seed: int) -> Iterator[None]:
+        seeds = {} if self.cloud else {"simulator": {"seed_simulator": seed}}
+        with (
+            super().prepared(seed),
+            self._repeatable(),
+            patched(self.device._kwargs, **seeds),
+            _aer_reasons(),
+        ):
+            yield
+
+    def native_counts(self, gates: list[Gate]) -> tuple[int, int]:
+        circuit = self._transpiled(gates)
+        steps = [step for step in circuit.data if step.name not in ("barrier", "measure")]
+        depth = circuit.depth(lambda step: step.name not in ("barrier", "measure"))
+        return sum(len(step.qubits) == 2 for step in steps), depth
+
+    @contextmanager
+    def on_qubits_of(self, gates: list[Gate]) -> Iterator[None]:
+        """Routing moves wires about, and each physical qubit has its own readout error."""
+        circuit = self._transpiled(gates)
+        index = {
+            circuit.find_bit(step.clbits[0]).index: circuit.find_bit(step.qubits[0]).index
+            for step in circuit.data
+            if step.name == "measure"
+        }
+        with patched(self.device._transpile_args, initial_layout=[index[w] for w in sorted(index)]):
+            yield
+
+    def _repeatable(self) -> Any:
+        """Unseeded, the transpiler gives another circuit each time."""
+        given = self.device._transpile_args
+        return patched(given, **{"optimization_level": 2, "seed_transpiler": 1} | given)
+
+    def _transpiled(self, gates: list[Gate]) -> Any:
+        from pennylane_qiskit.converter import circuit_to_qiskit
+
+        circuit = circuit_to_qiskit(self.tape(gates, 1), len(self.device.wires))
+        with self._repeatable(), _aer_reasons():
+            return self.device.compile_circuits([circuit])[0]
+
+    @property
+    def _target(self) -> Any:
+        if not isinstance(self.backend.device, str):
+            return self.backend.device.backend
+        if "backend" not in self.options:
+            raise TSPError(
+                "qiskit.remote needs a backend. Add --device-option backend=fake_guadalupe, "
+                "or the name of an IBM machine."
+            )
+        return self.options["backend"]
+
+    @cached_property
+    def _machine(self) -> Any:
+        target = self._target
+        if not isinstance(target, str):
+            return target
+        if self.cloud:
+            from qiskit_ibm_runtime import QiskitRuntimeService
+
+            account = {key: self.options[key] for key in _ACCOUNT if key in self.options}
+            return QiskitRuntimeService(**account).backend(target)
+        from qiskit_aer import AerSimulator
+        from qiskit_ibm_runtime import fake_provider
+
+        kinds = {getattr(kind, "backend_name", None): kind for kind in vars(fake_provider).values()}
+        local = {name: kind for name, kind in kinds.items() if name} | {
+            "aer_simulator": AerSimulator
+        }
+        name = re.sub(r"^fake_?(\w+?)(_?v2)?$", r"fake_\1", target.lower())
+        return local[check_choice("backend", name, sorted(local))]()

@@ -1,0 +1,84 @@
+"""Device flags, dry runs, and asking before money is spent."""
+
+import json
+import sys
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from tsp_encodings.backends.backend import Backend
+from tsp_encodings.cli.printing import say, say_json
+from tsp_encodings.errors import TSPError
+
+if TYPE_CHECKING:
+    from tsp_encodings.backends.sampler import Bill
+
+
+def backend(device: str | None, options: list[str] | None) -> Backend | None:
+    if device is None and options:
+        raise TSPError("--device-option needs a device. Add --device NAME.")
+    return None if device is None else Backend(device, dict(map(_option, options or ())))
+
+
+def swept_backends(args: list[str], devices: list[str], options: list[str]) -> list[Backend]:
+    """Each option belongs to the --device before it, and a list of values sweeps that device."""
+    flags = [flag for arg in args if (flag := arg.split("=")[0]) in ("--device", "--device-option")]
+    owners = [
+        max(0, flags[:i].count("--device") - 1) for i, f in enumerate(flags) if f != "--device"
+    ]
+    backends = []
+    for number, names in enumerate(devices):
+        sweeps: dict[str, list[Any]] = {}
+        for key, value in (
+            _option(o) for o, owner in zip(options, owners, strict=True) if owner == number
+        ):
+            parts = map(_value, value.split(",")) if isinstance(value, str) else [value]
+            sweeps.setdefault(key, []).extend(parts)
+        for name, *values in product(names.split(","), *sweeps.values()):
+            backends.append(Backend(name, dict(zip(sweeps, values, strict=True))))
+    return backends
+
+
+def print_bill(bill: "Bill", as_json: bool) -> None:
+    if as_json:
+        say_json(bill._asdict())
+    else:
+        say(f"Dry run: {bill}{', in the cloud' if bill.cloud else ''}. Nothing was sent.")
+
+
+def agreed(bill: "Bill", yes: bool) -> bool:
+    """Whether a cloud may be paid. Asks unless `yes`, and ends the command on a no."""
+    if bill.cloud and not yes:
+        question = f"This sends {bill} to a cloud device, which may cost money. Go on? [y/N] "
+        print(question, end="", file=sys.stderr, flush=True)
+        answer = sys.stdin.readline() if sys.stdin else ""
+        if not answer.endswith("\n"):
+            print(file=sys.stderr)
+        if answer.strip().lower() not in ("y", "yes"):
+            raise TSPError("Nothing was sent. Answer y, or pass --yes, to run in the cloud.")
+    return bill.cloud
+
+
+def cleared(device: Backend, bill: "Bill", yes: bool, journal: Path | None) -> Backend:
+    """The device with the user's consent, and with a journal if its jobs are worth keeping."""
+    from tsp_encodings.backends.adapters.registry import with_journal
+
+    return with_journal(replace(device, yes=agreed(bill, yes)), journal)
+
+
+def _option(text: str) -> tuple[str, Any]:
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip().isidentifier():  # the text may be a token, so it isn't shown
+        raise TSPError("--device-option takes KEY=VALUE, such as backend=fake_guadalupe.")
+    return key.strip(), _value(value)
+
+
+def _value(text: str) -> Any:
+    try:
+        return json.loads(text.lower() if text in ("True", "False") else text)
+    except ValueError:
+        try:
+            return float(text) if text.startswith(".") else text
+        except ValueError:
+            return text

@@ -1,0 +1,162 @@
+"""Encodings side by side on devices."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from tsp_encodings import storage
+from tsp_encodings.errors import TSPError
+from tsp_encodings.studies.store import Run
+from tsp_encodings.studies.tidy import to_csv
+
+
+@dataclass(frozen=True)
+class Row:
+    """One encoding on one device. If it could not run, `reason` says why and the rest is None.
+
+    Attributes:
+        two_qubit_gates, depth: of the whole circuit; after the backend's own transpilation if
+            `transpiled`, and otherwise the same as the logical counts.
+        shots: of the trained circuit, as they came back. `shots_used` is all that was asked for.
+        p_feasible_interval, p_optimal_interval: Wilson's 95% intervals.
+        noiseless, uniform, mitigated: `p_feasible` and `p_optimal` of the same circuit without
+            noise, of random bits, and after readout mitigation. `uniform` also has the
+            `best_ratio` of as many random tours as shots.
+        best_ratio, mean_ratio: length over the optimum, among the valid shots.
+        shots_to_optimum: to see an optimal tour with 99% certainty, ln 0.01 / ln(1 − p_optimal).
+    """
+
+    device: str
+    device_options: dict[str, Any]
+    encoding: str
+    encoding_options: dict[str, Any]
+    algorithm: str
+    n_qubits: int
+    reason: str | None = None
+    two_qubit_gates: int | None = None
+    depth: int | None = None
+    logical_two_qubit_gates: int | None = None
+    logical_depth: int | None = None
+    transpiled: bool | None = None
+    shots: int | None = None
+    shots_used: int | None = None
+    p_feasible: float | None = None
+    p_feasible_interval: list[float] | None = None
+    p_optimal: float | None = None
+    p_optimal_interval: list[float] | None = None
+    noiseless: dict[str, float | None] | None = None
+    uniform: dict[str, float | None] | None = None
+    mitigated: dict[str, float | None] | None = None
+    best_ratio: float | None = None
+    mean_ratio: float | None = None
+    shots_to_optimum: int | None = None
+    tour: list[int] | None = None
+    settings: dict[str, Any] = field(default_factory=dict)
+    parameters: list[Any] | None = field(default=None, repr=False)
+    counts: dict[str, int] | None = field(default=None, repr=False)
+
+    @property
+    def where(self) -> str:
+        """The device with its options."""
+        return _with_options(self.device, self.device_options)
+
+    @property
+    def label(self) -> str:
+        """The encoding with its options."""
+        return _with_options(self.encoding, self.encoding_options)
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison:
+    """The outcome of `compare`. `failed` counts the rows whose device or run failed."""
+
+    problem: str
+    seed: int
+    rows: tuple[Row, ...]
+    failed: int = 0
+
+    @property
+    def verdict(self) -> str:
+        """For each device, a line on which encoding is ahead, or that the intervals overlap."""
+        places = dict.fromkeys(row.where for row in self.rows)
+        return "\n".join(
+            f"On {where}: {_verdict([row for row in self.rows if row.where == where])}"
+            for where in places
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return storage.stamp("comparison", asdict(self) | {"verdict": self.verdict})
+
+    def to_csv(self) -> str:
+        return to_csv(_flat(row) for row in self.rows)
+
+    def save(self, path: storage.PathLike) -> None:
+        storage.write_atomic(path, storage.to_json(self.to_dict()))
+
+    @classmethod
+    def load(cls, path: storage.PathLike) -> "Comparison":
+        return cls._from_dict(storage.read_document(path, "comparison"))
+
+    @classmethod
+    def _from_dict(cls, document: dict[str, Any]) -> "Comparison":
+        try:
+            rows = tuple(Row(**row) for row in document["rows"])
+            return cls(document["problem"], document["seed"], rows, document["failed"])
+        except (KeyError, TypeError):
+            raise TSPError("The saved comparison is damaged. Run it again.") from None
+
+    def __repr__(self) -> str:
+        return f"Comparison({self.problem!r}, {len(self.rows)} rows)"
+
+
+def comparison_of(runs: Iterable[Run], failures: Mapping[str, str]) -> Comparison | None:
+    """The rows among these runs; None if there are none."""
+    ours, rows = [run for run in runs if run.task["procedure"] == "row"], []
+    for run in ours:
+        options, settings = dict(run.task["encoding"]), dict(run.task["settings"])
+        outcome = run.outcome or {"reason": failures.get(run.name, "This run is not finished.")}
+        rows.append(
+            Row(
+                device=run.task["device"]["name"],
+                device_options=run.task["device"]["options"],
+                encoding=options.pop("name"),
+                encoding_options=options,
+                algorithm=settings.pop("algorithm"),
+                settings=settings,
+                **run.labels | outcome,
+            )
+        )
+    if not ours:
+        return None
+    failed = sum(run.outcome is None for run in ours)
+    return Comparison(ours[0].task["problem"], ours[0].task["seed"], tuple(rows), failed)
+
+
+def _with_options(name: str, options: dict[str, Any]) -> str:
+    return " ".join([name, *(f"{key}={value}" for key, value in options.items())])
+
+
+def _flat(row: Row) -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in vars(row).items():
+        if key.endswith("_interval"):
+            stem = key.removesuffix("interval")
+            flat[f"{stem}low"], flat[f"{stem}high"] = value or (None, None)
+        elif key not in ("parameters", "counts", "settings"):
+            flat[key] = value or {} if key in ("noiseless", "uniform", "mitigated") else value
+    return flat
+
+
+def _verdict(rows: list[Row]) -> str:
+    ran = [row for row in rows if row.reason is None]
+    if len(ran) < 2:
+        return f"only {ran[0].label} ran." if ran else "no encoding ran."
+    rate = "p_optimal" if ran[0].p_optimal is not None else "p_feasible"
+    first, *others = sorted(ran, key=lambda row: -getattr(row, rate))
+    low, name = getattr(first, f"{rate}_interval")[0], f"P({rate[2:]})"
+    if close := [row.label for row in others if getattr(row, f"{rate}_interval")[1] >= low]:
+        return f"the 95% intervals of {name} overlap for {first.label} and {', '.join(close)}."
+    text = f"{first.label} ({first.algorithm.upper()}) is ahead in {name}"
+    if low <= ((first.uniform or {}).get(rate) or 0):
+        text += ", but no better than its own uniform bits"
+    return f"{text}."
