@@ -25,8 +25,10 @@ if TYPE_CHECKING:
     from tsp_encodings.encodings.factoradic import Factoradic as Factoradic
     from tsp_encodings.encodings.hobo import HOBO as HOBO
     from tsp_encodings.encodings.hobo import CompactHOBO as CompactHOBO
+    from tsp_encodings.encodings.lehmer import Lehmer as Lehmer
     from tsp_encodings.encodings.mixed import Mixed as Mixed
     from tsp_encodings.encodings.qubo import QUBO as QUBO
+    from tsp_encodings.encodings.ranked import Ranked as Ranked
     from tsp_encodings.errors import TSPError as TSPError
     from tsp_encodings.problems.loading import load as load
     from tsp_encodings.problems.problem import Problem as Problem
@@ -53,8 +55,10 @@ _HOMES = {
     "Factoradic": "encodings.factoradic",
     "HOBO": "encodings.hobo",
     "CompactHOBO": "encodings.hobo",
+    "Lehmer": "encodings.lehmer",
     "Mixed": "encodings.mixed",
     "QUBO": "encodings.qubo",
+    "Ranked": "encodings.ranked",
     "TSPError": "errors",
     "load": "problems.loading",
     "Problem": "problems.problem",

@@ -10,7 +10,11 @@ from cases import B_LENGTHS, SPARSE, B, S, bitstrings, brute_force, generic, len
 import tsp_encodings as te
 from tsp_encodings.encodings.catalogue import ENCODINGS
 
-VARIANTS = [(name, {}) for name in ENCODINGS] + [("mixed", {"bits": 1}), ("mixed", {"bits": 3})]
+VARIANTS = [(name, {}) for name in ENCODINGS] + [
+    ("mixed", {"bits": 1}),
+    ("mixed", {"bits": 3}),
+    ("factoradic", {"wrap": True}),
+]
 PROBLEMS = {
     "S": S,
     "S*1000": S * 1000,

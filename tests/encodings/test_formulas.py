@@ -7,6 +7,7 @@ import pytest
 from cases import B, S, bitstrings, generic, tours
 
 import tsp_encodings as te
+from tsp_encodings.problems.heuristics import nearest_neighbour
 
 
 @pytest.mark.parametrize(
@@ -108,3 +109,26 @@ def test_unknown_names_and_options_get_a_suggestion():
         te.make_encoding("hobbo", te.Problem(S))
     with pytest.raises(te.TSPError, match="no option 'bits'"):
         te.make_encoding("qubo", te.Problem(S), bits=2)
+
+
+def test_wrapped_ranks_start_again():
+    encoding = te.Factoradic(te.Problem(generic(5)), wrap=True)
+    assert [encoding.decode(row) for row in bitstrings(5)] == tours(5) + tours(5)[:8]
+
+
+@pytest.mark.parametrize("name", ["lehmer", "ranked"])
+def test_every_bitstring_picks_cities_digit_by_digit(name):
+    distances = generic(6)
+    encoding = te.make_encoding(name, te.Problem(distances))
+    for row in bitstrings(8):
+        text, tour, left = "".join(map(str, row)), [0], [1, 2, 3, 4, 5]
+        for register in (text[:3], text[3:5], text[5:7], text[7:], "0"):
+            if name == "ranked":
+                left.sort(key=distances[tour[-1]].__getitem__)
+            tour.append(left.pop(int(register, 2) % len(left)))
+        assert encoding.decode(row) == tuple(tour)
+
+
+def test_ranked_zeros_are_the_nearest_neighbour_tour():
+    problem = te.Problem(generic(29).round())
+    assert te.Ranked(problem).decode([0] * 109) == nearest_neighbour(problem)

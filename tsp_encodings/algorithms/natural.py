@@ -9,10 +9,11 @@ from tsp_encodings.algorithms.objectives import Objective
 from tsp_encodings.algorithms.training import Sample, Training
 from tsp_encodings.circuits.chain import ChainAnsatz
 
-RATE = 0.5
-DAMPING = 0.05
-MAX_TURN = 0.5  # radians that an angle may move in a step
-PATIENCE = 12  # steps without progress that end an attempt
+# Chosen on random instances of 8 to 52 cities, apart from those whose results are reported.
+RATE = 0.7
+DAMPING = 0.2
+MAX_TURN = 1.0  # radians that an angle may move in a step
+PATIENCE = 10  # steps without progress that end an attempt
 COLLAPSED = 0.99  # the share of shots on one energy that ends an attempt
 
 
@@ -37,6 +38,7 @@ def natural_gradient(training: Training, params: np.ndarray) -> np.ndarray:
             training.keep(params, sample)
         training.record(step, sample)
         attempt, stalled = (merit, 0) if merit < attempt else (attempt, stalled + 1)
+        # An attempt that has settled above an earlier one is not worth finishing.
         beaten = merit[0] > record[0] and sample.share(lowest) > 0.3
         if stalled >= PATIENCE or beaten or sample.share(lowest) >= COLLAPSED:
             params, attempt, stalled = ansatz.initial(training.rng), (np.inf, np.inf), 0
@@ -52,10 +54,15 @@ def _step(
     preferred = seen * objective.preference(sample.energies, seen)
     if not preferred.any():
         return np.zeros_like(params)
+    rate = RATE
+    if np.ptp(sample.energies[preferred > 0]) <= 1e-12 * sample.energies.min():
+        # Only ties are left, such as a tour and its reverse, which a shallow chain cannot hold
+        # together. Go for the commonest, and at full speed since there is no more to learn.
+        preferred, rate = np.arange(len(seen)) == preferred.argmax(), 1.0
     scores = ansatz.scores(params, sample.counts.bits)
     scores -= seen @ scores
     pull = preferred @ scores / preferred.sum()
     scores *= np.sqrt(seen)[:, None]
     fisher = scores.T @ scores + DAMPING * np.eye(params.size)
-    turn = RATE * scipy.linalg.solve(fisher, pull, assume_a="pos")
+    turn = rate * scipy.linalg.solve(fisher, pull, assume_a="pos")
     return (turn * MAX_TURN / max(MAX_TURN, np.abs(turn).max())).reshape(params.shape)

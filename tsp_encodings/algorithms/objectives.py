@@ -56,7 +56,7 @@ class CVaR(Objective):
     1.6
     """
 
-    alpha: float = 0.03
+    alpha: float = 0.1
     final_alpha: float | None = None
 
     def __post_init__(self) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tsp_encodings.algorithms.natural import natural_gradient
+from tsp_encodings.algorithms.objectives import CVaR, Gibbs, Objective
 from tsp_encodings.algorithms.optimizers import adam, cobyla, spsa
 from tsp_encodings.algorithms.shift_rule import ShiftRule
 from tsp_encodings.algorithms.training import Training
@@ -13,22 +14,27 @@ from tsp_encodings.circuits.ansatz import Ansatz
 from tsp_encodings.circuits.chain import MAX_SCORED_LAYERS, ChainAnsatz
 from tsp_encodings.errors import TSPError, check_choice, check_int
 
+_LEAST_STEPS = 20
+
 
 @dataclass(frozen=True)
 class Optimizer:
     """An optimiser with its defaults. Their measurement is in docs/vqe.md."""
 
     minimize: Callable[[Training, np.ndarray], np.ndarray]
-    objective: str
-    steps: int  # the budget is cut into about this many
+    objective: Objective
+    steps: int  # the budget is cut into about this many,
+    least_shots: int = 50  # unless a circuit would get fewer shots than this
     circuits: Callable[[Ansatz, np.ndarray], int] = lambda ansatz, params: 1  # in a step
 
 
 OPTIMIZERS = {
-    "natural": Optimizer(natural_gradient, "cvar", 100),
-    "spsa": Optimizer(spsa, "gibbs", 400, lambda ansatz, params: 2),
-    "adam": Optimizer(adam, "gibbs", 40, lambda *point: 1 + len(ShiftRule(*point).shifted)),
-    "cobyla": Optimizer(cobyla, "gibbs", 200),
+    "natural": Optimizer(natural_gradient, CVaR(0.02), 200, least_shots=500),
+    "spsa": Optimizer(spsa, Gibbs(), 400, circuits=lambda ansatz, params: 2),
+    "adam": Optimizer(
+        adam, Gibbs(), 40, circuits=lambda *point: 1 + len(ShiftRule(*point).shifted)
+    ),
+    "cobyla": Optimizer(cobyla, Gibbs(), 200),
 }
 
 
@@ -55,13 +61,13 @@ class Schedule:
     last: int
 
     @classmethod
-    def within(cls, budget: int, shots: int | None, circuits: int, steps: int) -> "Schedule":
+    def within(cls, budget: int, shots: int | None, circuits: int, method: Optimizer) -> "Schedule":
         budget = check_int("budget", budget, 1)
         first, last = min(max(budget // 50, 1), 4000), min(max(budget // 20, 1), 10_000)
         spare = budget - first - last
         if shots is None:
-            shots = max(spare // (steps * circuits), min(spare // (4 * circuits), 50), 1)
-            shots = min(shots, 10_000)
+            shots = min(max(spare // (method.steps * circuits), method.least_shots), 10_000)
+            shots = max(1, min(shots, spare // (_LEAST_STEPS * circuits)))
         step = check_int("shots", shots, 1) * circuits
         if spare < step:
             raise TSPError(

@@ -13,6 +13,7 @@ from tsp_encodings.algorithms.result import Result
 from tsp_encodings.algorithms.schedule import OPTIMIZERS, Schedule, choose_optimizer
 from tsp_encodings.algorithms.seeds import Streams
 from tsp_encodings.algorithms.training import Scorer, Training
+from tsp_encodings.backends.chain.choice import default_device
 from tsp_encodings.backends.sampler import Bill, Sampler
 from tsp_encodings.circuits.ansatz import make_ansatz
 from tsp_encodings.encodings.base import Encoding
@@ -35,7 +36,8 @@ def vqe(
     """Train a circuit so that its samples are short tours. Ctrl-C returns the best so far.
 
     Args:
-        device: a name, a PennyLane device or a `Backend`; Lightning by default.
+        device: a name, a PennyLane device or a `Backend`. By default Lightning up to 20
+            qubits, and beyond that tsp.chain if the ansatz is a shallow chain.
         budget: all shots of the run, the checks before and after training included.
         ansatz: "entangling", "product", or a quantum function or template that takes the
             parameters and, if it likes, `wires`.
@@ -119,10 +121,12 @@ class VQEPlan:
         )
         self.optimizer = choose_optimizer(optimizer, self.ansatz)
         method = OPTIMIZERS[self.optimizer]
-        self.objective = make_objective(objective or method.objective, encoding.problem)
+        if objective is None or objective == method.objective.settings()["objective"]:
+            objective = method.objective
+        self.objective = make_objective(objective, encoding.problem)
         circuits = method.circuits(self.ansatz, self.start)
-        self.schedule = Schedule.within(budget, shots, circuits, method.steps)
-        self.device = device or "lightning.qubit"
+        self.schedule = Schedule.within(budget, shots, circuits, method)
+        self.device = device or default_device(encoding.n_qubits, self.ansatz.gates(self.start))
 
     @property
     def bill(self) -> Bill:

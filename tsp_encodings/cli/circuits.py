@@ -37,6 +37,7 @@ def resources(
     fix_first: o.FixFirst = True,
     bits: o.Bits = None,
     alpha: o.Alpha = None,
+    wrap: o.Wrap = None,
     out: o.Out = None,
     as_json: o.Json = False,
     format: o.Format = None,
@@ -58,7 +59,7 @@ def resources(
     rows = [
         asdict(te.resources(encoding, error=error, confidence=confidence, ancillas=ancillas))
         for problem in problems
-        for spec in o.encoding_specs(names, fix_first=fix_first, bits=bits, alpha=alpha)
+        for spec in o.encoding_specs(names, fix_first=fix_first, bits=bits, alpha=alpha, wrap=wrap)
         for encoding in [te.make_encoding(spec.pop("name"), problem, **spec)]
     ]
     document = storage.stamp("resources", {"fix_first": fix_first, "rows": rows})
@@ -84,6 +85,7 @@ def export(
     fix_first: o.FixFirst = True,
     bits: o.Bits = None,
     alpha: o.Alpha = None,
+    wrap: o.Wrap = None,
     out: Annotated[Path | None, Option(help="The file to write; else standard output.")] = None,
     as_json: Annotated[bool, Option("--json", help="The same as --hamiltonian.")] = False,
     format: o.Format = None,
@@ -106,7 +108,7 @@ def export(
         raise TSPError(f"--out would replace the input {path}. Give another name.")
     hamiltonian |= as_json or suffix == ".json"
     if storage.is_document(path):
-        if o.given(e=encoding, p=penalty, b=bits, a=alpha, g=gamma) or not fix_first:
+        if o.given(e=encoding, p=penalty, b=bits, a=alpha, w=wrap, g=gamma) or not fix_first:
             raise TSPError("A saved result has its own encoding and angles. Drop those options.")
         result = te.Result.load(path)
         with warnings.catch_warnings(action="ignore"):  # the run has already given them
@@ -115,7 +117,7 @@ def export(
     else:
         problem = o.read_problem(source, True, format, metric, decimal, charset)
         encoded = o.build_encoding(
-            encoding or "hobo", problem, penalty, fix_first, bits=bits, alpha=alpha
+            encoding or "hobo", problem, penalty, fix_first, bits=bits, alpha=alpha, wrap=wrap
         )
         if gamma is not None and (hamiltonian or not np.isfinite(gamma)):
             raise TSPError("--gamma writes a circuit. Give a finite one, and ask for no JSON.")

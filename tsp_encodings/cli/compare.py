@@ -33,6 +33,7 @@ def compare(
     mitigate: Annotated[bool, Option("--mitigate", help="Also undo readout errors.")] = False,
     bits: o.Bits = None,
     alpha: o.Alpha = None,
+    wrap: o.Wrap = None,
     seed: o.Seed = 0,
     dry_run: o.DryRun = False,
     yes: o.Yes = False,
@@ -46,7 +47,7 @@ def compare(
     """Compare encodings of one problem on one or more devices."""
     problem = o.read_problem(source, as_json, format, metric, decimal, charset)
     names = lists.words(encodings) or ["qubo", "hobo", "mixed", "factoradic"]
-    specs = o.encoding_specs(names, bits=bits, alpha=alpha)
+    specs = o.encoding_specs(names, bits=bits, alpha=alpha, wrap=wrap)
     backends = devices.swept_backends(
         context.obj, device or ["lightning.qubit"], device_option or []
     )

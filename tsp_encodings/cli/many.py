@@ -36,6 +36,7 @@ def feasibility(
     budget: Annotated[int | None, Option(help="Shots of each VQE run. [50000]")] = None,
     bits: o.Bits = None,
     alpha: o.Alpha = None,
+    wrap: o.Wrap = None,
     x_axis: XAxis = "levels",
     seed: o.Seed = 0,
     workers: Workers = None,
@@ -54,7 +55,7 @@ def feasibility(
     if out is None and not as_json:  # the figure is the point of the command
         out = Destination.unused_name("feasibility")
     place = Destination.checked(out, "curves", source) if out else None
-    specs = o.encoding_specs(lists.words(encodings), bits=bits, alpha=alpha)
+    specs = o.encoding_specs(lists.words(encodings), bits=bits, alpha=alpha, wrap=wrap)
     curves = te.feasibility(
         problem,
         cities=lists.whole_numbers("--cities", cities) or None,

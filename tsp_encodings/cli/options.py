@@ -27,6 +27,7 @@ Penalty = Annotated[str | None, Option(help="A number, or A1,A2. Safe by default
 FixFirst = Annotated[bool, Option(help="Keep the first city at time 0, which saves its qubits.")]
 Bits = Annotated[int | None, Option(help="K, the bits in a bunch of the mixed encoding.")]
 Alpha = Annotated[float | None, Option(help="The paper's α, which sets K of the mixed encoding.")]
+Wrap = Annotated[bool | None, Option("--wrap", help="Wrap the unused ranks of factoradic.")]
 
 ObjectiveName = Annotated[str | None, Option(help="mean, cvar or gibbs.")]
 CvarAlpha = Annotated[str | None, Option(help="CVaR's share of the shots, or START,END.")]
@@ -72,7 +73,7 @@ def encoding_specs(names: list[str], **options: Any) -> list[dict[str, Any]]:
         for name in names
     ]
     for key in options.keys() - {key for spec in specs for key in spec}:
-        raise TSPError(f"None of the encodings takes --{key}. Add mixed, or leave it out.")
+        raise TSPError(f"None of the encodings takes --{key}. Add one that does, or leave it out.")
     return specs
 
 

@@ -30,6 +30,7 @@ def vqe(
     fix_first: o.FixFirst = True,
     bits: o.Bits = None,
     alpha: o.Alpha = None,
+    wrap: o.Wrap = None,
     device: o.Device = None,
     device_option: o.DeviceOptions = None,
     dry_run: o.DryRun = False,
@@ -44,7 +45,9 @@ def vqe(
 ) -> None:
     """Run VQE on sampled bitstrings."""
     problem = o.read_problem(source, as_json, format, metric, decimal, charset)
-    encoded = o.build_encoding(encoding, problem, penalty, fix_first, bits=bits, alpha=alpha)
+    encoded = o.build_encoding(
+        encoding, problem, penalty, fix_first, bits=bits, alpha=alpha, wrap=wrap
+    )
     place = Destination.checked(out, "result", source) if out else None
     backend = devices.backend(device, device_option)
     settings: dict[str, Any] = {
@@ -89,6 +92,7 @@ def qaoa(
     fix_first: o.FixFirst = True,
     bits: o.Bits = None,
     alpha: o.Alpha = None,
+    wrap: o.Wrap = None,
     device: o.Device = None,
     device_option: o.DeviceOptions = None,
     dry_run: o.DryRun = False,
@@ -103,7 +107,9 @@ def qaoa(
 ) -> None:
     """Train QAOA on the fast simulator, then sample its gate circuit."""
     problem = o.read_problem(source, as_json, format, metric, decimal, charset)
-    encoded = o.build_encoding(encoding, problem, penalty, fix_first, bits=bits, alpha=alpha)
+    encoded = o.build_encoding(
+        encoding, problem, penalty, fix_first, bits=bits, alpha=alpha, wrap=wrap
+    )
     place = Destination.checked(out, "result", source) if out else None
     backend = devices.backend(device, device_option)
     settings: dict[str, Any] = {

@@ -6,20 +6,22 @@ from typing import Any
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.factoradic import Factoradic
 from tsp_encodings.encodings.hobo import HOBO, CompactHOBO
+from tsp_encodings.encodings.lehmer import Lehmer
 from tsp_encodings.encodings.mixed import Mixed
 from tsp_encodings.encodings.qubo import QUBO
+from tsp_encodings.encodings.ranked import Ranked
 from tsp_encodings.errors import TSPError, check_choice, suggest
 from tsp_encodings.problems.problem import Problem
 
 ENCODINGS: dict[str, type[Encoding]] = {
-    kind.name: kind for kind in (QUBO, HOBO, CompactHOBO, Mixed, Factoradic)
+    kind.name: kind for kind in (QUBO, HOBO, CompactHOBO, Mixed, Factoradic, Lehmer, Ranked)
 }
 
 
 def make_encoding(
     name: str, problem: Problem, penalty: Any = None, fix_first: bool = True, **options: Any
 ) -> Encoding:
-    """The encoding called `name`. Further options go to its class: `bits` or `alpha` for mixed.
+    """The encoding called `name`. Further options go to its class, such as `bits` or `wrap`.
 
     >>> from tsp_encodings import load
     >>> make_encoding("mixed", load("random:5:0"), bits=2).n_qubits

@@ -2,12 +2,15 @@
 
 import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from tsp_encodings.encodings import lehmer_code
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.bits import width_for
+from tsp_encodings.errors import check_bool
+from tsp_encodings.problems.problem import Problem
 
 
 class Factoradic(Encoding):
@@ -16,9 +19,21 @@ class Factoradic(Encoding):
     r = Σ dᵢ·i! gives the factorial digits (the paper misprints d₀·i!), which are a Lehmer code.
     Ranks past the last tour have the penalty as their energy, N max W by default. The arithmetic
     is exact at any width.
+
+    Args:
+        wrap: take ranks modulo m! instead, so that every bitstring is a route.
     """
 
     name = "factoradic"
+
+    def __init__(
+        self, problem: Problem, penalty: Any = None, fix_first: bool = True, *, wrap: bool = False
+    ) -> None:
+        super().__init__(problem, penalty, fix_first)
+        self.wrap = check_bool("wrap", wrap)
+
+    def _options(self) -> dict[str, Any]:
+        return super()._options() | {"wrap": self.wrap}
 
     @cached_property
     def n_qubits(self) -> int:
@@ -37,4 +52,4 @@ class Factoradic(Encoding):
         from tsp_encodings.encodings.kernels import factorial_digits
 
         digits, in_range = factorial_digits(np.ascontiguousarray(bits), self.n_free)
-        return lehmer_code.routes_of(digits, self.fix_first), in_range
+        return lehmer_code.routes_of(digits, self.fix_first), in_range | self.wrap

@@ -41,3 +41,36 @@ def factorial_digits(bits: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarr
         for shot in range(shots):
             in_range[shot] &= limbs[i, shot] == 0
     return digits, in_range
+
+
+@kernel
+def register_digits(bits: np.ndarray, widths: np.ndarray) -> np.ndarray:
+    """(digits, shots): each register's number, modulo its radix, which falls by one to 1."""
+    digits = np.empty((len(widths), len(bits)), np.int16)
+    for shot in range(len(bits)):
+        start = 0
+        for t in range(len(widths)):
+            value, radix = 0, len(widths) - t
+            for bit in range(start, start + widths[t]):
+                value = 2 * value + bits[shot, bit]
+            digits[t, shot] = value - radix * (value >= radix)  # it is below twice the radix
+            start += widths[t]
+    return digits
+
+
+@kernel
+def ranked_stops(digits: np.ndarray, by_nearness: np.ndarray) -> np.ndarray:
+    """(cities, shots): from city digits[0], on to the digits[t]-th nearest unvisited city."""
+    stops = np.empty_like(digits)
+    free = np.empty(len(digits), np.int64)
+    for shot in range(digits.shape[1]):
+        free[:] = 1
+        here = stops[0, shot] = digits[0, shot]
+        for t in range(1, len(digits)):
+            free[here] = 0
+            order, left, place = by_nearness[here], digits[t, shot] + 1, -1
+            while left:
+                place += 1
+                left -= free[order[place]]
+            here = stops[t, shot] = order[place]
+    return stops

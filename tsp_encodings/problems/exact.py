@@ -6,9 +6,12 @@ import numpy as np
 
 from tsp_encodings.errors import TSPError
 from tsp_encodings.jit import kernel
+from tsp_encodings.problems import milp
 from tsp_encodings.problems.problem import Problem, Tour
 
 HELD_KARP_CITIES = 20
+MILP_CITIES = 200
+MILP_SECONDS = 20
 
 
 @lru_cache(maxsize=8)
@@ -17,12 +20,15 @@ def optimal_tour(problem: Problem) -> Tour | None:
     roads = np.isfinite(problem.distances).sum
     if min(roads(axis=0).min(), roads(axis=1).min()) < 2:  # the diagonal counts as one
         raise _no_tour(problem)
-    if problem.n_cities > HELD_KARP_CITIES:
+    if problem.n_cities > MILP_CITIES:
         return None
-    tour = _held_karp(problem.distances)
-    if not len(tour):
+    if problem.n_cities > HELD_KARP_CITIES:
+        tour = milp.solve(problem, MILP_SECONDS)
+    else:
+        tour = tuple(_held_karp(problem.distances).tolist())
+    if tour == ():
         raise _no_tour(problem)
-    return tuple(tour.tolist())
+    return tour
 
 
 def optimal_length(problem: Problem) -> float | None:

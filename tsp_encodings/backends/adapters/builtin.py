@@ -1,7 +1,8 @@
-"""The simulators that come with PennyLane."""
+"""The simulators that need no plugin."""
 
 from typing import Any
 
+import numpy as np
 import pennylane as qml
 
 from tsp_encodings.backends.adapters.generic import Adapter
@@ -33,6 +34,19 @@ class StateVectorAdapter(Adapter):
 
     def read(self, result: Any) -> Counts | None:
         return Counts.from_rows(result) if len(result) else None
+
+
+class ChainAdapter(StateVectorAdapter):
+    """Our own tsp.chain."""
+
+    def capacity(self) -> tuple[float, str]:
+        return Adapter.capacity(self)
+
+    def adjoint_device(self) -> Any:
+        return Adapter.adjoint_device(self)
+
+    def measurement(self) -> Any:
+        return qml.sample(wires=range(self.n_qubits), dtype=np.uint8)
 
 
 class SubspaceAdapter(Adapter):

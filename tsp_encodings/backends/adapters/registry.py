@@ -13,6 +13,7 @@ _ADAPTERS: dict[str, type[Adapter]] = {
     "lightning.kokkos": builtin.StateVectorAdapter,
     "default.qubit": builtin.StateVectorAdapter,
     "default.mixed": builtin.NoiseAdapter,
+    "tsp.chain": builtin.ChainAdapter,
     "tsp.subspace": builtin.SubspaceAdapter,
     "qiskit.remote": qiskit.RemoteAdapter,
     "qiskit.": qiskit.AerAdapter,

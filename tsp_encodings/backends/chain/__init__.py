@@ -1,0 +1,1 @@
+"""Exact sampling of shallow circuits on a line of qubits."""

@@ -1,0 +1,15 @@
+"""Which simulator runs a circuit when the user names no device."""
+
+from collections import Counter
+
+from tsp_encodings.backends.chain.mps import MAX_BOND
+from tsp_encodings.circuits.gates import Gate
+
+LIGHTNING_QUBITS = 20  # a circuit takes a tenth of a second there, and doubles with each qubit
+
+
+def default_device(n_qubits: int, gates: list[Gate]) -> str:
+    """Lightning while that is quick, and then tsp.chain if it can run the gates."""
+    pairs = Counter(tuple(sorted(gate.wires)) for gate in gates if len(gate.wires) == 2)
+    is_chain = all(b - a == 1 and 2**count <= MAX_BOND for (a, b), count in pairs.items())
+    return "tsp.chain" if n_qubits > LIGHTNING_QUBITS and is_chain else "lightning.qubit"
