@@ -22,7 +22,7 @@ class RunFailedError(TSPError):
 def check_int(name: str, value: Any, low: int, high: float = math.inf) -> int:
     """Return `value` as a Python int, if it is a whole number from `low` to `high`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
-        span = f"of at least {low}" if high == math.inf else f"from {low} to {high}"
+        span = f"of at least {low}" if high == math.inf else f"from {low} to {high:,}"
         raise TSPError(f"{name} must be a whole number {span}, got {value!r}.")
     return int(value)
 

@@ -13,7 +13,7 @@ from tsp_encodings.algorithms.qaoa_model import QAOAModel
 from tsp_encodings.algorithms.result import Result
 from tsp_encodings.algorithms.seeds import Streams
 from tsp_encodings.algorithms.training import Sample, Scorer
-from tsp_encodings.backends.sampler import Bill, Sampler
+from tsp_encodings.backends.sampler import MAX_SHOTS, Bill, Sampler
 from tsp_encodings.backends.simulator import check_simulable
 from tsp_encodings.circuits.mixers import RegisterMixer
 from tsp_encodings.encodings.base import Encoding
@@ -129,7 +129,7 @@ class QAOAPlan:
     ) -> None:
         levels, self.shots = (
             check_int("levels", levels, 1, MAX_LEVELS),
-            check_int("shots", shots, 1),
+            check_int("shots", shots, 1, MAX_SHOTS),
         )
         self.strategy = strategies.STRATEGIES[
             check_choice("strategy", strategy, strategies.STRATEGIES)
@@ -151,7 +151,7 @@ class QAOAPlan:
             raise TSPError(f"The {strategy} strategy trains nothing. Leave train out.")
         self.budget, self.steps = budget, 0
         if train == "shots":
-            self.budget = check_int("budget", 200_000 if budget is None else budget, 1)
+            self.budget = check_int("budget", 200_000 if budget is None else budget, 1, MAX_SHOTS)
             self.steps = (self.budget - self.shots) // (2 * _TRAINING_SHOTS * starts)
             if self.steps < 1:
                 least = self.shots + 2 * _TRAINING_SHOTS * starts

@@ -10,6 +10,7 @@ from tsp_encodings.algorithms.objectives import CVaR, Gibbs, Objective
 from tsp_encodings.algorithms.optimizers import adam, cobyla, spsa
 from tsp_encodings.algorithms.shift_rule import ShiftRule
 from tsp_encodings.algorithms.training import Training
+from tsp_encodings.backends.sampler import MAX_SHOTS
 from tsp_encodings.circuits.ansatz import Ansatz
 from tsp_encodings.circuits.chain import MAX_SCORED_LAYERS, ChainAnsatz
 from tsp_encodings.errors import TSPError, check_choice, check_int
@@ -62,7 +63,7 @@ class Schedule:
 
     @classmethod
     def within(cls, budget: int, shots: int | None, circuits: int, method: Optimizer) -> "Schedule":
-        budget = check_int("budget", budget, 1)
+        budget = check_int("budget", budget, 1, MAX_SHOTS)
         first, last = min(max(budget // 50, 1), 4000), min(max(budget // 20, 1), 10_000)
         spare = budget - first - last
         if shots is None:

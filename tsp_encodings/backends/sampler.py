@@ -23,6 +23,7 @@ from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import RunFailedError, TSPError
 
+MAX_SHOTS = 10**8  # of one run
 CLOUD_JOURNAL = "tsp-encodings-journal"
 
 

@@ -40,7 +40,7 @@ class ChainAnsatz:
         return gates
 
     def initial(self, rng: np.random.Generator) -> np.ndarray:
-        """Angles that make all bitstrings equally likely."""
+        """The uniform state, with a little noise so that the layers start to differ."""
         params = np.zeros((self.layers + 1, self.n_qubits))
         params[-1] = np.pi / 2
         return params + rng.normal(0, 0.05, params.shape)

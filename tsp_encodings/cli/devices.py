@@ -57,7 +57,7 @@ def agreed(bill: "Bill", yes: bool) -> bool:
             print(file=sys.stderr)
         if answer.strip().lower() not in ("y", "yes"):
             raise TSPError("Nothing was sent. Answer y, or pass --yes, to run in the cloud.")
-    return bill.cloud
+    return bill.cloud or yes
 
 
 def cleared(device: Backend, bill: "Bill", yes: bool, journal: Path | None) -> Backend:

@@ -105,7 +105,7 @@ def study(
     if out is None:
         raise TSPError("A study needs a folder for its runs. Give --out FOLDER, or --dry-run.")
     count = _workers(1 if scheduler and workers is None else workers)
-    yes = devices.agreed(bill, yes) or all(row["status"] == "done" for row in rows) or yes
+    yes = devices.agreed(bill, yes)
     try:
         done = te.run_study(file, out, workers=count, scheduler=scheduler, yes=yes, progress=True)
     except KeyboardInterrupt:

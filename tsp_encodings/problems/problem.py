@@ -33,7 +33,7 @@ class Problem:
 
     Args:
         distances: a square matrix; row = from, column = to. `inf` marks a missing road, and the
-            diagonal is ignored.
+            diagonal is ignored. A pandas frame or a networkx graph will do, and gives names.
         names: a label for each city; their numbers from 0 by default.
         coordinates: x and y of each city, used only for drawing.
         name: what to call the problem in tables and figures.
@@ -51,8 +51,15 @@ class Problem:
     source: str = "distance matrix"
 
     def __post_init__(self) -> None:
-        distances = _checked_distances(self.distances)
         given = () if self.names is None else self.names
+        if hasattr(self.distances, "is_directed") or hasattr(self.distances, "itertuples"):
+            from tsp_encodings.problems.readers.objects import read_object
+
+            is_frame = hasattr(self.distances, "itertuples")
+            read = read_object(self.distances, "matrix" if is_frame else None, None)
+            given = given if len(given) else read.names
+            object.__setattr__(self, "distances", read.distances)
+        distances = _checked_distances(self.distances)
         names = tuple(map(str, given)) or tuple(map(str, range(len(distances))))
         if len(names) != len(distances):
             raise TSPError(f"names must list {len(distances)} cities, got {len(names)}.")
@@ -161,20 +168,20 @@ def from_home(route: np.ndarray) -> Tour:
     return tuple(np.roll(route, -int(np.argmin(route))).tolist())
 
 
-def _as_floats(name: str, values: Any) -> np.ndarray:
+def as_floats(name: str, values: Any) -> np.ndarray:
     try:
         if np.iscomplexobj(values):
             raise TypeError
         return np.array(values, dtype=float, order="C")
     except (TypeError, ValueError, OverflowError):
         raise TSPError(
-            f"{name} must be rows of real numbers, all equally long. For a file, a labelled "
-            "table or a graph, use load()."
+            f"{name} must be rows of real numbers, all equally long. For a file or a "
+            "labelled table, use load()."
         ) from None
 
 
 def _checked_distances(values: Any) -> np.ndarray:
-    matrix = _as_floats("distances", values)
+    matrix = as_floats("distances", values)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise TSPError(
             f"distances must be a square matrix, got shape {matrix.shape}. "
@@ -195,7 +202,7 @@ def _checked_distances(values: Any) -> np.ndarray:
 
 
 def _checked_points(values: Any) -> np.ndarray:
-    points = _as_floats("coordinates", values)
+    points = as_floats("coordinates", values)
     if points.ndim != 2 or points.shape[1] not in (2, 3):
         raise TSPError(f"coordinates must have shape (cities, 2 or 3), got {points.shape}.")
     check_city_count(len(points))

@@ -6,6 +6,7 @@ from typing import Any
 
 from tsp_encodings.algorithms.assessment import Judge
 from tsp_encodings.backends.backend import Backend
+from tsp_encodings.backends.sampler import MAX_SHOTS
 from tsp_encodings.encodings.registers import RegisterEncoding
 from tsp_encodings.errors import TSPError, check_bool, check_choice, check_int
 from tsp_encodings.problems.problem import Problem
@@ -114,6 +115,6 @@ class ComparisonPlan:
             "algorithm": "qaoa" if use_qaoa else "vqe",
             "train": self.train,
             "training": training,
-            "shots": check_int("shots", self.shots, 1),
+            "shots": check_int("shots", self.shots, 1, MAX_SHOTS),
             "mitigate": check_bool("mitigate", self.mitigate),
         }

@@ -9,8 +9,8 @@ import os
 import signal
 import threading
 from collections import deque
-from collections.abc import Generator, Sequence
-from contextlib import suppress
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
@@ -38,7 +38,8 @@ def _in_processes(tasks: Sequence[Task], workers: int) -> Outcomes:
     def new_worker() -> Any:
         ours, theirs = context.Pipe()
         processes.append(context.Process(target=_serve, args=(theirs,), daemon=True))
-        processes[-1].start()
+        with _ctrl_c_ignored():
+            processes[-1].start()
         theirs.close()
         return ours
 
@@ -66,8 +67,20 @@ def _in_processes(tasks: Sequence[Task], workers: int) -> Outcomes:
             process.join()
 
 
+@contextmanager
+def _ctrl_c_ignored() -> Iterator[None]:
+    """Workers inherit this from their first moment, so the parent alone answers Ctrl-C."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
 def _serve(pipe: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C does
     os.environ["OMP_NUM_THREADS"] = "1"
     threading.Thread(target=_die_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):

@@ -57,8 +57,11 @@ def read_study(path: Path) -> list[Task]:
 
 
 def _parse(text: str) -> dict[str, Any]:
+    """Word processors leave no-break spaces between keys and values; those count as spaces."""
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(
+            re.sub(r"(?m)^([^\"'\n]*)", lambda plain: plain[1].replace("\xa0", " "), text)
+        )
     except (ValueError, RecursionError) as error:
         curly = " Use straight quotes." if re.search("[“”‘’]", text) else ""
         raise TSPError(f"This is not valid TOML: {error}. Mend that line.{curly}") from None

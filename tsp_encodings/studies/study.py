@@ -9,6 +9,7 @@ from tsp_encodings.storage import PathLike, write_atomic
 from tsp_encodings.studies.outcome import Study
 from tsp_encodings.studies.runner import run_tasks
 from tsp_encodings.studies.spec import read_study
+from tsp_encodings.studies.store import Store
 
 
 def run_study(
@@ -32,7 +33,8 @@ def run_study(
         yes: consent to spend money, which a study with a cloud device needs.
     """
     tasks = read_study(Path(file))
-    if any(task.device and adapter_for(task.device, 1).cloud for task in tasks):
+    in_cloud = (task for task in tasks if task.device and adapter_for(task.device, 1).cloud)
+    if any(Store(Path(out)).outcome(task.name) is None for task in in_cloud):
         if scheduler is not None:
             raise TSPError("A cluster repeats lost runs, and would pay twice. Drop the scheduler.")
         if not yes:

@@ -25,6 +25,10 @@ class StateVectorAdapter(Adapter):
         # The state, its probabilities and the tables that sampling builds.
         return qubits_in_memory(64), f"the free memory, on {self.name},"
 
+    def max_shots(self) -> int:
+        """Each shot comes back as a row of 64-bit numbers, so this bounds the memory."""
+        return 1_000_000
+
     def adjoint_device(self) -> Any:
         return self.device
 

@@ -1,6 +1,7 @@
 """Cells as numbers, whatever the decimal mark and digit grouping."""
 
 import re
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -31,7 +32,7 @@ class Row:
     line: int
     cells: list[str]
     values: np.ndarray
-    offset: int = 0  # how many cells of the line come before these
+    columns: Sequence[int] = range(sys.maxsize)  # where the cells stand in the line
 
     @property
     def numeric(self) -> np.ndarray:
@@ -39,7 +40,11 @@ class Row:
         return np.flatnonzero(~np.isnan(self.values))
 
     def cut(self, start: int, stop: int | None = None) -> "Row":
-        return Row(self.line, self.cells[start:stop], self.values[start:stop], self.offset + start)
+        return Row(self.line, self.cells[start:stop], self.values[start:stop], self.columns[start:])
+
+    def pick(self, columns: list[int]) -> "Row":
+        cells, places = [self.cells[c] for c in columns], [self.columns[c] for c in columns]
+        return Row(self.line, cells, self.values[columns], places)
 
     def trimmed(self) -> "Row":
         """Without the blank cells at the end."""
@@ -49,7 +54,7 @@ class Row:
         return self.cut(0, stop)
 
     def place(self, column: int) -> str:
-        return f"Line {self.line}, column {self.offset + column + 1}"
+        return f"Line {self.line}, column {self.columns[column] + 1}"
 
 
 def looks_numeric(cell: str) -> bool:
@@ -60,6 +65,13 @@ def looks_numeric(cell: str) -> bool:
 def parse_rows(rows: Sequence[RawRow], mark: str) -> list[Row]:
     """Read every cell that is a number with the decimal mark `mark`."""
     return [Row(line, cells, _values(cells, mark)) for line, cells in rows]
+
+
+def row_of(line: int, items: Sequence[object], mark: str = ".") -> Row:
+    """A row from a source whose cells have types already. None is a blank cell."""
+    cells = ["" if item is None else str(item).strip() for item in items]
+    marks = (mark if isinstance(item, str) else "." for item in items)
+    return Row(line, cells, np.array(list(map(_value, cells, marks))))
 
 
 def decimal_mark(rows: Sequence[RawRow], separator: str) -> str:

@@ -124,7 +124,9 @@ def _heads(row: Row, below: Sequence[Row]) -> bool:
     labels = [other.cells[0] for other in below if other.cells]
     if not below or len(row.numeric) > 1 or (len(labels) > 2 and cells[-len(labels) :] == labels):
         return False
-    return bool(len(below[0].numeric)) or any(map(_BEARING.fullmatch, below[0].cells))
+    if len(below[0].numeric) or any(map(_BEARING.fullmatch, below[0].cells)):
+        return True
+    return len(below[0].cells) == len(row.cells) and find_header(below[:3]) is None
 
 
 def _without_footer(rows: Sequence[Row]) -> Sequence[Row]:

@@ -1,7 +1,9 @@
 """Tables of distances: full or triangular, with or without labels."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -31,11 +33,19 @@ def is_filler(cell: str) -> bool:
     return cell.lower() in _NO_ROAD or cell.lower() in ("nan", "na", "n/a", "#n/a")
 
 
+def is_summary(cell: str) -> bool:
+    return bool(re.fullmatch(r"(grand )?(totals?|sum|summe|average|mean):?", cell.lower()))
+
+
 def split_labels(rows: Sequence[Row], header: list[str], format: str | None) -> Grid:
     """Take the cities' names or numbers off the table."""
     rows = list(rows)
-    if not header and _is_numbered_header(rows, format):
+    if named := _by_name(rows, header):
+        return named
+    if _is_numbered_header(rows, format):
         header = rows.pop(0).trimmed().cells
+    if not rows:
+        check_city_count(0)
     first = [row.cells[0] for row in rows]
     numbers = np.array([row.values[0] for row in rows])
     words = sum(np.isnan(row.values[0]) and not is_filler(row.cells[0]) for row in rows)
@@ -61,28 +71,42 @@ def read_matrix(grid: Grid, format: str | None) -> Problem | None:
         return None
     check_city_count(n)
     _check_square(grid)
-    if (
-        format is None
-        and n == 3
-        and len({_diagonal(row, i) for i, row in enumerate(grid.rows)}) > 1
-    ):
+    _check_labels_agree(grid)
+    if format is None:
+        check_not_points([_diagonal(row, i) for i, row in enumerate(grid.rows)])
+    distances = np.array([_distances(row, n, i) for i, row in enumerate(grid.rows)])
+    if format in ("triangle", "strict-triangle"):
+        return mirrored(distances, _names(grid, n))
+    if format is None:
+        check_not_padded(distances)
+    return Problem(distances, names=_names(grid, n), source="full matrix")
+
+
+def check_not_points(diagonal: list[Any]) -> None:
+    if len(diagonal) == 3 and len(set(diagonal)) > 1:
         raise TSPError(
             "Three rows of three numbers with an uneven diagonal may be distances or points. "
             "Choose with --format matrix or --format coordinates."
         )
-    distances = np.array([_distances(row, n, i) for i, row in _ordered(grid)])
-    above, below = np.triu(distances, 1), np.tril(distances, -1)
-    padded = above.any() != below.any()
-    if format in ("triangle", "strict-triangle"):
-        if not padded:
-            raise TSPError("The numbers do not form a triangle. Check the rows, or drop --format.")
-        return Problem(distances + distances.T, names=_names(grid, n), source="padded triangle")
-    if format is None and padded:
+
+
+def check_not_padded(distances: np.ndarray) -> None:
+    if _is_padded(distances):
         raise TSPError(
             "One half of the matrix is all zeros. If that is padding use --format triangle; "
             "if those roads are free use --format matrix."
         )
-    return Problem(distances, names=_names(grid, n), source="full matrix")
+
+
+def mirrored(distances: np.ndarray, names: list[str]) -> Problem:
+    """The symmetric problem of a triangle that zeros pad to a square."""
+    if not _is_padded(distances):
+        raise TSPError("The numbers do not form a triangle. Check the rows, or drop --format.")
+    return Problem(distances + distances.T, names=names, source="padded triangle")
+
+
+def _is_padded(distances: np.ndarray) -> bool:
+    return bool(np.triu(distances, 1).any() != np.tril(distances, -1).any())
 
 
 def _is_numbered_header(rows: list[Row], format: str | None) -> bool:
@@ -135,25 +159,45 @@ def _check_square(grid: Grid) -> None:
             )
 
 
-def _ordered(grid: Grid) -> list[tuple[int, Row]]:
-    """The rows, numbered, with their cells put in the order of the row labels."""
+def _by_name(rows: list[Row], header: list[str]) -> Grid | None:
+    """Where some column's cells all head columns too: those, in the order of the rows.
+
+    The cities' columns may then stand in any order, with others between them.
+    """
+    width = min(len(row.cells) for row in rows)
+    if len(rows) < 3 or len(header) < len(rows):
+        return None
+    shift = int(all(row.trimmed().cells[len(header) :] for row in rows))  # no corner cell
+    places = {name: column + shift for column, name in enumerate(header) if name}
+    for column in range(width):
+        if np.isnan(rows[0].values[column]) and rows[0].cells[column] in places:
+            labels = [row.cells[column] for row in rows]
+            order = [places.get(label, width) for label in labels]
+            if len({column, *order}) > len(rows) and max(order) < width:
+                _check_no_city_left_out(rows, header, {*labels}, shift)
+                return Grid([row.pick(order) for row in rows], labels, labels)
+    return None
+
+
+def _check_no_city_left_out(
+    rows: list[Row], header: list[str], cities: set[str], shift: int
+) -> None:
+    for column, name in enumerate(header, shift):
+        numeric = all(column < len(r.cells) and not np.isnan(r.values[column]) for r in rows)
+        if numeric and name and name not in cities and not is_summary(name) and column:
+            raise TSPError(f"The column {name!r} has no row. Add its row, or remove the column.")
+
+
+def _check_labels_agree(grid: Grid) -> None:
+    """Headings may be abbreviations, but not the rows' own names in another order."""
     header, labels = grid.header[-len(grid.rows) :], grid.labels
-    rows = grid.rows
-    if labels and header != labels and sorted(header) == sorted(set(labels)):
-        order = [header.index(label) for label in labels]
-        if all(len(row.cells) >= len(order) for row in rows):
-            rows = [
-                replace(row, cells=[row.cells[c] for c in order], values=row.values[order])
-                for row in rows
-            ]
-    elif labels and len(header) == len(labels):
-        for row, label, heading in zip(rows, labels, header, strict=True):
-            if label != heading and label in header and len(set(labels) & set(header)) > 2:
+    if len(header) == len(labels) and len(set(labels) & set(header)) > 1:
+        for row, label, heading in zip(grid.rows, labels, header, strict=True):
+            if label != heading and label in header:
                 raise TSPError(
                     f"Line {row.line} is labelled {label!r}, but its column {heading!r}. "
                     "Give rows and columns the same cities."
                 )
-    return list(enumerate(rows))
 
 
 def _distances(row: Row, count: int, diagonal: int | None) -> np.ndarray:
@@ -175,7 +219,8 @@ def _distances(row: Row, count: int, diagonal: int | None) -> np.ndarray:
 
 
 def _names(grid: Grid, n: int) -> list[str]:
-    for names in (grid.labels, grid.header[-n:]):
+    # A header has a cell for each city, and perhaps a corner; anything longer is a title.
+    for names in (grid.labels, grid.header[-n:] if len(grid.header) <= n + 1 else []):
         if len(names) == n and all(names):
             return names
     if len(grid.labels) == n - 1 == len(grid.header[-(n - 1) :]):

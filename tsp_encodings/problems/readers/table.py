@@ -16,19 +16,25 @@ def read_table(
 ) -> Problem:
     """A matrix or a list of points. In `spaced` rows, a name may fill several cells."""
     rows = _without_margin([row for row in rows if any(row.cells)])
+    if rows and matrix.is_summary(next(filter(None, rows[-1].cells))):
+        above_it = read_table(rows[:-1], format, metric, spaced)
+        return replace(
+            above_it, source=f"{above_it.source}, totals on line {rows[-1].line} ignored"
+        )
     if format in (None, "coordinates") and (header := coordinates.find_header(rows)):
         below = rows[header.index + 1 :]
         rows[header.index + 1 :] = _join_names(below, len(rows[header.index].cells), spaced)
         return _counted(coordinates.read_with_header(rows, header, metric), rows[: header.index])
     if not any(len(row.numeric) for row in rows):
         raise TSPError("There are no numbers. Give distances, or coordinates, of 3 or more cities.")
-    start = _body_start(rows)
-    above, body = rows[:start], _join_names(rows[start:], None, spaced)
+    joined = _join_names(rows, None, spaced)
+    start = _body_start(joined)
+    above, body = rows[:start], joined[start:]
     problem = None
     if format != "coordinates":
         body = _rewrapped(body, _stated_count(above))
-        names = next((row.trimmed().cells for row in above[::-1] if not _stated_count([row])), [])
-        grid = matrix.split_labels(_without_notes(body, names), names, format)
+        names = _header(above, body[0], spaced)
+        grid = matrix.split_labels(_without_notes(body), names, format)
         problem = matrix.read_matrix(grid, format)
     if problem is None:
         for row in above:
@@ -54,49 +60,55 @@ def _words(row: Row) -> int:
 def _body_start(rows: list[Row]) -> int:
     """The first row that is no title, count or header."""
     usual = int(np.median([_words(row) for row in rows[len(rows) // 2 :]]))
-    start = next(
-        (
-            i
-            for i, row in enumerate(rows)
-            if len(row.numeric) > 1 and _words(row) <= max(usual + 1, len(row.numeric))
-            if _words(row) <= usual or np.ptp(row.numeric) < len(row.numeric) + 1
-        ),
-        0,
-    )
+    plain = (len(row.numeric) > 1 and not _is_prose(row, usual) for row in rows)
+    start = next((i for i, fits in enumerate(plain) if fits), 0)
     below = len(rows) - start - 1
     gives_shape = rows[start].trimmed().values.tolist() == [below, below]
     if gives_shape and len(rows[-1].numeric) == below > 2:
         return start + 1
-    # A lower triangle, or a matrix of mostly missing roads, begins with rows of fewer numbers.
-    labelled, last = bool(usual), rows[-1]
-    grows = len(last.numeric) > 2 or len(rows) - start < 3
-    grows &= start + 1 == len(rows) or len(rows[start].numeric) < len(last.numeric)
-    while start and _may_be_data(rows[start - 1], rows[start], labelled, grows):
+    while start and _continues_upwards(rows[start - 1], rows[start:]):
         start -= 1
     return start
 
 
-def _may_be_data(row: Row, below: Row, labelled: bool, grows: bool) -> bool:
-    """Whether a row with at most one number belongs to the table below it."""
-    if labelled != bool(_words(row)) or _words(row) > 3:
-        return False
-    if labelled and (not row.cells[0] or _words(row.cut(int(below.numeric[:1].sum()) or 3)) > 1):
-        return False
-    if grows and len(row.numeric) == len(below.numeric) - 1 and _words(row) <= _words(below) + 1:
-        if len(row.numeric):
-            return True
-        # The first city of a triangle without diagonal has a name and no distance.
-        return len(row.trimmed().cells) == 1 and below.values[below.numeric[0]] > 0
-    sparse = len(row.numeric) == 1 and len(row.cells) == len(below.cells) > 2 + labelled
-    return sparse and (row.numeric[0] > 0 or row.values[0] <= 0) and _words(row) <= labelled
+def _is_prose(row: Row, usual: int) -> bool:
+    """Whether a row with several numbers is a title, like '5 cities, as of 2024'."""
+    return _words(row) > usual + 1 and _words(row) >= len(row.numeric)
 
 
-def _without_notes(body: list[Row], names: list[str]) -> list[Row]:
+def _continues_upwards(row: Row, below: list[Row]) -> bool:
+    """Whether a row with at most one number is still part of the table below it."""
+    first = below[0]
+    labelled = _is_named(first)
+    if _is_named(row) != labelled or _words(row.cut(labelled)) > _words(first.cut(labelled)):
+        return False
+    counts = [len(each.numeric) for each in (row, *below)]
+    if all(count == counts[0] + i for i, count in enumerate(counts)):  # a lower triangle
+        # Its first row may hold no number, but only if the triangle has no diagonal.
+        return bool(counts[0] or (labelled and first.values[first.numeric[0]] > 0))
+    # A matrix whose first city has few roads.
+    widths = [len(each.cells) for each in (row, *below)]
+    return counts[0] == 1 and len(set(widths)) == 1 and len(widths) == widths[0] - labelled
+
+
+def _is_named(row: Row) -> bool:
+    return bool(_words(row.cut(0, 1)))
+
+
+def _header(above: Sequence[Row], first: Row, spaced: bool) -> list[str]:
+    """The cells of the last line above the table, unless they are the words of a title."""
+    top = next((row.trimmed() for row in above[::-1] if not _stated_count([row])), None)
+    if top is None or (spaced and (len(top.numeric) or first.line > top.line + 1)):
+        return []
+    return top.cells
+
+
+def _without_notes(body: list[Row]) -> list[Row]:
     """Drop text below a matrix, except the name of the last city of an upper triangle."""
     end = max((i + 1 for i, row in enumerate(body) if len(row.numeric)), default=len(body))
-    if end < len(body) and _words(body[0]) and len(body[end - 1].numeric) == 1:
-        last = body[end - 1]
-        end += body[end].cells[0] in names or last.values[last.numeric[0]] > 0
+    last = body[end - 1]
+    if _is_named(last) and len(last.numeric) == 1 and last.values[last.numeric[0]] > 0:
+        end += not any(row.cells[0].upper() in ("EOF", "END") for row in body[end : end + 1])
     return body[:end]
 
 
@@ -156,7 +168,8 @@ def _rewrapped(body: list[Row], count: int | None) -> list[Row]:
 
 def _refuse_broken_row(row: Row, first: Row) -> None:
     """A city with one coordinate spoilt must not pass for a title."""
-    aligned = len(row.numeric) and set(row.numeric) < set(first.numeric)
+    spoilt = len(row.numeric) or any(cell and matrix.is_filler(cell) for cell in row.cells)
+    aligned = spoilt and set(row.numeric) < set(first.numeric)
     if aligned and len(row.cells) == len(first.cells) and not _stated_count([row]):
         column = min(set(first.numeric) - set(row.numeric))
         raise TSPError(

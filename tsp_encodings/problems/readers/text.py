@@ -3,6 +3,7 @@
 import codecs
 import csv
 import re
+from collections.abc import Iterator
 
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.problem import MAX_CITIES
@@ -17,7 +18,7 @@ _MARKS = [
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a\x0c]")
 _COMMENT = re.compile(r"\s*(#|%|//)")
-_RULE = re.compile(r"[\s|+:]*(?:-{3}|={3})[-=\s|+:]*")
+_RULE = re.compile(r"[\s|+:]*(?:-{3}|={3})[-=\s|+:]*|\s*```\w*\s*")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 MAX_ROWS = MAX_CITIES + 100  # room for titles and headers
 
@@ -38,8 +39,12 @@ def decode(data: bytes, charset: str | None = None) -> tuple[str, str]:
             raise TSPError(
                 f"The text is not {charset}. Save it as UTF-8, or set --charset."
             ) from None
-        text = data.decode("cp1252", errors="replace")
-        remark = "names read as cp1252 (--charset sets another)"
+        text = data.decode("utf-8", errors="replace")
+        spoilt = text.count("\ufffd")
+        mostly_utf8 = len(re.findall("[^\0-\x7f]", text)) > 2 * spoilt
+        text = text if mostly_utf8 else data.decode("cp1252", errors="replace")
+        assumed = "UTF-8 with stray bytes" if mostly_utf8 else "cp1252"
+        remark = f"names read as {assumed} (--charset sets another)"
     text = text.rstrip("\0")
     if "\0" in text:
         raise TSPError("This is not a text file. Save the table as CSV.")
@@ -51,7 +56,7 @@ def split_rows(text: str) -> tuple[list[RawRow], str]:
     if text.lstrip().startswith(("[", "(")) and not re.search("[A-DG-HJ-Za-dg-hj-mo-z]", text):
         text = re.sub(r"[\[\]()]", " ", re.sub(r"[\])]\s*,", " ", text))  # a printed array
     lines: list[tuple[int, str]] = []
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in _lines(text):
         if line.strip(" \t,;\xa0") and not _RULE.fullmatch(line):
             lines.append((number, line))
     lines = _without_comments(lines)
@@ -63,9 +68,23 @@ def split_rows(text: str) -> tuple[list[RawRow], str]:
         lines, separator = lines[1:], declared[1]
     else:
         sample = [line[:2000] for _, line in lines[-30:]]
-        separator = max(_SEPARATORS, key=lambda mark: sum(_score(line, mark) for line in sample))
+        present = [mark for mark in _SEPARATORS if mark == " " or any(mark in s for s in sample)]
+        separator = max(present, key=lambda mark: sum(_score(line, mark) for line in sample))
     rows = [(number, _cells(line, separator)) for number, line in lines]
     return rows, _SEPARATORS.get(separator, repr(separator))
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    """Numbered lines. A line break inside a quoted cell becomes a space."""
+    lines, i = text.split("\n"), 0
+    while i < len(lines):
+        line, first = lines[i], i + 1
+        if line.count('"') % 2 and re.search(r'(^|[,;\t])"[^"]*$', line):
+            ends = (j for j, later in enumerate(lines[first : first + 5], first) if '"' in later)
+            i = next(ends, i)
+            line = " ".join(lines[first - 1 : i + 1])
+        yield first, line
+        i += 1
 
 
 def _without_comments(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
@@ -94,8 +113,8 @@ def _cells(line: str, separator: str) -> list[str]:
 
 def _score(line: str, separator: str) -> int:
     """Cells that are numbers, less those in which numbers are left stuck together."""
-    if separator != " " and separator not in line:
-        return -1
+    if len(line.split()) > 2 and not re.search(r"[,;|\t]|\d\s+\S*\d", line):
+        return 0  # a title
     score = 0
     for cell in _cells(line, separator):
         if looks_numeric(cell):
