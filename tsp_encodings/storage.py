@@ -6,9 +6,10 @@ import math
 import os
 import uuid
 import warnings
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -20,6 +21,37 @@ PathLike = str | os.PathLike[str]
 
 class NewerFormatError(TSPError):
     """The document is sound, but a later release wrote it."""
+
+
+class Saveable(ABC):
+    """An outcome that is kept as one JSON document of the kind `_kind`."""
+
+    _kind: ClassVar[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON document."""
+        return stamp(self._kind, self._content())
+
+    def save(self, path: PathLike) -> None:
+        write_atomic(path, to_json(self.to_dict()))
+
+    @classmethod
+    def load(cls, path: PathLike) -> Self:
+        return cls._from_dict(read_document(path, cls._kind))
+
+    @classmethod
+    def _from_dict(cls, document: dict[str, Any]) -> Self:
+        try:
+            return cls._from_content(document)
+        except (KeyError, TypeError) as error:
+            raise TSPError(f"The {cls._kind} file is damaged: {error!r}. Run it again.") from None
+
+    @abstractmethod
+    def _content(self) -> dict[str, Any]: ...
+
+    @classmethod
+    @abstractmethod
+    def _from_content(cls, content: dict[str, Any]) -> Self: ...
 
 
 def plain(value: Any) -> Any:

@@ -108,6 +108,8 @@ def test_ctrl_c_keeps_the_best_so_far():
 def test_a_run_too_large_for_memory_names_what_fits():
     with pytest.raises(te.TSPError, match=r"64 qubits.*factoradic \(16 qubits\)"):
         te.vqe(te.QUBO(te.Problem(generic(9))), "lightning.qubit")
+    with pytest.raises(te.TSPError, match="needs 998001 qubits"):
+        te.vqe(te.QUBO(te.Problem(generic(1000))))
 
 
 @pytest.mark.parametrize(

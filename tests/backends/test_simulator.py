@@ -117,6 +117,18 @@ def test_the_lowest_state_that_a_mixer_reaches_is_an_optimal_tour(name, mixer):
     assert encoding.problem.tour_length(lowest) == pytest.approx(brute_force(S))
 
 
+@pytest.mark.parametrize("mixer", ["x", "grover"])
+def test_autograd_differentiates_the_probabilities(mixer):
+    simulator = te.QAOASimulator(encode("hobo", 4), mixer)
+
+    def purity(x):
+        return qml.math.sum(simulator.probabilities(x[:3], x[3:]) ** 2)
+
+    point = np.r_[GAMMAS, BETAS]
+    expected = finite_differences(purity, point)
+    np.testing.assert_allclose(qml.grad(purity)(qml.numpy.array(point)), expected, atol=1e-8)
+
+
 def test_bad_input_is_refused():
     simulator = te.QAOASimulator(te.HOBO(te.Problem(B)))
     with pytest.raises(te.TSPError, match="one for each level"):

@@ -11,7 +11,6 @@ from tsp_encodings.algorithms.result import Result
 from tsp_encodings.algorithms.seeds import Streams
 from tsp_encodings.algorithms.training import Sample, Scorer, Step
 from tsp_encodings.encodings.base import Encoding
-from tsp_encodings.errors import TSPError
 from tsp_encodings.problems import heuristics
 from tsp_encodings.problems.exact import is_optimal, optimal_length
 from tsp_encodings.storage import plain
@@ -27,11 +26,6 @@ class Judge:
     @classmethod
     def of(cls, encoding: Encoding) -> "Judge":
         """Raises, before any shot is spent, if the problem has no tour."""
-        if not isinstance(encoding, Encoding):
-            raise TSPError(
-                f"Expected an encoding, got {type(encoding).__name__}. "
-                "Use make_encoding(name, problem)."
-            )
         return cls(encoding, optimal_length(encoding.problem))
 
     def rates(self, lengths: np.ndarray, weights: np.ndarray, total: float = 1) -> dict[str, Any]:

@@ -16,6 +16,8 @@ MAX_TURN = 1.0  # radians that an angle may move in a step
 PATIENCE = 10  # steps without progress that end an attempt
 COLLAPSED = 0.99  # the share of shots on one energy that ends an attempt
 
+MAX_ANGLES = 4000  # the Fisher matrix has their square, and a step takes their cube
+
 
 def natural_gradient(training: Training, params: np.ndarray) -> np.ndarray:
     """Move the circuit's distribution towards its own best samples; restart when it collapses.

@@ -16,7 +16,7 @@ from tsp_encodings.algorithms.training import Sample, Scorer
 from tsp_encodings.backends.sampler import MAX_SHOTS, Bill, Sampler
 from tsp_encodings.backends.simulator import check_simulable
 from tsp_encodings.circuits.mixers import RegisterMixer
-from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.errors import TooLargeError, TSPError, check_choice, check_int
 
 TRAINING = ("simulator", "adjoint", "shots")
@@ -56,12 +56,12 @@ def qaoa(
         budget: with train="shots", all shots of the run; 200,000 by default.
         progress: show a bar on standard error.
     """
-    streams, judge = Streams.from_seed(seed), Judge.of(encoding)
+    streams = Streams.from_seed(seed)
     plan = QAOAPlan(
         encoding, levels, mixer, device, shots, strategy, objective, tighten, train, budget
     )
     model, sampler = plan.model, Sampler(plan.device, encoding, streams.device)
-    scorer = Scorer(encoding, sampler)
+    scorer, judge = Scorer(encoding, sampler), Judge.of(encoding)
     if train == "shots":
         refine = model.from_shots(levels, scorer, streams.training, _TRAINING_SHOTS, plan.steps)
     elif train == "adjoint":
@@ -134,6 +134,7 @@ class QAOAPlan:
         self.strategy = strategies.STRATEGIES[
             check_choice("strategy", strategy, strategies.STRATEGIES)
         ]
+        check_encoding(encoding)
         if not encoding._has_hamiltonian():
             encoding._ising()  # explains why there is none
         self.model = QAOAModel.of(encoding, mixer, objective, tighten)

@@ -1,15 +1,14 @@
 """What a run found."""
 
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, Self
 
 from tsp_encodings import storage
-from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.problem import Problem, Tour, problem_from_record, problem_record
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Result:
+class Result(storage.Saveable):
     """The outcome of `vqe` or `qaoa`. The attributes are the keys of its JSON.
 
     Attributes:
@@ -26,6 +25,8 @@ class Result:
         final_lengths: each `length` among the valid tours in `counts`, and its `count`.
         interrupted: Ctrl-C ended the run; VQE's `counts` are then its best training shots.
     """
+
+    _kind = "result"
 
     algorithm: str
     encoding: str
@@ -60,27 +61,15 @@ class Result:
             return 0.0 if self.length == self.optimum == 0 else None
         return max(0.0, self.length / self.optimum - 1)
 
-    def to_dict(self) -> dict[str, Any]:
-        """The JSON document."""
-        content = {field.name: getattr(self, field.name) for field in fields(self)}
-        return storage.stamp("result", content | {"problem": problem_record(self.problem)})
-
-    def save(self, path: storage.PathLike) -> None:
-        storage.write_atomic(path, storage.to_json(self.to_dict()))
+    def _content(self) -> dict[str, Any]:
+        return vars(self) | {"problem": problem_record(self.problem)}
 
     @classmethod
-    def load(cls, path: storage.PathLike) -> "Result":
-        return cls._from_dict(storage.read_document(path, "result"))
-
-    @classmethod
-    def _from_dict(cls, document: dict[str, Any]) -> "Result":
-        try:
-            content = {field.name: document[field.name] for field in fields(cls)}
-            content["problem"] = problem_from_record(content["problem"])
-            content["tour"] = content["tour"] and tuple(content["tour"])
-        except (KeyError, TypeError) as error:
-            raise TSPError(f"The saved result is damaged at {error}. Run it again.") from None
-        return cls(**content)
+    def _from_content(cls, content: dict[str, Any]) -> Self:
+        values = {field.name: content[field.name] for field in fields(cls)}
+        values["problem"] = problem_from_record(values["problem"])
+        values["tour"] = values["tour"] and tuple(values["tour"])
+        return cls(**values)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Result) and self.to_dict() == other.to_dict()

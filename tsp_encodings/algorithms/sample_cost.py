@@ -12,7 +12,7 @@ from tsp_encodings.algorithms.shift_rule import ShiftRule
 from tsp_encodings.algorithms.training import Sample, Scorer
 from tsp_encodings.backends.sampler import Sampler
 from tsp_encodings.circuits.ansatz import make_ansatz
-from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.errors import TSPError, check_int
 
 
@@ -39,6 +39,7 @@ def sample_cost(
         objective: "mean", "cvar", "gibbs", or a `CVaR` or `Gibbs`.
         layers: of the entangling ansatz, whose parameters have shape (layers + 1, n_qubits).
     """
+    check_encoding(encoding)
     shots = check_int("shots", shots, 1)
     circuit = make_ansatz(ansatz, encoding.n_qubits, layers)
     statistic = make_objective(objective, encoding.problem)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tsp_encodings.algorithms.natural import natural_gradient
+from tsp_encodings.algorithms.natural import MAX_ANGLES, natural_gradient
 from tsp_encodings.algorithms.objectives import CVaR, Gibbs, Objective
 from tsp_encodings.algorithms.optimizers import adam, cobyla, spsa
 from tsp_encodings.algorithms.shift_rule import ShiftRule
@@ -40,13 +40,17 @@ OPTIMIZERS = {
 
 
 def choose_optimizer(name: str | None, ansatz: Ansatz) -> str:
-    scorable = isinstance(ansatz, ChainAnsatz) and ansatz.layers <= MAX_SCORED_LAYERS
+    scorable = (
+        isinstance(ansatz, ChainAnsatz)
+        and ansatz.layers <= MAX_SCORED_LAYERS
+        and (ansatz.layers + 1) * ansatz.n_qubits <= MAX_ANGLES
+    )
     if name is None:
         return "natural" if scorable else "spsa"
     if check_choice("optimizer", name, OPTIMIZERS) == "natural" and not scorable:
         raise TSPError(
             "The natural optimizer needs the product or entangling ansatz, with at most "
-            f"{MAX_SCORED_LAYERS} layers. Choose spsa, adam or cobyla."
+            f"{MAX_SCORED_LAYERS} layers and {MAX_ANGLES:,} angles. Choose spsa, adam or cobyla."
         )
     return name
 

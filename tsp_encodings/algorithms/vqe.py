@@ -14,9 +14,12 @@ from tsp_encodings.algorithms.schedule import OPTIMIZERS, Schedule, choose_optim
 from tsp_encodings.algorithms.seeds import Streams
 from tsp_encodings.algorithms.training import Scorer, Training
 from tsp_encodings.backends.chain.choice import default_device
+from tsp_encodings.backends.memory import check_fits
 from tsp_encodings.backends.sampler import Bill, Sampler
 from tsp_encodings.circuits.ansatz import make_ansatz
-from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.encodings.base import Encoding, check_encoding
+
+MAX_QUBITS = 20_000  # on any device: beyond, one batch of samples takes gigabytes
 
 
 def vqe(
@@ -48,11 +51,11 @@ def vqe(
         shots: for each training circuit; by default a share of the budget.
         progress: show a bar on standard error.
     """
-    judge = Judge.of(encoding)
     plan = VQEPlan(
         encoding, device, budget, seed, ansatz, layers, params, objective, optimizer, shots
     )
     schedule, sampler = plan.schedule, Sampler(plan.device, encoding, plan.streams.device)
+    judge = Judge.of(encoding)
 
     # One BLAS thread: faster on matrices this small, and the same sums on every machine size.
     with progress_bar(progress, "shots", schedule.total) as update, threadpool_limits(1, "blas"):
@@ -112,6 +115,8 @@ class VQEPlan:
         optimizer: str | None = None,
         shots: int | None = None,
     ) -> None:
+        check_encoding(encoding)
+        check_fits(encoding, MAX_QUBITS, "VQE")
         self.streams = Streams.from_seed(seed)
         self.ansatz = make_ansatz(ansatz, encoding.n_qubits, layers)
         self.start = (

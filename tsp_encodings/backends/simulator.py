@@ -16,7 +16,7 @@ from tsp_encodings.backends.memory import (
 )
 from tsp_encodings.backends.statevector import engine
 from tsp_encodings.circuits.mixers import Mixer, RegisterMixer, make_mixer
-from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.encodings.bits import bits_of, value_of
 from tsp_encodings.errors import TooLargeError, TSPError, check_int
 
@@ -44,6 +44,7 @@ class QAOASimulator:
     """
 
     def __init__(self, encoding: Encoding, mixer: str = "x", *, threads: int | None = None) -> None:
+        check_encoding(encoding)
         self.encoding = encoding
         self._mixer = make_mixer(mixer, encoding)
         threads = check_int("threads", _default_threads() if threads is None else threads, 1)
@@ -62,12 +63,17 @@ class QAOASimulator:
         return np.float64(self._state.mean())
 
     def probabilities(self, gammas: Any, betas: Any) -> np.ndarray:
-        """The probability of each of the 2ⁿ bitstrings, with wire 0 as the leftmost bit."""
+        """The probability of each of the 2ⁿ bitstrings, with wire 0 as the leftmost bit.
+
+        Autograd can differentiate it.
+        """
+        if _is_traced(gammas) or _is_traced(betas):
+            return _probabilities(self, anp.array(gammas), anp.array(betas))
         if isinstance(self._state, engine.StateVector):
             return self._distribution(gammas, betas)
         check_fits(self.encoding, qubits_in_memory(16), "a list of all probabilities")
-        kept, every = self._distribution(gammas, betas), np.zeros(2**self.encoding.n_qubits)
-        every[value_of(self._bits(np.arange(len(kept))))] = kept
+        every = np.zeros(2**self.encoding.n_qubits)
+        every[self._simulated] = self._distribution(gammas, betas)
         return every
 
     def value_and_grad(
@@ -88,6 +94,13 @@ class QAOASimulator:
         """The probabilities of the simulated basis states alone."""
         self._state.evolve(_checked(gammas, betas))
         return self._state.probabilities()
+
+    @property
+    def _simulated(self) -> Any:
+        """Where the simulated basis states stand among all bitstrings."""
+        if isinstance(self._state, engine.StateVector):
+            return slice(None)
+        return value_of(self._bits(np.arange(len(self._state.energies))))
 
     def _bits(self, positions: np.ndarray) -> np.ndarray:
         if isinstance(self._state, subspace.Subspace):
@@ -137,9 +150,24 @@ def _energy(simulator: QAOASimulator, gammas: np.ndarray, betas: np.ndarray) -> 
     return simulator.energy(gammas, betas)
 
 
-def _energy_vjp(argnums: tuple[int, ...], _: float, args: Any, __: Any) -> Any:
-    slopes = args[0].value_and_grad(*args[1:])[1].reshape(2, *np.shape(args[1]))
-    return lambda upstream: tuple(upstream * slopes[argnum - 1] for argnum in argnums)
+@primitive
+def _probabilities(simulator: QAOASimulator, gammas: np.ndarray, betas: np.ndarray) -> np.ndarray:
+    return simulator.probabilities(gammas, betas)
 
 
-defvjp_argnums(_energy, _energy_vjp)
+def _pull_back(argnums: tuple[int, ...], result: Any, args: Any, _: Any) -> Any:
+    """Both primitives are linear in the probabilities, so one adjoint pass serves either."""
+    simulator, gammas, betas = args
+
+    def slopes(upstream: Any) -> tuple[np.ndarray, ...]:
+        state, angles = simulator._state, _checked(gammas, betas)
+        weights = upstream[simulator._simulated] if np.ndim(result) else upstream * state.energies
+        state.evolve(angles)
+        both = state.gradient(angles, np.asarray(weights)).reshape(2, *np.shape(gammas))
+        return tuple(both[argnum - 1] for argnum in argnums)
+
+    return slopes
+
+
+defvjp_argnums(_energy, _pull_back)
+defvjp_argnums(_probabilities, _pull_back)

@@ -172,3 +172,11 @@ class Encoding(ABC):
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.problem!r}, {self.n_qubits} qubits)"
+
+
+def check_encoding(encoding: Any) -> None:
+    if not isinstance(encoding, Encoding):
+        raise TSPError(
+            f"Expected an encoding, got {type(encoding).__name__}. "
+            "Use make_encoding(name, problem)."
+        )

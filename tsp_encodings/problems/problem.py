@@ -118,7 +118,7 @@ class Problem:
     def summary(self) -> str:
         """One line on what the problem is and how it was read."""
         kind = "symmetric" if self.symmetric else "asymmetric"
-        missing = f", {self.missing_roads} one-way roads missing" if self.missing_roads else ""
+        missing = f", no road for {self.missing_roads} ordered pairs" if self.missing_roads else ""
         return f"{self.n_cities} cities, {kind}{missing} ({self.source})"
 
     def tour_length(self, tour: Iterable[int]) -> float:

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, Self
 
 from tsp_encodings import storage
-from tsp_encodings.errors import TSPError
 from tsp_encodings.studies.store import Run
 from tsp_encodings.studies.tidy import to_csv
 
@@ -67,8 +66,10 @@ class Row:
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison:
+class Comparison(storage.Saveable):
     """The outcome of `compare`. `failed` counts the rows whose device or run failed."""
+
+    _kind = "comparison"
 
     problem: str
     seed: int
@@ -84,26 +85,16 @@ class Comparison:
             for where in places
         )
 
-    def to_dict(self) -> dict[str, Any]:
-        return storage.stamp("comparison", asdict(self) | {"verdict": self.verdict})
-
     def to_csv(self) -> str:
         return to_csv(_flat(row) for row in self.rows)
 
-    def save(self, path: storage.PathLike) -> None:
-        storage.write_atomic(path, storage.to_json(self.to_dict()))
+    def _content(self) -> dict[str, Any]:
+        return asdict(self) | {"verdict": self.verdict}
 
     @classmethod
-    def load(cls, path: storage.PathLike) -> "Comparison":
-        return cls._from_dict(storage.read_document(path, "comparison"))
-
-    @classmethod
-    def _from_dict(cls, document: dict[str, Any]) -> "Comparison":
-        try:
-            rows = tuple(Row(**row) for row in document["rows"])
-            return cls(document["problem"], document["seed"], rows, document["failed"])
-        except (KeyError, TypeError):
-            raise TSPError("The saved comparison is damaged. Run it again.") from None
+    def _from_content(cls, content: dict[str, Any]) -> Self:
+        rows = tuple(Row(**row) for row in content["rows"])
+        return cls(content["problem"], content["seed"], rows, content["failed"])
 
     def __repr__(self) -> str:
         return f"Comparison({self.problem!r}, {len(self.rows)} rows)"

@@ -4,12 +4,11 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from tsp_encodings import storage
-from tsp_encodings.errors import TSPError
 from tsp_encodings.studies.store import Run
 
 Column = list[float | None]  # None where no run was accepted
@@ -49,27 +48,19 @@ class Curve:
 
 
 @dataclass(frozen=True, repr=False)
-class Curves:
+class Curves(storage.Saveable):
     """The outcome of `feasibility`."""
+
+    _kind = "curves"
 
     curves: tuple[Curve, ...]
 
-    def to_dict(self) -> dict[str, Any]:
-        return storage.stamp("curves", {"curves": [asdict(curve) for curve in self.curves]})
-
-    def save(self, path: storage.PathLike) -> None:
-        storage.write_atomic(path, storage.to_json(self.to_dict()))
+    def _content(self) -> dict[str, Any]:
+        return asdict(self)
 
     @classmethod
-    def load(cls, path: storage.PathLike) -> "Curves":
-        return cls._from_dict(storage.read_document(path, "curves"))
-
-    @classmethod
-    def _from_dict(cls, document: dict[str, Any]) -> "Curves":
-        try:
-            return cls(tuple(Curve(**curve) for curve in document["curves"]))
-        except (KeyError, TypeError):
-            raise TSPError("The saved curves are damaged. Compute them again.") from None
+    def _from_content(cls, content: dict[str, Any]) -> Self:
+        return cls(tuple(Curve(**curve) for curve in content["curves"]))
 
     def __repr__(self) -> str:
         return f"Curves({', '.join(f'{c.encoding} at {c.cities} cities' for c in self.curves)})"

@@ -9,6 +9,7 @@ from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.problem import Problem, check_city_count
 from tsp_encodings.problems.readers import coordinates, matrix
 from tsp_encodings.problems.readers.cells import Row
+from tsp_encodings.problems.readers.grid import is_filler, is_summary, split_labels
 
 
 def read_table(
@@ -16,11 +17,13 @@ def read_table(
 ) -> Problem:
     """A matrix or a list of points. In `spaced` rows, a name may fill several cells."""
     rows = _without_margin([row for row in rows if any(row.cells)])
-    if rows and matrix.is_summary(next(filter(None, rows[-1].cells))):
-        above_it = read_table(rows[:-1], format, metric, spaced)
-        return replace(
-            above_it, source=f"{above_it.source}, totals on line {rows[-1].line} ignored"
-        )
+    if rows and is_summary(next(filter(None, rows[-1].cells))):
+        problem = _read(rows[:-1], format, metric, spaced)
+        return replace(problem, source=f"{problem.source}, totals on line {rows[-1].line} ignored")
+    return _read(rows, format, metric, spaced)
+
+
+def _read(rows: list[Row], format: str | None, metric: str | None, spaced: bool) -> Problem:
     if format in (None, "coordinates") and (header := coordinates.find_header(rows)):
         below = rows[header.index + 1 :]
         rows[header.index + 1 :] = _join_names(below, len(rows[header.index].cells), spaced)
@@ -34,7 +37,7 @@ def read_table(
     if format != "coordinates":
         body = _rewrapped(body, _stated_count(above))
         names = _header(above, body[0], spaced)
-        grid = matrix.split_labels(_without_notes(body), names, format)
+        grid = split_labels(_without_notes(body), names, format)
         problem = matrix.read_matrix(grid, format)
     if problem is None:
         for row in above:
@@ -54,7 +57,7 @@ def _without_margin(rows: list[Row]) -> list[Row]:
 def _words(row: Row) -> int:
     """How many cells hold text, other than fillers and marks for a missing road."""
     cells = (row.cells[column] for column in np.flatnonzero(np.isnan(row.values)))
-    return sum(any(map(str.isalpha, cell)) and not matrix.is_filler(cell) for cell in cells)
+    return sum(any(map(str.isalpha, cell)) and not is_filler(cell) for cell in cells)
 
 
 def _body_start(rows: list[Row]) -> int:
@@ -119,7 +122,7 @@ def _join_names(rows: Sequence[Row], width: int | None, spaced: bool) -> list[Ro
     joined = []
     for row in rows:
         text = [
-            np.isnan(value) and not (i and matrix.is_filler(cell))
+            np.isnan(value) and not (i and is_filler(cell))
             for i, (cell, value) in enumerate(zip(row.cells[:12], row.values, strict=False))
         ]
         start = text.index(True) if True in text else 0
@@ -168,7 +171,7 @@ def _rewrapped(body: list[Row], count: int | None) -> list[Row]:
 
 def _refuse_broken_row(row: Row, first: Row) -> None:
     """A city with one coordinate spoilt must not pass for a title."""
-    spoilt = len(row.numeric) or any(cell and matrix.is_filler(cell) for cell in row.cells)
+    spoilt = len(row.numeric) or any(cell and is_filler(cell) for cell in row.cells)
     aligned = spoilt and set(row.numeric) < set(first.numeric)
     if aligned and len(row.cells) == len(first.cells) and not _stated_count([row]):
         column = min(set(first.numeric) - set(row.numeric))

@@ -1,0 +1,162 @@
+"""A table of distances without its labels, and what its cells mean."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tsp_encodings.errors import TSPError
+from tsp_encodings.problems.problem import check_city_count
+from tsp_encodings.problems.readers.cells import Row
+from tsp_encodings.problems.readers.coordinates import is_running_number
+
+_NO_ROAD = {"", "-", "--", "–", "—", "x", "none", "null"}
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table's body, with the labels at its left and the header above it taken off."""
+
+    rows: list[Row]
+    labels: list[str]
+    header: list[str]
+
+    @property
+    def width(self) -> int:
+        return max(len(row.trimmed().cells) for row in self.rows)
+
+
+def is_filler(cell: str) -> bool:
+    """Whether the cell stands where a number would, and so is not a name."""
+    return cell.lower() in _NO_ROAD or cell.lower() in ("nan", "na", "n/a", "#n/a")
+
+
+def is_summary(cell: str) -> bool:
+    return bool(re.fullmatch(r"(grand )?(totals?|sum|summe|average|mean):?", cell.lower()))
+
+
+def split_labels(rows: Sequence[Row], header: list[str], format: str | None) -> Grid:
+    """Take the cities' names or numbers off the table."""
+    rows = list(rows)
+    if named := _by_name(rows, header):
+        return named
+    if _is_numbered_header(rows, format):
+        header = rows.pop(0).trimmed().cells
+    if not rows:
+        check_city_count(0)
+    first = [row.cells[0] for row in rows]
+    numbers = np.array([row.values[0] for row in rows])
+    words = sum(np.isnan(row.values[0]) and not is_filler(row.cells[0]) for row in rows)
+    grid = Grid(rows, [], header)
+    labelled = (
+        2 * words > len(rows)
+        or format == "labelled-matrix"
+        or (len(set(first)) == len(first) > 2 and set(first) <= set(header))
+        or (is_running_number(numbers) and grid.width == len(rows) + 1)
+    )
+    return Grid([row.cut(1) for row in rows], first, header) if labelled else grid
+
+
+def city_names(grid: Grid, n: int) -> list[str]:
+    # A header has a cell for each city, and perhaps a corner; anything longer is a title.
+    for names in (grid.labels, grid.header[-n:] if len(grid.header) <= n + 1 else []):
+        if len(names) == n and all(names):
+            return names
+    if len(grid.labels) == n - 1 == len(grid.header[-(n - 1) :]):
+        header = grid.header[-(n - 1) :]  # a strict triangle names its last or first city above
+        if header[:-1] == grid.labels[1:]:
+            return grid.labels + header[-1:]
+        if header[1:] == grid.labels[:-1]:
+            return header[:1] + grid.labels
+    return []
+
+
+def check_labels_agree(grid: Grid) -> None:
+    """Headings may be abbreviations, but not the rows' own names in another order."""
+    header, labels = grid.header[-len(grid.rows) :], grid.labels
+    if len(header) == len(labels) and len(set(labels) & set(header)) > 1:
+        for row, label, heading in zip(grid.rows, labels, header, strict=True):
+            if label != heading and label in header:
+                raise TSPError(
+                    f"Line {row.line} is labelled {label!r}, but its column {heading!r}. "
+                    "Give rows and columns the same cities."
+                )
+
+
+def diagonal_cell(row: Row, i: int) -> float | str | None:
+    if i >= len(row.cells):
+        return "" if i == len(row.cells) else None
+    return row.cells[i] if np.isnan(row.values[i]) else float(row.values[i])
+
+
+def row_distances(row: Row, count: int, diagonal: int | None) -> np.ndarray:
+    """The first `count` cells as distances. Anything may stand in the column `diagonal`."""
+    values = np.full(count, np.inf)
+    values[: len(row.values)] = row.values[:count]
+    if diagonal is not None:
+        values[diagonal] = 0
+    for column in np.flatnonzero(~(values >= 0)).tolist():
+        cell = row.cells[column]
+        if cell.lower() not in _NO_ROAD:
+            fault = "is negative" if values[column] < 0 else "is not a number"
+            raise TSPError(
+                f"{row.place(column)}: {cell[:40]!r} {fault}. "
+                "Give a distance of 0 or more, or inf for a missing road."
+            )
+        values[column] = np.inf
+    return values
+
+
+def _is_numbered_header(rows: list[Row], format: str | None) -> bool:
+    """Whether the first row holds the cities' numbers, not distances."""
+    top, body = rows[0].trimmed(), rows[1:]
+    if format == "labelled-matrix":
+        return len(top.cells) - len(body) in (0, 1)
+    if len(body) < 3 or len(top.cells) - len(body) not in (0, 1):
+        return False
+    numbers = top.values[-len(body) :]
+    down = np.array([row.values[0] for row in body])
+    if len(top.cells) == len(body):  # no corner cell
+        diagonal = {diagonal_cell(row, i) for i, row in enumerate(body)}
+        even = len(diagonal) == 1 and None not in diagonal
+        return is_running_number(numbers) and (np.array_equal(numbers, down) or even)
+    if not np.array_equal(numbers, down) or not np.isnan(top.values[0]):
+        return False
+    if diagonal_cell(top, 0) != diagonal_cell(body[0], 1):
+        return True
+    if is_running_number(numbers) and format is None:
+        raise TSPError(
+            f"Line {top.line} and the first column may be the cities' numbers or distances. "
+            "Choose with --format labelled-matrix or --format matrix."
+        )
+    return False
+
+
+def _by_name(rows: list[Row], header: list[str]) -> Grid | None:
+    """Where some column's cells all head columns too: those, in the order of the rows.
+
+    The cities' columns may then stand in any order, with others between them.
+    """
+    width = min(len(row.cells) for row in rows)
+    if len(rows) < 3 or len(header) < len(rows):
+        return None
+    shift = int(all(row.trimmed().cells[len(header) :] for row in rows))  # no corner cell
+    places = {name: column + shift for column, name in enumerate(header) if name}
+    for column in range(width):
+        if np.isnan(rows[0].values[column]) and rows[0].cells[column] in places:
+            labels = [row.cells[column] for row in rows]
+            order = [places.get(label, width) for label in labels]
+            if len({column, *order}) > len(rows) and max(order) < width:
+                _check_no_city_left_out(rows, header, {*labels}, shift)
+                return Grid([row.pick(order) for row in rows], labels, labels)
+    return None
+
+
+def _check_no_city_left_out(
+    rows: list[Row], header: list[str], cities: set[str], shift: int
+) -> None:
+    for column, name in enumerate(header, shift):
+        numeric = all(column < len(r.cells) and not np.isnan(r.values[column]) for r in rows)
+        if numeric and name and name not in cities and not is_summary(name) and column:
+            raise TSPError(f"The column {name!r} has no row. Add its row, or remove the column.")
