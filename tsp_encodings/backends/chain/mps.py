@@ -3,6 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
+from scipy.linalg import get_lapack_funcs
 
 from tsp_encodings.jit import kernel
 
@@ -30,11 +31,11 @@ class MatrixProductState:
     def sample(self, shots: int, rng: np.random.Generator) -> np.ndarray:
         """(shots, qubits) bits, drawn one qubit after another."""
         sites = list(self._sites)
-        if not any(site.imag.any() for site in sites):  # a quarter of the work
+        if not np.concatenate(sites, axis=None).imag.any():  # a quarter of the work
             sites = [site.real for site in sites]
         _make_right_canonical(sites)
         bonds = np.array([1, *(site.shape[2] for site in sites)])
-        flat = np.concatenate([site.ravel() for site in sites])
+        flat = np.concatenate(sites, axis=None)
         return np.ascontiguousarray(_sample(flat, bonds, shots, rng).T)
 
 
@@ -49,10 +50,15 @@ def _factors(matrix: bytes) -> tuple[np.ndarray, np.ndarray]:
 
 def _make_right_canonical(sites: list[np.ndarray]) -> None:
     """Make each tensor's rows orthonormal, so that the qubits right of it sum out to 1."""
+    # LAPACK directly: on matrices this small, NumPy's wrapper takes ten times as long as the QR.
+    factorise, expand = get_lapack_funcs(("geqrf", "orgqr"), dtype=sites[0].dtype)
     carry = np.ones((1, 1))
     for i in reversed(range(len(sites))):
-        q, r = np.linalg.qr((sites[i] @ carry).reshape(len(sites[i]), -1).T)
-        sites[i], carry = q.T.reshape(len(r), 2, -1), r.T / np.abs(r).max()
+        rows = (sites[i] @ carry).reshape(len(sites[i]), -1)
+        reflectors, scales, *_ = factorise(rows.T)
+        basis = expand(reflectors[:, : len(scales)], scales)[0]
+        sites[i], carry = basis.T.reshape(len(scales), 2, -1), rows @ basis.conj()
+        carry /= np.abs(carry).max()
 
 
 @kernel

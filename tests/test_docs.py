@@ -1,0 +1,56 @@
+"""The examples in the README and the manual run, and what they show is true."""
+
+import doctest
+import re
+import shlex
+from pathlib import Path
+
+import pennylane as qml
+import pytest
+from cases import ROOT
+
+import tsp_encodings as te
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page):
+    return re.findall(r"^```(python|pycon|console|toml)\n(.*?)^```", page.read_text(), re.M | re.S)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda p: p.name)
+def test_the_examples_run(page, cli):
+    if "--device qiskit" in page.read_text() and "qiskit.remote" not in qml.plugin_devices:
+        pytest.skip("the qiskit extra is not installed")
+    names = {}
+    for language, code in blocks(page):
+        if language == "python":
+            exec(code, names)
+        elif language == "pycon":
+            example = doctest.DocTestParser().get_doctest(code, names, page.name, None, 0)
+            assert doctest.DocTestRunner().run(example).failed == 0
+        elif language == "toml":
+            Path("study.toml").write_text(code)
+        else:
+            for step in code.split("$ tsp-encodings ")[1:]:
+                command, *shown = step.splitlines()
+                run = cli(*shlex.split(command))
+                assert run.status == 0, run.err
+                # Sampled rates and a tour's direction may differ between processors.
+                exact = [line for line in shown if not line.startswith(("Tour", "final", "before"))]
+                assert set(exact) <= set(run.out.splitlines())
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\(([\w./-]+)[#)]", page.read_text()):
+        assert (page.parent / target).exists(), target
+    for script in re.findall(r"workflows/[\w/]+\.\w+", page.read_text()):
+        assert (ROOT / script).exists(), script
+
+
+def test_the_reference_lists_exactly_the_public_names():
+    table = (ROOT / "docs/reference.md").read_text().split("## Python\n")[1].split("\n## ")[0]
+    listed = re.findall(r"`([\w.]+)`", " ".join(re.findall(r"^\| (.*?) \|", table, re.M)))
+    assert sorted(listed) == sorted([*te.__all__, *(f"plots.{n}" for n in te.plots.__all__)])
+    assert all(getattr(te, name).__doc__ for name in te.__all__)
