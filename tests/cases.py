@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import math
 from pathlib import Path
 
 import numpy as np
@@ -35,10 +36,7 @@ def tours(n):
 
 
 def length(distances, tour):
-    total = 0
-    for a, b in zip(tour, [*tour[1:], tour[0]], strict=True):
-        total += distances[a][b]
-    return total
+    return math.fsum(distances[a][b] for a, b in zip(tour, [*tour[1:], tour[0]], strict=True))
 
 
 def brute_force(distances):

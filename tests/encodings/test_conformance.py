@@ -64,6 +64,13 @@ def test_a_rotated_tour_is_the_same_tour(make):
     assert encoding.decode(encoding.encode([3, 1, 0, 2])) == (0, 2, 3, 1)
 
 
+def test_a_tour_has_one_length_to_the_last_bit(make):
+    encoding = make(te.load("random:12:0").distances)
+    ways = [np.roll(np.arange(12)[::step], turn) for step in (1, -1) for turn in range(12)]
+    energies = encoding.energy([encoding.encode(way) for way in ways])
+    assert {*energies, *map(encoding.problem.tour_length, ways)} == {energies[0]}
+
+
 def test_bit_order(make):
     encoding = make(B)
     assert encoding.energy([encoding.encode(tour) for tour in tours(4)]).tolist() == B_LENGTHS

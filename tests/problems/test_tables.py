@@ -154,6 +154,8 @@ def listing(header, row):
         (listing("demand,Y,name,X\n", "9{i},{y},stop {i},{x}"), PLANE),
         (listing("city x y\n", "New Town{i} {x} {y}"), PLANE),
         (listing("name,x,y\n", '"two\nlines {i}",{x},{y}') + "Total,13.75,11\n", PLANE),
+        (pd.DataFrame(POINTS, dtype=float).to_csv(), PLANE),
+        (pd.DataFrame(POINTS, dtype=float).to_csv(index=False), PLANE),
         (listing("# lat lon\n", "{x} {y}"), GLOBE),
         (listing("Capitals\nid;Longitude (deg);Latitude (deg);note\n", "{i};{y};{x};"), GLOBE),
         (listing("name,country,continent,lat,lng\n", '"Ville, {i}",FR,EU,{x}° N,{y}°E'), GLOBE),
@@ -171,6 +173,7 @@ def test_coordinates(read, content, expected):
     [
         ("0 5 6 7\n0 0 8 9\n0 0 0 3\n0 0 0 0", {"format": "triangle"}, 5),
         ("1 0 0\n2 3 4\n3 5 0", {"format": "coordinates"}, 5),
+        ("X,Y,Z\n0,1,2\n1,0,3\n2,3,0", {"format": "matrix"}, 1),
         ("9\n5 9\n6 7 9", {"format": "strict-triangle"}, 9),
         ("0;1,234;5\n1,234;0;7\n5;7;0", {"decimal": "point"}, 1234),
         ("0;1.234;5\n1.234;0;7\n5;7;0", {"decimal": "comma"}, 1234),

@@ -33,7 +33,7 @@ def natural_gradient(training: Training, params: np.ndarray) -> np.ndarray:
     for step in range(training.steps):
         (sample,) = training.measure(params)
         lowest = sample.energies <= sample.energies.min() * (1 + 1e-12)
-        # Rounded, so that one tour summed in two directions ties.
+        # Rounded, so that rounding in the objective breaks no tie.
         merit = (float(f"{sample.value(judge):.11e}"), -sample.share(lowest))
         if merit < record:
             record = merit

@@ -7,7 +7,7 @@ from pathlib import Path
 import psutil
 
 from tsp_encodings.encodings.base import Encoding
-from tsp_encodings.encodings.catalogue import qubit_counts
+from tsp_encodings.encodings.catalogue import every_encoding
 from tsp_encodings.errors import TooLargeError
 
 
@@ -28,12 +28,15 @@ def qubits_in_memory(bytes_per_amplitude: int) -> int:
     return max(0, int(math.log2(available_bytes() / bytes_per_amplitude)))
 
 
-def check_fits(encoding: Encoding, limit: float, holder: str) -> None:
+def check_fits(encoding: Encoding, limit: float, holder: str, for_qaoa: bool = False) -> None:
     """Raise if the encoding has more than `limit` qubits, and name those that would fit."""
     if encoding.n_qubits <= limit:
         return
-    counts = qubit_counts(encoding.problem, encoding.fix_first)
-    fitting = [f"{name} ({count} qubits)" for name, count in counts.items() if count <= limit]
+    fitting = [
+        f"{other.name} ({other.n_qubits} qubits)"
+        for other in every_encoding(encoding.problem, encoding.fix_first)
+        if other.n_qubits <= limit and (other._has_hamiltonian() or not for_qaoa)
+    ]
     mend = f"These would fit: {', '.join(fitting)}." if fitting else "No encoding would fit."
     raise TooLargeError(
         f"{encoding.name} needs {encoding.n_qubits} qubits for {encoding.problem.n_cities} "

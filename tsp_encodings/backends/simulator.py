@@ -111,7 +111,8 @@ class QAOASimulator:
 def check_simulable(mixer: Mixer) -> None:
     encoding, m = mixer.encoding, mixer.encoding.n_free
     if not isinstance(mixer, RegisterMixer):
-        check_fits(encoding, qubits_in_memory(engine.BYTES_PER_AMPLITUDE), "the free memory")
+        limit = qubits_in_memory(engine.BYTES_PER_AMPLITUDE)
+        check_fits(encoding, limit, "the free memory", for_qaoa=True)
     elif m**m * subspace.BYTES_PER_STATE > available_bytes():
         raise TooLargeError(
             f"This mixer needs {m}^{m} amplitudes for {encoding.problem.n_cities} cities "

@@ -93,7 +93,7 @@ def export(
     decimal: o.Decimal = None,
     charset: o.Charset = None,
 ) -> None:
-    """Write a trained circuit as OpenQASM 2, or a Hamiltonian as JSON terms.
+    """Write a circuit as OpenQASM, or a Hamiltonian as JSON.
 
     A saved result gives its circuit; a problem gives its Hamiltonian, or with --gamma its cost
     layer.

@@ -8,7 +8,7 @@ from typer import Context, Exit, Option
 from tsp_encodings.cli import devices, lists
 from tsp_encodings.cli import options as o
 from tsp_encodings.cli.printing import figure, rate, remark, say, say_json, table
-from tsp_encodings.cli.saving import Destination
+from tsp_encodings.cli.saving import Destination, resumable
 
 if TYPE_CHECKING:
     from tsp_encodings.studies.comparison import Row
@@ -66,7 +66,9 @@ def compare(
     yes = devices.agreed(bill, yes)
     journal = place.journal if place else None
     backends = [devices.cleared(backend, bill, yes, journal) for backend in backends]
-    result = replace(plan, device=backends).run(place.folder if place else None, progress=True)
+    folder = place.folder if place else None
+    with resumable(folder):
+        result = replace(plan, device=backends).run(folder, progress=True)
     if as_json:
         say_json(result.to_dict())
         for row in result.rows if result.failed else ():

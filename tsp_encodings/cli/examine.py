@@ -2,7 +2,7 @@
 
 from tsp_encodings.cli import options as o
 from tsp_encodings.cli.printing import figure, say, say_json, table
-from tsp_encodings.encodings.catalogue import qubit_counts
+from tsp_encodings.encodings.catalogue import every_encoding
 
 _SHOWN = 8  # cities
 
@@ -18,10 +18,8 @@ def inspect(
 ) -> None:
     """Show what was read, and each encoding's qubit count."""
     problem = o.read_problem(source, as_json, format, metric, decimal, charset)
-    qubits, in_order = (
-        qubit_counts(problem, fix_first),
-        problem.tour_length(range(problem.n_cities)),
-    )
+    qubits = {each.name: each.n_qubits for each in every_encoding(problem, fix_first)}
+    in_order = problem.tour_length(range(problem.n_cities))
     if as_json:
         keys = ("name", "source", "n_cities", "symmetric", "missing_roads", "longest_road", "names")
         facts = {key: getattr(problem, key) for key in keys}

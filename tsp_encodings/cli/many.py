@@ -10,7 +10,7 @@ import tsp_encodings as te
 from tsp_encodings.cli import devices, lists
 from tsp_encodings.cli import options as o
 from tsp_encodings.cli.printing import rate, remark, say, say_json, table
-from tsp_encodings.cli.saving import Destination
+from tsp_encodings.cli.saving import Destination, resumable
 from tsp_encodings.errors import TSPError, check_choice
 
 if TYPE_CHECKING:
@@ -49,30 +49,31 @@ def feasibility(
     decimal: o.Decimal = None,
     charset: o.Charset = None,
 ) -> None:
-    """Plot the probability of a valid route against QAOA levels or VQE shots."""
+    """Plot P(feasible) against QAOA levels or VQE shots."""
     check_choice("x-axis", x_axis, ("levels", "gates"))
     problem = o.read_problem(source, as_json, format, metric, decimal, charset) if source else None
     if out is None and not as_json:  # the figure is the point of the command
         out = Destination.unused_name("feasibility")
     place = Destination.checked(out, "curves", source) if out else None
     specs = o.encoding_specs(lists.words(encodings), bits=bits, alpha=alpha, wrap=wrap)
-    curves = te.feasibility(
-        problem,
-        cities=lists.whole_numbers("--cities", cities) or None,
-        encodings=specs or None,
-        weights=weights,
-        levels=levels,
-        instances=instances,
-        runs=runs,
-        protocol=protocol,
-        mixer=mixer,
-        algorithm=algorithm,
-        budget=budget,
-        seed=seed,
-        out=place.folder if place else None,
-        workers=_workers(workers),
-        progress=True,
-    )
+    with resumable(place.folder if place else None):
+        curves = te.feasibility(
+            problem,
+            cities=lists.whole_numbers("--cities", cities) or None,
+            encodings=specs or None,
+            weights=weights,
+            levels=levels,
+            instances=instances,
+            runs=runs,
+            protocol=protocol,
+            mixer=mixer,
+            algorithm=algorithm,
+            budget=budget,
+            seed=seed,
+            out=place.folder if place else None,
+            workers=_workers(workers),
+            progress=True,
+        )
     if as_json:
         say_json(curves.to_dict())
     else:
@@ -106,11 +107,8 @@ def study(
         raise TSPError("A study needs a folder for its runs. Give --out FOLDER, or --dry-run.")
     count = _workers(1 if scheduler and workers is None else workers)
     yes = devices.agreed(bill, yes)
-    try:
+    with resumable(out):
         done = te.run_study(file, out, workers=count, scheduler=scheduler, yes=yes, progress=True)
-    except KeyboardInterrupt:
-        remark("Interrupted. The finished runs are kept; the same command does the rest.")
-        raise Exit(130) from None
     if (curves := done.curves).curves:
         curves.save(out / "curves.json")
     for name, figure in draw_study(done).items():

@@ -1,6 +1,8 @@
 """Where --out puts things."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -11,6 +13,17 @@ from tsp_encodings.errors import TSPError
 from tsp_encodings.storage import check_writable, to_json, write_atomic
 
 _FIGURES = (".png", ".svg", ".pdf")
+
+
+@contextmanager
+def resumable(folder: Path | None) -> Iterator[None]:
+    """On Ctrl-C, say what became of the finished runs."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        kept = f"The finished runs are in {folder}; the same command does the rest."
+        remark(f"Interrupted. {kept if folder else 'With --out FOLDER, finished runs are kept.'}")
+        raise
 
 
 @dataclass(frozen=True)

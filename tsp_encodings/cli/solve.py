@@ -105,7 +105,7 @@ def qaoa(
     decimal: o.Decimal = None,
     charset: o.Charset = None,
 ) -> None:
-    """Train QAOA on the fast simulator, then sample its gate circuit."""
+    """Train QAOA, then sample its gate circuit."""
     problem = o.read_problem(source, as_json, format, metric, decimal, charset)
     encoded = o.build_encoding(
         encoding, problem, penalty, fix_first, bits=bits, alpha=alpha, wrap=wrap

@@ -42,6 +42,6 @@ def option_names(name: str) -> list[str]:
     ]
 
 
-def qubit_counts(problem: Problem, fix_first: bool = True) -> dict[str, int]:
-    """How many qubits each encoding needs, with its default options."""
-    return {name: kind(problem, fix_first=fix_first).n_qubits for name, kind in ENCODINGS.items()}
+def every_encoding(problem: Problem, fix_first: bool = True) -> list[Encoding]:
+    """Each encoding of the problem, with its default options."""
+    return [kind(problem, fix_first=fix_first) for kind in ENCODINGS.values()]

@@ -122,13 +122,13 @@ class RegisterEncoding(Encoding):
         return tuple(range(start, start + self._layout.bits))
 
     def _energies(self, bits: np.ndarray) -> np.ndarray:
+        from tsp_encodings.problems.legs import sum_columns  # numba is slow to import
+
         registers = self._registers(bits)
         stops = list(self._named(self._values(registers)).transpose(1, 0, 2))
         if self.fix_first:
             stops.insert(0, np.zeros((len(bits), 1), int))
-        total = np.zeros(len(bits))
-        for here, there in zip(stops, stops[1:] + stops[:1], strict=True):
-            total += self._legs(here, there)
+        total = sum_columns(np.array(list(map(self._legs, stops, stops[1:] + stops[:1]))))
         a1, a2 = np.broadcast_to(self.penalty, 2)
         invalid, repeated = self._violations(registers)
         return total + a1 * invalid + a2 * repeated

@@ -21,7 +21,15 @@ def convergence(result: Result, ax: Axes | None = None) -> Axes:
     ax.plot(history[across], history["objective"], **style, linewidth=1, label=label)
     if "best_length" in history:
         best = np.array(history["best_length"], float)
-        ax.step(history[across], best, where="post", color="#333333", label="best tour so far")
+        ax.step(
+            history[across],
+            best,
+            where="post",
+            color="#AAAAAA",
+            lw=3,
+            zorder=1,
+            label="best tour so far",
+        )
     for name, length, dashes in (
         ("best of as many random tours", result.baselines["uniform"], ":"),
         ("optimum", result.optimum, "--"),

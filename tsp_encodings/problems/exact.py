@@ -38,7 +38,7 @@ def optimal_length(problem: Problem) -> float | None:
 
 
 def is_optimal(lengths: np.ndarray | float, optimum: float) -> np.ndarray:
-    """Which lengths equal the optimum, up to the rounding of a sum in another order."""
+    """Which lengths equal the optimum, up to the rounding of the distances themselves."""
     return np.asarray(lengths) <= optimum * (1 + 1e-13)
 
 

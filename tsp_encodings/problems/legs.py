@@ -1,4 +1,8 @@
-"""The hot loop of scoring routes."""
+"""The hot loop of scoring routes.
+
+Sums carry their rounding errors along and add them back at the end. A tour then has one length,
+whichever way round and from whichever city it is driven, and none can undercut the optimum.
+"""
 
 import numpy as np
 
@@ -8,9 +12,25 @@ from tsp_encodings.jit import kernel
 @kernel
 def sum_legs(distances: np.ndarray, stops: np.ndarray) -> np.ndarray:
     """The length of each column of (cities, shots) `stops`, as a closed route."""
-    total = np.zeros(stops.shape[1])
+    legs = np.empty(stops.shape)
     for t in range(len(stops)):
-        here, there = stops[t], stops[(t + 1) % len(stops)]
-        for shot in range(len(total)):
-            total[shot] += distances[here[shot], there[shot]]
-    return total
+        here, there, leg = stops[t], stops[(t + 1) % len(stops)], legs[t]
+        for shot in range(len(leg)):
+            leg[shot] = distances[here[shot], there[shot]]
+    return sum_columns(legs)
+
+
+@kernel
+def sum_columns(legs: np.ndarray) -> np.ndarray:
+    """Each column's sum, by Knuth's error-free addition."""
+    totals, errors = np.zeros(legs.shape[1]), np.zeros(legs.shape[1])
+    for t in range(len(legs)):
+        row = legs[t]
+        for shot in range(len(row)):
+            before, leg = totals[shot], row[shot]
+            after = totals[shot] = before + leg
+            taken = after - before
+            errors[shot] += (before - (after - taken)) + (leg - taken)
+    for shot in range(len(totals)):
+        totals[shot] += errors[shot] if totals[shot] < np.inf else 0
+    return totals

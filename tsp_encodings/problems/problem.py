@@ -124,7 +124,7 @@ class Problem:
     def tour_length(self, tour: Iterable[int]) -> float:
         """The length of the closed tour; `inf` if it takes a missing road."""
         route = checked_tour(tour, self.n_cities)
-        return float(self.distances[route, np.roll(route, -1)].cumsum()[-1])  # summed in order
+        return math.fsum(self.distances[route, np.roll(route, -1)])
 
     def __repr__(self) -> str:
         return f"Problem({self.name!r}, {self.n_cities} cities)"
@@ -144,7 +144,7 @@ def problem_from_record(record: Mapping[str, Any]) -> Problem:
 
 
 def route_lengths(distances: np.ndarray, routes: np.ndarray) -> np.ndarray:
-    """Lengths of closed routes, one a row. Legs are added in order, so equal routes tie exactly."""
+    """Lengths of closed routes, one a row."""
     from tsp_encodings.problems.legs import sum_legs  # numba is slow to import
 
     stops = np.ascontiguousarray(routes.T, dtype=np.int16).view(np.uint16)

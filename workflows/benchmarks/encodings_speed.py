@@ -34,7 +34,7 @@ def plain() -> list[float]:
     return [plain_energy(row, distances, encoding.penalty) for row in samples.tolist()]
 
 
-assert plain() == encoding.energy(samples).tolist()
+np.testing.assert_allclose(plain(), encoding.energy(samples), rtol=1e-15)  # its sums round more
 slow, fast = best_time(plain), best_time(lambda: encoding.energy(samples))
 print(f"factoradic, 10 cities, {len(samples):,} int64 shots")
 print(f"  plain Python {slow * 1e3:.1f} ms, energy() {fast * 1e3:.2f} ms: {slow / fast:.0f}x")

@@ -78,7 +78,7 @@ def read_with_header(rows: Sequence[Row], header: Header, metric: str | None) ->
 
 def read_without_header(rows: Sequence[Row], metric: str | None, forced: bool) -> Problem:
     """Two numeric columns, apart from a running number, are x and y."""
-    body = _without_footer(rows)
+    body = _without_footer(rows[_has_numbered_header(rows) :])
     check_city_count(len(body))
     width = max(len(row.cells) for row in body)
     counts = np.bincount(np.concatenate([row.numeric for row in body]), minlength=width)
@@ -127,6 +127,13 @@ def _heads(row: Row, below: Sequence[Row]) -> bool:
     if len(below[0].numeric) or any(map(_BEARING.fullmatch, below[0].cells)):
         return True
     return len(below[0].cells) == len(row.cells) and find_header(below[:3]) is None
+
+
+def _has_numbered_header(rows: Sequence[Row]) -> bool:
+    """pandas heads unnamed columns 0,1: after a blank corner, or above numbers that have points."""
+    if rows[0].cells == ["0", "1"]:
+        return all("." in cell for row in rows[1:] for cell in row.cells)
+    return rows[0].cells == ["", "0", "1"]
 
 
 def _without_footer(rows: Sequence[Row]) -> Sequence[Row]:

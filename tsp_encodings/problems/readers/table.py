@@ -26,6 +26,11 @@ def read_table(
 def _read(rows: list[Row], format: str | None, metric: str | None, spaced: bool) -> Problem:
     if format in (None, "coordinates") and (header := coordinates.find_header(rows)):
         below = rows[header.index + 1 :]
+        if format is None and _is_square_with_zero_diagonal(below):
+            raise TSPError(
+                f"Line {rows[header.index].line} may name axes, or the cities of a matrix. "
+                "Choose with --format coordinates or --format matrix."
+            )
         rows[header.index + 1 :] = _join_names(below, len(rows[header.index].cells), spaced)
         return _counted(coordinates.read_with_header(rows, header, metric), rows[: header.index])
     if not any(len(row.numeric) for row in rows):
@@ -46,6 +51,11 @@ def _read(rows: list[Row], format: str | None, metric: str | None, spaced: bool)
     elif metric is not None:
         raise TSPError("This is a distance matrix, to which no metric applies. Drop --metric.")
     return _counted(problem, above)
+
+
+def _is_square_with_zero_diagonal(rows: list[Row]) -> bool:
+    square = all(len(row.numeric) == len(row.trimmed().cells) == len(rows) for row in rows)
+    return square and len(rows) > 2 and not any(row.values[i] for i, row in enumerate(rows))
 
 
 def _without_margin(rows: list[Row]) -> list[Row]:
