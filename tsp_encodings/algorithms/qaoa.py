@@ -138,9 +138,10 @@ class QAOAPlan:
         if not encoding._has_hamiltonian():
             encoding._ising()  # explains why there is none
         self.model = QAOAModel.of(encoding, mixer, objective, tighten)
+        check_choice("train", train, TRAINING)
         self.from_subspace = (
             device is None
-            and check_choice("train", train, TRAINING) == "simulator"
+            and train == "simulator"
             and isinstance(self.model.mixer, RegisterMixer)
             and encoding.n_qubits > _LIGHTNING_QUBITS
         )
@@ -148,7 +149,7 @@ class QAOAPlan:
             check_simulable(self.model.mixer)
         self.device = "tsp.subspace" if self.from_subspace else device or "lightning.qubit"
         starts = strategies.refinements(self.strategy, levels)
-        if check_choice("train", train, TRAINING) != "simulator" and not starts:
+        if train != "simulator" and not starts:
             raise TSPError(f"The {strategy} strategy trains nothing. Leave train out.")
         self.budget, self.steps = budget, 0
         if train == "shots":
@@ -171,12 +172,17 @@ def _exact_figures(
 ) -> dict[str, Any] | None:
     """What the simulator says of each level; None if it cannot hold the state."""
     try:
-        initial, *rates = (model.rates(judge, angles) for angles in (np.empty((2, 0)), *path))
+        initial = model.rates(judge, model.distribution(np.empty((2, 0))))
     except TooLargeError:
         return None
+    values, rates = [], []
+    for angles in path:
+        distribution = model.distribution(angles)
+        values.append(model.value(distribution, model.objective_for(angles.shape[1], levels)))
+        rates.append(model.rates(judge, distribution))
     history = {
         "level": [angles.shape[1] for angles in path],
-        "objective": [model.value(a, model.objective_for(a.shape[1], levels)) for a in path],
+        "objective": values,
         **{key: [rate[key] for rate in rates] for key in initial},
     }
     return {"initial": initial, "noiseless": rates[-1], "history": history}

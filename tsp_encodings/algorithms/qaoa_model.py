@@ -82,13 +82,17 @@ class QAOAModel:
         """A scheduled objective moves on with the levels."""
         return self.objective.at((levels - 1) / (final_levels - 1) if final_levels > 1 else 1)
 
-    def value(self, angles: np.ndarray, objective: Objective) -> float:
-        return objective.value(self._energies, self.simulator._distribution(*angles))
+    def distribution(self, angles: np.ndarray) -> np.ndarray:
+        """The probability of each simulated basis state, which `value` and `rates` take."""
+        return self.simulator._distribution(*angles)
 
-    def rates(self, judge: Judge, angles: np.ndarray) -> dict[str, Any]:
+    def value(self, distribution: np.ndarray, objective: Objective) -> float:
+        return objective.value(self._energies, distribution)
+
+    def rates(self, judge: Judge, distribution: np.ndarray) -> dict[str, Any]:
         """The exact P(feasible) and P(optimal)."""
         positions, lengths = self._feasible
-        return judge.rates(lengths, self.simulator._distribution(*angles)[positions])
+        return judge.rates(lengths, distribution[positions])
 
     def on_simulator(self, levels: int) -> strategies.Refine:
         def gradient(angles: np.ndarray) -> tuple[float, np.ndarray]:

@@ -75,8 +75,8 @@ def compare(
             if row.reason:
                 remark(f"{row.label}: {row.reason}")
     else:
-        for where in dict.fromkeys(row.where for row in result.rows):
-            _print_rows(where, [row for row in result.rows if row.where == where])
+        for where, rows in result._by_device().items():
+            _print_rows(where, rows)
     if place:
         place.save(result.to_dict(), result.to_csv())
     if not as_json:

@@ -29,7 +29,7 @@ def comparison(result: Comparison, ax: Axes | None = None, *, rate: str = "p_fea
 
 def comparison_figure(result: Comparison) -> Figure:
     option, first = _swept_option(result), result.rows[0]
-    places = dict.fromkeys(row.where for row in result.rows)
+    places = result._by_device()
     where = (
         first.where if len(places) == 1 else first.device if option else f"{len(places)} devices"
     )
@@ -38,8 +38,7 @@ def comparison_figure(result: Comparison) -> Figure:
     )
     groups = [result]
     if not option:
-        rows = [tuple(row for row in result.rows if row.where == place) for place in places]
-        groups = [Comparison(result.problem, result.seed, group) for group in rows]
+        groups = [Comparison(result.problem, result.seed, tuple(rows)) for rows in places.values()]
     figure, axes = panels(len(groups), 2 if option else 3, literal(title))
     for group, line in zip(groups, axes, strict=True):
         for rate, ax in zip(RATES, line, strict=False):
@@ -130,7 +129,7 @@ def _draw_gates(result: Comparison, ax: Axes) -> None:
 
 
 def _name_rows(result: Comparison, ax: Axes) -> None:
-    several = len({row.where for row in result.rows}) > 1
+    several = len(result._by_device()) > 1
     names = [
         f"{literal(row.label)}\n{row.algorithm.upper()}\n{row.n_qubits} qubits"
         + f"\n{literal(row.where)}" * several

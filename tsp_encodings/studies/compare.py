@@ -11,7 +11,7 @@ from tsp_encodings.encodings.registers import RegisterEncoding
 from tsp_encodings.errors import TSPError, check_bool, check_choice, check_int
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.storage import PathLike
-from tsp_encodings.studies.comparison import Comparison, comparison_of
+from tsp_encodings.studies.comparison import Comparison
 from tsp_encodings.studies.experiment import encoding_tables, many
 from tsp_encodings.studies.row import ROW
 from tsp_encodings.studies.runner import run_tasks
@@ -73,8 +73,7 @@ class ComparisonPlan:
     mitigate: bool
 
     def run(self, out: PathLike | None, progress: bool) -> Comparison:
-        study = run_tasks(self.tasks(), out, progress=progress)
-        comparison = comparison_of(study._runs, study.failures)
+        comparison = run_tasks(self.tasks(), out, progress=progress).comparison
         assert comparison is not None
         return comparison
 

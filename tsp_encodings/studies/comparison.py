@@ -79,11 +79,14 @@ class Comparison(storage.Saveable):
     @property
     def verdict(self) -> str:
         """For each device, a line on which encoding is ahead, or that the intervals overlap."""
-        places = dict.fromkeys(row.where for row in self.rows)
-        return "\n".join(
-            f"On {where}: {_verdict([row for row in self.rows if row.where == where])}"
-            for where in places
-        )
+        groups = self._by_device().items()
+        return "\n".join(f"On {where}: {_verdict(rows)}" for where, rows in groups)
+
+    def _by_device(self) -> dict[str, list[Row]]:
+        groups: dict[str, list[Row]] = {}
+        for row in self.rows:
+            groups.setdefault(row.where, []).append(row)
+        return groups
 
     def to_csv(self) -> str:
         return to_csv(_flat(row) for row in self.rows)

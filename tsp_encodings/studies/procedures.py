@@ -71,7 +71,9 @@ def _run_qaoa_curve(task: Task) -> dict[str, Any]:
     else:
         search = strategies.Search(levels, model.unit, model.on_simulator(levels), rng)
         path, rejected = tuple(strategies.interpolate(search, settings["run"] > 0)), (0,) * levels
-    rates = [{} if angles is None else model.rates(judge, angles) for angles in path]
+    rates = [
+        {} if angles is None else model.rates(judge, model.distribution(angles)) for angles in path
+    ]
     none, one = (two_qubit_count(model.gates(np.ones((2, count)))) for count in (0, 1))
     return {
         "n_qubits": encoding.n_qubits,

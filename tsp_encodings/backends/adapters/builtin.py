@@ -16,21 +16,14 @@ from tsp_encodings.errors import TSPError, check_choice, check_real
 _NOISE = ("one_qubit_error", "two_qubit_error", "readout_error")
 
 
-class StateVectorAdapter(Adapter):
-    """Lightning and default.qubit."""
+class RowsAdapter(Adapter):
+    """A free simulator that returns each shot as a row of bits."""
 
     builtin = True
-
-    def capacity(self) -> tuple[float, str]:
-        # The state, its probabilities and the tables that sampling builds.
-        return qubits_in_memory(64), f"the free memory, on {self.name},"
 
     def max_shots(self) -> int:
         """Each shot comes back as a row of 64-bit numbers, so this bounds the memory."""
         return 1_000_000
-
-    def adjoint_device(self) -> Any:
-        return self.device
 
     def measurement(self) -> Any:
         """Here, rows of samples are over ten times as fast as counts."""
@@ -40,14 +33,19 @@ class StateVectorAdapter(Adapter):
         return Counts.from_rows(result) if len(result) else None
 
 
-class ChainAdapter(StateVectorAdapter):
-    """Our own tsp.chain."""
+class StateVectorAdapter(RowsAdapter):
+    """Lightning and default.qubit."""
 
     def capacity(self) -> tuple[float, str]:
-        return Adapter.capacity(self)
+        # The state, its probabilities and the tables that sampling builds.
+        return qubits_in_memory(64), f"the free memory, on {self.name},"
 
     def adjoint_device(self) -> Any:
-        return Adapter.adjoint_device(self)
+        return self.device
+
+
+class ChainAdapter(RowsAdapter):
+    """Our own tsp.chain."""
 
     def measurement(self) -> Any:
         return qml.sample(wires=range(self.n_qubits), dtype=np.uint8)
@@ -65,7 +63,7 @@ class SubspaceAdapter(Adapter):
         raise TSPError(f"{self.name} is no device; qaoa uses it unasked. Leave the device out.")
 
 
-class NoiseAdapter(StateVectorAdapter):
+class NoiseAdapter(RowsAdapter):
     """default.mixed, with a noise model of three options, each 0 by default.
 
     After each gate, one of the 3 or 15 Pauli errors on its wires strikes with the probability
@@ -80,9 +78,6 @@ class NoiseAdapter(StateVectorAdapter):
 
     def capacity(self) -> tuple[float, str]:
         return qubits_in_memory(128) // 2, f"the free memory, on {self.name},"
-
-    def adjoint_device(self) -> Any:
-        return Adapter.adjoint_device(self)
 
     def operations(self, gates: list[Gate]) -> list[Any]:
         *gate_errors, readout = self._errors
