@@ -15,7 +15,7 @@ from tsp_encodings.cli import options as o
 from tsp_encodings.cli.printing import figure, remark, say, say_json, table
 from tsp_encodings.cli.saving import Destination
 from tsp_encodings.errors import TSPError
-from tsp_encodings.problems.problem import check_city_count
+from tsp_encodings.problems.cities import check_city_count
 from tsp_encodings.studies.tidy import to_csv
 
 Ancillas = Annotated[

@@ -13,7 +13,8 @@ import numpy as np
 
 from tsp_encodings.errors import TSPError, check_choice, suggest
 from tsp_encodings.problems import metrics
-from tsp_encodings.problems.problem import Problem, check_city_count
+from tsp_encodings.problems.cities import Cities, check_city_count
+from tsp_encodings.problems.problem import Problem
 from tsp_encodings.problems.readers import binary, cells, json_file, objects, table, text, tsplib
 
 MAX_FILE_BYTES = 256 * 2**20
@@ -65,16 +66,16 @@ def load(
     hints = _Hints(format, metric, decimal, charset)
     if not isinstance(source, str | os.PathLike):
         _refuse_text_hints("A Python object", decimal, charset)
-        return (
-            source if isinstance(source, Problem) else objects.read_object(source, format, metric)
-        )
+        if isinstance(source, Problem):
+            return source
+        return Problem(**vars(objects.read_object(source, format, metric)))
     source = os.fspath(source)
     if source.startswith("random:") and not os.path.exists(source):
         return _random(source, hints)
     path = Path(source) if os.path.isfile(source) else EXAMPLES.get(source, Path(source))
     data = _read_bytes(Path(os.path.expanduser(path)))
     try:
-        return replace(_read(data, hints), name=path.stem)
+        return Problem(**vars(_read(data, hints)) | {"name": path.stem})
     except TSPError as error:
         raise TSPError(f"{source}: {error}") from None
 
@@ -126,7 +127,7 @@ def _unzipped(data: bytes) -> bytes:
     return data
 
 
-def _read(data: bytes, hints: _Hints) -> Problem:
+def _read(data: bytes, hints: _Hints) -> Cities:
     mark = DECIMAL_MARKS.get(hints.decimal or "")
     if data.startswith(_GZIP):
         data = _unzipped(data)

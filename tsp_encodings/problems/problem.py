@@ -1,34 +1,22 @@
 """The travelling salesman problem itself."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from tsp_encodings.errors import TSPError, check_choice
-from tsp_encodings.problems import metrics
+from tsp_encodings.errors import TSPError
+from tsp_encodings.problems.cities import Cities
+from tsp_encodings.problems.readers.objects import read_object
 from tsp_encodings.storage import plain
-
-MAX_CITIES = 5000
-MAX_DISTANCE = 1e100  # leaves room for sums, penalties and their squares
 
 Tour = tuple[int, ...]
 
 
-def check_city_count(n_cities: int) -> None:
-    """Refuse a problem that is too small to be one, or too large to hold."""
-    if n_cities < 3:
-        raise TSPError(f"A tour needs at least 3 cities, got {n_cities}. Add cities.")
-    if n_cities > MAX_CITIES:
-        raise TSPError(
-            f"{n_cities:,} cities are more than the limit of {MAX_CITIES:,}. Use fewer cities."
-        )
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class Problem:
+class Problem(Cities):
     """Cities and the distances between them.
 
     Args:
@@ -43,62 +31,14 @@ class Problem:
     6.0
     """
 
-    distances: np.ndarray
-    _: KW_ONLY
-    names: Sequence[str] = ()
-    coordinates: np.ndarray | None = None
-    name: str = "problem"
-    source: str = "distance matrix"
-
     def __post_init__(self) -> None:
-        given = () if self.names is None else self.names
-        if hasattr(self.distances, "is_directed") or hasattr(self.distances, "itertuples"):
-            from tsp_encodings.problems.readers.objects import read_object
-
-            is_frame = hasattr(self.distances, "itertuples")
+        is_frame = hasattr(self.distances, "itertuples")
+        if is_frame or hasattr(self.distances, "is_directed"):
             read = read_object(self.distances, "matrix" if is_frame else None, None)
-            given = given if len(given) else read.names
+            if self.names is None or not len(self.names):
+                object.__setattr__(self, "names", read.names)
             object.__setattr__(self, "distances", read.distances)
-        distances = _checked_distances(self.distances)
-        names = tuple(map(str, given)) or tuple(map(str, range(len(distances))))
-        if len(names) != len(distances):
-            raise TSPError(f"names must list {len(distances)} cities, got {len(names)}.")
-        object.__setattr__(self, "distances", distances)
-        object.__setattr__(self, "names", names)
-        if self.coordinates is not None:
-            points = _checked_points(self.coordinates)
-            if len(points) != len(names):
-                raise TSPError(f"coordinates must list {len(names)} cities, got {len(points)}.")
-            object.__setattr__(self, "coordinates", points[:, :2])
-
-    @classmethod
-    def from_coordinates(
-        cls,
-        coordinates: Any,
-        *,
-        metric: str = "euclidean",
-        names: Sequence[str] = (),
-        name: str = "problem",
-    ) -> "Problem":
-        """Cities at the given points. For "haversine" these are latitude, longitude in degrees.
-
-        >>> Problem.from_coordinates([(0, 0), (3, 0), (3, 4)]).tour_length([0, 1, 2])
-        12.0
-        """
-        check_choice("metric", metric, metrics.PLAIN)
-        points = _checked_points(coordinates)
-        on_globe = metric == "haversine"
-        return cls(
-            metrics.pairwise(metrics.PLAIN[metric], points),
-            names=names,
-            coordinates=points[:, ::-1] if on_globe else points,
-            name=name,
-            source="latitude/longitude, haversine km" if on_globe else f"coordinates, {metric}",
-        )
-
-    @property
-    def n_cities(self) -> int:
-        return len(self.distances)
+        super().__post_init__()
 
     @property
     def symmetric(self) -> bool:
@@ -166,51 +106,3 @@ def checked_tour(tour: Iterable[int], n_cities: int) -> np.ndarray:
 def from_home(route: np.ndarray) -> Tour:
     """The same cycle, starting at city 0."""
     return tuple(np.roll(route, -int(np.argmin(route))).tolist())
-
-
-def as_floats(name: str, values: Any) -> np.ndarray:
-    try:
-        if np.iscomplexobj(values):
-            raise TypeError
-        return np.array(values, dtype=float, order="C")
-    except (TypeError, ValueError, OverflowError):
-        raise TSPError(
-            f"{name} must be rows of real numbers, all equally long. For a file or a "
-            "labelled table, use load()."
-        ) from None
-
-
-def _checked_distances(values: Any) -> np.ndarray:
-    matrix = as_floats("distances", values)
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise TSPError(
-            f"distances must be a square matrix, got shape {matrix.shape}. "
-            "For points, use Problem.from_coordinates."
-        )
-    check_city_count(len(matrix))
-    np.fill_diagonal(matrix, 0)
-    bad = ~(matrix >= 0) | (np.isfinite(matrix) & (matrix > MAX_DISTANCE))
-    if bad.any():
-        i, j = np.argwhere(bad)[0]
-        kind = "negative" if matrix[i, j] < 0 else "NaN" if np.isnan(matrix[i, j]) else "too large"
-        raise TSPError(
-            f"The distance in row {i}, column {j} (from 0) is {kind}. "
-            f"Give a number from 0 to {MAX_DISTANCE:g}, or inf for a missing road."
-        )
-    matrix.flags.writeable = False
-    return matrix
-
-
-def _checked_points(values: Any) -> np.ndarray:
-    points = as_floats("coordinates", values)
-    if points.ndim != 2 or points.shape[1] not in (2, 3):
-        raise TSPError(f"coordinates must have shape (cities, 2 or 3), got {points.shape}.")
-    check_city_count(len(points))
-    bad = ~(np.abs(points) <= MAX_DISTANCE).all(axis=1)
-    if bad.any():
-        raise TSPError(
-            f"The coordinates of city {bad.argmax()} (from 0) are {points[bad.argmax()].tolist()}. "
-            f"Give finite numbers below {MAX_DISTANCE:g}."
-        )
-    points.flags.writeable = False
-    return points

@@ -9,7 +9,8 @@ import numpy as np
 
 from tsp_encodings.algorithms.qaoa import MAX_LEVELS
 from tsp_encodings.errors import TSPError, check_choice, check_int
-from tsp_encodings.problems.problem import MAX_CITIES, Problem
+from tsp_encodings.problems.cities import MAX_CITIES
+from tsp_encodings.problems.problem import Problem
 from tsp_encodings.studies import procedures
 from tsp_encodings.studies.task import Task
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from tsp_encodings.errors import TSPError
-from tsp_encodings.problems.problem import Problem, check_city_count
+from tsp_encodings.problems.cities import Cities, check_city_count
 from tsp_encodings.problems.readers import table
 from tsp_encodings.problems.readers.cells import RawRow, Row, decimal_mark, row_of
 from tsp_encodings.problems.readers.objects import read_array
@@ -18,7 +18,7 @@ NPY, ZIP, OLD_EXCEL = b"\x93NUMPY", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MAX_UNPACKED_BYTES = 2**30
 
 
-def read_npy(data: bytes, format: str | None, metric: str | None) -> Problem:
+def read_npy(data: bytes, format: str | None, metric: str | None) -> Cities:
     """Pickled objects are refused, since loading them would run code."""
     file, npy = io.BytesIO(data), np.lib.format
     try:
@@ -41,7 +41,7 @@ def read_npy(data: bytes, format: str | None, metric: str | None) -> Problem:
     return replace(problem, source=f"{problem.source}, NumPy array")
 
 
-def read_xlsx(data: bytes, format: str | None, metric: str | None, mark: str | None) -> Problem:
+def read_xlsx(data: bytes, format: str | None, metric: str | None, mark: str | None) -> Cities:
     """The first sheet that is not empty. Formulas give the values that were saved with them."""
     try:
         with warnings.catch_warnings(action="ignore"):

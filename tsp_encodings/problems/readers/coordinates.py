@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tsp_encodings.errors import TSPError
-from tsp_encodings.problems.problem import Problem, check_city_count
+from tsp_encodings.problems.cities import Cities, check_city_count
 from tsp_encodings.problems.readers.cells import Row
 
 _AXES = {
@@ -48,7 +48,7 @@ def find_header(rows: Sequence[Row]) -> Header | None:
     return None
 
 
-def read_with_header(rows: Sequence[Row], header: Header, metric: str | None) -> Problem:
+def read_with_header(rows: Sequence[Row], header: Header, metric: str | None) -> Cities:
     top, body, axes = rows[header.index], _without_footer(rows[header.index + 1 :]), header.axes
     plane, globe = {"x", "y"} <= axes.keys(), {"latitude", "longitude"} <= axes.keys()
     if plane and globe and metric is None:
@@ -76,7 +76,7 @@ def read_with_header(rows: Sequence[Row], header: Header, metric: str | None) ->
     return _problem(body, columns, named, metric or "euclidean")
 
 
-def read_without_header(rows: Sequence[Row], metric: str | None, forced: bool) -> Problem:
+def read_without_header(rows: Sequence[Row], metric: str | None, forced: bool) -> Cities:
     """Two numeric columns, apart from a running number, are x and y."""
     body = _without_footer(rows[_has_numbered_header(rows) :])
     check_city_count(len(body))
@@ -152,7 +152,7 @@ def _coordinate(row: Row, column: int) -> float:
     raise TSPError(f"{row.place(column)}: {found}. Mend or remove the row.")
 
 
-def _problem(body: Sequence[Row], columns: list[int], named: list[int], metric: str) -> Problem:
+def _problem(body: Sequence[Row], columns: list[int], named: list[int], metric: str) -> Cities:
     points = [[_coordinate(row, column) for column in columns] for row in body]
     others = [c for c in range(min(len(row.cells) for row in body)) if c not in columns]
     filled = [c for c in others if all(row.cells[c] for row in body)]
@@ -160,10 +160,10 @@ def _problem(body: Sequence[Row], columns: list[int], named: list[int], metric: 
     worded = [c for c in distinct if np.isnan(body[0].values[c])]
     choices = [c for c in named if c in filled] + worded + [c for c in distinct if c == 0]
     names = [row.cells[choices[0]] for row in body] if choices else []
-    return Problem.from_coordinates(points, metric=metric, names=names)
+    return Cities.from_coordinates(points, metric=metric, names=names)
 
 
-def _may_be_degrees(problem: Problem) -> bool:
+def _may_be_degrees(problem: Cities) -> bool:
     """Real names, at points that fit the globe and have the digits of map readings."""
     points = np.abs(np.asarray(problem.coordinates))
     named = sum(len(re.findall(r"[^\W\d]", name)) > 2 for name in problem.names) > len(points) / 2

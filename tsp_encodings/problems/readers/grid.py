@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tsp_encodings.errors import TSPError
-from tsp_encodings.problems.problem import check_city_count
+from tsp_encodings.problems.cities import check_city_count
 from tsp_encodings.problems.readers.cells import Row
 from tsp_encodings.problems.readers.coordinates import is_running_number
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from tsp_encodings.errors import TSPError
-from tsp_encodings.problems.problem import Problem, check_city_count
+from tsp_encodings.problems.cities import Cities, check_city_count
 from tsp_encodings.problems.readers import table
 from tsp_encodings.problems.readers.cells import row_of
 from tsp_encodings.problems.readers.objects import read_array
@@ -16,7 +16,7 @@ _POINT_KEYS = ("coordinates", "coords", "points", "locations", "cities", "nodes"
 _NAME_KEYS = ("names", "labels", "cities", "city_names")
 
 
-def read_json(text: str, format: str | None, metric: str | None) -> Problem | None:
+def read_json(text: str, format: str | None, metric: str | None) -> Cities | None:
     """None if the text is no JSON and may be a table, such as a printed array."""
     if not text.lstrip().startswith(("{", "[")):
         return None
@@ -30,7 +30,7 @@ def read_json(text: str, format: str | None, metric: str | None) -> Problem | No
     return replace(problem, source=f"{problem.source}, JSON")
 
 
-def _read(document: Any, format: str | None, metric: str | None) -> Problem:
+def _read(document: Any, format: str | None, metric: str | None) -> Cities:
     if not isinstance(document, dict):
         return _read_rows(document, format, metric)
     if "format_version" in document and isinstance(document.get("problem"), dict):
@@ -67,7 +67,7 @@ def _holds(value: Any, *kinds: type) -> bool:
     return isinstance(value, list) and bool(value) and all(isinstance(v, kinds) for v in value)
 
 
-def _read_rows(rows: Any, format: str | None, metric: str | None) -> Problem:
+def _read_rows(rows: Any, format: str | None, metric: str | None) -> Cities:
     """Rows are lists or records, in a list or under their cities' names. Null is a missing road."""
     labels = [[name] for name in rows] if isinstance(rows, dict) else [[]] * len(rows)
     rows = list(rows.values()) if isinstance(rows, dict) else rows

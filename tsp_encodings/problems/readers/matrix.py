@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from tsp_encodings.errors import TSPError
-from tsp_encodings.problems.problem import Problem, check_city_count
+from tsp_encodings.problems.cities import Cities, check_city_count
 from tsp_encodings.problems.readers.grid import (
     Grid,
     check_labels_agree,
@@ -16,7 +16,7 @@ from tsp_encodings.problems.readers.grid import (
 from tsp_encodings.problems.readers.triangle import find_triangle, read_triangle
 
 
-def read_matrix(grid: Grid, format: str | None) -> Problem | None:
+def read_matrix(grid: Grid, format: str | None) -> Cities | None:
     """The problem, or None if the table is too narrow to be meant as a matrix."""
     n = len(grid.rows)
     if format != "matrix" and (triangle := find_triangle(grid.rows)):
@@ -36,7 +36,7 @@ def read_matrix(grid: Grid, format: str | None) -> Problem | None:
         return mirrored(distances, city_names(grid, n))
     if format is None:
         check_not_padded(distances)
-    return Problem(distances, names=city_names(grid, n), source="full matrix")
+    return Cities(distances, names=city_names(grid, n), source="full matrix")
 
 
 def check_not_points(diagonal: list[Any]) -> None:
@@ -55,11 +55,11 @@ def check_not_padded(distances: np.ndarray) -> None:
         )
 
 
-def mirrored(distances: np.ndarray, names: list[str]) -> Problem:
+def mirrored(distances: np.ndarray, names: list[str]) -> Cities:
     """The symmetric problem of a triangle that zeros pad to a square."""
     if not _is_padded(distances):
         raise TSPError("The numbers do not form a triangle. Check the rows, or drop --format.")
-    return Problem(distances + distances.T, names=names, source="padded triangle")
+    return Cities(distances + distances.T, names=names, source="padded triangle")
 
 
 def _is_padded(distances: np.ndarray) -> bool:

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from tsp_encodings.errors import TSPError
-from tsp_encodings.problems.problem import Problem, as_floats, check_city_count
+from tsp_encodings.problems.cities import Cities, as_floats, check_city_count
 from tsp_encodings.problems.readers import table
 from tsp_encodings.problems.readers.cells import row_of
 from tsp_encodings.problems.readers.matrix import check_not_padded, check_not_points, mirrored
 
 
-def read_object(source: Any, format: str | None, metric: str | None) -> Problem:
+def read_object(source: Any, format: str | None, metric: str | None) -> Cities:
     if hasattr(source, "is_directed"):
         if format or metric:
             raise TSPError("A graph's edges give its distances. Drop format and metric.")
@@ -23,14 +23,14 @@ def read_object(source: Any, format: str | None, metric: str | None) -> Problem:
     return read_array(source, format, metric)
 
 
-def read_array(values: Any, format: str | None, metric: str | None) -> Problem:
+def read_array(values: Any, format: str | None, metric: str | None) -> Cities:
     """A square array is a matrix; two or three columns are coordinates."""
     array = as_floats("The input", values)
     if array.ndim != 2:
         raise TSPError(f"Expected a matrix or rows of coordinates, got shape {array.shape}.")
     check_city_count(len(array))
     if format == "coordinates" or (format is None and len(array) != array.shape[1] <= 3):
-        return Problem.from_coordinates(array, metric=metric or "euclidean")
+        return Cities.from_coordinates(array, metric=metric or "euclidean")
     if format == "triangle" and len(array) == array.shape[1]:
         return mirrored(array, [])
     if metric is not None or format not in (None, "matrix"):
@@ -40,10 +40,10 @@ def read_array(values: Any, format: str | None, metric: str | None) -> Problem:
     if format is None:
         check_not_points(list(array.diagonal().astype(str)))
         check_not_padded(array)
-    return Problem(array)
+    return Cities(array)
 
 
-def _read_frame(frame: Any, format: str | None, metric: str | None) -> Problem:
+def _read_frame(frame: Any, format: str | None, metric: str | None) -> Cities:
     check_city_count(len(frame))
     header, index = list(map(str, frame.columns)), list(map(str, frame.index))
     numbered = [str(i) for i in range(max(len(header), len(index)))]
@@ -57,7 +57,7 @@ def _read_frame(frame: Any, format: str | None, metric: str | None) -> Problem:
     return table.read_table(rows, format, metric)
 
 
-def _read_graph(graph: Any) -> Problem:
+def _read_graph(graph: Any) -> Cities:
     """Edges need a `weight`. Of parallel edges the shortest counts."""
     check_city_count(len(graph))
     number = {node: i for i, node in enumerate(graph)}
@@ -75,4 +75,4 @@ def _read_graph(graph: Any) -> Problem:
     positions = [position for _, position in graph.nodes(data="pos")]
     drawable = all(np.shape(position) == (2,) for position in positions)
     points = np.array(positions) if drawable else None
-    return Problem(distances, names=list(graph), coordinates=points, source="networkx graph")
+    return Cities(distances, names=list(graph), coordinates=points, source="networkx graph")

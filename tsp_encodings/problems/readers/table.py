@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from tsp_encodings.errors import TSPError
-from tsp_encodings.problems.problem import Problem, check_city_count
+from tsp_encodings.problems.cities import Cities, check_city_count
 from tsp_encodings.problems.readers import coordinates, matrix
 from tsp_encodings.problems.readers.cells import Row
 from tsp_encodings.problems.readers.grid import is_filler, is_summary, split_labels
@@ -14,7 +14,7 @@ from tsp_encodings.problems.readers.grid import is_filler, is_summary, split_lab
 
 def read_table(
     rows: Sequence[Row], format: str | None, metric: str | None, spaced: bool = False
-) -> Problem:
+) -> Cities:
     """A matrix or a list of points. In `spaced` rows, a name may fill several cells."""
     rows = _without_margin([row for row in rows if any(row.cells)])
     if rows and is_summary(next(filter(None, rows[-1].cells))):
@@ -23,7 +23,7 @@ def read_table(
     return _read(rows, format, metric, spaced)
 
 
-def _read(rows: list[Row], format: str | None, metric: str | None, spaced: bool) -> Problem:
+def _read(rows: list[Row], format: str | None, metric: str | None, spaced: bool) -> Cities:
     if format in (None, "coordinates") and (header := coordinates.find_header(rows)):
         below = rows[header.index + 1 :]
         if format is None and _is_square_with_zero_diagonal(below):
@@ -157,7 +157,7 @@ def _stated_count(above: Sequence[Row]) -> int | None:
     return None
 
 
-def _counted(problem: Problem, above: Sequence[Row]) -> Problem:
+def _counted(problem: Cities, above: Sequence[Row]) -> Cities:
     count = _stated_count(above)
     if count not in (None, problem.n_cities):
         raise TSPError(

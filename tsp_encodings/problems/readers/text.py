@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from tsp_encodings.errors import TSPError
-from tsp_encodings.problems.problem import MAX_CITIES
+from tsp_encodings.problems.cities import MAX_CITIES
 from tsp_encodings.problems.readers.cells import RawRow, looks_numeric
 
 _MARKS = [

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tsp_encodings.errors import TSPError
-from tsp_encodings.problems.problem import Problem, check_city_count
+from tsp_encodings.problems.cities import Cities, check_city_count
 from tsp_encodings.problems.readers.cells import Row
 from tsp_encodings.problems.readers.grid import (
     Grid,
@@ -35,7 +35,7 @@ def find_triangle(rows: list[Row]) -> tuple[list[Row], bool] | None:
     return None
 
 
-def read_triangle(grid: Grid, parts: list[Row], lower: bool, format: str | None) -> Problem:
+def read_triangle(grid: Grid, parts: list[Row], lower: bool, format: str | None) -> Cities:
     diagonal = _has_diagonal(grid, parts, lower, format)
     n = len(parts) + (not diagonal)
     check_city_count(n)
@@ -50,7 +50,7 @@ def read_triangle(grid: Grid, parts: list[Row], lower: bool, format: str | None)
     source = (
         f"{'lower' if lower else 'upper'} triangle {'with' if diagonal else 'without'} diagonal"
     )
-    return Problem(distances + distances.T, names=city_names(grid, n), source=source)
+    return Cities(distances + distances.T, names=city_names(grid, n), source=source)
 
 
 def _has_diagonal(grid: Grid, parts: list[Row], lower: bool, format: str | None) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.problems import metrics
-from tsp_encodings.problems.problem import Problem, check_city_count
+from tsp_encodings.problems.cities import Cities, check_city_count
 
 _KEYWORD = re.compile(r"([A-Za-z][A-Za-z_]*)\s*[:=]?\s*(.*)")
 _SIGNATURE = re.compile(
@@ -59,7 +59,7 @@ def is_tsplib(text: str) -> bool:
     return _SIGNATURE.search(text, 0, 2**16) is not None
 
 
-def read_tsplib(text: str) -> Problem:
+def read_tsplib(text: str) -> Cities:
     file = _split(text)
     kind = file.word("TYPE", "TSP")
     if kind not in ("TSP", "ATSP"):
@@ -94,7 +94,7 @@ def read_tsplib(text: str) -> Problem:
             "Remove it to silence this warning.",
             stacklevel=2,
         )
-    return Problem(distances, names=names, coordinates=points, source=source)
+    return Cities(distances, names=names, coordinates=points, source=source)
 
 
 def _dimension(word: str) -> int:
