@@ -91,5 +91,5 @@ def test_counts_agree_with_pennylane_and_hoeffding():
 @pytest.mark.parametrize("distances", [B, generic(3), SPARSE])
 def test_the_energy_bounds_hold(name, distances):
     encoding = te.make_encoding(name, te.Problem(distances))
-    energies, (low, high) = encoding._ising().diagonal(), encoding._energy_bounds()
+    energies, (low, high) = encoding.ising_terms().diagonal(), encoding.energy_bounds()
     assert low - 1e-9 <= energies.min() < energies.max() <= high + 1e-9

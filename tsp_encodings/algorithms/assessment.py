@@ -49,7 +49,7 @@ class Judge:
 
     def uniform_rates(self, sampled: np.ndarray | None = None) -> dict[str, Any]:
         """The rates of uniformly random bits: exact if possible, else from `sampled` lengths."""
-        if listing := self.encoding._feasible_strings():
+        if listing := self.encoding.feasible_strings():
             return self.rates(listing[1], np.ones(len(listing[1])), 2**self.encoding.n_qubits)
         if sampled is None:
             sampled = self._untrained_lengths(100_000, np.random.default_rng(0))
@@ -73,7 +73,7 @@ class Judge:
         tally = np.bincount(groups, final.counts.counts[valid]).astype(int)
         return Result(
             encoding=encoding.name,
-            encoding_options=plain(encoding._options()),
+            encoding_options=plain(encoding.recorded_options()),
             n_qubits=encoding.n_qubits,
             problem=problem,
             device=scorer.sampler.backend.name,

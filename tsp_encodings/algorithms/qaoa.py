@@ -135,8 +135,8 @@ class QAOAPlan:
             check_choice("strategy", strategy, strategies.STRATEGIES)
         ]
         check_encoding(encoding)
-        if not encoding._has_hamiltonian():
-            encoding._ising()  # explains why there is none
+        if not encoding.has_hamiltonian():
+            encoding.ising_terms()  # explains why there is none
         self.model = QAOAModel.of(encoding, mixer, objective, tighten)
         check_choice("train", train, TRAINING)
         self.from_subspace = (

@@ -18,9 +18,8 @@ from tsp_encodings.backends.simulator import QAOASimulator
 from tsp_encodings.circuits.gates import Gate, operations
 from tsp_encodings.circuits.mixers import Mixer, RegisterMixer, make_mixer, qaoa_gates
 from tsp_encodings.encodings.base import Encoding
-from tsp_encodings.encodings.registers import RegisterEncoding
 from tsp_encodings.encodings.tightening import tightened
-from tsp_encodings.errors import TSPError, check_bool
+from tsp_encodings.errors import check_bool
 
 # Of the default penalty, when the mixer already keeps the registers valid. Below about a fifth
 # the circuit favours invalid routes; above, it tells tours apart less well.
@@ -47,10 +46,8 @@ class QAOAModel:
         built = make_mixer(mixer, encoding)
         keeps_registers = isinstance(built, RegisterMixer)
         if tighten is None:
-            tighten = keeps_registers and not encoding._penalty_given
+            tighten = keeps_registers and encoding.has_default_penalty()
         if check_bool("tighten", tighten):
-            if not isinstance(encoding, RegisterEncoding):
-                raise TSPError(f"{encoding.name} has no constraints to tighten. Leave tighten out.")
             share = _KEPT_REGISTERS_SHARE if keeps_registers else 1
             built = make_mixer(mixer, tightened(encoding, share))
         objective = objective or ("gibbs" if keeps_registers else "mean")
@@ -106,7 +103,7 @@ class QAOAModel:
 
     def by_adjoint(self, levels: int, device: Any) -> strategies.Refine:
         """The device's own adjoint method, on the gate circuit."""
-        wires, energies = range(self.encoding.n_qubits), self.encoding._ising().diagonal()
+        wires, energies = range(self.encoding.n_qubits), self.encoding.ising_terms().diagonal()
 
         def circuit(angles: np.ndarray, weights: np.ndarray | None = None) -> Any:
             operations(self.gates(angles))
@@ -143,7 +140,7 @@ class QAOAModel:
     def _feasible(self) -> tuple[np.ndarray, np.ndarray]:
         """The position and the user's length of every feasible basis state."""
         if not isinstance(self.mixer, RegisterMixer) and (
-            listed := self.encoding._feasible_strings()
+            listed := self.encoding.feasible_strings()
         ):
             return listed
         lengths = self._on_every_state(self.encoding.lengths)

@@ -35,7 +35,7 @@ def check_fits(encoding: Encoding, limit: float, holder: str, for_qaoa: bool = F
     fitting = [
         f"{other.name} ({other.n_qubits} qubits)"
         for other in every_encoding(encoding.problem, encoding.fix_first)
-        if other.n_qubits <= limit and (other._has_hamiltonian() or not for_qaoa)
+        if other.n_qubits <= limit and (other.has_hamiltonian() or not for_qaoa)
     ]
     mend = f"These would fit: {', '.join(fitting)}." if fitting else "No encoding would fit."
     raise TooLargeError(

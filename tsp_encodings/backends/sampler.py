@@ -68,7 +68,7 @@ class Sampler:
         self.adapter = adapter = adapter_for(self.backend, encoding.n_qubits)
         self.shots_used = 0
         self._rng, self._replayed = rng, False
-        self._identity = [str(self.backend), encoding.name, encoding._options()]
+        self._identity = [str(self.backend), encoding.name, encoding.recorded_options()]
         adapter.check_installed()
         if adapter.cloud and not self.backend.yes:
             raise TSPError(

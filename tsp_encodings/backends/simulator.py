@@ -53,7 +53,7 @@ class QAOASimulator:
         if isinstance(self._mixer, RegisterMixer):
             self._state = subspace.Subspace(self._mixer)
         else:
-            self._state = engine.StateVector(encoding._ising().diagonal(), threads)
+            self._state = engine.StateVector(encoding.ising_terms().diagonal(), threads)
 
     def energy(self, gammas: Any, betas: Any) -> Any:
         """⟨H⟩. Autograd, and so `qml.grad`, can differentiate it."""

@@ -23,7 +23,7 @@ class Subspace:
 
     def bits(self, positions: np.ndarray) -> np.ndarray:
         cities = np.stack(np.unravel_index(positions, (self._m,) * self._m), axis=1)
-        return self._encoding._codes[cities].reshape(len(positions), -1)
+        return self._encoding.register_codes[cities].reshape(len(positions), -1)
 
     def evolve(self, angles: np.ndarray) -> None:
         self._ket[:] = len(self._ket) ** -0.5

@@ -6,7 +6,6 @@ the layer is a set of two-bunch blocks, and blocks that share no bunch run at on
 
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import count, groupby
 from typing import Any
 
@@ -34,7 +33,7 @@ def cost_layer(encoding: Encoding, gamma: Any, *, ancillas: bool = False) -> lis
 def cost_gates(encoding: Encoding, gamma: Any, ancillas: bool = False) -> list[Gate]:
     return [
         gate if gate.angle is None else Gate(gate.name, gate.wires, gate.angle * gamma)
-        for gate in _unit_layer(encoding, ancillas)
+        for gate in encoding.memoized(("cost", ancillas), lambda: _unit_layer(encoding, ancillas))
     ]
 
 
@@ -48,16 +47,15 @@ class _Blocks:
 
     @classmethod
     def of(cls, encoding: Encoding) -> "_Blocks":
-        blocks = cls(encoding._bunches(), defaultdict(dict), defaultdict(dict))
+        blocks = cls(encoding.wire_bunches(), defaultdict(dict), defaultdict(dict))
         home = {wire: place for place, wires in blocks.wires.items() for wire in wires}
-        for term, coefficient in encoding._ising().terms.items():
+        for term, coefficient in encoding.ising_terms().terms.items():
             if term:
                 a, b = home[term[0]], home[term[-1]]
                 (blocks.own[a] if a == b else blocks.shared[a, b])[term] = coefficient
         return blocks
 
 
-@lru_cache(maxsize=8)
 def _unit_layer(encoding: Encoding, ancillas: bool) -> tuple[Gate, ...]:
     blocks = _Blocks.of(encoding)
     return tuple(_paper_layer(blocks, encoding.n_qubits) if ancillas else _shallow_layer(blocks))

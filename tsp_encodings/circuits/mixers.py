@@ -40,7 +40,7 @@ class RegisterMixer:
 
     @cached_property
     def one_hot(self) -> bool:
-        return np.array_equal(self.encoding._codes, np.eye(self.encoding.n_free))
+        return np.array_equal(self.encoding.register_codes, np.eye(self.encoding.n_free))
 
     def prepare(self) -> list[Gate]:
         first = [Gate("PauliX", (0,))] if self.one_hot else []
@@ -59,7 +59,7 @@ class RegisterMixer:
     @cached_property
     def _spread(self) -> list[Gate]:
         """Turns |10...0⟩ of a one-hot register, or |0...0⟩ of any other, into |s⟩."""
-        codes = self.encoding._codes
+        codes = self.encoding.register_codes
         return _share_one(0, len(codes)) if self.one_hot else _superpose(codes)
 
 

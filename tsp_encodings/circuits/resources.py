@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from tsp_encodings.circuits.cost import cost_gates
 from tsp_encodings.circuits.gates import depth, two_qubit_count
 from tsp_encodings.encodings.base import Encoding
-from tsp_encodings.encodings.registers import RegisterEncoding
 from tsp_encodings.errors import TSPError, check_real
 
 MAX_EXACT_RANGE_QUBITS = 22
@@ -63,9 +62,9 @@ def resources(
         raise TSPError("No number of shots gives a confidence of 1. Ask for less, such as 0.99.")
     terms = cnots = layers = volume = None
     wires, exact = encoding.n_qubits, False
-    low, high = encoding._energy_bounds()
-    if encoding._has_hamiltonian():
-        ising, gates = encoding._ising(), cost_gates(encoding, 1.0, ancillas)
+    low, high = encoding.energy_bounds()
+    if encoding.has_hamiltonian():
+        ising, gates = encoding.ising_terms(), cost_gates(encoding, 1.0, ancillas)
         wires = max([wires, *(1 + max(gate.wires) for gate in gates)])
         terms, cnots, layers = len(ising.terms), two_qubit_count(gates), depth(gates)
         volume = layers * wires
@@ -74,10 +73,10 @@ def resources(
             low, high = float(energies.min()), float(energies.max())
     if high - low > 1e100 * error:
         raise TSPError(f"An error of {error:g} is too small to count shots for. Raise it.")
-    paper = encoding._paper_counts()
+    paper = encoding.paper_counts()
     return Resources(
         encoding=encoding.name,
-        bits=encoding._layout.bits if isinstance(encoding, RegisterEncoding) else None,
+        bits=encoding.bunch_bits,
         cities=encoding.problem.n_cities,
         n_qubits=encoding.n_qubits,
         ancillas=wires - encoding.n_qubits,

@@ -133,7 +133,7 @@ def export(
 
 
 def _terms(encoding: "te.Encoding") -> str:
-    terms = [{"wires": w, "coefficient": c} for w, c in encoding._ising().terms.items()]
+    terms = [{"wires": w, "coefficient": c} for w, c in encoding.ising_terms().terms.items()]
     content = {"encoding": encoding.name, "n_qubits": encoding.n_qubits, "terms": terms}
     return storage.to_json(storage.stamp("hamiltonian", content))
 

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from tsp_encodings.cli.printing import remark, say
 from tsp_encodings.encodings.base import Encoding
-from tsp_encodings.encodings.catalogue import ENCODINGS, make_encoding, option_names
+from tsp_encodings.encodings.catalogue import ENCODINGS, encoding_class, make_encoding, takes_option
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems import metrics
 from tsp_encodings.problems.loading import EXAMPLES, FORMATS, load
@@ -67,9 +67,10 @@ def build_encoding(
 
 def encoding_specs(names: list[str], **options: Any) -> list[dict[str, Any]]:
     """Each encoding with those of the given options that it takes. None may go unused."""
-    options = given(**options)
+    options = given(**options | {"fix_first": None if options.get("fix_first", True) else False})
     specs = [
-        {"name": name} | {key: options[key] for key in options if key in option_names(name)}
+        {"name": name}
+        | {key: options[key] for key in options if takes_option(encoding_class(name), key)}
         for name in names
     ]
     for key in options.keys() - {key for spec in specs for key in spec}:

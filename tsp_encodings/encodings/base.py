@@ -1,9 +1,11 @@
 """The interface that every encoding implements."""
 
+import inspect
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
-from typing import Any, ClassVar
+from collections.abc import Callable, Hashable, Iterable
+from functools import cached_property
+from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
 
@@ -16,12 +18,17 @@ MAX_DENSE_HAMILTONIAN_QUBITS = 12
 MAX_LISTED_QUBITS = 20
 _CHUNK_BITS = 2**18  # samples are scored in chunks that stay in the cache
 
+T = TypeVar("T")
+
 
 class Encoding(ABC):
     """A way to write tours as bitstrings, with an energy whose minima are the optimal tours.
 
     A subclass gives `name`, `n_qubits`, `to_bits` and `to_routes`. It then has the tour's length
-    as the energy of a valid bitstring and the penalty as that of any other.
+    as the energy of a valid bitstring and the penalty as that of any other. A subclass without a
+    `name` of its own is called as its class is.
+
+    Setting `penalty`, or any other option, takes effect everywhere from then on.
 
     Args:
         problem: the problem to encode.
@@ -30,7 +37,18 @@ class Encoding(ABC):
         fix_first: keep city 0 at time 0, which saves its qubits.
     """
 
-    name: ClassVar[str]
+    name: ClassVar[str] = "Encoding"
+    _call: tuple[tuple[Any, ...], dict[str, Any]]  # the constructor's arguments
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        if "name" not in vars(cls):  # or its results would pass for its parent's
+            cls.name = cls.__name__
+
+    def __new__(cls, *args: Any, **keywords: Any) -> Self:
+        encoding = super().__new__(cls)
+        vars(encoding).update(_call=(args, keywords), _memo={})
+        return encoding
 
     def __init__(self, problem: Problem, penalty: Any = None, fix_first: bool = True) -> None:
         if not isinstance(problem, Problem):
@@ -41,16 +59,18 @@ class Encoding(ABC):
         self.problem = problem
         self.fix_first = check_bool("fix_first", fix_first)
         self.n_free = problem.n_cities - self.fix_first  # the times, and cities, left to choose
-        default = self._default_penalty()
-        self.penalty = default if penalty is None else self._checked_penalty(penalty)
-        self._penalty_given = penalty is not None
-        lowest = np.min(self.penalty)
-        if lowest < default and lowest <= self._penalty_bound():
-            warnings.warn(
-                f"The penalty {lowest:g} is not above {self._penalty_bound():g}, so the ground "
-                f"state of {self.name} may be no tour. Raise it, or leave it out.",
-                stacklevel=2,
-            )
+        self.penalty = self._default_penalty() if penalty is None else penalty
+
+    def __setattr__(self, key: str, value: Any) -> None:
+        built = "n_free" in vars(self)
+        if built and key in ("problem", "fix_first") and value != getattr(self, key):
+            raise TSPError(f"The {key} of an encoding is fixed. Make a new {type(self).__name__}.")
+        if built and key == "penalty":
+            value = self._checked_penalty(value)
+            self._warn_if_unsafe(float(np.min(value)))
+        if not key.startswith("_") and key in vars(self):
+            self._forget()
+        super().__setattr__(key, value)
 
     @property
     @abstractmethod
@@ -65,7 +85,7 @@ class Encoding(ABC):
     def to_routes(self, bits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For (shots, n_qubits) bits: the (shots, n_cities) routes, and which are permutations.
 
-        A row that is no permutation may hold any cities.
+        A row that is no permutation may hold anything.
         """
 
     def encode(self, tour: Iterable[int]) -> np.ndarray:
@@ -97,27 +117,75 @@ class Encoding(ABC):
 
     def hamiltonian(self) -> Any:
         """A PennyLane operator whose diagonal is `energy`, offset included."""
-        return self._ising().operator()
+        return self.ising_terms().operator()
 
-    def _has_hamiltonian(self) -> bool:
+    # What the other packages ask of an encoding. It is described in docs/architecture.md.
+
+    @property
+    def register_codes(self) -> np.ndarray | None:
+        """If there is a register for each time: its bits for each free city, as rows."""
+        return None
+
+    @property
+    def bunch_bits(self) -> int | None:
+        """The paper's K, where it applies."""
+        return None
+
+    def has_default_penalty(self) -> bool:
+        return bool(np.allclose(self.penalty, self._default_penalty(), rtol=1e-9, atol=0))
+
+    def recorded_options(self) -> dict[str, Any]:
+        """The arguments, apart from the problem, that rebuild this encoding as it is now."""
+        args, keywords = self._call
+        parameters = _parameters(type(self)).values()
+        names = [p.name for p in parameters if p.kind is p.POSITIONAL_OR_KEYWORD]
+        given = dict(zip(names[1:], args[1:], strict=False)) | keywords
+        usual = {p.name: p.default for p in parameters if p.default is not p.empty}
+        options = {key: vars(self).get(key, value) for key, value in (usual | given).items()}
+        options = {key: value for key, value in options.items() if value is not self.problem}
+        return {"penalty": self.penalty, "fix_first": self.fix_first} | options
+
+    def rebuilt_with(self, problem: Problem, penalty: Any) -> Self:
+        """The same encoding of another problem, or with another penalty; None is the default."""
+        options, known = self.recorded_options() | {"penalty": penalty}, option_names(type(self))
+        with warnings.catch_warnings(action="ignore"):  # about a penalty that the caller means
+            copy = type(self)(
+                problem, **{k: v for k, v in options.items() if known is None or k in known}
+            )
+            if penalty is not None:
+                copy.penalty = penalty
+        return copy
+
+    def tightened_problem(self) -> Problem:
+        """Smaller distances with the same order of tours, which allow a smaller penalty."""
+        raise TSPError(f"{self.name} has no constraints to tighten. Leave tighten out.")
+
+    def memoized(self, key: Hashable, make: Callable[[], T]) -> T:
+        """`make()`, kept until an option of this encoding changes."""
+        memo = vars(self)["_memo"]
+        if key not in memo:
+            memo[key] = make()
+        return memo[key]
+
+    def has_hamiltonian(self) -> bool:
         return self.n_qubits <= MAX_DENSE_HAMILTONIAN_QUBITS
 
-    def _bunches(self) -> dict[tuple[int, int], Wires]:
+    def wire_bunches(self) -> dict[tuple[int, int], Wires]:
         """Groups of wires, keyed by time and number, such that no term touches more than two."""
         return {(0, 0): tuple(range(self.n_qubits))}
 
-    def _energy_bounds(self) -> tuple[float, float]:
+    def energy_bounds(self) -> tuple[float, float]:
         """No energy lies outside these."""
         roads = self.problem.distances + np.diag(np.full(self.problem.n_cities, np.inf))
         shortest = min(float(roads.min(axis=1).sum()), self.penalty)
         return shortest, max(self._penalty_bound(), self.penalty)
 
-    def _paper_counts(self) -> dict[str, int]:
+    def paper_counts(self) -> dict[str, int]:
         """What the paper's formulas give for this many cities, none of them fixed."""
         return {}
 
-    def _ising(self) -> Ising:
-        if not self._has_hamiltonian():
+    def ising_terms(self) -> Ising:
+        if not self.has_hamiltonian():
             raise TooLargeError(
                 f"The {self.name} Hamiltonian is exponentially long: up to 2^{self.n_qubits} terms "
                 f"for these {self.n_qubits} qubits, and the limit is "
@@ -127,19 +195,25 @@ class Encoding(ABC):
         table = self.energy(all_bitstrings(self.n_qubits))
         return Ising.from_pieces(self.n_qubits, [Piece(tuple(range(self.n_qubits)), table)])
 
-    def _feasible_strings(self) -> tuple[np.ndarray, np.ndarray] | None:
+    def feasible_strings(self) -> tuple[np.ndarray, np.ndarray] | None:
         """The number and the tour length of every feasible bitstring; None if too many."""
         if self.n_qubits > MAX_LISTED_QUBITS:
             return None
         lengths = self.lengths(all_bitstrings(self.n_qubits))
         return np.flatnonzero(np.isfinite(lengths)), lengths[np.isfinite(lengths)]
 
-    def _options(self) -> dict[str, Any]:
-        """The arguments, apart from the problem, that rebuild this encoding."""
-        return {"penalty": self.penalty, "fix_first": self.fix_first}
+    # What our own encodings override.
 
     def _lengths(self, bits: np.ndarray) -> np.ndarray:
-        routes, valid = self.to_routes(bits)
+        routes, valid = map(np.asarray, self.to_routes(bits))
+        if routes.shape != (len(bits), self.problem.n_cities) or valid.shape != (len(bits),):
+            raise TSPError(
+                f"to_routes of {self.name} gave the shapes {routes.shape} and {valid.shape}. Give "
+                f"{(len(bits), self.problem.n_cities)} for the routes, with the fixed city, and "
+                f"{(len(bits),)} for which are valid."
+            )
+        if not valid.all():
+            routes = np.where(valid[:, None], routes, 0)
         return np.where(valid, route_lengths(self.problem.distances, routes), np.inf)
 
     def _energies(self, bits: np.ndarray) -> np.ndarray:
@@ -170,6 +244,21 @@ class Encoding(ABC):
             raise TSPError(f"{self.name} has a single penalty, got {penalty!r}. Give one number.")
         return check_real("penalty", penalty)
 
+    def _warn_if_unsafe(self, lowest: float) -> None:
+        if lowest < self._default_penalty() * (1 - 1e-9) and lowest <= self._penalty_bound():
+            warnings.warn(
+                f"The penalty {lowest:g} is not above {self._penalty_bound():g}, so the ground "
+                f"state of {self.name} may be no tour. Raise it, or leave it out.",
+                stacklevel=4,
+            )
+
+    def _forget(self) -> None:
+        """Drop all that was derived from the options."""
+        for key in list(vars(self)):
+            if isinstance(getattr(type(self), key, None), cached_property):
+                del vars(self)[key]
+        vars(self)["_memo"] = {}
+
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.problem!r}, {self.n_qubits} qubits)"
 
@@ -180,3 +269,15 @@ def check_encoding(encoding: Any) -> None:
             f"Expected an encoding, got {type(encoding).__name__}. "
             "Use make_encoding(name, problem)."
         )
+
+
+def option_names(kind: type[Encoding]) -> list[str] | None:
+    """The keywords that the class takes beside the problem; None if it takes any."""
+    parameters = _parameters(kind)
+    if any(each.kind is each.VAR_KEYWORD for each in parameters.values()):
+        return None
+    return list(parameters)[1:]
+
+
+def _parameters(kind: type[Encoding]) -> dict[str, inspect.Parameter]:
+    return dict(list(inspect.signature(kind.__init__).parameters.items())[1:])

@@ -1,9 +1,9 @@
 """Encodings by name."""
 
-import inspect
+from pathlib import Path
 from typing import Any
 
-from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.encodings.base import Encoding, option_names
 from tsp_encodings.encodings.factoradic import Factoradic
 from tsp_encodings.encodings.hobo import HOBO, CompactHOBO
 from tsp_encodings.encodings.lehmer import Lehmer
@@ -11,6 +11,7 @@ from tsp_encodings.encodings.mixed import Mixed
 from tsp_encodings.encodings.qubo import QUBO
 from tsp_encodings.encodings.ranked import Ranked
 from tsp_encodings.errors import TSPError, check_choice, suggest
+from tsp_encodings.own import import_object
 from tsp_encodings.problems.problem import Problem
 
 ENCODINGS: dict[str, type[Encoding]] = {
@@ -19,27 +20,54 @@ ENCODINGS: dict[str, type[Encoding]] = {
 
 
 def make_encoding(
-    name: str, problem: Problem, penalty: Any = None, fix_first: bool = True, **options: Any
+    name: str | type[Encoding],
+    problem: Problem,
+    penalty: Any = None,
+    fix_first: bool = True,
+    **options: Any,
 ) -> Encoding:
     """The encoding called `name`. Further options go to its class, such as `bits` or `wrap`.
+
+    `name` may also be your own class, or "module:Class", which imports that module.
 
     >>> from tsp_encodings import load
     >>> make_encoding("mixed", load("random:5:0"), bits=2).n_qubits
     20
     """
-    known = option_names(name)
-    for option in options.keys() - known:
-        raise TSPError(
-            f"The {name} encoding has no option {option!r}. {suggest(option, known)}"
-            f"It takes: {', '.join(known)}."
-        )
-    return ENCODINGS[name](problem, penalty, fix_first, **options)
+    kind = encoding_class(name)
+    options |= {} if penalty is None else {"penalty": penalty}
+    options |= {} if fix_first is True else {"fix_first": fix_first}
+    if (known := option_names(kind)) is not None:
+        for option in options.keys() - known:
+            raise TSPError(
+                f"The {kind.name} encoding has no option {option!r}. {suggest(option, known)}"
+                f"It takes: {', '.join(known) or 'none'}."
+            )
+    try:
+        return kind(problem, **options)
+    except TypeError as error:  # a method or an argument is missing
+        raise TSPError(f"Cannot make the {kind.name} encoding: {error}. Add it.") from error
 
 
-def option_names(name: str) -> list[str]:
-    return list(inspect.signature(ENCODINGS[check_choice("encoding", name, ENCODINGS)]).parameters)[
-        1:
-    ]
+def encoding_class(name: Any, folder: Path = Path()) -> type[Encoding]:
+    """The class that a user names. A module is looked for in `folder` first."""
+    if isinstance(name, str) and ":" not in name:
+        return ENCODINGS[check_choice("encoding", name, ENCODINGS)]
+    kind = import_object(name, folder) if isinstance(name, str) else name
+    if isinstance(kind, Encoding):
+        raise TSPError(f"Give the class {type(kind).__name__} here, not an encoding made from it.")
+    if not (isinstance(kind, type) and issubclass(kind, Encoding)):
+        raise TSPError(f"{name!r} is no encoding. Give a name, or a subclass of Encoding.")
+    return kind
+
+
+def is_ours(kind: type[Encoding]) -> bool:
+    return kind in ENCODINGS.values()
+
+
+def takes_option(kind: type[Encoding], option: str) -> bool:
+    known = option_names(kind)
+    return option in (("penalty", "fix_first") if known is None else known)
 
 
 def every_encoding(problem: Problem, fix_first: bool = True) -> list[Encoding]:

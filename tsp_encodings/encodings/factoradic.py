@@ -32,14 +32,11 @@ class Factoradic(Encoding):
         super().__init__(problem, penalty, fix_first)
         self.wrap = check_bool("wrap", wrap)
 
-    def _options(self) -> dict[str, Any]:
-        return super()._options() | {"wrap": self.wrap}
-
     @cached_property
     def n_qubits(self) -> int:
         return width_for(math.factorial(self.n_free))
 
-    def _paper_counts(self) -> dict[str, int]:
+    def paper_counts(self) -> dict[str, int]:
         return {"n_qubits": width_for(math.factorial(self.problem.n_cities))}
 
     def to_bits(self, route: np.ndarray) -> np.ndarray:

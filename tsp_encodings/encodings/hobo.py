@@ -35,7 +35,7 @@ class HOBO(RegisterEncoding):
         cities = np.arange(2**self._layout.bits) + self._first_city
         return np.where(cities < self.problem.n_cities, cities, -1)[None]
 
-    def _paper_counts(self) -> dict[str, int]:
+    def paper_counts(self) -> dict[str, int]:
         n = self.problem.n_cities
         k = width_for(n)
         terms = n * (n - 1) // 2 * 4**k - (n - 2) * n * 2**k

@@ -51,5 +51,5 @@ class Lehmer(Encoding):
     def _energies(self, bits: np.ndarray) -> np.ndarray:
         return route_lengths(self._weights, self.to_routes(bits)[0])
 
-    def _energy_bounds(self) -> tuple[float, float]:
-        return super()._energy_bounds()[0], float(self._weights.max(axis=1).sum())
+    def energy_bounds(self) -> tuple[float, float]:
+        return super().energy_bounds()[0], float(self._weights.max(axis=1).sum())

@@ -50,8 +50,9 @@ class Mixed(RegisterEncoding):
             bits = max(1, math.floor(exponent + 1e-9))
         self.bits = check_int("bits", 2 if bits is None else bits, 1, 16)
 
-    def _options(self) -> dict[str, Any]:
-        return super()._options() | {"bits": self.bits}
+    def recorded_options(self) -> dict[str, Any]:
+        """α is only another way to give K."""
+        return {key: value for key, value in super().recorded_options().items() if key != "alpha"}
 
     @property
     def _layout(self) -> Layout:
@@ -73,7 +74,7 @@ class Mixed(RegisterEncoding):
         """Which codes of the last bunch are neither 0 nor a city."""
         return (self._city_of[-1] < 0) & (self._ones > 0)
 
-    def _paper_counts(self) -> dict[str, int]:
+    def paper_counts(self) -> dict[str, int]:
         n, k = self.problem.n_cities, self.bits
         bunches = math.ceil(n / (2**k - 1))
         slack = width_for(k * bunches)

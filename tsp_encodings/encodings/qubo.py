@@ -27,7 +27,7 @@ class QUBO(RegisterEncoding):
     def _city_of(self) -> np.ndarray:
         return np.array([[-1, city] for city in range(self.fix_first, self.problem.n_cities)])
 
-    def _paper_counts(self) -> dict[str, int]:
+    def paper_counts(self) -> dict[str, int]:
         n = self.problem.n_cities
         return {"n_qubits": n**2, "terms": 2 * n**3 - n**2 + 1, "depth": 12 * n + 1}
 

@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain, permutations, product
 from typing import Any, ClassVar, NamedTuple
@@ -13,6 +14,7 @@ from tsp_encodings.encodings.base import MAX_LISTED_QUBITS, Encoding
 from tsp_encodings.encodings.bits import bits_of, value_of
 from tsp_encodings.encodings.ising import Ising, Piece, Wires
 from tsp_encodings.errors import TooLargeError, TSPError, check_real
+from tsp_encodings.problems.problem import Problem
 
 MAX_TABLE_ENTRIES = 2 * 10**7
 
@@ -60,11 +62,21 @@ class RegisterEncoding(Encoding):
         """Σ H_≠."""
 
     @property
+    def bunch_bits(self) -> int:
+        return self._layout.bits
+
+    def tightened_problem(self) -> Problem:
+        """W less its row and column minima, by whose sum every tour shrinks."""
+        reduced = self.problem.distances + np.diag(np.full(self.problem.n_cities, np.inf))
+        reduced = reduced - reduced.min(axis=1, keepdims=True)
+        return replace(self.problem, distances=reduced - reduced.min(axis=0, keepdims=True))
+
+    @property
     def n_qubits(self) -> int:
         return self.n_free * self._layout.width
 
     def to_bits(self, route: np.ndarray) -> np.ndarray:
-        return self._codes[route[self.fix_first :] - self.fix_first].ravel()
+        return self.register_codes[route[self.fix_first :] - self.fix_first].ravel()
 
     def to_routes(self, bits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         values = self._values(self._registers(bits))
@@ -76,7 +88,7 @@ class RegisterEncoding(Encoding):
         return np.maximum(cities, 0), valid
 
     @cached_property
-    def _codes(self) -> np.ndarray:
+    def register_codes(self) -> np.ndarray:
         """The register of each free city, as rows of bits."""
         bunches, bits, slack = self._layout
         rows = []
@@ -92,15 +104,15 @@ class RegisterEncoding(Encoding):
         detour = 2 * super()._penalty_bound() or 1.0
         return np.pad(np.minimum(self.problem.distances, detour), (0, 1))
 
-    def _feasible_strings(self) -> tuple[np.ndarray, np.ndarray] | None:
+    def feasible_strings(self) -> tuple[np.ndarray, np.ndarray] | None:
         """Listed tour by tour, since nearly all other bitstrings are infeasible."""
         m, width, slack = self.n_free, self._layout.width, self._layout.slack
         if self.n_qubits > 63 or math.factorial(m) << m * slack > 2**MAX_LISTED_QUBITS:
             return None
         orders = np.array(list(permutations(range(m))))
-        lengths = self.lengths(self._codes[orders].reshape(len(orders), -1))
+        lengths = self.lengths(self.register_codes[orders].reshape(len(orders), -1))
         places = 1 << width * np.arange(m - 1, -1, -1)
-        routes = (value_of(self._codes) >> slack << slack)[orders] @ places
+        routes = (value_of(self.register_codes) >> slack << slack)[orders] @ places
         slacks = np.array(list(product(range(2**slack), repeat=m))) @ places
         exists = np.isfinite(lengths)
         return (routes[exists, None] + slacks).ravel(), lengths[exists].repeat(len(slacks))
@@ -142,11 +154,11 @@ class RegisterEncoding(Encoding):
         present[shots, here] = 1
         return (present @ self._weights)[shots, there].sum(axis=1)
 
-    def _has_hamiltonian(self) -> bool:
+    def has_hamiltonian(self) -> bool:
         bunches, bits, _ = self._layout
         return self.n_free * bunches * (bunches + self.n_free / 2) * 4**bits <= MAX_TABLE_ENTRIES
 
-    def _bunches(self) -> dict[tuple[int, int], Wires]:
+    def wire_bunches(self) -> dict[tuple[int, int], Wires]:
         bunches, _, slack = self._layout
         groups: dict[tuple[int, int], Wires] = {}
         for t in range(self.n_free):
@@ -155,7 +167,7 @@ class RegisterEncoding(Encoding):
             groups |= {(t, bunches + i): (end - slack + i,) for i in range(slack)}
         return groups
 
-    def _energy_bounds(self) -> tuple[float, float]:
+    def energy_bounds(self) -> tuple[float, float]:
         """Each part of H at its own largest. The constraints peak where all registers agree."""
         bunches, bits, slack = self._layout
         ones = [1] * (bunches * bits)
@@ -166,8 +178,8 @@ class RegisterEncoding(Encoding):
         legs = self.problem.n_cities * min(self._weights.sum(), bunches**2 * self._weights.max())
         return 0.0, float(a1 * invalid + a2 * repeated + legs)
 
-    def _ising(self) -> Ising:
-        if not self._has_hamiltonian():
+    def ising_terms(self) -> Ising:
+        if not self.has_hamiltonian():
             raise TooLargeError(
                 f"The {self.name} Hamiltonian of {self.problem.n_cities} cities is too large to "
                 "build. Use fewer cities or fewer bits a bunch, or score samples with energy()."

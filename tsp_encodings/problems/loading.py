@@ -75,7 +75,7 @@ def load(
     path = Path(source) if os.path.isfile(source) else EXAMPLES.get(source, Path(source))
     data = _read_bytes(Path(os.path.expanduser(path)))
     try:
-        return Problem(**vars(_read(data, hints)) | {"name": path.stem})
+        return Problem(**vars(replace(_read(data, hints), name=path.stem)))
     except TSPError as error:
         raise TSPError(f"{source}: {error}") from None
 

@@ -105,7 +105,7 @@ def _ratio(length: float, judge: Judge) -> float | None:
 
 
 def _rates_of_all_strings(judge: Judge, weights: np.ndarray) -> dict[str, Any] | None:
-    listed = judge.encoding._feasible_strings()
+    listed = judge.encoding.feasible_strings()
     return judge.rates(listed[1], weights[listed[0]]) if listed else None
 
 
