@@ -61,3 +61,22 @@ def shared(name):
 
 def shared_json(name):
     return json.loads(shared(name).read_text())
+
+
+def probabilities(circuit, n_qubits):
+    """Of a quantum function, by PennyLane's own simulator."""
+    import pennylane as qml
+
+    @qml.qnode(qml.device("default.qubit"))
+    def measured():
+        circuit()
+        return qml.probs(wires=range(n_qubits))
+
+    return measured()
+
+
+def shares(counts):
+    """The observed probability of every bitstring."""
+    seen = np.zeros(2 ** len(next(iter(counts))))
+    seen[[int(bits, 2) for bits in counts]] = list(counts.values())
+    return seen / seen.sum()

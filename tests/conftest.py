@@ -1,9 +1,17 @@
 import json
+import shutil
 from dataclasses import dataclass
+from pathlib import Path
 
 import pytest
 
 from tsp_encodings.cli.main import main
+
+
+@pytest.fixture
+def parts(tmp_path):
+    """A user's module, parts.py, in the test's folder."""
+    return shutil.copy(Path(__file__).with_name("own_parts.py"), tmp_path / "parts.py")
 
 
 @dataclass

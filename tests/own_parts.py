@@ -1,9 +1,15 @@
 """What a user might write."""
 
 import itertools
+import multiprocessing
+import os
+import sys
+import time
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
+import pennylane as qml
 
 import tsp_encodings as te
 
@@ -32,3 +38,27 @@ class Listed(te.Encoding):
         numbers = bits @ 2 ** np.arange(self.n_qubits)[::-1] - self.shift
         valid = (numbers >= 0) & (numbers < len(self.tours))
         return np.where(valid[:, None], np.array(self.tours)[numbers * valid], -1), valid
+
+
+class Stalling(Listed):
+    """In a worker, it waits while the file `gate` exists; with no gate, it kills the worker."""
+
+    name = "stalling"
+
+    def __init__(self, problem, gate=None):
+        super().__init__(problem)
+        self.gate = gate
+
+    def to_routes(self, bits):
+        in_worker = multiprocessing.current_process().daemon or "worker" in sys.argv
+        if in_worker and self.gate is None:
+            os._exit(1)
+        while in_worker and os.path.exists(self.gate):
+            Path(f"{self.gate}.{os.getpid()}").touch()
+            time.sleep(0.05)
+        return super().to_routes(bits)
+
+
+def turn_each(beta, wires):
+    for wire in wires:
+        qml.RX(2 * beta, wire)

@@ -1,4 +1,7 @@
-import re
+"""The rules of docs/architecture.md."""
+
+import ast
+import graphlib
 import runpy
 import sys
 from pathlib import Path
@@ -7,16 +10,99 @@ import pytest
 from cases import ROOT
 
 import tsp_encodings as te
-from tsp_encodings.studies.spec import read_study
+from tsp_encodings.algorithms.optimizers.catalogue import OPTIMIZERS
+from tsp_encodings.algorithms.qaoa.mixers import MIXERS
+from tsp_encodings.circuits.ansatze import ANSATZE
+from tsp_encodings.cli.main import app
+from tsp_encodings.encodings.catalogue import ENCODINGS
+from tsp_encodings.studies.sweep.file import read_study
 
 ORDER = ["problems", "encodings", "circuits", "backends", "algorithms", "studies", "plots", "cli"]
+MODULES = {
+    ".".join(file.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): ast.parse(
+        file.read_text()
+    )
+    for file in (ROOT / "tsp_encodings").rglob("*.py")
+}
 
 
-@pytest.mark.parametrize("package", ORDER)
-def test_a_package_imports_only_from_those_above_it(package):
-    for file in (ROOT / "tsp_encodings" / package).rglob("*.py"):
-        imported = set(re.findall(r"from tsp_encodings\.(\w+)", file.read_text()))
-        assert imported.isdisjoint(ORDER[ORDER.index(package) + 1 :]), file
+def package(module):
+    """The helpers at the top level count as one package, above all others."""
+    name = [*module.split("."), ""][1]
+    return name if name in ORDER else ""
+
+
+def nodes(tree, kind):
+    """Also within functions, but not what only a type checker sees."""
+    for child in ast.iter_child_nodes(tree):
+        if not (isinstance(child, ast.If) and ast.unparse(child.test) == "TYPE_CHECKING"):
+            yield from [child] * isinstance(child, kind)
+            yield from nodes(child, kind)
+
+
+def imports(module):
+    for node in nodes(MODULES[module], ast.ImportFrom):
+        for alias in node.names:
+            whole = f"{node.module}.{alias.name}"
+            if node.module in MODULES:
+                yield whole if whole in MODULES else node.module, alias.name
+
+
+def is_private(name):
+    return name.startswith("_") and not name.startswith("__")
+
+
+def test_a_package_imports_only_from_those_above_it():
+    rank = ["", *ORDER].index
+    for module in MODULES.keys() - {"tsp_encodings.__main__"}:
+        for other, _ in imports(module):
+            assert rank(package(other)) <= rank(package(module)), (module, other)
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    graph = {module: {other for other, _ in imports(module)} for module in MODULES}
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(MODULES)
+
+
+def test_no_underscore_name_crosses_a_package():
+    homes = {}
+    for module, tree in MODULES.items():
+        names = [node.name for node in nodes(tree, ast.FunctionDef)]
+        names += [n.attr for n in nodes(tree, ast.Attribute) if isinstance(n.ctx, ast.Store)]
+        names += [n.id for n in nodes(tree, ast.Name) if isinstance(n.ctx, ast.Store)]
+        for name in filter(is_private, names):
+            homes.setdefault(name, set()).add(package(module))
+    for module, tree in MODULES.items():
+        assert not [name for _, name in imports(module) if is_private(name)], module
+        for node in nodes(tree, ast.Attribute):
+            if is_private(node.attr) and node.attr in homes:
+                assert package(module) in homes[node.attr], (module, node.attr)
+
+
+def test_no_switch_on_the_class_or_the_name_of_a_part():
+    kinds = [*ENCODINGS.values(), *MIXERS.values()]
+    classes = {base.__name__ for kind in kinds for base in kind.__mro__[:-3]}
+    classes |= {"ChainAnsatz", "OwnAnsatz", "OwnMixer", "Mean", "CVaR", "Gibbs"}
+    names = {*ENCODINGS, *MIXERS, *ANSATZE, *OPTIMIZERS} - {"x"}  # also a coordinate
+    for module, tree in MODULES.items():
+        for call in nodes(tree, ast.Call):
+            if ast.unparse(call.func) == "isinstance":
+                assert not classes & {name.id for name in nodes(call, ast.Name)}, module
+        for test in nodes(tree, ast.Compare):
+            assert not names & {word.value for word in nodes(test, ast.Constant)}, module
+
+
+def test_the_default_budget_is_written_once():
+    numbers = [node.value for tree in MODULES.values() for node in nodes(tree, ast.Constant)]
+    assert numbers.count(te.vqe.__defaults__[1]) == 1
+
+
+def test_each_command_has_a_file_of_its_name():
+    commands = {command.callback.__name__ for command in app.registered_commands}
+    for module, tree in MODULES.items():
+        if package(module) == "cli" and module != "tsp_encodings.cli.main":
+            defined = {node.name for node in nodes(tree, ast.FunctionDef)} & commands
+            assert defined <= {module.rpartition(".")[2]}, module
 
 
 @pytest.mark.parametrize(("name", "runs"), [("paper", 4600), ("paper_full", 20_600), ("ours", 126)])

@@ -12,12 +12,13 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from tsp_encodings.algorithms.objectives import CVaR as CVaR
     from tsp_encodings.algorithms.objectives import Gibbs as Gibbs
-    from tsp_encodings.algorithms.qaoa import qaoa as qaoa
+    from tsp_encodings.algorithms.qaoa.run import qaoa as qaoa
+    from tsp_encodings.algorithms.qaoa.simulator import QAOASimulator as QAOASimulator
+    from tsp_encodings.algorithms.repeat import repeat as repeat
     from tsp_encodings.algorithms.result import Result as Result
-    from tsp_encodings.algorithms.sample_cost import sample_cost as sample_cost
-    from tsp_encodings.algorithms.vqe import vqe as vqe
+    from tsp_encodings.algorithms.vqe.run import vqe as vqe
+    from tsp_encodings.algorithms.vqe.sample_cost import sample_cost as sample_cost
     from tsp_encodings.backends.backend import Backend as Backend
-    from tsp_encodings.backends.simulator import QAOASimulator as QAOASimulator
     from tsp_encodings.circuits.cost import cost_layer as cost_layer
     from tsp_encodings.circuits.resources import resources as resources
     from tsp_encodings.encodings.base import Encoding as Encoding
@@ -32,22 +33,23 @@ if TYPE_CHECKING:
     from tsp_encodings.errors import TSPError as TSPError
     from tsp_encodings.problems.loading import load as load
     from tsp_encodings.problems.problem import Problem as Problem
-    from tsp_encodings.studies.compare import compare as compare
-    from tsp_encodings.studies.comparison import Comparison as Comparison
-    from tsp_encodings.studies.curves import Curves as Curves
-    from tsp_encodings.studies.feasibility import feasibility as feasibility
-    from tsp_encodings.studies.outcome import Study as Study
-    from tsp_encodings.studies.study import run_study as run_study
+    from tsp_encodings.studies.comparison.outcome import Comparison as Comparison
+    from tsp_encodings.studies.comparison.run import compare as compare
+    from tsp_encodings.studies.feasibility.outcome import Curves as Curves
+    from tsp_encodings.studies.feasibility.run import feasibility as feasibility
+    from tsp_encodings.studies.sweep.outcome import Study as Study
+    from tsp_encodings.studies.sweep.run import run_study as run_study
 
 _HOMES = {
     "CVaR": "algorithms.objectives",
     "Gibbs": "algorithms.objectives",
-    "qaoa": "algorithms.qaoa",
+    "qaoa": "algorithms.qaoa.run",
+    "repeat": "algorithms.repeat",
     "Result": "algorithms.result",
-    "sample_cost": "algorithms.sample_cost",
-    "vqe": "algorithms.vqe",
+    "sample_cost": "algorithms.vqe.sample_cost",
+    "vqe": "algorithms.vqe.run",
     "Backend": "backends.backend",
-    "QAOASimulator": "backends.simulator",
+    "QAOASimulator": "algorithms.qaoa.simulator",
     "cost_layer": "circuits.cost",
     "resources": "circuits.resources",
     "Encoding": "encodings.base",
@@ -62,12 +64,12 @@ _HOMES = {
     "TSPError": "errors",
     "load": "problems.loading",
     "Problem": "problems.problem",
-    "compare": "studies.compare",
-    "Comparison": "studies.comparison",
-    "Curves": "studies.curves",
-    "feasibility": "studies.feasibility",
-    "Study": "studies.outcome",
-    "run_study": "studies.study",
+    "compare": "studies.comparison.run",
+    "Comparison": "studies.comparison.outcome",
+    "Curves": "studies.feasibility.outcome",
+    "feasibility": "studies.feasibility.run",
+    "Study": "studies.sweep.outcome",
+    "run_study": "studies.sweep.run",
 }
 __all__ = list(_HOMES)
 

@@ -6,6 +6,8 @@ from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any
 
+MAX_SHOTS = 10**8  # of one run
+
 
 class TSPError(ValueError):
     """Something the user can mend. The message names the cause and the mend."""

@@ -3,12 +3,13 @@
 import importlib
 import inspect
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from functools import partial, reduce
 from pathlib import Path
 from typing import Any
 
 from tsp_encodings.errors import TSPError
+from tsp_encodings.storage import plain
 
 
 def import_object(reference: str, folder: Path) -> Any:
@@ -38,6 +39,14 @@ def import_object(reference: str, folder: Path) -> Any:
             sys.path.append(str(folder))  # for the module's later imports, and for workers
 
 
+def imported(options: Mapping[str, Any], keys: Collection[str], folder: Path) -> dict[str, Any]:
+    """The options, with the object in the place of each module:name under one of `keys`."""
+    return {
+        key: import_object(value, folder) if key in keys and ":" in str(value) else value
+        for key, value in options.items()
+    }
+
+
 def short_name(thing: Any) -> str:
     """The name of a function or class, or of an object's class."""
     return str(getattr(_named(thing), "__name__", "custom"))
@@ -49,16 +58,45 @@ def full_name(thing: Any) -> str:
     return f"{named.__module__}:{getattr(named, '__qualname__', named.__name__)}"
 
 
-def wanted_keywords(function: Callable[..., Any], **offers: Any) -> dict[str, Any]:
-    """Those of `offers` for which the function has a parameter."""
+def keywords_of(function: Callable[..., Any]) -> Mapping[str, inspect.Parameter]:
     try:
-        parameters = inspect.signature(function).parameters
-    except (TypeError, ValueError):
+        return inspect.signature(function).parameters
+    except (TypeError, ValueError):  # a built-in, such as min
         return {}
-    return {key: value for key, value in offers.items() if key in parameters}
 
 
 def _named(thing: Any) -> Any:
     while isinstance(thing, partial):
         thing = thing.func
     return thing if hasattr(thing, "__name__") and hasattr(thing, "__module__") else type(thing)
+
+
+def recordable(value: Any) -> Any:
+    """`value` in JSON's own types. Any other object stands as its name."""
+    if isinstance(value := plain(value), dict):
+        return {key: recordable(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(recordable, value))
+    if value is None or isinstance(value, str | int | float):
+        return value
+    name = getattr(value, "name", None)
+    name = name if isinstance(name, str) else short_name(value)
+    details = {} if callable(value) else simple_attributes(value)
+    listed = ", ".join(f"{key}={item}" for key, item in details.items() if item is not None)
+    return f"{name}({listed})" if listed else name
+
+
+def simple_attributes(thing: Any) -> dict[str, Any]:
+    """An object's public numbers and words, such as an optimiser's step size."""
+    values = {key: plain(value) for key, value in getattr(thing, "__dict__", {}).items()}
+    return {
+        key: value
+        for key, value in values.items()
+        if not key.startswith("_") and (value is None or isinstance(value, str | int | float))
+    }
+
+
+def distinct_name(thing: Any, ours: Collection[str]) -> str:
+    """The short name of a user's object, marked if it could pass for one of ours."""
+    name = short_name(thing)
+    return f"{name} (own)" if name in ours else name

@@ -15,7 +15,7 @@ import numpy as np
 
 from tsp_encodings.errors import TSPError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 PathLike = str | os.PathLike[str]
 
 
@@ -24,38 +24,44 @@ class NewerFormatError(TSPError):
 
 
 class Saveable(ABC):
-    """An outcome that is kept as one JSON document of the kind `_kind`."""
+    """An outcome that is kept as one JSON document of the kind `KIND`."""
 
-    _kind: ClassVar[str]
+    KIND: ClassVar[str]
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document."""
-        return stamp(self._kind, self._content())
+        return stamp(self.KIND, self.content())
 
     def save(self, path: PathLike) -> None:
         write_atomic(path, to_json(self.to_dict()))
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
-        return cls._from_dict(read_document(path, cls._kind))
+        return cls.from_dict(read_document(path, cls.KIND))
 
     @classmethod
-    def _from_dict(cls, document: dict[str, Any]) -> Self:
+    def from_dict(cls, document: dict[str, Any]) -> Self:
         try:
-            return cls._from_content(document)
-        except (KeyError, TypeError) as error:
-            raise TSPError(f"The {cls._kind} file is damaged: {error!r}. Run it again.") from None
+            return cls.from_content(document)
+        except TSPError:
+            raise
+        except (KeyError, TypeError, ValueError) as error:
+            raise TSPError(f"The {cls.KIND} file is damaged: {error!r}. Run it again.") from None
 
     @abstractmethod
-    def _content(self) -> dict[str, Any]: ...
+    def content(self) -> dict[str, Any]: ...
 
     @classmethod
     @abstractmethod
-    def _from_content(cls, content: dict[str, Any]) -> Self: ...
+    def from_content(cls, content: dict[str, Any]) -> Self: ...
 
 
 def plain(value: Any) -> Any:
     """`value` in JSON's own types. Infinity and NaN, which JSON lacks, become None."""
+    if value is None or type(value) in (str, int, bool):
+        return value
+    if type(value) is float:
+        return value if math.isfinite(value) else None
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):

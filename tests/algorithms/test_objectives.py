@@ -34,3 +34,27 @@ def test_the_slope_is_the_derivative(objective):
     move = 1e-6 * np.array([1, -3, 2])
     change = objective.value(COSTS, SHARES + move) - objective.value(COSTS, SHARES - move)
     assert objective.slope(COSTS, SHARES) @ move == pytest.approx(change / 2, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    "run",
+    [
+        lambda problem: te.vqe(te.Factoradic(problem), budget=40_000, objective="gibbs"),
+        lambda problem: te.qaoa(te.CompactHOBO(problem), 6, "grover"),
+    ],
+    ids=["vqe", "qaoa"],
+)
+def test_a_huge_road_does_what_a_missing_one_does(run):
+    results = []
+    for length in (1e6, np.inf):
+        distances = te.load("random:5:0").distances.copy()
+        distances[1, 3] = distances[3, 1] = length
+        results.append(run(te.Problem(distances)))
+    huge, missing = results
+    assert huge.settings["eta"] == missing.settings["eta"]
+    assert huge.p_optimal == pytest.approx(missing.p_optimal, abs=0.05)
+
+
+def test_roads_that_a_tour_needs_set_the_scale():
+    clusters = te.Problem.from_coordinates([(0, 0), (1, 0), (0, 1), (99, 0), (99, 1), (100, 0)])
+    assert te.Gibbs().scaled_to(clusters).eta == 10 / (clusters.longest_road - 1)

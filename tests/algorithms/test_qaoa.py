@@ -3,8 +3,7 @@ import pytest
 from cases import SPARSE, B, S, bitstrings, generic, shared_json, tours
 
 import tsp_encodings as te
-from tsp_encodings.algorithms import strategies
-from tsp_encodings.encodings.tightening import tightened
+from tsp_encodings.algorithms.qaoa import strategies
 
 SMALL = te.HOBO(te.Problem(B))
 
@@ -52,7 +51,7 @@ def test_the_unit_of_length_does_not_matter():
 @pytest.mark.parametrize("distances", [B, SPARSE])
 def test_tightening_shifts_all_tours_alike(distances):
     encoding = te.HOBO(te.Problem(distances))
-    tight = tightened(encoding, 1)
+    tight = te.HOBO(encoding.tightened_problem())
     bits = [encoding.encode(tour) for tour in tours(len(distances))]
     exists = encoding.feasible(bits)
     assert np.ptp((encoding.energy(bits) - tight.energy(bits))[exists]) == 0
@@ -95,10 +94,12 @@ def test_ctrl_c_keeps_the_last_finished_level(monkeypatch):
             if angles.shape[1] == 2 and search.unit != 1:
                 raise KeyboardInterrupt
 
+    two = te.qaoa(SMALL, 2)
     monkeypatch.setitem(strategies.STRATEGIES, "interpolate", impatient)
-    result = te.qaoa(SMALL, 5)
+    with pytest.warns(UserWarning, match="Ctrl-C"):
+        result = te.qaoa(SMALL, 5)
     assert result.interrupted
-    assert result.parameters == te.qaoa(SMALL, 2).parameters
+    assert result.parameters == two.parameters
 
 
 def test_the_authors_instances():

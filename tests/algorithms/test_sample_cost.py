@@ -63,5 +63,5 @@ def test_a_gradient_is_one_batch():
 def test_nan_angles_and_foreign_wires_are_refused():
     with pytest.raises(te.TSPError, match="angle nan"):
         te.sample_cost(ENCODING, tangled)(np.array([np.nan, 1, 1, 1]))
-    with pytest.raises(te.TSPError, match="Use only 0 to 2"):
+    with pytest.raises(te.TSPError, match="none of which is measured"):
         te.sample_cost(ENCODING, lambda params: qml.RY(params[0], 3))(np.ones(1))

@@ -1,13 +1,14 @@
 import dataclasses
 import json
+from itertools import pairwise
 
 import numpy as np
 import pennylane as qml
 import pytest
-from cases import SPARSE, STAR, B, S, generic, shared
+from cases import SPARSE, STAR, B, S, generic, length, shared, tours
 
 import tsp_encodings as te
-from tsp_encodings.algorithms import assessment
+from tsp_encodings.algorithms import judge
 from tsp_encodings.encodings.catalogue import ENCODINGS
 
 SMALL = te.Factoradic(te.Problem(B))
@@ -63,7 +64,7 @@ def test_seeds_repeat_exactly():
 
 def test_training_never_sees_the_optimum(monkeypatch):
     known = te.vqe(SMALL, budget=3000)
-    monkeypatch.setattr(assessment, "optimal_length", lambda problem: None)
+    monkeypatch.setattr(judge, "optimal_length", lambda problem: None)
     blind = te.vqe(SMALL, budget=3000)
     assert (blind.optimum, blind.p_optimal) == (None, None)
     assert blind.parameters == known.parameters
@@ -100,7 +101,8 @@ def test_ctrl_c_keeps_the_best_so_far():
                 raise KeyboardInterrupt
             return super().execute(*args, **kwargs)
 
-    result = te.vqe(SMALL, Impatient(wires=3), shots=100)
+    with pytest.warns(UserWarning, match="Ctrl-C"):
+        result = te.vqe(SMALL, Impatient(wires=3), shots=100)
     assert result.interrupted
     assert (result.length, len(result.history["shots"])) == (10, 5)
 
@@ -136,3 +138,34 @@ def test_a_result_is_frozen_and_survives_saving(distances, tmp_path):
     json.loads((tmp_path / "a.json").read_text(), parse_constant=pytest.fail)
     with pytest.raises(dataclasses.FrozenInstanceError):
         result.length = 0
+
+
+@pytest.mark.parametrize("optimizer", ["natural", "spsa", "adam", "cobyla"])
+def test_every_attempt_starts_from_the_uniform_state(optimizer):
+    """All tours tie but one, so only a start that knew of it could stand near it."""
+    distances = np.ones((9, 9))
+    secret = [0, 5, 2, 7, 1, 8, 3, 6, 4]
+    distances[secret, np.roll(secret, -1)] = 0.5
+    encoding, steps = te.Lehmer(te.Problem(distances)), []
+    te.vqe(
+        encoding,
+        budget=6000,
+        shots=50,
+        optimizer=optimizer,
+        ansatz="product",
+        callback=steps.append,
+    )
+    jumps = [b for a, b in pairwise(steps) if np.abs(b.parameters - a.parameters).max() > 1.001]
+    starts = [steps[0], *(jumps if optimizer == "natural" else [])]
+    assert len(starts) > (optimizer == "natural")
+    assert all(np.abs(step.parameters - np.pi / 2).max() < 0.5 for step in starts)
+
+
+def test_the_random_baselines_get_as_many_shots_as_the_run():
+    """The best of n draws ranks about 1/n, in lengths listed by brute force."""
+    problem = te.Problem(generic(8))
+    every = np.sort([length(problem.distances, tour) for tour in tours(8)])
+    results = [te.vqe(te.Factoradic(problem), budget=200, shots=90, seed=s) for s in range(40)]
+    for name, valid in (("uniform", 1), ("untrained", 5040 / 2**13)):
+        ranks = np.searchsorted(every, [result.baselines[name] for result in results]) + 0.5
+        assert ranks.mean() == pytest.approx(5040 / (valid * results[0].shots_used), rel=0.5)

@@ -1,7 +1,5 @@
 """A user's own subclass."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 from cases import B_LENGTHS, B, bitstrings
@@ -59,8 +57,7 @@ def test_its_own_options_are_recorded():
 
 
 @pytest.mark.parametrize("name", ["parts:Listed", "parts.py:Listed"])
-def test_a_flag_can_name_a_class(cli, name):
-    Path("parts.py").write_text(Path(__file__).parents[1].joinpath("own_parts.py").read_text())
+def test_a_flag_can_name_a_class(cli, parts, name):
     (row,) = cli(f"resources europe4 --encodings {name} --json").json["rows"]
     assert (row["encoding"], row["n_qubits"]) == ("listed", 3)
 

@@ -1,9 +1,11 @@
 import csv
 import math
 
+import numpy as np
 import pennylane as qml
 import pytest
-from cases import B, generic
+from cases import B, generic, length, tours
+from own_parts import Listed
 
 import tsp_encodings as te
 
@@ -85,3 +87,37 @@ def test_a_fake_ibm_machine_routes_what_fits(cli):
     for row in cli(f"compare random:4:0 {flags}").json["rows"][:3]:
         assert row["two_qubit_gates"] > row["logical_two_qubit_gates"]
         assert row["p_feasible"] < row["noiseless"]["p_feasible"]
+
+
+def test_a_leader_that_is_no_better_than_its_uniform_bits_is_called_so():
+    scrambling = te.Backend("default.mixed", {"readout_error": 0.5})
+    result = te.compare(
+        te.Problem(B), ["hobo", "factoradic"], scrambling, algorithm="vqe", budget=500
+    )
+    assert "no better than" in result.verdict
+
+
+def test_the_uniform_tours_are_as_many_as_the_shots():
+    problem = te.Problem(generic(8))
+    every = np.sort([length(problem.distances, tour) for tour in tours(8)])
+    rows = [
+        te.compare(problem, "factoradic", shots=200, seed=s, budget=30).rows[0] for s in range(40)
+    ]
+    ranks = np.searchsorted(every / every[0], [row.uniform["best_ratio"] for row in rows]) + 0.5
+    assert ranks.mean() == pytest.approx(5040 / 200, rel=0.5)
+
+
+def test_own_classes_go_through_on_several_workers():
+    class Local(Listed):
+        name = "local"
+
+    encodings = [Local, {"name": Listed, "shift": 2}, "factoradic"]
+    one, two = (te.compare(te.Problem(B), encodings, budget=2000, workers=n) for n in (1, 2))
+    assert one == two
+    assert [row.label for row in two.rows] == ["local", "listed shift=2", "factoradic"]
+    assert all(row.p_optimal > 1 / 8 for row in two.rows)
+
+
+def test_two_classes_of_one_name_are_refused():
+    with pytest.raises(te.TSPError, match="both called hobo"):
+        te.compare(te.Problem(B), ["hobo", type("Mine", (te.HOBO,), {"name": "hobo"})])

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 from cases import B, shared_json
+from own_parts import Listed, turn_each
 
 import tsp_encodings as te
-from tsp_encodings.algorithms import paper_protocol
+from tsp_encodings.algorithms.qaoa import paper_protocol
 
 
 def test_the_papers_protocol_meets_the_authors_first_level():
@@ -24,7 +25,7 @@ def test_the_papers_protocol_nears_certainty_at_fifteen_levels():
 
 def test_accepted_angles_are_stationary_and_within_the_periods():
     simulator = te.QAOASimulator(te.QUBO(te.Problem(np.zeros((4, 4)))))
-    run = list(paper_protocol.paper_run(simulator, 7, np.random.default_rng(0)))
+    run = list(paper_protocol.paper_run(simulator.encoding, 7, np.random.default_rng(0)))
     assert [angles.shape for angles, _ in run] == [(2, level) for level in range(1, 8)]
     for angles, _ in run:
         assert np.abs(simulator.value_and_grad(*angles)[1]).max() < 1e-5
@@ -96,3 +97,30 @@ def test_the_command_saves_resumes_and_redraws(cli, tmp_path):
 def test_bad_settings_are_refused(options, message):
     with pytest.raises(te.TSPError, match=message):
         te.feasibility(**options)
+
+
+def test_the_papers_protocol_does_not_depend_on_the_unit_of_length():
+    kilometres = te.load("europe4").distances
+    found = [
+        te.feasibility(te.Problem(kilometres * unit), protocol="paper", levels=2, runs=3).curves
+        for unit in (1, 1e-3, 1e3 / 1.609344)
+    ]
+    for curves in found:
+        for curve, first in zip(curves, found[0], strict=True):
+            assert curve.mean == pytest.approx(first.mean, abs=1e-9)
+            assert curve.mean[-1] > curve.uniform["p_feasible"]
+
+
+def test_curves_of_nothing_but_rejections_are_a_failure(cli, monkeypatch):
+    monkeypatch.setattr(paper_protocol, "MAX_GRADIENT", 0)
+    run = cli("feasibility --cities 3 --protocol paper --levels 1 --runs 1 --workers 1 --json")
+    assert (run.status, "Every try was rejected" in run.err) == (1, True)
+
+
+def test_own_encodings_and_mixers_give_curves():
+    (own,), (ours,) = (
+        te.feasibility(te.Problem(B), encodings=encoding, mixer=mixer, levels=2).curves
+        for encoding, mixer in ((Listed, turn_each), ("factoradic", "x"))
+    )
+    assert (own.encoding, own.settings["mixer"]) == ("listed", "turn_each")
+    assert own.mean == pytest.approx(ours.mean, abs=1e-4)

@@ -1,21 +1,26 @@
 import csv
 import errno
 import json
+import multiprocessing
 import os
 import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
-from cases import B
+from cases import B, S
+from matplotlib.figure import Figure
 
 import tsp_encodings as te
-from tsp_encodings.studies import procedures
-from tsp_encodings.studies.runner import run_tasks
-from tsp_encodings.studies.task import Procedure, Task
+from tsp_encodings.algorithms.optimizers.catalogue import OPTIMIZERS
+from tsp_encodings.cli.main import main
 
 STUDY = """
 problems = ["random:4:0"]
@@ -25,7 +30,13 @@ levels = [1, 2]
 seeds = [0, 1]
 shots = 200
 """
-LONG = STUDY.replace("seeds = [0, 1]", f"seeds = {list(range(12))}")
+# Workers finish the first three runs, and then wait in the others while the file "gate" exists.
+GATED = """
+problems = "random:4:0"
+encodings = ["factoradic", {name = "parts:Stalling", gate = "gate"}]
+algorithms = {name = "vqe", budget = 100}
+seeds = [0, 1, 2]
+"""
 
 
 def write(folder, text):
@@ -38,7 +49,7 @@ def contents(folder):
     return {file.name: file.read_bytes() for file in files}
 
 
-def wait_for(condition, seconds=120):
+def wait_for(condition, seconds=900):
     deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline
@@ -49,11 +60,23 @@ def records(folder):
     return sorted((folder / "runs").glob("*.json"))
 
 
-@pytest.fixture(scope="module")
-def unbroken(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("unbroken")
-    te.run_study(write(folder, LONG), folder)
-    return contents(folder)
+@pytest.fixture
+def unbroken(tmp_path, parts):
+    """What the gated study leaves when nothing disturbs it."""
+    te.run_study(write(tmp_path, GATED), tmp_path / "unbroken")
+    return contents(tmp_path / "unbroken")
+
+
+def stalled(folder):
+    """Three runs are stored, and two workers wait at the gate."""
+    return len(records(folder)) == 3 and len(list(folder.glob("gate.*"))) == 2
+
+
+def ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 def test_a_study_crosses_its_axes_and_equals_single_runs(tmp_path):
@@ -66,30 +89,29 @@ def test_a_study_crosses_its_axes_and_equals_single_runs(tmp_path):
 
 
 @pytest.mark.parametrize(("how", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
-def test_a_killed_study_on_two_workers_resumes_to_the_same_bytes(tmp_path, unbroken, how, status):
-    file = write(tmp_path, LONG)
-    command = [
-        sys.executable,
-        "-m",
-        "tsp_encodings",
-        "study",
-        file,
-        "--out",
-        tmp_path,
-        "--workers",
-        "2",
-    ]
-    # A shell that runs the tests in the background ignores Ctrl-C, and children inherit that.
-    listen = lambda: signal.signal(signal.SIGINT, signal.default_int_handler)  # noqa: E731
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=listen) as process:
-        wait_for(lambda: len(records(tmp_path)) >= 5)
-        workers = psutil.Process(process.pid).children()
-        process.send_signal(how)
-        assert "Traceback" not in process.stderr.read()
-    assert process.returncode == status
-    wait_for(lambda: all(not w.is_running() or w.status() == "zombie" for w in workers))
-    kept = len(records(tmp_path))
-    assert te.run_study(file, tmp_path).reused == kept < 72
+def test_a_killed_study_on_two_workers_resumes_to_the_same_bytes(
+    tmp_path, unbroken, capfd, how, status
+):
+    def command():
+        # A shell that runs the tests in the background ignores Ctrl-C, and children inherit that.
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        os.chdir(tmp_path)
+        main(["study", "study.toml", "--out", ".", "--workers", "2"])
+
+    (tmp_path / "gate").touch()
+    process = multiprocessing.get_context("fork").Process(target=command)  # imports nothing again
+    process.start()
+    try:
+        wait_for(lambda: process.exitcode is not None or stalled(tmp_path))
+        workers = [psutil.Process(int(file.suffix[1:])) for file in tmp_path.glob("gate.*")]
+        os.kill(process.pid, how)
+        wait_for(lambda: process.exitcode is not None)
+    finally:
+        process.kill()
+    assert (process.exitcode, len(workers)) == (status, 2)
+    wait_for(lambda: all(map(ended, workers)))
+    assert "Traceback" not in capfd.readouterr().err
+    assert te.run_study(tmp_path / "study.toml", tmp_path).reused == 3
     assert contents(tmp_path) == unbroken
 
 
@@ -100,7 +122,7 @@ def test_a_full_disk_loses_nothing(tmp_path, unbroken, monkeypatch):
 
     with monkeypatch.context() as patch, pytest.raises(te.TSPError, match="No space left"):
         patch.setattr(os, "fsync", fsync)
-        te.run_study(write(tmp_path, LONG), tmp_path)
+        te.run_study(tmp_path / "study.toml", tmp_path)
     assert te.run_study(tmp_path / "study.toml", tmp_path).reused == 3
     assert contents(tmp_path) == unbroken
 
@@ -133,23 +155,11 @@ def test_one_failure_stops_nothing_else_and_sets_the_status(cli):
     assert len(te.Study.load("out").results) == 1
 
 
-class Fatal:
-    """Ends the process that unpickles it."""
-
-    def __reduce__(self):
-        return os._exit, (1,)
-
-
-def test_a_worker_that_dies_takes_only_its_own_run():
-    deadly = Procedure("deadly", Fatal(), None)
-    kinds = [deadly, procedures.VQE, procedures.VQE]
-    tasks = [
-        Task(kind, te.Problem(B), {"name": "hobo"}, {"budget": 100}, i)
-        for i, kind in enumerate(kinds)
-    ]
-    study = run_tasks(tasks, None, workers=2)
-    assert list(study.failures) == [tasks[0].name]
-    assert len(study.results) == 2
+def test_a_worker_that_dies_takes_only_its_own_run(tmp_path, parts):
+    text = 'problems = "random:4:0"\nencodings = ["parts:Stalling", "hobo", "qubo"]\nlevels = 1'
+    study = te.run_study(write(tmp_path, text), tmp_path, workers=2)
+    assert ["worker died" in reason for reason in study.failures.values()] == [True]
+    assert [result.encoding for result in study.results] == ["hobo", "qubo"]
 
 
 def test_a_cluster_survives_a_killed_worker(tmp_path, unbroken):
@@ -164,12 +174,15 @@ def test_a_cluster_survives_a_killed_worker(tmp_path, unbroken):
     try:
         wait_for(lambda: address_file.exists() and address_file.read_text().endswith("}"))
         address = json.loads(address_file.read_text())["address"]
-        study = ["study", write(tmp_path, LONG), "--out", tmp_path, "--scheduler", address]
-        processes.append(subprocess.Popen([sys.executable, "-m", "tsp_encodings", *study]))
-        wait_for(lambda: len(records(tmp_path)) >= 10)
-        processes[1].kill()
-        assert len(records(tmp_path)) < 72
-        assert processes[-1].wait(120) == 0
+        (tmp_path / "gate").touch()
+        with ThreadPoolExecutor(1) as pool:
+            study = pool.submit(te.run_study, tmp_path / "study.toml", tmp_path, scheduler=address)
+            try:
+                wait_for(lambda: study.done() or list(tmp_path.glob("gate.*")))
+                psutil.Process(int(next(tmp_path.glob("gate.*")).suffix[1:])).kill()
+            finally:
+                (tmp_path / "gate").unlink()
+            assert not study.result().failures
     finally:
         for process in processes:
             process.kill()
@@ -210,3 +223,94 @@ def test_faults_of_the_file_are_found_before_any_run(tmp_path, old, new, message
     with pytest.raises(te.TSPError, match=message):
         te.run_study(write(tmp_path, STUDY.replace(old, new)), tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+def lines_of(study):
+    """The labels of the series in each panel of P(feasible), by its title."""
+    panels = te.plots.figure(study).axes[::2]
+    return {ax.get_title(): ax.get_legend_handles_labels()[1][:-1] for ax in panels}
+
+
+@pytest.mark.parametrize(
+    ("sweep", "labels"),
+    [
+        (
+            'encodings = [{name = "hobo", penalty = 50}, {name = "hobo", penalty = 90}]',
+            ["hobo penalty=50.0", "hobo penalty=90.0"],
+        ),
+        (
+            'algorithms = [{name = "qaoa", eta = 1.0}, {name = "qaoa", eta = 2.0}]',
+            ["hobo eta=1.0", "hobo eta=2.0"],
+        ),
+        (
+            'devices = ["default.mixed", {name = "default.mixed", readout_error = 0.1}]',
+            ["hobo", "hobo readout_error=0.1"],
+        ),
+        (
+            'algorithms = ["qaoa", {name = "qaoa", mixer = "grover"}]',
+            ["hobo mixer=x", "hobo mixer=grover"],
+        ),
+    ],
+)
+def test_each_setting_has_its_own_line(tmp_path, sweep, labels):
+    text = f'problems = "random:3:0"\nlevels = 1\nseeds = [0, 1]\nshots = 50\n{sweep}'
+    study = te.run_study(write(tmp_path, text), tmp_path)
+    assert lines_of(study) == {"random:3:0": labels}
+    assert all(label in str(study) for label in labels)
+
+
+def test_default_penalties_pool_over_problems_and_given_ones_stay_apart():
+    problems = [te.load(f"random:3:{seed}") for seed in range(3)]
+    results = [te.qaoa(te.HOBO(each, penalty), 1) for each in problems for penalty in (None, 9)]
+    ax = te.plots.rates(results, Figure().subplots())
+    assert ax.get_legend_handles_labels()[1][:-1] == ["hobo penalty=default", "hobo penalty=9.0"]
+    assert ax.lines[0].get_ydata()[0] == pytest.approx(sum(r.p_feasible for r in results[::2]) / 3)
+
+
+def test_two_files_of_one_name_are_two_instances(tmp_path):
+    for folder, distances in (("a", B), ("b", S)):
+        (tmp_path / folder).mkdir()
+        np.savetxt(tmp_path / folder / "dist.csv", distances, delimiter=",")
+    text = 'problems = ["a/dist.csv", "b/dist.csv"]\nlevels = 1\n' + "".join(
+        f'[[feasibility]]\nproblem = "{f}/dist.csv"\nlevels = 1\nencodings = "hobo"\n' for f in "ab"
+    )
+    te.run_study(write(tmp_path, text), tmp_path)
+    study, names = te.Study.load(tmp_path), ["a/dist.csv", "b/dist.csv"]
+    assert list(lines_of(study)) == names
+    assert [(c.weights, c.runs) for c in study.curves.curves] == [(name, 1) for name in names]
+    assert [row["problem"] for row in csv.DictReader(study.to_csv().splitlines())] == names * 2
+
+
+def test_the_two_alphas_stay_apart(tmp_path):
+    text = """problems = "random:4:0"
+    encodings = [{name = "mixed", alpha = 0.5}, {name = "mixed", alpha = 1.0}]
+    algorithms = {name = "vqe", budget = 100}"""
+    rows = csv.DictReader(te.run_study(write(tmp_path, text), tmp_path).to_csv().splitlines())
+    assert [(r["alpha"], r["cvar_alpha"]) for r in rows] == [("0.5", "0.02"), ("1.0", "0.02")]
+
+
+def test_a_file_names_own_parts_and_an_edit_to_them_shows(tmp_path, parts):
+    text = """problems = "random:4:0"
+    encodings = {name = "parts:Listed", shift = 1}
+    algorithms = {name = "qaoa", mixer = "parts:turn_each", levels = 1}"""
+    (result,) = te.run_study(write(tmp_path, text), tmp_path).results
+    assert result.own == {"encoding": "parts:Listed", "mixer": "parts:turn_each"}
+    for old, new, reused in (
+        ("itertools\n", "itertools  # remark\n", 1),
+        ("2 * beta", "3.0 * beta", 0),
+        ("(0, *rest)", "(0, *rest[::-1])", 0),
+    ):
+        parts.write_text(parts.read_text().replace(old, new))
+        del sys.modules["parts"]
+        with nullcontext() if reused else pytest.warns(UserWarning, match="other code of yours"):
+            assert te.run_study(tmp_path / "study.toml", tmp_path).reused == reused
+
+
+def test_a_new_default_does_not_mix_with_old_runs(tmp_path, monkeypatch):
+    file = write(tmp_path, 'problems = "random:3:0"\nalgorithms = "vqe"\nbudget = 100')
+    te.run_study(file, tmp_path)
+    monkeypatch.setitem(
+        OPTIMIZERS, "natural", replace(OPTIMIZERS["natural"], objective=te.CVaR(0.5))
+    )
+    with pytest.warns(UserWarning, match="1 finished runs .* had other defaults"):
+        assert te.run_study(file, tmp_path).results[0].settings["alpha"] == 0.5

@@ -4,13 +4,19 @@ Every method takes the energies of some outcomes and their probabilities, which 
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from tsp_encodings.errors import TSPError, check_choice, check_real
+from tsp_encodings.own import distinct_name, keywords_of, simple_attributes
 from tsp_encodings.problems.problem import Problem
+from tsp_encodings.problems.scale import road_spread
+
+_SLOPE_POINTS = 64
 
 
 class Objective(ABC):
@@ -30,8 +36,13 @@ class Objective(ABC):
         """The objective once this share of the training is done."""
         return self
 
+    def scaled_to(self, problem: Problem) -> "Objective":
+        """The objective with any default that depends on the unit of length filled in."""
+        return self
+
     def settings(self) -> dict[str, Any]:
-        return {"objective": type(self).__name__.lower(), **vars(self)}
+        """What a result records of it."""
+        return {"objective": type(self).__name__.lower(), **simple_attributes(self)}
 
 
 @dataclass(frozen=True)
@@ -91,7 +102,8 @@ class CVaR(Objective):
 class Gibbs(Objective):
     """−(1/η) ln ⟨exp(−ηE)⟩, which runs from the mean at small η to the minimum at large η.
 
-    `eta` is in units of 1/length. By default it is 10 over the spread of the road lengths.
+    `eta` is in units of 1/length. By default it is 10 over the spread of the road lengths,
+    without any that is so long that it stands for a missing road.
     """
 
     eta: float | None = None
@@ -112,6 +124,9 @@ class Gibbs(Objective):
         """exp(−ηE), shifted so that it can neither overflow nor vanish everywhere."""
         return np.exp(-self._eta * np.maximum(energies - self._lowest(energies, probabilities), 0))
 
+    def scaled_to(self, problem: Problem) -> "Gibbs":
+        return self if self.eta else replace(self, eta=10 / (road_spread(problem) or 10))
+
     @property
     def _eta(self) -> float:
         if self.eta is None:
@@ -123,25 +138,82 @@ class Gibbs(Objective):
         return float(energies[probabilities > 0].min())
 
 
+@dataclass(frozen=True)
+class FunctionObjective(Objective):
+    """A user's `function(energies, probabilities)`, or `function(energies)` of the single shots.
+
+    The slope is a finite difference: what the value gains when some weight moves to one energy.
+    """
+
+    function: Callable[..., Any]
+    shots: int
+
+    def value(self, energies: np.ndarray, probabilities: np.ndarray) -> float:
+        if self._takes_probabilities:
+            value = self.function(energies, probabilities)
+        else:
+            order = np.argsort(energies)
+            ends = np.rint(np.cumsum(probabilities[order]) * self.shots).astype(int)
+            value = self.function(np.repeat(energies[order], np.diff(ends, prepend=0)))
+        if np.ndim(value) or np.asarray(value).dtype.kind not in "iuf" or not np.isfinite(value):
+            raise TSPError(f"The objective gave {value!r:.60}. Make it give one finite number.")
+        return float(value)
+
+    def slope(self, energies: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
+        levels, which = np.unique(energies, return_inverse=True)
+        weights = np.bincount(which, probabilities)
+        more = replace(self, shots=self.shots + max(1, self.shots // 50))  # by whole shots
+        moved = 1e-7 if self._takes_probabilities else 1 - self.shots / more.shots
+        # With many levels: each of the lowest, where training ends, and a sample of the others.
+        tried = np.linspace(0, len(levels) - 1, _SLOPE_POINTS).astype(int)
+        tried = np.union1d(tried, np.arange(min(_SLOPE_POINTS, len(levels))))
+        before, changes = self.value(levels, weights), []
+        for level in tried:
+            shifted = (1 - moved) * weights
+            shifted[level] += moved
+            changes.append((more.value(levels, shifted) - before) / moved)
+        return np.interp(energies, levels[tried], changes)
+
+    def preference(self, energies: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
+        """A quantile has no slope while it sits on one energy, and then favours all below it."""
+        favoured = super().preference(energies, probabilities)
+        return (
+            favoured if favoured.any() else 1.0 * (energies <= self.value(energies, probabilities))
+        )
+
+    def settings(self) -> dict[str, Any]:
+        return {"objective": distinct_name(self.function, OBJECTIVES)}
+
+    @cached_property
+    def _takes_probabilities(self) -> bool:
+        parameters = keywords_of(self.function).values()
+        positional = (
+            p for p in parameters if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)
+        )
+        return sum(p.default is p.empty for p in positional) > 1
+
+
 OBJECTIVES: dict[str, type[Objective]] = {"mean": Mean, "cvar": CVaR, "gibbs": Gibbs}
 
 
-def make_objective(objective: str | Objective, problem: Problem) -> Objective:
-    """The objective of that name, or the one given, with its scale filled in."""
-    if not isinstance(objective, Objective):
-        objective = OBJECTIVES[check_choice("objective", objective, OBJECTIVES)]()
-    if isinstance(objective, Gibbs) and objective.eta is None:
-        roads = problem.distances[~np.eye(problem.n_cities, dtype=bool)]
-        spread = np.ptp(roads[np.isfinite(roads)]) if np.isfinite(roads).any() else 0
-        objective = replace(objective, eta=10 / float(spread or problem.longest_road or 10))
-    return objective
+def make_objective(objective: Any, problem: Problem, shots: int) -> Objective:
+    """The objective of that name, the one given, or a function's, for circuits of `shots` shots."""
+    if isinstance(objective, type) and issubclass(objective, Objective):
+        objective = objective()
+    if isinstance(objective, Objective):
+        return objective.scaled_to(problem)
+    if callable(objective):
+        return FunctionObjective(objective, shots)
+    return OBJECTIVES[check_choice("objective", objective, OBJECTIVES)]().scaled_to(problem)
 
 
-def objective_from_options(name: str | None, **options: Any) -> Objective | str | None:
+def objective_from_options(name: Any, **options: Any) -> Any:
     """The objective that flags or a study file describe. An option alone implies its objective."""
     given = {key: value for key, value in options.items() if value is not None}
     if not given:
         return name
+    if not isinstance(name, str | None):
+        raise TSPError(f"{min(given)} does not apply to an objective that is an object. Drop it.")
     name = name or ("gibbs" if "eta" in given else "cvar")
     kind = OBJECTIVES[check_choice("objective", name, OBJECTIVES)]
     for key in given.keys() - getattr(kind, "__dataclass_fields__", {}).keys():

@@ -1,34 +1,63 @@
-"""The encoding and the trained circuit of a result, built again."""
+"""Building the parts of a result again from its settings. Only our own can be, by their names."""
+
+import warnings
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tsp_encodings.algorithms.result import Result
-from tsp_encodings.circuits.ansatz import ANSATZE
-from tsp_encodings.circuits.chain import ChainAnsatz
 from tsp_encodings.circuits.gates import Gate
-from tsp_encodings.circuits.mixers import make_mixer, qaoa_gates
 from tsp_encodings.encodings.base import Encoding
-from tsp_encodings.encodings.catalogue import make_encoding
-from tsp_encodings.encodings.tightening import tightened
+from tsp_encodings.encodings.catalogue import ENCODINGS, encoding_class, make_encoding, takes_option
 from tsp_encodings.errors import TSPError
+from tsp_encodings.problems.scale import without_far_roads
+
+if TYPE_CHECKING:
+    from tsp_encodings.algorithms.result import Result
 
 
-def encoding_of(result: Result) -> Encoding:
-    return make_encoding(result.encoding, result.problem, **result.encoding_options)
-
-
-def trained_gates(result: Result, ancillas: bool = False) -> list[Gate]:
-    settings, params = result.settings, np.array(result.parameters)
-    if result.algorithm == "qaoa":
-        options = result.encoding_options | {"penalty": settings["circuit_penalty"]}
-        encoding = make_encoding(result.encoding, result.problem, **options)
-        encoding = tightened(encoding, 1) if settings["tighten"] else encoding
-        return qaoa_gates(make_mixer(settings["mixer"], encoding), params[0], params[1], ancillas)
-    if ancillas:
-        raise TSPError("Only a QAOA circuit has a form with ancillas. Drop --ancillas.")
-    if settings["ansatz"] not in ANSATZE:
+def encoding_of(result: "Result", own: Any = None) -> Encoding:
+    """`own` is the user's class, which a result of theirs names but never imports."""
+    if own is None and ("encoding" in result.own or result.encoding not in ENCODINGS):
         raise TSPError(
-            f"The result does not hold the code of your ansatz {settings['ansatz']!r}. "
-            "Apply it to result.parameters and use qml.to_openqasm."
+            f"This result ran on your own encoding {result.own.get('encoding', result.encoding)}, "
+            "whose code it does not hold. Name the class: --encoding module:Class, or encoding=."
         )
-    return ChainAnsatz(result.n_qubits, settings["layers"]).gates(params)
+    kind = ENCODINGS[result.encoding] if own is None else encoding_class(own)
+    options = {k: v for k, v in result.encoding_options.items() if takes_option(kind, k)}
+    with warnings.catch_warnings(action="ignore"):  # the run has already given them
+        encoding = make_encoding(kind, result.problem, **options)
+        encoding.penalty = result.encoding_options["penalty"]
+    if encoding.n_qubits != result.n_qubits:
+        raise TSPError(
+            f"{kind.name} has not the result's {result.n_qubits} qubits. Give its class."
+        )
+    return encoding
+
+
+def rebuilt_gates(result: "Result", ancillas: bool = False, own: Any = None) -> list[Gate]:
+    """The trained circuit; with `ancillas`, in the paper's form of the cost layer."""
+    from tsp_encodings.algorithms.qaoa.mixers import make_mixer
+    from tsp_encodings.circuits.ansatze import ANSATZE
+
+    settings, params = result.settings, np.array(result.parameters)
+    if result.algorithm != "qaoa":
+        if ancillas:
+            raise TSPError("Only a QAOA circuit has a form with ancillas. Drop --ancillas.")
+        if settings["ansatz"] not in ANSATZE or params.shape != (
+            settings["layers"] + 1,
+            result.n_qubits,
+        ):
+            raise TSPError(
+                f"This result is of format 1, which did not keep your ansatz {settings['ansatz']!r}"
+                ". Apply it to result.parameters and use qml.to_openqasm."
+            )
+        return ANSATZE[settings["ansatz"]](result.n_qubits, settings["layers"]).gates(params)
+    if result.own.keys() & {"mixer", "initial_state"}:
+        raise TSPError("The result holds your mixer's circuit only as it ran. Drop --ancillas.")
+    encoding = encoding_of(result, own)
+    problem = encoding.problem
+    if settings["tighten"]:
+        usual = problem if result.format_version < 2 else without_far_roads(problem)
+        problem = encoding.rebuilt_with(usual, None).tightened_problem()
+    circuit = encoding.rebuilt_with(problem, settings["circuit_penalty"])
+    return make_mixer(settings["mixer"], circuit).gates(params, ancillas)

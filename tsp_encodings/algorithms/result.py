@@ -1,14 +1,21 @@
 """What a run found."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
 from tsp_encodings import storage
+from tsp_encodings.algorithms import replay
+from tsp_encodings.algorithms.report import result_report
+from tsp_encodings.circuits.gates import Gate, gates_from_record, operations
+from tsp_encodings.circuits.qasm import to_qasm
 from tsp_encodings.problems.problem import Problem, Tour, problem_from_record, problem_record
+from tsp_encodings.tables import Report, Reporting
+
+_SINCE_FORMAT_2 = ("stopped", "own", "gates")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Result(storage.Saveable):
+class Result(storage.Saveable, Reporting):
     """The outcome of `vqe` or `qaoa`. The attributes are the keys of its JSON.
 
     Attributes:
@@ -24,9 +31,12 @@ class Result(storage.Saveable):
         history: columns of equal length, with a row for each step (VQE) or level (QAOA).
         final_lengths: each `length` among the valid tours in `counts`, and its `count`.
         interrupted: Ctrl-C ended the run; VQE's `counts` are then its best training shots.
+        stopped: the callback ended the training.
+        own: the module:name of each of your own objects that ran. None is ever imported.
+        gates: the circuit of `counts`, as [name, wires] or [name, wires, angle].
     """
 
-    _kind = "result"
+    KIND = "result"
 
     algorithm: str
     encoding: str
@@ -53,6 +63,9 @@ class Result(storage.Saveable):
     final_lengths: dict[str, list[Any]]
     versions: dict[str, str]
     format_version: int = storage.FORMAT_VERSION
+    stopped: bool = False
+    own: dict[str, str] = field(default_factory=dict)
+    gates: list[list[Any]] | None = None
 
     @property
     def gap(self) -> float | None:
@@ -61,12 +74,34 @@ class Result(storage.Saveable):
             return 0.0 if self.length == self.optimum == 0 else None
         return max(0.0, self.length / self.optimum - 1)
 
-    def _content(self) -> dict[str, Any]:
-        return vars(self) | {"problem": problem_record(self.problem)}
+    def circuit(self) -> list[Any]:
+        """Queue the circuit that ran, and return its operations.
+
+        Wires 0 to `n_qubits` − 1 are the encoding's bits, and any others are ancillas.
+        """
+        return operations(self.gate_list())
+
+    def qasm(self) -> str:
+        """The circuit that ran as OpenQASM 2, with bit i of the encoding measured into c[i]."""
+        return to_qasm(self.gate_list(), self.n_qubits)
+
+    def gate_list(self) -> list[Gate]:
+        """Format 1 did not hold the gates, which are then built again from the settings."""
+        return replay.rebuilt_gates(self) if self.gates is None else gates_from_record(self.gates)
+
+    def report(self) -> Report:
+        return result_report(self)
+
+    def content(self) -> dict[str, Any]:
+        later = _SINCE_FORMAT_2 if self.format_version < 2 else ()
+        held = {key: value for key, value in vars(self).items() if key not in later}
+        return held | {"problem": problem_record(self.problem)}
 
     @classmethod
-    def _from_content(cls, content: dict[str, Any]) -> Self:
-        values = {field.name: content[field.name] for field in fields(cls)}
+    def from_content(cls, content: dict[str, Any]) -> Self:
+        later = _SINCE_FORMAT_2 if content["format_version"] < 2 else ()
+        values = {each.name: content[each.name] for each in fields(cls) if each.name not in later}
+        gates_from_record(values.get("gates") or ())
         values["problem"] = problem_from_record(values["problem"])
         values["tour"] = values["tour"] and tuple(values["tour"])
         return cls(**values)
@@ -77,7 +112,8 @@ class Result(storage.Saveable):
     def __repr__(self) -> str:
         found = "no valid tour" if self.length is None else f"length={self.length:.6g}"
         optimal = "" if self.p_optimal is None else f", p_optimal={self.p_optimal:.3f}"
+        cut_short = ", interrupted" * self.interrupted + ", stopped" * self.stopped
         return (
             f"Result({self.algorithm}, {self.encoding}, {found}, "
-            f"p_feasible={self.p_feasible:.3f}{optimal})"
+            f"p_feasible={self.p_feasible:.3f}{optimal}{cut_short})"
         )

@@ -1,6 +1,7 @@
-"""Refusing a simulation that cannot fit, before it starts."""
+"""What this machine holds, and refusing a simulation that cannot fit before it starts."""
 
 import math
+import os
 from contextlib import suppress
 from pathlib import Path
 
@@ -28,10 +29,26 @@ def qubits_in_memory(bytes_per_amplitude: int) -> int:
     return max(0, int(math.log2(available_bytes() / bytes_per_amplitude)))
 
 
-def check_fits(encoding: Encoding, limit: float, holder: str, for_qaoa: bool = False) -> None:
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def default_threads() -> int:
+    wanted = os.environ.get("OMP_NUM_THREADS", "")
+    return int(wanted) if wanted.isdecimal() and int(wanted) else usable_cores()
+
+
+def check_fits(
+    encoding: Encoding, limit: float, holder: str, for_qaoa: bool = False, ancillas: int = 0
+) -> None:
     """Raise if the encoding has more than `limit` qubits, and name those that would fit."""
-    if encoding.n_qubits <= limit:
+    if encoding.n_qubits + ancillas <= limit:
         return
+    if encoding.n_qubits <= limit:
+        raise TooLargeError(
+            f"The circuit needs {encoding.n_qubits} qubits and {ancillas} ancillas, but {holder} "
+            f"holds {limit}. Use fewer ancillas, and number them from {encoding.n_qubits} on."
+        )
     fitting = [
         f"{other.name} ({other.n_qubits} qubits)"
         for other in every_encoding(encoding.problem, encoding.fix_first)

@@ -16,14 +16,13 @@ from tsp_encodings import storage
 from tsp_encodings.backends.adapters.registry import adapter_for
 from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.counts import Counts
-from tsp_encodings.backends.journal import Journal
+from tsp_encodings.backends.journal import Job, Journal
 from tsp_encodings.backends.memory import check_fits
-from tsp_encodings.backends.simulator import QAOASimulator
+from tsp_encodings.backends.state import State
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import RunFailedError, TSPError
 
-MAX_SHOTS = 10**8  # of one run
 CLOUD_JOURNAL = "tsp-encodings-journal"
 
 
@@ -63,12 +62,13 @@ class Bill(NamedTuple):
 class Sampler:
     """Samples circuits on an encoding's qubits, and counts the shots that it asks for."""
 
-    def __init__(self, device: Any, encoding: Encoding, rng: np.random.Generator) -> None:
+    def __init__(
+        self, device: Any, encoding: Encoding, rng: np.random.Generator, ancillas: int = 0
+    ) -> None:
         self.backend = Backend.of(device)
-        self.adapter = adapter = adapter_for(self.backend, encoding.n_qubits)
+        self.adapter = adapter = adapter_for(self.backend, encoding.n_qubits, ancillas)
         self.shots_used = 0
         self._rng, self._replayed = rng, False
-        self._identity = [str(self.backend), encoding.name, encoding.recorded_options()]
         adapter.check_installed()
         if adapter.cloud and not self.backend.yes:
             raise TSPError(
@@ -76,11 +76,13 @@ class Sampler:
                 "or device=Backend(..., yes=True)."
             )
         folder = self.backend.journal or (CLOUD_JOURNAL if adapter.cloud else None)
-        self._journal = None if folder is None else Journal(Path(folder))
-        if self._journal:
-            storage.check_writable(self._journal.folder)
+        self.journal = (
+            None if folder is None else Journal(Path(folder), str(self.backend), encoding)
+        )
+        if self.journal:
+            storage.check_writable(self.journal.folder)
         with self.failures("could not be opened", "Check its options and your account."):
-            check_fits(encoding, *adapter.capacity())
+            check_fits(encoding, *adapter.capacity(), ancillas=ancillas)
             adapter.check_wires()
             self._max_shots = min(adapter.max_shots(), adapter.shot_limit or sys.maxsize)
 
@@ -95,12 +97,12 @@ class Sampler:
             found += [reduce(add, parts) for parts in zip(*jobs, strict=True)]
         return found
 
-    def draw(self, simulator: QAOASimulator, angles: np.ndarray, shots: int) -> Counts:
+    def draw(self, state: State, angles: np.ndarray, shots: int) -> Counts:
         """Shots from a simulated state, for a circuit too wide for any local device."""
-        probabilities = simulator._distribution(*angles)
+        probabilities = state.distribution(angles)
         tally = self._rng.multinomial(shots, probabilities / probabilities.sum())
         self.shots_used += shots
-        return Counts.from_rows(simulator._bits(np.flatnonzero(tally)), tally[tally > 0])
+        return Counts.from_rows(state.bits(np.flatnonzero(tally)), tally[tally > 0])
 
     @contextmanager
     def failures(self, what: str, mend: str) -> Iterator[None]:
@@ -117,23 +119,20 @@ class Sampler:
         # Neighbouring seeds give Aer nearly the same shots, so each job draws its own afresh.
         seed = int(self._rng.integers(1, 2**31))
         key, results = "", None
-        if self._journal:
-            rounded = [
-                [(*g[:2], g.angle and f"{g.angle:.9f}") for g in gates] for gates in circuits
-            ]
-            key = storage.digest([self._identity, rounded, shots, seed])
-            if results := self._journal.read(key):
-                self._announce_replay(self._journal.folder)
+        if self.journal:
+            key = self.journal.name(Job(circuits, shots, seed))
+            if results := self.journal.read(key):
+                self._announce_replay(self.journal.folder)
         results = results or [None] * len(circuits)
         mend = "Check the device and run again"
-        mend += f"; finished jobs are kept in {self._journal.folder}." if self._journal else "."
+        mend += f"; finished jobs are kept in {self.journal.folder}." if self.journal else "."
         if missing := [i for i, counts in enumerate(results) if counts is None]:
             with self.failures("failed", mend):
                 fresh = self.adapter.run([circuits[i] for i in missing], shots, seed)
                 for i, counts in zip(missing, fresh, strict=True):
                     results[i] = counts
-            if self._journal and any(fresh):
-                self._journal.write(key, results)
+            if self.journal and any(fresh):
+                self.journal.write(key, results)
         self.shots_used += shots * len(circuits)
         if not all(results):
             raise RunFailedError(f"{self.backend} failed: a job came back with no shots. {mend}")

@@ -2,19 +2,24 @@
 
 import numpy as np
 
-from tsp_encodings.circuits.mixers import RegisterMixer, XYMixer
+from tsp_encodings.backends.state import State
+from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.jit import kernel
 
 BYTES_PER_STATE = 128
 
 
-class Subspace:
-    """Position Σ cᵢ · m^(m−1−i) holds the amplitude of free city cᵢ at each time i."""
+class Subspace(State):
+    """Position Σ cᵢ · m^(m−1−i) holds the amplitude of free city cᵢ at each time i.
 
-    def __init__(self, mixer: RegisterMixer) -> None:
-        encoding = self._encoding = mixer.encoding
-        self._m = m = encoding.n_free
-        ring = mixer.ring if isinstance(mixer, XYMixer) else []
+    The mixer hops along the edges of `ring` or, if there are none, is Grover's.
+    """
+
+    whole = False
+
+    def __init__(self, encoding: Encoding, codes: np.ndarray, ring: list[tuple[int, int]]) -> None:
+        self._codes = codes
+        self._m = m = len(codes)
         self._ring = np.array(ring, dtype=np.int64).reshape(-1, 2)
         chunks = np.array_split(np.arange(m**m), 1 + m**m // 2**16)
         self.energies = np.concatenate([encoding.energy(self.bits(chunk)) for chunk in chunks])
@@ -23,7 +28,7 @@ class Subspace:
 
     def bits(self, positions: np.ndarray) -> np.ndarray:
         cities = np.stack(np.unravel_index(positions, (self._m,) * self._m), axis=1)
-        return self._encoding.register_codes[cities].reshape(len(positions), -1)
+        return self._codes[cities].reshape(len(positions), -1)
 
     def evolve(self, angles: np.ndarray) -> None:
         self._ket[:] = len(self._ket) ** -0.5
@@ -31,9 +36,6 @@ class Subspace:
 
     def probabilities(self) -> np.ndarray:
         return self._ket.real**2 + self._ket.imag**2
-
-    def mean(self) -> float:
-        return float((self.probabilities() * self.energies).sum())
 
     def gradient(self, angles: np.ndarray, weights: np.ndarray) -> np.ndarray:
         return _undo(self._ket, weights * self._ket, *self._system, *angles)

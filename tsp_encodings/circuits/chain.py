@@ -5,15 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from tsp_encodings.circuits.ansatz import Ansatz
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.errors import TSPError
 from tsp_encodings.jit import kernel
 
 MAX_SCORED_LAYERS = 6  # the work grows as 4^layers
+MAX_SCORED_ANGLES = 4000  # the Fisher matrix has their square, and a step takes their cube
 
 
 @dataclass(frozen=True)
-class ChainAnsatz:
+class ChainAnsatz(Ansatz):
     """RY on every qubit, then `layers` times: CZ between neighbours, and RY again.
 
     The parameters have shape (layers + 1, n_qubits). With no layers it is a product state.
@@ -22,9 +24,13 @@ class ChainAnsatz:
     n_qubits: int
     layers: int
 
+    def settings(self) -> dict[str, Any]:
+        return {"ansatz": "entangling" if self.layers else "product", "layers": self.layers}
+
     @property
-    def name(self) -> str:
-        return "entangling" if self.layers else "product"
+    def scorable(self) -> bool:
+        angles = (self.layers + 1) * self.n_qubits
+        return self.layers <= MAX_SCORED_LAYERS and angles <= MAX_SCORED_ANGLES
 
     def gates(self, params: Any) -> list[Gate]:
         n = self.n_qubits

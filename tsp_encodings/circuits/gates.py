@@ -3,7 +3,12 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-GATE_SET = ("PauliX", "Hadamard", "RX", "RY", "RZ", "CNOT", "CZ")
+# name -> how many wires and angles it has
+GATE_SET = {
+    **dict.fromkeys(("PauliX", "Hadamard"), (1, 0)),
+    **dict.fromkeys(("RX", "RY", "RZ"), (1, 1)),
+    **dict.fromkeys(("CNOT", "CZ"), (2, 0)),
+}
 
 
 class Gate(NamedTuple):
@@ -43,3 +48,27 @@ def depth(gates: Iterable[Gate]) -> int:
 
 def two_qubit_count(gates: Iterable[Gate]) -> int:
     return sum(len(gate.wires) == 2 for gate in gates)
+
+
+def wire_count(gates: Iterable[Gate], n_qubits: int) -> int:
+    """The encoding's qubits and the ancillas after them."""
+    return max([n_qubits, *(1 + max(gate.wires) for gate in gates)])
+
+
+def gates_record(gates: Iterable[Gate]) -> list[list[Any]]:
+    """Each gate as [name, wires] or [name, wires, angle]."""
+    return [
+        [name, list(wires), *(() if angle is None else (float(angle),))]
+        for name, wires, angle in gates
+    ]
+
+
+def gates_from_record(record: Iterable[Any]) -> list[Gate]:
+    """The inverse of `gates_record`. Nothing but our own gates gets through."""
+    gates = []
+    for name, wires, *angle in record:
+        shape = (len(set(wires)), len(angle))
+        if GATE_SET.get(name) != shape or not all(type(w) is int and w >= 0 for w in wires):
+            raise ValueError(f"{name!r} on wires {wires} is no gate")
+        gates.append(Gate(name, tuple(wires), *map(float, angle)))
+    return gates

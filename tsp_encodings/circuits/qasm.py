@@ -1,13 +1,13 @@
 """OpenQASM 2. PennyLane's writer renumbers idle wires, and ours has only seven gates to name."""
 
-from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.gates import Gate, wire_count
 
 _NAMES = {"PauliX": "x", "Hadamard": "h", "CNOT": "cx"}
 
 
 def to_qasm(gates: list[Gate], n_qubits: int) -> str:
     """The circuit, with wire i as q[i] and measured into c[i]. Ancillas are not measured."""
-    wires = max([n_qubits, *(1 + max(gate.wires) for gate in gates)])
+    wires = wire_count(gates, n_qubits)
     lines = ["OPENQASM 2.0;", 'include "qelib1.inc";', f"qreg q[{wires}];", f"creg c[{n_qubits}];"]
     for name, on, angle in gates:
         argument = "" if angle is None else f"({float(angle):.16e})"

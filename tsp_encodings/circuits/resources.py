@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 from tsp_encodings.circuits.cost import cost_gates
-from tsp_encodings.circuits.gates import depth, two_qubit_count
-from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.circuits.gates import depth, two_qubit_count, wire_count
+from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.errors import TSPError, check_real
 
 MAX_EXACT_RANGE_QUBITS = 22
@@ -56,6 +56,7 @@ def resources(
         confidence: the probability of being that near.
         ancillas: count the paper's construction instead of ours.
     """
+    check_encoding(encoding)
     default_error = encoding.problem.longest_road / 10 or 0.1
     error = check_real("error", default_error if error is None else error, above=True)
     if check_real("confidence", confidence, 0, 1, above=True) == 1:
@@ -65,7 +66,7 @@ def resources(
     low, high = encoding.energy_bounds()
     if encoding.has_hamiltonian():
         ising, gates = encoding.ising_terms(), cost_gates(encoding, 1.0, ancillas)
-        wires = max([wires, *(1 + max(gate.wires) for gate in gates)])
+        wires = wire_count(gates, wires)
         terms, cnots, layers = len(ising.terms), two_qubit_count(gates), depth(gates)
         volume = layers * wires
         if exact := encoding.n_qubits <= MAX_EXACT_RANGE_QUBITS:

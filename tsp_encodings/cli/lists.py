@@ -7,7 +7,10 @@ from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.errors import TSPError
 
 # flag -> what a further value after a space looks like
-_LIST_FLAGS = {"--cities": r"[\d,.-]*\d", "--encodings": f"({'|'.join(ENCODINGS)}|,)+"}
+_LIST_FLAGS = {
+    "--cities": r"[\d,.-]*\d",
+    "--encodings": rf"({'|'.join(ENCODINGS)}|[\w./]+:[A-Za-z_][\w.]*\b(?!:)|,)+",
+}
 
 
 def join_spaced_values(args: list[str]) -> list[str]:

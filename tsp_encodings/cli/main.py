@@ -8,7 +8,17 @@ from typing import Annotated, Any
 import typer
 
 from tsp_encodings import __version__
-from tsp_encodings.cli import circuits, compare, examine, many, solve
+from tsp_encodings.cli import (
+    compare,
+    export,
+    feasibility,
+    inspect,
+    plot,
+    qaoa,
+    resources,
+    study,
+    vqe,
+)
 from tsp_encodings.cli.lists import join_spaced_values
 from tsp_encodings.cli.printing import remark
 from tsp_encodings.errors import RunFailedError, TSPError
@@ -21,15 +31,15 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for command in (
-    solve.vqe,
-    solve.qaoa,
+    vqe.vqe,
+    qaoa.qaoa,
     compare.compare,
-    many.feasibility,
-    circuits.resources,
-    circuits.export,
-    examine.inspect,
-    many.plot,
-    many.study,
+    feasibility.feasibility,
+    resources.resources,
+    export.export,
+    inspect.inspect,
+    plot.plot,
+    study.study,
 ):
     app.command()(command)
 

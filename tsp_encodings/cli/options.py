@@ -5,10 +5,12 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from tsp_encodings.algorithms.settings import PARTS
 from tsp_encodings.cli.printing import remark, say
 from tsp_encodings.encodings.base import Encoding
-from tsp_encodings.encodings.catalogue import ENCODINGS, encoding_class, make_encoding, takes_option
+from tsp_encodings.encodings.catalogue import ENCODINGS, make_encoding
 from tsp_encodings.errors import TSPError
+from tsp_encodings.own import imported
 from tsp_encodings.problems import metrics
 from tsp_encodings.problems.loading import EXAMPLES, FORMATS, load
 from tsp_encodings.problems.problem import Problem
@@ -21,24 +23,33 @@ Metric = Annotated[str | None, Option(help=f"For coordinates: {', '.join(metrics
 Decimal = Annotated[str | None, Option(help="The file's decimal mark: point or comma.")]
 Charset = Annotated[str | None, Option(help="The file's text encoding, such as cp1250.")]
 
-EncodingName = Annotated[str, Option(help=f"One of {', '.join(ENCODINGS)}.")]
-EncodingNames = Annotated[list[str] | None, Option(help="Names, with commas between.")]
+EncodingName = Annotated[str, Option(help=f"One of {', '.join(ENCODINGS)}; or module:Class.")]
+EncodingNames = Annotated[
+    list[str] | None, Option(help="Names or module:Class, with commas between.")
+]
 Penalty = Annotated[str | None, Option(help="A number, or A1,A2. Safe by default.")]
 FixFirst = Annotated[bool, Option(help="Keep the first city at time 0, which saves its qubits.")]
 Bits = Annotated[int | None, Option(help="K, the bits in a bunch of the mixed encoding.")]
 Alpha = Annotated[float | None, Option(help="The paper's α, which sets K of the mixed encoding.")]
 Wrap = Annotated[bool | None, Option("--wrap", help="Wrap the unused ranks of factoradic.")]
 
-ObjectiveName = Annotated[str | None, Option(help="mean, cvar or gibbs.")]
+ObjectiveName = Annotated[str | None, Option(help="mean, cvar, gibbs or module:function.")]
 CvarAlpha = Annotated[str | None, Option(help="CVaR's share of the shots, or START,END.")]
 Eta = Annotated[float | None, Option(help="η of the Gibbs objective, in 1/length.")]
 
-Mixer = Annotated[str, Option(help="x, or one that keeps registers valid: xy or grover.")]
+Mixer = Annotated[
+    str, Option(help="x; xy or grover, which keep registers valid; or module:function.")
+]
 
 Device = Annotated[str | None, Option(help="A PennyLane device's name.")]
 DeviceOptions = Annotated[list[str] | None, Option(help="KEY=VALUE for the device; repeatable.")]
 DryRun = Annotated[bool, Option("--dry-run", help="Count circuits, jobs and shots; send nothing.")]
 Yes = Annotated[bool, Option("--yes", help="Don't ask before using a cloud device.")]
+Workers = Annotated[int | None, Option(help="Local processes; one for each core by default.")]
+XAxis = Annotated[str, Option(help="For feasibility curves: levels, or gates for two-qubit gates.")]
+Ancillas = Annotated[
+    bool, Option("--ancillas", help="Use the paper's construction, with ancillas.")
+]
 Seed = Annotated[int, Option(help="The same seed gives the same result.")]
 Out = Annotated[Path | None, Option(help="A folder, or a .json file, to save in.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
@@ -60,29 +71,21 @@ def announce(problem: Problem, as_json: bool) -> None:
 def build_encoding(
     name: str, problem: Problem, penalty: str | None, fix_first: bool, **options: Any
 ) -> Encoding:
-    values = numbers("--penalty", penalty)
-    weight = None if not values else values[0] if len(values) == 1 else tuple(values)
-    return make_encoding(name, problem, weight, fix_first, **given(**options))
+    return make_encoding(
+        name, problem, penalties("--penalty", penalty), fix_first, **given(**options)
+    )
 
 
-def encoding_specs(names: list[str], **options: Any) -> list[dict[str, Any]]:
-    """Each encoding with those of the given options that it takes. None may go unused."""
-    options = given(**options | {"fix_first": None if options.get("fix_first", True) else False})
-    specs = [
-        {"name": name}
-        | {key: options[key] for key in options if takes_option(encoding_class(name), key)}
-        for name in names
-    ]
-    for key in options.keys() - {key for spec in specs for key in spec}:
-        raise TSPError(f"None of the encodings takes --{key}. Add one that does, or leave it out.")
-    return specs
+def algorithm_options(cvar_alpha: str | None, **flags: Any) -> dict[str, Any]:
+    """The flags that were set, as `Settings.from_options` takes them."""
+    shares = numbers("--cvar-alpha", cvar_alpha)
+    flags["cvar_alpha"] = shares[0] if len(shares) == 1 else shares or None
+    return imported(given(**flags), PARTS, Path())
 
 
-def build_objective(name: str | None, cvar_alpha: str | None, eta: float | None) -> Any:
-    from tsp_encodings.algorithms.objectives import objective_from_options
-
-    shares = dict(zip(("alpha", "final_alpha"), numbers("--cvar-alpha", cvar_alpha), strict=False))
-    return objective_from_options(name, eta=eta, **shares)
+def penalties(flag: str, text: str | None) -> Any:
+    values = numbers(flag, text)
+    return None if not values else values[0] if len(values) == 1 else tuple(values)
 
 
 def numbers(flag: str, text: str | None) -> list[float]:
@@ -98,3 +101,9 @@ def numbers(flag: str, text: str | None) -> list[float]:
 def given(**options: Any) -> dict[str, Any]:
     """The options that the user set."""
     return {key: value for key, value in options.items() if value is not None}
+
+
+def worker_count(flag: int | None) -> int:
+    from tsp_encodings.backends.memory import usable_cores
+
+    return usable_cores() if flag is None else flag

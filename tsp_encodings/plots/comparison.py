@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from tsp_encodings.errors import check_choice
 from tsp_encodings.plots.style import GREY, RATES, literal, look, panels, prepared
-from tsp_encodings.studies.comparison import Comparison, Row
+from tsp_encodings.studies.comparison.outcome import Comparison, Row
 
 # The rates drawn beside each raw one: their marker, and their shift along the axis.
 _BESIDE = {"noiseless": ("o", -0.22), "mitigated": ("+", 0.22)}
@@ -29,7 +29,7 @@ def comparison(result: Comparison, ax: Axes | None = None, *, rate: str = "p_fea
 
 def comparison_figure(result: Comparison) -> Figure:
     option, first = _swept_option(result), result.rows[0]
-    places = result._by_device()
+    places = result.by_device()
     where = (
         first.where if len(places) == 1 else first.device if option else f"{len(places)} devices"
     )
@@ -129,7 +129,7 @@ def _draw_gates(result: Comparison, ax: Axes) -> None:
 
 
 def _name_rows(result: Comparison, ax: Axes) -> None:
-    several = len(result._by_device()) > 1
+    several = len(result.by_device()) > 1
     names = [
         f"{literal(row.label)}\n{row.algorithm.upper()}\n{row.n_qubits} qubits"
         + f"\n{literal(row.where)}" * several

@@ -10,7 +10,7 @@ from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from tsp_encodings.errors import check_choice
 from tsp_encodings.plots.style import GREY, LINES, RATES, literal, look, panels, prepared, variant
-from tsp_encodings.studies.curves import Curve, Curves
+from tsp_encodings.studies.feasibility.outcome import Curve, Curves
 
 X_AXES = {"levels": "QAOA levels", "gates": "two-qubit gates"}
 

@@ -14,26 +14,30 @@ from tsp_encodings.plots.study import study_figure
 from tsp_encodings.plots.style import panels
 from tsp_encodings.plots.tradeoff import tradeoff
 from tsp_encodings.storage import read_document
-from tsp_encodings.studies.comparison import Comparison
-from tsp_encodings.studies.curves import Curves
-from tsp_encodings.studies.outcome import Study
+from tsp_encodings.studies.comparison.outcome import Comparison
+from tsp_encodings.studies.feasibility.outcome import Curves
+from tsp_encodings.studies.sweep.outcome import Study
 
 
-def figure(outcome: Result | Curves | Comparison) -> Figure:
-    """The figure of several panels that the command saves for this outcome."""
+def figure(outcome: Result | Curves | Comparison | Study) -> Figure:
+    """The figure of several panels that the command saves; of a study's figures, the first."""
+    if isinstance(outcome, Study):
+        for first in draw_study(outcome).values():
+            return first
+        raise TSPError("The study has no finished run. Run it first.")
     return draw(outcome.to_dict())
 
 
 def draw(document: dict[str, Any], x_axis: str = "levels") -> Figure:
     kind = document.get("kind")
     if kind == "curves":
-        return curves_figure(Curves._from_dict(document), x_axis)
+        return curves_figure(Curves.from_dict(document), x_axis)
     if x_axis != "levels":
         raise TSPError("Only feasibility curves have a choice of x-axis. Drop --x-axis.")
     if kind == "result":
-        return result_figure(Result._from_dict(document))
+        return result_figure(Result.from_dict(document))
     if kind == "comparison":
-        return comparison_figure(Comparison._from_dict(document))
+        return comparison_figure(Comparison.from_dict(document))
     if kind == "run":
         return draw(document["outcome"])
     if kind == "resources":

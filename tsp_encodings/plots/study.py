@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from tsp_encodings.algorithms.result import Result
 from tsp_encodings.errors import check_choice
 from tsp_encodings.plots.style import GREY, LINES, RATES, literal, look, panels, prepared
+from tsp_encodings.studies.variants import problem_labels, variant_labels
 
 _MAX_PROBLEMS = 6  # with more, one row of panels pools them
 
@@ -20,11 +21,11 @@ def rates(results: Sequence[Result], ax: Axes | None = None, *, rate: str = "p_f
     ax, results = prepared(ax), [r for r in results if getattr(r, rate) is not None]
     levels = sorted({r.settings["levels"] for r in results if r.algorithm == "qaoa"})
     series: dict[tuple[str, str], dict[int, list[Result]]] = defaultdict(lambda: defaultdict(list))
-    for result in results:
+    for result, variant in zip(results, variant_labels(results), strict=True):
         place = (
             levels.index(result.settings["levels"]) if result.algorithm == "qaoa" else len(levels)
         )
-        series[result.encoding, _variant(result, results)][place].append(result)
+        series[result.encoding, variant][place].append(result)
     for number, ((encoding, variant), groups) in enumerate(series.items()):
         style = look(encoding)
         line = LINES[
@@ -50,33 +51,14 @@ def rates(results: Sequence[Result], ax: Axes | None = None, *, rate: str = "p_f
 
 
 def study_figure(results: Sequence[Result]) -> Figure:
-    names = dict.fromkeys(result.problem.name for result in results)
-    groups = {name: [r for r in results if r.problem.name == name] for name in names}
+    groups: dict[str, list[Result]] = defaultdict(list)
+    for result, name in zip(results, problem_labels(results), strict=True):
+        groups[name].append(result)
+    over = "seeds"
     if len(groups) > _MAX_PROBLEMS:
-        groups = {f"{len(groups)} problems": list(results)}
-    figure, axes = panels(len(groups), 2, f"{len(results)} runs: mean and range over seeds")
+        groups, over = {f"{len(groups)} problems": list(results)}, "problems and seeds"
+    figure, axes = panels(len(groups), 2, f"{len(results)} runs: mean and range over {over}")
     for (name, group), line in zip(groups.items(), axes, strict=True):
         for rate, ax in zip(RATES, line, strict=True):
             rates(group, ax, rate=rate).set_title(literal(name), size=9)
     return figure
-
-
-def _variant(result: Result, results: Sequence[Result]) -> str:
-    """What tells this run from others of its encoding and algorithm, apart from the levels."""
-
-    def facts(run: Result) -> dict[str, object]:
-        every = {"device": run.device} | run.encoding_options | run.settings
-        return {
-            k: v
-            for k, v in every.items()
-            if k not in ("levels", "penalty", "circuit_penalty", "eta")
-        }
-
-    peers = [
-        facts(r)
-        for r in results
-        if (r.encoding, r.algorithm) == (result.encoding, result.algorithm)
-    ]
-    return ", ".join(
-        f"{k}={v}" for k, v in facts(result).items() if any(p.get(k) != v for p in peers)
-    )

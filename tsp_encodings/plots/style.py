@@ -2,6 +2,7 @@
 
 import io
 import warnings
+import zlib
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from matplotlib.figure import Figure
 
 from tsp_encodings.errors import check_choice
 from tsp_encodings.storage import PathLike, write_atomic
+from tsp_encodings.tables import with_options
 
 GREY = "#666666"
 LINES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)))  # for variants of one encoding
@@ -26,17 +28,27 @@ _LOOKS = {
     "lehmer": ("#56B4E9", "P"),
     "ranked": ("#000000", "X"),
 }
+_OWN_COLOURS = (
+    "#882255",
+    "#332288",
+    "#999933",
+    "#44AA99",
+    "#AA4499",
+)  # from Paul Tol's muted scheme
+_OWN_MARKERS = "*p<>h8d"
 
 
 def look(encoding: str) -> dict[str, Any]:
     """The colour and marker of an encoding, as keywords for `plot`."""
-    colour, marker = _LOOKS.get(encoding, (GREY, "*"))
+    number = zlib.crc32(encoding.encode())  # a user's own keeps its look from figure to figure
+    own = _OWN_COLOURS[number % len(_OWN_COLOURS)], _OWN_MARKERS[number % len(_OWN_MARKERS)]
+    colour, marker = _LOOKS.get(encoding, own)
     return {"color": colour, "marker": marker, "markersize": 4.5}
 
 
 def variant(encoding: str, options: dict[str, Any]) -> str:
     """An encoding's name, with the options that were set."""
-    return literal(" ".join([encoding, *(f"{key}={value}" for key, value in options.items())]))
+    return literal(with_options(encoding, options))
 
 
 def literal(text: str) -> str:
@@ -56,9 +68,16 @@ def prepared(ax: Axes | None) -> Axes:
     return ax
 
 
+class _Sheet(Figure):
+    """A notebook shows it even where pyplot has never been imported."""
+
+    def _repr_png_(self) -> bytes:
+        return _rendered(self, ".png", dpi=90)
+
+
 def panels(rows: int, columns: int, title: str) -> tuple[Figure, Any]:
     """A figure that needs no display, and its grid of axes."""
-    figure = Figure(figsize=(max(4.4 * columns, 7), 3.5 * rows + 0.6), layout="constrained")
+    figure = _Sheet(figsize=(max(4.4 * columns, 7), 3.5 * rows + 0.6), layout="constrained")
     figure.suptitle(title, fontsize=11, wrap=True)
     return figure, figure.subplots(rows, columns, squeeze=False)
 
@@ -66,8 +85,12 @@ def panels(rows: int, columns: int, title: str) -> tuple[Figure, Any]:
 def save_figure(figure: Figure, path: PathLike) -> None:
     """Write a figure as PNG, SVG or PDF, by the ending of `path`."""
     suffix = check_choice("figure format", Path(path).suffix.lower(), FIGURE_FORMATS)
+    write_atomic(path, _rendered(figure, suffix, dpi=130))
+
+
+def _rendered(figure: Figure, suffix: str, dpi: int) -> bytes:
     buffer = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(buffer, format=suffix[1:], dpi=130, metadata=FIGURE_FORMATS[suffix])
-    write_atomic(path, buffer.getvalue())
+        figure.savefig(buffer, format=suffix[1:], dpi=dpi, metadata=FIGURE_FORMATS[suffix])
+    return buffer.getvalue()

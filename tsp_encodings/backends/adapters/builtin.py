@@ -13,6 +13,7 @@ from tsp_encodings.backends.memory import qubits_in_memory
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.errors import TSPError, check_choice, check_real
 
+SUBSPACE = "tsp.subspace"
 _NOISE = ("one_qubit_error", "two_qubit_error", "readout_error")
 
 
@@ -54,13 +55,13 @@ class ChainAdapter(RowsAdapter):
 class SubspaceAdapter(Adapter):
     """Not a device: the name under which `Sampler.draw` gives its shots."""
 
-    builtin = True
+    builtin = draws = True
 
     def check_installed(self) -> None:
         pass
 
     def open_on(self, wires: int) -> Any:
-        raise TSPError(f"{self.name} is no device; qaoa uses it unasked. Leave the device out.")
+        raise TSPError(f"{self.name} gives only the shots of QAOA's simulation. Name a device.")
 
 
 class NoiseAdapter(RowsAdapter):
@@ -70,8 +71,8 @@ class NoiseAdapter(RowsAdapter):
     `one_qubit_error` or `two_qubit_error`. Each measured bit flips with `readout_error`.
     """
 
-    def __init__(self, backend: Backend, n_qubits: int) -> None:
-        super().__init__(backend, n_qubits)
+    def __init__(self, backend: Backend, n_qubits: int, ancillas: int = 0) -> None:
+        super().__init__(backend, n_qubits, ancillas)
         for key in self.options:
             check_choice(f"option of {self.name}", key, _NOISE)
         self._errors = [check_real(key, self.options.pop(key, 0), 0, 1) for key in _NOISE]

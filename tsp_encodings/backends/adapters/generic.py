@@ -20,9 +20,11 @@ class Adapter:
 
     extra: ClassVar[str | None] = None  # the extra that installs the plugin
     builtin: ClassVar[bool] = False  # a free simulator, whose jobs aren't worth a journal
+    draws: ClassVar[bool] = False  # it takes its shots from QAOA's simulation, and runs no gates
 
-    def __init__(self, backend: Backend, n_qubits: int) -> None:
-        self.backend, self.name, self.n_qubits = backend, backend.name, n_qubits
+    def __init__(self, backend: Backend, n_qubits: int, ancillas: int = 0) -> None:
+        self.backend, self.name = backend, backend.name
+        self.n_qubits, self.n_wires = n_qubits, n_qubits + ancillas  # measured, and in all
         self.options = dict(backend.options)
         for key in self.options.keys() & {"wires", "shots", "seed"}:
             raise TSPError(f"The run itself sets the {key} of its device. Drop that option.")
@@ -33,7 +35,7 @@ class Adapter:
     @property
     def device(self) -> Any:
         if self._device is None:
-            self._device = self.open_on(self.n_qubits)
+            self._device = self.open_on(self.n_wires)
         return self._device
 
     @property
@@ -77,11 +79,11 @@ class Adapter:
         """Some plugins return bits in the wrong order on any wires but 0, 1, 2, ..."""
         wires = None if self._device is None else self._device.wires
         if wires is not None and (
-            len(wires) < self.n_qubits or wires.tolist() != list(range(len(wires)))
+            len(wires) < self.n_wires or wires.tolist() != list(range(len(wires)))
         ):
             raise TSPError(
-                f"The device has wires {wires.tolist()}, but the encoding needs 0 to "
-                f"{self.n_qubits - 1}, in order. Open it with wires={self.n_qubits}."
+                f"The device has wires {wires.tolist()}, but the circuit needs 0 to "
+                f"{self.n_wires - 1}, in order. Open it with wires={self.n_wires}."
             )
 
     def run(self, circuits: Sequence[list[Gate]], shots: int, seed: int) -> list[Counts | None]:
@@ -129,16 +131,26 @@ class Adapter:
         """Seed the generators that devices draw from, and give the user's states back after."""
         own: Any = getattr(self.device, "_rng", None)
         own = own.bit_generator if isinstance(own, np.random.Generator) else None
-        own_state, global_state = own and own.state, np.random.get_state()
-        np.random.seed(seed)
+        own_state = own and own.state
         if own is not None:
             own.state = type(own)(seed).state
         try:
-            yield
+            with global_seed(seed):
+                yield
         finally:
-            np.random.set_state(global_state)
             if own is not None:
                 own.state = own_state
+
+
+@contextmanager
+def global_seed(seed: int) -> Iterator[None]:
+    """Seed NumPy's global generator for a while."""
+    before = np.random.get_state()
+    np.random.seed(seed)
+    try:
+        yield
+    finally:
+        np.random.set_state(before)
 
 
 @contextmanager

@@ -14,7 +14,7 @@ _ADAPTERS: dict[str, type[Adapter]] = {
     "default.qubit": builtin.StateVectorAdapter,
     "default.mixed": builtin.NoiseAdapter,
     "tsp.chain": builtin.ChainAdapter,
-    "tsp.subspace": builtin.SubspaceAdapter,
+    builtin.SUBSPACE: builtin.SubspaceAdapter,
     "qiskit.remote": qiskit.RemoteAdapter,
     "qiskit.": qiskit.AerAdapter,
     "braket.local.": braket.LocalAdapter,
@@ -24,10 +24,10 @@ _ADAPTERS: dict[str, type[Adapter]] = {
 }
 
 
-def adapter_for(backend: Backend, n_qubits: int) -> Adapter:
+def adapter_for(backend: Backend, n_qubits: int, ancillas: int = 0) -> Adapter:
     """Opens nothing."""
     kind = next((kind for key, kind in _ADAPTERS.items() if backend.name.startswith(key)), Adapter)
-    return kind(backend, n_qubits)
+    return kind(backend, n_qubits, ancillas)
 
 
 def with_journal(backend: Backend, folder: Path | None) -> Backend:

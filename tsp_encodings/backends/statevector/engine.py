@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from tsp_encodings.backends.state import State
 from tsp_encodings.backends.statevector import kernels
 from tsp_encodings.backends.statevector.kernels import HEAD_BITS, PASS_BITS
 from tsp_encodings.backends.statevector.simd import LANES
@@ -17,7 +18,7 @@ _THREADED_BITS = 19
 _NO_BRA = np.empty(0)
 
 
-class StateVector:
+class StateVector(State):
     """The state of all 2ⁿ bitstrings. It holds two states, however many the levels."""
 
     def __init__(self, energies: np.ndarray, threads: int) -> None:

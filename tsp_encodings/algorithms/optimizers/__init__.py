@@ -1,0 +1,1 @@
+"""What trains a circuit from its shots."""

@@ -1,0 +1,71 @@
+"""Optimisers by name, with their defaults, whose measurement is in docs/vqe.md."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from tsp_encodings.algorithms.objectives import CVaR, Gibbs, Objective
+from tsp_encodings.algorithms.optimizers import own
+from tsp_encodings.algorithms.optimizers.black_box import adam, cobyla, spsa
+from tsp_encodings.algorithms.optimizers.natural import natural_gradient
+from tsp_encodings.algorithms.optimizers.shift_rule import ShiftRule
+from tsp_encodings.algorithms.optimizers.training import Training
+from tsp_encodings.circuits.ansatz import Ansatz
+from tsp_encodings.circuits.chain import MAX_SCORED_ANGLES, MAX_SCORED_LAYERS
+from tsp_encodings.errors import TSPError, check_choice
+from tsp_encodings.own import distinct_name, simple_attributes
+
+
+@dataclass(frozen=True)
+class Optimizer:
+    name: str
+    minimize: Callable[[Training, np.ndarray], np.ndarray]
+    objective: Objective
+    steps: int  # the budget is cut into about this many,
+    least_shots: int = 50  # unless a circuit would get fewer shots than this
+    circuits: Callable[[Ansatz, np.ndarray], int] = lambda ansatz, params: 1  # in a step
+    needs_scores: bool = False
+    options: dict[str, Any] | None = None  # of a user's object
+
+    def settings(self) -> dict[str, Any]:
+        options = {} if self.options is None else {"optimizer_options": self.options}
+        return {"optimizer": self.name} | options
+
+
+OPTIMIZERS = {
+    each.name: each
+    for each in (
+        Optimizer("natural", natural_gradient, CVaR(0.02), 200, 500, needs_scores=True),
+        Optimizer("spsa", spsa, Gibbs(), 400, circuits=lambda ansatz, params: 2),
+        Optimizer("adam", adam, Gibbs(), 40, circuits=lambda *at: 1 + len(ShiftRule(*at).shifted)),
+        Optimizer("cobyla", cobyla, Gibbs(), 200),
+    )
+}
+
+
+def make_optimizer(optimizer: Any, ansatz: Ansatz, params: np.ndarray) -> Optimizer:
+    """The optimiser of that name, or the user's object; by default the best for the ansatz."""
+    if hasattr(optimizer, "step"):
+        optimizer = optimizer() if isinstance(optimizer, type) else optimizer
+        circuits = own.circuits_in_a_step(optimizer, ansatz, params)
+        return Optimizer(
+            distinct_name(optimizer, OPTIMIZERS),
+            partial(own.drive, optimizer),
+            Gibbs(),
+            steps=OPTIMIZERS["spsa" if circuits <= 2 else "adam"].steps,
+            circuits=lambda ansatz, params: circuits,
+            options=simple_attributes(optimizer),
+        )
+    if optimizer is None:
+        return OPTIMIZERS["natural" if ansatz.scorable else "spsa"]
+    method = OPTIMIZERS[check_choice("optimizer", optimizer, OPTIMIZERS)]
+    if method.needs_scores and not ansatz.scorable:
+        raise TSPError(
+            f"The {method.name} optimizer needs the product or entangling ansatz, with at most "
+            f"{MAX_SCORED_LAYERS} layers and {MAX_SCORED_ANGLES:,} angles. Choose spsa, adam or "
+            "cobyla."
+        )
+    return method

@@ -1,0 +1,76 @@
+"""A PennyLane optimiser object, or any other with `step(cost, params)`."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from copy import deepcopy
+from typing import Any
+
+import numpy as np
+import pennylane as qml
+
+from tsp_encodings.algorithms.objectives import Mean
+from tsp_encodings.algorithms.optimizers.shift_rule import differentiable_cost
+from tsp_encodings.algorithms.optimizers.training import OutOfShots, Training
+from tsp_encodings.algorithms.scoring import Sample
+from tsp_encodings.backends.adapters.generic import global_seed
+from tsp_encodings.backends.counts import Counts
+from tsp_encodings.circuits.ansatz import Ansatz
+from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.errors import TSPError
+from tsp_encodings.own import short_name
+
+
+def drive(optimizer: Any, training: Training, params: np.ndarray) -> np.ndarray:
+    """Steps a copy, so that the user's object keeps no momentum from one run to the next."""
+    stepper, seen = deepcopy(optimizer), list[tuple[np.ndarray, Sample]]()
+    left = training.steps * circuits_in_a_step(optimizer, training.ansatz, params)
+
+    def measure(circuits: list[list[Gate]]) -> list[Sample]:
+        nonlocal left
+        if (left := left - len(circuits)) < 0:
+            raise OutOfShots
+        return training.scorer.measure(circuits, training.shots)
+
+    with global_seed(int(training.rng.integers(2**32))), suppress(OutOfShots):
+        for step in range(training.steps):
+            cost = differentiable_cost(
+                training.ansatz, training.objective_at(step), measure, lambda *at: seen.append(at)
+            )
+            params = _stepped(stepper, cost, params)
+            if seen:
+                training.keep(*seen[0])
+                training.end_step(step, *seen[0])
+                seen.clear()
+    return params
+
+
+def circuits_in_a_step(optimizer: Any, ansatz: Ansatz, params: np.ndarray) -> int:
+    """Found by a step of a copy on made-up shots, before any real one is spent."""
+    count, rng = 0, np.random.default_rng(0)
+
+    def measure(circuits: list[list[Gate]]) -> list[Sample]:
+        nonlocal count
+        count += len(circuits)
+        shot = Counts.from_mapping({"0": 1})
+        return [Sample(shot, energy, energy) for energy in rng.random((len(circuits), 1))]
+
+    try:
+        with global_seed(0):
+            _stepped(deepcopy(optimizer), differentiable_cost(ansatz, Mean(), measure), params)
+        cause = "it never calls the cost"
+    except TSPError:
+        raise
+    except Exception as error:  # the optimiser may need a QNode, or a spectrum
+        count, cause = 0, f"{type(error).__name__}: {str(error).rstrip('.')}"
+    if not count:
+        raise TSPError(
+            f"{short_name(optimizer)} cannot train a cost made from samples ({cause}). Use one "
+            "whose step(cost, params) needs only values or gradients, such as qml.AdamOptimizer."
+        )
+    return count
+
+
+def _stepped(optimizer: Any, cost: Callable[[Any], Any], params: np.ndarray) -> np.ndarray:
+    """PennyLane's optimisers leave a plain NumPy array as it is."""
+    moved = optimizer.step(cost, qml.numpy.array(params, requires_grad=True))
+    return np.array(moved, float).reshape(params.shape)

@@ -1,0 +1,57 @@
+"""The interface of a run that is ready to start."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from tsp_encodings.algorithms.objectives import Objective
+from tsp_encodings.algorithms.result import Result
+from tsp_encodings.algorithms.settings import Settings
+from tsp_encodings.backends.sampler import Bill
+from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.encodings.base import Encoding
+
+
+class Plan(ABC):
+    """The parts of a run, made from its settings. Making one opens no device."""
+
+    encoding: Encoding
+    settings: Settings
+    device: Any
+    seed: int
+
+    @abstractmethod
+    def record(self) -> dict[str, Any]:
+        """The settings with every default filled in, as a result and a study's names hold them."""
+
+    @abstractmethod
+    def gates(self, params: np.ndarray) -> list[Gate]:
+        """The circuit at these parameters."""
+
+    @abstractmethod
+    def trial(self) -> tuple[list[Gate], Objective]:
+        """A circuit and the objective of the run, which show what a user's own parts do."""
+
+    def identity(self) -> dict[str, Any]:
+        """What names the run. A user's own parts count by what they do, so an edit shows."""
+        facts = {key: value for key, value in self.record().items() if value is not None}
+        if not self.settings.own():
+            return facts
+        gates, objective = self.trial()
+        energies = np.linspace(1, 4, 12) ** 2 * (self.encoding.problem.longest_road or 1)
+        return facts | {
+            "gates": [(*gate[:2], round(float(gate.angle or 0), 8) + 0.0) for gate in gates],
+            "value": objective.value(energies, np.arange(12, 0, -1) / 78),
+        }
+
+    @abstractmethod
+    def bill(self) -> Bill:
+        """What the run will ask of its device. Raises if this machine cannot train it."""
+
+    @abstractmethod
+    def run(
+        self, progress: bool = False, callback: Callable[[Any], object] | None = None
+    ) -> Result:
+        """After Ctrl-C the result, if there is one yet, says `interrupted`."""

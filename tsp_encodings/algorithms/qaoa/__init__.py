@@ -1,0 +1,1 @@
+"""QAOA: its mixers, its exact simulation and its training."""

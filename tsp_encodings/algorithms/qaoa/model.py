@@ -1,0 +1,176 @@
+"""The circuit that QAOA trains, what it is scored by, and the three ways to train it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pennylane as qml
+import scipy.sparse
+
+from tsp_encodings.algorithms.judge import Judge
+from tsp_encodings.algorithms.objectives import Mean, Objective, make_objective
+from tsp_encodings.algorithms.optimizers.black_box import spsa
+from tsp_encodings.algorithms.optimizers.training import Training
+from tsp_encodings.algorithms.qaoa import strategies
+from tsp_encodings.algorithms.qaoa.mixer import Mixer
+from tsp_encodings.algorithms.qaoa.mixers import make_mixer
+from tsp_encodings.algorithms.qaoa.settings import QAOASettings
+from tsp_encodings.algorithms.qaoa.simulator import value_and_gradient
+from tsp_encodings.algorithms.qaoa.strategies import OnStep, Refine
+from tsp_encodings.algorithms.scoring import Scorer
+from tsp_encodings.backends.memory import default_threads
+from tsp_encodings.backends.state import State
+from tsp_encodings.circuits.ansatz import Ansatz
+from tsp_encodings.circuits.gates import Gate, operations
+from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.problems.scale import without_far_roads
+
+TRAINING_SHOTS = 500  # of each circuit, when training from shots
+
+
+@dataclass(frozen=True)
+class QAOAModel:
+    """The circuit may use another H than the user's. The objective always uses their energies."""
+
+    encoding: Encoding
+    mixer: Mixer  # its encoding is the circuit's
+    objective: Objective
+    tightened: bool
+    levels: int
+
+    @classmethod
+    def of(cls, encoding: Encoding, settings: QAOASettings) -> "QAOAModel":
+        if not encoding.has_hamiltonian():
+            encoding.ising_terms()  # explains why there is none
+        mixer = make_mixer(settings.mixer, encoding, settings.initial_state)
+        share, tighten, penalty = mixer.penalty_share, settings.tighten, settings.circuit_penalty
+        problem, usual_penalty = encoding.problem, encoding.has_default_penalty()
+        if tighten is None:
+            tighten = share is not None and usual_penalty
+        if tighten:
+            problem = encoding.rebuilt_with(without_far_roads(problem), None).tightened_problem()
+            if penalty is None and usual_penalty:
+                penalty = (share or 1) * encoding.rebuilt_with(problem, None).penalty
+        if penalty is None:
+            penalty = encoding.penalty
+        if tighten or not np.array_equal(penalty, encoding.penalty):
+            circuit = encoding.rebuilt_with(problem, penalty)
+            mixer = make_mixer(settings.mixer, circuit, settings.initial_state)
+        shots = TRAINING_SHOTS if settings.train == "shots" else settings.shots
+        chosen = mixer.objective if settings.objective is None else settings.objective
+        objective = make_objective(chosen, encoding.problem, shots)
+        return cls(encoding, mixer, objective, tighten, settings.levels)
+
+    @property
+    def unit(self) -> float:
+        """The energy by which H is normalised: the penalty, unless that is small."""
+        circuit = self.mixer.encoding
+        return float(max(np.max(circuit.penalty), circuit.problem.longest_road / 2)) or 1.0
+
+    @cached_property
+    def state(self) -> State:
+        self.mixer.check_simulable()
+        return self.mixer.simulation(default_threads())
+
+    def release(self) -> None:
+        """Give the simulation's memory back, before a device allocates its own state."""
+        for cached in ("state", "_energies"):
+            vars(self).pop(cached, None)
+
+    def objective_for(self, angles: np.ndarray) -> Objective:
+        """A scheduled objective moves on with the levels."""
+        done = max(0, angles.shape[1] - 1) / (self.levels - 1) if self.levels > 1 else 1
+        return self.objective.at(done)
+
+    def figures(self, judge: Judge, angles: np.ndarray) -> dict[str, Any]:
+        """The exact objective, P(feasible) and P(optimal)."""
+        distribution, (positions, lengths) = self.state.distribution(angles), self._feasible
+        value = self.objective_for(angles).value(self._energies, distribution)
+        return {"objective": value} | judge.rates(lengths, distribution[positions])
+
+    def on_simulator(self, on_step: OnStep) -> Refine:
+        def gradient(angles: np.ndarray) -> tuple[float, np.ndarray]:
+            objective = self.objective_for(angles)
+            if objective == Mean() and self.mixer.encoding is self.encoding:  # it has a kernel
+                return value_and_gradient(self.state, angles)
+            return value_and_gradient(self.state, angles, objective, self._energies)
+
+        return strategies.quasi_newton(gradient, self.unit, on_step)
+
+    def by_adjoint(self, on_step: OnStep, device: Any) -> Refine:
+        """The device's own adjoint method, on the gate circuit."""
+        wires, energies = range(self.encoding.n_qubits), self.encoding.ising_terms().diagonal()
+
+        def circuit(angles: np.ndarray, weights: np.ndarray | None = None) -> Any:
+            operations(self.mixer.gates(angles))
+            if weights is None:
+                return qml.probs(wires=wires)
+            # Lightning takes a sparse observable only on all of its wires.
+            diagonal = scipy.sparse.diags(weights.repeat(2**self.mixer.ancillas)).tocsr()
+            every = range(len(wires) + self.mixer.ancillas)
+            return qml.expval(qml.SparseHamiltonian(diagonal, every))
+
+        forward = qml.QNode(circuit, device, diff_method=None, shots=None)
+        backward = qml.grad(qml.QNode(circuit, device, diff_method="adjoint", shots=None), 0)
+
+        def gradient(angles: np.ndarray) -> tuple[float, np.ndarray]:
+            objective, probabilities = self.objective_for(angles), forward(angles)
+            slopes = backward(angles, weights=objective.slope(energies, probabilities))
+            return objective.value(energies, probabilities), slopes
+
+        return strategies.quasi_newton(gradient, self.unit, on_step)
+
+    def from_shots(
+        self, on_step: OnStep, scorer: Scorer, rng: np.random.Generator, steps: int
+    ) -> Refine:
+        """SPSA, with `steps` steps for each start."""
+        scale = np.array([[1 / self.unit], [1]])
+
+        def refine(start: np.ndarray) -> tuple[float, np.ndarray]:
+            training = Training(
+                scorer,
+                _Normalised(self.mixer, scale),
+                self.objective_for(start),
+                rng,
+                TRAINING_SHOTS,
+                steps,
+                lambda params, value: on_step(params * scale, value),
+            )
+            found = spsa(training, start / scale, reach=0.08)
+            late = training.history[steps // 2 :]
+            return float(np.mean([step.objective for step in late])), found * scale
+
+        return refine
+
+    @cached_property
+    def _feasible(self) -> tuple[np.ndarray, np.ndarray]:
+        """The position and the user's length of every feasible basis state."""
+        if self.state.whole and (listed := self.encoding.feasible_strings()):
+            return listed
+        lengths = self._on_every_state(self.encoding.lengths)
+        return np.flatnonzero(np.isfinite(lengths)), lengths[np.isfinite(lengths)]
+
+    def _on_every_state(self, score: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        size = len(self.state.energies)
+        chunks = np.array_split(np.arange(size), 1 + size // 2**16)
+        return np.concatenate([score(self.state.bits(chunk)) for chunk in chunks])
+
+    @cached_property
+    def _energies(self) -> np.ndarray:
+        """The user's energy of each simulated basis state."""
+        if self.mixer.encoding is self.encoding:
+            return self.state.energies
+        return self._on_every_state(self.encoding.energy)
+
+
+@dataclass(frozen=True)
+class _Normalised(Ansatz):
+    """The QAOA circuit as an ansatz whose γ and β are of like size."""
+
+    mixer: Mixer
+    scale: np.ndarray
+
+    def gates(self, params: np.ndarray) -> list[Gate]:
+        return self.mixer.gates(params * self.scale)

@@ -1,0 +1,242 @@
+"""`qaoa`: train the angles, then sample the gate circuit."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from tsp_encodings.algorithms.callback import Step, Stopped, step_reporter
+from tsp_encodings.algorithms.finishing import announced, make_result
+from tsp_encodings.algorithms.judge import Judge
+from tsp_encodings.algorithms.objectives import Objective
+from tsp_encodings.algorithms.plan import Plan
+from tsp_encodings.algorithms.progress import progress_bar
+from tsp_encodings.algorithms.qaoa import strategies
+from tsp_encodings.algorithms.qaoa.model import TRAINING_SHOTS, QAOAModel
+from tsp_encodings.algorithms.qaoa.settings import QAOASettings
+from tsp_encodings.algorithms.result import Result
+from tsp_encodings.algorithms.scoring import Sample, Scorer
+from tsp_encodings.algorithms.seeds import Streams
+from tsp_encodings.algorithms.settings import checked_params
+from tsp_encodings.backends.adapters.builtin import SUBSPACE
+from tsp_encodings.backends.journal import Journal
+from tsp_encodings.backends.sampler import Bill, Sampler
+from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.encodings.base import Encoding, check_encoding
+from tsp_encodings.errors import TooLargeError, TSPError, check_choice
+
+_LIGHTNING_QUBITS = 22  # beyond, sampling the gates takes minutes where the subspace takes none
+_RATES = ("p_feasible", "p_optimal")
+
+
+def qaoa(
+    encoding: Encoding,
+    levels: int | None = None,
+    mixer: Any = QAOASettings.mixer,
+    seed: int = 0,
+    *,
+    device: Any = None,
+    shots: int = QAOASettings.shots,
+    initial_state: Any = None,
+    params: Any = None,
+    strategy: str = QAOASettings.strategy,
+    objective: Any = None,
+    tighten: bool | None = None,
+    circuit_penalty: Any = None,
+    train: str = QAOASettings.train,
+    budget: int | None = None,
+    callback: Callable[[Step], object] | None = None,
+    progress: bool = False,
+) -> Result:
+    """Train QAOA's angles and sample the circuit. Ctrl-C keeps the last finished level.
+
+    Args:
+        levels: by default as many as `params` has, or else 5.
+        mixer: "x", or one that keeps each register valid: "xy" (one-hot only) or "grover". Or your
+            own: a Hermitian PennyLane operator, or a quantum function of β that may also take
+            `wires` and `encoding`. Further wires are ancillas.
+        device: samples the trained gate circuit. By default Lightning; beyond 22 qubits the xy
+            and grover mixers draw from their simulated subspace instead, named "tsp.subspace".
+        shots: of the trained circuit.
+        initial_state: a quantum function or PennyLane operations; by default the mixer's own, and
+            |+⟩ for yours.
+        params: starting angles [gammas, betas]. With fewer levels, they are interpolated.
+        strategy: "interpolate" from level to level, a fixed "ramp", or "random" restarts. "ramp"
+            runs `params` untrained.
+        objective: as for `vqe`. By default "gibbs" with xy and grover, and otherwise "mean".
+        tighten: build the circuit from W less its row and column minima, with a smaller penalty.
+            Objective and lengths stay the user's. On by default for xy and grover, unless the
+            encoding has another penalty than its default.
+        circuit_penalty: the penalty in the circuit alone. By default the encoding's, or that which
+            `tighten` chooses.
+        train: on the fast "simulator", or on the device by "adjoint" or from "shots".
+        budget: with train="shots", all shots of the run; as many as `vqe` has by default.
+        callback: as for `vqe`, after each step of the optimiser.
+        progress: show a bar on standard error.
+    """
+    if levels is None:
+        start = checked_params(params)
+        levels = start.shape[-1] if start is not None and start.ndim else QAOASettings.levels
+    settings = QAOASettings(
+        levels=levels,
+        mixer=mixer,
+        initial_state=initial_state,
+        params=params,
+        shots=shots,
+        strategy=strategy,
+        objective=objective,
+        tighten=tighten,
+        circuit_penalty=circuit_penalty,
+        train=train,
+        budget=budget,
+    )
+    return announced(QAOAPlan(encoding, settings, device, seed).run(progress, callback))
+
+
+class QAOAPlan(Plan):
+    settings: QAOASettings
+
+    def __init__(self, encoding: Encoding, settings: QAOASettings, device: Any, seed: int) -> None:
+        check_encoding(encoding)
+        self.encoding, self.settings, self.seed = encoding, settings, seed
+        name = check_choice("strategy", settings.strategy, strategies.STRATEGIES)
+        self.strategy = strategies.STRATEGIES[name]
+        self.model = QAOAModel.of(encoding, settings)
+        can_draw = settings.train == "simulator" and self.model.mixer.penalty_share is not None
+        wide = encoding.n_qubits > _LIGHTNING_QUBITS
+        self.device = device or (SUBSPACE if can_draw and wide else "lightning.qubit")
+        self._starts = strategies.refinements(self.strategy, settings.levels, settings.params)
+        if settings.train != "simulator" and not self._starts:
+            raise TSPError(f"The {name} strategy trains nothing. Leave train out.")
+        self._steps = 0  # of SPSA, for each start
+        if settings.budget is not None:
+            one_step = 2 * TRAINING_SHOTS * self._starts
+            self._steps = (settings.budget - settings.shots) // one_step
+            if self._steps < 1:
+                least = settings.shots + one_step
+                raise TSPError(f"This run needs a budget of at least {least:,} shots. Raise it.")
+
+    def record(self) -> dict[str, Any]:
+        settings, model = self.settings, self.model
+        return {
+            "levels": settings.levels,
+            **model.mixer.settings(),
+            "strategy": settings.strategy,
+            **model.objective.settings(),
+            "tighten": model.tightened,
+            "circuit_penalty": model.mixer.encoding.penalty,
+            **{key: getattr(settings, key) for key in ("train", "budget", "shots", "params")},
+        }
+
+    def gates(self, params: np.ndarray) -> list[Gate]:
+        return self.model.mixer.gates(params)
+
+    def trial(self) -> tuple[list[Gate], Objective]:
+        mixer = self.model.mixer
+        return mixer.prepare() + mixer.layer(0.37), self.model.objective
+
+    def bill(self) -> Bill:
+        self._check_trainable()
+        training = [(2, TRAINING_SHOTS)] * (self._steps * self._starts)
+        return Bill.of(self.device, [*training, (1, self.settings.shots)])
+
+    def run(
+        self, progress: bool = False, callback: Callable[[Step], object] | None = None
+    ) -> Result:
+        self._check_trainable()
+        model, streams, shots = self.model, Streams.from_seed(self.seed), self.settings.shots
+        sampler = Sampler(self.device, self.encoding, streams.device, model.mixer.ancillas)
+        scorer, judge = Scorer(self.encoding, sampler), Judge.of(self.encoding)
+        path: list[np.ndarray] = []
+        interrupted = stopped = False
+        bar = progress_bar(progress, "levels", self.settings.levels)
+        with bar as update, threadpool_limits(1, "blas"):
+            try:
+                for angles in self._train(
+                    scorer, streams.training, step_reporter(callback, scorer)
+                ):
+                    path.append(angles)
+                    update(angles.shape[1])
+            except Stopped as stop:
+                path, stopped = [*path, stop.parameters], True
+            except KeyboardInterrupt:
+                if not path or sampler.adapter.cloud:  # nothing more is spent after Ctrl-C
+                    raise
+                interrupted = True
+            if sampler.journal and self.settings.train == "simulator" and not stopped | interrupted:
+                path = self._as_first_trained(path, sampler.journal, judge)
+            exact, gates = _exact_figures(model, judge, path), model.mixer.gates(path[-1])
+            if sampler.adapter.draws:
+                final = scorer.score(sampler.draw(model.state, path[-1], shots))
+            else:
+                model.release()
+                (final,) = scorer.measure([gates], shots)
+
+        return make_result(
+            self,
+            judge,
+            scorer,
+            final,
+            gates,
+            interrupted=interrupted,
+            stopped=stopped,
+            parameters=path[-1],
+            settings={"levels": path[-1].shape[1]},
+            **(exact or _sampled_figures(model, judge, path[-1], final)),
+        )
+
+    def _check_trainable(self) -> None:
+        if self.settings.train == "simulator":
+            self.model.mixer.check_simulable()
+
+    def _train(
+        self, scorer: Scorer, rng: np.random.Generator, on_step: strategies.OnStep
+    ) -> Iterator[np.ndarray]:
+        model, settings = self.model, self.settings
+        if settings.train == "shots":
+            refine = model.from_shots(on_step, scorer, rng, self._steps)
+        elif settings.train == "adjoint":
+            refine = model.by_adjoint(on_step, scorer.sampler.adapter.adjoint_device())
+        else:
+            refine = model.on_simulator(on_step)
+        search = strategies.Search(settings.levels, model.unit, refine, rng, settings.params)
+        return self.strategy(search)
+
+    def _as_first_trained(
+        self, path: list[np.ndarray], journal: Journal, judge: Judge
+    ) -> list[np.ndarray]:
+        """The angles that the journal's jobs ran, if they still give the same objective."""
+        facts = [self.encoding.name, self.encoding.problem.distances, self.record(), self.seed]
+        if stored := journal.training(facts):
+            before = list(map(np.array, stored["path"]))
+            value = self.model.figures(judge, before[-1])["objective"]
+            if math.isclose(value, stored["objective"], rel_tol=1e-9):
+                return before
+        value = self.model.figures(judge, path[-1])["objective"]
+        journal.keep_training(facts, {"path": path, "objective": value})
+        return path
+
+
+def _exact_figures(model: QAOAModel, judge: Judge, path: list[np.ndarray]) -> dict[str, Any] | None:
+    """What the simulation says of each level; None if the memory cannot hold it."""
+    try:
+        first, *lines = (model.figures(judge, angles) for angles in (np.empty((2, 0)), *path))
+    except TooLargeError:
+        return None
+    history = {"level": [angles.shape[1] for angles in path]}
+    return {
+        "initial": {key: first[key] for key in _RATES},
+        "noiseless": {key: lines[-1][key] for key in _RATES},
+        "history": history | {key: [line[key] for line in lines] for key in first},
+    }
+
+
+def _sampled_figures(
+    model: QAOAModel, judge: Judge, angles: np.ndarray, final: Sample
+) -> dict[str, Any]:
+    rates = judge.sample_rates(final)
+    row = {"level": angles.shape[1], "objective": final.value(model.objective.at(1)), **rates}
+    history = {key: [value] for key, value in row.items()}
+    return {"initial": dict.fromkeys(rates), "noiseless": None, "history": history}

@@ -1,0 +1,48 @@
+"""The settings of QAOA."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from tsp_encodings.algorithms.settings import BUDGET, Settings, checked_params
+from tsp_encodings.errors import MAX_SHOTS, TSPError, check_bool, check_choice, check_int
+
+TRAINING = ("simulator", "adjoint", "shots")
+MAX_LEVELS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class QAOASettings(Settings):
+    """They are described at `qaoa`."""
+
+    algorithm = "qaoa"
+
+    levels: int = 5
+    mixer: Any = "x"
+    initial_state: Any = None
+    params: Any = None
+    shots: int = 10_000
+    strategy: str = "interpolate"
+    objective: Any = None
+    tighten: bool | None = None
+    circuit_penalty: Any = None
+    train: str = "simulator"
+    budget: int | None = None
+
+    def __post_init__(self) -> None:
+        self._set(
+            levels=check_int("levels", self.levels, 1, MAX_LEVELS),
+            shots=check_int("shots", self.shots, 1, MAX_SHOTS),
+            tighten=None if self.tighten is None else check_bool("tighten", self.tighten),
+            params=checked_params(self.params),
+        )
+        if check_choice("train", self.train, TRAINING) == "shots":
+            budget = BUDGET if self.budget is None else self.budget
+            self._set(budget=check_int("budget", budget, 1, MAX_SHOTS))
+        elif self.budget is not None:
+            raise TSPError("A budget applies only to train='shots'. Set shots instead.")
+        shape = None if self.params is None else self.params.shape
+        if shape is not None and not (len(shape) == 2 == shape[0] and shape[1] <= self.levels):
+            raise TSPError(
+                f"params must be [gammas, betas], for at most {self.levels} levels; got the shape "
+                f"{shape}."
+            )

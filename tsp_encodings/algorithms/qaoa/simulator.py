@@ -1,0 +1,161 @@
+"""Exact QAOA energies and gradients, without gates."""
+
+from typing import Any, Protocol
+
+import autograd.numpy as anp
+import numpy as np
+from autograd.extend import defvjp_argnums, primitive
+from autograd.tracer import isbox
+
+from tsp_encodings.algorithms.interfaces import check_autograd
+from tsp_encodings.algorithms.qaoa.mixers import make_mixer
+from tsp_encodings.algorithms.qaoa.settings import QAOASettings
+from tsp_encodings.backends.memory import check_fits, default_threads, qubits_in_memory
+from tsp_encodings.backends.state import State
+from tsp_encodings.encodings.base import Encoding, check_encoding
+from tsp_encodings.encodings.bits import value_of
+from tsp_encodings.errors import TSPError, check_int
+
+
+class Statistic(Protocol):
+    def value(self, energies: np.ndarray, probabilities: np.ndarray) -> float: ...
+
+    def slope(self, energies: np.ndarray, probabilities: np.ndarray) -> np.ndarray: ...
+
+
+class QAOASimulator:
+    """The state ∏ exp(−iβ ΣX) exp(−iγH) |+⟩, or that of another mixer, in float64.
+
+    The diagonal of H is computed once. Gradients use the adjoint method, so memory does not grow
+    with the levels. One simulator must not be called from two threads at once. Autograd can
+    differentiate it; JAX and PyTorch cannot trace it.
+
+    Args:
+        mixer, initial_state: as for `qaoa`.
+        threads: for states of 19 qubits or more; OMP_NUM_THREADS, or else all cores, by default.
+
+    >>> import tsp_encodings as te
+    >>> simulator = QAOASimulator(te.QUBO(te.Problem(np.zeros((3, 3)))))
+    >>> print(f"{simulator.energy([np.pi / 4], [-np.pi / 8]):.6f}")
+    1.000000
+    """
+
+    def __init__(
+        self,
+        encoding: Encoding,
+        mixer: Any = QAOASettings.mixer,
+        *,
+        initial_state: Any = None,
+        threads: int | None = None,
+    ) -> None:
+        check_encoding(encoding)
+        self.encoding, self._mixer, self._initial_state = encoding, mixer, initial_state
+        self._threads = check_int("threads", default_threads() if threads is None else threads, 1)
+        self._build()
+
+    def energy(self, gammas: Any, betas: Any) -> Any:
+        """⟨H⟩. Autograd, and so `qml.grad`, can differentiate it."""
+        if _is_traced(gammas) or _is_traced(betas):
+            return _energy(self, anp.array(gammas), anp.array(betas))
+        self._state.evolve(_checked(gammas, betas))
+        return np.float64(self._state.mean())
+
+    def probabilities(self, gammas: Any, betas: Any) -> np.ndarray:
+        """The probability of each of the 2ⁿ bitstrings, with wire 0 as the leftmost bit.
+
+        Autograd can differentiate it.
+        """
+        if _is_traced(gammas) or _is_traced(betas):
+            return _probabilities(self, anp.array(gammas), anp.array(betas))
+        if self._state.whole:
+            return self._state.distribution(_checked(gammas, betas))
+        check_fits(self.encoding, qubits_in_memory(16), "a list of all probabilities")
+        every = np.zeros(2**self.encoding.n_qubits)
+        every[self._simulated] = self._state.distribution(_checked(gammas, betas))
+        return every
+
+    def value_and_grad(
+        self, gammas: Any, betas: Any, objective: Statistic | None = None
+    ) -> tuple[float, np.ndarray]:
+        """⟨H⟩, or a `CVaR` or `Gibbs` objective, and its gradient: gammas, then betas."""
+        return value_and_gradient(self._state, _checked(gammas, betas), objective)
+
+    @property
+    def _state(self) -> State:
+        """Built again once an option of the encoding has changed."""
+        if self._version is not self.encoding.memoized("version", object):
+            self._build()
+        return self._built
+
+    def _build(self) -> None:
+        mixer = make_mixer(self._mixer, self.encoding, self._initial_state)
+        mixer.check_simulable()
+        self._built = mixer.simulation(self._threads)
+        self._version = self.encoding.memoized("version", object)
+
+    @property
+    def _simulated(self) -> Any:
+        """Where the simulated basis states stand among all bitstrings."""
+        state = self._state
+        return slice(None) if state.whole else value_of(state.bits(np.arange(len(state.energies))))
+
+
+def value_and_gradient(
+    state: State,
+    angles: np.ndarray,
+    objective: Statistic | None = None,
+    energies: np.ndarray | None = None,
+) -> tuple[float, np.ndarray]:
+    """Of the mean, or of an objective, which may score other `energies` than drive the phases."""
+    state.evolve(angles)
+    if objective is None:
+        return state.mean(), state.gradient(angles, state.energies)
+    scored = state.energies if energies is None else energies, state.probabilities()
+    return objective.value(*scored), state.gradient(angles, objective.slope(*scored))
+
+
+def _is_traced(angles: Any) -> bool:
+    return isbox(angles) or (isinstance(angles, list | tuple) and any(map(isbox, angles)))
+
+
+def _checked(gammas: Any, betas: Any) -> np.ndarray:
+    if type(gammas) is not np.ndarray or type(betas) is not np.ndarray:
+        check_autograd("QAOASimulator", [gammas, betas])
+    try:
+        angles = np.array([gammas, betas], dtype=float).reshape(2, -1)
+    except (TypeError, ValueError):
+        raise TSPError(
+            "gammas and betas must be lists of numbers, one for each level; got shapes "
+            f"{np.shape(gammas)} and {np.shape(betas)}."
+        ) from None
+    if not np.isfinite(angles).all():
+        raise TSPError(f"The angles must be finite, got {angles.tolist()}.")
+    return angles
+
+
+@primitive
+def _energy(simulator: QAOASimulator, gammas: np.ndarray, betas: np.ndarray) -> float:
+    return simulator.energy(gammas, betas)
+
+
+@primitive
+def _probabilities(simulator: QAOASimulator, gammas: np.ndarray, betas: np.ndarray) -> np.ndarray:
+    return simulator.probabilities(gammas, betas)
+
+
+def _pull_back(argnums: tuple[int, ...], result: Any, args: Any, _: Any) -> Any:
+    """Both primitives are linear in the probabilities, so one adjoint pass serves either."""
+    simulator, gammas, betas = args
+
+    def slopes(upstream: Any) -> tuple[np.ndarray, ...]:
+        state, angles = simulator._state, _checked(gammas, betas)
+        weights = upstream[simulator._simulated] if np.ndim(result) else upstream * state.energies
+        state.evolve(angles)
+        both = state.gradient(angles, np.asarray(weights)).reshape(2, *np.shape(gammas))
+        return tuple(both[argnum - 1] for argnum in argnums)
+
+    return slopes
+
+
+defvjp_argnums(_energy, _pull_back)
+defvjp_argnums(_probabilities, _pull_back)

@@ -1,0 +1,111 @@
+"""How QAOA's angles are chosen. Angles are an array of two rows: gammas and betas.
+
+A strategy is given `refine`, a local optimiser, and the unit of energy by which H is normalised.
+It yields the angles for each number of levels that it visits, the wanted number last.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.optimize
+
+Refine = Callable[[np.ndarray], tuple[float, np.ndarray]]  # start -> its value and its angles
+Gradient = Callable[[np.ndarray], tuple[float, np.ndarray]]
+OnStep = Callable[[np.ndarray, float], None]  # gets the angles and their value
+
+# Small first angles (γ · unit, β). Their signs are opposite, since |+⟩ is the mixer's top state.
+_FIRST_ANGLES = [(0.1, -0.2), (0.3, -0.4), (0.8, -0.7)]
+_RESTARTS = 10
+
+
+@dataclass(frozen=True)
+class Search:
+    levels: int
+    unit: float
+    refine: Refine
+    rng: np.random.Generator
+    start: np.ndarray | None = None  # the user's angles, for `levels` levels or fewer
+
+
+def interpolate(search: Search, scatter: bool = False) -> Iterator[np.ndarray]:
+    """Start level 1 from small angles, and each further level from the last, stretched.
+
+    With `scatter`, one random pair of small angles replaces the usual starts.
+    """
+    first = [search.rng.uniform(0, 1, 2) * (1.5, -1)] if scatter else _FIRST_ANGLES
+    starts = [np.array([[gamma / search.unit], [beta]]) for gamma, beta in first]
+    angles = _best(search, starts if search.start is None else [search.start])
+    yield angles
+    for count in range(angles.shape[1] + 1, search.levels + 1):
+        angles = search.refine(_stretched(angles, count))[1]
+        yield angles
+
+
+def ramp(search: Search) -> Iterator[np.ndarray]:
+    """No training: γ rises and |β| falls linearly, as in an anneal. Or the user's angles."""
+    if search.start is not None:
+        yield _stretched(search.start, search.levels)
+        return
+    time = (np.arange(search.levels) + 0.5) / search.levels
+    yield np.array([0.6 * time / search.unit, -0.5 * (1 - time)])
+
+
+def restarts(search: Search) -> Iterator[np.ndarray]:
+    """The best of several random starts, and of the user's."""
+    spans = np.array([[np.pi / search.unit], [np.pi]])
+    given = [] if search.start is None else [_stretched(search.start, search.levels)]
+    drawn = spans * search.rng.uniform(-1, 1, (_RESTARTS, 2, search.levels))
+    yield _best(search, [*given, *drawn])
+
+
+Strategy = Callable[[Search], Iterator[np.ndarray]]
+STRATEGIES: dict[str, Strategy] = {"interpolate": interpolate, "ramp": ramp, "random": restarts}
+
+
+def refinements(strategy: Strategy, levels: int, start: np.ndarray | None) -> int:
+    """How many times the strategy calls its optimiser, found by a dry run."""
+    calls = []
+
+    def count(start: np.ndarray) -> tuple[float, np.ndarray]:
+        calls.append(start)
+        return 0.0, start
+
+    list(strategy(Search(levels, 1.0, count, np.random.default_rng(0), start)))
+    return len(calls)
+
+
+def quasi_newton(gradient: Gradient, unit: float, on_step: OnStep) -> Refine:
+    """L-BFGS on exact gradients of H / unit, so that no step depends on the unit of length."""
+    scale = np.array([[1 / unit], [1]])
+
+    def normalised(point: np.ndarray) -> tuple[float, np.ndarray]:
+        value, slopes = gradient(point.reshape(2, -1) * scale)
+        return value / unit, (slopes.reshape(2, -1) * scale).ravel() / unit
+
+    def report(intermediate_result: Any) -> None:  # SciPy goes by this name
+        on_step(intermediate_result.x.reshape(2, -1) * scale, intermediate_result.fun * unit)
+
+    def refine(start: np.ndarray) -> tuple[float, np.ndarray]:
+        options = {"maxiter": 200, "maxcor": 30, "ftol": 1e-7, "gtol": 1e-5}
+        found = scipy.optimize.minimize(
+            normalised,
+            (start / scale).ravel(),
+            jac=True,
+            method="L-BFGS-B",
+            callback=report,
+            options=options,
+        )
+        return found.fun * unit, found.x.reshape(2, -1) * scale
+
+    return refine
+
+
+def _best(search: Search, starts: list[np.ndarray]) -> np.ndarray:
+    return min(map(search.refine, starts), key=lambda found: found[0])[1]
+
+
+def _stretched(angles: np.ndarray, levels: int) -> np.ndarray:
+    grid = np.linspace(0, 1, levels), np.linspace(0, 1, angles.shape[1])
+    return np.array([np.interp(*grid, row) for row in angles])

@@ -1,0 +1,51 @@
+"""A result, for people."""
+
+from typing import TYPE_CHECKING
+
+from tsp_encodings.tables import Report, Table, figure, rate
+
+if TYPE_CHECKING:
+    from tsp_encodings.algorithms.result import Result
+
+
+def result_report(result: "Result") -> Report:
+    shots, optimum = f"{result.shots_used:,}", result.optimum
+    notes = ["Interrupted: this is the best so far."] * result.interrupted
+    notes += ["The callback stopped the training."] * result.stopped
+    if result.tour is None:
+        notes.append(
+            "No valid tour was sampled. Try more shots or levels, or an encoding with fewer qubits."
+        )
+    else:
+        names = (result.problem.names[city] for city in (*result.tour, 0))
+        notes.append(f"Tour: {' → '.join(names)}")
+    lengths = {
+        f"best {result.algorithm.upper()} shot": result.length,
+        "optimum" if optimum is not None else "optimum (out of reach)": optimum,
+        f"uniform: best of {shots} random tours": result.baselines["uniform"],
+        f"untrained: best of {shots} random bitstrings": result.baselines["untrained"],
+        "nearest neighbour": result.baselines["nearest_neighbour"],
+        "2-opt": result.baselines["two_opt"],
+    }
+    states = {
+        "final state": vars(result),
+        "final state, exact without noise": result.noiseless,
+        "before training": result.initial,
+        "uniform bits": result.uniform,
+    }
+    return [
+        f"{result.algorithm.upper()} with {result.encoding} on {result.n_qubits} qubits: "
+        f"{shots} shots on {result.device}, seed {result.seed}",
+        "\n".join(notes),
+        Table(
+            ["", "length", "gap"], [[k, figure(v), _gap(v, optimum)] for k, v in lengths.items()]
+        ),
+        Table(
+            ["", "P(feasible)", "P(optimal)"],
+            [[k, rate(v["p_feasible"]), rate(v["p_optimal"])] for k, v in states.items() if v],
+        ),
+    ]
+
+
+def _gap(length: float | None, optimum: float | None) -> str:
+    return "-" if length is None or not optimum else f"{max(0, length / optimum - 1):.2%}"

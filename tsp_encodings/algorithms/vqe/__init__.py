@@ -1,0 +1,1 @@
+"""VQE on sampled bitstrings."""

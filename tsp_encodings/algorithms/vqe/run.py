@@ -1,0 +1,159 @@
+"""`vqe`."""
+
+import warnings
+from collections.abc import Callable
+from copy import deepcopy
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from tsp_encodings.algorithms.callback import Step, Stopped, step_reporter
+from tsp_encodings.algorithms.finishing import announced, make_result
+from tsp_encodings.algorithms.judge import Judge
+from tsp_encodings.algorithms.objectives import Objective, make_objective
+from tsp_encodings.algorithms.optimizers.catalogue import make_optimizer
+from tsp_encodings.algorithms.optimizers.training import Training
+from tsp_encodings.algorithms.plan import Plan
+from tsp_encodings.algorithms.progress import progress_bar
+from tsp_encodings.algorithms.result import Result
+from tsp_encodings.algorithms.scoring import Scorer
+from tsp_encodings.algorithms.seeds import Streams
+from tsp_encodings.algorithms.vqe.schedule import Schedule
+from tsp_encodings.algorithms.vqe.settings import VQESettings
+from tsp_encodings.backends.chain.choice import default_device
+from tsp_encodings.backends.memory import check_fits
+from tsp_encodings.backends.sampler import Bill, Sampler
+from tsp_encodings.circuits.ansatze import make_ansatz
+from tsp_encodings.circuits.gates import Gate, wire_count
+from tsp_encodings.encodings.base import Encoding, check_encoding
+
+MAX_QUBITS = 20_000  # on any device: beyond, one batch of samples takes gigabytes
+
+
+def vqe(
+    encoding: Encoding,
+    device: Any = None,
+    budget: int = VQESettings.budget,
+    seed: int = 0,
+    *,
+    ansatz: str | Callable[..., Any] = VQESettings.ansatz,
+    layers: int | None = None,
+    params: Any = None,
+    objective: Any = None,
+    optimizer: Any = None,
+    shots: int | None = None,
+    callback: Callable[[Step], object] | None = None,
+    progress: bool = False,
+) -> Result:
+    """Train a circuit so that its samples are short tours. Ctrl-C returns the best so far.
+
+    Args:
+        device: a name, a PennyLane device or a `Backend`. By default Lightning up to 20
+            qubits, and beyond that tsp.chain if the ansatz is a shallow chain.
+        budget: all shots of the run, the checks before and after training included.
+        ansatz: "entangling", "product", or a quantum function, QNode or template that takes the
+            parameters and, if it likes, `wires` and `encoding`. Further wires are ancillas.
+        layers: of the entangling ansatz or a template; 1 by default.
+        params: starting parameters. By default the run starts from the uniform state.
+        objective: "mean", "cvar", "gibbs", a `CVaR` or `Gibbs`, or a function of
+            (energies, probabilities) or of the shots' energies; by default the optimiser's best.
+        optimizer: "natural" (the default where it applies), "spsa", "adam", "cobyla", or a
+            PennyLane optimiser such as `qml.AdamOptimizer(0.2)`.
+        shots: for each training circuit; by default a share of the budget.
+        callback: called after each step with its `number`, `parameters`, `objective`,
+            `shots_used`, and the best `tour` and `length`. Returning True ends the training.
+        progress: show a bar on standard error.
+    """
+    settings = VQESettings(budget, ansatz, layers, params, objective, optimizer, shots)
+    return announced(VQEPlan(encoding, settings, device, seed).run(progress, callback))
+
+
+class VQEPlan(Plan):
+    settings: VQESettings
+
+    def __init__(self, encoding: Encoding, settings: VQESettings, device: Any, seed: int) -> None:
+        check_encoding(encoding)
+        check_fits(encoding, MAX_QUBITS, "VQE")
+        self.encoding, self.settings, self.seed = encoding, settings, seed
+        self._streams, given = Streams.from_seed(seed), settings.params
+        self.ansatz = make_ansatz(settings.ansatz, encoding, settings.layers, given is not None)
+        self.start = self.ansatz.initial(self._streams.training) if given is None else given.copy()
+        self._first = self.ansatz.gates(self.start)
+        if "ansatz" in settings.own() and self._first == self.ansatz.gates(1.3 * self.start + 0.7):
+            warnings.warn("No gate of the ansatz depends on its parameters.", stacklevel=3)
+        self.optimizer = method = make_optimizer(settings.optimizer, self.ansatz, self.start)
+        circuits = method.circuits(self.ansatz, self.start)
+        self.schedule = Schedule.within(settings.budget, settings.shots, circuits, method)
+        objective = settings.objective
+        if objective is None or objective == method.objective.settings()["objective"]:
+            objective = method.objective
+        self.objective = make_objective(objective, encoding.problem, self.schedule.shots)
+        self._wires = wire_count(self._first, encoding.n_qubits)
+        self.device = device or default_device(self._wires, self._first)
+
+    def record(self) -> dict[str, Any]:
+        return {
+            **self.ansatz.settings(),
+            **self.objective.settings(),
+            **self.optimizer.settings(),
+            "budget": self.settings.budget,
+            "shots": self.schedule.shots,
+            "params": self.settings.params,
+        }
+
+    def gates(self, params: Any) -> list[Gate]:
+        return self.ansatz.gates(params)
+
+    def trial(self) -> tuple[list[Gate], Objective]:
+        return self.ansatz.gates(1.3 * self.start + 0.7), self.objective
+
+    def bill(self) -> Bill:
+        return Bill.of(self.device, self.schedule.batches)
+
+    def run(
+        self, progress: bool = False, callback: Callable[[Step], object] | None = None
+    ) -> Result:
+        encoding, schedule, streams = self.encoding, self.schedule, deepcopy(self._streams)
+        sampler = Sampler(self.device, encoding, streams.device, self._wires - encoding.n_qubits)
+        judge, interrupted, stopped = Judge.of(encoding), False, False
+
+        # One BLAS thread: faster on matrices this small, and the same sums on every machine size.
+        with (
+            progress_bar(progress, "shots", schedule.total) as update,
+            threadpool_limits(1, "blas"),
+        ):
+            scorer = Scorer(encoding, sampler, update)
+            training = Training(
+                scorer,
+                self.ansatz,
+                self.objective,
+                streams.training,
+                schedule.shots,
+                schedule.steps,
+                step_reporter(callback, scorer),
+            )
+            (before,) = scorer.measure([self._first], schedule.first)
+            training.keep(self.start, before)
+            try:
+                training.record(0, before)
+                try:
+                    trained = self.optimizer.minimize(training, self.start)
+                except Stopped:
+                    trained, stopped = training.kept[0], True
+                (final,) = scorer.measure([self.ansatz.gates(trained)], schedule.last)
+            except KeyboardInterrupt:
+                (trained, final), interrupted = training.kept, True
+
+        return make_result(
+            self,
+            judge,
+            scorer,
+            final,
+            self.ansatz.gates(trained),
+            initial=judge.sample_rates(before),
+            noiseless=None,
+            interrupted=interrupted,
+            stopped=stopped,
+            parameters=trained,
+            history=judge.history(training.history),
+        )

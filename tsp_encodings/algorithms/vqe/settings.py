@@ -1,0 +1,35 @@
+"""The settings of VQE."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from tsp_encodings.algorithms.settings import BUDGET, Settings, checked_params
+from tsp_encodings.errors import MAX_SHOTS, check_int
+
+
+@dataclass(frozen=True, eq=False)
+class VQESettings(Settings):
+    """They are described at `vqe`."""
+
+    algorithm = "vqe"
+
+    budget: int = BUDGET
+    ansatz: Any = "entangling"
+    layers: int | None = None
+    params: Any = None
+    objective: Any = None
+    optimizer: Any = None
+    shots: int | None = None
+
+    def __post_init__(self) -> None:
+        self._set(
+            budget=check_int("budget", self.budget, 1, MAX_SHOTS),
+            layers=None if self.layers is None else check_int("layers", self.layers, 1),
+            shots=None if self.shots is None else check_int("shots", self.shots, 1),
+            params=checked_params(self.params),
+        )
+
+    @classmethod
+    def options_in(cls, record: Mapping[str, Any]) -> dict[str, Any]:
+        return super().options_in(record) | {"layers": record["layers"] or None}

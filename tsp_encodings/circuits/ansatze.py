@@ -1,0 +1,76 @@
+"""Ansätze by name, and a user's own."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tsp_encodings.circuits import tracing
+from tsp_encodings.circuits.ansatz import Ansatz
+from tsp_encodings.circuits.chain import ChainAnsatz
+from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.errors import TSPError, check_choice
+from tsp_encodings.own import distinct_name
+
+
+@dataclass(frozen=True)
+class OwnAnsatz(Ansatz):
+    """A quantum function or template. `layers` is None unless it sets the parameters' shape."""
+
+    function: Callable[..., Any]
+    encoding: Encoding
+    layers: int | None
+
+    def gates(self, params: Any) -> list[Gate]:
+        operations, n = tracing.queued(self.function, self.encoding, params), self.encoding.n_qubits
+        gates = tracing.to_gates(operations, tracing.wire_numbers(operations, n), "ansatz")
+        tracing.check_acts(gates, n, "ansatz")
+        return gates
+
+    def initial(self, rng: np.random.Generator) -> np.ndarray:
+        template: Any = self.function
+        try:
+            shape = template.shape(n_layers=self.layers, n_wires=self.encoding.n_qubits)
+            return rng.uniform(0, 2 * np.pi, shape)
+        except (AttributeError, TypeError):
+            raise TSPError(
+                f"The shape of the parameters of {self.settings()['ansatz']} is unknown. Pass "
+                "params=, an array of starting values."
+            ) from None
+
+    def settings(self) -> dict[str, Any]:
+        return {"ansatz": distinct_name(self.function, ANSATZE), "layers": self.layers}
+
+
+def _entangling(n_qubits: int, layers: int | None) -> Ansatz:
+    return ChainAnsatz(n_qubits, layers or 1)
+
+
+def _product(n_qubits: int, layers: int | None) -> Ansatz:
+    if layers:
+        raise TSPError("The product ansatz has no entangling layers. Leave layers out.")
+    return ChainAnsatz(n_qubits, 0)
+
+
+ANSATZE = {"entangling": _entangling, "product": _product}
+
+
+def make_ansatz(
+    ansatz: str | Callable[..., Any], encoding: Encoding, layers: int | None, has_params: bool
+) -> Ansatz:
+    """`has_params`: the user gives the parameters, so that their shape is settled."""
+    if not callable(ansatz):
+        return ANSATZE[check_choice("ansatz", ansatz, ANSATZE)](encoding.n_qubits, layers)
+    function = tracing.quantum_function(ansatz)
+    if hasattr(function, "shape") and not has_params:
+        return OwnAnsatz(function, encoding, layers or 1)
+    if layers is not None:
+        warnings.warn(
+            f"layers={layers} is ignored: your ansatz and its parameters set the depth. Leave "
+            "layers out.",
+            stacklevel=4,
+        )
+    return OwnAnsatz(function, encoding, None)

@@ -1,0 +1,81 @@
+"""From a user's PennyLane code to our gates."""
+
+from collections.abc import Callable, Iterable, Mapping
+from inspect import Parameter
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pennylane as qml
+
+from tsp_encodings.circuits.gates import GATE_SET, Gate
+from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.errors import TSPError
+from tsp_encodings.own import keywords_of
+
+_MAX_MATRIX_WIRES = 6
+
+
+def quantum_function(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A QNode would run on its own device and queue nothing, so its function stands for it."""
+    return function.func if isinstance(function, qml.QNode) else function
+
+
+def queued(function: Callable[..., Any], encoding: Encoding, *args: Any) -> list[Any]:
+    """What `function(*args)` queues. It also gets `wires` and `encoding`, if it asks for them."""
+    known = keywords_of(function)
+    keywords: dict[str, Any] = {"wires": range(encoding.n_qubits)} if "wires" in known else {}
+    if "encoding" in known and known["encoding"].default in (None, Parameter.empty):
+        keywords["encoding"] = encoding
+    return qml.tape.make_qscript(function)(*args, **keywords).operations
+
+
+def wire_numbers(operations: Iterable[Any], n_qubits: int) -> dict[Any, int]:
+    """A number for each wire: its own, or for a label such as "aux" the next free one."""
+    wires = list(dict.fromkeys(wire for op in operations for wire in op.wires))
+    numbers = {w: int(w) for w in wires if isinstance(w, Integral) and int(w) >= 0}
+    first = max([n_qubits, *(1 + number for number in numbers.values())])
+    return numbers | {w: first + i for i, w in enumerate(w for w in wires if w not in numbers)}
+
+
+def to_gates(operations: list[Any], numbers: Mapping[Any, int], what: str) -> list[Gate]:
+    """The same circuit in our gate set, in which every angle obeys the two-term shift rule."""
+    gates, pending = [], operations[::-1]
+    with qml.QueuingManager.stop_recording():
+        while pending:
+            op = pending.pop()
+            if op.name not in GATE_SET:
+                pending += _parts(op, what)[::-1]
+            elif op.data and np.ndim(op.data[0]):
+                raise TSPError(f"The {what} gives {op.name} several angles at once. Give it one.")
+            elif not numbers.keys() >= set(op.wires):
+                raise TSPError(f"The {what} changes its wires as it goes. Keep to the same ones.")
+            else:
+                gates.append(Gate(op.name, tuple(numbers[wire] for wire in op.wires), *op.data))
+    return gates
+
+
+def check_acts(gates: list[Gate], n_qubits: int, what: str) -> None:
+    """Refuse a circuit that would leave the encoding's qubits as they are."""
+    if not gates:
+        raise TSPError(
+            f"The {what} queues no gates. Apply PennyLane operations in it, rather than calling a "
+            "QNode or returning early."
+        )
+    if (wires := sorted({wire for gate in gates for wire in gate.wires}))[0] >= n_qubits:
+        raise TSPError(
+            f"The {what} acts on wires {wires} alone, none of which is measured. Use only 0 to "
+            f"{n_qubits - 1} for the encoding's qubits, and other wires as ancillas."
+        )
+
+
+def _parts(op: Any, what: str) -> list[Any]:
+    if op.name in ("GlobalPhase", "Barrier"):
+        return []
+    if op.has_decomposition:
+        return list(op.decomposition())
+    if op.name != "QubitUnitary" and op.has_matrix and len(op.wires) <= _MAX_MATRIX_WIRES:
+        matrix = qml.math.toarray(op.matrix())
+        if np.allclose(matrix @ matrix.conj().T, np.eye(len(matrix))):
+            return [qml.QubitUnitary(matrix, op.wires)]
+    raise TSPError(f"The {what} holds {op.name}, which breaks into no gates. Replace it.")

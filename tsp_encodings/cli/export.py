@@ -1,0 +1,86 @@
+"""The command that writes circuits and Hamiltonians."""
+
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+from typer import Argument, Option
+
+import tsp_encodings as te
+from tsp_encodings import storage
+from tsp_encodings.cli import options as o
+from tsp_encodings.cli.printing import remark
+from tsp_encodings.errors import TSPError
+
+
+def export(
+    source: Annotated[
+        str, Argument(metavar="RESULT_OR_PROBLEM", help="A saved result, or a problem.")
+    ],
+    hamiltonian: Annotated[
+        bool, Option("--hamiltonian", help="Write the Hamiltonian of a result, not its circuit.")
+    ] = False,
+    gamma: Annotated[float | None, Option(help="Write a problem's cost layer, at this γ.")] = None,
+    ancillas: o.Ancillas = False,
+    encoding: Annotated[
+        str | None, Option(help="For a problem, hobo by default; for a result, your own class.")
+    ] = None,
+    penalty: o.Penalty = None,
+    fix_first: o.FixFirst = True,
+    bits: o.Bits = None,
+    alpha: o.Alpha = None,
+    wrap: o.Wrap = None,
+    out: Annotated[Path | None, Option(help="The file to write; else standard output.")] = None,
+    as_json: Annotated[bool, Option("--json", help="The same as --hamiltonian.")] = False,
+    format: o.Format = None,
+    metric: o.Metric = None,
+    decimal: o.Decimal = None,
+    charset: o.Charset = None,
+) -> None:
+    """Write a circuit as OpenQASM, or a Hamiltonian as JSON.
+
+    A saved result gives its circuit; a problem gives its Hamiltonian, or with --gamma its cost
+    layer.
+    """
+    from tsp_encodings.algorithms.replay import encoding_of, rebuilt_gates
+    from tsp_encodings.circuits.cost import cost_gates
+    from tsp_encodings.circuits.qasm import to_qasm
+
+    path, suffix = Path(source), out.suffix.lower() if out else ""
+    path = path / "result.json" if path.is_dir() else path
+    if out and out.resolve() == path.resolve():
+        raise TSPError(f"--out would replace the input {path}. Give another name.")
+    hamiltonian |= as_json or suffix == ".json"
+    if storage.is_document(path):
+        result = te.Result.load(path)
+        own = encoding if ":" in (encoding or "") else None
+        if o.given(p=penalty, b=bits, a=alpha, w=wrap, g=gamma) or not fix_first or own != encoding:
+            raise TSPError("A saved result has its own encoding and angles. Drop those options.")
+        n_qubits = result.n_qubits
+        if hamiltonian:
+            encoded, gates = encoding_of(result, own), None
+        else:
+            gates = rebuilt_gates(result, ancillas, own) if ancillas or own else result.gate_list()
+    else:
+        problem = o.read_problem(source, True, format, metric, decimal, charset)
+        encoded = o.build_encoding(
+            encoding or "hobo", problem, penalty, fix_first, bits=bits, alpha=alpha, wrap=wrap
+        )
+        if gamma is not None and (hamiltonian or not np.isfinite(gamma)):
+            raise TSPError("--gamma writes a circuit. Give a finite one, and ask for no JSON.")
+        n_qubits = encoded.n_qubits
+        gates = None if gamma is None else cost_gates(encoded, gamma, ancillas)
+    if gates is None and (ancillas or suffix == ".qasm"):
+        raise TSPError("A circuit needs angles. Give a saved result, or --gamma for a cost layer.")
+    text = _terms(encoded) if gates is None else to_qasm(gates, n_qubits)
+    if out:
+        storage.write_atomic(out, text)
+        remark(f"Saved {out}")
+    else:
+        print(text, end="")
+
+
+def _terms(encoding: "te.Encoding") -> str:
+    terms = [{"wires": w, "coefficient": c} for w, c in encoding.ising_terms().terms.items()]
+    content = {"encoding": encoding.name, "n_qubits": encoding.n_qubits, "terms": terms}
+    return storage.to_json(storage.stamp("hamiltonian", content))

@@ -1,0 +1,77 @@
+"""The command that draws feasibility curves."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import tsp_encodings as te
+from tsp_encodings.cli import lists
+from tsp_encodings.cli import options as o
+from tsp_encodings.cli.printing import say, say_json
+from tsp_encodings.cli.saving import Destination, resumable
+from tsp_encodings.errors import RunFailedError, check_choice
+from tsp_encodings.studies.runs.choice import encoding_choices
+
+
+def feasibility(
+    source: Annotated[str | None, Argument(metavar="[PROBLEM]", help=o.PROBLEM_HELP)] = None,
+    cities: Annotated[list[str] | None, Option(help="Sizes, such as 4 or 3-5. [3-5]")] = None,
+    encodings: o.EncodingNames = None,
+    weights: Annotated[str | None, Option(help="random (W = X + Xᵀ) or zero. [random]")] = None,
+    levels: Annotated[int | None, Option(help="The last QAOA level. [10]")] = None,
+    instances: Annotated[int | None, Option(help="Of random weights. [3]")] = None,
+    runs: Annotated[int | None, Option(help="For each instance. [1; paper: 20; vqe: 3]")] = None,
+    protocol: Annotated[str | None, Option(help="interpolate or paper. [interpolate]")] = None,
+    mixer: Annotated[str | None, Option(help="x, xy or grover. [x]")] = None,
+    algorithm: Annotated[str, Option(help="qaoa, or vqe for curves over shots.")] = "qaoa",
+    budget: Annotated[int | None, Option(help="Shots of each VQE run. [50000]")] = None,
+    bits: o.Bits = None,
+    alpha: o.Alpha = None,
+    wrap: o.Wrap = None,
+    x_axis: o.XAxis = "levels",
+    seed: o.Seed = 0,
+    workers: o.Workers = None,
+    out: Annotated[
+        Path | None, Option(help="A folder, which also resumes, or a .json file. [feasibility.png]")
+    ] = None,
+    as_json: o.Json = False,
+    format: o.Format = None,
+    metric: o.Metric = None,
+    decimal: o.Decimal = None,
+    charset: o.Charset = None,
+) -> None:
+    """Plot P(feasible) against QAOA levels or VQE shots."""
+    check_choice("x-axis", x_axis, ("levels", "gates"))
+    problem = o.read_problem(source, as_json, format, metric, decimal, charset) if source else None
+    if out is None and not as_json:  # the figure is the point of the command
+        out = Destination.unused_name("feasibility")
+    place = Destination.checked(out, "curves", source) if out else None
+    specs = encoding_choices(lists.words(encodings) or None, (), bits=bits, alpha=alpha, wrap=wrap)
+    with resumable(place.folder if place else None):
+        curves = te.feasibility(
+            problem,
+            cities=lists.whole_numbers("--cities", cities) or None,
+            encodings=specs or None,
+            weights=weights,
+            levels=levels,
+            instances=instances,
+            runs=runs,
+            protocol=protocol,
+            **o.algorithm_options(None, mixer=mixer),
+            algorithm=algorithm,
+            budget=budget,
+            seed=seed,
+            out=place.folder if place else None,
+            workers=o.worker_count(workers),
+            progress=True,
+        )
+    if as_json:
+        say_json(curves.to_dict())
+    else:
+        say(str(curves))
+    if place:
+        place.save(curves.to_dict(), x_axis=x_axis)
+
+    if all(value is None for curve in curves.curves for value in curve.mean):
+        raise RunFailedError("Every try was rejected. Use more --runs, or --protocol interpolate.")

@@ -1,0 +1,34 @@
+"""The command that draws what was saved."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from tsp_encodings.cli import options as o
+from tsp_encodings.cli.printing import remark, say_json
+
+
+def plot(
+    saved: Annotated[Path, Argument(metavar="SAVED", help="A file or folder that --out wrote.")],
+    out: Annotated[
+        Path | None, Option(help="A .png, .svg or .pdf file; by default a PNG beside the input.")
+    ] = None,
+    x_axis: o.XAxis = "levels",
+    as_json: o.Json = False,
+) -> None:
+    """Draw a saved result or study again, without running anything."""
+    from tsp_encodings.plots.documents import draw_saved
+    from tsp_encodings.plots.style import save_figure
+
+    figures, files = draw_saved(saved, x_axis), []
+    out = out or (saved if saved.is_dir() else saved.parent)
+    for name, figure in figures.items():
+        if out.is_dir() or not out.suffix:
+            files.append(out / f"{name}.png")
+        else:
+            files.append(out.with_stem(f"{out.stem}-{name}") if files else out)
+        save_figure(figure, files[-1])
+        remark(f"Saved {files[-1]}")
+    if as_json:
+        say_json({"figures": list(map(str, files))})

@@ -1,0 +1,71 @@
+"""The command that runs QAOA."""
+
+from typing import Annotated
+
+from typer import Option
+
+from tsp_encodings.algorithms.qaoa.settings import QAOASettings
+from tsp_encodings.cli import devices
+from tsp_encodings.cli import options as o
+from tsp_encodings.cli.saving import Destination
+from tsp_encodings.cli.solve import solve
+
+
+def qaoa(
+    source: o.Source,
+    encoding: o.EncodingName = "hobo",
+    levels: Annotated[int, Option(help="QAOA levels.")] = QAOASettings.levels,
+    mixer: o.Mixer = QAOASettings.mixer,
+    shots: Annotated[int, Option(help="Shots of the trained circuit.")] = QAOASettings.shots,
+    strategy: Annotated[str, Option(help="interpolate, ramp or random.")] = QAOASettings.strategy,
+    train: Annotated[
+        str, Option(help="simulator, or on the device: adjoint or shots.")
+    ] = QAOASettings.train,
+    budget: Annotated[int | None, Option(help="All shots of a run with --train shots.")] = None,
+    tighten: Annotated[
+        bool | None, Option(help="Subtract row and column minima in the circuit. [xy, grover: on]")
+    ] = None,
+    circuit_penalty: Annotated[str | None, Option(help="The penalty in the circuit alone.")] = None,
+    initial_state: Annotated[str | None, Option(help="module:function, for your own.")] = None,
+    objective: o.ObjectiveName = None,
+    cvar_alpha: o.CvarAlpha = None,
+    eta: o.Eta = None,
+    penalty: o.Penalty = None,
+    fix_first: o.FixFirst = True,
+    bits: o.Bits = None,
+    alpha: o.Alpha = None,
+    wrap: o.Wrap = None,
+    device: o.Device = None,
+    device_option: o.DeviceOptions = None,
+    dry_run: o.DryRun = False,
+    yes: o.Yes = False,
+    seed: o.Seed = 0,
+    out: o.Out = None,
+    as_json: o.Json = False,
+    format: o.Format = None,
+    metric: o.Metric = None,
+    decimal: o.Decimal = None,
+    charset: o.Charset = None,
+) -> None:
+    """Train QAOA, then sample its gate circuit."""
+    problem = o.read_problem(source, as_json, format, metric, decimal, charset)
+    encoded = o.build_encoding(
+        encoding, problem, penalty, fix_first, bits=bits, alpha=alpha, wrap=wrap
+    )
+    place = Destination.checked(out, "result", source) if out else None
+    backend = devices.backend(device, device_option)
+    options = o.algorithm_options(
+        cvar_alpha,
+        levels=levels,
+        mixer=mixer,
+        initial_state=initial_state,
+        shots=shots,
+        strategy=strategy,
+        objective=objective,
+        eta=eta,
+        tighten=tighten,
+        circuit_penalty=o.penalties("--circuit-penalty", circuit_penalty),
+        train=train,
+        budget=budget,
+    )
+    solve("qaoa", encoded, options, backend, seed, dry_run, yes, place, as_json)

@@ -1,0 +1,107 @@
+"""The command that counts qubits, gates and shots."""
+
+from dataclasses import asdict
+from typing import Annotated, Any
+
+import numpy as np
+from typer import Argument, Option
+
+import tsp_encodings as te
+from tsp_encodings import storage
+from tsp_encodings.cli import lists
+from tsp_encodings.cli import options as o
+from tsp_encodings.cli.printing import say, say_json, table
+from tsp_encodings.cli.saving import Destination
+from tsp_encodings.errors import TSPError
+from tsp_encodings.problems.cities import check_city_count
+from tsp_encodings.studies.runs.choice import encoding_choices
+from tsp_encodings.studies.tidy import to_csv
+from tsp_encodings.tables import figure
+
+
+def resources(
+    source: Annotated[str | None, Argument(metavar="[PROBLEM]", help=o.PROBLEM_HELP)] = None,
+    cities: Annotated[
+        list[str] | None, Option(help="Instead of a problem: sizes such as 4-8, with random W.")
+    ] = None,
+    encodings: o.EncodingNames = None,
+    error: Annotated[
+        float | None, Option(help="Of the mean energy; a tenth of the longest road by default.")
+    ] = None,
+    confidence: Annotated[float, Option(help="Of staying within the error.")] = 0.95,
+    ancillas: o.Ancillas = False,
+    fix_first: o.FixFirst = True,
+    bits: o.Bits = None,
+    alpha: o.Alpha = None,
+    wrap: o.Wrap = None,
+    out: o.Out = None,
+    as_json: o.Json = False,
+    format: o.Format = None,
+    metric: o.Metric = None,
+    decimal: o.Decimal = None,
+    charset: o.Charset = None,
+) -> None:
+    """Count qubits, terms, gates and shots for one QAOA cost layer."""
+    if source is not None and cities:
+        raise TSPError(
+            "A problem has its own number of cities. Give PROBLEM or --cities, not both."
+        )
+    if source is None:
+        problems = list(map(_generic_problem, lists.whole_numbers("--cities", cities or ["4-8"])))
+    else:
+        problems = [o.read_problem(source, as_json, format, metric, decimal, charset)]
+    place = Destination.checked(out, "resources", source) if out else None
+    choices = encoding_choices(
+        lists.words(encodings) or None,
+        ("qubo", "mixed", "hobo", "hobo-compact", "factoradic"),
+        fix_first=fix_first,
+        bits=bits,
+        alpha=alpha,
+        wrap=wrap,
+    )
+    counted = (choice.build(problem) for problem in problems for choice in choices)
+    rows = [
+        asdict(te.resources(encoding, error=error, confidence=confidence, ancillas=ancillas))
+        for encoding in counted
+    ]
+    document = storage.stamp("resources", {"fix_first": fix_first, "rows": rows})
+    if as_json:
+        say_json(document)
+    else:
+        _print_resources(rows, confidence)
+    if place:
+        place.save(document, to_csv(rows))
+
+
+def _generic_problem(cities: int) -> "te.Problem":
+    """Asymmetric distances in [0, 1), with which no term cancels."""
+    check_city_count(cities)
+    return te.Problem(np.random.default_rng(0).random((cities, cities)))
+
+
+def _print_resources(rows: list[dict[str, Any]], confidence: float) -> None:
+    def cells(row: dict[str, Any]) -> list[str]:
+        def both(key: str, ours: str | None = None) -> str:
+            return (ours or figure(row[key])) + (
+                f" ({row['paper'][key]})" if key in row["paper"] else ""
+            )
+
+        at_most = "" if row["range_is_exact"] else "≤ "
+        return [
+            row["encoding"],
+            str(row["cities"]),
+            both("n_qubits", f"{row['n_qubits']}+{row['ancillas']}" if row["ancillas"] else None),
+            both("terms"),
+            figure(row["cnots"]),
+            both("depth"),
+            both("volume"),
+            at_most + figure(row["energy_range"]),
+            f"{row['error']:.3g}",
+            f"{at_most}{row['shots']:.2e}",
+        ]
+
+    headings = "encoding,cities,qubits,terms,CNOTs,depth,volume,energy range,error,shots"
+    table(headings.split(","), map(cells, rows))
+    say("\nOne cost layer in CNOT and RZ, on all-to-all wires.")
+    say("In brackets: the paper's formulas, which fix no city and include ancillas.")
+    say(f"Shots: by Hoeffding, for a mean within the error at {100 * confidence:g}% confidence.")

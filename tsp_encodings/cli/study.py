@@ -1,0 +1,90 @@
+"""The command that runs a study file."""
+
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from tsp_encodings.cli import devices
+from tsp_encodings.cli import options as o
+from tsp_encodings.cli.printing import remark, say, say_json, table
+from tsp_encodings.cli.saving import resumable
+from tsp_encodings.errors import TSPError
+
+if TYPE_CHECKING:
+    from tsp_encodings.backends.sampler import Bill
+    from tsp_encodings.studies.runs.runner import Batch
+
+
+def study(
+    file: Annotated[Path, Argument(metavar="FILE", help="The study, in TOML.")],
+    out: Annotated[Path | None, Option(help="The folder that keeps its runs.")] = None,
+    workers: o.Workers = None,
+    scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
+    dry_run: Annotated[bool, Option("--dry-run", help="List the runs and their shots.")] = False,
+    yes: o.Yes = False,
+    as_json: o.Json = False,
+) -> None:
+    """Run a study, or the part of it that is missing."""
+    from tsp_encodings.plots.documents import draw_study
+    from tsp_encodings.plots.style import save_figure
+    from tsp_encodings.studies.runs.runner import Batch
+    from tsp_encodings.studies.sweep.file import read_study
+    from tsp_encodings.studies.sweep.run import finish_study
+
+    batch = Batch(read_study(file), out)
+    tasks = list(batch.outcomes)
+    for problem in {task.problem: None for task in tasks if "weights" not in task.labels}:
+        o.announce(problem, as_json)
+    rows, bill = _plan(batch)
+    if dry_run:
+        _print_plan(rows, bill, as_json)
+        return
+    if out is None:
+        raise TSPError("A study needs a folder for its runs. Give --out FOLDER, or --dry-run.")
+    count = o.worker_count(1 if scheduler and workers is None else workers)
+    yes = devices.agreed(bill, yes)
+    with resumable(out):
+        done = finish_study(batch, out, count, scheduler, yes, progress=True)
+    if (curves := done.curves).curves:
+        curves.save(out / "curves.json")
+    for name, figure in draw_study(done).items():
+        save_figure(figure, out / f"{name}.png")
+    for task in tasks:
+        if task.name in done.failures:
+            remark(f"Failed: {task}: {done.failures[task.name]}")
+    new = len(tasks) - done.reused - len(done.failures)
+    if as_json:
+        say_json({"runs": len(tasks), "done": new, "reused": done.reused, "failed": done.failures})
+    else:
+        say(f"{new} runs done now, {done.reused} done before, {len(done.failures)} failed.")
+        say(f"The table is {out / 'runs.csv'}")
+    if done.failures:
+        raise Exit(1)
+
+
+def _plan(batch: "Batch") -> tuple[list[dict[str, Any]], "Bill"]:
+    """A row for each run, and the bill of those that are still to do."""
+    from tsp_encodings.backends.sampler import Bill
+
+    rows, bills = [], []
+    for task, outcome in batch.outcomes.items():
+        with warnings.catch_warnings(action="ignore"):  # they come when the study is read or run
+            status, bill = "done" if outcome else "to do", Bill()
+            try:
+                bill = task.procedure.bill(task)
+            except TSPError as error:
+                status = f"will fail: {error}"
+        bills += [bill] * (status == "to do")
+        rows.append({"name": task.name, "run": str(task), "status": status, "shots": bill.shots})
+    return rows, Bill.total(bills)
+
+
+def _print_plan(rows: list[dict[str, Any]], bill: "Bill", as_json: bool) -> None:
+    if as_json:
+        say_json({"runs": rows, **bill._asdict()})
+    else:
+        table(list(rows[0]), ([str(value) for value in row.values()] for row in rows), left=3)
+        left = sum(row["status"] == "to do" for row in rows)
+        say(f"\n{left:,} of {len(rows):,} runs to do: {bill}.")

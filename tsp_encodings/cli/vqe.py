@@ -1,0 +1,63 @@
+"""The command that runs VQE."""
+
+from typing import Annotated
+
+from typer import Option
+
+from tsp_encodings.algorithms.vqe.settings import VQESettings
+from tsp_encodings.cli import devices
+from tsp_encodings.cli import options as o
+from tsp_encodings.cli.saving import Destination
+from tsp_encodings.cli.solve import solve
+
+
+def vqe(
+    source: o.Source,
+    encoding: o.EncodingName = "factoradic",
+    budget: Annotated[int, Option(help="All shots of the run.")] = VQESettings.budget,
+    shots: Annotated[int | None, Option(help="Shots for each training circuit.")] = None,
+    ansatz: Annotated[
+        str, Option(help="entangling, product or module:template.")
+    ] = VQESettings.ansatz,
+    layers: Annotated[int | None, Option(help="Entangling layers; 1 by default.")] = None,
+    optimizer: Annotated[
+        str | None, Option(help="natural, spsa, adam, cobyla or module:object.")
+    ] = None,
+    objective: o.ObjectiveName = None,
+    cvar_alpha: o.CvarAlpha = None,
+    eta: o.Eta = None,
+    penalty: o.Penalty = None,
+    fix_first: o.FixFirst = True,
+    bits: o.Bits = None,
+    alpha: o.Alpha = None,
+    wrap: o.Wrap = None,
+    device: o.Device = None,
+    device_option: o.DeviceOptions = None,
+    dry_run: o.DryRun = False,
+    yes: o.Yes = False,
+    seed: o.Seed = 0,
+    out: o.Out = None,
+    as_json: o.Json = False,
+    format: o.Format = None,
+    metric: o.Metric = None,
+    decimal: o.Decimal = None,
+    charset: o.Charset = None,
+) -> None:
+    """Run VQE on sampled bitstrings."""
+    problem = o.read_problem(source, as_json, format, metric, decimal, charset)
+    encoded = o.build_encoding(
+        encoding, problem, penalty, fix_first, bits=bits, alpha=alpha, wrap=wrap
+    )
+    place = Destination.checked(out, "result", source) if out else None
+    backend = devices.backend(device, device_option)
+    options = o.algorithm_options(
+        cvar_alpha,
+        budget=budget,
+        ansatz=ansatz,
+        layers=layers,
+        objective=objective,
+        eta=eta,
+        optimizer=optimizer,
+        shots=shots,
+    )
+    solve("vqe", encoded, options, backend, seed, dry_run, yes, place, as_json)

@@ -1,0 +1,1 @@
+"""Encodings side by side on devices."""

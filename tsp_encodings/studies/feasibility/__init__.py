@@ -1,0 +1,1 @@
+"""Feasibility curves."""

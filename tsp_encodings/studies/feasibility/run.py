@@ -1,0 +1,66 @@
+"""`feasibility`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from tsp_encodings.errors import RunFailedError
+from tsp_encodings.problems.problem import Problem
+from tsp_encodings.storage import PathLike
+from tsp_encodings.studies.feasibility.outcome import Curves, curves_of
+from tsp_encodings.studies.feasibility.settings import FeasibilitySettings
+from tsp_encodings.studies.runs.runner import Batch
+
+
+def feasibility(
+    problem: Problem | None = None,
+    *,
+    cities: int | Sequence[int] | None = None,
+    encodings: Any = None,
+    weights: str | None = None,
+    levels: int | None = None,
+    instances: int | None = None,
+    runs: int | None = None,
+    protocol: str | None = None,
+    mixer: Any = None,
+    algorithm: str = "qaoa",
+    budget: int | None = None,
+    seed: int = 0,
+    out: PathLike | None = None,
+    workers: int = 1,
+    progress: bool = False,
+) -> Curves:
+    """The probability of a valid route against QAOA levels or, for VQE, against shots.
+
+    Args:
+        problem: your own problem, instead of `cities`, `weights` and `instances`.
+        cities: 3, 4 and 5 by default.
+        encodings: names, your own classes, or tables such as {"name": "mixed", "bits": 2}. By
+            default qubo and hobo, and for VQE factoradic too.
+        weights: "random" (the default; W = X + Xᵀ with X uniform in [0, 1)) or "zero".
+        levels: the last level; 10 by default.
+        instances: of random weights; 3 by default.
+        runs: for each instance: 1 by default, 20 under the paper's protocol, 3 for VQE.
+        protocol: "interpolate" (the default, as in `qaoa`) or "paper".
+        budget: for VQE, the shots of each run; 50,000 by default.
+        out: a study folder that keeps each run, so that a repeated call does only what is missing.
+        workers: as for `run_study`.
+    """
+    settings = FeasibilitySettings(
+        problem,
+        cities,
+        encodings,
+        weights,
+        levels,
+        instances,
+        runs,
+        protocol,
+        mixer,
+        algorithm,
+        budget,
+        seed,
+    )
+    done = Batch(settings.tasks(), out).run(workers, progress=progress)
+    if done.failures:
+        first = next(iter(done.failures.values()))
+        raise RunFailedError(f"{len(done.failures)} runs failed. The first reason: {first}")
+    return curves_of(done.runs)

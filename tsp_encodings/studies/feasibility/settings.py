@@ -1,0 +1,91 @@
+"""The settings of a feasibility experiment, and its runs."""
+
+import warnings
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from tsp_encodings.algorithms.qaoa.settings import MAX_LEVELS
+from tsp_encodings.errors import TSPError, check_choice, check_int
+from tsp_encodings.problems.cities import MAX_CITIES
+from tsp_encodings.problems.problem import Problem
+from tsp_encodings.studies.feasibility.tracing import QAOA_CURVE, VQE_CURVE
+from tsp_encodings.studies.runs.choice import encoding_choices, many
+from tsp_encodings.studies.runs.task import Task
+
+PROTOCOLS = ("interpolate", "paper")
+
+
+@dataclass(frozen=True)
+class FeasibilitySettings:
+    """The arguments of `feasibility`, and the keys of a [[feasibility]] table."""
+
+    problem: Problem | None = None
+    cities: Any = None
+    encodings: Any = None
+    weights: str | None = None
+    levels: int | None = None
+    instances: int | None = None
+    runs: int | None = None
+    protocol: str | None = None
+    mixer: Any = None
+    algorithm: str = "qaoa"
+    budget: int | None = None
+    seed: int = 0
+
+    def tasks(self) -> list[Task]:
+        is_qaoa = check_choice("algorithm", self.algorithm, ("qaoa", "vqe")) == "qaoa"
+        settings = self._qaoa_settings() if is_qaoa else self._vqe_settings()
+        procedure = QAOA_CURVE if is_qaoa else VQE_CURVE
+        usual = ("qubo", "hobo", *(() if is_qaoa else ["factoradic"]))
+        encodings = encoding_choices(self.encodings, usual)
+        usual_runs = 20 if self.protocol == "paper" else 1 if is_qaoa else 3
+        runs = check_int("runs", usual_runs if self.runs is None else self.runs, 1, 10_000)
+        seed, tasks = check_int("seed", self.seed, 0), []
+        weights, problems = self._instances()
+        for (instance, problem), encoding in product(problems, encodings):
+            first = Task(procedure, problem, encoding, settings, seed, labels={"weights": weights})
+            procedure.bill(first)  # refuses a curve that cannot be computed, before any starts
+            numbers = ({"instance": instance, "run": run} for run in range(runs))
+            tasks += [replace(first, repeat=number) for number in numbers]
+        return tasks
+
+    def _qaoa_settings(self) -> dict[str, Any]:
+        self._refuse("QAOA curves are exact and take no", "budget")
+        protocol = check_choice("protocol", self.protocol or PROTOCOLS[0], PROTOCOLS)
+        if protocol == "paper" and self.mixer not in (None, "x"):
+            raise TSPError("The paper's protocol uses the x mixer. Leave mixer out.")
+        levels = check_int("levels", 10 if self.levels is None else self.levels, 1, MAX_LEVELS)
+        mixer = "x" if self.mixer is None else self.mixer
+        settings = {"protocol": protocol, "mixer": mixer, "levels": levels}
+        rescaled = protocol == "paper" and self.problem is not None
+        return settings | ({"rescaled": True} if rescaled else {})
+
+    def _vqe_settings(self) -> dict[str, Any]:
+        self._refuse("VQE curves run over shots and take no", "levels", "protocol", "mixer")
+        return {"budget": 50_000 if self.budget is None else self.budget}
+
+    def _instances(self) -> tuple[str, list[tuple[int, Problem]]]:
+        if self.problem is not None:
+            self._refuse("A given problem takes no", "cities", "weights", "instances")
+            if not isinstance(self.problem, Problem):
+                raise TSPError("problem must be a Problem. Use load(path).")
+            return self.problem.name, [(0, self.problem)]
+        sizes = [check_int("cities", n, 3, MAX_CITIES) for n in many(self.cities, [3, 4, 5])]
+        count = check_int("instances", 3 if self.instances is None else self.instances, 1, 10_000)
+        if check_choice("weights", self.weights or "random", ("zero", "random")) == "zero":
+            if self.instances not in (None, 1):
+                warnings.warn("Zero weights are a single instance, which runs once.", stacklevel=2)
+            return "zero", [(0, Problem(np.zeros((n, n)), name="zero")) for n in sizes]
+        problems = []
+        for n, i in product(sizes, range(count)):
+            x = np.random.default_rng([self.seed, n, i]).random((n, n))
+            problems.append((i, Problem(x + x.T, name="random")))
+        return "random", problems
+
+    def _refuse(self, reason: str, *names: str) -> None:
+        for name in names:
+            if getattr(self, name) is not None:
+                raise TSPError(f"{reason} {name}. Leave it out.")

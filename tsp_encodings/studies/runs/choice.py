@@ -1,0 +1,88 @@
+"""The encodings that a user asks for, before there is a problem to encode."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.encodings.catalogue import encoding_class, is_ours, make_encoding, takes_option
+from tsp_encodings.errors import TSPError
+from tsp_encodings.own import full_name, recordable
+from tsp_encodings.problems.problem import Problem
+
+
+@dataclass(frozen=True)
+class EncodingChoice:
+    kind: type[Encoding]
+    options: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, entry: Any, folder: Path = Path()) -> "EncodingChoice":
+        """From a name, a class or "module:Class"; or from a table with that as its `name`."""
+        if isinstance(entry, EncodingChoice):
+            return cls(entry.kind, dict(entry.options))
+        options = dict(entry) if isinstance(entry, dict) else {"name": entry}
+        return cls(encoding_class(options.pop("name", ""), folder), options)
+
+    @property
+    def table(self) -> dict[str, Any]:
+        """Its name and the options that were given, as JSON values."""
+        return {"name": self.kind.name} | recordable(self.options)
+
+    def build(self, problem: Problem) -> Encoding:
+        return make_encoding(self.kind, problem, **self.options)
+
+    def identity(self, problem: Problem) -> list[Any]:
+        """Our encodings go by name. A user's also goes by what it does, so an edit shows."""
+        encoding = self.build(problem)
+        facts = [encoding.name, recordable(encoding.recorded_options()), self.table]
+        return facts if is_ours(self.kind) else [*facts, _behaviour(encoding)]
+
+
+def encoding_choices(
+    encodings: Any, default: tuple[str, ...], folder: Path = Path(), **shared: Any
+) -> list[EncodingChoice]:
+    """Each encoding, with those of the `shared` options that it takes. None may go unused."""
+    choices = [EncodingChoice.of(entry, folder) for entry in many(encodings, list(default))]
+    classes: dict[str, type[Encoding]] = {}
+    for kind in (choice.kind for choice in choices):
+        if (other := classes.setdefault(kind.name, kind)) is not kind:
+            raise TSPError(
+                f"{full_name(other)} and {full_name(kind)} are both called {kind.name}. Give your "
+                "class a name of its own."
+            )
+    for key, value in shared.items():
+        if value is None or (key, value) == ("fix_first", True):
+            continue
+        if not (takers := [choice for choice in choices if takes_option(choice.kind, key)]):
+            raise TSPError(
+                f"None of the encodings takes --{key.replace('_', '-')}. Add one that does, or "
+                "leave it out."
+            )
+        for choice in takers:
+            choice.options.setdefault(key, value)
+    return choices
+
+
+def many(value: Any, default: list[Any]) -> list[Any]:
+    """One value or several, as a list."""
+    if value is None:
+        return default
+    values = list(value) if isinstance(value, list | tuple | range | np.ndarray) else [value]
+    if not values:
+        raise TSPError("A list is empty, which leaves nothing to run. Fill it or leave it out.")
+    return values
+
+
+def _behaviour(encoding: Encoding) -> list[Any]:
+    """The bits of some tours, and the energies of those and of some other bitstrings."""
+    rng = np.random.RandomState(0)  # unlike a Generator's, its numbers are the same in every NumPy
+    n = encoding.problem.n_cities
+    samples = rng.randint(2, size=(128, encoding.n_qubits))
+    for row in range(16):
+        with suppress(TSPError):  # an encoding need not reach every tour
+            samples[row] = encoding.encode(rng.permutation(n))
+    return [np.packbits(samples[:16]), encoding.energy(samples)]

@@ -1,0 +1,121 @@
+"""Where tasks run: in this process, in local processes, or on a Dask cluster.
+
+Each way yields (task, outcome or failure) as runs end. Only the caller writes to disk, so workers
+need no shared file system.
+"""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from multiprocessing.connection import Connection, wait
+from typing import Any
+
+from tsp_encodings.errors import TSPError
+from tsp_encodings.studies.runs.shipping import attempt_packed, pack
+from tsp_encodings.studies.runs.task import Task, attempt
+
+Outcomes = Generator[tuple[Task, dict[str, Any] | str], None, None]
+
+_DIED = "Its worker died, perhaps for lack of memory. Use fewer workers."
+
+
+def execute(tasks: Sequence[Task], workers: int, scheduler: str | None) -> Outcomes:
+    if scheduler is not None and tasks:
+        return _on_cluster(tasks, scheduler)
+    if min(workers, len(tasks)) > 1:
+        return _in_processes(tasks, workers)
+    return ((task, attempt(task)) for task in tasks)
+
+
+def _in_processes(tasks: Sequence[Task], workers: int) -> Outcomes:
+    """A pipe to each worker, because in a standard pool one death fails every pending run."""
+    context = multiprocessing.get_context("spawn")
+    waiting, busy, processes = deque(tasks), dict[Any, Task](), []
+
+    def new_worker() -> Any:
+        ours, theirs = context.Pipe()
+        processes.append(context.Process(target=_serve, args=(theirs,), daemon=True))
+        with _ctrl_c_ignored():
+            processes[-1].start()
+        theirs.close()
+        return ours
+
+    def give_next(pipe: Any) -> None:
+        busy[pipe] = waiting.popleft()
+        with suppress(OSError):  # a dead worker shows when its answer is read
+            pipe.send_bytes(pack(busy[pipe]))
+
+    try:
+        for worker in [new_worker() for _ in range(min(workers, len(tasks)))]:
+            give_next(worker)
+        while busy:
+            pipe: Any = wait(list(busy))[0]
+            task = busy.pop(pipe)
+            try:
+                outcome = pipe.recv()
+            except (EOFError, OSError):
+                outcome, pipe = _DIED, new_worker() if waiting else None
+            if waiting:
+                give_next(pipe)
+            yield task, outcome
+    finally:
+        for process in processes:
+            process.kill()
+            process.join()
+
+
+@contextmanager
+def _ctrl_c_ignored() -> Iterator[None]:
+    """Workers inherit this from their first moment, so the parent alone answers Ctrl-C."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
+def _serve(pipe: Connection) -> None:
+    os.environ["OMP_NUM_THREADS"] = "1"
+    threading.Thread(target=_die_with_parent, daemon=True).start()
+    with suppress(EOFError, OSError):
+        while True:
+            pipe.send(attempt_packed(pipe.recv_bytes()))
+
+
+def _die_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _on_cluster(tasks: Sequence[Task], address: str) -> Outcomes:
+    try:
+        import distributed
+    except ImportError:
+        raise TSPError(
+            "A scheduler needs Dask. Install it with: pip install '.[cluster]' in a checkout of "
+            "tsp-encodings, or pip install distributed."
+        ) from None
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise TSPError(
+            f"No Dask scheduler answers at {address} ({error}). Check the address, or start one "
+            "with: dask scheduler"
+        ) from None
+    with client:
+        # The scheduler gives the runs of a worker that dies to another.
+        futures = {client.submit(attempt_packed, pack(task), pure=False): task for task in tasks}
+        for future in distributed.as_completed(futures, loop=client.loop):
+            try:
+                outcome = future.result()
+            except Exception as error:
+                outcome = f"The cluster lost the run ({type(error).__name__}: {error}). Run again."
+            yield futures.pop(future), outcome

@@ -1,0 +1,39 @@
+"""The problems of a study's folder, whose numbers stand wherever the study is resumed."""
+
+from pathlib import Path
+
+import numpy as np
+
+from tsp_encodings import storage
+from tsp_encodings.identity import Shelf
+from tsp_encodings.problems.problem import Problem, problem_from_record, problem_record
+
+_LAST_BITS = 1e-12
+
+
+def all_but_equal(a: Problem, b: Problem) -> bool:
+    """Whether they differ by no more than one file does, when two processors read it."""
+    same_cities = (a.name, a.names) == (b.name, b.names)
+    return same_cities and np.allclose(a.distances, b.distances, rtol=_LAST_BITS, atol=0)
+
+
+class Problems:
+    def __init__(self, folder: Path) -> None:
+        self._shelf = Shelf(folder, relative=_LAST_BITS)
+
+    def find(self, problem: Problem) -> Problem | None:
+        for name in self._shelf.names(*_label(problem)):
+            record = storage.read_record(self._shelf.folder, name, "problem")
+            if record and all_but_equal(problem, stored := problem_from_record(record)):
+                return stored
+        return None
+
+    def keep(self, problem: Problem) -> None:
+        if self.find(problem) is None:
+            name = self._shelf.new_name(*_label(problem))
+            storage.write_record(self._shelf.folder, name, "problem", problem_record(problem))
+
+
+def _label(problem: Problem) -> tuple[str, np.ndarray]:
+    distances = problem.distances
+    return storage.digest([problem.name, problem.names]), distances[np.isfinite(distances)]

@@ -1,0 +1,89 @@
+"""Doing the tasks that a folder lacks."""
+
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from tsp_encodings.algorithms.progress import progress_bar
+from tsp_encodings.backends.adapters.registry import adapter_for, with_journal
+from tsp_encodings.backends.sampler import Bill
+from tsp_encodings.errors import TSPError, check_int
+from tsp_encodings.storage import PathLike
+from tsp_encodings.studies.runs.executor import execute
+from tsp_encodings.studies.runs.store import Run, Store
+from tsp_encodings.studies.runs.task import Outcome, Task
+
+
+class Done(NamedTuple):
+    runs: tuple[Run, ...]
+    failures: dict[str, str]  # for each run that failed just now, by its name, the reason
+    reused: int
+
+
+class Batch:
+    """Tasks, and what the folder `out` holds of them. With no folder, nothing is stored."""
+
+    def __init__(self, tasks: Sequence[Task], out: PathLike | None) -> None:
+        self._store = None if out is None else Store(Path(out))
+        self.outcomes: dict[Task, Outcome | None] = (
+            self._store.resumed(tasks) if self._store else dict.fromkeys(tasks)
+        )
+
+    @property
+    def missing(self) -> list[Task]:
+        return [task for task, outcome in self.outcomes.items() if outcome is None]
+
+    @property
+    def in_cloud(self) -> bool:
+        """Whether some missing run may cost money."""
+        return any(task.device and adapter_for(task.device, 1).cloud for task in self.missing)
+
+    def bill(self) -> Bill:
+        return Bill.total(task.procedure.bill(task) for task in self.missing)
+
+    def run(
+        self,
+        workers: int = 1,
+        scheduler: str | None = None,
+        progress: bool = False,
+        yes: bool = False,
+        journal: Path | None = None,
+    ) -> Done:
+        """Store each missing run as it ends. `journal` is by default the folder's own."""
+        if check_int("workers", workers, 1, 1024) > 1 and scheduler is not None:
+            raise TSPError("A cluster has its own workers. Give workers or scheduler, not both.")
+        if scheduler is not None and self.in_cloud:
+            raise TSPError("A cluster repeats lost runs, and would pay twice. Drop the scheduler.")
+        if self._store:
+            self._store.begin(self.outcomes)
+            journal = None if scheduler else (self._store.folder / "journal").absolute()
+        missing = [_cleared(task, yes, journal) for task in self.missing]
+        failures: dict[str, str] = {}
+        with (
+            progress_bar(progress, "runs", len(missing)) as update,
+            closing(execute(missing, workers, scheduler)) as ended,
+        ):
+            for count, (task, outcome) in enumerate(ended, 1):
+                if isinstance(outcome, str):
+                    failures[task.name] = outcome
+                else:
+                    self.outcomes[task] = outcome
+                    if self._store:
+                        self._store.save(task, outcome)
+                update(count)
+        return Done(
+            tuple(Run.of(task, outcome) for task, outcome in self.outcomes.items()),
+            {task.name: failures[task.name] for task in missing if task.name in failures},
+            reused=len(self.outcomes) - len(missing),
+        )
+
+
+def _cleared(task: Task, yes: bool, journal: Path | None) -> Task:
+    if task.device is None:
+        return task
+    device = replace(task.device, yes=yes or task.device.yes)
+    cleared = replace(task, device=with_journal(device, journal))
+    vars(cleared)["name"] = task.name  # neither changes it, and it is slow to make
+    return cleared

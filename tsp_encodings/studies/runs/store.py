@@ -1,0 +1,103 @@
+"""A study's folder: study.json lists the runs, and runs/ has a record for each finished one."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from tsp_encodings import storage
+from tsp_encodings.errors import TSPError
+from tsp_encodings.identity import name_of
+from tsp_encodings.studies.runs.format_1 import OlderRuns
+from tsp_encodings.studies.runs.problems import Problems
+from tsp_encodings.studies.runs.task import Outcome, Task, problem_name
+
+
+@dataclass(frozen=True)
+class Run:
+    """A run's place in its study, with its outcome, or None if it is not finished."""
+
+    name: str
+    task: dict[str, Any]
+    labels: dict[str, Any]
+    outcome: Outcome | None
+    problem: str | None = None  # a hash of its content; format 1 has none
+
+    @classmethod
+    def of(cls, task: Task, outcome: Outcome | None = None) -> "Run":
+        return cls(task.name, task.description, task.labels, outcome, problem_name(task.problem))
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self.folder, self._manifest, self._runs = folder, folder / "study.json", folder / "runs"
+        self._problems, self._older = Problems(folder / "problems"), OlderRuns(self._runs)
+
+    def resumed(self, tasks: Sequence[Task]) -> dict[Task, Outcome | None]:
+        """The tasks, on the folder's own distances, with the outcomes that it holds. Reads only."""
+        stored = {}
+        for problem in dict.fromkeys(task.problem for task in tasks):
+            found = self._problems.find(problem) or self._older.problem_like(problem)
+            stored[problem] = replace(problem, distances=found.distances) if found else problem
+        tasks = [replace(task, problem=stored[task.problem]) for task in tasks]
+        return {task: self._outcome(task.name) or self._older.outcome(task) for task in tasks}
+
+    def begin(self, outcomes: dict[Task, Outcome | None]) -> None:
+        """List the study's runs. Records of other runs stay, in case they are wanted again."""
+        storage.check_writable(self.folder)
+        before = None
+        if self._manifest.exists():
+            if not storage.is_document(self._manifest) and not self._runs.is_dir():
+                raise TSPError(f"{self._manifest} is not a study's. Choose another folder.")
+            before = storage.read_unless_damaged(self._manifest, "study")
+        self._warn_of_changes([task for task in outcomes if outcomes[task] is None], before or {})
+        for folder in (self.folder, self._runs, self.folder / "problems"):
+            storage.remove_drafts(folder)
+        for problem in dict.fromkeys(task.problem for task in outcomes):
+            self._problems.keep(problem)
+        for task, outcome in outcomes.items():
+            if outcome and not (self._runs / f"{task.name}.json").exists():  # it was of format 1
+                self.save(task, outcome)
+        runs = [vars(Run.of(task)) for task in outcomes]
+        listed = [{key: run[key] for key in run if key != "outcome"} for run in runs]
+        storage.write_atomic(
+            self._manifest, storage.to_json(storage.stamp("study", {"runs": listed}))
+        )
+
+    def save(self, task: Task, outcome: Outcome) -> None:
+        storage.write_record(self._runs, task.name, "run", outcome, task=task.description)
+
+    def runs(self) -> list[Run]:
+        if not self._manifest.exists():
+            raise TSPError(f"{self.folder} holds no study.json. Give the folder of a study.")
+        try:
+            listed = storage.read_document(self._manifest, "study")["runs"]
+            return [Run(**entry, outcome=self._outcome(entry["name"])) for entry in listed]
+        except (KeyError, TypeError):
+            raise TSPError(
+                f"{self._manifest} is damaged. Run the study again to mend it."
+            ) from None
+
+    def _outcome(self, name: str) -> Outcome | None:
+        return storage.read_record(self._runs, name, "run")
+
+    def _warn_of_changes(self, missing: list[Task], manifest: dict[str, Any]) -> None:
+        """A run that was asked for in the same words, and done, has another name now."""
+        done = {
+            name_of([entry.get("task"), entry.get("problem")]): entry.get("name")
+            for entry in manifest.get("runs", ())
+            if missing and (self._runs / f"{entry.get('name')}.json").exists()
+        }
+
+        def changed(task: Task) -> bool:
+            name = done.get(name_of([task.description, problem_name(task.problem)]), task.name)
+            return name != task.name or self._older.holds(task)
+
+        if count := sum(map(changed, missing)):
+            warnings.warn(
+                f"{count} finished runs in {self.folder} had other defaults, or other code of "
+                "yours, than apply now. They are run again, so that old and new don't mix; the "
+                "old records stay in runs/.",
+                stacklevel=2,
+            )

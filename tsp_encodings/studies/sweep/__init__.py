@@ -1,0 +1,1 @@
+"""Study files, which cross problems, encodings, algorithms, devices and seeds."""

@@ -1,0 +1,174 @@
+"""Study files: TOML in, tasks out."""
+
+import math
+import re
+import tomllib
+from collections.abc import Collection
+from dataclasses import fields, replace
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tsp_encodings.algorithms.catalogue import ALGORITHMS
+from tsp_encodings.algorithms.qaoa.settings import QAOASettings
+from tsp_encodings.algorithms.settings import PARTS
+from tsp_encodings.backends.backend import Backend
+from tsp_encodings.errors import TSPError, check_choice, check_int
+from tsp_encodings.own import imported
+from tsp_encodings.problems.loading import load
+from tsp_encodings.problems.problem import Problem
+from tsp_encodings.problems.readers.text import decode
+from tsp_encodings.studies.feasibility.settings import FeasibilitySettings
+from tsp_encodings.studies.runs.choice import EncodingChoice, encoding_choices
+from tsp_encodings.studies.runs.solving import SOLVING
+from tsp_encodings.studies.runs.task import Task, problem_name
+from tsp_encodings.tables import with_options
+
+_CROSSED = ("problems", "encodings", "algorithms", "levels", "devices", "seeds")
+_SHARED = ("shots", "budget")
+_HINTS = ("format", "metric", "decimal", "charset")
+MAX_RUNS = 1_000_000
+
+Sources = dict[Problem, str]  # each problem as the file gives it
+
+
+def read_study(path: Path) -> list[Task]:
+    """Every run that the file asks for, once. Paths in it are relative to the file."""
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise TSPError(f"Cannot read {path}: {error.strerror}. Give a study's TOML file.") from None
+    try:
+        document = _parse(decode(data)[0])
+        _check_keys(document, [*_CROSSED, *_SHARED, "feasibility"], "key")
+        tables = _listed(document.pop("feasibility")) if "feasibility" in document else []
+        sources: Sources = {}
+        tasks = _crossed(document, path.parent, sources) if document or not tables else []
+        for table in tables:
+            tasks += _feasibility(table, path.parent, sources).tasks()
+    except TSPError as error:
+        raise TSPError(f"{path}: {error}") from None
+    return _told_apart(list(dict.fromkeys(tasks)), sources)
+
+
+def _parse(text: str) -> dict[str, Any]:
+    """Word processors leave no-break spaces between keys and values; those count as spaces."""
+    try:
+        return tomllib.loads(
+            re.sub(r"(?m)^([^\"'\n]*)", lambda plain: plain[1].replace("\xa0", " "), text)
+        )
+    except (ValueError, RecursionError) as error:
+        curly = " Use straight quotes." if re.search("[“”‘’]", text) else ""
+        raise TSPError(f"This is not valid TOML: {error}. Mend that line.{curly}") from None
+
+
+def _crossed(document: dict[str, Any], folder: Path, sources: Sources) -> list[Task]:
+    if "problems" not in document:
+        raise TSPError('There are no problems. Add a line such as: problems = ["random:5:0"]')
+    problems = [_problem(entry, folder, sources) for entry in _listed(document["problems"])]
+    tables = [_named(entry) for entry in _listed(document.get("encodings", "hobo"))]
+    encodings = encoding_choices(tables, (), folder)
+    devices = [_device(entry) for entry in _listed(document.get("devices", [None]))]
+    seeds = [check_int("seeds", seed, 0) for seed in _listed(document.get("seeds", 0))]
+    algorithms = _algorithms(document, folder)
+    axes: list[list[Any]] = [problems, encodings, algorithms, devices, seeds]
+    if math.prod(map(len, axes)) > MAX_RUNS:
+        raise TSPError(f"The study has over {MAX_RUNS:,} runs. Split it.")
+    for problem, encoding in product(problems, encodings):
+        encoding.build(problem)
+    return [
+        Task(SOLVING[name], problem, encoding, settings, seed, device)
+        for problem, encoding, (name, settings), device, seed in product(*axes)
+    ]
+
+
+def _algorithms(document: dict[str, Any], folder: Path) -> list[tuple[str, dict[str, Any]]]:
+    """Each algorithm with its settings, and QAOA once for each number of levels."""
+    variants, unused = [], document.keys() & {"levels", *_SHARED}
+    for entry in map(_named, _listed(document.get("algorithms", "qaoa"))):
+        name = check_choice("algorithm", entry.pop("name"), ALGORITHMS)
+        known = ALGORITHMS[name].settings.option_names()
+        _check_keys(entry, known, f"{name} setting")
+        takes = {"levels", "shots"} if "levels" in known else {"budget"}
+        takes |= {"budget"} if entry.get("train") == "shots" else set()
+        inherited = {key: document[key] for key in sorted(takes & document.keys() - entry.keys())}
+        unused -= inherited.keys()
+        settings = inherited | imported(entry, PARTS, folder)
+        if "levels" in known:
+            counts = _listed(settings.get("levels", QAOASettings.levels))
+            variants += [(name, settings | {"levels": count}) for count in counts]
+        else:
+            variants.append((name, settings))
+    for key in sorted(unused):
+        raise TSPError(f"No algorithm of the study uses the top-level {key}. Remove it.")
+    # Settings that cannot work even on the smallest problem are faults of the file.
+    smallest = Problem(np.ones((3, 3))), EncodingChoice.of("qubo")
+    for name, settings in variants:
+        checked = ALGORITHMS[name].settings.from_options(settings)
+        if not checked.own() and "params" not in settings:  # those are made for a size
+            SOLVING[name].bill(Task(SOLVING[name], *smallest, settings, 0))
+    return variants
+
+
+def _feasibility(table: Any, folder: Path, sources: Sources) -> FeasibilitySettings:
+    if not isinstance(table, dict):
+        raise TSPError("feasibility must be a table. Write [[feasibility]] on a line of its own.")
+    _check_keys(table, [field.name for field in fields(FeasibilitySettings)], "feasibility key")
+    table = imported(table, PARTS, folder)
+    if "problem" in table:
+        table["problem"] = _problem(table["problem"], folder, sources)
+    if "encodings" in table:
+        table["encodings"] = encoding_choices(table["encodings"], (), folder)
+    return FeasibilitySettings(**table)
+
+
+def _problem(entry: Any, folder: Path, sources: Sources) -> Problem:
+    hints = _named(entry, "file")
+    _check_keys(hints, ["file", *_HINTS], "problem key")
+    source = hints.pop("file")
+    problem = load(folder / source if (folder / source).is_file() else source, **hints)
+    sources[problem] = with_options(source, hints)
+    return problem
+
+
+def _told_apart(tasks: list[Task], sources: Sources) -> list[Task]:
+    """Different problems of one name, such as a/dist.csv and b/dist.csv, go by their paths."""
+    contents: dict[str, set[str]] = {}
+    for problem in dict.fromkeys(task.problem for task in tasks):
+        contents.setdefault(problem.name, set()).add(problem_name(problem))
+
+    def labelled(task: Task) -> Task:
+        if task.problem not in sources or len(contents[task.problem.name]) == 1:
+            return task
+        keys = ["problem", *(task.labels.keys() & {"weights"})]
+        return replace(task, labels=task.labels | dict.fromkeys(keys, sources[task.problem]))
+
+    return list(map(labelled, tasks))
+
+
+def _device(entry: Any) -> Backend | None:
+    if entry is None:
+        return None
+    options = _named(entry)
+    return Backend(options.pop("name"), options)
+
+
+def _named(entry: Any, key: str = "name") -> dict[str, Any]:
+    """A bare name, or a table with a name and options."""
+    table = dict(entry) if isinstance(entry, dict) else {key: entry}
+    if not isinstance(table.get(key), str):
+        raise TSPError(f'Expected a text in quotes, or a table with {key} = "...".')
+    return table
+
+
+def _listed(value: Any) -> list[Any]:
+    if value == []:
+        raise TSPError("A list is empty, which leaves nothing to run. Fill it or remove it.")
+    return value if isinstance(value, list) else [value]
+
+
+def _check_keys(table: dict[str, Any], known: Collection[str], what: str) -> None:
+    for key in table:
+        check_choice(what, key, known)

@@ -1,0 +1,74 @@
+"""What a study found."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from tsp_encodings.algorithms.result import Result
+from tsp_encodings.storage import PathLike
+from tsp_encodings.studies.comparison.outcome import Comparison, comparison_of
+from tsp_encodings.studies.feasibility.outcome import Curves, curves_of
+from tsp_encodings.studies.runs.store import Run, Store
+from tsp_encodings.studies.sweep.table import runs_csv, runs_report
+from tsp_encodings.tables import Report, Reporting, as_text
+
+
+@dataclass(frozen=True, repr=False)
+class Study(Reporting):
+    """The outcome of `run_study`.
+
+    Attributes:
+        failures: for each run that failed just now, by its name, the reason.
+        reused: how many runs the folder held already.
+    """
+
+    _runs: tuple[Run, ...]
+    failures: dict[str, str] = field(default_factory=dict)
+    reused: int = 0
+
+    @classmethod
+    def load(cls, folder: PathLike) -> "Study":
+        """Open a study's folder, finished or not. Nothing is run."""
+        return cls(tuple(Store(Path(folder)).runs()))
+
+    @property
+    def results(self) -> list[Result]:
+        """The finished VQE and QAOA runs."""
+        results = []
+        for run in self._runs:
+            if run.outcome and run.outcome.get("kind") == "result":
+                result, name = Result.from_dict(run.outcome), run.labels.get("problem")
+                named = replace(result.problem, name=name) if name else result.problem
+                results.append(replace(result, problem=named))
+        return results
+
+    @property
+    def curves(self) -> Curves:
+        """The curves of its feasibility experiments."""
+        return curves_of(self._runs)
+
+    @property
+    def comparison(self) -> Comparison | None:
+        """The rows, if `compare` filled the folder."""
+        return comparison_of(self._runs, self.failures)
+
+    def to_csv(self) -> str:
+        """One tidy table: a row for each run, and for each level of a feasibility run."""
+        if comparison := self.comparison:
+            return comparison.to_csv()
+        return runs_csv(self._runs)
+
+    def report(self) -> Report:
+        done = sum(bool(run.outcome) for run in self._runs)
+        parts: Report = [f"{done} of {len(self._runs)} runs done, {len(self.failures)} failed now."]
+        parts += runs_report(self.results)
+        for part in (self.curves.curves and self.curves, self.comparison):
+            parts += part.report() if part else []
+        return parts
+
+    def __str__(self) -> str:
+        return as_text(self.report())
+
+    def __repr__(self) -> str:
+        return (
+            f"Study({sum(bool(run.outcome) for run in self._runs)} of {len(self._runs)} runs done)"
+        )

@@ -1,0 +1,42 @@
+"""`run_study`."""
+
+from pathlib import Path
+
+from tsp_encodings.errors import TSPError
+from tsp_encodings.storage import PathLike, write_atomic
+from tsp_encodings.studies.runs.runner import Batch
+from tsp_encodings.studies.sweep.file import read_study
+from tsp_encodings.studies.sweep.outcome import Study
+
+
+def run_study(
+    file: PathLike,
+    out: PathLike,
+    *,
+    workers: int = 1,
+    scheduler: str | None = None,
+    yes: bool = False,
+    progress: bool = False,
+) -> Study:
+    """Run the study that a TOML file describes, or the part that the folder `out` lacks.
+
+    A run that fails is listed in `failures`, and does not stop the others. The table of all runs
+    is written to `out`/runs.csv.
+
+    Args:
+        workers: local processes. With more than one, a script must guard its top level with
+            `if __name__ == "__main__":`.
+        scheduler: the address of a Dask scheduler, to run there instead.
+        yes: consent to spend money, which a study with a cloud device needs.
+    """
+    return finish_study(Batch(read_study(Path(file)), out), out, workers, scheduler, yes, progress)
+
+
+def finish_study(
+    batch: Batch, out: PathLike, workers: int, scheduler: str | None, yes: bool, progress: bool
+) -> Study:
+    if batch.in_cloud and not yes and scheduler is None:
+        raise TSPError("This study uses a cloud device, which may cost money. Pass yes=True.")
+    study = Study(*batch.run(workers, scheduler, progress, yes))
+    write_atomic(Path(out, "runs.csv"), study.to_csv())
+    return study

@@ -1,0 +1,89 @@
+"""Reports for people, as text or as HTML. Nothing from a user's file is ever read as markup."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from html import escape
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first `left` columns are text; the others are figures."""
+
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    left: int = 1
+
+    def __str__(self) -> str:
+        """Aligned columns, never cut short."""
+        from rich.cells import cell_len
+
+        lines = [list(map(printable, row)) for row in (self.headings, *self.rows)]
+        widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+
+        def padded(column: int, cell: str) -> str:
+            gap = " " * (widths[column] - cell_len(cell))
+            return cell + gap if column < self.left else gap + cell
+
+        return "\n".join("  ".join(map(padded, range(len(line)), line)).rstrip() for line in lines)
+
+    def html(self) -> str:
+        def line(cells: Sequence[str], tag: str) -> str:
+            sides = ["left"] * self.left + ["right"] * len(cells)
+            parts = (
+                f'<{tag} style="text-align: {side}">{escape(cell)}</{tag}>'
+                for cell, side in zip(cells, sides, strict=False)
+            )
+            return f"<tr>{''.join(parts)}</tr>"
+
+        body = "\n".join(line(row, "td") for row in self.rows)
+        head = line(self.headings, "th")
+        return f"<table>\n<thead>{head}</thead>\n<tbody>\n{body}\n</tbody></table>"
+
+
+Report = list[str | Table]  # paragraphs and tables
+
+
+class Reporting(ABC):
+    """An outcome that a notebook shows as its report."""
+
+    @abstractmethod
+    def report(self) -> Report: ...
+
+    def _repr_html_(self) -> str:
+        parts = (
+            part.html() if isinstance(part, Table) else f"<p>{_html_lines(part)}</p>"
+            for part in self.report()
+        )
+        # The classes keep MathJax from reading a city's name as mathematics.
+        return '<div class="tex2jax_ignore mathjax_ignore">\n' + "\n".join(parts) + "\n</div>"
+
+
+def as_text(report: Iterable[str | Table]) -> str:
+    return "\n\n".join(printable(str(part)) for part in report)
+
+
+def figure(value: float | None) -> str:
+    """A length or a count, with all its whole digits."""
+    if value is None:
+        return "-"
+    return f"{value:.0f}" if 1e5 <= abs(value) < 1e12 else f"{value:.6g}"
+
+
+def rate(value: float | None) -> str:
+    """A probability. One that is small but not 0 never shows as 0."""
+    if value is None:
+        return "-"
+    return f"{value:.1e}" if 0 < abs(value) < 0.001 else f"{value:.3f}"
+
+
+def with_options(name: str, options: dict[str, object]) -> str:
+    return " ".join([name, *(f"{key}={value}" for key, value in options.items())])
+
+
+def printable(text: str) -> str:
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+
+
+def _html_lines(text: str) -> str:
+    return escape(text).replace("\n", "<br>")
