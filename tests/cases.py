@@ -80,3 +80,14 @@ def shares(counts):
     seen = np.zeros(2 ** len(next(iter(counts))))
     seen[[int(bits, 2) for bits in counts]] = list(counts.values())
     return seen / seen.sum()
+
+
+def assert_drawn_from(bits, expected):
+    """By Pearson's test, with the rare outcomes pooled."""
+    from scipy.stats import chisquare
+
+    seen = np.bincount(bits @ 2 ** np.arange(bits.shape[1])[::-1], minlength=len(expected))
+    expected = len(bits) * np.asarray(expected) / np.sum(expected)
+    groups = np.where(expected < 10, expected.argmax(), np.arange(len(expected)))
+    seen, expected = (np.bincount(groups, values) for values in (seen, expected))
+    assert chisquare(seen[expected > 0], expected[expected > 0]).pvalue > 1e-4

@@ -1,8 +1,9 @@
 import numpy as np
 import pennylane as qml
 import pytest
+from cases import assert_drawn_from
 from pennylane.exceptions import DeviceError
-from scipy.stats import chisquare, unitary_group
+from scipy.stats import unitary_group
 
 import tsp_encodings as te
 from tsp_encodings.circuits.chain import ChainAnsatz
@@ -34,13 +35,8 @@ def run(ops, measurement, shots=1000, wires=6, device="tsp.chain", seed=0):
 
 @pytest.mark.parametrize("name", CIRCUITS)
 def test_its_distribution_is_lightnings(name):
-    exact = 400_000 * run(CIRCUITS[name], qml.probs(), None, device="lightning.qubit")
-    seen = np.bincount(
-        run(CIRCUITS[name], qml.sample(), 400_000) @ 2 ** np.arange(6)[::-1], minlength=64
-    )
-    groups = np.where(exact < 10, exact.argmax(), np.arange(64))  # the test needs full cells
-    seen, exact = (np.bincount(groups, values) for values in (seen, exact))
-    assert chisquare(seen[exact > 0], exact[exact > 0]).pvalue > 1e-4
+    exact = run(CIRCUITS[name], qml.probs(), None, device="lightning.qubit")
+    assert_drawn_from(run(CIRCUITS[name], qml.sample(), 400_000), exact)
 
 
 def test_a_long_ghz_state_stays_correlated():

@@ -66,6 +66,7 @@ class Backend:
             target = getattr(self.device, "backend", None) or getattr(self.device, "_device", None)
             target = getattr(target, "arn", None) or getattr(target, "name", target)
             options |= {"backend": target} if isinstance(target, str) else {}
+            options |= getattr(self.device, "recorded_options", {})
         return _public(options)
 
     def redact(self, text: str) -> str:

@@ -12,7 +12,6 @@ from tsp_encodings.algorithms.finishing import announced, make_result
 from tsp_encodings.algorithms.judge import Judge
 from tsp_encodings.algorithms.objectives import Objective
 from tsp_encodings.algorithms.plan import Plan
-from tsp_encodings.algorithms.progress import progress_bar
 from tsp_encodings.algorithms.qaoa import strategies
 from tsp_encodings.algorithms.qaoa.model import TRAINING_SHOTS, QAOAModel
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
@@ -26,6 +25,7 @@ from tsp_encodings.backends.sampler import Bill, Sampler
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.errors import TooLargeError, TSPError, check_choice
+from tsp_encodings.progress import progress_bar
 
 _LIGHTNING_QUBITS = 22  # beyond, sampling the gates takes minutes where the subspace takes none
 _RATES = ("p_feasible", "p_optimal")

@@ -14,7 +14,6 @@ from tsp_encodings.algorithms.objectives import Objective, make_objective
 from tsp_encodings.algorithms.optimizers.catalogue import make_optimizer
 from tsp_encodings.algorithms.optimizers.training import Training
 from tsp_encodings.algorithms.plan import Plan
-from tsp_encodings.algorithms.progress import progress_bar
 from tsp_encodings.algorithms.result import Result
 from tsp_encodings.algorithms.scoring import Scorer
 from tsp_encodings.algorithms.seeds import Streams
@@ -26,6 +25,7 @@ from tsp_encodings.backends.sampler import Bill, Sampler
 from tsp_encodings.circuits.ansatze import make_ansatz
 from tsp_encodings.circuits.gates import Gate, wire_count
 from tsp_encodings.encodings.base import Encoding, check_encoding
+from tsp_encodings.progress import progress_bar
 
 MAX_QUBITS = 20_000  # on any device: beyond, one batch of samples takes gigabytes
 

@@ -1,5 +1,6 @@
 """The simulators that need no plugin."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,14 @@ from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.counts import Counts
 from tsp_encodings.backends.depolarizing import Depolarizing
 from tsp_encodings.backends.memory import qubits_in_memory
+from tsp_encodings.backends.noisy import sampling
+from tsp_encodings.backends.noisy.model import RATES, NoiseModel
+from tsp_encodings.backends.noisy.program import Program
 from tsp_encodings.circuits.gates import Gate
-from tsp_encodings.errors import TSPError, check_choice, check_real
+from tsp_encodings.errors import TSPError, check_choice
 
 SUBSPACE = "tsp.subspace"
-_NOISE = ("one_qubit_error", "two_qubit_error", "readout_error")
+SIMULATOR = "tsp.simulator"
 
 
 class RowsAdapter(Adapter):
@@ -37,6 +41,11 @@ class RowsAdapter(Adapter):
 class StateVectorAdapter(RowsAdapter):
     """Lightning and default.qubit."""
 
+    exact = True
+
+    def seconds(self, gates: list[Gate], shots: int) -> float:
+        return len(gates) * (4e-5 + 1.5e-9 * 2**self.n_wires)
+
     def capacity(self) -> tuple[float, str]:
         # The state, its probabilities and the tables that sampling builds.
         return qubits_in_memory(64), f"the free memory, on {self.name},"
@@ -48,14 +57,19 @@ class StateVectorAdapter(RowsAdapter):
 class ChainAdapter(RowsAdapter):
     """Our own tsp.chain."""
 
+    exact = True
+
+    def seconds(self, gates: list[Gate], shots: int) -> float:
+        return len(gates) * (4e-5 + 2e-8 * shots)
+
     def measurement(self) -> Any:
         return qml.sample(wires=range(self.n_qubits), dtype=np.uint8)
 
 
-class SubspaceAdapter(Adapter):
-    """Not a device: the name under which `Sampler.draw` gives its shots."""
+class DrawingAdapter(Adapter):
+    """Not a device: the names under which `Sampler.draw` gives its shots."""
 
-    builtin = draws = True
+    builtin = draws = exact = True
 
     def check_installed(self) -> None:
         pass
@@ -65,25 +79,52 @@ class SubspaceAdapter(Adapter):
 
 
 class NoiseAdapter(RowsAdapter):
-    """default.mixed, with a noise model of three options, each 0 by default.
-
-    After each gate, one of the 3 or 15 Pauli errors on its wires strikes with the probability
-    `one_qubit_error` or `two_qubit_error`. Each measured bit flips with `readout_error`.
-    """
+    """A simulator whose options are those of `NoiseModel`."""
 
     def __init__(self, backend: Backend, n_qubits: int, ancillas: int = 0) -> None:
         super().__init__(backend, n_qubits, ancillas)
         for key in self.options:
-            check_choice(f"option of {self.name}", key, _NOISE)
-        self._errors = [check_real(key, self.options.pop(key, 0), 0, 1) for key in _NOISE]
+            check_choice(f"option of {self.name}", key, RATES)
+        self.noise = getattr(self._device, "noise", None) or NoiseModel(**self.options)
+
+
+class MixedAdapter(NoiseAdapter):
+    """default.mixed, whose circuits we give their channels."""
+
+    quicker = "tsp.noisy takes the same options, and is far quicker"
 
     def capacity(self) -> tuple[float, str]:
         return qubits_in_memory(128) // 2, f"the free memory, on {self.name},"
 
+    def seconds(self, gates: list[Gate], shots: int) -> float:
+        return len(gates) * (5e-4 + 1.5e-8 * 4**self.n_wires)
+
+    def open_on(self, wires: int) -> Any:
+        return qml.device(self.name, wires=wires)
+
     def operations(self, gates: list[Gate]) -> list[Any]:
-        *gate_errors, readout = self._errors
-        noisy = []
-        for op in super().operations(gates):
-            error = gate_errors[len(op.wires) - 1]
+        noisy, readout = [], self.noise.readout_error
+        for gate, op in zip(gates, super().operations(gates), strict=True):
+            error = self.noise.gate_error(gate.name, gate.wires)
             noisy += [op, Depolarizing(error, op.wires)] if error else [op]
         return noisy + [qml.BitFlip(readout, wire) for wire in range(self.n_qubits) if readout]
+
+
+class NoisyAdapter(NoiseAdapter):
+    """Our own tsp.noisy. Unless the user opened it, its circuits skip PennyLane's tapes."""
+
+    def check_installed(self) -> None:
+        pass
+
+    def seconds(self, gates: list[Gate], shots: int) -> float:
+        return sampling.quickest(self._program(gates), shots)[1]
+
+    def run(self, circuits: Sequence[list[Gate]], shots: int, seed: int) -> list[Counts | None]:
+        if self._device is not None:
+            return super().run(circuits, shots, seed)
+        rng = np.random.default_rng(seed)
+        rows = (sampling.sample(self._program(gates), self.noise, shots, rng) for gates in circuits)
+        return [Counts.from_rows(bits[:, : self.n_qubits]) for bits in rows]
+
+    def _program(self, gates: list[Gate]) -> Program:
+        return sampling.noisy_program(gates, self.n_wires, self.noise)

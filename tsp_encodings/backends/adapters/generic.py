@@ -21,6 +21,8 @@ class Adapter:
     extra: ClassVar[str | None] = None  # the extra that installs the plugin
     builtin: ClassVar[bool] = False  # a free simulator, whose jobs aren't worth a journal
     draws: ClassVar[bool] = False  # it takes its shots from QAOA's simulation, and runs no gates
+    exact: ClassVar[bool] = False  # it is known to have no noise
+    quicker: ClassVar[str] = "fewer shots or fewer qubits are quicker"
 
     def __init__(self, backend: Backend, n_qubits: int, ancillas: int = 0) -> None:
         self.backend, self.name = backend, backend.name
@@ -54,6 +56,10 @@ class Adapter:
     def capacity(self) -> tuple[float, str]:
         """The most qubits that fit, and what sets that limit."""
         return math.inf, self.name
+
+    def seconds(self, gates: list[Gate], shots: int) -> float:
+        """Roughly how long one circuit takes on this machine; 0 if that is unknown."""
+        return 0.0
 
     def check_installed(self) -> None:
         if self._device is not None or self.name in qml.plugin_devices:

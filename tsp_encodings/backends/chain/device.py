@@ -1,7 +1,6 @@
 """The PennyLane device `tsp.chain`."""
 
 import math
-from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Any
 
@@ -9,15 +8,14 @@ import numpy as np
 import pennylane as qml
 from pennylane.devices.modifiers import simulator_tracking, single_tape_support
 from pennylane.exceptions import DeviceError
-from pennylane.measurements import CountsMP, SampleMeasurement, SampleMP
 
 from tsp_encodings.backends.chain.mps import MAX_BOND, MatrixProductState
-from tsp_encodings.backends.counts import Counts
+from tsp_encodings.backends.sampling_device import Draw, SamplingDevice
 
 
 @simulator_tracking
 @single_tape_support
-class ChainDevice(qml.devices.Device):
+class ChainDevice(SamplingDevice):
     """Samples circuits of one-qubit gates and a few layers of gates between neighbouring wires.
 
     The samples are exact, and take time linear in the number of wires. The device refuses what it
@@ -29,78 +27,15 @@ class ChainDevice(qml.devices.Device):
         seed: anything that `numpy.random.default_rng` takes.
     """
 
-    def __init__(self, wires: Any = None, shots: Any = None, seed: Any = None) -> None:
-        super().__init__(wires=wires, shots=shots)
-        self._rng = np.random.default_rng(seed)
-
     @property
     def name(self) -> str:
         return "tsp.chain"
 
-    def preprocess_transforms(self, execution_config: Any = None) -> Any:
-        """Gates are checked as they are applied, which saves a pass over the circuit."""
-        program = qml.CompilePipeline()
-        program.add_transform(_one_basis_a_circuit)
-        return program
-
-    def execute(self, circuits: Any, execution_config: Any = None) -> tuple[Any, ...]:
-        return tuple(self._run(circuit) for circuit in circuits)
-
-    def _run(self, tape: Any) -> Any:
-        if not tape.shots or not all(isinstance(m, SampleMeasurement) for m in tape.measurements):
-            raise DeviceError("tsp.chain only samples. Set shots, and measure samples or counts.")
-        wires = self.wires or _default_order(tape.wires)
-        sites = {wire: site for site, wire in enumerate(wires)}
-        turns = [
-            gate for m in tape.measurements if m.obs is not None for gate in m.diagonalizing_gates()
-        ]
+    def prepare(self, operations: list[Any], turns: list[Any], sites: dict[Any, int]) -> Draw:
         state = MatrixProductState(len(sites))
-        try:
-            for op in _elementary([*tape.operations, *turns]):
-                _apply(state, op, [sites[wire] for wire in op.wires])
-            columns = [[sites[wire] for wire in m.wires or wires] for m in tape.measurements]
-        except KeyError as error:
-            raise qml.exceptions.WireError(f"tsp.chain was opened without wire {error}.") from None
-        results = []
-        for shots in tape.shots:
-            bits = state.sample(shots, self._rng)
-            found = [
-                _read(m, bits, c, wires) for m, c in zip(tape.measurements, columns, strict=True)
-            ]
-            results.append(found[0] if len(found) == 1 else tuple(found))
-        return tuple(results) if tape.shots.has_partitioned_shots else results[0]
-
-
-@qml.transform
-def _one_basis_a_circuit(tape: Any) -> Any:
-    """Each observable gets its own circuit, and so does each value of a broadcast parameter."""
-    steps = qml.CompilePipeline()
-    if tape.batch_size is not None:
-        steps.add_transform(qml.transforms.broadcast_expand)
-    if any(m.obs is not None for m in tape.measurements):
-        steps.add_transform(qml.transforms.split_non_commuting, grouping_strategy=None)
-    tapes, gather = steps((tape,))
-    return tapes, lambda results: gather(results)[0]
-
-
-def _default_order(wires: Any) -> Any:
-    numbered = all(isinstance(wire, int) for wire in wires)
-    return qml.wires.Wires(sorted(wires)) if numbered else wires
-
-
-def _elementary(ops: Iterable[Any]) -> Iterator[Any]:
-    """The same circuit in gates on one or two wires."""
-    for op in ops:
-        if op.name in ("Barrier", "GlobalPhase", "Identity"):
-            continue
-        if len(op.wires) <= 2 and op.has_matrix:
-            yield op
-        elif op.has_decomposition:
-            with qml.QueuingManager.stop_recording():
-                parts = op.decomposition()
-            yield from _elementary(parts)
-        else:
-            raise DeviceError(f"tsp.chain cannot apply {op.name} exactly. Use another device.")
+        for op in (*operations, *turns):
+            _apply(state, op, [sites[wire] for wire in op.wires])
+        return lambda shots: state.sample(shots, self._rng)
 
 
 def _apply(state: MatrixProductState, op: Any, sites: list[int]) -> None:
@@ -138,12 +73,3 @@ def _matrix(op: Any) -> np.ndarray:
 @cache
 def _constant(kind: Any) -> np.ndarray:
     return np.asarray(kind.compute_matrix())
-
-
-def _read(measurement: Any, bits: np.ndarray, columns: list[int], wires: Any) -> Any:
-    if measurement.obs is None and measurement.mv is None and measurement.eigvals() is None:
-        if isinstance(measurement, SampleMP):
-            return bits.take(columns, axis=1).astype(measurement._dtype or np.int64)
-        if isinstance(measurement, CountsMP) and not measurement.all_outcomes:
-            return Counts.from_rows(bits.take(columns, axis=1)).to_mapping()
-    return measurement.process_samples(bits.astype(np.int64), wires)

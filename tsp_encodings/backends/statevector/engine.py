@@ -24,16 +24,16 @@ class StateVector(State):
     def __init__(self, energies: np.ndarray, threads: int) -> None:
         # The kernels need five qubits. Extra ones stay in |+⟩, and change nothing.
         self._copies = max(1, 2**HEAD_BITS // len(energies))
-        self._energies = _aligned(len(energies) * self._copies)
+        self._energies = aligned(len(energies) * self._copies)
         self._energies.reshape(self._copies, -1)[:] = energies
         self.energies = self._energies[: len(energies)]
         self._bits = len(self._energies).bit_length() - 1
         self._threads = threads if self._bits >= _THREADED_BITS else 1
-        self._ket = _aligned(2 * len(self._energies), 1024)
+        self._ket = aligned(2 * len(self._energies), 1024)
 
     @cached_property
     def _bra(self) -> np.ndarray:
-        return _aligned(len(self._ket), 2560)
+        return aligned(len(self._ket), 2560)
 
     def evolve(self, angles: np.ndarray) -> None:
         kernels.fill_plus(self._ket)
@@ -95,7 +95,7 @@ class StateVector(State):
                 list(pool.map(work, range(count)))
 
 
-def _aligned(size: int, offset: int = 0) -> np.ndarray:
+def aligned(size: int, offset: int = 0) -> np.ndarray:
     """Doubles that start `offset` bytes into a page. Distinct offsets avoid cache collisions."""
     raw = np.empty(size + 512)
     start = (offset - raw.ctypes.data) % 4096 // 8

@@ -63,15 +63,15 @@ def _turned(real: Vector, imaginary: Vector, cosine: Vector, sine: Vector) -> li
     return [real * cosine - imaginary * sine, imaginary * cosine + real * sine]
 
 
-def _partner(vector: Vector, bit: int) -> Vector:
+def partner(vector: Vector, bit: int) -> Vector:
     return vector.shuffled([lane ^ 1 << bit for lane in range(LANES)])
 
 
-def _signs(bit: int) -> list[float]:
+def lane_signs(bit: int) -> list[float]:
     return [1.0 if lane >> bit & 1 else -1.0 for lane in range(LANES)]
 
 
-def _pairs(count: int) -> Iterator[tuple[int, int]]:
+def butterfly_pairs(count: int) -> Iterator[tuple[int, int]]:
     """For one bit after another, the positions that differ in just that bit."""
     for bit in range(count.bit_length() - 1):
         yield from ((i, i | 1 << bit) for i in range(count) if not i >> bit & 1)
@@ -79,34 +79,34 @@ def _pairs(count: int) -> Iterator[tuple[int, int]]:
 
 def _mix_within(vector: Vector, tangent: Vector) -> Vector:
     for bit in range(3):
-        vector = vector + _partner(vector, bit) * (tangent * _signs(bit))
+        vector = vector + partner(vector, bit) * (tangent * lane_signs(bit))
     return vector
 
 
 def _mix_across(vectors: list[Vector], tangent: Vector) -> list[Vector]:
     v = list(vectors)
-    for i, j in _pairs(len(v)):
+    for i, j in butterfly_pairs(len(v)):
         v[i], v[j] = v[i] - v[j] * tangent, v[j] + v[i] * tangent
     return v
 
 
 def _overlap_across(kets: list[Vector], bras: list[Vector]) -> Vector:
     """⟨bra| Σ G |ket⟩ over the bits that tell the vectors apart, where G(a, b) = (−b, a)."""
-    (i, j), *others = _pairs(len(kets))
+    (i, j), *others = butterfly_pairs(len(kets))
     up, down = bras[j] * kets[i], bras[i] * kets[j]
     for i, j in others:
         up, down = up + bras[j] * kets[i], down + bras[i] * kets[j]
     return up - down
 
 
-def _store(memory: Memory, vectors: list[Vector], start: int = 0, step: int = 1) -> None:
+def store(memory: Memory, vectors: list[Vector], start: int = 0, step: int = 1) -> None:
     for k, vector in enumerate(vectors):
         memory[start + k * step] = vector
 
 
 @unrolled
-def _phase(state: Memory, energies: Memory, rate: Vector, scale: Vector) -> None:
-    _store(state, _turned(state[0], state[1], *_phasor(energies[0] * rate, scale)))
+def phase(state: Memory, energies: Memory, rate: Vector, scale: Vector) -> None:
+    store(state, _turned(state[0], state[1], *_phasor(energies[0] * rate, scale)))
 
 
 @unrolled
@@ -117,15 +117,15 @@ def _phase_back(
     a, b, c, d, energy = ket[0], ket[1], bra[0], bra[1], energies[0]
     phasor = _phasor(energy * rate, scale)
     sums[0] = sums[0] + energy * (c * b - d * a)
-    _store(ket, _turned(a, b, *phasor))
-    _store(bra, _turned(c, d, *phasor))
+    store(ket, _turned(a, b, *phasor))
+    store(bra, _turned(c, d, *phasor))
 
 
 @unrolled
 def _head(state: Memory, tangent: Vector) -> None:
     for part in range(2):
         vectors = [_mix_within(state[k], tangent) for k in range(part, _HEAD_VECTORS, 2)]
-        _store(state, _mix_across(vectors, tangent), part, 2)
+        store(state, _mix_across(vectors, tangent), part, 2)
 
 
 @unrolled
@@ -134,24 +134,22 @@ def _head_back(ket: Memory, bra: Memory, sums: Memory, tangent: Vector) -> None:
         kets, bras = ([m[k] for k in range(part, _HEAD_VECTORS, 2)] for m in (ket, bra))
         total = _overlap_across(kets, bras)
         for one, other in zip(kets, bras, strict=True):
-            a, b, c = (_partner(one, bit) * _signs(bit) for bit in range(3))
+            a, b, c = (partner(one, bit) * lane_signs(bit) for bit in range(3))
             total = total + other * (a + b + c)
         sums[0] = sums[0] + total
         for memory, vectors in ((ket, kets), (bra, bras)):
-            _store(
-                memory, _mix_across([_mix_within(v, tangent) for v in vectors], tangent), part, 2
-            )
+            store(memory, _mix_across([_mix_within(v, tangent) for v in vectors], tangent), part, 2)
 
 
 def _butterfly(count: int, state: Memory, tangent: Vector) -> None:
-    _store(state, _mix_across([state[k] for k in range(count)], tangent))
+    store(state, _mix_across([state[k] for k in range(count)], tangent))
 
 
 def _butterfly_back(count: int, ket: Memory, bra: Memory, sums: Memory, tangent: Vector) -> None:
     kets, bras = ([memory[k] for k in range(count)] for memory in (ket, bra))
     sums[0] = sums[0] + _overlap_across(kets, bras)
-    _store(ket, _mix_across(kets, tangent))
-    _store(bra, _mix_across(bras, tangent))
+    store(ket, _mix_across(kets, tangent))
+    store(bra, _mix_across(bras, tangent))
 
 
 _two, _four, _eight = (unrolled(partial(_butterfly, count)) for count in (2, 4, 8))
@@ -220,7 +218,7 @@ def phase_and_mix(
                 _head_back(((ket, v, 1), (bra, v, 1), (sums, 0, 1), tangent))
         else:
             for v in range(start, stop, 2):
-                _phase(((ket, v, 1), (energies, v >> 1, 1), rate, scale))
+                phase(((ket, v, 1), (energies, v >> 1, 1), rate, scale))
             for v in range(start, stop, _HEAD_VECTORS):
                 _head(((ket, v, 1), tangent))
         for bit in range(HEAD_BITS, bits, PASS_BITS):
@@ -272,7 +270,7 @@ def fill_plus(state: np.ndarray) -> None:
 
 @unrolled
 def _times_i(source: Memory, target: Memory) -> None:
-    _store(target, [source[1] * -1.0, source[0]])
+    store(target, [source[1] * -1.0, source[0]])
 
 
 @unrolled
@@ -282,7 +280,7 @@ def _square(state: Memory, out: Memory) -> None:
 
 @unrolled
 def _weigh(ket: Memory, weights: Memory, bra: Memory) -> None:
-    _store(bra, [ket[0] * weights[0], ket[1] * weights[0]])
+    store(bra, [ket[0] * weights[0], ket[1] * weights[0]])
 
 
 @unrolled

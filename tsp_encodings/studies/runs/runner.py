@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from tsp_encodings.algorithms.progress import progress_bar
 from tsp_encodings.backends.adapters.registry import adapter_for, with_journal
 from tsp_encodings.backends.sampler import Bill
 from tsp_encodings.errors import TSPError, check_int
+from tsp_encodings.progress import progress_bar
 from tsp_encodings.storage import PathLike
 from tsp_encodings.studies.runs.executor import execute
 from tsp_encodings.studies.runs.store import Run, Store

@@ -1,0 +1,1 @@
+"""Exact sampling of circuits under Pauli errors."""

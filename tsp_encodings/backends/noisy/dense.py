@@ -1,0 +1,182 @@
+"""Trajectories on a state vector.
+
+- Shots that reverse the same rotations share one state, and every state starts from the noiseless
+  one at its first reversed rotation.
+- A stretch of CNOT, CZ and RZ is a phase for each bitstring and then a linear map of the bits. The
+  phases are the Walsh transform of its angles, so it costs the same however many gates it has.
+- Gates on one wire are multiplied up until something else touches it. The last of them are applied
+  while measuring, each to the half of the state that the bits before it left.
+"""
+
+import math
+from itertools import groupby
+
+import numpy as np
+
+from tsp_encodings.backends.noisy import dense_kernels as kernels
+from tsp_encodings.backends.noisy.dense_kernels import LANE_BITS
+from tsp_encodings.backends.noisy.program import CNOT, CZ, RZ, Program
+from tsp_encodings.backends.statevector.engine import aligned
+from tsp_encodings.backends.statevector.kernels import probabilities
+from tsp_encodings.backends.statevector.simd import LANES
+from tsp_encodings.encodings.bits import bits_of
+from tsp_encodings.jit import kernel
+
+BYTES_PER_AMPLITUDE = 80
+_GATE, _FLUSH, _NETWORK = range(3)
+_NETWORK_GATES = 6  # on two wires; with fewer, gate by gate is quicker
+
+
+class Dense:
+    def __init__(self, program: Program) -> None:
+        self._program, self._bits = program, max(program.n_wires, LANE_BITS)
+        table, steps, maps = program.table, [], list[list[int]]()
+        terms, self._angles = np.zeros((len(table), 2), np.int64), np.zeros(len(table))
+        for diagonal, group in groupby(range(len(table)), lambda i: table[i, 0] in (RZ, CNOT, CZ)):
+            gates = list(group)
+            if diagonal and (table[gates, 0] != RZ).sum() >= _NETWORK_GATES:
+                stretch = gates[0], gates[-1] + 1, len(maps)
+                steps += [(_FLUSH, gates[0], gates[0], 0), (_NETWORK, *stretch)]
+                maps.append(self._follow_network(gates, terms))
+            else:
+                steps += [(_GATE, gate, gate + 1, 0) for gate in gates]
+        self._steps, self._terms = np.array(steps, np.int64).reshape(-1, 4), terms
+        self._maps = np.array(maps, np.int64).reshape(-1, self._bits)
+
+    @property
+    def seconds_a_state(self) -> float:
+        kinds, table = self._steps[:, 0], self._program.table
+        pairs = (table[self._steps[kinds == _GATE, 1], 0] >= CNOT).sum()
+        passes = 3 + 2 * pairs + (4 + self._bits) * (kinds == _NETWORK).sum()
+        return float(passes * 2**self._bits * (0.4e-9 if self._bits <= 17 else 0.9e-9))
+
+    def sample(self, turned: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """A row of bits for each row of reversed gates."""
+        program, size = self._program, 2**self._bits
+        packed = np.packbits(np.pad(turned, ((0, 0), (0, 1))), axis=1)
+        keys = packed.view(f"S{packed.shape[1]}").ravel()
+        order = np.argsort(keys, kind="stable")[::-1]  # by the first reversed gate
+        starts = np.flatnonzero(np.r_[True, keys[order[1:]] != keys[order[:-1]], True])
+        table = program.table.copy()
+        table[:, 1:] = self._bits - 1 - table[:, 1:]
+        circuit = (self._steps, table, program.matrices, self._terms, self._angles, self._maps)
+        room = (aligned(2 * size), aligned(2 * size, 1024), aligned(2 * size, 2560), aligned(64))
+        outcomes = np.empty(len(turned), np.int64)
+        outcomes[order] = _sample(circuit, turned[order[starts[:-1]]], starts, room, rng)
+        return bits_of(outcomes, self._bits)[:, : program.n_wires]
+
+    def _follow_network(self, gates: list[int], terms: np.ndarray) -> list[int]:
+        """Note which parities each gate finds on its wires. Returns where each bit ends up."""
+        top, gate_list = self._bits - 1, self._program.gates
+        held = [1 << top - wire for wire in range(self._bits)]
+        for gate, (kind, a, b) in zip(gates, self._program.table[gates].tolist(), strict=True):
+            terms[gate] = held[a], held[b]
+            if kind == CNOT:
+                held[b] ^= held[a]
+            elif kind == RZ:
+                self._angles[gate] = -gate_list[gate].angle / (4 * math.pi) % 1
+        return [
+            sum((parity >> bit & 1) << top - wire for wire, parity in enumerate(held))
+            for bit in range(self._bits)
+        ]
+
+
+@kernel
+def _sample(
+    circuit: tuple, patterns: np.ndarray, starts: np.ndarray, room: tuple, rng: np.random.Generator
+) -> np.ndarray:
+    steps, bits = circuit[0], circuit[5].shape[1]
+    clean, state, spare, entries = room
+    clean[:] = 0
+    clean[0] = 1
+    waiting = np.zeros((bits, 2, 2), np.complex128)
+    waiting[:, 0, 0] = waiting[:, 1, 1] = 1
+    outcomes, none, done = np.empty(starts[-1], np.int64), np.zeros_like(patterns[0]), 0
+    for number, turned in enumerate(patterns):
+        while done < len(steps) and not turned[steps[done, 1] : steps[done, 2]].any():
+            _step(circuit, done, none, clean, waiting, spare, entries)
+            done += 1
+        kernels.copy(clean, state)
+        own = waiting.copy()
+        for step in range(done, len(steps)):
+            _step(circuit, step, turned, state, own, spare, entries)
+        if starts[number + 1] - starts[number] == 1:
+            outcomes[starts[number]] = _measure_once(state, own, entries, rng)
+        else:
+            for bit in range(bits):
+                _flush(state, own, bit, entries)
+            ladder = np.cumsum(probabilities(state))
+            for shot in range(starts[number], starts[number + 1]):
+                outcomes[shot] = np.searchsorted(ladder, rng.random() * ladder[-1], side="right")
+    return outcomes
+
+
+@kernel
+def _step(
+    circuit: tuple,
+    step: int,
+    turned: np.ndarray,
+    state: np.ndarray,
+    waiting: np.ndarray,
+    spare: np.ndarray,
+    entries: np.ndarray,
+) -> None:
+    steps, table, matrices, terms, angles, maps = circuit
+    kind, start, stop = steps[step, 0], steps[step, 1], steps[step, 2]
+    if kind == _FLUSH:
+        for bit in range(len(waiting)):
+            _flush(state, waiting, bit, entries)
+    elif kind == _NETWORK:
+        turns = spare[: len(state) // 2]
+        turns[:] = 0
+        for gate in range(start, stop):
+            a, b = terms[gate, 0], terms[gate, 1]
+            if table[gate, 0] == RZ:
+                turns[a] += -angles[gate] if turned[gate] else angles[gate]
+            elif table[gate, 0] == CZ:
+                turns[a] -= 0.125
+                turns[b] -= 0.125
+                turns[a ^ b] += 0.125
+        kernels.shift_phases(state, turns)
+        columns = maps[steps[step, 3]]
+        if (columns != 1 << np.arange(len(columns))).any():
+            kernels.permute(state, columns, spare)
+    else:
+        a, b, matrix = table[start, 1], table[start, 2], matrices[start, turned[start]]
+        if a == b:
+            for column in range(2):
+                u, v = waiting[a, 0, column], waiting[a, 1, column]
+                waiting[a, 0, column] = matrix[0, 0] * u + matrix[0, 1] * v
+                waiting[a, 1, column] = matrix[1, 0] * u + matrix[1, 1] * v
+        else:
+            _flush(state, waiting, a, entries)
+            _flush(state, waiting, b, entries)
+            kernels.turn(state, matrix, b, 1 << a, entries)
+
+
+@kernel
+def _flush(state: np.ndarray, waiting: np.ndarray, bit: int, entries: np.ndarray) -> None:
+    matrix = waiting[bit]
+    if matrix[0, 1] != 0 or matrix[0, 0] != matrix[1, 1]:
+        kernels.turn(state, matrix, bit, np.int64(0), entries)
+        matrix[0, 1] = matrix[1, 0] = 0
+        matrix[0, 0] = matrix[1, 1] = 1
+
+
+@kernel
+def _measure_once(
+    state: np.ndarray, waiting: np.ndarray, entries: np.ndarray, rng: np.random.Generator
+) -> int:
+    outcome = 0
+    for bit in range(len(waiting) - 1, LANE_BITS - 1, -1):
+        _flush(state, waiting, bit, entries)
+        zero, one = state[: len(state) // 2], state[len(state) // 2 :]
+        below = kernels.weight(zero, entries)
+        if rng.random() * (below + kernels.weight(one, entries)) < below:
+            state = zero
+        else:
+            state, outcome = one, outcome | 1 << bit
+    for bit in range(LANE_BITS):
+        _flush(state, waiting, bit, entries)
+    ladder = np.cumsum(state[:LANES] ** 2 + state[LANES:] ** 2)
+    return outcome | np.searchsorted(ladder, rng.random() * ladder[-1], side="right")

@@ -1,0 +1,159 @@
+"""Gates, Walsh transforms and measurements on a state stored as `statevector.kernels` stores it:
+vectors of eight real parts and of eight imaginary parts in turn."""
+
+from typing import Any
+
+import numpy as np
+
+from tsp_encodings.backends.statevector.kernels import (
+    butterfly_pairs,
+    lane_signs,
+    partner,
+    phase,
+    store,
+)
+from tsp_encodings.backends.statevector.simd import LANES, Memory, Vector, unrolled
+from tsp_encodings.jit import kernel
+
+LANE_BITS = 3
+
+
+def _combined(entries: Memory, first: int, u: list[Vector], v: list[Vector]) -> list[Vector]:
+    """a · u + b · v, for the complex a and b from `first` on."""
+    ar, ai, br, bi = (entries[first + k] for k in range(4))
+    return [
+        ar * u[0] - ai * u[1] + br * v[0] - bi * v[1],
+        ar * u[1] + ai * u[0] + br * v[1] + bi * v[0],
+    ]
+
+
+@unrolled
+def _across(zero: Memory, one: Memory, entries: Memory) -> None:
+    u, v = [zero[0], zero[1]], [one[0], one[1]]
+    upper, lower = _combined(entries, 0, u, v), _combined(entries, 4, u, v)
+    store(zero, upper)
+    store(one, lower)
+
+
+def _within(bit: int) -> Any:
+    def body(state: Memory, entries: Memory) -> None:
+        own = [state[0], state[1]]
+        store(state, _combined(entries, 0, own, [partner(each, bit) for each in own]))
+
+    return unrolled(body)
+
+
+_within_0, _within_1, _within_2 = map(_within, range(LANE_BITS))
+
+
+@kernel
+def turn(
+    state: np.ndarray, matrix: np.ndarray, bit: int, control: int, entries: np.ndarray
+) -> None:
+    """Apply a 2 × 2 matrix to one bit, where all bits of the mask `control` are 1."""
+    for lane in range(LANES):
+        active, own = ~lane & control & LANES - 1 == 0, lane >> bit & 1
+        for k in range(4):
+            row, column = (own, own ^ k & 1) if bit < LANE_BITS else (k >> 1, k & 1)
+            entry = matrix[row, column] if active else (row == column) + 0j
+            entries[2 * k * LANES + lane], entries[(2 * k + 1) * LANES + lane] = (
+                entry.real,
+                entry.imag,
+            )
+    count, high, given = len(state) // (2 * LANES), control >> LANE_BITS, (entries, 0, 1)
+    if bit < LANE_BITS:
+        for v in range(count):
+            if v & high == high:
+                if bit == 0:
+                    _within_0(((state, 2 * v, 1), given))
+                elif bit == 1:
+                    _within_1(((state, 2 * v, 1), given))
+                else:
+                    _within_2(((state, 2 * v, 1), given))
+        return
+    step = 1 << bit - LANE_BITS
+    for number in range(count // 2):
+        v = (number & -step) << 1 | number & step - 1
+        if v & high == high:
+            _across(((state, 2 * v, 1), (state, 2 * (v + step), 1), given))
+
+
+@unrolled
+def _walsh_within(values: Memory) -> None:
+    vector = values[0]
+    for bit in range(LANE_BITS):
+        vector = partner(vector, bit) - vector * lane_signs(bit)
+    values[0] = vector
+
+
+def _walsh_across(count: int) -> Any:
+    def body(values: Memory) -> None:
+        v = [values[k] for k in range(count)]
+        for i, j in butterfly_pairs(count):
+            v[i], v[j] = v[i] + v[j], v[i] - v[j]
+        store(values, v)
+
+    return unrolled(body)
+
+
+_walsh_two, _walsh_four = _walsh_across(2), _walsh_across(4)
+
+
+@kernel
+def shift_phases(state: np.ndarray, turns: np.ndarray) -> None:
+    """Give x the phase of Σ turns[m] (−1)^(m · x) whole turns. This overwrites `turns`."""
+    count, step = len(turns) // LANES, 1
+    for v in range(count):
+        _walsh_within(((turns, v, 1),))
+    while 4 * step <= count:
+        for number in range(count // 4):
+            _walsh_four(((turns, (number & -step) << 2 | number & step - 1, step),))
+        step *= 4
+    if step < count:
+        for v in range(step):
+            _walsh_two(((turns, v, step),))
+    for v in range(count):
+        phase(((state, 2 * v, 1), (turns, v, 1), 1.0, 1.0))
+
+
+@kernel
+def permute(state: np.ndarray, columns: np.ndarray, spare: np.ndarray) -> None:
+    """Move x to the XOR of columns[i] over its bits i."""
+    low = np.zeros(1 << min(len(columns), 8), np.int64)
+    for i in range(min(len(columns), 8)):
+        low[1 << i : 2 << i] = low[: 1 << i] ^ columns[i]
+    for start in range(0, len(state) // 2, len(low)):
+        high = 0
+        for i in range(8, len(columns)):
+            high ^= columns[i] * (start >> i & 1)
+        for k in range(len(low)):
+            x, y = start + k, high ^ low[k]
+            source, target = np.uint64(x + (x & -LANES)), np.uint64(y + (y & -LANES))
+            spare[target] = state[source]
+            spare[target + np.uint64(LANES)] = state[source + np.uint64(LANES)]
+    copy(spare, state)
+
+
+@unrolled
+def _move(source: Memory, target: Memory) -> None:
+    target[0] = source[0]
+
+
+@kernel
+def copy(source: np.ndarray, target: np.ndarray) -> None:
+    for v in range(len(source) // LANES):
+        _move(((source, v, 1), (target, v, 1)))
+
+
+@unrolled
+def _add_squares(state: Memory, sums: Memory) -> None:
+    sums[0] = sums[0] + (state[0] * state[0] + state[1] * state[1])
+
+
+@kernel
+def weight(state: np.ndarray, sums: np.ndarray) -> float:
+    """The squared norm. `sums` is room for eight vectors."""
+    sums[:] = 0
+    for v in range(len(state) // (2 * LANES)):
+        _add_squares(((state, 2 * v, 1), (sums, v & 7, 1)))
+    return sums.sum()

@@ -1,0 +1,68 @@
+"""The PennyLane device `tsp.noisy`."""
+
+import math
+from typing import Any
+
+from pennylane.devices.modifiers import simulator_tracking, single_tape_support
+from pennylane.exceptions import DeviceError
+
+from tsp_encodings.backends.noisy import sampling
+from tsp_encodings.backends.noisy.model import NoiseModel
+from tsp_encodings.backends.noisy.program import Fault, Program
+from tsp_encodings.backends.sampling_device import Draw, SamplingDevice
+from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.tracing import to_gates
+
+
+@simulator_tracking
+@single_tape_support
+class NoisyDevice(SamplingDevice):
+    """Samples any circuit under Pauli errors, exactly in distribution.
+
+    A gate on more than two wires is decomposed first, and errors follow each of its parts. The
+    device holds as many qubits as the memory does or, of a shallow chain, any number.
+
+    Args:
+        wires: their order is a chain's. By default, the circuit's own wires, sorted.
+        one_qubit_error, two_qubit_error: the probability that one of the 3 or 15 Pauli errors on
+            its wires, chosen evenly, follows a gate.
+        readout_error: the probability that a measured bit is flipped.
+        seed: anything that `numpy.random.default_rng` takes.
+    """
+
+    def __init__(
+        self,
+        wires: Any = None,
+        shots: Any = None,
+        seed: Any = None,
+        *,
+        one_qubit_error: float = 0,
+        two_qubit_error: float = 0,
+        readout_error: float = 0,
+    ) -> None:
+        super().__init__(wires, shots, seed)
+        self.noise = NoiseModel(one_qubit_error, two_qubit_error, readout_error)
+
+    @property
+    def name(self) -> str:
+        return "tsp.noisy"
+
+    @property
+    def recorded_options(self) -> dict[str, Any]:
+        """What tells it from another tsp.noisy in a result or a journal."""
+        return {key: value for key, value in vars(self.noise).items() if value}
+
+    def prepare(self, operations: list[Any], turns: list[Any], sites: dict[Any, int]) -> Draw:
+        gates: list[Gate] = []
+        faults = []
+        for op in operations:
+            gates += to_gates([op], sites, "circuit")
+            wires = tuple(sites[wire] for wire in op.wires)
+            if error := self.noise.gate_error(op.name, wires):
+                faults.append(Fault(len(gates), wires, error))
+        gates += to_gates(turns, sites, "observable")
+        gates = [g if g.angle is None else g._replace(angle=float(g.angle)) for g in gates]
+        if not all(math.isfinite(gate.angle or 0) for gate in gates):
+            raise DeviceError("The circuit is not unitary. Give every gate finite angles.")
+        program = Program(len(sites), gates, faults)
+        return lambda shots: sampling.sample(program, self.noise, shots, self._rng)

@@ -1,0 +1,104 @@
+"""A noisy circuit as arrays, and its trajectories.
+
+An error never has to touch the state. It is carried along as a Pauli word, the frame: Clifford
+gates change that word, a rotation that anticommutes with it turns the other way, and at the end its
+X part flips the bits that are read. So a trajectory is the set of rotations that it reverses.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from tsp_encodings.backends.gatewise import target_matrices
+from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.jit import kernel
+
+X, H, RX, RY, RZ, CNOT, CZ = range(7)
+_KINDS = {"PauliX": X, "Hadamard": H, "RX": RX, "RY": RY, "RZ": RZ, "CNOT": CNOT, "CZ": CZ}
+_CERTAIN = 1 - 2**-53
+
+
+class Fault(NamedTuple):
+    """A place where an error may strike."""
+
+    before: int  # the number of the next gate
+    wires: tuple[int, ...]
+    probability: float
+
+
+@dataclass(frozen=True)
+class Program:
+    n_wires: int
+    gates: Sequence[Gate]
+    faults: Sequence[Fault]
+
+    @cached_property
+    def table(self) -> np.ndarray:
+        """For each gate: its kind, its first wire and its last."""
+        rows = [(_KINDS[name], wires[0], wires[-1]) for name, wires, _ in self.gates]
+        return np.array(rows, np.int64).reshape(-1, 3)
+
+    @cached_property
+    def matrices(self) -> np.ndarray:
+        """[gate, reversed]: what it does to its last wire."""
+        forwards = target_matrices(self.gates)
+        return np.ascontiguousarray(np.stack([forwards, forwards.conj().swapaxes(1, 2)], axis=1))
+
+    @property
+    def share_with_errors(self) -> float:
+        return float(-np.expm1(-self._hazards[-1])) if self.faults else 0.0
+
+    def trajectories(self, shots: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """For each shot: which gates are reversed, and which bits are flipped at the end."""
+        places = [(f.before, f.wires[0], f.wires[-1]) for f in self.faults]
+        sites = np.array(places, np.int64).reshape(-1, 3)
+        return _follow(self.table, sites, self._hazards, self.n_wires, shots, rng)
+
+    @cached_property
+    def _hazards(self) -> np.ndarray:
+        chances = np.array([fault.probability for fault in self.faults], float)
+        return np.cumsum(-np.log1p(-np.minimum(chances, _CERTAIN)))
+
+
+@kernel
+def _follow(
+    table: np.ndarray,
+    sites: np.ndarray,
+    hazards: np.ndarray,
+    n_wires: int,
+    shots: int,
+    rng: np.random.Generator,
+) -> tuple[np.ndarray, np.ndarray]:
+    """One random number finds the next error, however many sites lie before it."""
+    turned, flips = np.zeros((shots, len(table)), np.uint8), np.zeros((shots, n_wires), np.uint8)
+    z = np.zeros(n_wires, np.uint8)
+    for shot in range(shots if len(sites) else 0):
+        x = flips[shot]
+        z[:] = 0
+        site = np.searchsorted(hazards, rng.standard_exponential(), side="right")
+        while site < len(sites):
+            start, a, b = sites[site, 0], sites[site, 1], sites[site, 2]
+            word = 1 + int(rng.random() * (3 if a == b else 15))
+            x[a] ^= word & 1
+            z[a] ^= word >> 1 & 1
+            x[b] ^= word >> 2 & 1
+            z[b] ^= word >> 3
+            site = np.searchsorted(
+                hazards, hazards[site] + rng.standard_exponential(), side="right"
+            )
+            for gate in range(start, sites[site, 0] if site < len(sites) else len(table)):
+                kind, a, b = table[gate, 0], table[gate, 1], table[gate, 2]
+                if kind == CNOT:
+                    x[b] ^= x[a]
+                    z[a] ^= z[b]
+                elif kind == CZ:
+                    z[a] ^= x[b]
+                    z[b] ^= x[a]
+                elif kind == H:
+                    x[a], z[a] = z[a], x[a]
+                elif kind != X:
+                    turned[shot, gate] = (x[a] if kind != RX else 0) ^ (z[a] if kind != RZ else 0)
+    return turned, flips

@@ -1,0 +1,60 @@
+"""Shots of a noisy circuit, by whichever method is quicker for it."""
+
+import math
+
+import numpy as np
+
+from tsp_encodings import progress
+from tsp_encodings.backends.chain.mps import MAX_BOND
+from tsp_encodings.backends.memory import qubits_in_memory
+from tsp_encodings.backends.noisy import chain, dense
+from tsp_encodings.backends.noisy.model import NoiseModel
+from tsp_encodings.backends.noisy.program import Fault, Program
+from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.errors import TooLargeError
+
+_CHUNK_BYTES = 2**24  # of trajectories
+_CHUNK_SECONDS = 2  # so that Ctrl-C is heard, and the progress bar moves
+_SURELY_FITS = 20  # qubits
+
+
+def noisy_program(gates: list[Gate], n_wires: int, noise: NoiseModel) -> Program:
+    errors = (noise.gate_error(gate.name, gate.wires) for gate in gates)
+    faults = [Fault(i + 1, gates[i].wires, error) for i, error in enumerate(errors) if error]
+    return Program(n_wires, gates, faults)
+
+
+def sample(program: Program, noise: NoiseModel, shots: int, rng: np.random.Generator) -> np.ndarray:
+    """(shots, wires) bits, in no order."""
+    method, seconds = quickest(program, shots)
+    chunks = max(seconds * program.share_with_errors / _CHUNK_SECONDS, 1)
+    size = max(1, min(math.ceil(shots / chunks), _CHUNK_BYTES // (len(program.gates) + 1)))
+    parts, misread = [], noise.readout_errors(program.n_wires)
+    for start in range(0, shots, size):
+        turned, flips = program.trajectories(min(size, shots - start), rng)
+        bits = method.sample(turned, rng) ^ flips
+        if misread.any():
+            bits ^= rng.random(bits.shape) < np.where(bits, misread[:, 1], misread[:, 0])
+        parts.append(bits)
+        progress.advance((start + len(bits)) / shots)
+    return np.concatenate(parts)
+
+
+def quickest(program: Program, shots: int) -> tuple[chain.Chain | dense.Dense, float]:
+    """The method, and roughly the seconds that it takes. The choice depends on no clock."""
+    n, bonds = program.n_wires, chain.bond_dimensions(program)
+    methods: list[tuple[chain.Chain | dense.Dense, float]] = []
+    if bonds is not None and bonds.max() <= MAX_BOND:
+        method = chain.Chain(program, bonds)
+        methods.append((method, shots * method.seconds_a_shot))
+        if n > _SURELY_FITS or methods[0][1] < 0.01:
+            return methods[0]
+    if n > _SURELY_FITS and n > (limit := qubits_in_memory(dense.BYTES_PER_AMPLITUDE)):
+        raise TooLargeError(
+            f"The circuit has {n} qubits and is no shallow chain, but the free memory, on "
+            f"tsp.noisy, holds {limit}. Use fewer qubits, or at most six gates between each two "
+            "neighbouring wires and none between others."
+        )
+    vector = dense.Dense(program)
+    methods.append((vector, (1 + shots * program.share_with_errors) * vector.seconds_a_state))
+    return min(methods, key=lambda pair: pair[1])

@@ -1,0 +1,101 @@
+"""What our PennyLane devices share: they sample bits, and make every measurement from those."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import numpy as np
+import pennylane as qml
+from pennylane.exceptions import DeviceError
+from pennylane.measurements import CountsMP, SampleMeasurement, SampleMP
+
+from tsp_encodings.backends.counts import Counts
+
+Draw = Callable[[int], np.ndarray]  # shots -> (shots, wires) bits
+
+
+class SamplingDevice(qml.devices.Device):
+    def __init__(self, wires: Any = None, shots: Any = None, seed: Any = None) -> None:
+        super().__init__(wires=wires, shots=shots)
+        self._rng = np.random.default_rng(seed)
+
+    @abstractmethod
+    def prepare(self, operations: list[Any], turns: list[Any], sites: dict[Any, int]) -> Draw:
+        """The circuit, and then the `turns` to the basis of its observables.
+
+        All are gates on one or two wires. `sites` numbers the wires.
+        """
+
+    def preprocess_transforms(self, execution_config: Any = None) -> Any:
+        """Gates are checked as they are applied, which saves a pass over the circuit."""
+        program = qml.CompilePipeline()
+        program.add_transform(_one_basis_a_circuit)
+        return program
+
+    def execute(self, circuits: Any, execution_config: Any = None) -> tuple[Any, ...]:
+        return tuple(self._run(circuit) for circuit in circuits)
+
+    def _run(self, tape: Any) -> Any:
+        if not tape.shots or not all(isinstance(m, SampleMeasurement) for m in tape.measurements):
+            raise DeviceError(
+                f"{self.name} only samples. Set shots, and measure samples or counts."
+            )
+        wires = self.wires or _default_order(tape.wires)
+        sites = {wire: site for site, wire in enumerate(wires)}
+        for wire in (wire for wire in tape.wires if wire not in sites):
+            raise qml.exceptions.WireError(f"{self.name} was opened without wire {wire!r}.")
+        observed = (m for m in tape.measurements if m.obs is not None)
+        turns = [gate for m in observed for gate in m.diagonalizing_gates()]
+        operations, turns = (list(self._elementary(ops)) for ops in (tape.operations, turns))
+        draw = self.prepare(operations, turns, sites)
+        columns = [[sites[wire] for wire in m.wires or wires] for m in tape.measurements]
+        results = []
+        for shots in tape.shots:
+            bits = draw(shots)
+            found = [
+                _read(m, bits, c, wires) for m, c in zip(tape.measurements, columns, strict=True)
+            ]
+            results.append(found[0] if len(found) == 1 else tuple(found))
+        return tuple(results) if tape.shots.has_partitioned_shots else results[0]
+
+    def _elementary(self, ops: Iterable[Any]) -> Iterator[Any]:
+        """The same circuit in gates on one or two wires."""
+        for op in ops:
+            if op.name in ("Barrier", "GlobalPhase", "Identity"):
+                continue
+            if len(op.wires) <= 2 and op.has_matrix:
+                yield op
+            elif op.has_decomposition:
+                with qml.QueuingManager.stop_recording():
+                    parts = op.decomposition()
+                yield from self._elementary(parts)
+            else:
+                raise DeviceError(
+                    f"{self.name} cannot apply {op.name} exactly. Use another device."
+                )
+
+
+@qml.transform
+def _one_basis_a_circuit(tape: Any) -> Any:
+    """Each observable gets its own circuit, and so does each value of a broadcast parameter."""
+    steps = qml.CompilePipeline()
+    if tape.batch_size is not None:
+        steps.add_transform(qml.transforms.broadcast_expand)
+    if any(m.obs is not None for m in tape.measurements):
+        steps.add_transform(qml.transforms.split_non_commuting, grouping_strategy=None)
+    tapes, gather = steps((tape,))
+    return tapes, lambda results: gather(results)[0]
+
+
+def _default_order(wires: Any) -> Any:
+    numbered = all(isinstance(wire, int) for wire in wires)
+    return qml.wires.Wires(sorted(wires)) if numbered else wires
+
+
+def _read(measurement: Any, bits: np.ndarray, columns: list[int], wires: Any) -> Any:
+    if measurement.obs is None and measurement.mv is None and measurement.eigvals() is None:
+        if isinstance(measurement, SampleMP):
+            return bits.take(columns, axis=1).astype(measurement._dtype or np.int64)
+        if isinstance(measurement, CountsMP) and not measurement.all_outcomes:
+            return Counts.from_rows(bits.take(columns, axis=1)).to_mapping()
+    return measurement.process_samples(bits.astype(np.int64), wires)

@@ -1,0 +1,70 @@
+"""The progress bar. Work that is part of a larger run moves that run's bar."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+Listener = Callable[[float], None]  # gets the share that is done
+
+_LISTENER: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_QUIET_SECONDS = 5
+_SECONDS_A_LINE = 20
+
+
+@contextmanager
+def listening(listener: Listener | None) -> Iterator[None]:
+    """Within this, `advance` calls the listener."""
+    token = _LISTENER.set(listener)
+    try:
+        yield
+    finally:
+        _LISTENER.reset(token)
+
+
+@contextmanager
+def part(start: float, stop: float) -> Iterator[None]:
+    """Within this, the work in hand is that stretch of the whole."""
+    outer = _LISTENER.get()
+    with listening(outer and (lambda share: outer(start + share * (stop - start)))):
+        yield
+
+
+def advance(share: float) -> None:
+    if listener := _LISTENER.get():
+        listener(share)
+
+
+@contextmanager
+def progress_bar(shown: bool, unit: str, total: int) -> Iterator[Callable[[float], None]]:
+    """A bar on standard error, with the time left. Yields a function that takes the count done."""
+    if not shown:
+        outer = _LISTENER.get() or (lambda share: None)
+        with listening(None):  # the steps within have no say
+            yield lambda done: outer(done / total)
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
+
+    console, count = Console(stderr=True), TextColumn("{task.fields[count]}")
+    with Progress(
+        *(BarColumn(), count, TimeRemainingColumn(), TextColumn("left")),
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+        redirect_stdout=False,
+        speed_estimate_period=3600,
+    ) as bar:
+        task, tenths, said = bar.add_task("", total=total, count=""), 0, 0.0
+
+        def update(done: float) -> None:
+            nonlocal tenths, said
+            text = f"{int(done) if done == int(done) else round(done, 1):,}/{total:,} {unit}"
+            bar.update(task, completed=done, count=text)
+            elapsed = bar.tasks[0].elapsed or 0
+            # A log file gets a line for each tenth, and now and then, once the run has proved long.
+            due = 10 * done // total > tenths or elapsed > said + _SECONDS_A_LINE
+            if bar.disable and due and elapsed > _QUIET_SECONDS:
+                tenths, said = int(10 * done // total), elapsed
+                console.out(f"{text}, {bar.tasks[0].time_remaining or 0:.0f} s left")
+
+        yield update
