@@ -1,11 +1,12 @@
 import dataclasses
 import json
+import warnings
 from itertools import pairwise
 
 import numpy as np
 import pennylane as qml
 import pytest
-from cases import SPARSE, STAR, B, S, generic, length, shared, tours
+from cases import SPARSE, STAR, B, S, generic, length, probabilities, shared, tours
 
 import tsp_encodings as te
 from tsp_encodings.algorithms import judge
@@ -169,3 +170,15 @@ def test_the_random_baselines_get_as_many_shots_as_the_run():
     for name, valid in (("uniform", 1), ("untrained", 5040 / 2**13)):
         ranks = np.searchsorted(every, [result.baselines[name] for result in results]) + 0.5
         assert ranks.mean() == pytest.approx(5040 / (valid * results[0].shots_used), rel=0.5)
+
+
+def test_under_noise_it_still_restarts_and_keeps_a_collapsed_state():
+    """Noise gives shots that the circuit all but never would, and never lets them collapse."""
+    noise = {"one_qubit_error": 5e-4, "two_qubit_error": 0.005, "readout_error": 0.01}
+    encoding, steps = te.Factoradic(te.load("random:8:100")), []
+    with warnings.catch_warnings(action="error"):
+        result = te.vqe(encoding, te.Backend("tsp.noisy", noise), 50_000, callback=steps.append)
+    assert sum(np.abs(step.parameters[0]).max() < 0.2 for step in steps) > 3
+    commonest = probabilities(result.circuit, 13).argmax()
+    assert encoding.energy(f"{commonest:013b}") == result.optimum
+    assert 0.7 < result.p_optimal < 0.99**13

@@ -14,6 +14,9 @@ DAMPING = 0.2
 MAX_TURN = 1.0  # radians that an angle may move in a step
 PATIENCE = 10  # steps without progress that end an attempt
 COLLAPSED = 0.99  # the share of shots on one energy that ends an attempt
+# A score this large marks a bit that the circuit gives once in 10⁸ shots: it is the device's noise,
+# which says nothing of the angles and would swamp the Fisher matrix.
+NOISE_SCORE = 1e4
 
 
 def natural_gradient(training: Training, params: np.ndarray) -> np.ndarray:
@@ -57,6 +60,7 @@ def _step(ansatz: Ansatz, params: np.ndarray, sample: Sample, objective: Objecti
         # together. Go for the commonest, and at full speed since there is no more to learn.
         preferred, rate = np.arange(len(seen)) == preferred.argmax(), 1.0
     scores = ansatz.scores(params, sample.counts.bits)
+    scores[np.abs(scores) > NOISE_SCORE] = 0
     scores -= seen @ scores
     pull = preferred @ scores / preferred.sum()
     scores *= np.sqrt(seen)[:, None]
