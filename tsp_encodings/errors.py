@@ -13,7 +13,11 @@ class TSPError(ValueError):
     """Something the user can mend. The message names the cause and the mend."""
 
 
-class TooLargeError(TSPError):
+class UnfitError(TSPError):
+    """The settings are sound, but not for this encoding."""
+
+
+class TooLargeError(UnfitError):
     """The encoding is more than the device, the memory or a Hamiltonian can hold."""
 
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from cases import B, shared_json
+from matplotlib.figure import Figure
 from own_parts import Listed, turn_each
 
 import tsp_encodings as te
@@ -124,3 +125,29 @@ def test_own_encodings_and_mixers_give_curves():
     )
     assert (own.encoding, own.settings["mixer"]) == ("listed", "turn_each")
     assert own.mean == pytest.approx(ours.mean, abs=1e-4)
+
+
+def test_under_noise_a_curve_rises_and_falls_and_its_peak_is_marked(cli):
+    flags = "--encodings hobo --levels 8 --device tsp.noisy --device-option two_qubit_error=0.01"
+    assert cli(f"feasibility europe4 {flags} --dry-run --json").json["shots"] == 8 * 4000
+    (curve,) = cli(f"feasibility europe4 {flags} --json --out f").json["curves"]
+    peak, encoding = curve["peak"]["p_feasible"], te.HOBO(te.load("europe4"))
+    assert 1 < peak == 1 + np.argmax(curve["mean"]) < 8
+    assert curve["noiseless"]["p_feasible"] == te.qaoa(encoding, 8).history["p_feasible"]
+    mixed = te.qaoa(encoding, 3, device=te.Backend("default.mixed", {"two_qubit_error": 0.01}))
+    assert curve["mean"][2] == pytest.approx(mixed.p_feasible, abs=0.04)
+    ax = te.plots.feasibility(te.Curves.load("f/curves.json"), Figure().subplots())
+    assert [[peak, max(curve["mean"])]] in [line.get_xydata().tolist() for line in ax.lines]
+
+
+def test_the_options_of_algorithms_and_encodings_reach_the_curves(cli):
+    flags = "random:3:0 --encodings hobo --penalty 9 --no-fix-first --objective gibbs --json"
+    encoding = te.HOBO(te.load("random:3:0"), 9, False)
+    (curve,) = cli(f"feasibility {flags} --levels 2 --mixer grover").json["curves"]
+    assert curve["mean"] == te.qaoa(encoding, 2, "grover").history["p_feasible"]
+    (ramp,) = cli(f"feasibility {flags} --levels 2 --strategy ramp").json["curves"]
+    assert ramp["mean"][1] == te.qaoa(encoding, 2, strategy="ramp").noiseless["p_feasible"]
+    (vqe,) = cli(f"feasibility {flags} --algorithm vqe --optimizer spsa --budget 900").json[
+        "curves"
+    ]
+    assert vqe["shots"] == te.vqe(encoding, budget=900, optimizer="spsa").history["shots"]

@@ -130,6 +130,6 @@ def test_format_1_runs_of_another_problem_are_not_taken(tmp_path):
     other = te.Problem(longer, names=problem.names, coordinates=problem.coordinates, name="europe4")
     for run, folder in (
         (lambda out: te.feasibility(other, levels=2, out=out), "curves"),
-        (lambda out: te.compare(other, ["qubo", "hobo"], NOISY, 30, out=out), "comparison"),
+        (lambda out: te.compare(other, "hobo", NOISY, 30, out=out), "comparison"),
     ):
         assert run(Path(tmp_path, folder)) == run(None)

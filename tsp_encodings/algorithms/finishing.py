@@ -48,6 +48,7 @@ def make_result(
         shots_used=shots,
         tour=tour,
         length=None if tour is None else problem.tour_length(tour),
+        shots_to_best=scorer.shots_to_best,
         optimum=judge.optimum,
         **judge.sample_rates(final),
         uniform=judge.uniform_rates(untrained),

@@ -8,10 +8,12 @@ import numpy as np
 
 from tsp_encodings.algorithms.objectives import Objective
 from tsp_encodings.algorithms.result import Result
+from tsp_encodings.algorithms.scoring import Sample, Scorer
 from tsp_encodings.algorithms.settings import Settings
 from tsp_encodings.backends.sampler import Bill
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.estimate import Estimate
 
 
 class Plan(ABC):
@@ -21,6 +23,8 @@ class Plan(ABC):
     settings: Settings
     device: Any
     seed: int
+    # Steps of a training without shots, which plans that differ only in their levels may share.
+    refined: dict[Any, tuple[float, np.ndarray]]
 
     @abstractmethod
     def record(self) -> dict[str, Any]:
@@ -29,6 +33,10 @@ class Plan(ABC):
     @abstractmethod
     def gates(self, params: np.ndarray) -> list[Gate]:
         """The circuit at these parameters."""
+
+    @abstractmethod
+    def some_parameters(self) -> np.ndarray:
+        """Of the right shape, for counting gates before anything is trained."""
 
     @abstractmethod
     def trial(self) -> tuple[list[Gate], Objective]:
@@ -49,6 +57,17 @@ class Plan(ABC):
     @abstractmethod
     def bill(self) -> Bill:
         """What the run will ask of its device. Raises if this machine cannot train it."""
+
+    @abstractmethod
+    def estimate(self) -> Estimate: ...
+
+    @abstractmethod
+    def quickest_device(self) -> str:
+        """The quickest simulator that samples this run exactly."""
+
+    def sample(self, scorer: Scorer, params: np.ndarray, shots: int) -> Sample:
+        """Shots of the circuit at these parameters."""
+        return scorer.measure([self.gates(params)], shots)[0]
 
     @abstractmethod
     def run(

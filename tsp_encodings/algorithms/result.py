@@ -11,7 +11,7 @@ from tsp_encodings.circuits.qasm import to_qasm
 from tsp_encodings.problems.problem import Problem, Tour, problem_from_record, problem_record
 from tsp_encodings.tables import Report, Reporting
 
-_SINCE_FORMAT_2 = ("stopped", "own", "gates")
+_SINCE_FORMAT_2 = ("stopped", "shots_to_best", "own", "gates")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -32,6 +32,7 @@ class Result(storage.Saveable, Reporting):
         final_lengths: each `length` among the valid tours in `counts`, and its `count`.
         interrupted: Ctrl-C ended the run; VQE's `counts` are then its best training shots.
         stopped: the callback ended the training.
+        shots_to_best: how many shots it took until a tour of `length` first came.
         own: the module:name of each of your own objects that ran. None is ever imported.
         gates: the circuit of `counts`, as [name, wires] or [name, wires, angle].
     """
@@ -64,6 +65,7 @@ class Result(storage.Saveable, Reporting):
     versions: dict[str, str]
     format_version: int = storage.FORMAT_VERSION
     stopped: bool = False
+    shots_to_best: int | None = None
     own: dict[str, str] = field(default_factory=dict)
     gates: list[list[Any]] | None = None
 

@@ -10,6 +10,7 @@ from tsp_encodings.backends.counts import Counts
 from tsp_encodings.backends.sampler import Sampler
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.problems.exact import is_optimal
 from tsp_encodings.problems.problem import Tour
 
 
@@ -41,6 +42,8 @@ class Scorer:
     sampler: Sampler
     on_shots: Callable[[int], None] = lambda shots: None
     best: tuple[float, np.ndarray | None] = (np.inf, None)  # its length and its bits
+    shots_to_best: int | None = None  # until a tour of that length first came
+    _scored: int = 0
 
     def measure(self, circuits: Sequence[list[Gate]], shots: int) -> list[Sample]:
         samples = [self.score(counts) for counts in self.sampler.sample(circuits, shots)]
@@ -49,6 +52,9 @@ class Scorer:
 
     def score(self, counts: Counts) -> Sample:
         lengths = self.encoding.lengths(counts.bits)
+        if not is_optimal(self.best[0], lengths.min()):
+            self.shots_to_best = self._scored + first_of(counts, is_optimal(lengths, lengths.min()))
+        self._scored += counts.shots
         if lengths.min() < self.best[0]:
             self.best = (float(lengths.min()), counts.bits[lengths.argmin()])
         return Sample(counts, self.encoding.energy(counts.bits), lengths)
@@ -56,3 +62,8 @@ class Scorer:
     @property
     def best_tour(self) -> Tour | None:
         return None if self.best[1] is None else self.encoding.decode(self.best[1])
+
+
+def first_of(counts: Counts, chosen: np.ndarray) -> int:
+    """Where the first shot with a chosen outcome stands on average. Devices keep no order."""
+    return round((counts.shots + 1) / (int(counts.counts[chosen].sum()) + 1))

@@ -12,6 +12,7 @@ from tsp_encodings.own import full_name
 
 BUDGET = 200_000  # shots, of a run that trains from them
 PARTS = ("ansatz", "mixer", "initial_state", "objective", "optimizer")  # a user's object may be one
+_OF_ONE_ALGORITHM = (*PARTS, "layers", "strategy", "tighten", "circuit_penalty")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,10 @@ class Settings:
         """From flags or a study's table, in which None or a missing key is the default."""
         given = {key: value for key, value in options.items() if value is not None}
         for key in given:
+            if key not in cls.option_names() and key in _OF_ONE_ALGORITHM:
+                raise TSPError(
+                    f"{cls.algorithm} takes no {key}. Leave it out, or change the algorithm."
+                )
             check_choice(f"{cls.algorithm} setting", key, cls.option_names())
         alpha, eta = given.pop("cvar_alpha", None), given.pop("eta", None)
         start, end = alpha if isinstance(alpha, list | tuple) and len(alpha) == 2 else (alpha, None)

@@ -64,7 +64,7 @@ class Journal:
 
     @cached_property
     def _older(self) -> set[str]:
-        return {file.stem for file in self.folder.glob("[0-9a-f]" * 20 + ".json")}
+        return format_1_jobs(self.folder)
 
     def _format_1_names(self, job: Job) -> Iterator[str]:
         """Format 1 hashed the penalty to its last bit, so its neighbours are tried as well."""
@@ -83,3 +83,7 @@ class Journal:
                 penalty = np.array(encoding.penalty) + ulps * np.spacing(encoding.penalty)
                 run = [self._device, name, inherited | {"penalty": penalty}]
                 yield storage.digest([run, circuits, job.shots, job.seed])
+
+
+def format_1_jobs(folder: Path) -> set[str]:
+    return {file.stem for file in folder.glob("[0-9a-f]" * 20 + ".json")}

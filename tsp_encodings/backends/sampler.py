@@ -19,9 +19,10 @@ from tsp_encodings.backends.counts import Counts
 from tsp_encodings.backends.journal import Job, Journal
 from tsp_encodings.backends.memory import check_fits
 from tsp_encodings.backends.state import State
-from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.gates import Gate, wire_count
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import RunFailedError, TSPError
+from tsp_encodings.estimate import Estimate
 
 CLOUD_JOURNAL = "tsp-encodings-journal"
 
@@ -59,6 +60,19 @@ class Bill(NamedTuple):
         return f"{self.circuits:,} circuits in {self.jobs:,} jobs, {self.shots:,} shots"
 
 
+def journal_folder(backend: Backend) -> Path | None:
+    folder = backend.journal or (CLOUD_JOURNAL if adapter_for(backend, 1).cloud else None)
+    return None if folder is None else Path(folder)
+
+
+def sampling_time(device: Any, gates: list[Gate], n_qubits: int, shots: int) -> Estimate:
+    """For one circuit. Opens no device."""
+    adapter = adapter_for(Backend.of(device), wire_count(gates, n_qubits))
+    if adapter.n_wires > (adapter.capacity()[0] if adapter.builtin else 30):
+        return Estimate()  # it is refused at once, or we cannot tell
+    return Estimate(adapter.seconds(gates, shots), adapter.quicker)
+
+
 class Sampler:
     """Samples circuits on an encoding's qubits, and counts the shots that it asks for."""
 
@@ -75,10 +89,8 @@ class Sampler:
                 f"{self.backend} runs in the cloud and may cost money. To agree, pass --yes, "
                 "or device=Backend(..., yes=True)."
             )
-        folder = self.backend.journal or (CLOUD_JOURNAL if adapter.cloud else None)
-        self.journal = (
-            None if folder is None else Journal(Path(folder), str(self.backend), encoding)
-        )
+        folder = journal_folder(self.backend)
+        self.journal = None if folder is None else Journal(folder, str(self.backend), encoding)
         if self.journal:
             storage.check_writable(self.journal.folder)
         with self.failures("could not be opened", "Check its options and your account."):

@@ -1,38 +1,61 @@
 """The command that compares encodings on devices."""
 
-from dataclasses import replace
 from typing import Annotated
 
-from typer import Context, Exit, Option
+from typer import Argument, Context, Exit, Option
 
 from tsp_encodings.cli import devices, lists
 from tsp_encodings.cli import options as o
+from tsp_encodings.cli.batches import run_batch
 from tsp_encodings.cli.printing import remark, say, say_json
-from tsp_encodings.cli.saving import Destination, resumable
+from tsp_encodings.cli.saving import Destination
+from tsp_encodings.errors import RunFailedError
+from tsp_encodings.studies.comparison.settings import ENCODINGS, LEVELS, TRAINING_BUDGET
+from tsp_encodings.studies.comparison.settings import ComparisonSettings as Settings
 from tsp_encodings.studies.runs.choice import encoding_choices
+
+Numbers = list[str] | None
 
 
 def compare(
     context: Context,
-    source: o.Source,
+    source: Annotated[str | None, Argument(metavar="[PROBLEM]", help=o.PROBLEM_HELP)] = None,
     encodings: o.EncodingNames = None,
-    device: Annotated[
-        list[str] | None, Option(help="Repeat it to sweep. [lightning.qubit]")
-    ] = None,
-    device_option: Annotated[
-        list[str] | None, Option(help="KEY=VALUE for the --device before it; KEY=A,B,C sweeps.")
-    ] = None,
-    shots: Annotated[int, Option(help="Of each trained circuit.")] = 4000,
-    algorithm: Annotated[str, Option(help="auto (QAOA where there is a circuit) or vqe.")] = "auto",
-    levels: Annotated[int | None, Option(help="QAOA levels. [2]")] = None,
-    mixer: Annotated[str | None, Option(help="x, xy or grover. [x]")] = None,
-    train: Annotated[str, Option(help="simulator, or shots to train on the device.")] = "simulator",
-    budget: Annotated[int | None, Option(help="Training shots of each encoding. [50000]")] = None,
+    device: o.SweptDevices = None,
+    device_option: o.SweptOptions = None,
+    shots: Annotated[int, Option(help="Of each trained circuit.")] = Settings.shots,
+    algorithm: Annotated[
+        str, Option(help="qaoa, vqe, or auto: QAOA if all circuits have at most 20 qubits.")
+    ] = Settings.algorithm,
+    levels: Annotated[Numbers, Option(help=f"QAOA levels; 1-5 sweeps. [{LEVELS}]")] = None,
+    train: Annotated[
+        str, Option(help="simulator, or shots to train on the device.")
+    ] = Settings.train,
+    budget: Annotated[int | None, Option(help=f"Training shots a run. [{TRAINING_BUDGET}]")] = None,
     mitigate: Annotated[bool, Option("--mitigate", help="Also undo readout errors.")] = False,
+    cities: Annotated[Numbers, Option(help="Sizes of random problems, such as 4-12.")] = None,
+    instances: Annotated[int | None, Option(help="Random problems of each size. [1]")] = None,
+    seeds: Annotated[
+        Numbers, Option(help="How many, from --seed on; or a list such as 0-4.")
+    ] = None,
+    mixer: o.Mixer = None,
+    initial_state: o.InitialState = None,
+    strategy: o.Strategy = None,
+    tighten: o.Tighten = None,
+    circuit_penalty: o.CircuitPenalty = None,
+    ansatz: o.Ansatz = None,
+    layers: o.Layers = None,
+    optimizer: o.Optimizer = None,
+    objective: o.ObjectiveName = None,
+    cvar_alpha: o.CvarAlpha = None,
+    eta: o.Eta = None,
+    penalty: o.Penalty = None,
+    fix_first: o.FixFirst = True,
     bits: o.Bits = None,
     alpha: o.Alpha = None,
     wrap: o.Wrap = None,
     seed: o.Seed = 0,
+    workers: o.Workers = None,
     dry_run: o.DryRun = False,
     yes: o.Yes = False,
     out: o.Out = None,
@@ -42,40 +65,44 @@ def compare(
     decimal: o.Decimal = None,
     charset: o.Charset = None,
 ) -> None:
-    """Compare encodings of one problem on one or more devices."""
-    problem = o.read_problem(source, as_json, format, metric, decimal, charset)
-    backends = devices.swept_backends(
-        context.obj, device or ["lightning.qubit"], device_option or []
+    """Compare encodings under one algorithm, on one or more devices."""
+    names, numbered = lists.words(encodings) or None, lists.whole_numbers("--seeds", seeds)
+    settings = Settings(
+        problem=source and o.read_problem(source, as_json, format, metric, decimal, charset),
+        encodings=encoding_choices(names, ENCODINGS, bits=bits, alpha=alpha, wrap=wrap),
+        device=devices.swept_backends(context.obj, device, device_option),
+        shots=shots,
+        seed=seed,
+        algorithm=algorithm,
+        levels=lists.whole_numbers("--levels", levels) or None,
+        train=train,
+        budget=budget,
+        mitigate=mitigate,
+        cities=lists.whole_numbers("--cities", cities) or None,
+        instances=instances,
+        seeds=numbered[0] if len(numbered) == 1 else numbered or None,
+        penalty=o.penalties("--penalty", penalty),
+        fix_first=fix_first,
+        options=o.algorithm_options(context.params),
     )
     place = Destination.checked(out, "comparison", source) if out else None
-
-    from tsp_encodings.backends.sampler import Bill
-    from tsp_encodings.studies.comparison.run import ENCODINGS, ComparisonPlan
-
-    specs = encoding_choices(
-        lists.words(encodings) or None, ENCODINGS, bits=bits, alpha=alpha, wrap=wrap
-    )
-    plan = ComparisonPlan(
-        problem, specs, backends, shots, seed, algorithm, levels, mixer, train, budget, mitigate
-    )
-    bill = Bill.total(task.procedure.bill(task) for task in plan.tasks())
-    if dry_run:
-        devices.print_bill(bill, as_json)
+    if not (done := run_batch(settings.tasks(), place, workers, dry_run, yes, as_json)):
         return
-    yes = devices.agreed(bill, yes)
-    journal = place.journal if place else None
-    backends = [devices.cleared(backend, bill, yes, journal) for backend in backends]
-    folder = place.folder if place else None
-    with resumable(folder):
-        result = replace(plan, device=backends).run(folder, progress=True)
+
+    from tsp_encodings.studies.comparison.outcome import comparison_of
+
+    result = comparison_of(done.runs, done.failures)
+    none_ran = all(row.reason for row in result.rows)
     if as_json:
         say_json(result.to_dict())
-        for row in result.rows if result.failed else ():
+        for row in result.rows if result.failed or none_ran else ():
             if row.reason:
                 remark(f"{row.label}: {row.reason}")
     else:
         say(f"\n{result}")
     if place:
         place.save(result.to_dict(), result.to_csv())
+    if none_ran and not result.failed:
+        raise RunFailedError("No encoding ran. Change the encodings, the algorithm or the device.")
     if result.failed:
         raise Exit(1)

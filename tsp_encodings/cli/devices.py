@@ -21,8 +21,13 @@ def backend(device: str | None, options: list[str] | None) -> Backend | None:
     return None if device is None else Backend(device, dict(map(_option, options or ())))
 
 
-def swept_backends(args: list[str], devices: list[str], options: list[str]) -> list[Backend]:
+def swept_backends(
+    args: list[str], devices: list[str] | None, options: list[str] | None
+) -> list[Backend] | None:
     """Each option belongs to the --device before it, and a list of values sweeps that device."""
+    if not devices and not options:
+        return None
+    devices, options = devices or ["lightning.qubit"], options or []
     flags = [flag for arg in args if (flag := arg.split("=")[0]) in ("--device", "--device-option")]
     owners = [
         max(0, flags[:i].count("--device") - 1) for i, f in enumerate(flags) if f != "--device"

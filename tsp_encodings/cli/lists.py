@@ -8,6 +8,8 @@ from tsp_encodings.errors import TSPError
 
 # flag -> what a further value after a space looks like
 _LIST_FLAGS = {
+    "--seeds": r"[\d,.-]*\d",
+    "--levels": r"[\d,.-]*\d",
     "--cities": r"[\d,.-]*\d",
     "--encodings": rf"({'|'.join(ENCODINGS)}|[\w./]+:[A-Za-z_][\w.]*\b(?!:)|,)+",
 }

@@ -15,6 +15,7 @@ from tsp_encodings.problems import metrics
 from tsp_encodings.problems.loading import EXAMPLES, FORMATS, load
 from tsp_encodings.problems.problem import Problem
 
+_TRAINING = (*PARTS, "cvar_alpha", "eta", "layers", "strategy", "tighten", "circuit_penalty")
 PROBLEM_HELP = f"A file, random:CITIES:SEED, or an example: {', '.join(EXAMPLES)}."
 
 Source = Annotated[str, Argument(metavar="PROBLEM", help=PROBLEM_HELP, show_default=False)]
@@ -38,14 +39,32 @@ CvarAlpha = Annotated[str | None, Option(help="CVaR's share of the shots, or STA
 Eta = Annotated[float | None, Option(help="η of the Gibbs objective, in 1/length.")]
 
 Mixer = Annotated[
-    str, Option(help="x; xy or grover, which keep registers valid; or module:function.")
+    str | None, Option(help="x; xy or grover, which keep registers valid; or module:function.")
 ]
 
+InitialState = Annotated[str | None, Option(help="module:function, for your own mixer.")]
+Strategy = Annotated[str | None, Option(help="For QAOA: interpolate, ramp or random.")]
+Tighten = Annotated[
+    bool | None, Option(help="Subtract row and column minima in the circuit. [xy, grover: on]")
+]
+CircuitPenalty = Annotated[str | None, Option(help="The penalty in QAOA's circuit alone.")]
+Ansatz = Annotated[str | None, Option(help="For VQE: entangling, product or module:template.")]
+Layers = Annotated[int | None, Option(help="VQE's entangling layers; 1 by default.")]
+Optimizer = Annotated[
+    str | None, Option(help="For VQE: natural, spsa, adam, cobyla or module:object.")
+]
+
+SweptDevices = Annotated[list[str] | None, Option(help="Repeat it to sweep. [an exact simulator]")]
+SweptOptions = Annotated[
+    list[str] | None, Option(help="KEY=VALUE for the --device before it; KEY=A,B,C sweeps.")
+]
 Device = Annotated[str | None, Option(help="A PennyLane device's name.")]
 DeviceOptions = Annotated[list[str] | None, Option(help="KEY=VALUE for the device; repeatable.")]
 DryRun = Annotated[bool, Option("--dry-run", help="Count circuits, jobs and shots; send nothing.")]
 Yes = Annotated[bool, Option("--yes", help="Don't ask before using a cloud device.")]
-Workers = Annotated[int | None, Option(help="Local processes; one for each core by default.")]
+Workers = Annotated[
+    int | None, Option(help="Local processes; by default one for each core, if that pays.")
+]
 XAxis = Annotated[str, Option(help="For feasibility curves: levels, or gates for two-qubit gates.")]
 Ancillas = Annotated[
     bool, Option("--ancillas", help="Use the paper's construction, with ancillas.")
@@ -76,11 +95,14 @@ def build_encoding(
     )
 
 
-def algorithm_options(cvar_alpha: str | None, **flags: Any) -> dict[str, Any]:
-    """The flags that were set, as `Settings.from_options` takes them."""
-    shares = numbers("--cvar-alpha", cvar_alpha)
-    flags["cvar_alpha"] = shares[0] if len(shares) == 1 else shares or None
-    return imported(given(**flags), PARTS, Path())
+def algorithm_options(flags: dict[str, Any]) -> dict[str, Any]:
+    """Those of a command's flags that shape the training, as `Settings.from_options` takes them."""
+    options = given(**{key: flags.get(key) for key in _TRAINING})
+    if shares := numbers("--cvar-alpha", options.get("cvar_alpha")):
+        options["cvar_alpha"] = shares[0] if len(shares) == 1 else shares
+    if "circuit_penalty" in options:
+        options["circuit_penalty"] = penalties("--circuit-penalty", options["circuit_penalty"])
+    return imported(options, PARTS, Path())
 
 
 def penalties(flag: str, text: str | None) -> Any:
@@ -101,9 +123,3 @@ def numbers(flag: str, text: str | None) -> list[float]:
 def given(**options: Any) -> dict[str, Any]:
     """The options that the user set."""
     return {key: value for key, value in options.items() if value is not None}
-
-
-def worker_count(flag: int | None) -> int:
-    from tsp_encodings.backends.memory import usable_cores
-
-    return usable_cores() if flag is None else flag

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from typer import Option
+from typer import Context, Option
 
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
 from tsp_encodings.cli import devices
@@ -12,21 +12,20 @@ from tsp_encodings.cli.solve import solve
 
 
 def qaoa(
+    context: Context,
     source: o.Source,
     encoding: o.EncodingName = "hobo",
     levels: Annotated[int, Option(help="QAOA levels.")] = QAOASettings.levels,
     mixer: o.Mixer = QAOASettings.mixer,
     shots: Annotated[int, Option(help="Shots of the trained circuit.")] = QAOASettings.shots,
-    strategy: Annotated[str, Option(help="interpolate, ramp or random.")] = QAOASettings.strategy,
+    strategy: o.Strategy = QAOASettings.strategy,
     train: Annotated[
         str, Option(help="simulator, or on the device: adjoint or shots.")
     ] = QAOASettings.train,
     budget: Annotated[int | None, Option(help="All shots of a run with --train shots.")] = None,
-    tighten: Annotated[
-        bool | None, Option(help="Subtract row and column minima in the circuit. [xy, grover: on]")
-    ] = None,
-    circuit_penalty: Annotated[str | None, Option(help="The penalty in the circuit alone.")] = None,
-    initial_state: Annotated[str | None, Option(help="module:function, for your own.")] = None,
+    tighten: o.Tighten = None,
+    circuit_penalty: o.CircuitPenalty = None,
+    initial_state: o.InitialState = None,
     objective: o.ObjectiveName = None,
     cvar_alpha: o.CvarAlpha = None,
     eta: o.Eta = None,
@@ -54,18 +53,10 @@ def qaoa(
     )
     place = Destination.checked(out, "result", source) if out else None
     backend = devices.backend(device, device_option)
-    options = o.algorithm_options(
-        cvar_alpha,
-        levels=levels,
-        mixer=mixer,
-        initial_state=initial_state,
-        shots=shots,
-        strategy=strategy,
-        objective=objective,
-        eta=eta,
-        tighten=tighten,
-        circuit_penalty=o.penalties("--circuit-penalty", circuit_penalty),
-        train=train,
-        budget=budget,
-    )
+    options = o.algorithm_options(context.params) | {
+        "levels": levels,
+        "shots": shots,
+        "train": train,
+        "budget": budget,
+    }
     solve("qaoa", encoded, options, backend, seed, dry_run, yes, place, as_json)

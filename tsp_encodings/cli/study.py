@@ -20,13 +20,14 @@ if TYPE_CHECKING:
 def study(
     file: Annotated[Path, Argument(metavar="FILE", help="The study, in TOML.")],
     out: Annotated[Path | None, Option(help="The folder that keeps its runs.")] = None,
-    workers: o.Workers = None,
+    workers: Annotated[int | None, Option(help="Local processes. [one for each core]")] = None,
     scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="List the runs and their shots.")] = False,
     yes: o.Yes = False,
     as_json: o.Json = False,
 ) -> None:
     """Run a study, or the part of it that is missing."""
+    from tsp_encodings.backends.memory import usable_cores
     from tsp_encodings.plots.documents import draw_study
     from tsp_encodings.plots.style import save_figure
     from tsp_encodings.studies.runs.runner import Batch
@@ -43,7 +44,7 @@ def study(
         return
     if out is None:
         raise TSPError("A study needs a folder for its runs. Give --out FOLDER, or --dry-run.")
-    count = o.worker_count(1 if scheduler and workers is None else workers)
+    count = workers if workers is not None else 1 if scheduler else usable_cores()
     yes = devices.agreed(bill, yes)
     with resumable(out):
         done = finish_study(batch, out, count, scheduler, yes, progress=True)

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from typer import Option
+from typer import Context, Option
 
 from tsp_encodings.algorithms.vqe.settings import VQESettings
 from tsp_encodings.cli import devices
@@ -12,17 +12,14 @@ from tsp_encodings.cli.solve import solve
 
 
 def vqe(
+    context: Context,
     source: o.Source,
     encoding: o.EncodingName = "factoradic",
     budget: Annotated[int, Option(help="All shots of the run.")] = VQESettings.budget,
     shots: Annotated[int | None, Option(help="Shots for each training circuit.")] = None,
-    ansatz: Annotated[
-        str, Option(help="entangling, product or module:template.")
-    ] = VQESettings.ansatz,
-    layers: Annotated[int | None, Option(help="Entangling layers; 1 by default.")] = None,
-    optimizer: Annotated[
-        str | None, Option(help="natural, spsa, adam, cobyla or module:object.")
-    ] = None,
+    ansatz: o.Ansatz = VQESettings.ansatz,
+    layers: o.Layers = None,
+    optimizer: o.Optimizer = None,
     objective: o.ObjectiveName = None,
     cvar_alpha: o.CvarAlpha = None,
     eta: o.Eta = None,
@@ -50,14 +47,5 @@ def vqe(
     )
     place = Destination.checked(out, "result", source) if out else None
     backend = devices.backend(device, device_option)
-    options = o.algorithm_options(
-        cvar_alpha,
-        budget=budget,
-        ansatz=ansatz,
-        layers=layers,
-        objective=objective,
-        eta=eta,
-        optimizer=optimizer,
-        shots=shots,
-    )
+    options = o.algorithm_options(context.params) | {"budget": budget, "shots": shots}
     solve("vqe", encoded, options, backend, seed, dry_run, yes, place, as_json)

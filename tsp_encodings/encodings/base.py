@@ -11,7 +11,7 @@ import numpy as np
 
 from tsp_encodings.encodings.bits import all_bitstrings, checked_bits
 from tsp_encodings.encodings.ising import Ising, Piece, Wires
-from tsp_encodings.errors import TooLargeError, TSPError, check_bool, check_real
+from tsp_encodings.errors import TooLargeError, TSPError, UnfitError, check_bool, check_real
 from tsp_encodings.problems.problem import Problem, Tour, checked_tour, from_home, route_lengths
 
 MAX_DENSE_HAMILTONIAN_QUBITS = 12
@@ -131,6 +131,11 @@ class Encoding(ABC):
         """The paper's K, where it applies."""
         return None
 
+    @property
+    def terms_from_table(self) -> bool:
+        """Whether H comes from a table of all bitstrings, and so from knowing every tour."""
+        return True
+
     def has_default_penalty(self) -> bool:
         return bool(np.allclose(self.penalty, self._default_penalty(), rtol=1e-9, atol=0))
 
@@ -158,7 +163,7 @@ class Encoding(ABC):
 
     def tightened_problem(self) -> Problem:
         """Smaller distances with the same order of tours, which allow a smaller penalty."""
-        raise TSPError(f"{self.name} has no constraints to tighten. Leave tighten out.")
+        raise UnfitError(f"{self.name} has no constraints to tighten. Leave tighten out.")
 
     def memoized(self, key: Hashable, make: Callable[[], T]) -> T:
         """`make()`, kept until an option of this encoding changes."""

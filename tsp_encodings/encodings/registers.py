@@ -65,6 +65,10 @@ class RegisterEncoding(Encoding):
     def bunch_bits(self) -> int:
         return self._layout.bits
 
+    @property
+    def terms_from_table(self) -> bool:
+        return False
+
     def tightened_problem(self) -> Problem:
         """W less its row and column minima, by whose sum every tour shrinks."""
         reduced = self.problem.distances + np.diag(np.full(self.problem.n_cities, np.inf))

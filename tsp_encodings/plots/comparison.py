@@ -1,139 +1,203 @@
-"""Encodings side by side."""
+"""Encodings side by side: one measure on one pair of axes."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from tsp_encodings.errors import check_choice
-from tsp_encodings.plots.style import GREY, RATES, literal, look, panels, prepared
-from tsp_encodings.studies.comparison.outcome import Comparison, Row
+from tsp_encodings.plots.style import GREY, LINES, PEAK, RATES, literal, look, prepared
+from tsp_encodings.studies.comparison.outcome import Comparison
+from tsp_encodings.studies.comparison.row import Row
 
-# The rates drawn beside each raw one: their marker, and their shift along the axis.
-_BESIDE = {"noiseless": ("o", -0.22), "mitigated": ("+", 0.22)}
+MEASURES = RATES | {
+    "best_seen_ratio": "best tour / optimum, at equal shots",
+    "saw_optimum": "share of runs that saw the optimum",
+    "first_optimum_shots": "shots until it was first seen (median)",
+    "shots_to_optimum": "shots to solution, with training",
+    "two_qubit_gates": "two-qubit gates",
+    "n_qubits": "qubits",
+}
+# The controls drawn beside each measured value: their marker, their shift along the axis, a name.
+_BESIDE = {
+    "untrained": ("x", -0.3, "untrained circuit"),
+    "noiseless": ("o", -0.16, "noiseless"),
+    "mitigated": ("+", 0.2, "mitigated"),
+}
+_TOURS: dict[str, Any] = {"color": GREY, "dashes": (6, 3), "linewidth": 1}
 
 
 def comparison(result: Comparison, ax: Axes | None = None, *, rate: str = "p_feasible") -> Axes:
-    """A rate with its 95% interval for each row; as lines if the rows sweep one number."""
-    check_choice("rate", rate, RATES)
-    ax = prepared(ax)
-    if option := _swept_option(result):
-        _draw_sweep(result, ax, rate, option)
+    """A measure with its 95% interval for each row.
+
+    It is drawn against the cities, a device's option, or QAOA's two-qubit gates if the comparison
+    sweeps the first, the second or the levels.
+
+    Args:
+        rate: "p_feasible", "p_optimal", or another figure of a row: "best_seen_ratio",
+            "saw_optimum", "first_optimum_shots", "shots_to_optimum", "two_qubit_gates" or
+            "n_qubits".
+    """
+    check_choice("rate", rate, MEASURES)
+    ax, rows = prepared(ax), list(result.rows)
+    if len({row.cities for row in rows}) > 1:
+        _draw_lines(rows, ax, rate, lambda row: row.cities or 0, lambda row: row.where)
+        ax.set_xlabel("cities")
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    elif option := swept_option(rows):
+        _draw_lines(rows, ax, rate, lambda row: row.device_options[option], lambda row: "")
+        _scale_strengths(ax, [row.device_options[option] for row in rows])
+        ax.set_xlabel(literal(option.replace("_", " ")))
+    elif rate in RATES and any(len(row.by_level) > 1 for row in rows):
+        draw_levels(rows, ax, rate, "two_qubit_gates")
     else:
-        _draw_rows(result, ax, rate)
-    ax.plot([], [], color=GREY, linestyle=":", label="uniform bits")
-    ax.set_ylabel(RATES[rate])
+        _draw_rows(rows, ax, rate)
+    ax.set_ylabel(MEASURES[rate])
     return ax
 
 
-def comparison_figure(result: Comparison) -> Figure:
-    option, first = _swept_option(result), result.rows[0]
-    places = result.by_device()
-    where = (
-        first.where if len(places) == 1 else first.device if option else f"{len(places)} devices"
-    )
-    title = (
-        f"{result.problem} on {where}: {first.settings['shots']:,} shots a circuit, 95% intervals"
-    )
-    groups = [result]
-    if not option:
-        groups = [Comparison(result.problem, result.seed, tuple(rows)) for rows in places.values()]
-    figure, axes = panels(len(groups), 2 if option else 3, literal(title))
-    for group, line in zip(groups, axes, strict=True):
-        for rate, ax in zip(RATES, line, strict=False):
-            comparison(group, ax, rate=rate)
-        if not option:
-            _draw_gates(group, line[2])
-            line[1].set_title(literal(group.rows[0].where) if len(groups) > 1 else "", size=9)
-    handles, labels = axes[0, 0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=5, fontsize=8, frameon=False)
-    return figure
-
-
-def _swept_option(result: Comparison) -> str | None:
+def swept_option(rows: list[Row]) -> str | None:
     """The one numeric option in which the devices differ, if there is just one."""
-    facts = [{"": row.device} | row.device_options for row in result.rows]
+    facts = [{"": row.where.partition(" ")[0]} | row.device_options for row in rows]
     varied = {key for each in facts for key in each if any(f.get(key) != each[key] for f in facts)}
     numeric = len(varied) == 1 and all(isinstance(f.get(min(varied)), int | float) for f in facts)
     return min(varied) if numeric else None
 
 
-def _error_bars(rows: list[Row], rate: str) -> dict[str, Any]:
-    values = np.array([getattr(row, rate) for row in rows])
-    bounds = np.array([getattr(row, f"{rate}_interval") for row in rows]).T
-    return {"y": values, "yerr": np.abs(bounds - values), "capsize": 2, **look(rows[0].encoding)}
+def draw_levels(rows: list[Row], ax: Axes, rate: str, across: str) -> None:
+    """Each row's rate at all its levels, with a ring on its best level."""
+    for row in (row for row in rows if getattr(row, rate) is not None):
+        xs, colour = [each[across] for each in row.by_level], look(row.encoding)["color"]
+        label = literal(f"{row.label} ({row.n_qubits} qubits)")
+        ax.errorbar(xs, **_error_bars(row.by_level, rate, row), label=label)
+        exact = [(each["noiseless"] or {}).get(rate) for each in row.by_level]
+        ax.plot(xs, np.array(exact, float), color=colour, linewidth=0.7, alpha=0.6)
+        ax.axhline(_control(row, "uniform", rate), color=colour, linestyle=":", linewidth=1)
+        best = xs[[each["level"] for each in row.by_level].index(row.level)]
+        ax.plot(best, getattr(row, rate), **PEAK | {"markeredgecolor": colour})
+    ax.plot([], [], color=GREY, linewidth=0.7, label="noiseless")
+    ax.plot([], [], **PEAK, label="best level, by P(optimal)")
+    ax.plot([], [], color=GREY, linestyle=":", label="uniform bits")
+    _draw_uniform_tours(rows, ax, rate)
+    ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    ax.set(xlabel=MEASURES.get(across, "QAOA levels"), ylabel=MEASURES[rate], yscale="log")
 
 
-def _draw_rows(result: Comparison, ax: Axes, rate: str) -> None:
-    for x, row in enumerate(result.rows):
-        if getattr(row, rate) is None:
-            ax.text(
-                x,
-                0.05,
-                "not run" if row.reason else "unknown",
-                rotation=90,
-                ha="center",
-                color=GREY,
-            )
+def draw_gates(rows: list[Row], ax: Axes) -> None:
+    ax = prepared(ax)
+    for x, row in enumerate(rows):
+        if row.two_qubit_gates is not None:
+            colour = look(row.encoding)["color"]
+            logical = ax.bar(x - 0.2, row.logical_two_qubit_gates or 0, 0.4, fill=False, ec=colour)
+            ax.bar_label(logical)
+            ax.bar_label(ax.bar(x + 0.2, row.two_qubit_gates, 0.4, color=colour))
+    _name_rows(rows, ax)
+    ax.set_ylabel("two-qubit gates: logical, and as run")
+
+
+def _control(row: Row, kind: str, measure: str) -> float:
+    """NaN where the control has no such figure."""
+    if measure == "best_seen_ratio" and kind in ("untrained", "uniform_tours"):
+        measure = "best_ratio"
+    value = (getattr(row, kind) or {}).get(measure)
+    return np.nan if value is None else value
+
+
+def _error_bars(points: list[dict[str, Any]], measure: str, row: Row) -> dict[str, Any]:
+    values = np.array([point[measure] for point in points], float)
+    bounds = [p.get(f"{measure}_interval") or [v, v] for p, v in zip(points, values, strict=True)]
+    spread = np.abs(np.array(bounds, float).T - values)
+    return {"y": values, "yerr": spread, "capsize": 2, "elinewidth": 0.7, **look(row.encoding)}
+
+
+def _draw_uniform_tours(rows: list[Row], ax: Axes, measure: str) -> None:
+    levels = [_control(row, "uniform_tours", measure) for row in rows]
+    if measure != "p_feasible" and np.isfinite(levels).any():
+        ax.axhline(float(np.nanmean(levels)), **_TOURS, label="uniform tours")
+
+
+def _draw_rows(rows: list[Row], ax: Axes, measure: str) -> None:
+    for x, row in enumerate(rows):
+        if getattr(row, measure) is None:
+            word = "not run" if row.reason else "none"
+            place = ax.get_xaxis_transform()
+            ax.text(x, 0.05, word, rotation=90, ha="center", color=GREY, transform=place)
             continue
         colour = look(row.encoding)["color"]
-        ax.errorbar([x], **_error_bars([row], rate))
-        ax.hlines((row.uniform or {})[rate] or 0, x - 0.35, x + 0.35, color=colour, linestyle=":")
-        for kind, (marker, shift) in _BESIDE.items():
-            if values := getattr(row, kind):
-                ax.plot(x + shift, values[rate], marker, color=colour, markerfacecolor="none")
+        ax.errorbar([x], **_error_bars([vars(row)], measure, row))
+        ax.plot([x - 0.35, x + 0.35], [_control(row, "uniform", measure)] * 2, ":", color=colour)
+        for kind, (marker, shift, _) in _BESIDE.items():
+            ax.plot(x + shift, _control(row, kind, measure), marker, color=colour, mfc="none")
     ax.plot([], [], "s", color=GREY, label="measured")
-    for kind, (marker, _) in _BESIDE.items():
-        if any(getattr(row, kind) for row in result.rows):
-            ax.plot([], [], marker, color=GREY, markerfacecolor="none", label=kind)
-    _name_rows(result, ax)
-    ax.set_ylim(-0.02, 1.04)
+    for kind, (marker, _, name) in _BESIDE.items():
+        if any(np.isfinite(_control(row, kind, measure)) for row in rows):
+            ax.plot([], [], marker, color=GREY, markerfacecolor="none", label=name)
+    _draw_uniform_tours(rows, ax, measure)
+    if measure in RATES:
+        ax.plot([], [], color=GREY, linestyle=":", label="uniform bits")
+    if measure in (*RATES, "saw_optimum"):
+        top = min(1.04, 1.1 * max(ax.dataLim.y1, 1e-3))
+        ax.set_ylim(-0.02 * top, top)
+    _name_rows(rows, ax)
 
 
-def _draw_sweep(result: Comparison, ax: Axes, rate: str, option: str) -> None:
-    for label in dict.fromkeys(row.label for row in result.rows):
-        rows = [row for row in result.rows if row.label == label and getattr(row, rate) is not None]
-        if rows:
-            rows.sort(key=lambda row: row.device_options[option])
-            across, first = [row.device_options[option] for row in rows], rows[0]
-            name = f"{label} ({first.algorithm.upper()}, {first.two_qubit_gates} gates)"
-            ax.errorbar(across, **_error_bars(rows, rate), label=literal(name))
-            colour = look(first.encoding)["color"]
-            ax.axhline((first.uniform or {})[rate] or 0, color=colour, linestyle=":")
-            if all(row.mitigated for row in rows):
-                ax.plot(
-                    across, [(row.mitigated or {})[rate] or 0 for row in rows], "+", color=colour
-                )
-    if any(row.mitigated for row in result.rows):
+def _draw_lines(
+    rows: list[Row],
+    ax: Axes,
+    measure: str,
+    across: Callable[[Row], float],
+    family: Callable[[Row], str],
+) -> None:
+    """A line for each encoding in each family."""
+    families = list(dict.fromkeys(map(family, rows)))
+    for label, name in dict.fromkeys((row.label, family(row)) for row in rows):
+        line = sorted((r for r in rows if (r.label, family(r)) == (label, name)), key=across)
+        xs, colour = list(map(across, line)), look(line[0].encoding)["color"]
+        ax.errorbar(
+            xs,
+            **_error_bars(list(map(vars, line)), measure, line[0]),
+            linestyle=LINES[families.index(name) % len(LINES)],
+            label=literal(f"{label}, {name}" if len(families) > 1 else label),
+        )
+        control = "uniform" if measure in RATES else "untrained"
+        ax.plot(xs, [_control(row, control, measure) for row in line], ":", color=colour, lw=1)
+        ax.plot(xs, [_control(row, "mitigated", measure) for row in line], "+", color=colour)
+    ax.plot([], [], ":", color=GREY, label="uniform bits")
+    if any(row.mitigated for row in rows):
         ax.plot([], [], "+", color=GREY, label="mitigated")
-    strengths = [row.device_options[option] for row in result.rows]
+    ran = sorted((row for row in rows if row.uniform_tours), key=across)
+    tours = {across(row): _control(row, "uniform_tours", measure) for row in ran}
+    if measure != "p_feasible" and np.isfinite(list(tours.values())).any():
+        ax.plot(list(tours), list(tours.values()), **_TOURS, label="uniform tours")
+    _scale_measure(ax, rows, measure)
+
+
+def _scale_measure(ax: Axes, rows: list[Row], measure: str) -> None:
+    values = [value for row in rows if (value := getattr(row, measure)) is not None]
+    if measure == "saw_optimum" or (measure in RATES and rows[0].algorithm == "vqe"):
+        ax.set_ylim(-0.03, 1.05)
+    elif measure == "best_seen_ratio":
+        top = 1.08 * max(values, default=1)
+        ax.set_ylim(1 - 0.03 * (top - 1), top)
+    elif any(values):
+        ax.set_yscale("log")
+
+
+def _scale_strengths(ax: Axes, strengths: list[float]) -> None:
     positive = [strength for strength in strengths if strength > 0]
     if max(positive, default=0) > 20 * min(positive, default=1):
         ax.set_xscale("symlog", linthresh=min(positive), linscale=0.4)
         ax.set_xlim(min(strengths) - 0.2 * min(positive), 1.3 * max(positive))
-    ax.set(xlabel=literal(option.replace("_", " ")), yscale="log")
 
 
-def _draw_gates(result: Comparison, ax: Axes) -> None:
-    ax = prepared(ax)
-    for x, row in enumerate(result.rows):
-        if row.two_qubit_gates is not None:
-            colour = look(row.encoding)["color"]
-            ax.bar_label(
-                ax.bar(x - 0.2, row.logical_two_qubit_gates or 0, 0.4, fill=False, ec=colour)
-            )
-            ax.bar_label(ax.bar(x + 0.2, row.two_qubit_gates, 0.4, color=colour))
-    _name_rows(result, ax)
-    ax.set_ylabel("two-qubit gates: logical, and as run")
-
-
-def _name_rows(result: Comparison, ax: Axes) -> None:
-    several = len(result.by_device()) > 1
+def _name_rows(rows: list[Row], ax: Axes) -> None:
+    several = len({row.where for row in rows}) > 1
     names = [
         f"{literal(row.label)}\n{row.algorithm.upper()}\n{row.n_qubits} qubits"
         + f"\n{literal(row.where)}" * several
-        for row in result.rows
+        for row in rows
     ]
     ax.set_xticks(range(len(names)), names, fontsize=8)
     ax.set_xlim(-0.6, len(names) - 0.4)

@@ -9,10 +9,21 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from tsp_encodings.errors import check_choice
-from tsp_encodings.plots.style import GREY, LINES, RATES, literal, look, panels, prepared, variant
+from tsp_encodings.plots.style import (
+    GREY,
+    LINES,
+    PEAK,
+    RATES,
+    literal,
+    look,
+    panels,
+    prepared,
+    variant,
+)
 from tsp_encodings.studies.feasibility.outcome import Curve, Curves
 
 X_AXES = {"levels": "QAOA levels", "gates": "two-qubit gates"}
+_PLAIN_SETTINGS = ("mixer", "protocol", "levels", "budget", "shots", "rescaled")
 
 
 def feasibility(
@@ -38,6 +49,9 @@ def feasibility(
         mean, low, high = (np.array(values[key], float) for key in ("mean", "min", "max"))
         style, label = look(curve.encoding), variant(curve.encoding, curve.encoding_options)
         label += f", {curve.cities} cities" if len({c.cities for c in drawn}) > 1 else ""
+        label += (
+            f", {literal(_device_label(curve, drawn))}" if len({c.where for c in drawn}) > 1 else ""
+        )
         ax.plot(
             across,
             mean,
@@ -48,10 +62,20 @@ def feasibility(
         )
         names.append(curve.encoding)
         ax.fill_between(across, low, high, color=style["color"], alpha=0.18, linewidth=0)
+        if curve.noiseless:
+            exact = np.array(curve.noiseless[rate], float)
+            ax.plot(across, exact, color=style["color"], linewidth=0.7, alpha=0.6)
+        if level := (curve.peak or {}).get(rate):
+            ax.plot(
+                across[level - 1], mean[level - 1], **PEAK | {"markeredgecolor": style["color"]}
+            )
         if (uniform := curve.uniform[rate]) is not None:
             ax.axhline(uniform, color=style["color"], linestyle=":", linewidth=1)
         ax.set_xlabel("shots" if curve.shots else X_AXES[x_axis])
     ax.plot([], [], color=GREY, linestyle=":", linewidth=1, label="uniform bits")
+    if any(curve.peak for curve in drawn):
+        ax.plot([], [], color=GREY, linewidth=0.7, label="without noise")
+        ax.plot([], [], **PEAK, label="peak")
     if rate == "p_optimal" and len({curve.cities for curve in drawn}) == 1:
         feasible, optimal = drawn[0].uniform["p_feasible"], drawn[0].uniform["p_optimal"]
         if feasible and optimal:
@@ -73,21 +97,34 @@ def curves_figure(curves: Curves, x_axis: str = "levels") -> Figure:
     # With zero weights every valid route is optimal, so one rate says it all.
     rows = [(key, rate) for key in families for rate in list(RATES)[: 1 + (key[0] != "zero")]]
     methods = "; ".join(dict.fromkeys(method for _, method in families))
+    if len(places := {curve.where for curve in curves.curves}) == 1 and any(places):
+        methods += f", on {literal(places.pop())}"
     figure, axes = panels(len(rows), len(sizes), f"{methods}. Mean and range over instances.")
     for (key, rate), line in zip(rows, axes, strict=True):
         for cities, ax in zip(sizes, line, strict=True):
             shown = [curve for curve in families[key] if curve.cities == cities]
             if shown:
-                feasibility(shown, ax, rate=rate, x_axis=x_axis).set_title(_title(shown), size=9)
+                feasibility(shown, ax, rate=rate, x_axis=x_axis).set_title(
+                    _title(shown) + f"\n{key[1]}" * (len({method for _, method in families}) > 1),
+                    size=9,
+                )
             else:
                 ax.set_visible(False)
     return figure
 
 
+def _device_label(curve: Curve, peers: Sequence[Curve]) -> str:
+    """Without the device's name, if all have the same."""
+    same = len({peer.device for peer in peers}) == 1
+    return curve.where.removeprefix(f"{curve.device} " * same) or "exact"
+
+
 def _method(curve: Curve) -> str:
+    rest = {k: v for k, v in curve.settings.items() if k not in _PLAIN_SETTINGS}
     if curve.shots:
-        return "VQE"
-    return f"QAOA, {curve.settings['mixer']} mixer, {curve.settings['protocol']} protocol"
+        return variant("VQE", rest)
+    mixer, protocol = curve.settings["mixer"], curve.settings["protocol"]
+    return variant(f"QAOA, {mixer} mixer, {protocol} protocol", rest)
 
 
 def _title(curves: list[Curve]) -> str:

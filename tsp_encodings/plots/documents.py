@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from tsp_encodings.algorithms.result import Result
 from tsp_encodings.errors import TSPError
-from tsp_encodings.plots.comparison import comparison_figure
+from tsp_encodings.plots.comparison_figure import comparison_figure
 from tsp_encodings.plots.curves import curves_figure
 from tsp_encodings.plots.run import result_figure
 from tsp_encodings.plots.study import study_figure

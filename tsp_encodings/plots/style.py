@@ -15,6 +15,13 @@ from tsp_encodings.tables import with_options
 
 GREY = "#666666"
 LINES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)))  # for variants of one encoding
+PEAK: dict[str, Any] = {
+    "marker": "o",
+    "markersize": 12,
+    "markerfacecolor": "none",
+    "markeredgecolor": GREY,
+    "linestyle": "",
+}
 RATES = {"p_feasible": "P(feasible)", "p_optimal": "P(optimal)"}
 FIGURE_FORMATS = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 

@@ -1,5 +1,6 @@
 """The exact optimum, for judging results. No solver ever sees it."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -37,6 +38,18 @@ def optimal_length(problem: Problem) -> float | None:
     return None if tour is None else problem.tour_length(tour)
 
 
+@lru_cache(maxsize=8)
+def optimal_share(problem: Problem) -> float | None:
+    """The share of all valid tours that are optimal; None beyond 20 cities."""
+    if problem.n_cities > HELD_KARP_CITIES:
+        return None
+    roads = problem.distances
+    shortest = _count_shortest(roads, 1e-13 * (optimal_length(problem) or 0))
+    if not problem.missing_roads:
+        return shortest / math.factorial(problem.n_cities - 1)
+    return shortest / _count_shortest(np.where(np.isfinite(roads), 0, roads), 0.0)
+
+
 def is_optimal(lengths: np.ndarray | float, optimum: float) -> np.ndarray:
     """Which lengths equal the optimum, up to the rounding of the distances themselves."""
     return np.asarray(lengths) <= optimum * (1 + 1e-13)
@@ -50,10 +63,9 @@ def _no_tour(problem: Problem) -> TSPError:
 
 
 @kernel
-def _held_karp(distances: np.ndarray) -> np.ndarray:
-    """Held and Karp's dynamic programme. Returns no cities if there is no tour."""
+def _ways_home(distances: np.ndarray) -> np.ndarray:
+    """Held and Karp's table: [left, j] is the shortest way home from city j + 1 through `left`."""
     m = len(distances) - 1
-    # rest[left, j]: the shortest way home from city j + 1 through the set `left`
     rest = np.full((1 << m, m), np.inf)
     rest[0] = distances[1:, 0]
     into = np.ascontiguousarray(distances[1:, 1:].T)
@@ -63,6 +75,33 @@ def _held_karp(distances: np.ndarray) -> np.ndarray:
                 onward = rest[left ^ (1 << k), k]
                 for j in range(m):
                     rest[left, j] = min(rest[left, j], into[k, j] + onward)
+    return rest
+
+
+@kernel
+def _count_shortest(distances: np.ndarray, slack: float) -> float:
+    """How many tours never take a step that costs more than `slack` over the best one."""
+    rest, m = _ways_home(distances), len(distances) - 1
+    ways, everyone = np.zeros(rest.shape), (1 << m) - 1
+    starts = np.array([distances[0, k + 1] + rest[everyone ^ 1 << k, k] for k in range(m)])
+    for k in range(m):
+        ways[everyone ^ 1 << k, k] = starts[k] <= starts.min() + slack
+    for left in range(everyone, 0, -1):
+        for j in range(m):
+            for k in range(m if ways[left, j] else 0):
+                onward = left ^ 1 << k
+                if (
+                    onward < left
+                    and distances[j + 1, k + 1] + rest[onward, k] <= rest[left, j] + slack
+                ):
+                    ways[onward, k] += ways[left, j]
+    return ways[0].sum()
+
+
+@kernel
+def _held_karp(distances: np.ndarray) -> np.ndarray:
+    """Returns no cities if there is no tour."""
+    rest, m = _ways_home(distances), len(distances) - 1
     tour = np.zeros(m + 1, np.int64)
     left = (1 << m) - 1
     for t in range(1, m + 1):

@@ -36,6 +36,11 @@ class Mixer(ABC):
     def simulation(self, threads: int) -> State: ...
 
     @property
+    @abstractmethod
+    def seconds_a_level(self) -> float:
+        """Roughly, for the value and the gradient in `simulation`."""
+
+    @property
     def ancillas(self) -> int:
         return 0
 

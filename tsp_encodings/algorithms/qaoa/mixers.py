@@ -15,7 +15,7 @@ from tsp_encodings.backends.statevector import engine
 from tsp_encodings.circuits import mixing
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.encodings.base import Encoding
-from tsp_encodings.errors import TooLargeError, TSPError, check_choice
+from tsp_encodings.errors import TooLargeError, UnfitError, check_choice
 from tsp_encodings.own import distinct_name
 
 MAX_REFLECTED_WIDTH = 10  # a general register's Grover mixer takes about 3 · 2^width CNOTs
@@ -36,6 +36,10 @@ class XMixer(Mixer):
         limit = qubits_in_memory(engine.BYTES_PER_AMPLITUDE)
         check_fits(self.encoding, limit, "the free memory", for_qaoa=True)
 
+    @property
+    def seconds_a_level(self) -> float:
+        return 1e-9 * self.encoding.n_qubits * 2.0**self.encoding.n_qubits
+
     def simulation(self, threads: int) -> State:
         return engine.StateVector(self.encoding.ising_terms().diagonal(), threads)
 
@@ -50,7 +54,7 @@ class RegisterMixer(Mixer):
 
     def __post_init__(self) -> None:
         if self.encoding.register_codes is None:
-            raise TSPError(
+            raise UnfitError(
                 f"{self.encoding.name} has no registers for the {self.name} mixer. Use mixer x."
             )
 
@@ -60,6 +64,10 @@ class RegisterMixer(Mixer):
 
     def prepare(self) -> list[Gate]:
         return mixing.on_each_register(mixing.even_superposition(self.codes), self.codes)
+
+    @property
+    def seconds_a_level(self) -> float:
+        return 1.5e-8 * float(self.encoding.n_free) ** (self.encoding.n_free + 1)
 
     def check_simulable(self) -> None:
         encoding, m = self.encoding, self.encoding.n_free
@@ -78,7 +86,7 @@ class XYMixer(RegisterMixer):
     def __post_init__(self) -> None:
         super().__post_init__()
         if not mixing.is_one_hot(self.codes):
-            raise TSPError("The xy mixer needs one-hot registers. Use qubo, or the grover mixer.")
+            raise UnfitError("The xy mixer needs one-hot registers. Use qubo, or the grover mixer.")
 
     def layer(self, beta: Any) -> list[Gate]:
         return mixing.on_each_register(mixing.hops(mixing.ring(len(self.codes)), beta), self.codes)
@@ -95,7 +103,7 @@ class GroverMixer(RegisterMixer):
     def __post_init__(self) -> None:
         super().__post_init__()
         if not mixing.is_one_hot(self.codes) and self.codes.shape[1] > MAX_REFLECTED_WIDTH:
-            raise TSPError(
+            raise UnfitError(
                 f"The grover mixer takes registers of up to {MAX_REFLECTED_WIDTH} qubits, but "
                 f"these have {self.codes.shape[1]}. Use mixer x."
             )

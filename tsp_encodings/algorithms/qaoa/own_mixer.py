@@ -46,6 +46,11 @@ class OwnMixer(Mixer):
         limit = qubits_in_memory(gatewise.BYTES_PER_AMPLITUDE)
         check_fits(self.encoding, limit, "the free memory", for_qaoa=True, ancillas=self.ancillas)
 
+    @property
+    def seconds_a_level(self) -> float:
+        wires = self.encoding.n_qubits + self.ancillas
+        return len(self.layer(0.37)) * (2e-5 + 1e-8 * 2.0**wires)
+
     def simulation(self, threads: int) -> State:
         energies, wires = self.encoding.ising_terms().diagonal(), self.encoding.n_qubits
         return gatewise.GatewiseState(energies, wires + self.ancillas, self.prepare(), self._layer)

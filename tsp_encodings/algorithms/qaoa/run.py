@@ -19,15 +19,17 @@ from tsp_encodings.algorithms.result import Result
 from tsp_encodings.algorithms.scoring import Sample, Scorer
 from tsp_encodings.algorithms.seeds import Streams
 from tsp_encodings.algorithms.settings import checked_params
-from tsp_encodings.backends.adapters.builtin import SUBSPACE
+from tsp_encodings.backends.adapters.builtin import SIMULATOR, SUBSPACE
 from tsp_encodings.backends.journal import Journal
-from tsp_encodings.backends.sampler import Bill, Sampler
+from tsp_encodings.backends.sampler import Bill, Sampler, sampling_time
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.errors import TooLargeError, TSPError, check_choice
+from tsp_encodings.estimate import Estimate
 from tsp_encodings.progress import progress_bar
 
 _LIGHTNING_QUBITS = 22  # beyond, sampling the gates takes minutes where the subspace takes none
+_FEWER = "fewer levels, or encodings with fewer qubits, are quicker"
 _RATES = ("p_feasible", "p_optimal")
 
 
@@ -110,6 +112,7 @@ class QAOAPlan(Plan):
         self._starts = strategies.refinements(self.strategy, settings.levels, settings.params)
         if settings.train != "simulator" and not self._starts:
             raise TSPError(f"The {name} strategy trains nothing. Leave train out.")
+        self.refined = {}
         self._steps = 0  # of SPSA, for each start
         if settings.budget is not None:
             one_step = 2 * TRAINING_SHOTS * self._starts
@@ -133,6 +136,9 @@ class QAOAPlan(Plan):
     def gates(self, params: np.ndarray) -> list[Gate]:
         return self.model.mixer.gates(params)
 
+    def some_parameters(self) -> np.ndarray:
+        return np.full((2, self.settings.levels), 0.37)
+
     def trial(self) -> tuple[list[Gate], Objective]:
         mixer = self.model.mixer
         return mixer.prepare() + mixer.layer(0.37), self.model.objective
@@ -142,10 +148,40 @@ class QAOAPlan(Plan):
         training = [(2, TRAINING_SHOTS)] * (self._steps * self._starts)
         return Bill.of(self.device, [*training, (1, self.settings.shots)])
 
+    def estimate(self) -> Estimate:
+        settings, mixer = self.settings, self.model.mixer
+        self._check_trainable()
+        gates = [] if self.device in (SIMULATOR, SUBSPACE) else self.gates(self.some_parameters())
+        final, step = (
+            sampling_time(self.device, gates, self.encoding.n_qubits, shots)
+            for shots in (settings.shots, TRAINING_SHOTS)
+        )
+        # L-BFGS takes about 10 steps, and 8 more for each level, from each start.
+        steps = self._starts * (10 + 4 * settings.levels)
+        training = {
+            "simulator": Estimate(
+                steps * (2e-4 + mixer.seconds_a_level * settings.levels * 0.6), _FEWER
+            ),
+            "adjoint": Estimate(3 * steps * step.seconds, "training on the simulator is quicker"),
+            "shots": step.times(self._steps * self._starts),
+        }
+        return Estimate.total([final, training[settings.train]])
+
+    def quickest_device(self) -> str:
+        return {"simulator": SIMULATOR, "shots": "tsp.noisy"}.get(self.settings.train, self.device)
+
+    def sample(self, scorer: Scorer, params: np.ndarray, shots: int) -> Sample:
+        if scorer.sampler.adapter.draws:
+            return scorer.score(scorer.sampler.draw(self.model.state, params, shots))
+        self.model.release()
+        return super().sample(scorer, params, shots)
+
     def run(
         self, progress: bool = False, callback: Callable[[Step], object] | None = None
     ) -> Result:
         self._check_trainable()
+        if progress:
+            self.estimate().announce()
         model, streams, shots = self.model, Streams.from_seed(self.seed), self.settings.shots
         sampler = Sampler(self.device, self.encoding, streams.device, model.mixer.ancillas)
         scorer, judge = Scorer(self.encoding, sampler), Judge.of(self.encoding)
@@ -167,19 +203,15 @@ class QAOAPlan(Plan):
                 interrupted = True
             if sampler.journal and self.settings.train == "simulator" and not stopped | interrupted:
                 path = self._as_first_trained(path, sampler.journal, judge)
-            exact, gates = _exact_figures(model, judge, path), model.mixer.gates(path[-1])
-            if sampler.adapter.draws:
-                final = scorer.score(sampler.draw(model.state, path[-1], shots))
-            else:
-                model.release()
-                (final,) = scorer.measure([gates], shots)
+            exact = _exact_figures(model, judge, path)
+            final = self.sample(scorer, path[-1], shots)
 
         return make_result(
             self,
             judge,
             scorer,
             final,
-            gates,
+            self.gates(path[-1]),
             interrupted=interrupted,
             stopped=stopped,
             parameters=path[-1],
@@ -200,7 +232,14 @@ class QAOAPlan(Plan):
         elif settings.train == "adjoint":
             refine = model.by_adjoint(on_step, scorer.sampler.adapter.adjoint_device())
         else:
-            refine = model.on_simulator(on_step)
+            train = model.on_simulator(on_step)
+
+            def refine(start: np.ndarray) -> tuple[float, np.ndarray]:
+                key = start.tobytes(), str(model.objective_for(start).settings())
+                if key not in self.refined:
+                    self.refined[key] = train(start)
+                return self.refined[key]
+
         search = strategies.Search(settings.levels, model.unit, refine, rng, settings.params)
         return self.strategy(search)
 

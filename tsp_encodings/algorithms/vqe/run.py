@@ -19,12 +19,13 @@ from tsp_encodings.algorithms.scoring import Scorer
 from tsp_encodings.algorithms.seeds import Streams
 from tsp_encodings.algorithms.vqe.schedule import Schedule
 from tsp_encodings.algorithms.vqe.settings import VQESettings
-from tsp_encodings.backends.chain.choice import default_device
+from tsp_encodings.backends.chain.choice import default_device, quickest_device
 from tsp_encodings.backends.memory import check_fits
-from tsp_encodings.backends.sampler import Bill, Sampler
+from tsp_encodings.backends.sampler import Bill, Sampler, sampling_time
 from tsp_encodings.circuits.ansatze import make_ansatz
 from tsp_encodings.circuits.gates import Gate, wire_count
 from tsp_encodings.encodings.base import Encoding, check_encoding
+from tsp_encodings.estimate import Estimate
 from tsp_encodings.progress import progress_bar
 
 MAX_QUBITS = 20_000  # on any device: beyond, one batch of samples takes gigabytes
@@ -104,15 +105,29 @@ class VQEPlan(Plan):
     def gates(self, params: Any) -> list[Gate]:
         return self.ansatz.gates(params)
 
+    def some_parameters(self) -> Any:
+        return self.start
+
     def trial(self) -> tuple[list[Gate], Objective]:
         return self.ansatz.gates(1.3 * self.start + 0.7), self.objective
 
     def bill(self) -> Bill:
         return Bill.of(self.device, self.schedule.batches)
 
+    def estimate(self) -> Estimate:
+        schedule, n = self.schedule, self.encoding.n_qubits
+        circuit = sampling_time(self.device, self._first, n, schedule.shots)
+        own = Estimate(1.5e-7 * n * schedule.total, "a smaller budget is quicker")
+        return Estimate.total([circuit.times(schedule.circuits * schedule.steps + 2), own])
+
+    def quickest_device(self) -> str:
+        return quickest_device(self._first)
+
     def run(
         self, progress: bool = False, callback: Callable[[Step], object] | None = None
     ) -> Result:
+        if progress:
+            self.estimate().announce()
         encoding, schedule, streams = self.encoding, self.schedule, deepcopy(self._streams)
         sampler = Sampler(self.device, encoding, streams.device, self._wires - encoding.n_qubits)
         judge, interrupted, stopped = Judge.of(encoding), False, False

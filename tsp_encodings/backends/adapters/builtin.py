@@ -1,6 +1,7 @@
 """The simulators that need no plugin."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from tsp_encodings.backends.noisy import sampling
 from tsp_encodings.backends.noisy.model import RATES, NoiseModel
 from tsp_encodings.backends.noisy.program import Program
 from tsp_encodings.circuits.gates import Gate
-from tsp_encodings.errors import TSPError, check_choice
+from tsp_encodings.errors import TooLargeError, TSPError, check_choice
 
 SUBSPACE = "tsp.subspace"
 SIMULATOR = "tsp.simulator"
@@ -42,6 +43,7 @@ class StateVectorAdapter(RowsAdapter):
     """Lightning and default.qubit."""
 
     exact = True
+    quicker = "tsp.chain, for shallow chains, and tsp.noisy without noise are quicker"
 
     def seconds(self, gates: list[Gate], shots: int) -> float:
         return len(gates) * (4e-5 + 1.5e-9 * 2**self.n_wires)
@@ -113,11 +115,17 @@ class MixedAdapter(NoiseAdapter):
 class NoisyAdapter(NoiseAdapter):
     """Our own tsp.noisy. Unless the user opened it, its circuits skip PennyLane's tapes."""
 
+    @property
+    def exact(self) -> bool:  # type: ignore[override]
+        return self.noise == NoiseModel()
+
     def check_installed(self) -> None:
         pass
 
     def seconds(self, gates: list[Gate], shots: int) -> float:
-        return sampling.quickest(self._program(gates), shots)[1]
+        with suppress(TooLargeError):
+            return 5e-6 * len(gates) + sampling.quickest(self._program(gates), shots)[1]
+        return 0.0
 
     def run(self, circuits: Sequence[list[Gate]], shots: int, seed: int) -> list[Counts | None]:
         if self._device is not None:

@@ -42,10 +42,20 @@ def _aer_reasons() -> Iterator[None]:
         log.removeHandler(handler)
 
 
+def _noisy_seconds(gates: list[Gate], wires: int, shots: int) -> float:
+    """Aer takes a density matrix or a state for each shot, whichever is less."""
+    return len(gates) * min(8e-9 * 4**wires, shots * (5e-6 + 2.5e-9 * 2**wires))
+
+
 class AerAdapter(Adapter):
     """qiskit.aer and qiskit.basicsim."""
 
     extra = "qiskit"
+    quicker = "tsp.noisy simulates Pauli errors far more quickly"
+
+    def seconds(self, gates: list[Gate], shots: int) -> float:
+        shots = shots if self.options.get("noise_model") else 1
+        return 0.1 + _noisy_seconds(gates, self.n_wires, shots)
 
     @property
     def circuits_per_job(self) -> int:
@@ -86,6 +96,10 @@ class RemoteAdapter(Adapter):
     """qiskit.remote. Its option `backend` is a name, such as fake_guadalupe, or a backend."""
 
     extra = "qiskit"
+    quicker = AerAdapter.quicker
+
+    def seconds(self, gates: list[Gate], shots: int) -> float:
+        return 0.0 if self.cloud else 1 + 3 * _noisy_seconds(gates, self.n_wires, shots)
 
     @property
     def cloud(self) -> bool:

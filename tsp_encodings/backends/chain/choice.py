@@ -10,6 +10,10 @@ LIGHTNING_QUBITS = 20  # a circuit takes a tenth of a second there, and doubles 
 
 def default_device(n_qubits: int, gates: list[Gate]) -> str:
     """Lightning while that is quick, and then tsp.chain if it can run the gates."""
+    return quickest_device(gates) if n_qubits > LIGHTNING_QUBITS else "lightning.qubit"
+
+
+def quickest_device(gates: list[Gate]) -> str:
     pairs = Counter(tuple(sorted(gate.wires)) for gate in gates if len(gate.wires) == 2)
     is_chain = all(b - a == 1 and 2**count <= MAX_BOND for (a, b), count in pairs.items())
-    return "tsp.chain" if n_qubits > LIGHTNING_QUBITS and is_chain else "lightning.qubit"
+    return "tsp.chain" if is_chain else "lightning.qubit"

@@ -1,173 +1,203 @@
-"""One row of a comparison: train one encoding, and sample it on one device."""
+"""One run of a comparison: train one encoding, and sample it on one device."""
 
-import math
 import zlib
+from collections import OrderedDict
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
-import pennylane as qml
-from scipy.stats import binomtest
 
+from tsp_encodings import progress
 from tsp_encodings.algorithms.judge import Judge
+from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.result import Result
 from tsp_encodings.algorithms.scoring import Sample, Scorer
 from tsp_encodings.backends import mitigation
+from tsp_encodings.backends.adapters.registry import adapter_for
+from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.counts import Counts
-from tsp_encodings.backends.sampler import Bill, Sampler
-from tsp_encodings.circuits.gates import Gate, depth, operations, two_qubit_count
-from tsp_encodings.errors import TooLargeError
-from tsp_encodings.identity import rounded
-from tsp_encodings.problems.heuristics import best_random_length
-from tsp_encodings.studies.runs.solving import SOLVING
-from tsp_encodings.studies.runs.task import Procedure, Task
+from tsp_encodings.backends.journal import format_1_jobs
+from tsp_encodings.backends.sampler import Bill, Sampler, journal_folder, sampling_time
+from tsp_encodings.circuits.gates import Gate, depth, two_qubit_count, wire_count
+from tsp_encodings.errors import UnfitError
+from tsp_encodings.estimate import Estimate
+from tsp_encodings.identity import name_of, rounded
+from tsp_encodings.studies.comparison import figures
+from tsp_encodings.studies.runs.solving import SOLVING, finished
+from tsp_encodings.studies.runs.task import Outcome, Procedure, Task, problem_name
 
-
-def _training_task(task: Task) -> Task:
-    settings = task.settings
-    device = task.device if settings["train"] == "shots" else None
-    return replace(
-        task,
-        procedure=SOLVING[settings["algorithm"]],
-        settings=settings["training"],
-        device=device,
-    )
-
-
-@lru_cache(maxsize=32)
-def _trained_without_noise(task: Task) -> Result:
-    """Cached, since a sweep samples one circuit on many devices."""
-    return Result.from_dict(task.procedure.run(task))
-
-
-def _run(task: Task) -> dict[str, Any]:
-    encoding, shots = task.build_encoding(), task.settings["shots"]
-    judge, training = Judge.of(encoding), _training_task(task)
-    # The same seed for two encodings would give them the same noise.
-    rng = np.random.default_rng([task.seed, zlib.crc32(str(rounded(task.encoding.table)).encode())])
-    row = {"n_qubits": encoding.n_qubits}
-    try:
-        sampler = Sampler(task.device, encoding, rng)
-        if training.device is None:
-            trained = _trained_without_noise(training)
-        else:
-            trained = Result.from_dict(training.procedure.run(training))
-    except TooLargeError as error:
-        return row | {"reason": str(error)}
-
-    gates, scorer = trained.gate_list(), Scorer(encoding, sampler)
-    logical = two_qubit_count(gates), depth(gates)
-    with sampler.failures("could not compile the circuit", "Check its options."):
-        native = sampler.adapter.native_counts(gates)
-    (sample,) = scorer.measure([gates], shots)
-    mitigated = (
-        _mitigated(sampler, judge, gates, sample, shots) if task.settings["mitigate"] else None
-    )
-    uniform_best = best_random_length(task.problem, sample.counts.shots, rng)
-    return row | {
-        **dict(zip(("two_qubit_gates", "depth"), native or logical, strict=True)),
-        **dict(zip(("logical_two_qubit_gates", "logical_depth"), logical, strict=True)),
-        "transpiled": native is not None,
-        **_sampled_figures(judge, sample),
-        "noiseless": trained.noiseless
-        or _noiseless(judge, gates, None if training.device else trained),
-        "uniform": judge.uniform_rates() | {"best_ratio": _ratio(uniform_best, judge)},
-        "mitigated": mitigated,
-        "shots_used": sampler.shots_used + (trained.shots_used if training.device else 0),
-        "tour": None if scorer.best[1] is None else encoding.decode(scorer.best[1]),
-        "parameters": trained.parameters,
-        "counts": sample.counts.to_mapping(),
-    }
-
-
-def _sampled_figures(judge: Judge, sample: Sample) -> dict[str, Any]:
-    shots, valid = sample.counts.shots, np.isfinite(sample.lengths)
-    figures = {"shots": shots} | judge.sample_rates(sample)
-    for key in ("p_feasible", "p_optimal"):
-        if figures[key] is not None:
-            test = binomtest(round(figures[key] * shots), shots)
-            figures[f"{key}_interval"] = list(test.proportion_ci(0.95, "wilson"))
-    if valid.any():
-        mean = np.average(sample.lengths[valid], weights=sample.counts.counts[valid])
-        figures |= {
-            "best_ratio": _ratio(sample.lengths.min(), judge),
-            "mean_ratio": _ratio(mean, judge),
-        }
-    if chance := figures["p_optimal"]:
-        figures["shots_to_optimum"] = math.ceil(math.log(0.01) / math.log1p(-min(chance, 0.999)))
-    return figures
-
-
-def _ratio(length: float, judge: Judge) -> float | None:
-    return max(1.0, float(length / judge.optimum)) if judge.optimum else None
-
-
-def _rates_of_all_strings(judge: Judge, weights: np.ndarray) -> dict[str, Any] | None:
-    listed = judge.encoding.feasible_strings()
-    return judge.rates(listed[1], weights[listed[0]]) if listed else None
-
-
-def _noiseless(judge: Judge, gates: list[Gate], trained: Result | None) -> dict[str, Any] | None:
-    """Exact where Lightning is quick; else from the last shots of a noiseless training."""
-    if (n := judge.encoding.n_qubits) <= 20:
-        tape = qml.tape.QuantumScript(operations(gates), [qml.probs(wires=range(n))])
-        return _rates_of_all_strings(
-            judge, qml.execute([tape], qml.device("lightning.qubit", wires=n))[0]
-        )
-    if trained is None:
-        return None
-    return {"p_feasible": trained.p_feasible, "p_optimal": trained.p_optimal}
-
-
-def _mitigated(
-    sampler: Sampler, judge: Judge, gates: list[Gate], sample: Sample, shots: int
-) -> dict[str, Any] | None:
-    if judge.encoding.n_qubits > mitigation.MAX_MITIGATED_QUBITS:
-        return None
-    weights = mitigation.mitigated(sampler, gates, sample.counts, shots)
-    return None if weights is None else _rates_of_all_strings(judge, weights)
-
-
-def _bill(task: Task) -> Bill:
-    training, shots = _training_task(task), task.settings["shots"]
-    batches = [(1, shots), (mitigation.CALIBRATION_CIRCUITS * task.settings["mitigate"], shots)]
-    try:
-        before = training.procedure.bill(training)  # also checks the settings
-    except TooLargeError:
-        return Bill()
-    return Bill.total([Bill.of(task.device, batches), before if training.device else Bill()])
+_KEPT = 64  # trainings, since a sweep samples one circuit on many devices
+_TRAINED: OrderedDict[str, Any] = OrderedDict()
 
 
 class Measuring(Procedure):
     name = "row"
 
-    def run(self, task: Task) -> dict[str, Any]:
-        return _run(task)
+    def run(self, task: Task) -> Outcome:
+        try:
+            return _measured(task)
+        except UnfitError as error:
+            return {"n_qubits": task.labels["n_qubits"], "reason": str(error)}
 
     def bill(self, task: Task) -> Bill:
-        return _bill(task)
+        shots, extra = task.settings["shots"], mitigation.CALIBRATION_CIRCUITS
+        try:
+            plan = _plan(task)
+            training = plan.bill()  # also checks the settings
+        except UnfitError:
+            return Bill()
+        batches = [(1, shots), (extra * task.settings["mitigate"], shots)]
+        sampling = Bill.of(task.device or plan.device, batches)
+        return Bill.total([sampling, training if _trains_on_device(task) else Bill()])
+
+    def estimate(self, task: Task) -> Estimate:
+        plan, shots = _plan(task), task.settings["shots"]
+        training = plan.estimate()
+        if task.device is None:
+            return training
+        gates = plan.gates(plan.some_parameters())
+        return Estimate.total(
+            [training, sampling_time(task.device, gates, plan.encoding.n_qubits, shots)]
+        )
 
     def identity(self, task: Task) -> Any:
-        training = _training_task(task)
-        return [training.procedure.identity(training), task.settings | {"training": None}]
+        return [_plan(task).identity(), task.settings | {"training": None}]
 
-    def upgrade(self, task: Task, outcome: Any, same_problem: bool) -> dict[str, Any] | None:
+    def upgrade(self, task: Task, outcome: Outcome, same_problem: bool) -> Outcome | None:
         """The row's figures must follow from its angles and counts, on this problem."""
-        if outcome.get("reason"):
+        if "reason" in outcome:
             return None
-        plan, judge = (
-            SOLVING[task.settings["algorithm"]].plan(_training_task(task)),
-            Judge.of(task.build_encoding()),
+        plan, counts = _plan(task), Counts.from_mapping(outcome["counts"])
+        judge, lengths = Judge.of(plan.encoding), plan.encoding.lengths(counts.bits)
+        sample, gates = (
+            Sample(counts, lengths, lengths),
+            plan.gates(np.array(outcome["parameters"])),
         )
-        counts = Counts.from_mapping(outcome["counts"])
-        lengths = judge.encoding.lengths(counts.bits)
-        now = _sampled_figures(judge, Sample(counts, lengths, lengths))
+        now = figures.of_shots(judge, sample)
         pairs = [(now.get(key), outcome.get(key)) for key in ("p_optimal", "mean_ratio")]
-        if exact := _noiseless(judge, plan.gates(np.array(outcome["parameters"])), None):
+        if exact := figures.noiseless(judge, gates):
             pairs += [(exact[key], outcome["noiseless"][key]) for key in exact]
         found, stored = np.array(pairs, float).T
-        return outcome if np.allclose(found, stored, 1e-9, 1e-12, equal_nan=True) else None
+        if not np.allclose(found, stored, 1e-9, 1e-12, equal_nan=True):
+            return None
+        if task.settings["algorithm"] == "vqe" or _trains_on_device(task):
+            return outcome  # of whose training nothing more is known
+        trained, rng = _trained(task, plan, None), _rng(task)
+        return outcome | figures.of_whole_run(judge, trained, sample, rng) | _facts(task, plan)
+
+
+def _measured(task: Task) -> Outcome:
+    plan, shots, rng = _plan(task), task.settings["shots"], _rng(task)
+    encoding, n = plan.encoding, plan.encoding.n_qubits
+    plan.bill()  # refuses what the memory cannot train, before a circuit is built
+    ancillas = wire_count(plan.gates(plan.some_parameters()), n) - n
+    sampler = Sampler(task.device or plan.device, encoding, rng, ancillas)
+    judge, scorer, whole = Judge.of(encoding), Scorer(encoding, sampler), task.estimate.seconds
+    split = min(1, plan.estimate().seconds / whole) if whole else 0.5
+    with progress.part(0, split):
+        trained = _trained(task, plan, sampler)
+    gates = trained.gate_list()
+    logical = two_qubit_count(gates), depth(gates)
+    with sampler.failures("could not compile the circuit", "Check its options."):
+        native = sampler.adapter.native_counts(gates)
+    with progress.part(split, 1):
+        sample = plan.sample(scorer, np.array(trained.parameters), shots)
+    mitigated = (
+        _mitigated(sampler, judge, gates, sample, shots) if task.settings["mitigate"] else None
+    )
+    on_device, exact = _trains_on_device(task), trained.noiseless or figures.noiseless(judge, gates)
+    if exact is None and not on_device:
+        exact = {"p_feasible": trained.p_feasible, "p_optimal": trained.p_optimal}
+    return {
+        "n_qubits": n,
+        **dict(zip(("two_qubit_gates", "depth"), native or logical, strict=True)),
+        **dict(zip(("logical_two_qubit_gates", "logical_depth"), logical, strict=True)),
+        "transpiled": native is not None,
+        **figures.of_shots(judge, sample),
+        "noiseless": exact,
+        "uniform": figures.of_uniform_bits(judge, sample.counts.shots, rng),
+        "mitigated": mitigated,
+        **figures.of_whole_run(judge, trained, sample, rng),
+        **_facts(task, plan),
+        "shots_used": sampler.shots_used + trained.shots_used * on_device,
+        "tour": scorer.best_tour,
+        "parameters": trained.parameters,
+        "counts": sample.counts.to_mapping(),
+    }
+
+
+def _facts(task: Task, plan: Plan) -> dict[str, Any]:
+    is_qaoa = task.settings["algorithm"] == "qaoa"
+    exact = task.device is None or adapter_for(task.device, 1).exact
+    return {
+        "device": Backend.of(task.device or plan.device).name,
+        "from_table": is_qaoa and plan.encoding.terms_from_table,
+        "trained_on_device": exact or _trains_on_device(task),
+    }
+
+
+def _trains_on_device(task: Task) -> bool:
+    return task.settings["train"] == "shots"
+
+
+def _plan(task: Task) -> Plan:
+    """Of the training."""
+    device = task.device if _trains_on_device(task) else None
+    training = replace(task, settings=task.settings["training"], device=device)
+    plan = SOLVING[task.settings["algorithm"]].plan(training)
+    if device is None and not (_has_format_1_jobs(task) and task.settings["algorithm"] == "vqe"):
+        plan.device = plan.quickest_device()
+    return plan
+
+
+def _trained(task: Task, plan: Plan, sampler: Sampler | None) -> Result:
+    if task.device and _trains_on_device(task):
+        return finished(plan)
+    with_levels = plan.identity()
+    setup = [problem_name(task.problem), task.encoding.identity(task.problem), plan.device]
+    facts, journal = [*setup, with_levels, task.seed], sampler and sampler.journal
+    if journal and (kept := journal.training(facts)):
+        return Result.from_dict(kept)
+    plan.refined = _remembered(name_of([*setup, with_levels | {"levels": 0}]), dict)
+    trained = _remembered(name_of(facts), lambda: finished(plan))
+    if journal:
+        journal.keep_training(facts, trained.to_dict())
+    return trained
+
+
+def _remembered(key: str, make: Any) -> Any:
+    _TRAINED[key] = _TRAINED.pop(key) if key in _TRAINED else make()
+    if len(_TRAINED) > _KEPT:
+        _TRAINED.popitem(last=False)
+    return _TRAINED[key]
+
+
+def _rng(task: Task) -> np.random.Generator:
+    """The same seed would give all encodings, levels and instances the same noise."""
+    apart = [
+        rounded(task.encoding.table),
+        task.problem.name,
+        task.settings["training"].get("levels"),
+    ]
+    label = apart[0] if _has_format_1_jobs(task) else apart
+    return np.random.default_rng([task.seed, zlib.crc32(str(label).encode())])
+
+
+def _has_format_1_jobs(task: Task) -> bool:
+    """Then the run must ask for those very jobs: with that format's seeds, and its training."""
+    folder = task.device and journal_folder(task.device)
+    return bool(folder and format_1_jobs(folder))
+
+
+def _mitigated(
+    sampler: Sampler, judge: Judge, gates: list[Gate], sample: Sample, shots: int
+) -> dict[str, Any] | None:
+    if sampler.adapter.draws:  # it misreads nothing
+        return judge.sample_rates(sample)
+    if judge.encoding.n_qubits > mitigation.MAX_MITIGATED_QUBITS:
+        return None
+    weights = mitigation.mitigated(sampler, gates, sample.counts, shots)
+    return None if weights is None else figures.of_all_strings(judge, weights)
 
 
 ROW = Measuring()

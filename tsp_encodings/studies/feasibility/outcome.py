@@ -13,6 +13,8 @@ from tsp_encodings.studies.runs.store import Run
 from tsp_encodings.tables import Report, Reporting, Table, as_text, rate, with_options
 
 Column = list[float | None]  # None where no run was accepted
+_SINCE_FORMAT_2 = ("device", "device_options", "noiseless", "peak")
+_RATES = ("p_feasible", "p_optimal")
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,9 @@ class Curve:
         levels, two_qubit_gates: the positions along a QAOA curve.
         shots: the positions along a VQE curve, which shows the mean of its runs, not the best.
         rejected: how many tries the paper's protocol rejected at each level.
+        device, device_options: where the rates were sampled, if a device was named.
+        noiseless: for QAOA on a device, the means of both rates for the same circuits.
+        peak: for QAOA on a device, the level at which each rate is highest.
     """
 
     cities: int
@@ -46,6 +51,15 @@ class Curve:
     runs: int
     seed: int
     settings: dict[str, Any]
+    device: str | None = None
+    device_options: dict[str, Any] | None = None
+    noiseless: dict[str, Column] | None = None
+    peak: dict[str, int | None] | None = None
+
+    @property
+    def where(self) -> str:
+        """The device with its options."""
+        return with_options(self.device, self.device_options or {}) if self.device else ""
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,26 +72,19 @@ class Curves(storage.Saveable, Reporting):
     format_version: int = field(default=storage.FORMAT_VERSION, compare=False)
 
     def report(self) -> Report:
-        """The end of each curve."""
-        rows = [
-            [
-                with_options(curve.encoding, curve.encoding_options),
-                curve.weights,
-                *map(str, (curve.cities, curve.n_qubits, (curve.levels or curve.shots or [])[-1])),
-                *map(rate, (curve.mean[-1], curve.uniform["p_feasible"])),
-                *map(rate, (curve.p_optimal["mean"][-1], curve.uniform["p_optimal"])),
-            ]
-            for curve in self.curves
-        ]
-        last = " or ".join(dict.fromkeys("level" if c.levels else "shots" for c in self.curves))
-        headings = ["encoding", "weights", "cities", "qubits", last]
-        headings += ["P(feasible)", "uniform", "P(optimal)", "uniform"]
+        """The end of each curve and, on a device, its peak."""
+        lines = [_cells(curve) for curve in self.curves]
+        keys = list(dict.fromkeys(key for line in lines for key in line))
+        rows = [[line.get(key, "-") for key in keys] for line in lines]
+        headings = [key.partition(":")[0] for key in keys]
         rejected = sum(sum(curve.rejected or ()) for curve in self.curves)
         notes = [f"{rejected} tries did not converge and were rejected."] * bool(rejected)
         return [Table(headings, rows, left=2), *notes]
 
     def content(self) -> dict[str, Any]:
-        return asdict(self)
+        later = _SINCE_FORMAT_2 if self.format_version < 2 else ()
+        curves = [{k: v for k, v in asdict(c).items() if k not in later} for c in self.curves]
+        return {"format_version": self.format_version, "curves": curves}
 
     @classmethod
     def from_content(cls, content: dict[str, Any]) -> Self:
@@ -88,6 +95,23 @@ class Curves(storage.Saveable, Reporting):
 
     def __repr__(self) -> str:
         return f"Curves({', '.join(f'{c.encoding} at {c.cities} cities' for c in self.curves)})"
+
+
+def _cells(curve: Curve) -> dict[str, str]:
+    cells = {
+        "encoding": " ".join(
+            filter(None, [with_options(curve.encoding, curve.encoding_options), curve.where])
+        ),
+        "weights": curve.weights,
+        "cities": str(curve.cities),
+        "qubits": str(curve.n_qubits),
+        "level" if curve.levels else "shots": str((curve.levels or curve.shots or [])[-1]),
+    }
+    for key, means in zip(_RATES, (curve.mean, curve.p_optimal["mean"]), strict=True):
+        cells |= {f"P({key[2:]})": rate(means[-1]), f"uniform:{key}": rate(curve.uniform[key])}
+        if level := (curve.peak or {}).get(key):
+            cells[f"peak:{key}"] = f"{rate(means[level - 1])} at level {level}"
+    return cells
 
 
 def curves_of(runs: Iterable[Run]) -> Curves:
@@ -141,18 +165,27 @@ def _curve(task: dict[str, Any], instances: list[list[dict[str, Any]]]) -> Curve
         "runs": min(map(len, instances)),
         **{key: task[key] for key in ("weights", "seed", "settings")},
     }
+    if device := task["device"]:
+        content |= {"device": device["name"], "device_options": device["options"]}
+    if device and over_levels:
+        exact = np.array([_best(runs, "noiseless_") for runs in instances])
+        content["noiseless"] = {key: _spread(exact[:, i])["mean"] for i, key in enumerate(_RATES)}
+        means = (np.nan_to_num(_spread(chosen[:, i])["mean"], nan=-1) for i in (0, 1))
+        peaks = (int(mean.argmax()) + 1 if mean.max() > 0 else None for mean in means)
+        content["peak"] = dict(zip(_RATES, peaks, strict=True))
     return Curve(**storage.plain(content))
 
 
-def _rates(runs: list[dict[str, Any]]) -> np.ndarray:
+def _rates(runs: list[dict[str, Any]], prefix: str = "") -> np.ndarray:
     """[feasible or optimal, run, position], with NaN for None."""
-    return np.array([[run[key] for run in runs] for key in ("p_feasible", "p_optimal")], float)
+    return np.array([[run[prefix + key] for run in runs] for key in _RATES], float)
 
 
-def _best(runs: list[dict[str, Any]]) -> np.ndarray:
-    """At each level, both rates of the run that is most often feasible."""
-    rates = _rates(runs)
-    return rates[:, np.nan_to_num(rates[0], nan=-1).argmax(axis=0), np.arange(rates.shape[2])]
+def _best(runs: list[dict[str, Any]], prefix: str = "") -> np.ndarray:
+    """At each level, both rates of the run that is most often feasible without noise."""
+    exact = _rates(runs, "noiseless_" if "noiseless_p_feasible" in runs[0] else "")[0]
+    chosen = np.nan_to_num(exact, nan=-1).argmax(axis=0)
+    return _rates(runs, prefix)[:, chosen, np.arange(len(chosen))]
 
 
 def _spread(values: np.ndarray) -> dict[str, np.ndarray]:

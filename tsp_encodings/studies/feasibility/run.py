@@ -8,7 +8,7 @@ from tsp_encodings.problems.problem import Problem
 from tsp_encodings.storage import PathLike
 from tsp_encodings.studies.feasibility.outcome import Curves, curves_of
 from tsp_encodings.studies.feasibility.settings import FeasibilitySettings
-from tsp_encodings.studies.runs.runner import Batch
+from tsp_encodings.studies.runs.runner import Batch, Done
 
 
 def feasibility(
@@ -25,9 +25,14 @@ def feasibility(
     algorithm: str = "qaoa",
     budget: int | None = None,
     seed: int = 0,
+    device: Any = None,
+    shots: int | None = None,
+    penalty: Any = None,
+    fix_first: bool = True,
     out: PathLike | None = None,
     workers: int = 1,
     progress: bool = False,
+    **options: Any,
 ) -> Curves:
     """The probability of a valid route against QAOA levels or, for VQE, against shots.
 
@@ -42,8 +47,13 @@ def feasibility(
         runs: for each instance: 1 by default, 20 under the paper's protocol, 3 for VQE.
         protocol: "interpolate" (the default, as in `qaoa`) or "paper".
         budget: for VQE, the shots of each run; 50,000 by default.
+        device: samples each level's trained circuit, or trains VQE; a list of them sweeps. By
+            default QAOA's rates are exact.
+        shots: on the device: of each level, 4,000 by default, or of each step of VQE.
+        penalty, fix_first: for every encoding that does not set its own.
         out: a study folder that keeps each run, so that a repeated call does only what is missing.
         workers: as for `run_study`.
+        options: those of `qaoa` or `vqe`, such as `objective`, `tighten` or `optimizer`.
     """
     settings = FeasibilitySettings(
         problem,
@@ -58,8 +68,16 @@ def feasibility(
         algorithm,
         budget,
         seed,
+        device,
+        shots,
+        penalty,
+        fix_first,
+        options,
     )
-    done = Batch(settings.tasks(), out).run(workers, progress=progress)
+    return finished_curves(Batch(settings.tasks(), out).run(workers, progress=progress))
+
+
+def finished_curves(done: Done) -> Curves:
     if done.failures:
         first = next(iter(done.failures.values()))
         raise RunFailedError(f"{len(done.failures)} runs failed. The first reason: {first}")

@@ -1,26 +1,33 @@
 """The settings of a feasibility experiment, and its runs."""
 
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
 import numpy as np
 
-from tsp_encodings.algorithms.qaoa.settings import MAX_LEVELS
+from tsp_encodings.algorithms.qaoa.settings import MAX_LEVELS, QAOASettings
+from tsp_encodings.algorithms.vqe.settings import VQESettings
 from tsp_encodings.errors import TSPError, check_choice, check_int
 from tsp_encodings.problems.cities import MAX_CITIES
 from tsp_encodings.problems.problem import Problem
+from tsp_encodings.studies.comparison.settings import TRAINING_BUDGET, ComparisonSettings
 from tsp_encodings.studies.feasibility.tracing import QAOA_CURVE, VQE_CURVE
-from tsp_encodings.studies.runs.choice import encoding_choices, many
+from tsp_encodings.studies.runs.choice import backends_of, encoding_choices, many
 from tsp_encodings.studies.runs.task import Task
 
 PROTOCOLS = ("interpolate", "paper")
+# A curve has its own levels, starts and shots, and QAOA's is trained on the simulator.
+OPTIONS = sorted(
+    {*QAOASettings.option_names(), *VQESettings.option_names()}
+    - {"levels", "mixer", "params", "shots", "train", "budget"}
+)
 
 
 @dataclass(frozen=True)
 class FeasibilitySettings:
-    """The arguments of `feasibility`, and the keys of a [[feasibility]] table."""
+    """They are described at `feasibility`. `options` are those of the algorithm."""
 
     problem: Problem | None = None
     cities: Any = None
@@ -34,38 +41,64 @@ class FeasibilitySettings:
     algorithm: str = "qaoa"
     budget: int | None = None
     seed: int = 0
+    device: Any = None
+    shots: int | None = None
+    penalty: Any = None
+    fix_first: bool = True
+    options: dict[str, Any] = field(default_factory=dict)
 
     def tasks(self) -> list[Task]:
         is_qaoa = check_choice("algorithm", self.algorithm, ("qaoa", "vqe")) == "qaoa"
         settings = self._qaoa_settings() if is_qaoa else self._vqe_settings()
         procedure = QAOA_CURVE if is_qaoa else VQE_CURVE
         usual = ("qubo", "hobo", *(() if is_qaoa else ["factoradic"]))
-        encodings = encoding_choices(self.encodings, usual)
+        encodings = encoding_choices(
+            self.encodings, usual, penalty=self.penalty, fix_first=self.fix_first
+        )
         usual_runs = 20 if self.protocol == "paper" else 1 if is_qaoa else 3
         runs = check_int("runs", usual_runs if self.runs is None else self.runs, 1, 10_000)
         seed, tasks = check_int("seed", self.seed, 0), []
         weights, problems = self._instances()
-        for (instance, problem), encoding in product(problems, encodings):
-            first = Task(procedure, problem, encoding, settings, seed, labels={"weights": weights})
+        for (instance, problem), encoding, device in product(
+            problems, encodings, backends_of(self.device)
+        ):
+            first = Task(procedure, problem, encoding, settings, seed, device, {"weights": weights})
             procedure.bill(first)  # refuses a curve that cannot be computed, before any starts
             numbers = ({"instance": instance, "run": run} for run in range(runs))
             tasks += [replace(first, repeat=number) for number in numbers]
         return tasks
 
     def _qaoa_settings(self) -> dict[str, Any]:
-        self._refuse("QAOA curves are exact and take no", "budget")
+        self._refuse("QAOA curves are trained exactly and take no", "budget")
         protocol = check_choice("protocol", self.protocol or PROTOCOLS[0], PROTOCOLS)
-        if protocol == "paper" and self.mixer not in (None, "x"):
-            raise TSPError("The paper's protocol uses the x mixer. Leave mixer out.")
         levels = check_int("levels", 10 if self.levels is None else self.levels, 1, MAX_LEVELS)
-        mixer = "x" if self.mixer is None else self.mixer
-        settings = {"protocol": protocol, "mixer": mixer, "levels": levels}
-        rescaled = protocol == "paper" and self.problem is not None
-        return settings | ({"rescaled": True} if rescaled else {})
+        mixer = QAOASettings.mixer if self.mixer is None else self.mixer
+        settings = {"protocol": protocol, "mixer": mixer, "levels": levels} | self._given
+        if protocol == "paper":
+            if mixer != QAOASettings.mixer:
+                raise TSPError("The paper's protocol uses the x mixer. Leave mixer out.")
+            for key in self._given:
+                raise TSPError(f"The paper's protocol fixes the training. Leave {key} out.")
+            settings |= {} if self.problem is None else {"rescaled": True}
+        if self.device is None:
+            self._refuse("Without a device the rates are exact, and take no", "shots")
+            return settings
+        return settings | {"shots": ComparisonSettings.shots if self.shots is None else self.shots}
 
     def _vqe_settings(self) -> dict[str, Any]:
         self._refuse("VQE curves run over shots and take no", "levels", "protocol", "mixer")
-        return {"budget": 50_000 if self.budget is None else self.budget}
+        shots = {} if self.shots is None else {"shots": self.shots}
+        return (
+            {"budget": TRAINING_BUDGET if self.budget is None else self.budget}
+            | shots
+            | self._given
+        )
+
+    @property
+    def _given(self) -> dict[str, Any]:
+        for key in self.options:
+            check_choice("option", key, OPTIONS)
+        return {key: value for key, value in self.options.items() if value is not None}
 
     def _instances(self) -> tuple[str, list[tuple[int, Problem]]]:
         if self.problem is not None:

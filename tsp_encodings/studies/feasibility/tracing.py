@@ -1,10 +1,12 @@
 """One run on one instance, as a curve."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from tsp_encodings import progress
 from tsp_encodings.algorithms.catalogue import make_plan
 from tsp_encodings.algorithms.judge import Judge
 from tsp_encodings.algorithms.plan import Plan
@@ -12,8 +14,11 @@ from tsp_encodings.algorithms.qaoa import strategies
 from tsp_encodings.algorithms.qaoa.paper_protocol import paper_run
 from tsp_encodings.algorithms.qaoa.run import QAOAPlan
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
-from tsp_encodings.backends.sampler import Bill
+from tsp_encodings.algorithms.scoring import Scorer
+from tsp_encodings.backends.adapters.builtin import SIMULATOR
+from tsp_encodings.backends.sampler import Bill, Sampler, sampling_time
 from tsp_encodings.circuits.gates import two_qubit_count
+from tsp_encodings.estimate import Estimate
 from tsp_encodings.studies.runs.solving import finished
 from tsp_encodings.studies.runs.task import Outcome, Procedure, Task
 
@@ -22,42 +27,64 @@ _PROTOCOL_KEYS = ("protocol", "rescaled")
 
 
 class QAOACurve(Procedure):
-    """The exact rates at every level."""
+    """The rates at every level: exact, or of the trained circuit's shots on a device."""
 
     name = "qaoa-curve"
 
     def run(self, task: Task) -> Outcome:
-        plan, settings = self._plan(task), task.settings
-        model, levels, judge = plan.model, settings["levels"], Judge.of(plan.encoding)
-        if settings["protocol"] == "paper":
-            found = paper_run(plan.encoding, levels, _rng(task), settings.get("rescaled", False))
-            path, rejected = zip(*found, strict=True)
-        else:
-            refine = model.on_simulator(lambda angles, value: None)
-            search = strategies.Search(levels, model.unit, refine, _rng(task))
-            path = tuple(strategies.interpolate(search, scatter=task.repeat["run"] > 0))
-            rejected = (0,) * levels
+        plan, levels = self._plan(task), task.settings["levels"]
+        model, judge = plan.model, Judge.of(plan.encoding)
+        rng = _rng(task)
+        sampler = task.device and Sampler(
+            task.device, plan.encoding, rng.spawn(1)[0], model.mixer.ancillas
+        )
+        journal, split = sampler and sampler.journal, 0.3 if sampler else 1
+        if not (found := journal and journal.training(task.name)):
+            found = []
+            for level, step in enumerate(_trained(plan, task, rng), 1):
+                found.append(step)
+                progress.advance(split * level / levels)
+            if journal:
+                journal.keep_training(task.name, found)
+        path = [None if angles is None else np.array(angles) for angles, _ in found]
         figures = [{} if angles is None else model.figures(judge, angles) for angles in path]
-        none, one = (two_qubit_count(model.mixer.gates(np.ones((2, count)))) for count in (0, 1))
-        return {
+        circuits = [model.mixer.gates(np.ones((2, count))) for count in (0, 1)]
+        none, one = map(two_qubit_count, circuits)
+        outcome = {
             "n_qubits": plan.encoding.n_qubits,
             "uniform": judge.uniform_rates(),
             "levels": list(range(1, levels + 1)),
-            "two_qubit_gates": none + (one - none) * np.arange(1, levels + 1),
+            "two_qubit_gates": [none + (one - none) * level for level in range(1, levels + 1)],
             **{key: [each.get(key) for each in figures] for key in _RATES},
-            "rejected": rejected,
+            "rejected": [rejected for _, rejected in found],
         }
+        if sampler:
+            with progress.part(split, 1):
+                outcome |= _on_device(plan, Scorer(plan.encoding, sampler), judge, path, outcome)
+        return outcome
 
     def bill(self, task: Task) -> Bill:
-        self._plan(task).model.mixer.check_simulable()
-        return Bill()
+        plan = self._plan(task)
+        plan.model.mixer.check_simulable()
+        batches = [(1, plan.settings.shots)] * plan.settings.levels
+        return Bill.of(task.device, batches) if task.device else Bill()
+
+    def estimate(self, task: Task) -> Estimate:
+        plan = self._plan(task)
+        if task.device is None:  # the paper's protocol descends further, and tries again
+            return plan.estimate().times(10 if task.settings["protocol"] == "paper" else 1)
+        gates, levels = plan.gates(plan.some_parameters()), plan.settings.levels
+        deepest = sampling_time(task.device, gates, plan.encoding.n_qubits, plan.settings.shots)
+        return Estimate.total([plan.estimate(), deepest.times((levels + 1) / 2)])
 
     def identity(self, task: Task) -> Any:
         return [self._plan(task).identity(), *map(task.settings.get, _PROTOCOL_KEYS)]
 
     def upgrade(self, task: Task, outcome: Outcome, same_problem: bool) -> Outcome | None:
         """The first level, which is quickly trained again, depends on every distance."""
-        if same_problem and task.settings["mixer"] == "x":  # whose defaults have not changed
+        if (
+            same_problem and task.settings["mixer"] == QAOASettings.mixer
+        ):  # whose defaults have not changed
             return outcome
         first = self.run(replace(task, settings=task.settings | {"levels": 1}))
         now, then = ([each[key][0] for key in _RATES] for each in (first, outcome))
@@ -66,7 +93,45 @@ class QAOACurve(Procedure):
 
     def _plan(self, task: Task) -> QAOAPlan:
         options = {k: v for k, v in task.settings.items() if k not in _PROTOCOL_KEYS}
-        return QAOAPlan(task.build_encoding(), QAOASettings.from_options(options), None, 0)
+        return QAOAPlan(task.build_encoding(), QAOASettings.from_options(options), SIMULATOR, 0)
+
+
+def _trained(
+    plan: QAOAPlan, task: Task, rng: np.random.Generator
+) -> Iterator[tuple[np.ndarray | None, int]]:
+    """For each level: its angles, or None, and how many tries were rejected at it."""
+    model, levels = plan.model, plan.settings.levels
+    if task.settings["protocol"] == "paper":
+        yield from paper_run(plan.encoding, levels, rng, task.settings.get("rescaled", False))
+        return
+    search = strategies.Search(levels, model.unit, model.on_simulator(lambda *step: None), rng)
+    if plan.strategy is strategies.interpolate:  # which passes through every level by itself
+        yield from (
+            (angles, 0) for angles in strategies.interpolate(search, task.repeat["run"] > 0)
+        )
+        return
+    for count in range(1, levels + 1):
+        *_, angles = plan.strategy(replace(search, levels=count))
+        yield angles, 0
+
+
+def _on_device(
+    plan: QAOAPlan, scorer: Scorer, judge: Judge, path: list[np.ndarray | None], exact: Outcome
+) -> Outcome:
+    sampled, gates, sampler = [], list(exact["two_qubit_gates"]), scorer.sampler
+    for done, angles in enumerate(path):
+        if angles is None:
+            sampled.append(dict.fromkeys(_RATES))
+            continue
+        with sampler.failures("could not compile the circuit", "Check its options."):
+            gates[done] = (sampler.adapter.native_counts(plan.gates(angles)) or [gates[done]])[0]
+        with progress.part((done / len(path)) ** 2, ((done + 1) / len(path)) ** 2):
+            sampled.append(judge.sample_rates(plan.sample(scorer, angles, plan.settings.shots)))
+    return {
+        "two_qubit_gates": gates,
+        **{key: [rates[key] for rates in sampled] for key in _RATES},
+        **{f"noiseless_{key}": exact[key] for key in _RATES},
+    }
 
 
 class VQECurve(Procedure):
@@ -81,6 +146,9 @@ class VQECurve(Procedure):
 
     def bill(self, task: Task) -> Bill:
         return self._plan(task).bill()
+
+    def estimate(self, task: Task) -> Estimate:
+        return self._plan(task).estimate()
 
     def identity(self, task: Task) -> Any:
         return self._plan(task).identity()

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from tsp_encodings.backends.backend import Backend
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import encoding_class, is_ours, make_encoding, takes_option
 from tsp_encodings.errors import TSPError
@@ -86,3 +87,11 @@ def _behaviour(encoding: Encoding) -> list[Any]:
         with suppress(TSPError):  # an encoding need not reach every tour
             samples[row] = encoding.encode(rng.permutation(n))
     return [np.packbits(samples[:16]), encoding.energy(samples)]
+
+
+def backends_of(devices: Any) -> list[Backend | None]:
+    """Each of one or several devices. None leaves the choice to the run."""
+    backends = [each and Backend.of(each) for each in many(devices, [None])]
+    if len(set(map(str, backends))) < len(backends):
+        raise TSPError("Two of the devices have the same name and options. Run them apart.")
+    return backends

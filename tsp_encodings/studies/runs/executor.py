@@ -9,29 +9,41 @@ import os
 import signal
 import threading
 from collections import deque
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
 from tsp_encodings.errors import TSPError
+from tsp_encodings.progress import listening
 from tsp_encodings.studies.runs.shipping import attempt_packed, pack
 from tsp_encodings.studies.runs.task import Task, attempt
 
 Outcomes = Generator[tuple[Task, dict[str, Any] | str], None, None]
+OnProgress = Callable[[Task, float], None]  # gets the share of that task that is done
 
 _DIED = "Its worker died, perhaps for lack of memory. Use fewer workers."
 
 
-def execute(tasks: Sequence[Task], workers: int, scheduler: str | None) -> Outcomes:
+def execute(
+    tasks: Sequence[Task], workers: int, scheduler: str | None, on_progress: OnProgress
+) -> Outcomes:
     if scheduler is not None and tasks:
         return _on_cluster(tasks, scheduler)
     if min(workers, len(tasks)) > 1:
-        return _in_processes(tasks, workers)
-    return ((task, attempt(task)) for task in tasks)
+        return _in_processes(tasks, workers, on_progress)
+    return _here(tasks, on_progress)
 
 
-def _in_processes(tasks: Sequence[Task], workers: int) -> Outcomes:
+def _here(tasks: Sequence[Task], on_progress: OnProgress) -> Outcomes:
+    for task in tasks:
+        with listening(partial(on_progress, task)):
+            outcome = attempt(task)
+        yield task, outcome
+
+
+def _in_processes(tasks: Sequence[Task], workers: int, on_progress: OnProgress) -> Outcomes:
     """A pipe to each worker, because in a standard pool one death fails every pending run."""
     context = multiprocessing.get_context("spawn")
     waiting, busy, processes = deque(tasks), dict[Any, Task](), []
@@ -54,13 +66,16 @@ def _in_processes(tasks: Sequence[Task], workers: int) -> Outcomes:
             give_next(worker)
         while busy:
             pipe: Any = wait(list(busy))[0]
-            task = busy.pop(pipe)
             try:
                 outcome = pipe.recv()
             except (EOFError, OSError):
-                outcome, pipe = _DIED, new_worker() if waiting else None
+                outcome = _DIED
+            if isinstance(outcome, float):
+                on_progress(busy[pipe], outcome)
+                continue
+            task = busy.pop(pipe)
             if waiting:
-                give_next(pipe)
+                give_next(new_worker() if outcome is _DIED else pipe)
             yield task, outcome
     finally:
         for process in processes:
@@ -84,7 +99,7 @@ def _ctrl_c_ignored() -> Iterator[None]:
 def _serve(pipe: Connection) -> None:
     os.environ["OMP_NUM_THREADS"] = "1"
     threading.Thread(target=_die_with_parent, daemon=True).start()
-    with suppress(EOFError, OSError):
+    with suppress(EOFError, OSError), listening(lambda share: pipe.send(float(share))):
         while True:
             pipe.send(attempt_packed(pipe.recv_bytes()))
 

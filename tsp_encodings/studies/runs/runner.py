@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tsp_encodings.backends.adapters.registry import adapter_for, with_journal
+from tsp_encodings.backends.memory import usable_cores
 from tsp_encodings.backends.sampler import Bill
 from tsp_encodings.errors import TSPError, check_int
+from tsp_encodings.estimate import Estimate
 from tsp_encodings.progress import progress_bar
 from tsp_encodings.storage import PathLike
 from tsp_encodings.studies.runs.executor import execute
@@ -43,6 +45,15 @@ class Batch:
     def bill(self) -> Bill:
         return Bill.total(task.procedure.bill(task) for task in self.missing)
 
+    def estimate(self) -> Estimate:
+        return Estimate.total(task.estimate for task in self.missing)
+
+    def worthwhile_workers(self) -> int:
+        """A worker takes seconds to start, and only our own simulators are known to suit one."""
+        devices = (task.device for task in self.missing if task.device)
+        ours = all(isinstance(d.device, str) and adapter_for(d, 1).builtin for d in devices)
+        return usable_cores() if ours and self.estimate().seconds > 20 else 1
+
     def run(
         self,
         workers: int = 1,
@@ -61,18 +72,28 @@ class Batch:
             journal = None if scheduler else (self._store.folder / "journal").absolute()
         missing = [_cleared(task, yes, journal) for task in self.missing]
         failures: dict[str, str] = {}
+        if progress and scheduler is None:
+            self.estimate().times(1 / max(1, min(workers, len(missing)))).announce()
+        running: dict[Task, float] = {}
+        count = 0
+
+        def on_progress(task: Task, share: float) -> None:
+            running[task] = max(share, running.get(task, 0))
+            update(count + sum(running.values()))
+
         with (
             progress_bar(progress, "runs", len(missing)) as update,
-            closing(execute(missing, workers, scheduler)) as ended,
+            closing(execute(missing, workers, scheduler, on_progress)) as ended,
         ):
             for count, (task, outcome) in enumerate(ended, 1):
+                running.pop(task, None)
                 if isinstance(outcome, str):
                     failures[task.name] = outcome
                 else:
                     self.outcomes[task] = outcome
                     if self._store:
                         self._store.save(task, outcome)
-                update(count)
+                update(count + sum(running.values()))
         return Done(
             tuple(Run.of(task, outcome) for task, outcome in self.outcomes.items()),
             {task.name: failures[task.name] for task in missing if task.name in failures},

@@ -56,6 +56,7 @@ def _dumps(task: Task) -> bytes:
 
 def _own_modules(task: Task) -> set[Any]:
     things = [*task.encoding.kind.__mro__, *task.encoding.options.values(), *task.settings.values()]
+    things += [item for each in things if isinstance(each, dict) for item in each.values()]
     names = {full_name(thing).partition(":")[0] for thing in things}
     modules = {sys.modules.get(name) for name in names if not name.startswith("tsp_encodings.")}
     files = {module: getattr(module, "__file__", None) for module in modules}

@@ -10,6 +10,7 @@ from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.result import Result
 from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.sampler import Bill
+from tsp_encodings.estimate import Estimate
 from tsp_encodings.problems.problem import problem_from_record
 from tsp_encodings.storage import plain
 from tsp_encodings.studies.runs.problems import all_but_equal
@@ -28,6 +29,9 @@ class Solving(Procedure):
 
     def bill(self, task: Task) -> Bill:
         return self.plan(task).bill()
+
+    def estimate(self, task: Task) -> Estimate:
+        return self.plan(task).estimate()
 
     def identity(self, task: Task) -> Any:
         plan = self.plan(task)

@@ -38,10 +38,12 @@ class Store:
         """The tasks, on the folder's own distances, with the outcomes that it holds. Reads only."""
         stored = {}
         for problem in dict.fromkeys(task.problem for task in tasks):
-            found = self._problems.find(problem) or self._older.problem_like(problem)
-            stored[problem] = replace(problem, distances=found.distances) if found else problem
+            kept = self._problems.find(problem) or self._older.problem_like(problem)
+            stored[problem] = replace(problem, distances=kept.distances) if kept else problem
         tasks = [replace(task, problem=stored[task.problem]) for task in tasks]
-        return {task: self._outcome(task.name) or self._older.outcome(task) for task in tasks}
+        found = {task: self._outcome(task.name) or self._older.outcome(task) for task in tasks}
+        # What did not fit one machine may fit this one.
+        return {task: None if "reason" in (each or ()) else each for task, each in found.items()}
 
     def begin(self, outcomes: dict[Task, Outcome | None]) -> None:
         """List the study's runs. Records of other runs stay, in case they are wanted again."""

@@ -3,6 +3,7 @@
 import threading
 import warnings
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any
@@ -13,6 +14,7 @@ from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.sampler import Bill
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError
+from tsp_encodings.estimate import Estimate
 from tsp_encodings.identity import name_of
 from tsp_encodings.own import recordable
 from tsp_encodings.problems.problem import Problem, problem_record
@@ -36,6 +38,9 @@ class Procedure(ABC):
     @abstractmethod
     def bill(self, task: "Task") -> Bill:
         """Checks the settings too, and runs nothing."""
+
+    @abstractmethod
+    def estimate(self, task: "Task") -> Estimate: ...
 
     @abstractmethod
     def identity(self, task: "Task") -> Any:
@@ -82,6 +87,10 @@ class Task:
     def name(self) -> str:
         """A hash of all that determines the outcome. Stored studies depend on how it is made."""
         return name_of([_identity(_Setup(self)), self.seed, self.repeat])
+
+    @property
+    def estimate(self) -> Estimate:
+        return _estimate(_Setup(self))
 
     def build_encoding(self) -> Encoding:
         return self.encoding.build(self.problem)
@@ -145,3 +154,10 @@ def _identity(setup: _Setup) -> str:
             settings = recordable(task.settings)
     device = task.description["device"]
     return name_of([task.procedure.name, problem_name(task.problem), encoding, settings, device])
+
+
+@lru_cache(maxsize=256)
+def _estimate(setup: _Setup) -> Estimate:
+    with warnings.catch_warnings(action="ignore"), suppress(TSPError):
+        return setup.task.procedure.estimate(setup.task)
+    return Estimate()

@@ -20,7 +20,7 @@ from tsp_encodings.own import imported
 from tsp_encodings.problems.loading import load
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.problems.readers.text import decode
-from tsp_encodings.studies.feasibility.settings import FeasibilitySettings
+from tsp_encodings.studies.feasibility.settings import OPTIONS, FeasibilitySettings
 from tsp_encodings.studies.runs.choice import EncodingChoice, encoding_choices
 from tsp_encodings.studies.runs.solving import SOLVING
 from tsp_encodings.studies.runs.task import Task, problem_name
@@ -115,8 +115,12 @@ def _algorithms(document: dict[str, Any], folder: Path) -> list[tuple[str, dict[
 def _feasibility(table: Any, folder: Path, sources: Sources) -> FeasibilitySettings:
     if not isinstance(table, dict):
         raise TSPError("feasibility must be a table. Write [[feasibility]] on a line of its own.")
-    _check_keys(table, [field.name for field in fields(FeasibilitySettings)], "feasibility key")
+    keys = [field.name for field in fields(FeasibilitySettings) if field.name != "options"]
+    _check_keys(table, [*keys, *OPTIONS], "feasibility key")
     table = imported(table, PARTS, folder)
+    table["options"] = {key: table.pop(key) for key in OPTIONS if key in table}
+    if "device" in table:
+        table["device"] = [_device(entry) for entry in _listed(table["device"])]
     if "problem" in table:
         table["problem"] = _problem(table["problem"], folder, sources)
     if "encodings" in table:

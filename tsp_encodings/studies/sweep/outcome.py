@@ -5,6 +5,7 @@ from pathlib import Path
 
 from tsp_encodings.algorithms.result import Result
 from tsp_encodings.storage import PathLike
+from tsp_encodings.studies.comparison.measuring import ROW
 from tsp_encodings.studies.comparison.outcome import Comparison, comparison_of
 from tsp_encodings.studies.feasibility.outcome import Curves, curves_of
 from tsp_encodings.studies.runs.store import Run, Store
@@ -49,7 +50,8 @@ class Study(Reporting):
     @property
     def comparison(self) -> Comparison | None:
         """The rows, if `compare` filled the folder."""
-        return comparison_of(self._runs, self.failures)
+        ours = [run for run in self._runs if run.task["procedure"] == ROW.name]
+        return comparison_of(ours, self.failures) if ours else None
 
     def to_csv(self) -> str:
         """One tidy table: a row for each run, and for each level of a feasibility run."""

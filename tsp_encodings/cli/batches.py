@@ -1,0 +1,32 @@
+"""What the commands that make many runs do once their flags are read."""
+
+from typing import TYPE_CHECKING
+
+from tsp_encodings.cli import devices
+from tsp_encodings.cli.saving import Destination, resumable
+
+if TYPE_CHECKING:
+    from tsp_encodings.studies.runs.runner import Done
+    from tsp_encodings.studies.runs.task import Task
+
+
+def run_batch(
+    tasks: list["Task"],
+    place: Destination | None,
+    workers: int | None,
+    dry_run: bool,
+    yes: bool,
+    as_json: bool,
+) -> "Done | None":
+    """None after a dry run."""
+    from tsp_encodings.studies.runs.runner import Batch
+
+    folder = place.folder if place else None
+    batch = Batch(tasks, folder)
+    if dry_run:
+        devices.print_bill(batch.bill(), as_json)
+        return None
+    yes = devices.agreed(batch.bill(), yes) if batch.in_cloud else yes
+    count = batch.worthwhile_workers() if workers is None else workers
+    with resumable(folder):
+        return batch.run(count, progress=True, yes=yes, journal=place.journal if place else None)

@@ -1,0 +1,57 @@
+"""The whole figure of a comparison: a row of panels for each device."""
+
+from dataclasses import replace
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from tsp_encodings.plots.comparison import comparison, draw_gates, draw_levels, swept_option
+from tsp_encodings.plots.style import RATES, literal, panels, prepared
+from tsp_encodings.studies.comparison.outcome import Comparison
+from tsp_encodings.studies.comparison.row import Row
+
+_OF_TRAINING = ("best_seen_ratio", "saw_optimum", "first_optimum_shots")
+
+
+def comparison_figure(result: Comparison) -> Figure:
+    rows = list(result.rows)
+    by_size = len({row.cities for row in rows}) > 1
+    option = None if by_size else swept_option(rows)
+    places: dict[str, list[Row]] = {}
+    for row in rows:
+        places.setdefault(row.device if option else row.where, []).append(row)
+    trains = any(row.training_shots for row in rows) and rows[0].algorithm == "vqe"
+    by_level = not (by_size or option) and any(len(row.by_level) > 1 for row in rows)
+    measures = [*_OF_TRAINING, "p_optimal"] if trains else list(RATES)
+    measures += [] if trains or not by_size else ["two_qubit_gates"]
+    with_bars = not (trains or by_size or option or by_level)
+    width = len(measures) + with_bars + by_level
+    figure, axes = panels(len(places), width, literal(_title(result, list(places))))
+    for (place, group), line in zip(places.items(), axes, strict=True):
+        for measure, ax in zip(measures, line, strict=False):
+            comparison(replace(result, rows=tuple(group)), ax, rate=measure)
+        if with_bars:
+            draw_gates(group, line[-1])
+        if by_level:
+            draw_levels(group, prepared(line[-1]), "p_optimal", "level")
+        line[0].set_title(literal(place) if len(places) > 1 else "", size=9, loc="left")
+    entries: dict[str, Any] = {}
+    for ax in axes.flat:
+        handles, labels = ax.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    style: dict[str, Any] = {"loc": "outside lower center", "fontsize": 8, "frameon": False}
+    figure.legend(list(entries.values()), list(entries), ncols=5, **style)
+    return figure
+
+
+def _title(result: Comparison, places: list[str]) -> str:
+    first = next((row for row in result.rows if not row.reason), result.rows[0])
+    algorithms = " and ".join(dict.fromkeys(row.algorithm.upper() for row in result.rows))
+    facts = [f"{first.settings['shots']:,} shots a circuit"]
+    if first.training_shots:
+        how = "" if first.trained_on_device else " without noise"
+        facts.insert(0, f"{first.training_shots:,} training shots{how}")
+    runs = len(first.runs)
+    facts.append(f"95% intervals over {runs} runs" if runs > 1 else "one training, 95% intervals")
+    where = places[0] if len(places) == 1 else f"{len(places)} devices"
+    return f"{algorithms}, {result.problem} on {where}: {', '.join(facts)}"

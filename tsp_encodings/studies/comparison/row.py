@@ -1,0 +1,97 @@
+"""One encoding on one device, at one size."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from tsp_encodings.tables import with_options
+
+
+@dataclass(frozen=True)
+class Row:
+    """One encoding on one device. If it could not run, `reason` says why and the rest is None.
+
+    Attributes:
+        two_qubit_gates, depth: of the whole circuit; after the backend's own transpilation if
+            `transpiled`, and otherwise the same as the logical counts.
+        shots: of the trained circuit, as they came back. `shots_used` is all that was asked for.
+        p_feasible_interval, p_optimal_interval: 95% intervals. For one run they are Wilson's, and
+            cover its shots alone.
+        noiseless, uniform, mitigated: `p_feasible` and `p_optimal` of the same circuit without
+            noise, of random bits, and after readout mitigation. `uniform` also has the
+            `best_ratio` of as many random tours as shots.
+        best_ratio, mean_ratio: length over the optimum, among the valid shots.
+        shots_to_optimum: to see an optimal tour with 99% certainty, the `training_shots`
+            and ln 0.01 / ln(1 − p_optimal) more.
+        untrained, uniform_tours: the two rates of the circuit before training, and of uniformly
+            drawn valid tours; and the `best_ratio` of each with as many shots as the whole run.
+        best_length, best_seen_ratio: the best tour of the whole run, its training included.
+        saw_optimum, first_optimum_shots: the share of the runs that saw an optimal tour, and the
+            median of their shots until they did.
+        runs: the main figures of each run. With several, the row holds their means.
+        level, by_level: for QAOA, the level that the row shows, and the main figures of all.
+        from_table: the cost layer is built from a table of all tours.
+        trained_on_device: or on a simulator that equals it.
+        device_chosen: no device was named, and this exact simulator was the quickest.
+    """
+
+    device: str
+    device_options: dict[str, Any]
+    encoding: str
+    encoding_options: dict[str, Any]
+    algorithm: str
+    n_qubits: int
+    reason: str | None = None
+    two_qubit_gates: int | None = None
+    depth: int | None = None
+    logical_two_qubit_gates: int | None = None
+    logical_depth: int | None = None
+    transpiled: bool | None = None
+    shots: int | None = None
+    shots_used: int | None = None
+    p_feasible: float | None = None
+    p_feasible_interval: list[float] | None = None
+    p_optimal: float | None = None
+    p_optimal_interval: list[float] | None = None
+    noiseless: dict[str, float | None] | None = None
+    uniform: dict[str, float | None] | None = None
+    mitigated: dict[str, float | None] | None = None
+    best_ratio: float | None = None
+    mean_ratio: float | None = None
+    shots_to_optimum: int | None = None
+    tour: list[int] | None = None
+    settings: dict[str, Any] = field(default_factory=dict)
+    parameters: list[Any] | None = field(default=None, repr=False)
+    counts: dict[str, int] | None = field(default=None, repr=False)
+
+    # Since format 2.
+    cities: int | None = None
+    untrained: dict[str, float | None] | None = None
+    uniform_tours: dict[str, float | None] | None = None
+    training_shots: int | None = None
+    best_length: float | None = None
+    best_seen_ratio: float | None = None
+    best_seen_ratio_interval: list[float] | None = None
+    saw_optimum: float | None = None
+    first_optimum_shots: int | None = None
+    level: int | None = None
+    from_table: bool | None = None
+    trained_on_device: bool | None = None
+    device_chosen: bool = False
+    runs: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    by_level: list[dict[str, Any]] = field(default_factory=list, repr=False)
+
+    @property
+    def where(self) -> str:
+        """The device with its options."""
+        if self.device_chosen:
+            return "exact simulators"
+        return with_options(self.device, self.device_options)
+
+    @property
+    def label(self) -> str:
+        """The encoding with its options."""
+        return with_options(self.encoding, self.encoding_options)
+
+
+_NAMES = [each.name for each in fields(Row)]
+FORMAT_1_KEYS = _NAMES[: _NAMES.index("cities")]

@@ -1,0 +1,146 @@
+"""The settings of a comparison, and its runs."""
+
+import re
+import warnings
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any
+
+from tsp_encodings.algorithms.qaoa.settings import MAX_LEVELS, QAOASettings
+from tsp_encodings.algorithms.vqe.settings import VQESettings
+from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.errors import MAX_SHOTS, TSPError, check_bool, check_choice, check_int
+from tsp_encodings.problems.cities import MAX_CITIES
+from tsp_encodings.problems.loading import load
+from tsp_encodings.problems.problem import Problem
+from tsp_encodings.studies.runs.choice import backends_of, encoding_choices, many
+
+ENCODINGS = ("qubo", "hobo", "mixed", "factoradic")
+LEVELS = 2
+TRAINING_BUDGET = 50_000  # shots, for each of the many runs of a comparison or a curve
+AUTO_QAOA_QUBITS = 20
+_MAX_REPEATS = 10_000
+_OPTIONS = {"qaoa": set(QAOASettings.option_names()), "vqe": set(VQESettings.option_names())}
+
+
+@dataclass(frozen=True)
+class ComparisonSettings:
+    """They are described at `compare`. `options` are those of the algorithm."""
+
+    problem: Any = None
+    encodings: Any = None
+    device: Any = None
+    shots: int = 4000
+    seed: int = 0
+    algorithm: str = "auto"
+    levels: Any = None
+    train: str = "simulator"
+    budget: int | None = None
+    mitigate: bool = False
+    cities: Any = None
+    instances: int | None = None
+    seeds: Any = None
+    penalty: Any = None
+    fix_first: bool = True
+    options: dict[str, Any] = field(default_factory=dict)
+
+    def tasks(self) -> list[Any]:
+        """Refuses bad settings before anything is spent."""
+        from tsp_encodings.problems.exact import optimal_tour
+        from tsp_encodings.studies.comparison.measuring import ROW
+        from tsp_encodings.studies.runs.task import Task
+
+        shared = {"penalty": self.penalty, "fix_first": self.fix_first}
+        choices = encoding_choices(self.encodings, ENCODINGS, **shared)
+        problems, seeds = self._problems(), self._seeds()
+        cases = [(each, choice, choice.build(each)) for each in problems for choice in choices]
+        for problem in (each for each in problems if each.missing_roads):
+            optimal_tour(problem)  # refuses a problem without a tour
+        variants = self._variants(self._algorithm([encoding for *_, encoding in cases]))
+        tasks = []
+        for backend, (problem, choice, encoding), settings in product(
+            backends_of(self.device), cases, variants
+        ):
+            labels = {"n_qubits": encoding.n_qubits}
+            tasks += [Task(ROW, problem, choice, settings, seed, backend, labels) for seed in seeds]
+            ROW.bill(tasks[-1])
+        return tasks
+
+    def _problems(self) -> list[Problem]:
+        given = many(self.problem, [])
+        if not all(isinstance(each, Problem) for each in given):
+            raise TSPError("problem must be a Problem, or a list of them. Use load(path).")
+        if self.cities is None and (self.instances is None or not given):
+            if not given:
+                raise TSPError("There is nothing to compare on. Give a problem, or cities.")
+            return given
+        drawn = re.fullmatch(r"random:(\d+):(\d+)", given[0].name) if len(given) == 1 else None
+        if given and not drawn:
+            raise TSPError(
+                "cities and instances draw random problems. Leave them or your problem out; to "
+                "repeat yours, use seeds."
+            )
+        size, first = map(int, drawn.groups()) if drawn else (0, 0)
+        sizes = [check_int("cities", n, 3, MAX_CITIES) for n in many(self.cities, [size])]
+        count = check_int(
+            "instances", 1 if self.instances is None else self.instances, 1, _MAX_REPEATS
+        )
+        return [load(f"random:{n}:{first + i}") for n in sorted(set(sizes)) for i in range(count)]
+
+    def _seeds(self) -> list[int]:
+        first = check_int("seed", self.seed, 0)
+        if hasattr(self.seeds, "__len__") and not isinstance(self.seeds, str):
+            if first:
+                raise TSPError("A list of seeds leaves no use for seed. Give one or the other.")
+            return list(dict.fromkeys(check_int("seeds", s, 0) for s in many(self.seeds, [])))
+        count = check_int("seeds", 1 if self.seeds is None else self.seeds, 1, _MAX_REPEATS)
+        return list(range(first, first + count))
+
+    def _algorithm(self, encodings: list[Encoding]) -> str:
+        if check_choice("algorithm", self.algorithm, ("auto", *_OPTIONS)) != "auto":
+            return self.algorithm
+        for key in self._given.keys() - {"mixer"}:  # an option that only one of them has
+            if len(takers := [name for name in _OPTIONS if key in _OPTIONS[name]]) == 1:
+                return takers[0]
+        fits = all(e.n_qubits <= AUTO_QAOA_QUBITS and e.has_hamiltonian() for e in encodings)
+        return "qaoa" if fits else "vqe"
+
+    def _variants(self, algorithm: str) -> list[dict[str, Any]]:
+        """The settings of a run, for each number of levels."""
+        on_device = check_choice("train", self.train, ("simulator", "shots")) == "shots"
+        budget: dict[str, Any] = {"budget": TRAINING_BUDGET if self.budget is None else self.budget}
+        if algorithm == "qaoa":
+            training = budget | {"train": "shots"} if on_device else {}
+            counts = {check_int("levels", n, 1, MAX_LEVELS) for n in many(self.levels, [LEVELS])}
+            trainings = [
+                training | {"levels": count, "mixer": QAOASettings.mixer, "shots": 1}
+                for count in sorted(counts)
+            ]
+        else:
+            trainings = [budget]
+        options = self._given
+        for key in sorted({"levels", "mixer", "budget"} - trainings[0].keys()):
+            if options.pop(key, getattr(self, key, None)) is not None:
+                self._set_aside(key, algorithm)
+        common = {"algorithm": algorithm, "train": self.train}
+        sampling = {
+            "shots": check_int("shots", self.shots, 1, MAX_SHOTS),
+            "mitigate": check_bool("mitigate", self.mitigate),
+        }
+        return [common | {"training": training | options} | sampling for training in trainings]
+
+    def _set_aside(self, key: str, algorithm: str) -> None:
+        if self.algorithm != "auto":
+            raise TSPError(f"None of these runs takes {key}. Leave it out.")
+        other = "vqe, or train on shots" if algorithm == "qaoa" else "qaoa"
+        warnings.warn(
+            f"{key} has no effect, since auto chose {algorithm.upper()} for all encodings. Leave "
+            f"it out, or choose the algorithm {other}.",
+            stacklevel=5,
+        )
+
+    @property
+    def _given(self) -> dict[str, Any]:
+        for key in self.options:
+            check_choice("option", key, sorted(set.union(*_OPTIONS.values())))
+        return {key: value for key, value in self.options.items() if value is not None}

@@ -1,0 +1,46 @@
+"""Intervals and tests over repeated runs.
+
+Seeds on one instance say nothing about other instances. The independent units are therefore the
+instances, each as its mean over the seeds; or the seeds, if there is one instance.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+RATES = ("p_feasible", "p_optimal")
+CONFIDENCE = 0.95
+
+
+def wilson(share: float, shots: int) -> list[float]:
+    return list(stats.binomtest(round(share * shots), shots).proportion_ci(CONFIDENCE, "wilson"))
+
+
+def shots_to_solution(chance: float | None, training: int) -> int | None:
+    """The training, and then enough shots to see an optimal tour with 99% certainty."""
+    if not chance:
+        return None
+    return training + math.ceil(math.log(0.01) / math.log1p(-min(chance, 0.999)))
+
+
+def unit_means(runs: Sequence[dict[str, Any]], values: Any) -> np.ndarray:
+    """`values` has an entry for each run."""
+    instances, which = np.unique([run["instance"] for run in runs], return_inverse=True)
+    values = np.asarray(values, float)
+    return values if len(instances) == 1 else np.bincount(which, values) / np.bincount(which)
+
+
+def interval(units: np.ndarray, comparisons: int = 1) -> list[float]:
+    """Student's, for the mean; by Bonferroni, for that many comparisons at once."""
+    quantile = stats.t.ppf(1 - (1 - CONFIDENCE) / 2 / comparisons, len(units) - 1)
+    reach = quantile * units.std(ddof=1) / math.sqrt(len(units))
+    return [float(units.mean() - reach), float(units.mean() + reach)]
+
+
+def is_above_zero(differences: np.ndarray, comparisons: int) -> bool:
+    """A paired test. Two equal differences show no spread, and prove nothing."""
+    enough = len(differences) > 2 or np.ptp(differences) > 0
+    return bool(enough and interval(differences, comparisons)[0] > 1e-12)
