@@ -13,6 +13,7 @@ from tsp_encodings.algorithms.result import Result
 from tsp_encodings.algorithms.scoring import Sample, Scorer
 from tsp_encodings.algorithms.seeds import Streams
 from tsp_encodings.circuits.gates import Gate, gates_record
+from tsp_encodings.circuits.routing.chip import OF_THE_DEVICE
 from tsp_encodings.encodings.catalogue import is_ours
 from tsp_encodings.own import full_name, recordable
 from tsp_encodings.problems import heuristics
@@ -33,6 +34,9 @@ def make_result(
         "two_opt": problem.tour_length(heuristics.two_opt(problem)),
     }
     settings = plan.record() | details.pop("settings", {})
+    layout = scorer.sampler.adapter.layout
+    if plan.coupling is None and layout:
+        settings["coupling"] = OF_THE_DEVICE
     valid = np.isfinite(final.lengths)
     lengths, groups = np.unique(final.lengths[valid], return_inverse=True)
     tally = np.bincount(groups, final.counts.counts[valid]).astype(int)
@@ -56,6 +60,7 @@ def make_result(
         settings=plain(settings | {"device_options": backend.public_options}),
         own=own_encoding | plan.settings.own(),
         gates=gates_record(gates),
+        qubits=list(layout.qubits) if layout else None,
         counts=final.counts.to_mapping(),
         final_lengths=plain({"length": lengths, "count": tally}),
         versions={"tsp-encodings": __version__}

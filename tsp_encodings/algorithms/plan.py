@@ -10,8 +10,10 @@ from tsp_encodings.algorithms.objectives import Objective
 from tsp_encodings.algorithms.result import Result
 from tsp_encodings.algorithms.scoring import Sample, Scorer
 from tsp_encodings.algorithms.settings import Settings
-from tsp_encodings.backends.sampler import Bill
+from tsp_encodings.backends.coupling import chip_for
+from tsp_encodings.backends.sampler import Bill, Sampler
 from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.estimate import Estimate
 
@@ -23,6 +25,7 @@ class Plan(ABC):
     settings: Settings
     device: Any
     seed: int
+    coupling: Any
     # Steps of a training without shots, which plans that differ only in their levels may share.
     refined: dict[Any, tuple[float, np.ndarray]]
 
@@ -64,6 +67,14 @@ class Plan(ABC):
     @abstractmethod
     def quickest_device(self) -> str:
         """The quickest simulator that samples this run exactly."""
+
+    @abstractmethod
+    def open(self, device: Any, rng: np.random.Generator) -> Sampler:
+        """A sampler on the device. From then on `gates` are made for its chip, if it has one."""
+
+    def chip(self, sampler: Sampler) -> Chip | None:
+        run = [self.encoding.name, self.encoding.problem.distances, self.record(), self.seed]
+        return chip_for(self.coupling, sampler, run)
 
     def sample(self, scorer: Scorer, params: np.ndarray, shots: int) -> Sample:
         """Shots of the circuit at these parameters."""

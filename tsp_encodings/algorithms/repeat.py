@@ -7,6 +7,7 @@ from tsp_encodings.algorithms.finishing import announced
 from tsp_encodings.algorithms.replay import encoding_of
 from tsp_encodings.algorithms.result import Result
 from tsp_encodings.backends.backend import Backend
+from tsp_encodings.circuits.routing.chip import OF_THE_DEVICE
 from tsp_encodings.errors import TSPError
 
 
@@ -32,6 +33,8 @@ def repeat(result: Result, **changes: Any) -> Result:
     seed = changes.pop("seed", result.seed)
     running = {key: changes.pop(key) for key in ("progress", "callback") if key in changes}
     options = ALGORITHMS[result.algorithm].settings.options_in(result.settings)
+    if options.get("coupling") == OF_THE_DEVICE:  # as it is by default, on any device
+        del options["coupling"]
     if "objective" in changes:
         options |= {"cvar_alpha": None, "eta": None}
     plan = make_plan(result.algorithm, encoding, options | changes, device, seed)

@@ -5,13 +5,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.gates import Gate, wire_count
+from tsp_encodings.circuits.routing.chip import Chip
+from tsp_encodings.circuits.routing.layout import Layout
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import ENCODINGS, encoding_class, make_encoding, takes_option
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.scale import without_far_roads
 
 if TYPE_CHECKING:
+    from tsp_encodings.algorithms.qaoa.mixer import Mixer
     from tsp_encodings.algorithms.result import Result
 
 
@@ -36,7 +39,6 @@ def encoding_of(result: "Result", own: Any = None) -> Encoding:
 
 def rebuilt_gates(result: "Result", ancillas: bool = False, own: Any = None) -> list[Gate]:
     """The trained circuit; with `ancillas`, in the paper's form of the cost layer."""
-    from tsp_encodings.algorithms.qaoa.mixers import make_mixer
     from tsp_encodings.circuits.ansatze import ANSATZE
 
     settings, params = result.settings, np.array(result.parameters)
@@ -54,10 +56,31 @@ def rebuilt_gates(result: "Result", ancillas: bool = False, own: Any = None) -> 
         return ANSATZE[settings["ansatz"]](result.n_qubits, settings["layers"]).gates(params)
     if result.own.keys() & {"mixer", "initial_state"}:
         raise TSPError("The result holds your mixer's circuit only as it ran. Drop --ancillas.")
-    encoding = encoding_of(result, own)
+    return _mixer_of(result, own).gates(params, ancillas)
+
+
+def rerouted(result: "Result", coupling: Any, own: Any = None) -> tuple[list[Gate], Layout]:
+    """The trained circuit for a coupling graph. Of a user's parts only the gates are known."""
+    from tsp_encodings.algorithms.qaoa.routing import RoutedQAOA
+
+    known = not result.own.keys() & {"mixer", "initial_state", *(() if own else ["encoding"])}
+    if result.algorithm == "qaoa" and known:
+        mixer, params = _mixer_of(result, own), np.array(result.parameters)
+        routed = RoutedQAOA.of(mixer, Chip.of(coupling, result.n_qubits + mixer.ancillas))
+        return routed.gates(params), routed.layout(params.shape[1])
+    gates = result.gate_list()
+    wires = wire_count(gates, result.n_qubits)
+    layout = Layout.best(Chip.of(coupling, wires), gates, wires)
+    return layout.fit(gates), layout
+
+
+def _mixer_of(result: "Result", own: Any) -> "Mixer":
+    from tsp_encodings.algorithms.qaoa.mixers import make_mixer
+
+    encoding, settings = encoding_of(result, own), result.settings
     problem = encoding.problem
     if settings["tighten"]:
         usual = problem if result.format_version < 2 else without_far_roads(problem)
         problem = encoding.rebuilt_with(usual, None).tightened_problem()
     circuit = encoding.rebuilt_with(problem, settings["circuit_penalty"])
-    return make_mixer(settings["mixer"], circuit).gates(params, ancillas)
+    return make_mixer(settings["mixer"], circuit)

@@ -11,7 +11,7 @@ from tsp_encodings.circuits.qasm import to_qasm
 from tsp_encodings.problems.problem import Problem, Tour, problem_from_record, problem_record
 from tsp_encodings.tables import Report, Reporting
 
-_SINCE_FORMAT_2 = ("stopped", "shots_to_best", "own", "gates")
+_SINCE_FORMAT_2 = ("stopped", "shots_to_best", "own", "gates", "qubits")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -35,6 +35,7 @@ class Result(storage.Saveable, Reporting):
         shots_to_best: how many shots it took until a tour of `length` first came.
         own: the module:name of each of your own objects that ran. None is ever imported.
         gates: the circuit of `counts`, as [name, wires] or [name, wires, angle].
+        qubits: with a coupling, the qubit of each wire. Wire i is the one that ends as bit i.
     """
 
     KIND = "result"
@@ -68,6 +69,7 @@ class Result(storage.Saveable, Reporting):
     shots_to_best: int | None = None
     own: dict[str, str] = field(default_factory=dict)
     gates: list[list[Any]] | None = None
+    qubits: list[int] | None = None
 
     @property
     def gap(self) -> float | None:
@@ -85,7 +87,7 @@ class Result(storage.Saveable, Reporting):
 
     def qasm(self) -> str:
         """The circuit that ran as OpenQASM 2, with bit i of the encoding measured into c[i]."""
-        return to_qasm(self.gate_list(), self.n_qubits)
+        return to_qasm(self.gate_list(), self.n_qubits, self.qubits)
 
     def gate_list(self) -> list[Gate]:
         """Format 1 did not hold the gates, which are then built again from the settings."""

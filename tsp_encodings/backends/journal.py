@@ -21,6 +21,7 @@ class Job(NamedTuple):
     circuits: Sequence[list[Gate]]
     shots: int
     seed: int
+    qubits: tuple[int, ...]  # if we chose them
 
 
 class Journal:
@@ -33,12 +34,12 @@ class Journal:
     def name(self, job: Job) -> str:
         """The name under which this job was kept, or else a new one."""
         shapes = [[gate[:2] for gate in gates] for gates in job.circuits]
-        key = storage.digest([self._device, self._encoding.name, shapes, job.shots, job.seed])
+        key = storage.digest([self._device, self._encoding.name, shapes, *job[1:]])
         angles = [g.angle for gates in job.circuits for g in gates if g.angle is not None]
         numbers = [*angles, *np.log1p(np.ravel(self._encoding.penalty))]
         for name in self._shelf.names(key, numbers):
             return name
-        for name in self._format_1_names(job) if self._older else ():
+        for name in self._format_1_names(job) if self._older and not job.qubits else ():
             if name in self._older:
                 return name
         return self._shelf.new_name(key, numbers)
@@ -61,6 +62,10 @@ class Journal:
     def keep_training(self, facts: Any, outcome: Any) -> None:
         name = identity.name_of(facts)
         storage.write_record(self.folder / "training", name, "training", storage.plain(outcome))
+
+    @property
+    def holds_format_1(self) -> bool:
+        return bool(self._older)
 
     @cached_property
     def _older(self) -> set[str]:

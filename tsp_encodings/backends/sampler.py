@@ -81,7 +81,7 @@ class Sampler:
     ) -> None:
         self.backend = Backend.of(device)
         self.adapter = adapter = adapter_for(self.backend, encoding.n_qubits, ancillas)
-        self.shots_used = 0
+        self.shots_used, self.n_wires = 0, encoding.n_qubits + ancillas
         self._rng, self._replayed = rng, False
         adapter.check_installed()
         if adapter.cloud and not self.backend.yes:
@@ -100,7 +100,7 @@ class Sampler:
 
     def sample(self, circuits: Sequence[list[Gate]], shots: int) -> list[Counts]:
         """Send the circuits as one batch, or in as few jobs as the device allows."""
-        circuits = [[_with_float_angle(gate) for gate in gates] for gates in circuits]
+        circuits = [self.fitted([_with_float_angle(gate) for gate in gates]) for gates in circuits]
         pieces = -(-shots // self._max_shots)
         sizes = [shots // pieces + (i < shots % pieces) for i in range(pieces)]
         found, width = [], self.adapter.circuits_per_job
@@ -108,6 +108,10 @@ class Sampler:
             jobs = [self._job(circuits[start : start + width], size) for size in sizes]
             found += [reduce(add, parts) for parts in zip(*jobs, strict=True)]
         return found
+
+    def fitted(self, gates: list[Gate]) -> list[Gate]:
+        """The circuit as it is sent: with swaps, if the adapter's layout needs them."""
+        return self.adapter.layout.fit(gates) if self.adapter.layout else gates
 
     def draw(self, state: State, angles: np.ndarray, shots: int) -> Counts:
         """Shots from a simulated state, for a circuit too wide for any local device."""
@@ -127,12 +131,17 @@ class Sampler:
             cause = self.backend.redact(" ".join(self.adapter.explain(error).split()))
             raise RunFailedError(f"{self.backend} {what}: {cause.rstrip('.')}. {mend}") from None
 
+    @property
+    def _qubits(self) -> tuple[int, ...]:
+        layout = self.adapter.layout
+        return layout.qubits if layout and layout.physical else ()
+
     def _job(self, circuits: Sequence[list[Gate]], shots: int) -> list[Counts]:
         # Neighbouring seeds give Aer nearly the same shots, so each job draws its own afresh.
         seed = int(self._rng.integers(1, 2**31))
         key, results = "", None
         if self.journal:
-            key = self.journal.name(Job(circuits, shots, seed))
+            key = self.journal.name(Job(circuits, shots, seed, self._qubits))
             if results := self.journal.read(key):
                 self._announce_replay(self.journal.folder)
         results = results or [None] * len(circuits)

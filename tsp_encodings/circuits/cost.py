@@ -46,10 +46,10 @@ class _Blocks:
     shared: dict[Pair, dict[Wires, float]]
 
     @classmethod
-    def of(cls, encoding: Encoding) -> "_Blocks":
-        blocks = cls(encoding.wire_bunches(), defaultdict(dict), defaultdict(dict))
+    def of(cls, bunches: dict[Place, Wires], terms: dict[Wires, float]) -> "_Blocks":
+        blocks = cls(bunches, defaultdict(dict), defaultdict(dict))
         home = {wire: place for place, wires in blocks.wires.items() for wire in wires}
-        for term, coefficient in encoding.ising_terms().terms.items():
+        for term, coefficient in terms.items():
             if term:
                 a, b = home[term[0]], home[term[-1]]
                 (blocks.own[a] if a == b else blocks.shared[a, b])[term] = coefficient
@@ -57,8 +57,13 @@ class _Blocks:
 
 
 def _unit_layer(encoding: Encoding, ancillas: bool) -> tuple[Gate, ...]:
-    blocks = _Blocks.of(encoding)
+    blocks = _Blocks.of(encoding.wire_bunches(), encoding.ising_terms().terms)
     return tuple(_paper_layer(blocks, encoding.n_qubits) if ancillas else _shallow_layer(blocks))
+
+
+def plain_layer(bunches: dict[Place, Wires], terms: dict[Wires, float]) -> list[Gate]:
+    """The default construction, for any terms that each lie within two of the bunches."""
+    return _shallow_layer(_Blocks.of(bunches, terms))
 
 
 def _masks(terms: dict[Wires, float], wires: Wires) -> dict[int, float]:

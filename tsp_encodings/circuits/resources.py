@@ -2,9 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from tsp_encodings.circuits.cost import cost_gates
 from tsp_encodings.circuits.gates import depth, two_qubit_count, wire_count
+from tsp_encodings.circuits.routing.chip import NONE, Edges, checked_coupling
+from tsp_encodings.circuits.routing.layer import routed_cost
 from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.errors import TSPError, check_real
 
@@ -17,7 +20,7 @@ class Resources:
 
     Attributes:
         terms: of the Hamiltonian, with the offset.
-        cnots, depth: of one cost layer in CNOT and RZ, on all-to-all wires.
+        cnots, depth: of one cost layer in CNOT and RZ, on the `coupling` or all-to-all wires.
         volume: depth times wires, ancillas included.
         energy_range: highest minus lowest energy; an upper bound unless `range_is_exact`.
         shots: by Hoeffding, range² ln(2/δ) / (2 error²) with δ = 1 − confidence. The paper
@@ -40,6 +43,7 @@ class Resources:
     confidence: float
     shots: int
     paper: dict[str, int]
+    coupling: str | Edges | None = None
 
 
 def resources(
@@ -48,6 +52,7 @@ def resources(
     error: float | None = None,
     confidence: float = 0.95,
     ancillas: bool = False,
+    coupling: Any = None,
 ) -> Resources:
     """Count an encoding's qubits, gates and shots.
 
@@ -55,8 +60,15 @@ def resources(
         error: how near the mean energy must be estimated; a tenth of the longest road by default.
         confidence: the probability of being that near.
         ancillas: count the paper's construction instead of ours.
+        coupling: count a layer made for this graph, as `qaoa` takes it.
     """
     check_encoding(encoding)
+    if (coupling := checked_coupling(coupling)) == NONE:
+        coupling = None
+    if coupling and ancillas:
+        raise TSPError(
+            "The paper's construction is for all-to-all wires. Drop ancillas or coupling."
+        )
     default_error = encoding.problem.longest_road / 10 or 0.1
     error = check_real("error", default_error if error is None else error, above=True)
     if check_real("confidence", confidence, 0, 1, above=True) == 1:
@@ -65,7 +77,12 @@ def resources(
     wires, exact = encoding.n_qubits, False
     low, high = encoding.energy_bounds()
     if encoding.has_hamiltonian():
-        ising, gates = encoding.ising_terms(), cost_gates(encoding, 1.0, ancillas)
+        ising = encoding.ising_terms()
+        gates = (
+            routed_cost(encoding, 1.0, coupling)[0]
+            if coupling
+            else cost_gates(encoding, 1.0, ancillas)
+        )
         wires = wire_count(gates, wires)
         terms, cnots, layers = len(ising.terms), two_qubit_count(gates), depth(gates)
         volume = layers * wires
@@ -90,5 +107,6 @@ def resources(
         error=error,
         confidence=confidence,
         shots=math.ceil(((high - low) / error) ** 2 * math.log(2 / (1 - confidence)) / 2),
+        coupling=coupling,
         paper=paper | ({"volume": paper["n_qubits"] * paper["depth"]} if "depth" in paper else {}),
     )

@@ -1,13 +1,15 @@
 """The command that writes circuits and Hamiltonians."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from typer import Argument, Option
 
 import tsp_encodings as te
 from tsp_encodings import storage
+from tsp_encodings.circuits.qasm import to_qasm
+from tsp_encodings.circuits.routing.chip import NONE, checked_coupling
 from tsp_encodings.cli import options as o
 from tsp_encodings.cli.printing import remark
 from tsp_encodings.errors import TSPError
@@ -27,6 +29,7 @@ def export(
     ] = None,
     penalty: o.Penalty = None,
     fix_first: o.FixFirst = True,
+    coupling: o.Coupling = None,
     bits: o.Bits = None,
     alpha: o.Alpha = None,
     wrap: o.Wrap = None,
@@ -42,25 +45,23 @@ def export(
     A saved result gives its circuit; a problem gives its Hamiltonian, or with --gamma its cost
     layer.
     """
-    from tsp_encodings.algorithms.replay import encoding_of, rebuilt_gates
-    from tsp_encodings.circuits.cost import cost_gates
-    from tsp_encodings.circuits.qasm import to_qasm
-
     path, suffix = Path(source), out.suffix.lower() if out else ""
     path = path / "result.json" if path.is_dir() else path
     if out and out.resolve() == path.resolve():
         raise TSPError(f"--out would replace the input {path}. Give another name.")
     hamiltonian |= as_json or suffix == ".json"
-    if storage.is_document(path):
-        result = te.Result.load(path)
+    graph = None if coupling == NONE else checked_coupling(coupling)
+    if graph and ancillas:
+        raise TSPError("The paper's construction is for all-to-all wires. Drop one of the two.")
+    is_result = storage.is_document(path)
+    as_terms = hamiltonian or not (is_result or gamma is not None)
+    if as_terms and (ancillas or graph or suffix == ".qasm"):
+        raise TSPError("A circuit needs angles. Give a saved result, or --gamma for a cost layer.")
+    if is_result:
         own = encoding if ":" in (encoding or "") else None
         if o.given(p=penalty, b=bits, a=alpha, w=wrap, g=gamma) or not fix_first or own != encoding:
             raise TSPError("A saved result has its own encoding and angles. Drop those options.")
-        n_qubits = result.n_qubits
-        if hamiltonian:
-            encoded, gates = encoding_of(result, own), None
-        else:
-            gates = rebuilt_gates(result, ancillas, own) if ancillas or own else result.gate_list()
+        text = _of_result(te.Result.load(path), own, as_terms, ancillas, graph)
     else:
         problem = o.read_problem(source, True, format, metric, decimal, charset)
         encoded = o.build_encoding(
@@ -68,16 +69,36 @@ def export(
         )
         if gamma is not None and (hamiltonian or not np.isfinite(gamma)):
             raise TSPError("--gamma writes a circuit. Give a finite one, and ask for no JSON.")
-        n_qubits = encoded.n_qubits
-        gates = None if gamma is None else cost_gates(encoded, gamma, ancillas)
-    if gates is None and (ancillas or suffix == ".qasm"):
-        raise TSPError("A circuit needs angles. Give a saved result, or --gamma for a cost layer.")
-    text = _terms(encoded) if gates is None else to_qasm(gates, n_qubits)
+        text = _terms(encoded) if gamma is None else _cost_layer(encoded, gamma, ancillas, graph)
     if out:
         storage.write_atomic(out, text)
         remark(f"Saved {out}")
     else:
         print(text, end="")
+
+
+def _of_result(
+    result: "te.Result", own: str | None, as_terms: bool, ancillas: bool, graph: Any
+) -> str:
+    from tsp_encodings.algorithms.replay import encoding_of, rebuilt_gates, rerouted
+
+    if as_terms:
+        return _terms(encoding_of(result, own))
+    if graph:
+        gates, layout = rerouted(result, graph, own)
+        return to_qasm(gates, result.n_qubits, layout.qubits)
+    return to_qasm(rebuilt_gates(result, True, own), result.n_qubits) if ancillas else result.qasm()
+
+
+def _cost_layer(encoding: "te.Encoding", gamma: float, ancillas: bool, graph: Any) -> str:
+    from tsp_encodings.circuits.cost import cost_gates
+    from tsp_encodings.circuits.routing.layer import routed_cost
+
+    if not graph:
+        return to_qasm(cost_gates(encoding, gamma, ancillas), encoding.n_qubits)
+    gates, layout = routed_cost(encoding, gamma, graph)
+    starts = f"// Bits 0, 1, ... start on the qubits {', '.join(map(str, layout.starts))}.\n"
+    return to_qasm(gates, encoding.n_qubits, layout.qubits) + starts
 
 
 def _terms(encoding: "te.Encoding") -> str:

@@ -44,6 +44,7 @@ def feasibility(
     eta: o.Eta = None,
     penalty: o.Penalty = None,
     fix_first: o.FixFirst = True,
+    coupling: o.Coupling = None,
     bits: o.Bits = None,
     alpha: o.Alpha = None,
     wrap: o.Wrap = None,

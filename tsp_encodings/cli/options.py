@@ -54,6 +54,10 @@ Optimizer = Annotated[
     str | None, Option(help="For VQE: natural, spsa, adam, cobyla or module:object.")
 ]
 
+Coupling = Annotated[
+    str | None,
+    Option(help="Make circuits for line, grid, heavy-hex, all, or edges such as 0-1,1-2."),
+]
 SweptDevices = Annotated[list[str] | None, Option(help="Repeat it to sweep. [an exact simulator]")]
 SweptOptions = Annotated[
     list[str] | None, Option(help="KEY=VALUE for the --device before it; KEY=A,B,C sweeps.")
@@ -97,7 +101,7 @@ def build_encoding(
 
 def algorithm_options(flags: dict[str, Any]) -> dict[str, Any]:
     """Those of a command's flags that shape the training, as `Settings.from_options` takes them."""
-    options = given(**{key: flags.get(key) for key in _TRAINING})
+    options = given(**{key: flags.get(key) for key in (*_TRAINING, "coupling")})
     if shares := numbers("--cvar-alpha", options.get("cvar_alpha")):
         options["cvar_alpha"] = shares[0] if len(shares) == 1 else shares
     if "circuit_penalty" in options:

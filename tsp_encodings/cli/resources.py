@@ -8,6 +8,7 @@ from typer import Argument, Option
 
 import tsp_encodings as te
 from tsp_encodings import storage
+from tsp_encodings.circuits.routing.chip import wires_of
 from tsp_encodings.cli import lists
 from tsp_encodings.cli import options as o
 from tsp_encodings.cli.printing import say, say_json, table
@@ -31,6 +32,7 @@ def resources(
     confidence: Annotated[float, Option(help="Of staying within the error.")] = 0.95,
     ancillas: o.Ancillas = False,
     fix_first: o.FixFirst = True,
+    coupling: o.Coupling = None,
     bits: o.Bits = None,
     alpha: o.Alpha = None,
     wrap: o.Wrap = None,
@@ -61,7 +63,11 @@ def resources(
     )
     counted = (choice.build(problem) for problem in problems for choice in choices)
     rows = [
-        asdict(te.resources(encoding, error=error, confidence=confidence, ancillas=ancillas))
+        asdict(
+            te.resources(
+                encoding, error=error, confidence=confidence, ancillas=ancillas, coupling=coupling
+            )
+        )
         for encoding in counted
     ]
     document = storage.stamp("resources", {"fix_first": fix_first, "rows": rows})
@@ -102,6 +108,6 @@ def _print_resources(rows: list[dict[str, Any]], confidence: float) -> None:
 
     headings = "encoding,cities,qubits,terms,CNOTs,depth,volume,energy range,error,shots"
     table(headings.split(","), map(cells, rows))
-    say("\nOne cost layer in CNOT and RZ, on all-to-all wires.")
+    say(f"\nOne cost layer in CNOT and RZ, on {wires_of(rows[0])}.")
     say("In brackets: the paper's formulas, which fix no city and include ancillas.")
     say(f"Shots: by Hoeffding, for a mean within the error at {100 * confidence:g}% confidence.")

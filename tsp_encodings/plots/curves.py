@@ -84,7 +84,12 @@ def feasibility(
     ax.xaxis.set_major_formatter(EngFormatter(sep=""))
     top = min(1.03, 1.3 * ax.dataLim.y1) if ax.dataLim.y1 > 0 else 1.03
     ax.set(ylabel=RATES[rate], ylim=(-0.02 * top, top))
-    ax.legend(fontsize=8)
+    if any(curve.peak for curve in drawn):  # these curves leave no corner free
+        ax.set_yticks([tick for tick in ax.get_yticks() if 0 <= tick <= top])
+        ax.set_ylim(-0.02 * top, 1.35 * top)
+        ax.legend(fontsize=7, ncols=2, loc="upper center", frameon=False)
+    else:
+        ax.legend(fontsize=8)
     return ax
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from tsp_encodings.algorithms.result import Result
+from tsp_encodings.circuits.routing.chip import wires_of
 from tsp_encodings.errors import TSPError
 from tsp_encodings.plots.comparison_figure import comparison_figure
 from tsp_encodings.plots.curves import curves_figure
@@ -41,7 +42,8 @@ def draw(document: dict[str, Any], x_axis: str = "levels") -> Figure:
     if kind == "run":
         return draw(document["outcome"])
     if kind == "resources":
-        sheet, axes = panels(1, 1, "Qubits against depth, in CNOT and RZ on all-to-all wires")
+        wires = wires_of(document["rows"][0])
+        sheet, axes = panels(1, 1, f"Qubits against depth, in CNOT and RZ on {wires}")
         tradeoff(document["rows"], axes[0, 0])
         return sheet
     raise TSPError("This file has no figure. Give a saved result, comparison, curves or study.")

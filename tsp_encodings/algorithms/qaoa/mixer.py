@@ -9,6 +9,7 @@ from tsp_encodings.backends.state import State
 from tsp_encodings.circuits.cost import cost_gates
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.encodings.ising import Ising
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +44,10 @@ class Mixer(ABC):
     @property
     def ancillas(self) -> int:
         return 0
+
+    def cost_terms(self) -> Ising:
+        """What the cost layer must apply, on the states that this mixer reaches."""
+        return self.encoding.ising_terms()
 
     def settings(self) -> dict[str, Any]:
         """What a result records of it."""

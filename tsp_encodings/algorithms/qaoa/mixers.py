@@ -15,6 +15,8 @@ from tsp_encodings.backends.statevector import engine
 from tsp_encodings.circuits import mixing
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.encodings.ising import Ising
+from tsp_encodings.encodings.restriction import on_valid_registers
 from tsp_encodings.errors import TooLargeError, UnfitError, check_choice
 from tsp_encodings.own import distinct_name
 
@@ -64,6 +66,10 @@ class RegisterMixer(Mixer):
 
     def prepare(self) -> list[Gate]:
         return mixing.on_each_register(mixing.even_superposition(self.codes), self.codes)
+
+    def cost_terms(self) -> Ising:
+        bunches = self.encoding.wire_bunches().values()
+        return on_valid_registers(self.encoding.ising_terms(), self.codes, bunches)
 
     @property
     def seconds_a_level(self) -> float:

@@ -27,6 +27,8 @@ from tsp_encodings.circuits.gates import Gate, operations
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.problems.scale import without_far_roads
 
+Circuit = Callable[[np.ndarray], list[Gate]]
+
 TRAINING_SHOTS = 500  # of each circuit, when training from shots
 
 
@@ -123,7 +125,12 @@ class QAOAModel:
         return strategies.quasi_newton(gradient, self.unit, on_step)
 
     def from_shots(
-        self, on_step: OnStep, scorer: Scorer, rng: np.random.Generator, steps: int
+        self,
+        on_step: OnStep,
+        circuit: Circuit,
+        scorer: Scorer,
+        rng: np.random.Generator,
+        steps: int,
     ) -> Refine:
         """SPSA, with `steps` steps for each start."""
         scale = np.array([[1 / self.unit], [1]])
@@ -131,7 +138,7 @@ class QAOAModel:
         def refine(start: np.ndarray) -> tuple[float, np.ndarray]:
             training = Training(
                 scorer,
-                _Normalised(self.mixer, scale),
+                _Normalised(circuit, scale),
                 self.objective_for(start),
                 rng,
                 TRAINING_SHOTS,
@@ -169,8 +176,8 @@ class QAOAModel:
 class _Normalised(Ansatz):
     """The QAOA circuit as an ansatz whose γ and β are of like size."""
 
-    mixer: Mixer
+    circuit: Circuit
     scale: np.ndarray
 
     def gates(self, params: np.ndarray) -> list[Gate]:
-        return self.mixer.gates(params * self.scale)
+        return self.circuit(params * self.scale)

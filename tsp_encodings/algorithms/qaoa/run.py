@@ -14,12 +14,14 @@ from tsp_encodings.algorithms.objectives import Objective
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.qaoa import strategies
 from tsp_encodings.algorithms.qaoa.model import TRAINING_SHOTS, QAOAModel
+from tsp_encodings.algorithms.qaoa.routing import RoutedQAOA
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
 from tsp_encodings.algorithms.result import Result
 from tsp_encodings.algorithms.scoring import Sample, Scorer
 from tsp_encodings.algorithms.seeds import Streams
 from tsp_encodings.algorithms.settings import checked_params
 from tsp_encodings.backends.adapters.builtin import SIMULATOR, SUBSPACE
+from tsp_encodings.backends.coupling import use_if_better
 from tsp_encodings.backends.journal import Journal
 from tsp_encodings.backends.sampler import Bill, Sampler, sampling_time
 from tsp_encodings.circuits.gates import Gate
@@ -49,6 +51,7 @@ def qaoa(
     circuit_penalty: Any = None,
     train: str = QAOASettings.train,
     budget: int | None = None,
+    coupling: Any = None,
     callback: Callable[[Step], object] | None = None,
     progress: bool = False,
 ) -> Result:
@@ -75,6 +78,8 @@ def qaoa(
             `tighten` chooses.
         train: on the fast "simulator", or on the device by "adjoint" or from "shots".
         budget: with train="shots", all shots of the run; as many as `vqe` has by default.
+        coupling: make the circuit for "line", "grid", "heavy-hex", "all" or a list of edges. By
+            default for the device's own graph, if it tells one; "none" leaves routing to it.
         callback: as for `vqe`, after each step of the optimiser.
         progress: show a bar on standard error.
     """
@@ -93,16 +98,19 @@ def qaoa(
         circuit_penalty=circuit_penalty,
         train=train,
         budget=budget,
+        coupling=coupling,
     )
     return announced(QAOAPlan(encoding, settings, device, seed).run(progress, callback))
 
 
 class QAOAPlan(Plan):
     settings: QAOASettings
+    _routed: RoutedQAOA | None
 
     def __init__(self, encoding: Encoding, settings: QAOASettings, device: Any, seed: int) -> None:
         check_encoding(encoding)
         self.encoding, self.settings, self.seed = encoding, settings, seed
+        self.coupling, self._routed = settings.coupling, None
         name = check_choice("strategy", settings.strategy, strategies.STRATEGIES)
         self.strategy = strategies.STRATEGIES[name]
         self.model = QAOAModel.of(encoding, settings)
@@ -131,10 +139,29 @@ class QAOAPlan(Plan):
             "tighten": model.tightened,
             "circuit_penalty": model.mixer.encoding.penalty,
             **{key: getattr(settings, key) for key in ("train", "budget", "shots", "params")},
+            "coupling": self.coupling,
         }
 
     def gates(self, params: np.ndarray) -> list[Gate]:
-        return self.model.mixer.gates(params)
+        return (self._routed or self.model.mixer).gates(params)
+
+    def open(self, device: Any, rng: np.random.Generator) -> Sampler:
+        mixer, angles = self.model.mixer, self.some_parameters()
+        sampler = Sampler(device, self.encoding, rng, mixer.ancillas)
+        chip = self.chip(sampler)
+        self._routed = routed = RoutedQAOA.of(mixer, chip) if chip else None
+        if routed is None:
+            sampler.adapter.place(None)
+        elif not use_if_better(
+            sampler, routed.layout(self.settings.levels), routed.gates(angles), mixer.gates(angles)
+        ):
+            self._routed = None
+        return sampler
+
+    def lay_out(self, sampler: Sampler, levels: int) -> None:
+        """Where the bits end depends on the number of levels."""
+        if self._routed:
+            sampler.adapter.place(self._routed.layout(levels))
 
     def some_parameters(self) -> np.ndarray:
         return np.full((2, self.settings.levels), 0.37)
@@ -171,6 +198,7 @@ class QAOAPlan(Plan):
         return {"simulator": SIMULATOR, "shots": "tsp.noisy"}.get(self.settings.train, self.device)
 
     def sample(self, scorer: Scorer, params: np.ndarray, shots: int) -> Sample:
+        self.lay_out(scorer.sampler, params.shape[1])
         if scorer.sampler.adapter.draws:
             return scorer.score(scorer.sampler.draw(self.model.state, params, shots))
         self.model.release()
@@ -183,7 +211,7 @@ class QAOAPlan(Plan):
         if progress:
             self.estimate().announce()
         model, streams, shots = self.model, Streams.from_seed(self.seed), self.settings.shots
-        sampler = Sampler(self.device, self.encoding, streams.device, model.mixer.ancillas)
+        sampler = self.open(self.device, streams.device)
         scorer, judge = Scorer(self.encoding, sampler), Judge.of(self.encoding)
         path: list[np.ndarray] = []
         interrupted = stopped = False
@@ -227,19 +255,27 @@ class QAOAPlan(Plan):
         self, scorer: Scorer, rng: np.random.Generator, on_step: strategies.OnStep
     ) -> Iterator[np.ndarray]:
         model, settings = self.model, self.settings
+        refine: strategies.Refine
         if settings.train == "shots":
-            refine = model.from_shots(on_step, scorer, rng, self._steps)
+            from_shots = model.from_shots(on_step, self.gates, scorer, rng, self._steps)
+
+            def laid_out(start: np.ndarray) -> tuple[float, np.ndarray]:
+                self.lay_out(scorer.sampler, start.shape[1])
+                return from_shots(start)
+
+            refine = laid_out
         elif settings.train == "adjoint":
             refine = model.by_adjoint(on_step, scorer.sampler.adapter.adjoint_device())
         else:
             train = model.on_simulator(on_step)
 
-            def refine(start: np.ndarray) -> tuple[float, np.ndarray]:
+            def once(start: np.ndarray) -> tuple[float, np.ndarray]:
                 key = start.tobytes(), str(model.objective_for(start).settings())
                 if key not in self.refined:
                     self.refined[key] = train(start)
                 return self.refined[key]
 
+            refine = once
         search = strategies.Search(settings.levels, model.unit, refine, rng, settings.params)
         return self.strategy(search)
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from tsp_encodings.algorithms.settings import BUDGET, Settings, checked_params
+from tsp_encodings.circuits.routing.chip import checked_coupling
 from tsp_encodings.errors import MAX_SHOTS, TSPError, check_bool, check_choice, check_int
 
 TRAINING = ("simulator", "adjoint", "shots")
@@ -27,9 +28,11 @@ class QAOASettings(Settings):
     circuit_penalty: Any = None
     train: str = "simulator"
     budget: int | None = None
+    coupling: Any = None
 
     def __post_init__(self) -> None:
         self._set(
+            coupling=checked_coupling(self.coupling),
             levels=check_int("levels", self.levels, 1, MAX_LEVELS),
             shots=check_int("shots", self.shots, 1, MAX_SHOTS),
             tighten=None if self.tighten is None else check_bool("tighten", self.tighten),

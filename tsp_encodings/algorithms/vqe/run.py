@@ -5,6 +5,7 @@ from collections.abc import Callable
 from copy import deepcopy
 from typing import Any
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from tsp_encodings.algorithms.callback import Step, Stopped, step_reporter
@@ -20,10 +21,12 @@ from tsp_encodings.algorithms.seeds import Streams
 from tsp_encodings.algorithms.vqe.schedule import Schedule
 from tsp_encodings.algorithms.vqe.settings import VQESettings
 from tsp_encodings.backends.chain.choice import default_device, quickest_device
+from tsp_encodings.backends.coupling import place_anyhow
 from tsp_encodings.backends.memory import check_fits
 from tsp_encodings.backends.sampler import Bill, Sampler, sampling_time
 from tsp_encodings.circuits.ansatze import make_ansatz
 from tsp_encodings.circuits.gates import Gate, wire_count
+from tsp_encodings.circuits.routing.layout import Layout
 from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.estimate import Estimate
 from tsp_encodings.progress import progress_bar
@@ -43,6 +46,7 @@ def vqe(
     objective: Any = None,
     optimizer: Any = None,
     shots: int | None = None,
+    coupling: Any = None,
     callback: Callable[[Step], object] | None = None,
     progress: bool = False,
 ) -> Result:
@@ -61,21 +65,24 @@ def vqe(
         optimizer: "natural" (the default where it applies), "spsa", "adam", "cobyla", or a
             PennyLane optimiser such as `qml.AdamOptimizer(0.2)`.
         shots: for each training circuit; by default a share of the budget.
+        coupling: as for `qaoa`. Our ansätze are laid along a path of good qubits.
         callback: called after each step with its `number`, `parameters`, `objective`,
             `shots_used`, and the best `tour` and `length`. Returning True ends the training.
         progress: show a bar on standard error.
     """
-    settings = VQESettings(budget, ansatz, layers, params, objective, optimizer, shots)
+    settings = VQESettings(budget, ansatz, layers, params, objective, optimizer, shots, coupling)
     return announced(VQEPlan(encoding, settings, device, seed).run(progress, callback))
 
 
 class VQEPlan(Plan):
     settings: VQESettings
+    _layout: Layout | None
 
     def __init__(self, encoding: Encoding, settings: VQESettings, device: Any, seed: int) -> None:
         check_encoding(encoding)
         check_fits(encoding, MAX_QUBITS, "VQE")
         self.encoding, self.settings, self.seed = encoding, settings, seed
+        self.coupling, self._layout = settings.coupling, None
         self._streams, given = Streams.from_seed(seed), settings.params
         self.ansatz = make_ansatz(settings.ansatz, encoding, settings.layers, given is not None)
         self.start = self.ansatz.initial(self._streams.training) if given is None else given.copy()
@@ -100,10 +107,18 @@ class VQEPlan(Plan):
             "budget": self.settings.budget,
             "shots": self.schedule.shots,
             "params": self.settings.params,
+            "coupling": self.coupling,
         }
 
     def gates(self, params: Any) -> list[Gate]:
-        return self.ansatz.gates(params)
+        gates = self.ansatz.gates(params)
+        return self._layout.fit(gates) if self._layout else gates
+
+    def open(self, device: Any, rng: np.random.Generator) -> Sampler:
+        sampler = Sampler(device, self.encoding, rng, self._wires - self.encoding.n_qubits)
+        place_anyhow(sampler, self.chip(sampler), self._first)
+        self._layout = sampler.adapter.layout
+        return sampler
 
     def some_parameters(self) -> Any:
         return self.start
@@ -129,7 +144,7 @@ class VQEPlan(Plan):
         if progress:
             self.estimate().announce()
         encoding, schedule, streams = self.encoding, self.schedule, deepcopy(self._streams)
-        sampler = Sampler(self.device, encoding, streams.device, self._wires - encoding.n_qubits)
+        sampler = self.open(self.device, streams.device)
         judge, interrupted, stopped = Judge.of(encoding), False, False
 
         # One BLAS thread: faster on matrices this small, and the same sums on every machine size.
@@ -164,7 +179,7 @@ class VQEPlan(Plan):
             judge,
             scorer,
             final,
-            self.ansatz.gates(trained),
+            self.gates(trained),
             initial=judge.sample_rates(before),
             noiseless=None,
             interrupted=interrupted,

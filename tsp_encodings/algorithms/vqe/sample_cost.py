@@ -9,6 +9,7 @@ from tsp_encodings.algorithms.optimizers.shift_rule import differentiable_cost
 from tsp_encodings.algorithms.scoring import Sample, Scorer
 from tsp_encodings.algorithms.seeds import Streams
 from tsp_encodings.algorithms.vqe.settings import VQESettings
+from tsp_encodings.backends.coupling import chip_for, place_anyhow
 from tsp_encodings.backends.sampler import Sampler
 from tsp_encodings.circuits.ansatze import make_ansatz
 from tsp_encodings.circuits.gates import Gate, wire_count
@@ -48,8 +49,12 @@ def sample_cost(
 
     def measure(circuits: list[list[Gate]]) -> list[Sample]:
         wires = wire_count(circuits[0] if circuits else [], encoding.n_qubits)
-        if wires > scorer.sampler.adapter.n_wires:  # ancillas show only once there are parameters
+        if wires > scorer.sampler.n_wires:  # ancillas show only once there are parameters
             scorer.sampler = Sampler(device, encoding, rng, wires - encoding.n_qubits)
+        if circuits and scorer.sampler.adapter.has_chip and not scorer.sampler.adapter.layout:
+            place_anyhow(
+                scorer.sampler, chip_for(None, scorer.sampler, [encoding.name, seed]), circuits[0]
+            )
         return scorer.measure(circuits, shots)
 
     sampled = differentiable_cost(circuit, statistic, measure)

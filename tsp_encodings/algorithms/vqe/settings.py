@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from tsp_encodings.algorithms.settings import BUDGET, Settings, checked_params
+from tsp_encodings.circuits.routing.chip import checked_coupling
 from tsp_encodings.errors import MAX_SHOTS, check_int
 
 
@@ -21,9 +22,11 @@ class VQESettings(Settings):
     objective: Any = None
     optimizer: Any = None
     shots: int | None = None
+    coupling: Any = None
 
     def __post_init__(self) -> None:
         self._set(
+            coupling=checked_coupling(self.coupling),
             budget=check_int("budget", self.budget, 1, MAX_SHOTS),
             layers=None if self.layers is None else check_int("layers", self.layers, 1),
             shots=None if self.shots is None else check_int("shots", self.shots, 1),

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pennylane as qml
@@ -13,9 +13,11 @@ from tsp_encodings.backends.counts import Counts
 from tsp_encodings.backends.depolarizing import Depolarizing
 from tsp_encodings.backends.memory import qubits_in_memory
 from tsp_encodings.backends.noisy import sampling
-from tsp_encodings.backends.noisy.model import RATES, NoiseModel
+from tsp_encodings.backends.noisy.model import RATES, NoiseModel, noise_model
 from tsp_encodings.backends.noisy.program import Program
 from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.routing.chip import Chip
+from tsp_encodings.circuits.routing.layout import Layout
 from tsp_encodings.errors import TooLargeError, TSPError, check_choice
 
 SUBSPACE = "tsp.subspace"
@@ -33,7 +35,7 @@ class RowsAdapter(Adapter):
 
     def measurement(self) -> Any:
         """Here, rows of samples are over ten times as fast as counts."""
-        return qml.sample(wires=range(self.n_qubits))
+        return qml.sample(wires=sorted(self._read))
 
     def read(self, result: Any) -> Counts | None:
         return Counts.from_rows(result) if len(result) else None
@@ -65,7 +67,7 @@ class ChainAdapter(RowsAdapter):
         return len(gates) * (4e-5 + 2e-8 * shots)
 
     def measurement(self) -> Any:
-        return qml.sample(wires=range(self.n_qubits), dtype=np.uint8)
+        return qml.sample(wires=sorted(self._read), dtype=np.uint8)
 
 
 class DrawingAdapter(Adapter):
@@ -81,13 +83,15 @@ class DrawingAdapter(Adapter):
 
 
 class NoiseAdapter(RowsAdapter):
-    """A simulator whose options are those of `NoiseModel`."""
+    """A simulator whose options are those of `noise_model`."""
+
+    known: ClassVar[tuple[str, ...]] = RATES
 
     def __init__(self, backend: Backend, n_qubits: int, ancillas: int = 0) -> None:
         super().__init__(backend, n_qubits, ancillas)
         for key in self.options:
-            check_choice(f"option of {self.name}", key, RATES)
-        self.noise = getattr(self._device, "noise", None) or NoiseModel(**self.options)
+            check_choice(f"option of {self.name}", key, self.known)
+        self.noise = getattr(self._device, "noise", None) or noise_model(**self.options)
 
 
 class MixedAdapter(NoiseAdapter):
@@ -109,7 +113,7 @@ class MixedAdapter(NoiseAdapter):
         for gate, op in zip(gates, super().operations(gates), strict=True):
             error = self.noise.gate_error(gate.name, gate.wires)
             noisy += [op, Depolarizing(error, op.wires)] if error else [op]
-        return noisy + [qml.BitFlip(readout, wire) for wire in range(self.n_qubits) if readout]
+        return noisy + [qml.BitFlip(readout, wire) for wire in self._read if readout]
 
 
 class NoisyAdapter(NoiseAdapter):
@@ -118,6 +122,20 @@ class NoisyAdapter(NoiseAdapter):
     @property
     def exact(self) -> bool:  # type: ignore[override]
         return self.noise == NoiseModel()
+
+    known = (*RATES, "calibration")
+
+    @property
+    def has_chip(self) -> bool:
+        return self.noise.chip is not None
+
+    def chip(self) -> Chip | None:
+        return self.noise.chip
+
+    def place(self, layout: Layout | None) -> None:
+        if self.has_chip and not (layout and layout.physical):
+            raise TSPError("A calibration has its own coupling graph. Leave coupling out.")
+        self.layout, self.noise = layout, self.noise.on(layout.qubits if layout else ())
 
     def check_installed(self) -> None:
         pass
@@ -128,7 +146,7 @@ class NoisyAdapter(NoiseAdapter):
         return 0.0
 
     def run(self, circuits: Sequence[list[Gate]], shots: int, seed: int) -> list[Counts | None]:
-        if self._device is not None:
+        if self._device is not None and self.layout is None:
             return super().run(circuits, shots, seed)
         rng = np.random.default_rng(seed)
         rows = (sampling.sample(self._program(gates), self.noise, shots, rng) for gates in circuits)

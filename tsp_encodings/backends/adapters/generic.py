@@ -12,6 +12,9 @@ import pennylane as qml
 from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.counts import Counts
 from tsp_encodings.circuits.gates import Gate, operations
+from tsp_encodings.circuits.routing.chip import Chip
+from tsp_encodings.circuits.routing.layout import Layout
+from tsp_encodings.circuits.routing.swaps import renumbered
 from tsp_encodings.errors import TSPError, check_choice, check_int
 
 
@@ -27,6 +30,9 @@ class Adapter:
     def __init__(self, backend: Backend, n_qubits: int, ancillas: int = 0) -> None:
         self.backend, self.name = backend, backend.name
         self.n_qubits, self.n_wires = n_qubits, n_qubits + ancillas  # measured, and in all
+        self.layout: Layout | None = None
+        self._read = list(range(n_qubits))  # the device's wire of each bit
+        self._wires: Sequence[int] | None = None  # of each of the circuit's, if they differ
         self.options = dict(backend.options)
         for key in self.options.keys() & {"wires", "shots", "seed"}:
             raise TSPError(f"The run itself sets the {key} of its device. Drop that option.")
@@ -56,6 +62,26 @@ class Adapter:
     def capacity(self) -> tuple[float, str]:
         """The most qubits that fit, and what sets that limit."""
         return math.inf, self.name
+
+    @property
+    def has_chip(self) -> bool:
+        """Whether the device may tell its coupling graph. Known without opening."""
+        return False
+
+    def chip(self) -> Chip | None:
+        return None
+
+    def place(self, layout: Layout | None) -> None:
+        """Put the wires of all further circuits on these qubits."""
+        self.layout, named = layout, isinstance(self.backend.device, str)
+        if layout is None or (self.builtin and named):  # which has the same gates everywhere
+            return
+        self._wires, needed = layout.qubits, 1 + max(layout.qubits)
+        if named and self.cloud and needed > self.n_wires:
+            self.n_wires, self._device = needed, None
+        if needed > (self.n_wires if named else len(self.device.wires or range(needed))):
+            self._wires = [sorted(layout.qubits).index(qubit) for qubit in layout.qubits]
+        self._read = list(self._wires[: self.n_qubits])
 
     def seconds(self, gates: list[Gate], shots: int) -> float:
         """Roughly how long one circuit takes on this machine; 0 if that is unknown."""
@@ -99,9 +125,16 @@ class Adapter:
             device = self.device
             with self.prepared(seed):
                 results = qml.execute(tapes, device, diff_method=None)
-        return [self.read(result) for result in results]
+        return [self.in_order(self.read(result)) for result in results]
+
+    def in_order(self, counts: Counts | None) -> Counts | None:
+        """We measure in the device's order, since some plugins ignore any other."""
+        if counts is None or self._read == sorted(self._read):
+            return counts
+        return Counts.from_rows(counts.bits[:, np.argsort(np.argsort(self._read))], counts.counts)
 
     def tape(self, gates: list[Gate], shots: int) -> Any:
+        gates = renumbered(gates, self._wires) if self._wires else gates
         return qml.tape.QuantumScript(self.operations(gates), [self.measurement()], shots=shots)
 
     def operations(self, gates: list[Gate]) -> list[Any]:
@@ -109,7 +142,7 @@ class Adapter:
 
     def measurement(self) -> Any:
         """Counts are the one measurement of bitstrings that every plugin supports."""
-        return qml.counts(wires=range(self.n_qubits))
+        return qml.counts(wires=sorted(self._read))
 
     def read(self, result: Any) -> Counts | None:
         if isinstance(result, tuple | list) and len(result) == 1:

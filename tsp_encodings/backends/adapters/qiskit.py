@@ -2,7 +2,6 @@
 
 import inspect
 import logging
-import re
 import sys
 import warnings
 from collections.abc import Iterator
@@ -12,8 +11,11 @@ from logging.handlers import BufferingHandler
 from typing import Any
 
 from tsp_encodings.backends.adapters.generic import Adapter, patched
+from tsp_encodings.backends.calibration import chip_of, local_backend
 from tsp_encodings.backends.memory import qubits_in_memory
 from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.routing.chip import Chip
+from tsp_encodings.circuits.routing.layout import Layout
 from tsp_encodings.errors import TSPError, check_choice
 
 _ACCOUNT = ("token", "instance", "channel")
@@ -113,6 +115,19 @@ class RemoteAdapter(Adapter):
         """The plugin sends one job a circuit, and loses them all when one fails."""
         return 1
 
+    @property
+    def has_chip(self) -> bool:
+        """A layout or a coupling map of the user's is theirs to keep."""
+        given = self.options if self._device is None else self._device._transpile_args
+        return not given.keys() & {"initial_layout", "coupling_map"}
+
+    def chip(self) -> Chip | None:
+        return chip_of(self._machine)
+
+    def place(self, layout: Layout | None) -> None:
+        """The transpiler takes the wires to their qubits, or finds some for a shape."""
+        self.layout = layout
+
     def max_shots(self) -> int:
         configuration = getattr(self._machine, "configuration", lambda: None)()
         return getattr(configuration, "max_shots", None) or sys.maxsize
@@ -163,7 +178,11 @@ class RemoteAdapter(Adapter):
     def _repeatable(self) -> Any:
         """Unseeded, the transpiler gives another circuit each time."""
         given = self.device._transpile_args
-        return patched(given, **{"optimization_level": 2, "seed_transpiler": 1} | given)
+        ours: dict[str, Any] = {"optimization_level": 2, "seed_transpiler": 1}
+        if self.layout and self.layout.physical:
+            spare = (q for q in range(self._machine.num_qubits) if q not in self.layout.qubits)
+            ours["initial_layout"] = [*self.layout.qubits, *spare][: len(self.device.wires)]
+        return patched(given, **ours | given)
 
     def _transpiled(self, gates: list[Gate]) -> Any:
         from pennylane_qiskit.converter import circuit_to_qiskit
@@ -193,12 +212,4 @@ class RemoteAdapter(Adapter):
 
             account = {key: self.options[key] for key in _ACCOUNT if key in self.options}
             return QiskitRuntimeService(**account).backend(target)
-        from qiskit_aer import AerSimulator
-        from qiskit_ibm_runtime import fake_provider
-
-        kinds = {getattr(kind, "backend_name", None): kind for kind in vars(fake_provider).values()}
-        local = {name: kind for name, kind in kinds.items() if name} | {
-            "aer_simulator": AerSimulator
-        }
-        name = re.sub(r"^fake_?(\w+?)(_?v2)?$", r"fake_\1", target.lower())
-        return local[check_choice("backend", name, sorted(local))]()
+        return local_backend(target)

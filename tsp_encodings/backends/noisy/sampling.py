@@ -34,7 +34,7 @@ def sample(program: Program, noise: NoiseModel, shots: int, rng: np.random.Gener
         turned, flips = program.trajectories(min(size, shots - start), rng)
         bits = method.sample(turned, rng) ^ flips
         if misread.any():
-            bits ^= rng.random(bits.shape) < np.where(bits, misread[:, 1], misread[:, 0])
+            bits ^= rng.random(bits.shape) < misread
         parts.append(bits)
         progress.advance((start + len(bits)) / shots)
     return np.concatenate(parts)

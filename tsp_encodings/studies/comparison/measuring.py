@@ -18,7 +18,7 @@ from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.counts import Counts
 from tsp_encodings.backends.journal import format_1_jobs
 from tsp_encodings.backends.sampler import Bill, Sampler, journal_folder, sampling_time
-from tsp_encodings.circuits.gates import Gate, depth, two_qubit_count, wire_count
+from tsp_encodings.circuits.gates import Gate, depth, two_qubit_count
 from tsp_encodings.errors import UnfitError
 from tsp_encodings.estimate import Estimate
 from tsp_encodings.identity import name_of, rounded
@@ -80,9 +80,10 @@ class Measuring(Procedure):
         found, stored = np.array(pairs, float).T
         if not np.allclose(found, stored, 1e-9, 1e-12, equal_nan=True):
             return None
+        outcome = outcome | {"format_version": 1}
         if task.settings["algorithm"] == "vqe" or _trains_on_device(task):
             return outcome  # of whose training nothing more is known
-        trained, rng = _trained(task, plan, None), _rng(task)
+        trained, rng = _trained(task, None), _rng(task)
         return outcome | figures.of_whole_run(judge, trained, sample, rng) | _facts(task, plan)
 
 
@@ -90,18 +91,18 @@ def _measured(task: Task) -> Outcome:
     plan, shots, rng = _plan(task), task.settings["shots"], _rng(task)
     encoding, n = plan.encoding, plan.encoding.n_qubits
     plan.bill()  # refuses what the memory cannot train, before a circuit is built
-    ancillas = wire_count(plan.gates(plan.some_parameters()), n) - n
-    sampler = Sampler(task.device or plan.device, encoding, rng, ancillas)
+    sampler = plan.open(task.device or plan.device, rng)
     judge, scorer, whole = Judge.of(encoding), Scorer(encoding, sampler), task.estimate.seconds
     split = min(1, plan.estimate().seconds / whole) if whole else 0.5
     with progress.part(0, split):
-        trained = _trained(task, plan, sampler)
-    gates = trained.gate_list()
-    logical = two_qubit_count(gates), depth(gates)
+        trained = _trained(task, sampler)
+    params = np.array(trained.parameters)
+    gates, plain = plan.gates(params), _plan(task, routed=False).gates(params)
+    logical, routed = ((two_qubit_count(each), depth(each)) for each in (plain, gates))
     with sampler.failures("could not compile the circuit", "Check its options."):
         native = sampler.adapter.native_counts(gates)
     with progress.part(split, 1):
-        sample = plan.sample(scorer, np.array(trained.parameters), shots)
+        sample = plan.sample(scorer, params, shots)
     mitigated = (
         _mitigated(sampler, judge, gates, sample, shots) if task.settings["mitigate"] else None
     )
@@ -110,9 +111,10 @@ def _measured(task: Task) -> Outcome:
         exact = {"p_feasible": trained.p_feasible, "p_optimal": trained.p_optimal}
     return {
         "n_qubits": n,
-        **dict(zip(("two_qubit_gates", "depth"), native or logical, strict=True)),
+        **dict(zip(("two_qubit_gates", "depth"), native or routed, strict=True)),
         **dict(zip(("logical_two_qubit_gates", "logical_depth"), logical, strict=True)),
         "transpiled": native is not None,
+        "qubits": sampler.adapter.layout and sampler.adapter.layout.qubits,
         **figures.of_shots(judge, sample),
         "noiseless": exact,
         "uniform": figures.of_uniform_bits(judge, sample.counts.shots, rng),
@@ -140,19 +142,21 @@ def _trains_on_device(task: Task) -> bool:
     return task.settings["train"] == "shots"
 
 
-def _plan(task: Task) -> Plan:
+def _plan(task: Task, routed: bool = True) -> Plan:
     """Of the training."""
     device = task.device if _trains_on_device(task) else None
-    training = replace(task, settings=task.settings["training"], device=device)
+    settings = task.settings["training"] | ({} if routed else {"coupling": None})
+    training = replace(task, settings=settings, device=device)
     plan = SOLVING[task.settings["algorithm"]].plan(training)
     if device is None and not (_has_format_1_jobs(task) and task.settings["algorithm"] == "vqe"):
         plan.device = plan.quickest_device()
     return plan
 
 
-def _trained(task: Task, plan: Plan, sampler: Sampler | None) -> Result:
+def _trained(task: Task, sampler: Sampler | None) -> Result:
     if task.device and _trains_on_device(task):
-        return finished(plan)
+        return finished(_plan(task))
+    plan = _plan(task, routed=False)
     with_levels = plan.identity()
     setup = [problem_name(task.problem), task.encoding.identity(task.problem), plan.device]
     facts, journal = [*setup, with_levels, task.seed], sampler and sampler.journal

@@ -18,7 +18,7 @@ from tsp_encodings.studies.runs.store import Run
 
 _OF_A_RUN = (*RATES, "best_length", "best_seen_ratio", "saw_optimum", "first_optimum_shots")
 _OF_A_LEVEL = ("two_qubit_gates", "depth", *RATES, *(f"{k}_interval" for k in RATES), "noiseless")
-_OF_ONE_RUN_ONLY = ("tour", "parameters", "counts", "best_length")
+_OF_ONE_RUN_ONLY = ("tour", "parameters", "counts", "best_length", "qubits")
 
 
 def rows_of(runs: Iterable[Run], failures: Mapping[str, str]) -> list[Row]:
@@ -59,7 +59,9 @@ def _row(runs: list[Run], failures: Mapping[str, str]) -> Row:
 
 
 def _pooled(group: list[Run]) -> dict[str, Any]:
-    outcomes = [run.outcome or {} for run in group]
+    outcomes = [dict(run.outcome or {}) for run in group]
+    for outcome in outcomes:
+        outcome.pop("format_version", None)  # of a run that was migrated
     runs = [
         {"problem": run.task["problem"], "instance": run.problem or "", "seed": run.task["seed"]}
         | {key: outcome.get(key) for key in _OF_A_RUN}

@@ -11,8 +11,9 @@ class Row:
     """One encoding on one device. If it could not run, `reason` says why and the rest is None.
 
     Attributes:
-        two_qubit_gates, depth: of the whole circuit; after the backend's own transpilation if
-            `transpiled`, and otherwise the same as the logical counts.
+        two_qubit_gates, depth: of the whole circuit as it ran: made for the coupling, and after the
+            backend's own transpilation if `transpiled`. The logical ones are of the plain circuit.
+        qubits: with a coupling, the qubit from which each bit was read.
         shots: of the trained circuit, as they came back. `shots_used` is all that was asked for.
         p_feasible_interval, p_optimal_interval: 95% intervals. For one run they are Wilson's, and
             cover its shots alone.
@@ -74,6 +75,7 @@ class Row:
     saw_optimum: float | None = None
     first_optimum_shots: int | None = None
     level: int | None = None
+    qubits: list[int] | None = None
     from_table: bool | None = None
     trained_on_device: bool | None = None
     device_chosen: bool = False

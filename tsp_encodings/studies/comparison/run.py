@@ -26,6 +26,7 @@ def compare(
     seeds: Any = None,
     penalty: Any = None,
     fix_first: bool = True,
+    coupling: Any = None,
     out: PathLike | None = None,
     workers: int = 1,
     progress: bool = False,
@@ -53,6 +54,7 @@ def compare(
         cities, instances: instead of a problem, these sizes, with this many random problems each.
         seeds: how many times to train, from `seed` on; or a list of seeds.
         penalty, fix_first: for every encoding that does not set its own.
+        coupling: as for `qaoa`.
         out: a study folder that keeps each job and run, so that a repeated call resumes.
         workers: as for `run_study`.
         options: those of `vqe` or `qaoa`, such as `objective`, `optimizer` or `tighten`. With
@@ -74,7 +76,7 @@ def compare(
         seeds=seeds,
         penalty=penalty,
         fix_first=fix_first,
-        options=options | {"mixer": mixer},
+        options=options | {"mixer": mixer, "coupling": coupling},
     )
     done = Batch(settings.tasks(), out).run(workers, progress=progress)
     return comparison_of(done.runs, done.failures)

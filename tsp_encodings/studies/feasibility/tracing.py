@@ -16,7 +16,7 @@ from tsp_encodings.algorithms.qaoa.run import QAOAPlan
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
 from tsp_encodings.algorithms.scoring import Scorer
 from tsp_encodings.backends.adapters.builtin import SIMULATOR
-from tsp_encodings.backends.sampler import Bill, Sampler, sampling_time
+from tsp_encodings.backends.sampler import Bill, sampling_time
 from tsp_encodings.circuits.gates import two_qubit_count
 from tsp_encodings.estimate import Estimate
 from tsp_encodings.studies.runs.solving import finished
@@ -35,9 +35,8 @@ class QAOACurve(Procedure):
         plan, levels = self._plan(task), task.settings["levels"]
         model, judge = plan.model, Judge.of(plan.encoding)
         rng = _rng(task)
-        sampler = task.device and Sampler(
-            task.device, plan.encoding, rng.spawn(1)[0], model.mixer.ancillas
-        )
+        opened = plan.open(task.device or SIMULATOR, rng.spawn(1)[0])
+        sampler = opened if task.device else None
         journal, split = sampler and sampler.journal, 0.3 if sampler else 1
         if not (found := journal and journal.training(task.name)):
             found = []
@@ -48,13 +47,14 @@ class QAOACurve(Procedure):
                 journal.keep_training(task.name, found)
         path = [None if angles is None else np.array(angles) for angles, _ in found]
         figures = [{} if angles is None else model.figures(judge, angles) for angles in path]
-        circuits = [model.mixer.gates(np.ones((2, count))) for count in (0, 1)]
-        none, one = map(two_qubit_count, circuits)
+        sizes = [two_qubit_count(plan.gates(np.full((2, k), 0.37))) for k in (1, 2, 3)]
         outcome = {
             "n_qubits": plan.encoding.n_qubits,
             "uniform": judge.uniform_rates(),
             "levels": list(range(1, levels + 1)),
-            "two_qubit_gates": [none + (one - none) * level for level in range(1, levels + 1)],
+            "two_qubit_gates": [
+                sizes[k % 2] + k // 2 * (sizes[2] - sizes[0]) for k in range(levels)
+            ],
             **{key: [each.get(key) for each in figures] for key in _RATES},
             "rejected": [rejected for _, rejected in found],
         }
@@ -123,6 +123,7 @@ def _on_device(
         if angles is None:
             sampled.append(dict.fromkeys(_RATES))
             continue
+        plan.lay_out(sampler, done + 1)
         with sampler.failures("could not compile the circuit", "Check its options."):
             gates[done] = (sampler.adapter.native_counts(plan.gates(angles)) or [gates[done]])[0]
         with progress.part((done / len(path)) ** 2, ((done + 1) / len(path)) ** 2):

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from tsp_encodings import storage
+from tsp_encodings.backends.adapters.registry import adapter_for
 from tsp_encodings.errors import TSPError
 from tsp_encodings.identity import name_of
 from tsp_encodings.studies.runs.format_1 import OlderRuns
@@ -54,6 +55,7 @@ class Store:
                 raise TSPError(f"{self._manifest} is not a study's. Choose another folder.")
             before = storage.read_unless_damaged(self._manifest, "study")
         self._warn_of_changes([task for task in outcomes if outcomes[task] is None], before or {})
+        self._warn_of_older([task for task, each in outcomes.items() if _is_outdated(task, each)])
         for folder in (self.folder, self._runs, self.folder / "problems"):
             storage.remove_drafts(folder)
         for problem in dict.fromkeys(task.problem for task in outcomes):
@@ -84,6 +86,15 @@ class Store:
     def _outcome(self, name: str) -> Outcome | None:
         return storage.read_record(self._runs, name, "run")
 
+    def _warn_of_older(self, outdated: list[Task]) -> None:
+        if outdated:
+            warnings.warn(
+                f"{len(outdated)} runs in {self.folder} are of format 1, whose circuits the device "
+                "routed; new runs are routed by us. They are kept, since they may have been paid "
+                "for. To compare like with like, use another folder.",
+                stacklevel=2,
+            )
+
     def _warn_of_changes(self, missing: list[Task], manifest: dict[str, Any]) -> None:
         """A run that was asked for in the same words, and done, has another name now."""
         done = {
@@ -103,3 +114,9 @@ class Store:
                 "old records stay in runs/.",
                 stacklevel=2,
             )
+
+
+def _is_outdated(task: Task, outcome: Outcome | None) -> bool:
+    """Sound, but made with a default that has changed since."""
+    older = outcome is not None and outcome.get("format_version") == 1
+    return older and task.device is not None and adapter_for(task.device, 1).has_chip

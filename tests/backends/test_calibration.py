@@ -1,0 +1,101 @@
+"""Circuits and noise from a machine's calibration."""
+
+from itertools import pairwise
+
+import numpy as np
+import pennylane as qml
+import pytest
+from cases import B, generic
+
+import tsp_encodings as te
+from tsp_encodings.backends.calibration import chip_of, local_backend
+from tsp_encodings.circuits.routing.chip import Chip
+from tsp_encodings.circuits.routing.layer import CostLayer
+
+pytest.importorskip("qiskit_ibm_runtime", reason="the qiskit extra is not installed")
+
+GUADALUPE = te.Backend("qiskit.remote", {"backend": "fake_guadalupe"})
+MODEL = te.Backend("tsp.noisy", {"calibration": "fake_guadalupe"})
+SMALL = te.HOBO(te.Problem(generic(4)))
+
+
+def test_on_ibm_the_circuit_is_made_for_the_chip_and_our_model_comes_near():
+    ours, model = (te.qaoa(SMALL, 2, device=d, shots=8000) for d in (GUADALUPE, MODEL))
+    theirs = te.qaoa(SMALL, 2, device=GUADALUPE, shots=8000, coupling="none")
+    edges = set(local_backend("fake_guadalupe").coupling_map)
+    assert all(tuple(ours.qubits[w] for w in on) in edges for _, on, *_ in ours.gates if on[1:])
+    assert (ours.settings["coupling"], theirs.qubits, model.gates) == ("device", None, ours.gates)
+    assert ours.p_feasible > 1.3 * theirs.p_feasible
+    assert model.p_feasible == pytest.approx(ours.p_feasible, abs=0.05)
+
+
+def test_the_backends_transpiler_is_used_where_it_does_better(monkeypatch):
+    wasteful = CostLayer.from_plus
+    monkeypatch.setattr(CostLayer, "from_plus", lambda layer, gamma: wasteful(layer, gamma) * 9)
+    assert te.qaoa(SMALL, 1, device=GUADALUPE, shots=10).qubits is None
+
+
+def test_the_calibration_picks_the_best_path():
+    rng = np.random.default_rng(0)
+    ring = [*pairwise(range(9)), (0, 8)]
+    chip = Chip(dict(zip(ring, rng.random(9), strict=True)), dict(enumerate(rng.random(9))))
+    paths = [[(start + k) % 9 for k in range(4)] for start in range(9)]
+
+    def errors(path):
+        return sum(3 * chip.error(*pair) for pair in pairwise(path)) + sum(
+            map(chip.readout.get, path)
+        )
+
+    assert set(chip.choices(4, 3)[0]) == set(min(paths, key=errors))
+
+
+def test_vqe_lies_along_a_path_of_working_qubits():
+    result = te.vqe(
+        te.Ranked(te.load("random:12:0")),
+        te.Backend("tsp.noisy", {"calibration": "fake_torino"}),
+        2000,
+    )
+    chip = chip_of(local_backend("fake_torino"))
+    assert sum(name == "CZ" for name, *_ in result.gates) == result.n_qubits - 1 == 28
+    used = [chip.error(*pair) for pair in pairwise(result.qubits)]
+    assert np.mean(used) < np.mean(list(chip.errors.values()))
+
+
+def test_the_device_has_each_qubits_own_rates():
+    backend = local_backend("fake_guadalupe")
+    device = qml.device("tsp.noisy", calibration=backend, seed=0)
+
+    def ones(ops, wire):
+        tape = qml.tape.QuantumScript(ops, [qml.probs(wires=[wire])], shots=200_000)
+        return qml.execute([tape], device)[0][1]
+
+    misread, gate = backend.target["measure"][4,].error, backend.target["cx"][1, 4].error
+    assert ones([qml.RZ(1.0, 4)], 4) == pytest.approx(misread, abs=0.001)
+    kept = (1 - 2 * misread) * (1 - 2 * 1.25 * gate * 8 / 15) ** 20
+    assert ones([qml.CNOT([1, 4])] * 20, 4) == pytest.approx((1 - kept) / 2, abs=0.003)
+    with pytest.raises(te.TSPError, match="does not couple"):
+        ones([qml.CNOT([0, 4])], 4)
+
+
+def test_a_new_calibration_does_not_make_a_resumed_run_pay_again(tmp_path, monkeypatch):
+    device = te.Backend(GUADALUPE.device, GUADALUPE.options, journal=tmp_path)
+    first = te.qaoa(te.Factoradic(te.Problem(B)), 1, device=device, shots=50)
+    monkeypatch.setattr("tsp_encodings.backends.adapters.qiskit.chip_of", pytest.fail)
+    monkeypatch.setattr("pennylane.execute", pytest.fail)
+    with pytest.warns(UserWarning, match="Resuming"):
+        assert te.qaoa(te.Factoradic(te.Problem(B)), 1, device=device, shots=50) == first
+
+
+@pytest.mark.parametrize(
+    ("options", "coupling", "message"),
+    [
+        ({"calibration": "fake_torin"}, None, "Did you mean 'fake_torino'"),
+        ({"calibration": "aer_simulator"}, None, "with a coupling graph"),
+        ({"calibration": "fake_manila", "readout_error": 0.1}, None, "own error rates"),
+        ({"calibration": "fake_manila"}, None, "6 linked qubits"),
+        ({"calibration": "fake_guadalupe"}, "none", "own coupling graph"),
+    ],
+)
+def test_bad_options_are_refused(options, coupling, message):
+    with pytest.raises(te.TSPError, match=message):
+        te.qaoa(SMALL, 1, device=te.Backend("tsp.noisy", options), coupling=coupling)

@@ -1,0 +1,74 @@
+"""The whole QAOA circuit on a chip."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from tsp_encodings.algorithms.qaoa.mixer import Mixer
+from tsp_encodings.circuits.gates import Gate, two_qubit_count
+from tsp_encodings.circuits.routing import swaps
+from tsp_encodings.circuits.routing.chip import Chip
+from tsp_encodings.circuits.routing.layer import CostLayer
+from tsp_encodings.circuits.routing.layout import Layout, expected_errors
+
+_TWO_LEVELS = np.full((2, 2), 0.37)
+_SMALL = 9  # wires, up to which it pays to search on a second set of qubits
+
+
+@dataclass(frozen=True, eq=False)
+class RoutedQAOA:
+    """Levels run the cost layer forwards and backwards in turn, and the mixer follows the wires."""
+
+    mixer: Mixer
+    chip: Chip
+    qubits: tuple[int, ...]  # of each site
+    cost: CostLayer
+
+    @classmethod
+    def of(cls, mixer: Mixer, chip: Chip) -> "RoutedQAOA":
+        """On the qubits with the fewest errors to expect."""
+        n, terms = mixer.encoding.n_qubits + mixer.ancillas, mixer.cost_terms()
+        mixes_pairs = two_qubit_count(mixer.layer(0.37)) > 0
+        found = []
+        for qubits in chip.choices(n, 3 * len(terms.terms) / n)[: 1 + (n <= _SMALL)]:
+            edges = chip.edges_among(qubits)
+            together = mixes_pairs and 2 * len(edges) < n * (n - 1)
+            found.append(
+                cls(mixer, chip, qubits, CostLayer(mixer.encoding, terms, n, edges, together))
+            )
+        if len(found) == 1:
+            return found[0]
+        return min(found, key=lambda r: expected_errors(chip, r.qubits, r.on_sites(_TWO_LEVELS)))
+
+    def gates(self, angles: Any) -> list[Gate]:
+        """On the wires of `layout`."""
+        return swaps.renumbered(self.on_sites(angles), swaps.inverted(self._end(len(angles[0]))))
+
+    def layout(self, levels: int) -> Layout:
+        return Layout.on(self.chip, self.qubits, self._end(levels))
+
+    def on_sites(self, angles: Any) -> list[Gate]:
+        cost, edges = self.cost, self.cost.edges
+        gates = swaps.route_to(self.mixer.prepare(), edges, self._end(0))
+        for level, (gamma, beta) in enumerate(zip(angles[0], angles[1], strict=True), 1):
+            if level == 1 and self._from_plus:
+                gates += cost.from_plus(gamma)
+            else:
+                gates += cost.backwards(gamma) if self._is_home(level) else cost.forwards(gamma)
+            gates += swaps.route(
+                self.mixer.layer(beta), edges, self._end(level), restore=True
+            ).gates
+        return gates
+
+    def _end(self, levels: int) -> swaps.Sites:
+        return tuple(range(len(self.qubits))) if self._is_home(levels) else self.cost.end
+
+    def _is_home(self, levels: int) -> bool:
+        """Whether wire i is on site i after that many levels."""
+        return not levels or levels % 2 == self._from_plus
+
+    @cached_property
+    def _from_plus(self) -> bool:
+        return self.mixer.prepare() == [Gate("Hadamard", (w,)) for w in range(len(self.qubits))]

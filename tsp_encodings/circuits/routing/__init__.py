@@ -1,0 +1,1 @@
+"""Circuits for a coupling graph, on which only neighbours share a gate."""

@@ -1,0 +1,169 @@
+"""Coupling graphs, and which of their qubits a circuit takes."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import combinations, count, pairwise
+from typing import Any
+
+import numpy as np
+
+from tsp_encodings.errors import TooLargeError, TSPError, check_choice, check_int
+
+Edges = tuple[tuple[int, int], ...]
+SHAPES = ("line", "grid", "heavy-hex", "all")
+OF_THE_DEVICE, NONE = "device", "none"
+_BEAM = 300  # paths
+
+
+def checked_coupling(coupling: Any) -> str | Edges | None:
+    """A name, or sorted edges from pairs, a networkx graph or text such as "0-1,1-2"."""
+    if isinstance(coupling, str) and not coupling.lstrip("[( ")[:1].isdigit():
+        return check_choice("coupling", coupling, (*SHAPES, OF_THE_DEVICE, NONE))
+    if coupling is None:
+        return None
+    try:
+        if isinstance(coupling, str):
+            numbers = "".join(c if c.isdigit() else " " for c in coupling).split()
+            coupling = np.array(numbers, int).reshape(-1, 2)
+        pairs = [(a, b) for a, b in getattr(coupling, "edges", coupling)]
+    except (TypeError, ValueError):
+        pairs = []
+    edges = {tuple(sorted(check_int("A qubit", q, 0, 10**5) for q in pair)) for pair in pairs}
+    if not edges or any(a == b for a, b in edges):
+        raise TSPError(
+            f"coupling must be one of {', '.join(SHAPES)}, or pairs of different qubits such as "
+            "[(0, 1), (1, 2)] or 0-1,1-2."
+        )
+    return tuple(sorted((a, b) for a, b in edges))
+
+
+@dataclass(frozen=True, eq=False)
+class Chip:
+    """Qubits and their couplings, with the probabilities of a Pauli error or a misread bit."""
+
+    errors: dict[tuple[int, int], float]  # of a gate on each edge, lower qubit first
+    readout: dict[int, float] = field(default_factory=dict)
+    pulse: dict[int, float] = field(default_factory=dict)  # of a quarter turn of one qubit
+    physical: bool = True  # whether its numbers are those of a machine
+    paths_only: bool = False
+
+    @classmethod
+    def of(cls, coupling: str | Edges, n: int) -> "Chip":
+        """Of the user's edges, or of a shape with room for n qubits."""
+        if coupling == OF_THE_DEVICE:
+            raise TSPError("There is no device here to tell its coupling. Give one, such as line.")
+        if isinstance(coupling, str):
+            return cls(dict.fromkeys(_shape(coupling, n), 0.01), physical=False)
+        return cls(dict.fromkeys(coupling, 0.01))
+
+    @classmethod
+    def from_record(cls, record: list[Any]) -> "Chip":
+        errors, readout, pulse = record
+        return cls({(a, b): error for (a, b), error in errors}, dict(readout), dict(pulse))
+
+    def record(self) -> list[Any]:
+        return [list(each.items()) for each in (self.errors, self.readout, self.pulse)]
+
+    def error(self, a: int, b: int) -> float:
+        return self.errors[min(a, b), max(a, b)]
+
+    def choices(self, n: int, gates_an_edge: float) -> list[tuple[int, ...]]:
+        """Good sets of n linked qubits: a path, in its order, and a compact region."""
+        if n == 1:
+            return [(min(self._neighbours or [0], key=lambda q: self.readout.get(q, 0)),)]
+        if len(self._neighbours) == n and all(pair in self.errors for pair in pairwise(range(n))):
+            return [tuple(range(n))]
+        path, region = self._best_path(n, gates_an_edge), self._best_region(n, gates_an_edge)
+        if region is None:
+            raise TooLargeError(
+                f"The circuit needs {n} linked qubits, more than the coupling graph has. Change "
+                "the encoding, the coupling or the size."
+            )
+        if path and (self.paths_only or set(path) == set(region)):
+            return [path]
+        return [path, region] if path else [region]
+
+    def edges_among(self, qubits: tuple[int, ...]) -> Edges:
+        """By their places in `qubits`."""
+        place = {qubit: i for i, qubit in enumerate(qubits)}
+        pairs = (sorted((place[a], place[b])) for a, b in self.errors if {a, b} <= place.keys())
+        edges = sorted((a, b) for a, b in pairs)
+        along = [(a, b) for a, b in edges if b == a + 1]
+        return tuple(along if self.paths_only and len(along) == len(qubits) - 1 else edges)
+
+    @cached_property
+    def _neighbours(self) -> dict[int, list[int]]:
+        neighbours: dict[int, list[int]] = {}
+        for a, b in sorted(self.errors):
+            neighbours.setdefault(a, []).append(b)
+            neighbours.setdefault(b, []).append(a)
+        return neighbours
+
+    def _joining(self, a: int, b: int, gates: float) -> float:
+        """What qubit b adds to the expected number of errors, when it is linked to a."""
+        return gates * (self.error(a, b) + self.pulse.get(b, 0)) + self.readout.get(b, 0)
+
+    def _best_path(self, n: int, gates: float) -> tuple[int, ...] | None:
+        paths = [(self.readout.get(q, 0.0), (q,), 1 << q) for q in sorted(self._neighbours)]
+        for _ in range(n - 1):
+            longer: dict[tuple[int, int], Any] = {}
+            for cost, path, used in paths:
+                for q in (q for q in self._neighbours[path[-1]] if not used >> q & 1):
+                    links = sum(used >> other & 1 for other in self._neighbours[q])
+                    step = self._joining(path[-1], q, gates) / links**0.2  # shortcuts save gates
+                    found = (round(cost + step, 12), (*path, q), used | 1 << q)
+                    longer[q, found[2]] = min(found, longer.get((q, found[2]), found))
+            paths = sorted(longer.values())[:_BEAM]
+        return paths[0][1] if paths else None
+
+    def _best_region(self, n: int, gates: float) -> tuple[int, ...] | None:
+        """Grown outwards from each qubit, which keeps the distances within it short."""
+        found = []
+        for centre in sorted(self._neighbours, key=lambda q: -len(self._neighbours[q]))[:100]:
+            hops, cost = {centre: 0}, self.readout.get(centre, 0.0)
+            while len(hops) < n and (steps := list(self._steps(hops, gates))):
+                step, qubit, parent = min(steps)
+                hops[qubit], cost = hops[parent] + 1, cost + step
+            if len(hops) == n:
+                found.append((round(cost, 12), self._depth_first(set(hops), list(hops)[-1])))
+        return min(found)[1] if found else None
+
+    def _steps(self, hops: dict[int, int], gates: float) -> Iterator[tuple[float, int, int]]:
+        for a in hops:
+            for b in (b for b in self._neighbours[a] if b not in hops):
+                yield self._joining(a, b, gates) * (1 + 0.2 * hops[a]), b, a
+
+    def _depth_first(self, qubits: set[int], start: int) -> tuple[int, ...]:
+        """An order in which most qubits follow a neighbour."""
+        order, stack = [], [start]
+        while stack:
+            if (qubit := stack.pop()) in qubits:
+                qubits.remove(qubit)
+                order.append(qubit)
+                stack += self._neighbours[qubit]
+        return tuple(order)
+
+
+def _shape(name: str, n: int) -> list[tuple[int, int]]:
+    line = list(pairwise(range(n)))
+    if name == "grid":  # numbered along a snake
+        width = math.ceil(math.sqrt(n))
+        below = ((i, i + 2 * (width - i % width) - 1) for i in range(n))
+        return sorted({*line, *((a, b) for a, b in below if b < n)})
+    if name == "heavy-hex":
+        import rustworkx
+
+        graphs = (rustworkx.generators.heavy_hex_graph(d) for d in count(5, 2))
+        graph = next(graph for graph in graphs if len(graph) >= 2 * n)
+        return sorted((min(edge), max(edge)) for edge in graph.edge_list())
+    return line if name == "line" else list(combinations(range(n), 2))
+
+
+def wires_of(counts: dict[str, Any]) -> str:
+    """In words, the wires for which a row of `resources` was counted."""
+    coupling = counts.get("coupling") or "all"
+    if not isinstance(coupling, str):
+        return "the given coupling"
+    return "all-to-all wires" if coupling == "all" else f"the coupling {coupling}"

@@ -1,0 +1,79 @@
+"""The cost layer on a coupling graph."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from tsp_encodings.circuits.gates import Gate, cnot
+from tsp_encodings.circuits.routing.chip import Chip, Edges
+from tsp_encodings.circuits.routing.layout import Layout
+from tsp_encodings.circuits.routing.network import Goal, shortest_network
+from tsp_encodings.circuits.routing.swaps import Routed, Sites, inverted, renumbered
+from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.encodings.ising import Ising
+
+
+@dataclass(frozen=True, eq=False)
+class CostLayer:
+    """exp(−iγH) on the sites of a graph. Forwards, wire i starts on site i and ends on `end[i]`."""
+
+    encoding: Encoding
+    terms: Ising
+    n_wires: int
+    edges: Edges
+    whole_registers: bool = False  # end with the wires of each register together, and in order
+
+    @property
+    def end(self) -> Sites:
+        return self._closed.sites
+
+    def forwards(self, gamma: Any) -> list[Gate]:
+        return _scaled(self._closed.gates, gamma)
+
+    def backwards(self, gamma: Any) -> list[Gate]:
+        return self.forwards(gamma)[::-1]
+
+    def from_plus(self, gamma: Any) -> list[Gate]:
+        """For the state |+⟩ on all wires, ending with wire i on site i.
+
+        CNOTs leave that state as it is, so the wires may start with any parities. This is a network
+        that need not restore them, run backwards.
+        """
+        return _scaled(self._open.gates, gamma)[::-1]
+
+    @cached_property
+    def _closed(self) -> Routed:
+        return self._network(restore=True)
+
+    @cached_property
+    def _open(self) -> Routed:
+        return self._network(restore=False)
+
+    def _network(self, restore: bool) -> Routed:
+        angles = {sum(1 << w for w in term): 2 * c for term, c in self.terms.terms.items() if term}
+        n, bunches = self.n_wires, tuple(self.encoding.wire_bunches().items())
+        homes = tuple(range(n)) if self.whole_registers else ()
+        goal = Goal(n, self.edges, tuple(sorted(angles)), bunches, homes, restore)
+        held = [1 << wire for wire in range(n)]
+        gates = [Gate("RZ", (w,), angles.pop(held[w])) for w in range(n) if held[w] in angles]
+        for control, target in shortest_network(goal) or ():
+            held[target] ^= held[control]
+            gates.append(cnot(control, target))
+            if held[target] in angles:
+                gates.append(Gate("RZ", (target,), angles.pop(held[target])))
+        assert not angles, "the network missed a term"
+        return Routed(gates, tuple(held.index(1 << wire) for wire in range(n)) if restore else ())
+
+
+def _scaled(gates: list[Gate], gamma: Any) -> list[Gate]:
+    return [g if g.angle is None else Gate(g.name, g.wires, g.angle * gamma) for g in gates]
+
+
+def routed_cost(encoding: Encoding, gamma: Any, coupling: str | Edges) -> tuple[list[Gate], Layout]:
+    """One layer by itself. Bit i starts on `Layout.starts[i]`."""
+    n, terms = encoding.n_qubits, encoding.ising_terms()
+    chip = Chip.of(coupling, n)
+    qubits = chip.choices(n, 1)[0]
+    layer = CostLayer(encoding, terms, n, chip.edges_among(qubits))
+    gates = renumbered(layer.forwards(gamma), inverted(layer.end))
+    return gates, Layout.on(chip, qubits, layer.end)

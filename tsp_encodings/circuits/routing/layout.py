@@ -1,0 +1,54 @@
+"""Where a circuit's wires lie on a chip."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.routing import swaps
+from tsp_encodings.circuits.routing.chip import Chip, Edges
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Routing moves bits from qubit to qubit. We name each wire after the bit that it holds at the
+    end, so that wire i is always read as bit i, whatever the route."""
+
+    qubits: tuple[int, ...]  # of each wire
+    edges: Edges  # between wires
+    physical: bool  # whether `qubits` are those of a machine
+    starts: tuple[int, ...]  # the same qubits in the order of their choice, such as along a path
+
+    @classmethod
+    def on(cls, chip: Chip, qubits: Sequence[int], sites: Sequence[int]) -> "Layout":
+        """On these qubits of the chip, when wire i ends on the `sites[i]`-th of them."""
+        wires = swaps.inverted(sites)
+        pairs = (sorted((wires[a], wires[b])) for a, b in chip.edges_among(tuple(qubits)))
+        names = qubits if chip.physical else range(len(qubits))
+        edges = tuple(sorted((a, b) for a, b in pairs))
+        return cls(tuple(names[site] for site in sites), edges, chip.physical, tuple(names))
+
+    @classmethod
+    def best(cls, chip: Chip, gates: list[Gate], n_wires: int) -> "Layout":
+        """For any circuit. A chain comes to lie along a path of good qubits."""
+        load = sum(len(gate.wires) == 2 for gate in gates) / n_wires
+        choices = chip.choices(n_wires, load)
+        found = [(qubits, cls.on(chip, qubits, range(n_wires))) for qubits in choices]
+        return min(found, key=lambda each: expected_errors(chip, each[0], each[1].fit(gates)))[1]
+
+    def fit(self, gates: list[Gate]) -> list[Gate]:
+        """The circuit, with swaps if it needs them. It must start from all zeros."""
+        if all(len(gate.wires) < 2 or gate.wires in self._linked for gate in gates):
+            return gates
+        return swaps.route_to(gates, self.edges, tuple(range(len(self.qubits))))
+
+    @cached_property
+    def _linked(self) -> set[tuple[int, ...]]:
+        return {*self.edges, *(edge[::-1] for edge in self.edges)}
+
+
+def expected_errors(chip: Chip, qubits: Sequence[int], gates: list[Gate]) -> float:
+    """From the two-qubit gates, on sites, and the readout."""
+    pairs = (gate.wires for gate in gates if len(gate.wires) == 2)
+    errors = sum(chip.error(qubits[a], qubits[b]) for a, b in pairs)
+    return round(errors + sum(chip.readout.get(qubit, 0) for qubit in qubits), 9)
