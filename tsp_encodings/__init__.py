@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from tsp_encodings.encodings.mixed import Mixed as Mixed
     from tsp_encodings.encodings.qubo import QUBO as QUBO
     from tsp_encodings.encodings.ranked import Ranked as Ranked
+    from tsp_encodings.errors import Queued as Queued
     from tsp_encodings.errors import TSPError as TSPError
     from tsp_encodings.problems.loading import load as load
     from tsp_encodings.problems.problem import Problem as Problem
@@ -61,6 +62,7 @@ _HOMES = {
     "Mixed": "encodings.mixed",
     "QUBO": "encodings.qubo",
     "Ranked": "encodings.ranked",
+    "Queued": "errors",
     "TSPError": "errors",
     "load": "problems.loading",
     "Problem": "problems.problem",

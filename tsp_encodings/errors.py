@@ -25,6 +25,18 @@ class RunFailedError(TSPError):
     """The input was sound, but a run or a device failed."""
 
 
+class Queued(TSPError):
+    """A run that was told not to wait has jobs in a cloud's queue. The same call collects them.
+
+    Attributes:
+        jobs: their IDs.
+    """
+
+    def __init__(self, message: str, jobs: Collection[str] = ()) -> None:
+        super().__init__(message)
+        self.jobs = list(jobs)
+
+
 def check_int(name: str, value: Any, low: int, high: float = math.inf) -> int:
     """Return `value` as a Python int, if it is a whole number from `low` to `high`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:

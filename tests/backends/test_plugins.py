@@ -8,7 +8,7 @@ from cases import B_LENGTHS, B, generic, tours
 import tsp_encodings as te
 from tsp_encodings.backends.adapters.registry import adapter_for
 from tsp_encodings.backends.depolarizing import Depolarizing
-from tsp_encodings.backends.mitigation import mitigated
+from tsp_encodings.backends.mitigation import calibration, mitigated
 from tsp_encodings.backends.sampler import Sampler
 from tsp_encodings.circuits.gates import Gate, cnot, operations
 from tsp_encodings.encodings.catalogue import ENCODINGS
@@ -107,10 +107,10 @@ def test_calibration_reads_the_qubits_that_the_routed_circuit_reads():
 
     adapter = sampler(GUADALUPE).adapter
     triangle = [g for w in range(3) for g in (cnot(w, (w + 1) % 3), Gate("RY", (w,), 0.3))]
-    routed = adapter._transpiled(triangle)
+    routed = adapter.transpiled(triangle)
     assert adapter.native_counts(triangle)[0] == routed.count_ops()["cx"] > 3
-    with adapter.on_qubits_of(triangle):
-        assert measured(adapter._transpiled(PLUS)) == measured(routed)
+    with adapter.on_qubits(adapter.qubits_read(triangle)):
+        assert measured(adapter.transpiled(PLUS)) == measured(routed)
 
 
 def test_only_real_ibm_backends_count_as_cloud():
@@ -190,5 +190,5 @@ def test_the_noise_model_follows_its_formulas(option, intact):
 def test_mitigation_undoes_readout_errors():
     shots = sampler(te.Backend("default.mixed", {"readout_error": 0.1}))
     bell = [Gate("Hadamard", (0,)), cnot(0, 1)]
-    weights = mitigated(shots, bell, shots.sample([bell], 50_000)[0], 50_000)
+    weights = mitigated(shots.sample([bell], 50_000)[0], calibration(shots, bell, 50_000))
     np.testing.assert_allclose(weights, [0.5, 0, 0, 0, 0, 0, 0.5, 0], atol=0.012)

@@ -57,7 +57,7 @@ def make_result(
         **judge.sample_rates(final),
         uniform=judge.uniform_rates(untrained),
         baselines=plain(baselines),
-        settings=plain(settings | {"device_options": backend.public_options}),
+        settings=plain(settings | {"device_options": scorer.sampler.adapter.recorded_options()}),
         own=own_encoding | plan.settings.own(),
         gates=gates_record(gates),
         qubits=list(layout.qubits) if layout else None,

@@ -10,8 +10,9 @@ from tsp_encodings.algorithms.objectives import Objective
 from tsp_encodings.algorithms.result import Result
 from tsp_encodings.algorithms.scoring import Sample, Scorer
 from tsp_encodings.algorithms.settings import Settings
+from tsp_encodings.backends.bill import Bill
 from tsp_encodings.backends.coupling import chip_for
-from tsp_encodings.backends.sampler import Bill, Sampler
+from tsp_encodings.backends.sampler import Sampler
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.encodings.base import Encoding

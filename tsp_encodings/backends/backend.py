@@ -6,11 +6,21 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
-from tsp_encodings.errors import TSPError
-from tsp_encodings.storage import PathLike, plain
+from tsp_encodings.errors import TSPError, check_bool, check_real
+from tsp_encodings.own import keywords_of
+from tsp_encodings.storage import PathLike, digest, plain
+from tsp_encodings.tables import with_options
 
 _SECRET = re.compile(r"token|key|secret|passw|credential|auth|session|prox", re.I)
-_ACCOUNT_VARIABLES = re.compile(r"QISKIT|IBM|IONQ|AWS|PENNYLANE")
+_ACCOUNT = re.compile(rf"{_SECRET.pattern}|^instance$|crn", re.I)  # an instance names the account
+_SECRET_VARIABLES = re.compile(r"TOKEN|_KEY|SECRET|PASSW|QISKIT_IBM_INSTANCE")
+# How a job gets to its machine and back, which has no bearing on its outcome.
+_LOGISTICS = re.compile(
+    r"poll_\w+|timeout|max_retries|retry_delay|max_connections|(max_)?parallel|min_shots|"
+    r"parametrize_differentiable|s3_destination_folder|reservation_arn|job_name|metadata|tags|"
+    r"instance|channel|name|account|filename|region|plans_preference|url|verify|private_endpoint"
+)
+_SET_BY_THE_RUN = ("self", "wires", "shots", "seed")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -19,15 +29,18 @@ class Backend:
 
     Args:
         device: a device's name, a Braket ARN, or a PennyLane device.
-        options: keywords for `qml.device`, and `max_shots`, above which a circuit's shots are
-            split over several jobs. Those that look like credentials are never stored or shown.
-        journal: a folder that keeps the counts of each job as it returns, so that the same run
-            started again pays for none twice. A cloud device has ./tsp-encodings-journal unless
-            given another.
+        options: keywords for `qml.device`; and `max_shots`, above which a circuit's shots are
+            split over several jobs, and `min_shots`. Credentials are never stored or shown.
+        journal: a folder that keeps each job from its submission on, so that the same run started
+            again pays for none twice. A cloud device has ./tsp-encodings-journal unless given
+            another.
         yes: consent to spend money. A cloud device refuses to run without it.
+        wait: with False, a cloud run submits what it can and raises `Queued`. The same call
+            collects those jobs later.
+        timeout: the seconds to wait for a cloud job. It stays queued, for the same call to collect.
 
-    >>> Backend("ionq.qpu", {"backend": "aria-1", "api_key": "..."})
-    Backend(ionq.qpu backend=aria-1)
+    >>> Backend("ionq.qpu", {"backend": "forte-1", "api_key": "..."})
+    Backend(ionq.qpu backend=forte-1)
     """
 
     device: Any
@@ -35,8 +48,13 @@ class Backend:
     _: KW_ONLY
     journal: PathLike | None = None
     yes: bool = False
+    wait: bool = True
+    timeout: float | None = None
 
     def __post_init__(self) -> None:
+        check_bool("wait", self.wait)
+        if self.timeout is not None:
+            check_real("timeout", self.timeout)
         if isinstance(self.device, str):
             if self.device.startswith("arn:aws:braket:"):
                 object.__setattr__(self, "options", {"device_arn": self.device, **self.options})
@@ -45,7 +63,7 @@ class Backend:
             raise TSPError(
                 f"device must be a name or a PennyLane device, got {type(self.device).__name__}."
             )
-        elif self.options.keys() - {"max_shots"}:
+        elif self.options.keys() - {"max_shots", "min_shots"}:
             raise TSPError("This device is open already. Give its options to qml.device instead.")
 
     @classmethod
@@ -61,34 +79,70 @@ class Backend:
     @property
     def public_options(self) -> dict[str, Any]:
         """The options as JSON values, without credentials. An object stands as its name."""
-        options = dict(self.options)
-        if not isinstance(self.device, str):  # which machine an open device stands for
-            target = getattr(self.device, "backend", None) or getattr(self.device, "_device", None)
-            target = getattr(target, "arn", None) or getattr(target, "name", target)
-            options |= {"backend": target} if isinstance(target, str) else {}
-            options |= getattr(self.device, "recorded_options", {})
-        return _public(options)
+        return _public(self._all_options, _ACCOUNT)
+
+    @property
+    def identity(self) -> list[Any]:
+        """All that bears on a job's outcome. An object that can list its content counts by that."""
+        options = {
+            key: digest(str(value.to_dict())) if hasattr(value, "to_dict") else value
+            for key, value in self._all_options.items()
+        }
+        return [self.name, without_logistics(_public(options, _ACCOUNT))]
+
+    @property
+    def format_1_identity(self) -> str:
+        return with_options(self.name, _public({**self.options, **self._machine}, _SECRET))
 
     def redact(self, text: str) -> str:
         """`text` without the credentials of these options or of the environment."""
-        account = {k: v for k, v in os.environ.items() if _ACCOUNT_VARIABLES.match(k)}
-        own = {} if isinstance(self.device, str) else {"key": getattr(self.device, "api_key", None)}
-        for secret in _secrets({"options": self.options, "account": account, "own": own}):
+        account = {k: v for k, v in os.environ.items() if _SECRET_VARIABLES.search(k)}
+        for secret in [*_secrets(self._all_options), *_secrets(account, inside=True)]:
             text = text.replace(secret, "***")
+        text = re.sub(r"crn(:|%3A)v1[\w:/%.-]+", "***", text)
         return re.sub(r"(?i)\b(bearer|apikey) +[\w.~+/=-]{8,}", r"\1 ***", text)
 
     def __str__(self) -> str:
-        return " ".join([self.name, *(f"{k}={v}" for k, v in self.public_options.items())])
+        return with_options(self.name, self.public_options)
 
     def __repr__(self) -> str:
         return f"Backend({self})"
 
+    @property
+    def _machine(self) -> dict[str, str]:
+        """Which machine an open device stands for."""
+        target = getattr(self.device, "backend", None) or getattr(self.device, "_device", None)
+        target = getattr(target, "arn", None) or getattr(target, "name", target)
+        return {"backend": target} if isinstance(target, str) else {}
 
-def _public(value: Any) -> Any:
+    @property
+    def _all_options(self) -> dict[str, Any]:
+        """Of an open device: the arguments that it keeps, where they are not the defaults."""
+        if isinstance(self.device, str):
+            return dict(self.options)
+        device = getattr(self.device, "target_device", self.device)  # behind PennyLane's facade
+        kept: dict[str, Any] = {}
+        for key, parameter in keywords_of(type(device).__init__).items():
+            value = vars(device).get(key)
+            usual = value is None or (
+                type(value) is type(parameter.default) and value == parameter.default
+            )
+            kept |= {} if usual or key in _SET_BY_THE_RUN else {key: value}
+        for store in ("recorded_options", "_run_kwargs", "_transpile_args", "_kwargs", "run_args"):
+            kept |= vars(device).get(store) or {}
+        kept.pop("default_shots", None)
+        return kept | dict(self.options) | self._machine
+
+
+def without_logistics(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in options.items() if not _LOGISTICS.fullmatch(key)}
+
+
+def _public(value: Any, hidden: re.Pattern[str]) -> Any:
     if isinstance(value, Mapping):
-        return {str(k): _public(v) for k, v in value.items() if not _SECRET.search(str(k))}
+        return {str(k): _public(v, hidden) for k, v in value.items() if not hidden.search(str(k))}
     if isinstance(value := plain(value), list):
-        return list(map(_public, value))
+        return [_public(item, hidden) for item in value]
     if value is None or isinstance(value, str | int | float):
         return value
     name = getattr(value, "name", None)
@@ -98,7 +152,7 @@ def _public(value: Any) -> Any:
 def _secrets(options: Mapping[str, Any], inside: bool = False) -> list[str]:
     found = []
     for key, value in options.items():
-        secret = inside or bool(_SECRET.search(str(key)))
+        secret = inside or bool(_ACCOUNT.search(str(key)))
         if isinstance(value, Mapping):
             found += _secrets(value, secret)
         elif secret and isinstance(value, str | int) and len(str(value)) > 3:

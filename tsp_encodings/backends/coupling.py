@@ -4,7 +4,7 @@ import warnings
 from dataclasses import replace
 from typing import Any
 
-from tsp_encodings.backends.sampler import Sampler
+from tsp_encodings.backends.sampler import Sampler, has_format_1_jobs
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.chip import NONE, OF_THE_DEVICE, Chip
 from tsp_encodings.circuits.routing.layout import Layout
@@ -16,7 +16,7 @@ def chip_for(coupling: Any, sampler: Sampler, run: Any) -> Chip | None:
     adapter, journal = sampler.adapter, sampler.journal
     if coupling == NONE or (coupling is None and not adapter.has_chip):
         return None
-    if coupling is None and journal and journal.holds_format_1:
+    if coupling is None and journal and has_format_1_jobs(sampler.backend):
         warnings.warn(
             f"{journal.folder} holds jobs whose circuits the device routed. So that none is paid "
             "again, this run does likewise. For our routing, give a coupling or another folder.",
@@ -26,7 +26,7 @@ def chip_for(coupling: Any, sampler: Sampler, run: Any) -> Chip | None:
     own = None
     if coupling in (None, OF_THE_DEVICE, "line") and adapter.has_chip:
         # A new calibration would move the circuit, and make its jobs new ones.
-        facts = ["chip", str(sampler.backend), run]
+        facts = ["chip", sampler.backend.identity, run]
         if journal and (kept := journal.training(facts)):
             own = Chip.from_record(kept)
         else:

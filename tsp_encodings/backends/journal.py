@@ -1,5 +1,6 @@
-"""The counts of every job, kept as it returns."""
+"""The counts of every job, and the cloud jobs that are still open."""
 
+import shutil
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -8,6 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tsp_encodings import identity, storage
+from tsp_encodings.backends.backend import Backend
+from tsp_encodings.backends.cloud.tickets import Tickets
 from tsp_encodings.backends.counts import Counts
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.encodings.base import Encoding
@@ -24,48 +27,77 @@ class Job(NamedTuple):
     qubits: tuple[int, ...]  # if we chose them
 
 
-class Journal:
-    """A run is determined by its seed and its counts, so replaying these resumes it exactly."""
+class Entry(NamedTuple):
+    """What is known of a job."""
 
-    def __init__(self, folder: Path, device: str, encoding: Encoding) -> None:
-        self.folder, self._device, self._encoding = folder, device, encoding
-        self._shelf = identity.Shelf(folder, _RADIANS, 1e-12)
+    counts: list[Counts | None]  # None until they are back
+    qubits: list[int] | None = None  # from which the first circuit's bits are read, where seen
+
+
+def read_entry(folder: Path, name: str) -> Entry | None:
+    if (stored := storage.read_record(folder, name, "job")) is None:
+        return None
+    stored = {"counts": stored, "qubits": None} if isinstance(stored, list) else stored  # format 1
+    return Entry(
+        [each and Counts.from_mapping(each) for each in stored["counts"]], stored["qubits"]
+    )
+
+
+def write_entry(folder: Path, name: str, entry: Entry) -> None:
+    counts = [each and each.to_mapping() for each in entry.counts]
+    storage.write_record(folder, name, "job", {"counts": counts, "qubits": entry.qubits})
+
+
+class Journal:
+    """A run is determined by its seed and its counts, so replaying these resumes it exactly.
+
+    What `folder` lacks is taken over from `earlier`, where the run was kept before it had a folder.
+    """
+
+    def __init__(
+        self, folder: Path, backend: Backend, encoding: Encoding, earlier: Path | None = None
+    ) -> None:
+        self.folder, self._backend, self._encoding = folder, backend, encoding
+        self._device, self._shelf = backend.identity, identity.Shelf(folder, _RADIANS, 1e-12)
+        usable = earlier and earlier.is_dir() and earlier.resolve() != folder.resolve()
+        self._earlier = Journal(earlier, backend, encoding) if earlier and usable else None
 
     def name(self, job: Job) -> str:
         """The name under which this job was kept, or else a new one."""
-        shapes = [[gate[:2] for gate in gates] for gates in job.circuits]
-        key = storage.digest([self._device, self._encoding.name, shapes, *job[1:]])
-        angles = [g.angle for gates in job.circuits for g in gates if g.angle is not None]
-        numbers = [*angles, *np.log1p(np.ravel(self._encoding.penalty))]
-        for name in self._shelf.names(key, numbers):
+        if name := self._find(job):
             return name
-        for name in self._format_1_names(job) if self._older and not job.qubits else ():
-            if name in self._older:
-                return name
-        return self._shelf.new_name(key, numbers)
-
-    def read(self, name: str) -> list[Counts | None] | None:
-        stored = storage.read_record(self.folder, name, "job")
-        return None if stored is None else [each and Counts.from_mapping(each) for each in stored]
-
-    def write(self, name: str, results: list[Counts | None]) -> None:
-        outcome = [each and each.to_mapping() for each in results]
-        storage.write_record(self.folder, name, "job", outcome)
+        if self._earlier and (name := self._earlier._find(job)):
+            self.folder.mkdir(parents=True, exist_ok=True)
+            if ticket := Tickets(self._earlier.folder).holding(name):
+                Tickets(self.folder).write(ticket)
+            shutil.copy(self._earlier.folder / f"{name}.json", self.folder)
+            return name
+        return self._shelf.new_name(*self._label(job))
 
     def training(self, facts: Any) -> Any:
         """What `keep_training` kept for these facts, or None.
 
         An optimiser can end elsewhere on another processor, and its circuit would be a new job.
         """
-        return storage.read_record(self.folder / "training", identity.name_of(facts), "training")
+        kept = storage.read_record(self.folder / "training", identity.name_of(facts), "training")
+        if kept is None and self._earlier and (kept := self._earlier.training(facts)):
+            self.keep_training(facts, kept)
+        return kept
 
     def keep_training(self, facts: Any, outcome: Any) -> None:
         name = identity.name_of(facts)
         storage.write_record(self.folder / "training", name, "training", storage.plain(outcome))
 
-    @property
-    def holds_format_1(self) -> bool:
-        return bool(self._older)
+    def _label(self, job: Job) -> tuple[str, list[float]]:
+        shapes = [[gate[:2] for gate in gates] for gates in job.circuits]
+        key = storage.digest([self._device, self._encoding.name, shapes, *job[1:]])
+        angles = [g.angle for gates in job.circuits for g in gates if g.angle is not None]
+        return key, [*angles, *np.log1p(np.ravel(self._encoding.penalty))]
+
+    def _find(self, job: Job) -> str | None:
+        older = self._format_1_names(job) if self._older and not job.qubits else ()
+        names = (*self._shelf.names(*self._label(job)), *(n for n in older if n in self._older))
+        return next(iter(names), None)
 
     @cached_property
     def _older(self) -> set[str]:
@@ -86,7 +118,7 @@ class Journal:
         for name in (name for name in dict.fromkeys(names) if name != "Encoding"):
             for ulps in sorted(range(-_ULPS, _ULPS + 1), key=abs):
                 penalty = np.array(encoding.penalty) + ulps * np.spacing(encoding.penalty)
-                run = [self._device, name, inherited | {"penalty": penalty}]
+                run = [self._backend.format_1_identity, name, inherited | {"penalty": penalty}]
                 yield storage.digest([run, circuits, job.shots, job.seed])
 
 

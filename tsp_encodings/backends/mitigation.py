@@ -11,16 +11,22 @@ MAX_MITIGATED_QUBITS = 22
 CALIBRATION_CIRCUITS = 2
 
 
-def mitigated(sampler: Sampler, gates: list[Gate], counts: Counts, shots: int) -> np.ndarray | None:
+def calibration(sampler: Sampler, gates: list[Gate], shots: int) -> list[Counts]:
+    """All zeros and all ones, on the qubits from which `gates`, the sampler's last job, is read."""
+    n = sampler.adapter.n_qubits
+    circuits = [[Gate("RZ", (w,), 0.0) for w in range(n)], [Gate("PauliX", (w,)) for w in range(n)]]
+    with sampler.failures("could not compile the circuit", "Check its options."):
+        qubits = sampler.qubits_read or sampler.adapter.qubits_read(gates)
+    with sampler.on_qubits(qubits):
+        return sampler.sample(circuits, shots)
+
+
+def mitigated(counts: Counts, calibrated: list[Counts]) -> np.ndarray | None:
     """Quasi-probabilities of all bitstrings, or None if some qubit's readout says nothing.
 
-    Two more circuits, all zeros and all ones, give each qubit's 2 × 2 confusion matrix, whose
-    inverse is applied to the counts of `gates`.
+    The calibration gives each qubit's 2 × 2 confusion matrix, whose inverse is applied.
     """
-    n = counts.bits.shape[1]
-    circuits = [[Gate("RZ", (w,), 0.0) for w in range(n)], [Gate("PauliX", (w,)) for w in range(n)]]
-    with sampler.failures("failed", "Check the device."), sampler.adapter.on_qubits_of(gates):
-        ones = np.array([c.counts @ c.bits / c.shots for c in sampler.sample(circuits, shots)])
+    n, ones = counts.bits.shape[1], np.array([c.counts @ c.bits / c.shots for c in calibrated])
     if (ones[1] - ones[0]).min() < 0.1:
         return None
     weights = np.bincount(value_of(counts.bits), counts.counts / counts.shots, minlength=2**n)

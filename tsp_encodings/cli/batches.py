@@ -15,10 +15,11 @@ def run_batch(
     place: Destination | None,
     workers: int | None,
     dry_run: bool,
-    yes: bool,
+    terms: devices.Terms,
     as_json: bool,
 ) -> "Done | None":
     """None after a dry run."""
+    from tsp_encodings.backends.bill import Bill
     from tsp_encodings.studies.runs.runner import Batch
 
     folder = place.folder if place else None
@@ -26,7 +27,7 @@ def run_batch(
     if dry_run:
         devices.print_bill(batch.bill(), as_json)
         return None
-    yes = devices.agreed(batch.bill(), yes) if batch.in_cloud else yes
+    agreed = terms.agreed(batch.bill() if batch.in_cloud else Bill())
     count = batch.worthwhile_workers() if workers is None else workers
     with resumable(folder):
-        return batch.run(count, progress=True, yes=yes, journal=place.journal if place else None)
+        return batch.run(count, progress=True, journal=place.journal if place else None, **agreed)

@@ -59,6 +59,8 @@ def compare(
     workers: o.Workers = None,
     dry_run: o.DryRun = False,
     yes: o.Yes = False,
+    wait: o.Wait = True,
+    timeout: o.Timeout = None,
     out: o.Out = None,
     as_json: o.Json = False,
     format: o.Format = None,
@@ -87,7 +89,11 @@ def compare(
         options=o.algorithm_options(context.params),
     )
     place = Destination.checked(out, "comparison", source) if out else None
-    if not (done := run_batch(settings.tasks(), place, workers, dry_run, yes, as_json)):
+    if not (
+        done := run_batch(
+            settings.tasks(), place, workers, dry_run, devices.Terms(yes, wait, timeout), as_json
+        )
+    ):
         return
 
     from tsp_encodings.studies.comparison.outcome import comparison_of

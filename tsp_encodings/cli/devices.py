@@ -2,23 +2,25 @@
 
 import json
 import sys
-from dataclasses import replace
 from itertools import product
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tsp_encodings.backends.backend import Backend
 from tsp_encodings.cli.printing import say, say_json
 from tsp_encodings.errors import TSPError
 
 if TYPE_CHECKING:
-    from tsp_encodings.backends.sampler import Bill
+    from tsp_encodings.backends.bill import Bill
 
 
 def backend(device: str | None, options: list[str] | None) -> Backend | None:
     if device is None and options:
         raise TSPError("--device-option needs a device. Add --device NAME.")
-    return None if device is None else Backend(device, dict(map(_option, options or ())))
+    return None if device is None else Backend(device, options_of(options))
+
+
+def options_of(flags: list[str] | None) -> dict[str, Any]:
+    return dict(map(_option, flags or ()))
 
 
 def swept_backends(
@@ -47,7 +49,7 @@ def swept_backends(
 
 def print_bill(bill: "Bill", as_json: bool) -> None:
     if as_json:
-        say_json(bill._asdict())
+        say_json(bill.to_dict())
     else:
         say(f"Dry run: {bill}{', in the cloud' if bill.cloud else ''}. Nothing was sent.")
 
@@ -55,7 +57,10 @@ def print_bill(bill: "Bill", as_json: bool) -> None:
 def agreed(bill: "Bill", yes: bool) -> bool:
     """Whether a cloud may be paid. Asks unless `yes`, and ends the command on a no."""
     if bill.cloud and not yes:
-        question = f"This sends {bill} to a cloud device, which may cost money. Go on? [y/N] "
+        question = (
+            f"This sends {bill} to a cloud device, less what its journal holds. That "
+            "may cost money. Go on? [y/N] "
+        )
         print(question, end="", file=sys.stderr, flush=True)
         answer = sys.stdin.readline() if sys.stdin else ""
         if not answer.endswith("\n"):
@@ -65,11 +70,15 @@ def agreed(bill: "Bill", yes: bool) -> bool:
     return bill.cloud or yes
 
 
-def cleared(device: Backend, bill: "Bill", yes: bool, journal: Path | None) -> Backend:
-    """The device with the user's consent, and with a journal if its jobs are worth keeping."""
-    from tsp_encodings.backends.adapters.registry import with_journal
+class Terms(NamedTuple):
+    """How a cloud device may be used: the keywords of `Backend` that flags set."""
 
-    return with_journal(replace(device, yes=agreed(bill, yes)), journal)
+    yes: bool
+    wait: bool
+    timeout: float | None
+
+    def agreed(self, bill: "Bill") -> dict[str, Any]:
+        return {"yes": agreed(bill, self.yes), "wait": self.wait, "timeout": self.timeout}
 
 
 def _option(text: str) -> tuple[str, Any]:

@@ -53,6 +53,8 @@ def feasibility(
     workers: o.Workers = None,
     dry_run: o.DryRun = False,
     yes: o.Yes = False,
+    wait: o.Wait = True,
+    timeout: o.Timeout = None,
     out: Annotated[
         Path | None, Option(help="A folder, which also resumes, or a .json file. [feasibility.png]")
     ] = None,
@@ -93,7 +95,11 @@ def feasibility(
         fix_first=fix_first,
         options=options,
     )
-    if not (done := run_batch(settings.tasks(), place, workers, dry_run, yes, as_json)):
+    if not (
+        done := run_batch(
+            settings.tasks(), place, workers, dry_run, devices.Terms(yes, wait, timeout), as_json
+        )
+    ):
         return
     curves = finished_curves(done)
     if as_json:

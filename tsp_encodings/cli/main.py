@@ -13,6 +13,7 @@ from tsp_encodings.cli import (
     export,
     feasibility,
     inspect,
+    jobs,
     plot,
     qaoa,
     resources,
@@ -20,8 +21,8 @@ from tsp_encodings.cli import (
     vqe,
 )
 from tsp_encodings.cli.lists import join_spaced_values
-from tsp_encodings.cli.printing import remark
-from tsp_encodings.errors import RunFailedError, TSPError
+from tsp_encodings.cli.printing import remark, say, say_json
+from tsp_encodings.errors import Queued, RunFailedError, TSPError
 
 app = typer.Typer(
     add_completion=False,
@@ -40,6 +41,7 @@ for command in (
     inspect.inspect,
     plot.plot,
     study.study,
+    jobs.jobs,
 ):
     app.command()(command)
 
@@ -75,6 +77,11 @@ def main(args: list[str] | None = None) -> None:
         warnings.showwarning = _show_warning
         try:
             app(args, prog_name="tsp-encodings", obj=args)  # compare needs the order of its flags
+        except Queued as queued:
+            if "--json" in args:
+                say_json({"queued": queued.jobs})
+            (remark if "--json" in args else say)(str(queued))
+            sys.exit(0)
         except TSPError as error:
             remark(f"Error: {error}")
             sys.exit(1 if isinstance(error, RunFailedError) else 2)

@@ -73,6 +73,10 @@ XAxis = Annotated[str, Option(help="For feasibility curves: levels, or gates for
 Ancillas = Annotated[
     bool, Option("--ancillas", help="Use the paper's construction, with ancillas.")
 ]
+Wait = Annotated[bool, Option(help="Wait for cloud jobs, or leave them for the same command.")]
+Timeout = Annotated[
+    float | None, Option(help="Seconds to wait for a cloud job, which stays queued.")
+]
 Seed = Annotated[int, Option(help="The same seed gives the same result.")]
 Out = Annotated[Path | None, Option(help="A folder, or a .json file, to save in.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]

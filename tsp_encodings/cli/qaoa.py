@@ -39,6 +39,8 @@ def qaoa(
     device_option: o.DeviceOptions = None,
     dry_run: o.DryRun = False,
     yes: o.Yes = False,
+    wait: o.Wait = True,
+    timeout: o.Timeout = None,
     seed: o.Seed = 0,
     out: o.Out = None,
     as_json: o.Json = False,
@@ -60,4 +62,14 @@ def qaoa(
         "train": train,
         "budget": budget,
     }
-    solve("qaoa", encoded, options, backend, seed, dry_run, yes, place, as_json)
+    solve(
+        "qaoa",
+        encoded,
+        options,
+        backend,
+        seed,
+        dry_run,
+        devices.Terms(yes, wait, timeout),
+        place,
+        as_json,
+    )

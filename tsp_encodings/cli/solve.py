@@ -1,5 +1,6 @@
 """What the vqe and qaoa commands do once their flags are read."""
 
+from dataclasses import replace
 from typing import Any
 
 from typer import Exit
@@ -19,11 +20,12 @@ def solve(
     backend: Backend | None,
     seed: int,
     dry_run: bool,
-    yes: bool,
+    terms: devices.Terms,
     place: Destination | None,
     as_json: bool,
 ) -> None:
     from tsp_encodings.algorithms.catalogue import make_plan
+    from tsp_encodings.backends.adapters.registry import with_journal
 
     plan = make_plan(algorithm, encoding, options, backend, seed)
     bill = plan.bill()
@@ -31,7 +33,8 @@ def solve(
         devices.print_bill(bill, as_json)
         return
     if backend:
-        plan.device = devices.cleared(backend, bill, yes, place.journal if place else None)
+        cleared = replace(backend, **terms.agreed(bill))
+        plan.device = with_journal(cleared, place.journal if place else None)
     result = plan.run(progress=True)
     if as_json:
         say_json(result.to_dict())

@@ -13,7 +13,7 @@ from tsp_encodings.cli.saving import resumable
 from tsp_encodings.errors import TSPError
 
 if TYPE_CHECKING:
-    from tsp_encodings.backends.sampler import Bill
+    from tsp_encodings.backends.bill import Bill
     from tsp_encodings.studies.runs.runner import Batch
 
 
@@ -24,6 +24,8 @@ def study(
     scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="List the runs and their shots.")] = False,
     yes: o.Yes = False,
+    wait: o.Wait = True,
+    timeout: o.Timeout = None,
     as_json: o.Json = False,
 ) -> None:
     """Run a study, or the part of it that is missing."""
@@ -45,9 +47,9 @@ def study(
     if out is None:
         raise TSPError("A study needs a folder for its runs. Give --out FOLDER, or --dry-run.")
     count = workers if workers is not None else 1 if scheduler else usable_cores()
-    yes = devices.agreed(bill, yes)
+    terms = devices.Terms(yes, wait, timeout).agreed(bill)
     with resumable(out):
-        done = finish_study(batch, out, count, scheduler, yes, progress=True)
+        done = finish_study(batch, out, count, scheduler, progress=True, **terms)
     if (curves := done.curves).curves:
         curves.save(out / "curves.json")
     for name, figure in draw_study(done).items():
@@ -67,7 +69,7 @@ def study(
 
 def _plan(batch: "Batch") -> tuple[list[dict[str, Any]], "Bill"]:
     """A row for each run, and the bill of those that are still to do."""
-    from tsp_encodings.backends.sampler import Bill
+    from tsp_encodings.backends.bill import Bill
 
     rows, bills = [], []
     for task, outcome in batch.outcomes.items():
@@ -79,12 +81,12 @@ def _plan(batch: "Batch") -> tuple[list[dict[str, Any]], "Bill"]:
                 status = f"will fail: {error}"
         bills += [bill] * (status == "to do")
         rows.append({"name": task.name, "run": str(task), "status": status, "shots": bill.shots})
-    return rows, Bill.total(bills)
+    return rows, Bill.total(bills, at_once=True)
 
 
 def _print_plan(rows: list[dict[str, Any]], bill: "Bill", as_json: bool) -> None:
     if as_json:
-        say_json({"runs": rows, **bill._asdict()})
+        say_json({"runs": rows, **bill.to_dict()})
     else:
         table(list(rows[0]), ([str(value) for value in row.values()] for row in rows), left=3)
         left = sum(row["status"] == "to do" for row in rows)

@@ -33,6 +33,8 @@ def vqe(
     device_option: o.DeviceOptions = None,
     dry_run: o.DryRun = False,
     yes: o.Yes = False,
+    wait: o.Wait = True,
+    timeout: o.Timeout = None,
     seed: o.Seed = 0,
     out: o.Out = None,
     as_json: o.Json = False,
@@ -49,4 +51,14 @@ def vqe(
     place = Destination.checked(out, "result", source) if out else None
     backend = devices.backend(device, device_option)
     options = o.algorithm_options(context.params) | {"budget": budget, "shots": shots}
-    solve("vqe", encoded, options, backend, seed, dry_run, yes, place, as_json)
+    solve(
+        "vqe",
+        encoded,
+        options,
+        backend,
+        seed,
+        dry_run,
+        devices.Terms(yes, wait, timeout),
+        place,
+        as_json,
+    )

@@ -28,6 +28,7 @@ class Optimizer:
     least_shots: int = 50  # unless a circuit would get fewer shots than this
     circuits: Callable[[Ansatz, np.ndarray], int] = lambda ansatz, params: 1  # in a step
     needs_scores: bool = False
+    queued_steps: int = 40  # in a cloud
     options: dict[str, Any] | None = None  # of a user's object
 
     def settings(self) -> dict[str, Any]:
@@ -38,7 +39,9 @@ class Optimizer:
 OPTIMIZERS = {
     each.name: each
     for each in (
-        Optimizer("natural", natural_gradient, CVaR(0.02), 200, 500, needs_scores=True),
+        Optimizer(
+            "natural", natural_gradient, CVaR(0.02), 200, 500, needs_scores=True, queued_steps=24
+        ),
         Optimizer("spsa", spsa, Gibbs(), 400, circuits=lambda ansatz, params: 2),
         Optimizer("adam", adam, Gibbs(), 40, circuits=lambda *at: 1 + len(ShiftRule(*at).shifted)),
         Optimizer("cobyla", cobyla, Gibbs(), 200),

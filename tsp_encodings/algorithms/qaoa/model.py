@@ -131,6 +131,7 @@ class QAOAModel:
         scorer: Scorer,
         rng: np.random.Generator,
         steps: int,
+        shots: int,
     ) -> Refine:
         """SPSA, with `steps` steps for each start."""
         scale = np.array([[1 / self.unit], [1]])
@@ -141,7 +142,7 @@ class QAOAModel:
                 _Normalised(circuit, scale),
                 self.objective_for(start),
                 rng,
-                TRAINING_SHOTS,
+                shots,
                 steps,
                 lambda params, value: on_step(params * scale, value),
             )

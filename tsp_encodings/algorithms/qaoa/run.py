@@ -21,9 +21,10 @@ from tsp_encodings.algorithms.scoring import Sample, Scorer
 from tsp_encodings.algorithms.seeds import Streams
 from tsp_encodings.algorithms.settings import checked_params
 from tsp_encodings.backends.adapters.builtin import SIMULATOR, SUBSPACE
+from tsp_encodings.backends.bill import Bill
 from tsp_encodings.backends.coupling import use_if_better
 from tsp_encodings.backends.journal import Journal
-from tsp_encodings.backends.sampler import Bill, Sampler, sampling_time
+from tsp_encodings.backends.sampler import Sampler, is_queued, sampling_time
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.errors import TooLargeError, TSPError, check_choice
@@ -31,6 +32,7 @@ from tsp_encodings.estimate import Estimate
 from tsp_encodings.progress import progress_bar
 
 _LIGHTNING_QUBITS = 22  # beyond, sampling the gates takes minutes where the subspace takes none
+_QUEUED_STEPS = 24  # of SPSA from each start, in a cloud
 _FEWER = "fewer levels, or encodings with fewer qubits, are quicker"
 _RATES = ("p_feasible", "p_optimal")
 
@@ -121,13 +123,21 @@ class QAOAPlan(Plan):
         if settings.train != "simulator" and not self._starts:
             raise TSPError(f"The {name} strategy trains nothing. Leave train out.")
         self.refined = {}
-        self._steps = 0  # of SPSA, for each start
-        if settings.budget is not None:
-            one_step = 2 * TRAINING_SHOTS * self._starts
-            self._steps = (settings.budget - settings.shots) // one_step
-            if self._steps < 1:
-                least = settings.shots + one_step
-                raise TSPError(f"This run needs a budget of at least {least:,} shots. Raise it.")
+        self._least = 1
+        self._schedule()
+
+    def _schedule(self) -> tuple[int, int]:
+        """SPSA's steps from each start, and the shots of each of their two circuits."""
+        budget, final = self.settings.budget, self.settings.shots
+        if budget is None:
+            return 0, TRAINING_SHOTS
+        shots = max(TRAINING_SHOTS, self._least)
+        if is_queued(self.device):
+            shots = max(shots, (budget - final) // (2 * self._starts * _QUEUED_STEPS))
+        if (steps := (budget - final) // (2 * shots * self._starts)) < 1:
+            least = final + 2 * shots * self._starts
+            raise TSPError(f"This run needs a budget of at least {least:,} shots. Raise it.")
+        return steps, shots
 
     def record(self) -> dict[str, Any]:
         settings, model = self.settings, self.model
@@ -172,7 +182,8 @@ class QAOAPlan(Plan):
 
     def bill(self) -> Bill:
         self._check_trainable()
-        training = [(2, TRAINING_SHOTS)] * (self._steps * self._starts)
+        steps, shots = self._schedule()
+        training = [(2, shots)] * (steps * self._starts)
         return Bill.of(self.device, [*training, (1, self.settings.shots)])
 
     def estimate(self) -> Estimate:
@@ -190,7 +201,7 @@ class QAOAPlan(Plan):
                 steps * (2e-4 + mixer.seconds_a_level * settings.levels * 0.6), _FEWER
             ),
             "adjoint": Estimate(3 * steps * step.seconds, "training on the simulator is quicker"),
-            "shots": step.times(self._steps * self._starts),
+            "shots": step.times(2 * self._schedule()[0] * self._starts),
         }
         return Estimate.total([final, training[settings.train]])
 
@@ -212,6 +223,8 @@ class QAOAPlan(Plan):
             self.estimate().announce()
         model, streams, shots = self.model, Streams.from_seed(self.seed), self.settings.shots
         sampler = self.open(self.device, streams.device)
+        sampler.check_shots(shots)
+        self._least = sampler.least_shots
         scorer, judge = Scorer(self.encoding, sampler), Judge.of(self.encoding)
         path: list[np.ndarray] = []
         interrupted = stopped = False
@@ -257,7 +270,7 @@ class QAOAPlan(Plan):
         model, settings = self.model, self.settings
         refine: strategies.Refine
         if settings.train == "shots":
-            from_shots = model.from_shots(on_step, self.gates, scorer, rng, self._steps)
+            from_shots = model.from_shots(on_step, self.gates, scorer, rng, *self._schedule())
 
             def laid_out(start: np.ndarray) -> tuple[float, np.ndarray]:
                 self.lay_out(scorer.sampler, start.shape[1])

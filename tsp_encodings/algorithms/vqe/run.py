@@ -20,10 +20,13 @@ from tsp_encodings.algorithms.scoring import Scorer
 from tsp_encodings.algorithms.seeds import Streams
 from tsp_encodings.algorithms.vqe.schedule import Schedule
 from tsp_encodings.algorithms.vqe.settings import VQESettings
+from tsp_encodings.backends.adapters.registry import adapter_for
+from tsp_encodings.backends.backend import Backend
+from tsp_encodings.backends.bill import Bill
 from tsp_encodings.backends.chain.choice import default_device, quickest_device
 from tsp_encodings.backends.coupling import place_anyhow
 from tsp_encodings.backends.memory import check_fits
-from tsp_encodings.backends.sampler import Bill, Sampler, sampling_time
+from tsp_encodings.backends.sampler import CLOUD_LEAST_SHOTS, Sampler, is_queued, sampling_time
 from tsp_encodings.circuits.ansatze import make_ansatz
 from tsp_encodings.circuits.gates import Gate, wire_count
 from tsp_encodings.circuits.routing.layout import Layout
@@ -90,14 +93,27 @@ class VQEPlan(Plan):
         if "ansatz" in settings.own() and self._first == self.ansatz.gates(1.3 * self.start + 0.7):
             warnings.warn("No gate of the ansatz depends on its parameters.", stacklevel=3)
         self.optimizer = method = make_optimizer(settings.optimizer, self.ansatz, self.start)
-        circuits = method.circuits(self.ansatz, self.start)
-        self.schedule = Schedule.within(settings.budget, settings.shots, circuits, method)
+        self._circuits, self._least, self.device = (
+            method.circuits(self.ansatz, self.start),
+            1,
+            device,
+        )
         objective = settings.objective
         if objective is None or objective == method.objective.settings()["objective"]:
             objective = method.objective
         self.objective = make_objective(objective, encoding.problem, self.schedule.shots)
         self._wires = wire_count(self._first, encoding.n_qubits)
         self.device = device or default_device(self._wires, self._first)
+
+    @property
+    def schedule(self) -> Schedule:
+        """A cloud device tells its least shots only once it is open."""
+        settings, queued = self.settings, is_queued(self.device)
+        stated = adapter_for(Backend.of(self.device), 1).least_shots if self.device else 1
+        least = max(self._least, stated, min(CLOUD_LEAST_SHOTS * queued, settings.budget // 20))
+        return Schedule.within(
+            settings.budget, settings.shots, self._circuits, self.optimizer, least, queued
+        )
 
     def record(self) -> dict[str, Any]:
         return {
@@ -143,8 +159,11 @@ class VQEPlan(Plan):
     ) -> Result:
         if progress:
             self.estimate().announce()
-        encoding, schedule, streams = self.encoding, self.schedule, deepcopy(self._streams)
+        encoding, streams = self.encoding, deepcopy(self._streams)
         sampler = self.open(self.device, streams.device)
+        self._least = sampler.least_shots
+        schedule = self.schedule
+        sampler.check_shots(schedule.shots)
         judge, interrupted, stopped = Judge.of(encoding), False, False
 
         # One BLAS thread: faster on matrices this small, and the same sums on every machine size.

@@ -19,18 +19,29 @@ class Schedule:
     last: int
 
     @classmethod
-    def within(cls, budget: int, shots: int | None, circuits: int, method: Optimizer) -> "Schedule":
-        first, last = min(max(budget // 50, 1), 4000), min(max(budget // 20, 1), 10_000)
+    def within(
+        cls,
+        budget: int,
+        shots: int | None,
+        circuits: int,
+        method: Optimizer,
+        least: int,
+        queued: bool,
+    ) -> "Schedule":
+        """No circuit gets fewer than `least` shots. A run whose steps are `queued` takes few."""
+        first, last = min(budget // 50, 4000), min(budget // 20, 10_000)
+        first, last = max(first, least), max(last, least)
         spare = budget - first - last
-        if shots is None:
+        if shots is None and queued:
+            shots = max(least, spare // (method.queued_steps * circuits))
+        elif shots is None:
             shots = min(max(spare // (method.steps * circuits), method.least_shots), 10_000)
-            shots = max(1, min(shots, spare // (_LEAST_STEPS * circuits)))
-        step = shots * circuits
-        if spare < step:
+            shots = max(least, min(shots, spare // (_LEAST_STEPS * circuits)))
+        if spare < (step := shots * circuits):
             raise TSPError(
                 f"A budget of {budget:,} shots cannot pay for one step of {circuits} circuits × "
                 f"{shots:,} shots and the two checks of the state. Raise it to at least "
-                f"{int(step / 0.93) + 3:,}."
+                f"{int(step / 0.93) + 1 + 2 * least:,}."
             )
         return cls(first, spare // step, circuits, shots, last)
 

@@ -1,10 +1,15 @@
 """Amazon Braket's plugin. Its local simulator cannot be seeded."""
 
+import math
 import sys
+from functools import cached_property, partial
 from typing import Any
 
-from tsp_encodings.backends.adapters.generic import Adapter
+from tsp_encodings.backends.adapters.generic import Adapter, without_cz
+from tsp_encodings.backends.cloud.braket import BraketService
+from tsp_encodings.backends.cloud.desk import kept_open
 from tsp_encodings.backends.memory import qubits_in_memory
+from tsp_encodings.circuits.gates import Gate, depth, two_qubit_count
 from tsp_encodings.errors import TSPError
 
 
@@ -27,13 +32,22 @@ class AwsAdapter(Adapter):
     def cloud(self) -> bool:
         return True
 
+    @cached_property
+    def service(self) -> BraketService:
+        return BraketService(self)
+
     @property
-    def circuits_per_job(self) -> int:
-        """A task a circuit: a batch resubmits failed tasks, and hides those of a program set."""
-        return 1
+    def timeout(self) -> float:
+        """The plugin's own option is ours too."""
+        own = getattr(self._device, "_poll_timeout_seconds", math.inf)
+        own = self.options.get("poll_timeout_seconds", own)
+        return own if self.backend.timeout is None else self.backend.timeout
+
+    def min_shots(self) -> int:
+        return max(1, self._shots_range[0])
 
     def max_shots(self) -> int:
-        return getattr(self.device._device.properties.service, "shotsRange", (0, sys.maxsize))[1]
+        return self._shots_range[1]
 
     def capacity(self) -> tuple[float, str]:
         return self.device._device.properties.paradigm.qubitCount, self.name
@@ -44,13 +58,18 @@ class AwsAdapter(Adapter):
         if isinstance(folder := self.options.get("s3_destination_folder"), str):
             bucket, _, prefix = folder.removeprefix("s3://").partition("/")
             self.options["s3_destination_folder"] = (bucket, prefix)
-        return super().open_on(wires)
+        return kept_open([self.options, wires], partial(super().open_on, wires))
 
-    def prepared(self, seed: int) -> Any:
-        self.device._max_retries = 0  # a retry is a new task, paid outside the budget
-        return super().prepared(seed)
+    def operations(self, gates: list[Gate]) -> list[Any]:
+        return super().operations(self._sent(gates))
 
-    def explain(self, error: Exception) -> str:
-        if isinstance(error, AttributeError) and "NoneType" in str(error):
-            return "the task failed, was cancelled or timed out; the Braket console says which"
-        return super().explain(error)
+    def native_counts(self, gates: list[Gate]) -> tuple[int, int] | None:
+        sent = self._sent(gates)
+        return None if sent == gates else (two_qubit_count(sent), depth(sent))
+
+    def _sent(self, gates: list[Gate]) -> list[Gate]:
+        return gates if "CZ" in self.device.capabilities.operations else without_cz(gates)
+
+    @property
+    def _shots_range(self) -> tuple[int, int]:
+        return getattr(self.device._device.properties.service, "shotsRange", (1, sys.maxsize))

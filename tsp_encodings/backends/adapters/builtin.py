@@ -35,7 +35,7 @@ class RowsAdapter(Adapter):
 
     def measurement(self) -> Any:
         """Here, rows of samples are over ten times as fast as counts."""
-        return qml.sample(wires=sorted(self._read))
+        return qml.sample(wires=sorted(self.read_wires))
 
     def read(self, result: Any) -> Counts | None:
         return Counts.from_rows(result) if len(result) else None
@@ -67,7 +67,7 @@ class ChainAdapter(RowsAdapter):
         return len(gates) * (4e-5 + 2e-8 * shots)
 
     def measurement(self) -> Any:
-        return qml.sample(wires=sorted(self._read), dtype=np.uint8)
+        return qml.sample(wires=sorted(self.read_wires), dtype=np.uint8)
 
 
 class DrawingAdapter(Adapter):
@@ -113,7 +113,7 @@ class MixedAdapter(NoiseAdapter):
         for gate, op in zip(gates, super().operations(gates), strict=True):
             error = self.noise.gate_error(gate.name, gate.wires)
             noisy += [op, Depolarizing(error, op.wires)] if error else [op]
-        return noisy + [qml.BitFlip(readout, wire) for wire in self._read if readout]
+        return noisy + [qml.BitFlip(readout, wire) for wire in self.read_wires if readout]
 
 
 class NoisyAdapter(NoiseAdapter):

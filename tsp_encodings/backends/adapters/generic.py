@@ -1,4 +1,4 @@
-"""The adapter for a device that we know nothing about."""
+"""What all adapters share."""
 
 import math
 import sys
@@ -10,12 +10,13 @@ import numpy as np
 import pennylane as qml
 
 from tsp_encodings.backends.backend import Backend
+from tsp_encodings.backends.cloud.service import Service
 from tsp_encodings.backends.counts import Counts
-from tsp_encodings.circuits.gates import Gate, operations
+from tsp_encodings.circuits.gates import Gate, cnot, operations
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Layout
 from tsp_encodings.circuits.routing.swaps import renumbered
-from tsp_encodings.errors import TSPError, check_choice, check_int
+from tsp_encodings.errors import RunFailedError, TSPError, check_choice, check_int
 
 
 class Adapter:
@@ -31,13 +32,14 @@ class Adapter:
         self.backend, self.name = backend, backend.name
         self.n_qubits, self.n_wires = n_qubits, n_qubits + ancillas  # measured, and in all
         self.layout: Layout | None = None
-        self._read = list(range(n_qubits))  # the device's wire of each bit
+        self.read_wires = list(range(n_qubits))  # the device's wire of each bit
         self._wires: Sequence[int] | None = None  # of each of the circuit's, if they differ
         self.options = dict(backend.options)
         for key in self.options.keys() & {"wires", "shots", "seed"}:
             raise TSPError(f"The run itself sets the {key} of its device. Drop that option.")
         limit = self.options.pop("max_shots", None)
         self.shot_limit = None if limit is None else check_int("max_shots", limit, 1)
+        self.least_shots = check_int("min_shots", self.options.pop("min_shots", 1), 1)
         self._device = None if isinstance(backend.device, str) else backend.device
 
     @property
@@ -50,6 +52,29 @@ class Adapter:
     def cloud(self) -> bool:
         """Whether jobs leave this machine and may cost money. Known without opening."""
         return False
+
+    @property
+    def unknown(self) -> bool:
+        """Whether we cannot tell where its jobs go."""
+        return False
+
+    @property
+    def service(self) -> Service | None:
+        """What submits and collects its jobs apart, if we can."""
+        return None
+
+    @property
+    def timeout(self) -> float:
+        """The seconds to wait for a job of the service."""
+        return math.inf if self.backend.timeout is None else self.backend.timeout
+
+    def recorded_options(self) -> dict[str, Any]:
+        """What a result keeps of the options, with any default of ours that bears on it."""
+        return self.backend.public_options
+
+    def min_shots(self) -> int:
+        """The fewest shots that a circuit may ask for."""
+        return 1
 
     @property
     def circuits_per_job(self) -> int:
@@ -81,7 +106,7 @@ class Adapter:
             self.n_wires, self._device = needed, None
         if needed > (self.n_wires if named else len(self.device.wires or range(needed))):
             self._wires = [sorted(layout.qubits).index(qubit) for qubit in layout.qubits]
-        self._read = list(self._wires[: self.n_qubits])
+        self.read_wires = list(self._wires[: self.n_qubits])
 
     def seconds(self, gates: list[Gate], shots: int) -> float:
         """Roughly how long one circuit takes on this machine; 0 if that is unknown."""
@@ -129,9 +154,11 @@ class Adapter:
 
     def in_order(self, counts: Counts | None) -> Counts | None:
         """We measure in the device's order, since some plugins ignore any other."""
-        if counts is None or self._read == sorted(self._read):
+        if counts is None or self.read_wires == sorted(self.read_wires):
             return counts
-        return Counts.from_rows(counts.bits[:, np.argsort(np.argsort(self._read))], counts.counts)
+        return Counts.from_rows(
+            counts.bits[:, np.argsort(np.argsort(self.read_wires))], counts.counts
+        )
 
     def tape(self, gates: list[Gate], shots: int) -> Any:
         gates = renumbered(gates, self._wires) if self._wires else gates
@@ -142,7 +169,7 @@ class Adapter:
 
     def measurement(self) -> Any:
         """Counts are the one measurement of bitstrings that every plugin supports."""
-        return qml.counts(wires=sorted(self._read))
+        return qml.counts(wires=sorted(self.read_wires))
 
     def read(self, result: Any) -> Counts | None:
         if isinstance(result, tuple | list) and len(result) == 1:
@@ -157,12 +184,21 @@ class Adapter:
         """Why a job failed."""
         return f"{type(error).__name__}: {error}"
 
+    def failure(self, what: str, error: Exception, mend: str) -> RunFailedError:
+        """Plugins raise anything at all, and may quote a credential as they do."""
+        cause = self.backend.redact(" ".join(self.explain(error).split()))
+        return RunFailedError(f"{self.backend} {what}: {cause.rstrip('.')}. {mend}")
+
     def native_counts(self, gates: list[Gate]) -> tuple[int, int] | None:
         """Two-qubit gates and depth after the backend's own transpilation, where that is seen."""
         return None
 
-    def on_qubits_of(self, gates: list[Gate]) -> AbstractContextManager[None]:
-        """Within this, wire i is the physical qubit on which `gates` measures its wire i."""
+    def qubits_read(self, gates: list[Gate]) -> list[int] | None:
+        """The physical qubit of each bit, where the device's own routing chooses it."""
+        return None
+
+    def on_qubits(self, qubits: list[int] | None) -> AbstractContextManager[None]:
+        """Within this, wire i is on these qubits, which `qubits_read` gave."""
         return nullcontext()
 
     @contextmanager
@@ -179,6 +215,15 @@ class Adapter:
         finally:
             if own is not None:
                 own.state = own_state
+
+
+def without_cz(gates: list[Gate]) -> list[Gate]:
+    """For ion traps, which have no CZ. PennyLane would spend two CNOTs on one."""
+    native = []
+    for gate in gates:
+        turn = Gate("Hadamard", gate.wires[-1:])
+        native += [turn, cnot(*gate.wires), turn] if gate.name == "CZ" else [gate]
+    return native
 
 
 @contextmanager

@@ -1,11 +1,12 @@
 """IonQ's plugin. Both of its devices, the simulator too, run in the cloud."""
 
+from functools import cached_property
 from typing import Any
 
-from tsp_encodings.backends.adapters.generic import Adapter
-from tsp_encodings.backends.memory import qubits_in_memory
-from tsp_encodings.circuits.gates import Gate, cnot
-from tsp_encodings.errors import TSPError
+from tsp_encodings.backends.adapters.generic import Adapter, without_cz
+from tsp_encodings.backends.cloud.ionq import IonQService
+from tsp_encodings.circuits.gates import Gate, depth, two_qubit_count
+from tsp_encodings.errors import TSPError, check_bool
 
 
 class IonQAdapter(Adapter):
@@ -15,19 +16,41 @@ class IonQAdapter(Adapter):
     def cloud(self) -> bool:
         return True
 
-    def capacity(self) -> tuple[float, str]:
-        return qubits_in_memory(32), f"the free memory, in which {self.name} lists all outcomes,"
+    @cached_property
+    def service(self) -> IonQService:
+        return IonQService(self)
+
+    @property
+    def debiasing(self) -> bool | None:
+        """IonQ's own default is on, so that rates would not be raw. None on its simulator."""
+        if "simulator" in getattr(self._device, "target", self.name):
+            return None
+        options = self.backend.public_options
+        asked = options.get("debiasing", (options.get("error_mitigation") or {}).get("debiasing"))
+        return check_bool("debiasing", asked or False)
+
+    def recorded_options(self) -> dict[str, Any]:
+        ours = {} if self.debiasing is None else {"debiasing": self.debiasing}
+        return super().recorded_options() | ours
+
+    def check_installed(self) -> None:
+        super().check_installed()
+        if self._device is None and self.debiasing is not None and not self.options.get("backend"):
+            raise TSPError(
+                f"{self.name} needs a machine, since the plugin's default seems to be retired. Add "
+                "--device-option backend=NAME, such as forte-1."
+            )
+        if self.backend.public_options.get("dry_run"):
+            raise TSPError("IonQ's dry_run contacts the service and gives no shots. Use --dry-run.")
 
     def open_on(self, wires: int) -> Any:
-        if self.options.get("dry_run"):
-            raise TSPError("IonQ's dry_run contacts the service and gives no shots. Use --dry-run.")
-        self.options.setdefault("max_retries", 0)  # a request sent again can duplicate a job
+        if self.debiasing is not None:
+            self.options.pop("debiasing", None)
         return super().open_on(wires)
 
     def operations(self, gates: list[Gate]) -> list[Any]:
-        """IonQ has no CZ, and PennyLane would spend two CNOTs on one."""
-        native = []
-        for gate in gates:
-            turn = Gate("Hadamard", gate.wires[-1:])
-            native += [turn, cnot(*gate.wires), turn] if gate.name == "CZ" else [gate]
-        return super().operations(native)
+        return super().operations(without_cz(gates))
+
+    def native_counts(self, gates: list[Gate]) -> tuple[int, int] | None:
+        sent = without_cz(gates)
+        return None if sent == gates else (two_qubit_count(sent), depth(sent))

@@ -12,13 +12,14 @@ from typing import Any
 
 from tsp_encodings.backends.adapters.generic import Adapter, patched
 from tsp_encodings.backends.calibration import chip_of, local_backend
+from tsp_encodings.backends.cloud.desk import kept_open
+from tsp_encodings.backends.cloud.ibm import IBMService
 from tsp_encodings.backends.memory import qubits_in_memory
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Layout
 from tsp_encodings.errors import TSPError, check_choice
 
-_ACCOUNT = ("token", "instance", "channel")
 _LOCAL_MODULES = (
     "qiskit_aer.",
     "qiskit_ibm_runtime.fake_provider.",
@@ -99,6 +100,20 @@ class RemoteAdapter(Adapter):
 
     extra = "qiskit"
     quicker = AerAdapter.quicker
+    # In a study file `name` is the device's, so there the saved account's is `account`.
+    account_keys = (
+        *("token", "instance", "channel", "name", "account", "filename", "region"),
+        *("plans_preference", "url", "proxies", "verify", "private_endpoint"),
+    )
+
+    @cached_property
+    def service(self) -> IBMService | None:
+        """Another provider's backend goes through the plugin, which submits and waits at once."""
+        target = self._target
+        is_ibms = isinstance(target, str) or type(target).__module__.startswith(
+            "qiskit_ibm_runtime"
+        )
+        return IBMService(self) if self.cloud and is_ibms else None
 
     def seconds(self, gates: list[Gate], shots: int) -> float:
         return 0.0 if self.cloud else 1 + 3 * _noisy_seconds(gates, self.n_wires, shots)
@@ -122,29 +137,31 @@ class RemoteAdapter(Adapter):
         return not given.keys() & {"initial_layout", "coupling_map"}
 
     def chip(self) -> Chip | None:
-        return chip_of(self._machine)
+        return chip_of(self.machine)
 
     def place(self, layout: Layout | None) -> None:
         """The transpiler takes the wires to their qubits, or finds some for a shape."""
         self.layout = layout
 
     def max_shots(self) -> int:
-        configuration = getattr(self._machine, "configuration", lambda: None)()
+        configuration = getattr(self.machine, "configuration", lambda: None)()
         return getattr(configuration, "max_shots", None) or sys.maxsize
 
     def capacity(self) -> tuple[float, str]:
-        qubits = self._machine.num_qubits
+        qubits = self.machine.num_qubits
         if not self.cloud and qubits > (fitting := qubits_in_memory(64)):
-            return fitting, f"the free memory, simulating {self._machine.name},"
-        return qubits, self._machine.name
+            return fitting, f"the free memory, simulating {self.machine.name},"
+        return qubits, self.machine.name
 
     def open_on(self, wires: int) -> Any:
         import pennylane as qml
 
-        options = {key: value for key, value in self.options.items() if key not in _ACCOUNT}
-        if "noise_model" in options and self._machine.name.startswith("fake"):
+        options = {
+            key: value for key, value in self.options.items() if key not in self.account_keys
+        }
+        if "noise_model" in options and self.machine.name.startswith("fake"):
             raise TSPError("A fake backend overwrites noise_model with its own. Use qiskit.aer.")
-        return qml.device(self.name, wires=wires, **options | {"backend": self._machine})
+        return qml.device(self.name, wires=wires, **options | {"backend": self.machine})
 
     @contextmanager
     def prepared(self, seed: int) -> Iterator[None]:
@@ -158,33 +175,36 @@ class RemoteAdapter(Adapter):
             yield
 
     def native_counts(self, gates: list[Gate]) -> tuple[int, int]:
-        circuit = self._transpiled(gates)
+        circuit = self.transpiled(gates)
         steps = [step for step in circuit.data if step.name not in ("barrier", "measure")]
         depth = circuit.depth(lambda step: step.name not in ("barrier", "measure"))
         return sum(len(step.qubits) == 2 for step in steps), depth
 
-    @contextmanager
-    def on_qubits_of(self, gates: list[Gate]) -> Iterator[None]:
-        """Routing moves wires about, and each physical qubit has its own readout error."""
-        circuit = self._transpiled(gates)
+    def qubits_read(self, gates: list[Gate]) -> list[int]:
+        return self.measured_in(self.transpiled(gates))
+
+    def measured_in(self, circuit: Any) -> list[int]:
         index = {
             circuit.find_bit(step.clbits[0]).index: circuit.find_bit(step.qubits[0]).index
             for step in circuit.data
             if step.name == "measure"
         }
-        with patched(self.device._transpile_args, initial_layout=[index[w] for w in sorted(index)]):
-            yield
+        return [index[wire] for wire in sorted(index)]
+
+    def on_qubits(self, qubits: list[int] | None) -> Any:
+        """Routing moves wires about, and each physical qubit has its own readout error."""
+        return patched(self.device._transpile_args, **{"initial_layout": qubits} if qubits else {})
 
     def _repeatable(self) -> Any:
         """Unseeded, the transpiler gives another circuit each time."""
         given = self.device._transpile_args
         ours: dict[str, Any] = {"optimization_level": 2, "seed_transpiler": 1}
         if self.layout and self.layout.physical:
-            spare = (q for q in range(self._machine.num_qubits) if q not in self.layout.qubits)
+            spare = (q for q in range(self.machine.num_qubits) if q not in self.layout.qubits)
             ours["initial_layout"] = [*self.layout.qubits, *spare][: len(self.device.wires)]
         return patched(given, **ours | given)
 
-    def _transpiled(self, gates: list[Gate]) -> Any:
+    def transpiled(self, gates: list[Gate]) -> Any:
         from pennylane_qiskit.converter import circuit_to_qiskit
 
         circuit = circuit_to_qiskit(self.tape(gates, 1), len(self.device.wires))
@@ -203,13 +223,20 @@ class RemoteAdapter(Adapter):
         return self.options["backend"]
 
     @cached_property
-    def _machine(self) -> Any:
+    def machine(self) -> Any:
         target = self._target
         if not isinstance(target, str):
             return target
         if self.cloud:
-            from qiskit_ibm_runtime import QiskitRuntimeService
-
-            account = {key: self.options[key] for key in _ACCOUNT if key in self.options}
-            return QiskitRuntimeService(**account).backend(target)
+            account = {key: self.options[key] for key in self.account_keys if key in self.options}
+            return kept_open(["ibm", target, account], lambda: _ibm_machine(target, account))
         return local_backend(target)
+
+
+def _ibm_machine(name: str, account: dict[str, Any]) -> Any:
+    from qiskit_ibm_runtime import QiskitRuntimeService
+
+    account = {"name" if key == "account" else key: value for key, value in account.items()}
+    if isinstance(plans := account.get("plans_preference"), str):
+        account["plans_preference"] = plans.split(",")
+    return QiskitRuntimeService(**account).backend(name)

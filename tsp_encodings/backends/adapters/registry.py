@@ -1,9 +1,13 @@
 """Which adapter serves which device."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from tsp_encodings.backends.adapters import braket, builtin, cirq, ionq, qiskit
+import pennylane as qml
+
+from tsp_encodings.backends.adapters import braket, builtin, cirq, ionq, others, qiskit
 from tsp_encodings.backends.adapters.generic import Adapter
 from tsp_encodings.backends.backend import Backend
 
@@ -23,13 +27,34 @@ _ADAPTERS: dict[str, type[Adapter]] = {
     "braket.": braket.AwsAdapter,
     "cirq.": cirq.CirqAdapter,
     "ionq": ionq.IonQAdapter,
+    **dict.fromkeys(
+        ("default.", "lightning.", "reference.", "null.", "qulacs.", "qrack."), Adapter
+    ),
+}
+# For an open device of another name: the first whose key is among its classes.
+_CLASSES: dict[str, type[Adapter]] = {
+    "QiskitDevice": qiskit.RemoteAdapter,
+    "IonQDevice": ionq.IonQAdapter,
+    "BraketAwsQubitDevice": braket.AwsAdapter,
 }
 
 
 def adapter_for(backend: Backend, n_qubits: int, ancillas: int = 0) -> Adapter:
     """Opens nothing."""
-    kind = next((kind for key, kind in _ADAPTERS.items() if backend.name.startswith(key)), Adapter)
-    return kind(backend, n_qubits, ancillas)
+    kind = next((kind for key, kind in _ADAPTERS.items() if backend.name.startswith(key)), None)
+    return (kind or _by_origin(backend))(backend, n_qubits, ancillas)
+
+
+def _by_origin(backend: Backend) -> type[Adapter]:
+    device: Any = getattr(backend.device, "target_device", backend.device)
+    for kind in type(device).__mro__:
+        if kind.__name__ in _CLASSES:
+            return _CLASSES[kind.__name__]
+    entry = qml.plugin_devices.get(backend.name)
+    origin = f"{backend.name} {type(device).__module__} {getattr(entry, 'module', '')}".lower()
+    words = re.split(r"[ .]|pennylane_|_pennylane", origin.replace("-", "_"))
+    is_remote = any(word.startswith(others.REMOTE) for word in words)
+    return others.RemoteAdapter if is_remote else others.UnknownAdapter
 
 
 def with_journal(backend: Backend, folder: Path | None) -> Backend:

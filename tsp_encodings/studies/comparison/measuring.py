@@ -15,10 +15,16 @@ from tsp_encodings.algorithms.scoring import Sample, Scorer
 from tsp_encodings.backends import mitigation
 from tsp_encodings.backends.adapters.registry import adapter_for
 from tsp_encodings.backends.backend import Backend
+from tsp_encodings.backends.bill import Bill
 from tsp_encodings.backends.counts import Counts
-from tsp_encodings.backends.journal import format_1_jobs
-from tsp_encodings.backends.sampler import Bill, Sampler, journal_folder, sampling_time
-from tsp_encodings.circuits.gates import Gate, depth, two_qubit_count
+from tsp_encodings.backends.sampler import (
+    CLOUD_LEAST_SHOTS,
+    Sampler,
+    has_format_1_jobs,
+    is_queued,
+    sampling_time,
+)
+from tsp_encodings.circuits.gates import depth, two_qubit_count
 from tsp_encodings.errors import UnfitError
 from tsp_encodings.estimate import Estimate
 from tsp_encodings.identity import name_of, rounded
@@ -46,9 +52,10 @@ class Measuring(Procedure):
             training = plan.bill()  # also checks the settings
         except UnfitError:
             return Bill()
-        batches = [(1, shots), (extra * task.settings["mitigate"], shots)]
-        sampling = Bill.of(task.device or plan.device, batches)
-        return Bill.total([sampling, training if _trains_on_device(task) else Bill()])
+        counts = (1, extra * task.settings["mitigate"])
+        bills = (Bill.of(task.device or plan.device, [(count, shots)]) for count in counts)
+        before = training if _trains_on_device(task) else Bill()
+        return Bill.total([before, Bill.total(bills, at_once=True)])
 
     def estimate(self, task: Task) -> Estimate:
         plan, shots = _plan(task), task.settings["shots"]
@@ -92,6 +99,7 @@ def _measured(task: Task) -> Outcome:
     encoding, n = plan.encoding, plan.encoding.n_qubits
     plan.bill()  # refuses what the memory cannot train, before a circuit is built
     sampler = plan.open(task.device or plan.device, rng)
+    sampler.check_shots(shots)
     judge, scorer, whole = Judge.of(encoding), Scorer(encoding, sampler), task.estimate.seconds
     split = min(1, plan.estimate().seconds / whole) if whole else 0.5
     with progress.part(0, split):
@@ -101,11 +109,16 @@ def _measured(task: Task) -> Outcome:
     logical, routed = ((two_qubit_count(each), depth(each)) for each in (plain, gates))
     with sampler.failures("could not compile the circuit", "Check its options."):
         native = sampler.adapter.native_counts(gates)
+    steps: list[Any] = [lambda: plan.sample(scorer, params, shots)]
+    mitigates = task.settings["mitigate"] and n <= mitigation.MAX_MITIGATED_QUBITS
+    if mitigates and not sampler.adapter.draws:  # whose shots are never misread
+        steps.append(lambda: mitigation.calibration(sampler, gates, shots))
     with progress.part(split, 1):
-        sample = plan.sample(scorer, params, shots)
-    mitigated = (
-        _mitigated(sampler, judge, gates, sample, shots) if task.settings["mitigate"] else None
-    )
+        sample, *calibrated = sampler.together(steps)
+    mitigated = judge.sample_rates(sample) if mitigates else None
+    if calibrated:
+        weights = mitigation.mitigated(sample.counts, *calibrated)
+        mitigated = None if weights is None else figures.of_all_strings(judge, weights)
     on_device, exact = _trains_on_device(task), trained.noiseless or figures.noiseless(judge, gates)
     if exact is None and not on_device:
         exact = {"p_feasible": trained.p_feasible, "p_optimal": trained.p_optimal}
@@ -146,9 +159,15 @@ def _plan(task: Task, routed: bool = True) -> Plan:
     """Of the training."""
     device = task.device if _trains_on_device(task) else None
     settings = task.settings["training"] | ({} if routed else {"coupling": None})
+    if "shots" in settings and is_queued(device):  # its own last look must not be refused
+        settings |= {
+            "shots": max(CLOUD_LEAST_SHOTS, adapter_for(Backend.of(device), 1).least_shots)
+        }
     training = replace(task, settings=settings, device=device)
     plan = SOLVING[task.settings["algorithm"]].plan(training)
-    if device is None and not (_has_format_1_jobs(task) and task.settings["algorithm"] == "vqe"):
+    if device is None and not (
+        has_format_1_jobs(task.device) and task.settings["algorithm"] == "vqe"
+    ):
         plan.device = plan.quickest_device()
     return plan
 
@@ -183,25 +202,8 @@ def _rng(task: Task) -> np.random.Generator:
         task.problem.name,
         task.settings["training"].get("levels"),
     ]
-    label = apart[0] if _has_format_1_jobs(task) else apart
+    label = apart[0] if has_format_1_jobs(task.device) else apart
     return np.random.default_rng([task.seed, zlib.crc32(str(label).encode())])
-
-
-def _has_format_1_jobs(task: Task) -> bool:
-    """Then the run must ask for those very jobs: with that format's seeds, and its training."""
-    folder = task.device and journal_folder(task.device)
-    return bool(folder and format_1_jobs(folder))
-
-
-def _mitigated(
-    sampler: Sampler, judge: Judge, gates: list[Gate], sample: Sample, shots: int
-) -> dict[str, Any] | None:
-    if sampler.adapter.draws:  # it misreads nothing
-        return judge.sample_rates(sample)
-    if judge.encoding.n_qubits > mitigation.MAX_MITIGATED_QUBITS:
-        return None
-    weights = mitigation.mitigated(sampler, gates, sample.counts, shots)
-    return None if weights is None else figures.of_all_strings(judge, weights)
 
 
 ROW = Measuring()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,8 @@ from tsp_encodings.algorithms.qaoa.run import QAOAPlan
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
 from tsp_encodings.algorithms.scoring import Scorer
 from tsp_encodings.backends.adapters.builtin import SIMULATOR
-from tsp_encodings.backends.sampler import Bill, sampling_time
+from tsp_encodings.backends.bill import Bill
+from tsp_encodings.backends.sampler import sampling_time
 from tsp_encodings.circuits.gates import two_qubit_count
 from tsp_encodings.estimate import Estimate
 from tsp_encodings.studies.runs.solving import finished
@@ -66,8 +68,8 @@ class QAOACurve(Procedure):
     def bill(self, task: Task) -> Bill:
         plan = self._plan(task)
         plan.model.mixer.check_simulable()
-        batches = [(1, plan.settings.shots)] * plan.settings.levels
-        return Bill.of(task.device, batches) if task.device else Bill()
+        levels = [Bill.of(task.device, [(1, plan.settings.shots)])] if task.device else []
+        return Bill.total(levels * plan.settings.levels, at_once=True)
 
     def estimate(self, task: Task) -> Estimate:
         plan = self._plan(task)
@@ -118,16 +120,18 @@ def _trained(
 def _on_device(
     plan: QAOAPlan, scorer: Scorer, judge: Judge, path: list[np.ndarray | None], exact: Outcome
 ) -> Outcome:
-    sampled, gates, sampler = [], list(exact["two_qubit_gates"]), scorer.sampler
-    for done, angles in enumerate(path):
+    gates, sampler = list(exact["two_qubit_gates"]), scorer.sampler
+
+    def rates_at(done: int, angles: np.ndarray | None) -> dict[str, Any]:
         if angles is None:
-            sampled.append(dict.fromkeys(_RATES))
-            continue
+            return dict.fromkeys(_RATES)
         plan.lay_out(sampler, done + 1)
         with sampler.failures("could not compile the circuit", "Check its options."):
             gates[done] = (sampler.adapter.native_counts(plan.gates(angles)) or [gates[done]])[0]
         with progress.part((done / len(path)) ** 2, ((done + 1) / len(path)) ** 2):
-            sampled.append(judge.sample_rates(plan.sample(scorer, angles, plan.settings.shots)))
+            return judge.sample_rates(plan.sample(scorer, angles, plan.settings.shots))
+
+    sampled = sampler.together([partial(rates_at, *level) for level in enumerate(path)])
     return {
         "two_qubit_gates": gates,
         **{key: [rates[key] for rates in sampled] for key in _RATES},

@@ -1,4 +1,4 @@
-"""Where tasks run: in this process, in local processes, or on a Dask cluster.
+"""Where tasks run: in this process, in local processes, on a Dask cluster, or in a cloud's queue.
 
 Each way yields (task, outcome or failure) as runs end. Only the caller writes to disk, so workers
 need no shared file system.
@@ -15,6 +15,8 @@ from functools import partial
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
+from tsp_encodings.backends.adapters.registry import adapter_for
+from tsp_encodings.backends.cloud.desk import Desk, Pending
 from tsp_encodings.errors import TSPError
 from tsp_encodings.progress import listening
 from tsp_encodings.studies.runs.shipping import attempt_packed, pack
@@ -27,6 +29,33 @@ _DIED = "Its worker died, perhaps for lack of memory. Use fewer workers."
 
 
 def execute(
+    tasks: Sequence[Task], workers: int, scheduler: str | None, on_progress: OnProgress
+) -> Outcomes:
+    queued = [task for task in tasks if task.device and adapter_for(task.device, 1).service]
+    local = [task for task in tasks if not (queued and task in queued)]
+    yield from _unqueued(local, workers, scheduler, on_progress)
+    yield from _in_rounds(queued)
+
+
+def _in_rounds(tasks: Sequence[Task]) -> Outcomes:
+    """Each run goes as far as its journal takes it. Then the jobs of all are sent, and awaited."""
+    desk = Desk()
+    while tasks:
+        waiting = []
+        for task in tasks:
+            try:
+                with desk.sharing():
+                    outcome = attempt(task)
+            except Pending:
+                waiting.append(task)
+            else:
+                yield task, outcome
+        tasks = waiting
+        if waiting:
+            desk.settle()
+
+
+def _unqueued(
     tasks: Sequence[Task], workers: int, scheduler: str | None, on_progress: OnProgress
 ) -> Outcomes:
     if scheduler is not None and tasks:

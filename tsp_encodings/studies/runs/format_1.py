@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from tsp_encodings import storage
+from tsp_encodings.backends.backend import without_logistics
 from tsp_encodings.errors import TSPError
 from tsp_encodings.identity import name_of
 from tsp_encodings.problems.problem import Problem, problem_from_record, problem_record
@@ -40,7 +41,7 @@ class OlderRuns:
         return any(name == _name(task) for name, _ in self._like(task))
 
     def _like(self, task: Task) -> Iterator[tuple[str, Outcome]]:
-        for name in self._names.get(name_of(task.description), ()) if self._names else ():
+        for name in self._names.get(_label(task.description), ()) if self._names else ():
             if outcome := storage.read_record(self._folder, name, "run"):
                 yield name, outcome
 
@@ -48,7 +49,7 @@ class OlderRuns:
     def _names(self) -> dict[str, list[str]]:
         names = defaultdict(list)
         for name, record in self._records():
-            names[name_of(record.get("task"))].append(name)
+            names[_label(record.get("task") or {})].append(name)
         return names
 
     @cached_property
@@ -67,6 +68,15 @@ class OlderRuns:
                 is_older = re.search(rb'"format_version": 1\b', opened.read(64))
             if is_older and (record := storage.read_unless_damaged(file, "run")):
                 yield file.stem, record
+
+
+def _label(description: dict[str, Any]) -> str:
+    """Without what has no bearing on a run, and what format 1 did not note."""
+    if device := description.get("device"):
+        options = without_logistics(device["options"])
+        options.pop("debiasing", None)
+        description = description | {"device": device | {"options": options}}
+    return name_of(description)
 
 
 def _name(task: Task) -> str:

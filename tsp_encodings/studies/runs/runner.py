@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tsp_encodings.backends.adapters.registry import adapter_for, with_journal
+from tsp_encodings.backends.bill import Bill
 from tsp_encodings.backends.memory import usable_cores
-from tsp_encodings.backends.sampler import Bill
 from tsp_encodings.errors import TSPError, check_int
 from tsp_encodings.estimate import Estimate
 from tsp_encodings.progress import progress_bar
@@ -43,7 +43,7 @@ class Batch:
         return any(task.device and adapter_for(task.device, 1).cloud for task in self.missing)
 
     def bill(self) -> Bill:
-        return Bill.total(task.procedure.bill(task) for task in self.missing)
+        return Bill.total((task.procedure.bill(task) for task in self.missing), at_once=True)
 
     def estimate(self) -> Estimate:
         return Estimate.total(task.estimate for task in self.missing)
@@ -59,10 +59,13 @@ class Batch:
         workers: int = 1,
         scheduler: str | None = None,
         progress: bool = False,
-        yes: bool = False,
         journal: Path | None = None,
+        **terms: Any,
     ) -> Done:
-        """Store each missing run as it ends. `journal` is by default the folder's own."""
+        """Store each missing run as it ends. `journal` is by default the folder's own.
+
+        `terms` are set on every device: `yes`, `wait` and `timeout`.
+        """
         if check_int("workers", workers, 1, 1024) > 1 and scheduler is not None:
             raise TSPError("A cluster has its own workers. Give workers or scheduler, not both.")
         if scheduler is not None and self.in_cloud:
@@ -70,7 +73,7 @@ class Batch:
         if self._store:
             self._store.begin(self.outcomes)
             journal = None if scheduler else (self._store.folder / "journal").absolute()
-        missing = [_cleared(task, yes, journal) for task in self.missing]
+        missing = [_cleared(task, journal, terms) for task in self.missing]
         failures: dict[str, str] = {}
         if progress and scheduler is None:
             self.estimate().times(1 / max(1, min(workers, len(missing)))).announce()
@@ -101,10 +104,10 @@ class Batch:
         )
 
 
-def _cleared(task: Task, yes: bool, journal: Path | None) -> Task:
+def _cleared(task: Task, journal: Path | None, terms: dict[str, Any]) -> Task:
     if task.device is None:
         return task
-    device = replace(task.device, yes=yes or task.device.yes)
+    device = replace(task.device, **terms)
     cleared = replace(task, device=with_journal(device, journal))
     vars(cleared)["name"] = task.name  # neither changes it, and it is slow to make
     return cleared

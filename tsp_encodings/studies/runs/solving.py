@@ -9,7 +9,8 @@ from tsp_encodings.algorithms.catalogue import ALGORITHMS, make_plan
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.result import Result
 from tsp_encodings.backends.backend import Backend
-from tsp_encodings.backends.sampler import Bill
+from tsp_encodings.backends.bill import Bill
+from tsp_encodings.backends.sampler import is_queued
 from tsp_encodings.estimate import Estimate
 from tsp_encodings.problems.problem import problem_from_record
 from tsp_encodings.storage import plain
@@ -43,6 +44,8 @@ class Solving(Procedure):
         ):
             return None
         plan = self.plan(task)
+        if is_queued(plan.device):  # it was paid for, whatever the defaults are now
+            return outcome
         now, then = plain(plan.record()), outcome["settings"]
         same = all(_close(value, then.get(key)) for key, value in now.items())
         return outcome if same and Backend.of(plan.device).name == outcome["device"] else None

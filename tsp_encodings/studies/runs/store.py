@@ -89,8 +89,8 @@ class Store:
     def _warn_of_older(self, outdated: list[Task]) -> None:
         if outdated:
             warnings.warn(
-                f"{len(outdated)} runs in {self.folder} are of format 1, whose circuits the device "
-                "routed; new runs are routed by us. They are kept, since they may have been paid "
+                f"{len(outdated)} runs in {self.folder} are of format 1, and had other defaults "
+                "for their device than new runs have. They are kept, since they may have been paid "
                 "for. To compare like with like, use another folder.",
                 stacklevel=2,
             )
@@ -119,4 +119,5 @@ class Store:
 def _is_outdated(task: Task, outcome: Outcome | None) -> bool:
     """Sound, but made with a default that has changed since."""
     older = outcome is not None and outcome.get("format_version") == 1
-    return older and task.device is not None and adapter_for(task.device, 1).has_chip
+    adapter = task.device and adapter_for(task.device, 1)
+    return bool(older and adapter and (adapter.has_chip or adapter.cloud))

@@ -10,8 +10,9 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from tsp_encodings.backends.adapters.registry import adapter_for
 from tsp_encodings.backends.backend import Backend
-from tsp_encodings.backends.sampler import Bill
+from tsp_encodings.backends.bill import Bill
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError
 from tsp_encodings.estimate import Estimate
@@ -79,7 +80,10 @@ class Task:
             "encoding": self.encoding.table,
             "settings": recordable(self.settings | self.repeat),
             "device": self.device
-            and {"name": self.device.name, "options": self.device.public_options},
+            and {
+                "name": self.device.name,
+                "options": adapter_for(self.device, 1).recorded_options(),
+            },
             "seed": self.seed,
         }
 
@@ -152,7 +156,7 @@ def _identity(setup: _Setup) -> str:
             settings = task.procedure.identity(task)
         except TSPError:  # the run will fail, and say why
             settings = recordable(task.settings)
-    device = task.description["device"]
+    device = task.device and task.device.identity
     return name_of([task.procedure.name, problem_name(task.problem), encoding, settings, device])
 
 

@@ -1,6 +1,7 @@
 """`run_study`."""
 
 from pathlib import Path
+from typing import Any
 
 from tsp_encodings.errors import TSPError
 from tsp_encodings.storage import PathLike, write_atomic
@@ -16,6 +17,8 @@ def run_study(
     workers: int = 1,
     scheduler: str | None = None,
     yes: bool = False,
+    wait: bool = True,
+    timeout: float | None = None,
     progress: bool = False,
 ) -> Study:
     """Run the study that a TOML file describes, or the part that the folder `out` lacks.
@@ -28,15 +31,19 @@ def run_study(
             `if __name__ == "__main__":`.
         scheduler: the address of a Dask scheduler, to run there instead.
         yes: consent to spend money, which a study with a cloud device needs.
+        wait, timeout: as for `Backend`.
     """
-    return finish_study(Batch(read_study(Path(file)), out), out, workers, scheduler, yes, progress)
+    batch = Batch(read_study(Path(file)), out)
+    return finish_study(
+        batch, out, workers, scheduler, progress, yes=yes, wait=wait, timeout=timeout
+    )
 
 
 def finish_study(
-    batch: Batch, out: PathLike, workers: int, scheduler: str | None, yes: bool, progress: bool
+    batch: Batch, out: PathLike, workers: int, scheduler: str | None, progress: bool, **terms: Any
 ) -> Study:
-    if batch.in_cloud and not yes and scheduler is None:
+    if batch.in_cloud and not terms["yes"] and scheduler is None:
         raise TSPError("This study uses a cloud device, which may cost money. Pass yes=True.")
-    study = Study(*batch.run(workers, scheduler, progress, yes))
+    study = Study(*batch.run(workers, scheduler, progress, **terms))
     write_atomic(Path(out, "runs.csv"), study.to_csv())
     return study

@@ -1,0 +1,287 @@
+"""Fake IBM, Braket and IonQ services, behind the real plugins and SDKs. They open no socket."""
+
+import io
+import json
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+SECRET = "s3cr3t-t0ken"
+CRN = "crn:v1:bluemix:public:quantum-computing:us-east:a/0123456789:abcdef::"
+ARN = "arn:aws:braket:us-east-1::device/qpu/fake/Trap"
+
+
+class Killed(BaseException):
+    """Stands for kill -9: nothing of ours handles it."""
+
+
+@dataclass
+class Cloud:
+    """The books. `trouble` maps the number of a request to (before or after it, an exception)."""
+
+    device: str = ""
+    options: dict = field(default_factory=dict)
+    jobs: dict = field(default_factory=dict)
+    requests: list = field(default_factory=list)
+    trouble: dict = field(default_factory=dict)
+    state: str = "done"  # of every job that is not cancelled
+    down: bool = False  # polls fail
+
+    def serve(self, kind, answer):
+        self.requests.append(kind)
+        when, error = self.trouble.pop(len(self.requests), (None, None))
+        if when == "before":
+            raise error
+        if self.down and kind == "status":
+            raise ConnectionError(f"no route, for {SECRET}")
+        reply = answer()
+        if when == "after":
+            raise error
+        return reply
+
+    def add(self, shots, **facts):
+        name = f"job-{len(self.jobs)}"
+        self.jobs[name] = SimpleNamespace(shots=shots, cancelled=False, **facts)
+        return name
+
+    def state_of(self, name):
+        return "cancelled" if self.jobs[name].cancelled else self.state
+
+    def cancel(self, name):
+        self.jobs[name].cancelled = True
+
+    @property
+    def shots(self):
+        return sum(sum(job.shots) for job in self.jobs.values())
+
+    @property
+    def flags(self):
+        options = (f"--device-option {key}={value}" for key, value in self.options.items())
+        return f"--device {self.device} {' '.join(options)} --yes"
+
+
+def ibm(monkeypatch):
+    runtime = pytest.importorskip("qiskit_ibm_runtime", reason="the qiskit extra is not installed")
+    from qiskit_aer.primitives import SamplerV2
+    from qiskit_ibm_runtime.accounts.account import CloudAccount
+    from qiskit_ibm_runtime.api.clients import RuntimeClient
+    from qiskit_ibm_runtime.fake_provider import FakeNairobiV2
+
+    cloud = Cloud("qiskit.remote", {"backend": "ibm_fake", "token": SECRET, "instance": CRN})
+    model = FakeNairobiV2()
+    cloud.properties = model._load_json(model.props_filename)
+    states = {"done": "Completed", "queued": "Queued", "failed": "Failed", "cancelled": "Cancelled"}
+
+    def configuration(*_, **__):
+        return model._load_json(model.conf_filename) | {"backend_name": "ibm_fake"}
+
+    def run(_, params, job_tags=None, **__):
+        def answer():
+            pubs = json.loads(
+                json.dumps(params, cls=runtime.RuntimeEncoder), cls=runtime.RuntimeDecoder
+            )["pubs"]
+            shots = [pub[2] for pub in pubs]
+            return {
+                "id": cloud.add(shots, circuits=[pub[0] for pub in pubs], tags=job_tags),
+                "backend": "ibm_fake",
+            }
+
+        return cloud.serve("submit", answer)
+
+    def facts(name):
+        reason = {"reason": "the fridge is warm"} if cloud.state_of(name) == "failed" else {}
+        state = {"status": states[cloud.state_of(name)], **reason}
+        return {"id": name, "state": state, "program": {"id": "sampler"}}
+
+    def results(name):
+        job = cloud.jobs[name]
+        pubs = [
+            (circuit, None, shots) for circuit, shots in zip(job.circuits, job.shots, strict=True)
+        ]
+        return json.dumps(SamplerV2(seed=1).run(pubs).result(), cls=runtime.RuntimeEncoder)
+
+    def listed(tags):
+        found = [facts(name) for name, job in cloud.jobs.items() if set(tags) <= set(job.tags)]
+        return {"jobs": found, "count": len(found)}
+
+    methods = {
+        "list_backends": lambda _: [
+            {"name": "ibm_fake", "qubits": 7, "status": {"name": "online"}}
+        ],
+        "backend_configuration": configuration,
+        "backend_properties": lambda *_, **__: json.loads(json.dumps(cloud.properties)),
+        "backend_status": lambda _, name: {
+            "backend_name": name,
+            "backend_version": "1.0.0",
+            "operational": True,
+            "pending_jobs": 0,
+            "status_msg": "active",
+        },
+        "cloud_usage": lambda _: {},
+        "program_run": run,
+        "job_get": lambda _, job_id, **__: cloud.serve("status", lambda: facts(job_id)),
+        "job_results": lambda _, job_id: cloud.serve("results", lambda: results(job_id)),
+        "jobs_get": lambda _, job_tags, **__: cloud.serve("find", lambda: listed(job_tags)),
+        "job_cancel": lambda _, job_id: cloud.cancel(job_id),
+    }
+    for name, method in methods.items():
+        monkeypatch.setattr(RuntimeClient, name, method)
+    instance = {"crn": CRN, "plan": "open", "name": "mine", "tags": [], "pricing_type": "free"}
+    monkeypatch.setattr(CloudAccount, "list_instances", lambda _: [instance])
+    return cloud
+
+
+def braket(monkeypatch, program_sets=True):
+    pytest.importorskip("braket.pennylane_plugin", reason="the braket extra is not installed")
+    from botocore.client import BaseClient
+    from botocore.exceptions import ClientError
+    from braket.default_simulator import StateVectorSimulator
+    from braket.schema_common import BraketSchemaBase
+
+    for key, value in {
+        "ACCESS_KEY_ID": "fake-id",
+        "SECRET_ACCESS_KEY": SECRET,
+        "REGION": "us-east-1",
+    }.items():
+        monkeypatch.setenv(f"AWS_{key}", value)
+    cloud = Cloud(ARN, {"s3_destination_folder": "amazon-braket-fake/runs"})
+    abilities = json.loads(StateVectorSimulator().properties.json())
+    abilities["service"]["shotsRange"] = [100, 5000]
+    gates = abilities["action"]["braket.ir.openqasm.program"]
+    gates["supportedOperations"] = [name for name in gates["supportedOperations"] if name != "cz"]
+    if not program_sets:
+        del abilities["action"]["braket.ir.openqasm.program_set"]
+    states = {"done": "COMPLETED", "queued": "QUEUED", "failed": "FAILED", "cancelled": "CANCELLED"}
+    prefix = "arn:aws:braket:us-east-1:123456789012:quantum-task/"
+
+    def create(action, shots, tags, **_):
+        work = BraketSchemaBase.parse_raw_schema(action)
+        programs = getattr(work, "programs", [work])
+        if not 100 <= shots // len(programs) <= 5000:
+            raise ClientError({"Error": {"Code": "ValidationException"}}, "CreateQuantumTask")
+        each = [shots // len(programs)] * len(programs)
+        return {"quantumTaskArn": prefix + cloud.add(each, work=work, tags=tags, text=action)}
+
+    def facts(name):
+        kind = "braket.ir.openqasm.program" + "_set" * hasattr(cloud.jobs[name].work, "programs")
+        return {
+            "quantumTaskArn": prefix + name,
+            "status": states[cloud.state_of(name)],
+            "failureReason": "the fridge is warm" if cloud.state_of(name) == "failed" else None,
+            "outputS3Bucket": "amazon-braket-fake",
+            "outputS3Directory": name,
+            "actionMetadata": {"actionType": kind},
+            "tags": cloud.jobs[name].tags,
+            "createdAt": datetime.now(UTC),
+        }
+
+    def results(key):
+        job = cloud.jobs[key.split("/")[0]]
+        np.random.seed(0)
+        reply = StateVectorSimulator().run(job.work, shots=sum(job.shots))
+        return {"Body": io.BytesIO(reply.json().encode())}
+
+    def call(_, operation, asked):
+        name = asked.get("quantumTaskArn", "").removeprefix(prefix)
+        if operation == "GetDevice":
+            facts_of_device = {
+                "deviceName": "Trap",
+                "providerName": "Fake",
+                "deviceStatus": "ONLINE",
+            }
+            return facts_of_device | {
+                "deviceType": "QPU",
+                "deviceCapabilities": json.dumps(abilities),
+            }
+        kind, answer = {
+            "CreateQuantumTask": ("submit", lambda: create(**asked)),
+            "GetQuantumTask": ("status", lambda: facts(name)),
+            "GetObject": ("results", lambda: results(asked["Key"])),
+            "SearchQuantumTasks": ("find", lambda: {"quantumTasks": list(map(facts, cloud.jobs))}),
+            "CancelQuantumTask": (
+                "cancel",
+                lambda: (
+                    cloud.cancel(name)
+                    or {"quantumTaskArn": prefix + name, "cancellationStatus": "CANCELLED"}
+                ),
+            ),
+        }[operation]
+        return cloud.serve(kind, answer)
+
+    monkeypatch.setattr(BaseClient, "_make_api_call", call)
+    return cloud
+
+
+def ionq(monkeypatch):
+    pytest.importorskip("pennylane_ionq", reason="the ionq extra is not installed")
+    import pennylane as qml
+    import requests
+
+    monkeypatch.setenv("IONQ_API_KEY", SECRET)
+    cloud = Cloud("ionq.qpu", {"backend": "forte-1"})
+    states = {
+        "done": "completed",
+        "queued": "submitted",
+        "failed": "failed",
+        "cancelled": "canceled",
+    }
+    kinds = {"x": qml.X, "h": qml.H, "rx": qml.RX, "ry": qml.RY, "rz": qml.RZ, "cnot": qml.CNOT}
+
+    def create(sent):
+        circuits = [each["circuit"] for each in sent["input"].get("circuits", [sent["input"]])]
+        return {
+            "id": cloud.add(
+                [sent["shots"]] * len(circuits), sent=sent, circuits=circuits, text=json.dumps(sent)
+            )
+        }
+
+    def facts(name):
+        found = {
+            "id": name,
+            "status": states[cloud.state_of(name)],
+            "name": cloud.jobs[name].sent["name"],
+        }
+        if cloud.state_of(name) == "failed":
+            return found | {"failure": {"code": "Hot", "message": "the fridge is warm"}}
+        return found | {
+            "results": {"probabilities": {"url": f"/v0.4/jobs/{name}/results/probabilities"}}
+        }
+
+    def histogram(gates, n):
+        ops = [
+            kinds[g["gate"]](
+                *[g[k] for k in ("rotation",) if k in g],
+                wires=[g[k] for k in ("control", "target") if k in g],
+            )
+            for g in gates
+        ]
+        tape = qml.tape.QuantumScript(ops, [qml.probs(wires=range(n)[::-1])])
+        exact = qml.device("lightning.qubit", wires=n).execute(tape)
+        return {str(number): float(share) for number, share in enumerate(exact) if share > 1e-12}
+
+    def results(name):
+        job = cloud.jobs[name]
+        found = [histogram(gates, job.sent["input"]["qubits"]) for gates in job.circuits]
+        return found[0] if len(found) == 1 else {f"child-{i}": h for i, h in enumerate(found)}
+
+    def request(_, method, url, data=None, **__):
+        name, *rest = [*url.rpartition("jobs")[2].split("/")[1:], ""]
+        if method.upper() == "POST":
+            content = cloud.serve("submit", lambda: create(json.loads(data)))
+        elif "cancel" in rest:
+            content = cloud.cancel(name) or {}
+        elif "results" in rest:
+            content = cloud.serve("results", lambda: results(name))
+        elif name:
+            content = cloud.serve("status", lambda: facts(name))
+        else:
+            content = cloud.serve("find", lambda: {"jobs": list(map(facts, cloud.jobs))})
+        response = requests.Response()
+        response.status_code, response._content = 200, json.dumps(content).encode()
+        return response
+
+    monkeypatch.setattr(requests.Session, "request", request)
+    return cloud

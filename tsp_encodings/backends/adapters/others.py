@@ -1,0 +1,29 @@
+"""Plugins for which we have no adapter of their own."""
+
+from tsp_encodings.backends.adapters.generic import Adapter
+
+# Words in the name or the module of a device that sends its jobs away.
+REMOTE = (
+    *("aqt", "iqm", "scaleway", "quantuminspire", "oqc", "calculquebec", "monarq", "mqss"),
+    *("openquantum", "qubestack", "qdmi", "pytket", "quantum_api", "quantumapi", "zksf"),
+    *("honeywell", "quantinuum", "rigetti"),
+)
+
+
+class RemoteAdapter(Adapter):
+    """It submits and waits in one call, so a job that is abandoned is lost."""
+
+    @property
+    def cloud(self) -> bool:
+        return True
+
+    @property
+    def circuits_per_job(self) -> int:
+        """A failure would lose the whole batch."""
+        return 1
+
+
+class UnknownAdapter(Adapter):
+    @property
+    def unknown(self) -> bool:
+        return True

@@ -1,0 +1,276 @@
+"""Submitting the circuits that runs ask for, and waiting for them.
+
+A ticket is written before a job is sent, and gets the job's ID as soon as there is one. Wherever
+the process ends, the next one therefore finds the job, by its ID or by the ticket's key.
+"""
+
+import signal
+import threading
+import time
+import uuid
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, TypeVar
+
+from tsp_encodings.backends.adapters.generic import Adapter
+from tsp_encodings.backends.cloud.service import (
+    CANCELLED,
+    DONE,
+    FAILED,
+    TAG,
+    Room,
+    Service,
+    was_refused,
+)
+from tsp_encodings.backends.cloud.tickets import Ticket, Tickets
+from tsp_encodings.backends.counts import Counts
+from tsp_encodings.backends.journal import Entry, read_entry, write_entry
+from tsp_encodings.errors import Queued, RunFailedError, TSPError
+
+T = TypeVar("T")
+
+RETRY_SECONDS = (0.25, 0.5, 1, 2, 4, 8, 16)  # after each failed poll in a row
+_FIRST_POLL_SECONDS, _LAST_POLL_SECONDS = 0.1, 30
+
+_SHARED: ContextVar["Desk | None"] = ContextVar("desk", default=None)
+
+
+class Pending(BaseException):
+    """The run has asked a shared desk for jobs. It is started again once they are back."""
+
+
+@dataclass(frozen=True)
+class Order:
+    """One circuit that is wanted. `facts` are its line of a ticket."""
+
+    adapter: Adapter
+    service: Service
+    journal: Path
+    payload: Any
+    facts: dict[str, Any]
+
+
+class Desk:
+    def __init__(self) -> None:
+        self.failures: dict[str, str] = {}  # by journal entry
+        self.asked: set[str] = set()
+        self.connections: dict[str, Any] = {}
+        self._orders: list[Order] = []
+        self._open: dict[str, tuple[Ticket, Tickets, Adapter, Service]] = {}
+
+    @staticmethod
+    def shared() -> "Desk | None":
+        return _SHARED.get()
+
+    @contextmanager
+    def sharing(self) -> Iterator[None]:
+        """Within this, runs leave their orders here, so that they share jobs."""
+        token = _SHARED.set(self)
+        try:
+            yield
+        finally:
+            _SHARED.reset(token)
+
+    def is_expecting(self, entry: str, journal: Path, adapter: Adapter, service: Service) -> bool:
+        """Whether this entry's counts are on order, or in the queue. Then they are waited for."""
+        self.asked.add(entry)
+        if any(order.facts["entry"] == entry for order in self._orders):
+            return True
+        tickets, expected = Tickets(journal), False
+        for ticket in tickets.all():
+            holds = any(circuit["entry"] == entry for circuit in ticket.circuits)
+            if holds and (found := identified(ticket, tickets, adapter, service)):
+                self._open[found.key], expected = (found, tickets, adapter, service), True
+        return expected
+
+    def order(self, order: Order) -> None:
+        self._orders.append(order)
+
+    def settle(self) -> None:
+        """Send all orders, and wait until every open job has ended."""
+        try:
+            self._send()
+            self._wait()
+        except KeyboardInterrupt:
+            if self._open:
+                warnings.warn(self._still_queued(), stacklevel=2)
+            raise
+
+    def _send(self) -> None:
+        orders, self._orders, stopped = self._orders, [], dict[str, str]()
+        for pack in _packed(orders):
+            device = str(pack[0].adapter.backend)
+            try:
+                if device not in stopped:
+                    self._submit(pack)
+                    continue
+            except RunFailedError as error:
+                stopped[device] = str(error)
+            self.failures |= {order.facts["entry"]: stopped[device] for order in pack}
+
+    def _submit(self, pack: list[Order]) -> None:
+        adapter, service, tickets = pack[0].adapter, pack[0].service, Tickets(pack[0].journal)
+        now, key = datetime.now(UTC).isoformat(timespec="milliseconds"), uuid.uuid4().hex
+        ticket = Ticket(f"{TAG}-{key}", *service.address(), now, [order.facts for order in pack])
+        shots = [order.facts["shots"] for order in pack]
+        with _ctrl_c_put_off():
+            tickets.write(ticket)
+            try:
+                job = service.submit([order.payload for order in pack], shots, ticket.key)
+            except Exception as error:
+                mend = "The job may have arrived; the same command looks for it before sending any."
+                if was_refused(error):
+                    tickets.remove(ticket)
+                    mend = "No job was made. Check the device and run again."
+                raise adapter.failure("failed at a submission", error, mend) from None
+            ticket = replace(ticket, id=job)
+            self._open[ticket.key] = (ticket, tickets, adapter, service)
+            tickets.write(ticket)
+
+    def _wait(self) -> None:
+        start, pause, collected = time.monotonic(), _FIRST_POLL_SECONDS, False
+        while self._open:
+            for key, (ticket, tickets, adapter, service) in list(self._open.items()):
+                if self._collect(ticket, tickets, adapter, service):
+                    del self._open[key]
+                    collected = True
+            adapters = [adapter for _, _, adapter, _ in self._open.values()]
+            if not all(adapter.backend.wait for adapter in adapters):
+                if collected:  # some run can go on
+                    return
+                raise Queued(self._still_queued(), [str(each[0]) for each in self._open.values()])
+            limit = min((adapter.timeout for adapter in adapters), default=0)
+            if adapters and (left := start + limit - time.monotonic()) <= 0:
+                raise RunFailedError(f"The time-out of {limit:g} s passed. {self._still_queued()}")
+            if adapters:
+                time.sleep(min(pause, left))
+                pause = min(1.5 * pause, _LAST_POLL_SECONDS)
+
+    def _collect(
+        self, ticket: Ticket, tickets: Tickets, adapter: Adapter, service: Service
+    ) -> bool:
+        """Whether the job has ended."""
+        mend = self._still_queued()
+        state, reason = patiently(adapter, lambda: service.status(ticket), mend)
+        if state not in (DONE, FAILED, CANCELLED):
+            return False
+        results: list[Counts | str] = []
+        if state == DONE:
+            results = patiently(adapter, lambda: service.results(ticket), mend)
+        if len(results) != len(ticket.circuits):
+            usual = {DONE: "its reply was empty or incomplete", FAILED: "no reason was given"}
+            results = [reason or usual.get(state, "it was cancelled")] * len(ticket.circuits)
+        entries: dict[str, Entry] = {}
+        for circuit, result in zip(ticket.circuits, results, strict=True):
+            if (name := circuit["entry"]) not in entries:
+                entries[name] = read_entry(tickets.journal, name) or Entry([None] * circuit["of"])
+            if isinstance(result, Counts):
+                kept = Counts.from_rows(result.bits[:, circuit["read"]], result.counts)
+                entries[name].counts[circuit["place"]] = kept
+            else:
+                how = "was cancelled" if state == CANCELLED else "failed"
+                cause = adapter.backend.redact(" ".join(result.split())).rstrip(".")
+                self.failures[name] = (
+                    f"The job {ticket} on {adapter.backend} {how}: {cause}. The same command sends "
+                    f"it again; finished jobs are kept in {tickets.journal}."
+                )
+        for name, entry in entries.items():
+            write_entry(tickets.journal, name, entry)
+        tickets.remove(ticket)
+        return True
+
+    def _still_queued(self) -> str:
+        jobs = [str(ticket) for ticket, *_ in self._open.values()]
+        folders = {str(tickets.journal) for _, tickets, *_ in self._open.values()}
+        listed = ", ".join(jobs[:8]) + f" and {len(jobs) - 8} more" * (len(jobs) > 8)
+        return (
+            f"Still queued: {listed}. The same command collects them without paying again; "
+            f"`tsp-encodings jobs {min(folders)}` lists them, and can cancel them."
+        )
+
+
+def kept_open(key: Any, connect: Callable[[], T]) -> T:
+    """Runs that share a desk start many times, and log in once."""
+    if (desk := _SHARED.get()) is None:
+        return connect()
+    if str(key) not in desk.connections:
+        desk.connections[str(key)] = connect()
+    return desk.connections[str(key)]
+
+
+def identified(
+    ticket: Ticket, tickets: Tickets, adapter: Adapter, service: Service
+) -> Ticket | None:
+    """The ticket with its job's ID. If the job never arrived, the ticket is dropped."""
+    if ticket.id is None:
+        mend = (
+            f"A job tagged {ticket.key} may have been paid for, so none is sent. Run again; or, if "
+            f"the service's console has no such job: tsp-encodings jobs {tickets.journal} --forget "
+            f"{ticket.key}"
+        )
+        if (job := patiently(adapter, lambda: service.find(ticket), mend)) is None:
+            tickets.remove(ticket)
+            return None
+        ticket = replace(ticket, id=job)
+        tickets.write(ticket)
+    return ticket
+
+
+def patiently(adapter: Adapter, ask: Callable[[], T], mend: str) -> T:
+    """A question to the service, which costs nothing and may be asked again."""
+    deadline, pauses = time.monotonic() + adapter.timeout, iter(RETRY_SECONDS)
+    while True:
+        try:
+            return ask()
+        except TSPError:
+            raise
+        except Exception as error:
+            if (pause := next(pauses, None)) is None or time.monotonic() + pause > deadline:
+                raise adapter.failure("does not answer", error, mend) from None
+            time.sleep(pause)
+
+
+def packs(sizes: list[int], room: Room) -> Iterator[list[int]]:
+    """The circuits, by their places in `sizes`, that go into each job."""
+    groups: dict[int, list[int]] = {}
+    for place, shots in enumerate(sizes):
+        groups.setdefault(shots * room.equal_shots, []).append(place)
+    for group in groups.values():
+        width = int(max(1, min(room.circuits, room.shots / max(sizes[place] for place in group))))
+        yield from (group[start : start + width] for start in range(0, len(group), width))
+
+
+def _packed(orders: list[Order]) -> Iterator[list[Order]]:
+    groups: dict[str, list[Order]] = {}
+    for order in orders:
+        backend = order.adapter.backend
+        groups.setdefault(str([backend.identity, backend.options, order.journal]), []).append(order)
+    for group in groups.values():
+        for pack in packs([order.facts["shots"] for order in group], group[0].service.room()):
+            yield [group[place] for place in pack]
+
+
+@contextmanager
+def _ctrl_c_put_off() -> Iterator[None]:
+    """The first Ctrl-C waits until the job's ID is kept; a second does not."""
+    in_main = threading.current_thread() is threading.main_thread()
+    if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    heard = []
+
+    def note(*_: Any) -> None:
+        heard.append(signal.signal(signal.SIGINT, signal.default_int_handler))
+
+    signal.signal(signal.SIGINT, note)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    if heard:
+        raise KeyboardInterrupt

@@ -1,0 +1,80 @@
+"""Looking at the open jobs of journals, and ending them, apart from any run."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from tsp_encodings.backends.adapters.generic import Adapter
+from tsp_encodings.backends.adapters.registry import adapter_for
+from tsp_encodings.backends.backend import Backend
+from tsp_encodings.backends.cloud import service
+from tsp_encodings.backends.cloud.desk import identified, patiently
+from tsp_encodings.backends.cloud.tickets import Ticket, Tickets
+from tsp_encodings.errors import RunFailedError, TSPError
+
+_PATIENCE = 2  # seconds
+
+
+@dataclass
+class OpenJob:
+    ticket: Ticket
+    tickets: Tickets
+    credentials: dict[str, Any]
+
+    def state(self) -> str:
+        """As the service gives it, or why it gives none."""
+        try:
+            if not (found := identified(self.ticket, self.tickets, self._adapter, self._service)):
+                return "never arrived"
+            self.ticket = found
+            state, reason = patiently(self._adapter, lambda: self._service.status(found), "")
+        except RunFailedError as error:
+            return f"unknown: {error}".strip()
+        return self._adapter.backend.redact(f"{state}: {reason}" if reason else state)
+
+    def cancel(self) -> str:
+        """The state afterwards. A job that is done is kept, since it was paid for."""
+        state = self.state()
+        if state.startswith("unknown"):
+            raise RunFailedError(f"Cannot cancel {self.ticket}, whose state is {state}")
+        if state in (service.QUEUED, service.RUNNING):
+            try:
+                self._service.cancel(self.ticket)
+            except Exception as error:
+                raise self._adapter.failure(
+                    f"did not cancel {self.ticket}", error, "Try again."
+                ) from None
+            state = self.state()
+        if state.startswith((service.CANCELLED, service.FAILED)):
+            self.forget()
+        return state
+
+    def forget(self) -> str:
+        self.tickets.remove(self.ticket)
+        return "forgotten"
+
+    @cached_property
+    def _adapter(self) -> Adapter:
+        options = self.ticket.options | self.credentials
+        adapter = adapter_for(Backend(self.ticket.device, options, timeout=_PATIENCE), 1)
+        adapter.check_installed()
+        return adapter
+
+    @property
+    def _service(self) -> service.Service:
+        if self._adapter.service is None:
+            raise TSPError(f"The ticket of {self.ticket} names no cloud. Use --forget on it.")
+        return self._adapter.service
+
+
+def open_jobs(folder: Path, credentials: dict[str, Any]) -> Iterator[OpenJob]:
+    """Of the folder if it is a journal, and of the journals up to two folders down in it."""
+    found = (
+        path for pattern in ("open", "*/open", "*/journal/open") for path in folder.glob(pattern)
+    )
+    for journal in sorted({path.parent for path in found}):
+        if "journal" in journal.resolve().name or journal == folder:
+            tickets = Tickets(journal)
+            yield from (OpenJob(ticket, tickets, credentials) for ticket in tickets.all())

@@ -1,0 +1,111 @@
+"""The interface of a device whose jobs can be submitted and collected apart."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tsp_encodings.backends.cloud.tickets import Ticket
+from tsp_encodings.backends.counts import Counts
+from tsp_encodings.circuits.gates import Gate
+
+QUEUED, RUNNING, DONE, FAILED, CANCELLED = "queued", "running", "done", "failed", "cancelled"
+TAG = "tsp-encodings"
+
+
+class Prepared(NamedTuple):
+    """A circuit in the service's own form."""
+
+    payload: Any
+    qubits: list[int] | None = None  # the physical ones of its bits, where they are seen
+
+
+class Status(NamedTuple):
+    state: str
+    reason: str = ""
+
+
+class Room(NamedTuple):
+    """What one job can hold."""
+
+    circuits: int = 1
+    shots: float = float("inf")  # of all its circuits
+    equal_shots: bool = True
+
+
+class Service(ABC):
+    """No method retries: a submission must not be, and the caller retries the others."""
+
+    usual_room = Room()  # known without asking the service
+
+    def room(self) -> Room:
+        return self.usual_room
+
+    @abstractmethod
+    def address(self) -> tuple[str, dict[str, Any]]:
+        """The name and the options of a device that reaches the same jobs."""
+
+    @abstractmethod
+    def prepare(self, gates: list[Gate]) -> Prepared:
+        """Sends nothing."""
+
+    @abstractmethod
+    def submit(self, payloads: Sequence[Any], shots: Sequence[int], key: str) -> str:
+        """Make one job that carries the key, and give its ID."""
+
+    @abstractmethod
+    def find(self, ticket: Ticket) -> str | None:
+        """The ID of the job with the ticket's key; None if it never arrived."""
+
+    @abstractmethod
+    def status(self, ticket: Ticket) -> Status: ...
+
+    @abstractmethod
+    def results(self, ticket: Ticket) -> list[Counts | str]:
+        """For each circuit: its counts on all of the device's wires, or why it has none."""
+
+    @abstractmethod
+    def cancel(self, ticket: Ticket) -> None: ...
+
+
+def counts_of(probabilities: Mapping[str, float], shots: int, key: str, exact: bool) -> Counts:
+    """Exactly `shots` shots, from a reply that holds only probabilities.
+
+    `exact` ones are sampled. Those that came from shots are dealt out at even steps from a random
+    start, which gives whole counts back unchanged and leaves rare outcomes their chance.
+    """
+    weights, rng = (
+        np.array(list(probabilities.values()), float),
+        np.random.default_rng(list(key.encode())),
+    )
+    weights /= weights.sum()
+    if (
+        np.allclose(weights * shots, np.rint(weights * shots), atol=0.01)
+        and np.rint(weights * shots).sum() == shots
+    ):
+        tally = np.rint(weights * shots)
+    elif exact:
+        tally = rng.multinomial(shots, weights)
+    else:
+        ends = np.minimum(np.floor(np.cumsum(weights[:-1]) * shots + rng.random()), shots)
+        tally = np.diff(ends, prepend=0, append=shots)
+    return Counts.from_mapping(dict(zip(probabilities, tally, strict=True)))
+
+
+def was_refused(error: BaseException) -> bool:
+    """Whether a submission that raised this has surely made no job."""
+    for each in _causes(error):
+        response = getattr(each, "response", None)
+        if isinstance(response, dict):  # boto's
+            return response.get("ResponseMetadata", {}).get("HTTPStatusCode", 400) < 500
+        status = getattr(each, "status_code", None) or getattr(response, "status_code", None)
+        if isinstance(status, int) and status > 0:
+            return 400 <= status < 500 and status != 408
+    return type(error) in (ValueError, TypeError, PermissionError)  # an SDK's own checks
+
+
+def _causes(error: BaseException | None) -> Iterator[BaseException]:
+    while error is not None:
+        yield error
+        error = error.__cause__ or error.__context__
