@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from tsp_encodings.circuits.resources import resources as resources
     from tsp_encodings.encodings.base import Encoding as Encoding
     from tsp_encodings.encodings.catalogue import make_encoding as make_encoding
+    from tsp_encodings.encodings.edges import Edges as Edges
     from tsp_encodings.encodings.factoradic import Factoradic as Factoradic
     from tsp_encodings.encodings.hobo import HOBO as HOBO
     from tsp_encodings.encodings.hobo import CompactHOBO as CompactHOBO
@@ -55,6 +56,7 @@ _HOMES = {
     "resources": "circuits.resources",
     "Encoding": "encodings.base",
     "make_encoding": "encodings.catalogue",
+    "Edges": "encodings.edges",
     "Factoradic": "encodings.factoradic",
     "HOBO": "encodings.hobo",
     "CompactHOBO": "encodings.hobo",

@@ -99,7 +99,7 @@ def test_real_clouds_are_not_opened_without_consent(cli, monkeypatch, device):
 def test_a_cloud_run_asks_first(cli, toy, monkeypatch, answer, status):
     monkeypatch.setattr("sys.stdin", io.StringIO(answer))
     run = cli(VQE)
-    assert "1,940 shots" in run.err
+    assert "11 jobs, 2,000 shots" in run.err
     assert (run.status, toy.opened) == (status, int(not status))
 
 

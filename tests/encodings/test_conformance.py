@@ -10,7 +10,7 @@ from cases import B_LENGTHS, SPARSE, B, S, bitstrings, brute_force, generic, len
 import tsp_encodings as te
 from tsp_encodings.encodings.catalogue import ENCODINGS
 
-VARIANTS = [(name, {}) for name in ENCODINGS] + [
+VARIANTS = [(name, {"neighbours": "all"} if name == "edges" else {}) for name in ENCODINGS] + [
     ("mixed", {"bits": 1}),
     ("mixed", {"bits": 3}),
     ("factoradic", {"wrap": True}),
@@ -93,6 +93,8 @@ def test_ground_states_are_optimal_tours(make):
 @pytest.mark.parametrize("name", ["B", "three", "five", "sparse"])
 def test_hamiltonian_equals_energy(make, name):
     encoding = make(PROBLEMS[name])
+    if (encoding.name, name) == ("edges", "five"):
+        pytest.skip("20 arcs are too many for a table")
     operator, n = encoding.hamiltonian(), encoding.n_qubits
     assert operator.wires.tolist() == list(range(n))
     bits = bitstrings(n) if n <= 12 else np.random.default_rng(0).integers(2, size=(4096, n))
@@ -117,9 +119,13 @@ def test_lightning_measures_the_hamiltonian(make):
 def test_a_route_over_a_missing_road_is_infeasible(make):
     encoding = make(SPARSE)
     for tour in tours(5):
+        if not encoding.reaches(tour):
+            assert length(SPARSE, tour) == np.inf
+            continue
         bits, exists = encoding.encode(tour), length(SPARSE, tour) < np.inf
         assert encoding.feasible(bits) == exists
-        assert encoding.decode(bits) == (tour if exists else None)
+        ways = [tour, *[(0, *tour[:0:-1])] * (encoding.name == "edges")]
+        assert encoding.decode(bits) in (ways if exists else [None])
         assert encoding.energy(bits) == 19 if exists else 19 < encoding.energy(bits) < np.inf
 
 

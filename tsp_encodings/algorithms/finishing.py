@@ -30,8 +30,9 @@ def make_result(
     baselines = {
         "uniform": heuristics.best_random_length(problem, shots, rng),
         "untrained": untrained.min(),
-        "nearest_neighbour": problem.tour_length(heuristics.nearest_neighbour(problem)),
-        "two_opt": problem.tour_length(heuristics.two_opt(problem)),
+        **{
+            name: problem.tour_length(make(problem)) for name, make in heuristics.HEURISTICS.items()
+        },
     }
     settings = plan.record() | details.pop("settings", {})
     layout = scorer.sampler.adapter.layout

@@ -25,6 +25,7 @@ def result_report(result: "Result") -> Report:
         f"uniform: best of {shots} random tours": result.baselines["uniform"],
         f"untrained: best of {shots} random bitstrings": result.baselines["untrained"],
         "nearest neighbour": result.baselines["nearest_neighbour"],
+        **({"greedy edge": greedy} if (greedy := result.baselines.get("greedy_edge")) else {}),
         "2-opt": result.baselines["two_opt"],
     }
     states = {

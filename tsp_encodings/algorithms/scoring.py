@@ -51,13 +51,13 @@ class Scorer:
         return samples
 
     def score(self, counts: Counts) -> Sample:
-        lengths = self.encoding.lengths(counts.bits)
+        energies, lengths = self.encoding.scored(counts.bits)
         if not is_optimal(self.best[0], lengths.min()):
             self.shots_to_best = self._scored + first_of(counts, is_optimal(lengths, lengths.min()))
         self._scored += counts.shots
         if lengths.min() < self.best[0]:
-            self.best = (float(lengths.min()), counts.bits[lengths.argmin()])
-        return Sample(counts, self.encoding.energy(counts.bits), lengths)
+            self.best = (float(lengths.min()), counts.bits[lengths.argmin()].copy())
+        return Sample(counts, energies, lengths)
 
     @property
     def best_tour(self) -> Tour | None:

@@ -55,6 +55,7 @@ def compare(
     bits: o.Bits = None,
     alpha: o.Alpha = None,
     wrap: o.Wrap = None,
+    neighbours: o.Neighbours = None,
     seed: o.Seed = 0,
     workers: o.Workers = None,
     dry_run: o.DryRun = False,
@@ -72,7 +73,7 @@ def compare(
     names, numbered = lists.words(encodings) or None, lists.whole_numbers("--seeds", seeds)
     settings = Settings(
         problem=source and o.read_problem(source, as_json, format, metric, decimal, charset),
-        encodings=encoding_choices(names, ENCODINGS, bits=bits, alpha=alpha, wrap=wrap),
+        encodings=encoding_choices(names, ENCODINGS, **o.encoding_options(context.params)),
         device=devices.swept_backends(context.obj, device, device_option),
         shots=shots,
         seed=seed,

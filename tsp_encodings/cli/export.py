@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 import tsp_encodings as te
 from tsp_encodings import storage
@@ -16,6 +16,7 @@ from tsp_encodings.errors import TSPError
 
 
 def export(
+    context: Context,
     source: Annotated[
         str, Argument(metavar="RESULT_OR_PROBLEM", help="A saved result, or a problem.")
     ],
@@ -33,6 +34,7 @@ def export(
     bits: o.Bits = None,
     alpha: o.Alpha = None,
     wrap: o.Wrap = None,
+    neighbours: o.Neighbours = None,
     out: Annotated[Path | None, Option(help="The file to write; else standard output.")] = None,
     as_json: Annotated[bool, Option("--json", help="The same as --hamiltonian.")] = False,
     format: o.Format = None,
@@ -59,13 +61,17 @@ def export(
         raise TSPError("A circuit needs angles. Give a saved result, or --gamma for a cost layer.")
     if is_result:
         own = encoding if ":" in (encoding or "") else None
-        if o.given(p=penalty, b=bits, a=alpha, w=wrap, g=gamma) or not fix_first or own != encoding:
+        if (
+            o.given(p=penalty, g=gamma, **o.encoding_options(context.params))
+            or not fix_first
+            or own != encoding
+        ):
             raise TSPError("A saved result has its own encoding and angles. Drop those options.")
         text = _of_result(te.Result.load(path), own, as_terms, ancillas, graph)
     else:
         problem = o.read_problem(source, True, format, metric, decimal, charset)
         encoded = o.build_encoding(
-            encoding or "hobo", problem, penalty, fix_first, bits=bits, alpha=alpha, wrap=wrap
+            encoding or "hobo", problem, penalty, fix_first, **o.encoding_options(context.params)
         )
         if gamma is not None and (hamiltonian or not np.isfinite(gamma)):
             raise TSPError("--gamma writes a circuit. Give a finite one, and ask for no JSON.")

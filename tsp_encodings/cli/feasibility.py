@@ -48,6 +48,7 @@ def feasibility(
     bits: o.Bits = None,
     alpha: o.Alpha = None,
     wrap: o.Wrap = None,
+    neighbours: o.Neighbours = None,
     x_axis: o.XAxis = "levels",
     seed: o.Seed = 0,
     workers: o.Workers = None,
@@ -70,7 +71,9 @@ def feasibility(
     if out is None and not as_json:  # the figure is the point of the command
         out = Destination.unused_name("feasibility")
     place = Destination.checked(out, "curves", source) if out else None
-    specs = encoding_choices(lists.words(encodings) or None, (), bits=bits, alpha=alpha, wrap=wrap)
+    specs = encoding_choices(
+        lists.words(encodings) or None, (), **o.encoding_options(context.params)
+    )
     options = o.algorithm_options(context.params)
 
     from tsp_encodings.studies.feasibility.run import finished_curves

@@ -34,6 +34,9 @@ Bits = Annotated[int | None, Option(help="K, the bits in a bunch of the mixed en
 Alpha = Annotated[float | None, Option(help="The paper's α, which sets K of the mixed encoding.")]
 Wrap = Annotated[bool | None, Option("--wrap", help="Wrap the unused ranks of factoradic.")]
 
+Neighbours = Annotated[
+    str | None, Option(help="For edges: the nearest cities whose roads get a qubit, or all. [8]")
+]
 ObjectiveName = Annotated[str | None, Option(help="mean, cvar, gibbs or module:function.")]
 CvarAlpha = Annotated[str | None, Option(help="CVaR's share of the shots, or START,END.")]
 Eta = Annotated[float | None, Option(help="η of the Gibbs objective, in 1/length.")]
@@ -101,6 +104,14 @@ def build_encoding(
     return make_encoding(
         name, problem, penalties("--penalty", penalty), fix_first, **given(**options)
     )
+
+
+def encoding_options(flags: dict[str, Any]) -> dict[str, Any]:
+    """Those of a command's flags that only some encodings take."""
+    options = given(**{key: flags.get(key) for key in ("bits", "alpha", "wrap", "neighbours")})
+    if options.get("neighbours", "").isdecimal():
+        options["neighbours"] = int(options["neighbours"])
+    return options
 
 
 def algorithm_options(flags: dict[str, Any]) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import Annotated, Any
 
 import numpy as np
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 import tsp_encodings as te
 from tsp_encodings import storage
@@ -21,6 +21,7 @@ from tsp_encodings.tables import figure
 
 
 def resources(
+    context: Context,
     source: Annotated[str | None, Argument(metavar="[PROBLEM]", help=o.PROBLEM_HELP)] = None,
     cities: Annotated[
         list[str] | None, Option(help="Instead of a problem: sizes such as 4-8, with random W.")
@@ -36,6 +37,7 @@ def resources(
     bits: o.Bits = None,
     alpha: o.Alpha = None,
     wrap: o.Wrap = None,
+    neighbours: o.Neighbours = None,
     out: o.Out = None,
     as_json: o.Json = False,
     format: o.Format = None,
@@ -57,9 +59,7 @@ def resources(
         lists.words(encodings) or None,
         ("qubo", "mixed", "hobo", "hobo-compact", "factoradic"),
         fix_first=fix_first,
-        bits=bits,
-        alpha=alpha,
-        wrap=wrap,
+        **o.encoding_options(context.params),
     )
     counted = (choice.build(problem) for problem in problems for choice in choices)
     rows = [

@@ -29,6 +29,7 @@ def vqe(
     bits: o.Bits = None,
     alpha: o.Alpha = None,
     wrap: o.Wrap = None,
+    neighbours: o.Neighbours = None,
     device: o.Device = None,
     device_option: o.DeviceOptions = None,
     dry_run: o.DryRun = False,
@@ -46,7 +47,7 @@ def vqe(
     """Run VQE on sampled bitstrings."""
     problem = o.read_problem(source, as_json, format, metric, decimal, charset)
     encoded = o.build_encoding(
-        encoding, problem, penalty, fix_first, bits=bits, alpha=alpha, wrap=wrap
+        encoding, problem, penalty, fix_first, **o.encoding_options(context.params)
     )
     place = Destination.checked(out, "result", source) if out else None
     backend = devices.backend(device, device_option)

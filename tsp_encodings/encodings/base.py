@@ -136,6 +136,20 @@ class Encoding(ABC):
         """Whether H comes from a table of all bitstrings, and so from knowing every tour."""
         return True
 
+    @property
+    def reaches_every_tour(self) -> bool:
+        return True
+
+    def reaches(self, tour: Tour) -> bool:
+        """Whether some bitstring gives this tour. If not, `to_bits` gives one that is near."""
+        return True
+
+    def scored(self, bits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """`energy` and `lengths` of rows of bits, from one decoding where that serves both."""
+        kind, lengths = type(self), self.lengths(bits)
+        as_here = kind.energy is Encoding.energy and kind.lengths is Encoding.lengths
+        return self._energies_given(bits, lengths) if as_here else self.energy(bits), lengths
+
     def has_default_penalty(self) -> bool:
         return bool(np.allclose(self.penalty, self._default_penalty(), rtol=1e-9, atol=0))
 
@@ -222,7 +236,9 @@ class Encoding(ABC):
         return np.where(valid, route_lengths(self.problem.distances, routes), np.inf)
 
     def _energies(self, bits: np.ndarray) -> np.ndarray:
-        lengths = self._lengths(bits)
+        return self._energies_given(bits, self._lengths(bits))
+
+    def _energies_given(self, bits: np.ndarray, lengths: np.ndarray) -> np.ndarray:
         return np.where(np.isfinite(lengths), lengths, self.penalty)
 
     def _score(self, function: Callable[[np.ndarray], np.ndarray], samples: Any) -> np.ndarray:

@@ -5,12 +5,11 @@ from functools import cached_property
 import numpy as np
 
 from tsp_encodings.encodings import lehmer_code
-from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.encodings.always_a_route import AlwaysARoute
 from tsp_encodings.encodings.bits import bits_of, width_for
-from tsp_encodings.problems.problem import route_lengths
 
 
-class Lehmer(Encoding):
+class Lehmer(AlwaysARoute):
     """Digit t picks among the unvisited cities, in the order of their numbers.
 
     Each digit has its own register, read modulo its radix: Σ ⌈log₂ r⌉ qubits for r = 2 to m. That
@@ -43,13 +42,3 @@ class Lehmer(Encoding):
 
     def _routes_of(self, digits: np.ndarray) -> np.ndarray:
         return lehmer_code.routes_of(digits, self.fix_first)
-
-    @cached_property
-    def _weights(self) -> np.ndarray:
-        return np.where(np.isinf(self.problem.distances), self.penalty, self.problem.distances)
-
-    def _energies(self, bits: np.ndarray) -> np.ndarray:
-        return route_lengths(self._weights, self.to_routes(bits)[0])
-
-    def energy_bounds(self) -> tuple[float, float]:
-        return super().energy_bounds()[0], float(self._weights.max(axis=1).sum())

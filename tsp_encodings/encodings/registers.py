@@ -137,6 +137,9 @@ class RegisterEncoding(Encoding):
         start = t * self._layout.width + bunch * self._layout.bits
         return tuple(range(start, start + self._layout.bits))
 
+    def _energies_given(self, bits: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+        return self.energy(bits)
+
     def _energies(self, bits: np.ndarray) -> np.ndarray:
         from tsp_encodings.problems.legs import sum_columns  # numba is slow to import
 

@@ -34,6 +34,7 @@ _LOOKS = {
     "factoradic": ("#CC79A7", "v"),
     "lehmer": ("#56B4E9", "P"),
     "ranked": ("#000000", "X"),
+    "edges": ("#7B3294", "*"),
 }
 _OWN_COLOURS = (
     "#882255",
@@ -42,7 +43,7 @@ _OWN_COLOURS = (
     "#44AA99",
     "#AA4499",
 )  # from Paul Tol's muted scheme
-_OWN_MARKERS = "*p<>h8d"
+_OWN_MARKERS = "Hp<>h8d"
 
 
 def look(encoding: str) -> dict[str, Any]:

@@ -1,8 +1,9 @@
-"""Classical tours that results are compared with. No solver ever sees them."""
+"""Classical tours that results are compared with. A solver sees one only as a warm start."""
 
 import numpy as np
 
 from tsp_encodings.jit import kernel
+from tsp_encodings.problems.greedy import RankedRoads
 from tsp_encodings.problems.problem import Problem, Tour, route_lengths
 
 
@@ -14,6 +15,12 @@ def nearest_neighbour(problem: Problem) -> Tour:
     return tuple(tour)
 
 
+def greedy_edge(problem: Problem) -> Tour:
+    """Take the shortest road that gives no city a third road and closes no early cycle; repeat."""
+    none = np.empty((0, 2), np.int16), np.empty((1, 0), np.uint8)
+    return tuple(RankedRoads(problem).routes(*none)[0].tolist())
+
+
 def two_opt(problem: Problem) -> Tour:
     """Reverse stretches of the nearest-neighbour tour until no reversal shortens it."""
     # A missing road costs more than any tour, so that reversals can get rid of it.
@@ -21,6 +28,9 @@ def two_opt(problem: Problem) -> Tour:
     tour = np.array(nearest_neighbour(problem))
     _reverse_while_shorter(distances, tour, 1e-12 * problem.n_cities * distances.max())
     return tuple(tour.tolist())
+
+
+HEURISTICS = {each.__name__: each for each in (nearest_neighbour, greedy_edge, two_opt)}
 
 
 def best_random_length(problem: Problem, count: int, rng: np.random.Generator) -> float:
