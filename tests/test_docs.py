@@ -12,6 +12,12 @@ from cases import ROOT
 import tsp_encodings as te
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# What follows from single shots, which may differ between processors.
+SAMPLED = ("VQE with", "Training", "Tour", "uniform:", "untrained:", "final", "before")
+
+
+def words(line):
+    return tuple(line.split())
 
 
 def blocks(page):
@@ -36,9 +42,8 @@ def test_the_examples_run(page, cli):
                 command, *shown = step.splitlines()
                 run = cli(*shlex.split(command))
                 assert run.status == 0, run.err
-                # Sampled rates and a tour's direction may differ between processors.
-                exact = [line for line in shown if not line.startswith(("Tour", "final", "before"))]
-                assert set(exact) <= set(run.out.splitlines())
+                exact = [line for line in shown if not line.startswith(SAMPLED)]
+                assert {*map(words, exact)} <= {*map(words, run.out.splitlines())}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)

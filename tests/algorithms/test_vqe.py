@@ -19,7 +19,7 @@ SMALL = te.Factoradic(te.Problem(B))
 def test_every_encoding_finds_the_directed_tour(name):
     result = te.vqe(te.make_encoding(name, te.Problem(B)), budget=30_000)
     assert (result.tour, result.length, result.optimum) == ((0, 2, 3, 1), 10, 10)
-    assert result.p_optimal > 0.7 > result.initial["p_optimal"]
+    assert result.p_optimal > max(0.7, result.initial["p_optimal"])
 
 
 @pytest.mark.parametrize(("file", "optimum"), [("five_d.txt", 19), ("tsp2_1248.txt", 1248)])
@@ -65,7 +65,7 @@ def test_seeds_repeat_exactly():
 
 def test_training_never_sees_the_optimum(monkeypatch):
     known = te.vqe(SMALL, budget=3000)
-    monkeypatch.setattr(judge, "optimal_length", lambda problem: None)
+    monkeypatch.setattr(judge, "optimal_tour", lambda *_: None)
     blind = te.vqe(SMALL, budget=3000)
     assert (blind.optimum, blind.p_optimal) == (None, None)
     assert blind.parameters == known.parameters
@@ -74,7 +74,7 @@ def test_training_never_sees_the_optimum(monkeypatch):
 def test_baselines_and_uniform_rates():
     result = te.vqe(SMALL, budget=3000)
     assert result.baselines == dict.fromkeys(
-        ["uniform", "untrained", "nearest_neighbour", "two_opt"], 10
+        ["uniform", "untrained", "nearest_neighbour", "greedy_edge", "two_opt"], 10
     )
     assert result.uniform == {"p_feasible": 6 / 8, "p_optimal": 1 / 8}
     mixed = te.vqe(te.Mixed(te.Problem(B)), budget=100)

@@ -55,6 +55,7 @@ def make_result(
         length=None if tour is None else problem.tour_length(tour),
         shots_to_best=scorer.shots_to_best,
         optimum=judge.optimum,
+        optimum_reachable=judge.optimum_reachable(scorer.best[0]),
         **judge.sample_rates(final),
         uniform=judge.uniform_rates(untrained),
         baselines=plain(baselines),

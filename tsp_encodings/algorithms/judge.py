@@ -1,5 +1,7 @@
 """Judging a finished run against the optimum."""
 
+import math
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +10,9 @@ import numpy as np
 from tsp_encodings.algorithms.optimizers.training import HistoryLine
 from tsp_encodings.algorithms.scoring import Sample
 from tsp_encodings.encodings.base import Encoding
-from tsp_encodings.problems.exact import is_optimal, optimal_length
+from tsp_encodings.errors import TSPError
+from tsp_encodings.problems.exact import HELD_KARP_CITIES, is_optimal, optimal_tour
+from tsp_encodings.problems.problem import Tour
 
 
 @dataclass(frozen=True)
@@ -17,11 +21,43 @@ class Judge:
 
     encoding: Encoding
     optimum: float | None
+    tour: Tour | None = None  # an optimal one
 
     @classmethod
-    def of(cls, encoding: Encoding) -> "Judge":
-        """Raises, before any shot is spent, if the problem has no tour."""
-        return cls(encoding, optimal_length(encoding.problem))
+    def of(
+        cls, encoding: Encoding, known: float | None = None, seconds: float = math.inf
+    ) -> "Judge":
+        """`known` is the user's word for the optimum, which spares a search of so many `seconds`.
+
+        Raises if the problem has no tour.
+        """
+        problem = encoding.problem
+        if known is not None and problem.n_cities > HELD_KARP_CITIES:
+            return cls(encoding, known)
+        tour = optimal_tour(problem, seconds)
+        length = None if tour is None else problem.tour_length(tour)
+        if known is not None and length is not None and abs(known - length) > 1e-4 * length:
+            raise TSPError(f"The optimum is {length:.10g}, not {known:.10g}. Leave optimum out.")
+        return cls(encoding, length, tour)
+
+    def having_seen(self, length: float) -> "Judge":
+        """A tour that undercuts the user's optimum shows that to be wrong."""
+        if self.optimum is None or is_optimal(self.optimum, length):
+            return self
+        warnings.warn(
+            f"A tour of length {length:.15g} undercuts the given optimum {self.optimum:.15g}, so "
+            "the result has none. Check the number, and give all its digits.",
+            stacklevel=2,
+        )
+        return Judge(self.encoding, None)
+
+    def optimum_reachable(self, best: float) -> bool | None:
+        """Whether a bitstring gives the optimum; of several optimal tours, we know only one."""
+        if self.encoding.reaches_every_tour or (
+            self.optimum is not None and is_optimal(best, self.optimum)
+        ):
+            return True
+        return None if self.tour is None else self.encoding.reaches(self.tour)
 
     def rates(self, lengths: np.ndarray, weights: np.ndarray, total: float = 1) -> dict[str, Any]:
         """P(feasible) and P(optimal), where outcomes of these lengths have these weights."""
@@ -56,5 +92,6 @@ class Judge:
         n = self.encoding.n_qubits
         chunk = max(1, 2**22 // n)
         sizes = (min(chunk, shots - start) for start in range(0, shots, chunk))
-        draws = (rng.integers(2, size=(size, n), dtype=bool) for size in sizes)
+        octets = (rng.integers(256, size=(size, -(-n // 8)), dtype=np.uint8) for size in sizes)
+        draws = (np.unpackbits(each, axis=1, count=n) for each in octets)
         return np.concatenate([self.encoding.lengths(bits) for bits in draws])

@@ -1,11 +1,13 @@
 """The interface of a run that is ready to start."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from tsp_encodings.algorithms.judge import Judge
 from tsp_encodings.algorithms.objectives import Objective
 from tsp_encodings.algorithms.result import Result
 from tsp_encodings.algorithms.scoring import Sample, Scorer
@@ -72,6 +74,14 @@ class Plan(ABC):
     @abstractmethod
     def open(self, device: Any, rng: np.random.Generator) -> Sampler:
         """A sampler on the device. From then on `gates` are made for its chip, if it has one."""
+
+    def judge(self, seconds: float = math.inf) -> Judge:
+        """Its search for the optimum may take about so long."""
+        return Judge.of(self.encoding, seconds=seconds)
+
+    def keep_to_format_1(self) -> None:
+        """Train as that format did, so that the jobs in its journals are asked for again."""
+        self.device = self.quickest_device()
 
     def chip(self, sampler: Sampler) -> Chip | None:
         run = [self.encoding.name, self.encoding.problem.distances, self.record(), self.seed]

@@ -12,6 +12,16 @@ def result_report(result: "Result") -> Report:
     shots, optimum = f"{result.shots_used:,}", result.optimum
     notes = ["Interrupted: this is the best so far."] * result.interrupted
     notes += ["The callback stopped the training."] * result.stopped
+    if result.agreed:
+        notes.append(
+            f"Training ended when {result.settings['agree']} attempts had found this tour."
+        )
+    if not result.optimum_reachable:
+        verb = "may be" if result.optimum_reachable is None else "is"
+        notes.append(
+            f"The optimal tour {verb} beyond these candidate roads. More neighbours reach further."
+        )
+    warm = result.warm_start
     if result.tour is None:
         notes.append(
             "No valid tour was sampled. Try more shots or levels, or an encoding with fewer qubits."
@@ -21,6 +31,7 @@ def result_report(result: "Result") -> Report:
         notes.append(f"Tour: {' → '.join(names)}")
     lengths = {
         f"best {result.algorithm.upper()} shot": result.length,
+        **({f"warm start ({warm['source']})": warm["length"]} if warm else {}),
         "optimum" if optimum is not None else "optimum (out of reach)": optimum,
         f"uniform: best of {shots} random tours": result.baselines["uniform"],
         f"untrained: best of {shots} random bitstrings": result.baselines["untrained"],
@@ -36,7 +47,7 @@ def result_report(result: "Result") -> Report:
     }
     return [
         f"{result.algorithm.upper()} with {result.encoding} on {result.n_qubits} qubits: "
-        f"{shots} shots on {result.device}, seed {result.seed}",
+        f"{shots} shots on {result.device}, seed {result.seed}{', warm start' * bool(warm)}",
         "\n".join(notes),
         Table(
             ["", "length", "gap"], [[k, figure(v), _gap(v, optimum)] for k, v in lengths.items()]

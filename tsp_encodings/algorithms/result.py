@@ -11,7 +11,16 @@ from tsp_encodings.circuits.qasm import to_qasm
 from tsp_encodings.problems.problem import Problem, Tour, problem_from_record, problem_record
 from tsp_encodings.tables import Report, Reporting
 
-_SINCE_FORMAT_2 = ("stopped", "shots_to_best", "own", "gates", "qubits")
+_SINCE_FORMAT_2 = (
+    "stopped",
+    "shots_to_best",
+    "own",
+    "gates",
+    "qubits",
+    "optimum_reachable",
+    "agreed",
+    "warm_start",
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -25,7 +34,8 @@ class Result(storage.Saveable, Reporting):
         initial, uniform: the same two rates before training, and for uniformly random bits.
         noiseless: the same two rates, exact, where a simulator gave them.
         baselines: best lengths of `uniform` (as many random tours as shots), `untrained` (as
-            many random bitstrings of this encoding), `nearest_neighbour` and `two_opt`.
+            many random bitstrings of this encoding), `nearest_neighbour`, `greedy_edge` and
+            `two_opt`.
         settings, encoding_options: what the run and its encoding were given, defaults included.
         parameters: the trained angles; for QAOA, [gammas, betas].
         history: columns of equal length, with a row for each step (VQE) or level (QAOA).
@@ -36,6 +46,9 @@ class Result(storage.Saveable, Reporting):
         own: the module:name of each of your own objects that ran. None is ever imported.
         gates: the circuit of `counts`, as [name, wires] or [name, wires, angle].
         qubits: with a coupling, the qubit of each wire. Wire i is the one that ends as bit i.
+        optimum_reachable: whether some bitstring gives the optimal tour; None if that is unknown.
+        agreed: the training ended because enough attempts had found the same tour.
+        warm_start: the `source`, `tour` and `length` that the run started from, if any.
     """
 
     KIND = "result"
@@ -70,6 +83,9 @@ class Result(storage.Saveable, Reporting):
     own: dict[str, str] = field(default_factory=dict)
     gates: list[list[Any]] | None = None
     qubits: list[int] | None = None
+    optimum_reachable: bool | None = True
+    agreed: bool = False
+    warm_start: dict[str, Any] | None = None
 
     @property
     def gap(self) -> float | None:

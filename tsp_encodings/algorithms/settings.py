@@ -12,7 +12,16 @@ from tsp_encodings.own import full_name
 
 BUDGET = 200_000  # shots, of a run that trains from them
 PARTS = ("ansatz", "mixer", "initial_state", "objective", "optimizer")  # a user's object may be one
-_OF_ONE_ALGORITHM = (*PARTS, "layers", "strategy", "tighten", "circuit_penalty")
+_OF_ONE_ALGORITHM = (
+    *PARTS,
+    "layers",
+    "strategy",
+    "tighten",
+    "circuit_penalty",
+    "warm_start",
+    "agree",
+    "optimum",
+)
 
 
 @dataclass(frozen=True, eq=False)

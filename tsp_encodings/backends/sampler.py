@@ -243,7 +243,7 @@ def _warn_of_unknown(name: str, journal: Path | None) -> None:
 
 def _with_float_angle(gate: Gate) -> Gate:
     """Some plugins reject NumPy scalars, and most turn NaN into plausible samples."""
-    if gate.angle is None:
+    if gate.angle is None or (type(gate.angle) is float and math.isfinite(gate.angle)):
         return gate
     if not math.isfinite(angle := float(gate.angle)):
         raise TSPError(

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.errors import TSPError
 
 
 class Ansatz(ABC):
@@ -16,6 +17,12 @@ class Ansatz(ABC):
     def initial(self, rng: np.random.Generator) -> np.ndarray:
         """Parameters to start from."""
         raise NotImplementedError
+
+    def starting_near(self, bits: np.ndarray) -> "Ansatz":
+        """The same circuit, whose `initial` state lies around this bitstring."""
+        raise TSPError(
+            "A warm start needs the product or entangling ansatz. For yours, give params."
+        )
 
     def settings(self) -> dict[str, Any]:
         """What a result records of it."""

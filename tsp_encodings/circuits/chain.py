@@ -1,6 +1,7 @@
 """The hardware-efficient ansatz on a line of qubits, and the gradient of its log-probabilities."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,11 @@ from tsp_encodings.errors import TSPError
 from tsp_encodings.jit import kernel
 
 MAX_SCORED_LAYERS = 6  # the work grows as 4^layers
-MAX_SCORED_ANGLES = 4000  # the Fisher matrix has their square, and a step takes their cube
+# A score this large marks a bit that the circuit gives once in 10⁸ shots: it is the device's noise,
+# which says nothing of the angles and would swamp the Fisher matrix. It counts as zero.
+NOISE_SCORE = 1e4
+WARM_FLIPS = 4  # bits in which the first shots of a warm start differ from it, on average
+_LANES = 64  # shots that are scored side by side
 
 
 @dataclass(frozen=True)
@@ -23,14 +28,14 @@ class ChainAnsatz(Ansatz):
 
     n_qubits: int
     layers: int
+    around: tuple[int, ...] | None = None  # the bits of a warm start
 
     def settings(self) -> dict[str, Any]:
         return {"ansatz": "entangling" if self.layers else "product", "layers": self.layers}
 
     @property
     def scorable(self) -> bool:
-        angles = (self.layers + 1) * self.n_qubits
-        return self.layers <= MAX_SCORED_LAYERS and angles <= MAX_SCORED_ANGLES
+        return self.layers <= MAX_SCORED_LAYERS
 
     def gates(self, params: Any) -> list[Gate]:
         n = self.n_qubits
@@ -38,18 +43,29 @@ class ChainAnsatz(Ansatz):
             raise TSPError(
                 f"params must have shape {(self.layers + 1, n)}, got {np.shape(params)}."
             )
-        chain = [Gate("CZ", (i, i + 1)) for i in (*range(0, n - 1, 2), *range(1, n - 1, 2))]
+        rows = params.tolist() if type(params) is np.ndarray else params
         gates: list[Gate] = []
         for layer in range(self.layers + 1):
-            gates += chain if layer else []
-            gates += [Gate("RY", (wire,), params[layer, wire]) for wire in range(n)]
+            gates += self._chain if layer else []
+            gates += [Gate("RY", (wire,), rows[layer][wire]) for wire in range(n)]
         return gates
 
+    @cached_property
+    def _chain(self) -> list[Gate]:
+        starts = (*range(0, self.n_qubits - 1, 2), *range(1, self.n_qubits - 1, 2))
+        return [Gate("CZ", (i, i + 1)) for i in starts]
+
     def initial(self, rng: np.random.Generator) -> np.ndarray:
-        """The uniform state, with a little noise so that the layers start to differ."""
-        params = np.zeros((self.layers + 1, self.n_qubits))
+        """The uniform state or the warm one, with a little noise so that the layers differ."""
+        params, noise = np.zeros((self.layers + 1, self.n_qubits)), 0.05
         params[-1] = np.pi / 2
-        return params + rng.normal(0, 0.05, params.shape)
+        if self.around is not None:
+            flip = 2 * np.arcsin(np.sqrt(min(0.25, WARM_FLIPS / self.n_qubits)))
+            params[-1], noise = np.where(self.around, np.pi - flip, flip), min(noise, flip / 10)
+        return params + rng.normal(0, noise, params.shape)
+
+    def starting_near(self, bits: np.ndarray) -> Ansatz:
+        return replace(self, around=tuple(bits.tolist()))
 
     def scores(self, params: np.ndarray, bits: np.ndarray) -> np.ndarray:
         """∇ log p(x) for each row x of `bits`, in time linear in the qubits.
@@ -61,7 +77,9 @@ class ChainAnsatz(Ansatz):
         slopes = np.stack([self._path_weights(angles) for angles in turned], axis=2)
         paths = np.arange(2**self.layers)
         signs = (-1.0) ** np.bitwise_count(paths[:, None] & paths)
-        return _scores(self._path_weights(params), slopes, signs, np.ascontiguousarray(bits))
+        columns = np.pad(bits, ((0, -len(bits) % _LANES), (0, 0)), "edge").T.astype(np.uint8, "C")
+        scores = _scores(self._path_weights(params), slopes, signs, columns)
+        return scores.reshape(params.size, -1).T[: len(bits)]
 
     def _path_weights(self, params: np.ndarray) -> np.ndarray:
         """w[qubit, x, z]: the product of the RY entries along the path 0 → z → x."""
@@ -78,32 +96,45 @@ class ChainAnsatz(Ansatz):
 def _scores(
     weights: np.ndarray, slopes: np.ndarray, signs: np.ndarray, bits: np.ndarray
 ) -> np.ndarray:
+    """[rotation, qubit, shot], from (qubits, shots) bits. Shots are innermost, to vectorise."""
     n, _, rotations, paths = slopes.shape
-    scores = np.zeros((len(bits), rotations * n))
+    scores = np.zeros((rotations, n, bits.shape[1]))
     # sides[0, i] and sides[1, i]: the contracted chain to the left and to the right of qubit i
-    sides = np.ones((2, n, paths))
-    for shot in range(len(bits)):
-        for k in range(n - 1):
-            for side in range(2):
+    sides, total = np.ones((2, n, paths, _LANES)), np.empty(_LANES)
+    for first in range(0, bits.shape[1], _LANES):
+        for side in range(2):
+            for k in range(n - 1):
                 i, onto = (n - 1 - k, n - 2 - k) if side else (k, k + 1)
-                size = 1e-300
+                bit, total[:] = bits[i, first : first + _LANES], 1e-300
                 for z in range(paths):
-                    total = 0.0
+                    target = sides[side, onto, z]
+                    target[:] = 0
                     for y in range(paths):
-                        total += signs[z, y] * weights[i, bits[shot, i], y] * sides[side, i, y]
-                    sides[side, onto, z] = total
-                    size += abs(total)
+                        zero, one = signs[z, y] * weights[i, 0, y], signs[z, y] * weights[i, 1, y]
+                        source = sides[side, i, y]
+                        for s in range(_LANES):
+                            target[s] += (one if bit[s] else zero) * source[s]
+                    for s in range(_LANES):
+                        total[s] += abs(target[s])
                 for z in range(paths):
-                    sides[side, onto, z] /= size
+                    target = sides[side, onto, z]
+                    for s in range(_LANES):
+                        target[s] /= total[s]
         for i in range(n):
-            amplitude = 0.0
-            for z in range(paths):
-                around = sides[0, i, z] * sides[1, i, z]
-                amplitude += around * weights[i, bits[shot, i], z]
-                for layer in range(rotations):
-                    scores[shot, layer * n + i] += around * slopes[i, bits[shot, i], layer, z]
-            # A noisy device can return a bitstring that the ideal circuit never would.
-            inverse = 1 / amplitude if abs(amplitude) > 1e-12 else 0.0
+            bit, total[:] = bits[i, first : first + _LANES], 0
+            for layer in range(rotations + 1):  # the last is the amplitude itself
+                last = layer == rotations
+                target = total if last else scores[layer, i, first : first + _LANES]
+                for z in range(paths):
+                    zero = weights[i, 0, z] if last else slopes[i, 0, layer, z]
+                    one = weights[i, 1, z] if last else slopes[i, 1, layer, z]
+                    left, right = sides[0, i, z], sides[1, i, z]
+                    for s in range(_LANES):
+                        target[s] += left[s] * right[s] * (one if bit[s] else zero)
             for layer in range(rotations):
-                scores[shot, layer * n + i] *= inverse
+                target = scores[layer, i, first : first + _LANES]
+                for s in range(_LANES):
+                    score = target[s] / total[s]
+                    sound = (abs(total[s]) > 1e-12) & (abs(score) <= NOISE_SCORE)
+                    target[s] = score if sound else 0
     return scores

@@ -39,6 +39,7 @@ def feasibility(
     ansatz: o.Ansatz = None,
     layers: o.Layers = None,
     optimizer: o.Optimizer = None,
+    warm_start: o.WarmStart = None,
     objective: o.ObjectiveName = None,
     cvar_alpha: o.CvarAlpha = None,
     eta: o.Eta = None,

@@ -15,7 +15,18 @@ from tsp_encodings.problems import metrics
 from tsp_encodings.problems.loading import EXAMPLES, FORMATS, load
 from tsp_encodings.problems.problem import Problem
 
-_TRAINING = (*PARTS, "cvar_alpha", "eta", "layers", "strategy", "tighten", "circuit_penalty")
+_TRAINING = (
+    *PARTS,
+    "cvar_alpha",
+    "eta",
+    "layers",
+    "strategy",
+    "tighten",
+    "circuit_penalty",
+    "warm_start",
+    "agree",
+    "optimum",
+)
 PROBLEM_HELP = f"A file, random:CITIES:SEED, or an example: {', '.join(EXAMPLES)}."
 
 Source = Annotated[str, Argument(metavar="PROBLEM", help=PROBLEM_HELP, show_default=False)]
@@ -57,6 +68,16 @@ Optimizer = Annotated[
     str | None, Option(help="For VQE: natural, spsa, adam, cobyla or module:object.")
 ]
 
+WarmStart = Annotated[
+    str | None,
+    Option(help="For VQE: nearest_neighbour, greedy_edge, two_opt, or cities with commas between."),
+]
+Agree = Annotated[
+    int | None, Option(help="For VQE: stop once so many attempts find the best tour.")
+]
+Optimum = Annotated[
+    float | None, Option(help="For VQE: a known optimum, which only scores the run.")
+]
 Coupling = Annotated[
     str | None,
     Option(help="Make circuits for line, grid, heavy-hex, all, or edges such as 0-1,1-2."),
@@ -119,6 +140,8 @@ def algorithm_options(flags: dict[str, Any]) -> dict[str, Any]:
     options = given(**{key: flags.get(key) for key in (*_TRAINING, "coupling")})
     if shares := numbers("--cvar-alpha", options.get("cvar_alpha")):
         options["cvar_alpha"] = shares[0] if len(shares) == 1 else shares
+    if "," in options.get("warm_start", ""):
+        options["warm_start"] = [city.strip() for city in options["warm_start"].split(",")]
     if "circuit_penalty" in options:
         options["circuit_penalty"] = penalties("--circuit-penalty", options["circuit_penalty"])
     return imported(options, PARTS, Path())

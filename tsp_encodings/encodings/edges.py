@@ -18,7 +18,8 @@ class Edges(AlwaysARoute):
     It goes through the roads whose bit is 1, shortest first, and keeps each that gives no city a
     third road and closes no early cycle. It joins what is left by the shortest roads allowed. So
     the decoder does part of the work: all zeros is the greedy-edge tour. With symmetric distances
-    a tour and its reverse are one bitstring; otherwise the roads are arcs. `fix_first` has no effect.
+    a tour and its reverse are one bitstring; otherwise the roads are arcs.
+    `fix_first` has no effect.
 
     Args:
         neighbours: the candidates are the roads between each city and so many of its nearest, or

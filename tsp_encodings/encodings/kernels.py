@@ -48,29 +48,33 @@ def register_digits(bits: np.ndarray, widths: np.ndarray) -> np.ndarray:
     """(digits, shots): each register's number, modulo its radix, which falls by one to 1."""
     digits = np.empty((len(widths), len(bits)), np.int16)
     for shot in range(len(bits)):
-        start = 0
+        row, place = bits[shot], np.uint64(0)
         for t in range(len(widths)):
             value, radix = 0, len(widths) - t
-            for bit in range(start, start + widths[t]):
-                value = 2 * value + bits[shot, bit]
+            for _ in range(widths[t]):
+                value = 2 * value + row[place]
+                place += np.uint64(1)
             digits[t, shot] = value - radix * (value >= radix)  # it is below twice the radix
-            start += widths[t]
     return digits
 
 
 @kernel
 def ranked_stops(digits: np.ndarray, by_nearness: np.ndarray) -> np.ndarray:
     """(cities, shots): from city digits[0], on to the digits[t]-th nearest unvisited city."""
-    stops = np.empty_like(digits)
-    free = np.empty(len(digits), np.int64)
+    n, one = len(digits), np.uint64(1)  # unsigned indices spare the test for negative ones
+    stops, free = np.empty_like(digits), np.empty(n, np.int64)
     for shot in range(digits.shape[1]):
         free[:] = 1
-        here = stops[0, shot] = digits[0, shot]
-        for t in range(1, len(digits)):
-            free[here] = 0
-            order, left, place = by_nearness[here], digits[t, shot] + 1, -1
+        here = np.uint16(digits[0, shot])
+        stops[0, shot] = here
+        for t in range(1, n):
+            free[here], digit = 0, digits[t, shot]
+            from_far = 2 * digit >= n - t
+            left, order = n - t - digit if from_far else digit + 1, by_nearness[here]
+            place, step = (np.uint64(n), -one) if from_far else (-one, one)
             while left:
-                place += 1
+                place += step
                 left -= free[order[place]]
-            here = stops[t, shot] = order[place]
+            here = order[place]
+            stops[t, shot] = here
     return stops

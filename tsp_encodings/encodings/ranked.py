@@ -20,7 +20,7 @@ class Ranked(Lehmer):
 
     @cached_property
     def _by_nearness(self) -> np.ndarray:
-        return np.argsort(self.problem.distances, axis=1, kind="stable").astype(np.int16)
+        return np.argsort(self.problem.distances, axis=1, kind="stable").astype(np.uint16)
 
     def _digits_of(self, route: np.ndarray) -> list[int]:
         places = np.argsort(self._by_nearness, axis=1)

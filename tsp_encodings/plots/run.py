@@ -11,27 +11,29 @@ from tsp_encodings.problems.problem import Problem, route_lengths
 
 
 def convergence(result: Result, ax: Axes | None = None) -> Axes:
-    """The objective against shots (VQE) or levels (QAOA), beside the baselines."""
+    """The objective against shots (VQE) or levels (QAOA), beside the baselines.
+
+    VQE's attempts are drawn over each other.
+    """
     ax, history = prepared(ax), result.history
     across = "shots" if "shots" in history else "level"
     style = look(result.encoding)
     if len(history[across]) > 30:
         del style["marker"]
     label = f"objective ({result.settings['objective']})"
-    ax.plot(history[across], history["objective"], **style, linewidth=1, label=label)
-    if "best_length" in history:
+    if max(history.get("attempt", [1])) > 1:
+        _attempts(ax, result, label)
+        across = "shots into the attempt"
+    else:
+        ax.plot(history[across], history["objective"], **style, linewidth=1, label=label)
+    if "best_length" in history and across in history:
         best = np.array(history["best_length"], float)
         ax.step(
-            history[across],
-            best,
-            where="post",
-            color="#AAAAAA",
-            lw=3,
-            zorder=1,
-            label="best tour so far",
+            history[across], best, "#AAAAAA", where="post", lw=3, zorder=1, label="best tour so far"
         )
     for name, length, dashes in (
         ("best of as many random tours", result.baselines["uniform"], ":"),
+        ("warm start", (result.warm_start or {}).get("length"), "-."),
         ("optimum", result.optimum, "--"),
     ):
         if length is not None:
@@ -44,6 +46,20 @@ def convergence(result: Result, ax: Axes | None = None) -> Axes:
     ax.set_ylim(low, high + 0.35 * (high - low))  # room for the legend
     ax.legend(fontsize=8, loc="upper right")
     return ax
+
+
+def _attempts(ax: Axes, result: Result, label: str) -> None:
+    """Each from its own start, with a mark at its end. The one that got lowest is bold."""
+    shots, values, attempts = (
+        np.array(result.history[k]) for k in ("shots", "objective", "attempt")
+    )
+    style, best, count = look(result.encoding), attempts[values.argmin()], attempts[-1]
+    labels = {best: f"{label}, best attempt", 1 + (best == 1): f"{count - 1} more"}
+    for attempt in range(1, count + 1):
+        own = attempts == attempt
+        weight = {"lw": 2, "zorder": 3} if attempt == best else {"lw": 0.8, "alpha": 0.45}
+        spent = shots[own] - shots[attempts < attempt].max(initial=0)
+        ax.plot(spent, values[own], **style, **weight, markevery=[-1], label=labels.get(attempt))
 
 
 def lengths(result: Result, ax: Axes | None = None) -> Axes:
@@ -79,12 +95,15 @@ def tour(result: Result, ax: Axes | None = None) -> Axes:
     """The best tour on the cities' coordinates or, without any, on a map made from distances."""
     ax, problem = prepared(ax), result.problem
     points = _layout(problem) if problem.coordinates is None else problem.coordinates
-    ax.plot(*points.T, linestyle="", **look(result.encoding), zorder=3)
-    order = result.tour or ()
-    arrow = {"arrowstyle": "->", "color": look(result.encoding)["color"]}
-    for here, there in zip(order, order[1:] + order[:1], strict=True):
-        ax.annotate("", tuple(points[there]), tuple(points[here]), arrowprops=arrow)
-    for name, point in zip(problem.names[:60], points, strict=False):
+    few, style, order = len(points) <= 60, look(result.encoding), list(result.tour or ())
+    ax.plot(*points.T, linestyle="", **style | ({} if few else {"markersize": 2}), zorder=3)
+    if few:
+        arrow = {"arrowstyle": "->", "color": style["color"]}
+        for here, there in zip(order, order[1:] + order[:1], strict=True):
+            ax.annotate("", tuple(points[there]), tuple(points[here]), arrowprops=arrow)
+    else:
+        ax.plot(*points[order + order[:1]].T, color=style["color"], linewidth=0.8)
+    for name, point in zip(problem.names, points, strict=True) if few else ():
         label = literal(name[:24])
         ax.annotate(label, point, xytext=(0, 5), textcoords="offset points", size=8, ha="center")
     ax.set_title("No valid tour" if result.length is None else f"Best tour: {result.length:.6g}")

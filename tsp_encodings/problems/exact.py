@@ -13,18 +13,33 @@ from tsp_encodings.problems.problem import Problem, Tour
 HELD_KARP_CITIES = 20
 MILP_CITIES = 200
 MILP_SECONDS = 20
+MILP_LEAST_SECONDS = 3
+
+
+def optimal_tour(problem: Problem, seconds: float = math.inf) -> Tour | None:
+    """A shortest tour, or None where it is out of reach. Raises if no tour exists.
+
+    Integer programming gets about so many seconds, and no second try unless it gets far more.
+    """
+    seconds, tries = min(max(seconds, MILP_LEAST_SECONDS), MILP_SECONDS), _tries(problem)
+    if not any(tries.values()) and seconds > 2 * max(tries, default=0):
+        tries[seconds] = _search(problem, seconds)
+    return tries[max(tries)]
 
 
 @lru_cache(maxsize=8)
-def optimal_tour(problem: Problem) -> Tour | None:
-    """A shortest tour, or None where it is out of reach. Raises if no tour exists."""
+def _tries(problem: Problem) -> dict[float, Tour | None]:
+    return {}
+
+
+def _search(problem: Problem, seconds: float) -> Tour | None:
     roads = np.isfinite(problem.distances).sum
     if min(roads(axis=0).min(), roads(axis=1).min()) < 2:  # the diagonal counts as one
         raise _no_tour(problem)
     if problem.n_cities > MILP_CITIES:
         return None
     if problem.n_cities > HELD_KARP_CITIES:
-        tour = milp.solve(problem, MILP_SECONDS)
+        tour = milp.solve(problem, seconds)
     else:
         tour = tuple(_held_karp(problem.distances).tolist())
     if tour == ():

@@ -27,7 +27,7 @@ class RankedRoads:
         chosen &= np.isfinite(self.costs)
         chosen[0, 1] |= not chosen.any()  # there is no tour, but a bitstring needs a bit
         roads = np.argwhere(np.triu(chosen) if self.symmetric else chosen)
-        return roads[np.argsort(self.costs[*roads.T], kind="stable")].astype(np.int16)
+        return roads[np.argsort(self.costs[*roads.T], kind="stable")].astype(np.uint16)
 
     def routes(self, roads: np.ndarray, bits: np.ndarray) -> np.ndarray:
         """For each row of bits, a route from city 0.
@@ -41,13 +41,13 @@ class RankedRoads:
 
     @cached_property
     def _tables(self) -> tuple[np.ndarray, np.ndarray]:
-        """[way, city, ·]: the rank of each road out of (way 0) or into it, and the others by rank."""
+        """[way, city, ·]: the rank of each road out (way 0) or in, and the cities by that rank."""
         n = self.n_cities
         ranks = np.empty(n * n, np.int32)
         ranks[np.argsort(self.costs, axis=None, kind="stable")] = np.arange(n * n)
         out = ranks.reshape(n, n)
         ways = np.stack([np.minimum(out, out.T)] if self.symmetric else [out, out.T])
-        return ways, np.argsort(ways, axis=2).astype(np.int16)
+        return ways, np.argsort(ways, axis=2).astype(np.uint16)
 
 
 def _least_of_rows(costs: np.ndarray, count: int) -> np.ndarray:

@@ -4,7 +4,7 @@ import numpy as np
 
 from tsp_encodings.jit import kernel
 from tsp_encodings.problems.greedy import RankedRoads
-from tsp_encodings.problems.problem import Problem, Tour, route_lengths
+from tsp_encodings.problems.problem import Problem, Tour
 
 
 def nearest_neighbour(problem: Problem) -> Tour:
@@ -17,7 +17,7 @@ def nearest_neighbour(problem: Problem) -> Tour:
 
 def greedy_edge(problem: Problem) -> Tour:
     """Take the shortest road that gives no city a third road and closes no early cycle; repeat."""
-    none = np.empty((0, 2), np.int16), np.empty((1, 0), np.uint8)
+    none = np.empty((0, 2), np.uint16), np.empty((1, 0), np.uint8)
     return tuple(RankedRoads(problem).routes(*none)[0].tolist())
 
 
@@ -35,13 +35,26 @@ HEURISTICS = {each.__name__: each for each in (nearest_neighbour, greedy_edge, t
 
 def best_random_length(problem: Problem, count: int, rng: np.random.Generator) -> float:
     """The shortest of `count` tours drawn uniformly."""
-    n, best = problem.n_cities, np.inf
-    chunk = max(1, 2**20 // n)
-    for start in range(0, count, chunk):
-        routes = np.tile(np.arange(n), (min(chunk, count - start), 1))
-        rng.permuted(routes[:, 1:], axis=1, out=routes[:, 1:])
-        best = min(best, route_lengths(problem.distances, routes).min())
-    return float(best)
+    return problem.tour_length(_best_random_tour(problem.distances, count, rng))
+
+
+@kernel
+def _best_random_tour(distances: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
+    """A shuffle ends as soon as its tour is too long; the next is uniform from any order."""
+    n = len(distances)
+    tour, best, shortest = np.arange(n), np.arange(n), np.inf
+    for draw in range(count):
+        length = 0.0
+        for t in range(1, n):
+            other = t + int(rng.random() * (n - t))
+            tour[t], tour[other] = tour[other], tour[t]
+            length += distances[tour[t - 1], tour[t]]
+            if length >= shortest and draw:
+                break
+        length += distances[tour[-1], 0]
+        if length < shortest or not draw:
+            best[:], shortest = tour, length
+    return best
 
 
 @kernel

@@ -16,26 +16,27 @@ def join(
 ) -> np.ndarray:
     """See `RankedRoads.routes`."""
     n, entry = ranks.shape[1], 0 if symmetric else 1
-    routes, ones = np.empty((len(bits), n), np.int16), np.empty(len(roads) + 1, np.int32)
+    routes, ones = np.empty((len(bits), n), np.int16), np.empty(len(roads) + 1, np.uint32)
     # room[way, city]: how many more roads may leave or enter. Symmetric roads all count as way 0.
-    room, ends = np.empty((2, n), np.int8), np.empty(n + 1, np.int32)
-    mate = np.empty(n + 1, np.int32)  # the other end of an end's path; the last entry is a bin
-    links, kept = np.empty(n, np.int32), np.empty((n + 1, 2), np.int32)
+    room, ends = np.empty((2, n), np.int8), np.empty(n + 1, np.uint16)
+    mate = np.empty(n + 1, np.uint16)  # the other end of an end's path; the last entry is a bin
+    links, kept = np.empty(n, np.int64), np.empty((n + 1, 2), np.uint16)
+    unused = np.uint16(n)
     for shot in range(len(bits)):
         count = joined = 0
         for k in range(len(roads)):
-            ones[count] = k
+            ones[np.uint64(count)] = k
             count += bits[shot, k]
         for city in range(n):
             room[0, city], room[1, city], mate[city], links[city] = 2 - entry, 1, city, 0
-        for k in range(count):  # without branches, which the processor could not predict
-            a, b = roads[ones[k], 0], roads[ones[k], 1]
+        for road in ones[:count]:  # without branches, which the processor could not predict
+            a, b = roads[road, 0], roads[road, 1]
             far_a, far_b = mate[a], mate[b]
             fits = (room[0, a] > 0) & (room[entry, b] > 0) & (far_a != b)
             room[0, a] -= fits
             room[entry, b] -= fits
-            mate[far_a if fits else n], mate[far_b if fits else n] = far_b, far_a
-            kept[joined, 0], kept[joined, 1] = a, b
+            mate[far_a if fits else unused], mate[far_b if fits else unused] = far_b, far_a
+            kept[np.uint64(joined), 0], kept[np.uint64(joined), 1] = a, b
             joined += fits
 
         count = 0
@@ -87,7 +88,7 @@ def join(
             links[a] ^= b
             links[b] ^= a
             if a == 0 or (b == 0 and symmetric):
-                following = min(following, a + b)
+                following = min(following, np.int64(a + b))
         routes[shot, 0] = 0
         for t in range(1, n):
             routes[shot, t] = following

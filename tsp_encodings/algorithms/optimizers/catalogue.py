@@ -14,7 +14,7 @@ from tsp_encodings.algorithms.optimizers.natural import natural_gradient
 from tsp_encodings.algorithms.optimizers.shift_rule import ShiftRule
 from tsp_encodings.algorithms.optimizers.training import Training
 from tsp_encodings.circuits.ansatz import Ansatz
-from tsp_encodings.circuits.chain import MAX_SCORED_ANGLES, MAX_SCORED_LAYERS
+from tsp_encodings.circuits.chain import MAX_SCORED_LAYERS
 from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.own import distinct_name, simple_attributes
 
@@ -27,7 +27,7 @@ class Optimizer:
     steps: int  # the budget is cut into about this many,
     least_shots: int = 50  # unless a circuit would get fewer shots than this
     circuits: Callable[[Ansatz, np.ndarray], int] = lambda ansatz, params: 1  # in a step
-    needs_scores: bool = False
+    needs_scores: bool = False  # it then has a Fisher matrix, and makes attempts
     queued_steps: int = 40  # in a cloud
     options: dict[str, Any] | None = None  # of a user's object
 
@@ -68,7 +68,6 @@ def make_optimizer(optimizer: Any, ansatz: Ansatz, params: np.ndarray) -> Optimi
     if method.needs_scores and not ansatz.scorable:
         raise TSPError(
             f"The {method.name} optimizer needs the product or entangling ansatz, with at most "
-            f"{MAX_SCORED_LAYERS} layers and {MAX_SCORED_ANGLES:,} angles. Choose spsa, adam or "
-            "cobyla."
+            f"{MAX_SCORED_LAYERS} layers. Choose spsa, adam or cobyla."
         )
     return method

@@ -1,5 +1,7 @@
 """`vqe`."""
 
+import math
+import time
 import warnings
 from collections.abc import Callable
 from copy import deepcopy
@@ -13,6 +15,7 @@ from tsp_encodings.algorithms.finishing import announced, make_result
 from tsp_encodings.algorithms.judge import Judge
 from tsp_encodings.algorithms.objectives import Objective, make_objective
 from tsp_encodings.algorithms.optimizers.catalogue import make_optimizer
+from tsp_encodings.algorithms.optimizers.fisher import WHOLE, Fisher
 from tsp_encodings.algorithms.optimizers.training import Training
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.result import Result
@@ -20,21 +23,30 @@ from tsp_encodings.algorithms.scoring import Scorer
 from tsp_encodings.algorithms.seeds import Streams
 from tsp_encodings.algorithms.vqe.schedule import Schedule
 from tsp_encodings.algorithms.vqe.settings import VQESettings
+from tsp_encodings.algorithms.vqe.warm_start import WarmStart
 from tsp_encodings.backends.adapters.registry import adapter_for
 from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.bill import Bill
 from tsp_encodings.backends.chain.choice import default_device, quickest_device
 from tsp_encodings.backends.coupling import place_anyhow
 from tsp_encodings.backends.memory import check_fits
-from tsp_encodings.backends.sampler import CLOUD_LEAST_SHOTS, Sampler, is_queued, sampling_time
+from tsp_encodings.backends.sampler import (
+    CLOUD_LEAST_SHOTS,
+    Sampler,
+    has_format_1_jobs,
+    is_queued,
+    sampling_time,
+)
 from tsp_encodings.circuits.ansatze import make_ansatz
 from tsp_encodings.circuits.gates import Gate, wire_count
 from tsp_encodings.circuits.routing.layout import Layout
 from tsp_encodings.encodings.base import Encoding, check_encoding
+from tsp_encodings.errors import TSPError
 from tsp_encodings.estimate import Estimate
 from tsp_encodings.progress import progress_bar
 
 MAX_QUBITS = 20_000  # on any device: beyond, one batch of samples takes gigabytes
+_FORMAT_1_LIGHTNING_QUBITS = 20
 
 
 def vqe(
@@ -50,13 +62,16 @@ def vqe(
     optimizer: Any = None,
     shots: int | None = None,
     coupling: Any = None,
+    warm_start: Any = None,
+    agree: int | None = None,
+    optimum: float | None = None,
     callback: Callable[[Step], object] | None = None,
     progress: bool = False,
 ) -> Result:
     """Train a circuit so that its samples are short tours. Ctrl-C returns the best so far.
 
     Args:
-        device: a name, a PennyLane device or a `Backend`. By default Lightning up to 20
+        device: a name, a PennyLane device or a `Backend`. By default Lightning up to 12
             qubits, and beyond that tsp.chain if the ansatz is a shallow chain.
         budget: all shots of the run, the checks before and after training included.
         ansatz: "entangling", "product", or a quantum function, QNode or template that takes the
@@ -69,11 +84,27 @@ def vqe(
             PennyLane optimiser such as `qml.AdamOptimizer(0.2)`.
         shots: for each training circuit; by default a share of the budget.
         coupling: as for `qaoa`. Our ansätze are laid along a path of good qubits.
+        warm_start: start around a tour, as numbers from 0 or as names, or around that of
+            "nearest_neighbour", "greedy_edge" or "two_opt". The result says so.
+        agree: end the training once so many attempts of "natural" have found its best tour.
+        optimum: the optimal length, if you know it. It only scores the run, and spares the search.
         callback: called after each step with its `number`, `parameters`, `objective`,
             `shots_used`, and the best `tour` and `length`. Returning True ends the training.
         progress: show a bar on standard error.
     """
-    settings = VQESettings(budget, ansatz, layers, params, objective, optimizer, shots, coupling)
+    settings = VQESettings(
+        budget,
+        ansatz,
+        layers,
+        params,
+        objective,
+        optimizer,
+        shots,
+        coupling,
+        warm_start,
+        agree,
+        optimum,
+    )
     return announced(VQEPlan(encoding, settings, device, seed).run(progress, callback))
 
 
@@ -88,11 +119,18 @@ class VQEPlan(Plan):
         self.coupling, self._layout = settings.coupling, None
         self._streams, given = Streams.from_seed(seed), settings.params
         self.ansatz = make_ansatz(settings.ansatz, encoding, settings.layers, given is not None)
+        self._warm = None
+        if settings.warm_start is not None:
+            self._warm = WarmStart.of(settings.warm_start, encoding)
+            self.ansatz = self.ansatz.starting_near(self._warm.bits)
         self.start = self.ansatz.initial(self._streams.training) if given is None else given.copy()
         self._first = self.ansatz.gates(self.start)
         if "ansatz" in settings.own() and self._first == self.ansatz.gates(1.3 * self.start + 0.7):
             warnings.warn("No gate of the ansatz depends on its parameters.", stacklevel=3)
         self.optimizer = method = make_optimizer(settings.optimizer, self.ansatz, self.start)
+        if settings.agree and not method.needs_scores:
+            raise TSPError(f"{method.name} makes one attempt. Leave agree out, or use natural.")
+        self._as_format_1 = False
         self._circuits, self._least, self.device = (
             method.circuits(self.ansatz, self.start),
             1,
@@ -115,8 +153,25 @@ class VQEPlan(Plan):
             settings.budget, settings.shots, self._circuits, self.optimizer, least, queued
         )
 
+    @property
+    def fisher(self) -> Fisher:
+        return WHOLE if self._as_format_1 or has_format_1_jobs(self.device) else Fisher()
+
+    def keep_to_format_1(self) -> None:
+        import pennylane as qml
+
+        name = default_device(self._wires, self._first, _FORMAT_1_LIGHTNING_QUBITS)
+        self.device, self._as_format_1 = qml.device(name, wires=self._wires), True
+
+    def judge(self, seconds: float = math.inf) -> Judge:
+        return Judge.of(self.encoding, self.settings.optimum, seconds)
+
     def record(self) -> dict[str, Any]:
+        whole = self.fisher.is_whole(self.encoding.n_qubits, self.schedule.shots)
+        unusual = {key: getattr(self.settings, key) for key in ("warm_start", "agree", "optimum")}
+        unusual["fisher"] = "blocks" if self.optimizer.needs_scores and not whole else None
         return {
+            **{key: value for key, value in unusual.items() if value is not None},
             **self.ansatz.settings(),
             **self.objective.settings(),
             **self.optimizer.settings(),
@@ -148,7 +203,7 @@ class VQEPlan(Plan):
     def estimate(self) -> Estimate:
         schedule, n = self.schedule, self.encoding.n_qubits
         circuit = sampling_time(self.device, self._first, n, schedule.shots)
-        own = Estimate(1.5e-7 * n * schedule.total, "a smaller budget is quicker")
+        own = Estimate(2e-8 * n * schedule.total, "a smaller budget is quicker")
         return Estimate.total([circuit.times(schedule.circuits * schedule.steps + 2), own])
 
     def quickest_device(self) -> str:
@@ -164,7 +219,9 @@ class VQEPlan(Plan):
         self._least = sampler.least_shots
         schedule = self.schedule
         sampler.check_shots(schedule.shots)
-        judge, interrupted, stopped = Judge.of(encoding), False, False
+        if encoding.problem.missing_roads or self.settings.optimum is not None:
+            self.judge(self.estimate().seconds)  # refuses, before any shot, what cannot be judged
+        interrupted, stopped, began = False, False, time.monotonic()
 
         # One BLAS thread: faster on matrices this small, and the same sums on every machine size.
         with (
@@ -180,6 +237,8 @@ class VQEPlan(Plan):
                 schedule.shots,
                 schedule.steps,
                 step_reporter(callback, scorer),
+                self.settings.agree,
+                self.fisher,
             )
             (before,) = scorer.measure([self._first], schedule.first)
             training.keep(self.start, before)
@@ -193,6 +252,7 @@ class VQEPlan(Plan):
             except KeyboardInterrupt:
                 (trained, final), interrupted = training.kept, True
 
+        judge = self.judge(time.monotonic() - began).having_seen(scorer.best[0])
         return make_result(
             self,
             judge,
@@ -203,6 +263,8 @@ class VQEPlan(Plan):
             noiseless=None,
             interrupted=interrupted,
             stopped=stopped,
+            agreed=training.agreed,
+            warm_start=self._warm and self._warm.record(),
             parameters=trained,
             history=judge.history(training.history),
         )

@@ -9,13 +9,14 @@ import pennylane as qml
 
 from tsp_encodings.backends.adapters.generic import Adapter
 from tsp_encodings.backends.backend import Backend
+from tsp_encodings.backends.chain import narrow
 from tsp_encodings.backends.counts import Counts
 from tsp_encodings.backends.depolarizing import Depolarizing
 from tsp_encodings.backends.memory import qubits_in_memory
 from tsp_encodings.backends.noisy import sampling
 from tsp_encodings.backends.noisy.model import RATES, NoiseModel, noise_model
 from tsp_encodings.backends.noisy.program import Program
-from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.gates import Gate, two_qubit_count
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Layout
 from tsp_encodings.errors import TooLargeError, TSPError, check_choice
@@ -64,7 +65,19 @@ class ChainAdapter(RowsAdapter):
     exact = True
 
     def seconds(self, gates: list[Gate], shots: int) -> float:
-        return len(gates) * (4e-5 + 2e-8 * shots)
+        is_narrow = two_qubit_count(gates) < self.n_wires
+        return len(gates) * (5e-6 + 2e-9 * shots if is_narrow else 4e-5 + 2e-8 * shots)
+
+    def run(self, circuits: Sequence[list[Gate]], shots: int, seed: int) -> list[Counts | None]:
+        """Unless the user opened the device, narrow chains skip PennyLane's tapes."""
+        if not isinstance(self.backend.device, str) or self.options:
+            return super().run(circuits, shots, seed)
+        found: list[Counts | None] = []
+        for number, gates in enumerate(circuits):
+            if (bits := narrow.sample(gates, self.n_wires, shots, [seed, number])) is None:
+                return super().run(circuits, shots, seed)
+            found.append(Counts.from_rows(bits[:, : self.n_qubits]))
+        return found
 
     def measurement(self) -> Any:
         return qml.sample(wires=sorted(self.read_wires), dtype=np.uint8)

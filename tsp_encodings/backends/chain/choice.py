@@ -5,12 +5,12 @@ from collections import Counter
 from tsp_encodings.backends.chain.mps import MAX_BOND
 from tsp_encodings.circuits.gates import Gate
 
-LIGHTNING_QUBITS = 20  # a circuit takes a tenth of a second there, and doubles with each qubit
+LIGHTNING_QUBITS = 12  # up to here a whole run takes under a second on either device
 
 
-def default_device(n_qubits: int, gates: list[Gate]) -> str:
-    """Lightning while that is quick, and then tsp.chain if it can run the gates."""
-    return quickest_device(gates) if n_qubits > LIGHTNING_QUBITS else "lightning.qubit"
+def default_device(n_qubits: int, gates: list[Gate], lightning: int = LIGHTNING_QUBITS) -> str:
+    """Lightning for so many qubits, and beyond them tsp.chain if it can run the gates."""
+    return quickest_device(gates) if n_qubits > lightning else "lightning.qubit"
 
 
 def quickest_device(gates: list[Gate]) -> str:

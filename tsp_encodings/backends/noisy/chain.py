@@ -54,24 +54,37 @@ class Chain:
     def seconds_a_shot(self) -> float:
         return float((2e-8 + 3e-9 * self._bonds.astype(float) ** 2.5).sum())
 
+    def noiseless(self) -> tuple[np.ndarray, np.ndarray]:
+        """The tensors [wire, bit, left, right], and the overlaps of all that is right of a bond."""
+        tensors, overlaps = _without_errors(self._actions, self._bonds)
+        return tensors[0], overlaps[0]
+
     def sample(self, turned: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """A row of bits for each row of reversed gates."""
         return _sample(self._actions, self._bonds, turned, rng)
 
 
 @kernel
+def _without_errors(actions: tuple, bonds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Index 0 of `tensors` and `overlaps` is the noiseless one, and index 1 is for a shot's."""
+    n, width, kind = len(bonds) - 1, bonds.max(), actions[3].dtype
+    tensors = np.zeros((2, n, 2, width, width), kind)  # [.., wire, bit, left, right]
+    overlaps, half = np.ones((2, n + 1, width, width), kind), np.empty((width, width), kind)
+    none_turned = np.zeros(len(actions[1]), np.uint8)
+    for wire in range(n - 1, -1, -1):
+        _build(tensors[0, wire], actions, wire, none_turned)
+        _contract(overlaps[0, wire], tensors[0, wire], overlaps[0, wire + 1], bonds, wire, half)
+    return tensors, overlaps
+
+
+@kernel
 def _sample(
     actions: tuple, bonds: np.ndarray, turned: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
-    """Index 0 of `tensors` and `overlaps` is the noiseless one, and index 1 this shot's."""
     starts, gates, _, matrices = actions
     n, width = len(bonds) - 1, bonds.max()
-    tensors = np.zeros((2, n, 2, width, width), matrices.dtype)  # [.., wire, bit, left, right]
-    overlaps = np.ones((2, n + 1, width, width), matrices.dtype)
+    tensors, overlaps = _without_errors(actions, bonds)
     half = np.empty((width, width), matrices.dtype)
-    for wire in range(n - 1, -1, -1):
-        _build(tensors[0, wire], actions, wire, np.zeros(turned.shape[1], np.uint8))
-        _contract(overlaps[0, wire], tensors[0, wire], overlaps[0, wire + 1], bonds, wire, half)
     bits = np.empty((len(turned), n), np.uint8)
     tensor, overlap = np.zeros(n, np.int64), np.zeros(n + 1, np.int64)
     state, branches = np.empty(width, matrices.dtype), np.empty((2, width), matrices.dtype)

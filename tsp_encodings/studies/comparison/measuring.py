@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from tsp_encodings import progress
-from tsp_encodings.algorithms.judge import Judge
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.result import Result
 from tsp_encodings.algorithms.scoring import Sample, Scorer
@@ -70,12 +69,15 @@ class Measuring(Procedure):
     def identity(self, task: Task) -> Any:
         return [_plan(task).identity(), task.settings | {"training": None}]
 
+    def trains_otherwise_now(self, task: Task) -> bool:
+        return bool(_plan(task).record().get("fisher"))
+
     def upgrade(self, task: Task, outcome: Outcome, same_problem: bool) -> Outcome | None:
         """The row's figures must follow from its angles and counts, on this problem."""
         if "reason" in outcome:
             return None
         plan, counts = _plan(task), Counts.from_mapping(outcome["counts"])
-        judge, lengths = Judge.of(plan.encoding), plan.encoding.lengths(counts.bits)
+        judge, lengths = plan.judge(), plan.encoding.lengths(counts.bits)
         sample, gates = (
             Sample(counts, lengths, lengths),
             plan.gates(np.array(outcome["parameters"])),
@@ -100,7 +102,7 @@ def _measured(task: Task) -> Outcome:
     plan.bill()  # refuses what the memory cannot train, before a circuit is built
     sampler = plan.open(task.device or plan.device, rng)
     sampler.check_shots(shots)
-    judge, scorer, whole = Judge.of(encoding), Scorer(encoding, sampler), task.estimate.seconds
+    judge, scorer, whole = plan.judge(), Scorer(encoding, sampler), task.estimate.seconds
     split = min(1, plan.estimate().seconds / whole) if whole else 0.5
     with progress.part(0, split):
         trained = _trained(task, sampler)
@@ -165,9 +167,9 @@ def _plan(task: Task, routed: bool = True) -> Plan:
         }
     training = replace(task, settings=settings, device=device)
     plan = SOLVING[task.settings["algorithm"]].plan(training)
-    if device is None and not (
-        has_format_1_jobs(task.device) and task.settings["algorithm"] == "vqe"
-    ):
+    if device is None and has_format_1_jobs(task.device):
+        plan.keep_to_format_1()
+    elif device is None:
         plan.device = plan.quickest_device()
     return plan
 
@@ -177,7 +179,11 @@ def _trained(task: Task, sampler: Sampler | None) -> Result:
         return finished(_plan(task))
     plan = _plan(task, routed=False)
     with_levels = plan.identity()
-    setup = [problem_name(task.problem), task.encoding.identity(task.problem), plan.device]
+    setup = [
+        problem_name(task.problem),
+        task.encoding.identity(task.problem),
+        Backend.of(plan.device).name,
+    ]
     facts, journal = [*setup, with_levels, task.seed], sampler and sampler.journal
     if journal and (kept := journal.training(facts)):
         return Result.from_dict(kept)

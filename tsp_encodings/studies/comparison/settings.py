@@ -56,6 +56,8 @@ class ComparisonSettings:
         cases = [(each, choice, choice.build(each)) for each in problems for choice in choices]
         for problem in (each for each in problems if each.missing_roads):
             optimal_tour(problem)  # refuses a problem without a tour
+        if len(problems) > 1 and "optimum" in self._given:
+            raise TSPError("An optimum belongs to one problem. Leave it out, or compare on one.")
         variants = self._variants(self._algorithm([encoding for *_, encoding in cases]))
         tasks = []
         for backend, (problem, choice, encoding), settings in product(

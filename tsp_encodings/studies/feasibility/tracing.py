@@ -160,6 +160,8 @@ class VQECurve(Procedure):
 
     def upgrade(self, task: Task, outcome: Outcome, same_problem: bool) -> Outcome | None:
         """Nothing short of the whole run would show its problem, and it cost no money."""
+        if self._plan(task).record().get("fisher"):
+            return None
         return outcome if same_problem or self.run(task) == outcome else None
 
     def _plan(self, task: Task, seed: int = 0) -> Plan:

@@ -120,4 +120,6 @@ def _is_outdated(task: Task, outcome: Outcome | None) -> bool:
     """Sound, but made with a default that has changed since."""
     older = outcome is not None and outcome.get("format_version") == 1
     adapter = task.device and adapter_for(task.device, 1)
-    return bool(older and adapter and (adapter.has_chip or adapter.cloud))
+    if older and adapter and (adapter.has_chip or adapter.cloud):
+        return True
+    return older and task.procedure.trains_otherwise_now(task)

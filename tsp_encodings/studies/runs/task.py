@@ -47,6 +47,10 @@ class Procedure(ABC):
     def identity(self, task: "Task") -> Any:
         """The settings with every default filled in, so that a new default makes a new run."""
 
+    def trains_otherwise_now(self, task: "Task") -> bool:
+        """Than format 1 did, though `upgrade` keeps its outcome."""
+        return False
+
     def upgrade(self, task: "Task", outcome: Outcome, same_problem: bool) -> Outcome | None:
         """Today's outcome, from that of a format 1 run with the same description.
 
