@@ -5,7 +5,7 @@ export AWS_EC2_METADATA_DISABLED := true
 .PHONY: demo test
 
 demo: .venv/.core
-	$(BIN)/tsp-encodings vqe europe10 --budget 100000 --shots 2000 --agree 2 --device lightning.qubit --out out/demo
+	$(BIN)/tsp-encodings vqe europe11 --budget 100000 --shots 4000 --device lightning.qubit --out out/demo
 
 test: .venv/.dev
 	$(BIN)/ruff check .

@@ -96,7 +96,8 @@ def tour(result: Result, ax: Axes | None = None) -> Axes:
     ax, problem = prepared(ax), result.problem
     points = _layout(problem) if problem.coordinates is None else problem.coordinates
     few, style, order = len(points) <= 60, look(result.encoding), list(result.tour or ())
-    ax.plot(*points.T, linestyle="", **style | ({} if few else {"markersize": 2}), zorder=3)
+    style["markersize"] = style["markersize"] if few else 2
+    ax.plot(*points.T, linestyle="", **style, zorder=3)
     if few:
         arrow = {"arrowstyle": "->", "color": style["color"]}
         for here, there in zip(order, order[1:] + order[:1], strict=True):

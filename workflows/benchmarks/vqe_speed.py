@@ -12,6 +12,7 @@ import time
 import tracemalloc
 from io import BytesIO
 from pathlib import Path
+from typing import Any
 
 import tsp_encodings as te
 
@@ -34,7 +35,7 @@ def step(cities: int) -> tuple[int, float, float]:
     """The qubits, and the seconds and the bytes that a step of 2,000 shots takes."""
     encoding, times, peaks = te.Edges(te.load(f"random:{cities}:0")), [], []
 
-    def watch(now) -> bool:
+    def watch(now: Any) -> bool:
         times.append(time.perf_counter())
         if now.number == 8:
             tracemalloc.start()
