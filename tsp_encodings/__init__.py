@@ -12,6 +12,7 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from tsp_encodings.algorithms.objectives import CVaR as CVaR
     from tsp_encodings.algorithms.objectives import Gibbs as Gibbs
+    from tsp_encodings.algorithms.qaoa.resources import resources as resources
     from tsp_encodings.algorithms.qaoa.run import qaoa as qaoa
     from tsp_encodings.algorithms.qaoa.simulator import QAOASimulator as QAOASimulator
     from tsp_encodings.algorithms.repeat import repeat as repeat
@@ -20,9 +21,9 @@ if TYPE_CHECKING:
     from tsp_encodings.algorithms.vqe.sample_cost import sample_cost as sample_cost
     from tsp_encodings.backends.backend import Backend as Backend
     from tsp_encodings.circuits.cost import cost_layer as cost_layer
-    from tsp_encodings.circuits.resources import resources as resources
     from tsp_encodings.encodings.base import Encoding as Encoding
     from tsp_encodings.encodings.catalogue import make_encoding as make_encoding
+    from tsp_encodings.encodings.domain_wall import DomainWall as DomainWall
     from tsp_encodings.encodings.edges import Edges as Edges
     from tsp_encodings.encodings.factoradic import Factoradic as Factoradic
     from tsp_encodings.encodings.hobo import HOBO as HOBO
@@ -53,9 +54,10 @@ _HOMES = {
     "Backend": "backends.backend",
     "QAOASimulator": "algorithms.qaoa.simulator",
     "cost_layer": "circuits.cost",
-    "resources": "circuits.resources",
+    "resources": "algorithms.qaoa.resources",
     "Encoding": "encodings.base",
     "make_encoding": "encodings.catalogue",
+    "DomainWall": "encodings.domain_wall",
     "Edges": "encodings.edges",
     "Factoradic": "encodings.factoradic",
     "HOBO": "encodings.hobo",

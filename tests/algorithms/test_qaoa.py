@@ -91,7 +91,7 @@ def test_ctrl_c_keeps_the_last_finished_level(monkeypatch):
     def impatient(search):
         for angles in strategies.interpolate(search):
             yield angles
-            if angles.shape[1] == 2 and search.unit != 1:
+            if angles.shape[1] == 2 and search.units[0, 0] != 1:
                 raise KeyboardInterrupt
 
     two = te.qaoa(SMALL, 2)

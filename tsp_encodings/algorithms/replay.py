@@ -1,6 +1,7 @@
 """Building the parts of a result again from its settings. Only our own can be, by their names."""
 
 import warnings
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,10 +12,10 @@ from tsp_encodings.circuits.routing.layout import Layout
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import ENCODINGS, encoding_class, make_encoding, takes_option
 from tsp_encodings.errors import TSPError
-from tsp_encodings.problems.scale import without_far_roads
 
 if TYPE_CHECKING:
     from tsp_encodings.algorithms.qaoa.mixer import Mixer
+    from tsp_encodings.algorithms.qaoa.model import QAOAModel
     from tsp_encodings.algorithms.result import Result
 
 
@@ -80,7 +81,28 @@ def _mixer_of(result: "Result", own: Any) -> "Mixer":
     encoding, settings = encoding_of(result, own), result.settings
     problem = encoding.problem
     if settings["tighten"]:
-        usual = problem if result.format_version < 2 else without_far_roads(problem)
+        usual = (
+            problem
+            if result.format_version < 2
+            else make_mixer(settings["mixer"], encoding).circuit_problem(problem)
+        )
         problem = encoding.rebuilt_with(usual, None).tightened_problem()
     circuit = encoding.rebuilt_with(problem, settings["circuit_penalty"])
-    return make_mixer(settings["mixer"], circuit)
+    mixer = make_mixer(settings["mixer"], circuit)
+    return replace(mixer, bias=np.array(result.warm_start["bias"])) if result.warm_start else mixer
+
+
+def model_of(result: "Result") -> "QAOAModel":
+    """What a QAOA run trained."""
+    from tsp_encodings.algorithms.objectives import make_objective
+    from tsp_encodings.algorithms.qaoa.model import QAOAModel
+    from tsp_encodings.algorithms.qaoa.settings import QAOASettings
+
+    if result.algorithm != "qaoa" or result.own:
+        raise TSPError("This needs a QAOA result that ran with none of your own parts. Give one.")
+    settings = QAOASettings.from_options(
+        QAOASettings.options_in(result.settings) | {"params": None}
+    )
+    objective = make_objective(settings.objective, result.problem, settings.shots)
+    mixer, tightened = _mixer_of(result, None), bool(settings.tighten)
+    return QAOAModel(encoding_of(result), mixer, objective, tightened, settings.levels)

@@ -31,7 +31,7 @@ def result_report(result: "Result") -> Report:
         notes.append(f"Tour: {' → '.join(names)}")
     lengths = {
         f"best {result.algorithm.upper()} shot": result.length,
-        **({f"warm start ({warm['source']})": warm["length"]} if warm else {}),
+        **({f"warm start ({warm['source']})": warm["length"]} if warm and warm["tour"] else {}),
         "optimum" if optimum is not None else "optimum (out of reach)": optimum,
         f"uniform: best of {shots} random tours": result.baselines["uniform"],
         f"untrained: best of {shots} random bitstrings": result.baselines["untrained"],

@@ -48,7 +48,8 @@ class Result(storage.Saveable, Reporting):
         qubits: with a coupling, the qubit of each wire. Wire i is the one that ends as bit i.
         optimum_reachable: whether some bitstring gives the optimal tour; None if that is unknown.
         agreed: the training ended because enough attempts had found the same tour.
-        warm_start: the `source`, `tour` and `length` that the run started from, if any.
+        warm_start: the `source`, `tour` and `length` that the run started from, if any. QAOA adds
+            the `bias` of its last initial state.
     """
 
     KIND = "result"

@@ -1,6 +1,6 @@
 """What the settings of the algorithms share. Importing them loads nothing slow."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Self
 
@@ -18,7 +18,7 @@ _OF_ONE_ALGORITHM = (
     "strategy",
     "tighten",
     "circuit_penalty",
-    "warm_start",
+    "rounds",
     "agree",
     "optimum",
 )
@@ -74,6 +74,14 @@ class Settings:
     def _set(self, **checked: Any) -> None:
         for key, value in checked.items():
             object.__setattr__(self, key, value)
+
+
+def checked_warm_start(given: Any) -> Any:
+    if isinstance(given, str | None):
+        return given
+    if not isinstance(given, Iterable):
+        raise TSPError("warm_start must be a tour, or a heuristic's name such as two_opt.")
+    return tuple(given)
 
 
 def checked_params(params: Any) -> np.ndarray | None:

@@ -1,5 +1,7 @@
 """The QAOA state under a mixer that keeps registers valid: m^m amplitudes for m free cities."""
 
+from functools import reduce
+
 import numpy as np
 
 from tsp_encodings.backends.state import State
@@ -13,13 +15,18 @@ class Subspace(State):
     """Position Σ cᵢ · m^(m−1−i) holds the amplitude of free city cᵢ at each time i.
 
     The mixer hops along the edges of `ring` or, if there are none, is Grover's.
+    `shares[i]` weighs the cities at time i in the initial state.
     """
 
     whole = False
 
-    def __init__(self, encoding: Encoding, codes: np.ndarray, ring: list[tuple[int, int]]) -> None:
+    def __init__(
+        self, encoding: Encoding, codes: np.ndarray, ring: list[tuple[int, int]], shares: np.ndarray
+    ) -> None:
         self._codes = codes
         self._m = m = len(codes)
+        self._roots = np.sqrt(shares / shares.sum(axis=1, keepdims=True))
+        self._first = reduce(np.multiply.outer, self._roots).ravel()
         self._ring = np.array(ring, dtype=np.int64).reshape(-1, 2)
         chunks = np.array_split(np.arange(m**m), 1 + m**m // 2**16)
         self.energies = np.concatenate([encoding.energy(self.bits(chunk)) for chunk in chunks])
@@ -31,7 +38,7 @@ class Subspace(State):
         return self._codes[cities].reshape(len(positions), -1)
 
     def evolve(self, angles: np.ndarray) -> None:
-        self._ket[:] = len(self._ket) ** -0.5
+        self._ket[:] = self._first
         _evolve(self._ket, *self._system, *angles)
 
     def probabilities(self) -> np.ndarray:
@@ -41,8 +48,8 @@ class Subspace(State):
         return _undo(self._ket, weights * self._ket, *self._system, *angles)
 
     @property
-    def _system(self) -> tuple[np.ndarray, np.ndarray, int, np.ndarray]:
-        return self._distinct, self._which, self._m, self._ring
+    def _system(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        return self._distinct, self._which, self._roots, self._ring
 
 
 @kernel
@@ -50,7 +57,7 @@ def _evolve(
     ket: np.ndarray,
     distinct: np.ndarray,
     which: np.ndarray,
-    m: int,
+    roots: np.ndarray,
     ring: np.ndarray,
     gammas: np.ndarray,
     betas: np.ndarray,
@@ -59,7 +66,7 @@ def _evolve(
         phases = np.exp(-1j * gammas[level] * distinct)
         for i in range(len(ket)):
             ket[i] *= phases[which[i]]
-        _mix(ket, ket[:0], m, ring, betas[level])
+        _mix(ket, ket[:0], roots, ring, betas[level])
 
 
 @kernel
@@ -68,7 +75,7 @@ def _undo(
     bra: np.ndarray,
     distinct: np.ndarray,
     which: np.ndarray,
-    m: int,
+    roots: np.ndarray,
     ring: np.ndarray,
     gammas: np.ndarray,
     betas: np.ndarray,
@@ -77,7 +84,7 @@ def _undo(
     slopes = np.zeros((2, len(gammas)))
     backwards = ring[::-1].copy()
     for level in range(len(gammas) - 1, -1, -1):
-        slopes[1, level] = _mix(ket, bra, m, backwards, -betas[level])
+        slopes[1, level] = _mix(ket, bra, roots, backwards, -betas[level])
         phases, overlap = np.exp(1j * gammas[level] * distinct), 0.0
         for i in range(len(ket)):
             overlap += distinct[which[i]] * (bra[i].conjugate() * ket[i]).imag
@@ -88,43 +95,55 @@ def _undo(
 
 
 @kernel
-def _mix(ket: np.ndarray, bra: np.ndarray, m: int, ring: np.ndarray, beta: float) -> float:
+def _mix(
+    ket: np.ndarray, bra: np.ndarray, roots: np.ndarray, ring: np.ndarray, beta: float
+) -> float:
     """The XY mixer over `ring`, or Grover's if that is empty. Returns Im ⟨bra|G|ket⟩."""
-    cosine, sine, kick = np.cos(beta), np.sin(beta), (np.exp(-1j * beta) - 1) / m
-    overlap = 0.0
+    cosine, sine, kick = np.cos(beta), np.sin(beta), np.exp(-1j * beta) - 1
+    m, overlap = len(roots), 0.0
     for register in range(m):
-        stride = m**register
+        stride, root = m**register, roots[m - 1 - register]
+        p, q = root[ring[:, 0]], root[ring[:, 1]]
+        xs, zs = 2 * p * q / (p * p + q * q), (p * p - q * q) / (p * p + q * q)  # G = xX + zZ
         for block in range(0, len(ket), m * stride):
             for first in range(block, block + stride):
                 for edge in range(len(ring)):
                     i, j = first + ring[edge, 0] * stride, first + ring[edge, 1] * stride
-                    a, b = ket[i], ket[j]
-                    ket[i], ket[j] = _hop(a, b, cosine, sine), _hop(b, a, cosine, sine)
+                    a, b = _hop(ket, i, j, xs[edge], zs[edge], cosine, sine)
                     if len(bra):
-                        c, d = bra[i], bra[j]
-                        bra[i], bra[j] = _hop(c, d, cosine, sine), _hop(d, c, cosine, sine)
-                        overlap += (c.conjugate() * b + d.conjugate() * a).imag
+                        overlap += (bra[i].conjugate() * a + bra[j].conjugate() * b).imag
+                        _hop(bra, i, j, xs[edge], zs[edge], cosine, sine)
                 if not len(ring):
-                    total = _reflect(ket, first, stride, m, kick)
+                    part = _reflect(ket, first, stride, root, kick)
                     if len(bra):
                         overlap += (
-                            _reflect(bra, first, stride, m, kick).conjugate() * total
-                        ).imag / m
+                            _reflect(bra, first, stride, root, kick).conjugate() * part
+                        ).imag
     return overlap
 
 
 @kernel
-def _hop(own: complex, other: complex, cosine: float, sine: float) -> complex:
-    return complex(cosine * own.real + sine * other.imag, cosine * own.imag - sine * other.real)
+def _hop(
+    state: np.ndarray, i: int, j: int, x: float, z: float, cosine: float, sine: float
+) -> tuple[complex, complex]:
+    """cos β − i sin β G on two amplitudes. Returns G times them as they were."""
+    a, b = state[i], state[j]
+    c = complex(z * a.real + x * b.real, z * a.imag + x * b.imag)
+    d = complex(x * a.real - z * b.real, x * a.imag - z * b.imag)
+    state[i] = complex(cosine * a.real + sine * c.imag, cosine * a.imag - sine * c.real)
+    state[j] = complex(cosine * b.real + sine * d.imag, cosine * b.imag - sine * d.real)
+    return c, d
 
 
 @kernel
-def _reflect(state: np.ndarray, first: int, stride: int, m: int, kick: complex) -> complex:
-    """Adds `kick` times their sum to m amplitudes, and returns the sum."""
-    total = 0j
-    for k in range(m):
-        total += state[first + k * stride]
-    shift = kick * total
-    for k in range(m):
-        state[first + k * stride] += shift
-    return total
+def _reflect(
+    state: np.ndarray, first: int, stride: int, root: np.ndarray, kick: complex
+) -> complex:
+    """Adds `kick` times their part along `root` to m amplitudes, and returns that part."""
+    part = 0j
+    for k in range(len(root)):
+        part += root[k] * state[first + k * stride]
+    shift = kick * part
+    for k in range(len(root)):
+        state[first + k * stride] += root[k] * shift
+    return part

@@ -5,6 +5,7 @@ the layer is a set of two-bunch blocks, and blocks that share no bunch run at on
 """
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import count, groupby
 from typing import Any
@@ -31,10 +32,12 @@ def cost_layer(encoding: Encoding, gamma: Any, *, ancillas: bool = False) -> lis
 
 
 def cost_gates(encoding: Encoding, gamma: Any, ancillas: bool = False) -> list[Gate]:
-    return [
-        gate if gate.angle is None else Gate(gate.name, gate.wires, gate.angle * gamma)
-        for gate in encoding.memoized(("cost", ancillas), lambda: _unit_layer(encoding, ancillas))
-    ]
+    unit = encoding.memoized(("cost", ancillas), lambda: _unit_layer(encoding, ancillas))
+    return scaled(unit, gamma)
+
+
+def scaled(gates: Iterable[Gate], gamma: Any) -> list[Gate]:
+    return [g if g.angle is None else Gate(g.name, g.wires, g.angle * gamma) for g in gates]
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,7 @@ _TRAINING = (
     "circuit_penalty",
     "warm_start",
     "agree",
+    "rounds",
     "optimum",
 )
 PROBLEM_HELP = f"A file, random:CITIES:SEED, or an example: {', '.join(EXAMPLES)}."
@@ -52,14 +53,12 @@ ObjectiveName = Annotated[str | None, Option(help="mean, cvar, gibbs or module:f
 CvarAlpha = Annotated[str | None, Option(help="CVaR's share of the shots, or START,END.")]
 Eta = Annotated[float | None, Option(help="η of the Gibbs objective, in 1/length.")]
 
-Mixer = Annotated[
-    str | None, Option(help="x; xy or grover, which keep registers valid; or module:function.")
-]
+Mixer = Annotated[str | None, Option(help="x, xy, grover, swap, reversal, or module:function.")]
 
 InitialState = Annotated[str | None, Option(help="module:function, for your own mixer.")]
 Strategy = Annotated[str | None, Option(help="For QAOA: interpolate, ramp or random.")]
 Tighten = Annotated[
-    bool | None, Option(help="Subtract row and column minima in the circuit. [xy, grover: on]")
+    bool | None, Option(help="Subtract row and column minima in the circuit. [off for x]")
 ]
 CircuitPenalty = Annotated[str | None, Option(help="The penalty in QAOA's circuit alone.")]
 Ansatz = Annotated[str | None, Option(help="For VQE: entangling, product or module:template.")]
@@ -70,7 +69,7 @@ Optimizer = Annotated[
 
 WarmStart = Annotated[
     str | None,
-    Option(help="For VQE: nearest_neighbour, greedy_edge, two_opt, or cities with commas between."),
+    Option(help="nearest_neighbour, greedy_edge, two_opt, cities with commas, or QAOA's samples."),
 ]
 Agree = Annotated[
     int | None, Option(help="For VQE: stop once so many attempts find the best tour.")

@@ -15,13 +15,16 @@ def plot(
         Path | None, Option(help="A .png, .svg or .pdf file; by default a PNG beside the input.")
     ] = None,
     x_axis: o.XAxis = "levels",
+    landscape: Annotated[
+        bool, Option("--landscape", help="Simulate a QAOA result's objective over γ and β.")
+    ] = False,
     as_json: o.Json = False,
 ) -> None:
     """Draw a saved result or study again, without running anything."""
-    from tsp_encodings.plots.documents import draw_saved
+    from tsp_encodings.plots.documents import draw_landscape, draw_saved
     from tsp_encodings.plots.style import save_figure
 
-    figures, files = draw_saved(saved, x_axis), []
+    figures, files = draw_landscape(saved) if landscape else draw_saved(saved, x_axis), []
     out = out or (saved if saved.is_dir() else saved.parent)
     for name, figure in figures.items():
         if out.is_dir() or not out.suffix:

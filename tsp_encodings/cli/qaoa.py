@@ -26,6 +26,8 @@ def qaoa(
     tighten: o.Tighten = None,
     circuit_penalty: o.CircuitPenalty = None,
     initial_state: o.InitialState = None,
+    warm_start: o.WarmStart = None,
+    rounds: Annotated[int | None, Option(help="With --warm-start samples. [5]")] = None,
     objective: o.ObjectiveName = None,
     cvar_alpha: o.CvarAlpha = None,
     eta: o.Eta = None,

@@ -19,6 +19,8 @@ from tsp_encodings.studies.runs.choice import encoding_choices
 from tsp_encodings.studies.tidy import to_csv
 from tsp_encodings.tables import figure
 
+_USUAL = ("qubo", "mixed", "hobo", "hobo-compact", "factoradic")
+
 
 def resources(
     context: Context,
@@ -34,6 +36,7 @@ def resources(
     ancillas: o.Ancillas = False,
     fix_first: o.FixFirst = True,
     coupling: o.Coupling = None,
+    mixer: Annotated[str | None, Option(help="Count a whole level with this mixer.")] = None,
     bits: o.Bits = None,
     alpha: o.Alpha = None,
     wrap: o.Wrap = None,
@@ -57,7 +60,7 @@ def resources(
     place = Destination.checked(out, "resources", source) if out else None
     choices = encoding_choices(
         lists.words(encodings) or None,
-        ("qubo", "mixed", "hobo", "hobo-compact", "factoradic"),
+        {None: _USUAL, "x": _USUAL, "xy": _USUAL[:1]}.get(mixer, _USUAL[:-1]),
         fix_first=fix_first,
         **o.encoding_options(context.params),
     )
@@ -65,7 +68,12 @@ def resources(
     rows = [
         asdict(
             te.resources(
-                encoding, error=error, confidence=confidence, ancillas=ancillas, coupling=coupling
+                encoding,
+                error=error,
+                confidence=confidence,
+                ancillas=ancillas,
+                coupling=coupling,
+                mixer=o.algorithm_options(context.params).get("mixer"),
             )
         )
         for encoding in counted
@@ -108,6 +116,11 @@ def _print_resources(rows: list[dict[str, Any]], confidence: float) -> None:
 
     headings = "encoding,cities,qubits,terms,CNOTs,depth,volume,energy range,error,shots"
     table(headings.split(","), map(cells, rows))
-    say(f"\nOne cost layer in CNOT and RZ, on {wires_of(rows[0])}.")
+    if mixer := rows[0]["mixer"]:
+        first = ", ".join(figure(row["preparation_cnots"]) for row in rows)
+        say(f"\nOne level with the {mixer} mixer, on {wires_of(rows[0])}.")
+        say(f"CNOTs of the initial state, row by row: {first}.")
+    else:
+        say(f"\nOne cost layer in CNOT and RZ, on {wires_of(rows[0])}.")
     say("In brackets: the paper's formulas, which fix no city and include ancillas.")
     say(f"Shots: by Hoeffding, for a mean within the error at {100 * confidence:g}% confidence.")

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from tsp_encodings.encodings.base import Encoding, option_names
+from tsp_encodings.encodings.domain_wall import DomainWall
 from tsp_encodings.encodings.edges import Edges
 from tsp_encodings.encodings.factoradic import Factoradic
 from tsp_encodings.encodings.hobo import HOBO, CompactHOBO
@@ -16,7 +17,8 @@ from tsp_encodings.own import import_object
 from tsp_encodings.problems.problem import Problem
 
 ENCODINGS: dict[str, type[Encoding]] = {
-    kind.name: kind for kind in (QUBO, HOBO, CompactHOBO, Mixed, Factoradic, Lehmer, Ranked, Edges)
+    kind.name: kind
+    for kind in (QUBO, HOBO, CompactHOBO, Mixed, DomainWall, Factoradic, Lehmer, Ranked, Edges)
 }
 
 

@@ -144,13 +144,17 @@ class RegisterEncoding(Encoding):
         from tsp_encodings.problems.legs import sum_columns  # numba is slow to import
 
         registers = self._registers(bits)
-        stops = list(self._named(self._values(registers)).transpose(1, 0, 2))
-        if self.fix_first:
-            stops.insert(0, np.zeros((len(bits), 1), int))
-        total = sum_columns(np.array(list(map(self._legs, stops, stops[1:] + stops[:1]))))
+        total = sum_columns(np.ascontiguousarray(self._roads(registers)))
         a1, a2 = np.broadcast_to(self.penalty, 2)
         invalid, repeated = self._violations(registers)
         return total + a1 * invalid + a2 * repeated
+
+    def _roads(self, registers: np.ndarray) -> np.ndarray:
+        """[time, shot] → the weight of the way to the next time."""
+        stops = list(self._named(self._values(registers)).transpose(1, 0, 2))
+        if self.fix_first:
+            stops.insert(0, np.zeros((len(registers), 1), int))
+        return np.array(list(map(self._legs, stops, stops[1:] + stops[:1])))
 
     def _legs(self, here: np.ndarray, there: np.ndarray) -> np.ndarray:
         """For each shot, Σ W over the cities that one register names and those of the next."""

@@ -3,6 +3,7 @@
 from tsp_encodings.plots.comparison import comparison
 from tsp_encodings.plots.curves import feasibility
 from tsp_encodings.plots.documents import figure
+from tsp_encodings.plots.landscape import landscape
 from tsp_encodings.plots.run import convergence, lengths, tour
 from tsp_encodings.plots.study import rates
 from tsp_encodings.plots.tradeoff import tradeoff
@@ -12,6 +13,7 @@ __all__ = [
     "convergence",
     "feasibility",
     "figure",
+    "landscape",
     "lengths",
     "rates",
     "tour",

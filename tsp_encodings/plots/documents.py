@@ -10,9 +10,10 @@ from tsp_encodings.circuits.routing.chip import wires_of
 from tsp_encodings.errors import TSPError
 from tsp_encodings.plots.comparison_figure import comparison_figure
 from tsp_encodings.plots.curves import curves_figure
+from tsp_encodings.plots.landscape import landscape
 from tsp_encodings.plots.run import result_figure
 from tsp_encodings.plots.study import study_figure
-from tsp_encodings.plots.style import panels
+from tsp_encodings.plots.style import literal, panels
 from tsp_encodings.plots.tradeoff import tradeoff
 from tsp_encodings.storage import read_document
 from tsp_encodings.studies.comparison.outcome import Comparison
@@ -59,6 +60,13 @@ def draw_study(study: Study, x_axis: str = "levels") -> dict[str, Figure]:
     if comparison := study.comparison:
         figures["comparison"] = comparison_figure(comparison)
     return figures
+
+
+def draw_landscape(path: Path) -> dict[str, Figure]:
+    result = Result.load(path / "result.json" if path.is_dir() else path)
+    sheet, axes = panels(1, 1, literal(f"QAOA on {result.problem.name}: {result.encoding}"))
+    landscape(result, axes[0, 0])
+    return {"landscape": sheet}
 
 
 def draw_saved(path: Path, x_axis: str = "levels") -> dict[str, Figure]:

@@ -31,6 +31,7 @@ _LOOKS = {
     "hobo": ("#D55E00", "s"),
     "hobo-compact": ("#E69F00", "D"),
     "mixed": ("#009E73", "^"),
+    "domain-wall": ("#8C6D31", "<"),
     "factoradic": ("#CC79A7", "v"),
     "lehmer": ("#56B4E9", "P"),
     "ranked": ("#000000", "X"),
@@ -43,7 +44,7 @@ _OWN_COLOURS = (
     "#44AA99",
     "#AA4499",
 )  # from Paul Tol's muted scheme
-_OWN_MARKERS = "Hp<>h8d"
+_OWN_MARKERS = "Hpd>h8"
 
 
 def look(encoding: str) -> dict[str, Any]:

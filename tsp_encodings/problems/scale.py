@@ -35,6 +35,24 @@ def road_spread(problem: Problem) -> float:
     return float(np.ptp(roads) or usual.longest_road) if len(roads) else 0.0
 
 
+def with_roads_for_far_ones(problem: Problem) -> Problem:
+    """The problem with each missing or far road twice as long as the longest usual one."""
+    usual = without_far_roads(problem)
+    return replace(usual, distances=np.minimum(usual.distances, 2 * usual.longest_road or 1))
+
+
+def tour_deviation(problem: Problem) -> float:
+    """The standard deviation of the length of a uniformly drawn tour, with no road missing."""
+    n, apart = problem.n_cities, ~np.eye(problem.n_cities, dtype=bool)
+    w = (problem.distances - problem.distances[apart].mean()) * apart
+    out, into, same, back = w.sum(axis=1), w.sum(axis=0), (w * w).sum(), (w * w.T).sum()
+    # Sums of products over pairs of roads that follow each other, and that share no city.
+    following = out @ into - back
+    disjoint = same - back - 2 * following - out @ out - into @ into
+    variance = (same + (2 * following + disjoint) / (n - 2)) / (n - 1)
+    return float(np.sqrt(variance)) if variance > 1e-14 * same else 0.0
+
+
 def _could_hold_a_tour(roads: np.ndarray) -> bool:
     from scipy.sparse.csgraph import connected_components
 

@@ -2,14 +2,19 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
+
+import numpy as np
 
 from tsp_encodings.backends.state import State
 from tsp_encodings.circuits.cost import cost_gates
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.ising import Ising
+from tsp_encodings.errors import TSPError
+from tsp_encodings.problems.problem import Problem
+from tsp_encodings.problems.scale import without_far_roads
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +26,11 @@ class Mixer(ABC):
     # If it keeps to valid registers: the share of the default penalty that its circuit gets.
     penalty_share: ClassVar[float | None] = None
 
+    # Beyond so many qubits, such a mixer's shots come from its simulation unless a device is named.
+    lightning_qubits: ClassVar[int] = 22
+
     encoding: Encoding  # of the cost layer
+    bias: np.ndarray | None = field(default=None, kw_only=True)  # from `bias_towards`
 
     @abstractmethod
     def prepare(self) -> list[Gate]: ...
@@ -45,6 +54,27 @@ class Mixer(ABC):
     def ancillas(self) -> int:
         return 0
 
+    @property
+    def units(self) -> np.ndarray:
+        """[[γ], [β]] of a usual size. H goes by the penalty, unless that is small."""
+        penalty, longest = np.max(self.encoding.penalty), self.encoding.problem.longest_road
+        return np.array([[1 / (max(penalty, longest / 2) or 1)], [1]])
+
+    def tuned(self, objective: Any) -> Any:
+        """The objective, with any default that depends on the mixer."""
+        return objective
+
+    def circuit_problem(self, problem: Problem) -> Problem:
+        """The distances from which a tightened circuit is made."""
+        return without_far_roads(problem)
+
+    def bias_towards(self, bits: np.ndarray, weights: np.ndarray, share: float) -> np.ndarray:
+        """For a warm start: that `share` of these feasible rows, whose `weights` sum to 1."""
+        raise TSPError("A warm start sets the initial state and the mixer. Drop it, or yours.")
+
+    def cost_layer(self, gamma: Any, paper_form: bool = False) -> list[Gate]:
+        return cost_gates(self.encoding, gamma, paper_form)
+
     def cost_terms(self) -> Ising:
         """What the cost layer must apply, on the states that this mixer reaches."""
         return self.encoding.ising_terms()
@@ -57,5 +87,5 @@ class Mixer(ABC):
         """The whole circuit for [gammas, betas]."""
         gates = self.prepare()
         for gamma, beta in zip(angles[0], angles[1], strict=True):
-            gates += cost_gates(self.encoding, gamma, paper_form) + self.layer(beta)
+            gates += self.cost_layer(gamma, paper_form) + self.layer(beta)
         return gates

@@ -1,7 +1,7 @@
 """The circuit that QAOA trains, what it is scored by, and the three ways to train it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -25,7 +25,6 @@ from tsp_encodings.backends.state import State
 from tsp_encodings.circuits.ansatz import Ansatz
 from tsp_encodings.circuits.gates import Gate, operations
 from tsp_encodings.encodings.base import Encoding
-from tsp_encodings.problems.scale import without_far_roads
 
 Circuit = Callable[[np.ndarray], list[Gate]]
 
@@ -52,9 +51,13 @@ class QAOAModel:
         if tighten is None:
             tighten = share is not None and usual_penalty
         if tighten:
-            problem = encoding.rebuilt_with(without_far_roads(problem), None).tightened_problem()
+            problem = encoding.rebuilt_with(
+                mixer.circuit_problem(problem), None
+            ).tightened_problem()
             if penalty is None and usual_penalty:
-                penalty = (share or 1) * encoding.rebuilt_with(problem, None).penalty
+                penalty = (1 if share is None else share) * encoding.rebuilt_with(
+                    problem, None
+                ).penalty
         if penalty is None:
             penalty = encoding.penalty
         if tighten or not np.array_equal(penalty, encoding.penalty):
@@ -62,14 +65,12 @@ class QAOAModel:
             mixer = make_mixer(settings.mixer, circuit, settings.initial_state)
         shots = TRAINING_SHOTS if settings.train == "shots" else settings.shots
         chosen = mixer.objective if settings.objective is None else settings.objective
-        objective = make_objective(chosen, encoding.problem, shots)
+        objective = make_objective(mixer.tuned(chosen), encoding.problem, shots)
         return cls(encoding, mixer, objective, tighten, settings.levels)
 
-    @property
-    def unit(self) -> float:
-        """The energy by which H is normalised: the penalty, unless that is small."""
-        circuit = self.mixer.encoding
-        return float(max(np.max(circuit.penalty), circuit.problem.longest_road / 2)) or 1.0
+    def warmed(self, bits: np.ndarray, weights: np.ndarray, share: float) -> "QAOAModel":
+        bias = self.mixer.bias_towards(bits, weights / weights.sum(), share)
+        return replace(self, mixer=replace(self.mixer, bias=bias))
 
     @cached_property
     def state(self) -> State:
@@ -86,6 +87,9 @@ class QAOAModel:
         done = max(0, angles.shape[1] - 1) / (self.levels - 1) if self.levels > 1 else 1
         return self.objective.at(done)
 
+    def value(self, angles: np.ndarray) -> float:
+        return self.objective_for(angles).value(self._energies, self.state.distribution(angles))
+
     def figures(self, judge: Judge, angles: np.ndarray) -> dict[str, Any]:
         """The exact objective, P(feasible) and P(optimal)."""
         distribution, (positions, lengths) = self.state.distribution(angles), self._feasible
@@ -99,7 +103,7 @@ class QAOAModel:
                 return value_and_gradient(self.state, angles)
             return value_and_gradient(self.state, angles, objective, self._energies)
 
-        return strategies.quasi_newton(gradient, self.unit, on_step)
+        return strategies.quasi_newton(gradient, self.mixer.units, on_step)
 
     def by_adjoint(self, on_step: OnStep, device: Any) -> Refine:
         """The device's own adjoint method, on the gate circuit."""
@@ -122,7 +126,7 @@ class QAOAModel:
             slopes = backward(angles, weights=objective.slope(energies, probabilities))
             return objective.value(energies, probabilities), slopes
 
-        return strategies.quasi_newton(gradient, self.unit, on_step)
+        return strategies.quasi_newton(gradient, self.mixer.units, on_step)
 
     def from_shots(
         self,
@@ -134,7 +138,7 @@ class QAOAModel:
         shots: int,
     ) -> Refine:
         """SPSA, with `steps` steps for each start."""
-        scale = np.array([[1 / self.unit], [1]])
+        scale = self.mixer.units
 
         def refine(start: np.ndarray) -> tuple[float, np.ndarray]:
             training = Training(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from tsp_encodings.algorithms.finishing import announced, make_result
 from tsp_encodings.algorithms.judge import Judge
 from tsp_encodings.algorithms.objectives import Objective
 from tsp_encodings.algorithms.plan import Plan
-from tsp_encodings.algorithms.qaoa import strategies
+from tsp_encodings.algorithms.qaoa import strategies, warming
 from tsp_encodings.algorithms.qaoa.model import TRAINING_SHOTS, QAOAModel
 from tsp_encodings.algorithms.qaoa.routing import RoutedQAOA
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
@@ -31,7 +32,6 @@ from tsp_encodings.errors import TooLargeError, TSPError, check_choice
 from tsp_encodings.estimate import Estimate
 from tsp_encodings.progress import progress_bar
 
-_LIGHTNING_QUBITS = 22  # beyond, sampling the gates takes minutes where the subspace takes none
 _QUEUED_STEPS = 24  # of SPSA from each start, in a cloud
 _FEWER = "fewer levels, or encodings with fewer qubits, are quicker"
 _RATES = ("p_feasible", "p_optimal")
@@ -54,6 +54,8 @@ def qaoa(
     train: str = QAOASettings.train,
     budget: int | None = None,
     coupling: Any = None,
+    warm_start: Any = None,
+    rounds: int | None = None,
     callback: Callable[[Step], object] | None = None,
     progress: bool = False,
 ) -> Result:
@@ -61,20 +63,21 @@ def qaoa(
 
     Args:
         levels: by default as many as `params` has, or else 5.
-        mixer: "x", or one that keeps each register valid: "xy" (one-hot only) or "grover". Or your
-            own: a Hermitian PennyLane operator, or a quantum function of β that may also take
-            `wires` and `encoding`. Further wires are ancillas.
-        device: samples the trained gate circuit. By default Lightning; beyond 22 qubits the xy
-            and grover mixers draw from their simulated subspace instead, named "tsp.subspace".
+        mixer: "x"; one that keeps each register valid, "xy" (one-hot only) or "grover"; or one that
+            keeps every state a tour, "swap" or "reversal". Or your own: a Hermitian PennyLane
+            operator, or a quantum function of β that may also take `wires` and `encoding`. Further
+            wires are ancillas.
+        device: samples the trained gate circuit. By default Lightning; but beyond 22 qubits xy and
+            grover, and beyond 14 swap and reversal, draw from their simulation, "tsp.subspace".
         shots: of the trained circuit.
         initial_state: a quantum function or PennyLane operations; by default the mixer's own, and
             |+⟩ for yours.
         params: starting angles [gammas, betas]. With fewer levels, they are interpolated.
         strategy: "interpolate" from level to level, a fixed "ramp", or "random" restarts. "ramp"
             runs `params` untrained.
-        objective: as for `vqe`. By default "gibbs" with xy and grover, and otherwise "mean".
+        objective: as for `vqe`. By default "mean" with x or your mixer, and otherwise "gibbs".
         tighten: build the circuit from W less its row and column minima, with a smaller penalty.
-            Objective and lengths stay the user's. On by default for xy and grover, unless the
+            Objective and lengths stay the user's. On by default for our mixers but x, unless the
             encoding has another penalty than its default.
         circuit_penalty: the penalty in the circuit alone. By default the encoding's, or that which
             `tighten` chooses.
@@ -82,6 +85,9 @@ def qaoa(
         budget: with train="shots", all shots of the run; as many as `vqe` has by default.
         coupling: make the circuit for "line", "grid", "heavy-hex", "all" or a list of edges. By
             default for the device's own graph, if it tells one; "none" leaves routing to it.
+        warm_start: bias the initial state, and the mixer to match, towards a tour or a heuristic's
+            as in `vqe`; or with "samples", towards the best shots of the round before.
+        rounds: with "samples", how often to train and take `shots`; 5 by default.
         callback: as for `vqe`, after each step of the optimiser.
         progress: show a bar on standard error.
     """
@@ -101,6 +107,8 @@ def qaoa(
         train=train,
         budget=budget,
         coupling=coupling,
+        warm_start=warm_start,
+        rounds=rounds,
     )
     return announced(QAOAPlan(encoding, settings, device, seed).run(progress, callback))
 
@@ -115,9 +123,12 @@ class QAOAPlan(Plan):
         self.coupling, self._routed = settings.coupling, None
         name = check_choice("strategy", settings.strategy, strategies.STRATEGIES)
         self.strategy = strategies.STRATEGIES[name]
-        self.model = QAOAModel.of(encoding, settings)
+        self.model, self._warm = warming.started(
+            QAOAModel.of(encoding, settings), settings.warm_start
+        )
+        self._rounds = settings.rounds or 1
         can_draw = settings.train == "simulator" and self.model.mixer.penalty_share is not None
-        wide = encoding.n_qubits > _LIGHTNING_QUBITS
+        wide = encoding.n_qubits > self.model.mixer.lightning_qubits
         self.device = device or (SUBSPACE if can_draw and wide else "lightning.qubit")
         self._starts = strategies.refinements(self.strategy, settings.levels, settings.params)
         if settings.train != "simulator" and not self._starts:
@@ -150,6 +161,7 @@ class QAOAPlan(Plan):
             "circuit_penalty": model.mixer.encoding.penalty,
             **{key: getattr(settings, key) for key in ("train", "budget", "shots", "params")},
             "coupling": self.coupling,
+            **{key: value for key in ("warm_start", "rounds") if (value := getattr(settings, key))},
         }
 
     def gates(self, params: np.ndarray) -> list[Gate]:
@@ -184,7 +196,7 @@ class QAOAPlan(Plan):
         self._check_trainable()
         steps, shots = self._schedule()
         training = [(2, shots)] * (steps * self._starts)
-        return Bill.of(self.device, [*training, (1, self.settings.shots)])
+        return Bill.of(self.device, [*training, *[(1, self.settings.shots)] * self._rounds])
 
     def estimate(self) -> Estimate:
         settings, mixer = self.settings, self.model.mixer
@@ -203,7 +215,7 @@ class QAOAPlan(Plan):
             "adjoint": Estimate(3 * steps * step.seconds, "training on the simulator is quicker"),
             "shots": step.times(2 * self._schedule()[0] * self._starts),
         }
-        return Estimate.total([final, training[settings.train]])
+        return Estimate.total([final, training[settings.train]]).times(self._rounds)
 
     def quickest_device(self) -> str:
         return {"simulator": SIMULATOR, "shots": "tsp.noisy"}.get(self.settings.train, self.device)
@@ -221,44 +233,50 @@ class QAOAPlan(Plan):
         self._check_trainable()
         if progress:
             self.estimate().announce()
-        model, streams, shots = self.model, Streams.from_seed(self.seed), self.settings.shots
+        streams, shots, first = Streams.from_seed(self.seed), self.settings.shots, self.model
         sampler = self.open(self.device, streams.device)
         sampler.check_shots(shots)
         self._least = sampler.least_shots
-        scorer, judge = Scorer(self.encoding, sampler), Judge.of(self.encoding)
-        path: list[np.ndarray] = []
-        interrupted = stopped = False
-        bar = progress_bar(progress, "levels", self.settings.levels)
+        scorer, judge = Scorer(self.encoding, sampler), self.judge()
+        on_step, levels, initial = step_reporter(callback, scorer), self.settings.levels, None
+        bar = progress_bar(progress, "levels", levels * self._rounds)
         with bar as update, threadpool_limits(1, "blas"):
-            try:
-                for angles in self._train(
-                    scorer, streams.training, step_reporter(callback, scorer)
+            for done in range(self._rounds):
+                steps = self._train(scorer, streams.training, on_step)
+                path, ending = _followed(steps, sampler, update, done * levels)
+                if (
+                    sampler.journal
+                    and self.settings.train == "simulator"
+                    and not any(ending.values())
                 ):
-                    path.append(angles)
-                    update(angles.shape[1])
-            except Stopped as stop:
-                path, stopped = [*path, stop.parameters], True
-            except KeyboardInterrupt:
-                if not path or sampler.adapter.cloud:  # nothing more is spent after Ctrl-C
-                    raise
-                interrupted = True
-            if sampler.journal and self.settings.train == "simulator" and not stopped | interrupted:
-                path = self._as_first_trained(path, sampler.journal, judge)
-            exact = _exact_figures(model, judge, path)
-            final = self.sample(scorer, path[-1], shots)
+                    path = self._as_first_trained(path, sampler.journal, judge)
+                exact = _exact_figures(self.model, judge, path)
+                final = self.sample(scorer, path[-1], shots)
+                figures = exact or _sampled_figures(self.model, judge, path[-1], final)
+                initial = initial or figures["initial"]
+                if any(ending.values()) or done + 1 == self._rounds:
+                    break
+                self._use(warming.refitted(self.model, final))
 
-        return make_result(
+        result = make_result(
             self,
             judge,
             scorer,
             final,
             self.gates(path[-1]),
-            interrupted=interrupted,
-            stopped=stopped,
+            **ending,
             parameters=path[-1],
+            warm_start=self._warm and self._warm | {"bias": self.model.mixer.bias},
             settings={"levels": path[-1].shape[1]},
-            **(exact or _sampled_figures(model, judge, path[-1], final)),
+            **figures | {"initial": initial},
         )
+        self._use(first)
+        return result
+
+    def _use(self, model: QAOAModel) -> None:
+        if model is not self.model:
+            self.model, self.refined = model, {}
+            self._routed = self._routed and replace(self._routed, mixer=model.mixer)
 
     def _check_trainable(self) -> None:
         if self.settings.train == "simulator":
@@ -289,7 +307,7 @@ class QAOAPlan(Plan):
                 return self.refined[key]
 
             refine = once
-        search = strategies.Search(settings.levels, model.unit, refine, rng, settings.params)
+        search = strategies.Search(settings.levels, model.mixer.units, refine, rng, settings.params)
         return self.strategy(search)
 
     def _as_first_trained(
@@ -297,6 +315,7 @@ class QAOAPlan(Plan):
     ) -> list[np.ndarray]:
         """The angles that the journal's jobs ran, if they still give the same objective."""
         facts = [self.encoding.name, self.encoding.problem.distances, self.record(), self.seed]
+        facts += [] if self._warm is None else [self.model.mixer.bias]
         if stored := journal.training(facts):
             before = list(map(np.array, stored["path"]))
             value = self.model.figures(judge, before[-1])["objective"]
@@ -305,6 +324,25 @@ class QAOAPlan(Plan):
         value = self.model.figures(judge, path[-1])["objective"]
         journal.keep_training(facts, {"path": path, "objective": value})
         return path
+
+
+def _followed(
+    steps: Iterator[np.ndarray], sampler: Sampler, update: Callable[[int], None], done: int
+) -> tuple[list[np.ndarray], dict[str, bool]]:
+    """The angles of each level that the training reached, and what ended it early."""
+    path: list[np.ndarray] = []
+    ending = {"interrupted": False, "stopped": False}
+    try:
+        for angles in steps:
+            path.append(angles)
+            update(done + angles.shape[1])
+    except Stopped as stop:
+        path, ending["stopped"] = [*path, stop.parameters], True
+    except KeyboardInterrupt:
+        if not path or sampler.adapter.cloud:  # nothing more is spent after Ctrl-C
+            raise
+        ending["interrupted"] = True
+    return path, ending
 
 
 def _exact_figures(model: QAOAModel, judge: Judge, path: list[np.ndarray]) -> dict[str, Any] | None:

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
-from tsp_encodings.algorithms.settings import BUDGET, Settings, checked_params
+from tsp_encodings.algorithms.settings import BUDGET, Settings, checked_params, checked_warm_start
 from tsp_encodings.circuits.routing.chip import checked_coupling
 from tsp_encodings.errors import MAX_SHOTS, TSPError, check_bool, check_choice, check_int
 
 TRAINING = ("simulator", "adjoint", "shots")
 MAX_LEVELS = 1000
+SAMPLES, ROUNDS = "samples", 5  # the warm start from a run's own shots, and how often it trains
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,8 @@ class QAOASettings(Settings):
     train: str = "simulator"
     budget: int | None = None
     coupling: Any = None
+    warm_start: Any = None
+    rounds: int | None = None
 
     def __post_init__(self) -> None:
         self._set(
@@ -37,7 +40,14 @@ class QAOASettings(Settings):
             shots=check_int("shots", self.shots, 1, MAX_SHOTS),
             tighten=None if self.tighten is None else check_bool("tighten", self.tighten),
             params=checked_params(self.params),
+            warm_start=checked_warm_start(self.warm_start),
         )
+        if self.warm_start == SAMPLES:
+            self._set(rounds=check_int("rounds", ROUNDS if self.rounds is None else self.rounds, 1))
+            if self.train == "shots":
+                raise TSPError("Rounds are trained without shots. Leave train out.")
+        elif self.rounds is not None:
+            raise TSPError(f"rounds applies only to warm_start={SAMPLES!r}. Add that, or drop it.")
         if check_choice("train", self.train, TRAINING) == "shots":
             budget = BUDGET if self.budget is None else self.budget
             self._set(budget=check_int("budget", budget, 1, MAX_SHOTS))
@@ -49,3 +59,9 @@ class QAOASettings(Settings):
                 f"params must be [gammas, betas], for at most {self.levels} levels; got the shape "
                 f"{shape}."
             )
+
+
+def check_one_round(options: dict[str, Any]) -> None:
+    """Comparisons and curves train a circuit once, and then sample it."""
+    if isinstance(start := options.get("warm_start"), str) and start == SAMPLES:
+        raise TSPError(f"warm_start={SAMPLES!r} runs in rounds. Use it in qaoa or a study.")

@@ -1,6 +1,6 @@
 """How QAOA's angles are chosen. Angles are an array of two rows: gammas and betas.
 
-A strategy is given `refine`, a local optimiser, and the unit of energy by which H is normalised.
+A strategy is given `refine`, a local optimiser, and the `units` of γ and β.
 It yields the angles for each number of levels that it visits, the wanted number last.
 """
 
@@ -15,7 +15,8 @@ Refine = Callable[[np.ndarray], tuple[float, np.ndarray]]  # start -> its value 
 Gradient = Callable[[np.ndarray], tuple[float, np.ndarray]]
 OnStep = Callable[[np.ndarray, float], None]  # gets the angles and their value
 
-# Small first angles (γ · unit, β). Their signs are opposite, since |+⟩ is the mixer's top state.
+# Small first angles (γ, β), in those units. Their signs differ, since
+# |+⟩ is the mixer's top state.
 _FIRST_ANGLES = [(0.1, -0.2), (0.3, -0.4), (0.8, -0.7)]
 _RESTARTS = 10
 
@@ -23,7 +24,7 @@ _RESTARTS = 10
 @dataclass(frozen=True)
 class Search:
     levels: int
-    unit: float
+    units: np.ndarray  # [[γ], [β]]
     refine: Refine
     rng: np.random.Generator
     start: np.ndarray | None = None  # the user's angles, for `levels` levels or fewer
@@ -35,7 +36,7 @@ def interpolate(search: Search, scatter: bool = False) -> Iterator[np.ndarray]:
     With `scatter`, one random pair of small angles replaces the usual starts.
     """
     first = [search.rng.uniform(0, 1, 2) * (1.5, -1)] if scatter else _FIRST_ANGLES
-    starts = [np.array([[gamma / search.unit], [beta]]) for gamma, beta in first]
+    starts = [search.units * [[gamma], [beta]] for gamma, beta in first]
     angles = _best(search, starts if search.start is None else [search.start])
     yield angles
     for count in range(angles.shape[1] + 1, search.levels + 1):
@@ -49,14 +50,13 @@ def ramp(search: Search) -> Iterator[np.ndarray]:
         yield _stretched(search.start, search.levels)
         return
     time = (np.arange(search.levels) + 0.5) / search.levels
-    yield np.array([0.6 * time / search.unit, -0.5 * (1 - time)])
+    yield search.units * [0.6 * time, -0.5 * (1 - time)]
 
 
 def restarts(search: Search) -> Iterator[np.ndarray]:
     """The best of several random starts, and of the user's."""
-    spans = np.array([[np.pi / search.unit], [np.pi]])
     given = [] if search.start is None else [_stretched(search.start, search.levels)]
-    drawn = spans * search.rng.uniform(-1, 1, (_RESTARTS, 2, search.levels))
+    drawn = np.pi * search.units * search.rng.uniform(-1, 1, (_RESTARTS, 2, search.levels))
     yield _best(search, [*given, *drawn])
 
 
@@ -72,13 +72,13 @@ def refinements(strategy: Strategy, levels: int, start: np.ndarray | None) -> in
         calls.append(start)
         return 0.0, start
 
-    list(strategy(Search(levels, 1.0, count, np.random.default_rng(0), start)))
+    list(strategy(Search(levels, np.ones((2, 1)), count, np.random.default_rng(0), start)))
     return len(calls)
 
 
-def quasi_newton(gradient: Gradient, unit: float, on_step: OnStep) -> Refine:
-    """L-BFGS on exact gradients of H / unit, so that no step depends on the unit of length."""
-    scale = np.array([[1 / unit], [1]])
+def quasi_newton(gradient: Gradient, scale: np.ndarray, on_step: OnStep) -> Refine:
+    """L-BFGS in the units `scale`, so that no step depends on the unit of length."""
+    unit = 1 / scale[0, 0]  # of energy
 
     def normalised(point: np.ndarray) -> tuple[float, np.ndarray]:
         value, slopes = gradient(point.reshape(2, -1) * scale)

@@ -23,7 +23,7 @@ from tsp_encodings.algorithms.scoring import Scorer
 from tsp_encodings.algorithms.seeds import Streams
 from tsp_encodings.algorithms.vqe.schedule import Schedule
 from tsp_encodings.algorithms.vqe.settings import VQESettings
-from tsp_encodings.algorithms.vqe.warm_start import WarmStart
+from tsp_encodings.algorithms.warm_start import WarmStart
 from tsp_encodings.backends.adapters.registry import adapter_for
 from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.bill import Bill

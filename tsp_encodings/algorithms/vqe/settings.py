@@ -1,10 +1,10 @@
 """The settings of VQE."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from tsp_encodings.algorithms.settings import BUDGET, Settings, checked_params
+from tsp_encodings.algorithms.settings import BUDGET, Settings, checked_params, checked_warm_start
 from tsp_encodings.circuits.routing.chip import checked_coupling
 from tsp_encodings.errors import MAX_SHOTS, TSPError, check_int, check_real
 
@@ -34,15 +34,12 @@ class VQESettings(Settings):
             layers=None if self.layers is None else check_int("layers", self.layers, 1),
             shots=None if self.shots is None else check_int("shots", self.shots, 1),
             params=checked_params(self.params),
+            warm_start=checked_warm_start(self.warm_start),
             agree=None if self.agree is None else check_int("agree", self.agree, 1),
             optimum=None if self.optimum is None else check_real("optimum", self.optimum),
         )
         if self.warm_start is not None and self.params is not None:
             raise TSPError("warm_start and params both say where to start. Give one of them.")
-        if not isinstance(self.warm_start, str | None):
-            if not isinstance(self.warm_start, Iterable):
-                raise TSPError("warm_start must be a tour, or a heuristic's name such as two_opt.")
-            self._set(warm_start=tuple(self.warm_start))
 
     @classmethod
     def options_in(cls, record: Mapping[str, Any]) -> dict[str, Any]:

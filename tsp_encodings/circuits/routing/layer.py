@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from tsp_encodings.circuits.cost import scaled
 from tsp_encodings.circuits.gates import Gate, cnot
 from tsp_encodings.circuits.routing.chip import Chip, Edges
 from tsp_encodings.circuits.routing.layout import Layout
@@ -28,7 +29,7 @@ class CostLayer:
         return self._closed.sites
 
     def forwards(self, gamma: Any) -> list[Gate]:
-        return _scaled(self._closed.gates, gamma)
+        return scaled(self._closed.gates, gamma)
 
     def backwards(self, gamma: Any) -> list[Gate]:
         return self.forwards(gamma)[::-1]
@@ -39,7 +40,7 @@ class CostLayer:
         CNOTs leave that state as it is, so the wires may start with any parities. This is a network
         that need not restore them, run backwards.
         """
-        return _scaled(self._open.gates, gamma)[::-1]
+        return scaled(self._open.gates, gamma)[::-1]
 
     @cached_property
     def _closed(self) -> Routed:
@@ -63,10 +64,6 @@ class CostLayer:
                 gates.append(Gate("RZ", (target,), angles.pop(held[target])))
         assert not angles, "the network missed a term"
         return Routed(gates, tuple(held.index(1 << wire) for wire in range(n)) if restore else ())
-
-
-def _scaled(gates: list[Gate], gamma: Any) -> list[Gate]:
-    return [g if g.angle is None else Gate(g.name, g.wires, g.angle * gamma) for g in gates]
 
 
 def routed_cost(encoding: Encoding, gamma: Any, coupling: str | Edges) -> tuple[list[Gate], Layout]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
 
-from tsp_encodings.algorithms.qaoa.settings import MAX_LEVELS, QAOASettings
+from tsp_encodings.algorithms.qaoa.settings import MAX_LEVELS, QAOASettings, check_one_round
 from tsp_encodings.algorithms.vqe.settings import VQESettings
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import MAX_SHOTS, TSPError, check_bool, check_choice, check_int
@@ -58,6 +58,7 @@ class ComparisonSettings:
             optimal_tour(problem)  # refuses a problem without a tour
         if len(problems) > 1 and "optimum" in self._given:
             raise TSPError("An optimum belongs to one problem. Leave it out, or compare on one.")
+        check_one_round(self._given)
         variants = self._variants(self._algorithm([encoding for *_, encoding in cases]))
         tasks = []
         for backend, (problem, choice, encoding), settings in product(

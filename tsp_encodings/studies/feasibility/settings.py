@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tsp_encodings.algorithms.qaoa.settings import MAX_LEVELS, QAOASettings
+from tsp_encodings.algorithms.qaoa.settings import MAX_LEVELS, QAOASettings, check_one_round
 from tsp_encodings.algorithms.vqe.settings import VQESettings
 from tsp_encodings.errors import TSPError, check_choice, check_int
 from tsp_encodings.problems.cities import MAX_CITIES
@@ -72,6 +72,7 @@ class FeasibilitySettings:
         self._refuse("QAOA curves are trained exactly and take no", "budget")
         protocol = check_choice("protocol", self.protocol or PROTOCOLS[0], PROTOCOLS)
         levels = check_int("levels", 10 if self.levels is None else self.levels, 1, MAX_LEVELS)
+        check_one_round(self._given)
         mixer = QAOASettings.mixer if self.mixer is None else self.mixer
         settings = {"protocol": protocol, "mixer": mixer, "levels": levels} | self._given
         if protocol == "paper":

@@ -106,7 +106,9 @@ def _trained(
     if task.settings["protocol"] == "paper":
         yield from paper_run(plan.encoding, levels, rng, task.settings.get("rescaled", False))
         return
-    search = strategies.Search(levels, model.unit, model.on_simulator(lambda *step: None), rng)
+    search = strategies.Search(
+        levels, model.mixer.units, model.on_simulator(lambda *step: None), rng
+    )
     if plan.strategy is strategies.interpolate:  # which passes through every level by itself
         yield from (
             (angles, 0) for angles in strategies.interpolate(search, task.repeat["run"] > 0)

@@ -2,11 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
+import numpy as np
+
+from tsp_encodings.algorithms.qaoa.settings import QAOASettings
 from tsp_encodings.circuits.cost import cost_gates
-from tsp_encodings.circuits.gates import depth, two_qubit_count, wire_count
-from tsp_encodings.circuits.routing.chip import NONE, Edges, checked_coupling
+from tsp_encodings.circuits.gates import Gate, depth, two_qubit_count, wire_count
+from tsp_encodings.circuits.routing.chip import NONE, Chip, Edges, checked_coupling
 from tsp_encodings.circuits.routing.layer import routed_cost
 from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.errors import TSPError, check_real
@@ -25,6 +29,8 @@ class Resources:
         energy_range: highest minus lowest energy; an upper bound unless `range_is_exact`.
         shots: by Hoeffding, range² ln(2/δ) / (2 error²) with δ = 1 − confidence. The paper
             misprints this without the square of the range.
+        mixer: if one was given, `cnots` and `depth` are those of a whole level, and
+            `preparation_cnots` those of its initial state.
         paper: the paper's formulas for `n_qubits`, `terms`, `depth` and `volume`.
     """
 
@@ -44,6 +50,8 @@ class Resources:
     shots: int
     paper: dict[str, int]
     coupling: str | Edges | None = None
+    mixer: str | None = None
+    preparation_cnots: int | None = None
 
 
 def resources(
@@ -53,6 +61,7 @@ def resources(
     confidence: float = 0.95,
     ancillas: bool = False,
     coupling: Any = None,
+    mixer: Any = None,
 ) -> Resources:
     """Count an encoding's qubits, gates and shots.
 
@@ -61,6 +70,7 @@ def resources(
         confidence: the probability of being that near.
         ancillas: count the paper's construction instead of ours.
         coupling: count a layer made for this graph, as `qaoa` takes it.
+        mixer: count a whole level with this mixer, as `qaoa` runs it.
     """
     check_encoding(encoding)
     if (coupling := checked_coupling(coupling)) == NONE:
@@ -74,15 +84,18 @@ def resources(
     if check_real("confidence", confidence, 0, 1, above=True) == 1:
         raise TSPError("No number of shots gives a confidence of 1. Ask for less, such as 0.99.")
     terms = cnots = layers = volume = None
+    more: dict[str, Any] = {}
     wires, exact = encoding.n_qubits, False
     low, high = encoding.energy_bounds()
     if encoding.has_hamiltonian():
         ising = encoding.ising_terms()
-        gates = (
-            routed_cost(encoding, 1.0, coupling)[0]
-            if coupling
-            else cost_gates(encoding, 1.0, ancillas)
-        )
+        if mixer is not None:
+            name, first, gates = _level(encoding, mixer, coupling, ancillas)
+            more = {"mixer": name, "preparation_cnots": two_qubit_count(first)}
+        elif coupling:
+            gates = routed_cost(encoding, 1.0, coupling)[0]
+        else:
+            gates = cost_gates(encoding, 1.0, ancillas)
         wires = wire_count(gates, wires)
         terms, cnots, layers = len(ising.terms), two_qubit_count(gates), depth(gates)
         volume = layers * wires
@@ -108,5 +121,23 @@ def resources(
         confidence=confidence,
         shots=math.ceil(((high - low) / error) ** 2 * math.log(2 / (1 - confidence)) / 2),
         coupling=coupling,
+        **more,
         paper=paper | ({"volume": paper["n_qubits"] * paper["depth"]} if "depth" in paper else {}),
     )
+
+
+def _level(
+    encoding: Encoding, given: Any, coupling: Any, paper_form: bool
+) -> tuple[str, list[Gate], list[Gate]]:
+    """The mixer's name, the gates of its initial state, and those of a level."""
+    from tsp_encodings.algorithms.qaoa.model import QAOAModel  # which loads PennyLane
+    from tsp_encodings.algorithms.qaoa.routing import RoutedQAOA
+
+    mixer = QAOAModel.of(encoding, QAOASettings(mixer=given)).mixer
+    circuit: Any = partial(mixer.gates, paper_form=paper_form)
+    if coupling:
+        circuit = RoutedQAOA.of(
+            mixer, Chip.of(coupling, encoding.n_qubits + mixer.ancillas)
+        ).on_sites
+    first, one, two = (circuit(np.full((2, levels), 0.37)) for levels in range(3))
+    return mixer.settings()["mixer"], first, two[len(one) :]

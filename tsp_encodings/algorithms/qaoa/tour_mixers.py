@@ -1,0 +1,103 @@
+"""The mixers that keep every state a tour."""
+
+import math
+from abc import abstractmethod
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from tsp_encodings.algorithms.objectives import Gibbs
+from tsp_encodings.algorithms.qaoa.register_mixers import RegisterMixer
+from tsp_encodings.backends import tours
+from tsp_encodings.backends.state import State
+from tsp_encodings.circuits import moves
+from tsp_encodings.circuits.cost import cost_gates, plain_layer, scaled
+from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.moves import Move
+from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.errors import UnfitError
+from tsp_encodings.problems.problem import Problem
+from tsp_encodings.problems.scale import tour_deviation, with_roads_for_far_ones
+
+ETA = 3  # of the Gibbs objective, over the standard deviation of the tours' lengths
+
+
+class TourMixer(RegisterMixer):
+    """∏ exp(−iβM) over its moves M, from the even superposition of all tours."""
+
+    penalty_share = 0
+    lightning_qubits = 14
+    bytes_per_state = tours.BYTES_PER_STATE
+
+    @property
+    @abstractmethod
+    def moves(self) -> list[Move]: ...
+
+    @property
+    def ancillas(self) -> int:
+        return 1
+
+    def prepare(self) -> list[Gate]:
+        return moves.all_tours(self.codes)
+
+    def layer(self, beta: Any) -> list[Gate]:
+        return [gate for move in self.moves for gate in moves.partial_move(move, self.codes, beta)]
+
+    def cost_layer(self, gamma: Any, paper_form: bool = False) -> list[Gate]:
+        if paper_form:
+            return cost_gates(self._driver, gamma, True)
+        return scaled(self._unit_layer, gamma)
+
+    def simulation(self, threads: int) -> State:
+        return tours.Tours(self.encoding, self.codes, self.moves)
+
+    @property
+    def states(self) -> int:
+        return math.factorial(self.encoding.n_free)
+
+    @property
+    def seconds_a_level(self) -> float:
+        return 3e-9 * self.states * len(self.moves)
+
+    @cached_property
+    def units(self) -> np.ndarray:
+        deviation = tour_deviation(with_roads_for_far_ones(self.encoding.problem)) or 1.0
+        return np.array([[1 / deviation], [len(self.moves) ** -0.5]])
+
+    def tuned(self, objective: Any) -> Any:
+        return Gibbs(ETA * self.units[0, 0]) if objective in ("gibbs", Gibbs()) else objective
+
+    def circuit_problem(self, problem: Problem) -> Problem:
+        return with_roads_for_far_ones(problem)
+
+    def bias_towards(self, bits: np.ndarray, weights: np.ndarray, share: float) -> np.ndarray:
+        raise UnfitError(f"The {self.name} mixer has no warm start. Use x, xy or grover.")
+
+    @cached_property
+    def _driver(self) -> Encoding:
+        return self.encoding.rebuilt_with(self.encoding.problem, 0)
+
+    @cached_property
+    def _unit_layer(self) -> list[Gate]:
+        return plain_layer(self.encoding.wire_bunches(), self.cost_terms().terms)
+
+
+class SwapMixer(TourMixer):
+    """A move exchanges the registers of two times."""
+
+    name = "swap"
+
+    @property
+    def moves(self) -> list[Move]:
+        return moves.swaps(self.encoding.n_free)
+
+
+class ReversalMixer(TourMixer):
+    """A move reverses the registers from one time to another, which changes only two roads."""
+
+    name = "reversal"
+
+    @property
+    def moves(self) -> list[Move]:
+        return moves.reversals(self.encoding.n_free)

@@ -1,0 +1,39 @@
+"""QAOA's warm starts: around a tour (Egger, Mareček and Woerner, 2021), or refitted to each round's
+own shots (after Bucher and others, arXiv 2604.02083)."""
+
+from typing import Any
+
+import numpy as np
+
+from tsp_encodings.algorithms.qaoa.model import QAOAModel
+from tsp_encodings.algorithms.qaoa.settings import SAMPLES
+from tsp_encodings.algorithms.scoring import Sample
+from tsp_encodings.algorithms.warm_start import WarmStart
+
+# The rest of the initial state's weight stays even, so that every tour can still be reached.
+TOUR_SHARE = 0.5
+SAMPLES_SHARE = 0.8
+
+
+def started(model: QAOAModel, warm_start: Any) -> tuple[QAOAModel, dict[str, Any] | None]:
+    """The model of the first round, and what a result says of it."""
+    if warm_start is None:
+        return model, None
+    if warm_start == SAMPLES:
+        any_tour = model.encoding.to_bits(np.arange(model.encoding.problem.n_cities))
+        even = model.warmed(np.array([any_tour]), np.ones(1), 0)
+        return even, {"source": SAMPLES, "tour": None, "length": None}
+    warm = WarmStart.of(warm_start, model.encoding)
+    return model.warmed(warm.bits[None], np.ones(1), TOUR_SHARE), warm.record()
+
+
+def refitted(model: QAOAModel, sample: Sample) -> QAOAModel:
+    """Towards the commonest of the best valid shots.
+
+    A product state cannot hold two tours, such as one and its reverse, without their crossings.
+    """
+    valid = np.isfinite(sample.lengths)
+    if not valid.any():
+        return model
+    shortest = sample.counts.counts * (sample.lengths == sample.lengths.min())
+    return model.warmed(sample.counts.bits[[shortest.argmax()]], np.ones(1), SAMPLES_SHARE)

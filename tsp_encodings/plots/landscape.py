@@ -1,0 +1,42 @@
+"""The objective of QAOA over γ and β."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from tsp_encodings.algorithms.replay import model_of
+from tsp_encodings.algorithms.result import Result
+from tsp_encodings.errors import check_int
+from tsp_encodings.estimate import Estimate
+from tsp_encodings.plots.style import prepared
+
+
+def landscape(
+    result: Result, ax: Axes | None = None, *, level: int | None = None, points: int = 41
+) -> Axes:
+    """The exact objective over the two angles of one level, with the trained point.
+
+    Args:
+        level: from 1; the last by default. The other levels keep their trained angles.
+        points: along each axis. Each of their square is one simulation.
+    """
+    model, trained = model_of(result), np.array(result.parameters)
+    count = trained.shape[1]
+    index = check_int("level", count if level is None else level, 1, count) - 1
+    check_int("points", points, 2, 1000)
+    Estimate(
+        points**2 * count * model.mixer.seconds_a_level / 3, "fewer points are quicker"
+    ).announce()
+    reach = np.maximum(np.pi / 2 * model.mixer.units[:, 0], 1.3 * np.abs(trained[:, index]))
+    gammas, betas = np.linspace(-reach, reach, points).T
+    values, angles = np.empty((points, points)), trained.copy()
+    for row, column in np.ndindex(values.shape):
+        angles[:, index] = gammas[column], betas[row]
+        values[row, column] = model.value(angles)
+    ax = prepared(ax)
+    mesh = ax.pcolormesh(gammas, betas, values, shading="nearest", rasterized=True)
+    ax.figure.colorbar(mesh, ax=ax, label=f"objective ({result.settings['objective']})")
+    ax.plot(*trained[:, index], "*", color="white", mec="black", markersize=14, label="trained")
+    ax.set(xlabel="γ", ylabel="β", title=f"Level {index + 1} of {count}")
+    ax.grid(False)
+    ax.legend(fontsize=8, loc="upper right")
+    return ax
