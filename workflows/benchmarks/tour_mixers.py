@@ -2,9 +2,9 @@
 
 Usage: python workflows/benchmarks/tour_mixers.py FILE MIXER LEVELS CITIES[:INSTANCES] ...
 
-FILE is JSON with the points of each instance under cities → N → points. They are the first 24 of each
-size in 7_14_tsps.json of github.com/NingyiXie/GM-QAOA-Simulation-using-PyTorch. A size that the file
-lacks gets random points.
+FILE is JSON with the points of each instance under cities → N → points. They are the first 24 of
+each size in 7_14_tsps.json of github.com/NingyiXie/GM-QAOA-Simulation-using-PyTorch. A size that
+the file lacks gets random points.
 """
 
 import json

@@ -28,6 +28,7 @@ class Mixer(ABC):
 
     # Beyond so many qubits, such a mixer's shots come from its simulation unless a device is named.
     lightning_qubits: ClassVar[int] = 22
+    tolerance: ClassVar[float] = 1e-7  # a step that gains less of the objective ends a training
 
     encoding: Encoding  # of the cost layer
     bias: np.ndarray | None = field(default=None, kw_only=True)  # from `bias_towards`

@@ -103,7 +103,7 @@ class QAOAModel:
                 return value_and_gradient(self.state, angles)
             return value_and_gradient(self.state, angles, objective, self._energies)
 
-        return strategies.quasi_newton(gradient, self.mixer.units, on_step)
+        return strategies.quasi_newton(gradient, self.mixer.units, on_step, self.mixer.tolerance)
 
     def by_adjoint(self, on_step: OnStep, device: Any) -> Refine:
         """The device's own adjoint method, on the gate circuit."""
@@ -126,7 +126,7 @@ class QAOAModel:
             slopes = backward(angles, weights=objective.slope(energies, probabilities))
             return objective.value(energies, probabilities), slopes
 
-        return strategies.quasi_newton(gradient, self.mixer.units, on_step)
+        return strategies.quasi_newton(gradient, self.mixer.units, on_step, self.mixer.tolerance)
 
     def from_shots(
         self,

@@ -76,7 +76,9 @@ def refinements(strategy: Strategy, levels: int, start: np.ndarray | None) -> in
     return len(calls)
 
 
-def quasi_newton(gradient: Gradient, scale: np.ndarray, on_step: OnStep) -> Refine:
+def quasi_newton(
+    gradient: Gradient, scale: np.ndarray, on_step: OnStep, tolerance: float
+) -> Refine:
     """L-BFGS in the units `scale`, so that no step depends on the unit of length."""
     unit = 1 / scale[0, 0]  # of energy
 
@@ -88,7 +90,7 @@ def quasi_newton(gradient: Gradient, scale: np.ndarray, on_step: OnStep) -> Refi
         on_step(intermediate_result.x.reshape(2, -1) * scale, intermediate_result.fun * unit)
 
     def refine(start: np.ndarray) -> tuple[float, np.ndarray]:
-        options = {"maxiter": 200, "maxcor": 30, "ftol": 1e-7, "gtol": 1e-5}
+        options = {"maxiter": 200, "maxcor": 30, "ftol": tolerance, "gtol": 1e-5}
         found = scipy.optimize.minimize(
             normalised,
             (start / scale).ravel(),

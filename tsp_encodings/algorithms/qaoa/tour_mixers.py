@@ -28,6 +28,7 @@ class TourMixer(RegisterMixer):
 
     penalty_share = 0
     lightning_qubits = 14
+    tolerance = 1e-4
     bytes_per_state = tours.BYTES_PER_STATE
 
     @property
