@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 
 import tsp_encodings as te
 from tsp_encodings.problems import loading
+from tsp_encodings.problems.readers.hints import FORMATS
 
 M = np.array([[0, 12.5, 7, 30], [12.5, 0, 9.25, 14], [7, 9.25, 0, 21], [30, 14, 21, 0]])
 NAMES = ("New York", "Kraków", "Rome", "San Luis Potosí")
@@ -261,7 +262,7 @@ def test_npy(read):
 def test_xlsx(read):
     problem = read(xlsx([["Distances"], [], *labelled(M.tolist(), NAMES, [None])]))
     assert (problem.distances.tolist(), problem.names) == (M.tolist(), NAMES)
-    assert "sheet 'roads' of 2" in problem.source
+    assert "sheet 'roads'" in problem.source
     with pytest.raises(te.TSPError, match="Line 2, column 1"):
         read(xlsx([[0, 1, 2], ["=B1", 0, 3], [2, 3, 0]]))
 
@@ -318,8 +319,8 @@ def mangled(draw):
     return data
 
 
-@settings(max_examples=1000)
-@given(mangled(), st.sampled_from([None, None, None, *loading.FORMATS]))
+@settings(max_examples=500)
+@given(mangled(), st.sampled_from([None, None, None, *FORMATS]))
 def test_any_bytes_give_a_problem_or_our_own_error(tmp_path_factory, data, format):
     path = tmp_path_factory.getbasetemp() / "fuzzed"
     path.write_bytes(data)

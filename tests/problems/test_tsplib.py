@@ -94,7 +94,7 @@ def test_a_section_that_is_not_honoured_is_named(read):
     [
         (SQUARE.replace("DIMENSION: 4", "DIMENSION: 5"), "DIMENSION is 5"),
         (SQUARE.replace("DIMENSION: 4", "DIMENSION: 9000000000"), "limit of 5,000"),
-        (SQUARE.replace("TYPE: TSP", "TYPE: CVRP"), "CVRP"),
+        (SQUARE.replace("TYPE: TSP", "TYPE: HCP"), "HCP"),
         (SQUARE.replace("EUC_2D", "SPECIAL"), "Unknown EDGE_WEIGHT_TYPE"),
         (SQUARE.replace("3 3 4", "3 3 four"), "Line 7, column 3"),
         (SQUARE.replace("3 3 4", "2 3 4"), "repeats city 2"),

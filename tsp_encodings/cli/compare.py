@@ -71,11 +71,14 @@ def compare(
     metric: o.Metric = None,
     decimal: o.Decimal = None,
     charset: o.Charset = None,
+    columns: o.Columns = None,
+    sheet: o.Sheet = None,
+    key: o.Key = None,
 ) -> None:
     """Compare encodings under one algorithm, on one or more devices."""
     names, numbered = lists.words(encodings) or None, lists.whole_numbers("--seeds", seeds)
     settings = Settings(
-        problem=source and o.read_problem(source, as_json, format, metric, decimal, charset),
+        problem=source and o.read_problem(source, as_json, context.params),
         encodings=encoding_choices(names, ENCODINGS, **o.encoding_options(context.params)),
         device=devices.swept_backends(context.obj, device, device_option),
         shots=shots,

@@ -41,6 +41,9 @@ def export(
     metric: o.Metric = None,
     decimal: o.Decimal = None,
     charset: o.Charset = None,
+    columns: o.Columns = None,
+    sheet: o.Sheet = None,
+    key: o.Key = None,
 ) -> None:
     """Write a circuit as OpenQASM, or a Hamiltonian as JSON.
 
@@ -69,7 +72,7 @@ def export(
             raise TSPError("A saved result has its own encoding and angles. Drop those options.")
         text = _of_result(te.Result.load(path), own, as_terms, ancillas, graph)
     else:
-        problem = o.read_problem(source, True, format, metric, decimal, charset)
+        problem = o.read_problem(source, True, context.params)
         encoded = o.build_encoding(
             encoding or "hobo", problem, penalty, fix_first, **o.encoding_options(context.params)
         )

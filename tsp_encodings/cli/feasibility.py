@@ -65,10 +65,13 @@ def feasibility(
     metric: o.Metric = None,
     decimal: o.Decimal = None,
     charset: o.Charset = None,
+    columns: o.Columns = None,
+    sheet: o.Sheet = None,
+    key: o.Key = None,
 ) -> None:
     """Plot P(feasible) against QAOA levels or VQE shots."""
     check_choice("x-axis", x_axis, ("levels", "gates"))
-    problem = o.read_problem(source, as_json, format, metric, decimal, charset) if source else None
+    problem = o.read_problem(source, as_json, context.params) if source else None
     if out is None and not as_json:  # the figure is the point of the command
         out = Destination.unused_name("feasibility")
     place = Destination.checked(out, "curves", source) if out else None

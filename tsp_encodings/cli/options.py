@@ -12,8 +12,9 @@ from tsp_encodings.encodings.catalogue import ENCODINGS, make_encoding
 from tsp_encodings.errors import TSPError
 from tsp_encodings.own import imported
 from tsp_encodings.problems import metrics
-from tsp_encodings.problems.loading import EXAMPLES, FORMATS, load
+from tsp_encodings.problems.loading import EXAMPLES, load
 from tsp_encodings.problems.problem import Problem
+from tsp_encodings.problems.readers.hints import FORMATS, OF_FILES
 
 _TRAINING = (
     *PARTS,
@@ -35,6 +36,11 @@ Format = Annotated[str | None, Option(help=f"What the file holds: {', '.join(FOR
 Metric = Annotated[str | None, Option(help=f"For coordinates: {', '.join(metrics.PLAIN)}.")]
 Decimal = Annotated[str | None, Option(help="The file's decimal mark: point or comma.")]
 Charset = Annotated[str | None, Option(help="The file's text encoding, such as cp1250.")]
+Columns = Annotated[
+    str | None, Option(help="Their roles: lat=Breite,lon=Länge; x=2,y=3; from=…,to=…,distance=…")
+]
+Sheet = Annotated[str | None, Option(help="Of a workbook, by name or number.")]
+Key = Annotated[str | None, Option(help="Of the table in JSON, such as data.stops.")]
 
 EncodingName = Annotated[str, Option(help=f"One of {', '.join(ENCODINGS)}; or module:Class.")]
 EncodingNames = Annotated[
@@ -105,11 +111,9 @@ Out = Annotated[Path | None, Option(help="A folder, or a .json file, to save in.
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 
 
-def read_problem(source: str, as_json: bool, *hints: str | None) -> Problem:
-    """Load a problem and say how it was understood. `hints` are the four reading options."""
-    problem = load(
-        source, **dict(zip(("format", "metric", "decimal", "charset"), hints, strict=True))
-    )
+def read_problem(source: str, as_json: bool, flags: dict[str, Any]) -> Problem:
+    """Load a problem and say how it was understood."""
+    problem = load(source, **{key: flags[key] for key in OF_FILES})
     announce(problem, as_json)
     return problem
 

@@ -51,9 +51,12 @@ def qaoa(
     metric: o.Metric = None,
     decimal: o.Decimal = None,
     charset: o.Charset = None,
+    columns: o.Columns = None,
+    sheet: o.Sheet = None,
+    key: o.Key = None,
 ) -> None:
     """Train QAOA, then sample its gate circuit."""
-    problem = o.read_problem(source, as_json, format, metric, decimal, charset)
+    problem = o.read_problem(source, as_json, context.params)
     encoded = o.build_encoding(
         encoding, problem, penalty, fix_first, **o.encoding_options(context.params)
     )

@@ -47,6 +47,9 @@ def resources(
     metric: o.Metric = None,
     decimal: o.Decimal = None,
     charset: o.Charset = None,
+    columns: o.Columns = None,
+    sheet: o.Sheet = None,
+    key: o.Key = None,
 ) -> None:
     """Count qubits, terms, gates and shots for one QAOA cost layer."""
     if source is not None and cities:
@@ -56,7 +59,7 @@ def resources(
     if source is None:
         problems = list(map(_generic_problem, lists.whole_numbers("--cities", cities or ["4-8"])))
     else:
-        problems = [o.read_problem(source, as_json, format, metric, decimal, charset)]
+        problems = [o.read_problem(source, as_json, context.params)]
     place = Destination.checked(out, "resources", source) if out else None
     choices = encoding_choices(
         lists.words(encodings) or None,

@@ -5,31 +5,37 @@ import io
 import os
 import re
 import zlib
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from tsp_encodings.errors import TSPError, check_choice, suggest
-from tsp_encodings.problems import metrics
+from tsp_encodings.errors import TSPError, suggest
 from tsp_encodings.problems.cities import Cities, check_city_count
 from tsp_encodings.problems.problem import Problem
-from tsp_encodings.problems.readers import binary, cells, json_file, objects, table, text, tsplib
+from tsp_encodings.problems.readers import (
+    binary,
+    blocks,
+    cells,
+    literals,
+    maps,
+    nested,
+    objects,
+    table,
+    text,
+    tsplib,
+)
+from tsp_encodings.problems.readers.choice import choose
+from tsp_encodings.problems.readers.hints import Hints
+from tsp_encodings.problems.readers.matrix import warn_of_free_roads
 
 MAX_FILE_BYTES = 256 * 2**20
 _GZIP = b"\x1f\x8b"
-FORMATS = ("tsplib", "matrix", "labelled-matrix", "triangle", "strict-triangle", "coordinates")
-DECIMAL_MARKS = {"point": ".", "comma": ","}
+_OF_A_TABLE = ("format", "metric", "columns")
 EXAMPLES = {path.stem: path for path in sorted(Path(__file__).with_name("examples").glob("*.csv"))}
-
-
-@dataclass(frozen=True)
-class _Hints:
-    format: str | None
-    metric: str | None
-    decimal: str | None
-    charset: str | None
 
 
 def load(
@@ -39,6 +45,10 @@ def load(
     metric: str | None = None,
     decimal: str | None = None,
     charset: str | None = None,
+    columns: str | Mapping[str, Any] | None = None,
+    sheet: str | int | None = None,
+    key: str | None = None,
+    weight: str | None = None,
 ) -> Problem:
     """Read a problem. `problem.source` says how the input was understood.
 
@@ -46,45 +56,59 @@ def load(
 
     Args:
         source: a path, a bundled example's name, "random:CITIES:SEED" for points drawn
-            uniformly from the unit square, an array, a pandas frame or a networkx graph.
+            uniformly from the unit square, an array, a dictionary, a pandas frame or
+            a networkx graph.
         format: "tsplib", "matrix", "labelled-matrix", "triangle", "strict-triangle" (without
             its diagonal) or "coordinates".
         metric: for coordinates: "euclidean", "haversine", "manhattan" or "chebyshev".
         decimal: the decimal mark, "point" or "comma".
         charset: the text encoding, such as "cp1250".
+        columns: the role of columns, by heading or by number from 1, as "lat=Breite,lon=Länge" or
+            a dictionary. The roles are name; x, y and z; lat and lon; from, to and distance.
+        sheet: of a workbook, by name or by number from 1.
+        key: of the table in JSON or a dictionary, with points between nested keys.
+        weight: the attribute of a graph's edges that is their distance.
 
     >>> load("europe4").names
     ('Warsaw', 'Budapest', 'Berlin', 'Vienna')
     """
-    for name, value, choices in (
-        ("format", format, FORMATS),
-        ("metric", metric, metrics.PLAIN),
-        ("decimal mark", decimal, DECIMAL_MARKS),
-    ):
-        if value is not None:
-            check_choice(name, value, choices)
-    hints = _Hints(format, metric, decimal, charset)
+    hints = Hints(format, metric, decimal, charset, columns, sheet, key, weight)
+    if isinstance(source, Problem):
+        hints.allow("A Problem", "format", "metric")
+        return source
     if not isinstance(source, str | os.PathLike):
-        _refuse_text_hints("A Python object", decimal, charset)
-        if isinstance(source, Problem):
-            return source
-        return Problem(**vars(objects.read_object(source, format, metric)))
+        return _problem(_read_python(source, hints))
     source = os.fspath(source)
     if source.startswith("random:") and not os.path.exists(source):
         return _random(source, hints)
     path = Path(source) if os.path.isfile(source) else EXAMPLES.get(source, Path(source))
     data = _read_bytes(Path(os.path.expanduser(path)))
     try:
-        return Problem(**vars(replace(_read(data, hints), name=path.stem)))
+        return _problem(replace(_read(data, hints), name=path.stem))
     except TSPError as error:
         raise TSPError(f"{source}: {error}") from None
 
 
-def _random(source: str, hints: _Hints) -> Problem:
+def _problem(cities: Cities) -> Problem:
+    if cities.coordinates is None and not cities.source.startswith(("TSPLIB", "list", "networkx")):
+        warn_of_free_roads(cities.distances)
+    return Problem(**vars(cities))
+
+
+def _read_python(source: Any, hints: Hints) -> Cities:
+    first = source[0] if isinstance(source, list | tuple) and source else None
+    labelled = isinstance(first, list | tuple) and any(isinstance(cell, str) for cell in first)
+    if isinstance(source, Mapping) or isinstance(first, Mapping) or labelled:
+        hints.allow("A Python object", *_OF_A_TABLE, "key")
+        return nested.read_nested(nested.plain(source), hints)
+    return objects.read_object(source, hints)
+
+
+def _random(source: str, hints: Hints) -> Problem:
     match = re.fullmatch(r"random:([0-9]{1,30}):([0-9]{1,30})", source)
     if not match:
         raise TSPError(f"Cannot read {source!r}. Write random:CITIES:SEED, such as random:8:0.")
-    _refuse_text_hints(source, hints.decimal, hints.charset)
+    hints.allow(source, "format", "metric")
     if hints.format not in (None, "coordinates"):
         raise TSPError(f"{source} is a set of coordinates. Drop --format.")
     check_city_count(int(match[1]))
@@ -109,11 +133,6 @@ def _read_bytes(path: Path) -> bytes:
     return data
 
 
-def _refuse_text_hints(what: str, decimal: str | None, charset: str | None) -> None:
-    if decimal or charset:
-        raise TSPError(f"{what} needs no --{'decimal' if decimal else 'charset'}. Drop it.")
-
-
 def _unzipped(data: bytes) -> bytes:
     """TSPLIB's own files come as .tsp.gz."""
     try:
@@ -127,30 +146,38 @@ def _unzipped(data: bytes) -> bytes:
     return data
 
 
-def _read(data: bytes, hints: _Hints) -> Cities:
-    mark = DECIMAL_MARKS.get(hints.decimal or "")
+def _read(data: bytes, hints: Hints) -> Cities:
     if data.startswith(_GZIP):
         data = _unzipped(data)
     if data.startswith(binary.NPY):
-        _refuse_text_hints("A NumPy file", hints.decimal, hints.charset)
-        return binary.read_npy(data, hints.format, hints.metric)
+        hints.allow("A NumPy file", *_OF_A_TABLE)
+        return binary.read_npy(data, hints)
     if data.startswith(binary.ZIP):
-        _refuse_text_hints("A workbook", None, hints.charset)
-        return binary.read_xlsx(data, hints.format, hints.metric, mark)
+        hints.allow("A workbook", *_OF_A_TABLE, "decimal", "sheet")
+        return binary.read_xlsx(data, hints)
     if data.startswith(binary.OLD_EXCEL):
         raise TSPError("This is an old .xls or a locked workbook. Save it as .xlsx or CSV.")
     content, charset_remark = text.decode(data, hints.charset)
-    if problem := json_file.read_json(content, hints.format, hints.metric):
-        _refuse_text_hints("JSON", hints.decimal, None)
-        return problem
+    if re.match(r"\s*<[?!a-zA-Z]", content) and content.rstrip().endswith(">"):
+        hints.allow("XML", "format", "metric", "charset")
+        return maps.read_xml(content, hints)
     if hints.format == "tsplib" or (hints.format is None and tsplib.is_tsplib(content)):
-        if hints.metric or hints.decimal:
-            raise TSPError("A TSPLIB file defines its own numbers. Drop --metric and --decimal.")
+        hints.allow("A TSPLIB file", "format", "charset")
         return tsplib.read_tsplib(content)
-    rows, separator = text.split_rows(content)
-    mark = mark or cells.decimal_mark(rows, separator)
-    problem = table.read_table(
-        cells.parse_rows(rows, mark), hints.format, hints.metric, spaced=separator == "spaces"
+    if parsed := literals.parse(content):
+        hints.allow(f"This {parsed[1]}", *_OF_A_TABLE, "charset", "key")
+        problem, remarks = nested.read_nested(parsed[0], hints), [parsed[1]]
+    else:
+        hints.allow("A table in text", *_OF_A_TABLE, "charset", "decimal")
+        problem, remarks = _read_text(content, hints)
+    return replace(
+        problem, source=", ".join(filter(None, [problem.source, *remarks, charset_remark]))
     )
-    remarks = [f"separated by {separator}", "decimal comma" if mark == "," else "", charset_remark]
-    return replace(problem, source=", ".join([problem.source, *filter(None, remarks)]))
+
+
+def _read_text(content: str, hints: Hints) -> tuple[Cities, list[str]]:
+    rows, separator = text.split_rows(content)
+    mark = hints.mark or cells.decimal_mark(rows, separator)
+    read = partial(table.read_table, hints=hints, spaced=separator == "spaces", mark=mark)
+    problem = choose(blocks.candidates(cells.parse_rows(rows, mark), read), "keep only that table")
+    return problem, [f"separated by {separator}", "decimal comma" * (mark == ",")]

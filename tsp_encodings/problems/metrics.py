@@ -73,6 +73,11 @@ def _geo(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return np.floor(6378.388 * np.arccos(np.clip(cosine, -1, 1)) + 1)
 
 
+def _geom(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """Concorde's whole metres between decimal degrees, on a sphere of TSPLIB's radius."""
+    return np.floor(haversine(a, b) * (6378388 / EARTH_RADIUS_KM) + 1)
+
+
 def _xray(speeds: tuple[float, float, float]) -> Metric:
     """The time that the slowest of a diffractometer's three motors needs, in hundredths."""
 
@@ -102,6 +107,8 @@ TSPLIB: dict[str, tuple[int, Metric]] = {
     "CEIL_2D": (2, lambda a, b: np.ceil(euclidean(a, b))),
     "ATT": (2, _att),
     "GEO": (2, _geo),
+    "GEOM": (2, _geom),
+    "EXACT_2D": (2, euclidean),
     "XRAY1": (3, _xray((1.0, 1.0, 1.0))),
     "XRAY2": (3, _xray((1.25, 1.5, 1.15))),
 }

@@ -9,6 +9,7 @@ import numpy as np
 
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.cities import Cities
+from tsp_encodings.problems.readers.hints import Hints
 from tsp_encodings.problems.readers.objects import read_object
 from tsp_encodings.storage import plain
 
@@ -34,7 +35,7 @@ class Problem(Cities):
     def __post_init__(self) -> None:
         is_frame = hasattr(self.distances, "itertuples")
         if is_frame or hasattr(self.distances, "is_directed"):
-            read = read_object(self.distances, "matrix" if is_frame else None, None)
+            read = read_object(self.distances, Hints("matrix" if is_frame else None))
             if self.names is None or not len(self.names):
                 object.__setattr__(self, "names", read.names)
             object.__setattr__(self, "distances", read.distances)

@@ -3,22 +3,27 @@
 import io
 import warnings
 import zipfile
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from tsp_encodings.errors import TSPError
+from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.problems.cities import Cities, check_city_count
-from tsp_encodings.problems.readers import table
-from tsp_encodings.problems.readers.cells import RawRow, Row, decimal_mark, row_of
+from tsp_encodings.problems.readers import blocks, table
+from tsp_encodings.problems.readers.cells import RawRow, decimal_mark, row_of
+from tsp_encodings.problems.readers.choice import choose
+from tsp_encodings.problems.readers.hints import Hints
 from tsp_encodings.problems.readers.objects import read_array
-from tsp_encodings.problems.readers.text import MAX_ROWS
+from tsp_encodings.problems.readers.roles import has_figures
+from tsp_encodings.problems.readers.text import check_row_count
 
 NPY, ZIP, OLD_EXCEL = b"\x93NUMPY", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MAX_UNPACKED_BYTES = 2**30
 
 
-def read_npy(data: bytes, format: str | None, metric: str | None) -> Cities:
+def read_npy(data: bytes, hints: Hints) -> Cities:
     """Pickled objects are refused, since loading them would run code."""
     file, npy = io.BytesIO(data), np.lib.format
     try:
@@ -37,30 +42,45 @@ def read_npy(data: bytes, format: str | None, metric: str | None) -> Cities:
     array = np.frombuffer(data, kind, offset=file.tell()).reshape(
         shape, order="F" if fortran else "C"
     )
-    problem = read_array(array, format, metric)
+    problem = read_array(array, hints)
     return replace(problem, source=f"{problem.source}, NumPy array")
 
 
-def read_xlsx(data: bytes, format: str | None, metric: str | None, mark: str | None) -> Cities:
-    """The first sheet that is not empty. Formulas give the values that were saved with them."""
+def read_xlsx(data: bytes, hints: Hints) -> Cities:
+    """Formulas give the values that were saved with them."""
     try:
         with warnings.catch_warnings(action="ignore"):
-            title, cells, sheets = _first_sheet(data)
+            sheets = dict(_sheets(data))
     except TSPError:
         raise
     except Exception:  # zip, XML and openpyxl each have their own
         raise TSPError(
             "This archive is no readable .xlsx workbook. Save the table as CSV."
         ) from None
-    typed: list[RawRow] = [(n, [c for c in row if isinstance(c, str)]) for n, row in cells]
-    mark = mark or decimal_mark(typed, "cells")
-    rows: list[Row] = [row_of(line, row, mark) for line, row in cells]
-    problem = table.read_table(rows, format, metric)
-    others = f" of {sheets}" if sheets > 1 else ""
-    return replace(problem, source=f"{problem.source}, sheet {title!r}{others}")
+    if hints.sheet is not None:
+        numbered = {str(number): title for number, title in enumerate(sheets, 1)}
+        title = str(hints.sheet) if str(hints.sheet) in sheets else numbered.get(str(hints.sheet))
+        title = check_choice("sheet", title or hints.sheet, sheets)
+        sheets = {title: sheets[title]}
+    filled = [(title, cells) for title, cells in sheets.items() if cells]
+    if not filled:
+        raise TSPError("It is empty. Give distances, or coordinates, of 3 or more cities.")
+    found = []
+    for title, cells in filled:
+        typed: list[RawRow] = [(n, [c for c in row if isinstance(c, str)]) for n, row in cells]
+        mark = hints.mark or decimal_mark(typed, "cells")
+        rows = [row_of(line, row, mark) for line, row in cells]
+        if len(filled) == 1 or any(map(has_figures, rows)):
+            read = partial(table.read_table, hints=hints, mark=mark)
+            found += blocks.candidates(rows, read, title, title == filled[0][0])
+    if not found:
+        raise TSPError(
+            "No sheet holds numbers. Give distances, or coordinates, of 3 or more cities."
+        )
+    return choose(found, "give --sheet, with the table on a sheet of its own")
 
 
-def _first_sheet(data: bytes) -> tuple[str, list[tuple[int, list[object]]], int]:
+def _sheets(data: bytes) -> Iterator[tuple[str, list[tuple[int, list[object]]]]]:
     import openpyxl
 
     if (
@@ -81,10 +101,6 @@ def _first_sheet(data: bytes) -> tuple[str, list[tuple[int, list[object]]], int]
             cells = [w if s is None else s for s, w in zip(saved, written, strict=True)]
             if any(cell is not None for cell in cells):
                 rows.append((line, cells))
-            if len(rows) > MAX_ROWS:
-                check_city_count(len(rows))
-        if rows:
-            width = max(len(cells) for _, cells in rows)
-            padded = [(line, cells + [None] * (width - len(cells))) for line, cells in rows]
-            return sheet.title, padded, len(values.worksheets)
-    raise TSPError("The workbook is empty. Give distances, or coordinates, of 3 or more cities.")
+            check_row_count(len(rows))
+        width = max((len(cells) for _, cells in rows), default=0)
+        yield sheet.title, [(line, cells + [None] * (width - len(cells))) for line, cells in rows]

@@ -22,7 +22,27 @@ _FORMS = {
 }
 _DIGITS = re.compile(r"[-+0-9.eE ]*")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_PLAIN_DIGITS = str.maketrans("−－．０１２３４５６７８９", "--.0123456789")
 _INFINITE = {"inf", "+inf", "infinity", "+infinity", "∞"}
+# unit -> what it measures, and its size
+UNITS = {
+    unit: (kind, size)
+    for kind, size, units in (
+        ("length", 1000, "km kms км kilometers kilometres"),
+        ("length", 1, "m meters metres"),
+        ("length", 0.01, "cm"),
+        ("length", 0.001, "mm"),
+        ("length", 1609.344, "mi mile miles"),
+        ("length", 1852, "nm nmi"),
+        ("length", 0.3048, "ft"),
+        ("time", 1, "s sec secs seconds"),
+        ("time", 60, "min mins minutes"),
+        ("time", 3600, "h hr hrs hour hours"),
+        *((sign, 1, sign) for sign in "€$£"),
+    )
+    for unit in units.split()
+}
+_WITH_UNIT = re.compile(r"([€$£])\s?(\d.*)|([-+]?\d.*?)\s?([^\W\d]+|[€$£])\.?")
 
 
 @dataclass(frozen=True)
@@ -33,6 +53,7 @@ class Row:
     cells: list[str]
     values: np.ndarray
     columns: Sequence[int] = range(sys.maxsize)  # where the cells stand in the line
+    joined: bool = False  # several of its words were taken for one name
 
     @property
     def numeric(self) -> np.ndarray:
@@ -53,12 +74,26 @@ class Row:
             stop -= 1
         return self.cut(0, stop)
 
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
     def place(self, column: int) -> str:
-        return f"Line {self.line}, column {self.columns[column] + 1}"
+        known = column < len(self.columns)
+        return f"Line {self.line}, column {(self.columns[column] if known else column) + 1}"
+
+
+def split_unit(cell: str) -> tuple[str, str] | None:
+    """The number and the unit of a cell such as 12 km. A capital S is a hemisphere."""
+    if len(cell) > 40 or not (match := _WITH_UNIT.fullmatch(cell)):
+        return None
+    number, unit = match[2] or match[3], match[1] or match[4]
+    unit = unit.lower() if len(unit) > 1 else unit
+    known = unit in UNITS and any(form.fullmatch(number) for form in _FORMS.values())
+    return (number, unit) if known else None
 
 
 def looks_numeric(cell: str) -> bool:
-    cell = _tidy(cell)
+    cell = _bare(cell)
     return cell.lower() in _INFINITE or any(form.fullmatch(cell) for form in _FORMS.values())
 
 
@@ -71,7 +106,7 @@ def row_of(line: int, items: Sequence[object], mark: str = ".") -> Row:
     """A row from a source whose cells have types already. None is a blank cell."""
     cells = ["" if item is None else str(item).strip() for item in items]
     marks = (mark if isinstance(item, str) else "." for item in items)
-    return Row(line, cells, np.array(list(map(_value, cells, marks))))
+    return Row(line, cells, np.array(list(map(value_of, cells, marks))))
 
 
 def decimal_mark(rows: Sequence[RawRow], separator: str) -> str:
@@ -82,7 +117,7 @@ def decimal_mark(rows: Sequence[RawRow], separator: str) -> str:
         joined = "".join(cells)
         if "." not in joined and "," not in joined:
             continue
-        for cell in map(_tidy, cells):
+        for cell in map(_bare, cells):
             fits = [mark for mark, form in _FORMS.items() if form.fullmatch(cell)]
             if len(fits) == 1:
                 return fits[0]
@@ -98,21 +133,26 @@ def decimal_mark(rows: Sequence[RawRow], separator: str) -> str:
     return "."
 
 
+def _bare(cell: str) -> str:
+    return (split_unit(cell) or [_tidy(cell)])[0]
+
+
 def _tidy(cell: str) -> str:
-    return cell.replace("\u2212", "-").removesuffix("°")
+    return cell.translate(_PLAIN_DIGITS).removesuffix("°")
 
 
 def _values(cells: list[str], mark: str) -> np.ndarray:
     if mark == "." and len(cells) > 8 and _DIGITS.fullmatch("".join(cells[1:])):
         try:  # the bulk of a large matrix
             rest = np.array(cells[1:], dtype=float)
-            return np.concatenate([[_value(cells[0], mark)], rest])
+            return np.concatenate([[value_of(cells[0], mark)], rest])
         except ValueError:
             pass
-    return np.array([_value(cell, mark) for cell in cells])
+    return np.array([value_of(cell, mark) for cell in cells])
 
 
-def _value(cell: str, mark: str) -> float:
+def value_of(cell: str, mark: str) -> float:
+    """NaN if the cell is no number."""
     cell = _tidy(cell)
     if _FORMS[mark].fullmatch(cell):
         return float(re.sub(rf"[^-+\deE{mark}]", "", cell).replace(",", "."))

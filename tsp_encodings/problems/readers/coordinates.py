@@ -1,166 +1,221 @@
 """Tables with a row for each city and its position in some of the columns."""
 
 import re
-import unicodedata
+import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.cities import Cities, check_city_count
-from tsp_encodings.problems.readers.cells import Row
+from tsp_encodings.problems.readers import degrees
+from tsp_encodings.problems.readers.cells import Row, value_of
+from tsp_encodings.problems.readers.grid import is_running_number
+from tsp_encodings.problems.readers.headings import fit
+from tsp_encodings.problems.readers.hints import ASK_FOR_COLUMNS
+from tsp_encodings.problems.readers.roles import GLOBE, PLANE, Listing
 
-_AXES = {
-    "x": r"x|xcoord\w*|coordx|xpos|posx|easting",
-    "y": r"y|ycoord\w*|coordy|ypos|posy|northing",
-    "z": r"z|zcoord\w*|coordz|zpos|posz",
-    "latitude": r"lat|latitud\w*|breite\w*|szerokosc",
-    "longitude": r"lon|long|lng|longitud\w*|lange|laenge|langengrad",
-}
-_NAME = re.compile(r"name|city|town|place|capital|label|location|stadt|ort|ville|ciudad")
-_FOOTER = re.compile(r"(?i)(eof|end)$|(source|note|notes|total|exported|generated)\b")
-_BEARING = re.compile(r"(\d+(?:[.,]\d+)?)\s*°?\s*([NSEW])")
+_SIDES = {"lat": ({"N", "NORTH"}, {"S", "SOUTH"}), "lon": ({"E", "EAST"}, {"W", "WEST"})}
 
 
-@dataclass(frozen=True)
-class Header:
-    """The row that names the columns: where it is, and the column of each axis."""
-
-    index: int
-    axes: dict[str, int]
-
-
-def find_header(rows: Sequence[Row]) -> Header | None:
-    """The first row that names both x and y, or both latitude and longitude."""
-    for index, row in enumerate(rows[:30]):
-        axes: dict[str, int] = {}
-        for column, cell in enumerate(row.cells[:200]):
-            words = _words(cell)
-            for axis, pattern in _AXES.items():
-                if any(re.fullmatch(pattern, word) for word in words):
-                    if axis in axes:
-                        axes[f"second {axis}"] = column
-                    axes.setdefault(axis, column)
-        for a, b in (("x", "y"), ("latitude", "longitude")):
-            if a in axes and b in axes and axes[a] != axes[b] and _heads(row, rows[index + 1 :]):
-                return Header(index, axes)
-    return None
-
-
-def read_with_header(rows: Sequence[Row], header: Header, metric: str | None) -> Cities:
-    top, body, axes = rows[header.index], _without_footer(rows[header.index + 1 :]), header.axes
-    plane, globe = {"x", "y"} <= axes.keys(), {"latitude", "longitude"} <= axes.keys()
+def read_points(listing: Listing, metric: str | None) -> Cities:
+    check_city_count(len(listing.body))
+    roles = listing.roles
+    if "position" in roles:
+        roles = dict.fromkeys(_order_within(listing, roles["position"]), roles["position"])
+        listing = replace(listing, roles=roles)
+    plane, globe = roles.keys() >= PLANE, roles.keys() >= GLOBE
     if plane and globe and metric is None:
         raise TSPError(
-            f"Line {top.line} names both x/y and latitude/longitude. Choose with "
-            "--metric euclidean or --metric haversine."
+            "The header names both x/y and latitude/longitude. Choose with --metric euclidean or "
+            "--metric haversine."
         )
     if globe and (not plane or metric == "haversine"):
-        used, metric = ["latitude", "longitude"], metric or "haversine"
+        axes, metric = ["lat", "lon"], metric or "haversine"
     else:  # on a map, y is the latitude
-        used = ["y", "x"] if metric == "haversine" else [a for a in "xyz" if a in axes]
-    if twice := [axis for axis in used if f"second {axis}" in axes]:
-        raise TSPError(f"Line {top.line} has two columns for {twice[0]}. Rename or remove one.")
-    check_city_count(len(body))
-    # R and pandas leave the column of row names without a heading.
-    shift = int(all(len(row.trimmed().cells) == len(top.cells) + 1 for row in body))
-    for row in body:
-        if len(row.trimmed().cells) > len(top.cells) + shift:
-            raise TSPError(
-                f"Line {row.line} has more cells than the header on line {top.line}. "
-                "Put names and numbers that contain the separator in quotes."
+        axes = ["y", "x"] if metric == "haversine" else [a for a in "xyz" if a in roles]
+    for axis in (axis for axis in axes if f"second {axis}" in roles):
+        both = " and ".join(listing.label(roles[key]) for key in (axis, f"second {axis}"))
+        raise TSPError(f"{both} may each be {axis}. {ASK_FOR_COLUMNS}")
+    parts = {axis: _parts(listing, axis) if axis in GLOBE else {} for axis in axes}
+    if not all("minutes" in each for each in parts.values()):  # then they are a time of their own
+        parts = {
+            axis: {k: c for k, c in each.items() if k == "side"} for axis, each in parts.items()
+        }
+    points = np.transpose([_axis(listing, axis, parts[axis]) for axis in axes])
+    used = [column for axis in axes for column in (roles[axis], *parts[axis].values())]
+    if axes[0] in GLOBE and all(_is_whole(listing, roles[axis]) for axis in axes):
+        for column in (
+            c for c in listing.numeric if c not in used and fit("minutes", listing.heading(c))
+        ):
+            warnings.warn(
+                f"The degrees are whole, and the column {listing.label(column)!r} is left out. If "
+                "it holds their minutes, put it right after them.",
+                stacklevel=2,
             )
-    columns = [axes[axis] + shift for axis in used]
-    named = [c + shift for c, cell in enumerate(top.cells) if _NAME.fullmatch(_words(cell)[0])]
-    return _problem(body, columns, named, metric or "euclidean")
+    labels = _name_column(listing, used)
+    names = [cell for column in labels for cell in listing.cells(column)]
+    problem = Cities.from_coordinates(points, metric=metric or "euclidean", names=names)
+    return replace(problem, source=problem.source + listing.account(used, labels))
 
 
-def read_without_header(rows: Sequence[Row], metric: str | None, forced: bool) -> Cities:
-    """Two numeric columns, apart from a running number, are x and y."""
-    body = _without_footer(rows[_has_numbered_header(rows) :])
+def read_bare_points(rows: Sequence[Row], metric: str | None, forced: bool) -> Cities:
+    """Without a header, two numeric columns apart from a running number are x and y."""
+    listing = Listing([], [], rows[_has_numbered_header(rows) :], {})
+    body, columns = listing.body, listing.numeric
     check_city_count(len(body))
-    width = max(len(row.cells) for row in body)
-    counts = np.bincount(np.concatenate([row.numeric for row in body]), minlength=width)
-    columns = np.flatnonzero(2 * counts > len(body)).tolist()
     for row in body:
         if extra := set(row.numeric.tolist()) - {0, *columns}:
             raise TSPError(f"{row.place(min(extra))}: a number too many. Check the row.")
-    numbered = []
-    if len(columns) > 2:
-        ids = np.array([_coordinate(row, columns[0]) for row in body])
+        for column in np.flatnonzero(np.isnan(row.values)).tolist():
+            if re.fullmatch(
+                r"(\w*\W*[(\[{])+[-+]?[\d.]+|[-+]?[\d.]+[)\]}]\W*", row.cells[column][:60]
+            ):
+                raise TSPError(f"{row.place(column)}: brackets that we cannot read. Remove them.")
+    count = len(columns)
+    if count > 2:
+        ids = np.array([_number(row, columns[0], row.cell(columns[0]), "x") for row in body])
         if is_running_number(ids) or (forced and not (ids % 1).any() and (np.diff(ids) > 0).all()):
-            numbered = [columns.pop(0)]
+            columns.pop(0)
     if len(columns) != 2 and not (forced and len(columns) == 3):
         raise TSPError(
-            f"{len(body)} rows of {len(columns) + len(numbered)} numbers are neither a square "
-            "matrix nor x and y. Complete the matrix, or name the columns in a header (x, y or "
-            "latitude, longitude); for x, y, z use --format coordinates."
+            f"{len(body)} rows of {count} numbers are neither a square matrix nor x and y. "
+            f"Complete the matrix, unless some columns hold the problem. {ASK_FOR_COLUMNS}"
         )
-    problem = _problem(body, columns, [], metric or "euclidean")
+    if not forced and any(
+        {*listing.cells(c)} & {"S", "W"} and {*listing.cells(c)} <= {*"NSEW"}
+        for c in range(columns[0], columns[-1] + 2)
+    ):
+        raise TSPError(f"Some cells look like hemispheres. {ASK_FOR_COLUMNS}")
+    axes = "yx" if metric == "haversine" and len(columns) == 2 else "xyz"
+    problem = read_points(replace(listing, roles=dict(zip(axes, columns, strict=False))), metric)
     if metric is None and _may_be_degrees(problem):
         raise TSPError(
             "These named places may be x/y or latitude/longitude. Add a header, or choose with "
-            "--metric euclidean or --metric haversine."
+            "--metric euclidean, or --metric haversine if the latitude comes first."
         )
     return problem
 
 
-def is_running_number(values: np.ndarray) -> bool:
-    """Whether these are 0, 1, 2, ... or 1, 2, 3, ..."""
-    return any(np.array_equal(values, np.arange(len(values)) + start) for start in (0, 1))
+def _order_within(listing: Listing, column: int) -> tuple[str, str]:
+    """Of two numbers in one cell, under a heading that names no axes."""
+    cells, label = listing.cells(column), listing.label(column)
+    pairs = np.abs([[value_of(half, ".") for half in degrees.halves(cell)] for cell in cells])
+    known = cells[0].upper().startswith("POINT")  # Well-Known Text has x first
+    order = ("lon", "lat") if known else ("lat", "lon")
+    on_globe = (pairs <= ((180, 90) if known else (90, 180))).all() and (pairs % 1).mean() > 0.1
+    if (pairs > 360).any():
+        return "x", "y"
+    if not on_globe or cells[0].startswith("["):
+        raise TSPError(
+            f"The pairs under {label!r} may be x and y, or degrees in either order. Say which with "
+            f"--columns x={label},y={label} or lat={label},lon={label} or lon={label},lat={label}."
+        )
+    if not known and (pairs <= 90).all():
+        warnings.warn(
+            f"The pairs under {label!r} are read as latitude, then longitude. For the other order, "
+            f"give --columns lon={label},lat={label}.",
+            stacklevel=2,
+        )
+    return order
 
 
-def _words(cell: str) -> list[str]:
-    """A heading's letters run together, without its unit, and then each of its words."""
-    cell = unicodedata.normalize("NFKD", re.sub(r"[(\[].*", "", cell[:80])).lower()
-    words = re.findall(r"[a-z0-9]+", cell.encode("ascii", "ignore").decode())
-    return ["".join(words), *words] if len(words) < 4 else [""]
+def _parts(listing: Listing, axis: str) -> dict[str, int]:
+    """The columns that complete a latitude or a longitude: its minutes, seconds and side."""
+    first, parts = listing.roles[axis], dict[str, int]()
+    whole = _is_whole(listing, first)
+    letters = set.union(*_SIDES[axis], {"O"} if axis == "lon" else set())
+    for column in range(max(len(row.cells) for row in listing.body)):
+        heading, follows = (
+            listing.heading(column),
+            column == first + 1 + len(parts.keys() - {"side"}),
+        )
+        cells = {cell.upper() for cell in listing.cells(column)}
+        if column in listing.roles.values() or cells == {""}:
+            continue
+        if cells - {""} <= letters and (
+            follows or column == first - 1 or fit("hemisphere", heading) or fit(axis, heading)
+        ):
+            parts["side"] = column
+        elif whole and (fit(axis, heading) or (follows and not fit(min(GLOBE - {axis}), heading))):
+            part = "seconds" if "minutes" in parts else "minutes"
+            marked = not re.search(r"\w", heading) and listing.headings
+            if (fit(part, heading) or marked) and column in listing.numeric:
+                parts.setdefault(part, column)
+    return parts
 
 
-def _heads(row: Row, below: Sequence[Row]) -> bool:
-    """Whether `row` can be the header of `below`, not a title or the cities of a matrix."""
-    cells = [cell for cell in row.cells if cell]
-    labels = [other.cells[0] for other in below if other.cells]
-    if not below or len(row.numeric) > 1 or (len(labels) > 2 and cells[-len(labels) :] == labels):
-        return False
-    if len(below[0].numeric) or any(map(_BEARING.fullmatch, below[0].cells)):
-        return True
-    return len(below[0].cells) == len(row.cells) and find_header(below[:3]) is None
+def _is_whole(listing: Listing, column: int) -> bool:
+    return all(row.values[column : column + 1].sum() % 1 == 0 for row in listing.body)
+
+
+def _axis(listing: Listing, axis: str, parts: dict[str, int]) -> list[float]:
+    column = listing.roles[axis]
+    sharing = [role for role, place in listing.roles.items() if place == column and role != "name"]
+    sides = {cell.upper() for cell in listing.cells(parts["side"])} if "side" in parts else set()
+    if "O" in sides and not sides & {"E", "W"}:
+        raise TSPError("O may be east (Ost) or west (oeste). Write E or W.")
+    below = _SIDES[axis][1] | ({"O"} if "E" in sides else set()) if sides else set()
+    values = []
+    for row in listing.body:
+        cell = row.cell(column)
+        if len(sharing) > 1:
+            if not (pair := degrees.halves(cell)):
+                raise TSPError(
+                    f"{row.place(column)}: {cell[:40]!r} is no pair of numbers. Mend it."
+                )
+            shown = list(map(degrees.axis_of, pair))
+            cell = pair[(shown if axis in shown else sharing).index(axis) % 2]
+        value, negative = abs(_number(row, column, cell, axis)), _is_negative(cell)
+        for part, size in (("minutes", 60), ("seconds", 3600)):
+            if part in parts:
+                more = _number(row, parts[part], row.cell(parts[part]), "x")
+                if not 0 <= more <= 60:
+                    raise TSPError(
+                        f"{row.place(parts[part])}: {more:g} {part} of a degree. Mend it."
+                    )
+                value += more / size
+        side = row.cell(parts["side"]).upper() if "side" in parts else ""
+        if side and negative and side not in below:
+            raise TSPError(f"{row.place(column)}: {cell} is negative, but {side}. Mend one.")
+        values.append(-value if negative or side in below else value)
+    return values
+
+
+def _is_negative(cell: str) -> bool:
+    return cell.startswith(("-", "−")) or (degrees.angle(cell) or (0, ""))[1] in ("S", "W")
+
+
+def _number(row: Row, column: int, cell: str, axis: str) -> float:
+    whole_cell = cell and cell == row.cells[column]
+    value = row.values[column] if whole_cell else value_of(cell, "," if "," in cell else ".")
+    if np.isfinite(value):
+        return float(value)
+    if (found := degrees.angle(cell)) and (axis in GLOBE or degrees.axis_of(cell)):
+        if axis in GLOBE and degrees.axis_of(cell) not in (None, axis):
+            raise TSPError(f"{row.place(column)}: {cell!r} is no {axis}. {ASK_FOR_COLUMNS}")
+        return found[0]
+    fault = f"{cell[:40]!r} is not a finite number" if cell else "a coordinate is missing"
+    raise TSPError(f"{row.place(column)}: {fault}. Mend or remove the row.")
+
+
+def _name_column(listing: Listing, used: list[int]) -> list[int]:
+    """The one that labels the cities, if any does."""
+    if "name" in listing.roles:
+        return [listing.roles["name"]]
+    width, first = min(len(row.cells) for row in listing.body), listing.body[0]
+    filled = [c for c in range(width) if c not in used and all(listing.cells(c))]
+    distinct = [c for c in filled if len({*listing.cells(c)}) == len(listing.body)]
+    named = [c for c in filled if fit("name", listing.heading(c)) == 2]
+    return [*named, *(c for c in distinct if np.isnan(first.values[c])), *{0} & {*distinct}][:1]
 
 
 def _has_numbered_header(rows: Sequence[Row]) -> bool:
     """pandas heads unnamed columns 0,1: after a blank corner, or above numbers that have points."""
-    if rows[0].cells == ["0", "1"]:
+    if rows and rows[0].cells == ["0", "1"]:
         return all("." in cell for row in rows[1:] for cell in row.cells)
-    return rows[0].cells == ["", "0", "1"]
-
-
-def _without_footer(rows: Sequence[Row]) -> Sequence[Row]:
-    while rows and len(rows[-1].numeric) < 2 and _FOOTER.match(" ".join(rows[-1].cells).strip()):
-        rows = rows[:-1]
-    return rows
-
-
-def _coordinate(row: Row, column: int) -> float:
-    cell = row.cells[column] if column < len(row.cells) else ""
-    if cell and np.isfinite(row.values[column]):
-        return float(row.values[column])
-    if bearing := _BEARING.fullmatch(cell):
-        return float(bearing[1].replace(",", ".")) * (-1 if bearing[2] in "SW" else 1)
-    found = f"{cell[:40]!r} is not a finite number" if cell else "a coordinate is missing"
-    raise TSPError(f"{row.place(column)}: {found}. Mend or remove the row.")
-
-
-def _problem(body: Sequence[Row], columns: list[int], named: list[int], metric: str) -> Cities:
-    points = [[_coordinate(row, column) for column in columns] for row in body]
-    others = [c for c in range(min(len(row.cells) for row in body)) if c not in columns]
-    filled = [c for c in others if all(row.cells[c] for row in body)]
-    distinct = [c for c in filled if len({row.cells[c] for row in body}) == len(body)]
-    worded = [c for c in distinct if np.isnan(body[0].values[c])]
-    choices = [c for c in named if c in filled] + worded + [c for c in distinct if c == 0]
-    names = [row.cells[choices[0]] for row in body] if choices else []
-    return Cities.from_coordinates(points, metric=metric, names=names)
+    return bool(rows) and rows[0].cells == ["", "0", "1"]
 
 
 def _may_be_degrees(problem: Cities) -> bool:

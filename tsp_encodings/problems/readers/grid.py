@@ -9,7 +9,6 @@ import numpy as np
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.cities import check_city_count
 from tsp_encodings.problems.readers.cells import Row
-from tsp_encodings.problems.readers.coordinates import is_running_number
 
 _NO_ROAD = {"", "-", "--", "–", "—", "x", "none", "null"}
 
@@ -30,6 +29,11 @@ class Grid:
 def is_filler(cell: str) -> bool:
     """Whether the cell stands where a number would, and so is not a name."""
     return cell.lower() in _NO_ROAD or cell.lower() in ("nan", "na", "n/a", "#n/a")
+
+
+def is_running_number(values: np.ndarray) -> bool:
+    """Whether these are 0, 1, 2, ... or 1, 2, 3, ..."""
+    return any(np.array_equal(values, np.arange(len(values)) + start) for start in (0, 1))
 
 
 def is_summary(cell: str) -> bool:

@@ -1,5 +1,6 @@
 """Tables of distances."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,9 @@ from tsp_encodings.problems.readers.triangle import find_triangle, read_triangle
 def read_matrix(grid: Grid, format: str | None) -> Cities | None:
     """The problem, or None if the table is too narrow to be meant as a matrix."""
     n = len(grid.rows)
-    if format != "matrix" and (triangle := find_triangle(grid.rows)):
-        return read_triangle(grid, *triangle, format)
     numeric = len(set(np.concatenate([row.numeric for row in grid.rows]).tolist()))
+    if format != "matrix" and numeric > 1 and (triangle := find_triangle(grid.rows)):
+        return read_triangle(grid, *triangle, format)
     if format is None and (numeric < 3 <= n or (numeric <= 4 and numeric < n - 1)):
         return None
     if format is None and grid.width == 3 and n == 4:
@@ -43,7 +44,18 @@ def check_not_points(diagonal: list[Any]) -> None:
     if len(diagonal) == 3 and len(set(diagonal)) > 1:
         raise TSPError(
             "Three rows of three numbers with an uneven diagonal may be distances or points. "
-            "Choose with --format matrix or --format coordinates."
+            "Choose with --format matrix or --format coordinates; for three roads, give --columns."
+        )
+
+
+def warn_of_free_roads(distances: np.ndarray) -> None:
+    """A 0 is believed between two cities that are as far from all others, and so are one place."""
+    zeros = np.argwhere((distances == 0) & ~np.eye(len(distances), dtype=bool))
+    if any(not np.allclose(distances[a], distances[b], rtol=0.05) for a, b in zeros[:1000]):
+        warnings.warn(
+            f"{len(zeros):,} roads have the length 0, and so are free. If 0 stands for no road, "
+            "write inf in its place.",
+            stacklevel=3,
         )
 
 
@@ -73,7 +85,7 @@ def _check_square(grid: Grid) -> None:
     if len(set(widths)) == 1 and widths[0] != n:
         raise TSPError(
             f"The matrix has {n} rows and {widths[0]} columns (lines {grid.rows[0].line} to "
-            f"{grid.rows[-1].line}). Make it square or, for points, name the columns in a header."
+            f"{grid.rows[-1].line}). Make it square or, for points or roads, give --columns."
         )
     for i, (row, width) in enumerate(zip(grid.rows, widths, strict=True)):
         needed = n - (i == n - 1 and not grid.rows[0].cells[0])

@@ -8,26 +8,38 @@ import numpy as np
 
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.cities import Cities, as_floats, check_city_count
-from tsp_encodings.problems.readers import table
+from tsp_encodings.problems.readers import roles, table
 from tsp_encodings.problems.readers.cells import row_of
+from tsp_encodings.problems.readers.hints import Hints
 from tsp_encodings.problems.readers.matrix import check_not_padded, check_not_points, mirrored
 
 
-def read_object(source: Any, format: str | None, metric: str | None) -> Cities:
+def read_object(source: Any, hints: Hints) -> Cities:
     if hasattr(source, "is_directed"):
-        if format or metric:
-            raise TSPError("A graph's edges give its distances. Drop format and metric.")
-        return _read_graph(source)
+        hints.allow("A graph", "weight")
+        return _read_graph(source, hints.weight or "weight")
     if hasattr(source, "columns") and hasattr(source, "itertuples"):
-        return _read_frame(source, format, metric)
-    return read_array(source, format, metric)
+        hints.allow("A frame", "format", "metric", "columns")
+        return _read_frame(source, hints)
+    hints.allow("An array", "format", "metric", "columns")
+    return read_array(source, hints)
 
 
-def read_array(values: Any, format: str | None, metric: str | None) -> Cities:
-    """A square array is a matrix; two or three columns are coordinates."""
+def read_array(values: Any, hints: Hints) -> Cities:
+    """A square array is a matrix; two or three columns are coordinates, or all roads of a list."""
+    format, metric = hints.format, hints.metric
     array = as_floats("The input", values)
     if array.ndim != 2:
         raise TSPError(f"Expected a matrix or rows of coordinates, got shape {array.shape}.")
+    ends = array[:, :2]
+    whole = array.shape[1] == 3 < len(array) and np.isfinite(ends).all() and not (ends % 1).any()
+    if hints.columns or (whole and format is None and metric is None):
+        rows = [
+            row_of(i, [int(x) if x.is_integer() else x for x in r])
+            for i, r in enumerate(array.tolist(), 1)
+        ]
+        if hints.columns or roles.find_listing(rows, None, False):
+            return table.read_table(rows, hints)
     check_city_count(len(array))
     if format == "coordinates" or (format is None and len(array) != array.shape[1] <= 3):
         return Cities.from_coordinates(array, metric=metric or "euclidean")
@@ -43,30 +55,32 @@ def read_array(values: Any, format: str | None, metric: str | None) -> Cities:
     return Cities(array)
 
 
-def _read_frame(frame: Any, format: str | None, metric: str | None) -> Cities:
-    check_city_count(len(frame))
+def _read_frame(frame: Any, hints: Hints) -> Cities:
     header, index = list(map(str, frame.columns)), list(map(str, frame.index))
     numbered = [str(i) for i in range(max(len(header), len(index)))]
     if header == numbered[: len(header)] and all(kind.kind in "iuf" for kind in frame.dtypes):
-        return replace(read_array(frame.to_numpy(), format, metric), names=index)
+        problem = read_array(frame.to_numpy(), hints)
+        return replace(problem, names=index) if problem.n_cities == len(index) else problem
     # As a table with a header, whose empty cells stay NaN so that none passes for a missing road.
     named = index != numbered[: len(index)]
     rows = [row_of(1, [""] * named + header)]
     for line, cells in enumerate(frame.itertuples(index=False, name=None), 2):
         rows.append(row_of(line, [index[line - 2]] * named + list(cells)))
-    return table.read_table(rows, format, metric)
+    return table.read_table(rows, hints)
 
 
-def _read_graph(graph: Any) -> Cities:
-    """Edges need a `weight`. Of parallel edges the shortest counts."""
+def _read_graph(graph: Any, key: str) -> Cities:
+    """Edges need the attribute `key`. Of parallel edges the shortest counts."""
     check_city_count(len(graph))
     number = {node: i for i, node in enumerate(graph)}
     distances = np.full((len(graph), len(graph)), np.inf)
-    for a, b, weight in graph.edges(data="weight"):
+    numeric = {k for *_, held in graph.edges(data=True) for k in held if isinstance(held[k], Real)}
+    others = roles.listed(sorted(map(str, numeric - {key})))
+    for a, b, weight in graph.edges(data=key):
         if a != b and not (isinstance(weight, Real) and float(weight) >= 0):
             raise TSPError(
-                f"The edge from {a!r} to {b!r} has the weight {weight!r}. Give every edge a "
-                "'weight' of 0 or more."
+                f"The edge from {a!r} to {b!r} has the {key} {weight!r}. Give every edge one of 0 "
+                f"or more{f', or choose with load(graph, weight=…) from: {others}' * bool(others)}."
             )
         if a != b:
             distances[number[a], number[b]] = min(distances[number[a], number[b]], weight)
@@ -75,4 +89,5 @@ def _read_graph(graph: Any) -> Cities:
     positions = [position for _, position in graph.nodes(data="pos")]
     drawable = all(np.shape(position) == (2,) for position in positions)
     points = np.array(positions) if drawable else None
-    return Cities(distances, names=list(graph), coordinates=points, source="networkx graph")
+    source = f"networkx graph, attribute {key}" + f", left out: {others}" * bool(others)
+    return Cities(distances, names=list(graph), coordinates=points, source=source)

@@ -1,5 +1,7 @@
 """Rows of cells, from any source: find the table in them and decide what it holds."""
 
+import re
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,35 +9,64 @@ import numpy as np
 
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.cities import Cities, check_city_count
-from tsp_encodings.problems.readers import coordinates, matrix
+from tsp_encodings.problems.readers import coordinates, matrix, roles
 from tsp_encodings.problems.readers.cells import Row
 from tsp_encodings.problems.readers.grid import is_filler, is_summary, split_labels
+from tsp_encodings.problems.readers.hints import ASK_FOR_COLUMNS, Hints
+from tsp_encodings.problems.readers.roads import read_roads
+from tsp_encodings.problems.readers.units import without_units
 
 
 def read_table(
-    rows: Sequence[Row], format: str | None, metric: str | None, spaced: bool = False
+    rows: Sequence[Row], hints: Hints, spaced: bool = False, mark: str = ".", directed: bool = False
 ) -> Cities:
-    """A matrix or a list of points. In `spaced` rows, a name may fill several cells."""
-    rows = _without_margin([row for row in rows if any(row.cells)])
+    """A matrix, or a list of points or roads. In `spaced` rows, a name may fill several cells."""
+    rows, remarks = without_units(_without_margin([row for row in rows if any(row.cells)]), mark)
     if rows and is_summary(next(filter(None, rows[-1].cells))):
-        problem = _read(rows[:-1], format, metric, spaced)
-        return replace(problem, source=f"{problem.source}, totals on line {rows[-1].line} ignored")
-    return _read(rows, format, metric, spaced)
+        remarks.append(f"totals on line {rows.pop().line} ignored")
+    may_list = hints.format in (None, "coordinates")
+    if may_list and (listing := roles.find_listing(rows, hints.columns, spaced)):
+        problem = _read_listing(listing, hints, directed)
+    else:
+        problem = _read_numbers(rows, hints.format, hints.metric, spaced)
+    return replace(problem, source=", ".join([problem.source, *remarks]))
 
 
-def _read(rows: list[Row], format: str | None, metric: str | None, spaced: bool) -> Cities:
-    if format in (None, "coordinates") and (header := coordinates.find_header(rows)):
-        below = rows[header.index + 1 :]
-        if format is None and _is_square_with_zero_diagonal(below):
+def _read_listing(listing: roles.Listing, hints: Hints, directed: bool) -> Cities:
+    if hints.format is None and not hints.columns and _is_square_with_zero_diagonal(listing.body):
+        raise TSPError(
+            "The header may name axes, or the cities of a matrix. Choose with --format coordinates "
+            "or --format matrix."
+        )
+    for row in listing.body if listing.headings else ():
+        if len(row.trimmed().cells) > len(listing.headings):
             raise TSPError(
-                f"Line {rows[header.index].line} may name axes, or the cities of a matrix. "
-                "Choose with --format coordinates or --format matrix."
+                f"Line {row.line} has more cells than the header. Put names and numbers that "
+                "contain the separator in quotes."
             )
-        rows[header.index + 1 :] = _join_names(below, len(rows[header.index].cells), spaced)
-        return _counted(coordinates.read_with_header(rows, header, metric), rows[: header.index])
+    if not listing.roles.keys() >= roles.ENDS:
+        return _counted(coordinates.read_points(listing, hints.metric), listing.above)
+    if hints.metric or hints.format:
+        raise TSPError("This is a list of roads. Drop --metric and --format, or give --columns.")
+    return read_roads(listing, directed)
+
+
+def _read_numbers(rows: list[Row], format: str | None, metric: str | None, spaced: bool) -> Cities:
+    """A table whose columns have no roles: a matrix, or bare points."""
     if not any(len(row.numeric) for row in rows):
+        odd = (
+            (row, c)
+            for row in rows[::-1]
+            for c, text in enumerate(row.cells)
+            if re.search(r"\d", text)
+        )
+        for row, column in odd:
+            raise TSPError(
+                f"{row.place(column)}: {row.cells[column][:40]!r} is no number we can read, "
+                f"nor is any other cell. Write plain numbers. For positions: {ASK_FOR_COLUMNS}"
+            )
         raise TSPError("There are no numbers. Give distances, or coordinates, of 3 or more cities.")
-    joined = _join_names(rows, None, spaced)
+    joined = _join_names(rows) if spaced else rows
     start = _body_start(joined)
     above, body = rows[:start], joined[start:]
     problem = None
@@ -43,17 +74,42 @@ def _read(rows: list[Row], format: str | None, metric: str | None, spaced: bool)
         body = _rewrapped(body, _stated_count(above))
         names = _header(above, body[0], spaced)
         grid = split_labels(_without_notes(body), names, format)
-        problem = matrix.read_matrix(grid, format)
+        try:
+            problem = matrix.read_matrix(grid, format)
+        except TSPError as error:
+            listed = format is None and len(names) > 1 and len(body) > len(names) + 1
+            raise _unknown(names) if listed else error from None
     if problem is None:
         for row in above:
             _refuse_broken_row(row, body[0])
-        problem = coordinates.read_without_header(body, metric, format == "coordinates")
+        if (
+            above
+            and roles.is_header(above[-1], rows[start:], spaced)
+            and not len(above[-1].numeric)
+        ):
+            if not (format or metric):
+                raise _unknown(above[-1].cells)
+            warnings.warn(
+                f"The headings {roles.listed(above[-1].cells)} are unknown, so the numbers count "
+                "in their order: x then y, or latitude then longitude. --columns sets another.",
+                stacklevel=2,
+            )
+        problem = coordinates.read_bare_points(
+            roles.without_footer(body), metric, format == "coordinates"
+        )
     elif metric is not None:
         raise TSPError("This is a distance matrix, to which no metric applies. Drop --metric.")
     return _counted(problem, above)
 
 
-def _is_square_with_zero_diagonal(rows: list[Row]) -> bool:
+def _unknown(headings: list[str]) -> TSPError:
+    return TSPError(
+        f"This is no square matrix, and the header ({roles.listed(headings)}) does not tell us "
+        f"which columns hold the problem. {ASK_FOR_COLUMNS}"
+    )
+
+
+def _is_square_with_zero_diagonal(rows: Sequence[Row]) -> bool:
     square = all(len(row.numeric) == len(row.trimmed().cells) == len(rows) for row in rows)
     return square and len(rows) > 2 and not any(row.values[i] for i, row in enumerate(rows))
 
@@ -125,10 +181,8 @@ def _without_notes(body: list[Row]) -> list[Row]:
     return body[:end]
 
 
-def _join_names(rows: Sequence[Row], width: int | None, spaced: bool) -> list[Row]:
+def _join_names(rows: Sequence[Row]) -> list[Row]:
     """Make one cell of a name like New York, where spaces also separate the cells."""
-    if not spaced:
-        return list(rows)
     joined = []
     for row in rows:
         text = [
@@ -137,8 +191,6 @@ def _join_names(rows: Sequence[Row], width: int | None, spaced: bool) -> list[Ro
         ]
         start = text.index(True) if True in text else 0
         stop = next((i for i in range(start, len(text)) if not text[i]), len(text))
-        if width is not None:
-            stop = min(stop, start + 1 + len(row.cells) - width)
         if stop > start + 1:
             cells = [*row.cells[:start], " ".join(row.cells[start:stop]), *row.cells[stop:]]
             row = replace(row, cells=cells, values=np.delete(row.values, slice(start + 1, stop)))

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 
 from tsp_encodings.errors import TSPError
-from tsp_encodings.problems.cities import MAX_CITIES
-from tsp_encodings.problems.readers.cells import RawRow, looks_numeric
+from tsp_encodings.problems.readers.cells import UNITS, RawRow, looks_numeric
+from tsp_encodings.problems.readers.degrees import axis_of, halves, is_position
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,8 +19,10 @@ _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ":
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a\x0c]")
 _COMMENT = re.compile(r"\s*(#|%|//)")
 _RULE = re.compile(r"[\s|+:]*(?:-{3}|={3})[-=\s|+:]*|\s*```\w*\s*")
+_MARKDOWN_RULE = re.compile(r"[\s|]*(?::?-+:?\s*\|\s*)+(?::?-+:?)?\s*")
+_UNIT = re.compile(rf"(?i)(?<=\d)[ \xa0](?=({'|'.join(u for u in UNITS if len(u) > 1)})\b)")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
-MAX_ROWS = MAX_CITIES + 100  # room for titles and headers
+MAX_ROWS = 1_000_100  # all roads between 1,000 cities, and a header
 
 
 def decode(data: bytes, charset: str | None = None) -> tuple[str, str]:
@@ -60,10 +62,11 @@ def split_rows(text: str) -> tuple[list[RawRow], str]:
         if line.strip(" \t,;\xa0") and not _RULE.fullmatch(line):
             lines.append((number, line))
     lines = _without_comments(lines)
-    if len(lines) > MAX_ROWS:
-        raise TSPError(
-            f"{len(lines):,} rows are more than the limit of {MAX_CITIES:,} cities. Use fewer."
-        )
+    check_row_count(len(lines))
+    # Further down, a row of dashes is a city without roads.
+    top = next((i for i, (_, line) in enumerate(lines) if "|" in line), len(lines))
+    if lines[top + 1 : top + 2] and _MARKDOWN_RULE.fullmatch(lines[top + 1][1][:9999]):
+        del lines[top + 1]
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0][1], re.I)):
         lines, separator = lines[1:], declared[1]
     else:
@@ -71,7 +74,33 @@ def split_rows(text: str) -> tuple[list[RawRow], str]:
         present = [mark for mark in _SEPARATORS if mark == " " or any(mark in s for s in sample)]
         separator = max(present, key=lambda mark: sum(_score(line, mark) for line in sample))
     rows = [(number, _cells(line, separator)) for number, line in lines]
+    if separator == " ":
+        rows = _aligned(rows, [line for _, line in lines])
     return rows, _SEPARATORS.get(separator, repr(separator))
+
+
+def check_row_count(count: int) -> None:
+    if count > MAX_ROWS:
+        raise TSPError(f"The table has over {MAX_ROWS:,} rows, the limit. Use fewer cities.")
+
+
+def _aligned(rows: list[RawRow], lines: list[str]) -> list[RawRow]:
+    """Where wide gaps part a line into as many cells as the last has, single spaces part none."""
+
+    def wide(line: str) -> list[str]:
+        cells = re.split(r"\s{2,}", line.strip())
+        stuck = any(sum(map(looks_numeric, cell.split())) > 1 for cell in cells if " " in cell)
+        return [] if stuck or '"' in line else cells
+
+    width = len(wide(lines[-1]) or rows[-1][1]) if lines else 0
+    if not 1 < width < 100:
+        return rows
+    parted = (
+        wide(line) if len(row[1]) > width else [] for row, line in zip(rows, lines, strict=True)
+    )
+    return [
+        (r[0], cells) if len(cells) == width else r for r, cells in zip(rows, parted, strict=True)
+    ]
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
@@ -100,7 +129,10 @@ def _without_comments(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
 
 
 def _cells(line: str, separator: str) -> list[str]:
+    if separator == "|":
+        line = re.sub(r"\*\*|`", "", line)  # Markdown's emphasis
     if separator == " ":
+        line = _UNIT.sub("", line) if re.search(r"\d\s[^\W\d]", line) else line
         return [a or b for a, b in _WORD.findall(line)] if '"' in line else line.split()
     cells = line.split(separator)
     if '"' in line:
@@ -117,8 +149,11 @@ def _score(line: str, separator: str) -> int:
         return 0  # a title
     score = 0
     for cell in _cells(line, separator):
-        if looks_numeric(cell):
-            score += 1
+        if cell.endswith(","):
+            score -= cell[-2:-1].isdigit()
+        elif looks_numeric(cell) or (re.search(r"[°º˚NSEW]|\..*\.", cell) and is_position(cell)):
+            lettered = separator != " " and any(map(axis_of, halves(cell) or [cell]))
+            score += 1 + lettered * len(cell.split())
         elif re.search(r"\d[,;|\t]|[,;|\t]-?\d|\d +-?\d", cell):
             score -= 1
     return score

@@ -17,7 +17,9 @@ _SIGNATURE = re.compile(
 _HEADERS = {
     *("NAME", "TYPE", "COMMENT", "DIMENSION", "CAPACITY", "EDGE_WEIGHT_TYPE"),
     *("EDGE_WEIGHT_FORMAT", "EDGE_DATA_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"),
+    *("VEHICLES", "DISTANCE", "SERVICE_TIME"),
 }
+_ROUTING = ("CVRP", "ACVRP", "DCVRP", "VRP", "VRPTW", "CVRPTW")
 _HONOURED = {"NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION"}
 
 # EDGE_WEIGHT_FORMAT -> (lower triangle, with diagonal), as filled row by row. One triangle by
@@ -62,9 +64,9 @@ def is_tsplib(text: str) -> bool:
 def read_tsplib(text: str) -> Cities:
     file = _split(text)
     kind = file.word("TYPE", "TSP")
-    if kind not in ("TSP", "ATSP"):
+    if kind not in ("TSP", "ATSP", *_ROUTING):
         raise TSPError(
-            f"The TSPLIB TYPE is {kind}, not a problem. Give a file of TYPE TSP or ATSP."
+            f"The TSPLIB TYPE is {kind}, not a problem. Give a file of TYPE TSP, ATSP or CVRP."
         )
     n = _dimension(file.word("DIMENSION"))
     weights = check_choice(
@@ -83,10 +85,21 @@ def read_tsplib(text: str) -> Cities:
         width, metric = metrics.TSPLIB[weights]
         names, points = _nodes(file, "NODE_COORD_SECTION", n, width)
         distances = metrics.pairwise(metric, points)
-        points = points[:, ::-1] if weights == "GEO" else points
+        _warn_if_rounded_away(weights, points, distances)
+        points = points[:, ::-1] if weights in ("GEO", "GEOM") else points
         ignored |= file.sections.keys() & {"EDGE_WEIGHT_SECTION"}
     if "DISPLAY_DATA_SECTION" in file.sections:
         points = _nodes(file, "DISPLAY_DATA_SECTION", n, 2)[1]
+    if kind in _ROUTING:
+        source, ignored = (
+            f"{source}, {kind} with demands ignored",
+            ignored - {"DEMAND_SECTION", "DEPOT_SECTION"},
+        )
+        warnings.warn(
+            f"This {kind} file is read as one tour through all its places. Demands and vehicles "
+            "are ignored, so its published cost is not this optimum.",
+            stacklevel=2,
+        )
     for section in sorted(ignored):
         source += f", {section} ignored"
         warnings.warn(
@@ -95,6 +108,17 @@ def read_tsplib(text: str) -> Cities:
             stacklevel=2,
         )
     return Cities(distances, names=names, coordinates=points, source=source)
+
+
+def _warn_if_rounded_away(weights: str, points: np.ndarray, distances: np.ndarray) -> None:
+    n, distinct = len(points), len(np.unique(points, axis=0))
+    coarse = distances.max() <= 2 or (distinct == n and (distances == 0).sum() >= 2 * n)
+    if coarse and (points % 1).any() and not (distances % 1).any():
+        warnings.warn(
+            f"{weights} rounds distances to whole numbers, and these points are so close that "
+            "little is left of them. Scale the coordinates up, or write EXACT_2D.",
+            stacklevel=2,
+        )
 
 
 def _dimension(word: str) -> int:

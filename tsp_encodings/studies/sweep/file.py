@@ -19,6 +19,7 @@ from tsp_encodings.errors import TSPError, check_choice, check_int
 from tsp_encodings.own import imported
 from tsp_encodings.problems.loading import load
 from tsp_encodings.problems.problem import Problem
+from tsp_encodings.problems.readers.hints import OF_FILES
 from tsp_encodings.problems.readers.text import decode
 from tsp_encodings.studies.feasibility.settings import OPTIONS, FeasibilitySettings
 from tsp_encodings.studies.runs.choice import EncodingChoice, encoding_choices
@@ -28,7 +29,6 @@ from tsp_encodings.tables import with_options
 
 _CROSSED = ("problems", "encodings", "algorithms", "levels", "devices", "seeds")
 _SHARED = ("shots", "budget")
-_HINTS = ("format", "metric", "decimal", "charset")
 MAX_RUNS = 1_000_000
 
 Sources = dict[Problem, str]  # each problem as the file gives it
@@ -130,7 +130,7 @@ def _feasibility(table: Any, folder: Path, sources: Sources) -> FeasibilitySetti
 
 def _problem(entry: Any, folder: Path, sources: Sources) -> Problem:
     hints = _named(entry, "file")
-    _check_keys(hints, ["file", *_HINTS], "problem key")
+    _check_keys(hints, ["file", *OF_FILES], "problem key")
     source = hints.pop("file")
     problem = load(folder / source if (folder / source).is_file() else source, **hints)
     sources[problem] = with_options(source, hints)

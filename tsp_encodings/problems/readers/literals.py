@@ -1,0 +1,134 @@
+"""JSON, and pasted Python, NumPy and MATLAB, as lists and dictionaries. No code is ever run."""
+
+import ast
+import json
+import math
+import re
+import textwrap
+import warnings
+from contextlib import suppress
+from typing import Any
+
+from tsp_encodings.errors import TSPError
+from tsp_encodings.problems.readers.nested import plain
+
+_MAX_CODE = 2**24  # characters; Python's parser takes a hundred bytes for each
+_CONSTANTS = {"inf": math.inf, "infinity": math.inf, "nan": math.nan, "null": None}
+_WRAPPERS = ("array", "asarray", "matrix", "tensor", "DataFrame", "float64", "int64", "list")
+_MATLAB = re.compile(r"(?:(\w+)\s*=\s*)?[\[{]([^\[\]{}]*)[\]}]\s*('?)[ \t]*;?\s*")
+
+
+def parse(text: str) -> tuple[Any, str] | None:
+    """The data and its language; None if the text is neither, and may be a table."""
+    text = (
+        textwrap.dedent(re.sub(r"(?m)^\s*(```\w*\s*$|>>> |\.\.\. )", "", text))
+        if len(text) < _MAX_CODE
+        else text
+    )
+    if not re.search(r"(?m)^\s*[\[{(]|(=|array\(|return)\s*[\w.]*[\[{(]", text[: 2**16]):
+        return None
+    fault = None
+    try:
+        return json.loads(re.sub(r"\A(\s*(//|#).*\n)+", "", text)), "JSON"
+    except (ValueError, RecursionError) as error:
+        fault = error
+    with suppress(ValueError, RecursionError):
+        if text.lstrip().startswith("{"):
+            return [json.loads(line) for line in text.split("\n") if line.strip()], "JSON lines"
+    if len(text) < _MAX_CODE:
+        braced = re.fullmatch(r"[^{}]*?=?\s*(\{\s*\{[^:]*\})\s*;?\s*", text)  # as C and Java write
+        code = braced[1].translate(str.maketrans("{}", "[]")) if braced else text
+        if found := _python(code):
+            return plain(found.get("", found) if len(found) == 1 else found), "literal"
+        if found := _matlab(text):
+            return found.get("", found), "MATLAB literal"
+    if text.lstrip().startswith("{"):
+        raise TSPError(f"This is not valid JSON: {fault}. Mend that place.")
+    return None
+
+
+def _python(text: str) -> dict[str, Any]:
+    """The lists and dictionaries that the code writes out, by their names."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            statements = [n for n in ast.walk(ast.parse(text.strip())) if isinstance(n, ast.stmt)]
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return {}
+    found: dict[str, Any] = {}
+    for statement in sorted(statements, key=lambda each: each.lineno):
+        if not isinstance(
+            statement, ast.Assign | ast.AnnAssign | ast.AugAssign | ast.Expr | ast.Return
+        ):
+            continue
+        target = getattr(statement, "targets", [getattr(statement, "target", None)])[0]
+        names = re.findall(r"[^\W\d]\w*", ast.unparse(target)) if target else [""]
+        keyed = isinstance(target, ast.Subscript) and isinstance(
+            getattr(target.slice, "value", 0), str
+        )
+        name = names[-1 if keyed or isinstance(target, ast.Attribute) else 0] if names else ""
+        if name in found:
+            if isinstance(statement, ast.Expr | ast.Return) and not isinstance(
+                statement.value, ast.List | ast.Tuple
+            ):
+                continue
+            if not name:
+                return {}  # rows of a table, each in its own brackets
+            raise TSPError(
+                f"Line {statement.lineno} changes {name}, and no code is run. Paste the result."
+            )
+        with suppress(ValueError, TypeError, RecursionError):
+            value = _literal(statement.value)
+            if isinstance(value, list | tuple | dict) and value:
+                found[name] = value
+    return found
+
+
+def _literal(node: Any) -> Any:
+    match node:
+        case ast.Constant(value=str() | int() | float() | None):
+            return node.value
+        case ast.List() | ast.Tuple():
+            return tuple(map(_literal, node.elts))
+        case ast.Dict():
+            return dict(zip(map(_literal, node.keys), map(_literal, node.values), strict=True))
+        case ast.UnaryOp(op=ast.USub()):
+            return -_literal(node.operand)
+        case ast.Name(id=name) | ast.Attribute(attr=name) if name.lower() in _CONSTANTS:
+            return _CONSTANTS[name.lower()]
+        case ast.Call(func=ast.Name(id="float"), args=[argument]):
+            return float(_literal(argument))
+        case ast.Call(func=ast.Name(id=name) | ast.Attribute(attr=name), args=[argument, *_]) if (
+            name in _WRAPPERS and {each.arg for each in node.keywords} <= {"dtype"}
+        ):
+            return _literal(argument)
+    raise ValueError
+
+
+def _matlab(text: str) -> dict[str, Any]:
+    """Only if the text holds nothing but such arrays, single numbers and comments."""
+    text = re.sub(
+        r"\.\.\..*\n|%.*|(?m:^\s*(\w+\s*=\s*[\d.]+|clc|clear( all)?)\s*;?\s*$)", " ", text
+    ).strip()
+    found, place = dict[str, Any](), 0
+    while match := _MATLAB.match(text, place):
+        if (name := match[1] or "") in found:
+            return {}
+        lines = (
+            re.findall(r"'[^']*'|\"[^\"]*\"|[^\s,]+", line) for line in re.split("[;\n]", match[2])
+        )
+        rows = [list(map(_cell, line)) for line in lines if line]
+        rows = list(map(list, zip(*rows, strict=False))) if match[3] else rows
+        is_vector = len(rows) == 1 or all(len(row) == 1 for row in rows)
+        found[name], place = (
+            [cell for row in rows for cell in row] if is_vector else rows,
+            match.end(),
+        )
+    return found if place == len(text) else {}
+
+
+def _cell(word: str) -> float | str:
+    try:
+        number = float(word)
+    except ValueError:
+        return word.strip("'\"")
+    return int(number) if number.is_integer() else number

@@ -1,0 +1,46 @@
+"""Units in cells, such as 12 km, and in a row of their own."""
+
+import re
+from collections import Counter, defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from tsp_encodings.problems.readers.cells import UNITS, Row, split_unit, value_of
+
+_OTHERS = re.compile(r"(?i)(decimal )?deg(rees?)?|dd|grad|°[NE]?|units?|kg|t|-|")
+
+
+def without_units(rows: list[Row], mark: str) -> tuple[list[Row], list[str]]:
+    """The rows with numbers for such cells, and remarks. Where a column mixes units, all of that
+    kind become the commonest."""
+    remarks = []
+    for row in rows[1:4]:
+        bare = [cell[:30].strip("()[].").removeprefix("in ") for cell in row.cells]
+        named = all(each.lower() in UNITS or _OTHERS.fullmatch(each) for each in bare[1:])
+        if named and not len(row.numeric) and any(set(each) - {"-"} for each in bare[1:]):
+            rows = [other for other in rows if other is not row]
+            remarks.append(f"units on line {row.line}")
+    found = [
+        (i, column, *parts)
+        for i, row in enumerate(rows)
+        for column in np.flatnonzero(np.isnan(row.values)).tolist()
+        if (parts := split_unit(row.cells[column]))
+    ]
+    if len(found) < 3:
+        return rows, remarks
+    seen, tally = defaultdict(set), Counter(unit for *_, unit in found)
+    for _, column, _, unit in found:
+        seen[column].add(UNITS[unit])
+    usual = {UNITS[unit][0]: unit for unit, _ in reversed(tally.most_common())}
+    mixed = any(len(units) > 1 for units in seen.values())
+    rows = [replace(row, values=row.values.copy()) for row in rows]
+    for i, column, number, unit in found:
+        kind, size = UNITS[unit]
+        if len({other for other, _ in seen[column]}) == 1:  # or it stays text, and is refused
+            factor = size / UNITS[usual[kind]][1] if mixed else 1
+            rows[i].values[column] = value_of(number, mark) * factor
+    return rows, [
+        *remarks,
+        f"{'converted to' if mixed else 'in'} {' and '.join(usual.values() if mixed else tally)}",
+    ]
