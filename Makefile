@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export AWS_EC2_METADATA_DISABLED := true
 
-.PHONY: demo test
+.PHONY: demo test wheel
 
 demo: .venv/.core
 	$(BIN)/tsp-encodings vqe europe11 --budget 100000 --shots 4000 --device lightning.qubit --out out/demo
@@ -12,6 +12,15 @@ test: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2
+
+# Installs the wheel, with only what it asks for, far from the checkout, and runs it there.
+wheel:
+	rm -rf build
+	away=$$(mktemp -d) && trap 'rm -rf "$$away"' EXIT && $(PYTHON) -m venv "$$away/env" \
+	&& "$$away/env/bin/pip" wheel -q --no-deps --wheel-dir "$$away" . && cd "$$away" \
+	&& env/bin/pip install -q --no-compile *.whl \
+	&& env/bin/tsp-encodings vqe africa15 --encoding edges --budget 5000 --out run \
+	&& env/bin/tsp-encodings qaoa europe4 --levels 1 --device tsp.noisy
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,9 +1,11 @@
 """What a notebook shows, in a real kernel."""
 
 import base64
+import json
 import sys
 
 import pytest
+from cases import ROOT
 
 SETUP = """
 import tsp_encodings as te
@@ -55,3 +57,11 @@ def test_outcomes_show_as_tables_and_figures_as_pictures(cell):
         assert picture.startswith(b"\x89PNG")
     assert "&lt;b&gt; → b → c" in cell("result")["text/html"]
     assert "two-qubit gates" in cell("print(comparison)")["stdout"]
+
+
+def test_the_tutorial_runs_and_shows_what_it_holds(cell):
+    notebook = json.loads((ROOT / "docs/tutorial.ipynb").read_text())
+    code = [each for each in notebook["cells"] if each["cell_type"] == "code"]
+    shown = [cell("".join(each["source"])) for each in code]
+    assert [set(each) for each in shown] == [set(each["outputs"][0]["data"]) for each in code]
+    assert sum("image/png" in each for each in shown) == 3

@@ -15,7 +15,7 @@ if __name__ == "__main__":
         algorithm="vqe",
         train="shots",
         cities=[4, 6, 8, 12, 16],
-        instances=4,
+        instances=10,
         out="out/compare_sizes",
         workers=2,
         progress=True,

@@ -231,6 +231,7 @@ GOOD = [
     (places("n,geometry", "{n},POINT ({lon} {lat})"), GLOBE),
     (places("n\tWhere", "{n}\t{a[d]}°{a[m]}′{a[h]} {b[d]}°{b[m]}′{b[h]}"), GLOBE),
     (places("name,lat,lon\n,deg,deg", "{n},{lat},{lon}"), GLOBE),
+    (places("Delivery points", "{lat} {lon}"), PLANE),
     (places("Stop,x,y\n-,[km],[km]", "{n},{lat},{lon}"), PLANE),
     (places("CUST NO. X COORD Y COORD READY TIME", "{i} {lat} {lon} 7"), PLANE),
     (places("City name Latitude (deg) Longitude (deg)", "{n} {lat} {lon}"), GLOBE),
@@ -278,6 +279,11 @@ DOUBTFUL = [
     (roads("", "{i},{j},{t},{d}"), {"columns": "from=1,to=2,distance=4"}, D),
     (roads("from,to,car,bus", "{a},{b},{t},{d}"), {"columns": "distance=bus"}, D),
     ({"car": (2 * D).tolist(), "bus": D.tolist(), "name": "x"}, {"key": "bus"}, D),
+    (
+        dict(zip("pqrst", [*np.transpose(PLACES).tolist(), *D[:3].tolist()], strict=True)),
+        {"columns": "x=p,y=q"},
+        PLANE,
+    ),
     ({"windows": PLACES}, {"key": "windows"}, PLANE),
     (book(About=[["Notes"]], Car=labelled(2 * D), Bus=labelled(D)), {"sheet": "Bus"}, D),
 ]

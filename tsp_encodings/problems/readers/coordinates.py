@@ -63,7 +63,7 @@ def read_points(listing: Listing, metric: str | None) -> Cities:
 def read_bare_points(rows: Sequence[Row], metric: str | None, forced: bool) -> Cities:
     """Without a header, two numeric columns apart from a running number are x and y."""
     listing = Listing([], [], rows[_has_numbered_header(rows) :], {})
-    body, columns = listing.body, listing.numeric
+    body, columns = listing.body, list(listing.numeric)
     check_city_count(len(body))
     for row in body:
         if extra := set(row.numeric.tolist()) - {0, *columns}:

@@ -37,6 +37,7 @@ _WORDS = {
     "name": "name city town place capital label location stadt ort ville ciudad",
     "places": r"coord\w* points? locations? cities nodes? stops? places? positions? sites? towns? "
     "customers? waypoints? vertices pos xy geometry wkt geo gps",
+    "title": "coordinates points cities locations stops places nodes tsp data instance problem",
     "roads": "edges? roads? links? arcs?",
     "minutes": "m mins? minutes? minuten minutos",
     "seconds": "s secs? seconds? sekunden segundos",

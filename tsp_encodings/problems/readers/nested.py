@@ -14,7 +14,7 @@ from tsp_encodings.problems.readers import maps, roles, services, table
 from tsp_encodings.problems.readers.cells import row_of
 from tsp_encodings.problems.readers.choice import Candidate, choose
 from tsp_encodings.problems.readers.headings import fit, pair_order
-from tsp_encodings.problems.readers.hints import Hints
+from tsp_encodings.problems.readers.hints import ASK_FOR_COLUMNS, Hints
 from tsp_encodings.problems.readers.objects import read_array
 from tsp_encodings.problems.readers.text import check_row_count
 
@@ -170,6 +170,12 @@ def _read(rows: Any, key: str, beside: dict[str, Any], hints: Hints) -> Cities:
     ):
         raise TSPError(
             f"The numbers under {key!r} may be no positions. If they are, give --key {key}."
+        )
+    square = bare and isinstance(rows, dict) and not hints.format and width == len(cells) > 3
+    if square and len({str(row[i : i + 1]) for i, row in enumerate(cells)}) > 1:
+        raise TSPError(
+            f"The lists {roles.listed([*rows])} have an uneven diagonal, and may be no matrix. "
+            f"If they are, give --format matrix. If not: {ASK_FOR_COLUMNS}"
         )
     is_roads = problem.source.startswith("list of")
     listed = next(

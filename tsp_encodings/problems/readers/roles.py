@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -37,7 +38,7 @@ class Listing:
     def cells(self, column: int) -> list[str]:
         return [row.cell(column) for row in self.body]
 
-    @property
+    @cached_property
     def numeric(self) -> list[int]:
         """The columns that mostly hold numbers."""
         counts = np.bincount(
@@ -66,7 +67,11 @@ def find_listing(rows: Sequence[Row], given: dict[str, str] | None, spaced: bool
     if given:
         return _as_given(rows, start, given, spaced)
     for index, row in enumerate(rows[:_TOP]):
-        found = _is_complete(_by_heading(row.cells)) and _heads(row, rows[index + 1 :])
+        found = (
+            len(row.numeric) < 2
+            and _is_complete(_by_heading(row.cells))
+            and _heads(row, rows[index + 1 :])
+        )
         if found and (listing := _recognised(_under(rows, index, spaced), row, spaced)):
             return listing
     if start == len(rows):
@@ -82,7 +87,8 @@ def is_header(row: Row, below: Sequence[Row], spaced: bool) -> bool:
     if len(row.numeric) > 1 or sum(map(bool, cells)) < 2:
         return False
     if spaced:
-        return not len(row.numeric) and width in (len(cells), len(_glued(cells)))
+        is_title = len(row.numeric) or any(fit("title", cell) for cell in cells)
+        return not is_title and width in (len(cells), len(_glued(cells)))
     return len(cells) >= width - 1
 
 
@@ -148,7 +154,7 @@ def _heads(row: Row, below: Sequence[Row]) -> bool:
     """Whether `row` can be the header of `below`, not a title or the cities of a matrix."""
     cells = [cell for cell in row.cells if cell]
     labels = [other.cells[0] for other in below if other.cells]
-    if not below or len(row.numeric) > 1 or (len(labels) > 2 and cells[-len(labels) :] == labels):
+    if not below or (len(labels) > 2 and cells[-len(labels) :] == labels):
         return False
     alike = len(below[0].cells) == len(row.cells)
     return has_figures(below[0]) or (alike and not _is_complete(_by_heading(below[0].cells)))
