@@ -13,15 +13,20 @@ V1 = Path(__file__).parent / "formats/v1"
 KINDS = {"vqe": te.Result, "qaoa": te.Result, "curves": te.Curves, "comparison": te.Comparison}
 
 
+@pytest.fixture(params=["v1", "v2"])
+def saved(request):
+    return V1.with_name(request.param)
+
+
 @pytest.mark.parametrize("name", KINDS)
-def test_a_saved_file_opens_whole(name):
-    stored = json.loads((V1 / f"{name}.json").read_text())
-    assert KINDS[name].load(V1 / f"{name}.json").to_dict() == stored
+def test_a_saved_file_opens_whole(saved, name):
+    stored = json.loads((saved / f"{name}.json").read_text())
+    assert KINDS[name].load(saved / f"{name}.json").to_dict() == stored
 
 
 @pytest.mark.parametrize("name", [*(f"{name}.json" for name in KINDS), "resources.json", "study"])
-def test_it_draws(cli, name):
-    assert cli("plot --out a.svg", V1 / name).status == 0
+def test_it_draws(cli, saved, name):
+    assert cli("plot --out a.svg", saved / name).status == 0
     assert "<svg" in Path("a.svg").read_text()
 
 
@@ -34,14 +39,14 @@ def test_its_circuit_and_hamiltonian_export_as_before(cli):
     assert cli("export", V1 / "vqe.json").out.count("ry(") == 6
 
 
-def test_a_study_folder_resumes_without_running_anything(tmp_path):
-    shutil.copytree(V1 / "study", tmp_path / "study")
-    study = te.run_study(V1 / "study.toml", tmp_path / "study")
+def test_a_study_folder_resumes_without_running_anything(saved, tmp_path):
+    shutil.copytree(saved / "study", tmp_path / "study")
+    study = te.run_study(saved / "study.toml", tmp_path / "study")
     assert (study.reused, len(study.results), len(study.curves.curves)) == (4, 2, 2)
 
 
-def test_a_journal_replays(tmp_path, monkeypatch):
-    shutil.copytree(V1 / "journal", tmp_path / "journal")
+def test_a_journal_replays(saved, tmp_path, monkeypatch):
+    shutil.copytree(saved / "journal", tmp_path / "journal")
     monkeypatch.setattr("pennylane.execute", pytest.fail)
     device = te.Backend("default.qubit", journal=tmp_path / "journal")
     with pytest.warns(UserWarning, match="Resuming"):
