@@ -38,7 +38,9 @@ def point(cities: int, error: float, mixer: str, levels: int) -> tuple[float, fl
 
 
 def draw(panels: list[dict]) -> pyplot.Figure:
-    figure, axes = pyplot.subplots(1, 4, figsize=(14, 3.8), sharey=True, layout="constrained")
+    figure, axes = pyplot.subplots(
+        1, 4, figsize=(14, 3.8), sharex=True, sharey=True, layout="constrained"
+    )
     for panel, ax in zip(panels, axes, strict=True):
         for mixer, points in panel["points"].items():
             kind, colour, marker = MIXERS[mixer]

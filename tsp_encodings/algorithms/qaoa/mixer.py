@@ -28,7 +28,6 @@ class Mixer(ABC):
 
     # Beyond so many qubits, such a mixer's shots come from its simulation unless a device is named.
     lightning_qubits: ClassVar[int] = 22
-    tolerance: ClassVar[float] = 1e-7  # a step that gains less of the objective ends a training
 
     encoding: Encoding  # of the cost layer
     bias: np.ndarray | None = field(default=None, kw_only=True)  # from `bias_towards`
@@ -60,6 +59,11 @@ class Mixer(ABC):
         """[[γ], [β]] of a usual size. H goes by the penalty, unless that is small."""
         penalty, longest = np.max(self.encoding.penalty), self.encoding.problem.longest_road
         return np.array([[1 / (max(penalty, longest / 2) or 1)], [1]])
+
+    @property
+    def tolerance(self) -> float:
+        """A step that gains less than this share of the objective ends a training."""
+        return 1e-7
 
     def tuned(self, objective: Any) -> Any:
         """The objective, with any default that depends on the mixer."""

@@ -28,7 +28,6 @@ class TourMixer(RegisterMixer):
 
     penalty_share = 0
     lightning_qubits = 14
-    tolerance = 1e-4
     bytes_per_state = tours.BYTES_PER_STATE
 
     @property
@@ -60,6 +59,11 @@ class TourMixer(RegisterMixer):
     @property
     def seconds_a_level(self) -> float:
         return 3e-9 * self.states * len(self.moves)
+
+    @property
+    def tolerance(self) -> float:
+        """From ten cities on, a looser one saves most steps, and costs little P(optimal)."""
+        return super().tolerance if self.encoding.n_free < 9 else 1e-4
 
     @cached_property
     def units(self) -> np.ndarray:
