@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export AWS_EC2_METADATA_DISABLED := true
 
-.PHONY: demo test wheel
+.PHONY: demo test slow wheel
 
 demo: .venv/.core
 	$(BIN)/tsp-encodings vqe europe11 --budget 100000 --shots 4000 --device lightning.qubit --out out/demo
@@ -11,7 +11,10 @@ test: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2
+	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2 -m "not slow"
+
+slow: .venv/.dev
+	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2 -m slow
 
 # Installs the wheel, with only what it asks for, far from the checkout, and runs it there.
 wheel:

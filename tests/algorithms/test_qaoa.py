@@ -102,12 +102,14 @@ def test_ctrl_c_keeps_the_last_finished_level(monkeypatch):
     assert result.parameters == two.parameters
 
 
+@pytest.mark.slow
 def test_the_authors_instances():
     problems = map(te.Problem, shared_json("reference/five_city_instances.json")["distances"])
     feasible, optimal = [], []
     for problem in problems:
-        feasible.append(te.qaoa(te.HOBO(problem, 4 * problem.longest_road), 10).p_feasible)
-        optimal.append(te.qaoa(te.CompactHOBO(problem), 15, "grover").p_optimal)
+        hobo, compact = te.HOBO(problem, 4 * problem.longest_road), te.CompactHOBO(problem)
+        feasible.append(te.qaoa(hobo, 10, device="tsp.simulator").p_feasible)
+        optimal.append(te.qaoa(compact, 15, "grover", device="tsp.simulator").p_optimal)
     assert np.mean(feasible) >= 0.9
     assert np.mean(optimal) >= 0.7
 

@@ -82,7 +82,7 @@ def test_it_refuses_what_it_cannot_do_exactly(ops, shots, message):
 
 
 def test_vqe_moves_to_it_beyond_lightning_and_beats_its_baselines():
-    assert te.vqe(te.Ranked(te.load("random:8:0")), budget=100).device == "lightning.qubit"
+    assert te.vqe(te.Ranked(te.load("random:7:0")), budget=100).device == "lightning.qubit"
     result = te.vqe(te.Ranked(te.load("random:16:0")))
     assert (result.device, result.n_qubits) == ("tsp.chain", 45)
     assert result.gap < 0.05

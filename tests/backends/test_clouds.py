@@ -80,7 +80,9 @@ def test_the_bits_are_those_of_the_circuit(cloud):
     assert (sum(result.counts.values()), cloud.shots, len(cloud.jobs)) == (4000, 4000, 1)
 
 
-@pytest.mark.parametrize("name", COMMANDS)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name != "qaoa")) for name in COMMANDS]
+)
 def test_killed_at_any_step_it_pays_for_each_job_once(cli, cloud, name, monkeypatch):
     """A step is a request to the service, before or after it arrives, or a write to the journal."""
     monkeypatch.setattr("tsp_encodings.plots.documents.draw_study", lambda study: {})

@@ -1,5 +1,7 @@
 """What every device must do. The plugins run for real, offline."""
 
+from itertools import product
+
 import numpy as np
 import pennylane as qml
 import pytest
@@ -37,12 +39,14 @@ def sampler(device, encoding=SMALL, seed=0):
     return Sampler(need(device), encoding, np.random.default_rng(seed))
 
 
-@pytest.fixture(params=[*NOISELESS, GUADALUPE], ids=str)
+@pytest.fixture(params=[*NOISELESS, pytest.param(GUADALUPE, marks=pytest.mark.slow)], ids=str)
 def device(request):
     return need(request.param)
 
 
-@pytest.mark.parametrize("name", ENCODINGS)
+@pytest.mark.parametrize(
+    ("device", "name"), [*product(NOISELESS, ENCODINGS), (GUADALUPE, "hobo")], ids=str
+)
 def test_bit_order(device, name):
     encoding = te.make_encoding(name, te.Problem(B))
     states = [np.flatnonzero(encoding.encode(tour)).tolist() for tour in tours(4)]

@@ -20,7 +20,8 @@ def test_each_encoding_has_its_own_colour_and_marker():
 def test_convergence_draws_the_history(ax):
     result = te.vqe(te.HOBO(te.Problem(B)), budget=1000)
     assert te.plots.convergence(result, ax) is ax
-    assert list(ax.lines[0].get_ydata()) == result.history["objective"]
+    attempts = ax.lines[: result.history["attempt"][-1]]
+    assert [y for line in attempts for y in line.get_ydata()] == result.history["objective"]
 
 
 def test_the_histogram_holds_the_valid_share(ax):

@@ -93,7 +93,7 @@ def test_a_fake_ibm_machine_routes_what_fits(cli):
     )
     assert [bool(row["reason"]) for row in run.json["rows"]] == [True, True, True, False]
     flags = "--device qiskit.remote --device-option backend=fake_guadalupe --shots 500 --json"
-    for row in cli(f"compare random:4:0 --encodings hobo {flags}").json["rows"]:
+    for row in cli(f"compare random:4:0 --encodings hobo --coupling none {flags}").json["rows"]:
         assert row["two_qubit_gates"] > row["logical_two_qubit_gates"]
         assert row["p_feasible"] < row["noiseless"]["p_feasible"]
 

@@ -162,6 +162,7 @@ def test_a_worker_that_dies_takes_only_its_own_run(tmp_path, parts):
     assert [result.encoding for result in study.results] == ["hobo", "qubo"]
 
 
+@pytest.mark.slow
 def test_a_cluster_survives_a_killed_worker(tmp_path, unbroken):
     pytest.importorskip("distributed", reason="the cluster extra is not installed")
     dask, address_file = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json"

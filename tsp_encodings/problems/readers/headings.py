@@ -71,4 +71,4 @@ def pair_order(heading: str) -> tuple[str, ...]:
     together = "".join(words(heading))
     if found := re.search(r"(lat)(?:itude)?s?(?:and)?(?:lon|lng)|(?:lon|lng)\w{0,9}lat", together):
         return ("lat", "lon") if found[1] else ("lon", "lat")
-    return ("x", "y") if together == "xy" else ()
+    return ("x", "y") if tuple(together) == ("x", "y") else ()
