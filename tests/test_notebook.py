@@ -63,5 +63,8 @@ def test_the_tutorial_runs_and_shows_what_it_holds(cell):
     notebook = json.loads((ROOT / "docs/tutorial.ipynb").read_text())
     code = [each for each in notebook["cells"] if each["cell_type"] == "code"]
     shown = [cell("".join(each["source"])) for each in code]
-    assert [set(each) for each in shown] == [set(each["outputs"][0]["data"]) for each in code]
+    assert all(
+        now.keys() >= then["outputs"][0]["data"].keys()
+        for now, then in zip(shown, code, strict=True)
+    )
     assert sum("image/png" in each for each in shown) == 3

@@ -132,3 +132,17 @@ def test_every_bitstring_picks_cities_digit_by_digit(name):
 def test_ranked_zeros_are_the_nearest_neighbour_tour():
     problem = te.Problem(generic(29).round())
     assert te.Ranked(problem).decode([0] * 109) == nearest_neighbour(problem)
+
+
+def test_domain_wall_is_quadratic_and_safe_just_above_the_longest_road():
+    """Roads of 0 and 1 let a negative wall save the most."""
+    rng, bits = np.random.default_rng(0), bitstrings(12)
+    for _ in range(60):
+        distances = 1.0 * (rng.random((5, 5)) < rng.random())
+        distances[0, 1] = 1
+        encoding = te.DomainWall(te.Problem(distances), penalty=1.001)
+        energies, feasible = encoding.energy(bits), encoding.feasible(bits)
+        assert (feasible.sum(), energies[feasible].min() < energies[~feasible].min()) == (24, True)
+    assert max(map(len, encoding.hamiltonian().pauli_rep)) == 2
+    # One wrong wall, which leaves city 3 there twice and city 2 not at all.
+    assert te.DomainWall(te.Problem(np.zeros((4, 4)))).energy([0, 1, 1, 0, 1, 1]) == (3 + 5) + 2
