@@ -19,35 +19,41 @@ from tsp_encodings.problems.scale import tour_deviation
 ANGLES = np.array([[0.07, -0.11], [0.4, -0.9]])
 
 
-def on_lightning(mixer):
+def on_lightning(mixer, angles=ANGLES):
     """[bitstring, ancilla]"""
     wires = mixer.encoding.n_qubits + mixer.ancillas
-    found = probabilities(lambda: operations(mixer.gates(ANGLES)), wires)
+    found = probabilities(lambda: operations(mixer.gates(angles)), wires)
     return found.reshape(2**mixer.encoding.n_qubits, -1)
 
 
-def assert_gradient(state):
-    steps = 1e-6 * np.eye(4).reshape(4, 2, 2)
-    values = [[value_and_gradient(state, ANGLES + s * d)[0] for d in steps] for s in (1, -1)]
+def with_a_beta_for_each(moves):
+    return np.vstack([ANGLES[0], np.random.default_rng(0).uniform(-1, 1, (moves, 2))])
+
+
+def assert_gradient(state, angles=ANGLES):
+    steps = 1e-6 * np.eye(angles.size).reshape(-1, *angles.shape)
+    values = [[value_and_gradient(state, angles + s * d)[0] for d in steps] for s in (1, -1)]
     expected = np.subtract(*values) / 2e-6
-    np.testing.assert_allclose(value_and_gradient(state, ANGLES)[1], expected, rtol=1e-5, atol=1e-5)
+    np.testing.assert_allclose(value_and_gradient(state, angles)[1], expected, rtol=1e-5, atol=1e-5)
 
 
-@pytest.mark.parametrize("name", ["swap", "reversal"])
+@pytest.mark.parametrize("name", ["swap", "reversal", "multi-swap", "multi-reversal"])
 def test_the_simulation_is_the_product_of_the_moves(name):
     distances, orders = generic(7), list(permutations(range(1, 7)))
     place = {order: k for k, order in enumerate(orders)}
     lengths = np.array([length(distances, (0, *order)) for order in orders])
     ket = np.full(720, 720**-0.5 + 0j)
-    for gamma, beta in ANGLES.T:
+    angles = with_a_beta_for_each(15) if "multi" in name else ANGLES
+    for gamma, *betas in angles.T:
         ket *= np.exp(-1j * gamma * lengths)
-        for i, j in ((i, i + span) for span in range(1, 6) for i in range(6 - span)):
-            way = 1 if name == "swap" else -1
+        ends = [(i, i + span) for span in range(1, 6) for i in range(6 - span)]
+        for (i, j), beta in zip(ends, np.broadcast_to(betas, 15), strict=True):
+            way = 1 if "swap" in name else -1
             moved = [(*o[:i], o[j], *o[i + 1 : j][::way], o[i], *o[j + 1 :]) for o in orders]
             ket = np.cos(beta) * ket - 1j * np.sin(beta) * ket[[place[o] for o in moved]]
     state = make_mixer(name, te.QUBO(te.Problem(distances))).simulation(1)
-    np.testing.assert_allclose(state.distribution(ANGLES), abs(ket) ** 2, atol=1e-13)
-    assert_gradient(state)
+    np.testing.assert_allclose(state.distribution(angles), abs(ket) ** 2, atol=1e-13)
+    assert_gradient(state, angles)
 
 
 @pytest.mark.parametrize("name", ["swap", "reversal"])
@@ -66,6 +72,39 @@ def test_the_gates_agree_with_the_simulation(name, encoding, n, fix_first):
     found = on_lightning(make_mixer(name, encoded))
     expected = te.QAOASimulator(encoded, name).probabilities(*ANGLES)
     np.testing.assert_allclose(found, np.outer(expected, [1, 0]), atol=1e-10)
+
+
+def test_a_beta_for_each_move_reaches_the_gates_and_autograd():
+    encoding, angles = te.HOBO(te.Problem(generic(5))), with_a_beta_for_each(6)
+    simulator = te.QAOASimulator(encoding, "multi-reversal")
+    found = on_lightning(make_mixer("multi-reversal", encoding), angles)
+    expected = simulator.probabilities(angles[0], angles[1:])
+    np.testing.assert_allclose(found, np.outer(expected, [1, 0]), atol=1e-10)
+    slopes = qml.grad(simulator.energy, (0, 1))(angles[0], angles[1:])
+    direct = simulator.value_and_grad(angles[0], angles[1:])[1]
+    np.testing.assert_allclose(np.vstack(slopes), direct.reshape(7, 2))
+    with pytest.raises(te.TSPError, match="6 such lists"):
+        simulator.energy(angles[0], angles[2:])
+
+
+def test_a_beta_for_each_move_gains_with_the_same_gates():
+    encoding = te.CompactHOBO(te.load("random:6:0"))
+    shared = te.qaoa(encoding, 4, "reversal")
+    same = te.qaoa(encoding, mixer="multi-reversal", params=shared.parameters, strategy="ramp")
+    assert (same.gate_list(), same.noiseless) == (shared.gate_list(), shared.noiseless)
+    own = te.qaoa(encoding, 4, "multi-reversal")
+    assert np.shape(own.parameters) == (11, 4)
+    assert own.p_optimal > 1.3 * shared.p_optimal
+    assert two_qubit_count(own.gate_list()) == two_qubit_count(shared.gate_list())
+    again = te.qaoa(encoding, mixer="multi-reversal", params=own.parameters, strategy="ramp")
+    assert again.noiseless == own.noiseless
+    ax = te.plots.landscape(own, points=5)
+    assert own.history["objective"][-1] <= ax.collections[0].get_array().min()
+    for mixer, message in (("reversal", r"betas\]; got"), ("multi-reversal", "10 rows")):
+        with pytest.raises(te.TSPError, match=message):
+            te.qaoa(encoding, mixer=mixer, params=own.parameters[:5])
+    with pytest.raises(te.TSPError, match="Drop initial_state"):
+        te.qaoa(encoding, mixer="multi-swap", initial_state=[])
 
 
 def test_the_initial_state_is_even_and_its_gates_grow_polynomially():
@@ -95,16 +134,17 @@ def test_reversal_finds_short_tours_at_any_scale():
     assert sparse.p_optimal > 5 * sparse.initial["p_optimal"]
 
 
-def test_the_commands_take_them(cli):
-    result = cli("qaoa europe4 --mixer reversal --levels 2 --out r --json").json
+@pytest.mark.parametrize("form", ["", "multi-"])
+def test_the_commands_take_them(cli, form):
+    result = cli(f"qaoa europe4 --mixer {form}reversal --levels 2 --out r --json").json
     assert result["p_feasible"] == 1
     for flags in ("", "--coupling line", "--ancillas"):
         assert cli(f"export r {flags}").out.count("measure") == 6
-    level = cli("resources europe4 --encodings hobo --mixer reversal --json").json["rows"][0]
+    level = cli(f"resources europe4 --encodings hobo --mixer {form}reversal --json").json["rows"][0]
     gates = te.Result.from_dict(result).gate_list()
     assert two_qubit_count(gates) == level["preparation_cnots"] + 2 * level["cnots"]
     noisy = "--device tsp.noisy --device-option two_qubit_error=0.003 --workers 1 --json"
-    line = f"europe4 --encodings hobo --mixer swap {noisy}"
+    line = f"europe4 --encodings hobo --mixer {form}swap {noisy}"
     (row,) = cli(f"compare {line} --coupling line").json["rows"]
     assert 0.15 < row["p_feasible"] < 0.8 < row["noiseless"]["p_feasible"]
     assert cli(f"feasibility {line} --levels 2").status == 0

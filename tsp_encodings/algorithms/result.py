@@ -37,7 +37,7 @@ class Result(storage.Saveable, Reporting):
             many random bitstrings of this encoding), `nearest_neighbour`, `greedy_edge` and
             `two_opt`.
         settings, encoding_options: what the run and its encoding were given, defaults included.
-        parameters: the trained angles; for QAOA, [gammas, betas].
+        parameters: the trained angles; for QAOA, [gammas, betas], or a row of betas a move.
         history: columns of equal length, with a row for each step (VQE) or level (QAOA).
         final_lengths: each `length` among the valid tours in `counts`, and its `count`.
         interrupted: Ctrl-C ended the run; VQE's `counts` are then its best training shots.

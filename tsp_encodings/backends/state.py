@@ -1,4 +1,7 @@
-"""The interface of the exact QAOA simulations. Angles are two rows: gammas and betas."""
+"""The interface of the exact QAOA simulations.
+
+Angles have a column for each level. The first row is the gammas, and the others are betas.
+"""
 
 from abc import ABC, abstractmethod
 

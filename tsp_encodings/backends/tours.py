@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import cycle
 
 import numpy as np
 
@@ -19,6 +20,7 @@ class Tours(State):
 
     A move from time i to time j changes only the Lehmer digits i to j, and depends on no others.
     So it pairs whole runs of amplitudes, and a table over those digits serves all the rest.
+    The angles have one row of betas, or a row for each move.
     """
 
     whole = False
@@ -38,10 +40,10 @@ class Tours(State):
     def evolve(self, angles: np.ndarray) -> None:
         ket = self._ket
         ket[:] = len(ket) ** -0.5
-        for gamma, beta in angles.T:
-            _phase(ket, ket[:0], self._distinct, self._which, gamma)
-            for move in self._moves:
-                _mix(ket, *move, math.cos(beta), math.sin(beta))
+        for level in angles.T:
+            _phase(ket, ket[:0], self._distinct, self._which, level[0])
+            for move, row in self._with_rows(angles):
+                _mix(ket, *move, math.cos(level[row]), math.sin(level[row]))
 
     def probabilities(self) -> np.ndarray:
         return self._ket.real**2 + self._ket.imag**2
@@ -49,11 +51,16 @@ class Tours(State):
     def gradient(self, angles: np.ndarray, weights: np.ndarray) -> np.ndarray:
         """The adjoint method: a factor exp(−iθG) adds 2 Im ⟨bra|G|ket⟩ to the slope along θ."""
         ket, bra, slopes = self._ket, weights * self._ket, np.zeros(angles.shape)
-        for level, (gamma, beta) in reversed(list(enumerate(angles.T))):
-            for move in reversed(self._moves):
-                slopes[1, level] += _mix_both(ket, bra, *move, math.cos(beta), -math.sin(beta))
-            slopes[0, level] = _phase(ket, bra, self._distinct, self._which, -gamma)
+        for level, slope in zip(angles.T[::-1], slopes.T[::-1], strict=True):
+            for move, row in reversed(self._with_rows(angles)):
+                cos, sin = math.cos(level[row]), math.sin(level[row])
+                slope[row] += _mix_both(ket, bra, *move, cos, -sin)
+            slope[0] = _phase(ket, bra, self._distinct, self._which, -level[0])
         return 2 * slopes.ravel()
+
+    def _with_rows(self, angles: np.ndarray) -> list[tuple[tuple[np.ndarray, int], int]]:
+        """Each move, with the row of its betas."""
+        return list(zip(self._moves, cycle(range(1, len(angles))), strict=False))
 
 
 def _table(m: int, move: Move) -> tuple[np.ndarray, int]:

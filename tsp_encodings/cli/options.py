@@ -59,7 +59,10 @@ ObjectiveName = Annotated[str | None, Option(help="mean, cvar, gibbs or module:f
 CvarAlpha = Annotated[str | None, Option(help="CVaR's share of the shots, or START,END.")]
 Eta = Annotated[float | None, Option(help="η of the Gibbs objective, in 1/length.")]
 
-Mixer = Annotated[str | None, Option(help="x, xy, grover, swap, reversal, or module:function.")]
+Mixer = Annotated[
+    str | None,
+    Option(help="x, xy, grover, swap, reversal, multi-swap, multi-reversal, or module:function."),
+]
 
 InitialState = Annotated[str | None, Option(help="module:function, for your own mixer.")]
 Strategy = Annotated[str | None, Option(help="For QAOA: interpolate, ramp or random.")]

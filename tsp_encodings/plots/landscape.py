@@ -15,6 +15,8 @@ def landscape(
 ) -> Axes:
     """The exact objective over the two angles of one level, with the trained point.
 
+    Where a level has several betas, the axis is their mean, and all move by the same amount.
+
     Args:
         level: from 1; the last by default. The other levels keep their trained angles.
         points: along each axis. Each of their square is one simulation.
@@ -26,16 +28,17 @@ def landscape(
     Estimate(
         points**2 * count * model.mixer.seconds_a_level / 3, "fewer points are quicker"
     ).announce()
-    reach = np.maximum(np.pi / 2 * model.mixer.units[:, 0], 1.3 * np.abs(trained[:, index]))
+    point = np.array([trained[0, index], trained[1:, index].mean()])
+    reach = np.maximum(np.pi / 2 * model.mixer.units[:2, 0], 1.3 * np.abs(point))
     gammas, betas = np.linspace(-reach, reach, points).T
     values, angles = np.empty((points, points)), trained.copy()
     for row, column in np.ndindex(values.shape):
-        angles[:, index] = gammas[column], betas[row]
+        angles[:, index] = gammas[column], *(trained[1:, index] - point[1] + betas[row])
         values[row, column] = model.value(angles)
     ax = prepared(ax)
     mesh = ax.pcolormesh(gammas, betas, values, shading="nearest", rasterized=True)
     ax.figure.colorbar(mesh, ax=ax, label=f"objective ({result.settings['objective']})")
-    ax.plot(*trained[:, index], "*", color="white", mec="black", markersize=14, label="trained")
+    ax.plot(*point, "*", color="white", mec="black", markersize=14, label="trained")
     ax.set(xlabel="γ", ylabel="β", title=f"Level {index + 1} of {count}")
     ax.grid(False)
     ax.legend(fontsize=8, loc="upper right")

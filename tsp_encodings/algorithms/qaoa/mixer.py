@@ -1,7 +1,7 @@
 """The interface that every mixer implements."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -15,6 +15,12 @@ from tsp_encodings.encodings.ising import Ising
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.problems.scale import without_far_roads
+
+
+def by_level(angles: Sequence[Any] | Any) -> Iterator[tuple[Any, Any]]:
+    """Each level's γ, with its β or the list of them."""
+    for gamma, *betas in zip(*angles, strict=True):
+        yield gamma, betas if len(betas) > 1 else betas[0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +61,13 @@ class Mixer(ABC):
         return 0
 
     @property
+    def betas(self) -> int:
+        """How many a level has. Where that is more than one, `layer` takes one or all."""
+        return 1
+
+    @property
     def units(self) -> np.ndarray:
-        """[[γ], [β]] of a usual size. H goes by the penalty, unless that is small."""
+        """[[γ], [β], …] of a usual size. H goes by the penalty, unless that is small."""
         penalty, longest = np.max(self.encoding.penalty), self.encoding.problem.longest_road
         return np.array([[1 / (max(penalty, longest / 2) or 1)], [1]])
 
@@ -88,9 +99,18 @@ class Mixer(ABC):
         """What a result records of it."""
         return {"mixer": self.name}
 
+    def start_from(self, params: np.ndarray | None) -> np.ndarray | None:
+        """A user's angles with all their rows. A single row of betas stands for each."""
+        if params is None or len(params) == 1 + self.betas:
+            return params
+        if len(params) == 2:
+            return params.repeat([1, self.betas], axis=0)
+        more = f", or the gammas and {self.betas} rows of betas" if self.betas > 1 else ""
+        raise TSPError(f"params must be [gammas, betas]{more}; got the shape {params.shape}.")
+
     def gates(self, angles: Sequence[Any] | Any, paper_form: bool = False) -> list[Gate]:
         """The whole circuit for [gammas, betas]."""
         gates = self.prepare()
-        for gamma, beta in zip(angles[0], angles[1], strict=True):
+        for gamma, beta in by_level(angles):
             gates += self.cost_layer(gamma, paper_form) + self.layer(beta)
         return gates

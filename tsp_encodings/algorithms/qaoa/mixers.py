@@ -7,14 +7,14 @@ import numpy as np
 from tsp_encodings.algorithms.qaoa.mixer import Mixer
 from tsp_encodings.algorithms.qaoa.own_mixer import OwnMixer
 from tsp_encodings.algorithms.qaoa.register_mixers import GroverMixer, XYMixer
-from tsp_encodings.algorithms.qaoa.tour_mixers import ReversalMixer, SwapMixer
+from tsp_encodings.algorithms.qaoa.tour_mixers import TOUR_MIXERS
 from tsp_encodings.backends import gatewise
 from tsp_encodings.backends.memory import check_fits, qubits_in_memory
 from tsp_encodings.backends.state import State
 from tsp_encodings.backends.statevector import engine
 from tsp_encodings.circuits.gates import Gate, inverse
 from tsp_encodings.encodings.base import Encoding
-from tsp_encodings.errors import check_choice
+from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.own import distinct_name
 
 
@@ -57,7 +57,7 @@ class XMixer(Mixer):
 
 
 MIXERS: dict[str, type[Mixer]] = {
-    kind.name: kind for kind in (XMixer, XYMixer, GroverMixer, SwapMixer, ReversalMixer)
+    kind.name: kind for kind in (XMixer, XYMixer, GroverMixer, *TOUR_MIXERS)
 }
 
 
@@ -67,5 +67,7 @@ def make_mixer(mixer: Any, encoding: Encoding, initial_state: Any = None) -> Mix
         ours = MIXERS[check_choice("mixer", mixer, MIXERS)](encoding)
         if initial_state is None:
             return ours
+        if ours.betas > 1:
+            raise TSPError(f"The {mixer} mixer starts from all tours. Drop initial_state.")
         return OwnMixer(encoding, mixer, ours, initial_state)
     return OwnMixer(encoding, distinct_name(mixer, MIXERS), mixer, initial_state)

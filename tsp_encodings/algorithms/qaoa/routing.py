@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tsp_encodings.algorithms.qaoa.mixer import Mixer
+from tsp_encodings.algorithms.qaoa.mixer import Mixer, by_level
 from tsp_encodings.circuits.gates import Gate, two_qubit_count
 from tsp_encodings.circuits.routing import swaps
 from tsp_encodings.circuits.routing.chip import Chip
@@ -52,7 +52,7 @@ class RoutedQAOA:
     def on_sites(self, angles: Any) -> list[Gate]:
         cost, edges = self.cost, self.cost.edges
         gates = swaps.route_to(self.mixer.prepare(), edges, self._end(0))
-        for level, (gamma, beta) in enumerate(zip(angles[0], angles[1], strict=True), 1):
+        for level, (gamma, beta) in enumerate(by_level(angles), 1):
             if level == 1 and self._from_plus:
                 gates += cost.from_plus(gamma)
             else:

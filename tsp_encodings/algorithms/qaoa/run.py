@@ -64,15 +64,16 @@ def qaoa(
     Args:
         levels: by default as many as `params` has, or else 5.
         mixer: "x"; one that keeps each register valid, "xy" (one-hot only) or "grover"; or one that
-            keeps every state a tour, "swap" or "reversal". Or your own: a Hermitian PennyLane
-            operator, or a quantum function of β that may also take `wires` and `encoding`. Further
-            wires are ancillas.
+            keeps every state a tour, "swap" or "reversal", or with a β for each move "multi-swap"
+            or "multi-reversal". Or your own: a Hermitian PennyLane operator, or a quantum function
+            of β that may also take `wires` and `encoding`. Further wires are ancillas.
         device: samples the trained gate circuit. By default Lightning; but beyond 22 qubits xy and
-            grover, and beyond 14 swap and reversal, draw from their simulation, "tsp.subspace".
+            grover, and beyond 14 the tour mixers, draw from their simulation, "tsp.subspace".
         shots: of the trained circuit.
         initial_state: a quantum function or PennyLane operations; by default the mixer's own, and
             |+⟩ for yours.
-        params: starting angles [gammas, betas]. With fewer levels, they are interpolated.
+        params: starting angles [gammas, betas]. With fewer levels, they are interpolated. A mixer
+            with a β for each move also takes [gammas, betas of the first move, …].
         strategy: "interpolate" from level to level, a fixed "ramp", or "random" restarts. "ramp"
             runs `params` untrained.
         objective: as for `vqe`. By default "mean" with x or your mixer, and otherwise "gibbs".
@@ -130,7 +131,8 @@ class QAOAPlan(Plan):
         can_draw = settings.train == "simulator" and self.model.mixer.penalty_share is not None
         wide = encoding.n_qubits > self.model.mixer.lightning_qubits
         self.device = device or (SUBSPACE if can_draw and wide else "lightning.qubit")
-        self._starts = strategies.refinements(self.strategy, settings.levels, settings.params)
+        self._start = self.model.mixer.start_from(settings.params)
+        self._starts = strategies.refinements(self.strategy, settings.levels, self._start)
         if settings.train != "simulator" and not self._starts:
             raise TSPError(f"The {name} strategy trains nothing. Leave train out.")
         self.refined = {}
@@ -307,7 +309,7 @@ class QAOAPlan(Plan):
                 return self.refined[key]
 
             refine = once
-        search = strategies.Search(settings.levels, model.mixer.units, refine, rng, settings.params)
+        search = strategies.Search(settings.levels, model.mixer.units, refine, rng, self._start)
         return self.strategy(search)
 
     def _as_first_trained(

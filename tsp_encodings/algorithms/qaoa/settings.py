@@ -54,7 +54,7 @@ class QAOASettings(Settings):
         elif self.budget is not None:
             raise TSPError("A budget applies only to train='shots'. Set shots instead.")
         shape = None if self.params is None else self.params.shape
-        if shape is not None and not (len(shape) == 2 == shape[0] and shape[1] <= self.levels):
+        if shape is not None and not (len(shape) == 2 <= shape[0] and shape[1] <= self.levels):
             raise TSPError(
                 f"params must be [gammas, betas], for at most {self.levels} levels; got the shape "
                 f"{shape}."

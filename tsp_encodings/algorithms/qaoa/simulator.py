@@ -31,7 +31,7 @@ class QAOASimulator:
     differentiate it; JAX and PyTorch cannot trace it.
 
     Args:
-        mixer, initial_state: as for `qaoa`.
+        mixer, initial_state: as for `qaoa`. With a β for each move, `betas` may have a row a move.
         threads: for states of 19 qubits or more; OMP_NUM_THREADS, or else all cores, by default.
 
     >>> import tsp_encodings as te
@@ -57,7 +57,7 @@ class QAOASimulator:
         """⟨H⟩. Autograd, and so `qml.grad`, can differentiate it."""
         if _is_traced(gammas) or _is_traced(betas):
             return _energy(self, anp.array(gammas), anp.array(betas))
-        self._state.evolve(_checked(gammas, betas))
+        self._state.evolve(self._checked(gammas, betas))
         return np.float64(self._state.mean())
 
     def probabilities(self, gammas: Any, betas: Any) -> np.ndarray:
@@ -68,17 +68,17 @@ class QAOASimulator:
         if _is_traced(gammas) or _is_traced(betas):
             return _probabilities(self, anp.array(gammas), anp.array(betas))
         if self._state.whole:
-            return self._state.distribution(_checked(gammas, betas))
+            return self._state.distribution(self._checked(gammas, betas))
         check_fits(self.encoding, qubits_in_memory(16), "a list of all probabilities")
         every = np.zeros(2**self.encoding.n_qubits)
-        every[self._simulated] = self._state.distribution(_checked(gammas, betas))
+        every[self._simulated] = self._state.distribution(self._checked(gammas, betas))
         return every
 
     def value_and_grad(
         self, gammas: Any, betas: Any, objective: Statistic | None = None
     ) -> tuple[float, np.ndarray]:
         """⟨H⟩, or a `CVaR` or `Gibbs` objective, and its gradient: gammas, then betas."""
-        return value_and_gradient(self._state, _checked(gammas, betas), objective)
+        return value_and_gradient(self._state, self._checked(gammas, betas), objective)
 
     @property
     def _state(self) -> State:
@@ -90,8 +90,28 @@ class QAOASimulator:
     def _build(self) -> None:
         mixer = make_mixer(self._mixer, self.encoding, self._initial_state)
         mixer.check_simulable()
-        self._built = mixer.simulation(self._threads)
+        self._built, self._betas = mixer.simulation(self._threads), mixer.betas
         self._version = self.encoding.memoized("version", object)
+
+    def _checked(self, gammas: Any, betas: Any) -> np.ndarray:
+        if type(gammas) is not np.ndarray or type(betas) is not np.ndarray:
+            check_autograd("QAOASimulator", [gammas, betas])
+        try:
+            if self._betas > 1 and np.ndim(betas) == 2:
+                angles = np.array([gammas, *betas], dtype=float).reshape(
+                    1 + self._betas, len(gammas)
+                )
+            else:
+                angles = np.array([gammas, betas], dtype=float).reshape(2, -1)
+        except (TypeError, ValueError):
+            more = f", or betas {self._betas} such lists" if self._betas > 1 else ""
+            raise TSPError(
+                f"gammas and betas must be lists of numbers, one for each level{more}; got shapes "
+                f"{np.shape(gammas)} and {np.shape(betas)}."
+            ) from None
+        if not np.isfinite(angles).all():
+            raise TSPError(f"The angles must be finite, got {angles.tolist()}.")
+        return angles
 
     @property
     def _simulated(self) -> Any:
@@ -118,21 +138,6 @@ def _is_traced(angles: Any) -> bool:
     return isbox(angles) or (isinstance(angles, list | tuple) and any(map(isbox, angles)))
 
 
-def _checked(gammas: Any, betas: Any) -> np.ndarray:
-    if type(gammas) is not np.ndarray or type(betas) is not np.ndarray:
-        check_autograd("QAOASimulator", [gammas, betas])
-    try:
-        angles = np.array([gammas, betas], dtype=float).reshape(2, -1)
-    except (TypeError, ValueError):
-        raise TSPError(
-            "gammas and betas must be lists of numbers, one for each level; got shapes "
-            f"{np.shape(gammas)} and {np.shape(betas)}."
-        ) from None
-    if not np.isfinite(angles).all():
-        raise TSPError(f"The angles must be finite, got {angles.tolist()}.")
-    return angles
-
-
 @primitive
 def _energy(simulator: QAOASimulator, gammas: np.ndarray, betas: np.ndarray) -> float:
     return simulator.energy(gammas, betas)
@@ -148,11 +153,11 @@ def _pull_back(argnums: tuple[int, ...], result: Any, args: Any, _: Any) -> Any:
     simulator, gammas, betas = args
 
     def slopes(upstream: Any) -> tuple[np.ndarray, ...]:
-        state, angles = simulator._state, _checked(gammas, betas)
+        state, angles = simulator._state, simulator._checked(gammas, betas)
         weights = upstream[simulator._simulated] if np.ndim(result) else upstream * state.energies
         state.evolve(angles)
-        both = state.gradient(angles, np.asarray(weights)).reshape(2, *np.shape(gammas))
-        return tuple(both[argnum - 1] for argnum in argnums)
+        both = np.split(state.gradient(angles, np.asarray(weights)), [np.size(gammas)])
+        return tuple(both[argnum - 1].reshape(np.shape(args[argnum])) for argnum in argnums)
 
     return slopes
 

@@ -1,4 +1,4 @@
-"""How QAOA's angles are chosen. Angles are an array of two rows: gammas and betas.
+"""How QAOA's angles are chosen. Angles are a row of gammas, and one or more of betas.
 
 A strategy is given `refine`, a local optimiser, and the `units` of γ and β.
 It yields the angles for each number of levels that it visits, the wanted number last.
@@ -24,10 +24,15 @@ _RESTARTS = 10
 @dataclass(frozen=True)
 class Search:
     levels: int
-    units: np.ndarray  # [[γ], [β]]
+    units: np.ndarray  # [[γ], [β], …]
     refine: Refine
     rng: np.random.Generator
     start: np.ndarray | None = None  # the user's angles, for `levels` levels or fewer
+
+    def alike(self, gammas: Any, betas: Any) -> np.ndarray:
+        """These angles, in units, with a level's β shared out evenly if it has several."""
+        count = len(self.units) - 1
+        return self.units * [gammas, *[np.divide(betas, count**0.5)] * count]
 
 
 def interpolate(search: Search, scatter: bool = False) -> Iterator[np.ndarray]:
@@ -36,7 +41,7 @@ def interpolate(search: Search, scatter: bool = False) -> Iterator[np.ndarray]:
     With `scatter`, one random pair of small angles replaces the usual starts.
     """
     first = [search.rng.uniform(0, 1, 2) * (1.5, -1)] if scatter else _FIRST_ANGLES
-    starts = [search.units * [[gamma], [beta]] for gamma, beta in first]
+    starts = [search.alike([gamma], [beta]) for gamma, beta in first]
     angles = _best(search, starts if search.start is None else [search.start])
     yield angles
     for count in range(angles.shape[1] + 1, search.levels + 1):
@@ -50,14 +55,14 @@ def ramp(search: Search) -> Iterator[np.ndarray]:
         yield _stretched(search.start, search.levels)
         return
     time = (np.arange(search.levels) + 0.5) / search.levels
-    yield search.units * [0.6 * time, -0.5 * (1 - time)]
+    yield search.alike(0.6 * time, -0.5 * (1 - time))
 
 
 def restarts(search: Search) -> Iterator[np.ndarray]:
     """The best of several random starts, and of the user's."""
     given = [] if search.start is None else [_stretched(search.start, search.levels)]
-    drawn = np.pi * search.units * search.rng.uniform(-1, 1, (_RESTARTS, 2, search.levels))
-    yield _best(search, [*given, *drawn])
+    drawn = search.rng.uniform(-1, 1, (_RESTARTS, len(search.units), search.levels))
+    yield _best(search, [*given, *np.pi * search.units * drawn])
 
 
 Strategy = Callable[[Search], Iterator[np.ndarray]]
@@ -80,14 +85,14 @@ def quasi_newton(
     gradient: Gradient, scale: np.ndarray, on_step: OnStep, tolerance: float
 ) -> Refine:
     """L-BFGS in the units `scale`, so that no step depends on the unit of length."""
-    unit = 1 / scale[0, 0]  # of energy
+    unit, shape = 1 / scale[0, 0], (len(scale), -1)  # the unit is that of energy
 
     def normalised(point: np.ndarray) -> tuple[float, np.ndarray]:
-        value, slopes = gradient(point.reshape(2, -1) * scale)
-        return value / unit, (slopes.reshape(2, -1) * scale).ravel() / unit
+        value, slopes = gradient(point.reshape(shape) * scale)
+        return value / unit, (slopes.reshape(shape) * scale).ravel() / unit
 
     def report(intermediate_result: Any) -> None:  # SciPy goes by this name
-        on_step(intermediate_result.x.reshape(2, -1) * scale, intermediate_result.fun * unit)
+        on_step(intermediate_result.x.reshape(shape) * scale, intermediate_result.fun * unit)
 
     def refine(start: np.ndarray) -> tuple[float, np.ndarray]:
         options = {"maxiter": 200, "maxcor": 30, "ftol": tolerance, "gtol": 1e-5}
@@ -99,7 +104,7 @@ def quasi_newton(
             callback=report,
             options=options,
         )
-        return found.fun * unit, found.x.reshape(2, -1) * scale
+        return found.fun * unit, found.x.reshape(shape) * scale
 
     return refine
 

@@ -3,7 +3,8 @@
 import math
 from abc import abstractmethod
 from functools import cached_property
-from typing import Any
+from itertools import cycle
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -20,12 +21,11 @@ from tsp_encodings.errors import UnfitError
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.problems.scale import tour_deviation, with_roads_for_far_ones
 
-ETA = 3  # of the Gibbs objective, over the standard deviation of the tours' lengths
-
 
 class TourMixer(RegisterMixer):
     """∏ exp(−iβM) over its moves M, from the even superposition of all tours."""
 
+    eta: ClassVar[float] = 3  # of Gibbs, over the standard deviation of the tours' lengths
     penalty_share = 0
     lightning_qubits = 14
     bytes_per_state = tours.BYTES_PER_STATE
@@ -42,7 +42,8 @@ class TourMixer(RegisterMixer):
         return moves.all_tours(self.codes)
 
     def layer(self, beta: Any) -> list[Gate]:
-        return [gate for move in self.moves for gate in moves.partial_move(move, self.codes, beta)]
+        turns = zip(self.moves, cycle(beta if isinstance(beta, list) else [beta]), strict=False)
+        return [gate for move, own in turns for gate in moves.partial_move(move, self.codes, own)]
 
     def cost_layer(self, gamma: Any, paper_form: bool = False) -> list[Gate]:
         if paper_form:
@@ -68,10 +69,10 @@ class TourMixer(RegisterMixer):
     @cached_property
     def units(self) -> np.ndarray:
         deviation = tour_deviation(with_roads_for_far_ones(self.encoding.problem)) or 1.0
-        return np.array([[1 / deviation], [len(self.moves) ** -0.5]])
+        return np.array([[1 / deviation], *[[(self.betas / len(self.moves)) ** 0.5]] * self.betas])
 
     def tuned(self, objective: Any) -> Any:
-        return Gibbs(ETA * self.units[0, 0]) if objective in ("gibbs", Gibbs()) else objective
+        return Gibbs(self.eta * self.units[0, 0]) if objective in ("gibbs", Gibbs()) else objective
 
     def circuit_problem(self, problem: Problem) -> Problem:
         return with_roads_for_far_ones(problem)
@@ -106,3 +107,28 @@ class ReversalMixer(TourMixer):
     @property
     def moves(self) -> list[Move]:
         return moves.reversals(self.encoding.n_free)
+
+
+class MultiAngle(TourMixer):
+    """Each move has a β of its own. The gates are the same."""
+
+    eta = 10
+
+    @property
+    def betas(self) -> int:
+        return len(self.moves)
+
+    @property
+    def tolerance(self) -> float:
+        return max(super().tolerance, 1e-6)
+
+
+class MultiSwapMixer(MultiAngle, SwapMixer):
+    name = "multi-swap"
+
+
+class MultiReversalMixer(MultiAngle, ReversalMixer):
+    name = "multi-reversal"
+
+
+TOUR_MIXERS = (SwapMixer, ReversalMixer, MultiSwapMixer, MultiReversalMixer)
