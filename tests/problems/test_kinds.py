@@ -33,6 +33,7 @@ GLOBE = te.Problem.from_coordinates(PLACES, metric="haversine").distances
 PLANE = te.Problem.from_coordinates(PLACES).distances
 RECORDS = [{"name": name, "lat": a, "lon": b} for name, (a, b) in zip(NAMES, PLACES, strict=True)]
 ROADS = [(NAMES[a], NAMES[b], int(D[a, b])) for a, b in combinations(range(5), 2)]
+ADJACENT = {a: [(b, d) for start, b, d in ROADS if start == a] for a in NAMES}
 FRAME = pd.DataFrame(RECORDS)
 
 
@@ -261,6 +262,19 @@ GOOD = [
     (book(Plan=BESIDE), D),
     (book(Plan=[*labelled(D), [], ["Route", "km"], *zip(NAMES, D[0].tolist(), strict=True)]), D),
     (book(Plan=[["lat", "lon"], *PLACES[:3], [], *PLACES[3:]]), GLOBE),
+    (f"clear all\nD = [ ...\n{square('{};', inner=' ')}];\nn = size(D,1);\ndisp(n)", D),
+    (roads("", "{a} -> {b}: {d} km", permutations, ONE_WAY), ONE_WAY),
+    (roads("", "St-{a} to St-{b} = {d}"), D),
+    (roads("Route;km", "{a}-{b};{d},0"), D),
+    (roads("", "{i} - {j} {d}"), D),
+    (f"graph = {ADJACENT}", D),
+    ({a: [{"km": d, "city": b} for b, d in ends] for a, ends in ADJACENT.items()}, D),
+    (FRAME.T.to_csv(header=False), GLOBE),
+    (FRAME.set_index("name").set_axis(["x", "y"], axis=1).T.to_csv(), PLANE),
+    (pd.DataFrame(D[:3, :3], [*"XYZ"], [*"XYZ"]).to_csv(), D[:3, :3]),
+    (places("n,lat,lon", "{n},{lat},{b[d]}°{b[m]}′{b[h]}").replace("W", "O"), GLOBE),
+    (places("n,lat,lon", "{n},{lat},{b[abs]} {b[h]}").replace(" E", " O"), GLOBE),
+    (places(" n | lat | lon\n---+---+---", " {n} | {lat} | {lon}") + "\n(5 rows)", GLOBE),
 ]
 DOUBTFUL = [
     (places("Ort,Hoch,Quer", "{n},{lat},{lon}"), {"columns": "lat=Hoch,lon=Quer"}, GLOBE),
@@ -326,6 +340,12 @@ def test_the_shared_cases():
         (roads("from,to,km", "{a},{b},{d}").replace("Cedar", "cedar.", 1), "spell it alike"),
         (roads("from to km", "{a} {b} {d}"), "in quotes"),
         (f"D = {np.triu(D).tolist()}\nD = D + D.T", "no code is run"),
+        (f"D = [{square('{};', inner=' ')}];\nD(D==0) = Inf;", "no code is run"),
+        (places("n,lat,lon", "{n},{lat},{b[abs]}° O"), "O may be east"),
+        (places("n;lat/lon", "{n};{a[abs]}°{a[h]}, {b[abs]}°O"), "O may be east"),
+        (places("n,x,y", "{n},{lat},{i}O"), "not a finite number"),
+        ("1,5,9,4\n7,2,8,3", "begin them with x and y"),
+        ("lat,1,5,9,4\nlon,7,2,8", "exchanged: Line 5, column 2"),
         (f"Route,km\n{square('A{}', D[:, :1])}", "no number"),
         (f"x = foo([{square('[{}],', D[:4, :4])}]) * 2", "brackets|not a number"),
         ('<!DOCTYPE gpx [<!ENTITY a "b">]><gpx>&a;</gpx>', "entities"),

@@ -51,7 +51,8 @@ def _check_on_globe(points: np.ndarray) -> None:
     if off.any():
         raise TSPError(
             f"City {off.argmax()} (from 0) is at {points[off.argmax()].tolist()}, which is no "
-            "latitude and longitude. Put latitude first, or use --metric euclidean."
+            "latitude and longitude. Give decimal degrees, latitude first. Only points on a plane "
+            "take --metric euclidean."
         )
 
 

@@ -12,11 +12,11 @@ from tsp_encodings.problems.cities import Cities, check_city_count
 from tsp_encodings.problems.readers import degrees
 from tsp_encodings.problems.readers.cells import Row, value_of
 from tsp_encodings.problems.readers.grid import is_running_number
-from tsp_encodings.problems.readers.headings import fit
+from tsp_encodings.problems.readers.headings import fit, folded
 from tsp_encodings.problems.readers.hints import ASK_FOR_COLUMNS
 from tsp_encodings.problems.readers.roles import GLOBE, PLANE, Listing
 
-_SIDES = {"lat": ({"N", "NORTH"}, {"S", "SOUTH"}), "lon": ({"E", "EAST"}, {"W", "WEST"})}
+_SIDES = {"lat": {"N", "NORTH", "S", "SOUTH"}, "lon": {"E", "EAST", "W", "WEST", "O"}}
 
 
 def read_points(listing: Listing, metric: str | None) -> Cities:
@@ -125,7 +125,6 @@ def _parts(listing: Listing, axis: str) -> dict[str, int]:
     """The columns that complete a latitude or a longitude: its minutes, seconds and side."""
     first, parts = listing.roles[axis], dict[str, int]()
     whole = _is_whole(listing, first)
-    letters = set.union(*_SIDES[axis], {"O"} if axis == "lon" else set())
     for column in range(max(len(row.cells) for row in listing.body)):
         heading, follows = (
             listing.heading(column),
@@ -134,7 +133,7 @@ def _parts(listing: Listing, axis: str) -> dict[str, int]:
         cells = {cell.upper() for cell in listing.cells(column)}
         if column in listing.roles.values() or cells == {""}:
             continue
-        if cells - {""} <= letters and (
+        if cells - {""} <= _SIDES[axis] and (
             follows or column == first - 1 or fit("hemisphere", heading) or fit(axis, heading)
         ):
             parts["side"] = column
@@ -153,10 +152,7 @@ def _is_whole(listing: Listing, column: int) -> bool:
 def _axis(listing: Listing, axis: str, parts: dict[str, int]) -> list[float]:
     column = listing.roles[axis]
     sharing = [role for role, place in listing.roles.items() if place == column and role != "name"]
-    sides = {cell.upper() for cell in listing.cells(parts["side"])} if "side" in parts else set()
-    if "O" in sides and not sides & {"E", "W"}:
-        raise TSPError("O may be east (Ost) or west (oeste). Write E or W.")
-    below = _SIDES[axis][1] | ({"O"} if "E" in sides else set()) if sides else set()
+    below = _letters_below_zero(listing, axis, parts.get("side"))
     values = []
     for row in listing.body:
         cell = row.cell(column)
@@ -167,7 +163,7 @@ def _axis(listing: Listing, axis: str, parts: dict[str, int]) -> list[float]:
                 )
             shown = list(map(degrees.axis_of, pair))
             cell = pair[(shown if axis in shown else sharing).index(axis) % 2]
-        value, negative = abs(_number(row, column, cell, axis)), _is_negative(cell)
+        value, negative = abs(_number(row, column, cell, axis)), _is_negative(cell, below)
         for part, size in (("minutes", 60), ("seconds", 3600)):
             if part in parts:
                 more = _number(row, parts[part], row.cell(parts[part]), "x")
@@ -183,8 +179,25 @@ def _axis(listing: Listing, axis: str, parts: dict[str, int]) -> list[float]:
     return values
 
 
-def _is_negative(cell: str) -> bool:
-    return cell.startswith(("-", "−")) or (degrees.angle(cell) or (0, ""))[1] in ("S", "W")
+def _letters_below_zero(listing: Listing, axis: str, side: int | None) -> set[str]:
+    """O is east in German and Dutch, and west in the Romance languages."""
+    column = listing.roles[axis]
+    shown = {
+        _letter(part) for cell in listing.cells(column) for part in (cell, *degrees.halves(cell))
+    }
+    shown |= set() if side is None else {cell.upper() for cell in listing.cells(side)}
+    germanic = folded(listing.heading(column)).startswith(("lang", "laeng", "leng"))
+    if "O" in shown and not (shown & {"E", "W"} or germanic):
+        raise TSPError("O may be east (Ost) or west (oeste). Write E or W.")
+    return {"S", "SOUTH", "W", "WEST"} | ({"O"} if "E" in shown else set())
+
+
+def _letter(cell: str) -> str:
+    return (degrees.angle(cell) or (0, ""))[1]
+
+
+def _is_negative(cell: str, below: set[str]) -> bool:
+    return cell.startswith(("-", "−")) or _letter(cell) in below
 
 
 def _number(row: Row, column: int, cell: str, axis: str) -> float:

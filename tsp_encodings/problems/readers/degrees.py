@@ -7,7 +7,7 @@ _ANGLE = re.compile(
     rf"(?P<before>[NSEW])?\s*(?P<sign>[-+−])?(?P<degrees>{_NUMBER})"
     rf"(?:(?:\s*[°º˚d:]\s*|\s+)(?P<minutes>{_NUMBER})"
     rf"(?:(?:\s*['′’´m:]\s*|\s+)(?P<seconds>{_NUMBER})\s*(?:[\"″”s]|['′’´]{{2}})?|\s*['′’´m])?"
-    r"|\s*[°º˚])?\s*(?P<after>[NSEW])?"
+    r"|\s*[°º˚])?\s*(?P<after>[NSEW]|(?<!\d)O)?"
 )
 _PLAIN = r"[-+−]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _PAIRS = [
@@ -23,7 +23,7 @@ _PAIRS = [
 
 
 def angle(cell: str) -> tuple[float, str] | None:
-    """The signed degrees, and the hemisphere's letter if there is one."""
+    """The signed degrees, and the hemisphere's letter if there is one. O counts as east."""
     if len(cell) > 40 or not (match := _ANGLE.fullmatch(cell)):
         return None
     parts = [match[key] for key in ("degrees", "minutes", "seconds") if match[key]]

@@ -16,6 +16,7 @@ _MAX_CODE = 2**24  # characters; Python's parser takes a hundred bytes for each
 _CONSTANTS = {"inf": math.inf, "infinity": math.inf, "nan": math.nan, "null": None}
 _WRAPPERS = ("array", "asarray", "matrix", "tensor", "DataFrame", "float64", "int64", "list")
 _MATLAB = re.compile(r"(?:(\w+)\s*=\s*)?[\[{]([^\[\]{}]*)[\]}]\s*('?)[ \t]*;?\s*")
+_MATLAB_LINE = re.compile(r"(?m)^[ \t]*((?:[A-Za-z]\w*[ \t]*[=(]|clc|clear|close)[^\[\]{}\n]*)$")
 
 
 def parse(text: str) -> tuple[Any, str] | None:
@@ -105,11 +106,10 @@ def _literal(node: Any) -> Any:
 
 
 def _matlab(text: str) -> dict[str, Any]:
-    """Only if the text holds nothing but such arrays, single numbers and comments."""
-    text = re.sub(
-        r"\.\.\..*\n|%.*|(?m:^\s*(\w+\s*=\s*[\d.]+|clc|clear( all)?)\s*;?\s*$)", " ", text
-    ).strip()
-    found, place = dict[str, Any](), 0
+    """Only if the text holds nothing but such arrays, comments, and lines that leave them alone."""
+    text = re.sub(r"\.\.\..*\n|%.*", " ", text)
+    others = _MATLAB_LINE.findall(text)
+    text, found, place = _MATLAB_LINE.sub(" ", text).strip(), dict[str, Any](), 0
     while match := _MATLAB.match(text, place):
         if (name := match[1] or "") in found:
             return {}
@@ -119,11 +119,17 @@ def _matlab(text: str) -> dict[str, Any]:
         rows = [list(map(_cell, line)) for line in lines if line]
         rows = list(map(list, zip(*rows, strict=False))) if match[3] else rows
         is_vector = len(rows) == 1 or all(len(row) == 1 for row in rows)
-        found[name], place = (
-            [cell for row in rows for cell in row] if is_vector else rows,
-            match.end(),
-        )
-    return found if place == len(text) else {}
+        found[name] = [cell for row in rows for cell in row] if is_vector else rows
+        place = match.end()
+    if place < len(text):
+        return {}
+    for line in others:
+        for name in re.findall(r"(\w+)\s*(?:\([^=;]*(?:[=~<>]=[^=;]*)?\))?\s*=(?!=)", line):
+            if name in found:
+                raise TSPError(
+                    f"{line[:40]!r} changes {name}, and no code is run. Paste the result."
+                )
+    return found
 
 
 def _cell(word: str) -> float | str:

@@ -10,7 +10,7 @@ import numpy as np
 
 from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.problems.cities import Cities, check_city_count
-from tsp_encodings.problems.readers import maps, roles, services, table
+from tsp_encodings.problems.readers import layouts, maps, roles, services, table
 from tsp_encodings.problems.readers.cells import row_of
 from tsp_encodings.problems.readers.choice import Candidate, choose
 from tsp_encodings.problems.readers.headings import fit, pair_order
@@ -69,7 +69,7 @@ def _candidates(
     if (rows := _as_rows(node, hints)) is not None:
         usual = key.lower() in _MATRIX_KEYS + _POINT_KEYS
         yield Candidate(place, key, partial(_read, rows, key, beside, hints), usual)
-    if len(path) < _DEPTH and (rows is None or rows is not node):
+    if len(path) < _DEPTH and (rows is None or rows is not node) and not _is_adjacency(node):
         children = (
             node.items()
             if isinstance(node, dict)
@@ -81,6 +81,10 @@ def _candidates(
             if rows is None or (_holds(child, list) and name != "data"):
                 near = node if isinstance(node, dict) else beside
                 yield from _candidates(child, (*path, str(name)), near, hints)
+
+
+def _is_adjacency(node: Any) -> bool:
+    return isinstance(node, dict) and layouts.adjacent_roads(node) is not None
 
 
 def _holds(value: Any, *kinds: Any) -> bool:
@@ -103,6 +107,8 @@ def _as_rows(node: Any, hints: Hints) -> Any:
         return node if len(node) > 1 and _holds(node, list, dict) and not tables else None
     if not isinstance(node, dict):
         return None
+    if roads := layouts.adjacent_roads(node):
+        return roads
     if _holds(node.get("data"), list) and _is_flat(node.get("columns")):  # pandas' "split"
         index = node["index"] if _is_flat(node.get("index")) else range(len(node["data"]))
         split = (dict(zip(map(str, node["columns"]), row, strict=False)) for row in node["data"])
@@ -161,6 +167,12 @@ def _read(rows: Any, key: str, beside: dict[str, Any], hints: Hints) -> Cities:
         hints = replace(hints, format=hints.format or "coordinates", metric=metric)
     elif not bare and key.lower() in _POINT_KEYS:
         hints = replace(hints, metric=hints.metric or fields.get("metric"))
+    square = bare and isinstance(rows, dict) and not hints.format and width == len(cells) > 3
+    if square and len({str(row[i : i + 1]) for i, row in enumerate(cells)}) > 1:
+        raise TSPError(
+            f"The lists {roles.listed([*rows])} have an uneven diagonal, and may be no matrix. "
+            f"If they are, give --format matrix. If not: {ASK_FOR_COLUMNS}"
+        )
     problem = _read_rows(rows, hints, fields.get("directed") is True)
     if (
         bare
@@ -170,12 +182,6 @@ def _read(rows: Any, key: str, beside: dict[str, Any], hints: Hints) -> Cities:
     ):
         raise TSPError(
             f"The numbers under {key!r} may be no positions. If they are, give --key {key}."
-        )
-    square = bare and isinstance(rows, dict) and not hints.format and width == len(cells) > 3
-    if square and len({str(row[i : i + 1]) for i, row in enumerate(cells)}) > 1:
-        raise TSPError(
-            f"The lists {roles.listed([*rows])} have an uneven diagonal, and may be no matrix. "
-            f"If they are, give --format matrix. If not: {ASK_FOR_COLUMNS}"
         )
     is_roads = problem.source.startswith("list of")
     listed = next(

@@ -16,7 +16,7 @@ from tsp_encodings.problems.readers.hints import ASK_FOR_COLUMNS
 
 PLANE, GLOBE, ENDS = {"x", "y"}, {"lat", "lon"}, {"from", "to"}
 _SUFFIX = re.compile(r"(?i)(no|nr|id|number|name|time|date|coord\w*|pos\w*|deg\w*)\.?|[(\[].*|#")
-_FOOTER = re.compile(r"(?i)(eof|end)$|(source|note|notes|total|exported|generated)\b")
+_FOOTER = re.compile(r"(?i)(eof|end|\(\d+ rows\))$|(source|note|notes|total|exported|generated)\b")
 _TOP = 30  # rows among which a header may be
 
 

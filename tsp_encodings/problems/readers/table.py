@@ -9,7 +9,7 @@ import numpy as np
 
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.cities import Cities, check_city_count
-from tsp_encodings.problems.readers import coordinates, matrix, roles
+from tsp_encodings.problems.readers import coordinates, layouts, matrix, roles
 from tsp_encodings.problems.readers.cells import Row
 from tsp_encodings.problems.readers.grid import is_filler, is_summary, split_labels
 from tsp_encodings.problems.readers.hints import ASK_FOR_COLUMNS, Hints
@@ -25,7 +25,13 @@ def read_table(
     if rows and is_summary(next(filter(None, rows[-1].cells))):
         remarks.append(f"totals on line {rows.pop().line} ignored")
     may_list = hints.format in (None, "coordinates")
-    if may_list and (listing := roles.find_listing(rows, hints.columns, spaced)):
+    if may_list and (turned := layouts.upright(rows)):
+        try:
+            problem = read_table(turned, hints, mark=mark)
+        except TSPError as error:
+            raise TSPError(f"With its rows and columns exchanged: {error}") from None
+        remarks.append("a column for each city")
+    elif may_list and (listing := roles.find_listing(rows, hints.columns, spaced)):
         problem = _read_listing(listing, hints, directed)
     else:
         problem = _read_numbers(rows, hints.format, hints.metric, spaced)
@@ -63,12 +69,18 @@ def _read_numbers(rows: list[Row], format: str | None, metric: str | None, space
         for row, column in odd:
             raise TSPError(
                 f"{row.place(column)}: {row.cells[column][:40]!r} is no number we can read, "
-                f"nor is any other cell. Write plain numbers. For positions: {ASK_FOR_COLUMNS}"
+                f"nor is any other cell. Write plain numbers, unless a column holds positions. "
+                f"{ASK_FOR_COLUMNS}"
             )
         raise TSPError("There are no numbers. Give distances, or coordinates, of 3 or more cities.")
     joined = _join_names(rows) if spaced else rows
     start = _body_start(joined)
     above, body = rows[:start], joined[start:]
+    if len(body) == 2 < len(body[0].numeric) == len(body[1].numeric):
+        raise TSPError(
+            f"Two rows of {len(body[0].numeric)} numbers are no matrix. Add its other rows or, if "
+            "they are coordinates, begin them with x and y, or lat and lon."
+        )
     problem = None
     if format != "coordinates":
         body = _rewrapped(body, _stated_count(above))

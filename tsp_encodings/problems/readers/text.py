@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.readers.cells import UNITS, RawRow, looks_numeric
 from tsp_encodings.problems.readers.degrees import axis_of, halves, is_position
+from tsp_encodings.problems.readers.layouts import worded_roads
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -63,6 +64,8 @@ def split_rows(text: str) -> tuple[list[RawRow], str]:
             lines.append((number, line))
     lines = _without_comments(lines)
     check_row_count(len(lines))
+    if roads := worded_roads(lines):
+        return roads, "words and signs"
     # Further down, a row of dashes is a city without roads.
     top = next((i for i, (_, line) in enumerate(lines) if "|" in line), len(lines))
     if lines[top + 1 : top + 2] and _MARKDOWN_RULE.fullmatch(lines[top + 1][1][:9999]):
