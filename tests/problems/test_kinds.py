@@ -344,6 +344,7 @@ def test_the_shared_cases():
         (places("n,lat,lon", "{n},{lat},{b[abs]}° O"), "O may be east"),
         (places("n;lat/lon", "{n};{a[abs]}°{a[h]}, {b[abs]}°O"), "O may be east"),
         (places("n,x,y", "{n},{lat},{i}O"), "not a finite number"),
+        (roads("leg,km", "{a}/{b},{d}"), "Only one column"),
         ("1,5,9,4\n7,2,8,3", "begin them with x and y"),
         ("lat,1,5,9,4\nlon,7,2,8", "exchanged: Line 5, column 2"),
         (f"Route,km\n{square('A{}', D[:, :1])}", "no number"),

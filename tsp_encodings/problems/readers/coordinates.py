@@ -78,6 +78,11 @@ def read_bare_points(rows: Sequence[Row], metric: str | None, forced: bool) -> C
         ids = np.array([_number(row, columns[0], row.cell(columns[0]), "x") for row in body])
         if is_running_number(ids) or (forced and not (ids % 1).any() and (np.diff(ids) > 0).all()):
             columns.pop(0)
+    if count == 1:
+        raise TSPError(
+            "Only one column holds numbers. Give a matrix, or a column for each coordinate, or one "
+            f"for each end of a road. If they are there: {ASK_FOR_COLUMNS}"
+        )
     if len(columns) != 2 and not (forced and len(columns) == 3):
         raise TSPError(
             f"{len(body)} rows of {count} numbers are neither a square matrix nor x and y. "
