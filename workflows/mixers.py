@@ -1,4 +1,4 @@
-"""P(optimal) against two-qubit gates for all five mixers, into figures/mixers.*"""
+"""P(optimal) against two-qubit gates for the mixers, into figures/mixers.*"""
 
 import json
 from pathlib import Path
@@ -17,6 +17,7 @@ MIXERS = {
     "grover": (te.CompactHOBO, "#E69F00", "D"),
     "swap": (te.CompactHOBO, "#CC79A7", "v"),
     "reversal": (te.CompactHOBO, "#D55E00", "s"),
+    "multi-reversal": (te.CompactHOBO, "#000000", "P"),
 }
 # cities, the two-qubit error, and the mixers' levels
 PANELS = [
