@@ -59,6 +59,7 @@ def test_outcomes_show_as_tables_and_figures_as_pictures(cell):
     assert "two-qubit gates" in cell("print(comparison)")["stdout"]
 
 
+@pytest.mark.slow
 def test_the_tutorial_runs_and_shows_what_it_holds(cell):
     notebook = json.loads((ROOT / "docs/tutorial.ipynb").read_text())
     code = [each for each in notebook["cells"] if each["cell_type"] == "code"]

@@ -23,6 +23,7 @@ def test_every_encoding_finds_the_directed_tour(name):
 
 
 @pytest.mark.parametrize(("file", "optimum"), [("five_d.txt", 19), ("tsp2_1248.txt", 1248)])
+@pytest.mark.slow
 def test_real_instances_end_on_their_optimum(file, optimum):
     encoding = te.Factoradic(te.load(shared(f"instances/{file}")))
     results = [te.vqe(encoding, seed=seed) for seed in range(5)]

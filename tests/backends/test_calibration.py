@@ -19,6 +19,7 @@ MODEL = te.Backend("tsp.noisy", {"calibration": "fake_guadalupe"})
 SMALL = te.HOBO(te.Problem(generic(4)))
 
 
+@pytest.mark.slow
 def test_on_ibm_the_circuit_is_made_for_the_chip_and_our_model_comes_near():
     ours, model = (te.qaoa(SMALL, 2, device=d, shots=8000) for d in (GUADALUPE, MODEL))
     theirs = te.qaoa(SMALL, 2, device=GUADALUPE, shots=8000, coupling="none")

@@ -80,9 +80,8 @@ def test_the_bits_are_those_of_the_circuit(cloud):
     assert (sum(result.counts.values()), cloud.shots, len(cloud.jobs)) == (4000, 4000, 1)
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name != "qaoa")) for name in COMMANDS]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("name", COMMANDS)
 def test_killed_at_any_step_it_pays_for_each_job_once(cli, cloud, name, monkeypatch):
     """A step is a request to the service, before or after it arrives, or a write to the journal."""
     monkeypatch.setattr("tsp_encodings.plots.documents.draw_study", lambda study: {})
@@ -196,6 +195,7 @@ def test_a_job_that_cannot_be_looked_for_is_not_sent_again_unasked(cli, cloud):
     assert (cli(line).status, len(cloud.jobs)) == (0, 1)
 
 
+@pytest.mark.slow
 def test_a_default_vqe_run_takes_few_jobs_and_runs_share_them(cli, cloud):
     one = cli(f"vqe europe4 --budget 50000 {cloud.flags} --dry-run --json").json
     assert one["jobs"] == 26

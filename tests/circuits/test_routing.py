@@ -130,6 +130,7 @@ def test_every_mixer_gives_the_state_of_the_simulator(quickly, name, n, mixer, c
         ("qubo", 5, 700),
     ],
 )
+@pytest.mark.slow
 def test_two_levels_on_a_line_are_short(name, n, target):
     result = te.qaoa(te.make_encoding(name, te.Problem(generic(n))), 2, coupling="line")
     pairs = re.findall(r"cx q\[(\d+)\],q\[(\d+)\]", result.qasm())

@@ -115,6 +115,7 @@ def test_the_uniform_tours_are_as_many_as_the_shots():
     assert ranks.mean() == pytest.approx(5040 / 200, rel=0.5)
 
 
+@pytest.mark.slow
 def test_own_classes_go_through_on_several_workers():
     class Local(Listed):
         name = "local"

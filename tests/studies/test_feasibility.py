@@ -17,6 +17,7 @@ def test_the_papers_protocol_meets_the_authors_first_level():
     assert {(c.cities, c.encoding): c.mean[0] for c in curves} == pytest.approx(theirs, abs=0.01)
 
 
+@pytest.mark.slow
 def test_the_papers_protocol_nears_certainty_at_fifteen_levels():
     for curve in te.feasibility(
         cities=[3, 4], weights="zero", protocol="paper", levels=15, runs=10

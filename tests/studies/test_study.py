@@ -89,6 +89,7 @@ def test_a_study_crosses_its_axes_and_equals_single_runs(tmp_path):
 
 
 @pytest.mark.parametrize(("how", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
+@pytest.mark.slow
 def test_a_killed_study_on_two_workers_resumes_to_the_same_bytes(
     tmp_path, unbroken, capfd, how, status
 ):
@@ -155,6 +156,7 @@ def test_one_failure_stops_nothing_else_and_sets_the_status(cli):
     assert len(te.Study.load("out").results) == 1
 
 
+@pytest.mark.slow
 def test_a_worker_that_dies_takes_only_its_own_run(tmp_path, parts):
     text = 'problems = "random:4:0"\nencodings = ["parts:Stalling", "hobo", "qubo"]\nlevels = 1'
     study = te.run_study(write(tmp_path, text), tmp_path, workers=2)
