@@ -146,3 +146,16 @@ def test_domain_wall_is_quadratic_and_safe_just_above_the_longest_road():
     assert max(map(len, encoding.hamiltonian().pauli_rep)) == 2
     # One wrong wall, which leaves city 3 there twice and city 2 not at all.
     assert te.DomainWall(te.Problem(np.zeros((4, 4)))).energy([0, 1, 1, 0, 1, 1]) == (3 + 5) + 2
+
+
+def test_domain_wall_is_safe_just_above_the_longest_tour_when_roads_are_missing():
+    """A negative wall turns the weight of a missing road into a saving."""
+    rng, bits = np.random.default_rng(0), bitstrings(12)
+    for _ in range(60):
+        distances = np.where(rng.random((5, 5)) < rng.random(), np.inf, 0.0)
+        np.fill_diagonal(distances, 0)
+        ring = rng.permutation(5)
+        distances[ring, np.roll(ring, -1)] = 1
+        encoding = te.DomainWall(te.Problem(distances), penalty=5.001)
+        energies, feasible = encoding.energy(bits), encoding.feasible(bits)
+        assert energies[feasible].min() < energies[~feasible].min()
