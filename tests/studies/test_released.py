@@ -1,0 +1,73 @@
+"""Run names and job keys are those of the releases, so that nothing is run or paid again."""
+
+import shutil
+
+import numpy as np
+import pytest
+from cases import ROOT
+from released_runs import FORMAT_1, FORMAT_2, run
+
+import tsp_encodings as te
+from tsp_encodings.algorithms.qaoa import strategies
+
+V1, V2 = (ROOT / f"tests/formats/v{version}-runs" for version in (1, 2))
+
+pytestmark = pytest.mark.filterwarnings("ignore")
+
+
+def shots_of(outcome):
+    if isinstance(outcome, te.Curves):
+        return [(curve.mean, curve.p_optimal) for curve in outcome.curves]
+    return [each.counts for each in getattr(outcome, "rows", [outcome])]
+
+
+def stored(outcome, folder):
+    return type(outcome).load(folder / "outcome.json")
+
+
+def names(folder):
+    """A job's file is named by its key, and then by sums of its angles."""
+    return {
+        kind: {file.stem.partition("_")[0] for file in (folder / kind).glob("*.json")}
+        for kind in ("runs", "journal")
+    }
+
+
+@pytest.mark.parametrize("name", FORMAT_2)
+def test_a_fresh_run_has_the_released_names_and_keys(name, tmp_path):
+    run(FORMAT_2[name], tmp_path)
+    assert names(tmp_path) == names(V2 / name)
+
+
+@pytest.mark.parametrize("name", [name for name in FORMAT_2 if (V2 / name / "runs").exists()])
+def test_a_released_study_runs_nothing_again(name, tmp_path, monkeypatch):
+    shutil.copytree(V2 / name, tmp_path / name)
+    monkeypatch.setattr("tsp_encodings.studies.runs.executor.attempt", pytest.fail)
+    for _ in range(2):
+        outcome, _ = run(FORMAT_2[name], tmp_path / name)
+        assert outcome == stored(outcome, V2 / name)
+
+
+@pytest.mark.parametrize("name", FORMAT_2)
+def test_a_released_journal_replays_though_training_ends_elsewhere(name, tmp_path, monkeypatch):
+    def wayward(*args, newton=strategies.quasi_newton):
+        return lambda start: (lambda value, at: (value, at * (1 + 1e-5)))(*newton(*args)(start))
+
+    shutil.copytree(V2 / name / "journal", tmp_path / "journal")
+    monkeypatch.setattr(strategies, "quasi_newton", wayward)
+    outcome, paid = run(FORMAT_2[name], tmp_path)
+    assert (paid, shots_of(outcome)) == ([], shots_of(stored(outcome, V2 / name)))
+
+
+@pytest.mark.parametrize(
+    "name", ["vqe", pytest.param("vqe-row", marks=pytest.mark.xfail(reason="batches are split"))]
+)
+def test_a_journal_of_format_1_replays(name, tmp_path):
+    shutil.copytree(V1 / name / "journal", tmp_path / "journal")
+    outcome, paid = run(FORMAT_1[name], tmp_path)
+    before = stored(outcome, V1 / name)
+    assert (paid, shots_of(outcome)) == ([], shots_of(before))
+    for now, then in zip(
+        *(getattr(each, "rows", [each]) for each in (outcome, before)), strict=True
+    ):
+        np.testing.assert_allclose(now.parameters, then.parameters, atol=1e-9)
