@@ -31,6 +31,10 @@ SPARSE = roads(5, [(0, 1), (0, 3), (1, 2), (1, 3), (2, 3), (2, 4), (3, 4)])
 STAR = roads(4, [(0, 1), (0, 2), (0, 3)])
 
 
+# Two QAOA levels on this path leave three bits in an order that is not its own inverse.
+ROTATED = [(2, 1), (1, 4)]
+
+
 def tours(n):
     return [(0, *rest) for rest in itertools.permutations(range(1, n))]
 

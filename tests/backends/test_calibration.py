@@ -78,6 +78,17 @@ def test_the_device_has_each_qubits_own_rates():
         ones([qml.CNOT([0, 4])], 4)
 
 
+@pytest.mark.parametrize(("gate", "pulses"), [(qml.RX, 2), (qml.RY, 2), (qml.X, 1), (qml.RZ, 0)])
+def test_a_gate_on_one_qubit_has_the_errors_of_its_pulses(gate, pulses):
+    """A pulse of infidelity r shrinks ⟨Z⟩ by 1 − 2r."""
+    backend = local_backend("fake_guadalupe")
+    ops = [gate(*[0.0] * gate.num_params, wires=4)] * 600
+    tape = qml.tape.QuantumScript(ops, [qml.expval(qml.Z(4))], shots=40_000)
+    (found,) = qml.execute([tape], qml.device("tsp.noisy", calibration=backend, seed=0))
+    misread, pulse = (backend.target[name][4,].error for name in ("measure", "sx"))
+    assert found == pytest.approx((1 - 2 * misread) * (1 - 2 * pulse) ** (600 * pulses), abs=0.015)
+
+
 def test_a_new_calibration_does_not_make_a_resumed_run_pay_again(tmp_path, monkeypatch):
     device = te.Backend(GUADALUPE.device, GUADALUPE.options, journal=tmp_path)
     first = te.qaoa(te.Factoradic(te.Problem(B)), 1, device=device, shots=50)

@@ -11,7 +11,7 @@ import clouds
 import numpy as np
 import pennylane as qml
 import pytest
-from cases import B, shares
+from cases import ROTATED, B, shares
 from clouds import CRN, SECRET, Killed
 
 import tsp_encodings as te
@@ -78,6 +78,16 @@ def test_the_bits_are_those_of_the_circuit(cloud):
     exact = te.QAOASimulator(SMALL).probabilities(*result.parameters)
     np.testing.assert_allclose(shares(result.counts), exact, atol=0.035)
     assert (sum(result.counts.values()), cloud.shots, len(cloud.jobs)) == (4000, 4000, 1)
+
+
+@pytest.mark.parametrize("kind", [clouds.braket, clouds.ionq])
+def test_the_bits_of_a_routed_circuit_come_back_in_order(kind, monkeypatch):
+    """No two of the three wires merely change places, so a sorted or inverse order would show."""
+    device = backend(kind(monkeypatch))
+    result = te.qaoa(SMALL, 2, device=device, shots=4000, coupling=ROTATED)
+    assert list(np.argsort(result.qubits)) in ([1, 2, 0], [2, 0, 1])
+    exact = te.QAOASimulator(SMALL).probabilities(*result.parameters)
+    np.testing.assert_allclose(shares(result.counts), exact, atol=0.035)
 
 
 @pytest.mark.slow

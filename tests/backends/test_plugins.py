@@ -5,10 +5,11 @@ from itertools import product
 import numpy as np
 import pennylane as qml
 import pytest
-from cases import B_LENGTHS, B, generic, tours
+from cases import B_LENGTHS, ROTATED, B, generic, shares, tours
 
 import tsp_encodings as te
 from tsp_encodings.backends.adapters.registry import adapter_for
+from tsp_encodings.backends.counts import Counts
 from tsp_encodings.backends.depolarizing import Depolarizing
 from tsp_encodings.backends.mitigation import calibration, mitigated
 from tsp_encodings.backends.sampler import Sampler
@@ -196,3 +197,25 @@ def test_mitigation_undoes_readout_errors():
     bell = [Gate("Hadamard", (0,)), cnot(0, 1)]
     weights = mitigated(shots.sample([bell], 50_000)[0], calibration(shots, bell, 50_000))
     np.testing.assert_allclose(weights, [0.5, 0, 0, 0, 0, 0, 0.5, 0], atol=0.012)
+
+
+def test_mitigation_undoes_errors_that_differ_by_qubit_and_by_bit():
+    confusions = [np.array([[0.9, 0.3], [0.1, 0.7]]), np.array([[0.8, 0.05], [0.2, 0.95]])]
+
+    def read(truth):
+        seen = np.rint(1e6 * np.kron(*confusions) @ truth)
+        return Counts.from_mapping(dict(zip(["00", "01", "10", "11"], seen, strict=True)))
+
+    truth = [0.1, 0.2, 0.3, 0.4]
+    weights = mitigated(read(truth), [read([1, 0, 0, 0]), read([0, 0, 0, 1])])
+    np.testing.assert_allclose(weights, truth, atol=1e-6)
+
+
+@pytest.mark.parametrize("name", ["default.qubit", "cirq.simulator"])
+def test_bits_come_back_in_order_from_any_qubits(name):
+    """No two of the three wires merely change places, so the inverse order would show."""
+    device = qml.device(need(name), wires=6)
+    result = te.qaoa(SMALL, 2, device=device, shots=4000, coupling=ROTATED)
+    assert list(np.argsort(result.qubits)) in ([1, 2, 0], [2, 0, 1])
+    exact = te.QAOASimulator(SMALL).probabilities(*result.parameters)
+    np.testing.assert_allclose(shares(result.counts), exact, atol=0.035)

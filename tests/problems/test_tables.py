@@ -328,3 +328,10 @@ def test_any_bytes_give_a_problem_or_our_own_error(tmp_path_factory, data, forma
         problem = te.load(path, format=format)
         assert len(problem.names) == problem.n_cities >= 3
         assert (problem.distances >= 0).all()
+
+
+def test_minutes_and_seconds_are_sixtieths(tmp_path):
+    file = tmp_path / "a.csv"
+    file.write_text("n,lat,lon\nA,10°30′36″N,5°0′18″W\nB,1°1′30″S,7°45′9″E\nC,0°0′45″N,9°6′0″E\n")
+    expected = [[10.51, -5.005], [-1.025, 7.7525], [0.0125, 9.1]]
+    np.testing.assert_allclose(np.sort(te.load(file).coordinates), np.sort(expected))

@@ -234,6 +234,15 @@ def test_the_verdict_is_paired():
     assert "cannot be told apart" in verdict([runs_row("a", spread), runs_row("b", erratic)])
 
 
+def test_a_lead_must_be_clearer_among_more_rivals():
+    lead = np.array([1, 2, 3, 4, 0]) / 100
+    assert 0.05 / 4 < stats.ttest_1samp(lead, 0).pvalue < 0.05
+    rows = [runs_row("a", 0.5 + lead), runs_row("b", np.full(5, 0.5))]
+    assert "a (QAOA) is ahead" in verdict(rows)
+    far_behind = [runs_row(name, 0.1 + lead / 2) for name in "cde"]
+    assert "a and b cannot be told apart" in verdict(rows + far_behind)
+
+
 def test_vqe_is_ranked_by_its_tours_and_then_by_how_soon_it_found_them():
     def row(name, lengths, firsts):
         return runs_row(name, [0] * 4, best_length=lengths, first_optimum_shots=firsts)
