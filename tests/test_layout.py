@@ -2,15 +2,20 @@
 
 import ast
 import graphlib
+import inspect
+import re
 import runpy
 import sys
+from dataclasses import fields
 from pathlib import Path
 
 import pytest
+import typer
 from cases import ROOT
 
 import tsp_encodings as te
 from tsp_encodings.algorithms.optimizers.catalogue import OPTIMIZERS
+from tsp_encodings.algorithms.options import SETTINGS
 from tsp_encodings.algorithms.qaoa.mixers import MIXERS
 from tsp_encodings.circuits.ansatze import ANSATZE
 from tsp_encodings.cli.main import app
@@ -26,18 +31,25 @@ MODULES = {
 }
 
 
+# Each of these belongs with the package that it serves.
+SERVES = {
+    "jobs": "backends",
+    "choice": "algorithms",
+    "trainings": "algorithms",
+    "folders": "studies",
+    "outcomes": "studies",
+}
+
+
 def package(module):
     """The helpers at the top level count as one package, above all others."""
-    name = [*module.split("."), ""][1]
-    return name if name in ORDER else ""
+    _, name, inner, *_ = [*module.split("."), "", ""]
+    return SERVES.get(inner, "") if name == "compatibility" else name if name in ORDER else ""
 
 
 def nodes(tree, kind):
-    """Also within functions, but not what only a type checker sees."""
-    for child in ast.iter_child_nodes(tree):
-        if not (isinstance(child, ast.If) and ast.unparse(child.test) == "TYPE_CHECKING"):
-            yield from [child] * isinstance(child, kind)
-            yield from nodes(child, kind)
+    """Also within functions, and what only a type checker sees."""
+    return (node for node in ast.walk(tree) if isinstance(node, kind))
 
 
 def imports(module):
@@ -54,13 +66,14 @@ def is_private(name):
 
 def test_a_package_imports_only_from_those_above_it():
     rank = ["", *ORDER].index
-    for module in MODULES.keys() - {"tsp_encodings.__main__"}:
+    for module in MODULES.keys() - {"tsp_encodings", "tsp_encodings.__main__"}:
         for other, _ in imports(module):
             assert rank(package(other)) <= rank(package(module)), (module, other)
 
 
 def test_no_modules_import_each_other_in_a_circle():
     graph = {module: {other for other, _ in imports(module)} for module in MODULES}
+    graph["tsp_encodings"] = set()  # it only lists the public names, and imports each on first use
     assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(MODULES)
 
 
@@ -90,6 +103,23 @@ def test_no_switch_on_the_class_or_the_name_of_a_part():
                 assert not classes & {name.id for name in nodes(call, ast.Name)}, module
         for test in nodes(tree, ast.Compare):
             assert not names & {word.value for word in nodes(test, ast.Constant)}, module
+
+
+def test_older_formats_are_known_in_one_place():
+    for file in (ROOT / "tsp_encodings").rglob("*.py"):
+        if file.parent.name != "compatibility":
+            assert not re.search(r"(?i)format[ _][12]\b|version *<", file.read_text()), file
+
+
+@pytest.mark.parametrize("algorithm", SETTINGS)
+def test_an_option_that_is_declared_reaches_the_function_and_the_commands(algorithm):
+    commands = typer.main.get_command(app).commands
+    arguments = inspect.signature(getattr(te, algorithm)).parameters
+    assert {each.name for each in fields(SETTINGS[algorithm])} <= arguments.keys()
+    declared = {name for name, option in SETTINGS[algorithm].options().items() if option.help}
+    for name in (algorithm, "compare", "feasibility"):
+        flags = {parameter.name for parameter in commands[name].params}
+        assert declared - flags <= (set() if name == algorithm else {"train", "rounds"})
 
 
 def test_the_default_budget_is_written_once():

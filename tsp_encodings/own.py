@@ -3,13 +3,24 @@
 import importlib
 import inspect
 import sys
+import sysconfig
 from collections.abc import Callable, Collection, Mapping
 from functools import partial, reduce
 from pathlib import Path
 from typing import Any
 
 from tsp_encodings.errors import TSPError
-from tsp_encodings.storage import plain
+from tsp_encodings.storage import Record, plain
+
+_INSTALLED = tuple(sysconfig.get_path(place) for place in ("stdlib", "purelib", "platlib"))
+
+
+def is_own_module(name: str | None) -> bool:
+    """Whether the module is a user's script, notebook or file, and no installed library."""
+    if (package := str(name).partition(".")[0]) in ("tsp_encodings", *sys.stdlib_module_names):
+        return False
+    module = sys.modules.get(str(name)) or sys.modules.get(package)
+    return not (getattr(module, "__file__", None) or "").startswith(_INSTALLED)
 
 
 def import_object(reference: str, folder: Path) -> Any:
@@ -39,7 +50,7 @@ def import_object(reference: str, folder: Path) -> Any:
             sys.path.append(str(folder))  # for the module's later imports, and for workers
 
 
-def imported(options: Mapping[str, Any], keys: Collection[str], folder: Path) -> dict[str, Any]:
+def imported(options: Mapping[str, Any], keys: Collection[str], folder: Path) -> Record:
     """The options, with the object in the place of each module:name under one of `keys`."""
     return {
         key: import_object(value, folder) if key in keys and ":" in str(value) else value
@@ -47,31 +58,31 @@ def imported(options: Mapping[str, Any], keys: Collection[str], folder: Path) ->
     }
 
 
-def short_name(thing: Any) -> str:
+def short_name(thing: object) -> str:
     """The name of a function or class, or of an object's class."""
     return str(getattr(_named(thing), "__name__", "custom"))
 
 
-def full_name(thing: Any) -> str:
+def full_name(thing: object) -> str:
     """module:name, which tells a reader of a record whose object ran."""
     named = _named(thing)
     return f"{named.__module__}:{getattr(named, '__qualname__', named.__name__)}"
 
 
-def keywords_of(function: Callable[..., Any]) -> Mapping[str, inspect.Parameter]:
+def keywords_of(function: Callable[..., object]) -> Mapping[str, inspect.Parameter]:
     try:
         return inspect.signature(function).parameters
     except (TypeError, ValueError):  # a built-in, such as min
         return {}
 
 
-def _named(thing: Any) -> Any:
+def _named(thing: object) -> Any:
     while isinstance(thing, partial):
         thing = thing.func
     return thing if hasattr(thing, "__name__") and hasattr(thing, "__module__") else type(thing)
 
 
-def recordable(value: Any) -> Any:
+def recordable(value: object) -> Any:
     """`value` in JSON's own types. Any other object stands as its name."""
     if isinstance(value := plain(value), dict):
         return {key: recordable(item) for key, item in value.items()}
@@ -86,7 +97,7 @@ def recordable(value: Any) -> Any:
     return f"{name}({listed})" if listed else name
 
 
-def simple_attributes(thing: Any) -> dict[str, Any]:
+def simple_attributes(thing: object) -> Record:
     """An object's public numbers and words, such as an optimiser's step size."""
     values = {key: plain(value) for key, value in getattr(thing, "__dict__", {}).items()}
     return {
@@ -96,7 +107,7 @@ def simple_attributes(thing: Any) -> dict[str, Any]:
     }
 
 
-def distinct_name(thing: Any, ours: Collection[str]) -> str:
+def distinct_name(thing: object, ours: Collection[str]) -> str:
     """The short name of a user's object, marked if it could pass for one of ours."""
     name = short_name(thing)
     return f"{name} (own)" if name in ours else name

@@ -35,12 +35,19 @@ def advance(share: float) -> None:
 
 
 @contextmanager
+def counting(total: int) -> Iterator[Callable[[float], None]]:
+    """Yield a function that takes the count that is done. The steps within have no say."""
+    outer = _LISTENER.get() or (lambda share: None)
+    with listening(None):
+        yield lambda done: outer(done / total)
+
+
+@contextmanager
 def progress_bar(shown: bool, unit: str, total: int) -> Iterator[Callable[[float], None]]:
     """A bar on standard error, with the time left. Yields a function that takes the count done."""
     if not shown:
-        outer = _LISTENER.get() or (lambda share: None)
-        with listening(None):  # the steps within have no say
-            yield lambda done: outer(done / total)
+        with counting(total) as counted:
+            yield counted
         return
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn

@@ -17,6 +17,7 @@ from tsp_encodings.errors import TSPError
 
 FORMAT_VERSION = 2
 PathLike = str | os.PathLike[str]
+Record = dict[str, Any]  # named values that are saved as a JSON object, or read from one
 
 
 class NewerFormatError(TSPError):
@@ -28,7 +29,7 @@ class Saveable(ABC):
 
     KIND: ClassVar[str]
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Record:
         """The JSON document."""
         return stamp(self.KIND, self.content())
 
@@ -40,7 +41,7 @@ class Saveable(ABC):
         return cls.from_dict(read_document(path, cls.KIND))
 
     @classmethod
-    def from_dict(cls, document: dict[str, Any]) -> Self:
+    def from_dict(cls, document: Record) -> Self:
         try:
             return cls.from_content(document)
         except TSPError:
@@ -49,11 +50,11 @@ class Saveable(ABC):
             raise TSPError(f"The {cls.KIND} file is damaged: {error!r}. Run it again.") from None
 
     @abstractmethod
-    def content(self) -> dict[str, Any]: ...
+    def content(self) -> Record: ...
 
     @classmethod
     @abstractmethod
-    def from_content(cls, content: dict[str, Any]) -> Self: ...
+    def from_content(cls, content: Record) -> Self: ...
 
 
 def plain(value: Any) -> Any:
@@ -123,7 +124,7 @@ def check_writable(folder: Path) -> None:
         ) from None
 
 
-def stamp(kind: str, content: Mapping[str, Any]) -> dict[str, Any]:
+def stamp(kind: str, content: Mapping[str, Any]) -> Record:
     """`content` as a document that says what it is and which format it has."""
     return plain({"format_version": FORMAT_VERSION, "kind": kind, **content})
 
@@ -137,7 +138,7 @@ def is_document(path: Path) -> bool:
         return False
 
 
-def read_document(path: PathLike, kind: str | None = None) -> dict[str, Any]:
+def read_document(path: PathLike, kind: str | None = None) -> Record:
     """Read a document that `stamp` made, refusing other kinds and newer formats."""
     try:
         document = json.loads(Path(path).read_bytes())
@@ -178,7 +179,7 @@ def read_record(folder: Path, name: str, kind: str) -> Any:
     return None
 
 
-def read_unless_damaged(path: Path, kind: str) -> dict[str, Any] | None:
+def read_unless_damaged(path: Path, kind: str) -> Record | None:
     """A newer format is still an error, so that nothing replaces it."""
     try:
         return read_document(path, kind)

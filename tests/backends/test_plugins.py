@@ -9,11 +9,14 @@ from cases import B_LENGTHS, ROTATED, B, generic, shares, tours
 
 import tsp_encodings as te
 from tsp_encodings.backends.adapters.registry import adapter_for
+from tsp_encodings.backends.connection import Connection
 from tsp_encodings.backends.counts import Counts
 from tsp_encodings.backends.depolarizing import Depolarizing
+from tsp_encodings.backends.device_info import DeviceInfo
 from tsp_encodings.backends.mitigation import calibration, mitigated
-from tsp_encodings.backends.sampler import Sampler
+from tsp_encodings.backends.streams import Streams
 from tsp_encodings.circuits.gates import Gate, cnot, operations
+from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.encodings.catalogue import ENCODINGS
 
 GUADALUPE = te.Backend("qiskit.remote", {"backend": "fake_guadalupe"})
@@ -26,7 +29,7 @@ NOISELESS = [
     "cirq.simulator",
 ]
 SMALL = te.Factoradic(te.Problem(B))
-PLUS = [Gate("Hadamard", (wire,)) for wire in range(3)]
+PLUS = Placed([Gate("Hadamard", (wire,)) for wire in range(3)])
 
 
 def need(device):
@@ -36,8 +39,8 @@ def need(device):
     return device
 
 
-def sampler(device, encoding=SMALL, seed=0):
-    return Sampler(need(device), encoding, np.random.default_rng(seed))
+def connected(device, encoding=SMALL, seed=0):
+    return Connection(DeviceInfo.of(need(device)), encoding, Streams.from_seed(seed))
 
 
 @pytest.fixture(params=[*NOISELESS, pytest.param(GUADALUPE, marks=pytest.mark.slow)], ids=str)
@@ -51,8 +54,8 @@ def device(request):
 def test_bit_order(device, name):
     encoding = te.make_encoding(name, te.Problem(B))
     states = [np.flatnonzero(encoding.encode(tour)).tolist() for tour in tours(4)]
-    found = sampler(device, encoding).sample(
-        [[Gate("PauliX", (w,)) for w in s] for s in states], 40
+    found = connected(device, encoding).sample(
+        [Placed([Gate("PauliX", (w,)) for w in s]) for s in states], 40
     )
     assert [encoding.energy(c.bits[c.counts.argmax()]) for c in found] == B_LENGTHS
     assert [counts.shots for counts in found] == [40] * 6
@@ -71,7 +74,7 @@ def test_noiseless_devices_agree_with_the_exact_state(name):
 
 def test_seeds_repeat_and_jobs_differ(device):
     def two_jobs(seed):
-        shots = sampler(device, seed=seed)
+        shots = connected(device, seed=seed)
         return [c.to_mapping() for _ in range(2) for c in shots.sample([PLUS, PLUS], 500)]
 
     first = two_jobs(0)
@@ -88,19 +91,21 @@ def test_vqe_trains(device):
 
 @pytest.mark.parametrize("name", ["qiskit.aer", "braket.local.qubit", "cirq.simulator"])
 def test_an_open_device_with_spare_wires_works(name):
-    (counts,) = sampler(qml.device(need(name), wires=4)).sample([[Gate("PauliX", (0,))]], 5)
+    (counts,) = connected(qml.device(need(name), wires=4)).sample(
+        [Placed([Gate("PauliX", (0,))])], 5
+    )
     assert counts.to_mapping() == {"100": 5}
 
 
 def test_too_many_qubits_are_refused_before_any_job(device):
     with pytest.raises(te.TSPError, match="49 qubits"):
-        sampler(device, te.QUBO(te.Problem(generic(8)))).sample([[cnot(0, 48)]], 1)
+        connected(device, te.QUBO(te.Problem(generic(8)))).sample([Placed([cnot(0, 48)])], 1)
 
 
 def test_a_fake_backend_is_noisy_and_its_shot_limit_is_kept():
-    shots = sampler(GUADALUPE)
+    shots = connected(GUADALUPE)
     with qml.Tracker(shots.adapter.device) as tracker:
-        (counts,) = shots.sample([[Gate("PauliX", (0,))]], 9001)
+        (counts,) = shots.sample([Placed([Gate("PauliX", (0,))])], 9001)
     assert tracker.history["shots"] == [4501, 4500]
     assert 0.8 < counts.to_mapping()["100"] / counts.shots < 0.995
 
@@ -110,12 +115,12 @@ def test_calibration_reads_the_qubits_that_the_routed_circuit_reads():
         pairs = [(s.clbits[0], s.qubits[0]) for s in circuit.data if s.name == "measure"]
         return sorted((circuit.find_bit(c).index, circuit.find_bit(q).index) for c, q in pairs)
 
-    adapter = sampler(GUADALUPE).adapter
-    triangle = [g for w in range(3) for g in (cnot(w, (w + 1) % 3), Gate("RY", (w,), 0.3))]
+    adapter = connected(GUADALUPE).adapter
+    triangle = Placed([g for w in range(3) for g in (cnot(w, (w + 1) % 3), Gate("RY", (w,), 0.3))])
     routed = adapter.transpiled(triangle)
     assert adapter.native_counts(triangle)[0] == routed.count_ops()["cx"] > 3
-    with adapter.on_qubits(adapter.qubits_read(triangle)):
-        assert measured(adapter.transpiled(PLUS)) == measured(routed)
+    pinned = PLUS._replace(read_from=adapter.qubits_read(triangle))
+    assert measured(adapter.transpiled(pinned)) == measured(routed)
 
 
 def test_only_real_ibm_backends_count_as_cloud():
@@ -127,7 +132,7 @@ def test_only_real_ibm_backends_count_as_cloud():
 
     assert cloud("ibm_torino")
     assert cloud(object.__new__(IBMBackend))
-    assert not cloud(sampler(GUADALUPE).adapter.device.backend)
+    assert not cloud(connected(GUADALUPE).adapter.device.backend)
 
 
 @pytest.mark.parametrize(
@@ -143,7 +148,7 @@ def test_only_real_ibm_backends_count_as_cloud():
 )
 def test_bad_options_are_refused(name, options, message):
     with pytest.raises(te.TSPError, match=message):
-        sampler(te.Backend(name, options))
+        connected(te.Backend(name, options))
 
 
 def test_a_missing_plugin_gets_its_install_command(monkeypatch):
@@ -155,7 +160,7 @@ def test_a_missing_plugin_gets_its_install_command(monkeypatch):
 
 
 def test_ionq_gets_the_same_circuit_without_cz():
-    gates = [*PLUS, Gate("CZ", (0, 1))]
+    gates = [*PLUS.gates, Gate("CZ", (0, 1))]
     native = adapter_for(te.Backend("ionq.qpu"), 3).operations(gates)
     assert "CZ" not in {op.name for op in native}
     matrices = (
@@ -187,14 +192,14 @@ def test_the_fast_depolarising_channel_equals_its_kraus_sum(wires):
     ],
 )
 def test_the_noise_model_follows_its_formulas(option, intact):
-    shots = sampler(te.Backend("default.mixed", {option: 0.3}))
-    (counts,) = shots.sample([[Gate("PauliX", (0,)), cnot(0, 1)]], 20_000)
+    shots = connected(te.Backend("default.mixed", {option: 0.3}))
+    (counts,) = shots.sample([Placed([Gate("PauliX", (0,)), cnot(0, 1)])], 20_000)
     assert counts.to_mapping()["110"] / 20_000 == pytest.approx(intact, abs=0.012)
 
 
 def test_mitigation_undoes_readout_errors():
-    shots = sampler(te.Backend("default.mixed", {"readout_error": 0.1}))
-    bell = [Gate("Hadamard", (0,)), cnot(0, 1)]
+    shots = connected(te.Backend("default.mixed", {"readout_error": 0.1}))
+    bell = Placed([Gate("Hadamard", (0,)), cnot(0, 1)])
     weights = mitigated(shots.sample([bell], 50_000)[0], calibration(shots, bell, 50_000))
     np.testing.assert_allclose(weights, [0.5, 0, 0, 0, 0, 0, 0.5, 0], atol=0.012)
 

@@ -35,8 +35,12 @@ def names(folder):
 
 @pytest.mark.parametrize("name", FORMAT_2)
 def test_a_fresh_run_has_the_released_names_and_keys(name, tmp_path):
+    """Since then a user's code has come into a run's name, and one needless job has gone."""
     run(FORMAT_2[name], tmp_path)
-    assert names(tmp_path) == names(V2 / name)
+    now, then = names(tmp_path), names(V2 / name)
+    assert (now["runs"] == then["runs"]) == (name != "own-row")
+    assert now["journal"] <= then["journal"]
+    assert len(then["journal"] - now["journal"]) == (name == "shots-row")
 
 
 @pytest.mark.parametrize("name", [name for name in FORMAT_2 if (V2 / name / "runs").exists()])
@@ -59,9 +63,7 @@ def test_a_released_journal_replays_though_training_ends_elsewhere(name, tmp_pat
     assert (paid, shots_of(outcome)) == ([], shots_of(stored(outcome, V2 / name)))
 
 
-@pytest.mark.parametrize(
-    "name", ["vqe", pytest.param("vqe-row", marks=pytest.mark.xfail(reason="batches are split"))]
-)
+@pytest.mark.parametrize("name", FORMAT_1)
 def test_a_journal_of_format_1_replays(name, tmp_path):
     shutil.copytree(V1 / name / "journal", tmp_path / "journal")
     outcome, paid = run(FORMAT_1[name], tmp_path)

@@ -1,11 +1,12 @@
 """Telling the user's function of each step, and stopping when it says so."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from tsp_encodings.algorithms.scoring import Scorer
+from tsp_encodings.algorithms.scoring import Best
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.problem import Tour
 
@@ -35,26 +36,26 @@ class Stopped(Exception):
         self.parameters = parameters
 
 
-def step_reporter(
-    callback: Callable[[Step], object] | None, scorer: Scorer
-) -> Callable[[np.ndarray, float], None]:
-    """What an optimiser calls after each step. It raises `Stopped` if the callback asks for it."""
-    if not (callback is None or callable(callback)):
-        raise TSPError(f"callback must be a function of one argument, got {callback!r}.")
-    number = 0
+Callback = Callable[[Step], object]
+Watcher = Callable[[np.ndarray, float, Best, int], None]  # parameters, objective, best, shots used
 
-    def report(parameters: np.ndarray, objective: float) -> None:
-        nonlocal number
-        if callback is None:
-            return
-        number, tour = number + 1, scorer.best_tour
-        length = None if tour is None else scorer.best[0]
-        shots = scorer.sampler.shots_used
+
+def watcher_for(callback: Callback | None) -> Watcher | None:
+    """Make what a training calls after each step. It raises `Stopped` if the callback says so."""
+    if callback is None:
+        return None
+    if not callable(callback):
+        raise TSPError(f"callback must be a function of one argument, got {callback!r}.")
+    numbers = itertools.count(1)
+
+    def watch(parameters: np.ndarray, objective: float, best: Best, shots: int) -> None:
+        length = None if best.tour is None else best.length
+        step = Step(next(numbers), parameters.copy(), objective, shots, best.tour, length)
         try:
-            answer = callback(Step(number, parameters.copy(), objective, shots, tour, length))
+            answer = callback(step)
         except StopIteration:
             answer = True
         if isinstance(answer, bool | np.bool_) and answer:  # not what write() or plot() returns
             raise Stopped(parameters)
 
-    return report
+    return watch

@@ -1,28 +1,20 @@
 """The algorithms by name."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
 
+from tsp_encodings.algorithms.options import SETTINGS
 from tsp_encodings.algorithms.plan import Plan
-from tsp_encodings.algorithms.qaoa.run import QAOAPlan
-from tsp_encodings.algorithms.qaoa.settings import QAOASettings
-from tsp_encodings.algorithms.settings import Settings
-from tsp_encodings.algorithms.vqe.run import VQEPlan
-from tsp_encodings.algorithms.vqe.settings import VQESettings
+from tsp_encodings.algorithms.qaoa.plan import QAOAPlan
+from tsp_encodings.algorithms.vqe.plan import VQEPlan
+from tsp_encodings.backends.backend import Device
 from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.storage import Record
 
-
-class Algorithm(NamedTuple):
-    settings: type[Settings]
-    plan: Callable[..., Plan]
-
-
-ALGORITHMS = {"vqe": Algorithm(VQESettings, VQEPlan), "qaoa": Algorithm(QAOASettings, QAOAPlan)}
+_PLANS: dict[str, Callable[..., Plan]] = {"vqe": VQEPlan.of, "qaoa": QAOAPlan.of}
 
 
 def make_plan(
-    algorithm: str, encoding: Encoding, options: dict[str, Any], device: Any = None, seed: int = 0
+    algorithm: str, encoding: Encoding, options: Record, device: Device | None, seed: int
 ) -> Plan:
     """`options` are as `Settings.from_options` takes them."""
-    settings, plan = ALGORITHMS[algorithm]
-    return plan(encoding, settings.from_options(options), device, seed)
+    return _PLANS[algorithm](encoding, SETTINGS[algorithm].from_options(options), device, seed)

@@ -3,16 +3,26 @@
 import math
 import warnings
 from dataclasses import dataclass
-from typing import Any
+from typing import Literal, TypedDict
 
 import numpy as np
 
-from tsp_encodings.algorithms.optimizers.training import HistoryLine
-from tsp_encodings.algorithms.scoring import Sample
+from tsp_encodings.algorithms.scoring import Glimpse, Sample
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.exact import HELD_KARP_CITIES, is_optimal, optimal_tour
 from tsp_encodings.problems.problem import Tour
+
+
+class Rates(TypedDict):
+    """The shares of the shots that are a valid tour, and an optimal one."""
+
+    p_feasible: float | None
+    p_optimal: float | None
+
+
+Rate = Literal["p_feasible", "p_optimal"]
+RATES: tuple[Rate, ...] = ("p_feasible", "p_optimal")
 
 
 @dataclass(frozen=True)
@@ -59,7 +69,7 @@ class Judge:
             return True
         return None if self.tour is None else self.encoding.reaches(self.tour)
 
-    def rates(self, lengths: np.ndarray, weights: np.ndarray, total: float = 1) -> dict[str, Any]:
+    def rates(self, lengths: np.ndarray, weights: np.ndarray, total: float = 1) -> Rates:
         """P(feasible) and P(optimal), where outcomes of these lengths have these weights."""
 
         def share(chosen: np.ndarray) -> float:
@@ -68,19 +78,16 @@ class Judge:
         optimal = None if self.optimum is None else share(is_optimal(lengths, self.optimum))
         return {"p_feasible": share(np.isfinite(lengths)), "p_optimal": optimal}
 
-    def sample_rates(self, sample: Sample) -> dict[str, Any]:
+    def sample_rates(self, sample: Sample) -> Rates:
         return self.rates(sample.lengths, sample.counts.counts, sample.counts.shots)
 
-    def history(self, steps: list[HistoryLine]) -> dict[str, Any]:
-        columns = {
-            key: np.array([getattr(step, key) for step in steps]) for key in HistoryLine._fields
-        }
-        shortest, share = columns.pop("shortest"), columns.pop("p_shortest")
+    def glimpse_rates(self, glimpse: Glimpse) -> Rates:
         if self.optimum is None:
-            return columns | {"p_optimal": [None] * len(steps)}
-        return columns | {"p_optimal": np.where(is_optimal(shortest, self.optimum), share, 0)}
+            return {"p_feasible": glimpse.p_feasible, "p_optimal": None}
+        share = glimpse.p_shortest if is_optimal(glimpse.shortest, self.optimum) else 0.0
+        return {"p_feasible": glimpse.p_feasible, "p_optimal": share}
 
-    def uniform_rates(self, sampled: np.ndarray | None = None) -> dict[str, Any]:
+    def uniform_rates(self, sampled: np.ndarray | None = None) -> Rates:
         """The rates of uniformly random bits: exact if possible, else from `sampled` lengths."""
         if listing := self.encoding.feasible_strings():
             return self.rates(listing[1], np.ones(len(listing[1])), 2**self.encoding.n_qubits)

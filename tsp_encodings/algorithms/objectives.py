@@ -15,6 +15,7 @@ from tsp_encodings.errors import TSPError, check_choice, check_real
 from tsp_encodings.own import distinct_name, keywords_of, simple_attributes
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.problems.scale import road_spread
+from tsp_encodings.storage import Record
 
 _SLOPE_POINTS = 64
 
@@ -40,7 +41,7 @@ class Objective(ABC):
         """The objective with any default that depends on the unit of length filled in."""
         return self
 
-    def settings(self) -> dict[str, Any]:
+    def settings(self) -> Record:
         """What a result records of it."""
         return {"objective": type(self).__name__.lower(), **simple_attributes(self)}
 
@@ -181,7 +182,7 @@ class FunctionObjective(Objective):
             favoured if favoured.any() else 1.0 * (energies <= self.value(energies, probabilities))
         )
 
-    def settings(self) -> dict[str, Any]:
+    def settings(self) -> Record:
         return {"objective": distinct_name(self.function, OBJECTIVES)}
 
     @cached_property
@@ -193,10 +194,12 @@ class FunctionObjective(Objective):
         return sum(p.default is p.empty for p in positional) > 1
 
 
+# A name, an objective or its class, or a function of (energies, probabilities) or of the energies.
+ObjectiveLike = str | Objective | Callable[..., object]
 OBJECTIVES: dict[str, type[Objective]] = {"mean": Mean, "cvar": CVaR, "gibbs": Gibbs}
 
 
-def make_objective(objective: Any, problem: Problem, shots: int) -> Objective:
+def make_objective(objective: ObjectiveLike, problem: Problem, shots: int) -> Objective:
     """The objective of that name, the one given, or a function's, for circuits of `shots` shots."""
     if isinstance(objective, type) and issubclass(objective, Objective):
         objective = objective()
@@ -207,7 +210,9 @@ def make_objective(objective: Any, problem: Problem, shots: int) -> Objective:
     return OBJECTIVES[check_choice("objective", objective, OBJECTIVES)]().scaled_to(problem)
 
 
-def objective_from_options(name: Any, **options: Any) -> Any:
+def objective_from_options(
+    name: ObjectiveLike | None, **options: float | None
+) -> ObjectiveLike | None:
     """The objective that flags or a study file describe. An option alone implies its objective."""
     given = {key: value for key, value in options.items() if value is not None}
     if not given:

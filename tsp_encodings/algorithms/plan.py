@@ -3,53 +3,72 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from tsp_encodings.algorithms.judge import Judge
+from tsp_encodings.algorithms.callback import Watcher
+from tsp_encodings.algorithms.judge import Judge, Rates
 from tsp_encodings.algorithms.objectives import Objective
-from tsp_encodings.algorithms.result import Result
-from tsp_encodings.algorithms.scoring import Sample, Scorer
+from tsp_encodings.algorithms.scoring import Best, Sample, measure
 from tsp_encodings.algorithms.settings import Settings
+from tsp_encodings.algorithms.trained import Trained
+from tsp_encodings.backends.backend import Device
 from tsp_encodings.backends.bill import Bill
+from tsp_encodings.backends.connection import Connection, Memory
 from tsp_encodings.backends.coupling import chip_for
-from tsp_encodings.backends.sampler import Sampler
+from tsp_encodings.backends.device_info import DeviceInfo
+from tsp_encodings.backends.streams import Streams
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.chip import Chip
+from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.compatibility.rules import TODAY, Rules
 from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.encodings.catalogue import own_code_of
 from tsp_encodings.estimate import Estimate
+from tsp_encodings.fingerprint import fingerprint
+from tsp_encodings.identity import name_of
+from tsp_encodings.own import recordable
+from tsp_encodings.storage import Record
+
+C = TypeVar("C", bound=Connection)
 
 
+class Figures(NamedTuple):
+    """A result says this much of its training."""
+
+    initial: Rates
+    noiseless: Rates | None
+    history: Record  # columns of equal length
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Plan(ABC):
-    """The parts of a run, made from its settings. Making one opens no device."""
+    """A plan holds the parts of a run, with every default filled in. Making one opens no device."""
 
     encoding: Encoding
     settings: Settings
-    device: Any
     seed: int
-    coupling: Any
-    # Steps of a training without shots, which plans that differ only in their levels may share.
-    refined: dict[Any, tuple[float, np.ndarray]]
+    device: DeviceInfo
+    rules: Rules = TODAY
+    # A comparison's row sets these two.
+    sampled_apart: bool = False  # the budget is the training's alone
+    trains_on_simulator: bool = False  # any shots for training come from the quickest simulator
+
+    # What describes the run.
 
     @abstractmethod
-    def record(self) -> dict[str, Any]:
-        """The settings with every default filled in, as a result and a study's names hold them."""
-
-    @abstractmethod
-    def gates(self, params: np.ndarray) -> list[Gate]:
-        """The circuit at these parameters."""
-
-    @abstractmethod
-    def some_parameters(self) -> np.ndarray:
-        """Of the right shape, for counting gates before anything is trained."""
+    def record(self) -> Record:
+        """Return the settings as a result and a study's names hold them."""
 
     @abstractmethod
     def trial(self) -> tuple[list[Gate], Objective]:
-        """A circuit and the objective of the run, which show what a user's own parts do."""
+        """Return a circuit and the objective of the run, which show what a user's parts do."""
 
-    def identity(self) -> dict[str, Any]:
-        """What names the run. A user's own parts count by what they do, so an edit shows."""
+    def identity(self) -> Record:
+        """With `own_code`, this names the run."""
         facts = {key: value for key, value in self.record().items() if value is not None}
         if not self.settings.own():
             return facts
@@ -60,39 +79,142 @@ class Plan(ABC):
             "value": objective.value(energies, np.arange(12, 0, -1) / 78),
         }
 
+    def own_code(self) -> list[object]:
+        """Return the user's functions, classes and objects. An operator shows in its gates."""
+        parts = [
+            part for part in self.settings.own().values() if callable(part) or not _is_gates(part)
+        ]
+        return parts + own_code_of(type(self.encoding), self.encoding.recorded_options())
+
+    @property
+    def training_facts(self) -> Record:
+        """These decide the training, so runs that share them may share it."""
+        encoding = self.encoding
+        return self.identity() | {
+            "coupling": None,
+            "encoding": [encoding.name, recordable(encoding.recorded_options())],
+            "distances": name_of(encoding.problem.distances),
+            "own": fingerprint(self.own_code()),
+            "trainer": self.trainer.name if self.trains_from_shots else None,
+            "objective's shots": self.shots,
+            "seed": self.seed,
+        }
+
+    # What it will take.
+
+    @property
     @abstractmethod
+    def shots(self) -> int:
+        """The trained circuit gets this many."""
+
+    @property
+    @abstractmethod
+    def ancillas(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def trains_from_shots(self) -> bool: ...
+
+    @property
+    def rounds(self) -> int:
+        """The run trains and samples this many times."""
+        return 1
+
+    @abstractmethod
+    def training_batches(self) -> list[tuple[int, int]]:
+        """List the circuits, and the shots for each, of every step. Raises if it cannot train."""
+
+    @abstractmethod
+    def training_time(self) -> Estimate: ...
+
+    @abstractmethod
+    def progress_scale(self) -> tuple[str, int]:
+        """Return what a progress bar counts in one round, and how many of those there are."""
+
+    @abstractmethod
+    def quickest_simulator(self) -> Device: ...
+
+    @cached_property
+    def simulator(self) -> DeviceInfo:
+        return DeviceInfo.of(self.quickest_simulator())
+
+    @property
+    def trainer(self) -> DeviceInfo:
+        """This device gives the shots for training."""
+        return self.simulator if self.trains_on_simulator else self.device
+
+    @property
+    def takes_few_steps(self) -> bool:
+        """Each step of a training in a cloud waits in a queue."""
+        return self.trainer.cloud and self.rules.few_steps_in_a_cloud
+
     def bill(self) -> Bill:
-        """What the run will ask of its device. Raises if this machine cannot train it."""
+        training = self.training_batches() * (not self.trains_on_simulator)
+        last = [(1, self.shots)] * (self.rounds - self.sampled_apart)
+        return Bill.of(self.device, training + last, self.rules)
+
+    def sampling_time(self, device: DeviceInfo, shots: int) -> Estimate:
+        gates = [] if device.draws else self.gates(self.some_angles())
+        return device.sampling_time(gates, self.encoding.n_qubits, shots)
+
+    def estimate(self) -> Estimate:
+        parts = [self.training_time(), self.sampling_time(self.device, self.shots)]
+        return Estimate.total(parts).times(self.rounds)
+
+    # Its steps.
+
+    def streams(self) -> Streams:
+        return Streams.from_seed(self.seed)
+
+    def connect(self, memory: Memory, kind: Callable[..., C]) -> C:
+        return kind(self.device, self.encoding, self.streams(), self.ancillas, self.rules, memory)
+
+    def fitted_to(self, connection: Connection) -> Self:
+        """Return the plan for the open device: within its limits, and routed for its chip."""
+        run = [self.encoding.name, self.encoding.problem.distances, self.record(), self.seed]
+        chip = chip_for(self.settings.coupling, connection, run)
+        connection.adapter.check_chip(chip)
+        return replace(self, device=connection.device).routed_for(chip, connection)
 
     @abstractmethod
-    def estimate(self) -> Estimate: ...
+    def routed_for(self, chip: Chip | None, connection: Connection) -> Self: ...
 
     @abstractmethod
-    def quickest_device(self) -> str:
-        """The quickest simulator that samples this run exactly."""
+    def train(self, connection: Connection, watch: Watcher | None) -> Trained: ...
+
+    def with_exact_figures(self, trained: Trained) -> Trained:
+        return trained
 
     @abstractmethod
-    def open(self, device: Any, rng: np.random.Generator) -> Sampler:
-        """A sampler on the device. From then on `gates` are made for its chip, if it has one."""
+    def some_angles(self) -> np.ndarray:
+        """Return angles of the right shape, for counting gates before anything is trained."""
+
+    @abstractmethod
+    def gates(self, angles: np.ndarray) -> list[Gate]:
+        """Return the circuit as it is before any routing."""
+
+    @abstractmethod
+    def place(self, angles: np.ndarray) -> Placed: ...
+
+    def sample(self, connection: Connection, angles: np.ndarray, shots: int) -> Sample:
+        return measure(connection, [self.place(angles)], shots)[0]
+
+    def next_round(self, last: Sample, best: Best) -> Self:
+        return self
+
+    # How it is judged.
 
     def judge(self, seconds: float = math.inf) -> Judge:
-        """Its search for the optimum may take about so long."""
+        """The search for the optimum may take about so many seconds."""
         return Judge.of(self.encoding, seconds=seconds)
 
-    def keep_to_format_1(self) -> None:
-        """Train as that format did, so that the jobs in its journals are asked for again."""
-        self.device = self.quickest_device()
-
-    def chip(self, sampler: Sampler) -> Chip | None:
-        run = [self.encoding.name, self.encoding.problem.distances, self.record(), self.seed]
-        return chip_for(self.coupling, sampler, run)
-
-    def sample(self, scorer: Scorer, params: np.ndarray, shots: int) -> Sample:
-        """Shots of the circuit at these parameters."""
-        return scorer.measure([self.gates(params)], shots)[0]
+    @abstractmethod
+    def figures(self, judge: Judge, trained: Trained, last: Sample) -> Figures: ...
 
     @abstractmethod
-    def run(
-        self, progress: bool = False, callback: Callable[[Any], object] | None = None
-    ) -> Result:
-        """After Ctrl-C the result, if there is one yet, says `interrupted`."""
+    def warm_start(self) -> Record | None:
+        """Return what a result says of the tour that the run started from."""
+
+
+def _is_gates(part: object) -> bool:
+    return isinstance(part, list | tuple) or hasattr(part, "wires")

@@ -1,41 +1,76 @@
 """`repeat`."""
 
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
-from tsp_encodings.algorithms.catalogue import ALGORITHMS, make_plan
-from tsp_encodings.algorithms.finishing import announced
+from tsp_encodings.algorithms.catalogue import make_plan
+from tsp_encodings.algorithms.options import SETTINGS
+from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.replay import encoding_of
 from tsp_encodings.algorithms.result import Result
+from tsp_encodings.algorithms.running import solve_or_warn
 from tsp_encodings.backends.backend import Backend
 from tsp_encodings.circuits.routing.chip import OF_THE_DEVICE
+from tsp_encodings.compatibility.documents import may_hide_a_noise_model
 from tsp_encodings.errors import TSPError
+from tsp_encodings.identity import name_of
+from tsp_encodings.storage import Record
 
 
 def repeat(result: Result, **changes: Any) -> Result:
     """Run a result again from its own record.
 
     Args:
-        changes: any argument of `vqe` or `qaoa`, such as another `seed` or `device`. A record
-            holds no code and no credentials, so give your own objects again (`encoding=` takes
-            the class), and a cloud device as a `Backend` with your consent.
+        changes: any argument of `vqe` or `qaoa`, such as another `seed` or `mixer`. A setting that
+            was at its default follows the change. A record holds no code and no credentials, so
+            give your own objects again (`encoding=` takes the class), a device that was set up
+            with some, and a cloud device as a `Backend` with your consent.
 
     >>> import tsp_encodings as te
     >>> result = te.qaoa(te.HOBO(te.load("europe4")), 2, "grover")
     >>> repeat(result) == result
     True
     """
-    for key in sorted(result.own.keys() - changes.keys()):
-        raise TSPError(
-            f"This result ran with your own {key}, {result.own[key]}. Give it again as {key}=."
-        )
+    recorded, own = result.settings["device_options"], dict(result.own)
+    if may_hide_a_noise_model(result.device, recorded, result.versions["tsp-encodings"]):
+        own["device"] = result.device
+    for key in sorted(own.keys() - changes.keys()):
+        raise TSPError(f"This result ran with your own {key}, {own[key]}. Give it again as {key}=.")
     encoding = encoding_of(result, changes.pop("encoding", None))
-    device = changes.pop("device", Backend(result.device, result.settings["device_options"]))
-    seed = changes.pop("seed", result.seed)
-    running = {key: changes.pop(key) for key in ("progress", "callback") if key in changes}
-    options = ALGORITHMS[result.algorithm].settings.options_in(result.settings)
+    seed, show_progress = changes.pop("seed", result.seed), changes.pop("progress", False)
+    callback = changes.pop("callback", None)
+    options = SETTINGS[result.algorithm].options_in(result.settings)
     if options.get("coupling") == OF_THE_DEVICE:  # as it is by default, on any device
         del options["coupling"]
+    options["device"] = Backend(result.device, recorded)
+
+    def plan_for(options: Record) -> Plan:
+        settings = {key: value for key, value in options.items() if key != "device"}
+        return make_plan(result.algorithm, encoding, settings, options.get("device"), seed)
+
+    if changes:
+        again = {key: changes[key] for key in own if key in changes}
+        options = _without_defaults(options | again, plan_for)
     if "objective" in changes:
         options |= {"cvar_alpha": None, "eta": None}
-    plan = make_plan(result.algorithm, encoding, options | changes, device, seed)
-    return announced(plan.run(**running))
+    return solve_or_warn(plan_for(options | changes), show_progress, callback)
+
+
+def _without_defaults(options: Record, plan_for: Callable[[Record], Plan]) -> Record:
+    """Drop each option that the plan would fill in just so by itself."""
+
+    def outcome(options: Record) -> str | None:
+        with warnings.catch_warnings(action="ignore"), suppress(TSPError):
+            plan = plan_for(options)
+            return name_of([plan.record(), str(plan.device.backend)])
+        return None
+
+    wanted = outcome(options)
+    # An objective's numbers go before its name, since they would imply the name.
+    for key in sorted(options, key=lambda key: key not in ("cvar_alpha", "eta")):
+        fewer = {other: value for other, value in options.items() if other != key}
+        if options[key] is None or (wanted and outcome(fewer) == wanted):
+            options = fewer
+    return options

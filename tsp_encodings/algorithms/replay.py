@@ -2,13 +2,15 @@
 
 import warnings
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tsp_encodings.circuits.gates import Gate, wire_count
-from tsp_encodings.circuits.routing.chip import Chip
+from tsp_encodings.algorithms.findings import Findings
+from tsp_encodings.circuits.gates import Gate, gates_from_record, wire_count
+from tsp_encodings.circuits.routing.chip import Chip, Edges
 from tsp_encodings.circuits.routing.layout import Layout
+from tsp_encodings.compatibility.documents import circuit_kept_far_roads
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import ENCODINGS, encoding_class, make_encoding, takes_option
 from tsp_encodings.errors import TSPError
@@ -16,10 +18,9 @@ from tsp_encodings.errors import TSPError
 if TYPE_CHECKING:
     from tsp_encodings.algorithms.qaoa.mixer import Mixer
     from tsp_encodings.algorithms.qaoa.model import QAOAModel
-    from tsp_encodings.algorithms.result import Result
 
 
-def encoding_of(result: "Result", own: Any = None) -> Encoding:
+def encoding_of(result: Findings, own: str | type[Encoding] | None = None) -> Encoding:
     """`own` is the user's class, which a result of theirs names but never imports."""
     if own is None and ("encoding" in result.own or result.encoding not in ENCODINGS):
         raise TSPError(
@@ -38,7 +39,14 @@ def encoding_of(result: "Result", own: Any = None) -> Encoding:
     return encoding
 
 
-def rebuilt_gates(result: "Result", ancillas: bool = False, own: Any = None) -> list[Gate]:
+def gates_of(result: Findings) -> list[Gate]:
+    """If the file did not hold the gates, they are built again from the settings."""
+    return rebuilt_gates(result) if result.gates is None else gates_from_record(result.gates)
+
+
+def rebuilt_gates(
+    result: Findings, ancillas: bool = False, own: str | type[Encoding] | None = None
+) -> list[Gate]:
     """The trained circuit; with `ancillas`, in the paper's form of the cost layer."""
     from tsp_encodings.circuits.ansatze import ANSATZE
 
@@ -51,7 +59,7 @@ def rebuilt_gates(result: "Result", ancillas: bool = False, own: Any = None) -> 
             result.n_qubits,
         ):
             raise TSPError(
-                f"This result is of format 1, which did not keep your ansatz {settings['ansatz']!r}"
+                f"This result's format did not keep your ansatz {settings['ansatz']!r}"
                 ". Apply it to result.parameters and use qml.to_openqasm."
             )
         return ANSATZE[settings["ansatz"]](result.n_qubits, settings["layers"]).gates(params)
@@ -60,7 +68,9 @@ def rebuilt_gates(result: "Result", ancillas: bool = False, own: Any = None) -> 
     return _mixer_of(result, own).gates(params, ancillas)
 
 
-def rerouted(result: "Result", coupling: Any, own: Any = None) -> tuple[list[Gate], Layout]:
+def rerouted(
+    result: Findings, coupling: str | Edges, own: str | type[Encoding] | None = None
+) -> tuple[list[Gate], Layout]:
     """The trained circuit for a coupling graph. Of a user's parts only the gates are known."""
     from tsp_encodings.algorithms.qaoa.routing import RoutedQAOA
 
@@ -69,13 +79,13 @@ def rerouted(result: "Result", coupling: Any, own: Any = None) -> tuple[list[Gat
         mixer, params = _mixer_of(result, own), np.array(result.parameters)
         routed = RoutedQAOA.of(mixer, Chip.of(coupling, result.n_qubits + mixer.ancillas))
         return routed.gates(params), routed.layout(params.shape[1])
-    gates = result.gate_list()
+    gates = gates_of(result)
     wires = wire_count(gates, result.n_qubits)
     layout = Layout.best(Chip.of(coupling, wires), gates, wires)
     return layout.fit(gates), layout
 
 
-def _mixer_of(result: "Result", own: Any) -> "Mixer":
+def _mixer_of(result: Findings, own: str | type[Encoding] | None) -> "Mixer":
     from tsp_encodings.algorithms.qaoa.mixers import make_mixer
 
     encoding, settings = encoding_of(result, own), result.settings
@@ -83,7 +93,7 @@ def _mixer_of(result: "Result", own: Any) -> "Mixer":
     if settings["tighten"]:
         usual = (
             problem
-            if result.format_version < 2
+            if circuit_kept_far_roads(result.format_version)
             else make_mixer(settings["mixer"], encoding).circuit_problem(problem)
         )
         problem = encoding.rebuilt_with(usual, None).tightened_problem()
@@ -92,17 +102,17 @@ def _mixer_of(result: "Result", own: Any) -> "Mixer":
     return replace(mixer, bias=np.array(result.warm_start["bias"])) if result.warm_start else mixer
 
 
-def model_of(result: "Result") -> "QAOAModel":
+def model_of(result: Findings) -> "QAOAModel":
     """What a QAOA run trained."""
     from tsp_encodings.algorithms.objectives import make_objective
     from tsp_encodings.algorithms.qaoa.model import QAOAModel
     from tsp_encodings.algorithms.qaoa.settings import QAOASettings
 
-    if result.algorithm != "qaoa" or result.own:
+    if result.algorithm != "qaoa" or result.own.keys() - {"device"}:
         raise TSPError("This needs a QAOA result that ran with none of your own parts. Give one.")
     settings = QAOASettings.from_options(
         QAOASettings.options_in(result.settings) | {"params": None}
     )
-    objective = make_objective(settings.objective, result.problem, settings.shots)
+    objective = make_objective(settings.objective or "mean", result.problem, settings.shots)
     mixer, tightened = _mixer_of(result, None), bool(settings.tighten)
     return QAOAModel(encoding_of(result), mixer, objective, tightened, settings.levels)

@@ -1,14 +1,11 @@
 """A result, for people."""
 
-from typing import TYPE_CHECKING
-
+from tsp_encodings.algorithms.findings import Findings
+from tsp_encodings.algorithms.judge import Rates
 from tsp_encodings.tables import Report, Table, figure, rate
 
-if TYPE_CHECKING:
-    from tsp_encodings.algorithms.result import Result
 
-
-def result_report(result: "Result") -> Report:
+def result_report(result: Findings) -> Report:
     shots, optimum = f"{result.shots_used:,}", result.optimum
     notes = ["Interrupted: this is the best so far."] * result.interrupted
     notes += ["The callback stopped the training."] * result.stopped
@@ -40,7 +37,7 @@ def result_report(result: "Result") -> Report:
         "2-opt": result.baselines["two_opt"],
     }
     states = {
-        "final state": vars(result),
+        "final state": Rates(p_feasible=result.p_feasible, p_optimal=result.p_optimal),
         "final state, exact without noise": result.noiseless,
         "before training": result.initial,
         "uniform bits": result.uniform,

@@ -1,30 +1,22 @@
 """What a run found."""
 
-from dataclasses import dataclass, field, fields
-from typing import Any, Self
+from dataclasses import dataclass, fields
+from typing import Self
 
 from tsp_encodings import storage
 from tsp_encodings.algorithms import replay
+from tsp_encodings.algorithms.findings import Findings
 from tsp_encodings.algorithms.report import result_report
-from tsp_encodings.circuits.gates import Gate, gates_from_record, operations
+from tsp_encodings.circuits.gates import Gate, Operator, gates_from_record, operations
 from tsp_encodings.circuits.qasm import to_qasm
-from tsp_encodings.problems.problem import Problem, Tour, problem_from_record, problem_record
+from tsp_encodings.compatibility.documents import as_written, keys_lacking
+from tsp_encodings.problems.problem import problem_from_record, problem_record
+from tsp_encodings.storage import Record
 from tsp_encodings.tables import Report, Reporting
-
-_SINCE_FORMAT_2 = (
-    "stopped",
-    "shots_to_best",
-    "own",
-    "gates",
-    "qubits",
-    "optimum_reachable",
-    "agreed",
-    "warm_start",
-)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Result(storage.Saveable, Reporting):
+class Result(Findings, storage.Saveable, Reporting):
     """The outcome of `vqe` or `qaoa`. The attributes are the keys of its JSON.
 
     Attributes:
@@ -43,7 +35,8 @@ class Result(storage.Saveable, Reporting):
         interrupted: Ctrl-C ended the run; VQE's `counts` are then its best training shots.
         stopped: the callback ended the training.
         shots_to_best: how many shots it took until a tour of `length` first came.
-        own: the module:name of each of your own objects that ran. None is ever imported.
+        own: the module:name of each of your own objects that ran, and of a device that the record
+            cannot open again. None is ever imported.
         gates: the circuit of `counts`, as [name, wires] or [name, wires, angle].
         qubits: with a coupling, the qubit of each wire. Wire i is the one that ends as bit i.
         optimum_reachable: whether some bitstring gives the optimal tour; None if that is unknown.
@@ -54,40 +47,6 @@ class Result(storage.Saveable, Reporting):
 
     KIND = "result"
 
-    algorithm: str
-    encoding: str
-    n_qubits: int
-    device: str
-    seed: int
-    shots_used: int
-    tour: Tour | None
-    length: float | None
-    optimum: float | None
-    p_feasible: float
-    p_optimal: float | None
-    initial: dict[str, Any]
-    uniform: dict[str, Any]
-    noiseless: dict[str, Any] | None
-    baselines: dict[str, float | None]
-    interrupted: bool
-    settings: dict[str, Any]
-    encoding_options: dict[str, Any]
-    problem: Problem
-    parameters: list[Any]
-    history: dict[str, list[Any]]
-    counts: dict[str, int]
-    final_lengths: dict[str, list[Any]]
-    versions: dict[str, str]
-    format_version: int = storage.FORMAT_VERSION
-    stopped: bool = False
-    shots_to_best: int | None = None
-    own: dict[str, str] = field(default_factory=dict)
-    gates: list[list[Any]] | None = None
-    qubits: list[int] | None = None
-    optimum_reachable: bool | None = True
-    agreed: bool = False
-    warm_start: dict[str, Any] | None = None
-
     @property
     def gap(self) -> float | None:
         """length / optimum − 1."""
@@ -95,7 +54,7 @@ class Result(storage.Saveable, Reporting):
             return 0.0 if self.length == self.optimum == 0 else None
         return max(0.0, self.length / self.optimum - 1)
 
-    def circuit(self) -> list[Any]:
+    def circuit(self) -> list[Operator]:
         """Queue the circuit that ran, and return its operations.
 
         Wires 0 to `n_qubits` − 1 are the encoding's bits, and any others are ancillas.
@@ -107,20 +66,18 @@ class Result(storage.Saveable, Reporting):
         return to_qasm(self.gate_list(), self.n_qubits, self.qubits)
 
     def gate_list(self) -> list[Gate]:
-        """Format 1 did not hold the gates, which are then built again from the settings."""
-        return replay.rebuilt_gates(self) if self.gates is None else gates_from_record(self.gates)
+        return replay.gates_of(self)
 
     def report(self) -> Report:
         return result_report(self)
 
-    def content(self) -> dict[str, Any]:
-        later = _SINCE_FORMAT_2 if self.format_version < 2 else ()
-        held = {key: value for key, value in vars(self).items() if key not in later}
+    def content(self) -> Record:
+        held = as_written(self.KIND, self.format_version, vars(self))
         return held | {"problem": problem_record(self.problem)}
 
     @classmethod
-    def from_content(cls, content: dict[str, Any]) -> Self:
-        later = _SINCE_FORMAT_2 if content["format_version"] < 2 else ()
+    def from_content(cls, content: Record) -> Self:
+        later = keys_lacking(cls.KIND, content["format_version"])
         values = {each.name: content[each.name] for each in fields(cls) if each.name not in later}
         gates_from_record(values.get("gates") or ())
         values["problem"] = problem_from_record(values["problem"])

@@ -1,14 +1,16 @@
 """Shots with their energies and tour lengths."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from tsp_encodings.algorithms.objectives import Objective
+from tsp_encodings.backends.connection import Connection
 from tsp_encodings.backends.counts import Counts
-from tsp_encodings.backends.sampler import Sampler
-from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.problems.exact import is_optimal
 from tsp_encodings.problems.problem import Tour
@@ -33,35 +35,46 @@ class Sample:
     def value(self, objective: Objective) -> float:
         return objective.value(self.energies, self.probabilities)
 
+    def glimpse(self) -> "Glimpse":
+        shortest = float(self.lengths.min())
+        valid, best = np.isfinite(self.lengths), is_optimal(self.lengths, shortest)
+        return Glimpse(self.share(valid), shortest, self.share(best))
 
-@dataclass
-class Scorer:
-    """Samples circuits, scores what comes back, and remembers the best tour."""
 
-    encoding: Encoding
-    sampler: Sampler
-    on_shots: Callable[[int], None] = lambda shots: None
-    best: tuple[float, np.ndarray | None] = (np.inf, None)  # its length and its bits
+class Glimpse(NamedTuple):
+    """These figures of a sample give both of its rates, once the optimum is known."""
+
+    p_feasible: float
+    shortest: float
+    p_shortest: float
+
+
+class Best(NamedTuple):
+    """The best valid tour among the shots so far."""
+
+    length: float = math.inf
+    tour: Tour | None = None
     shots_to_best: int | None = None  # until a tour of that length first came
-    _scored: int = 0
+    shots: int = 0  # that came back
 
-    def measure(self, circuits: Sequence[list[Gate]], shots: int) -> list[Sample]:
-        samples = [self.score(counts) for counts in self.sampler.sample(circuits, shots)]
-        self.on_shots(self.sampler.shots_used)
-        return samples
+    def after(self, sample: Sample, encoding: Encoding) -> "Best":
+        counts, shortest = sample.counts, float(sample.lengths.min())
+        best = self._replace(shots=self.shots + counts.shots)
+        if not is_optimal(self.length, shortest):
+            place = first_of(counts, is_optimal(sample.lengths, shortest))
+            best = best._replace(shots_to_best=self.shots + place)
+        if shortest < self.length:
+            tour = encoding.decode(counts.bits[sample.lengths.argmin()])
+            best = best._replace(length=shortest, tour=tour)
+        return best
 
-    def score(self, counts: Counts) -> Sample:
-        energies, lengths = self.encoding.scored(counts.bits)
-        if not is_optimal(self.best[0], lengths.min()):
-            self.shots_to_best = self._scored + first_of(counts, is_optimal(lengths, lengths.min()))
-        self._scored += counts.shots
-        if lengths.min() < self.best[0]:
-            self.best = (float(lengths.min()), counts.bits[lengths.argmin()].copy())
-        return Sample(counts, energies, lengths)
 
-    @property
-    def best_tour(self) -> Tour | None:
-        return None if self.best[1] is None else self.encoding.decode(self.best[1])
+def scored(counts: Counts, encoding: Encoding) -> Sample:
+    return Sample(counts, *encoding.scored(counts.bits))
+
+
+def measure(connection: Connection, circuits: Sequence[Placed], shots: int) -> list[Sample]:
+    return [scored(counts, connection.encoding) for counts in connection.sample(circuits, shots)]
 
 
 def first_of(counts: Counts, chosen: np.ndarray) -> int:

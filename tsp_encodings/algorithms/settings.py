@@ -1,97 +1,135 @@
-"""What the settings of the algorithms share. Importing them loads nothing slow."""
+"""What the settings of the algorithms share. Importing them loads nothing slow.
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
-from typing import Any, ClassVar, Self
+An option is declared once, as a field of its algorithm's settings. Flags, study files, `compare`
+and `feasibility` all take it from there.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from tsp_encodings.algorithms.objectives import OBJECTIVES, objective_from_options
-from tsp_encodings.errors import TSPError, check_choice
-from tsp_encodings.own import full_name
+from tsp_encodings.algorithms.objectives import OBJECTIVES, ObjectiveLike, objective_from_options
+from tsp_encodings.circuits.routing.chip import Edges, checked_coupling
+from tsp_encodings.errors import TSPError, check_choice, check_int
+from tsp_encodings.storage import Record
 
 BUDGET = 200_000  # shots, of a run that trains from them
-PARTS = ("ansatz", "mixer", "initial_state", "objective", "optimizer")  # a user's object may be one
-_OF_ONE_ALGORITHM = (
-    *PARTS,
-    "layers",
-    "strategy",
-    "tighten",
-    "circuit_penalty",
-    "rounds",
-    "agree",
-    "optimum",
-)
+WarmStartFrom = str | Iterable[int] | Iterable[str]  # a heuristic's name, or a tour
 
 
-@dataclass(frozen=True, eq=False)
+class Option(NamedTuple):
+    help: str | None  # of its flag; None if only Python and study files can give it
+    flag: type = str  # a tuple is one number or two, and a list is one word or several
+    check: Callable[[str, Any], object] = lambda name, value: value  # returns it as it is kept
+    is_part: bool = False  # a user's own object may stand in the place of a name
+
+
+def option(default: object, *declared: Any, **more: Any) -> Any:
+    """Make a field of `Settings`. The further arguments are those of `Option`."""
+    return field(default=default, metadata={"option": Option(*declared, **more)})
+
+
+def count(high: float = math.inf) -> Callable[[str, object], int]:
+    return lambda name, value: check_int(name, value, 1, high)
+
+
+def checked_params(name: str, params: ArrayLike) -> np.ndarray:
+    try:
+        values = np.array(params, float)
+    except (TypeError, ValueError):
+        values = np.array(np.nan)
+    if not values.size or not np.isfinite(values).all():
+        raise TSPError(f"{name} must be one array of finite numbers, got {params!r:.60}.")
+    values.flags.writeable = False
+    return values
+
+
+def _checked_warm_start(name: str, given: object) -> str | tuple[object, ...]:
+    if not isinstance(given, Iterable):
+        raise TSPError(f"{name} must be a tour, or a heuristic's name such as two_opt.")
+    return given if isinstance(given, str) else tuple(given)
+
+
+# Flags and study files cannot hold an objective as an object, and give its numbers as these.
+_OF_THE_OBJECTIVE = {
+    "cvar_alpha": Option("CVaR's share of the shots, or START,END.", tuple),
+    "eta": Option("η of the Gibbs objective, in 1/length.", float),
+}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Settings:
-    """All that decides a run, beside its encoding, its device and its seed.
+    """Beside its encoding, its device and its seed, these are all that decides a run.
 
     None stands for a default that depends on the rest, and that the algorithm's plan fills in.
     """
 
     algorithm: ClassVar[str]
 
+    params: np.ndarray | None = option(None, None, check=checked_params)
+    objective: ObjectiveLike | None = option(
+        None, "mean, cvar, gibbs or module:function.", is_part=True
+    )
+    coupling: str | Edges | None = option(
+        None,
+        "Make circuits for line, grid, heavy-hex, all, or edges such as 0-1,1-2.",
+        check=lambda name, value: checked_coupling(value),
+    )
+    warm_start: str | tuple[int | str, ...] | None = option(
+        None,
+        "nearest_neighbour, greedy_edge, two_opt, cities with commas, or QAOA's samples.",
+        list,
+        _checked_warm_start,
+    )
+
+    def __post_init__(self) -> None:
+        for name, declared in self.options().items():
+            if (value := getattr(self, name, None)) is not None:
+                object.__setattr__(self, name, declared.check(name, value))
+
     @classmethod
-    def option_names(cls) -> list[str]:
-        """The flags of the command, and the keys of a study's table."""
-        return sorted([*(field.name for field in fields(cls)), "cvar_alpha", "eta"])
+    def options(cls) -> dict[str, Option]:
+        """Return the flags of the command, which are also the keys of a study's table."""
+        return {each.name: each.metadata["option"] for each in fields(cls)} | _OF_THE_OBJECTIVE
 
     @classmethod
     def from_options(cls, options: Mapping[str, Any]) -> Self:
-        """From flags or a study's table, in which None or a missing key is the default."""
+        """Take flags or a study's table, in which None or a missing key is the default."""
         given = {key: value for key, value in options.items() if value is not None}
-        for key in given:
-            if key not in cls.option_names() and key in _OF_ONE_ALGORITHM:
+        for key in sorted(given.keys() - cls.options().keys()):
+            if any(key in other.options() for other in Settings.__subclasses__()):
                 raise TSPError(
                     f"{cls.algorithm} takes no {key}. Leave it out, or change the algorithm."
                 )
-            check_choice(f"{cls.algorithm} setting", key, cls.option_names())
+            check_choice(f"{cls.algorithm} setting", key, sorted(cls.options()))
         alpha, eta = given.pop("cvar_alpha", None), given.pop("eta", None)
         start, end = alpha if isinstance(alpha, list | tuple) and len(alpha) == 2 else (alpha, None)
-        name = given.pop("objective", None)
-        objective = objective_from_options(name, alpha=start, final_alpha=end, eta=eta)
-        return cls(**given | {"objective": objective})
+        name = given.get("objective")
+        given["objective"] = objective_from_options(name, alpha=start, final_alpha=end, eta=eta)
+        return cls(**given)
 
     @classmethod
-    def options_in(cls, record: Mapping[str, Any]) -> dict[str, Any]:
-        """The options that a result's `settings` stand for."""
-        options = {key: value for key, value in record.items() if key in cls.option_names()}
+    def from_arguments(cls, arguments: Mapping[str, object]) -> Self:
+        """Pick the options from among the arguments of `vqe` or `qaoa`."""
+        return cls.from_options({each.name: arguments[each.name] for each in fields(cls)})
+
+    @classmethod
+    def options_in(cls, record: Mapping[str, Any]) -> Record:
+        """Return the options that a result's `settings` stand for."""
+        options = {key: value for key, value in record.items() if key in cls.options()}
         if (alpha := record.get("alpha")) is not None:
             options["cvar_alpha"] = [alpha, record.get("final_alpha")]
         return options
 
-    def own(self) -> dict[str, str]:
-        """The module:name of each of the user's objects."""
-        parts = {key: getattr(self, key, None) for key in PARTS}
+    def own(self) -> dict[str, object]:
+        """Return the user's own objects among the parts."""
+        parts = {key: getattr(self, key) for key, each in self.options().items() if each.is_part}
         return {
-            key: full_name(part)
+            key: part
             for key, part in parts.items()
             if not isinstance(part, str | None) and type(part) not in OBJECTIVES.values()
         }
-
-    def _set(self, **checked: Any) -> None:
-        for key, value in checked.items():
-            object.__setattr__(self, key, value)
-
-
-def checked_warm_start(given: Any) -> Any:
-    if isinstance(given, str | None):
-        return given
-    if not isinstance(given, Iterable):
-        raise TSPError("warm_start must be a tour, or a heuristic's name such as two_opt.")
-    return tuple(given)
-
-
-def checked_params(params: Any) -> np.ndarray | None:
-    if params is None:
-        return None
-    try:
-        values = np.array(params, float)
-    except (TypeError, ValueError):
-        values = np.array(np.nan)
-    if not values.size or not np.isfinite(values).all():
-        raise TSPError(f"params must be one array of finite numbers, got {params!r:.60}.")
-    values.flags.writeable = False
-    return values

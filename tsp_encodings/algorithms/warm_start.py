@@ -10,6 +10,7 @@ from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.problems.heuristics import HEURISTICS
 from tsp_encodings.problems.problem import Problem, Tour, checked_tour, from_home
+from tsp_encodings.storage import Record
 
 
 class WarmStart(NamedTuple):
@@ -19,7 +20,7 @@ class WarmStart(NamedTuple):
     bits: np.ndarray
 
     @classmethod
-    def of(cls, given: str | tuple[Any, ...], encoding: Encoding) -> "WarmStart":
+    def of(cls, given: str | tuple[int | str, ...], encoding: Encoding) -> "WarmStart":
         problem = encoding.problem
         if isinstance(given, str):
             source, tour = given, HEURISTICS[check_choice("warm_start", given, HEURISTICS)](problem)
@@ -37,7 +38,7 @@ class WarmStart(NamedTuple):
             )
         return cls(source, tour, problem.tour_length(tour), bits)
 
-    def record(self) -> dict[str, Any]:
+    def record(self) -> Record:
         return {"source": self.source, "tour": self.tour, "length": self.length}
 
 

@@ -4,11 +4,11 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
+from typing import Any, Protocol, TypedDict
 
 from tsp_encodings.errors import TSPError, check_bool, check_real
 from tsp_encodings.own import keywords_of
-from tsp_encodings.storage import PathLike, digest, plain
+from tsp_encodings.storage import PathLike, Record, digest, plain
 from tsp_encodings.tables import with_options
 
 _SECRET = re.compile(r"token|key|secret|passw|credential|auth|session|prox", re.I)
@@ -21,6 +21,12 @@ _LOGISTICS = re.compile(
     r"instance|channel|name|account|filename|region|plans_preference|url|verify|private_endpoint"
 )
 _SET_BY_THE_RUN = ("self", "wires", "shots", "seed")
+
+
+class OpenDevice(Protocol):
+    """Whatever `qml.device` returns fits this."""
+
+    def execute(self, circuits: Any) -> object: ...
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -43,7 +49,7 @@ class Backend:
     Backend(ionq.qpu backend=forte-1)
     """
 
-    device: Any
+    device: str | OpenDevice
     options: Mapping[str, Any] = field(default_factory=dict)
     _: KW_ONLY
     journal: PathLike | None = None
@@ -67,37 +73,38 @@ class Backend:
             raise TSPError("This device is open already. Give its options to qml.device instead.")
 
     @classmethod
-    def of(cls, device: Any) -> "Backend":
+    def of(cls, device: "Device") -> "Backend":
         return device if isinstance(device, Backend) else cls(device)
 
     @property
     def name(self) -> str:
         if isinstance(self.device, str):
             return self.device
-        return str(getattr(self.device, "short_name", None) or self.device.name)
+        return str(getattr(self.device, "short_name", None) or getattr(self.device, "name", ""))
 
     @property
-    def public_options(self) -> dict[str, Any]:
+    def public_options(self) -> Record:
         """The options as JSON values, without credentials. An object stands as its name."""
-        return _public(self._all_options, _ACCOUNT)
+        return _public(self.all_options, _ACCOUNT)
 
     @property
     def identity(self) -> list[Any]:
         """All that bears on a job's outcome. An object that can list its content counts by that."""
         options = {
             key: digest(str(value.to_dict())) if hasattr(value, "to_dict") else value
-            for key, value in self._all_options.items()
+            for key, value in self.all_options.items()
         }
         return [self.name, without_logistics(_public(options, _ACCOUNT))]
 
     @property
-    def format_1_identity(self) -> str:
-        return with_options(self.name, _public({**self.options, **self._machine}, _SECRET))
+    def given_options(self) -> Record:
+        """These are only the options given here and an open device's machine, without secrets."""
+        return _public({**self.options, **self._machine}, _SECRET)
 
     def redact(self, text: str) -> str:
         """`text` without the credentials of these options or of the environment."""
         account = {k: v for k, v in os.environ.items() if _SECRET_VARIABLES.search(k)}
-        for secret in [*_secrets(self._all_options), *_secrets(account, inside=True)]:
+        for secret in [*_secrets(self.all_options), *_secrets(account, inside=True)]:
             text = text.replace(secret, "***")
         text = re.sub(r"crn(:|%3A)v1[\w:/%.-]+", "***", text)
         return re.sub(r"(?i)\b(bearer|apikey) +[\w.~+/=-]{8,}", r"\1 ***", text)
@@ -116,12 +123,12 @@ class Backend:
         return {"backend": target} if isinstance(target, str) else {}
 
     @property
-    def _all_options(self) -> dict[str, Any]:
-        """Of an open device: the arguments that it keeps, where they are not the defaults."""
+    def all_options(self) -> Record:
+        """An open device adds the arguments that it keeps, where they are not the defaults."""
         if isinstance(self.device, str):
             return dict(self.options)
         device = getattr(self.device, "target_device", self.device)  # behind PennyLane's facade
-        kept: dict[str, Any] = {}
+        kept: Record = {}
         for key, parameter in keywords_of(type(device).__init__).items():
             value = vars(device).get(key)
             usual = value is None or (
@@ -134,7 +141,18 @@ class Backend:
         return kept | dict(self.options) | self._machine
 
 
-def without_logistics(options: Mapping[str, Any]) -> dict[str, Any]:
+class Terms(TypedDict, total=False):
+    """These keywords of `Backend` say how a cloud may be used."""
+
+    yes: bool
+    wait: bool
+    timeout: float | None
+
+
+Device = str | OpenDevice | Backend
+
+
+def without_logistics(options: Mapping[str, Any]) -> Record:
     return {key: value for key, value in options.items() if not _LOGISTICS.fullmatch(key)}
 
 

@@ -4,12 +4,14 @@ import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import zip_longest
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from tsp_encodings.backends.adapters.registry import adapter_for
-from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.cloud.desk import packs
 from tsp_encodings.backends.cloud.service import Room
+from tsp_encodings.backends.device_info import DeviceInfo
+from tsp_encodings.compatibility.rules import Rules
+from tsp_encodings.storage import Record
 
 
 class _Request(NamedTuple):
@@ -29,9 +31,9 @@ class Bill:
     rounds: tuple[tuple[_Request, ...], ...] = ()
 
     @classmethod
-    def of(cls, device: Any, batches: Iterable[tuple[int, int]]) -> "Bill":
-        """For batches of (circuits, shots each), in turn. No cloud device is opened."""
-        adapter = adapter_for(Backend.of(device), 1)
+    def of(cls, device: DeviceInfo, batches: Iterable[tuple[int, int]], rules: Rules) -> "Bill":
+        """Count batches of (circuits, shots each) that go in turn. No cloud device is opened."""
+        adapter = adapter_for(device.backend, 1)
         limit = adapter.shot_limit or (sys.maxsize if adapter.cloud else None)
         if limit is None:
             adapter.check_installed()
@@ -43,12 +45,13 @@ class Bill:
             name, room = str(adapter.backend), service.usual_room
             rounds = tuple((_Request(name, room, sizes * count),) for count, sizes in parts)
             return cls(circuits, shots, True, 0, rounds)
-        jobs = sum(-(-count // adapter.circuits_per_job) * len(sizes) for count, sizes in parts)
+        width = adapter.circuits_per_job(rules)
+        jobs = sum(-(-count // width) * len(sizes) for count, sizes in parts)
         return cls(circuits, shots, adapter.cloud, jobs)
 
     @classmethod
     def total(cls, bills: Iterable["Bill"], at_once: bool = False) -> "Bill":
-        """Of one after another or, `at_once`, of independent ones, whose rounds then share jobs."""
+        """Add up runs that go in turn or, `at_once`, side by side, when their rounds share jobs."""
         bills = list(bills)
         rounds = [step for bill in bills for step in bill.rounds]
         if at_once:
@@ -71,7 +74,7 @@ class Bill:
                 count += len(list(packs(sizes, room)))
         return count
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Record:
         return {key: getattr(self, key) for key in ("circuits", "jobs", "shots", "cloud")}
 
     def __str__(self) -> str:

@@ -2,23 +2,24 @@
 
 import numpy as np
 
+from tsp_encodings.backends.connection import Connection
 from tsp_encodings.backends.counts import Counts
-from tsp_encodings.backends.sampler import Sampler
 from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.encodings.bits import value_of
 
 MAX_MITIGATED_QUBITS = 22
 CALIBRATION_CIRCUITS = 2
 
 
-def calibration(sampler: Sampler, gates: list[Gate], shots: int) -> list[Counts]:
-    """All zeros and all ones, on the qubits from which `gates`, the sampler's last job, is read."""
-    n = sampler.adapter.n_qubits
-    circuits = [[Gate("RZ", (w,), 0.0) for w in range(n)], [Gate("PauliX", (w,)) for w in range(n)]]
-    with sampler.failures("could not compile the circuit", "Check its options."):
-        qubits = sampler.qubits_read or sampler.adapter.qubits_read(gates)
-    with sampler.on_qubits(qubits):
-        return sampler.sample(circuits, shots)
+def calibration(connection: Connection, last: Placed, shots: int) -> list[Counts]:
+    """Sample all zeros and all ones, on the qubits from which the last circuit was read."""
+    if not (qubits := connection.qubits_read) and connection.adapter.routes:
+        with connection.using_device("could not compile the circuit", "Check its options."):
+            qubits = connection.adapter.qubits_read(last)
+    wires = range(connection.adapter.n_qubits)
+    circuits = [Gate("RZ", (w,), 0.0) for w in wires], [Gate("PauliX", (w,)) for w in wires]
+    return connection.sample([Placed(c, last.layout, tuple(qubits or ())) for c in circuits], shots)
 
 
 def mitigated(counts: Counts, calibrated: list[Counts]) -> np.ndarray | None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.errors import TSPError
+from tsp_encodings.storage import Record
 
 
 class Ansatz(ABC):
@@ -24,7 +25,7 @@ class Ansatz(ABC):
             "A warm start needs the product or entangling ansatz. For yours, give params."
         )
 
-    def settings(self) -> dict[str, Any]:
+    def settings(self) -> Record:
         """What a result records of it."""
         return {}
 

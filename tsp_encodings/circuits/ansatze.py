@@ -14,6 +14,7 @@ from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.own import distinct_name
+from tsp_encodings.storage import Record
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class OwnAnsatz(Ansatz):
                 "params=, an array of starting values."
             ) from None
 
-    def settings(self) -> dict[str, Any]:
+    def settings(self) -> Record:
         return {"ansatz": distinct_name(self.function, ANSATZE), "layers": self.layers}
 
 

@@ -10,6 +10,7 @@ from tsp_encodings.circuits.ansatz import Ansatz
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.errors import TSPError
 from tsp_encodings.jit import kernel
+from tsp_encodings.storage import Record
 
 MAX_SCORED_LAYERS = 6  # the work grows as 4^layers
 # A score this large marks a bit that the circuit gives once in 10⁸ shots: it is the device's noise,
@@ -30,7 +31,7 @@ class ChainAnsatz(Ansatz):
     layers: int
     around: tuple[int, ...] | None = None  # the bits of a warm start
 
-    def settings(self) -> dict[str, Any]:
+    def settings(self) -> Record:
         return {"ansatz": "entangling" if self.layers else "product", "layers": self.layers}
 
     @property

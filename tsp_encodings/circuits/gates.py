@@ -1,7 +1,7 @@
 """Circuits as plain data, in the few gates that every PennyLane plugin runs correctly."""
 
-from collections.abc import Iterable
-from typing import Any, NamedTuple
+from collections.abc import Collection, Hashable, Iterable
+from typing import Any, NamedTuple, Protocol, Self
 
 # name -> how many wires and angles it has
 GATE_SET = {
@@ -9,14 +9,22 @@ GATE_SET = {
     **dict.fromkeys(("RX", "RY", "RZ"), (1, 1)),
     **dict.fromkeys(("CNOT", "CZ"), (2, 0)),
 }
+Angle = Any  # a float or an array of them, or the box in which autograd is tracing one
+
+
+class Operator(Protocol):
+    """Any PennyLane operator fits this. Naming its class would load PennyLane, which is slow."""
+
+    name: str
+    wires: Collection[Hashable]
 
 
 class Gate(NamedTuple):
-    """A gate by its PennyLane name. The angle may be a value that autograd is tracing."""
+    """A gate goes by its PennyLane name."""
 
     name: str
     wires: tuple[int, ...]
-    angle: Any = None
+    angle: Angle = None
 
 
 def cnot(control: int, target: int) -> Gate:
@@ -27,7 +35,7 @@ def inverse(gates: list[Gate]) -> list[Gate]:
     return [g if g.angle is None else g._replace(angle=-g.angle) for g in reversed(gates)]
 
 
-def operations(gates: Iterable[Gate]) -> list[Any]:
+def operations(gates: Iterable[Gate]) -> list[Operator]:
     """The PennyLane operations. Inside a QNode, making them queues them."""
     import pennylane as qml
 
@@ -48,6 +56,15 @@ def depth(gates: Iterable[Gate]) -> int:
 
 def two_qubit_count(gates: Iterable[Gate]) -> int:
     return sum(len(gate.wires) == 2 for gate in gates)
+
+
+class GateCounts(NamedTuple):
+    two_qubit_gates: int
+    depth: int
+
+    @classmethod
+    def of(cls, gates: list[Gate]) -> Self:
+        return cls(two_qubit_count(gates), depth(gates))
 
 
 def wire_count(gates: Iterable[Gate], n_qubits: int) -> int:

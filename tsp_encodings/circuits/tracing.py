@@ -12,6 +12,7 @@ from tsp_encodings.circuits.gates import GATE_SET, Gate
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError
 from tsp_encodings.own import keywords_of
+from tsp_encodings.storage import Record
 
 _MAX_MATRIX_WIRES = 6
 
@@ -24,7 +25,7 @@ def quantum_function(function: Callable[..., Any]) -> Callable[..., Any]:
 def queued(function: Callable[..., Any], encoding: Encoding, *args: Any) -> list[Any]:
     """What `function(*args)` queues. It also gets `wires` and `encoding`, if it asks for them."""
     known = keywords_of(function)
-    keywords: dict[str, Any] = {"wires": range(encoding.n_qubits)} if "wires" in known else {}
+    keywords: Record = {"wires": range(encoding.n_qubits)} if "wires" in known else {}
     if "encoding" in known and known["encoding"].default in (None, Parameter.empty):
         keywords["encoding"] = encoding
     return qml.tape.make_qscript(function)(*args, **keywords).operations

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from tsp_encodings.backends.backend import Terms
 from tsp_encodings.cli import devices
 from tsp_encodings.cli.saving import Destination, resumable
 
@@ -15,19 +16,19 @@ def run_batch(
     place: Destination | None,
     workers: int | None,
     dry_run: bool,
-    terms: devices.Terms,
+    terms: Terms,
     as_json: bool,
 ) -> "Done | None":
-    """None after a dry run."""
+    """Run the tasks or, for a dry run, print their bill and return None."""
     from tsp_encodings.backends.bill import Bill
     from tsp_encodings.studies.runs.runner import Batch
 
     folder = place.folder if place else None
-    batch = Batch(tasks, folder)
+    batch = Batch(tasks, folder, place.journal if place else None)
     if dry_run:
         devices.print_bill(batch.bill(), as_json)
         return None
-    agreed = terms.agreed(batch.bill() if batch.in_cloud else Bill())
+    agreed = devices.agreed(batch.bill() if batch.in_cloud else Bill(), terms)
     count = batch.worthwhile_workers() if workers is None else workers
     with resumable(folder):
-        return batch.run(count, progress=True, journal=place.journal if place else None, **agreed)
+        return batch.run(count, progress=True, **agreed)

@@ -2,14 +2,16 @@
 
 from typing import Annotated
 
-from typer import Argument, Context, Exit, Option
+from typer import Context, Exit, Option
 
+from tsp_encodings.algorithms.options import NOT_PASSED_ON, SETTINGS
 from tsp_encodings.cli import devices, lists
 from tsp_encodings.cli import options as o
 from tsp_encodings.cli.batches import run_batch
 from tsp_encodings.cli.printing import remark, say, say_json
 from tsp_encodings.cli.saving import Destination
 from tsp_encodings.errors import RunFailedError
+from tsp_encodings.storage import Record
 from tsp_encodings.studies.comparison.settings import ENCODINGS, LEVELS, TRAINING_BUDGET
 from tsp_encodings.studies.comparison.settings import ComparisonSettings as Settings
 from tsp_encodings.studies.runs.choice import encoding_choices
@@ -18,8 +20,9 @@ Numbers = list[str] | None
 
 
 def compare(
+    *,
     context: Context,
-    source: Annotated[str | None, Argument(metavar="[PROBLEM]", help=o.PROBLEM_HELP)] = None,
+    source: o.OptionalSource = None,
     encodings: o.EncodingNames = None,
     device: o.SweptDevices = None,
     device_option: o.SweptOptions = None,
@@ -38,48 +41,23 @@ def compare(
     seeds: Annotated[
         Numbers, Option(help="How many, from --seed on; or a list such as 0-4.")
     ] = None,
-    mixer: o.Mixer = None,
-    initial_state: o.InitialState = None,
-    strategy: o.Strategy = None,
-    tighten: o.Tighten = None,
-    circuit_penalty: o.CircuitPenalty = None,
-    ansatz: o.Ansatz = None,
-    layers: o.Layers = None,
-    optimizer: o.Optimizer = None,
-    warm_start: o.WarmStart = None,
-    agree: o.Agree = None,
-    optimum: o.Optimum = None,
-    objective: o.ObjectiveName = None,
-    cvar_alpha: o.CvarAlpha = None,
-    eta: o.Eta = None,
-    penalty: o.Penalty = None,
+    options: Annotated[Record, o.algorithm_flags(*SETTINGS.values(), without=NOT_PASSED_ON)],
+    penalty: o.PenaltyText = None,
     fix_first: o.FixFirst = True,
-    coupling: o.Coupling = None,
-    bits: o.Bits = None,
-    alpha: o.Alpha = None,
-    wrap: o.Wrap = None,
-    neighbours: o.Neighbours = None,
+    encoding_options: o.EncodingOptions,
     seed: o.Seed = 0,
     workers: o.Workers = None,
     dry_run: o.DryRun = False,
-    yes: o.Yes = False,
-    wait: o.Wait = True,
-    timeout: o.Timeout = None,
+    terms: o.CloudTerms,
     out: o.Out = None,
     as_json: o.Json = False,
-    format: o.Format = None,
-    metric: o.Metric = None,
-    decimal: o.Decimal = None,
-    charset: o.Charset = None,
-    columns: o.Columns = None,
-    sheet: o.Sheet = None,
-    key: o.Key = None,
+    hints: o.FileHints,
 ) -> None:
     """Compare encodings under one algorithm, on one or more devices."""
     names, numbered = lists.words(encodings) or None, lists.whole_numbers("--seeds", seeds)
     settings = Settings(
-        problem=source and o.read_problem(source, as_json, context.params),
-        encodings=encoding_choices(names, ENCODINGS, **o.encoding_options(context.params)),
+        problem=o.read_problem(source, as_json, hints) if source else None,
+        encodings=encoding_choices(names, ENCODINGS, **encoding_options),
         device=devices.swept_backends(context.obj, device, device_option),
         shots=shots,
         seed=seed,
@@ -91,16 +69,12 @@ def compare(
         cities=lists.whole_numbers("--cities", cities) or None,
         instances=instances,
         seeds=numbered[0] if len(numbered) == 1 else numbered or None,
-        penalty=o.penalties("--penalty", penalty),
+        penalty=o.numbers("--penalty", penalty),
         fix_first=fix_first,
-        options=o.algorithm_options(context.params),
+        options=options,
     )
     place = Destination.checked(out, "comparison", source) if out else None
-    if not (
-        done := run_batch(
-            settings.tasks(), place, workers, dry_run, devices.Terms(yes, wait, timeout), as_json
-        )
-    ):
+    if not (done := run_batch(settings.tasks(), place, workers, dry_run, terms, as_json)):
         return
 
     from tsp_encodings.studies.comparison.outcome import comparison_of

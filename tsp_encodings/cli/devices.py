@@ -3,11 +3,12 @@
 import json
 import sys
 from itertools import product
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
-from tsp_encodings.backends.backend import Backend
+from tsp_encodings.backends.backend import Backend, Terms
 from tsp_encodings.cli.printing import say, say_json
 from tsp_encodings.errors import TSPError
+from tsp_encodings.storage import Record
 
 if TYPE_CHECKING:
     from tsp_encodings.backends.bill import Bill
@@ -19,7 +20,7 @@ def backend(device: str | None, options: list[str] | None) -> Backend | None:
     return None if device is None else Backend(device, options_of(options))
 
 
-def options_of(flags: list[str] | None) -> dict[str, Any]:
+def options_of(flags: list[str] | None) -> Record:
     return dict(map(_option, flags or ()))
 
 
@@ -54,9 +55,9 @@ def print_bill(bill: "Bill", as_json: bool) -> None:
         say(f"Dry run: {bill}{', in the cloud' if bill.cloud else ''}. Nothing was sent.")
 
 
-def agreed(bill: "Bill", yes: bool) -> bool:
-    """Whether a cloud may be paid. Asks unless `yes`, and ends the command on a no."""
-    if bill.cloud and not yes:
+def agreed(bill: "Bill", terms: Terms) -> Terms:
+    """Ask whether a cloud may be paid, unless the terms say yes. A no ends the command."""
+    if bill.cloud and not terms["yes"]:
         question = (
             f"This sends {bill} to a cloud device, less what its journal holds. That "
             "may cost money. Go on? [y/N] "
@@ -67,28 +68,17 @@ def agreed(bill: "Bill", yes: bool) -> bool:
             print(file=sys.stderr)
         if answer.strip().lower() not in ("y", "yes"):
             raise TSPError("Nothing was sent. Answer y, or pass --yes, to run in the cloud.")
-    return bill.cloud or yes
+    return terms | {"yes": bill.cloud or terms["yes"]}
 
 
-class Terms(NamedTuple):
-    """How a cloud device may be used: the keywords of `Backend` that flags set."""
-
-    yes: bool
-    wait: bool
-    timeout: float | None
-
-    def agreed(self, bill: "Bill") -> dict[str, Any]:
-        return {"yes": agreed(bill, self.yes), "wait": self.wait, "timeout": self.timeout}
-
-
-def _option(text: str) -> tuple[str, Any]:
+def _option(text: str) -> tuple[str, object]:
     key, equals, value = text.partition("=")
     if not equals or not key.strip().isidentifier():  # the text may be a token, so it isn't shown
         raise TSPError("--device-option takes KEY=VALUE, such as backend=fake_guadalupe.")
     return key.strip(), _value(value)
 
 
-def _value(text: str) -> Any:
+def _value(text: str) -> object:
     try:
         return json.loads(text.lower() if text in ("True", "False") else text)
     except ValueError:

@@ -1,22 +1,23 @@
 """The command that writes circuits and Hamiltonians."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
-from typer import Argument, Context, Option
+from typer import Argument, Option
 
 import tsp_encodings as te
 from tsp_encodings import storage
 from tsp_encodings.circuits.qasm import to_qasm
-from tsp_encodings.circuits.routing.chip import NONE, checked_coupling
+from tsp_encodings.circuits.routing.chip import NONE, Edges, checked_coupling
 from tsp_encodings.cli import options as o
 from tsp_encodings.cli.printing import remark
+from tsp_encodings.encodings.catalogue import make_encoding
 from tsp_encodings.errors import TSPError
 
 
 def export(
-    context: Context,
+    *,
     source: Annotated[
         str, Argument(metavar="RESULT_OR_PROBLEM", help="A saved result, or a problem.")
     ],
@@ -28,22 +29,13 @@ def export(
     encoding: Annotated[
         str | None, Option(help="For a problem, hobo by default; for a result, your own class.")
     ] = None,
-    penalty: o.Penalty = None,
+    penalty: o.PenaltyText = None,
     fix_first: o.FixFirst = True,
-    coupling: o.Coupling = None,
-    bits: o.Bits = None,
-    alpha: o.Alpha = None,
-    wrap: o.Wrap = None,
-    neighbours: o.Neighbours = None,
+    coupling: o.CouplingText = None,
+    encoding_options: o.EncodingOptions,
     out: Annotated[Path | None, Option(help="The file to write; else standard output.")] = None,
     as_json: Annotated[bool, Option("--json", help="The same as --hamiltonian.")] = False,
-    format: o.Format = None,
-    metric: o.Metric = None,
-    decimal: o.Decimal = None,
-    charset: o.Charset = None,
-    columns: o.Columns = None,
-    sheet: o.Sheet = None,
-    key: o.Key = None,
+    hints: o.FileHints,
 ) -> None:
     """Write a circuit as OpenQASM, or a Hamiltonian as JSON.
 
@@ -64,17 +56,17 @@ def export(
         raise TSPError("A circuit needs angles. Give a saved result, or --gamma for a cost layer.")
     if is_result:
         own = encoding if ":" in (encoding or "") else None
-        if (
-            o.given(p=penalty, g=gamma, **o.encoding_options(context.params))
-            or not fix_first
-            or own != encoding
-        ):
+        if encoding_options or (penalty, gamma) != (None, None) or not fix_first or own != encoding:
             raise TSPError("A saved result has its own encoding and angles. Drop those options.")
         text = _of_result(te.Result.load(path), own, as_terms, ancillas, graph)
     else:
-        problem = o.read_problem(source, True, context.params)
-        encoded = o.build_encoding(
-            encoding or "hobo", problem, penalty, fix_first, **o.encoding_options(context.params)
+        problem = o.read_problem(source, True, hints)
+        encoded = make_encoding(
+            encoding or "hobo",
+            problem,
+            o.numbers("--penalty", penalty),
+            fix_first,
+            **encoding_options,
         )
         if gamma is not None and (hamiltonian or not np.isfinite(gamma)):
             raise TSPError("--gamma writes a circuit. Give a finite one, and ask for no JSON.")
@@ -87,7 +79,7 @@ def export(
 
 
 def _of_result(
-    result: "te.Result", own: str | None, as_terms: bool, ancillas: bool, graph: Any
+    result: "te.Result", own: str | None, as_terms: bool, ancillas: bool, graph: str | Edges | None
 ) -> str:
     from tsp_encodings.algorithms.replay import encoding_of, rebuilt_gates, rerouted
 
@@ -99,7 +91,9 @@ def _of_result(
     return to_qasm(rebuilt_gates(result, True, own), result.n_qubits) if ancillas else result.qasm()
 
 
-def _cost_layer(encoding: "te.Encoding", gamma: float, ancillas: bool, graph: Any) -> str:
+def _cost_layer(
+    encoding: "te.Encoding", gamma: float, ancillas: bool, graph: str | Edges | None
+) -> str:
     from tsp_encodings.circuits.cost import cost_gates
     from tsp_encodings.circuits.routing.layer import routed_cost
 

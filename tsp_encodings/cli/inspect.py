@@ -1,7 +1,5 @@
 """The command that describes a problem without solving it."""
 
-from typer import Context
-
 from tsp_encodings.cli import options as o
 from tsp_encodings.cli.printing import say, say_json, table
 from tsp_encodings.encodings.catalogue import every_encoding
@@ -11,20 +9,14 @@ _SHOWN = 8  # cities
 
 
 def inspect(
-    context: Context,
+    *,
     source: o.Source,
     fix_first: o.FixFirst = True,
     as_json: o.Json = False,
-    format: o.Format = None,
-    metric: o.Metric = None,
-    decimal: o.Decimal = None,
-    charset: o.Charset = None,
-    columns: o.Columns = None,
-    sheet: o.Sheet = None,
-    key: o.Key = None,
+    hints: o.FileHints,
 ) -> None:
     """Show what was read, and each encoding's qubit count."""
-    problem = o.read_problem(source, as_json, context.params)
+    problem = o.read_problem(source, as_json, hints)
     qubits = {each.name: each.n_qubits for each in every_encoding(problem, fix_first)}
     in_order = problem.tour_length(range(problem.n_cities))
     if as_json:

@@ -3,7 +3,7 @@
 import io
 import sys
 import warnings
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -15,11 +15,11 @@ from tsp_encodings.cli import (
     inspect,
     jobs,
     plot,
-    qaoa,
     resources,
+    solve,
     study,
-    vqe,
 )
+from tsp_encodings.cli.groups import with_groups_spread
 from tsp_encodings.cli.lists import join_spaced_values
 from tsp_encodings.cli.printing import remark, say, say_json
 from tsp_encodings.errors import Queued, RunFailedError, TSPError
@@ -32,8 +32,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for command in (
-    vqe.vqe,
-    qaoa.qaoa,
+    solve.vqe,
+    solve.qaoa,
     compare.compare,
     feasibility.feasibility,
     resources.resources,
@@ -43,7 +43,7 @@ for command in (
     study.study,
     jobs.jobs,
 ):
-    app.command()(command)
+    app.command()(with_groups_spread(command))
 
 
 def _show_version(asked: bool) -> None:
@@ -64,7 +64,7 @@ def _root(
     """
 
 
-def _show_warning(message: Any, *_: Any, **__: Any) -> None:
+def _show_warning(message: object, *_: object, **__: object) -> None:
     remark(f"Warning: {message}")
 
 

@@ -1,20 +1,24 @@
 """The command that counts qubits, gates and shots."""
 
 from dataclasses import asdict
-from typing import Annotated, Any
+from pathlib import Path
+from typing import Annotated
 
 import numpy as np
-from typer import Argument, Context, Option
+from typer import Option
 
 import tsp_encodings as te
 from tsp_encodings import storage
+from tsp_encodings.algorithms.options import PARTS
 from tsp_encodings.circuits.routing.chip import wires_of
 from tsp_encodings.cli import lists
 from tsp_encodings.cli import options as o
 from tsp_encodings.cli.printing import say, say_json, table
 from tsp_encodings.cli.saving import Destination
 from tsp_encodings.errors import TSPError
+from tsp_encodings.own import imported
 from tsp_encodings.problems.cities import check_city_count
+from tsp_encodings.storage import Record
 from tsp_encodings.studies.runs.choice import encoding_choices
 from tsp_encodings.studies.tidy import to_csv
 from tsp_encodings.tables import figure
@@ -23,8 +27,8 @@ _USUAL = ("qubo", "mixed", "hobo", "hobo-compact", "factoradic")
 
 
 def resources(
-    context: Context,
-    source: Annotated[str | None, Argument(metavar="[PROBLEM]", help=o.PROBLEM_HELP)] = None,
+    *,
+    source: o.OptionalSource = None,
     cities: Annotated[
         list[str] | None, Option(help="Instead of a problem: sizes such as 4-8, with random W.")
     ] = None,
@@ -35,21 +39,12 @@ def resources(
     confidence: Annotated[float, Option(help="Of staying within the error.")] = 0.95,
     ancillas: o.Ancillas = False,
     fix_first: o.FixFirst = True,
-    coupling: o.Coupling = None,
+    coupling: o.CouplingText = None,
     mixer: Annotated[str | None, Option(help="Count a whole level with this mixer.")] = None,
-    bits: o.Bits = None,
-    alpha: o.Alpha = None,
-    wrap: o.Wrap = None,
-    neighbours: o.Neighbours = None,
+    encoding_options: o.EncodingOptions,
     out: o.Out = None,
     as_json: o.Json = False,
-    format: o.Format = None,
-    metric: o.Metric = None,
-    decimal: o.Decimal = None,
-    charset: o.Charset = None,
-    columns: o.Columns = None,
-    sheet: o.Sheet = None,
-    key: o.Key = None,
+    hints: o.FileHints,
 ) -> None:
     """Count qubits, terms, gates and shots for one QAOA cost layer."""
     if source is not None and cities:
@@ -59,13 +54,13 @@ def resources(
     if source is None:
         problems = list(map(_generic_problem, lists.whole_numbers("--cities", cities or ["4-8"])))
     else:
-        problems = [o.read_problem(source, as_json, context.params)]
+        problems = [o.read_problem(source, as_json, hints)]
     place = Destination.checked(out, "resources", source) if out else None
     choices = encoding_choices(
         lists.words(encodings) or None,
         {None: _USUAL, "x": _USUAL, "xy": _USUAL[:1]}.get(mixer, _USUAL[:-1]),
         fix_first=fix_first,
-        **o.encoding_options(context.params),
+        **encoding_options,
     )
     counted = (choice.build(problem) for problem in problems for choice in choices)
     rows = [
@@ -76,7 +71,7 @@ def resources(
                 confidence=confidence,
                 ancillas=ancillas,
                 coupling=coupling,
-                mixer=o.algorithm_options(context.params).get("mixer"),
+                mixer=imported({"mixer": mixer}, PARTS, Path())["mixer"],
             )
         )
         for encoding in counted
@@ -96,8 +91,8 @@ def _generic_problem(cities: int) -> "te.Problem":
     return te.Problem(np.random.default_rng(0).random((cities, cities)))
 
 
-def _print_resources(rows: list[dict[str, Any]], confidence: float) -> None:
-    def cells(row: dict[str, Any]) -> list[str]:
+def _print_resources(rows: list[Record], confidence: float) -> None:
+    def cells(row: Record) -> list[str]:
         def both(key: str, ours: str | None = None) -> str:
             return (ours or figure(row[key])) + (
                 f" ({row['paper'][key]})" if key in row["paper"] else ""

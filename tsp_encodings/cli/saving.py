@@ -6,11 +6,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
-from typing import Any
 
 from tsp_encodings.cli.printing import remark
 from tsp_encodings.errors import TSPError
-from tsp_encodings.storage import check_writable, to_json, write_atomic
+from tsp_encodings.storage import Record, check_writable, to_json, write_atomic
 
 _FIGURES = (".png", ".svg", ".pdf")
 
@@ -64,9 +63,7 @@ class Destination:
     def journal(self) -> Path:
         return self.folder / "journal" if self.folder else self.document.with_suffix(".journal")
 
-    def save(
-        self, document: dict[str, Any], table: str | None = None, x_axis: str = "levels"
-    ) -> None:
+    def save(self, document: Record, table: str | None = None, x_axis: str = "levels") -> None:
         """The data first, so that a figure that fails to draw loses nothing."""
         from tsp_encodings.plots.documents import draw
         from tsp_encodings.plots.style import save_figure

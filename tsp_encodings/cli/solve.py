@@ -1,46 +1,72 @@
-"""What the vqe and qaoa commands do once their flags are read."""
+"""The commands that run VQE and QAOA."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Annotated
 
 from typer import Exit
 
-from tsp_encodings.backends.backend import Backend
+from tsp_encodings.algorithms.qaoa.settings import QAOASettings
+from tsp_encodings.algorithms.settings import Settings
+from tsp_encodings.algorithms.vqe.settings import VQESettings
 from tsp_encodings.cli import devices
+from tsp_encodings.cli import options as o
 from tsp_encodings.cli.printing import say, say_json
 from tsp_encodings.cli.saving import Destination
-from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.encodings.catalogue import make_encoding
+from tsp_encodings.storage import Record
 from tsp_encodings.tables import as_text
 
 
-def solve(
-    algorithm: str,
-    encoding: Encoding,
-    options: dict[str, Any],
-    backend: Backend | None,
-    seed: int,
-    dry_run: bool,
-    terms: devices.Terms,
-    place: Destination | None,
-    as_json: bool,
-) -> None:
-    from tsp_encodings.algorithms.catalogue import make_plan
-    from tsp_encodings.backends.adapters.registry import with_journal
+def solving(kind: type[Settings], usual_encoding: str, help: str) -> Callable[..., None]:
+    """Make the command of one algorithm."""
 
-    plan = make_plan(algorithm, encoding, options, backend, seed)
-    bill = plan.bill()
-    if dry_run:
-        devices.print_bill(bill, as_json)
-        return
-    if backend:
-        cleared = replace(backend, **terms.agreed(bill))
-        plan.device = with_journal(cleared, place.journal if place else None)
-    result = plan.run(progress=True)
-    if as_json:
-        say_json(result.to_dict())
-    else:
-        say(as_text(result.report()))
-    if place:
-        place.save(result.to_dict())
-    if result.interrupted:
-        raise Exit(130)
+    def command(
+        source: o.Source,
+        *,
+        encoding: o.EncodingName = usual_encoding,
+        options: Annotated[Record, o.algorithm_flags(kind)],
+        penalty: o.PenaltyText = None,
+        fix_first: o.FixFirst = True,
+        encoding_options: o.EncodingOptions,
+        device: o.DeviceName = None,
+        device_option: o.DeviceOptions = None,
+        dry_run: o.DryRun = False,
+        terms: o.CloudTerms,
+        seed: o.Seed = 0,
+        out: o.Out = None,
+        as_json: o.Json = False,
+        hints: o.FileHints,
+    ) -> None:
+        problem, weights = o.read_problem(source, as_json, hints), o.numbers("--penalty", penalty)
+        encoded = make_encoding(encoding, problem, weights, fix_first, **encoding_options)
+        place = Destination.checked(out, "result", source) if out else None
+        backend = devices.backend(device, device_option)
+
+        from tsp_encodings.algorithms.catalogue import make_plan
+        from tsp_encodings.algorithms.running import bill_of, solve
+        from tsp_encodings.backends.device_info import DeviceInfo, with_journal
+
+        backend = backend and with_journal(backend, place.journal if place else None)
+        plan = make_plan(kind.algorithm, encoded, options, backend, seed)
+        bill = bill_of(plan)
+        if dry_run:
+            devices.print_bill(bill, as_json)
+            return
+        cleared = replace(plan.device.backend, **devices.agreed(bill, terms))
+        result = solve(replace(plan, device=DeviceInfo.of(cleared)), show_progress=True)
+        if as_json:
+            say_json(result.to_dict())
+        else:
+            say(as_text(result.report()))
+        if place:
+            place.save(result.to_dict())
+        if result.interrupted:
+            raise Exit(130)
+
+    command.__name__, command.__doc__ = kind.algorithm, help
+    return command
+
+
+vqe = solving(VQESettings, "factoradic", "Run VQE on sampled bitstrings.")
+qaoa = solving(QAOASettings, "hobo", "Train QAOA, then sample its gate circuit.")

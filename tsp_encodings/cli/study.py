@@ -1,8 +1,7 @@
 """The command that runs a study file."""
 
-import warnings
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
@@ -11,6 +10,7 @@ from tsp_encodings.cli import options as o
 from tsp_encodings.cli.printing import remark, say, say_json, table
 from tsp_encodings.cli.saving import resumable
 from tsp_encodings.errors import TSPError
+from tsp_encodings.storage import Record
 
 if TYPE_CHECKING:
     from tsp_encodings.backends.bill import Bill
@@ -18,14 +18,13 @@ if TYPE_CHECKING:
 
 
 def study(
+    *,
     file: Annotated[Path, Argument(metavar="FILE", help="The study, in TOML.")],
     out: Annotated[Path | None, Option(help="The folder that keeps its runs.")] = None,
     workers: Annotated[int | None, Option(help="Local processes. [one for each core]")] = None,
     scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="List the runs and their shots.")] = False,
-    yes: o.Yes = False,
-    wait: o.Wait = True,
-    timeout: o.Timeout = None,
+    terms: o.CloudTerms,
     as_json: o.Json = False,
 ) -> None:
     """Run a study, or the part of it that is missing."""
@@ -38,8 +37,8 @@ def study(
 
     batch = Batch(read_study(file), out)
     tasks = list(batch.outcomes)
-    for problem in {task.problem: None for task in tasks if "weights" not in task.labels}:
-        o.announce(problem, as_json)
+    for problem in {task.setup.problem: None for task in tasks if "weights" not in task.labels}:
+        o.say_what_was_read(problem, as_json)
     rows, bill = _plan(batch)
     if dry_run:
         _print_plan(rows, bill, as_json)
@@ -47,7 +46,7 @@ def study(
     if out is None:
         raise TSPError("A study needs a folder for its runs. Give --out FOLDER, or --dry-run.")
     count = workers if workers is not None else 1 if scheduler else usable_cores()
-    terms = devices.Terms(yes, wait, timeout).agreed(bill)
+    terms = devices.agreed(bill, terms)
     with resumable(out):
         done = finish_study(batch, out, count, scheduler, progress=True, **terms)
     if (curves := done.curves).curves:
@@ -67,24 +66,21 @@ def study(
         raise Exit(1)
 
 
-def _plan(batch: "Batch") -> tuple[list[dict[str, Any]], "Bill"]:
+def _plan(batch: "Batch") -> tuple[list[Record], "Bill"]:
     """A row for each run, and the bill of those that are still to do."""
     from tsp_encodings.backends.bill import Bill
 
-    rows, bills = [], []
-    for task, outcome in batch.outcomes.items():
-        with warnings.catch_warnings(action="ignore"):  # they come when the study is read or run
-            status, bill = "done" if outcome else "to do", Bill()
-            try:
-                bill = task.procedure.bill(task)
-            except TSPError as error:
-                status = f"will fail: {error}"
-        bills += [bill] * (status == "to do")
+    rows, to_do = [], []
+    for task, bill in batch.bills().items():
+        status = "done" if batch.outcomes[task] else "to do"
+        if isinstance(bill, TSPError):
+            status, bill = f"will fail: {bill}", Bill()
+        to_do += [bill] * (status == "to do")
         rows.append({"name": task.name, "run": str(task), "status": status, "shots": bill.shots})
-    return rows, Bill.total(bills, at_once=True)
+    return rows, Bill.total(to_do, at_once=True)
 
 
-def _print_plan(rows: list[dict[str, Any]], bill: "Bill", as_json: bool) -> None:
+def _print_plan(rows: list[Record], bill: "Bill", as_json: bool) -> None:
     if as_json:
         say_json({"runs": rows, **bill.to_dict()})
     else:

@@ -3,22 +3,28 @@
 import inspect
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
-from typing import Any, ClassVar, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tsp_encodings.encodings.bits import all_bitstrings, checked_bits
 from tsp_encodings.encodings.ising import Ising, Piece, Wires
 from tsp_encodings.errors import TooLargeError, TSPError, UnfitError, check_bool, check_real
 from tsp_encodings.problems.problem import Problem, Tour, checked_tour, from_home, route_lengths
+from tsp_encodings.storage import Record
+
+if TYPE_CHECKING:
+    from pennylane.operation import Operator
 
 MAX_DENSE_HAMILTONIAN_QUBITS = 12
 MAX_LISTED_QUBITS = 20
 _CHUNK_BITS = 2**18  # samples are scored in chunks that stay in the cache
 
 T = TypeVar("T")
+Penalty = float | Sequence[float]  # one weight, or the two that some encodings take
 
 
 class Encoding(ABC):
@@ -38,19 +44,25 @@ class Encoding(ABC):
     """
 
     name: ClassVar[str] = "Encoding"
-    _call: tuple[tuple[Any, ...], dict[str, Any]]  # the constructor's arguments
+    __signature__: ClassVar[inspect.Signature]
+    penalty: Any  # a float or, where the encoding has two weights, a pair of them
+    _call: tuple[tuple[Any, ...], Record]  # the constructor's arguments
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
         if "name" not in vars(cls):  # or its results would pass for its parent's
             cls.name = cls.__name__
+        # Otherwise `help` and editors show the arguments of __new__, which takes any.
+        cls.__signature__ = inspect.Signature(list(_parameters(cls).values()))
 
     def __new__(cls, *args: Any, **keywords: Any) -> Self:
         encoding = super().__new__(cls)
         vars(encoding).update(_call=(args, keywords), _memo={})
         return encoding
 
-    def __init__(self, problem: Problem, penalty: Any = None, fix_first: bool = True) -> None:
+    def __init__(
+        self, problem: Problem, penalty: Penalty | None = None, fix_first: bool = True
+    ) -> None:
         if not isinstance(problem, Problem):
             raise TSPError(
                 f"problem must be a Problem, got {type(problem).__name__}. "
@@ -94,7 +106,7 @@ class Encoding(ABC):
         bits = self.to_bits(np.array(from_home(route)) if self.fix_first else route)
         return np.asarray(bits, dtype=np.int64)
 
-    def decode(self, bits: Any) -> Tour | None:
+    def decode(self, bits: ArrayLike) -> Tour | None:
         """The tour, from city 0, or None if the bits describe none."""
         row = checked_bits(bits, self.n_qubits)
         if row.ndim != 1:
@@ -103,19 +115,19 @@ class Encoding(ABC):
             return None
         return from_home(self.to_routes(row[None])[0][0])
 
-    def energy(self, samples: Any) -> np.ndarray:
+    def energy(self, samples: ArrayLike) -> np.ndarray:
         """The energy of each row of (shots, n_qubits) bits."""
         return self._score(self._energies, samples)
 
-    def lengths(self, samples: Any) -> np.ndarray:
+    def lengths(self, samples: ArrayLike) -> np.ndarray:
         """The length of each row's tour; `inf` where the row is not feasible."""
         return self._score(self._lengths, samples)
 
-    def feasible(self, samples: Any) -> np.ndarray:
+    def feasible(self, samples: ArrayLike) -> np.ndarray:
         """Which rows describe a tour over roads that exist."""
         return np.isfinite(self.lengths(samples))
 
-    def hamiltonian(self) -> Any:
+    def hamiltonian(self) -> "Operator":
         """A PennyLane operator whose diagonal is `energy`, offset included."""
         return self.ising_terms().operator()
 
@@ -153,7 +165,7 @@ class Encoding(ABC):
     def has_default_penalty(self) -> bool:
         return bool(np.allclose(self.penalty, self._default_penalty(), rtol=1e-9, atol=0))
 
-    def recorded_options(self) -> dict[str, Any]:
+    def recorded_options(self) -> Record:
         """The arguments, apart from the problem, that rebuild this encoding as it is now."""
         args, keywords = self._call
         parameters = _parameters(type(self)).values()
@@ -164,9 +176,10 @@ class Encoding(ABC):
         options = {key: value for key, value in options.items() if value is not self.problem}
         return {"penalty": self.penalty, "fix_first": self.fix_first} | options
 
-    def rebuilt_with(self, problem: Problem, penalty: Any) -> Self:
+    def rebuilt_with(self, problem: Problem, penalty: Penalty | None) -> Self:
         """The same encoding of another problem, or with another penalty; None is the default."""
-        options, known = self.recorded_options() | {"penalty": penalty}, option_names(type(self))
+        options: Record = self.recorded_options() | {"penalty": penalty}
+        known = option_names(type(self))
         with warnings.catch_warnings(action="ignore"):  # about a penalty that the caller means
             copy = type(self)(
                 problem, **{k: v for k, v in options.items() if known is None or k in known}
@@ -241,7 +254,9 @@ class Encoding(ABC):
     def _energies_given(self, bits: np.ndarray, lengths: np.ndarray) -> np.ndarray:
         return np.where(np.isfinite(lengths), lengths, self.penalty)
 
-    def _score(self, function: Callable[[np.ndarray], np.ndarray], samples: Any) -> np.ndarray:
+    def _score(
+        self, function: Callable[[np.ndarray], np.ndarray], samples: ArrayLike
+    ) -> np.ndarray:
         bits = checked_bits(samples, self.n_qubits)
         rows = bits.reshape(-1, self.n_qubits)
         scores = np.empty(len(rows))
@@ -284,7 +299,7 @@ class Encoding(ABC):
         return f"{type(self).__name__}({self.problem!r}, {self.n_qubits} qubits)"
 
 
-def check_encoding(encoding: Any) -> None:
+def check_encoding(encoding: object) -> None:
     if not isinstance(encoding, Encoding):
         raise TSPError(
             f"Expected an encoding, got {type(encoding).__name__}. "

@@ -1,9 +1,10 @@
 """Encodings by name."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from tsp_encodings.encodings.base import Encoding, option_names
+from tsp_encodings.encodings.base import Encoding, Penalty, option_names
 from tsp_encodings.encodings.domain_wall import DomainWall
 from tsp_encodings.encodings.edges import Edges
 from tsp_encodings.encodings.factoradic import Factoradic
@@ -13,8 +14,9 @@ from tsp_encodings.encodings.mixed import Mixed
 from tsp_encodings.encodings.qubo import QUBO
 from tsp_encodings.encodings.ranked import Ranked
 from tsp_encodings.errors import TSPError, check_choice, suggest
-from tsp_encodings.own import import_object
+from tsp_encodings.own import import_object, recordable
 from tsp_encodings.problems.problem import Problem
+from tsp_encodings.storage import plain
 
 ENCODINGS: dict[str, type[Encoding]] = {
     kind.name: kind
@@ -25,7 +27,7 @@ ENCODINGS: dict[str, type[Encoding]] = {
 def make_encoding(
     name: str | type[Encoding],
     problem: Problem,
-    penalty: Any = None,
+    penalty: Penalty | None = None,
     fix_first: bool = True,
     **options: Any,
 ) -> Encoding:
@@ -52,7 +54,7 @@ def make_encoding(
         raise TSPError(f"Cannot make the {kind.name} encoding: {error}. Add it.") from error
 
 
-def encoding_class(name: Any, folder: Path = Path()) -> type[Encoding]:
+def encoding_class(name: object, folder: Path = Path()) -> type[Encoding]:
     """The class that a user names. A module is looked for in `folder` first."""
     if isinstance(name, str) and ":" not in name:
         return ENCODINGS[check_choice("encoding", name, ENCODINGS)]
@@ -66,6 +68,12 @@ def encoding_class(name: Any, folder: Path = Path()) -> type[Encoding]:
 
 def is_ours(kind: type[Encoding]) -> bool:
     return kind in ENCODINGS.values()
+
+
+def own_code_of(kind: type[Encoding], options: Mapping[str, object]) -> list[object]:
+    """Return a user's class, and those of its options that a record cannot hold."""
+    objects = [value for value in options.values() if recordable(value) != plain(value)]
+    return [] if is_ours(kind) else [kind, *objects]
 
 
 def takes_option(kind: type[Encoding], option: str) -> bool:

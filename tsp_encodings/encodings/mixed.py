@@ -13,6 +13,7 @@ from tsp_encodings.encodings.ising import Piece
 from tsp_encodings.encodings.registers import Layout, RegisterEncoding, square_pieces
 from tsp_encodings.errors import TSPError, check_int, check_real
 from tsp_encodings.problems.problem import Problem
+from tsp_encodings.storage import Record
 
 
 class Mixed(RegisterEncoding):
@@ -50,7 +51,7 @@ class Mixed(RegisterEncoding):
             bits = max(1, math.floor(exponent + 1e-9))
         self.bits = check_int("bits", 2 if bits is None else bits, 1, 16)
 
-    def recorded_options(self) -> dict[str, Any]:
+    def recorded_options(self) -> Record:
         """α is only another way to give K."""
         return {key: value for key, value in super().recorded_options().items() if key != "alpha"}
 

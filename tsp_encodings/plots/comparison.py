@@ -1,7 +1,6 @@
 """Encodings side by side: one measure on one pair of axes."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,10 +8,11 @@ from matplotlib.ticker import MaxNLocator
 
 from tsp_encodings.errors import check_choice
 from tsp_encodings.plots.style import GREY, LINES, PEAK, RATES, literal, look, prepared
+from tsp_encodings.storage import Record
 from tsp_encodings.studies.comparison.outcome import Comparison
 from tsp_encodings.studies.comparison.row import Row
 
-MEASURES = RATES | {
+MEASURES = {str(rate): name for rate, name in RATES.items()} | {
     "best_seen_ratio": "best tour / optimum, at equal shots",
     "saw_optimum": "share of runs that saw the optimum",
     "first_optimum_shots": "shots until it was first seen (median)",
@@ -26,7 +26,7 @@ _BESIDE = {
     "noiseless": ("o", -0.16, "noiseless"),
     "mitigated": ("+", 0.2, "mitigated"),
 }
-_TOURS: dict[str, Any] = {"color": GREY, "dashes": (6, 3), "linewidth": 1}
+_TOURS: Record = {"color": GREY, "dashes": (6, 3), "linewidth": 1}
 
 
 def comparison(result: Comparison, ax: Axes | None = None, *, rate: str = "p_feasible") -> Axes:
@@ -69,13 +69,14 @@ def swept_option(rows: list[Row]) -> str | None:
 def draw_levels(rows: list[Row], ax: Axes, rate: str, across: str) -> None:
     """Each row's rate at all its levels, with a ring on its best level."""
     for row in (row for row in rows if getattr(row, rate) is not None):
-        xs, colour = [each[across] for each in row.by_level], look(row.encoding)["color"]
+        levels: list[Record] = [{**each} for each in row.by_level]
+        xs, colour = [each[across] for each in levels], look(row.encoding)["color"]
         label = literal(f"{row.label} ({row.n_qubits} qubits)")
-        ax.errorbar(xs, **_error_bars(row.by_level, rate, row), label=label)
-        exact = [(each["noiseless"] or {}).get(rate) for each in row.by_level]
+        ax.errorbar(xs, **_error_bars(levels, rate, row), label=label)
+        exact = [(each["noiseless"] or {}).get(rate) for each in levels]
         ax.plot(xs, np.array(exact, float), color=colour, linewidth=0.7, alpha=0.6)
         ax.axhline(_control(row, "uniform", rate), color=colour, linestyle=":", linewidth=1)
-        best = xs[[each["level"] for each in row.by_level].index(row.level)]
+        best = xs[[each["level"] for each in levels].index(row.level)]
         ax.plot(best, getattr(row, rate), **PEAK | {"markeredgecolor": colour})
     ax.plot([], [], color=GREY, linewidth=0.7, label="noiseless")
     ax.plot([], [], **PEAK, label="best level, by P(optimal)")
@@ -105,7 +106,7 @@ def _control(row: Row, kind: str, measure: str) -> float:
     return np.nan if value is None else value
 
 
-def _error_bars(points: list[dict[str, Any]], measure: str, row: Row) -> dict[str, Any]:
+def _error_bars(points: list[Record], measure: str, row: Row) -> Record:
     values = np.array([point[measure] for point in points], float)
     bounds = [p.get(f"{measure}_interval") or [v, v] for p, v in zip(points, values, strict=True)]
     spread = np.abs(np.array(bounds, float).T - values)

@@ -1,12 +1,12 @@
 """The whole figure of a comparison: a row of panels for each device."""
 
 from dataclasses import replace
-from typing import Any
 
 from matplotlib.figure import Figure
 
 from tsp_encodings.plots.comparison import comparison, draw_gates, draw_levels, swept_option
 from tsp_encodings.plots.style import RATES, literal, panels, prepared
+from tsp_encodings.storage import Record
 from tsp_encodings.studies.comparison.outcome import Comparison
 from tsp_encodings.studies.comparison.row import Row
 
@@ -35,11 +35,11 @@ def comparison_figure(result: Comparison) -> Figure:
         if by_level:
             draw_levels(group, prepared(line[-1]), "p_optimal", "level")
         line[0].set_title(literal(place) if len(places) > 1 else "", size=9, loc="left")
-    entries: dict[str, Any] = {}
+    entries: Record = {}
     for ax in axes.flat:
         handles, labels = ax.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
-    style: dict[str, Any] = {"loc": "outside lower center", "fontsize": 8, "frameon": False}
+    style: Record = {"loc": "outside lower center", "fontsize": 8, "frameon": False}
     figure.legend(list(entries.values()), list(entries), ncols=5, **style)
     return figure
 

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
+from tsp_encodings.algorithms.judge import Rate
 from tsp_encodings.errors import check_choice
 from tsp_encodings.plots.style import (
     GREY,
@@ -30,7 +31,7 @@ def feasibility(
     curves: Curves | Sequence[Curve],
     ax: Axes | None = None,
     *,
-    rate: str = "p_feasible",
+    rate: Rate = "p_feasible",
     x_axis: str = "levels",
 ) -> Axes:
     """Each curve's mean, its range over instances as a band, and its uniform level dotted.

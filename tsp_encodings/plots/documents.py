@@ -1,7 +1,6 @@
 """The standard figure of anything that was saved."""
 
 from pathlib import Path
-from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -15,7 +14,7 @@ from tsp_encodings.plots.run import result_figure
 from tsp_encodings.plots.study import study_figure
 from tsp_encodings.plots.style import literal, panels
 from tsp_encodings.plots.tradeoff import tradeoff
-from tsp_encodings.storage import read_document
+from tsp_encodings.storage import Record, read_document
 from tsp_encodings.studies.comparison.outcome import Comparison
 from tsp_encodings.studies.feasibility.outcome import Curves
 from tsp_encodings.studies.sweep.outcome import Study
@@ -30,7 +29,7 @@ def figure(outcome: Result | Curves | Comparison | Study) -> Figure:
     return draw(outcome.to_dict())
 
 
-def draw(document: dict[str, Any], x_axis: str = "levels") -> Figure:
+def draw(document: Record, x_axis: str = "levels") -> Figure:
     kind = document.get("kind")
     if kind == "curves":
         return curves_figure(Curves.from_dict(document), x_axis)

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from tsp_encodings.algorithms.judge import Rate
 from tsp_encodings.algorithms.result import Result
 from tsp_encodings.errors import check_choice
 from tsp_encodings.plots.style import GREY, LINES, RATES, literal, look, panels, prepared
@@ -15,7 +16,7 @@ from tsp_encodings.studies.variants import problem_labels, variant_labels
 _MAX_PROBLEMS = 6  # with more, one row of panels pools them
 
 
-def rates(results: Sequence[Result], ax: Axes | None = None, *, rate: str = "p_feasible") -> Axes:
+def rates(results: Sequence[Result], ax: Axes | None = None, *, rate: Rate = "p_feasible") -> Axes:
     """A rate against QAOA levels, with VQE at the right: mean and range over seeds and problems."""
     check_choice("rate", rate, RATES)
     ax, results = prepared(ax), [r for r in results if getattr(r, rate) is not None]
@@ -40,7 +41,7 @@ def rates(results: Sequence[Result], ax: Axes | None = None, *, rate: str = "p_f
             ax.plot([x + shift for x in part], means, **style, linestyle=line, label=label)
         for x, v in values.items():
             ax.vlines(x + shift, min(v), max(v), color=style["color"], linewidth=1)
-        uniform = np.mean([r.uniform[rate] for group in groups.values() for r in group])
+        uniform = float(np.mean([r.uniform[rate] or 0 for each in groups.values() for r in each]))
         ax.axhline(uniform, color=style["color"], linestyle=":", linewidth=1)
     ticks = [*map(str, levels), *(["VQE"] * any(r.algorithm == "vqe" for r in results))]
     ax.plot([], [], color=GREY, linestyle=":", linewidth=1, label="uniform bits")

@@ -9,20 +9,21 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from tsp_encodings.algorithms.judge import Rate
 from tsp_encodings.errors import check_choice
-from tsp_encodings.storage import PathLike, write_atomic
+from tsp_encodings.storage import PathLike, Record, write_atomic
 from tsp_encodings.tables import with_options
 
 GREY = "#666666"
 LINES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)))  # for variants of one encoding
-PEAK: dict[str, Any] = {
+PEAK: Record = {
     "marker": "o",
     "markersize": 12,
     "markerfacecolor": "none",
     "markeredgecolor": GREY,
     "linestyle": "",
 }
-RATES = {"p_feasible": "P(feasible)", "p_optimal": "P(optimal)"}
+RATES: dict[Rate, str] = {"p_feasible": "P(feasible)", "p_optimal": "P(optimal)"}
 FIGURE_FORMATS = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 
 # Okabe and Ito's colour-blind-safe palette, with a marker each for print in grey.
@@ -47,7 +48,7 @@ _OWN_COLOURS = (
 _OWN_MARKERS = "Hpd>h8"
 
 
-def look(encoding: str) -> dict[str, Any]:
+def look(encoding: str) -> Record:
     """The colour and marker of an encoding, as keywords for `plot`."""
     number = zlib.crc32(encoding.encode())  # a user's own keeps its look from figure to figure
     own = _OWN_COLOURS[number % len(_OWN_COLOURS)], _OWN_MARKERS[number % len(_OWN_MARKERS)]
@@ -55,7 +56,7 @@ def look(encoding: str) -> dict[str, Any]:
     return {"color": colour, "marker": marker, "markersize": 4.5}
 
 
-def variant(encoding: str, options: dict[str, Any]) -> str:
+def variant(encoding: str, options: Record) -> str:
     """An encoding's name, with the options that were set."""
     return literal(with_options(encoding, options))
 

@@ -11,7 +11,7 @@ from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.cities import Cities
 from tsp_encodings.problems.readers.hints import Hints
 from tsp_encodings.problems.readers.objects import read_object
-from tsp_encodings.storage import plain
+from tsp_encodings.storage import Record, plain
 
 Tour = tuple[int, ...]
 
@@ -71,7 +71,7 @@ class Problem(Cities):
         return f"Problem({self.name!r}, {self.n_cities} cities)"
 
 
-def problem_record(problem: Problem) -> dict[str, Any]:
+def problem_record(problem: Problem) -> Record:
     """The problem as JSON values, with null for a missing road."""
     return plain(
         {key: getattr(problem, key) for key in ("name", "names", "distances", "coordinates")}

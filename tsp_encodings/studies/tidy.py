@@ -5,6 +5,8 @@ import io
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from tsp_encodings.storage import Record
+
 
 def to_csv(rows: Iterable[Mapping[str, Any]]) -> str:
     """Nested keys become `outer_inner`, and lists become words with spaces between."""
@@ -16,8 +18,8 @@ def to_csv(rows: Iterable[Mapping[str, Any]]) -> str:
     return text.getvalue()
 
 
-def _flattened(row: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat: dict[str, Any] = {}
+def _flattened(row: Mapping[str, Any], prefix: str = "") -> Record:
+    flat: Record = {}
     for key, value in row.items():
         if isinstance(value, Mapping):
             flat |= _flattened(value, f"{prefix}{key}_")

@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
 
 from tsp_encodings.algorithms.result import Result
 from tsp_encodings.identity import name_of, rounded
+from tsp_encodings.storage import Record
 
 _IN_UNITS_OF_LENGTH = ("penalty", "circuit_penalty", "eta")  # their defaults follow the problem
 _CLEARER = {"alpha": "cvar_alpha"}
@@ -45,7 +45,7 @@ def variant_labels(results: Sequence[Result]) -> list[str]:
 def _facts(result: Result) -> dict[str, str]:
     settings = dict(result.settings)
     apart = ("levels", "device_options", "optimizer_options")
-    facts: dict[str, Any] = {"device": result.device, **settings["device_options"]}
+    facts: Record = {"device": result.device, **settings["device_options"]}
     facts |= {_CLEARER.get(key, key): value for key, value in settings.items() if key not in apart}
     for source in (settings.get("optimizer_options", {}), result.encoding_options):
         facts |= {f"{key}'" if key in facts else key: value for key, value in source.items()}

@@ -34,7 +34,7 @@ def adam(training: Training, params: np.ndarray, rate: float = 0.15) -> np.ndarr
     mean, square = np.zeros_like(params), np.zeros_like(params)
     for step in range(training.steps):
         rule = ShiftRule(training.ansatz, params)
-        centre, *shifted = training.scorer.measure([rule.centre, *rule.shifted], training.shots)
+        centre, *shifted = training.sample([rule.centre, *rule.shifted])
         training.keep(params, centre)
         training.end_step(step, params, centre)
         gradient = rule.gradient(training.objective_at(step), centre, shifted)

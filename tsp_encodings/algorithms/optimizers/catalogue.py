@@ -17,6 +17,7 @@ from tsp_encodings.circuits.ansatz import Ansatz
 from tsp_encodings.circuits.chain import MAX_SCORED_LAYERS
 from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.own import distinct_name, simple_attributes
+from tsp_encodings.storage import Record
 
 
 @dataclass(frozen=True)
@@ -29,9 +30,9 @@ class Optimizer:
     circuits: Callable[[Ansatz, np.ndarray], int] = lambda ansatz, params: 1  # in a step
     needs_scores: bool = False  # it then has a Fisher matrix, and makes attempts
     queued_steps: int = 40  # in a cloud
-    options: dict[str, Any] | None = None  # of a user's object
+    options: Record | None = None  # of a user's object
 
-    def settings(self) -> dict[str, Any]:
+    def settings(self) -> Record:
         options = {} if self.options is None else {"optimizer_options": self.options}
         return {"optimizer": self.name} | options
 

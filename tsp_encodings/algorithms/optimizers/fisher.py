@@ -59,7 +59,7 @@ class Fisher:
         return turn
 
 
-WHOLE = Fisher(2**31, 2**62)  # as in format 1, whose journals hold the jobs that follow from it
+WHOLE = Fisher(2**31, 2**62)  # one block, from all outcomes
 
 
 def _thinned(weights: np.ndarray, count: int) -> np.ndarray:

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from contextlib import suppress
 from copy import deepcopy
-from typing import Any
 
 import numpy as np
 import pennylane as qml
@@ -12,15 +11,16 @@ from tsp_encodings.algorithms.objectives import Mean
 from tsp_encodings.algorithms.optimizers.shift_rule import differentiable_cost
 from tsp_encodings.algorithms.optimizers.training import OutOfShots, Training
 from tsp_encodings.algorithms.scoring import Sample
+from tsp_encodings.algorithms.vqe.settings import OwnOptimizer
 from tsp_encodings.backends.adapters.generic import global_seed
 from tsp_encodings.backends.counts import Counts
 from tsp_encodings.circuits.ansatz import Ansatz
-from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.gates import Angle, Gate
 from tsp_encodings.errors import TSPError
 from tsp_encodings.own import short_name
 
 
-def drive(optimizer: Any, training: Training, params: np.ndarray) -> np.ndarray:
+def drive(optimizer: OwnOptimizer, training: Training, params: np.ndarray) -> np.ndarray:
     """Steps a copy, so that the user's object keeps no momentum from one run to the next."""
     stepper, seen = deepcopy(optimizer), list[tuple[np.ndarray, Sample]]()
     left = training.steps * circuits_in_a_step(optimizer, training.ansatz, params)
@@ -29,7 +29,7 @@ def drive(optimizer: Any, training: Training, params: np.ndarray) -> np.ndarray:
         nonlocal left
         if (left := left - len(circuits)) < 0:
             raise OutOfShots
-        return training.scorer.measure(circuits, training.shots)
+        return training.sample(circuits)
 
     with global_seed(int(training.rng.integers(2**32))), suppress(OutOfShots):
         for step in range(training.steps):
@@ -44,7 +44,7 @@ def drive(optimizer: Any, training: Training, params: np.ndarray) -> np.ndarray:
     return params
 
 
-def circuits_in_a_step(optimizer: Any, ansatz: Ansatz, params: np.ndarray) -> int:
+def circuits_in_a_step(optimizer: OwnOptimizer, ansatz: Ansatz, params: np.ndarray) -> int:
     """Found by a step of a copy on made-up shots, before any real one is spent."""
     count, rng = 0, np.random.default_rng(0)
 
@@ -70,7 +70,9 @@ def circuits_in_a_step(optimizer: Any, ansatz: Ansatz, params: np.ndarray) -> in
     return count
 
 
-def _stepped(optimizer: Any, cost: Callable[[Any], Any], params: np.ndarray) -> np.ndarray:
+def _stepped(
+    optimizer: OwnOptimizer, cost: Callable[[Angle], Angle], params: np.ndarray
+) -> np.ndarray:
     """PennyLane's optimisers leave a plain NumPy array as it is."""
     moved = optimizer.step(cost, qml.numpy.array(params, requires_grad=True))
     return np.array(moved, float).reshape(params.shape)

@@ -1,7 +1,6 @@
 """The parameter-shift rule for statistics of samples."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import autograd
 import autograd.numpy as anp
@@ -12,7 +11,7 @@ from autograd.tracer import getval, isbox
 from tsp_encodings.algorithms.objectives import Objective
 from tsp_encodings.algorithms.scoring import Sample
 from tsp_encodings.circuits.ansatz import Ansatz
-from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.gates import Angle, Gate
 
 
 class ShiftRule:
@@ -58,20 +57,20 @@ def differentiable_cost(
     objective: Objective,
     measure: Callable[[list[list[Gate]]], list[Sample]],
     on_value: Callable[[np.ndarray, Sample], None] = lambda params, sample: None,
-) -> Callable[[Any], Any]:
+) -> Callable[[Angle], Angle]:
     """`cost(params)` from fresh shots, which autograd differentiates by the shift rule."""
 
-    def cost(params: Any) -> Any:
+    def cost(params: Angle) -> Angle:
         centre: list[Sample] = []
 
         @primitive
-        def value(point: Any) -> np.float64:
+        def value(point: Angle) -> np.float64:
             point = np.array(point, float)
             centre.extend(measure([ansatz.gates(point)]))
             on_value(point, centre[0])
             return np.float64(centre[0].value(objective))
 
-        def pull_back(_: Any, point: Any) -> Callable[[Any], np.ndarray]:
+        def pull_back(_: Angle, point: Angle) -> Callable[[Angle], np.ndarray]:
             rule = ShiftRule(ansatz, np.array(point, float))
             gradient = rule.gradient(objective, centre[0], measure(rule.shifted))
             return lambda upstream: upstream * gradient

@@ -1,15 +1,19 @@
 """What an optimiser may do: spend shots, see their energies, and keep a state."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
+from tsp_encodings.algorithms.callback import Watcher
 from tsp_encodings.algorithms.objectives import Objective
 from tsp_encodings.algorithms.optimizers.fisher import Fisher
-from tsp_encodings.algorithms.scoring import Sample, Scorer
+from tsp_encodings.algorithms.scoring import Best, Glimpse, Sample, measure
+from tsp_encodings.backends.connection import Connection
 from tsp_encodings.circuits.ansatz import Ansatz
+from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.routing.layout import Layout, place
 from tsp_encodings.problems.exact import is_optimal
 
 
@@ -22,23 +26,22 @@ class HistoryLine(NamedTuple):
     objective: float
     best_length: float  # of the run so far
     attempt: int  # from 1; an optimiser that restarts begins a new one
-    # The rest describes the shots of the state that the run would keep if it ended here.
-    p_feasible: float
-    shortest: float
-    p_shortest: float
+    kept: Glimpse  # of the state that the run would keep if it ended here
 
 
 @dataclass
 class Training:
     """An optimiser's view of a run. It holds no optimum, and no classical tour unasked."""
 
-    scorer: Scorer
+    connection: Connection
+    layout: Layout | None
     ansatz: Ansatz
     objective: Objective
-    rng: np.random.Generator
     shots: int  # for each circuit
     steps: int  # that the budget pays for
-    on_step: Callable[[np.ndarray, float], None]  # gets the parameters and their objective
+    watch: Watcher | None
+    best: Best = field(default_factory=Best)
+    on_shots: Callable[[int], None] = lambda shots: None
     agree: int | None = None  # so many attempts that found the best tour end the training
     fisher: Fisher = field(default_factory=Fisher)
     ends: list[float] = field(default_factory=list)  # the best length of each finished attempt
@@ -46,35 +49,38 @@ class Training:
     kept: tuple[np.ndarray, Sample] = field(init=False)  # the answer if the run ended now
 
     @property
+    def rng(self) -> np.random.Generator:
+        return self.connection.streams.training
+
+    @property
     def agreed(self) -> bool:
-        if self.agree is None or self.scorer.best[1] is None:
+        if self.agree is None or self.best.tour is None:
             return False
-        return bool(is_optimal(np.array(self.ends), self.scorer.best[0]).sum() >= self.agree)
+        return bool(is_optimal(np.array(self.ends), self.best.length).sum() >= self.agree)
 
     def keep(self, params: np.ndarray, sample: Sample) -> None:
         self.kept = (params, sample)
 
     def measure(self, *params: np.ndarray) -> list[Sample]:
-        return self.scorer.measure([self.ansatz.gates(point) for point in params], self.shots)
+        return self.sample([self.ansatz.gates(point) for point in params])
+
+    def sample(self, circuits: Sequence[list[Gate]], shots: int | None = None) -> list[Sample]:
+        placed = [place(gates, self.layout) for gates in circuits]
+        samples = measure(self.connection, placed, shots or self.shots)
+        for sample in samples:
+            self.best = self.best.after(sample, self.connection.encoding)
+        self.on_shots(self.connection.shots_used)
+        return samples
 
     def objective_at(self, step: int) -> Objective:
         return self.objective.at(step / max(1, self.steps - 1))
 
     def end_step(self, step: int, params: np.ndarray, sample: Sample) -> None:
         self.record(step, sample)
-        self.on_step(params, self.history[-1].objective)
+        if self.watch:
+            self.watch(params, self.history[-1].objective, self.best, self.connection.shots_used)
 
     def record(self, step: int, sample: Sample) -> None:
-        kept = self.kept[1]
-        shortest = float(kept.lengths.min())
-        self.history.append(
-            HistoryLine(
-                self.scorer.sampler.shots_used,
-                sample.value(self.objective_at(step)),
-                self.scorer.best[0],
-                len(self.ends) + 1,
-                kept.share(np.isfinite(kept.lengths)),
-                shortest,
-                kept.share(is_optimal(kept.lengths, shortest)),
-            )
-        )
+        value, attempt = sample.value(self.objective_at(step)), len(self.ends) + 1
+        shots, kept = self.connection.shots_used, self.kept[1].glimpse()
+        self.history.append(HistoryLine(shots, value, self.best.length, attempt, kept))

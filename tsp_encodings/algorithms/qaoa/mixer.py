@@ -15,6 +15,7 @@ from tsp_encodings.encodings.ising import Ising
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.problems.scale import without_far_roads
+from tsp_encodings.storage import Record
 
 
 def by_level(angles: Sequence[Any] | Any) -> Iterator[tuple[Any, Any]]:
@@ -95,7 +96,7 @@ class Mixer(ABC):
         """What the cost layer must apply, on the states that this mixer reaches."""
         return self.encoding.ising_terms()
 
-    def settings(self) -> dict[str, Any]:
+    def settings(self) -> Record:
         """What a result records of it."""
         return {"mixer": self.name}
 

@@ -1,4 +1,4 @@
-"""The circuit that QAOA trains, what it is scored by, and the three ways to train it."""
+"""The circuit that QAOA trains, what it is scored by, and its exact gradients."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -9,24 +9,20 @@ import numpy as np
 import pennylane as qml
 import scipy.sparse
 
-from tsp_encodings.algorithms.judge import Judge
 from tsp_encodings.algorithms.objectives import Mean, Objective, make_objective
-from tsp_encodings.algorithms.optimizers.black_box import spsa
-from tsp_encodings.algorithms.optimizers.training import Training
 from tsp_encodings.algorithms.qaoa import strategies
 from tsp_encodings.algorithms.qaoa.mixer import Mixer
 from tsp_encodings.algorithms.qaoa.mixers import make_mixer
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
 from tsp_encodings.algorithms.qaoa.simulator import value_and_gradient
 from tsp_encodings.algorithms.qaoa.strategies import OnStep, Refine
-from tsp_encodings.algorithms.scoring import Scorer
+from tsp_encodings.algorithms.scoring import Glimpse
+from tsp_encodings.backends.backend import OpenDevice
 from tsp_encodings.backends.memory import default_threads
 from tsp_encodings.backends.state import State
-from tsp_encodings.circuits.ansatz import Ansatz
-from tsp_encodings.circuits.gates import Gate, operations
+from tsp_encodings.circuits.gates import operations
 from tsp_encodings.encodings.base import Encoding
-
-Circuit = Callable[[np.ndarray], list[Gate]]
+from tsp_encodings.problems.exact import is_optimal
 
 TRAINING_SHOTS = 500  # of each circuit, when training from shots
 
@@ -90,11 +86,13 @@ class QAOAModel:
     def value(self, angles: np.ndarray) -> float:
         return self.objective_for(angles).value(self._energies, self.state.distribution(angles))
 
-    def figures(self, judge: Judge, angles: np.ndarray) -> dict[str, Any]:
-        """The exact objective, P(feasible) and P(optimal)."""
+    def figures(self, angles: np.ndarray) -> tuple[float, Glimpse]:
+        """Return the exact objective, and what gives the exact rates."""
         distribution, (positions, lengths) = self.state.distribution(angles), self._feasible
         value = self.objective_for(angles).value(self._energies, distribution)
-        return {"objective": value} | judge.rates(lengths, distribution[positions])
+        valid, shortest = distribution[positions], float(lengths.min(initial=np.inf))
+        shares = np.clip([valid.sum(), valid[is_optimal(lengths, shortest)].sum()], 0, 1).tolist()
+        return value, Glimpse(shares[0], shortest, shares[1])
 
     def on_simulator(self, on_step: OnStep) -> Refine:
         def gradient(angles: np.ndarray) -> tuple[float, np.ndarray]:
@@ -105,7 +103,7 @@ class QAOAModel:
 
         return strategies.quasi_newton(gradient, self.mixer.units, on_step, self.mixer.tolerance)
 
-    def by_adjoint(self, on_step: OnStep, device: Any) -> Refine:
+    def by_adjoint(self, on_step: OnStep, device: OpenDevice) -> Refine:
         """The device's own adjoint method, on the gate circuit."""
         wires, energies = range(self.encoding.n_qubits), self.encoding.ising_terms().diagonal()
 
@@ -128,34 +126,6 @@ class QAOAModel:
 
         return strategies.quasi_newton(gradient, self.mixer.units, on_step, self.mixer.tolerance)
 
-    def from_shots(
-        self,
-        on_step: OnStep,
-        circuit: Circuit,
-        scorer: Scorer,
-        rng: np.random.Generator,
-        steps: int,
-        shots: int,
-    ) -> Refine:
-        """SPSA, with `steps` steps for each start."""
-        scale = self.mixer.units
-
-        def refine(start: np.ndarray) -> tuple[float, np.ndarray]:
-            training = Training(
-                scorer,
-                _Normalised(circuit, scale),
-                self.objective_for(start),
-                rng,
-                shots,
-                steps,
-                lambda params, value: on_step(params * scale, value),
-            )
-            found = spsa(training, start / scale, reach=0.08)
-            late = training.history[steps // 2 :]
-            return float(np.mean([step.objective for step in late])), found * scale
-
-        return refine
-
     @cached_property
     def _feasible(self) -> tuple[np.ndarray, np.ndarray]:
         """The position and the user's length of every feasible basis state."""
@@ -175,14 +145,3 @@ class QAOAModel:
         if self.mixer.encoding is self.encoding:
             return self.state.energies
         return self._on_every_state(self.encoding.energy)
-
-
-@dataclass(frozen=True)
-class _Normalised(Ansatz):
-    """The QAOA circuit as an ansatz whose γ and β are of like size."""
-
-    circuit: Circuit
-    scale: np.ndarray
-
-    def gates(self, params: np.ndarray) -> list[Gate]:
-        return self.circuit(params * self.scale)

@@ -15,6 +15,7 @@ from tsp_encodings.circuits import evolution, tracing
 from tsp_encodings.circuits.gates import Gate, operations, wire_count
 from tsp_encodings.errors import TSPError
 from tsp_encodings.own import short_name
+from tsp_encodings.storage import Record
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +56,7 @@ class OwnMixer(Mixer):
         energies, wires = self.encoding.ising_terms().diagonal(), self.encoding.n_qubits
         return gatewise.GatewiseState(energies, wires + self.ancillas, self.prepare(), self._layer)
 
-    def settings(self) -> dict[str, Any]:
+    def settings(self) -> Record:
         given = self.initial_state is not None
         return {"mixer": self.label} | (
             {"initial_state": short_name(self.initial_state)} if given else {}

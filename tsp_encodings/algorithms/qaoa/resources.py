@@ -14,6 +14,7 @@ from tsp_encodings.circuits.routing.chip import NONE, Chip, Edges, checked_coupl
 from tsp_encodings.circuits.routing.layer import routed_cost
 from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.errors import TSPError, check_real
+from tsp_encodings.storage import Record
 
 MAX_EXACT_RANGE_QUBITS = 22
 
@@ -84,7 +85,7 @@ def resources(
     if check_real("confidence", confidence, 0, 1, above=True) == 1:
         raise TSPError("No number of shots gives a confidence of 1. Ask for less, such as 0.99.")
     terms = cnots = layers = volume = None
-    more: dict[str, Any] = {}
+    more: Record = {}
     wires, exact = encoding.n_qubits, False
     low, high = encoding.energy_bounds()
     if encoding.has_hamiltonian():

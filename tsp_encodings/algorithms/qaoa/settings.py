@@ -1,56 +1,61 @@
 """The settings of QAOA."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
-from tsp_encodings.algorithms.settings import BUDGET, Settings, checked_params, checked_warm_start
-from tsp_encodings.circuits.routing.chip import checked_coupling
-from tsp_encodings.errors import MAX_SHOTS, TSPError, check_bool, check_choice, check_int
+from tsp_encodings.algorithms.settings import (
+    BUDGET,
+    Settings,
+    count,
+    option,
+)
+from tsp_encodings.circuits.gates import Operator
+from tsp_encodings.encodings.base import Penalty
+from tsp_encodings.errors import MAX_SHOTS, TSPError, check_bool, check_choice
+from tsp_encodings.storage import Record
 
 TRAINING = ("simulator", "adjoint", "shots")
 MAX_LEVELS = 1000
 SAMPLES, ROUNDS = "samples", 5  # the warm start from a run's own shots, and how often it trains
+MixerLike = str | Callable[..., object] | Operator  # a name, a quantum function of β, or Hermitian
+InitialState = Callable[..., object] | Operator | Sequence[Operator]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class QAOASettings(Settings):
-    """They are described at `qaoa`."""
+    """The function `qaoa` describes each of these."""
 
     algorithm = "qaoa"
 
-    levels: int = 5
-    mixer: Any = "x"
-    initial_state: Any = None
-    params: Any = None
-    shots: int = 10_000
-    strategy: str = "interpolate"
-    objective: Any = None
-    tighten: bool | None = None
-    circuit_penalty: Any = None
-    train: str = "simulator"
-    budget: int | None = None
-    coupling: Any = None
-    warm_start: Any = None
-    rounds: int | None = None
+    levels: int = option(5, "QAOA levels.", int, count(MAX_LEVELS))
+    mixer: MixerLike = option(
+        "x",
+        "x, xy, grover, swap, reversal, multi-swap, multi-reversal, or module:function.",
+        is_part=True,
+    )
+    initial_state: InitialState | None = option(
+        None, "module:function, for your own mixer.", is_part=True
+    )
+    shots: int = option(10_000, "Shots of the trained circuit.", int, count(MAX_SHOTS))
+    strategy: str = option("interpolate", "For QAOA: interpolate, ramp or random.")
+    tighten: bool | None = option(
+        None, "Subtract row and column minima in the circuit. [off for x]", bool, check_bool
+    )
+    circuit_penalty: Penalty | None = option(None, "The penalty in QAOA's circuit alone.", tuple)
+    train: str = option("simulator", "simulator, or on the device: adjoint or shots.")
+    budget: int | None = option(None, "All shots of --train shots.", int, count(MAX_SHOTS))
+    rounds: int | None = option(None, f"With --warm-start samples. [{ROUNDS}]", int, count())
 
     def __post_init__(self) -> None:
-        self._set(
-            coupling=checked_coupling(self.coupling),
-            levels=check_int("levels", self.levels, 1, MAX_LEVELS),
-            shots=check_int("shots", self.shots, 1, MAX_SHOTS),
-            tighten=None if self.tighten is None else check_bool("tighten", self.tighten),
-            params=checked_params(self.params),
-            warm_start=checked_warm_start(self.warm_start),
-        )
+        super().__post_init__()
         if self.warm_start == SAMPLES:
-            self._set(rounds=check_int("rounds", ROUNDS if self.rounds is None else self.rounds, 1))
+            object.__setattr__(self, "rounds", self.rounds or ROUNDS)
             if self.train == "shots":
                 raise TSPError("Rounds are trained without shots. Leave train out.")
         elif self.rounds is not None:
             raise TSPError(f"rounds applies only to warm_start={SAMPLES!r}. Add that, or drop it.")
         if check_choice("train", self.train, TRAINING) == "shots":
-            budget = BUDGET if self.budget is None else self.budget
-            self._set(budget=check_int("budget", budget, 1, MAX_SHOTS))
+            object.__setattr__(self, "budget", self.budget or BUDGET)
         elif self.budget is not None:
             raise TSPError("A budget applies only to train='shots'. Set shots instead.")
         shape = None if self.params is None else self.params.shape
@@ -61,7 +66,7 @@ class QAOASettings(Settings):
             )
 
 
-def check_one_round(options: dict[str, Any]) -> None:
+def check_one_round(options: Record) -> None:
     """Comparisons and curves train a circuit once, and then sample it."""
     if isinstance(start := options.get("warm_start"), str) and start == SAMPLES:
         raise TSPError(f"warm_start={SAMPLES!r} runs in rounds. Use it in qaoa or a study.")

@@ -1,21 +1,22 @@
 """QAOA's warm starts: around a tour (Egger, Mareček and Woerner, 2021), or refitted to each round's
 own shots (after Bucher and others, arXiv 2604.02083)."""
 
-from typing import Any
-
 import numpy as np
 
 from tsp_encodings.algorithms.qaoa.model import QAOAModel
 from tsp_encodings.algorithms.qaoa.settings import SAMPLES
 from tsp_encodings.algorithms.scoring import Sample
 from tsp_encodings.algorithms.warm_start import WarmStart
+from tsp_encodings.storage import Record
 
 # The rest of the initial state's weight stays even, so that every tour can still be reached.
 TOUR_SHARE = 0.5
 SAMPLES_SHARE = 0.8
 
 
-def started(model: QAOAModel, warm_start: Any) -> tuple[QAOAModel, dict[str, Any] | None]:
+def started(
+    model: QAOAModel, warm_start: str | tuple[int | str, ...] | None
+) -> tuple[QAOAModel, Record | None]:
     """The model of the first round, and what a result says of it."""
     if warm_start is None:
         return model, None

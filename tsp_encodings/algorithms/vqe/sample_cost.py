@@ -1,32 +1,34 @@
 """A cost function over measured bitstrings that PennyLane can differentiate."""
 
 from collections.abc import Callable
-from typing import Any
 
 from tsp_encodings.algorithms.interfaces import check_autograd
-from tsp_encodings.algorithms.objectives import make_objective
+from tsp_encodings.algorithms.objectives import ObjectiveLike, make_objective
 from tsp_encodings.algorithms.optimizers.shift_rule import differentiable_cost
-from tsp_encodings.algorithms.scoring import Sample, Scorer
-from tsp_encodings.algorithms.seeds import Streams
-from tsp_encodings.algorithms.vqe.settings import VQESettings
-from tsp_encodings.backends.coupling import chip_for, place_anyhow
-from tsp_encodings.backends.sampler import Sampler
+from tsp_encodings.algorithms.scoring import Sample, measure
+from tsp_encodings.algorithms.vqe.settings import AnsatzLike, VQESettings
+from tsp_encodings.backends.backend import Device
+from tsp_encodings.backends.connection import Connection
+from tsp_encodings.backends.coupling import layout_for
+from tsp_encodings.backends.device_info import DeviceInfo
+from tsp_encodings.backends.streams import Streams
 from tsp_encodings.circuits.ansatze import make_ansatz
-from tsp_encodings.circuits.gates import Gate, wire_count
+from tsp_encodings.circuits.gates import Angle, Gate, wire_count
+from tsp_encodings.circuits.routing.layout import place
 from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.errors import TSPError, check_int
 
 
 def sample_cost(
     encoding: Encoding,
-    ansatz: str | Callable[..., Any] = VQESettings.ansatz,
-    device: Any = "lightning.qubit",
+    ansatz: AnsatzLike = VQESettings.ansatz,
+    device: Device = "lightning.qubit",
     shots: int = 1000,
     *,
-    objective: Any = "mean",
+    objective: ObjectiveLike = "mean",
     layers: int | None = None,
     seed: int = 0,
-) -> Callable[[Any], Any]:
+) -> Callable[[Angle], Angle]:
     """`cost(params)`: the objective over the energies of fresh shots of the ansatz.
 
     `qml.grad` and PennyLane's optimisers work on it; JAX and PyTorch cannot trace it. A gradient
@@ -44,22 +46,24 @@ def sample_cost(
     statistic = make_objective(objective, encoding.problem, shots)
     if statistic.at(1) != statistic:
         raise TSPError("A cost function has no end to schedule towards. Leave final_alpha out.")
-    rng = Streams.from_seed(seed).device
-    scorer = Scorer(encoding, Sampler(device, encoding, rng))
+    info, streams = DeviceInfo.of(device), Streams.from_seed(seed)
+    connection, layout = Connection(info, encoding, streams), None
 
-    def measure(circuits: list[list[Gate]]) -> list[Sample]:
+    def sample(circuits: list[list[Gate]]) -> list[Sample]:
+        nonlocal connection, layout
         wires = wire_count(circuits[0] if circuits else [], encoding.n_qubits)
-        if wires > scorer.sampler.n_wires:  # ancillas show only once there are parameters
-            scorer.sampler = Sampler(device, encoding, rng, wires - encoding.n_qubits)
-        if circuits and scorer.sampler.adapter.has_chip and not scorer.sampler.adapter.layout:
-            place_anyhow(
-                scorer.sampler, chip_for(None, scorer.sampler, [encoding.name, seed]), circuits[0]
+        if wires > connection.adapter.n_wires:  # ancillas show only once there are parameters
+            connection, layout = (
+                Connection(info, encoding, streams, wires - encoding.n_qubits),
+                None,
             )
-        return scorer.measure(circuits, shots)
+        if circuits and info.has_chip and not layout:
+            layout = layout_for(circuits[0], connection.chip([encoding.name, seed]), connection)
+        return measure(connection, [place(gates, layout) for gates in circuits], shots)
 
-    sampled = differentiable_cost(circuit, statistic, measure)
+    sampled = differentiable_cost(circuit, statistic, sample)
 
-    def cost(params: Any) -> Any:
+    def cost(params: Angle) -> Angle:
         check_autograd("sample_cost", params)
         return sampled(params)
 

@@ -1,46 +1,54 @@
 """The settings of VQE."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
-from tsp_encodings.algorithms.settings import BUDGET, Settings, checked_params, checked_warm_start
-from tsp_encodings.circuits.routing.chip import checked_coupling
-from tsp_encodings.errors import MAX_SHOTS, TSPError, check_int, check_real
+from tsp_encodings.algorithms.settings import BUDGET, Settings, count, option
+from tsp_encodings.circuits.gates import Angle
+from tsp_encodings.errors import MAX_SHOTS, TSPError, check_real
+from tsp_encodings.storage import Record
+
+AnsatzLike = str | Callable[..., object]  # a name, or a quantum function, QNode or template
 
 
-@dataclass(frozen=True, eq=False)
+class OwnOptimizer(Protocol):
+    """PennyLane's optimisers fit this."""
+
+    def step(self, cost: Callable[[Angle], Angle], params: Angle, /) -> Angle: ...
+
+
+OptimizerLike = str | OwnOptimizer | type[OwnOptimizer]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class VQESettings(Settings):
-    """They are described at `vqe`."""
+    """The function `vqe` describes each of these."""
 
     algorithm = "vqe"
 
-    budget: int = BUDGET
-    ansatz: Any = "entangling"
-    layers: int | None = None
-    params: Any = None
-    objective: Any = None
-    optimizer: Any = None
-    shots: int | None = None
-    coupling: Any = None
-    warm_start: Any = None
-    agree: int | None = None
-    optimum: float | None = None
+    budget: int = option(BUDGET, "All shots of the run.", int, count(MAX_SHOTS))
+    shots: int | None = option(None, "Shots for each training circuit.", int, count())
+    ansatz: AnsatzLike = option(
+        "entangling", "For VQE: entangling, product or module:template.", is_part=True
+    )
+    layers: int | None = option(None, "VQE's entangling layers; 1 by default.", int, count())
+    optimizer: OptimizerLike | None = option(
+        None, "For VQE: natural, spsa, adam, cobyla or module:object.", is_part=True
+    )
+    agree: int | None = option(
+        None, "For VQE: stop once so many attempts find the best tour.", int, count()
+    )
+    optimum: float | None = option(
+        None, "For VQE: a known optimum, which only scores the run.", float, check_real
+    )
 
     def __post_init__(self) -> None:
-        self._set(
-            coupling=checked_coupling(self.coupling),
-            budget=check_int("budget", self.budget, 1, MAX_SHOTS),
-            layers=None if self.layers is None else check_int("layers", self.layers, 1),
-            shots=None if self.shots is None else check_int("shots", self.shots, 1),
-            params=checked_params(self.params),
-            warm_start=checked_warm_start(self.warm_start),
-            agree=None if self.agree is None else check_int("agree", self.agree, 1),
-            optimum=None if self.optimum is None else check_real("optimum", self.optimum),
-        )
+        super().__post_init__()
         if self.warm_start is not None and self.params is not None:
             raise TSPError("warm_start and params both say where to start. Give one of them.")
 
     @classmethod
-    def options_in(cls, record: Mapping[str, Any]) -> dict[str, Any]:
+    def options_in(cls, record: Mapping[str, Any]) -> Record:
+        """A record has 0 layers for an ansatz that takes none."""
         return super().options_in(record) | {"layers": record["layers"] or None}

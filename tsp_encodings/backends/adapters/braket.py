@@ -1,15 +1,16 @@
 """Amazon Braket's plugin. Its local simulator cannot be seeded."""
 
-import math
 import sys
 from functools import cached_property, partial
 from typing import Any
 
-from tsp_encodings.backends.adapters.generic import Adapter, without_cz
+from tsp_encodings.backends.adapters.generic import Adapter, counts_if_changed, without_cz
 from tsp_encodings.backends.cloud.braket import BraketService
 from tsp_encodings.backends.cloud.desk import kept_open
 from tsp_encodings.backends.memory import qubits_in_memory
-from tsp_encodings.circuits.gates import Gate, depth, two_qubit_count
+from tsp_encodings.circuits.gates import Gate, GateCounts, Operator
+from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.compatibility.rules import Rules
 from tsp_encodings.errors import TSPError
 
 
@@ -21,6 +22,10 @@ class LocalAdapter(Adapter):
         if "dm" in str(self.backend.public_options.get("backend", "")).lower():
             return min(13, qubits_in_memory(64) // 2), self.name
         return min(26, qubits_in_memory(64)), self.name
+
+    def is_in_record(self) -> bool:
+        """An open device does not tell the name by which its simulator was chosen."""
+        return self.given is None and super().is_in_record()
 
 
 class AwsAdapter(Adapter):
@@ -39,9 +44,12 @@ class AwsAdapter(Adapter):
     @property
     def timeout(self) -> float:
         """The plugin's own option is ours too."""
-        own = getattr(self._device, "_poll_timeout_seconds", math.inf)
-        own = self.options.get("poll_timeout_seconds", own)
-        return own if self.backend.timeout is None else self.backend.timeout
+        if self.backend.timeout is not None:
+            return self.backend.timeout
+        return self.device._poll_timeout_seconds
+
+    def circuits_per_job(self, rules: Rules) -> int:
+        return sys.maxsize if rules.batches_by_service else 1
 
     def min_shots(self) -> int:
         return max(1, self._shots_range[0])
@@ -60,12 +68,11 @@ class AwsAdapter(Adapter):
             self.options["s3_destination_folder"] = (bucket, prefix)
         return kept_open([self.options, wires], partial(super().open_on, wires))
 
-    def operations(self, gates: list[Gate]) -> list[Any]:
+    def operations(self, gates: list[Gate]) -> list[Operator]:
         return super().operations(self._sent(gates))
 
-    def native_counts(self, gates: list[Gate]) -> tuple[int, int] | None:
-        sent = self._sent(gates)
-        return None if sent == gates else (two_qubit_count(sent), depth(sent))
+    def native_counts(self, placed: Placed) -> GateCounts | None:
+        return counts_if_changed(placed.gates, self._sent(placed.gates))
 
     def _sent(self, gates: list[Gate]) -> list[Gate]:
         return gates if "CZ" in self.device.capabilities.operations else without_cz(gates)

@@ -15,10 +15,9 @@ from tsp_encodings.backends.depolarizing import Depolarizing
 from tsp_encodings.backends.memory import qubits_in_memory
 from tsp_encodings.backends.noisy import sampling
 from tsp_encodings.backends.noisy.model import RATES, NoiseModel, noise_model
-from tsp_encodings.backends.noisy.program import Program
 from tsp_encodings.circuits.gates import Gate, two_qubit_count
 from tsp_encodings.circuits.routing.chip import Chip
-from tsp_encodings.circuits.routing.layout import Layout
+from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.errors import TooLargeError, TSPError, check_choice
 
 SUBSPACE = "tsp.subspace"
@@ -34,11 +33,11 @@ class RowsAdapter(Adapter):
         """Each shot comes back as a row of 64-bit numbers, so this bounds the memory."""
         return 1_000_000
 
-    def measurement(self) -> Any:
+    def measurement(self, wires: list[int]) -> qml.measurements.MeasurementProcess:
         """Here, rows of samples are over ten times as fast as counts."""
-        return qml.sample(wires=sorted(self.read_wires))
+        return qml.sample(wires=wires)
 
-    def read(self, result: Any) -> Counts | None:
+    def read(self, result: np.ndarray) -> Counts | None:
         return Counts.from_rows(result) if len(result) else None
 
 
@@ -68,23 +67,23 @@ class ChainAdapter(RowsAdapter):
         is_narrow = two_qubit_count(gates) < self.n_wires
         return len(gates) * (5e-6 + 2e-9 * shots if is_narrow else 4e-5 + 2e-8 * shots)
 
-    def run(self, circuits: Sequence[list[Gate]], shots: int, seed: int) -> list[Counts | None]:
+    def run(self, circuits: Sequence[Placed], shots: int, seed: int) -> list[Counts | None]:
         """Unless the user opened the device, narrow chains skip PennyLane's tapes."""
-        if not isinstance(self.backend.device, str) or self.options:
+        if self.given is not None or self.options:
             return super().run(circuits, shots, seed)
         found: list[Counts | None] = []
-        for number, gates in enumerate(circuits):
+        for number, (gates, *_) in enumerate(circuits):
             if (bits := narrow.sample(gates, self.n_wires, shots, [seed, number])) is None:
                 return super().run(circuits, shots, seed)
             found.append(Counts.from_rows(bits[:, : self.n_qubits]))
         return found
 
-    def measurement(self) -> Any:
-        return qml.sample(wires=sorted(self.read_wires), dtype=np.uint8)
+    def measurement(self, wires: list[int]) -> qml.measurements.MeasurementProcess:
+        return qml.sample(wires=wires, dtype=np.uint8)
 
 
 class DrawingAdapter(Adapter):
-    """Not a device: the names under which `Sampler.draw` gives its shots."""
+    """This is no device, but the names under which `Connection.draw` gives its shots."""
 
     builtin = draws = exact = True
 
@@ -104,7 +103,7 @@ class NoiseAdapter(RowsAdapter):
         super().__init__(backend, n_qubits, ancillas)
         for key in self.options:
             check_choice(f"option of {self.name}", key, self.known)
-        self.noise = getattr(self._device, "noise", None) or noise_model(**self.options)
+        self.noise = getattr(self.given, "noise", None) or noise_model(**self.options)
 
 
 class MixedAdapter(NoiseAdapter):
@@ -121,12 +120,13 @@ class MixedAdapter(NoiseAdapter):
     def open_on(self, wires: int) -> Any:
         return qml.device(self.name, wires=wires)
 
-    def operations(self, gates: list[Gate]) -> list[Any]:
-        noisy, readout = [], self.noise.readout_error
-        for gate, op in zip(gates, super().operations(gates), strict=True):
-            error = self.noise.gate_error(gate.name, gate.wires)
+    def tape(self, placed: Placed, shots: int) -> qml.tape.QuantumScript:
+        plain, noisy, readout = super().tape(placed, shots), [], self.noise.readout_error
+        for op in plain.operations:
+            error = self.noise.gate_error(op.name, op.wires)
             noisy += [op, Depolarizing(error, op.wires)] if error else [op]
-        return noisy + [qml.BitFlip(readout, wire) for wire in self.read_wires if readout]
+        noisy += [qml.BitFlip(readout, wire) for wire in self.read_wires(placed.layout) if readout]
+        return plain.copy(operations=noisy)
 
 
 class NoisyAdapter(NoiseAdapter):
@@ -145,25 +145,23 @@ class NoisyAdapter(NoiseAdapter):
     def chip(self) -> Chip | None:
         return self.noise.chip
 
-    def place(self, layout: Layout | None) -> None:
-        if self.has_chip and not (layout and layout.physical):
+    def check_chip(self, chip: Chip | None) -> None:
+        if self.has_chip and not (chip and chip.physical):
             raise TSPError("A calibration has its own coupling graph. Leave coupling out.")
-        self.layout, self.noise = layout, self.noise.on(layout.qubits if layout else ())
 
     def check_installed(self) -> None:
         pass
 
     def seconds(self, gates: list[Gate], shots: int) -> float:
         with suppress(TooLargeError):
-            return 5e-6 * len(gates) + sampling.quickest(self._program(gates), shots)[1]
+            program = sampling.noisy_program(gates, self.n_wires, self.noise)
+            return 5e-6 * len(gates) + sampling.quickest(program, shots)[1]
         return 0.0
 
-    def run(self, circuits: Sequence[list[Gate]], shots: int, seed: int) -> list[Counts | None]:
-        if self._device is not None and self.layout is None:
+    def run(self, circuits: Sequence[Placed], shots: int, seed: int) -> list[Counts | None]:
+        if (layout := circuits[0].layout) is None and self.given is not None:
             return super().run(circuits, shots, seed)
-        rng = np.random.default_rng(seed)
-        rows = (sampling.sample(self._program(gates), self.noise, shots, rng) for gates in circuits)
+        rng, noise = np.random.default_rng(seed), self.noise.on(layout.qubits if layout else ())
+        programs = (sampling.noisy_program(each.gates, self.n_wires, noise) for each in circuits)
+        rows = (sampling.sample(program, noise, shots, rng) for program in programs)
         return [Counts.from_rows(bits[:, : self.n_qubits]) for bits in rows]
-
-    def _program(self, gates: list[Gate]) -> Program:
-        return sampling.noisy_program(gates, self.n_wires, self.noise)

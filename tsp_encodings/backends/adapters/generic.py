@@ -3,7 +3,7 @@
 import math
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,11 +12,14 @@ import pennylane as qml
 from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.cloud.service import Service
 from tsp_encodings.backends.counts import Counts
-from tsp_encodings.circuits.gates import Gate, cnot, operations
+from tsp_encodings.circuits.gates import Gate, GateCounts, Operator, cnot, operations
 from tsp_encodings.circuits.routing.chip import Chip
-from tsp_encodings.circuits.routing.layout import Layout
+from tsp_encodings.circuits.routing.layout import Layout, Placed
 from tsp_encodings.circuits.routing.swaps import renumbered
+from tsp_encodings.compatibility.rules import Rules
 from tsp_encodings.errors import RunFailedError, TSPError, check_choice, check_int
+from tsp_encodings.own import keywords_of, recordable
+from tsp_encodings.storage import Record, plain
 
 
 class Adapter:
@@ -25,28 +28,33 @@ class Adapter:
     extra: ClassVar[str | None] = None  # the extra that installs the plugin
     builtin: ClassVar[bool] = False  # a free simulator, whose jobs aren't worth a journal
     draws: ClassVar[bool] = False  # it takes its shots from QAOA's simulation, and runs no gates
+    routes: ClassVar[bool] = False  # it takes the wires to their qubits by itself
     exact: ClassVar[bool] = False  # it is known to have no noise
     quicker: ClassVar[str] = "fewer shots or fewer qubits are quicker"
 
     def __init__(self, backend: Backend, n_qubits: int, ancillas: int = 0) -> None:
         self.backend, self.name = backend, backend.name
         self.n_qubits, self.n_wires = n_qubits, n_qubits + ancillas  # measured, and in all
-        self.layout: Layout | None = None
-        self.read_wires = list(range(n_qubits))  # the device's wire of each bit
-        self._wires: Sequence[int] | None = None  # of each of the circuit's, if they differ
         self.options = dict(backend.options)
         for key in self.options.keys() & {"wires", "shots", "seed"}:
             raise TSPError(f"The run itself sets the {key} of its device. Drop that option.")
         limit = self.options.pop("max_shots", None)
         self.shot_limit = None if limit is None else check_int("max_shots", limit, 1)
         self.least_shots = check_int("min_shots", self.options.pop("min_shots", 1), 1)
-        self._device = None if isinstance(backend.device, str) else backend.device
+        self.given: Any = None if isinstance(backend.device, str) else backend.device  # if open
+        self._opened: dict[int, Any] = {}  # by their number of wires
 
     @property
     def device(self) -> Any:
-        if self._device is None:
-            self._device = self.open_on(self.n_wires)
-        return self._device
+        return self.device_for(None)
+
+    def device_for(self, layout: Layout | None) -> Any:
+        """Open the device, with enough wires for this layout."""
+        if self.given is not None:
+            return self.given
+        if (wires := 1 + max(self.wires_for(layout))) not in self._opened:
+            self._opened[wires] = self.open_on(wires)
+        return self._opened[wires]
 
     @property
     def cloud(self) -> bool:
@@ -68,7 +76,7 @@ class Adapter:
         """The seconds to wait for a job of the service."""
         return math.inf if self.backend.timeout is None else self.backend.timeout
 
-    def recorded_options(self) -> dict[str, Any]:
+    def recorded_options(self) -> Record:
         """What a result keeps of the options, with any default of ours that bears on it."""
         return self.backend.public_options
 
@@ -76,8 +84,7 @@ class Adapter:
         """The fewest shots that a circuit may ask for."""
         return 1
 
-    @property
-    def circuits_per_job(self) -> int:
+    def circuits_per_job(self, rules: Rules) -> int:
         return sys.maxsize
 
     def max_shots(self) -> int:
@@ -96,24 +103,43 @@ class Adapter:
     def chip(self) -> Chip | None:
         return None
 
-    def place(self, layout: Layout | None) -> None:
-        """Put the wires of all further circuits on these qubits."""
-        self.layout, named = layout, isinstance(self.backend.device, str)
-        if layout is None or (self.builtin and named):  # which has the same gates everywhere
-            return
-        self._wires, needed = layout.qubits, 1 + max(layout.qubits)
-        if named and self.cloud and needed > self.n_wires:
-            self.n_wires, self._device = needed, None
-        if needed > (self.n_wires if named else len(self.device.wires or range(needed))):
-            self._wires = [sorted(layout.qubits).index(qubit) for qubit in layout.qubits]
-        self.read_wires = list(self._wires[: self.n_qubits])
+    def check_chip(self, chip: Chip | None) -> None:
+        """Raise if the device cannot take circuits that are made for this chip, or for none."""
+
+    def wires_for(self, layout: Layout | None) -> Sequence[int]:
+        """Return the device's wire for each wire of a circuit: its qubit, if the device has it."""
+        named = self.given is None
+        if layout is None or self.routes or (self.builtin and named):
+            return range(self.n_wires)
+        needed = 1 + max(layout.qubits)
+        has = self.n_wires if named else len(self.given.wires or range(needed))
+        if needed <= has or (named and self.cloud):
+            return layout.qubits
+        return [sorted(layout.qubits).index(qubit) for qubit in layout.qubits]
+
+    def read_wires(self, layout: Layout | None) -> list[int]:
+        return list(self.wires_for(layout)[: self.n_qubits])
+
+    def is_in_record(self) -> bool:
+        """Whether the name and the recorded options suffice to open the same device again."""
+        if not all(map(_is_recordable, self.backend.all_options.values())):
+            return False
+        if self.given is None:
+            return True
+        device = getattr(self.given, "target_device", self.given)
+        plugin, held = qml.plugin_devices.get(self.name), vars(device)
+        # These are the arguments that the device keeps under another name than it takes them by.
+        defaults = {f"_{key}": p.default for key, p in keywords_of(type(device).__init__).items()}
+        keys = held.keys() & defaults.keys() - {"_wires", "_shots", "_backend"}
+        hidden = (held[key] for key in keys if held[key] != defaults[key])
+        return plugin is not None and plugin.load() is type(device) and not any(hidden)
 
     def seconds(self, gates: list[Gate], shots: int) -> float:
         """Roughly how long one circuit takes on this machine; 0 if that is unknown."""
         return 0.0
 
     def check_installed(self) -> None:
-        if self._device is not None or self.name in qml.plugin_devices:
+        if self.given is not None or self.name in qml.plugin_devices:
             return
         family = self.name.split(".")[0]
         if self.extra and not any(name.startswith(family) for name in qml.plugin_devices):
@@ -134,7 +160,7 @@ class Adapter:
 
     def check_wires(self) -> None:
         """Some plugins return bits in the wrong order on any wires but 0, 1, 2, ..."""
-        wires = None if self._device is None else self._device.wires
+        wires = None if self.given is None else self.given.wires
         if wires is not None and (
             len(wires) < self.n_wires or wires.tolist() != list(range(len(wires)))
         ):
@@ -143,33 +169,27 @@ class Adapter:
                 f"{self.n_wires - 1}, in order. Open it with wires={self.n_wires}."
             )
 
-    def run(self, circuits: Sequence[list[Gate]], shots: int, seed: int) -> list[Counts | None]:
-        """One job. A circuit for which no shots came back gives None."""
+    def run(self, circuits: Sequence[Placed], shots: int, seed: int) -> list[Counts | None]:
+        """Run one job. A circuit for which no shots came back gives None."""
+        layout = circuits[0].layout
         with qml.QueuingManager.stop_recording():
-            tapes = [self.tape(gates, shots) for gates in circuits]
-            device = self.device
-            with self.prepared(seed):
-                results = qml.execute(tapes, device, diff_method=None)
-        return [self.in_order(self.read(result)) for result in results]
+            tapes = [self.tape(each, shots) for each in circuits]
+            with self.prepared(circuits[0], seed):
+                results = qml.execute(tapes, self.device_for(layout), diff_method=None)
+        return [_in_order(self.read(result), self.read_wires(layout)) for result in results]
 
-    def in_order(self, counts: Counts | None) -> Counts | None:
-        """We measure in the device's order, since some plugins ignore any other."""
-        if counts is None or self.read_wires == sorted(self.read_wires):
-            return counts
-        return Counts.from_rows(
-            counts.bits[:, np.argsort(np.argsort(self.read_wires))], counts.counts
-        )
+    def tape(self, placed: Placed, shots: int) -> qml.tape.QuantumScript:
+        wires = self.wires_for(placed.layout)
+        gates = placed.gates if wires == range(self.n_wires) else renumbered(placed.gates, wires)
+        measured = self.measurement(sorted(self.read_wires(placed.layout)))
+        return qml.tape.QuantumScript(self.operations(gates), [measured], shots=shots)
 
-    def tape(self, gates: list[Gate], shots: int) -> Any:
-        gates = renumbered(gates, self._wires) if self._wires else gates
-        return qml.tape.QuantumScript(self.operations(gates), [self.measurement()], shots=shots)
-
-    def operations(self, gates: list[Gate]) -> list[Any]:
+    def operations(self, gates: list[Gate]) -> list[Operator]:
         return operations(gates)
 
-    def measurement(self) -> Any:
+    def measurement(self, wires: list[int]) -> qml.measurements.MeasurementProcess:
         """Counts are the one measurement of bitstrings that every plugin supports."""
-        return qml.counts(wires=sorted(self.read_wires))
+        return qml.counts(wires=wires)
 
     def read(self, result: Any) -> Counts | None:
         if isinstance(result, tuple | list) and len(result) == 1:
@@ -180,31 +200,23 @@ class Adapter:
             raise ValueError(f"its outcomes are not strings of {self.n_qubits} bits")
         return Counts.from_mapping(result)
 
-    def explain(self, error: Exception) -> str:
-        """Why a job failed."""
-        return f"{type(error).__name__}: {error}"
-
     def failure(self, what: str, error: Exception, mend: str) -> RunFailedError:
         """Plugins raise anything at all, and may quote a credential as they do."""
-        cause = self.backend.redact(" ".join(self.explain(error).split()))
+        cause = self.backend.redact(" ".join(f"{type(error).__name__}: {error}".split()))
         return RunFailedError(f"{self.backend} {what}: {cause.rstrip('.')}. {mend}")
 
-    def native_counts(self, gates: list[Gate]) -> tuple[int, int] | None:
-        """Two-qubit gates and depth after the backend's own transpilation, where that is seen."""
+    def native_counts(self, placed: Placed) -> GateCounts | None:
+        """Count the gates after the device's own transpilation, where we can see that."""
         return None
 
-    def qubits_read(self, gates: list[Gate]) -> list[int] | None:
-        """The physical qubit of each bit, where the device's own routing chooses it."""
+    def qubits_read(self, placed: Placed) -> list[int] | None:
+        """Return the physical qubit of each bit, where the device's own routing chooses it."""
         return None
-
-    def on_qubits(self, qubits: list[int] | None) -> AbstractContextManager[None]:
-        """Within this, wire i is on these qubits, which `qubits_read` gave."""
-        return nullcontext()
 
     @contextmanager
-    def prepared(self, seed: int) -> Iterator[None]:
+    def prepared(self, placed: Placed, seed: int) -> Iterator[None]:
         """Seed the generators that devices draw from, and give the user's states back after."""
-        own: Any = getattr(self.device, "_rng", None)
+        own: Any = getattr(self.device_for(placed.layout), "_rng", None)
         own = own.bit_generator if isinstance(own, np.random.Generator) else None
         own_state = own and own.state
         if own is not None:
@@ -217,6 +229,19 @@ class Adapter:
                 own.state = own_state
 
 
+def _in_order(counts: Counts | None, wires: list[int]) -> Counts | None:
+    """We measure in the device's order, since some plugins ignore any other."""
+    if counts is None or wires == sorted(wires):
+        return counts
+    return Counts.from_rows(counts.bits[:, np.argsort(np.argsort(wires))], counts.counts)
+
+
+def _is_recordable(option: object) -> bool:
+    """JSON holds plain values, and IBM's machines and their fakes can be found by their names."""
+    is_ibms = type(option).__module__.startswith("qiskit_ibm_runtime")
+    return is_ibms or recordable(option) == plain(option)
+
+
 def without_cz(gates: list[Gate]) -> list[Gate]:
     """For ion traps, which have no CZ. PennyLane would spend two CNOTs on one."""
     native = []
@@ -224,6 +249,10 @@ def without_cz(gates: list[Gate]) -> list[Gate]:
         turn = Gate("Hadamard", gate.wires[-1:])
         native += [turn, cnot(*gate.wires), turn] if gate.name == "CZ" else [gate]
     return native
+
+
+def counts_if_changed(gates: list[Gate], sent: list[Gate]) -> GateCounts | None:
+    return None if sent == gates else GateCounts.of(sent)
 
 
 @contextmanager
@@ -238,7 +267,7 @@ def global_seed(seed: int) -> Iterator[None]:
 
 
 @contextmanager
-def patched(settings: dict[str, Any], /, **changes: Any) -> Iterator[None]:
+def patched(settings: Record, /, **changes: Any) -> Iterator[None]:
     """Change a device's settings for a while; the device may be the user's own."""
     before = dict(settings)
     settings.update(changes)

@@ -3,10 +3,12 @@
 from functools import cached_property
 from typing import Any
 
-from tsp_encodings.backends.adapters.generic import Adapter, without_cz
+from tsp_encodings.backends.adapters.generic import Adapter, counts_if_changed, without_cz
 from tsp_encodings.backends.cloud.ionq import IonQService
-from tsp_encodings.circuits.gates import Gate, depth, two_qubit_count
+from tsp_encodings.circuits.gates import Gate, GateCounts, Operator
+from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.errors import TSPError, check_bool
+from tsp_encodings.storage import Record
 
 
 class IonQAdapter(Adapter):
@@ -18,24 +20,24 @@ class IonQAdapter(Adapter):
 
     @cached_property
     def service(self) -> IonQService:
-        return IonQService(self)
+        return IonQService(self, self.debiasing)
 
     @property
     def debiasing(self) -> bool | None:
         """IonQ's own default is on, so that rates would not be raw. None on its simulator."""
-        if "simulator" in getattr(self._device, "target", self.name):
+        if "simulator" in getattr(self.given, "target", self.name):
             return None
         options = self.backend.public_options
         asked = options.get("debiasing", (options.get("error_mitigation") or {}).get("debiasing"))
         return check_bool("debiasing", asked or False)
 
-    def recorded_options(self) -> dict[str, Any]:
+    def recorded_options(self) -> Record:
         ours = {} if self.debiasing is None else {"debiasing": self.debiasing}
         return super().recorded_options() | ours
 
     def check_installed(self) -> None:
         super().check_installed()
-        if self._device is None and self.debiasing is not None and not self.options.get("backend"):
+        if self.given is None and self.debiasing is not None and not self.options.get("backend"):
             raise TSPError(
                 f"{self.name} needs a machine, since the plugin's default seems to be retired. Add "
                 "--device-option backend=NAME, such as forte-1."
@@ -48,9 +50,8 @@ class IonQAdapter(Adapter):
             self.options.pop("debiasing", None)
         return super().open_on(wires)
 
-    def operations(self, gates: list[Gate]) -> list[Any]:
+    def operations(self, gates: list[Gate]) -> list[Operator]:
         return super().operations(without_cz(gates))
 
-    def native_counts(self, gates: list[Gate]) -> tuple[int, int] | None:
-        sent = without_cz(gates)
-        return None if sent == gates else (two_qubit_count(sent), depth(sent))
+    def native_counts(self, placed: Placed) -> GateCounts | None:
+        return counts_if_changed(placed.gates, without_cz(placed.gates))

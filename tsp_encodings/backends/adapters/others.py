@@ -1,6 +1,9 @@
 """Plugins for which we have no adapter of their own."""
 
+import sys
+
 from tsp_encodings.backends.adapters.generic import Adapter
+from tsp_encodings.compatibility.rules import Rules
 
 # Words in the name or the module of a device that sends its jobs away.
 REMOTE = (
@@ -17,10 +20,9 @@ class RemoteAdapter(Adapter):
     def cloud(self) -> bool:
         return True
 
-    @property
-    def circuits_per_job(self) -> int:
+    def circuits_per_job(self, rules: Rules) -> int:
         """A failure would lose the whole batch."""
-        return 1
+        return 1 if rules.batches_by_service else sys.maxsize
 
 
 class UnknownAdapter(Adapter):

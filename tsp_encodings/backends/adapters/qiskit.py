@@ -5,20 +5,25 @@ import logging
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import cached_property
 from logging.handlers import BufferingHandler
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tsp_encodings.backends.adapters.generic import Adapter, patched
 from tsp_encodings.backends.calibration import chip_of, local_backend
 from tsp_encodings.backends.cloud.desk import kept_open
-from tsp_encodings.backends.cloud.ibm import IBMService
+from tsp_encodings.backends.cloud.ibm import ACCOUNT_KEYS, IBMService, measured_in
 from tsp_encodings.backends.memory import qubits_in_memory
-from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.gates import Gate, GateCounts
 from tsp_encodings.circuits.routing.chip import Chip
-from tsp_encodings.circuits.routing.layout import Layout
+from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.compatibility.rules import Rules
 from tsp_encodings.errors import TSPError, check_choice
+from tsp_encodings.storage import Record
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
 
 _LOCAL_MODULES = (
     "qiskit_aer.",
@@ -60,14 +65,16 @@ class AerAdapter(Adapter):
         shots = shots if self.options.get("noise_model") else 1
         return 0.1 + _noisy_seconds(gates, self.n_wires, shots)
 
-    @property
-    def circuits_per_job(self) -> int:
+    def circuits_per_job(self, rules: Rules) -> int:
         """Under noise, shot k draws from seed + k, so circuits of one job would share shots."""
-        noisy = self.options.get("noise_model") or not isinstance(self.backend.device, str)
+        noisy = self.options.get("noise_model") or self.given is not None
         return 1 if noisy else sys.maxsize
 
+    def is_in_record(self) -> bool:
+        return super().is_in_record() and (self.given is None or _is_as_made(self.given.backend))
+
     def capacity(self) -> tuple[float, str]:
-        backend = self.open_on(1).backend if self._device is None else self._device.backend
+        backend = self.open_on(1).backend if self.given is None else self.given.backend
         return backend.num_qubits or qubits_in_memory(64), self.name
 
     def open_on(self, wires: int) -> Any:
@@ -85,10 +92,10 @@ class AerAdapter(Adapter):
         return super().open_on(wires)
 
     @contextmanager
-    def prepared(self, seed: int) -> Iterator[None]:
+    def prepared(self, placed: Placed, seed: int) -> Iterator[None]:
         """A fixed seed would give every job the same samples."""
         with (
-            super().prepared(seed),
+            super().prepared(placed, seed),
             patched(self.device.run_args, seed_simulator=seed),
             _aer_reasons(),
         ):
@@ -100,11 +107,7 @@ class RemoteAdapter(Adapter):
 
     extra = "qiskit"
     quicker = AerAdapter.quicker
-    # In a study file `name` is the device's, so there the saved account's is `account`.
-    account_keys = (
-        *("token", "instance", "channel", "name", "account", "filename", "region"),
-        *("plans_preference", "url", "proxies", "verify", "private_endpoint"),
-    )
+    routes = True
 
     @cached_property
     def service(self) -> IBMService | None:
@@ -125,23 +128,21 @@ class RemoteAdapter(Adapter):
             return not target.lower().startswith("fake") and target != "aer_simulator"
         return not any(kind.__module__.startswith(_LOCAL_MODULES) for kind in type(target).__mro__)
 
-    @property
-    def circuits_per_job(self) -> int:
+    def circuits_per_job(self, rules: Rules) -> int:
         """The plugin sends one job a circuit, and loses them all when one fails."""
         return 1
 
     @property
     def has_chip(self) -> bool:
         """A layout or a coupling map of the user's is theirs to keep."""
-        given = self.options if self._device is None else self._device._transpile_args
+        given = self.options if self.given is None else self.given._transpile_args
         return not given.keys() & {"initial_layout", "coupling_map"}
 
     def chip(self) -> Chip | None:
         return chip_of(self.machine)
 
-    def place(self, layout: Layout | None) -> None:
-        """The transpiler takes the wires to their qubits, or finds some for a shape."""
-        self.layout = layout
+    def is_in_record(self) -> bool:
+        return super().is_in_record() and _is_as_made(self._target)
 
     def max_shots(self) -> int:
         configuration = getattr(self.machine, "configuration", lambda: None)()
@@ -156,65 +157,51 @@ class RemoteAdapter(Adapter):
     def open_on(self, wires: int) -> Any:
         import pennylane as qml
 
-        options = {
-            key: value for key, value in self.options.items() if key not in self.account_keys
-        }
+        options = {key: value for key, value in self.options.items() if key not in ACCOUNT_KEYS}
         if "noise_model" in options and self.machine.name.startswith("fake"):
             raise TSPError("A fake backend overwrites noise_model with its own. Use qiskit.aer.")
         return qml.device(self.name, wires=wires, **options | {"backend": self.machine})
 
     @contextmanager
-    def prepared(self, seed: int) -> Iterator[None]:
+    def prepared(self, placed: Placed, seed: int) -> Iterator[None]:
         seeds = {} if self.cloud else {"simulator": {"seed_simulator": seed}}
         with (
-            super().prepared(seed),
-            self._repeatable(),
+            super().prepared(placed, seed),
+            self._repeatable(placed),
             patched(self.device._kwargs, **seeds),
             _aer_reasons(),
         ):
             yield
 
-    def native_counts(self, gates: list[Gate]) -> tuple[int, int]:
-        circuit = self.transpiled(gates)
+    def native_counts(self, placed: Placed) -> GateCounts:
+        circuit = self.transpiled(placed)
         steps = [step for step in circuit.data if step.name not in ("barrier", "measure")]
         depth = circuit.depth(lambda step: step.name not in ("barrier", "measure"))
-        return sum(len(step.qubits) == 2 for step in steps), depth
+        return GateCounts(sum(len(step.qubits) == 2 for step in steps), depth)
 
-    def qubits_read(self, gates: list[Gate]) -> list[int]:
-        return self.measured_in(self.transpiled(gates))
+    def qubits_read(self, placed: Placed) -> list[int]:
+        return measured_in(self.transpiled(placed))
 
-    def measured_in(self, circuit: Any) -> list[int]:
-        index = {
-            circuit.find_bit(step.clbits[0]).index: circuit.find_bit(step.qubits[0]).index
-            for step in circuit.data
-            if step.name == "measure"
-        }
-        return [index[wire] for wire in sorted(index)]
-
-    def on_qubits(self, qubits: list[int] | None) -> Any:
-        """Routing moves wires about, and each physical qubit has its own readout error."""
-        return patched(self.device._transpile_args, **{"initial_layout": qubits} if qubits else {})
-
-    def _repeatable(self) -> Any:
-        """Unseeded, the transpiler gives another circuit each time."""
-        given = self.device._transpile_args
-        ours: dict[str, Any] = {"optimization_level": 2, "seed_transpiler": 1}
-        if self.layout and self.layout.physical:
-            spare = (q for q in range(self.machine.num_qubits) if q not in self.layout.qubits)
-            ours["initial_layout"] = [*self.layout.qubits, *spare][: len(self.device.wires)]
-        return patched(given, **ours | given)
-
-    def transpiled(self, gates: list[Gate]) -> Any:
+    def transpiled(self, placed: Placed) -> "QuantumCircuit":
         from pennylane_qiskit.converter import circuit_to_qiskit
 
-        circuit = circuit_to_qiskit(self.tape(gates, 1), len(self.device.wires))
-        with self._repeatable(), _aer_reasons():
+        circuit = circuit_to_qiskit(self.tape(placed, 1), len(self.device.wires))
+        with self._repeatable(placed), _aer_reasons():
             return self.device.compile_circuits([circuit])[0]
+
+    def _repeatable(self, placed: Placed) -> AbstractContextManager[None]:
+        """Unseeded, the transpiler gives another circuit each time."""
+        given = self.device._transpile_args
+        options = {"optimization_level": 2, "seed_transpiler": 1} | given
+        if chosen := placed.read_from or ("initial_layout" not in given and placed.physical_qubits):
+            spare = (q for q in range(self.machine.num_qubits) if q not in chosen)
+            options["initial_layout"] = [*chosen, *spare][: len(self.device.wires)]
+        return patched(given, **options)
 
     @property
     def _target(self) -> Any:
-        if not isinstance(self.backend.device, str):
-            return self.backend.device.backend
+        if self.given is not None:
+            return self.given.backend
         if "backend" not in self.options:
             raise TSPError(
                 "qiskit.remote needs a backend. Add --device-option backend=fake_guadalupe, "
@@ -228,12 +215,20 @@ class RemoteAdapter(Adapter):
         if not isinstance(target, str):
             return target
         if self.cloud:
-            account = {key: self.options[key] for key in self.account_keys if key in self.options}
+            account = {key: self.options[key] for key in ACCOUNT_KEYS if key in self.options}
             return kept_open(["ibm", target, account], lambda: _ibm_machine(target, account))
         return local_backend(target)
 
 
-def _ibm_machine(name: str, account: dict[str, Any]) -> Any:
+def _is_as_made(machine: Any) -> bool:
+    """Aer keeps a noise model and the like in its simulator, which a record only names."""
+    if not type(machine).__module__.startswith("qiskit_aer"):
+        return True
+    now, made = (dict(each.options.items()) for each in (machine, type(machine)()))
+    return all(now[key] == made.get(key) for key in now.keys() - {"shots", "seed_simulator"})
+
+
+def _ibm_machine(name: str, account: Record) -> Any:
     from qiskit_ibm_runtime import QiskitRuntimeService
 
     account = {"name" if key == "account" else key: value for key, value in account.items()}

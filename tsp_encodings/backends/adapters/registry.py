@@ -1,9 +1,6 @@
 """Which adapter serves which device."""
 
 import re
-from dataclasses import replace
-from pathlib import Path
-from typing import Any
 
 import pennylane as qml
 
@@ -40,13 +37,13 @@ _CLASSES: dict[str, type[Adapter]] = {
 
 
 def adapter_for(backend: Backend, n_qubits: int, ancillas: int = 0) -> Adapter:
-    """Opens nothing."""
+    """Making an adapter opens no device."""
     kind = next((kind for key, kind in _ADAPTERS.items() if backend.name.startswith(key)), None)
     return (kind or _by_origin(backend))(backend, n_qubits, ancillas)
 
 
 def _by_origin(backend: Backend) -> type[Adapter]:
-    device: Any = getattr(backend.device, "target_device", backend.device)
+    device = getattr(backend.device, "target_device", backend.device)
     for kind in type(device).__mro__:
         if kind.__name__ in _CLASSES:
             return _CLASSES[kind.__name__]
@@ -55,10 +52,3 @@ def _by_origin(backend: Backend) -> type[Adapter]:
     words = re.split(r"[ .]|pennylane_|_pennylane", origin.replace("-", "_"))
     is_remote = any(word.startswith(others.REMOTE) for word in words)
     return others.RemoteAdapter if is_remote else others.UnknownAdapter
-
-
-def with_journal(backend: Backend, folder: Path | None) -> Backend:
-    """The backend with a journal in `folder`, unless it has one or its jobs cost nothing."""
-    if backend.journal or adapter_for(backend, 1).builtin:
-        return backend
-    return replace(backend, journal=folder)

@@ -2,16 +2,15 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from tsp_encodings.backends.adapters.generic import Adapter
 from tsp_encodings.backends.cloud import service
 from tsp_encodings.backends.cloud.service import TAG, Prepared, Room, Service, Status, counts_of
 from tsp_encodings.backends.cloud.tickets import Ticket
 from tsp_encodings.backends.counts import Counts
-from tsp_encodings.circuits.gates import Gate
-
-if TYPE_CHECKING:
-    from tsp_encodings.backends.adapters.braket import AwsAdapter
+from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.storage import Record
 
 _STATES = {
     "RUNNING": service.RUNNING,
@@ -25,7 +24,7 @@ _STATES = {
 class BraketService(Service):
     """Circuits share a task, and its fee, where the machine takes program sets."""
 
-    def __init__(self, adapter: "AwsAdapter") -> None:
+    def __init__(self, adapter: Adapter) -> None:
         self._adapter = adapter
 
     def room(self) -> Room:
@@ -33,14 +32,14 @@ class BraketService(Service):
         sets = next((actions[kind] for kind in actions if "program_set" in kind.value), None)
         return Room(sets.maximumExecutables, sets.maximumTotalShots) if sets else Room()
 
-    def address(self) -> tuple[str, dict[str, Any]]:
+    def address(self) -> tuple[str, Record]:
         return "braket.aws.qubit", {"device_arn": self._machine.arn}
 
-    def prepare(self, gates: list[Gate]) -> Prepared:
+    def prepare(self, placed: Placed) -> Prepared:
         from braket.circuits import Circuit
 
-        device = self._adapter.device
-        circuit = device.apply(self._adapter.tape(gates, 1).operations)
+        device = self._adapter.device_for(placed.layout)
+        circuit = device.apply(self._adapter.tape(placed, 1).operations)
         return Prepared(Circuit().add_verbatim_box(circuit) if device._verbatim else circuit)
 
     def submit(self, payloads: Sequence[Any], shots: Sequence[int], key: str) -> str:
@@ -74,7 +73,7 @@ class BraketService(Service):
             return []
         entries = [program[0] for program in result] if len(ticket.circuits) > 1 else [result]
         lines = zip(entries, ticket.circuits, strict=False)
-        return [_counts(entry, line["shots"], ticket.key) for entry, line in lines]
+        return [_counts(entry, line.shots, ticket.key) for entry, line in lines]
 
     def cancel(self, ticket: Ticket) -> None:
         self._machine.aws_session.cancel_quantum_task(ticket.id)

@@ -27,10 +27,11 @@ from tsp_encodings.backends.cloud.service import (
     Service,
     was_refused,
 )
-from tsp_encodings.backends.cloud.tickets import Ticket, Tickets
+from tsp_encodings.backends.cloud.tickets import Line, Ticket, Tickets
 from tsp_encodings.backends.counts import Counts
 from tsp_encodings.backends.journal import Entry, read_entry, write_entry
 from tsp_encodings.errors import Queued, RunFailedError, TSPError
+from tsp_encodings.storage import Record
 
 T = TypeVar("T")
 
@@ -46,20 +47,20 @@ class Pending(BaseException):
 
 @dataclass(frozen=True)
 class Order:
-    """One circuit that is wanted. `facts` are its line of a ticket."""
+    """An order asks for the shots of one circuit."""
 
     adapter: Adapter
     service: Service
     journal: Path
     payload: Any
-    facts: dict[str, Any]
+    line: Line
 
 
 class Desk:
     def __init__(self) -> None:
         self.failures: dict[str, str] = {}  # by journal entry
         self.asked: set[str] = set()
-        self.connections: dict[str, Any] = {}
+        self.connections: Record = {}
         self._orders: list[Order] = []
         self._open: dict[str, tuple[Ticket, Tickets, Adapter, Service]] = {}
 
@@ -79,12 +80,13 @@ class Desk:
     def is_expecting(self, entry: str, journal: Path, adapter: Adapter, service: Service) -> bool:
         """Whether this entry's counts are on order, or in the queue. Then they are waited for."""
         self.asked.add(entry)
-        if any(order.facts["entry"] == entry for order in self._orders):
+        if any(order.line.entry == entry for order in self._orders):
             return True
         tickets, expected = Tickets(journal), False
         for ticket in tickets.all():
-            holds = any(circuit["entry"] == entry for circuit in ticket.circuits)
-            if holds and (found := identified(ticket, tickets, adapter, service)):
+            if ticket.holds(entry) and (
+                found := find_job_or_drop_ticket(ticket, tickets, adapter, service)
+            ):
                 self._open[found.key], expected = (found, tickets, adapter, service), True
         return expected
 
@@ -111,13 +113,13 @@ class Desk:
                     continue
             except RunFailedError as error:
                 stopped[device] = str(error)
-            self.failures |= {order.facts["entry"]: stopped[device] for order in pack}
+            self.failures |= {order.line.entry: stopped[device] for order in pack}
 
     def _submit(self, pack: list[Order]) -> None:
         adapter, service, tickets = pack[0].adapter, pack[0].service, Tickets(pack[0].journal)
         now, key = datetime.now(UTC).isoformat(timespec="milliseconds"), uuid.uuid4().hex
-        ticket = Ticket(f"{TAG}-{key}", *service.address(), now, [order.facts for order in pack])
-        shots = [order.facts["shots"] for order in pack]
+        ticket = Ticket(f"{TAG}-{key}", *service.address(), now, [order.line for order in pack])
+        shots = [order.line.shots for order in pack]
         with _ctrl_c_put_off():
             tickets.write(ticket)
             try:
@@ -166,12 +168,12 @@ class Desk:
             usual = {DONE: "its reply was empty or incomplete", FAILED: "no reason was given"}
             results = [reason or usual.get(state, "it was cancelled")] * len(ticket.circuits)
         entries: dict[str, Entry] = {}
-        for circuit, result in zip(ticket.circuits, results, strict=True):
-            if (name := circuit["entry"]) not in entries:
-                entries[name] = read_entry(tickets.journal, name) or Entry([None] * circuit["of"])
+        for line, result in zip(ticket.circuits, results, strict=True):
+            if (name := line.entry) not in entries:
+                entries[name] = read_entry(tickets.journal, name) or Entry([None] * line.of)
             if isinstance(result, Counts):
-                kept = Counts.from_rows(result.bits[:, circuit["read"]], result.counts)
-                entries[name].counts[circuit["place"]] = kept
+                kept = Counts.from_rows(result.bits[:, line.read], result.counts)
+                entries[name].counts[line.place] = kept
             else:
                 how = "was cancelled" if state == CANCELLED else "failed"
                 cause = adapter.backend.redact(" ".join(result.split())).rstrip(".")
@@ -194,7 +196,7 @@ class Desk:
         )
 
 
-def kept_open(key: Any, connect: Callable[[], T]) -> T:
+def kept_open(key: object, connect: Callable[[], T]) -> T:
     """Runs that share a desk start many times, and log in once."""
     if (desk := _SHARED.get()) is None:
         return connect()
@@ -203,10 +205,10 @@ def kept_open(key: Any, connect: Callable[[], T]) -> T:
     return desk.connections[str(key)]
 
 
-def identified(
+def find_job_or_drop_ticket(
     ticket: Ticket, tickets: Tickets, adapter: Adapter, service: Service
 ) -> Ticket | None:
-    """The ticket with its job's ID. If the job never arrived, the ticket is dropped."""
+    """Return the ticket with its job's ID or, if the job never arrived, remove it."""
     if ticket.id is None:
         mend = (
             f"A job tagged {ticket.key} may have been paid for, so none is sent. Run again; or, if "
@@ -251,7 +253,7 @@ def _packed(orders: list[Order]) -> Iterator[list[Order]]:
         backend = order.adapter.backend
         groups.setdefault(str([backend.identity, backend.options, order.journal]), []).append(order)
     for group in groups.values():
-        for pack in packs([order.facts["shots"] for order in group], group[0].service.room()):
+        for pack in packs([order.line.shots for order in group], group[0].service.room()):
             yield [group[place] for place in pack]
 
 
@@ -264,7 +266,7 @@ def _ctrl_c_put_off() -> Iterator[None]:
         return
     heard = []
 
-    def note(*_: Any) -> None:
+    def note(*_: object) -> None:
         heard.append(signal.signal(signal.SIGINT, signal.default_int_handler))
 
     signal.signal(signal.SIGINT, note)

@@ -1,17 +1,21 @@
 """IBM's queue, through qiskit-ibm-runtime."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
+from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.cloud import service
 from tsp_encodings.backends.cloud.service import Prepared, Room, Service, Status
 from tsp_encodings.backends.cloud.tickets import Ticket
 from tsp_encodings.backends.counts import Counts
-from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.storage import Record
 
-if TYPE_CHECKING:
-    from tsp_encodings.backends.adapters.qiskit import RemoteAdapter
-
+# In a study file `name` is the device's, so there the saved account's is `account`.
+ACCOUNT_KEYS = (
+    *("token", "instance", "channel", "name", "account", "filename", "region"),
+    *("plans_preference", "url", "proxies", "verify", "private_endpoint"),
+)
 _STATES = {
     "RUNNING": service.RUNNING,
     "DONE": service.DONE,
@@ -20,23 +24,32 @@ _STATES = {
 }
 
 
+class _Adapter(Protocol):
+    backend: Backend
+
+    @property
+    def device(self) -> Any: ...
+
+    @property
+    def machine(self) -> Any: ...
+
+    def transpiled(self, placed: Placed) -> object: ...
+
+
 class IBMService(Service):
     usual_room = Room(300, 5_000_000, equal_shots=False)
 
-    def __init__(self, adapter: "RemoteAdapter") -> None:
-        self._adapter, self._jobs = adapter, dict[str, Any]()
+    def __init__(self, adapter: _Adapter) -> None:
+        self._adapter, self._jobs = adapter, Record()
 
-    def address(self) -> tuple[str, dict[str, Any]]:
-        account = {
-            k: v
-            for k, v in self._adapter.backend.public_options.items()
-            if k in self._adapter.account_keys
-        }
+    def address(self) -> tuple[str, Record]:
+        options = self._adapter.backend.public_options
+        account = {key: value for key, value in options.items() if key in ACCOUNT_KEYS}
         return "qiskit.remote", account | {"backend": self._adapter.machine.name}
 
-    def prepare(self, gates: list[Gate]) -> Prepared:
-        circuit = self._adapter.transpiled(gates)
-        return Prepared(circuit, self._adapter.measured_in(circuit))
+    def prepare(self, placed: Placed) -> Prepared:
+        circuit = self._adapter.transpiled(placed)
+        return Prepared(circuit, measured_in(circuit))
 
     def submit(self, payloads: Sequence[Any], shots: Sequence[int], key: str) -> str:
         from qiskit_ibm_runtime import SamplerV2
@@ -81,6 +94,16 @@ class IBMService(Service):
         if str(ticket) not in self._jobs:
             self._jobs[str(ticket)] = self._account.job(ticket.id)
         return self._jobs[str(ticket)]
+
+
+def measured_in(circuit: Any) -> list[int]:
+    """Return the qubit from which a transpiled circuit reads each bit."""
+    index = {
+        circuit.find_bit(step.clbits[0]).index: circuit.find_bit(step.qubits[0]).index
+        for step in circuit.data
+        if step.name == "measure"
+    }
+    return [index[wire] for wire in sorted(index)]
 
 
 def _never_post_twice(account: Any) -> None:

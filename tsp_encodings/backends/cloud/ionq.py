@@ -2,16 +2,15 @@
 
 from collections.abc import Sequence
 from copy import deepcopy
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from tsp_encodings.backends.adapters.generic import Adapter
 from tsp_encodings.backends.cloud import service
 from tsp_encodings.backends.cloud.service import TAG, Prepared, Room, Service, Status, counts_of
 from tsp_encodings.backends.cloud.tickets import Ticket
 from tsp_encodings.backends.counts import Counts
-from tsp_encodings.circuits.gates import Gate
-
-if TYPE_CHECKING:
-    from tsp_encodings.backends.adapters.ionq import IonQAdapter
+from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.storage import Record
 
 _STATES = {
     "started": service.RUNNING,
@@ -28,17 +27,17 @@ _PAGES = 20  # of the newest jobs, in which a lost one is looked for
 class IonQService(Service):
     usual_room = Room(100)
 
-    def __init__(self, adapter: "IonQAdapter") -> None:
-        self._adapter = adapter
+    def __init__(self, adapter: Adapter, debiasing: bool | None) -> None:
+        self._adapter, self._debiasing = adapter, debiasing
 
-    def address(self) -> tuple[str, dict[str, Any]]:
+    def address(self) -> tuple[str, Record]:
         return "ionq.simulator", {}  # all of an account's jobs lie in one place
 
-    def prepare(self, gates: list[Gate]) -> Prepared:
+    def prepare(self, placed: Placed) -> Prepared:
         self._client()  # refuses a missing key
-        device = self._adapter.device
+        device = self._adapter.device_for(placed.layout)
         device.reset()
-        device.batch_apply(self._adapter.tape(gates, 1).operations, circuit_index=0)
+        device.batch_apply(self._adapter.tape(placed, 1).operations, circuit_index=0)
         return Prepared(deepcopy(device.job))
 
     def submit(self, payloads: Sequence[Any], shots: Sequence[int], key: str) -> str:
@@ -49,13 +48,13 @@ class IonQService(Service):
             job["type"] = "ionq.multi-circuit.v1"
             job["input"]["qubits"] = max(each["input"]["qubits"] for each in payloads)
             job["input"]["circuits"] = [{"circuit": each["input"]["circuit"]} for each in payloads]
-        if (debiasing := self._adapter.debiasing) is not None:
+        if self._debiasing is not None:
             mitigation = job.setdefault("settings", {}).setdefault("error_mitigation", {})
-            mitigation["debiasing"] = debiasing
+            mitigation["debiasing"] = self._debiasing
         return _content(self._client().post("jobs", job))["id"]
 
     def find(self, ticket: Ticket) -> str | None:
-        query: dict[str, Any] = {"limit": 100}
+        query: Record = {"limit": 100}
         for _ in range(_PAGES):
             page = _content(self._client().get("jobs", params=query))
             for job in page["jobs"]:
@@ -88,7 +87,7 @@ class IonQService(Service):
         exact = device.target == "simulator" and device.noise_model in (None, "ideal")
         return [
             counts_of(
-                _by_bits(histogram, 1 + max(line["read"])), line["shots"], f"{ticket.key}{i}", exact
+                _by_bits(histogram, 1 + max(line.read)), line.shots, f"{ticket.key}{i}", exact
             )
             if any(histogram.values())
             else "it gave no shots"

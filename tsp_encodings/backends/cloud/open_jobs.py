@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 from tsp_encodings.backends.adapters.generic import Adapter
 from tsp_encodings.backends.adapters.registry import adapter_for
 from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.cloud import service
-from tsp_encodings.backends.cloud.desk import identified, patiently
+from tsp_encodings.backends.cloud.desk import find_job_or_drop_ticket, patiently
 from tsp_encodings.backends.cloud.tickets import Ticket, Tickets
 from tsp_encodings.errors import RunFailedError, TSPError
+from tsp_encodings.storage import Record
 
 _PATIENCE = 2  # seconds
 
@@ -21,12 +21,16 @@ _PATIENCE = 2  # seconds
 class OpenJob:
     ticket: Ticket
     tickets: Tickets
-    credentials: dict[str, Any]
+    credentials: Record
 
     def state(self) -> str:
         """As the service gives it, or why it gives none."""
         try:
-            if not (found := identified(self.ticket, self.tickets, self._adapter, self._service)):
+            if not (
+                found := find_job_or_drop_ticket(
+                    self.ticket, self.tickets, self._adapter, self._service
+                )
+            ):
                 return "never arrived"
             self.ticket = found
             state, reason = patiently(self._adapter, lambda: self._service.status(found), "")
@@ -69,7 +73,7 @@ class OpenJob:
         return self._adapter.service
 
 
-def open_jobs(folder: Path, credentials: dict[str, Any]) -> Iterator[OpenJob]:
+def open_jobs(folder: Path, credentials: Record) -> Iterator[OpenJob]:
     """Of the folder if it is a journal, and of the journals up to two folders down in it."""
     found = (
         path for pattern in ("open", "*/open", "*/journal/open") for path in folder.glob(pattern)

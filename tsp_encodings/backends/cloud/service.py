@@ -8,7 +8,8 @@ import numpy as np
 
 from tsp_encodings.backends.cloud.tickets import Ticket
 from tsp_encodings.backends.counts import Counts
-from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.storage import Record
 
 QUEUED, RUNNING, DONE, FAILED, CANCELLED = "queued", "running", "done", "failed", "cancelled"
 TAG = "tsp-encodings"
@@ -43,12 +44,12 @@ class Service(ABC):
         return self.usual_room
 
     @abstractmethod
-    def address(self) -> tuple[str, dict[str, Any]]:
+    def address(self) -> tuple[str, Record]:
         """The name and the options of a device that reaches the same jobs."""
 
     @abstractmethod
-    def prepare(self, gates: list[Gate]) -> Prepared:
-        """Sends nothing."""
+    def prepare(self, placed: Placed) -> Prepared:
+        """Put a circuit in the service's own form, and send nothing."""
 
     @abstractmethod
     def submit(self, payloads: Sequence[Any], shots: Sequence[int], key: str) -> str:

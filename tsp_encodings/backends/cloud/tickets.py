@@ -2,30 +2,41 @@
 
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
 
 from tsp_encodings import storage
 from tsp_encodings.errors import TSPError
+from tsp_encodings.storage import Record
+
+
+@dataclass(frozen=True)
+class Line:
+    """A ticket has a line for each circuit, which says where its counts belong."""
+
+    entry: str  # of the journal
+    of: int  # so many circuits has that entry
+    shots: int
+    place: int  # among those circuits
+    read: list[int]  # the device's wire of each bit
+    qubits: list[int] | None  # the physical qubit of each bit, where we can see it
 
 
 @dataclass(frozen=True)
 class Ticket:
-    """Without an `id`, the job may or may not have reached the service, which knows it by `key`.
-
-    Each of `circuits` says where its counts belong: in which journal `entry`, at which `place` of
-    how many (`of`), for how many `shots`, and from which of the device's wires they are `read`.
-    """
+    """Without an `id`, the job may or may not have reached the service, which knows it by `key`."""
 
     key: str
     device: str
-    options: dict[str, Any]  # enough to reach the service again, but no credentials
+    options: Record  # enough to reach the service again, but no credentials
     submitted: str
-    circuits: list[dict[str, Any]]
+    circuits: list[Line]
     id: str | None = None
 
     @property
     def shots(self) -> int:
-        return sum(circuit["shots"] for circuit in self.circuits)
+        return sum(line.shots for line in self.circuits)
+
+    def holds(self, entry: str) -> bool:
+        return any(line.entry == entry for line in self.circuits)
 
     def __str__(self) -> str:
         return self.id or self.key
@@ -46,11 +57,12 @@ class Tickets:
                     f"{file} is damaged, and may stand for a job that was paid for. Look for the "
                     f"tag {file.stem} in the service's console, and then remove the file."
                 )
-            tickets.append(Ticket(**record["outcome"]))
+            lines = [Line(**line) for line in record["outcome"]["circuits"]]
+            tickets.append(Ticket(**record["outcome"] | {"circuits": lines}))
         return sorted(tickets, key=lambda ticket: ticket.submitted)
 
     def holding(self, entry: str) -> Ticket | None:
-        return next((t for t in self.all() if any(c["entry"] == entry for c in t.circuits)), None)
+        return next((ticket for ticket in self.all() if ticket.holds(entry)), None)
 
     def write(self, ticket: Ticket) -> None:
         storage.write_record(self._folder, ticket.key, "ticket", storage.plain(asdict(ticket)))

@@ -1,7 +1,7 @@
 """Coupling graphs, and which of their qubits a circuit takes."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations, count, pairwise
@@ -10,15 +10,19 @@ from typing import Any
 import numpy as np
 
 from tsp_encodings.errors import TooLargeError, TSPError, check_choice, check_int
+from tsp_encodings.storage import Record
 
 Edges = tuple[tuple[int, int], ...]
+# The name of a shape, pairs of qubits, a networkx graph, or text such as "0-1,1-2".
+Coupling = str | Iterable[Sequence[int]]
 SHAPES = ("line", "grid", "heavy-hex", "all")
 OF_THE_DEVICE, NONE = "device", "none"
 _BEAM = 300  # paths
+_Path = tuple[float, tuple[int, ...], int]  # its expected errors, its qubits, and those as bits
 
 
-def checked_coupling(coupling: Any) -> str | Edges | None:
-    """A name, or sorted edges from pairs, a networkx graph or text such as "0-1,1-2"."""
+def checked_coupling(coupling: Coupling | None) -> str | Edges | None:
+    """Return a name as it is, and any graph as its sorted edges."""
     if isinstance(coupling, str) and not coupling.lstrip("[( ")[:1].isdigit():
         return check_choice("coupling", coupling, (*SHAPES, OF_THE_DEVICE, NONE))
     if coupling is None:
@@ -26,7 +30,7 @@ def checked_coupling(coupling: Any) -> str | Edges | None:
     try:
         if isinstance(coupling, str):
             numbers = "".join(c if c.isdigit() else " " for c in coupling).split()
-            coupling = np.array(numbers, int).reshape(-1, 2)
+            coupling = np.array(numbers, int).reshape(-1, 2).tolist()
         pairs = [(a, b) for a, b in getattr(coupling, "edges", coupling)]
     except (TypeError, ValueError):
         pairs = []
@@ -106,9 +110,11 @@ class Chip:
         return gates * (self.error(a, b) + self.pulse.get(b, 0)) + self.readout.get(b, 0)
 
     def _best_path(self, n: int, gates: float) -> tuple[int, ...] | None:
-        paths = [(self.readout.get(q, 0.0), (q,), 1 << q) for q in sorted(self._neighbours)]
+        paths: list[_Path] = [
+            (self.readout.get(q, 0.0), (q,), 1 << q) for q in sorted(self._neighbours)
+        ]
         for _ in range(n - 1):
-            longer: dict[tuple[int, int], Any] = {}
+            longer: dict[tuple[int, int], _Path] = {}
             for cost, path, used in paths:
                 for q in (q for q in self._neighbours[path[-1]] if not used >> q & 1):
                     links = sum(used >> other & 1 for other in self._neighbours[q])
@@ -161,7 +167,7 @@ def _shape(name: str, n: int) -> list[tuple[int, int]]:
     return line if name == "line" else list(combinations(range(n), 2))
 
 
-def wires_of(counts: dict[str, Any]) -> str:
+def wires_of(counts: Record) -> str:
     """In words, the wires for which a row of `resources` was counted."""
     coupling = counts.get("coupling") or "all"
     if not isinstance(coupling, str):

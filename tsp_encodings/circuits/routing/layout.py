@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing import swaps
@@ -45,6 +46,22 @@ class Layout:
     @cached_property
     def _linked(self) -> set[tuple[int, ...]]:
         return {*self.edges, *(edge[::-1] for edge in self.edges)}
+
+
+class Placed(NamedTuple):
+    """A circuit as a device gets it. Without a layout, its wires are the device's to place."""
+
+    gates: list[Gate]
+    layout: Layout | None = None
+    read_from: tuple[int, ...] = ()  # the qubits that a device which routes must use for the bits
+
+    @property
+    def physical_qubits(self) -> tuple[int, ...]:
+        return self.layout.qubits if self.layout and self.layout.physical else ()
+
+
+def place(gates: list[Gate], layout: Layout | None) -> Placed:
+    return Placed(layout.fit(gates) if layout else gates, layout)
 
 
 def expected_errors(chip: Chip, qubits: Sequence[int], gates: list[Gate]) -> float:

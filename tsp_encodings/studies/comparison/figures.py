@@ -1,26 +1,28 @@
 """The figures of one run of a comparison."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from tsp_encodings.algorithms.judge import Judge
-from tsp_encodings.algorithms.result import Result
+from tsp_encodings.algorithms.judge import RATES, Judge, Rates
+from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.scoring import Sample, first_of
+from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.backends.gatewise import apply_gates
 from tsp_encodings.circuits.gates import Gate, wire_count
 from tsp_encodings.problems.exact import is_optimal, optimal_share
 from tsp_encodings.problems.heuristics import best_random_length
-from tsp_encodings.studies.comparison.statistics import RATES, shots_to_solution, wilson
+from tsp_encodings.storage import Record
+from tsp_encodings.studies.comparison.row import Control
+from tsp_encodings.studies.comparison.statistics import shots_to_solution, wilson
 
 _EXACT_QUBITS = 20
 
 
-def of_shots(judge: Judge, sample: Sample) -> dict[str, Any]:
-    """Of the trained circuit's shots on the device."""
+def of_shots(judge: Judge, sample: Sample) -> Record:
+    """Judge the trained circuit's shots on the device."""
     shots, valid = sample.counts.shots, np.isfinite(sample.lengths)
-    found = {"shots": shots} | judge.sample_rates(sample)
+    found: Record = {"shots": shots, **judge.sample_rates(sample)}
     found |= {f"{k}_interval": wilson(found[k], shots) for k in RATES if found[k] is not None}
     if valid.any():
         mean = np.average(sample.lengths[valid], weights=sample.counts.counts[valid])
@@ -29,21 +31,27 @@ def of_shots(judge: Judge, sample: Sample) -> dict[str, Any]:
     return found
 
 
+def of_setup(plan: Plan) -> Record:
+    return {
+        "device": plan.device.name,
+        "from_table": plan.settings.algorithm == "qaoa" and plan.encoding.terms_from_table,
+        "trained_on_device": plan.device.exact or not plan.trains_on_simulator,
+    }
+
+
 def of_whole_run(
-    judge: Judge, trained: Result, sample: Sample, rng: np.random.Generator
-) -> dict[str, Any]:
-    """Of the training and the last shots together, beside the controls with as many shots."""
-    problem, last = judge.encoding.problem, float(sample.lengths.min())
-    from_shots = trained.settings.get("train", "shots") == "shots"
-    training = trained.shots_used * from_shots
-    best, first = math.inf, None
-    if from_shots and trained.length is not None:
-        best, first = trained.length, trained.shots_to_best
+    plan: Plan, judge: Judge, trained: Trained, sample: Sample, rng: np.random.Generator
+) -> Record:
+    """Judge the training and the last shots together, beside the controls with as many shots."""
+    problem, last, training = plan.encoding.problem, float(sample.lengths.min()), trained.shots_used
+    tour, first = trained.best.tour, trained.best.shots_to_best
+    best = math.inf if tour is None else problem.tour_length(tour)
     if not is_optimal(best, last):
         best, first = last, training + first_of(sample.counts, is_optimal(sample.lengths, last))
     saw = None if judge.optimum is None else bool(is_optimal(best, judge.optimum))
     shots, share = training + sample.counts.shots, optimal_share(problem)
-    untrained = judge.untrained_lengths(shots, rng).min() if trained.algorithm == "vqe" else None
+    untrained = judge.untrained_lengths(shots, rng).min() if trained.first else None
+    initial = plan.figures(judge, trained, sample).initial
     return {
         "training_shots": training,
         "shots_to_optimum": shots_to_solution(judge.sample_rates(sample)["p_optimal"], training),
@@ -51,7 +59,7 @@ def of_whole_run(
         "best_seen_ratio": _ratio(best, judge),
         "saw_optimum": None if saw is None else float(saw),
         "first_optimum_shots": first if saw else None,
-        "untrained": trained.initial | {"best_ratio": untrained and _ratio(untrained, judge)},
+        "untrained": {**initial, "best_ratio": untrained and _ratio(untrained, judge)},
         "uniform_tours": {
             "p_feasible": 1.0,
             "p_optimal": share,
@@ -60,17 +68,17 @@ def of_whole_run(
     }
 
 
-def of_uniform_bits(judge: Judge, shots: int, rng: np.random.Generator) -> dict[str, Any]:
+def of_uniform_bits(judge: Judge, shots: int, rng: np.random.Generator) -> Control:
     best = best_random_length(judge.encoding.problem, shots, rng)
-    return judge.uniform_rates() | {"best_ratio": _ratio(best, judge)}
+    return {**judge.uniform_rates(), "best_ratio": _ratio(best, judge)}
 
 
-def of_all_strings(judge: Judge, weights: np.ndarray) -> dict[str, Any] | None:
+def of_all_strings(judge: Judge, weights: np.ndarray) -> Rates | None:
     listed = judge.encoding.feasible_strings()
     return judge.rates(listed[1], weights[listed[0]]) if listed else None
 
 
-def noiseless(judge: Judge, gates: list[Gate]) -> dict[str, Any] | None:
+def noiseless(judge: Judge, gates: list[Gate]) -> Rates | None:
     """The exact rates of a circuit, where that is quick."""
     n = judge.encoding.n_qubits
     if (wires := wire_count(gates, n)) > _EXACT_QUBITS:

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from typing import Any, Self
+from typing import Self
 
 from tsp_encodings import storage
+from tsp_encodings.compatibility.documents import as_written, saved_verdict
+from tsp_encodings.storage import Record
 from tsp_encodings.studies.comparison.pooling import rows_of
 from tsp_encodings.studies.comparison.report import rows_report
-from tsp_encodings.studies.comparison.row import FORMAT_1_KEYS, Row
+from tsp_encodings.studies.comparison.row import Row
 from tsp_encodings.studies.comparison.verdict import verdict
 from tsp_encodings.studies.runs.store import Run
 from tsp_encodings.studies.tidy import to_csv
@@ -27,7 +29,7 @@ class Comparison(storage.Saveable, Reporting):
     rows: tuple[Row, ...]
     failed: int = 0
     format_version: int = field(default=storage.FORMAT_VERSION, compare=False)
-    _saved_verdict: str | None = field(default=None, compare=False)  # by format 1's rules
+    _saved_verdict: str | None = field(default=None, compare=False)
 
     @property
     def verdict(self) -> str:
@@ -50,17 +52,15 @@ class Comparison(storage.Saveable, Reporting):
         """A line for each row, or for each of its levels if it has several."""
         return to_csv(line for row in self.rows for line in _lines(row))
 
-    def content(self) -> dict[str, Any]:
-        rows = [asdict(row) for row in self.rows]
-        if self.format_version < 2:
-            rows = [{key: row[key] for key in FORMAT_1_KEYS} for row in rows]
+    def content(self) -> Record:
+        rows = [as_written("row", self.format_version, asdict(row)) for row in self.rows]
         held = {key: getattr(self, key) for key in ("format_version", "problem", "seed", "failed")}
         return held | {"rows": rows, "verdict": self._saved_verdict or self.verdict}
 
     @classmethod
-    def from_content(cls, content: dict[str, Any]) -> Self:
+    def from_content(cls, content: Record) -> Self:
         rows, version = tuple(Row(**row) for row in content["rows"]), content["format_version"]
-        saved = content["verdict"] if version < 2 else None
+        saved = saved_verdict(content)
         return cls(content["problem"], content["seed"], rows, content["failed"], version, saved)
 
     def __str__(self) -> str:
@@ -81,11 +81,12 @@ def comparison_of(runs: Sequence[Run], failures: Mapping[str, str]) -> Compariso
     )
 
 
-def _lines(row: Row) -> Iterator[dict[str, Any]]:
-    whole: dict[str, Any] = vars(row) | {"runs": len(row.runs)}
-    common = {key: whole[key] for key in (*FORMAT_1_KEYS[:6], "cities", "runs", "uniform")}
-    for figures in row.by_level or [{"level": row.level}]:
-        line: dict[str, Any] = {}
+def _lines(row: Row) -> Iterator[Record]:
+    whole: Record = vars(row) | {"runs": len(row.runs)}
+    common = {key: whole[key] for key in (*list(whole)[:6], "cities", "runs", "uniform")}
+    levels: list[Record] = [{**each} for each in row.by_level] or [{"level": row.level}]
+    for figures in levels:
+        line: Record = {}
         for key, value in (whole if figures["level"] == row.level else common | figures).items():
             if key.endswith("_interval"):
                 stem = key.removesuffix("interval")

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from tsp_encodings.algorithms.judge import RATES
 from tsp_encodings.identity import name_of
+from tsp_encodings.storage import Record
 from tsp_encodings.studies.comparison.row import Row
 from tsp_encodings.studies.comparison.statistics import (
-    RATES,
     interval,
     shots_to_solution,
     unit_means,
@@ -32,7 +33,7 @@ def rows_of(runs: Iterable[Run], failures: Mapping[str, str]) -> list[Row]:
 def _row(runs: list[Run], failures: Mapping[str, str]) -> Row:
     task, device = runs[0].task, runs[0].task["device"]
     options, settings = dict(task["encoding"]), dict(task["settings"])
-    facts: dict[str, Any] = runs[0].labels | {
+    facts: Record = runs[0].labels | {
         "device": device["name"] if device else "",
         "device_options": device["options"] if device else {},
         "device_chosen": device is None,
@@ -58,11 +59,11 @@ def _row(runs: list[Run], failures: Mapping[str, str]) -> Row:
     return Row(**facts | pooled[best], settings=settings, level=best)
 
 
-def _pooled(group: list[Run]) -> dict[str, Any]:
+def _pooled(group: list[Run]) -> Record:
     outcomes = [dict(run.outcome or {}) for run in group]
     for outcome in outcomes:
         outcome.pop("format_version", None)  # of a run that was migrated
-    runs = [
+    runs: list[Record] = [
         {"problem": run.task["problem"], "instance": run.problem or "", "seed": run.task["seed"]}
         | {key: outcome.get(key) for key in _OF_A_RUN}
         for run, outcome in zip(group, outcomes, strict=True)
@@ -78,7 +79,7 @@ def _pooled(group: list[Run]) -> dict[str, Any]:
         if key not in _OF_ONE_RUN_ONLY and not key.endswith("_interval")
     }
     for key in (key for key in (*RATES, "best_seen_ratio") if pooled.get(key) is not None):
-        low, high = interval(unit_means(runs, [run[key] for run in runs]))
+        low, high = interval(unit_means(*([run[k] for run in runs] for k in ("instance", key))))
         if key in RATES:  # runs that happen to agree still have their shot noise
             least = wilson(pooled[key], sum(outcome["shots"] for outcome in outcomes))
             pooled[f"{key}_interval"] = [max(0, min(low, least[0])), min(1, max(high, least[1]))]

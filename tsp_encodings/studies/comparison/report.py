@@ -1,9 +1,7 @@
 """The rows of one device and size as tables, with a column for each encoding."""
 
-from typing import Any
-
-from tsp_encodings.studies.comparison.row import Row
-from tsp_encodings.studies.comparison.statistics import RATES
+from tsp_encodings.algorithms.judge import RATES
+from tsp_encodings.studies.comparison.row import LevelFigures, Row
 from tsp_encodings.tables import Report, Table, figure, rate
 
 _BESIDE = {
@@ -37,11 +35,12 @@ def rows_report(title: str, rows: list[Row]) -> Report:
     return parts + ["\n".join(notes)] * bool(notes)
 
 
-def _level(row: Row, figures: dict[str, Any]) -> list[str]:
+def _level(row: Row, figures: LevelFigures) -> list[str]:
     cells = ["best: " * (figures["level"] == row.level) + str(figures["level"])]
     cells.append(figure(figures["two_qubit_gates"]))
     for key in RATES:
-        cells += [rate(figures[key]), rate((figures["noiseless"] or {}).get(key))]
+        exact = figures["noiseless"]
+        cells += [rate(figures[key]), rate(exact[key] if exact else None)]
     return cells
 
 

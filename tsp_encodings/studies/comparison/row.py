@@ -1,9 +1,36 @@
 """One encoding on one device, at one size."""
 
-from dataclasses import dataclass, field, fields
-from typing import Any
+from dataclasses import dataclass, field
 
+from tsp_encodings.algorithms.findings import Angles
+from tsp_encodings.algorithms.judge import Rates
+from tsp_encodings.storage import Record
 from tsp_encodings.tables import with_options
+
+
+class Control(Rates):
+    """A row stands beside these figures of shots that were not trained."""
+
+    best_ratio: float | None
+
+
+class RunFigures(Rates):
+    problem: str
+    instance: int
+    seed: int
+    best_length: float | None
+    best_seen_ratio: float | None
+    saw_optimum: float | None
+    first_optimum_shots: int | None
+
+
+class LevelFigures(Rates):
+    level: int
+    two_qubit_gates: int
+    depth: int
+    p_feasible_interval: list[float]
+    p_optimal_interval: list[float] | None
+    noiseless: Rates | None
 
 
 @dataclass(frozen=True)
@@ -36,9 +63,9 @@ class Row:
     """
 
     device: str
-    device_options: dict[str, Any]
+    device_options: Record
     encoding: str
-    encoding_options: dict[str, Any]
+    encoding_options: Record
     algorithm: str
     n_qubits: int
     reason: str | None = None
@@ -53,21 +80,19 @@ class Row:
     p_feasible_interval: list[float] | None = None
     p_optimal: float | None = None
     p_optimal_interval: list[float] | None = None
-    noiseless: dict[str, float | None] | None = None
-    uniform: dict[str, float | None] | None = None
-    mitigated: dict[str, float | None] | None = None
+    noiseless: Rates | None = None
+    uniform: Control | None = None
+    mitigated: Rates | None = None
     best_ratio: float | None = None
     mean_ratio: float | None = None
     shots_to_optimum: int | None = None
     tour: list[int] | None = None
-    settings: dict[str, Any] = field(default_factory=dict)
-    parameters: list[Any] | None = field(default=None, repr=False)
+    settings: Record = field(default_factory=dict)
+    parameters: Angles | None = field(default=None, repr=False)
     counts: dict[str, int] | None = field(default=None, repr=False)
-
-    # Since format 2.
     cities: int | None = None
-    untrained: dict[str, float | None] | None = None
-    uniform_tours: dict[str, float | None] | None = None
+    untrained: Control | None = None
+    uniform_tours: Control | None = None
     training_shots: int | None = None
     best_length: float | None = None
     best_seen_ratio: float | None = None
@@ -79,8 +104,8 @@ class Row:
     from_table: bool | None = None
     trained_on_device: bool | None = None
     device_chosen: bool = False
-    runs: list[dict[str, Any]] = field(default_factory=list, repr=False)
-    by_level: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    runs: list[RunFigures] = field(default_factory=list, repr=False)
+    by_level: list[LevelFigures] = field(default_factory=list, repr=False)
 
     @property
     def where(self) -> str:
@@ -93,7 +118,3 @@ class Row:
     def label(self) -> str:
         """The encoding with its options."""
         return with_options(self.encoding, self.encoding_options)
-
-
-_NAMES = [each.name for each in fields(Row)]
-FORMAT_1_KEYS = _NAMES[: _NAMES.index("cities")]

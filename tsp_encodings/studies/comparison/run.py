@@ -1,36 +1,41 @@
 """`compare`."""
 
-from typing import Any
-
+from tsp_encodings.algorithms.options import from_arguments
+from tsp_encodings.algorithms.qaoa.settings import MixerLike
+from tsp_encodings.backends.backend import Device
+from tsp_encodings.circuits.routing.chip import Coupling
+from tsp_encodings.encodings.base import Penalty
+from tsp_encodings.problems.problem import Problem
 from tsp_encodings.storage import PathLike
 from tsp_encodings.studies.comparison.outcome import Comparison, comparison_of
 from tsp_encodings.studies.comparison.settings import ComparisonSettings
+from tsp_encodings.studies.runs.choice import EncodingLike, OneOrMany
 from tsp_encodings.studies.runs.runner import Batch
 
 
 def compare(
-    problem: Any = None,
-    encodings: Any = None,
-    device: Any = None,
+    problem: OneOrMany[Problem] | None = None,
+    encodings: OneOrMany[EncodingLike] | None = None,
+    device: OneOrMany[Device] | None = None,
     shots: int = ComparisonSettings.shots,
     seed: int = 0,
     *,
     algorithm: str = ComparisonSettings.algorithm,
-    levels: Any = None,
-    mixer: Any = None,
+    levels: OneOrMany[int] | None = None,
+    mixer: MixerLike | None = None,
     train: str = ComparisonSettings.train,
     budget: int | None = None,
     mitigate: bool = False,
-    cities: Any = None,
+    cities: OneOrMany[int] | None = None,
     instances: int | None = None,
-    seeds: Any = None,
-    penalty: Any = None,
+    seeds: OneOrMany[int] | None = None,
+    penalty: Penalty | None = None,
     fix_first: bool = True,
-    coupling: Any = None,
+    coupling: Coupling | None = None,
     out: PathLike | None = None,
     workers: int = 1,
     progress: bool = False,
-    **options: Any,
+    **options: object,
 ) -> Comparison:
     """Run several encodings under one algorithm, on one or more devices.
 
@@ -60,23 +65,7 @@ def compare(
         options: those of `vqe` or `qaoa`, such as `objective`, `optimizer` or `tighten`. With
             "auto", one that only one algorithm has chooses that algorithm.
     """
-    settings = ComparisonSettings(
-        problem=problem,
-        encodings=encodings,
-        device=device,
-        shots=shots,
-        seed=seed,
-        algorithm=algorithm,
-        levels=levels,
-        train=train,
-        budget=budget,
-        mitigate=mitigate,
-        cities=cities,
-        instances=instances,
-        seeds=seeds,
-        penalty=penalty,
-        fix_first=fix_first,
-        options=options | {"mixer": mixer, "coupling": coupling},
-    )
+    options |= {"mixer": mixer, "coupling": coupling}
+    settings = from_arguments(ComparisonSettings, locals())
     done = Batch(settings.tasks(), out).run(workers, progress=progress)
     return comparison_of(done.runs, done.failures)

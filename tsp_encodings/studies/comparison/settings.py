@@ -4,54 +4,67 @@ import re
 import warnings
 from dataclasses import dataclass, field
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING
 
+from tsp_encodings.algorithms.options import SETTINGS, given_options
 from tsp_encodings.algorithms.qaoa.settings import MAX_LEVELS, QAOASettings, check_one_round
-from tsp_encodings.algorithms.vqe.settings import VQESettings
-from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.backends.backend import Device
+from tsp_encodings.compatibility.rules import UNTAKEN_SHOTS
+from tsp_encodings.encodings.base import Encoding, Penalty
 from tsp_encodings.errors import MAX_SHOTS, TSPError, check_bool, check_choice, check_int
 from tsp_encodings.problems.cities import MAX_CITIES
 from tsp_encodings.problems.loading import load
 from tsp_encodings.problems.problem import Problem
-from tsp_encodings.studies.runs.choice import backends_of, encoding_choices, many
+from tsp_encodings.storage import Record
+from tsp_encodings.studies.runs.choice import (
+    EncodingChoice,
+    EncodingLike,
+    OneOrMany,
+    backends_of,
+    encoding_choices,
+    many,
+)
+
+if TYPE_CHECKING:
+    from tsp_encodings.studies.runs.task import Task
 
 ENCODINGS = ("qubo", "hobo", "mixed", "factoradic")
 LEVELS = 2
 TRAINING_BUDGET = 50_000  # shots, for each of the many runs of a comparison or a curve
 AUTO_QAOA_QUBITS = 20
 _MAX_REPEATS = 10_000
-_OPTIONS = {"qaoa": set(QAOASettings.option_names()), "vqe": set(VQESettings.option_names())}
 
 
 @dataclass(frozen=True)
 class ComparisonSettings:
-    """They are described at `compare`. `options` are those of the algorithm."""
+    """The function `compare` describes these. `options` are those of the algorithm."""
 
-    problem: Any = None
-    encodings: Any = None
-    device: Any = None
+    problem: OneOrMany[Problem] | None = None
+    encodings: OneOrMany[EncodingLike | EncodingChoice] | None = None
+    device: OneOrMany[Device] | None = None
     shots: int = 4000
     seed: int = 0
     algorithm: str = "auto"
-    levels: Any = None
+    levels: OneOrMany[int] | None = None
     train: str = "simulator"
     budget: int | None = None
     mitigate: bool = False
-    cities: Any = None
+    cities: OneOrMany[int] | None = None
     instances: int | None = None
-    seeds: Any = None
-    penalty: Any = None
+    seeds: OneOrMany[int] | None = None
+    penalty: Penalty | None = None
     fix_first: bool = True
-    options: dict[str, Any] = field(default_factory=dict)
+    options: Record = field(default_factory=dict)
 
-    def tasks(self) -> list[Any]:
+    def tasks(self) -> list["Task"]:
         """Refuses bad settings before anything is spent."""
         from tsp_encodings.problems.exact import optimal_tour
         from tsp_encodings.studies.comparison.measuring import ROW
-        from tsp_encodings.studies.runs.task import Task
+        from tsp_encodings.studies.runs.task import Setup, Task
 
-        shared = {"penalty": self.penalty, "fix_first": self.fix_first}
-        choices = encoding_choices(self.encodings, ENCODINGS, **shared)
+        choices = encoding_choices(
+            self.encodings, ENCODINGS, penalty=self.penalty, fix_first=self.fix_first
+        )
         problems, seeds = self._problems(), self._seeds()
         cases = [(each, choice, choice.build(each)) for each in problems for choice in choices]
         for problem in (each for each in problems if each.missing_roads):
@@ -64,9 +77,9 @@ class ComparisonSettings:
         for backend, (problem, choice, encoding), settings in product(
             backends_of(self.device), cases, variants
         ):
-            labels = {"n_qubits": encoding.n_qubits}
-            tasks += [Task(ROW, problem, choice, settings, seed, backend, labels) for seed in seeds]
-            ROW.bill(tasks[-1])
+            setup = Setup(ROW, problem, choice, settings, backend)
+            tasks += [Task(setup, seed, {"n_qubits": encoding.n_qubits}) for seed in seeds]
+            tasks[-1].bill()
         return tasks
 
     def _problems(self) -> list[Problem]:
@@ -100,23 +113,23 @@ class ComparisonSettings:
         return list(range(first, first + count))
 
     def _algorithm(self, encodings: list[Encoding]) -> str:
-        if check_choice("algorithm", self.algorithm, ("auto", *_OPTIONS)) != "auto":
+        if check_choice("algorithm", self.algorithm, ("auto", *SETTINGS)) != "auto":
             return self.algorithm
         for key in self._given.keys() - {"mixer"}:  # an option that only one of them has
-            if len(takers := [name for name in _OPTIONS if key in _OPTIONS[name]]) == 1:
+            if len(takers := [name for name in SETTINGS if key in SETTINGS[name].options()]) == 1:
                 return takers[0]
         fits = all(e.n_qubits <= AUTO_QAOA_QUBITS and e.has_hamiltonian() for e in encodings)
         return "qaoa" if fits else "vqe"
 
-    def _variants(self, algorithm: str) -> list[dict[str, Any]]:
+    def _variants(self, algorithm: str) -> list[Record]:
         """The settings of a run, for each number of levels."""
         on_device = check_choice("train", self.train, ("simulator", "shots")) == "shots"
-        budget: dict[str, Any] = {"budget": TRAINING_BUDGET if self.budget is None else self.budget}
+        budget: Record = {"budget": TRAINING_BUDGET if self.budget is None else self.budget}
         if algorithm == "qaoa":
             training = budget | {"train": "shots"} if on_device else {}
             counts = {check_int("levels", n, 1, MAX_LEVELS) for n in many(self.levels, [LEVELS])}
             trainings = [
-                training | {"levels": count, "mixer": QAOASettings.mixer, "shots": 1}
+                training | {"levels": count, "mixer": QAOASettings.mixer, "shots": UNTAKEN_SHOTS}
                 for count in sorted(counts)
             ]
         else:
@@ -143,7 +156,5 @@ class ComparisonSettings:
         )
 
     @property
-    def _given(self) -> dict[str, Any]:
-        for key in self.options:
-            check_choice("option", key, sorted(set.union(*_OPTIONS.values())))
-        return {key: value for key, value in self.options.items() if value is not None}
+    def _given(self) -> Record:
+        return given_options(self.options)

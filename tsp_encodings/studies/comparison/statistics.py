@@ -6,12 +6,11 @@ instances, each as its mean over the seeds; or the seeds, if there is one instan
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import stats
 
-RATES = ("p_feasible", "p_optimal")
 CONFIDENCE = 0.95
 
 
@@ -26,11 +25,11 @@ def shots_to_solution(chance: float | None, training: int) -> int | None:
     return training + math.ceil(math.log(0.01) / math.log1p(-min(chance, 0.999)))
 
 
-def unit_means(runs: Sequence[dict[str, Any]], values: Any) -> np.ndarray:
-    """`values` has an entry for each run."""
-    instances, which = np.unique([run["instance"] for run in runs], return_inverse=True)
+def unit_means(instances: Sequence[int], values: ArrayLike) -> np.ndarray:
+    """Both have an entry for each run."""
+    distinct, which = np.unique(instances, return_inverse=True)
     values = np.asarray(values, float)
-    return values if len(instances) == 1 else np.bincount(which, values) / np.bincount(which)
+    return values if len(distinct) == 1 else np.bincount(which, values) / np.bincount(which)
 
 
 def interval(units: np.ndarray, comparisons: int = 1) -> list[float]:

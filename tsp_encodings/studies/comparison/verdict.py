@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from tsp_encodings.algorithms.judge import Rate
 from tsp_encodings.studies.comparison.row import Row
 from tsp_encodings.studies.comparison.statistics import is_above_zero, unit_means
 
@@ -29,8 +30,8 @@ def verdict(rows: list[Row]) -> str:
     return _by_tours(ran)
 
 
-def _by_mean_rate(rows: list[Row]) -> tuple[str, Row]:
-    rate = "p_optimal" if rows[0].p_optimal is not None else "p_feasible"
+def _by_mean_rate(rows: list[Row]) -> tuple[Rate, Row]:
+    rate: Rate = "p_optimal" if rows[0].p_optimal is not None else "p_feasible"
     return rate, max(rows, key=lambda row: getattr(row, rate))
 
 
@@ -78,7 +79,7 @@ def _by_tours(rows: list[Row]) -> str:
         return f"{label} is ahead in the best tour at equal shots, {_over(first)}{caveat}."
     if all(row.saw_optimum == 1 for row in tied):
         soonest, rivals = _leader(
-            tied, lambda row: -np.log([r["first_optimum_shots"] for r in row.runs])
+            tied, lambda row: -np.log([r["first_optimum_shots"] or 1 for r in row.runs])
         )
         then = "none clearly sooner" if rivals else f"{soonest.label} soonest"
         return f"{_over(first)}, {_listed(tied)} always saw the optimum, {then}."
@@ -90,7 +91,7 @@ def _leader(rows: list[Row], score: Score) -> tuple[Row, list[Row]]:
     first, *others = sorted(rows, key=lambda row: -score(row).mean())
 
     def is_behind(row: Row) -> bool:
-        differences = unit_means(first.runs, score(first) - score(row))
+        differences = unit_means([run["instance"] for run in first.runs], score(first) - score(row))
         if len(differences) == 1:
             return bool(differences[0] > 0)
         return is_above_zero(differences, len(others))
@@ -99,13 +100,13 @@ def _leader(rows: list[Row], score: Score) -> tuple[Row, list[Row]]:
 
 
 def _beside_uniform(row: Row) -> str:
-    rate = "p_optimal" if row.p_optimal is not None else "p_feasible"
+    rate: Rate = "p_optimal" if row.p_optimal is not None else "p_feasible"
     low = getattr(row, f"{rate}_interval")[0]
     for control, name in (
         (row.uniform, "its own uniform bits"),
         (row.uniform_tours, "uniform tours"),
     ):
-        if (level := (control or {}).get(rate)) is not None and low <= level:
+        if control and (level := control.get(rate)) is not None and low <= level:
             if row.algorithm == "vqe" and not row.trained_on_device and row.training_shots:
                 return f"; the best is no better than {name}"
             return f", but no better than {name}"
@@ -114,7 +115,7 @@ def _beside_uniform(row: Row) -> str:
 
 def _beside_tours(row: Row) -> str:
     for control, name in ((row.uniform_tours, "uniform tours"), (row.untrained, "untrained shots")):
-        if (ratio := (control or {}).get("best_ratio")) and ratio <= (row.best_seen_ratio or 0):
+        if control and (ratio := control["best_ratio"]) and ratio <= (row.best_seen_ratio or 0):
             return f", but no better than as many {name}"
     return ""
 

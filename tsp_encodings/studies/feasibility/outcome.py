@@ -4,17 +4,18 @@ import json
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from tsp_encodings import storage
+from tsp_encodings.algorithms.judge import RATES, Rates
+from tsp_encodings.compatibility.documents import as_written
+from tsp_encodings.storage import Record
 from tsp_encodings.studies.runs.store import Run
 from tsp_encodings.tables import Report, Reporting, Table, as_text, rate, with_options
 
 Column = list[float | None]  # None where no run was accepted
-_SINCE_FORMAT_2 = ("device", "device_options", "noiseless", "peak")
-_RATES = ("p_feasible", "p_optimal")
 
 
 @dataclass(frozen=True)
@@ -40,19 +41,19 @@ class Curve:
     min: Column
     max: Column
     p_optimal: dict[str, Column]
-    uniform: dict[str, float | None]
+    uniform: Rates
     two_qubit_gates: list[float] | None
     shots: list[int] | None
     rejected: list[int] | None
     n_qubits: int
-    encoding_options: dict[str, Any]
+    encoding_options: Record
     weights: str
     instances: int
     runs: int
     seed: int
-    settings: dict[str, Any]
+    settings: Record
     device: str | None = None
-    device_options: dict[str, Any] | None = None
+    device_options: Record | None = None
     noiseless: dict[str, Column] | None = None
     peak: dict[str, int | None] | None = None
 
@@ -81,13 +82,12 @@ class Curves(storage.Saveable, Reporting):
         notes = [f"{rejected} tries did not converge and were rejected."] * bool(rejected)
         return [Table(headings, rows, left=2), *notes]
 
-    def content(self) -> dict[str, Any]:
-        later = _SINCE_FORMAT_2 if self.format_version < 2 else ()
-        curves = [{k: v for k, v in asdict(c).items() if k not in later} for c in self.curves]
+    def content(self) -> Record:
+        curves = [as_written("curve", self.format_version, asdict(c)) for c in self.curves]
         return {"format_version": self.format_version, "curves": curves}
 
     @classmethod
-    def from_content(cls, content: dict[str, Any]) -> Self:
+    def from_content(cls, content: Record) -> Self:
         return cls(tuple(Curve(**curve) for curve in content["curves"]), content["format_version"])
 
     def __str__(self) -> str:
@@ -107,7 +107,7 @@ def _cells(curve: Curve) -> dict[str, str]:
         "qubits": str(curve.n_qubits),
         "level" if curve.levels else "shots": str((curve.levels or curve.shots or [])[-1]),
     }
-    for key, means in zip(_RATES, (curve.mean, curve.p_optimal["mean"]), strict=True):
+    for key, means in zip(RATES, (curve.mean, curve.p_optimal["mean"]), strict=True):
         cells |= {f"P({key[2:]})": rate(means[-1]), f"uniform:{key}": rate(curve.uniform[key])}
         if level := (curve.peak or {}).get(key):
             cells[f"peak:{key}"] = f"{rate(means[level - 1])} at level {level}"
@@ -116,17 +116,17 @@ def _cells(curve: Curve) -> dict[str, str]:
 
 def curves_of(runs: Iterable[Run]) -> Curves:
     """The curves of those finished runs that belong to feasibility experiments."""
-    groups: dict[str, dict[int, list[dict[str, Any]]]] = defaultdict(lambda: defaultdict(list))
+    groups: dict[str, dict[int, list[Record]]] = defaultdict(lambda: defaultdict(list))
     seen: Counter[tuple[str, int, int]] = Counter()
     for run in runs:
         if "weights" not in run.labels:
             continue
         settings = dict(run.task["settings"])
         instance, number = settings.pop("instance"), settings.pop("run")
-        family: dict[str, Any] = run.task | run.labels | {"settings": settings}
+        family: Record = run.task | run.labels | {"settings": settings}
         place = (json.dumps(family), instance, number)
         seen[place] += 1
-        if seen[place] > 1:  # format 1 did not label two problems of one name
+        if seen[place] > 1:  # an old folder may not label two problems of one name
             family["weights"] += f" ({seen[place]})"
         if run.outcome:
             groups[json.dumps(family)][instance].append(run.outcome)
@@ -135,9 +135,10 @@ def curves_of(runs: Iterable[Run]) -> Curves:
     )
 
 
-def _curve(task: dict[str, Any], instances: list[list[dict[str, Any]]]) -> Curve:
-    first, options = instances[0][0], dict(task["encoding"])
-    every = [outcome for runs in instances for outcome in runs]
+def _curve(task: Record, instances: list[list[Record]]) -> Curve:
+    every, options = [outcome for runs in instances for outcome in runs], dict(task["encoding"])
+    first = max(every, key=lambda outcome: len(outcome["p_feasible"]))
+    instances = [[_held_on(outcome, first) for outcome in runs] for runs in instances]
     over_levels = "levels" in first
     chosen = np.array(
         [_best(runs) if over_levels else _rates(runs).mean(axis=1) for runs in instances]
@@ -169,19 +170,25 @@ def _curve(task: dict[str, Any], instances: list[list[dict[str, Any]]]) -> Curve
         content |= {"device": device["name"], "device_options": device["options"]}
     if device and over_levels:
         exact = np.array([_best(runs, "noiseless_") for runs in instances])
-        content["noiseless"] = {key: _spread(exact[:, i])["mean"] for i, key in enumerate(_RATES)}
+        content["noiseless"] = {key: _spread(exact[:, i])["mean"] for i, key in enumerate(RATES)}
         means = (np.nan_to_num(_spread(chosen[:, i])["mean"], nan=-1) for i in (0, 1))
         peaks = (int(mean.argmax()) + 1 if mean.max() > 0 else None for mean in means)
-        content["peak"] = dict(zip(_RATES, peaks, strict=True))
+        content["peak"] = dict(zip(RATES, peaks, strict=True))
     return Curve(**storage.plain(content))
 
 
-def _rates(runs: list[dict[str, Any]], prefix: str = "") -> np.ndarray:
+def _held_on(outcome: Record, longest: Record) -> Record:
+    """A run that ended early, because its attempts agreed, keeps the rates of its last state."""
+    lacking = len(longest["p_feasible"]) - len(outcome["p_feasible"])
+    return outcome | {key: outcome[key] + outcome[key][-1:] * lacking for key in RATES}
+
+
+def _rates(runs: list[Record], prefix: str = "") -> np.ndarray:
     """[feasible or optimal, run, position], with NaN for None."""
-    return np.array([[run[prefix + key] for run in runs] for key in _RATES], float)
+    return np.array([[run[prefix + key] for run in runs] for key in RATES], float)
 
 
-def _best(runs: list[dict[str, Any]], prefix: str = "") -> np.ndarray:
+def _best(runs: list[Record], prefix: str = "") -> np.ndarray:
     """At each level, both rates of the run that is most often feasible without noise."""
     exact = _rates(runs, "noiseless_" if "noiseless_p_feasible" in runs[0] else "")[0]
     chosen = np.nan_to_num(exact, nan=-1).argmax(axis=0)

@@ -1,13 +1,17 @@
 """`feasibility`."""
 
 from collections.abc import Sequence
-from typing import Any
 
+from tsp_encodings.algorithms.options import from_arguments
+from tsp_encodings.algorithms.qaoa.settings import MixerLike
+from tsp_encodings.backends.backend import Device
+from tsp_encodings.encodings.base import Penalty
 from tsp_encodings.errors import RunFailedError
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.storage import PathLike
 from tsp_encodings.studies.feasibility.outcome import Curves, curves_of
 from tsp_encodings.studies.feasibility.settings import FeasibilitySettings
+from tsp_encodings.studies.runs.choice import EncodingLike, OneOrMany
 from tsp_encodings.studies.runs.runner import Batch, Done
 
 
@@ -15,24 +19,24 @@ def feasibility(
     problem: Problem | None = None,
     *,
     cities: int | Sequence[int] | None = None,
-    encodings: Any = None,
+    encodings: OneOrMany[EncodingLike] | None = None,
     weights: str | None = None,
     levels: int | None = None,
     instances: int | None = None,
     runs: int | None = None,
     protocol: str | None = None,
-    mixer: Any = None,
+    mixer: MixerLike | None = None,
     algorithm: str = "qaoa",
     budget: int | None = None,
     seed: int = 0,
-    device: Any = None,
+    device: OneOrMany[Device] | None = None,
     shots: int | None = None,
-    penalty: Any = None,
+    penalty: Penalty | None = None,
     fix_first: bool = True,
     out: PathLike | None = None,
     workers: int = 1,
     progress: bool = False,
-    **options: Any,
+    **options: object,
 ) -> Curves:
     """The probability of a valid route against QAOA levels or, for VQE, against shots.
 
@@ -55,29 +59,11 @@ def feasibility(
         workers: as for `run_study`.
         options: those of `qaoa` or `vqe`, such as `objective`, `tighten` or `optimizer`.
     """
-    settings = FeasibilitySettings(
-        problem,
-        cities,
-        encodings,
-        weights,
-        levels,
-        instances,
-        runs,
-        protocol,
-        mixer,
-        algorithm,
-        budget,
-        seed,
-        device,
-        shots,
-        penalty,
-        fix_first,
-        options,
-    )
-    return finished_curves(Batch(settings.tasks(), out).run(workers, progress=progress))
+    settings = from_arguments(FeasibilitySettings, locals())
+    return curves_if_none_failed(Batch(settings.tasks(), out).run(workers, progress=progress))
 
 
-def finished_curves(done: Done) -> Curves:
+def curves_if_none_failed(done: Done) -> Curves:
     if done.failures:
         first = next(iter(done.failures.values()))
         raise RunFailedError(f"{len(done.failures)} runs failed. The first reason: {first}")

@@ -1,51 +1,62 @@
 """The settings of a feasibility experiment, and its runs."""
 
 import warnings
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import product
-from typing import Any
 
 import numpy as np
 
-from tsp_encodings.algorithms.qaoa.settings import MAX_LEVELS, QAOASettings, check_one_round
-from tsp_encodings.algorithms.vqe.settings import VQESettings
+from tsp_encodings.algorithms.options import OPTIONS, given_options
+from tsp_encodings.algorithms.qaoa.settings import (
+    MAX_LEVELS,
+    MixerLike,
+    QAOASettings,
+    check_one_round,
+)
+from tsp_encodings.backends.backend import Device
+from tsp_encodings.encodings.base import Penalty
 from tsp_encodings.errors import TSPError, check_choice, check_int
 from tsp_encodings.problems.cities import MAX_CITIES
 from tsp_encodings.problems.problem import Problem
+from tsp_encodings.storage import Record
 from tsp_encodings.studies.comparison.settings import TRAINING_BUDGET, ComparisonSettings
 from tsp_encodings.studies.feasibility.tracing import QAOA_CURVE, VQE_CURVE
-from tsp_encodings.studies.runs.choice import backends_of, encoding_choices, many
-from tsp_encodings.studies.runs.task import Task
+from tsp_encodings.studies.runs.choice import (
+    EncodingChoice,
+    EncodingLike,
+    OneOrMany,
+    backends_of,
+    encoding_choices,
+    many,
+)
+from tsp_encodings.studies.runs.task import Setup, Task
 
 PROTOCOLS = ("interpolate", "paper")
 # A curve has its own levels, starts and shots, and QAOA's is trained on the simulator.
-OPTIONS = sorted(
-    {*QAOASettings.option_names(), *VQESettings.option_names()}
-    - {"levels", "mixer", "params", "shots", "train", "budget"}
-)
+CURVE_OPTIONS = sorted(OPTIONS.keys() - {"levels", "mixer", "params", "shots", "train", "budget"})
 
 
 @dataclass(frozen=True)
 class FeasibilitySettings:
-    """They are described at `feasibility`. `options` are those of the algorithm."""
+    """The function `feasibility` describes these. `options` are those of the algorithm."""
 
     problem: Problem | None = None
-    cities: Any = None
-    encodings: Any = None
+    cities: OneOrMany[int] | None = None
+    encodings: OneOrMany[EncodingLike | EncodingChoice] | None = None
     weights: str | None = None
     levels: int | None = None
     instances: int | None = None
     runs: int | None = None
     protocol: str | None = None
-    mixer: Any = None
+    mixer: MixerLike | None = None
     algorithm: str = "qaoa"
     budget: int | None = None
     seed: int = 0
-    device: Any = None
+    device: OneOrMany[Device] | None = None
     shots: int | None = None
-    penalty: Any = None
+    penalty: Penalty | None = None
     fix_first: bool = True
-    options: dict[str, Any] = field(default_factory=dict)
+    options: Record = field(default_factory=dict)
 
     def tasks(self) -> list[Task]:
         is_qaoa = check_choice("algorithm", self.algorithm, ("qaoa", "vqe")) == "qaoa"
@@ -62,13 +73,13 @@ class FeasibilitySettings:
         for (instance, problem), encoding, device in product(
             problems, encodings, backends_of(self.device)
         ):
-            first = Task(procedure, problem, encoding, settings, seed, device, {"weights": weights})
-            procedure.bill(first)  # refuses a curve that cannot be computed, before any starts
+            setup = Setup(procedure, problem, encoding, settings, device)
             numbers = ({"instance": instance, "run": run} for run in range(runs))
-            tasks += [replace(first, repeat=number) for number in numbers]
+            tasks += [Task(setup, seed, {"weights": weights}, number) for number in numbers]
+            tasks[-1].bill()  # refuses a curve that cannot be computed, before any starts
         return tasks
 
-    def _qaoa_settings(self) -> dict[str, Any]:
+    def _qaoa_settings(self) -> Record:
         self._refuse("QAOA curves are trained exactly and take no", "budget")
         protocol = check_choice("protocol", self.protocol or PROTOCOLS[0], PROTOCOLS)
         levels = check_int("levels", 10 if self.levels is None else self.levels, 1, MAX_LEVELS)
@@ -86,7 +97,7 @@ class FeasibilitySettings:
             return settings
         return settings | {"shots": ComparisonSettings.shots if self.shots is None else self.shots}
 
-    def _vqe_settings(self) -> dict[str, Any]:
+    def _vqe_settings(self) -> Record:
         self._refuse("VQE curves run over shots and take no", "levels", "protocol", "mixer")
         shots = {} if self.shots is None else {"shots": self.shots}
         return (
@@ -96,10 +107,8 @@ class FeasibilitySettings:
         )
 
     @property
-    def _given(self) -> dict[str, Any]:
-        for key in self.options:
-            check_choice("option", key, OPTIONS)
-        return {key: value for key, value in self.options.items() if value is not None}
+    def _given(self) -> Record:
+        return given_options(self.options, CURVE_OPTIONS)
 
     def _instances(self) -> tuple[str, list[tuple[int, Problem]]]:
         if self.problem is not None:

@@ -1,177 +1,164 @@
 """One run on one instance, as a curve."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from tsp_encodings import progress
-from tsp_encodings.algorithms.catalogue import make_plan
-from tsp_encodings.algorithms.judge import Judge
+from tsp_encodings.algorithms.callback import Watcher
+from tsp_encodings.algorithms.judge import RATES, Rates
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.qaoa import strategies
 from tsp_encodings.algorithms.qaoa.paper_protocol import paper_run
-from tsp_encodings.algorithms.qaoa.run import QAOAPlan
+from tsp_encodings.algorithms.qaoa.plan import QAOAPlan
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
-from tsp_encodings.algorithms.scoring import Scorer
+from tsp_encodings.algorithms.running import bill_of, connect, train
+from tsp_encodings.algorithms.scoring import Sample
+from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.backends.adapters.builtin import SIMULATOR
 from tsp_encodings.backends.bill import Bill
-from tsp_encodings.backends.sampler import sampling_time
+from tsp_encodings.backends.connection import Connection, Memory
+from tsp_encodings.backends.streams import Streams
 from tsp_encodings.circuits.gates import two_qubit_count
+from tsp_encodings.compatibility.trainings import kept_for_a_curve
 from tsp_encodings.estimate import Estimate
-from tsp_encodings.studies.runs.solving import finished
-from tsp_encodings.studies.runs.task import Outcome, Procedure, Task
+from tsp_encodings.storage import Record
+from tsp_encodings.studies.runs.solving import SOLVING, solve_to_the_end
+from tsp_encodings.studies.runs.task import Outcome, Procedure, Setup, Task
 
-_RATES = ("p_feasible", "p_optimal")
 _PROTOCOL_KEYS = ("protocol", "rescaled")
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CurvePlan(QAOAPlan):
+    """This plan of QAOA passes through every number of levels."""
+
+    paper: bool = False  # it follows the paper's protocol
+    rescaled: bool = False
+    draw: tuple[int, int, int] = (0, 0, 0)  # the seed, the instance and the run
+
+    @property
+    def training_facts(self) -> Record:
+        return super().training_facts | {"curve": [self.paper, self.rescaled, self.draw]}
+
+    def streams(self) -> Streams:
+        rng = np.random.default_rng(self.draw)
+        return Streams(device=rng.spawn(1)[0], training=rng, baselines=rng)
+
+    def levels_of(self, search: strategies.Search) -> Iterator[np.ndarray]:
+        strategy = strategies.STRATEGIES[self.settings.strategy]
+        if strategy is strategies.interpolate:  # which passes through every level by itself
+            return strategies.interpolate(search, scatter=self.draw[2] > 0)
+        counts = range(1, search.levels + 1)
+        return ([*strategy(replace(search, levels=count))][-1] for count in counts)
+
+    def train(self, connection: Connection, watch: Watcher | None) -> Trained:
+        if not self.paper:
+            return super().train(connection, watch)
+        levels, rng, path, rejected = self.settings.levels, connection.streams.training, [], []
+        for angles, tries in paper_run(self.encoding, levels, rng, self.rescaled):
+            path += [] if angles is None else [angles]
+            rejected.append(tries)
+            progress.advance(len(rejected) / levels)
+        return Trained(path, rejected=rejected)
+
+
 class QAOACurve(Procedure):
-    """The rates at every level: exact, or of the trained circuit's shots on a device."""
+    """It gives the rates at every level: exact, or of the trained circuit's shots on a device."""
 
     name = "qaoa-curve"
 
-    def run(self, task: Task) -> Outcome:
-        plan, levels = self._plan(task), task.settings["levels"]
-        model, judge = plan.model, Judge.of(plan.encoding)
-        rng = _rng(task)
-        opened = plan.open(task.device or SIMULATOR, rng.spawn(1)[0])
-        sampler = opened if task.device else None
-        journal, split = sampler and sampler.journal, 0.3 if sampler else 1
-        if not (found := journal and journal.training(task.name)):
-            found = []
-            for level, step in enumerate(_trained(plan, task, rng), 1):
-                found.append(step)
-                progress.advance(split * level / levels)
-            if journal:
-                journal.keep_training(task.name, found)
-        path = [None if angles is None else np.array(angles) for angles, _ in found]
-        figures = [{} if angles is None else model.figures(judge, angles) for angles in path]
-        sizes = [two_qubit_count(plan.gates(np.full((2, k), 0.37))) for k in (1, 2, 3)]
+    def plan(self, setup: Setup, seed: int = 0) -> CurvePlan:
+        options = {k: v for k, v in setup.settings.items() if k not in _PROTOCOL_KEYS}
+        settings, device = QAOASettings.from_options(options), setup.device or SIMULATOR
+        plan = CurvePlan.of(setup.build_encoding(), settings, device, 0)
+        paper, rescaled = setup.settings["protocol"] == "paper", "rescaled" in setup.settings
+        return replace(plan, paper=paper, rescaled=rescaled)
+
+    def run(self, task: Task, memory: Memory) -> Outcome:
+        plan = replace(self.plan(task.setup), draw=_draw(task))
+        plan, connection = connect(plan, partial(_shots, task), memory)
+        judge, levels = plan.judge(), range(1, plan.settings.levels + 1)
+        trained, samples = _shots(task, plan, connection)
+        reached = [angles.shape[1] for angles in trained.path]
+
+        def columns(found: Iterable[Rates], prefix: str = "") -> Record:
+            at = dict(zip(reached, found, strict=True))
+            return {prefix + k: [at[n][k] if n in at else None for n in levels] for k in RATES}
+
+        exact = [judge.glimpse_rates(state) for _, state in trained.exact[1:]]
+        sizes = [two_qubit_count(plan.place(np.full((2, k), 0.37)).gates) for k in (1, 2, 3)]
+        gates = [sizes[k % 2] + k // 2 * (sizes[2] - sizes[0]) for k in range(len(levels))]
         outcome = {
             "n_qubits": plan.encoding.n_qubits,
             "uniform": judge.uniform_rates(),
-            "levels": list(range(1, levels + 1)),
-            "two_qubit_gates": [
-                sizes[k % 2] + k // 2 * (sizes[2] - sizes[0]) for k in range(levels)
-            ],
-            **{key: [each.get(key) for each in figures] for key in _RATES},
-            "rejected": [rejected for _, rejected in found],
+            "levels": list(levels),
+            "two_qubit_gates": gates,
+            **columns(exact),
+            "rejected": trained.rejected or [0] * len(levels),
         }
-        if sampler:
-            with progress.part(split, 1):
-                outcome |= _on_device(plan, Scorer(plan.encoding, sampler), judge, path, outcome)
-        return outcome
+        if task.setup.device is None:
+            return outcome
+        for angles in trained.path:
+            if native := connection.native_counts(plan.place(angles)):
+                gates[angles.shape[1] - 1] = native.two_qubit_gates
+        return outcome | columns(map(judge.sample_rates, samples)) | columns(exact, "noiseless_")
+
+    def identity(self, setup: Setup, plan: Plan) -> object:
+        return [plan.identity(), *map(setup.settings.get, _PROTOCOL_KEYS)]
 
     def bill(self, task: Task) -> Bill:
-        plan = self._plan(task)
-        plan.model.mixer.check_simulable()
-        levels = [Bill.of(task.device, [(1, plan.settings.shots)])] if task.device else []
-        return Bill.total(levels * plan.settings.levels, at_once=True)
+        plan = self.plan(task.setup)
+        level = plan.bill()
+        return Bill.total([level] * plan.settings.levels * bool(task.setup.device), at_once=True)
 
-    def estimate(self, task: Task) -> Estimate:
-        plan = self._plan(task)
-        if task.device is None:  # the paper's protocol descends further, and tries again
-            return plan.estimate().times(10 if task.settings["protocol"] == "paper" else 1)
-        gates, levels = plan.gates(plan.some_parameters()), plan.settings.levels
-        deepest = sampling_time(task.device, gates, plan.encoding.n_qubits, plan.settings.shots)
-        return Estimate.total([plan.estimate(), deepest.times((levels + 1) / 2)])
-
-    def identity(self, task: Task) -> Any:
-        return [self._plan(task).identity(), *map(task.settings.get, _PROTOCOL_KEYS)]
-
-    def upgrade(self, task: Task, outcome: Outcome, same_problem: bool) -> Outcome | None:
-        """The first level, which is quickly trained again, depends on every distance."""
-        if (
-            same_problem and task.settings["mixer"] == QAOASettings.mixer
-        ):  # whose defaults have not changed
-            return outcome
-        first = self.run(replace(task, settings=task.settings | {"levels": 1}))
-        now, then = ([each[key][0] for key in _RATES] for each in (first, outcome))
-        agree = np.allclose(np.array(now, float), np.array(then, float), rtol=1e-7, atol=0)
-        return outcome if agree else None
-
-    def _plan(self, task: Task) -> QAOAPlan:
-        options = {k: v for k, v in task.settings.items() if k not in _PROTOCOL_KEYS}
-        return QAOAPlan(task.build_encoding(), QAOASettings.from_options(options), SIMULATOR, 0)
+    def estimate(self, setup: Setup) -> Estimate:
+        plan = self.plan(setup)  # the paper's protocol descends further, and tries again
+        training = plan.training_time().times(10 if plan.paper else 1)
+        deepest = plan.sampling_time(plan.device, plan.shots)
+        return Estimate.total([training, deepest.times((plan.settings.levels + 1) / 2)])
 
 
-def _trained(
-    plan: QAOAPlan, task: Task, rng: np.random.Generator
-) -> Iterator[tuple[np.ndarray | None, int]]:
-    """For each level: its angles, or None, and how many tries were rejected at it."""
-    model, levels = plan.model, plan.settings.levels
-    if task.settings["protocol"] == "paper":
-        yield from paper_run(plan.encoding, levels, rng, task.settings.get("rescaled", False))
-        return
-    search = strategies.Search(
-        levels, model.mixer.units, model.on_simulator(lambda *step: None), rng
-    )
-    if plan.strategy is strategies.interpolate:  # which passes through every level by itself
-        yield from (
-            (angles, 0) for angles in strategies.interpolate(search, task.repeat["run"] > 0)
-        )
-        return
-    for count in range(1, levels + 1):
-        *_, angles = plan.strategy(replace(search, levels=count))
-        yield angles, 0
+def _shots(task: Task, plan: CurvePlan, connection: Connection) -> tuple[Trained, list[Sample]]:
+    """Train, and take the shots of each level if there is a device."""
+    share, levels = 0.3 if task.setup.device else 1, plan.settings.levels
+    older = kept_for_a_curve([task.setup.identity[0], task.seed, task.repeat], connection)
+    with progress.part(0, share):
+        trained = train(plan, connection, older=older).whole()
 
+    def sample(angles: np.ndarray) -> Sample:
+        with progress.part(((angles.shape[1] - 1) / levels) ** 2, (angles.shape[1] / levels) ** 2):
+            return plan.sample(connection, angles, plan.shots)
 
-def _on_device(
-    plan: QAOAPlan, scorer: Scorer, judge: Judge, path: list[np.ndarray | None], exact: Outcome
-) -> Outcome:
-    gates, sampler = list(exact["two_qubit_gates"]), scorer.sampler
-
-    def rates_at(done: int, angles: np.ndarray | None) -> dict[str, Any]:
-        if angles is None:
-            return dict.fromkeys(_RATES)
-        plan.lay_out(sampler, done + 1)
-        with sampler.failures("could not compile the circuit", "Check its options."):
-            gates[done] = (sampler.adapter.native_counts(plan.gates(angles)) or [gates[done]])[0]
-        with progress.part((done / len(path)) ** 2, ((done + 1) / len(path)) ** 2):
-            return judge.sample_rates(plan.sample(scorer, angles, plan.settings.shots))
-
-    sampled = sampler.together([partial(rates_at, *level) for level in enumerate(path)])
-    return {
-        "two_qubit_gates": gates,
-        **{key: [rates[key] for rates in sampled] for key in _RATES},
-        **{f"noiseless_{key}": exact[key] for key in _RATES},
-    }
+    steps = [partial(sample, angles) for angles in trained.path if task.setup.device]
+    with progress.part(share, 1):
+        return trained, connection.together(steps)
 
 
 class VQECurve(Procedure):
-    """The rates of the state that VQE would keep, after each step."""
+    """It gives the rates of the state that VQE would keep, after each step."""
 
     name = "vqe-curve"
 
-    def run(self, task: Task) -> Outcome:
-        result = finished(self._plan(task, int(_rng(task).integers(2**31))))
-        columns = {key: result.history[key] for key in ("shots", *_RATES)}
+    def plan(self, setup: Setup, seed: int = 0) -> Plan:
+        return SOLVING["vqe"].plan(setup, seed)
+
+    def run(self, task: Task, memory: Memory) -> Outcome:
+        result = solve_to_the_end(self._seeded_plan(task))
+        columns = {key: result.history[key] for key in ("shots", *RATES)}
         return {"n_qubits": result.n_qubits, "uniform": result.uniform, **columns}
 
     def bill(self, task: Task) -> Bill:
-        return self._plan(task).bill()
+        return bill_of(self._seeded_plan(task))
 
-    def estimate(self, task: Task) -> Estimate:
-        return self._plan(task).estimate()
-
-    def identity(self, task: Task) -> Any:
-        return self._plan(task).identity()
-
-    def upgrade(self, task: Task, outcome: Outcome, same_problem: bool) -> Outcome | None:
-        """Nothing short of the whole run would show its problem, and it cost no money."""
-        if self._plan(task).record().get("fisher"):
-            return None
-        return outcome if same_problem or self.run(task) == outcome else None
-
-    def _plan(self, task: Task, seed: int = 0) -> Plan:
-        return make_plan("vqe", task.build_encoding(), task.settings, task.device, seed)
+    def _seeded_plan(self, task: Task) -> Plan:
+        return self.plan(task.setup, int(np.random.default_rng(_draw(task)).integers(2**31)))
 
 
-def _rng(task: Task) -> np.random.Generator:
-    return np.random.default_rng([task.seed, task.repeat["instance"], task.repeat["run"]])
+def _draw(task: Task) -> tuple[int, int, int]:
+    return task.seed, task.repeat["instance"], task.repeat["run"]
 
 
 QAOA_CURVE, VQE_CURVE = QAOACurve(), VQECurve()

@@ -1,27 +1,33 @@
 """The encodings that a user asks for, before there is a problem to encode."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from tsp_encodings.backends.backend import Backend
+from tsp_encodings.backends.backend import Backend, Device
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import encoding_class, is_ours, make_encoding, takes_option
 from tsp_encodings.errors import TSPError
 from tsp_encodings.own import full_name, recordable
 from tsp_encodings.problems.problem import Problem
+from tsp_encodings.storage import Record
+
+T = TypeVar("T")
+OneOrMany: TypeAlias = T | Sequence[T]
+EncodingLike = str | type[Encoding] | Record  # a table has one of the first two as its "name"
 
 
 @dataclass(frozen=True)
 class EncodingChoice:
     kind: type[Encoding]
-    options: dict[str, Any] = field(default_factory=dict)
+    options: Record = field(default_factory=dict)
 
     @classmethod
-    def of(cls, entry: Any, folder: Path = Path()) -> "EncodingChoice":
+    def of(cls, entry: "EncodingLike | EncodingChoice", folder: Path = Path()) -> "EncodingChoice":
         """From a name, a class or "module:Class"; or from a table with that as its `name`."""
         if isinstance(entry, EncodingChoice):
             return cls(entry.kind, dict(entry.options))
@@ -29,14 +35,14 @@ class EncodingChoice:
         return cls(encoding_class(options.pop("name", ""), folder), options)
 
     @property
-    def table(self) -> dict[str, Any]:
+    def table(self) -> Record:
         """Its name and the options that were given, as JSON values."""
         return {"name": self.kind.name} | recordable(self.options)
 
     def build(self, problem: Problem) -> Encoding:
         return make_encoding(self.kind, problem, **self.options)
 
-    def identity(self, problem: Problem) -> list[Any]:
+    def identity(self, problem: Problem) -> list[object]:
         """Our encodings go by name. A user's also goes by what it does, so an edit shows."""
         encoding = self.build(problem)
         facts = [encoding.name, recordable(encoding.recorded_options()), self.table]
@@ -44,7 +50,10 @@ class EncodingChoice:
 
 
 def encoding_choices(
-    encodings: Any, default: tuple[str, ...], folder: Path = Path(), **shared: Any
+    encodings: OneOrMany[EncodingLike | EncodingChoice] | None,
+    default: tuple[str, ...],
+    folder: Path = Path(),
+    **shared: object,
 ) -> list[EncodingChoice]:
     """Each encoding, with those of the `shared` options that it takes. None may go unused."""
     choices = [EncodingChoice.of(entry, folder) for entry in many(encodings, list(default))]
@@ -78,7 +87,7 @@ def many(value: Any, default: list[Any]) -> list[Any]:
     return values
 
 
-def _behaviour(encoding: Encoding) -> list[Any]:
+def _behaviour(encoding: Encoding) -> list[object]:
     """The bits of some tours, and the energies of those and of some other bitstrings."""
     rng = np.random.RandomState(0)  # unlike a Generator's, its numbers are the same in every NumPy
     n = encoding.problem.n_cities
@@ -89,7 +98,7 @@ def _behaviour(encoding: Encoding) -> list[Any]:
     return [np.packbits(samples[:16]), encoding.energy(samples)]
 
 
-def backends_of(devices: Any) -> list[Backend | None]:
+def backends_of(devices: OneOrMany[Device] | None) -> list[Backend | None]:
     """Each of one or several devices. None leaves the choice to the run."""
     backends = [each and Backend.of(each) for each in many(devices, [None])]
     if len(set(map(str, backends))) < len(backends):

@@ -15,14 +15,14 @@ from functools import partial
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-from tsp_encodings.backends.adapters.registry import adapter_for
 from tsp_encodings.backends.cloud.desk import Desk, Pending
+from tsp_encodings.backends.connection import Memory
 from tsp_encodings.errors import TSPError
 from tsp_encodings.progress import listening
 from tsp_encodings.studies.runs.shipping import attempt_packed, pack
-from tsp_encodings.studies.runs.task import Task, attempt
+from tsp_encodings.studies.runs.task import Outcome, Task, attempt
 
-Outcomes = Generator[tuple[Task, dict[str, Any] | str], None, None]
+Outcomes = Generator[tuple[Task, Outcome | str], None, None]
 OnProgress = Callable[[Task, float], None]  # gets the share of that task that is done
 
 _DIED = "Its worker died, perhaps for lack of memory. Use fewer workers."
@@ -31,21 +31,25 @@ _DIED = "Its worker died, perhaps for lack of memory. Use fewer workers."
 def execute(
     tasks: Sequence[Task], workers: int, scheduler: str | None, on_progress: OnProgress
 ) -> Outcomes:
-    queued = [task for task in tasks if task.device and adapter_for(task.device, 1).service]
-    local = [task for task in tasks if not (queued and task in queued)]
+    queued = [task for task in tasks if _is_queued(task)]
+    local = [task for task in tasks if not _is_queued(task)]
     yield from _unqueued(local, workers, scheduler, on_progress)
     yield from _in_rounds(queued)
 
 
+def _is_queued(task: Task) -> bool:
+    return bool(task.setup.device_info and task.setup.device_info.queued)
+
+
 def _in_rounds(tasks: Sequence[Task]) -> Outcomes:
     """Each run goes as far as its journal takes it. Then the jobs of all are sent, and awaited."""
-    desk = Desk()
+    desk, memory = Desk(), Memory()
     while tasks:
         waiting = []
         for task in tasks:
             try:
                 with desk.sharing():
-                    outcome = attempt(task)
+                    outcome = attempt(task, memory)
             except Pending:
                 waiting.append(task)
             else:
@@ -66,18 +70,19 @@ def _unqueued(
 
 
 def _here(tasks: Sequence[Task], on_progress: OnProgress) -> Outcomes:
+    memory = Memory()
     for task in tasks:
         with listening(partial(on_progress, task)):
-            outcome = attempt(task)
+            outcome = attempt(task, memory)
         yield task, outcome
 
 
 def _in_processes(tasks: Sequence[Task], workers: int, on_progress: OnProgress) -> Outcomes:
     """A pipe to each worker, because in a standard pool one death fails every pending run."""
     context = multiprocessing.get_context("spawn")
-    waiting, busy, processes = deque(tasks), dict[Any, Task](), []
+    waiting, busy, processes = deque(tasks), dict[Connection, Task](), []
 
-    def new_worker() -> Any:
+    def new_worker() -> Connection:
         ours, theirs = context.Pipe()
         processes.append(context.Process(target=_serve, args=(theirs,), daemon=True))
         with _ctrl_c_ignored():
@@ -85,7 +90,7 @@ def _in_processes(tasks: Sequence[Task], workers: int, on_progress: OnProgress) 
         theirs.close()
         return ours
 
-    def give_next(pipe: Any) -> None:
+    def give_next(pipe: Connection) -> None:
         busy[pipe] = waiting.popleft()
         with suppress(OSError):  # a dead worker shows when its answer is read
             pipe.send_bytes(pack(busy[pipe]))
@@ -126,11 +131,11 @@ def _ctrl_c_ignored() -> Iterator[None]:
 
 
 def _serve(pipe: Connection) -> None:
-    os.environ["OMP_NUM_THREADS"] = "1"
+    os.environ["OMP_NUM_THREADS"], memory = "1", Memory()
     threading.Thread(target=_die_with_parent, daemon=True).start()
     with suppress(EOFError, OSError), listening(lambda share: pipe.send(float(share))):
         while True:
-            pipe.send(attempt_packed(pipe.recv_bytes()))
+            pipe.send(attempt_packed(pipe.recv_bytes(), memory))
 
 
 def _die_with_parent() -> None:
@@ -156,7 +161,7 @@ def _on_cluster(tasks: Sequence[Task], address: str) -> Outcomes:
         ) from None
     with client:
         # The scheduler gives the runs of a worker that dies to another.
-        futures = {client.submit(attempt_packed, pack(task), pure=False): task for task in tasks}
+        futures = {client.submit(attempt_packed, pack(t), {}, pure=False): t for t in tasks}
         for future in distributed.as_completed(futures, loop=client.loop):
             try:
                 outcome = future.result()

@@ -1,13 +1,15 @@
 """Doing the tasks that a folder lacks."""
 
+import warnings
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple, Unpack
 
-from tsp_encodings.backends.adapters.registry import adapter_for, with_journal
+from tsp_encodings.backends.backend import Terms
 from tsp_encodings.backends.bill import Bill
+from tsp_encodings.backends.device_info import DeviceInfo, with_journal
 from tsp_encodings.backends.memory import usable_cores
 from tsp_encodings.errors import TSPError, check_int
 from tsp_encodings.estimate import Estimate
@@ -15,7 +17,7 @@ from tsp_encodings.progress import progress_bar
 from tsp_encodings.storage import PathLike
 from tsp_encodings.studies.runs.executor import execute
 from tsp_encodings.studies.runs.store import Run, Store
-from tsp_encodings.studies.runs.task import Outcome, Task
+from tsp_encodings.studies.runs.task import Outcome, Setup, Task, with_setups
 
 
 class Done(NamedTuple):
@@ -25,10 +27,16 @@ class Done(NamedTuple):
 
 
 class Batch:
-    """Tasks, and what the folder `out` holds of them. With no folder, nothing is stored."""
+    """A batch is some tasks, and what the folder `out` holds of them.
 
-    def __init__(self, tasks: Sequence[Task], out: PathLike | None) -> None:
+    With no folder no run is stored, and `journal` may say where the devices keep their jobs.
+    """
+
+    def __init__(
+        self, tasks: Sequence[Task], out: PathLike | None, journal: Path | None = None
+    ) -> None:
         self._store = None if out is None else Store(Path(out))
+        self._journal = (self._store.folder / "journal").absolute() if self._store else journal
         self.outcomes: dict[Task, Outcome | None] = (
             self._store.resumed(tasks) if self._store else dict.fromkeys(tasks)
         )
@@ -40,40 +48,50 @@ class Batch:
     @property
     def in_cloud(self) -> bool:
         """Whether some missing run may cost money."""
-        return any(task.device and adapter_for(task.device, 1).cloud for task in self.missing)
+        return any(device.cloud for device in self._devices)
+
+    def bills(self) -> dict[Task, Bill | TSPError]:
+        """Return what each run asks of its device, or why it will fail."""
+        found: dict[Task, Bill | TSPError] = {}
+        for task in _cleared(list(self.outcomes), self._journal, {}):
+            try:
+                with warnings.catch_warnings(action="ignore"):  # they come when it is read or run
+                    found[task] = task.bill()
+            except TSPError as error:
+                found[task] = error
+        return found
 
     def bill(self) -> Bill:
-        return Bill.total((task.procedure.bill(task) for task in self.missing), at_once=True)
+        missing = _cleared(self.missing, self._journal, {})
+        return Bill.total((task.bill() for task in missing), at_once=True)
 
     def estimate(self) -> Estimate:
-        return Estimate.total(task.estimate for task in self.missing)
+        return Estimate.total(task.setup.estimate for task in self.missing)
 
     def worthwhile_workers(self) -> int:
         """A worker takes seconds to start, and only our own simulators are known to suit one."""
-        devices = (task.device for task in self.missing if task.device)
-        ours = all(isinstance(d.device, str) and adapter_for(d, 1).builtin for d in devices)
+        ours = all(isinstance(each.backend.device, str) and each.builtin for each in self._devices)
         return usable_cores() if ours and self.estimate().seconds > 20 else 1
+
+    @property
+    def _devices(self) -> list[DeviceInfo]:
+        return [task.setup.device_info for task in self.missing if task.setup.device_info]
 
     def run(
         self,
         workers: int = 1,
         scheduler: str | None = None,
         progress: bool = False,
-        journal: Path | None = None,
-        **terms: Any,
+        **terms: Unpack[Terms],
     ) -> Done:
-        """Store each missing run as it ends. `journal` is by default the folder's own.
-
-        `terms` are set on every device: `yes`, `wait` and `timeout`.
-        """
+        """Store each missing run as it ends. The `terms` are set on every device."""
         if check_int("workers", workers, 1, 1024) > 1 and scheduler is not None:
             raise TSPError("A cluster has its own workers. Give workers or scheduler, not both.")
         if scheduler is not None and self.in_cloud:
             raise TSPError("A cluster repeats lost runs, and would pay twice. Drop the scheduler.")
         if self._store:
             self._store.begin(self.outcomes)
-            journal = None if scheduler else (self._store.folder / "journal").absolute()
-        missing = [_cleared(task, journal, terms) for task in self.missing]
+        missing = _cleared(self.missing, None if scheduler else self._journal, terms)
         failures: dict[str, str] = {}
         if progress and scheduler is None:
             self.estimate().times(1 / max(1, min(workers, len(missing)))).announce()
@@ -104,10 +122,14 @@ class Batch:
         )
 
 
-def _cleared(task: Task, journal: Path | None, terms: dict[str, Any]) -> Task:
-    if task.device is None:
-        return task
-    device = replace(task.device, **terms)
-    cleared = replace(task, device=with_journal(device, journal))
-    vars(cleared)["name"] = task.name  # neither changes it, and it is slow to make
-    return cleared
+def _cleared(tasks: Sequence[Task], journal: Path | None, terms: Terms) -> list[Task]:
+    """Give each device its journal and the terms."""
+
+    def cleared(setup: Setup) -> Setup:
+        device = setup.device and with_journal(replace(setup.device, **terms), journal)
+        changed = replace(setup, device=device)
+        slow = ("identity", "name", "estimate")  # and neither changes them
+        vars(changed).update({key: vars(setup)[key] for key in slow if key in vars(setup)})
+        return changed
+
+    return with_setups(tasks, cleared)

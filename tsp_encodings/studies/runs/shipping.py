@@ -3,24 +3,22 @@
 import io
 import pickle
 import sys
-import sysconfig
 from contextlib import ExitStack, suppress
 from functools import cached_property
-from typing import Any
+from types import ModuleType
 
 import cloudpickle
 
+from tsp_encodings.backends.connection import Memory
 from tsp_encodings.errors import TSPError
-from tsp_encodings.own import full_name
-from tsp_encodings.studies.runs.task import Outcome, Task, attempt
-
-_INSTALLED = tuple(sysconfig.get_path(place) for place in ("stdlib", "purelib", "platlib"))
+from tsp_encodings.own import full_name, is_own_module
+from tsp_encodings.studies.runs.task import Outcome, Setup, Task, attempt
 
 
 def pack(task: Task) -> bytes:
     """The user's modules travel by value if they can, since a worker may not find them."""
     with suppress(Exception), ExitStack() as stack:
-        for module in _own_modules(task):
+        for module in _own_modules(task.setup):
             cloudpickle.register_pickle_by_value(module)
             stack.callback(cloudpickle.unregister_pickle_by_value, module)
         return _dumps(task)
@@ -33,16 +31,16 @@ def pack(task: Task) -> bytes:
         ) from None
 
 
-def attempt_packed(packed: bytes) -> Outcome | str:
+def attempt_packed(packed: bytes, memory: Memory) -> Outcome | str:
     try:
         task = pickle.loads(packed)
     except Exception as error:
         return f"The worker could not load the run ({error!r}). Install your module there."
-    return attempt(task)
+    return attempt(task, memory)
 
 
 class _Pickler(cloudpickle.CloudPickler):
-    def reducer_override(self, obj: Any) -> Any:
+    def reducer_override(self, obj: object) -> object:
         if isinstance(obj, cached_property):  # before Python 3.12 it holds a lock
             return cached_property, (obj.func,), {"attrname": obj.attrname}
         return super().reducer_override(obj)
@@ -54,10 +52,9 @@ def _dumps(task: Task) -> bytes:
     return buffer.getvalue()
 
 
-def _own_modules(task: Task) -> set[Any]:
-    things = [*task.encoding.kind.__mro__, *task.encoding.options.values(), *task.settings.values()]
+def _own_modules(setup: Setup) -> set[ModuleType]:
+    choice = setup.encoding
+    things = [*choice.kind.__mro__, *choice.options.values(), *setup.settings.values()]
     things += [item for each in things if isinstance(each, dict) for item in each.values()]
-    names = {full_name(thing).partition(":")[0] for thing in things}
-    modules = {sys.modules.get(name) for name in names if not name.startswith("tsp_encodings.")}
-    files = {module: getattr(module, "__file__", None) for module in modules}
-    return {module for module, file in files.items() if file and not file.startswith(_INSTALLED)}
+    names = filter(is_own_module, {full_name(thing).partition(":")[0] for thing in things})
+    return {sys.modules[name] for name in names if hasattr(sys.modules.get(name), "__file__")}

@@ -4,15 +4,14 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from tsp_encodings import storage
-from tsp_encodings.backends.adapters.registry import adapter_for
+from tsp_encodings.compatibility.folders import OlderRuns
 from tsp_encodings.errors import TSPError
 from tsp_encodings.identity import name_of
-from tsp_encodings.studies.runs.format_1 import OlderRuns
+from tsp_encodings.storage import Record
 from tsp_encodings.studies.runs.problems import Problems
-from tsp_encodings.studies.runs.task import Outcome, Task, problem_name
+from tsp_encodings.studies.runs.task import Outcome, Task, with_setups
 
 
 @dataclass(frozen=True)
@@ -20,28 +19,28 @@ class Run:
     """A run's place in its study, with its outcome, or None if it is not finished."""
 
     name: str
-    task: dict[str, Any]
-    labels: dict[str, Any]
+    task: Record
+    labels: Record
     outcome: Outcome | None
-    problem: str | None = None  # a hash of its content; format 1 has none
+    problem: str | None = None  # a hash of its content, if the folder has that
 
     @classmethod
     def of(cls, task: Task, outcome: Outcome | None = None) -> "Run":
-        return cls(task.name, task.description, task.labels, outcome, problem_name(task.problem))
+        return cls(task.name, task.description, task.labels, outcome, task.setup.problem_name)
 
 
 class Store:
     def __init__(self, folder: Path) -> None:
         self.folder, self._manifest, self._runs = folder, folder / "study.json", folder / "runs"
-        self._problems, self._older = Problems(folder / "problems"), OlderRuns(self._runs)
+        self._problems, self._older = Problems(folder / "problems"), OlderRuns(folder)
 
     def resumed(self, tasks: Sequence[Task]) -> dict[Task, Outcome | None]:
         """The tasks, on the folder's own distances, with the outcomes that it holds. Reads only."""
         stored = {}
-        for problem in dict.fromkeys(task.problem for task in tasks):
+        for problem in dict.fromkeys(task.setup.problem for task in tasks):
             kept = self._problems.find(problem) or self._older.problem_like(problem)
             stored[problem] = replace(problem, distances=kept.distances) if kept else problem
-        tasks = [replace(task, problem=stored[task.problem]) for task in tasks]
+        tasks = with_setups(tasks, lambda setup: replace(setup, problem=stored[setup.problem]))
         found = {task: self._outcome(task.name) or self._older.outcome(task) for task in tasks}
         # What did not fit one machine may fit this one.
         return {task: None if "reason" in (each or ()) else each for task, each in found.items()}
@@ -55,13 +54,13 @@ class Store:
                 raise TSPError(f"{self._manifest} is not a study's. Choose another folder.")
             before = storage.read_unless_damaged(self._manifest, "study")
         self._warn_of_changes([task for task in outcomes if outcomes[task] is None], before or {})
-        self._warn_of_older([task for task, each in outcomes.items() if _is_outdated(task, each)])
+        self._older.warn_of_outdated(outcomes)
         for folder in (self.folder, self._runs, self.folder / "problems"):
             storage.remove_drafts(folder)
-        for problem in dict.fromkeys(task.problem for task in outcomes):
+        for problem in dict.fromkeys(task.setup.problem for task in outcomes):
             self._problems.keep(problem)
         for task, outcome in outcomes.items():
-            if outcome and not (self._runs / f"{task.name}.json").exists():  # it was of format 1
+            if outcome and not (self._runs / f"{task.name}.json").exists():  # it had an older name
                 self.save(task, outcome)
         runs = [vars(Run.of(task)) for task in outcomes]
         listed = [{key: run[key] for key in run if key != "outcome"} for run in runs]
@@ -86,16 +85,7 @@ class Store:
     def _outcome(self, name: str) -> Outcome | None:
         return storage.read_record(self._runs, name, "run")
 
-    def _warn_of_older(self, outdated: list[Task]) -> None:
-        if outdated:
-            warnings.warn(
-                f"{len(outdated)} runs in {self.folder} are of format 1, and had other defaults "
-                "for their device than new runs have. They are kept, since they may have been paid "
-                "for. To compare like with like, use another folder.",
-                stacklevel=2,
-            )
-
-    def _warn_of_changes(self, missing: list[Task], manifest: dict[str, Any]) -> None:
+    def _warn_of_changes(self, missing: list[Task], manifest: Record) -> None:
         """A run that was asked for in the same words, and done, has another name now."""
         done = {
             name_of([entry.get("task"), entry.get("problem")]): entry.get("name")
@@ -104,7 +94,7 @@ class Store:
         }
 
         def changed(task: Task) -> bool:
-            name = done.get(name_of([task.description, problem_name(task.problem)]), task.name)
+            name = done.get(name_of([task.description, task.setup.problem_name]), task.name)
             return name != task.name or self._older.holds(task)
 
         if count := sum(map(changed, missing)):
@@ -114,12 +104,3 @@ class Store:
                 "old records stay in runs/.",
                 stacklevel=2,
             )
-
-
-def _is_outdated(task: Task, outcome: Outcome | None) -> bool:
-    """Sound, but made with a default that has changed since."""
-    older = outcome is not None and outcome.get("format_version") == 1
-    adapter = task.device and adapter_for(task.device, 1)
-    if older and adapter and (adapter.has_chip or adapter.cloud):
-        return True
-    return older and task.procedure.trains_otherwise_now(task)

@@ -3,105 +3,134 @@
 import threading
 import warnings
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
-from typing import Any
+from functools import cached_property
 
 from threadpoolctl import threadpool_limits
 
-from tsp_encodings.backends.adapters.registry import adapter_for
+from tsp_encodings.algorithms.plan import Plan
+from tsp_encodings.algorithms.running import bill_of
 from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.bill import Bill
+from tsp_encodings.backends.connection import Memory
+from tsp_encodings.backends.device_info import DeviceInfo
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError
 from tsp_encodings.estimate import Estimate
+from tsp_encodings.fingerprint import fingerprint
 from tsp_encodings.identity import name_of
 from tsp_encodings.own import recordable
 from tsp_encodings.problems.problem import Problem, problem_record
-from tsp_encodings.storage import plain
+from tsp_encodings.storage import Record, plain
 from tsp_encodings.studies.runs.choice import EncodingChoice
 from tsp_encodings.tables import with_options
 
-Outcome = dict[str, Any]  # as JSON values
+Outcome = Record
 
 _ONE_AT_A_TIME = threading.Lock()  # PennyLane's queue and NumPy's global seed are shared
 
 
 class Procedure(ABC):
-    """A kind of run."""
+    """Each kind of run in a study has one of these."""
 
     name: str
 
     @abstractmethod
-    def run(self, task: "Task") -> Outcome: ...
+    def plan(self, setup: "Setup", seed: int = 0) -> Plan: ...
 
     @abstractmethod
+    def run(self, task: "Task", memory: Memory) -> Outcome: ...
+
+    def identity(self, setup: "Setup", plan: Plan) -> object:
+        """Return the settings with every default filled in, so a new default makes a new run."""
+        return plan.identity()
+
     def bill(self, task: "Task") -> Bill:
-        """Checks the settings too, and runs nothing."""
+        """This checks the settings too, and runs nothing."""
+        return bill_of(self.plan(task.setup, task.seed))
 
-    @abstractmethod
-    def estimate(self, task: "Task") -> Estimate: ...
-
-    @abstractmethod
-    def identity(self, task: "Task") -> Any:
-        """The settings with every default filled in, so that a new default makes a new run."""
-
-    def trains_otherwise_now(self, task: "Task") -> bool:
-        """Than format 1 did, though `upgrade` keeps its outcome."""
-        return False
-
-    def upgrade(self, task: "Task", outcome: Outcome, same_problem: bool) -> Outcome | None:
-        """Today's outcome, from that of a format 1 run with the same description.
-
-        None if it would come out otherwise today. Unless `same_problem`, the old run's name does
-        not prove that it had this problem, and its figures must.
-        """
-        return None
+    def estimate(self, setup: "Setup") -> Estimate:
+        return self.plan(setup).estimate()
 
 
 @dataclass(frozen=True, eq=False)
-class Task:
-    """`repeat` numbers runs that differ in their randomness alone. `labels` place the run in a
-    table or a figure, and have no bearing on its outcome."""
+class Setup:
+    """Runs that differ in their randomness alone share this."""
 
     procedure: Procedure
     problem: Problem
     encoding: EncodingChoice
-    settings: dict[str, Any]
-    seed: int
+    settings: Record
     device: Backend | None = None
-    labels: dict[str, Any] = field(default_factory=dict)
-    repeat: dict[str, int] = field(default_factory=dict)
+
+    def build_encoding(self) -> Encoding:
+        return self.encoding.build(self.problem)
 
     @cached_property
-    def description(self) -> dict[str, Any]:
-        """The run as the user asked for it."""
+    def device_info(self) -> DeviceInfo | None:
+        return DeviceInfo.of(self.device) if self.device else None
+
+    @cached_property
+    def problem_name(self) -> str:
+        return name_of(problem_record(self.problem))
+
+    @cached_property
+    def identity(self) -> tuple[str, list[object]]:
+        """This is a hash of all that a record can say of the run, and the user's code beside it."""
+        with warnings.catch_warnings(action="ignore"):  # they come when the run is planned
+            encoding = self.encoding.identity(self.problem)
+            try:
+                plan = self.procedure.plan(self)
+                settings, own = self.procedure.identity(self, plan), plan.own_code()
+            except TSPError:  # the run will fail, and say why
+                settings, own = recordable(self.settings), []
+        device = self.device and self.device.identity
+        return name_of([self.procedure.name, self.problem_name, encoding, settings, device]), own
+
+    @cached_property
+    def name(self) -> str:
+        recorded, own = self.identity
+        return name_of([recorded, fingerprint(own)]) if own else recorded
+
+    @cached_property
+    def estimate(self) -> Estimate:
+        with warnings.catch_warnings(action="ignore"), suppress(TSPError):
+            return self.procedure.estimate(self)
+        return Estimate()
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """A task is one run. Its `labels` place it in a table or a figure, and change nothing in it."""
+
+    setup: Setup
+    seed: int
+    labels: Record = field(default_factory=dict)
+    repeat: dict[str, int] = field(default_factory=dict)  # numbers the runs of one seed
+
+    @cached_property
+    def description(self) -> Record:
+        """This is the run as the user asked for it."""
+        setup, device = self.setup, self.setup.device_info
         return {
-            "procedure": self.procedure.name,
-            "problem": self.problem.name,
-            "cities": self.problem.n_cities,
-            "encoding": self.encoding.table,
-            "settings": recordable(self.settings | self.repeat),
-            "device": self.device
-            and {
-                "name": self.device.name,
-                "options": adapter_for(self.device, 1).recorded_options(),
-            },
+            "procedure": setup.procedure.name,
+            "problem": setup.problem.name,
+            "cities": setup.problem.n_cities,
+            "encoding": setup.encoding.table,
+            "settings": recordable(setup.settings | self.repeat),
+            "device": device and {"name": device.name, "options": device.options},
             "seed": self.seed,
         }
 
     @cached_property
     def name(self) -> str:
-        """A hash of all that determines the outcome. Stored studies depend on how it is made."""
-        return name_of([_identity(_Setup(self)), self.seed, self.repeat])
+        """It hashes all that determines the outcome. Stored studies depend on how it is made."""
+        return name_of([self.setup.name, self.seed, self.repeat])
 
-    @property
-    def estimate(self) -> Estimate:
-        return _estimate(_Setup(self))
-
-    def build_encoding(self) -> Encoding:
-        return self.encoding.build(self.problem)
+    def bill(self) -> Bill:
+        return self.setup.procedure.bill(self)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Task) and self.name == other.name
@@ -110,62 +139,27 @@ class Task:
         return hash(self.name)
 
     def __str__(self) -> str:
-        facts, options = self.description, self.encoding.table
-        words = [facts["procedure"], facts["problem"], options.pop("name"), self.device or ""]
+        facts, options = self.description, self.setup.encoding.table
+        words = [facts["procedure"], facts["problem"], options.pop("name"), self.setup.device or ""]
         text = with_options(" ".join(filter(None, map(str, words))), options)
         return with_options(text, facts["settings"] | {"seed": self.seed})
 
 
-def attempt(task: Task) -> Outcome | str:
-    """The task's outcome, or why it failed."""
+def attempt(task: Task, memory: Memory) -> Outcome | str:
+    """Return the task's outcome, or why it failed."""
     # Warnings about penalties were given once, when the study was planned.
     with _ONE_AT_A_TIME, threadpool_limits(1), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The penalty")
         try:
-            return plain(task.procedure.run(task))
+            return plain(task.setup.procedure.run(task, memory))
         except TSPError as error:
             return str(error)
         except Exception as error:  # one run must not end the others
             message = f"{type(error).__name__}: {error}"
-            return task.device.redact(message) if task.device else message
+            return task.setup.device.redact(message) if task.setup.device else message
 
 
-@lru_cache(maxsize=256)
-def problem_name(problem: Problem) -> str:
-    """A hash of the problem's content."""
-    return name_of(problem_record(problem))
-
-
-class _Setup:
-    """A task apart from its randomness. Tasks that share their parts, as objects, share this."""
-
-    def __init__(self, task: Task) -> None:
-        self.task = task
-        parts = (task.procedure, task.problem, task.encoding, task.settings, task.device)
-        self._key = tuple(map(id, parts))  # the task keeps them alive
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Setup) and self._key == other._key
-
-    def __hash__(self) -> int:
-        return hash(self._key)
-
-
-@lru_cache(maxsize=256)
-def _identity(setup: _Setup) -> str:
-    task = replace(setup.task, seed=0)
-    with warnings.catch_warnings(action="ignore"):  # they come when the run is planned
-        encoding = task.encoding.identity(task.problem)
-        try:
-            settings = task.procedure.identity(task)
-        except TSPError:  # the run will fail, and say why
-            settings = recordable(task.settings)
-    device = task.device and task.device.identity
-    return name_of([task.procedure.name, problem_name(task.problem), encoding, settings, device])
-
-
-@lru_cache(maxsize=256)
-def _estimate(setup: _Setup) -> Estimate:
-    with warnings.catch_warnings(action="ignore"), suppress(TSPError):
-        return setup.task.procedure.estimate(setup.task)
-    return Estimate()
+def with_setups(tasks: Sequence[Task], change: Callable[[Setup], Setup]) -> list[Task]:
+    """Change each setup once, so that the tasks that shared it still do."""
+    changed = {setup: change(setup) for setup in dict.fromkeys(task.setup for task in tasks)}
+    return [replace(task, setup=changed[task.setup]) for task in tasks]

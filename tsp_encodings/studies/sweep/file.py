@@ -1,6 +1,5 @@
 """Study files: TOML in, tasks out."""
 
-import math
 import re
 import tomllib
 from collections.abc import Collection
@@ -11,9 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from tsp_encodings.algorithms.catalogue import ALGORITHMS
+from tsp_encodings.algorithms.options import PARTS, SETTINGS
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
-from tsp_encodings.algorithms.settings import PARTS
 from tsp_encodings.backends.backend import Backend
 from tsp_encodings.errors import TSPError, check_choice, check_int
 from tsp_encodings.own import imported
@@ -21,10 +19,11 @@ from tsp_encodings.problems.loading import load
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.problems.readers.hints import OF_FILES
 from tsp_encodings.problems.readers.text import decode
-from tsp_encodings.studies.feasibility.settings import OPTIONS, FeasibilitySettings
+from tsp_encodings.storage import Record
+from tsp_encodings.studies.feasibility.settings import CURVE_OPTIONS, FeasibilitySettings
 from tsp_encodings.studies.runs.choice import EncodingChoice, encoding_choices
 from tsp_encodings.studies.runs.solving import SOLVING
-from tsp_encodings.studies.runs.task import Task, problem_name
+from tsp_encodings.studies.runs.task import Setup, Task
 from tsp_encodings.tables import with_options
 
 _CROSSED = ("problems", "encodings", "algorithms", "levels", "devices", "seeds")
@@ -53,7 +52,7 @@ def read_study(path: Path) -> list[Task]:
     return _told_apart(list(dict.fromkeys(tasks)), sources)
 
 
-def _parse(text: str) -> dict[str, Any]:
+def _parse(text: str) -> Record:
     """Word processors leave no-break spaces between keys and values; those count as spaces."""
     try:
         return tomllib.loads(
@@ -64,7 +63,7 @@ def _parse(text: str) -> dict[str, Any]:
         raise TSPError(f"This is not valid TOML: {error}. Mend that line.{curly}") from None
 
 
-def _crossed(document: dict[str, Any], folder: Path, sources: Sources) -> list[Task]:
+def _crossed(document: Record, folder: Path, sources: Sources) -> list[Task]:
     if "problems" not in document:
         raise TSPError('There are no problems. Add a line such as: problems = ["random:5:0"]')
     problems = [_problem(entry, folder, sources) for entry in _listed(document["problems"])]
@@ -73,23 +72,25 @@ def _crossed(document: dict[str, Any], folder: Path, sources: Sources) -> list[T
     devices = [_device(entry) for entry in _listed(document.get("devices", [None]))]
     seeds = [check_int("seeds", seed, 0) for seed in _listed(document.get("seeds", 0))]
     algorithms = _algorithms(document, folder)
-    axes: list[list[Any]] = [problems, encodings, algorithms, devices, seeds]
-    if math.prod(map(len, axes)) > MAX_RUNS:
+    if len(problems) * len(encodings) * len(algorithms) * len(devices) * len(seeds) > MAX_RUNS:
         raise TSPError(f"The study has over {MAX_RUNS:,} runs. Split it.")
     for problem, encoding in product(problems, encodings):
         encoding.build(problem)
-    return [
-        Task(SOLVING[name], problem, encoding, settings, seed, device)
-        for problem, encoding, (name, settings), device, seed in product(*axes)
-    ]
+    setups = (
+        Setup(SOLVING[name], problem, encoding, settings, device)
+        for problem, encoding, (name, settings), device in product(
+            problems, encodings, algorithms, devices
+        )
+    )
+    return [Task(setup, seed) for setup in setups for seed in seeds]
 
 
-def _algorithms(document: dict[str, Any], folder: Path) -> list[tuple[str, dict[str, Any]]]:
+def _algorithms(document: Record, folder: Path) -> list[tuple[str, Record]]:
     """Each algorithm with its settings, and QAOA once for each number of levels."""
     variants, unused = [], document.keys() & {"levels", *_SHARED}
     for entry in map(_named, _listed(document.get("algorithms", "qaoa"))):
-        name = check_choice("algorithm", entry.pop("name"), ALGORITHMS)
-        known = ALGORITHMS[name].settings.option_names()
+        name = check_choice("algorithm", entry.pop("name"), SETTINGS)
+        known = sorted(SETTINGS[name].options())
         _check_keys(entry, known, f"{name} setting")
         takes = {"levels", "shots"} if "levels" in known else {"budget"}
         takes |= {"budget"} if entry.get("train") == "shots" else set()
@@ -106,19 +107,19 @@ def _algorithms(document: dict[str, Any], folder: Path) -> list[tuple[str, dict[
     # Settings that cannot work even on the smallest problem are faults of the file.
     smallest = Problem(np.ones((3, 3))), EncodingChoice.of("qubo")
     for name, settings in variants:
-        checked = ALGORITHMS[name].settings.from_options(settings)
+        checked = SETTINGS[name].from_options(settings)
         if not checked.own() and "params" not in settings:  # those are made for a size
-            SOLVING[name].bill(Task(SOLVING[name], *smallest, settings, 0))
+            Task(Setup(SOLVING[name], *smallest, settings), 0).bill()
     return variants
 
 
-def _feasibility(table: Any, folder: Path, sources: Sources) -> FeasibilitySettings:
+def _feasibility(table: object, folder: Path, sources: Sources) -> FeasibilitySettings:
     if not isinstance(table, dict):
         raise TSPError("feasibility must be a table. Write [[feasibility]] on a line of its own.")
     keys = [field.name for field in fields(FeasibilitySettings) if field.name != "options"]
-    _check_keys(table, [*keys, *OPTIONS], "feasibility key")
+    _check_keys(table, [*keys, *CURVE_OPTIONS], "feasibility key")
     table = imported(table, PARTS, folder)
-    table["options"] = {key: table.pop(key) for key in OPTIONS if key in table}
+    table["options"] = {key: table.pop(key) for key in CURVE_OPTIONS if key in table}
     if "device" in table:
         table["device"] = [_device(entry) for entry in _listed(table["device"])]
     if "problem" in table:
@@ -128,7 +129,7 @@ def _feasibility(table: Any, folder: Path, sources: Sources) -> FeasibilitySetti
     return FeasibilitySettings(**table)
 
 
-def _problem(entry: Any, folder: Path, sources: Sources) -> Problem:
+def _problem(entry: object, folder: Path, sources: Sources) -> Problem:
     hints = _named(entry, "file")
     _check_keys(hints, ["file", *OF_FILES], "problem key")
     source = hints.pop("file")
@@ -140,26 +141,26 @@ def _problem(entry: Any, folder: Path, sources: Sources) -> Problem:
 def _told_apart(tasks: list[Task], sources: Sources) -> list[Task]:
     """Different problems of one name, such as a/dist.csv and b/dist.csv, go by their paths."""
     contents: dict[str, set[str]] = {}
-    for problem in dict.fromkeys(task.problem for task in tasks):
-        contents.setdefault(problem.name, set()).add(problem_name(problem))
+    for setup in (task.setup for task in tasks):
+        contents.setdefault(setup.problem.name, set()).add(setup.problem_name)
 
     def labelled(task: Task) -> Task:
-        if task.problem not in sources or len(contents[task.problem.name]) == 1:
+        if task.setup.problem not in sources or len(contents[task.setup.problem.name]) == 1:
             return task
         keys = ["problem", *(task.labels.keys() & {"weights"})]
-        return replace(task, labels=task.labels | dict.fromkeys(keys, sources[task.problem]))
+        return replace(task, labels=task.labels | dict.fromkeys(keys, sources[task.setup.problem]))
 
     return list(map(labelled, tasks))
 
 
-def _device(entry: Any) -> Backend | None:
+def _device(entry: object) -> Backend | None:
     if entry is None:
         return None
     options = _named(entry)
     return Backend(options.pop("name"), options)
 
 
-def _named(entry: Any, key: str = "name") -> dict[str, Any]:
+def _named(entry: object, key: str = "name") -> Record:
     """A bare name, or a table with a name and options."""
     table = dict(entry) if isinstance(entry, dict) else {key: entry}
     if not isinstance(table.get(key), str):
@@ -173,6 +174,6 @@ def _listed(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
-def _check_keys(table: dict[str, Any], known: Collection[str], what: str) -> None:
+def _check_keys(table: Record, known: Collection[str], what: str) -> None:
     for key in table:
         check_choice(what, key, known)

@@ -1,8 +1,9 @@
 """`run_study`."""
 
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
+from tsp_encodings.backends.backend import Terms
 from tsp_encodings.errors import TSPError
 from tsp_encodings.storage import PathLike, write_atomic
 from tsp_encodings.studies.runs.runner import Batch
@@ -40,7 +41,12 @@ def run_study(
 
 
 def finish_study(
-    batch: Batch, out: PathLike, workers: int, scheduler: str | None, progress: bool, **terms: Any
+    batch: Batch,
+    out: PathLike,
+    workers: int,
+    scheduler: str | None,
+    progress: bool,
+    **terms: Unpack[Terms],
 ) -> Study:
     if batch.in_cloud and not terms["yes"] and scheduler is None:
         raise TSPError("This study uses a cloud device, which may cost money. Pass yes=True.")

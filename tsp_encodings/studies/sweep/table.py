@@ -1,11 +1,11 @@
 """The runs of a study as tables: a tidy one of all, and a summary for people."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 
 from tsp_encodings.algorithms.result import Result
+from tsp_encodings.storage import Record
 from tsp_encodings.studies.runs.store import Run
 from tsp_encodings.studies.tidy import to_csv
 from tsp_encodings.studies.variants import problem_labels, variant_labels
@@ -50,7 +50,7 @@ def runs_report(results: Sequence[Result]) -> Report:
     return [Table(headings, rows, left=3)] if rows else []
 
 
-def _rows(run: Run, takes_alpha: bool) -> Iterator[dict[str, Any]]:
+def _rows(run: Run, takes_alpha: bool) -> Iterator[Record]:
     task, outcome = dict(run.task), run.outcome or {}
     options, settings = dict(task.pop("encoding")), dict(task.pop("settings"))
     row = {"name": run.name, "status": "done" if outcome else "missing"}

@@ -1,44 +1,71 @@
-"""The runs in a folder of format 1, whose names hashed the distances to their last bit."""
+"""The runs in a study's folder that an earlier release stored under other names."""
 
 import re
+import warnings
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from functools import cached_property, lru_cache
+from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 from tsp_encodings import storage
 from tsp_encodings.backends.backend import without_logistics
+from tsp_encodings.compatibility.outcomes import is_outdated, upgraded
 from tsp_encodings.errors import TSPError
+from tsp_encodings.fingerprint import is_known_by_name
 from tsp_encodings.identity import name_of
 from tsp_encodings.problems.problem import Problem, problem_from_record, problem_record
+from tsp_encodings.storage import Record
 from tsp_encodings.studies.runs.problems import all_but_equal
 from tsp_encodings.studies.runs.task import Outcome, Task
 
 
 class OlderRuns:
-    """They are found by their descriptions. Their files are never changed or removed."""
+    """Their files are never changed or removed.
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    Format 1 hashed the distances to their last bit, so its runs are found by their descriptions.
+    Format 2 left the code of a user's own parts out of a run's name.
+    """
+
+    def __init__(self, study: Path) -> None:
+        self._folder, self._manifest = study / "runs", study / "study.json"
 
     def problem_like(self, problem: Problem) -> Problem | None:
-        """The problem as a result of the folder holds it."""
+        """Return the problem as a result of the folder holds it."""
         stored = map(problem_from_record, self._problems.get(problem.name, {}).values())
         return next((each for each in stored if all_but_equal(problem, each)), None)
 
     def outcome(self, task: Task) -> Outcome | None:
-        exact = _name(task) if self._names else None
+        recorded, own = task.setup.identity
+        if own and all(map(is_known_by_name, own)):
+            name = name_of([recorded, task.seed, task.repeat])
+            if name in self._listed and (outcome := storage.read_record(self._folder, name, "run")):
+                return outcome
+        exact = _format_1_name(task) if self._names else None
         for name, outcome in sorted(self._like(task), key=lambda found: found[0] != exact):
             with suppress(TSPError):  # it cannot run today, and will say why
-                if upgraded := task.procedure.upgrade(task, outcome, name == exact):
-                    return upgraded
+                if today := upgraded(task, outcome, name == exact):
+                    return today
         return None
 
     def holds(self, task: Task) -> bool:
         """Whether this very run is there, usable or not."""
-        return any(name == _name(task) for name, _ in self._like(task))
+        return any(name == _format_1_name(task) for name, _ in self._like(task))
+
+    def warn_of_outdated(self, outcomes: Mapping[Task, Outcome | None]) -> None:
+        if count := sum(is_outdated(task, each) for task, each in outcomes.items() if each):
+            warnings.warn(
+                f"{count} runs in {self._folder.parent} are of format 1, and had other defaults "
+                "for their device than new runs have. They are kept, since they may have been paid "
+                "for. To compare like with like, use another folder.",
+                stacklevel=2,
+            )
+
+    @cached_property
+    def _listed(self) -> list[str]:
+        """Once this release has resumed the study, its list has today's names alone."""
+        manifest = storage.read_unless_damaged(self._manifest, "study") or {}
+        return [entry.get("name") for entry in manifest.get("runs", ())]
 
     def _like(self, task: Task) -> Iterator[tuple[str, Outcome]]:
         for name in self._names.get(_label(task.description), ()) if self._names else ():
@@ -53,8 +80,8 @@ class OlderRuns:
         return names
 
     @cached_property
-    def _problems(self) -> dict[str, dict[str, Any]]:
-        problems: dict[str, dict[str, Any]] = defaultdict(dict)
+    def _problems(self) -> dict[str, Record]:
+        problems: dict[str, Record] = defaultdict(dict)
         for name, record in self._records():
             outcome = record.get("outcome") or {}
             if record.get("checksum") == storage.digest([name, outcome]) and "problem" in outcome:
@@ -62,7 +89,7 @@ class OlderRuns:
                 problems[problem["name"]][storage.digest(problem)] = problem
         return problems
 
-    def _records(self) -> Iterator[tuple[str, dict[str, Any]]]:
+    def _records(self) -> Iterator[tuple[str, Record]]:
         for file in sorted(self._folder.glob("*.json")):
             with file.open("rb") as opened:
                 is_older = re.search(rb'"format_version": 1\b', opened.read(64))
@@ -70,7 +97,7 @@ class OlderRuns:
                 yield file.stem, record
 
 
-def _label(description: dict[str, Any]) -> str:
+def _label(description: Record) -> str:
     """Without what has no bearing on a run, and what format 1 did not note."""
     if device := description.get("device"):
         options = without_logistics(device["options"])
@@ -79,10 +106,5 @@ def _label(description: dict[str, Any]) -> str:
     return name_of(description)
 
 
-def _name(task: Task) -> str:
-    return storage.digest([task.description, _exact_digest(task.problem)])
-
-
-@lru_cache(maxsize=256)
-def _exact_digest(problem: Problem) -> str:
-    return storage.digest(problem_record(problem))
+def _format_1_name(task: Task) -> str:
+    return storage.digest([task.description, storage.digest(problem_record(task.setup.problem))])

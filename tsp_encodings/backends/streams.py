@@ -1,4 +1,4 @@
-"""Randomness."""
+"""The random numbers of a run."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from tsp_encodings.errors import check_int
 
 
 class Streams(NamedTuple):
-    """Independent generators from one seed, so that no part of a run disturbs another."""
+    """Each part of a run has its own generator, so that none disturbs another."""
 
     device: np.random.Generator
     training: np.random.Generator

@@ -1,0 +1,50 @@
+"""The values that a result holds."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from tsp_encodings import storage
+from tsp_encodings.algorithms.judge import Rates
+from tsp_encodings.problems.problem import Problem, Tour
+from tsp_encodings.storage import Record
+
+Angles = list[Any]  # numbers, in lists that are nested as the array of parameters is
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Findings:
+    """`Result` describes these, and adds what can be done with them."""
+
+    algorithm: str
+    encoding: str
+    n_qubits: int
+    device: str
+    seed: int
+    shots_used: int
+    tour: Tour | None
+    length: float | None
+    optimum: float | None
+    p_feasible: float
+    p_optimal: float | None
+    initial: Rates
+    uniform: Rates
+    noiseless: Rates | None
+    baselines: dict[str, float | None]
+    interrupted: bool
+    settings: Record
+    encoding_options: Record
+    problem: Problem
+    parameters: Angles
+    history: Record
+    counts: dict[str, int]
+    final_lengths: dict[str, list[float]]
+    versions: dict[str, str]
+    format_version: int = storage.FORMAT_VERSION
+    stopped: bool = False
+    shots_to_best: int | None = None
+    own: dict[str, str] = field(default_factory=dict)
+    gates: list[list[Any]] | None = None
+    qubits: list[int] | None = None
+    optimum_reachable: bool | None = True
+    agreed: bool = False
+    warm_start: Record | None = None

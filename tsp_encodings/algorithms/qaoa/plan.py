@@ -1,0 +1,290 @@
+"""The plan of a QAOA run."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from tsp_encodings import progress
+from tsp_encodings.algorithms.callback import Stopped, Watcher
+from tsp_encodings.algorithms.judge import RATES, Judge, Rates
+from tsp_encodings.algorithms.objectives import Objective
+from tsp_encodings.algorithms.optimizers.black_box import spsa
+from tsp_encodings.algorithms.optimizers.training import Training
+from tsp_encodings.algorithms.plan import Figures, Plan
+from tsp_encodings.algorithms.qaoa import strategies, warming
+from tsp_encodings.algorithms.qaoa.model import TRAINING_SHOTS, QAOAModel
+from tsp_encodings.algorithms.qaoa.routing import RoutedQAOA
+from tsp_encodings.algorithms.qaoa.settings import QAOASettings
+from tsp_encodings.algorithms.scoring import Best, Sample, scored
+from tsp_encodings.algorithms.trained import Trained
+from tsp_encodings.backends.adapters.builtin import SIMULATOR, SUBSPACE
+from tsp_encodings.backends.backend import Device
+from tsp_encodings.backends.connection import Connection
+from tsp_encodings.backends.coupling import is_worth_sending
+from tsp_encodings.backends.device_info import DeviceInfo
+from tsp_encodings.circuits.ansatz import Ansatz
+from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.routing.chip import Chip
+from tsp_encodings.circuits.routing.layout import Placed, place
+from tsp_encodings.compatibility.rules import UNTAKEN_SHOTS
+from tsp_encodings.encodings.base import Encoding, check_encoding
+from tsp_encodings.errors import TooLargeError, TSPError, check_choice
+from tsp_encodings.estimate import Estimate
+from tsp_encodings.identity import name_of
+from tsp_encodings.storage import Record
+
+_QUEUED_STEPS = 24  # of SPSA from each start, in a cloud
+_FEWER = "fewer levels, or encodings with fewer qubits, are quicker"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class QAOAPlan(Plan):
+    settings: QAOASettings
+    model: QAOAModel
+    warm: Record | None
+    routing: RoutedQAOA | None = None
+    best_before: Best = field(default_factory=Best)  # of the earlier rounds
+
+    @classmethod
+    def of(
+        cls, encoding: Encoding, settings: QAOASettings, device: Device | None, seed: int
+    ) -> Self:
+        check_encoding(encoding)
+        check_choice("strategy", settings.strategy, strategies.STRATEGIES)
+        model, warm = warming.started(QAOAModel.of(encoding, settings), settings.warm_start)
+        can_draw = settings.train == "simulator" and model.mixer.penalty_share is not None
+        wide = encoding.n_qubits > model.mixer.lightning_qubits
+        info = DeviceInfo.of(device or (SUBSPACE if can_draw and wide else "lightning.qubit"))
+        plan = cls(
+            encoding=encoding, settings=settings, seed=seed, device=info, model=model, warm=warm
+        )
+        if not plan._starts and settings.train != "simulator":
+            raise TSPError(f"The {settings.strategy} strategy trains nothing. Leave train out.")
+        return plan
+
+    def record(self) -> Record:
+        settings, model = self.settings, self.model
+        return {
+            "levels": settings.levels,
+            **model.mixer.settings(),
+            "strategy": settings.strategy,
+            **model.objective.settings(),
+            "tighten": model.tightened,
+            "circuit_penalty": model.mixer.encoding.penalty,
+            "train": settings.train,
+            "budget": settings.budget,
+            "shots": self._held_back,
+            "params": settings.params,
+            "coupling": settings.coupling,
+            **{key: value for key in ("warm_start", "rounds") if (value := getattr(settings, key))},
+        }
+
+    def trial(self) -> tuple[list[Gate], Objective]:
+        return self.model.mixer.prepare() + self.model.mixer.layer(0.37), self.model.objective
+
+    @property
+    def shots(self) -> int:
+        return self.settings.shots
+
+    @property
+    def ancillas(self) -> int:
+        return self.model.mixer.ancillas
+
+    @property
+    def trains_from_shots(self) -> bool:
+        return self.settings.train == "shots"
+
+    @property
+    def rounds(self) -> int:
+        return self.settings.rounds or 1
+
+    def training_batches(self) -> list[tuple[int, int]]:
+        if self.settings.train == "simulator":
+            self.model.mixer.check_simulable()
+        steps, shots = self._schedule()
+        return [(2, shots)] * (steps * self._starts)
+
+    def training_time(self) -> Estimate:
+        levels, batches = self.settings.levels, self.training_batches()
+        # L-BFGS takes about 10 steps, and 8 more for each level, from each start.
+        steps = self._starts * (10 + 4 * levels)
+        if self.settings.train == "simulator":
+            return Estimate(
+                steps * (2e-4 + self.model.mixer.seconds_a_level * levels * 0.6), _FEWER
+            )
+        circuit = self.sampling_time(self.trainer, TRAINING_SHOTS)
+        if self.trains_from_shots:
+            return circuit.times(2 * len(batches))
+        return Estimate(3 * steps * circuit.seconds, "training on the simulator is quicker")
+
+    def progress_scale(self) -> tuple[str, int]:
+        return "levels", self.settings.levels
+
+    def quickest_simulator(self) -> Device:
+        return "tsp.noisy" if self.trains_from_shots else SIMULATOR
+
+    def routed_for(self, chip: Chip | None, connection: Connection) -> Self:
+        if chip:
+            routed = replace(self, routing=RoutedQAOA.of(self.model.mixer, chip))
+            angles = self.some_angles()
+            if is_worth_sending(routed.place(angles), self.gates(angles), connection):
+                return routed
+        return replace(self, routing=None)
+
+    def train(self, connection: Connection, watch: Watcher | None) -> Trained:
+        path: list[np.ndarray] = []
+        best, interrupted, stopped = self.best_before, False, False
+
+        def from_shots(start: np.ndarray) -> tuple[float, np.ndarray]:
+            """This is SPSA, in units in which γ and β are of like size."""
+            nonlocal best
+            units, (steps, shots) = self.model.mixer.units, self._schedule()
+            training = Training(
+                connection,
+                self.place(start).layout,
+                _InUnits(self),
+                self.model.objective_for(start),
+                shots,
+                steps,
+                watch and (lambda params, *seen: watch(params * units, *seen)),
+                best,
+            )
+            try:
+                found = spsa(training, start / units, reach=0.08) * units
+            finally:
+                best = training.best
+            return float(
+                np.mean([line.objective for line in training.history[steps // 2 :]])
+            ), found
+
+        refine = from_shots if self.trains_from_shots else self._exactly(connection, watch)
+        units, rng = self.model.mixer.units, connection.streams.training
+        search = strategies.Search(self.settings.levels, units, refine, rng, self._start)
+        with progress.counting(self.settings.levels) as update:
+            try:
+                for angles in self.levels_of(search):
+                    path.append(angles)
+                    update(angles.shape[1])
+            except Stopped as stop:
+                path, stopped = [*path, stop.parameters], True
+            except KeyboardInterrupt:
+                if not path or self.device.cloud:  # nothing more is spent after Ctrl-C
+                    raise
+                interrupted = True
+        shots = connection.shots_used * self.trains_from_shots
+        return Trained(path, shots, best, interrupted=interrupted, stopped=stopped)
+
+    def levels_of(self, search: strategies.Search) -> Iterator[np.ndarray]:
+        """Yield the angles for each number of levels that the strategy visits."""
+        return strategies.STRATEGIES[self.settings.strategy](search)
+
+    def some_angles(self) -> np.ndarray:
+        return np.full((2, self.settings.levels), 0.37)
+
+    def gates(self, angles: np.ndarray) -> list[Gate]:
+        return self.model.mixer.gates(angles)
+
+    def place(self, angles: np.ndarray) -> Placed:
+        if self.routing is None:
+            return Placed(self.gates(angles))
+        return place(self.routing.gates(angles), self.routing.layout(angles.shape[1]))
+
+    def sample(self, connection: Connection, angles: np.ndarray, shots: int) -> Sample:
+        if self.device.draws:
+            return scored(connection.draw(self.model.state, angles, shots), self.encoding)
+        self.model.release()
+        return super().sample(connection, angles, shots)
+
+    def next_round(self, last: Sample, best: Best) -> Self:
+        model = warming.refitted(self.model, last)
+        routing = self.routing and replace(self.routing, mixer=model.mixer)
+        return replace(self, model=model, routing=routing, best_before=best)
+
+    def with_exact_figures(self, trained: Trained) -> Trained:
+        with suppress(TooLargeError):
+            if not trained.exact:
+                path = [np.empty((2, 0)), *trained.path]
+                return replace(trained, exact=list(map(self.model.figures, path)))
+        return trained
+
+    def figures(self, judge: Judge, trained: Trained, last: Sample) -> Figures:
+        if not trained.exact:  # the memory cannot hold the simulation
+            value, rates = last.value(self.model.objective.at(1)), judge.sample_rates(last)
+            line = {"level": trained.angles.shape[1], "objective": value, **rates}
+            unknown = Rates(p_feasible=None, p_optimal=None)
+            return Figures(unknown, None, {key: [value] for key, value in line.items()})
+        first, *lines = ((value, judge.glimpse_rates(state)) for value, state in trained.exact)
+        history: Record = {
+            "level": [angles.shape[1] for angles in trained.path],
+            "objective": [value for value, _ in lines],
+            **{key: [rates[key] for _, rates in lines] for key in RATES},
+        }
+        return Figures(first[1], lines[-1][1], history)
+
+    def warm_start(self) -> Record | None:
+        return self.warm and self.warm | {"bias": self.model.mixer.bias}
+
+    @property
+    def training_facts(self) -> Record:
+        return super().training_facts | {"before": self.best_before}
+
+    @property
+    def _start(self) -> np.ndarray | None:
+        return self.model.mixer.start_from(self.settings.params)
+
+    @cached_property
+    def _starts(self) -> int:
+        strategy = strategies.STRATEGIES[self.settings.strategy]
+        return strategies.refinements(strategy, self.settings.levels, self._start)
+
+    @property
+    def _held_back(self) -> int:
+        """The budget leaves this many shots for the trained circuit."""
+        if not self.sampled_apart:
+            return self.shots
+        return self.trainer.safe_shots if self.takes_few_steps else UNTAKEN_SHOTS
+
+    def _schedule(self) -> tuple[int, int]:
+        """Return SPSA's steps from each start, and the shots for each of a step's two circuits."""
+        if self.settings.budget is None:
+            return 0, TRAINING_SHOTS
+        spare, circuits = self.settings.budget - self._held_back, 2 * self._starts
+        shots = max(TRAINING_SHOTS, self.trainer.least_shots)
+        if self.takes_few_steps:
+            shots = max(shots, spare // (circuits * _QUEUED_STEPS))
+        if spare < circuits * shots:
+            least = self._held_back + circuits * shots
+            raise TSPError(f"This run needs a budget of at least {least:,} shots. Raise it.")
+        return spare // (circuits * shots), shots
+
+    def _exactly(self, connection: Connection, watch: Watcher | None) -> strategies.Refine:
+        """Runs of one batch that differ only in their levels share the steps that are the same."""
+
+        def on_step(angles: np.ndarray, value: float) -> None:
+            if watch:
+                watch(angles, value, self.best_before, connection.shots_used)
+
+        if self.settings.train == "adjoint":
+            return self.model.by_adjoint(on_step, connection.adapter.adjoint_device())
+        refine, memory = self.model.on_simulator(on_step), {} if watch else connection.memory
+        shared = name_of(self.training_facts | {"levels": None})
+
+        def once(start: np.ndarray) -> tuple[float, np.ndarray]:
+            key = f"{shared} {self.model.objective_for(start).settings()} {start.tobytes().hex()}"
+            if key not in memory:
+                memory[key] = {"found": refine(start)}
+            return memory[key]["found"]
+
+        return once
+
+
+@dataclass(frozen=True)
+class _InUnits(Ansatz):
+    plan: QAOAPlan
+
+    def gates(self, params: np.ndarray) -> list[Gate]:
+        return self.plan.place(params * self.plan.model.mixer.units).gates

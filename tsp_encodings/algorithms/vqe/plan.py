@@ -1,0 +1,217 @@
+"""The plan of a VQE run."""
+
+import math
+import warnings
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pennylane as qml
+
+from tsp_encodings import progress
+from tsp_encodings.algorithms.callback import Stopped, Watcher
+from tsp_encodings.algorithms.judge import RATES, Judge
+from tsp_encodings.algorithms.objectives import Objective, make_objective
+from tsp_encodings.algorithms.optimizers.catalogue import Optimizer, make_optimizer
+from tsp_encodings.algorithms.optimizers.fisher import WHOLE, Fisher
+from tsp_encodings.algorithms.optimizers.training import HistoryLine, Training
+from tsp_encodings.algorithms.plan import Figures, Plan
+from tsp_encodings.algorithms.scoring import Sample
+from tsp_encodings.algorithms.trained import Trained
+from tsp_encodings.algorithms.vqe.schedule import Schedule
+from tsp_encodings.algorithms.vqe.settings import VQESettings
+from tsp_encodings.algorithms.warm_start import WarmStart
+from tsp_encodings.backends.backend import Device
+from tsp_encodings.backends.chain.choice import default_device
+from tsp_encodings.backends.connection import Connection
+from tsp_encodings.backends.coupling import layout_for
+from tsp_encodings.backends.device_info import DeviceInfo
+from tsp_encodings.backends.memory import check_fits
+from tsp_encodings.backends.streams import Streams
+from tsp_encodings.circuits.ansatz import Ansatz
+from tsp_encodings.circuits.ansatze import make_ansatz
+from tsp_encodings.circuits.gates import Gate, wire_count
+from tsp_encodings.circuits.routing.chip import Chip
+from tsp_encodings.circuits.routing.layout import Layout, Placed, place
+from tsp_encodings.encodings.base import Encoding, check_encoding
+from tsp_encodings.errors import TSPError
+from tsp_encodings.estimate import Estimate
+from tsp_encodings.storage import Record
+
+MAX_QUBITS = 20_000  # on any device: beyond, one batch of samples takes gigabytes
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class VQEPlan(Plan):
+    settings: VQESettings
+    ansatz: Ansatz
+    start: np.ndarray
+    optimizer: Optimizer
+    warm: WarmStart | None
+    layout: Layout | None = None
+
+    @classmethod
+    def of(
+        cls, encoding: Encoding, settings: VQESettings, device: Device | None, seed: int
+    ) -> Self:
+        check_encoding(encoding)
+        check_fits(encoding, MAX_QUBITS, "VQE")
+        rng, given, warm = Streams.from_seed(seed).training, settings.params, None
+        ansatz = make_ansatz(settings.ansatz, encoding, settings.layers, given is not None)
+        if settings.warm_start is not None:
+            warm = WarmStart.of(settings.warm_start, encoding)
+            ansatz = ansatz.starting_near(warm.bits)
+        start = ansatz.initial(rng) if given is None else given.copy()
+        gates = ansatz.gates(start)
+        if "ansatz" in settings.own() and gates == ansatz.gates(1.3 * start + 0.7):
+            warnings.warn("No gate of the ansatz depends on its parameters.", stacklevel=3)
+        optimizer = make_optimizer(settings.optimizer, ansatz, start)
+        if settings.agree and not optimizer.needs_scores:
+            raise TSPError(f"{optimizer.name} makes one attempt. Leave agree out, or use natural.")
+        device = device or default_device(wire_count(gates, encoding.n_qubits), gates)
+        return cls(
+            encoding=encoding,
+            settings=settings,
+            seed=seed,
+            device=DeviceInfo.of(device),
+            ansatz=ansatz,
+            start=start,
+            optimizer=optimizer,
+            warm=warm,
+        )
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        budget, few, least = self.settings.budget, self.takes_few_steps, self.trainer.least_shots
+        least = max(least, min(self.trainer.safe_shots * few, budget // 20))
+        circuits = self.optimizer.circuits(self.ansatz, self.start)
+        return Schedule.within(budget, self.settings.shots, circuits, self.optimizer, least, few)
+
+    @cached_property
+    def objective(self) -> Objective:
+        given, usual = self.settings.objective, self.optimizer.objective
+        chosen = usual if given is None or given == usual.settings()["objective"] else given
+        return make_objective(chosen, self.encoding.problem, self.schedule.shots)
+
+    @property
+    def fisher(self) -> Fisher:
+        return Fisher() if self.rules.fisher_in_blocks else WHOLE
+
+    def record(self) -> Record:
+        whole = self.fisher.is_whole(self.encoding.n_qubits, self.schedule.shots)
+        unusual = {key: getattr(self.settings, key) for key in ("warm_start", "agree", "optimum")}
+        unusual["fisher"] = "blocks" if self.optimizer.needs_scores and not whole else None
+        return {
+            **{key: value for key, value in unusual.items() if value is not None},
+            **self.ansatz.settings(),
+            **self.objective.settings(),
+            **self.optimizer.settings(),
+            "budget": self.settings.budget,
+            "shots": self.schedule.shots,
+            "params": self.settings.params,
+            "coupling": self.settings.coupling,
+        }
+
+    def trial(self) -> tuple[list[Gate], Objective]:
+        return self.gates(1.3 * self.start + 0.7), self.objective
+
+    @property
+    def shots(self) -> int:
+        return self.schedule.last
+
+    @cached_property
+    def ancillas(self) -> int:
+        return wire_count(self.gates(self.start), self.encoding.n_qubits) - self.encoding.n_qubits
+
+    @property
+    def trains_from_shots(self) -> bool:
+        return True
+
+    def training_batches(self) -> list[tuple[int, int]]:
+        """If the circuit is sampled apart, the budget's last look belongs to the training."""
+        return self.schedule.batches[: None if self.sampled_apart else -1]
+
+    def training_time(self) -> Estimate:
+        schedule = self.schedule
+        circuit = self.sampling_time(self.trainer, schedule.shots)
+        own = Estimate(
+            2e-8 * self.encoding.n_qubits * schedule.total, "a smaller budget is quicker"
+        )
+        return Estimate.total([circuit.times(schedule.circuits * schedule.steps + 1), own])
+
+    def progress_scale(self) -> tuple[str, int]:
+        return "shots", self.schedule.total
+
+    def quickest_simulator(self) -> Device:
+        wires, most = (
+            self.encoding.n_qubits + self.ancillas,
+            self.rules.rows_train_on_lightning_up_to,
+        )
+        name = default_device(wires, self.gates(self.start), most)
+        return qml.device(name, wires=wires) if most else name  # an open one draws other shots
+
+    def routed_for(self, chip: Chip | None, connection: Connection) -> Self:
+        return replace(self, layout=layout_for(self.gates(self.start), chip, connection))
+
+    def train(self, connection: Connection, watch: Watcher | None) -> Trained:
+        schedule, rng, last = self.schedule, connection.streams.training, None
+        start = self.ansatz.initial(rng) if self.settings.params is None else self.start
+        interrupted = stopped = False
+        with progress.counting(schedule.total) as update:
+            training = Training(
+                connection,
+                self.layout,
+                self.ansatz,
+                self.objective,
+                schedule.shots,
+                schedule.steps,
+                watch,
+                on_shots=update,
+                agree=self.settings.agree,
+                fisher=self.fisher,
+            )
+            (first,) = training.sample([self.gates(start)], schedule.first)
+            training.keep(start, first)
+            try:
+                training.record(0, first)
+                angles = self.optimizer.minimize(training, start)
+                if self.sampled_apart:
+                    last = training.sample([self.gates(angles)], schedule.last)[0].glimpse()
+            except Stopped:
+                angles, stopped = training.kept[0], True
+            except KeyboardInterrupt:
+                angles, interrupted = training.kept[0], True
+        return Trained(
+            [angles],
+            connection.shots_used,
+            training.best,
+            first.glimpse(),
+            last,
+            history=training.history,
+            fallback=training.kept,
+            interrupted=interrupted,
+            stopped=stopped,
+            agreed=training.agreed,
+        )
+
+    def some_angles(self) -> np.ndarray:
+        return self.start
+
+    def gates(self, angles: np.ndarray) -> list[Gate]:
+        return self.ansatz.gates(angles)
+
+    def place(self, angles: np.ndarray) -> Placed:
+        return place(self.gates(angles), self.layout)
+
+    def judge(self, seconds: float = math.inf) -> Judge:
+        return Judge.of(self.encoding, self.settings.optimum, seconds)
+
+    def figures(self, judge: Judge, trained: Trained, last: Sample) -> Figures:
+        lines = [line._asdict() | judge.glimpse_rates(line.kept) for line in trained.history]
+        keys = (*HistoryLine._fields[:-1], *RATES)
+        history = {key: [line[key] for line in lines] for key in keys}
+        return Figures(judge.glimpse_rates(trained.first or last.glimpse()), None, history)
+
+    def warm_start(self) -> Record | None:
+        return self.warm.record() if self.warm else None

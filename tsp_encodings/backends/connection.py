@@ -1,0 +1,241 @@
+"""The one object that changes during a run, and the one way in which a run gets shots."""
+
+import math
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import cache, partial, reduce
+from operator import add
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from tsp_encodings import storage
+from tsp_encodings.backends.adapters.registry import adapter_for
+from tsp_encodings.backends.bill import split
+from tsp_encodings.backends.cloud.desk import Desk, Order, Pending
+from tsp_encodings.backends.cloud.service import Service
+from tsp_encodings.backends.cloud.tickets import Line
+from tsp_encodings.backends.counts import Counts
+from tsp_encodings.backends.device_info import DeviceInfo
+from tsp_encodings.backends.journal import Entry, Job, Journal, read_entry, write_entry
+from tsp_encodings.backends.memory import check_fits
+from tsp_encodings.backends.state import State
+from tsp_encodings.backends.streams import Streams
+from tsp_encodings.circuits.gates import Gate, GateCounts
+from tsp_encodings.circuits.routing.chip import Chip
+from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.compatibility.rules import TODAY, Rules
+from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.errors import RunFailedError, TSPError
+from tsp_encodings.identity import name_of
+from tsp_encodings.storage import Record
+
+T = TypeVar("T")
+Memory = dict[str, Record]  # what the runs of one batch have trained, by name
+
+
+class Connection:
+    """A run's open device, its journal, its random streams and the trainings that are kept."""
+
+    def __init__(
+        self,
+        device: DeviceInfo,
+        encoding: Encoding,
+        streams: Streams,
+        ancillas: int = 0,
+        rules: Rules = TODAY,
+        memory: Memory | None = None,
+    ) -> None:
+        self.device, self.encoding, self.streams, self.rules = device, encoding, streams, rules
+        self.memory = {} if memory is None else memory
+        self.adapter = adapter_for(device.backend, encoding.n_qubits, ancillas)
+        folders = device.journals
+        self.journal = Journal(folders, device.backend, encoding) if folders else None
+        self.shots_used = 0  # that were asked for
+        self.qubits_read: list[int] | None = None  # by the last job, where the device tells
+        self._desk, self._nested, self._replayed = Desk.shared() or Desk(), False, False
+        self._open()
+
+    def check_shots(self, shots: int) -> None:
+        """Refuse, before anything is paid, shots that the device would refuse later."""
+        if (fewest := min(split(shots, self._max_shots))) < self.device.least_shots:
+            raise TSPError(
+                f"{self.device.backend} takes at least {self.device.least_shots:,} shots a "
+                f"circuit, but one would get {fewest:,}. Raise the shots."
+            )
+
+    def sample(self, circuits: Sequence[Placed], shots: int) -> list[Counts]:
+        """Send circuits of one layout as one batch, or in as few jobs as the device allows."""
+        self.check_shots(shots)
+        circuits = [each._replace(gates=list(map(_finite, each.gates))) for each in circuits]
+        sizes, width = split(shots, self._max_shots), self.adapter.circuits_per_job(self.rules)
+        batches = [circuits[start : start + width] for start in range(0, len(circuits), width)]
+        jobs = iter(self.together([partial(self._job, b, size) for b in batches for size in sizes]))
+        parts = ([next(jobs) for _ in sizes] for _ in batches)
+        return [reduce(add, pieces) for part in parts for pieces in zip(*part, strict=True)]
+
+    def draw(self, state: State, angles: np.ndarray, shots: int) -> Counts:
+        """Take shots from a simulated state, without its gates."""
+        probabilities = state.distribution(angles)
+        tally = self.streams.device.multinomial(shots, probabilities / probabilities.sum())
+        self.shots_used += shots
+        return Counts.from_rows(state.bits(np.flatnonzero(tally)), tally[tally > 0])
+
+    def together(self, steps: Sequence[Callable[[], T]]) -> list[T]:
+        """Run the steps, so that a cloud gets the jobs of all before any is waited for."""
+        if not self.device.queued:
+            return [step() for step in steps]
+        generator = self.streams.device.bit_generator
+        nested, before = self._nested, (generator.state, self.shots_used)
+        while True:
+            found, self._nested = [], True
+            try:
+                for step in steps:
+                    with suppress(Pending):
+                        found.append(step())
+            finally:
+                self._nested = nested
+            if len(found) == len(steps):
+                return found
+            if nested or self._desk is Desk.shared():
+                raise Pending
+            self._desk.settle()
+            generator.state, self.shots_used = before
+
+    def recall(self, name: str) -> Record | None:
+        """Return what was kept under this name. The journal's jobs ran with the journal's copy."""
+        return (self.journal and self.journal.kept(name)) or self.memory.get(name)
+
+    def keep(self, name: str, record: Record) -> None:
+        self.memory[name] = record
+        if self.journal:
+            self.journal.keep(name, record)
+
+    def chip(self, run: object) -> Chip | None:
+        """Return the calibration that this run began with. A new one would make new jobs."""
+        name = name_of(["chip", self.device.backend.identity, run])
+        if self.journal and (kept := self.journal.kept(name)):
+            return Chip.from_record(kept)
+        with self.using_device("gave no calibration", "Check the device."):
+            chip = self.adapter.chip()
+        if self.journal and chip:
+            self.journal.keep(name, chip.record())
+        return chip
+
+    def native_counts(self, placed: Placed) -> GateCounts | None:
+        with self.using_device("could not compile the circuit", "Check its options."):
+            return self.adapter.native_counts(placed)
+
+    @contextmanager
+    def using_device(self, what: str, mend: str) -> Iterator[None]:
+        """Within this, whatever a plugin raises becomes one message, without credentials."""
+        try:
+            yield
+        except TSPError:
+            raise
+        except Exception as error:
+            raise self.adapter.failure(what, error, mend) from None
+
+    def _open(self) -> None:
+        adapter, backend = self.adapter, self.device.backend
+        adapter.check_installed()
+        if adapter.cloud and not backend.yes:
+            raise TSPError(
+                f"{backend} runs in the cloud and may cost money. To agree, pass --yes, "
+                "or device=Backend(..., yes=True)."
+            )
+        if adapter.cloud and not adapter.service and (not backend.wait or backend.timeout):
+            raise TSPError(f"{backend.name} submits and waits in one call. Drop wait and timeout.")
+        if self.journal:
+            storage.check_writable(self.journal.folder)
+            if adapter.unknown:
+                _warn_of_unknown(backend.name, self.journal.folder)
+        with self.using_device("could not be opened", "Check its options and your account."):
+            ancillas = adapter.n_wires - adapter.n_qubits
+            check_fits(self.encoding, *adapter.capacity(), ancillas=ancillas)
+            adapter.check_wires()
+            self._max_shots = min(adapter.max_shots(), adapter.shot_limit or sys.maxsize)
+            least = max(adapter.min_shots(), adapter.least_shots)
+        self.device = replace(self.device, least_shots=least)
+
+    def _job(self, circuits: Sequence[Placed], shots: int) -> list[Counts]:
+        # Neighbouring seeds give Aer nearly the same shots, so each job draws its own afresh.
+        seed, first = int(self.streams.device.integers(1, 2**31)), circuits[0]
+        named = first.read_from if self.rules.names_calibrated_qubits else ()
+        found = self._counts(Job(circuits, shots, seed, named or first.physical_qubits))
+        self.shots_used += shots * len(circuits)
+        return [counts for counts in found if counts]
+
+    def _counts(self, job: Job) -> list[Counts | None]:
+        name, entry = "", None
+        if self.journal:
+            name = self.journal.name(job)
+            entry = read_entry(self.journal.folder, name)
+            if entry and any(entry.counts) and name not in self._desk.asked and not self._replayed:
+                self._replayed = True
+                warnings.warn(
+                    f"Resuming: jobs already in {self.journal.folder} are not sent again. For "
+                    "fresh shots, change the seed.",
+                    stacklevel=2,
+                )
+        entry = entry or Entry([None] * len(job.circuits))
+        self.qubits_read = entry.qubits
+        if entry.missing:
+            if self.journal and (service := self.adapter.service):
+                self._order(service, self.journal.folder, name, job, entry)
+                raise Pending
+            self._run(name, job, entry)
+        return entry.counts
+
+    def _run(self, name: str, job: Job, entry: Entry) -> None:
+        """Fill the entry's gaps, from a device that submits and waits in one call."""
+        mend, missing = "Check the device and run again", entry.missing
+        mend += f"; finished jobs are kept in {self.journal.folder}." if self.journal else "."
+        with self.using_device("failed", mend):
+            fresh = self.adapter.run([job.circuits[i] for i in missing], job.shots, job.seed)
+            for i, counts in zip(missing, fresh, strict=True):
+                entry.counts[i] = counts
+            if self.journal and any(fresh):
+                self.qubits_read = self.adapter.qubits_read(job.circuits[0])
+                write_entry(self.journal.folder, name, Entry(entry.counts, self.qubits_read))
+        if not all(fresh):
+            backend = self.device.backend
+            raise RunFailedError(f"{backend} failed: a job came back with no shots. {mend}")
+
+    def _order(self, service: Service, folder: Path, name: str, job: Job, entry: Entry) -> None:
+        if name in self._desk.failures:
+            raise RunFailedError(self._desk.failures[name])
+        if self._desk.is_expecting(name, folder, self.adapter, service):
+            return
+        with self.using_device("could not compile the circuit", "Check its options and account."):
+            prepared = [service.prepare(job.circuits[i]) for i in entry.missing]
+        self.qubits_read = prepared[0].qubits
+        write_entry(folder, name, Entry(entry.counts, self.qubits_read))
+        read = self.adapter.read_wires(job.circuits[0].layout)
+        for place, each in zip(entry.missing, prepared, strict=True):
+            line = Line(name, len(job.circuits), job.shots, place, read, each.qubits)
+            self._desk.order(Order(self.adapter, service, folder, each.payload, line))
+
+
+@cache
+def _warn_of_unknown(name: str, journal: Path) -> None:
+    warnings.warn(
+        f"Nothing is known of the device {name}, so it runs without asking. If it sends jobs to a "
+        f"cloud, they may cost money. Their counts are kept in {journal}.",
+        stacklevel=3,
+    )
+
+
+def _finite(gate: Gate) -> Gate:
+    """Some plugins reject NumPy scalars, and most turn NaN into plausible samples."""
+    if gate.angle is None or (type(gate.angle) is float and math.isfinite(gate.angle)):
+        return gate
+    if not math.isfinite(angle := float(gate.angle)):
+        raise TSPError(
+            f"{gate.name} on wire {gate.wires[0]} has the angle {angle}. Make it finite."
+        )
+    return Gate(gate.name, gate.wires, angle)

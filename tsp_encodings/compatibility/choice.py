@@ -1,0 +1,104 @@
+"""Choosing a run's rules, once, by what its journal holds of that very run."""
+
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import NoReturn, TypeVar
+
+from tsp_encodings.algorithms.plan import Plan
+from tsp_encodings.backends.connection import Connection, Memory
+from tsp_encodings.backends.counts import Counts
+from tsp_encodings.backends.journal import Job
+from tsp_encodings.circuits.routing.chip import Chip
+from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.compatibility.jobs import older_jobs
+from tsp_encodings.compatibility.rules import EVERY, TODAY
+from tsp_encodings.errors import TSPError
+from tsp_encodings.progress import listening
+from tsp_encodings.storage import Record
+
+T = TypeVar("T")
+P = TypeVar("P", bound=Plan)
+Steps = Callable[[P, Connection], object]  # all that a run asks of its device
+
+_LEAST_SHOT_LIMIT, _MOST_PARTS = 1000, 100  # of any device, and of one circuit's shots
+
+
+def with_its_rules(plan: P, steps: Steps[P], memory: Memory) -> P:
+    """Give the plan those rules under which the journal holds the most of its jobs.
+
+    Today's rules win a tie. Nothing is opened, sent or written.
+    """
+    if not any(map(older_jobs, plan.device.journals)):
+        return plan
+
+    def jobs_held(trial: P) -> int:
+        with warnings.catch_warnings(action="ignore"), listening(None):
+            replay = trial.connect(memory, _Replay)
+            with suppress(_NotInJournal, TSPError):
+                steps(trial.fitted_to(replay), replay)
+        return replay.found
+
+    return max((replace(plan, rules=rules) for rules in EVERY), key=jobs_held)
+
+
+def warn_of_older_rules(plan: Plan) -> None:
+    if plan.rules != TODAY:
+        warnings.warn(
+            f"{plan.device.journals[0]} holds jobs of this run with the defaults of format 1. So "
+            "that none is paid again, it keeps those. For today's, use another seed or folder.",
+            stacklevel=2,
+        )
+
+
+class _NotInJournal(Exception):
+    pass
+
+
+class _Replay(Connection):
+    """This connection answers from the journal alone, and counts what it finds there."""
+
+    found = 0
+
+    def _open(self) -> None:
+        self._max_shots = self.adapter.shot_limit or sys.maxsize
+
+    def using_device(self, what: str, mend: str) -> NoReturn:
+        raise _NotInJournal
+
+    def together(self, steps: Sequence[Callable[[], T]]) -> list[T]:
+        return [step() for step in steps]
+
+    def keep(self, name: str, record: Record) -> None:
+        self.memory[name] = record
+
+    def chip(self, run: object) -> Chip | None:
+        """A calibration is kept for a run just before its first job, and so counts as one."""
+        chip = super().chip(run)
+        self.found += 1
+        return chip
+
+    def sample(self, circuits: Sequence[Placed], shots: int) -> list[Counts]:
+        """Only an open device tells into how many jobs it split the shots, so we try each count."""
+        before, limit = self.streams.device.bit_generator.state, self._max_shots
+        for parts in range(1, 2 + min(shots // _LEAST_SHOT_LIMIT, _MOST_PARTS)):
+            self._max_shots, found = min(limit, -(-shots // parts)), self.found
+            try:
+                return super().sample(circuits, shots)
+            except _NotInJournal:
+                if self.found > found:
+                    break
+                self.streams.device.bit_generator.state = before
+            finally:
+                self._max_shots = limit
+        raise _NotInJournal
+
+    def _counts(self, job: Job) -> list[Counts | None]:
+        entry = self.journal and self.journal.peek(job)
+        self.found += bool(entry)
+        if not entry or not all(entry.counts):
+            raise _NotInJournal
+        self.qubits_read = entry.qubits
+        return entry.counts

@@ -1,0 +1,37 @@
+"""What the documents of earlier formats lack."""
+
+from collections.abc import Mapping
+
+from tsp_encodings.storage import Record
+
+_SINCE_FORMAT_2 = {
+    "result": "stopped shots_to_best own gates qubits optimum_reachable agreed warm_start",
+    "curve": "device device_options noiseless peak",
+    "row": "cities untrained uniform_tours training_shots best_length best_seen_ratio "
+    "best_seen_ratio_interval saw_optimum first_optimum_shots level qubits from_table "
+    "trained_on_device device_chosen runs by_level",
+}
+
+
+def keys_lacking(kind: str, version: int) -> list[str]:
+    return _SINCE_FORMAT_2[kind].split() if version < 2 else []
+
+
+def as_written(kind: str, version: int, content: Mapping[str, object]) -> Record:
+    """Leave out the keys that came later, so that an old document is saved as it was."""
+    return {key: value for key, value in content.items() if key not in keys_lacking(kind, version)}
+
+
+def saved_verdict(comparison: Record) -> str | None:
+    """Format 1 judged by other rules than today's, so its verdict is saved again as it stands."""
+    return comparison["verdict"] if comparison["format_version"] < 2 else None
+
+
+def circuit_kept_far_roads(version: int) -> bool:
+    """Format 1 made a tightened QAOA circuit from the distances as they were."""
+    return version < 2
+
+
+def may_hide_a_noise_model(device: str, options: Record, release: str) -> bool:
+    """Of an open Aer device, releases up to 0.2 recorded neither the noise nor that it had any."""
+    return device == "qiskit.aer" and "memory" in options and release.startswith(("0.1.", "0.2."))

@@ -1,0 +1,53 @@
+"""The trainings in a journal of format 2, which kept them in a way for each kind of run."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from tsp_encodings.algorithms.plan import Plan
+from tsp_encodings.algorithms.scoring import Best, Glimpse
+from tsp_encodings.algorithms.trained import Trained
+from tsp_encodings.backends.connection import Connection
+from tsp_encodings.identity import name_of
+
+
+def kept_for_a_run(plan: Plan, connection: Connection) -> Trained | None:
+    facts = [plan.encoding.name, plan.encoding.problem.distances, plan.record(), plan.seed]
+    if warm := plan.warm_start():
+        facts.append(warm.get("bias"))
+    stored = connection.journal and connection.journal.kept(name_of(facts))
+    return Trained(list(map(np.array, stored["path"]))) if stored else None
+
+
+def kept_for_a_curve(run: Sequence[object], connection: Connection) -> Trained | None:
+    if not (stored := connection.journal and connection.journal.kept(name_of(name_of(run)))):
+        return None
+    path = [np.array(angles) for angles, _ in stored if angles is not None]
+    return Trained(path, rejected=[rejected for _, rejected in stored])
+
+
+def kept_for_a_row(plan: Plan, setup: Sequence[object], connection: Connection) -> Trained | None:
+    """It kept a whole result. `setup` names the problem and the encoding."""
+    identity = {key: value for key, value in plan.identity().items() if key != "coupling"}
+    name = name_of([*setup, plan.simulator.name, identity, plan.seed])
+    if not (result := connection.journal and connection.journal.kept(name)):
+        return None
+    path = [np.array(result["parameters"])]
+    if not plan.trains_from_shots:
+        return Trained(path)
+    first, last = (
+        Glimpse(rates["p_feasible"], result["optimum"] or 0, rates["p_optimal"] or 0)
+        for rates in (result["initial"], result)
+    )
+    length, tour = (result["length"], tuple(result["tour"])) if result["tour"] else (math.inf, None)
+    best = Best(length, tour, result["shots_to_best"], result["shots_used"])
+    return Trained(path, result["shots_used"], best, first, last)
+
+
+def confirmed(older: Trained | None, fresh: Trained) -> Trained:
+    """That format could mix up a user's parts. Its angles stand if today's come near them."""
+    if not (older and older.path and fresh.path and older.angles.shape == fresh.angles.shape):
+        return fresh
+    reach = 0.01 * np.abs(fresh.angles).max(axis=-1, keepdims=True)
+    return older if (np.abs(older.angles - fresh.angles) <= reach).all() else fresh

@@ -1,0 +1,92 @@
+"""Telling a user's functions, classes and objects apart by their code and the values they hold."""
+
+import math
+import types
+import uuid
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from tsp_encodings.identity import name_of
+from tsp_encodings.own import full_name, is_own_module
+
+_NO_BEARING = (
+    *("_abc_impl", "_memo", "__module__", "__dict__", "__weakref__", "__doc__"),
+    *("__firstlineno__", "__slotnames__", "__dataclass_fields__", "__dataclass_params__"),
+)
+
+
+def fingerprint(things: object) -> str:
+    """Return a name that changes with the code and with each value that the code can reach.
+
+    Installed libraries count by name. If we cannot look into something, the name is a new one.
+    """
+    try:
+        return name_of(_described(things, []))
+    except Exception:  # such as an open file, which cannot say what it holds
+        return uuid.uuid4().hex
+
+
+def is_known_by_name(thing: object) -> bool:
+    """Whether no other object goes by its name, as with a function at the top of a module."""
+    return "<" not in getattr(thing, "__qualname__", "<") and not hasattr(thing, "__self__")
+
+
+def _described(thing: Any, within: list[object], used: Sequence[str] = ()) -> object:
+    """`within` are the objects that lead to this one. Of a module, only the `used` names count."""
+    if thing is None or isinstance(thing, str | bytes | int | float | complex | types.EllipsisType):
+        return thing if type(thing) is float and math.isfinite(thing) else repr(thing)
+    if any(thing is other for other in within):
+        return "itself"
+    of = partial(_described, within=[*within, thing], used=used)
+    if isinstance(thing, np.ndarray | np.generic):
+        return of(thing.tolist())
+    if isinstance(thing, Mapping):
+        return [(of(key), of(value)) for key, value in thing.items()]
+    if isinstance(thing, list | tuple | set | frozenset):
+        items = list(map(of, thing))
+        return items if isinstance(thing, Sequence) else sorted(items, key=str)
+    if isinstance(thing, types.ModuleType):
+        own = {name: vars(thing)[name] for name in used if name in vars(thing)}
+        return of(own) if is_own_module(thing.__name__) else thing.__name__
+    if isinstance(thing, types.CodeType):
+        return of([thing.co_code, thing.co_consts, thing.co_names])
+    if isinstance(thing, types.FunctionType):
+        held = [[cell.cell_contents for cell in thing.__closure__ or ()], vars(thing)]
+        if not is_own_module(thing.__module__):
+            return [full_name(thing), of(held[0]) if "<" in thing.__qualname__ else None]
+        names = _names_in(thing.__code__)
+        reached = {name: thing.__globals__[name] for name in names if name in thing.__globals__}
+        parts = [thing.__code__, thing.__defaults__, thing.__kwdefaults__, held, reached]
+        return of(parts, used=names)
+    if isinstance(thing, type):
+        own = {key: value for key, value in vars(thing).items() if key not in _NO_BEARING}
+        return of([thing.__bases__, own]) if is_own_module(thing.__module__) else full_name(thing)
+    for inner in ("__wrapped__", "fget", "func"):  # a QNode, a property and the like
+        if hasattr(thing, inner) and not isinstance(thing, partial) and not _is_own(thing):
+            return of(getattr(thing, inner))
+    if isinstance(thing, np.ufunc):
+        return thing.__name__
+    if isinstance(reduced := thing.__reduce_ex__(4), str):
+        return reduced
+    return of([_without_caches(thing, each) for each in reduced])
+
+
+def _is_own(thing: object) -> bool:
+    return is_own_module(type(thing).__module__)
+
+
+def _names_in(code: types.CodeType) -> list[str]:
+    inner = (each for each in code.co_consts if isinstance(each, types.CodeType))
+    return [*code.co_names, *(name for each in inner for name in _names_in(each))]
+
+
+def _without_caches(thing: object, part: object) -> object:
+    """`part` is one of those from which pickle would make the thing again."""
+    if not isinstance(part, dict):
+        return list(part) if isinstance(part, Iterator) else part
+    cached = (key for key in part if isinstance(getattr(type(thing), key, None), cached_property))
+    left_out = {*cached, *_NO_BEARING}
+    return {key: value for key, value in part.items() if key not in left_out}
