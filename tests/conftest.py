@@ -8,6 +8,12 @@ import pytest
 from tsp_encodings.cli.main import main
 
 
+@pytest.fixture(autouse=True)
+def no_word_of_compiling(monkeypatch):
+    """Which test compiles first is a matter of chance."""
+    monkeypatch.setattr("tsp_encodings.jit._Notice.given", True)
+
+
 @pytest.fixture
 def parts(tmp_path):
     """A user's module, parts.py, in the test's folder."""

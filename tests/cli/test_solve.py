@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -79,3 +80,17 @@ def test_inspect_and_help_load_nothing_slow():
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert "factoradic" in run.stdout
     assert run.stderr.strip() == "set()"
+
+
+def test_compiling_is_announced_once_and_only_when_it_happens(tmp_path):
+    code = (
+        "import tsp_encodings as te; encoding = te.Lehmer(te.load('europe4'))\n"
+        "print(encoding.energy([0, 0, 0]) > 0)"
+    )
+    settings = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    first, second = (
+        subprocess.run([sys.executable, "-c", code], env=settings, capture_output=True, text=True)
+        for _ in range(2)
+    )
+    assert (first.stdout, first.stderr.count("Compiling kernels")) == ("True\n", 1)
+    assert (second.stdout, second.stderr) == ("True\n", "")

@@ -48,5 +48,5 @@ class Factoradic(Encoding):
     def to_routes(self, bits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         from tsp_encodings.encodings.kernels import factorial_digits
 
-        digits, in_range = factorial_digits(np.ascontiguousarray(bits), self.n_free)
-        return lehmer_code.routes_of(digits, self.fix_first), in_range | self.wrap
+        digits, beyond = factorial_digits(np.ascontiguousarray(bits), self.n_free)
+        return lehmer_code.routes_of(digits, self.fix_first), ~beyond.any(axis=0) | self.wrap

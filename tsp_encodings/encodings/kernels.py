@@ -9,7 +9,7 @@ _LIMB_BITS = 30  # a limb with its carry stays below 2⁵³, where doubles are e
 
 @kernel
 def factorial_digits(bits: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """The lowest `count` factorial digits of each row's rank, and whether those are all of it.
+    """The lowest `count` factorial digits of each row's rank, and the limbs of what is left.
 
     This is long division by 2, 3, ..., on all shots at once so that the loops vectorise.
     """
@@ -36,11 +36,7 @@ def factorial_digits(bits: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarr
         digit = digits[count - radix]
         for shot in range(shots):
             digit[shot] = carry[shot]
-    in_range = np.ones(shots, np.bool_)
-    for i in range(len(limbs)):
-        for shot in range(shots):
-            in_range[shot] &= limbs[i, shot] == 0
-    return digits, in_range
+    return digits, limbs
 
 
 @kernel

@@ -6,11 +6,12 @@ from functools import lru_cache
 import numpy as np
 
 from tsp_encodings.errors import TSPError
-from tsp_encodings.jit import kernel
+from tsp_encodings.jit import interpreted_if, kernel
 from tsp_encodings.problems import milp
 from tsp_encodings.problems.problem import Problem, Tour
 
 HELD_KARP_CITIES = 20
+_FEW_CITIES = 7  # for which no kernel is worth compiling
 MILP_CITIES = 200
 MILP_SECONDS = 20
 MILP_LEAST_SECONDS = 3
@@ -41,7 +42,7 @@ def _search(problem: Problem, seconds: float) -> Tour | None:
     if problem.n_cities > HELD_KARP_CITIES:
         tour = milp.solve(problem, seconds)
     else:
-        tour = tuple(_held_karp(problem.distances).tolist())
+        tour = _held_karp(problem.distances)
     if tour == ():
         raise _no_tour(problem)
     return tour
@@ -77,56 +78,57 @@ def _no_tour(problem: Problem) -> TSPError:
     )
 
 
-@kernel
 def _ways_home(distances: np.ndarray) -> np.ndarray:
-    """Held and Karp's table: [left, j] is the shortest way home from city j + 1 through `left`."""
+    """Entry [left, j] is the shortest way home from city j + 1 through the cities `left`."""
     m = len(distances) - 1
     rest = np.full((1 << m, m), np.inf)
     rest[0] = distances[1:, 0]
-    into = np.ascontiguousarray(distances[1:, 1:].T)
-    for left in range(1, 1 << m):
-        for k in range(m):
-            if left >> k & 1:
-                onward = rest[left ^ (1 << k), k]
-                for j in range(m):
-                    rest[left, j] = min(rest[left, j], into[k, j] + onward)
+    interpreted_if(m < _FEW_CITIES, _fill)(rest, np.ascontiguousarray(distances[1:, 1:].T))
     return rest
 
 
 @kernel
+def _fill(rest: np.ndarray, into: np.ndarray) -> None:
+    for left in range(1, len(rest)):
+        for k in range(len(into)):
+            if left >> k & 1:
+                onward = rest[left ^ (1 << k), k]
+                for j in range(len(into)):
+                    rest[left, j] = min(rest[left, j], into[k, j] + onward)
+
+
+def _onward(distances: np.ndarray, rest: np.ndarray, here: int, left: int) -> np.ndarray:
+    """For each city k + 1 that is `left`, return the shortest way home that goes there next."""
+    k = np.arange(rest.shape[1])
+    return np.where(left >> k & 1, distances[here, 1:] + rest[left ^ 1 << k, k], np.inf)
+
+
+def _held_karp(distances: np.ndarray) -> Tour:
+    """Return no cities if there is no tour."""
+    rest, tour = _ways_home(distances), [0]
+    left = len(rest) - 1
+    while left:
+        if (lengths := _onward(distances, rest, tour[-1], left)).min() == np.inf:
+            return ()
+        tour.append(int(lengths.argmin()) + 1)
+        left ^= 1 << tour[-1] - 1
+    return tuple(tour)
+
+
 def _count_shortest(distances: np.ndarray, slack: float) -> float:
-    """How many tours never take a step that costs more than `slack` over the best one."""
-    rest, m = _ways_home(distances), len(distances) - 1
-    ways, everyone = np.zeros(rest.shape), (1 << m) - 1
-    starts = np.array([distances[0, k + 1] + rest[everyone ^ 1 << k, k] for k in range(m)])
-    for k in range(m):
-        ways[everyone ^ 1 << k, k] = starts[k] <= starts.min() + slack
-    for left in range(everyone, 0, -1):
-        for j in range(m):
-            for k in range(m if ways[left, j] else 0):
-                onward = left ^ 1 << k
-                if (
-                    onward < left
-                    and distances[j + 1, k + 1] + rest[onward, k] <= rest[left, j] + slack
-                ):
-                    ways[onward, k] += ways[left, j]
-    return ways[0].sum()
+    """Count the tours that never take a step that costs more than `slack` over the best one."""
+    rest, k = _ways_home(distances), np.arange(len(distances) - 1)
+    ways, starts = np.zeros(rest.shape), _onward(distances, rest, 0, len(rest) - 1)
+    ways[len(rest) - 1 ^ 1 << k, k] = starts <= starts.min() + slack
+    interpreted_if(len(k) < _FEW_CITIES, _spread)(ways, rest, distances, slack)
+    return float(ways[0].sum())
 
 
 @kernel
-def _held_karp(distances: np.ndarray) -> np.ndarray:
-    """Returns no cities if there is no tour."""
-    rest, m = _ways_home(distances), len(distances) - 1
-    tour = np.zeros(m + 1, np.int64)
-    left = (1 << m) - 1
-    for t in range(1, m + 1):
-        best = np.inf
-        for k in range(m):
-            if left >> k & 1:
-                length = distances[tour[t - 1], k + 1] + rest[left ^ (1 << k), k]
-                if length < best:
-                    best, tour[t] = length, k + 1
-        if best == np.inf:
-            return tour[:0]
-        left ^= 1 << (tour[t] - 1)
-    return tour
+def _spread(ways: np.ndarray, rest: np.ndarray, distances: np.ndarray, slack: float) -> None:
+    for left in range(len(rest) - 1, 0, -1):
+        for j in range(rest.shape[1]):
+            for k in range(rest.shape[1] if ways[left, j] else 0):
+                onward, most = left ^ 1 << k, rest[left, j] + slack
+                if onward < left and distances[j + 1, k + 1] + rest[onward, k] <= most:
+                    ways[onward, k] += ways[left, j]

@@ -35,9 +35,11 @@ class RankedRoads:
         It takes each road whose bit is 1, in order, unless that gives a city a third road or
         closes a cycle early; and then all other roads in the same way.
         """
-        from tsp_encodings.problems.joining import join  # numba is slow to import
+        from tsp_encodings.jit import interpreted_if  # numba is slow to import
+        from tsp_encodings.problems.joining import join
 
-        return join(np.ascontiguousarray(bits), roads, *self._tables, self.symmetric)
+        joined = interpreted_if(not bits.size and len(bits) * self.n_cities <= 50, join)
+        return joined(np.ascontiguousarray(bits), roads, *self._tables, self.symmetric)
 
     @cached_property
     def _tables(self) -> tuple[np.ndarray, np.ndarray]:

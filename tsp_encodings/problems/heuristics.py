@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tsp_encodings.jit import kernel
+from tsp_encodings.jit import interpreted_if, kernel
 from tsp_encodings.problems.greedy import RankedRoads
 from tsp_encodings.problems.problem import Problem, Tour
 
@@ -26,7 +26,8 @@ def two_opt(problem: Problem) -> Tour:
     # A missing road costs more than any tour, so that reversals can get rid of it.
     distances = np.minimum(problem.distances, 2 * problem.n_cities * problem.longest_road or 1)
     tour = np.array(nearest_neighbour(problem))
-    _reverse_while_shorter(distances, tour, 1e-12 * problem.n_cities * distances.max())
+    improve = interpreted_if(problem.n_cities <= 20, _reverse_while_shorter)
+    improve(distances, tour, 1e-12 * problem.n_cities * distances.max())
     return tuple(tour.tolist())
 
 
@@ -35,14 +36,17 @@ HEURISTICS = {each.__name__: each for each in (nearest_neighbour, greedy_edge, t
 
 def best_random_length(problem: Problem, count: int, rng: np.random.Generator) -> float:
     """The shortest of `count` tours drawn uniformly."""
-    return problem.tour_length(_best_random_tour(problem.distances, count, rng))
+    tour, best = np.arange(problem.n_cities), np.arange(problem.n_cities)
+    _shuffle_for_best(problem.distances, tour, best, count, rng)
+    return problem.tour_length(best)
 
 
 @kernel
-def _best_random_tour(distances: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
+def _shuffle_for_best(
+    distances: np.ndarray, tour: np.ndarray, best: np.ndarray, count: int, rng: np.random.Generator
+) -> None:
     """A shuffle ends as soon as its tour is too long; the next is uniform from any order."""
-    n = len(distances)
-    tour, best, shortest = np.arange(n), np.arange(n), np.inf
+    n, shortest = len(distances), np.inf
     for draw in range(count):
         length = 0.0
         for t in range(1, n):
@@ -53,8 +57,9 @@ def _best_random_tour(distances: np.ndarray, count: int, rng: np.random.Generato
                 break
         length += distances[tour[-1], 0]
         if length < shortest or not draw:
-            best[:], shortest = tour, length
-    return best
+            shortest = length
+            for t in range(n):
+                best[t] = tour[t]
 
 
 @kernel

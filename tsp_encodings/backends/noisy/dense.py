@@ -15,9 +15,8 @@ import numpy as np
 
 from tsp_encodings.backends.noisy import dense_kernels as kernels
 from tsp_encodings.backends.noisy.dense_kernels import LANE_BITS
-from tsp_encodings.backends.noisy.program import CNOT, CZ, RZ, Program
+from tsp_encodings.backends.noisy.program import CNOT, CZ, RZ, Program, count_up_to
 from tsp_encodings.backends.statevector.engine import aligned
-from tsp_encodings.backends.statevector.kernels import probabilities
 from tsp_encodings.backends.statevector.simd import LANES
 from tsp_encodings.encodings.bits import bits_of
 from tsp_encodings.jit import kernel
@@ -35,9 +34,10 @@ class Dense:
         for diagonal, group in groupby(range(len(table)), lambda i: table[i, 0] in (RZ, CNOT, CZ)):
             gates = list(group)
             if diagonal and (table[gates, 0] != RZ).sum() >= _NETWORK_GATES:
-                stretch = gates[0], gates[-1] + 1, len(maps)
-                steps += [(_FLUSH, gates[0], gates[0], 0), (_NETWORK, *stretch)]
                 maps.append(self._follow_network(gates, terms))
+                moves_bits = maps[-1] != [1 << bit for bit in range(self._bits)]
+                stretch = gates[0], gates[-1] + 1, len(maps) - 1 if moves_bits else -1
+                steps += [(_FLUSH, gates[0], gates[0], 0), (_NETWORK, *stretch)]
             else:
                 steps += [(_GATE, gate, gate + 1, 0) for gate in gates]
         self._steps, self._terms = np.array(steps, np.int64).reshape(-1, 4), terms
@@ -61,8 +61,12 @@ class Dense:
         table[:, 1:] = self._bits - 1 - table[:, 1:]
         circuit = (self._steps, table, program.matrices, self._terms, self._angles, self._maps)
         room = (aligned(2 * size), aligned(2 * size, 1024), aligned(2 * size, 2560), aligned(64))
+        room[0][:], room[0][0] = 0, 1
+        waiting = np.tile(np.eye(2, dtype=complex), (2, self._bits, 1, 1))
+        patterns = np.pad(turned[order[starts[:-1]]], ((0, 1), (0, 0)))
         outcomes = np.empty(len(turned), np.int64)
-        outcomes[order] = _sample(circuit, turned[order[starts[:-1]]], starts, room, rng)
+        _sample(circuit, patterns, starts, room, waiting, outcomes, rng)
+        outcomes[order] = outcomes.copy()
         return bits_of(outcomes, self._bits)[:, : program.n_wires]
 
     def _follow_network(self, gates: list[int], terms: np.ndarray) -> list[int]:
@@ -83,32 +87,48 @@ class Dense:
 
 @kernel
 def _sample(
-    circuit: tuple, patterns: np.ndarray, starts: np.ndarray, room: tuple, rng: np.random.Generator
-) -> np.ndarray:
-    steps, bits = circuit[0], circuit[5].shape[1]
+    circuit: tuple,
+    patterns: np.ndarray,
+    starts: np.ndarray,
+    room: tuple,
+    waiting: np.ndarray,
+    outcomes: np.ndarray,
+    rng: np.random.Generator,
+) -> None:
+    """The last of the `patterns` reverses no gate. `waiting[0]` is the clean state's."""
+    steps, done = circuit[0], np.int64(0)
     clean, state, spare, entries = room
-    clean[:] = 0
-    clean[0] = 1
-    waiting = np.zeros((bits, 2, 2), np.complex128)
-    waiting[:, 0, 0] = waiting[:, 1, 1] = 1
-    outcomes, none, done = np.empty(starts[-1], np.int64), np.zeros_like(patterns[0]), 0
-    for number, turned in enumerate(patterns):
-        while done < len(steps) and not turned[steps[done, 1] : steps[done, 2]].any():
-            _step(circuit, done, none, clean, waiting, spare, entries)
+    for number in range(len(patterns) - 1):
+        turned, own, first = patterns[number], waiting[1], 0
+        while first < len(turned) and not turned[first]:
+            first += 1
+        while done < len(steps) and steps[done, 2] <= first:
+            _step(circuit, done, patterns[-1], clean, waiting[0], spare, entries)
             done += 1
         kernels.copy(clean, state)
-        own = waiting.copy()
+        for bit in range(len(own)):
+            for k in range(4):
+                own[bit, k >> 1, k & 1] = waiting[0, bit, k >> 1, k & 1]
         for step in range(done, len(steps)):
             _step(circuit, step, turned, state, own, spare, entries)
         if starts[number + 1] - starts[number] == 1:
-            outcomes[starts[number]] = _measure_once(state, own, entries, rng)
+            outcomes[starts[number]] = _measure_once(state, own, spare, entries, rng)
         else:
-            for bit in range(bits):
+            for bit in range(len(own)):
                 _flush(state, own, bit, entries)
-            ladder = np.cumsum(probabilities(state))
+            ladder = _ladder(state, spare)
             for shot in range(starts[number], starts[number + 1]):
-                outcomes[shot] = np.searchsorted(ladder, rng.random() * ladder[-1], side="right")
-    return outcomes
+                outcomes[shot] = count_up_to(ladder, rng.random() * ladder[-1])
+
+
+@kernel
+def _ladder(state: np.ndarray, spare: np.ndarray) -> np.ndarray:
+    """Return the running sums of the probabilities, in the room of `spare`."""
+    total = 0.0
+    for x in range(len(state) // 2):
+        real, imaginary = state[x + (x & -LANES)], state[x + (x & -LANES) + LANES]
+        spare[x] = total = total + (real * real + imaginary * imaginary)
+    return spare[: len(state) // 2]
 
 
 @kernel
@@ -138,9 +158,8 @@ def _step(
                 turns[b] -= 0.125
                 turns[a ^ b] += 0.125
         kernels.shift_phases(state, turns)
-        columns = maps[steps[step, 3]]
-        if (columns != 1 << np.arange(len(columns))).any():
-            kernels.permute(state, columns, spare)
+        if steps[step, 3] >= 0:
+            kernels.permute(state, maps[steps[step, 3]], spare)
     else:
         a, b, matrix = table[start, 1], table[start, 2], matrices[start, turned[start]]
         if a == b:
@@ -165,7 +184,11 @@ def _flush(state: np.ndarray, waiting: np.ndarray, bit: int, entries: np.ndarray
 
 @kernel
 def _measure_once(
-    state: np.ndarray, waiting: np.ndarray, entries: np.ndarray, rng: np.random.Generator
+    state: np.ndarray,
+    waiting: np.ndarray,
+    spare: np.ndarray,
+    entries: np.ndarray,
+    rng: np.random.Generator,
 ) -> int:
     outcome = 0
     for bit in range(len(waiting) - 1, LANE_BITS - 1, -1):
@@ -178,5 +201,5 @@ def _measure_once(
             state, outcome = one, outcome | 1 << bit
     for bit in range(LANE_BITS):
         _flush(state, waiting, bit, entries)
-    ladder = np.cumsum(state[:LANES] ** 2 + state[LANES:] ** 2)
-    return outcome | np.searchsorted(ladder, rng.random() * ladder[-1], side="right")
+    ladder = _ladder(state, spare)
+    return outcome | count_up_to(ladder, rng.random() * ladder[-1])

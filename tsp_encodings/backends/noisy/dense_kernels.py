@@ -121,7 +121,8 @@ def permute(state: np.ndarray, columns: np.ndarray, spare: np.ndarray) -> None:
     """Move x to the XOR of columns[i] over its bits i."""
     low = np.zeros(1 << min(len(columns), 8), np.int64)
     for i in range(min(len(columns), 8)):
-        low[1 << i : 2 << i] = low[: 1 << i] ^ columns[i]
+        for k in range(1 << i):
+            low[k | 1 << i] = low[k] ^ columns[i]
     for start in range(0, len(state) // 2, len(low)):
         high = 0
         for i in range(8, len(columns)):
@@ -156,4 +157,7 @@ def weight(state: np.ndarray, sums: np.ndarray) -> float:
     sums[:] = 0
     for v in range(len(state) // (2 * LANES)):
         _add_squares(((state, 2 * v, 1), (sums, v & 7, 1)))
-    return sums.sum()
+    total = 0.0
+    for part in sums:
+        total += part
+    return total

@@ -55,7 +55,9 @@ class Program:
         """For each shot: which gates are reversed, and which bits are flipped at the end."""
         places = [(f.before, f.wires[0], f.wires[-1]) for f in self.faults]
         sites = np.array(places, np.int64).reshape(-1, 3)
-        return _follow(self.table, sites, self._hazards, self.n_wires, shots, rng)
+        turned, flips = (np.zeros((shots, n), np.uint8) for n in (len(self.gates), self.n_wires))
+        _follow(self.table, sites, self._hazards, turned, flips, rng)
+        return turned, flips
 
     @cached_property
     def _hazards(self) -> np.ndarray:
@@ -64,21 +66,29 @@ class Program:
 
 
 @kernel
+def count_up_to(ascending: np.ndarray, value: float) -> int:
+    low, high = 0, len(ascending)
+    while low < high:
+        middle = low + high >> 1
+        low, high = (middle + 1, high) if ascending[middle] <= value else (low, middle)
+    return low
+
+
+@kernel
 def _follow(
     table: np.ndarray,
     sites: np.ndarray,
     hazards: np.ndarray,
-    n_wires: int,
-    shots: int,
+    turned: np.ndarray,
+    flips: np.ndarray,
     rng: np.random.Generator,
-) -> tuple[np.ndarray, np.ndarray]:
+) -> None:
     """One random number finds the next error, however many sites lie before it."""
-    turned, flips = np.zeros((shots, len(table)), np.uint8), np.zeros((shots, n_wires), np.uint8)
-    z = np.zeros(n_wires, np.uint8)
-    for shot in range(shots if len(sites) else 0):
+    z = np.empty(flips.shape[1], np.uint8)
+    for shot in range(len(flips) if len(sites) else 0):
         x = flips[shot]
         z[:] = 0
-        site = np.searchsorted(hazards, rng.standard_exponential(), side="right")
+        site = count_up_to(hazards, rng.standard_exponential())
         while site < len(sites):
             start, a, b = sites[site, 0], sites[site, 1], sites[site, 2]
             word = 1 + int(rng.random() * (3 if a == b else 15))
@@ -86,9 +96,7 @@ def _follow(
             z[a] ^= word >> 1 & 1
             x[b] ^= word >> 2 & 1
             z[b] ^= word >> 3
-            site = np.searchsorted(
-                hazards, hazards[site] + rng.standard_exponential(), side="right"
-            )
+            site = count_up_to(hazards, hazards[site] + rng.standard_exponential())
             for gate in range(start, sites[site, 0] if site < len(sites) else len(table)):
                 kind, a, b = table[gate, 0], table[gate, 1], table[gate, 2]
                 if kind == CNOT:
@@ -101,4 +109,3 @@ def _follow(
                     x[a], z[a] = z[a], x[a]
                 elif kind != X:
                     turned[shot, gate] = (x[a] if kind != RX else 0) ^ (z[a] if kind != RZ else 0)
-    return turned, flips

@@ -58,9 +58,10 @@ class StateVector(State):
 
     def _sweep(self, bra: np.ndarray, angles: np.ndarray) -> np.ndarray:
         """exp(−iβΣX) exp(−iγH) for each column; with a bra, also half the slopes along both."""
+        slopes = np.zeros(angles.shape)
         if self._bits <= _BLOCK_BITS:
-            return kernels.sweep(self._ket, bra, self._energies, self._bits, angles)
-        slopes = np.zeros_like(angles)
+            kernels.sweep(self._ket, bra, self._energies, self._bits, angles, slopes)
+            return slopes
         for level, (gamma, beta) in enumerate(angles.T.tolist()):
             beta, repeats = kernels.tame(beta)
             slopes[:, level] = self._level(bra, gamma, beta)

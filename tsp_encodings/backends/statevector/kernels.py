@@ -237,10 +237,14 @@ def tame(beta: float) -> tuple[float, bool]:
 
 @kernel
 def sweep(
-    ket: np.ndarray, bra: np.ndarray, energies: np.ndarray, bits: int, angles: np.ndarray
-) -> np.ndarray:
+    ket: np.ndarray,
+    bra: np.ndarray,
+    energies: np.ndarray,
+    bits: int,
+    angles: np.ndarray,
+    found: np.ndarray,
+) -> None:
     """Every level on a state of one block, where returning to Python each time would show."""
-    found = np.zeros_like(angles)
     sums = np.zeros((1, bits * LANES))
     for level in range(angles.shape[1]):
         beta, repeats = tame(angles[1, level])
@@ -251,7 +255,6 @@ def sweep(
             found[0, level], found[1, level] = slopes(sums, math.cos(beta))
         if repeats:
             phase_and_mix(ket, bra, sums[0], energies, 0.0, scale, tangent, bits, np.int64(0))
-    return found
 
 
 @kernel
@@ -301,7 +304,10 @@ def expectation(state: np.ndarray, weights: np.ndarray) -> float:
     sums = np.zeros(32 * LANES)  # many partial sums: no addition waits, and less rounding builds up
     for v in range(len(weights) // LANES):
         _expect(((state, 2 * v, 1), (weights, v, 1), (sums, v & 31, 1)))
-    return sums.sum()
+    total = 0.0
+    for part in sums:
+        total += part
+    return total
 
 
 @kernel
@@ -318,10 +324,14 @@ def slopes(sums: np.ndarray, cosine: float) -> tuple[float, float]:
     The pass at `bit` saw both states still scaled by the cosines of the bits from there on.
     """
     bits = sums.shape[1] // LANES
-    for_beta = 0.0
+    for_gamma = for_beta = 0.0
     for bit in range(bits):
-        if bit != 1:
-            for_beta += sums[:, bit * LANES : (bit + 1) * LANES].sum() / cosine ** (
-                2 * (bits - bit)
-            )
-    return sums[:, LANES : 2 * LANES].sum(), for_beta
+        overlap = 0.0
+        for block in range(len(sums)):
+            for lane in range(bit * LANES, (bit + 1) * LANES):
+                overlap += sums[block, lane]
+        if bit == 1:
+            for_gamma = overlap
+        else:
+            for_beta += overlap / cosine ** (2 * (bits - bit))
+    return for_gamma, for_beta

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tsp_encodings.circuits.routing.chip import Edges
-from tsp_encodings.jit import kernel
+from tsp_encodings.jit import interpreted_if, kernel
 
 MAX_WIRES = 22  # there is a table over all their subsets
 _UNIT = 1000
@@ -51,8 +51,17 @@ def search(
     anchors = np.zeros(len(first), np.int32)
     anchors[: len(homes)] = 1 << homes
     graph = (moves, starts, *_tables(n, edges))
-    found, path = _search(graph, first, anchors, values, round(_UNIT * weights.depth), width, limit)
-    return moves[path] if found else None
+    room = (
+        np.tile(first, (2, width, 1)),  # the sets of each state, now and after the step
+        np.full((2, width), len(first)),  # how many those are
+        np.zeros((2, width, n + 1), np.int64),  # the depth so far on each wire, and on any
+        np.zeros((limit + 1, width), np.int32),  # parent × moves + move
+        np.empty((width, len(moves)), np.int64),  # the score after each move
+        np.zeros(2 << (width * (limit + 1)).bit_length(), np.uint64),  # the states that were seen
+        path := np.empty(limit + 1, np.int64),
+    )
+    steps = _search(graph, anchors, values, round(_UNIT * weights.depth), room)
+    return moves[path[:steps]] if steps >= 0 else None
 
 
 @lru_cache(maxsize=4)
@@ -63,7 +72,9 @@ def _tables(n: int, edges: Edges) -> tuple[np.ndarray, np.ndarray]:
         neighbours[a] |= 1 << b
         neighbours[b] |= 1 << a
     sizes = np.bitwise_count(np.arange(2**n, dtype=np.uint32))
-    nodes = np.where(_connected(neighbours), sizes, n).astype(np.uint8)
+    connected = np.zeros(2**n, bool)
+    interpreted_if(n <= 10, _mark_connected)(connected, neighbours)
+    nodes = np.where(connected, sizes, n).astype(np.uint8)
     for bit in range(n):  # the smallest connected set around each set
         halves = nodes.reshape(-1, 2, 2**bit)
         np.minimum(halves[:, 0], halves[:, 1], out=halves[:, 0])
@@ -71,37 +82,25 @@ def _tables(n: int, edges: Edges) -> tuple[np.ndarray, np.ndarray]:
 
 
 @kernel
-def _connected(neighbours: np.ndarray) -> np.ndarray:
+def _mark_connected(connected: np.ndarray, neighbours: np.ndarray) -> None:
     """A set is connected if one of its wires touches the connected rest."""
-    connected = np.zeros(1 << len(neighbours), np.bool_)
     for mask in range(len(connected)):
         connected[mask] = mask & mask - 1 == 0
         for wire in range(len(neighbours)):
             if mask >> wire & 1 and neighbours[wire] & mask and connected[mask ^ 1 << wire]:
                 connected[mask] = True
                 break
-    return connected
 
 
 @kernel
 def _search(
-    graph: tuple,
-    first: np.ndarray,
-    anchors: np.ndarray,
-    values: np.ndarray,
-    depth_weight: int,
-    width: int,
-    limit: int,
-) -> tuple[bool, np.ndarray]:
-    """A state's first n sets are the bits, and the rest its open terms."""
+    graph: tuple, anchors: np.ndarray, values: np.ndarray, depth_weight: int, room: tuple
+) -> int:
+    """Return the length of the path, or -1. A state's first n sets are bits, and the rest terms."""
     moves, starts = graph[:2]
-    n, count = len(starts) - 1, 1
-    sets, lengths = np.zeros((2, width, len(first)), np.int32), np.zeros((2, width), np.int64)
-    busy = np.zeros((2, width, n + 1), np.int64)  # the depth so far on each wire, and on any
-    sets[0, 0], lengths[0, 0] = first, len(first)
-    parents = np.zeros((limit + 1, width), np.int32)  # parent × moves + move
-    scores, seen = np.empty((width, len(moves)), np.int64), {np.uint64(0)}
-    for step in range(limit + 1):
+    sets, lengths, busy, parents, scores, seen, path = room
+    n, width, count = len(starts) - 1, len(scores), 1
+    for step in range(len(path)):
         now, then, finished = step & 1, ~step & 1, -1
         for state in range(count):
             row = scores[state]
@@ -113,18 +112,20 @@ def _search(
                 end = 1 + max(depths[moves[move, 0]], depths[moves[move, 1]])
                 row[move] += total + depth_weight * max(depth, end)
         if finished >= 0:
-            path = np.empty(step, np.int64)
             for back in range(step - 1, -1, -1):
                 finished, path[back] = divmod(parents[back, finished], len(moves))
-            return True, path
+            return step
         candidates, count = _best(scores[:count].ravel(), 4 * width), 0
         for candidate in candidates:
             state, move = divmod(candidate, len(moves))
             control, target = moves[move, 0], moves[move, 1]
             source, child = sets[now, state, : lengths[now, state]], sets[then, count]
             length, key = _moved(source, child, n, control, target)
-            if key not in seen:
-                seen.add(key)
+            slot = np.int64(key >> np.uint64(24)) & len(seen) - 1  # of a hash table
+            while seen[slot] and seen[slot] != key:
+                slot = slot + 1 & len(seen) - 1
+            if seen[slot] != key:
+                seen[slot] = key
                 lengths[then, count], parents[step, count] = length, candidate
                 depths = busy[then, count]
                 for wire in range(n + 1):
@@ -134,7 +135,7 @@ def _search(
                 count += 1
                 if count == width:
                     break
-    return False, np.empty(0, np.int64)
+    return -1
 
 
 @kernel
@@ -180,11 +181,14 @@ def _moved(
 @kernel
 def _best(scores: np.ndarray, count: int) -> np.ndarray:
     """The places of about the lowest `count` scores, in order, by a counting sort."""
-    low = scores.min() if len(scores) else 0
+    low = 2**62
+    for score in scores:
+        low = min(low, score)
     ends, order = np.zeros(_BUCKETS + 2, np.int64), np.empty(len(scores), np.int64)
     for score in scores:
         ends[1 + min(score - low >> 3, _BUCKETS)] += 1
-    ends = np.cumsum(ends)
+    for bucket in range(1, len(ends)):
+        ends[bucket] += ends[bucket - 1]
     for place, score in enumerate(scores):
         bucket = min(score - low >> 3, _BUCKETS)
         order[ends[bucket]] = place
