@@ -10,7 +10,7 @@ MAX_SHOTS = 10**8  # of one run
 
 
 class TSPError(ValueError):
-    """Something the user can mend. The message names the cause and the mend."""
+    """The user can mend this error. The message names the cause and the mend."""
 
 
 class UnfitError(TSPError):
@@ -72,6 +72,6 @@ def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
 
 
 def suggest(value: Any, choices: Collection[str]) -> str:
-    """A sentence that offers the choice nearest to `value`, or nothing."""
+    """Return a sentence that offers the choice nearest to `value`, or nothing."""
     close = difflib.get_close_matches(str(value).lower(), list(choices), n=1)
     return f"Did you mean {close[0]!r}? " if close else ""

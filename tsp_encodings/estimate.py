@@ -17,7 +17,7 @@ class Estimate(NamedTuple):
 
     @classmethod
     def total(cls, parts: Iterable["Estimate"]) -> "Estimate":
-        """With the advice that concerns most of the time."""
+        """Add up the estimates, and keep the advice that concerns most of the time."""
         seconds: Counter[str] = Counter()
         for part in parts:
             seconds[part.quicker] += round(1e3 * part.seconds)

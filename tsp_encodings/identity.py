@@ -18,7 +18,8 @@ from tsp_encodings import storage
 
 
 def rounded(value: Any) -> Any:
-    """JSON values with 11 digits to a number, which leaves a number that was typed as it is."""
+    """Return JSON values with 11 digits to a number, which leaves a number that was typed as it
+    is."""
     if isinstance(value, dict):
         return {key: rounded(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -31,7 +32,8 @@ def name_of(value: Any) -> str:
 
 
 class Shelf:
-    """A folder of records, each found by an exact key and by numbers that need only be close.
+    """This is a folder of records, each found by an exact key and by numbers that need only be
+    close.
 
     A file's name holds the key and two weighted sums of the numbers. Two sets of numbers count as
     the same if both sums agree within `absolute` + `relative` × the sum.
@@ -41,7 +43,7 @@ class Shelf:
         self.folder, self._absolute, self._relative = folder, absolute, relative
 
     def names(self, key: str, numbers: Any) -> Iterator[str]:
-        """The records that match, which is nearly always one or none."""
+        """Return the records that match, which is nearly always one or none."""
         sums = _sums(numbers)
         for name, stored in self._index[key].items():
             if np.allclose(stored, sums, self._relative, self._absolute):

@@ -24,7 +24,7 @@ def is_own_module(name: str | None) -> bool:
 
 
 def import_object(reference: str, folder: Path) -> Any:
-    """What "module:name" or "path/file.py:name" stands for. This runs the module's code.
+    """Return what "module:name" or "path/file.py:name" stands for. This runs the module's code.
 
     It is for what the user typed, and never for a name that a saved file holds.
     """
@@ -51,7 +51,7 @@ def import_object(reference: str, folder: Path) -> Any:
 
 
 def imported(options: Mapping[str, Any], keys: Collection[str], folder: Path) -> Record:
-    """The options, with the object in the place of each module:name under one of `keys`."""
+    """Return the options, with the object in the place of each module:name under one of `keys`."""
     return {
         key: import_object(value, folder) if key in keys and ":" in str(value) else value
         for key, value in options.items()
@@ -59,12 +59,12 @@ def imported(options: Mapping[str, Any], keys: Collection[str], folder: Path) ->
 
 
 def short_name(thing: object) -> str:
-    """The name of a function or class, or of an object's class."""
+    """Return the name of a function or class, or of an object's class."""
     return str(getattr(_named(thing), "__name__", "custom"))
 
 
 def full_name(thing: object) -> str:
-    """module:name, which tells a reader of a record whose object ran."""
+    """Return module:name, which tells a reader of a record whose object ran."""
     named = _named(thing)
     return f"{named.__module__}:{getattr(named, '__qualname__', named.__name__)}"
 
@@ -83,7 +83,7 @@ def _named(thing: object) -> Any:
 
 
 def recordable(value: object) -> Any:
-    """`value` in JSON's own types. Any other object stands as its name."""
+    """Return `value` in JSON's own types. Any other object stands as its name."""
     if isinstance(value := plain(value), dict):
         return {key: recordable(item) for key, item in value.items()}
     if isinstance(value, list):
@@ -98,7 +98,7 @@ def recordable(value: object) -> Any:
 
 
 def simple_attributes(thing: object) -> Record:
-    """An object's public numbers and words, such as an optimiser's step size."""
+    """Return an object's public numbers and words, such as an optimiser's step size."""
     values = {key: plain(value) for key, value in getattr(thing, "__dict__", {}).items()}
     return {
         key: value
@@ -108,6 +108,6 @@ def simple_attributes(thing: object) -> Record:
 
 
 def distinct_name(thing: object, ours: Collection[str]) -> str:
-    """The short name of a user's object, marked if it could pass for one of ours."""
+    """Return the short name of a user's object, marked if it could pass for one of ours."""
     name = short_name(thing)
     return f"{name} (own)" if name in ours else name

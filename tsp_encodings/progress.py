@@ -44,7 +44,8 @@ def counting(total: int) -> Iterator[Callable[[float], None]]:
 
 @contextmanager
 def progress_bar(shown: bool, unit: str, total: int) -> Iterator[Callable[[float], None]]:
-    """A bar on standard error, with the time left. Yields a function that takes the count done."""
+    """Show a bar on standard error, with the time left. Yields a function that takes the count
+    done."""
     if not shown:
         with counting(total) as counted:
             yield counted

@@ -25,12 +25,12 @@ class NewerFormatError(TSPError):
 
 
 class Saveable(ABC):
-    """An outcome that is kept as one JSON document of the kind `KIND`."""
+    """This is an outcome that is kept as one JSON document of the kind `KIND`."""
 
     KIND: ClassVar[str]
 
     def to_dict(self) -> Record:
-        """The JSON document."""
+        """Return the JSON document."""
         return stamp(self.KIND, self.content())
 
     def save(self, path: PathLike) -> None:
@@ -58,7 +58,7 @@ class Saveable(ABC):
 
 
 def plain(value: Any) -> Any:
-    """`value` in JSON's own types. Infinity and NaN, which JSON lacks, become None."""
+    """Return `value` in JSON's own types. Infinity and NaN, which JSON lacks, become None."""
     if value is None or type(value) in (str, int, bool):
         return value
     if type(value) is float:
@@ -73,13 +73,13 @@ def plain(value: Any) -> Any:
 
 
 def to_json(document: Any) -> str:
-    """Strict JSON, with one line for each top-level key."""
+    """Return strict JSON, with one line for each top-level key."""
     lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in plain(document).items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
 def digest(value: Any) -> str:
-    """A short name that depends on the content of `value` alone."""
+    """Return a short name that depends on the content of `value` alone."""
     return hashlib.sha256(json.dumps(plain(value), sort_keys=True).encode()).hexdigest()[:20]
 
 
@@ -125,12 +125,12 @@ def check_writable(folder: Path) -> None:
 
 
 def stamp(kind: str, content: Mapping[str, Any]) -> Record:
-    """`content` as a document that says what it is and which format it has."""
+    """Return `content` as a document that says what it is and which format it has."""
     return plain({"format_version": FORMAT_VERSION, "kind": kind, **content})
 
 
 def is_document(path: Path) -> bool:
-    """Whether the file begins like one of ours."""
+    """Tell whether the file begins like one of ours."""
     try:
         with path.open("rb") as file:
             return b'"format_version"' in file.read(2**12)
@@ -168,7 +168,7 @@ def write_record(folder: Path, name: str, kind: str, outcome: Any, **notes: Any)
 
 
 def read_record(folder: Path, name: str, kind: str) -> Any:
-    """The outcome that `write_record` kept; None if there is none, or if it is damaged."""
+    """Return the outcome that `write_record` kept; None if there is none, or if it is damaged."""
     path = folder / f"{name}.json"
     if not path.exists():
         return None

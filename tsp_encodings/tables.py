@@ -15,7 +15,7 @@ class Table:
     left: int = 1
 
     def __str__(self) -> str:
-        """Aligned columns, never cut short."""
+        """Return aligned columns, never cut short."""
         from rich.cells import cell_len
 
         lines = [list(map(printable, row)) for row in (self.headings, *self.rows)]
@@ -45,7 +45,7 @@ Report = list[str | Table]  # paragraphs and tables
 
 
 class Reporting(ABC):
-    """An outcome that a notebook shows as its report."""
+    """This is an outcome that a notebook shows as its report."""
 
     @abstractmethod
     def report(self) -> Report: ...
@@ -64,14 +64,14 @@ def as_text(report: Iterable[str | Table]) -> str:
 
 
 def figure(value: float | None) -> str:
-    """A length or a count, with all its whole digits."""
+    """Return a length or a count, with all its whole digits."""
     if value is None:
         return "-"
     return f"{value:.0f}" if 1e5 <= abs(value) < 1e12 else f"{value:.6g}"
 
 
 def rate(value: float | None) -> str:
-    """A probability. One that is small but not 0 never shows as 0."""
+    """Return a probability. One that is small but not 0 never shows as 0."""
     if value is None:
         return "-"
     return f"{value:.1e}" if 0 < abs(value) < 0.001 else f"{value:.3f}"

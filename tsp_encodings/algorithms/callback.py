@@ -13,7 +13,7 @@ from tsp_encodings.problems.problem import Tour
 
 @dataclass(frozen=True)
 class Step:
-    """What a callback gets. Like the optimiser, it does not see the optimum.
+    """A callback gets this after each step. Like the optimiser, it does not see the optimum.
 
     Attributes:
         number: counts the run's steps, from 1.

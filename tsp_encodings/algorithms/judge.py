@@ -27,7 +27,7 @@ RATES: tuple[Rate, ...] = ("p_feasible", "p_optimal")
 
 @dataclass(frozen=True)
 class Judge:
-    """Holds the optimum, which nothing that trains may see."""
+    """The judge holds the optimum, which nothing that trains may see."""
 
     encoding: Encoding
     optimum: float | None
@@ -62,7 +62,8 @@ class Judge:
         return Judge(self.encoding, None)
 
     def optimum_reachable(self, best: float) -> bool | None:
-        """Whether a bitstring gives the optimum; of several optimal tours, we know only one."""
+        """Tell whether a bitstring gives the optimum; of several optimal tours, we know only
+        one."""
         if self.encoding.reaches_every_tour or (
             self.optimum is not None and is_optimal(best, self.optimum)
         ):
@@ -70,7 +71,7 @@ class Judge:
         return None if self.tour is None else self.encoding.reaches(self.tour)
 
     def rates(self, lengths: np.ndarray, weights: np.ndarray, total: float = 1) -> Rates:
-        """P(feasible) and P(optimal), where outcomes of these lengths have these weights."""
+        """Return P(feasible) and P(optimal), where outcomes of these lengths have these weights."""
 
         def share(chosen: np.ndarray) -> float:
             return float(np.clip(weights[chosen].sum() / total, 0, 1))
@@ -88,7 +89,8 @@ class Judge:
         return {"p_feasible": glimpse.p_feasible, "p_optimal": share}
 
     def uniform_rates(self, sampled: np.ndarray | None = None) -> Rates:
-        """The rates of uniformly random bits: exact if possible, else from `sampled` lengths."""
+        """Return the rates of uniformly random bits: exact if possible, else from `sampled`
+        lengths."""
         if listing := self.encoding.feasible_strings():
             return self.rates(listing[1], np.ones(len(listing[1])), 2**self.encoding.n_qubits)
         if sampled is None:

@@ -26,29 +26,30 @@ class Objective(ABC):
 
     @abstractmethod
     def slope(self, energies: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
-        """∂ value / ∂ probability of each outcome, up to a constant that is the same for all."""
+        """Return ∂ value / ∂ probability of each outcome, up to a constant that is the same for
+        all."""
 
     def preference(self, energies: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
-        """How much a better distribution should favour each outcome; at least 0."""
+        """Return how much a better distribution should favour each outcome; at least 0."""
         slope = self.slope(energies, probabilities)
         return slope.max() - slope
 
     def at(self, progress: float) -> "Objective":
-        """The objective once this share of the training is done."""
+        """Return the objective once this share of the training is done."""
         return self
 
     def scaled_to(self, problem: Problem) -> "Objective":
-        """The objective with any default that depends on the unit of length filled in."""
+        """Return the objective with any default that depends on the unit of length filled in."""
         return self
 
     def settings(self) -> Record:
-        """What a result records of it."""
+        """Return what a result records of the objective."""
         return {"objective": type(self).__name__.lower(), **simple_attributes(self)}
 
 
 @dataclass(frozen=True)
 class Mean(Objective):
-    """The expected energy."""
+    """This objective is the expected energy."""
 
     def value(self, energies: np.ndarray, probabilities: np.ndarray) -> float:
         return float(energies @ probabilities)
@@ -59,7 +60,8 @@ class Mean(Objective):
 
 @dataclass(frozen=True)
 class CVaR(Objective):
-    """The mean energy of the best share `alpha` of the shots (conditional value at risk).
+    """This objective is the mean of the best share `alpha` of the shots (conditional value at
+    risk).
 
     An outcome on the boundary counts in part. With `final_alpha`, the share moves geometrically
     from `alpha` to that value in the course of training.
@@ -84,7 +86,7 @@ class CVaR(Objective):
         return np.minimum(energies - self._edge(energies, probabilities), 0) / self.alpha
 
     def preference(self, energies: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
-        """The whole tail alike. Unlike the slope, this still pulls when the tail is one energy."""
+        """Favour the whole tail alike. Unlike the slope, this pulls when the tail is one energy."""
         edge = self._edge(energies, probabilities)
         return (energies <= edge + 1e-12 * abs(edge)).astype(float)
 
@@ -101,7 +103,7 @@ class CVaR(Objective):
 
 @dataclass(frozen=True)
 class Gibbs(Objective):
-    """−(1/η) ln ⟨exp(−ηE)⟩, which runs from the mean at small η to the minimum at large η.
+    """This objective is −(1/η) ln ⟨exp(−ηE)⟩: the mean at small η, and the minimum at large η.
 
     `eta` is in units of 1/length. By default it is 10 over the spread of the road lengths,
     without any that is so long that it stands for a missing road.
@@ -122,7 +124,7 @@ class Gibbs(Objective):
         return weights / (-self._eta * (weights @ probabilities))
 
     def preference(self, energies: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
-        """exp(−ηE), shifted so that it can neither overflow nor vanish everywhere."""
+        """Return exp(−ηE), shifted so that it can neither overflow nor vanish everywhere."""
         return np.exp(-self._eta * np.maximum(energies - self._lowest(energies, probabilities), 0))
 
     def scaled_to(self, problem: Problem) -> "Gibbs":
@@ -141,7 +143,7 @@ class Gibbs(Objective):
 
 @dataclass(frozen=True)
 class FunctionObjective(Objective):
-    """A user's `function(energies, probabilities)`, or `function(energies)` of the single shots.
+    """This wraps a user's `function(energies, probabilities)`, or `function(energies)` of shots.
 
     The slope is a finite difference: what the value gains when some weight moves to one energy.
     """
@@ -200,7 +202,8 @@ OBJECTIVES: dict[str, type[Objective]] = {"mean": Mean, "cvar": CVaR, "gibbs": G
 
 
 def make_objective(objective: ObjectiveLike, problem: Problem, shots: int) -> Objective:
-    """The objective of that name, the one given, or a function's, for circuits of `shots` shots."""
+    """Return the objective of that name, the one given, or a function's, for circuits of `shots`
+    shots."""
     if isinstance(objective, type) and issubclass(objective, Objective):
         objective = objective()
     if isinstance(objective, Objective):
@@ -213,7 +216,8 @@ def make_objective(objective: ObjectiveLike, problem: Problem, shots: int) -> Ob
 def objective_from_options(
     name: ObjectiveLike | None, **options: float | None
 ) -> ObjectiveLike | None:
-    """The objective that flags or a study file describe. An option alone implies its objective."""
+    """Return the objective that flags or a study file describe. An option alone implies its
+    objective."""
     given = {key: value for key, value in options.items() if value is not None}
     if not given:
         return name

@@ -47,7 +47,7 @@ def gates_of(result: Findings) -> list[Gate]:
 def rebuilt_gates(
     result: Findings, ancillas: bool = False, own: str | type[Encoding] | None = None
 ) -> list[Gate]:
-    """The trained circuit; with `ancillas`, in the paper's form of the cost layer."""
+    """Return the trained circuit; with `ancillas`, in the paper's form of the cost layer."""
     from tsp_encodings.circuits.ansatze import ANSATZE
 
     settings, params = result.settings, np.array(result.parameters)
@@ -71,7 +71,8 @@ def rebuilt_gates(
 def rerouted(
     result: Findings, coupling: str | Edges, own: str | type[Encoding] | None = None
 ) -> tuple[list[Gate], Layout]:
-    """The trained circuit for a coupling graph. Of a user's parts only the gates are known."""
+    """Return the trained circuit for a coupling graph. Of a user's parts only the gates are
+    known."""
     from tsp_encodings.algorithms.qaoa.routing import RoutedQAOA
 
     known = not result.own.keys() & {"mixer", "initial_state", *(() if own else ["encoding"])}
@@ -103,7 +104,7 @@ def _mixer_of(result: Findings, own: str | type[Encoding] | None) -> "Mixer":
 
 
 def model_of(result: Findings) -> "QAOAModel":
-    """What a QAOA run trained."""
+    """Return what a QAOA run trained."""
     from tsp_encodings.algorithms.objectives import make_objective
     from tsp_encodings.algorithms.qaoa.model import QAOAModel
     from tsp_encodings.algorithms.qaoa.settings import QAOASettings

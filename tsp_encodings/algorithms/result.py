@@ -17,7 +17,7 @@ from tsp_encodings.tables import Report, Reporting
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Result(Findings, storage.Saveable, Reporting):
-    """The outcome of `vqe` or `qaoa`. The attributes are the keys of its JSON.
+    """This is the outcome of `vqe` or `qaoa`. The attributes are the keys of its JSON.
 
     Attributes:
         tour, length: the best valid tour among all shots of the run; None if there was none.
@@ -49,7 +49,7 @@ class Result(Findings, storage.Saveable, Reporting):
 
     @property
     def gap(self) -> float | None:
-        """length / optimum − 1."""
+        """Return length / optimum − 1."""
         if self.length is None or not self.optimum:
             return 0.0 if self.length == self.optimum == 0 else None
         return max(0.0, self.length / self.optimum - 1)
@@ -62,7 +62,8 @@ class Result(Findings, storage.Saveable, Reporting):
         return operations(self.gate_list())
 
     def qasm(self) -> str:
-        """The circuit that ran as OpenQASM 2, with bit i of the encoding measured into c[i]."""
+        """Write the circuit that ran as OpenQASM 2, with bit i of the encoding measured into
+        c[i]."""
         return to_qasm(self.gate_list(), self.n_qubits, self.qubits)
 
     def gate_list(self) -> list[Gate]:

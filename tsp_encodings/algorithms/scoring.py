@@ -18,7 +18,7 @@ from tsp_encodings.problems.problem import Tour
 
 @dataclass(frozen=True)
 class Sample:
-    """One circuit's distinct outcomes, with their energies and tour lengths."""
+    """A sample holds one circuit's distinct outcomes, with their energies and tour lengths."""
 
     counts: Counts
     energies: np.ndarray
@@ -29,7 +29,7 @@ class Sample:
         return self.counts.counts / self.counts.shots
 
     def share(self, chosen: np.ndarray) -> float:
-        """The share of the shots that came back which gave the chosen outcomes."""
+        """Return the share of the shots that came back which gave the chosen outcomes."""
         return float(self.counts.counts[chosen].sum() / self.counts.shots)
 
     def value(self, objective: Objective) -> float:
@@ -78,5 +78,6 @@ def measure(connection: Connection, circuits: Sequence[Placed], shots: int) -> l
 
 
 def first_of(counts: Counts, chosen: np.ndarray) -> int:
-    """Where the first shot with a chosen outcome stands on average. Devices keep no order."""
+    """Return where the first shot with a chosen outcome stands on average. Devices keep no
+    order."""
     return round((counts.shots + 1) / (int(counts.counts[chosen].sum()) + 1))

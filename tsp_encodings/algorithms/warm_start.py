@@ -43,7 +43,7 @@ class WarmStart(NamedTuple):
 
 
 def _tour_of(cities: tuple[Any, ...], problem: Problem) -> Tour:
-    """Numbers from 0, or names. The first city may stand again at the end."""
+    """Read a tour of numbers from 0, or of names. The first city may stand again at the end."""
     cities = cities[:-1] if len(cities) > 1 and cities[0] == cities[-1] else cities
     if not all(isinstance(city, Integral) for city in cities):
         names = list(problem.names)

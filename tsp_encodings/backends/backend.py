@@ -31,7 +31,7 @@ class OpenDevice(Protocol):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Backend:
-    """What `device=` takes when a name or a PennyLane device alone is not enough.
+    """Give this as `device=` when a name or a PennyLane device alone is not enough.
 
     Args:
         device: a device's name, a Braket ARN, or a PennyLane device.
@@ -84,12 +84,13 @@ class Backend:
 
     @property
     def public_options(self) -> Record:
-        """The options as JSON values, without credentials. An object stands as its name."""
+        """Return the options as JSON values, without credentials. An object stands as its name."""
         return _public(self.all_options, _ACCOUNT)
 
     @property
     def identity(self) -> list[Any]:
-        """All that bears on a job's outcome. An object that can list its content counts by that."""
+        """Return all that bears on a job's outcome. An object that can list its content counts by
+        that."""
         options = {
             key: digest(str(value.to_dict())) if hasattr(value, "to_dict") else value
             for key, value in self.all_options.items()
@@ -102,7 +103,7 @@ class Backend:
         return _public({**self.options, **self._machine}, _SECRET)
 
     def redact(self, text: str) -> str:
-        """`text` without the credentials of these options or of the environment."""
+        """Return `text` without the credentials of these options or of the environment."""
         account = {k: v for k, v in os.environ.items() if _SECRET_VARIABLES.search(k)}
         for secret in [*_secrets(self.all_options), *_secrets(account, inside=True)]:
             text = text.replace(secret, "***")
@@ -117,7 +118,7 @@ class Backend:
 
     @property
     def _machine(self) -> dict[str, str]:
-        """Which machine an open device stands for."""
+        """Tell which machine an open device stands for."""
         target = getattr(self.device, "backend", None) or getattr(self.device, "_device", None)
         target = getattr(target, "arn", None) or getattr(target, "name", target)
         return {"backend": target} if isinstance(target, str) else {}

@@ -82,6 +82,6 @@ class Bill:
 
 
 def split(shots: int, limit: int) -> list[int]:
-    """As few and as even parts as the limit allows."""
+    """Split the shots into as few and as even parts as the limit allows."""
     pieces = -(-shots // limit)
     return [shots // pieces + (i < shots % pieces) for i in range(pieces)]

@@ -8,7 +8,7 @@ from tsp_encodings.errors import TSPError, check_choice
 
 
 def local_backend(name: str) -> Any:
-    """One of IBM's calibrated fakes, such as fake_guadalupe, or Aer."""
+    """Return one of IBM's calibrated fakes, such as fake_guadalupe, or Aer."""
     try:
         from qiskit_aer import AerSimulator
         from qiskit_ibm_runtime import fake_provider
@@ -21,7 +21,7 @@ def local_backend(name: str) -> Any:
 
 
 def chip_of(backend: Any) -> Chip | None:
-    """None if all qubits are coupled, as in a simulator.
+    """Return a Qiskit backend's chip, or None if all qubits are coupled, as in a simulator.
 
     Qiskit gives a gate's average infidelity r. On d levels, Pauli errors of probability
     r (d + 1)/d have the same. A coupling with an infidelity of a half or more is out of order.

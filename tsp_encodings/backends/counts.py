@@ -8,7 +8,7 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Counts:
-    """The distinct bitstrings, in sorted order whatever the device, and how often each came."""
+    """These are the distinct bitstrings, sorted whatever the device, and how often each came."""
 
     bits: np.ndarray
     counts: np.ndarray

@@ -12,7 +12,7 @@ _PAULIS = [np.eye(2), *(kind.compute_matrix() for kind in (qml.X, qml.Y, qml.Z))
 
 
 class Depolarizing(qml.QubitChannel):
-    """With probability `error`, one of the Pauli words other than the identity, chosen evenly."""
+    """With probability `error`, it applies a Pauli word other than the identity, chosen evenly."""
 
     def __init__(self, error: float, wires: Any) -> None:
         identity, *words = (reduce(np.kron, word) for word in product(_PAULIS, repeat=len(wires)))
@@ -24,7 +24,7 @@ class Depolarizing(qml.QubitChannel):
 
 @apply_operation.register
 def _depolarize(op: Depolarizing, state: np.ndarray, *_: Any, **__: Any) -> np.ndarray:
-    """ρ → (1 − q) ρ + q Tr_wires(ρ) ⊗ I/d. The sum over 16 Kraus operators is far slower."""
+    """Take ρ to (1 − q) ρ + q Tr_wires(ρ) ⊗ I/d. The sum over 16 Kraus operators is far slower."""
     n, d = state.ndim // 2, 2 ** len(op.wires)
     share = op.error * d**2 / (d**2 - 1)
     blocks = []

@@ -63,7 +63,7 @@ class GatewiseState(State):
 
 
 def apply_gates(state: np.ndarray, gates: Sequence[Gate]) -> np.ndarray:
-    """In place. Wire 0 is the most significant bit of the flat index."""
+    """Apply the gates in place. Wire 0 is the most significant bit of the flat index."""
     top = state.size.bit_length() - 2
     bits = [(top - g.wires[0] if len(g.wires) > 1 else -1, top - g.wires[-1]) for g in gates]
     _apply(state.reshape(-1), np.array(bits, np.int64).reshape(-1, 2), target_matrices(gates))
@@ -78,7 +78,7 @@ _AXES["Hadamard"] = (_X + _Z) / np.sqrt(2)
 
 
 def target_matrices(gates: Sequence[Gate]) -> np.ndarray:
-    """What each gate does to its last wire, where its control, if it has one, is 1."""
+    """Return what each gate does to its last wire, where its control, if it has one, is 1."""
     axes = np.array([_AXES[gate.name] for gate in gates], complex).reshape(-1, 2, 2)
     halves = np.array([np.nan if g.angle is None else g.angle / 2 for g in gates])[:, None, None]
     return np.where(np.isnan(halves), axes, np.cos(halves) * _I - 1j * np.sin(halves) * axes)

@@ -27,7 +27,7 @@ class Job(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """What is known of a job."""
+    """This is what is known of a job."""
 
     counts: list[Counts | None]  # None until they are back
     qubits: list[int] | None = None  # from which the first circuit's bits are read, where seen

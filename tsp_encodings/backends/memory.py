@@ -13,7 +13,7 @@ from tsp_encodings.errors import TooLargeError
 
 
 def available_bytes() -> int:
-    """Free memory, within the limits of a container or of `ulimit -v`."""
+    """Return free memory, within the limits of a container or of `ulimit -v`."""
     limits = [psutil.virtual_memory().available]
     for file in ("memory.max", "memory/memory.limit_in_bytes"):
         with suppress(OSError, ValueError):

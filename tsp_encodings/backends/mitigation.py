@@ -23,7 +23,7 @@ def calibration(connection: Connection, last: Placed, shots: int) -> list[Counts
 
 
 def mitigated(counts: Counts, calibrated: list[Counts]) -> np.ndarray | None:
-    """Quasi-probabilities of all bitstrings, or None if some qubit's readout says nothing.
+    """Return quasi-probabilities of all bitstrings, or None if some qubit's readout says nothing.
 
     The calibration gives each qubit's 2 × 2 confusion matrix, whose inverse is applied.
     """

@@ -21,7 +21,7 @@ class SamplingDevice(qml.devices.Device):
 
     @abstractmethod
     def prepare(self, operations: list[Any], turns: list[Any], sites: dict[Any, int]) -> Draw:
-        """The circuit, and then the `turns` to the basis of its observables.
+        """Prepare the circuit, and then the `turns` to the basis of its observables.
 
         All are gates on one or two wires. `sites` numbers the wires.
         """
@@ -59,7 +59,7 @@ class SamplingDevice(qml.devices.Device):
         return tuple(results) if tape.shots.has_partitioned_shots else results[0]
 
     def _elementary(self, ops: Iterable[Any]) -> Iterator[Any]:
-        """The same circuit in gates on one or two wires."""
+        """Return the same circuit in gates on one or two wires."""
         for op in ops:
             if op.name in ("Barrier", "GlobalPhase", "Identity"):
                 continue

@@ -11,7 +11,7 @@ from tsp_encodings.encodings.bits import bits_of
 
 
 class State(ABC):
-    """The state on some of the encoding's bitstrings, which it numbers by `position`."""
+    """This is the state on some of the encoding's bitstrings, which it numbers by `position`."""
 
     energies: np.ndarray  # at each position
     whole = True  # whether it holds all bitstrings, each at the number that it spells
@@ -25,7 +25,8 @@ class State(ABC):
 
     @abstractmethod
     def gradient(self, angles: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        """Of Σ weights · p, by gammas and then betas. It follows `evolve`, and undoes it."""
+        """Return the gradient of Σ weights · p, gammas first. It follows `evolve`, and undoes
+        it."""
 
     def mean(self) -> float:
         return float((self.probabilities() * self.energies).sum())

@@ -80,7 +80,7 @@ def _undo(
     gammas: np.ndarray,
     betas: np.ndarray,
 ) -> np.ndarray:
-    """The adjoint method: a factor exp(−iθG) adds 2 Im ⟨bra|G|ket⟩ to the slope along θ."""
+    """By the adjoint method, a factor exp(−iθG) adds 2 Im ⟨bra|G|ket⟩ to the slope along θ."""
     slopes = np.zeros((2, len(gammas)))
     backwards = ring[::-1].copy()
     for level in range(len(gammas) - 1, -1, -1):
@@ -98,7 +98,7 @@ def _undo(
 def _mix(
     ket: np.ndarray, bra: np.ndarray, roots: np.ndarray, ring: np.ndarray, beta: float
 ) -> float:
-    """The XY mixer over `ring`, or Grover's if that is empty. Returns Im ⟨bra|G|ket⟩."""
+    """Apply the XY mixer over `ring`, or Grover's if that is empty, and return Im ⟨bra|G|ket⟩."""
     cosine, sine, kick = np.cos(beta), np.sin(beta), np.exp(-1j * beta) - 1
     m, overlap = len(roots), 0.0
     for register in range(m):
@@ -126,7 +126,7 @@ def _mix(
 def _hop(
     state: np.ndarray, i: int, j: int, x: float, z: float, cosine: float, sine: float
 ) -> tuple[complex, complex]:
-    """cos β − i sin β G on two amplitudes. Returns G times them as they were."""
+    """Apply cos β − i sin β G on two amplitudes. Returns G times them as they were."""
     a, b = state[i], state[j]
     c = complex(z * a.real + x * b.real, z * a.imag + x * b.imag)
     d = complex(x * a.real - z * b.real, x * a.imag - z * b.imag)
@@ -139,7 +139,7 @@ def _hop(
 def _reflect(
     state: np.ndarray, first: int, stride: int, root: np.ndarray, kick: complex
 ) -> complex:
-    """Adds `kick` times their part along `root` to m amplitudes, and returns that part."""
+    """Add `kick` times their part along `root` to m amplitudes, and return that part."""
     part = 0j
     for k in range(len(root)):
         part += root[k] * state[first + k * stride]

@@ -49,7 +49,7 @@ class Tours(State):
         return self._ket.real**2 + self._ket.imag**2
 
     def gradient(self, angles: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        """The adjoint method: a factor exp(−iθG) adds 2 Im ⟨bra|G|ket⟩ to the slope along θ."""
+        """By the adjoint method, a factor exp(−iθG) adds 2 Im ⟨bra|G|ket⟩ to the slope along θ."""
         ket, bra, slopes = self._ket, weights * self._ket, np.zeros(angles.shape)
         for level, slope in zip(angles.T[::-1], slopes.T[::-1], strict=True):
             for move, row in reversed(self._with_rows(angles)):
@@ -59,12 +59,12 @@ class Tours(State):
         return 2 * slopes.ravel()
 
     def _with_rows(self, angles: np.ndarray) -> list[tuple[tuple[np.ndarray, int], int]]:
-        """Each move, with the row of its betas."""
+        """Return each move, with the row of its betas."""
         return list(zip(self._moves, cycle(range(1, len(angles))), strict=False))
 
 
 def _table(m: int, move: Move) -> tuple[np.ndarray, int]:
-    """The starts of the runs that the move pairs within a block, and the length of a run."""
+    """Return the starts of the runs that the move pairs within a block, and the length of a run."""
     first, last = move[0]
     within = tuple((a - first, b - first) for a, b in move)
     return _pairs(m - first, within), math.factorial(m - 1 - last)
@@ -108,7 +108,7 @@ def _ranks(orders: np.ndarray) -> np.ndarray:
 def _phase(
     ket: np.ndarray, bra: np.ndarray, distinct: np.ndarray, which: np.ndarray, gamma: float
 ) -> float:
-    """exp(−iγH), on the bra too unless that is empty. Returns Im ⟨bra|H|ket⟩."""
+    """Apply exp(−iγH), to the bra too unless that is empty, and return Im ⟨bra|H|ket⟩."""
     phases, overlap = np.cos(gamma * distinct) - 1j * np.sin(gamma * distinct), 0.0
     for i in range(len(ket)):
         if len(bra):
@@ -120,7 +120,7 @@ def _phase(
 
 @kernel
 def _mix(ket: np.ndarray, pairs: np.ndarray, run: int, cos: float, sin: float) -> None:
-    """cos β − i sin β M. Unsigned indices spare the test for negative ones."""
+    """Apply cos β − i sin β M. Unsigned indices spare the test for negative ones."""
     for block in range(0, len(ket), 2 * run * len(pairs)):
         for pair in range(len(pairs)):
             for k in range(block, block + run):
@@ -133,7 +133,7 @@ def _mix(ket: np.ndarray, pairs: np.ndarray, run: int, cos: float, sin: float) -
 def _mix_both(
     ket: np.ndarray, bra: np.ndarray, pairs: np.ndarray, run: int, cos: float, sin: float
 ) -> float:
-    """`_mix` on both. Returns Im ⟨bra|M|ket⟩."""
+    """Apply `_mix` to both states, and return Im ⟨bra|M|ket⟩."""
     overlap = 0.0
     for block in range(0, len(ket), 2 * run * len(pairs)):
         for pair in range(len(pairs)):

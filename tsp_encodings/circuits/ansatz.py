@@ -16,24 +16,24 @@ class Ansatz(ABC):
         """Autograd may be tracing `params`."""
 
     def initial(self, rng: np.random.Generator) -> np.ndarray:
-        """Parameters to start from."""
+        """Return parameters to start from."""
         raise NotImplementedError
 
     def starting_near(self, bits: np.ndarray) -> "Ansatz":
-        """The same circuit, whose `initial` state lies around this bitstring."""
+        """Return the same circuit, whose `initial` state lies around this bitstring."""
         raise TSPError(
             "A warm start needs the product or entangling ansatz. For yours, give params."
         )
 
     def settings(self) -> Record:
-        """What a result records of it."""
+        """Return what a result records of the ansatz."""
         return {}
 
     @property
     def scorable(self) -> bool:
-        """Whether it has `scores`."""
+        """Tell whether it has `scores`."""
         return False
 
     def scores(self, params: np.ndarray, bits: np.ndarray) -> np.ndarray:
-        """∇ log p(x) for each row x of `bits`."""
+        """Return ∇ log p(x) for each row x of `bits`."""
         raise NotImplementedError

@@ -19,7 +19,8 @@ from tsp_encodings.storage import Record
 
 @dataclass(frozen=True)
 class OwnAnsatz(Ansatz):
-    """A quantum function or template. `layers` is None unless it sets the parameters' shape."""
+    """This is a quantum function or template. `layers` is None unless it sets the parameters'
+    shape."""
 
     function: Callable[..., Any]
     encoding: Encoding
@@ -62,7 +63,7 @@ ANSATZE = {"entangling": _entangling, "product": _product}
 def make_ansatz(
     ansatz: str | Callable[..., Any], encoding: Encoding, layers: int | None, has_params: bool
 ) -> Ansatz:
-    """`has_params`: the user gives the parameters, so that their shape is settled."""
+    """With `has_params` the user gives the parameters, so that their shape is settled."""
     if not callable(ansatz):
         return ANSATZE[check_choice("ansatz", ansatz, ANSATZE)](encoding.n_qubits, layers)
     function = tracing.quantum_function(ansatz)

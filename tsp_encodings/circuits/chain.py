@@ -22,7 +22,7 @@ _LANES = 64  # shots that are scored side by side
 
 @dataclass(frozen=True)
 class ChainAnsatz(Ansatz):
-    """RY on every qubit, then `layers` times: CZ between neighbours, and RY again.
+    """It applies RY to every qubit and then, `layers` times, CZ between neighbours and RY again.
 
     The parameters have shape (layers + 1, n_qubits). With no layers it is a product state.
     """
@@ -57,7 +57,8 @@ class ChainAnsatz(Ansatz):
         return [Gate("CZ", (i, i + 1)) for i in starts]
 
     def initial(self, rng: np.random.Generator) -> np.ndarray:
-        """The uniform state or the warm one, with a little noise so that the layers differ."""
+        """Return the uniform state or the warm one, with a little noise so that the layers
+        differ."""
         params, noise = np.zeros((self.layers + 1, self.n_qubits)), 0.05
         params[-1] = np.pi / 2
         if self.around is not None:
@@ -69,7 +70,7 @@ class ChainAnsatz(Ansatz):
         return replace(self, around=tuple(bits.tolist()))
 
     def scores(self, params: np.ndarray, bits: np.ndarray) -> np.ndarray:
-        """∇ log p(x) for each row x of `bits`, in time linear in the qubits.
+        """Return ∇ log p(x) for each row x of `bits`, in time linear in the qubits.
 
         The amplitude of x is a sum over the bits z that each qubit holds at each CZ layer:
         ψ(x) = Σ_z ∏_i w_i(z_i, x_i) (−1)^(z_i · z_i+1), a matrix product state.
@@ -83,7 +84,7 @@ class ChainAnsatz(Ansatz):
         return scores.reshape(params.size, -1).T[: len(bits)]
 
     def _path_weights(self, params: np.ndarray) -> np.ndarray:
-        """w[qubit, x, z]: the product of the RY entries along the path 0 → z → x."""
+        """Return w[qubit, x, z]: the product of the RY entries along the path 0 → z → x."""
         cos, sin = np.cos(params / 2), np.sin(params / 2)
         rotations = np.array([[cos, -sin], [sin, cos]])  # [to, from, layer, qubit]
         paths = np.arange(2 ** (self.layers + 1)) << 1  # bit l is the qubit before rotation l
@@ -97,7 +98,8 @@ class ChainAnsatz(Ansatz):
 def _scores(
     weights: np.ndarray, slopes: np.ndarray, signs: np.ndarray, bits: np.ndarray
 ) -> np.ndarray:
-    """[rotation, qubit, shot], from (qubits, shots) bits. Shots are innermost, to vectorise."""
+    """Return [rotation, qubit, shot], from (qubits, shots) bits. Shots are innermost, to
+    vectorise."""
     n, _, rotations, paths = slopes.shape
     scores = np.zeros((rotations, n, bits.shape[1]))
     # sides[0, i] and sides[1, i]: the contracted chain to the left and to the right of qubit i

@@ -42,7 +42,7 @@ def scaled(gates: Iterable[Gate], gamma: Any) -> list[Gate]:
 
 @dataclass(frozen=True)
 class _Blocks:
-    """The terms of H, by the one or two bunches that they touch."""
+    """These are the terms of H, by the one or two bunches that they touch."""
 
     wires: dict[Place, Wires]
     own: dict[Place, dict[Wires, float]]
@@ -65,7 +65,7 @@ def _unit_layer(encoding: Encoding, ancillas: bool) -> tuple[Gate, ...]:
 
 
 def plain_layer(bunches: dict[Place, Wires], terms: dict[Wires, float]) -> list[Gate]:
-    """The default construction, for any terms that each lie within two of the bunches."""
+    """Return the default construction, for any terms that each lie within two of the bunches."""
     return _shallow_layer(_Blocks.of(bunches, terms))
 
 
@@ -95,7 +95,8 @@ def _shallow_layer(blocks: _Blocks) -> list[Gate]:
 
 
 def _in_rounds(pairs: list[Pair]) -> list[Pair]:
-    """The pairs ordered by an edge colouring, with at most one colour more than the fewest."""
+    """Return the pairs ordered by an edge colouring, with at most one colour more than the
+    fewest."""
     graph = rustworkx.PyGraph()
     nodes = {place: graph.add_node(place) for place in sorted({p for pair in pairs for p in pair})}
     graph.add_edges_from_no_data([(nodes[a], nodes[b]) for a, b in pairs])
@@ -107,7 +108,7 @@ def _in_rounds(pairs: list[Pair]) -> list[Pair]:
 
 
 def _paper_layer(blocks: _Blocks, first_ancilla: int) -> list[Gate]:
-    """Round-robin over pairs of registers, and a Gray code on an ancilla for each pair."""
+    """Take the pairs of registers round-robin, with a Gray code on an ancilla for each pair."""
     times, bunches = (1 + max(place[i] for place in blocks.wires) for i in (0, 1))
 
     def round_of(pair: Pair) -> tuple[int, ...]:
@@ -135,6 +136,7 @@ def _paper_layer(blocks: _Blocks, first_ancilla: int) -> list[Gate]:
 
 
 def _round_robin(i: int, j: int, players: int) -> int:
-    """The round in which i < j meet: one of players − 1 if that is odd, else one of `players`."""
+    """Return the round in which i < j meet: one of players − 1 if that is odd, else one of
+    `players`."""
     rounds = players - 1 + players % 2
     return (2 * i if j == rounds else i + j) % rounds

@@ -16,7 +16,7 @@ _PROBES = (0.37, -1.21, 0.013, -0.29, 2.9, -7.3, 41.0)
 
 
 def evolution(operator: Any) -> Callable[[Any], None]:
-    """A quantum function of β that applies exp(−iβ c P) for each term c P, in their order.
+    """Return a quantum function of β that applies exp(−iβ c P) for each term c P, in their order.
 
     That is exp(−iβM) if the terms commute, and otherwise one Trotter step, as in `qml.qaoa`.
     """
@@ -31,7 +31,7 @@ def evolution(operator: Any) -> Callable[[Any], None]:
 
 
 def remembered(layer: Layer) -> Layer:
-    """The same layer without calling PennyLane again, if its angles prove linear in β."""
+    """Return the same layer without calling PennyLane again, if its angles prove linear in β."""
     probes = [layer(beta) for beta in _PROBES]
     if len({tuple(gate[:2] for gate in gates) for gates in probes}) > 1:
         return layer

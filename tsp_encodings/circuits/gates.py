@@ -36,7 +36,7 @@ def inverse(gates: list[Gate]) -> list[Gate]:
 
 
 def operations(gates: Iterable[Gate]) -> list[Operator]:
-    """The PennyLane operations. Inside a QNode, making them queues them."""
+    """Return the PennyLane operations. Inside a QNode, making them queues them."""
     import pennylane as qml
 
     return [
@@ -46,7 +46,7 @@ def operations(gates: Iterable[Gate]) -> list[Operator]:
 
 
 def depth(gates: Iterable[Gate]) -> int:
-    """The number of time steps, when each gate runs as early as its wires allow."""
+    """Return the number of time steps, when each gate runs as early as its wires allow."""
     busy: dict[int, int] = {}
     for gate in gates:
         step = 1 + max(busy.get(wire, 0) for wire in gate.wires)
@@ -68,12 +68,12 @@ class GateCounts(NamedTuple):
 
 
 def wire_count(gates: Iterable[Gate], n_qubits: int) -> int:
-    """The encoding's qubits and the ancillas after them."""
+    """Return the encoding's qubits and the ancillas after them."""
     return max([n_qubits, *(1 + max(gate.wires) for gate in gates)])
 
 
 def gates_record(gates: Iterable[Gate]) -> list[list[Any]]:
-    """Each gate as [name, wires] or [name, wires, angle]."""
+    """Return each gate as [name, wires] or [name, wires, angle]."""
     return [
         [name, list(wires), *(() if angle is None else (float(angle),))]
         for name, wires, angle in gates
@@ -81,7 +81,7 @@ def gates_record(gates: Iterable[Gate]) -> list[list[Any]]:
 
 
 def gates_from_record(record: Iterable[Any]) -> list[Gate]:
-    """The inverse of `gates_record`. Nothing but our own gates gets through."""
+    """Return the inverse of `gates_record`. Nothing but our own gates gets through."""
     gates = []
     for name, wires, *angle in record:
         shape = (len(set(wires)), len(angle))

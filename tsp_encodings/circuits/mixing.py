@@ -15,18 +15,18 @@ def is_one_hot(codes: np.ndarray) -> bool:
 
 
 def superposition(codes: np.ndarray, shares: np.ndarray) -> list[Gate]:
-    """From all zeros to |s⟩, in which the codes have probabilities in the ratio of `shares`."""
+    """Take all zeros to |s⟩, in which the codes have probabilities in the ratio of `shares`."""
     return [Gate("PauliX", (0,))] * is_one_hot(codes) + _spread(codes, shares)
 
 
 def ring(size: int) -> list[tuple[int, int]]:
-    """The edges of a ring, in an order that takes two or three rounds."""
+    """Return the edges of a ring, in an order that takes two or three rounds."""
     starts = [*range(0, size - 1, 2), *range(1, size - 1, 2), *([size - 1] if size > 2 else [])]
     return [(i, (i + 1) % size) for i in starts]
 
 
 def hops(shares: np.ndarray, beta: Any) -> list[Gate]:
-    """∏ exp(−iβ (XX + YY)/2) over the edges of a ring, in their order.
+    """Return the gates of ∏ exp(−iβ (XX + YY)/2) over the edges of a ring, in their order.
 
     Between unequal shares the hop turns about their part of |s⟩, which so stays the top state.
     """
@@ -42,7 +42,7 @@ def hops(shares: np.ndarray, beta: Any) -> list[Gate]:
 
 
 def reflection(codes: np.ndarray, shares: np.ndarray, beta: Any) -> list[Gate]:
-    """exp(−iβ |s⟩⟨s|), on the span of the codes."""
+    """Return the gates of exp(−iβ |s⟩⟨s|), on the span of the codes."""
     if is_one_hot(codes):  # among one-hot states, wire 0 alone marks |10...0⟩
         phase = [Gate("RZ", (0,), -beta)]
     else:
@@ -61,7 +61,7 @@ def side_by_side(registers: list[list[Gate]], width: int) -> list[Gate]:
 
 
 def _spread(codes: np.ndarray, shares: np.ndarray) -> list[Gate]:
-    """Turns |10...0⟩ of a one-hot register, or |0...0⟩ of any other, into |s⟩."""
+    """Turn |10...0⟩ of a one-hot register, or |0...0⟩ of any other, into |s⟩."""
     return _share_one(shares, 0, len(codes)) if is_one_hot(codes) else _superpose(codes, shares)
 
 

@@ -15,17 +15,18 @@ Move = tuple[tuple[int, int], ...]  # the times whose registers change places, o
 
 
 def swaps(m: int) -> list[Move]:
-    """The exchange of any two times, shortest span first."""
+    """Return the exchange of any two times, shortest span first."""
     return [((i, i + span),) for span in range(1, m) for i in range(m - span)]
 
 
 def reversals(m: int) -> list[Move]:
-    """The 2-opt moves, in the same order."""
+    """Return the 2-opt moves, in the same order."""
     return [tuple((i + k, j - k) for k in range((j - i + 1) // 2)) for ((i, j),) in swaps(m)]
 
 
 def partial_move(move: Move, codes: np.ndarray, beta: Any) -> list[Gate]:
-    """exp(−iβM), by finding M's eigenvalue on the ancilla, turning that, and forgetting it.
+    """Return the gates of exp(−iβM), by finding M's eigenvalue on the ancilla, turning that, and
+    forgetting it.
 
     In the Bell basis of two qubits their exchange is the sign (−1)^(ab), so each pair adds ab to
     the ancilla. Three CNOTs do that up to phases, which the way back undoes.
@@ -41,7 +42,7 @@ def partial_move(move: Move, codes: np.ndarray, beta: Any) -> list[Gate]:
 
 
 def all_tours(codes: np.ndarray) -> list[Gate]:
-    """From all zeros to the even superposition of all orders, by m(m − 1)/2 partial exchanges.
+    """Take all zeros to the even superposition of all orders, by m(m − 1)/2 partial exchanges.
 
     City k starts at time k, behind an even superposition of the orders of the cities before it. It
     steps forward from time t with the probability t/(t + 1), and so ends anywhere alike. The
@@ -61,7 +62,8 @@ def all_tours(codes: np.ndarray) -> list[Gate]:
 
 
 def _turn_if(codes: np.ndarray, city: int, start: int, half: float) -> list[Gate]:
-    """RY(2 half) on the ancilla if the register at `start` holds this city, and no earlier one."""
+    """Return the gates of RY(2 half) on the ancilla if the register at `start` holds this city, and
+    no earlier one."""
     wires, unlike = [], codes[:city] != codes[city]
     while len(unlike):
         wires.append(int(unlike.sum(axis=0).argmax()))

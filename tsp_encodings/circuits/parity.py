@@ -36,7 +36,7 @@ def gray_walk(
 
 
 def diagonal(wires: Sequence[int], terms: Terms) -> list[Gate]:
-    """Any terms on k wires, in at most 2^k − 2 CNOTs: each wire takes those that end on it."""
+    """Apply any terms on k wires in at most 2^k − 2 CNOTs: each wire takes those that end on it."""
     gates = []
     for top in reversed(range(len(wires))):
         ending = {mask ^ 1 << top: c for mask, c in terms.items() if mask >> top == 1}
@@ -45,7 +45,7 @@ def diagonal(wires: Sequence[int], terms: Terms) -> list[Gate]:
 
 
 def between(a: Sequence[int], b: Sequence[int], terms: Terms) -> list[Gate]:
-    """Terms over the wires `a` and `b`, numbered in that order, that each touch `b`."""
+    """Apply terms over the wires `a` and `b`, numbered in that order, that each touch `b`."""
     rows: dict[int, dict[int, float]] = {}
     for mask, coefficient in terms.items():
         rows.setdefault(mask >> len(a), {})[mask % (1 << len(a))] = coefficient

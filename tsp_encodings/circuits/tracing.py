@@ -23,7 +23,8 @@ def quantum_function(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def queued(function: Callable[..., Any], encoding: Encoding, *args: Any) -> list[Any]:
-    """What `function(*args)` queues. It also gets `wires` and `encoding`, if it asks for them."""
+    """Return what `function(*args)` queues. It also gets `wires` and `encoding`, if it asks for
+    them."""
     known = keywords_of(function)
     keywords: Record = {"wires": range(encoding.n_qubits)} if "wires" in known else {}
     if "encoding" in known and known["encoding"].default in (None, Parameter.empty):
@@ -32,7 +33,7 @@ def queued(function: Callable[..., Any], encoding: Encoding, *args: Any) -> list
 
 
 def wire_numbers(operations: Iterable[Any], n_qubits: int) -> dict[Any, int]:
-    """A number for each wire: its own, or for a label such as "aux" the next free one."""
+    """Return a number for each wire: its own, or for a label such as "aux" the next free one."""
     wires = list(dict.fromkeys(wire for op in operations for wire in op.wires))
     numbers = {w: int(w) for w in wires if isinstance(w, Integral) and int(w) >= 0}
     first = max([n_qubits, *(1 + number for number in numbers.values())])
@@ -40,7 +41,8 @@ def wire_numbers(operations: Iterable[Any], n_qubits: int) -> dict[Any, int]:
 
 
 def to_gates(operations: list[Any], numbers: Mapping[Any, int], what: str) -> list[Gate]:
-    """The same circuit in our gate set, in which every angle obeys the two-term shift rule."""
+    """Return the same circuit in our gate set, in which every angle obeys the two-term shift
+    rule."""
     gates, pending = [], operations[::-1]
     with qml.QueuingManager.stop_recording():
         while pending:

@@ -33,7 +33,7 @@ def words(values: Iterable[str] | None) -> list[str]:
 
 
 def whole_numbers(flag: str, values: Iterable[str] | None) -> list[int]:
-    """Numbers, and ranges such as 3-8."""
+    """Read numbers, and ranges such as 3-8."""
     numbers: list[int] = []
     for word in words(values):
         match = re.fullmatch(r"(\d{1,4})(?:(?:-|\.\.|:)(\d{1,4}))?", word)

@@ -69,7 +69,7 @@ def _show_warning(message: object, *_: object, **__: object) -> None:
 
 
 def main(args: list[str] | None = None) -> None:
-    """Exits with 0 on success, 1 if a run failed, 2 on bad input and 130 after Ctrl-C."""
+    """Exit with 0 on success, 1 if a run failed, 2 on bad input and 130 after Ctrl-C."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     args = join_spaced_values(sys.argv[1:] if args is None else args)

@@ -13,7 +13,7 @@ def say(text: str = "") -> None:
 
 
 def remark(text: str) -> None:
-    """A line on standard error, which leaves standard output to results."""
+    """Print a line on standard error, which leaves standard output to results."""
     print(printable(text), file=sys.stderr, flush=True)
 
 

@@ -86,7 +86,7 @@ def resources(
 
 
 def _generic_problem(cities: int) -> "te.Problem":
-    """Asymmetric distances in [0, 1), with which no term cancels."""
+    """Return asymmetric distances in [0, 1), with which no term cancels."""
     check_city_count(cities)
     return te.Problem(np.random.default_rng(0).random((cities, cities)))
 

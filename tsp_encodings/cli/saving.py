@@ -27,7 +27,7 @@ def resumable(folder: Path | None) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Destination:
-    """Files that differ only in their ending: FOLDER/NAME.*, or beside the file that was named."""
+    """These files differ only in their ending: FOLDER/NAME.*, or beside the file that was named."""
 
     document: Path
     figure: Path
@@ -35,7 +35,7 @@ class Destination:
 
     @classmethod
     def checked(cls, out: Path, name: str, source: str | None = None) -> "Destination":
-        """Fails before the run if nothing could be saved, or if saving would replace the input."""
+        """Fail before the run if nothing could be saved, or if saving would replace the input."""
         named = out.suffix.lower() in (".json", ".csv", *_FIGURES) and not os.path.isdir(out)
         path = out if named else out / f"{name}.json"
         is_figure = path.suffix.lower() in _FIGURES
@@ -51,7 +51,7 @@ class Destination:
 
     @staticmethod
     def unused_name(stem: str) -> Path:
-        """STEM.png, or STEM-2.png and so on, so that nothing is replaced unasked."""
+        """Return STEM.png, or STEM-2.png and so on, so that nothing is replaced unasked."""
         names = (Path(f"{stem}-{n}.png" if n > 1 else f"{stem}.png") for n in count(1))
         return next(p for p in names if not p.exists() and not p.with_suffix(".json").exists())
 
@@ -64,7 +64,7 @@ class Destination:
         return self.folder / "journal" if self.folder else self.document.with_suffix(".journal")
 
     def save(self, document: Record, table: str | None = None, x_axis: str = "levels") -> None:
-        """The data first, so that a figure that fails to draw loses nothing."""
+        """Save the data first, so that a figure that fails to draw loses nothing."""
         from tsp_encodings.plots.documents import draw
         from tsp_encodings.plots.style import save_figure
 

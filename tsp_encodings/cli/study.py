@@ -67,7 +67,7 @@ def study(
 
 
 def _plan(batch: "Batch") -> tuple[list[Record], "Bill"]:
-    """A row for each run, and the bill of those that are still to do."""
+    """Return a row for each run, and the bill of those that are still to do."""
     from tsp_encodings.backends.bill import Bill
 
     rows, to_do = [], []

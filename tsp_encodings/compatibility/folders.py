@@ -49,7 +49,7 @@ class OlderRuns:
         return None
 
     def holds(self, task: Task) -> bool:
-        """Whether this very run is there, usable or not."""
+        """Tell whether this very run is there, usable or not."""
         return any(name == _format_1_name(task) for name, _ in self._like(task))
 
     def warn_of_outdated(self, outcomes: Mapping[Task, Outcome | None]) -> None:
@@ -98,7 +98,7 @@ class OlderRuns:
 
 
 def _label(description: Record) -> str:
-    """Without what has no bearing on a run, and what format 1 did not note."""
+    """Name a run without what has no bearing on it, and what format 1 did not note."""
     if device := description.get("device"):
         options = without_logistics(device["options"])
         options.pop("debiasing", None)

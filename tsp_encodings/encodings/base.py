@@ -28,7 +28,7 @@ Penalty = float | Sequence[float]  # one weight, or the two that some encodings 
 
 
 class Encoding(ABC):
-    """A way to write tours as bitstrings, with an energy whose minima are the optimal tours.
+    """An encoding writes tours as bitstrings, with an energy whose minima are the optimal tours.
 
     A subclass gives `name`, `n_qubits`, `to_bits` and `to_routes`. It then has the tour's length
     as the energy of a valid bitstring and the penalty as that of any other. A subclass without a
@@ -87,27 +87,28 @@ class Encoding(ABC):
     @property
     @abstractmethod
     def n_qubits(self) -> int:
-        """The length of a bitstring."""
+        """Return the length of a bitstring."""
 
     @abstractmethod
     def to_bits(self, route: np.ndarray) -> np.ndarray:
-        """The bits of one route. It lists every city, and starts at 0 if `fix_first`."""
+        """Return the bits of one route. It lists every city, and starts at 0 if `fix_first`."""
 
     @abstractmethod
     def to_routes(self, bits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For (shots, n_qubits) bits: the (shots, n_cities) routes, and which are permutations.
+        """Return the (shots, n_cities) routes of (shots, n_qubits) bits, and which are
+        permutations.
 
         A row that is no permutation may hold anything.
         """
 
     def encode(self, tour: Iterable[int]) -> np.ndarray:
-        """The bitstring of a tour."""
+        """Return the bitstring of a tour."""
         route = checked_tour(tour, self.problem.n_cities)
         bits = self.to_bits(np.array(from_home(route)) if self.fix_first else route)
         return np.asarray(bits, dtype=np.int64)
 
     def decode(self, bits: ArrayLike) -> Tour | None:
-        """The tour, from city 0, or None if the bits describe none."""
+        """Return the tour, from city 0, or None if the bits describe none."""
         row = checked_bits(bits, self.n_qubits)
         if row.ndim != 1:
             raise TSPError(f"decode takes one bitstring, got shape {row.shape}. Pass one row.")
@@ -116,36 +117,36 @@ class Encoding(ABC):
         return from_home(self.to_routes(row[None])[0][0])
 
     def energy(self, samples: ArrayLike) -> np.ndarray:
-        """The energy of each row of (shots, n_qubits) bits."""
+        """Return the energy of each row of (shots, n_qubits) bits."""
         return self._score(self._energies, samples)
 
     def lengths(self, samples: ArrayLike) -> np.ndarray:
-        """The length of each row's tour; `inf` where the row is not feasible."""
+        """Return the length of each row's tour; `inf` where the row is not feasible."""
         return self._score(self._lengths, samples)
 
     def feasible(self, samples: ArrayLike) -> np.ndarray:
-        """Which rows describe a tour over roads that exist."""
+        """Tell which rows describe a tour over roads that exist."""
         return np.isfinite(self.lengths(samples))
 
     def hamiltonian(self) -> "Operator":
-        """A PennyLane operator whose diagonal is `energy`, offset included."""
+        """Return a PennyLane operator whose diagonal is `energy`, offset included."""
         return self.ising_terms().operator()
 
     # What the other packages ask of an encoding. It is described in docs/architecture.md.
 
     @property
     def register_codes(self) -> np.ndarray | None:
-        """If there is a register for each time: its bits for each free city, as rows."""
+        """If there is a register for each time, return its bits for each free city, as rows."""
         return None
 
     @property
     def bunch_bits(self) -> int | None:
-        """The paper's K, where it applies."""
+        """Return the paper's K, where it applies."""
         return None
 
     @property
     def terms_from_table(self) -> bool:
-        """Whether H comes from a table of all bitstrings, and so from knowing every tour."""
+        """Tell whether H comes from a table of all bitstrings, and so from knowing every tour."""
         return True
 
     @property
@@ -153,11 +154,12 @@ class Encoding(ABC):
         return True
 
     def reaches(self, tour: Tour) -> bool:
-        """Whether some bitstring gives this tour. If not, `to_bits` gives one that is near."""
+        """Tell whether some bitstring gives this tour. If not, `to_bits` gives one that is near."""
         return True
 
     def scored(self, bits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """`energy` and `lengths` of rows of bits, from one decoding where that serves both."""
+        """Return `energy` and `lengths` of rows of bits, from one decoding where that serves
+        both."""
         kind, lengths = type(self), self.lengths(bits)
         as_here = kind.energy is Encoding.energy and kind.lengths is Encoding.lengths
         return self._energies_given(bits, lengths) if as_here else self.energy(bits), lengths
@@ -166,7 +168,7 @@ class Encoding(ABC):
         return bool(np.allclose(self.penalty, self._default_penalty(), rtol=1e-9, atol=0))
 
     def recorded_options(self) -> Record:
-        """The arguments, apart from the problem, that rebuild this encoding as it is now."""
+        """Return the arguments, apart from the problem, that rebuild this encoding as it is now."""
         args, keywords = self._call
         parameters = _parameters(type(self)).values()
         names = [p.name for p in parameters if p.kind is p.POSITIONAL_OR_KEYWORD]
@@ -177,7 +179,8 @@ class Encoding(ABC):
         return {"penalty": self.penalty, "fix_first": self.fix_first} | options
 
     def rebuilt_with(self, problem: Problem, penalty: Penalty | None) -> Self:
-        """The same encoding of another problem, or with another penalty; None is the default."""
+        """Return the same encoding of another problem, or with another penalty; None is the
+        default."""
         options: Record = self.recorded_options() | {"penalty": penalty}
         known = option_names(type(self))
         with warnings.catch_warnings(action="ignore"):  # about a penalty that the caller means
@@ -189,11 +192,11 @@ class Encoding(ABC):
         return copy
 
     def tightened_problem(self) -> Problem:
-        """Smaller distances with the same order of tours, which allow a smaller penalty."""
+        """Return smaller distances with the same order of tours, which allow a smaller penalty."""
         raise UnfitError(f"{self.name} has no constraints to tighten. Leave tighten out.")
 
     def memoized(self, key: Hashable, make: Callable[[], T]) -> T:
-        """`make()`, kept until an option of this encoding changes."""
+        """Return `make()`, kept until an option of this encoding changes."""
         memo = vars(self)["_memo"]
         if key not in memo:
             memo[key] = make()
@@ -203,17 +206,18 @@ class Encoding(ABC):
         return self.n_qubits <= MAX_DENSE_HAMILTONIAN_QUBITS
 
     def wire_bunches(self) -> dict[tuple[int, int], Wires]:
-        """Groups of wires, keyed by time and number, such that no term touches more than two."""
+        """Return groups of wires, keyed by time and number, such that no term touches more than
+        two."""
         return {(0, 0): tuple(range(self.n_qubits))}
 
     def energy_bounds(self) -> tuple[float, float]:
-        """No energy lies outside these."""
+        """Return two numbers between which every energy lies."""
         roads = self.problem.distances + np.diag(np.full(self.problem.n_cities, np.inf))
         shortest = min(float(roads.min(axis=1).sum()), self.penalty)
         return shortest, max(self._penalty_bound(), self.penalty)
 
     def paper_counts(self) -> dict[str, int]:
-        """What the paper's formulas give for this many cities, none of them fixed."""
+        """Return what the paper's formulas give for this many cities, none of them fixed."""
         return {}
 
     def ising_terms(self) -> Ising:
@@ -228,7 +232,7 @@ class Encoding(ABC):
         return Ising.from_pieces(self.n_qubits, [Piece(tuple(range(self.n_qubits)), table)])
 
     def feasible_strings(self) -> tuple[np.ndarray, np.ndarray] | None:
-        """The number and the tour length of every feasible bitstring; None if too many."""
+        """Return the number and the tour length of every feasible bitstring; None if too many."""
         if self.n_qubits > MAX_LISTED_QUBITS:
             return None
         lengths = self.lengths(all_bitstrings(self.n_qubits))
@@ -308,7 +312,7 @@ def check_encoding(encoding: object) -> None:
 
 
 def option_names(kind: type[Encoding]) -> list[str] | None:
-    """The keywords that the class takes beside the problem; None if it takes any."""
+    """Return the keywords that the class takes beside the problem; None if it takes any."""
     parameters = _parameters(kind)
     if any(each.kind is each.VAR_KEYWORD for each in parameters.values()):
         return None

@@ -8,18 +8,18 @@ from tsp_encodings.errors import TSPError
 
 
 def width_for(count: int) -> int:
-    """⌈log₂ count⌉, exactly: the bits that tell `count` things apart."""
+    """Return ⌈log₂ count⌉, exactly: the bits that tell `count` things apart."""
     return (count - 1).bit_length()
 
 
 def bits_of(values: Any, width: int) -> np.ndarray:
-    """The bits of each value, along a new last axis."""
+    """Return the bits of each value, along a new last axis."""
     octets = np.asarray(values).astype(">i8")[..., None].view(np.uint8)
     return np.unpackbits(octets, axis=-1)[..., 64 - width :].copy()
 
 
 def value_of(bits: np.ndarray) -> np.ndarray:
-    """The number that up to 63 bits along the last axis spell."""
+    """Return the number that up to 63 bits along the last axis spell."""
     return bits @ (1 << np.arange(bits.shape[-1] - 1, -1, -1, dtype=np.int64))
 
 
@@ -28,7 +28,7 @@ def all_bitstrings(width: int) -> np.ndarray:
 
 
 def checked_bits(samples: Any, n_qubits: int) -> np.ndarray:
-    """Samples of any numeric type, or text like "0110", as an array of uint8."""
+    """Return samples of any numeric type, or text like "0110", as an array of uint8."""
     try:
         bits = np.asarray([int(c) for c in samples] if isinstance(samples, str) else samples)
     except ValueError:

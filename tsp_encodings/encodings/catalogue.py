@@ -31,7 +31,7 @@ def make_encoding(
     fix_first: bool = True,
     **options: Any,
 ) -> Encoding:
-    """The encoding called `name`. Further options go to its class, such as `bits` or `wrap`.
+    """Return the encoding called `name`. Further options go to its class, such as `bits` or `wrap`.
 
     `name` may also be your own class, or "module:Class", which imports that module.
 
@@ -55,7 +55,7 @@ def make_encoding(
 
 
 def encoding_class(name: object, folder: Path = Path()) -> type[Encoding]:
-    """The class that a user names. A module is looked for in `folder` first."""
+    """Return the class that a user names. A module is looked for in `folder` first."""
     if isinstance(name, str) and ":" not in name:
         return ENCODINGS[check_choice("encoding", name, ENCODINGS)]
     kind = import_object(name, folder) if isinstance(name, str) else name
@@ -82,5 +82,5 @@ def takes_option(kind: type[Encoding], option: str) -> bool:
 
 
 def every_encoding(problem: Problem, fix_first: bool = True) -> list[Encoding]:
-    """Each encoding of the problem, with its default options."""
+    """Return each encoding of the problem, with its default options."""
     return [kind(problem, fix_first=fix_first) for kind in ENCODINGS.values()]

@@ -26,7 +26,7 @@ class DomainWall(RegisterEncoding):
 
     @cached_property
     def _city_of(self) -> np.ndarray:
-        """The city that a wire names if it holds the last 1."""
+        """Return the city that a wire names if it holds the last 1."""
         return np.array([[-1, city] for city in self._free[1:]])
 
     @cached_property
@@ -56,7 +56,7 @@ class DomainWall(RegisterEncoding):
         return 2 * self.n_free + 3 if self.problem.missing_roads else self.n_free + 5
 
     def _walls(self, registers: np.ndarray) -> np.ndarray:
-        """x[..., city], over the free cities."""
+        """Return x[..., city], over the free cities."""
         return -np.diff(registers.astype(np.int64), prepend=1, append=0)
 
     def _violations(self, registers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

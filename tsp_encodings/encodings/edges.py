@@ -45,7 +45,7 @@ class Edges(AlwaysARoute):
 
     @cached_property
     def roads(self) -> np.ndarray:
-        """The two cities of each qubit."""
+        """Return the two cities of each qubit."""
         most = self.problem.n_cities - 1
         return self._ranked.nearest(
             most if self.neighbours == "all" else min(most, int(self.neighbours))

@@ -23,7 +23,7 @@ class HOBO(RegisterEncoding):
 
     @property
     def _first_city(self) -> int:
-        """The city of code 0."""
+        """Return the city of code 0."""
         return 0
 
     @property
@@ -61,7 +61,7 @@ class HOBO(RegisterEncoding):
 
 
 class CompactHOBO(HOBO):
-    """HOBO with codes for the m free cities only: m⌈log₂ m⌉ qubits."""
+    """This is HOBO with codes for the m free cities only: m⌈log₂ m⌉ qubits."""
 
     name = "hobo-compact"
 

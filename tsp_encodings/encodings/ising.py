@@ -12,14 +12,15 @@ Wires = tuple[int, ...]
 
 
 class Piece(NamedTuple):
-    """A function of a few wires, as its value on each of their bitstrings in counting order."""
+    """This is a function of a few wires, as its value on each of their bitstrings in counting
+    order."""
 
     wires: Wires
     table: np.ndarray
 
 
 def walsh(values: np.ndarray) -> np.ndarray:
-    """The Walsh-Hadamard transform, in place and not normalised."""
+    """Return the Walsh-Hadamard transform, in place and not normalised."""
     half = len(values) // 2
     while half:
         pairs = values.reshape(-1, 2, half)
@@ -32,14 +33,14 @@ def walsh(values: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Ising:
-    """Σ coefficient · ∏ Z, with `terms` keyed by sorted wires. The key () is the offset."""
+    """This is Σ coefficient · ∏ Z, with `terms` keyed by sorted wires. The key () is the offset."""
 
     n_qubits: int
     terms: dict[Wires, float]
 
     @classmethod
     def from_pieces(cls, n_qubits: int, pieces: Iterable[Piece]) -> "Ising":
-        """The sum of the pieces. A coefficient that is only rounding error is dropped."""
+        """Return the sum of the pieces. A coefficient that is only rounding error is dropped."""
         sums: dict[Wires, float] = defaultdict(float)
         noise: dict[Wires, float] = defaultdict(float)
         for wires, table in pieces:
@@ -53,14 +54,14 @@ class Ising:
         return cls(n_qubits, {term: sums[term] for term in kept})
 
     def diagonal(self) -> np.ndarray:
-        """The value on all 2ⁿ bitstrings."""
+        """Return the value on all 2ⁿ bitstrings."""
         coefficients = np.zeros(2**self.n_qubits)
         for term, coefficient in self.terms.items():
             coefficients[sum(1 << (self.n_qubits - 1 - wire) for wire in term)] = coefficient
         return walsh(coefficients)
 
     def operator(self) -> Any:
-        """The PennyLane operator. The offset comes first and spans all wires, in order."""
+        """Return the PennyLane operator. The offset comes first and spans all wires, in order."""
         import pennylane as qml
 
         terms = {(): 0.0} | self.terms

@@ -41,7 +41,7 @@ def factorial_digits(bits: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarr
 
 @kernel
 def register_digits(bits: np.ndarray, widths: np.ndarray) -> np.ndarray:
-    """(digits, shots): each register's number, modulo its radix, which falls by one to 1."""
+    """Return (digits, shots): each register's number, modulo its radix, which falls by one to 1."""
     digits = np.empty((len(widths), len(bits)), np.int16)
     for shot in range(len(bits)):
         row, place = bits[shot], np.uint64(0)
@@ -56,7 +56,8 @@ def register_digits(bits: np.ndarray, widths: np.ndarray) -> np.ndarray:
 
 @kernel
 def ranked_stops(digits: np.ndarray, by_nearness: np.ndarray) -> np.ndarray:
-    """(cities, shots): from city digits[0], on to the digits[t]-th nearest unvisited city."""
+    """Return (cities, shots): from city digits[0], on to the digits[t]-th nearest unvisited
+    city."""
     n, one = len(digits), np.uint64(1)  # unsigned indices spare the test for negative ones
     stops, free = np.empty_like(digits), np.empty(n, np.int64)
     for shot in range(digits.shape[1]):

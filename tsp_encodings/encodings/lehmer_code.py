@@ -4,13 +4,14 @@ import numpy as np
 
 
 def digits_of(route: np.ndarray, fix_first: bool) -> list[int]:
-    """The Lehmer code of the free cities, most significant digit first."""
+    """Return the Lehmer code of the free cities, most significant digit first."""
     free = route[fix_first:]
     return [int((free[t:] < city).sum()) for t, city in enumerate(free)]
 
 
 def routes_of(digits: np.ndarray, fix_first: bool) -> np.ndarray:
-    """(shots, cities) routes from (digits, shots) codes; every step works on all shots at once."""
+    """Return (shots, cities) routes from (digits, shots) codes; every step works on all shots at
+    once."""
     stops = np.zeros((len(digits) + fix_first, digits.shape[1]), np.int16)
     free = stops[fix_first:]
     free[:] = digits

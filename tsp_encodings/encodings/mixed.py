@@ -17,7 +17,7 @@ from tsp_encodings.storage import Record
 
 
 class Mixed(RegisterEncoding):
-    """L bunches of K bits a register; the one bunch that is not 0 names a city in binary.
+    """A register has L bunches of K bits, and the one bunch that is not 0 names a city in binary.
 
     With n_l ones in bunch l and the slack number ξ,
 
@@ -67,12 +67,12 @@ class Mixed(RegisterEncoding):
 
     @cached_property
     def _ones(self) -> np.ndarray:
-        """How many ones each code has."""
+        """Return how many ones each code has."""
         return np.bitwise_count(np.arange(2**self.bits)).astype(np.int64)
 
     @cached_property
     def _unused(self) -> np.ndarray:
-        """Which codes of the last bunch are neither 0 nor a city."""
+        """Tell which codes of the last bunch are neither 0 nor a city."""
         return (self._city_of[-1] < 0) & (self._ones > 0)
 
     def paper_counts(self) -> dict[str, int]:

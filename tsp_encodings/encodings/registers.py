@@ -20,7 +20,7 @@ MAX_TABLE_ENTRIES = 2 * 10**7
 
 
 class Layout(NamedTuple):
-    """A register: `bunches` groups of `bits` qubits, then `slack` qubits."""
+    """A register has `bunches` groups of `bits` qubits, and then `slack` qubits."""
 
     bunches: int
     bits: int
@@ -32,7 +32,7 @@ class Layout(NamedTuple):
 
 
 class RegisterEncoding(Encoding):
-    """H = A₁ Σ H_valid(b_t) + A₂ Σ H_≠(b_t, b_t') + Σ W_ij Σ H_δ(b_t, i) H_δ(b_t+1, j).
+    """Its H is A₁ Σ H_valid(b_t) + A₂ Σ H_≠(b_t, b_t') + Σ W_ij Σ H_δ(b_t, i) H_δ(b_t+1, j).
 
     This is the general form of Glos, Krawiec and Zimborás, with B = 1. H_δ(b, i) is 1 when the
     bunch of city i shows that city's code. `penalty` is one number, or the pair (A₁, A₂).
@@ -47,19 +47,19 @@ class RegisterEncoding(Encoding):
     @property
     @abstractmethod
     def _city_of(self) -> np.ndarray:
-        """[bunch, code] → the city that the code names, or −1."""
+        """Return [bunch, code] → the city that the code names, or −1."""
 
     @abstractmethod
     def _violations(self, registers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Σ H_valid and Σ H_≠ for each shot of (shots, time, width) bits."""
+        """Return Σ H_valid and Σ H_≠ for each shot of (shots, time, width) bits."""
 
     @abstractmethod
     def _valid_pieces(self, t: int) -> Iterator[Piece]:
-        """H_valid of one register."""
+        """Return H_valid of one register."""
 
     @abstractmethod
     def _distinct_pieces(self) -> Iterator[Piece]:
-        """Σ H_≠."""
+        """Return Σ H_≠."""
 
     @property
     def bunch_bits(self) -> int:
@@ -70,7 +70,7 @@ class RegisterEncoding(Encoding):
         return False
 
     def tightened_problem(self) -> Problem:
-        """W less its row and column minima, by whose sum every tour shrinks."""
+        """Return W less its row and column minima, by whose sum every tour shrinks."""
         reduced = self.problem.distances + np.diag(np.full(self.problem.n_cities, np.inf))
         reduced = reduced - reduced.min(axis=1, keepdims=True)
         return replace(self.problem, distances=reduced - reduced.min(axis=0, keepdims=True))
@@ -93,7 +93,7 @@ class RegisterEncoding(Encoding):
 
     @cached_property
     def register_codes(self) -> np.ndarray:
-        """The register of each free city, as rows of bits."""
+        """Return the register of each free city, as rows of bits."""
         bunches, bits, slack = self._layout
         rows = []
         for city in range(self.fix_first, self.problem.n_cities):
@@ -104,12 +104,13 @@ class RegisterEncoding(Encoding):
 
     @cached_property
     def _weights(self) -> np.ndarray:
-        """W, with a missing road dearer than any tour, and a last row and column of 0 for −1."""
+        """Return W, with a missing road dearer than any tour, and a last row and column of 0 for
+        −1."""
         detour = 2 * super()._penalty_bound() or 1.0
         return np.pad(np.minimum(self.problem.distances, detour), (0, 1))
 
     def feasible_strings(self) -> tuple[np.ndarray, np.ndarray] | None:
-        """Listed tour by tour, since nearly all other bitstrings are infeasible."""
+        """The strings are listed tour by tour, since nearly all other bitstrings are infeasible."""
         m, width, slack = self.n_free, self._layout.width, self._layout.slack
         if self.n_qubits > 63 or math.factorial(m) << m * slack > 2**MAX_LISTED_QUBITS:
             return None
@@ -125,7 +126,7 @@ class RegisterEncoding(Encoding):
         return bits.reshape(len(bits), self.n_free, self._layout.width)
 
     def _values(self, registers: np.ndarray) -> np.ndarray:
-        """[shot, time, bunch] → the bunch's code."""
+        """Return [shot, time, bunch] → the bunch's code."""
         bunches, bits, _ = self._layout
         data = registers[..., : bunches * bits]
         return value_of(data.reshape(*data.shape[:2], bunches, bits))
@@ -150,14 +151,14 @@ class RegisterEncoding(Encoding):
         return total + a1 * invalid + a2 * repeated
 
     def _roads(self, registers: np.ndarray) -> np.ndarray:
-        """[time, shot] → the weight of the way to the next time."""
+        """Return [time, shot] → the weight of the way to the next time."""
         stops = list(self._named(self._values(registers)).transpose(1, 0, 2))
         if self.fix_first:
             stops.insert(0, np.zeros((len(registers), 1), int))
         return np.array(list(map(self._legs, stops, stops[1:] + stops[:1])))
 
     def _legs(self, here: np.ndarray, there: np.ndarray) -> np.ndarray:
-        """For each shot, Σ W over the cities that one register names and those of the next."""
+        """Return each shot's Σ W over the cities that one register names and those of the next."""
         if here.shape[1] == 1:
             return self._weights[here, there].sum(axis=1)
         shots = np.arange(len(here))[:, None]
@@ -179,7 +180,8 @@ class RegisterEncoding(Encoding):
         return groups
 
     def energy_bounds(self) -> tuple[float, float]:
-        """Each part of H at its own largest. The constraints peak where all registers agree."""
+        """Take each part of H at its own largest. The constraints peak where all registers
+        agree."""
         bunches, bits, slack = self._layout
         ones = [1] * (bunches * bits)
         rows = [ones + [0] * slack, [0] * (bunches * bits) + [1] * slack]
@@ -221,7 +223,7 @@ class RegisterEncoding(Encoding):
         return self._bound_factor * self.problem.longest_road
 
     def _default_penalty(self) -> float:
-        """Twice the bound, which is what the paper's authors use."""
+        """Return twice the bound, which is what the paper's authors use."""
         return 2 * self._penalty_bound() or 1.0
 
     def _checked_penalty(self, penalty: Any) -> float | tuple[float, ...]:
@@ -233,7 +235,7 @@ class RegisterEncoding(Encoding):
 
 
 def square_pieces(constant: float, weights: dict[int, float]) -> Iterator[Piece]:
-    """(constant + Σ weight · b_wire)², in pieces of at most two wires."""
+    """Return (constant + Σ weight · b_wire)², in pieces of at most two wires."""
     yield Piece((), np.array([constant**2]))
     items = list(weights.items())
     for i, (wire, weight) in enumerate(items):

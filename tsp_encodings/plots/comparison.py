@@ -30,7 +30,7 @@ _TOURS: Record = {"color": GREY, "dashes": (6, 3), "linewidth": 1}
 
 
 def comparison(result: Comparison, ax: Axes | None = None, *, rate: str = "p_feasible") -> Axes:
-    """A measure with its 95% interval for each row.
+    """Draw a measure with its 95% interval for each row.
 
     It is drawn against the cities, a device's option, or QAOA's two-qubit gates if the comparison
     sweeps the first, the second or the levels.
@@ -59,7 +59,7 @@ def comparison(result: Comparison, ax: Axes | None = None, *, rate: str = "p_fea
 
 
 def swept_option(rows: list[Row]) -> str | None:
-    """The one numeric option in which the devices differ, if there is just one."""
+    """Return the one numeric option in which the devices differ, if there is just one."""
     facts = [{"": row.where.partition(" ")[0]} | row.device_options for row in rows]
     varied = {key for each in facts for key in each if any(f.get(key) != each[key] for f in facts)}
     numeric = len(varied) == 1 and all(isinstance(f.get(min(varied)), int | float) for f in facts)
@@ -67,7 +67,7 @@ def swept_option(rows: list[Row]) -> str | None:
 
 
 def draw_levels(rows: list[Row], ax: Axes, rate: str, across: str) -> None:
-    """Each row's rate at all its levels, with a ring on its best level."""
+    """Draw each row's rate at all its levels, with a ring on its best level."""
     for row in (row for row in rows if getattr(row, rate) is not None):
         levels: list[Record] = [{**each} for each in row.by_level]
         xs, colour = [each[across] for each in levels], look(row.encoding)["color"]
@@ -99,7 +99,7 @@ def draw_gates(rows: list[Row], ax: Axes) -> None:
 
 
 def _control(row: Row, kind: str, measure: str) -> float:
-    """NaN where the control has no such figure."""
+    """Return a figure of a control, or NaN where it has no such figure."""
     if measure == "best_seen_ratio" and kind in ("untrained", "uniform_tours"):
         measure = "best_ratio"
     value = (getattr(row, kind) or {}).get(measure)
@@ -151,7 +151,7 @@ def _draw_lines(
     across: Callable[[Row], float],
     family: Callable[[Row], str],
 ) -> None:
-    """A line for each encoding in each family."""
+    """Draw a line for each encoding in each family."""
     families = list(dict.fromkeys(map(family, rows)))
     for label, name in dict.fromkeys((row.label, family(row)) for row in rows):
         line = sorted((r for r in rows if (r.label, family(r)) == (label, name)), key=across)

@@ -34,7 +34,7 @@ def feasibility(
     rate: Rate = "p_feasible",
     x_axis: str = "levels",
 ) -> Axes:
-    """Each curve's mean, its range over instances as a band, and its uniform level dotted.
+    """Draw each curve's mean, its range over instances as a band, and its uniform level dotted.
 
     Args:
         rate: "p_feasible" or "p_optimal".
@@ -95,7 +95,7 @@ def feasibility(
 
 
 def curves_figure(curves: Curves, x_axis: str = "levels") -> Figure:
-    """A column for each size, and a row for each family of problems and each rate."""
+    """Draw a column for each size, and a row for each family of problems and each rate."""
     families: dict[tuple[str, str], list[Curve]] = {}
     for curve in curves.curves:
         families.setdefault((curve.weights, _method(curve)), []).append(curve)
@@ -120,7 +120,7 @@ def curves_figure(curves: Curves, x_axis: str = "levels") -> Figure:
 
 
 def _device_label(curve: Curve, peers: Sequence[Curve]) -> str:
-    """Without the device's name, if all have the same."""
+    """Name a curve's device and options, without the device if all have the same."""
     same = len({peer.device for peer in peers}) == 1
     return curve.where.removeprefix(f"{curve.device} " * same) or "exact"
 

@@ -21,7 +21,8 @@ from tsp_encodings.studies.sweep.outcome import Study
 
 
 def figure(outcome: Result | Curves | Comparison | Study) -> Figure:
-    """The figure of several panels that the command saves; of a study's figures, the first."""
+    """Return the figure of several panels that the command saves; of a study's figures, the
+    first."""
     if isinstance(outcome, Study):
         for first in draw_study(outcome).values():
             return first
@@ -50,7 +51,7 @@ def draw(document: Record, x_axis: str = "levels") -> Figure:
 
 
 def draw_study(study: Study, x_axis: str = "levels") -> dict[str, Figure]:
-    """The study's figures, by name."""
+    """Return the study's figures, by name."""
     figures = {}
     if results := study.results:
         figures["runs"] = study_figure(results)
@@ -69,7 +70,7 @@ def draw_landscape(path: Path) -> dict[str, Figure]:
 
 
 def draw_saved(path: Path, x_axis: str = "levels") -> dict[str, Figure]:
-    """The figures of a saved file, or of a folder that --out filled, by name."""
+    """Return the figures of a saved file, or of a folder that --out filled, by name."""
     if path.is_dir():
         found = (
             path / f"{name}.json"

@@ -13,7 +13,7 @@ from tsp_encodings.plots.style import prepared
 def landscape(
     result: Result, ax: Axes | None = None, *, level: int | None = None, points: int = 41
 ) -> Axes:
-    """The exact objective over the two angles of one level, with the trained point.
+    """Draw the exact objective over the two angles of one level, with the trained point.
 
     Where a level has several betas, the axis is their mean, and all move by the same amount.
 

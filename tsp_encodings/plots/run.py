@@ -11,7 +11,7 @@ from tsp_encodings.problems.problem import Problem, route_lengths
 
 
 def convergence(result: Result, ax: Axes | None = None) -> Axes:
-    """The objective against shots (VQE) or levels (QAOA), beside the baselines.
+    """Draw the objective against shots (VQE) or levels (QAOA), beside the baselines.
 
     VQE's attempts are drawn over each other.
     """
@@ -49,7 +49,7 @@ def convergence(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def _attempts(ax: Axes, result: Result, label: str) -> None:
-    """Each from its own start, with a mark at its end. The one that got lowest is bold."""
+    """Draw each attempt from its own start, with a mark at its end. The lowest is bold."""
     shots, values, attempts = (
         np.array(result.history[k]) for k in ("shots", "objective", "attempt")
     )
@@ -63,7 +63,7 @@ def _attempts(ax: Axes, result: Result, label: str) -> None:
 
 
 def lengths(result: Result, ax: Axes | None = None) -> Axes:
-    """The tour lengths of the final shots, over those of uniformly random tours."""
+    """Draw the tour lengths of the final shots, over those of uniformly random tours."""
     ax, problem = prepared(ax), result.problem
     orders = np.tile(np.arange(problem.n_cities), (5000, 1))
     random = route_lengths(problem.distances, np.random.default_rng(0).permuted(orders, axis=1))
@@ -92,7 +92,8 @@ def lengths(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def tour(result: Result, ax: Axes | None = None) -> Axes:
-    """The best tour on the cities' coordinates or, without any, on a map made from distances."""
+    """Draw the best tour on the cities' coordinates or, without any, on a map made from
+    distances."""
     ax, problem = prepared(ax), result.problem
     points = _layout(problem) if problem.coordinates is None else problem.coordinates
     few, style, order = len(points) <= 60, look(result.encoding), list(result.tour or ())
@@ -128,7 +129,8 @@ def result_figure(result: Result) -> Figure:
 
 
 def _layout(problem: Problem) -> np.ndarray:
-    """Classical multidimensional scaling; a circle where that puts cities on top of each other."""
+    """Use classical multidimensional scaling; a circle where that puts cities on top of each
+    other."""
     distances = np.minimum(problem.distances, 2 * problem.longest_road)
     squares = ((distances + distances.T) / 2) ** 2
     squares -= squares.mean(axis=0)

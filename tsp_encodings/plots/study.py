@@ -17,7 +17,8 @@ _MAX_PROBLEMS = 6  # with more, one row of panels pools them
 
 
 def rates(results: Sequence[Result], ax: Axes | None = None, *, rate: Rate = "p_feasible") -> Axes:
-    """A rate against QAOA levels, with VQE at the right: mean and range over seeds and problems."""
+    """Draw a rate against QAOA levels, with VQE at the right: mean and range over seeds and
+    problems."""
     check_choice("rate", rate, RATES)
     ax, results = prepared(ax), [r for r in results if getattr(r, rate) is not None]
     levels = sorted({r.settings["levels"] for r in results if r.algorithm == "qaoa"})

@@ -49,7 +49,7 @@ _OWN_MARKERS = "Hpd>h8"
 
 
 def look(encoding: str) -> Record:
-    """The colour and marker of an encoding, as keywords for `plot`."""
+    """Return the colour and marker of an encoding, as keywords for `plot`."""
     number = zlib.crc32(encoding.encode())  # a user's own keeps its look from figure to figure
     own = _OWN_COLOURS[number % len(_OWN_COLOURS)], _OWN_MARKERS[number % len(_OWN_MARKERS)]
     colour, marker = _LOOKS.get(encoding, own)
@@ -57,17 +57,17 @@ def look(encoding: str) -> Record:
 
 
 def variant(encoding: str, options: Record) -> str:
-    """An encoding's name, with the options that were set."""
+    """Return an encoding's name, with the options that were set."""
     return literal(with_options(encoding, options))
 
 
 def literal(text: str) -> str:
-    """A user's text, kept from being read as mathematics."""
+    """Return a user's text, kept from being read as mathematics."""
     return "".join(c if c.isprintable() else " " for c in text).replace("$", r"\$")
 
 
 def prepared(ax: Axes | None) -> Axes:
-    """The given axes, or new ones, in our style."""
+    """Return the given axes, or new ones, in our style."""
     if ax is None:
         from matplotlib import pyplot
 
@@ -86,7 +86,7 @@ class _Sheet(Figure):
 
 
 def panels(rows: int, columns: int, title: str) -> tuple[Figure, Any]:
-    """A figure that needs no display, and its grid of axes."""
+    """Return a figure that needs no display, and its grid of axes."""
     figure = _Sheet(figsize=(max(4.4 * columns, 7), 3.5 * rows + 0.6), layout="constrained")
     figure.suptitle(title, fontsize=11, wrap=True)
     return figure, figure.subplots(rows, columns, squeeze=False)

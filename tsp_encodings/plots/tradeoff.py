@@ -10,7 +10,7 @@ from tsp_encodings.plots.style import look, prepared
 
 
 def tradeoff(rows: Sequence[Any], ax: Axes | None = None) -> Axes:
-    """One point for each result of `resources` that has a circuit; a line for each size."""
+    """Draw one point for each result of `resources` that has a circuit; a line for each size."""
     ax = prepared(ax)
     points = [row if isinstance(row, Mapping) else vars(row) for row in rows]
     points = sorted(

@@ -57,7 +57,8 @@ class Cities:
         names: Sequence[str] = (),
         name: str = "problem",
     ) -> Self:
-        """Cities at the given points. For "haversine" these are latitude, longitude in degrees.
+        """Return cities at the given points. For "haversine" these are latitude, longitude in
+        degrees.
 
         >>> from tsp_encodings import Problem
         >>> Problem.from_coordinates([(0, 0), (3, 0), (3, 4)]).tour_length([0, 1, 2])

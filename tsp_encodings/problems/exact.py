@@ -18,7 +18,7 @@ MILP_LEAST_SECONDS = 3
 
 
 def optimal_tour(problem: Problem, seconds: float = math.inf) -> Tour | None:
-    """A shortest tour, or None where it is out of reach. Raises if no tour exists.
+    """Return a shortest tour, or None where it is out of reach. Raises if no tour exists.
 
     Integer programming gets about so many seconds, and no second try unless it gets far more.
     """
@@ -49,14 +49,14 @@ def _search(problem: Problem, seconds: float) -> Tour | None:
 
 
 def optimal_length(problem: Problem) -> float | None:
-    """The length of `optimal_tour`."""
+    """Return the length of `optimal_tour`."""
     tour = optimal_tour(problem)
     return None if tour is None else problem.tour_length(tour)
 
 
 @lru_cache(maxsize=8)
 def optimal_share(problem: Problem) -> float | None:
-    """The share of all valid tours that are optimal; None beyond 20 cities."""
+    """Return the share of all valid tours that are optimal; None beyond 20 cities."""
     if problem.n_cities > HELD_KARP_CITIES:
         return None
     roads = problem.distances
@@ -67,7 +67,7 @@ def optimal_share(problem: Problem) -> float | None:
 
 
 def is_optimal(lengths: np.ndarray | float, optimum: float) -> np.ndarray:
-    """Which lengths equal the optimum, up to the rounding of the distances themselves."""
+    """Tell which lengths equal the optimum, up to the rounding of the distances themselves."""
     return np.asarray(lengths) <= optimum * (1 + 1e-13)
 
 

@@ -8,7 +8,7 @@ from tsp_encodings.problems.problem import Problem
 
 
 class RankedRoads:
-    """All roads in one order: by length, with ties by their cities' numbers.
+    """It puts all roads in one order: by length, with ties by their cities' numbers.
 
     With asymmetric distances, a road is an arc, and its length counts after the row and column
     minima are taken off, which shifts all tours alike. Missing roads come last.
@@ -22,7 +22,8 @@ class RankedRoads:
             self.costs -= np.where(np.isfinite(least), least, 0)
 
     def nearest(self, count: int) -> np.ndarray:
-        """(roads, 2): in order, those that exist among each city's `count` best, out and in."""
+        """Return (roads, 2): in order, those that exist among each city's `count` best, out and
+        in."""
         chosen = _least_of_rows(self.costs, count) | _least_of_rows(self.costs.T, count).T
         chosen &= np.isfinite(self.costs)
         chosen[0, 1] |= not chosen.any()  # there is no tour, but a bitstring needs a bit
@@ -30,7 +31,7 @@ class RankedRoads:
         return roads[np.argsort(self.costs[*roads.T], kind="stable")].astype(np.uint16)
 
     def routes(self, roads: np.ndarray, bits: np.ndarray) -> np.ndarray:
-        """For each row of bits, a route from city 0.
+        """Return a route from city 0 for each row of bits.
 
         It takes each road whose bit is 1, in order, unless that gives a city a third road or
         closes a cycle early; and then all other roads in the same way.
@@ -43,7 +44,8 @@ class RankedRoads:
 
     @cached_property
     def _tables(self) -> tuple[np.ndarray, np.ndarray]:
-        """[way, city, ·]: the rank of each road out (way 0) or in, and the cities by that rank."""
+        """Return [way, city, ·]: the rank of each road out (way 0) or in, and the cities by that
+        rank."""
         n = self.n_cities
         ranks = np.empty(n * n, np.int32)
         ranks[np.argsort(self.costs, axis=None, kind="stable")] = np.arange(n * n)

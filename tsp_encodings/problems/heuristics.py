@@ -35,7 +35,7 @@ HEURISTICS = {each.__name__: each for each in (nearest_neighbour, greedy_edge, t
 
 
 def best_random_length(problem: Problem, count: int, rng: np.random.Generator) -> float:
-    """The shortest of `count` tours drawn uniformly."""
+    """Return the shortest of `count` tours drawn uniformly."""
     tour, best = np.arange(problem.n_cities), np.arange(problem.n_cities)
     _shuffle_for_best(problem.distances, tour, best, count, rng)
     return problem.tour_length(best)

@@ -11,7 +11,7 @@ from tsp_encodings.jit import kernel
 
 @kernel
 def sum_legs(distances: np.ndarray, stops: np.ndarray) -> np.ndarray:
-    """The length of each column of (cities, shots) `stops`, as a closed route."""
+    """Return the length of each column of (cities, shots) `stops`, as a closed route."""
     legs = np.empty(stops.shape)
     for t in range(len(stops)):
         here, there, leg = stops[t], stops[(t + 1) % len(stops)], legs[t]
@@ -22,7 +22,7 @@ def sum_legs(distances: np.ndarray, stops: np.ndarray) -> np.ndarray:
 
 @kernel
 def sum_columns(legs: np.ndarray) -> np.ndarray:
-    """Each column's sum, by Knuth's error-free addition."""
+    """Return each column's sum, by Knuth's error-free addition."""
     totals, errors = np.zeros(legs.shape[1]), np.zeros(legs.shape[1])
     for t in range(len(legs)):
         row = legs[t]

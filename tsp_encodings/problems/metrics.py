@@ -15,7 +15,7 @@ Metric = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 def pairwise(metric: Metric, points: np.ndarray) -> np.ndarray:
-    """The distance matrix, built a row at a time to bound memory."""
+    """Return the distance matrix, built a row at a time to bound memory."""
     if metric is haversine:
         _check_on_globe(points)
     matrix = np.zeros((len(points), len(points)))
@@ -37,7 +37,7 @@ def chebyshev(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 
 def haversine(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """Great-circle kilometres between (latitude, longitude) in degrees."""
+    """Return great-circle kilometres between (latitude, longitude) in degrees."""
     a, b = np.radians(a), np.radians(b)
     half = np.sin((a - b) / 2) ** 2
     chord = half[..., 0] + np.cos(a[..., 0]) * np.cos(b[..., 0]) * half[..., 1]
@@ -75,12 +75,12 @@ def _geo(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 
 def _geom(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """Concorde's whole metres between decimal degrees, on a sphere of TSPLIB's radius."""
+    """Return concorde's whole metres between decimal degrees, on a sphere of TSPLIB's radius."""
     return np.floor(haversine(a, b) * (6378388 / EARTH_RADIUS_KM) + 1)
 
 
 def _xray(speeds: tuple[float, float, float]) -> Metric:
-    """The time that the slowest of a diffractometer's three motors needs, in hundredths."""
+    """Return the time that the slowest of a diffractometer's three motors needs, in hundredths."""
 
     def metric(a: np.ndarray, b: np.ndarray) -> np.ndarray:
         turn = np.abs(a - b)

@@ -16,7 +16,7 @@ _INFEASIBLE = 2
 
 
 def solve(problem: Problem, seconds: float) -> Tour | None:
-    """A proven shortest tour; no cities if there is no tour; None if the time ran out."""
+    """Return a proven shortest tour; no cities if there is no tour; None if the time ran out."""
     deadline, n, symmetric = time.monotonic() + seconds, problem.n_cities, problem.symmetric
     usable = np.isfinite(problem.distances) & ~np.eye(n, dtype=bool)
     tails, heads = np.nonzero(np.triu(usable) if symmetric else usable)

@@ -18,7 +18,7 @@ Tour = tuple[int, ...]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Problem(Cities):
-    """Cities and the distances between them.
+    """A problem is some cities and the distances between them.
 
     Args:
         distances: a square matrix; row = from, column = to. `inf` marks a missing road, and the
@@ -47,23 +47,23 @@ class Problem(Cities):
 
     @property
     def missing_roads(self) -> int:
-        """How many ordered pairs of cities have no road."""
+        """Return how many ordered pairs of cities have no road."""
         return int(np.isinf(self.distances).sum())
 
     @property
     def longest_road(self) -> float:
-        """max W, over the roads that exist."""
+        """Return max W, over the roads that exist."""
         return float(self.distances.max(where=np.isfinite(self.distances), initial=0))
 
     @property
     def summary(self) -> str:
-        """One line on what the problem is and how it was read."""
+        """Return one line on what the problem is and how it was read."""
         kind = "symmetric" if self.symmetric else "asymmetric"
         missing = f", no road for {self.missing_roads} ordered pairs" if self.missing_roads else ""
         return f"{self.n_cities} cities, {kind}{missing} ({self.source})"
 
     def tour_length(self, tour: Iterable[int]) -> float:
-        """The length of the closed tour; `inf` if it takes a missing road."""
+        """Return the length of the closed tour; `inf` if it takes a missing road."""
         route = checked_tour(tour, self.n_cities)
         return math.fsum(self.distances[route, np.roll(route, -1)])
 
@@ -72,20 +72,20 @@ class Problem(Cities):
 
 
 def problem_record(problem: Problem) -> Record:
-    """The problem as JSON values, with null for a missing road."""
+    """Return the problem as JSON values, with null for a missing road."""
     return plain(
         {key: getattr(problem, key) for key in ("name", "names", "distances", "coordinates")}
     )
 
 
 def problem_from_record(record: Mapping[str, Any]) -> Problem:
-    """The inverse of `problem_record`."""
+    """Return the inverse of `problem_record`."""
     rows = [[math.inf if cell is None else cell for cell in row] for row in record["distances"]]
     return Problem(np.array(rows), **{key: record[key] for key in ("name", "names", "coordinates")})
 
 
 def route_lengths(distances: np.ndarray, routes: np.ndarray) -> np.ndarray:
-    """Lengths of closed routes, one a row."""
+    """Return lengths of closed routes, one a row."""
     from tsp_encodings.problems.legs import sum_legs  # numba is slow to import
 
     stops = np.ascontiguousarray(routes.T, dtype=np.int16).view(np.uint16)
@@ -95,7 +95,7 @@ def route_lengths(distances: np.ndarray, routes: np.ndarray) -> np.ndarray:
 
 
 def checked_tour(tour: Iterable[int], n_cities: int) -> np.ndarray:
-    """`tour` as an array, if it lists each city once."""
+    """Return `tour` as an array, if it lists each city once."""
     cities = np.array(list(tour))
     if cities.dtype.kind not in "iu" or sorted(cities.tolist()) != list(range(n_cities)):
         raise TSPError(
@@ -105,5 +105,5 @@ def checked_tour(tour: Iterable[int], n_cities: int) -> np.ndarray:
 
 
 def from_home(route: np.ndarray) -> Tour:
-    """The same cycle, starting at city 0."""
+    """Return the same cycle, starting at city 0."""
     return tuple(np.roll(route, -int(np.argmin(route))).tolist())

@@ -10,7 +10,7 @@ _LEAP = 5  # from one length to the next, above which the longer roads are of an
 
 
 def without_far_roads(problem: Problem) -> Problem:
-    """The problem with such roads missing; the same object if it has none.
+    """Return the problem with such roads missing; the same object if it has none.
 
     They lie beyond a fivefold leap in the sorted lengths, and the roads below the leap could make
     a tour: they link all cities, and give each a way in and another way out.
@@ -28,7 +28,7 @@ def without_far_roads(problem: Problem) -> Problem:
 
 
 def road_spread(problem: Problem) -> float:
-    """The longest usual road less the shortest; the longest itself if all are alike."""
+    """Return the longest usual road less the shortest; the longest itself if all are alike."""
     usual = without_far_roads(problem)
     roads = usual.distances[~np.eye(usual.n_cities, dtype=bool)]
     roads = roads[np.isfinite(roads)]
@@ -36,13 +36,14 @@ def road_spread(problem: Problem) -> float:
 
 
 def with_roads_for_far_ones(problem: Problem) -> Problem:
-    """The problem with each missing or far road twice as long as the longest usual one."""
+    """Return the problem with each missing or far road twice as long as the longest usual one."""
     usual = without_far_roads(problem)
     return replace(usual, distances=np.minimum(usual.distances, 2 * usual.longest_road or 1))
 
 
 def tour_deviation(problem: Problem) -> float:
-    """The standard deviation of the length of a uniformly drawn tour, with no road missing."""
+    """Return the standard deviation of the length of a uniformly drawn tour, with no road
+    missing."""
     n, apart = problem.n_cities, ~np.eye(problem.n_cities, dtype=bool)
     w = (problem.distances - problem.distances[apart].mean()) * apart
     out, into, same, back = w.sum(axis=1), w.sum(axis=0), (w * w).sum(), (w * w.T).sum()

@@ -12,7 +12,7 @@ _CLEARER = {"alpha": "cvar_alpha"}
 
 
 def problem_labels(results: Sequence[Result]) -> list[str]:
-    """Each result's problem by name, with a number where different problems share one."""
+    """Return each result's problem by name, with a number where different problems share one."""
     contents: dict[str, list[str]] = defaultdict(list)
     labels = []
     for problem in (result.problem for result in results):
@@ -24,7 +24,8 @@ def problem_labels(results: Sequence[Result]) -> list[str]:
 
 
 def variant_labels(results: Sequence[Result]) -> list[str]:
-    """What sets each result apart from others of its encoding and algorithm, beside the levels."""
+    """Return what sets each result apart from others of its encoding and algorithm, beside the
+    levels."""
     problems, facts = problem_labels(results), list(map(_facts, results))
     peers = defaultdict(list)
     for number, result in enumerate(results):
@@ -76,7 +77,7 @@ def _mark_defaults(group: list[dict[str, str]], problems: list[str], key: str) -
 
 
 def _telling_keys(group: list[dict[str, str]]) -> list[str]:
-    """The keys, in order, that each split the group further than those before them."""
+    """Return the keys, in order, that each split the group further than those before them."""
     keys: list[str] = []
     kinds = 1
     for key in dict.fromkeys(key for facts in group for key in facts):

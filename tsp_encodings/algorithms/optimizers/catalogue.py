@@ -51,7 +51,8 @@ OPTIMIZERS = {
 
 
 def make_optimizer(optimizer: Any, ansatz: Ansatz, params: np.ndarray) -> Optimizer:
-    """The optimiser of that name, or the user's object; by default the best for the ansatz."""
+    """Return the optimiser of that name, or the user's object; by default the best for the
+    ansatz."""
     if hasattr(optimizer, "step"):
         optimizer = optimizer() if isinstance(optimizer, type) else optimizer
         circuits = own.circuits_in_a_step(optimizer, ansatz, params)

@@ -35,7 +35,8 @@ class Fisher:
         preferred: np.ndarray,
         rate: float,
     ) -> np.ndarray:
-        """`rate` × δ, where (F + λ) δ = ⟨s⟩_preferred − ⟨s⟩_seen and F is the covariance of s."""
+        """Return `rate` × δ, where (F + λ) δ = ⟨s⟩_preferred − ⟨s⟩_seen and F is the covariance of
+        s."""
         if len(seen) > self.outcomes:
             seen = np.where(
                 preferred > 0, seen, _thinned(seen * (preferred == 0), self.outcomes // 2)
@@ -63,7 +64,7 @@ WHOLE = Fisher(2**31, 2**62)  # one block, from all outcomes
 
 
 def _thinned(weights: np.ndarray, count: int) -> np.ndarray:
-    """The same total on at most `count` outcomes, by systematic sampling."""
+    """Return the same total on at most `count` outcomes, by systematic sampling."""
     sums = np.cumsum(weights)
     picks = np.searchsorted(sums, (np.arange(count) + 0.5) * sums[-1] / count)
     return np.bincount(picks, minlength=len(weights)) * (sums[-1] / count)

@@ -21,7 +21,7 @@ from tsp_encodings.own import short_name
 
 
 def drive(optimizer: OwnOptimizer, training: Training, params: np.ndarray) -> np.ndarray:
-    """Steps a copy, so that the user's object keeps no momentum from one run to the next."""
+    """Step a copy, so that the user's object keeps no momentum from one run to the next."""
     stepper, seen = deepcopy(optimizer), list[tuple[np.ndarray, Sample]]()
     left = training.steps * circuits_in_a_step(optimizer, training.ansatz, params)
 
@@ -45,7 +45,7 @@ def drive(optimizer: OwnOptimizer, training: Training, params: np.ndarray) -> np
 
 
 def circuits_in_a_step(optimizer: OwnOptimizer, ansatz: Ansatz, params: np.ndarray) -> int:
-    """Found by a step of a copy on made-up shots, before any real one is spent."""
+    """Count the circuits that a step takes, on made-up shots and before any real one is spent."""
     count, rng = 0, np.random.default_rng(0)
 
     def measure(circuits: list[list[Gate]]) -> list[Sample]:

@@ -15,7 +15,7 @@ from tsp_encodings.circuits.gates import Angle, Gate
 
 
 class ShiftRule:
-    """The circuits that give an objective's gradient at `params`.
+    """This holds the circuits that give an objective's gradient at `params`.
 
     Each outcome's probability obeys ∂p/∂θ = (p(θ + π/2) − p(θ − π/2))/2 in every gate angle θ.
     CVaR and Gibbs are not linear in p, so the rule is applied to the probabilities and chained
@@ -58,7 +58,7 @@ def differentiable_cost(
     measure: Callable[[list[list[Gate]]], list[Sample]],
     on_value: Callable[[np.ndarray, Sample], None] = lambda params, sample: None,
 ) -> Callable[[Angle], Angle]:
-    """`cost(params)` from fresh shots, which autograd differentiates by the shift rule."""
+    """Return `cost(params)` from fresh shots, which autograd differentiates by the shift rule."""
 
     def cost(params: Angle) -> Angle:
         centre: list[Sample] = []

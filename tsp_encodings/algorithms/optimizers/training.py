@@ -18,7 +18,7 @@ from tsp_encodings.problems.exact import is_optimal
 
 
 class OutOfShots(Exception):
-    """Ends an optimiser that keeps no count of its own."""
+    """This ends an optimiser that keeps no count of its own."""
 
 
 class HistoryLine(NamedTuple):
@@ -31,7 +31,7 @@ class HistoryLine(NamedTuple):
 
 @dataclass
 class Training:
-    """An optimiser's view of a run. It holds no optimum, and no classical tour unasked."""
+    """This is an optimiser's view of a run. It holds no optimum, and no classical tour unasked."""
 
     connection: Connection
     layout: Layout | None

@@ -19,14 +19,14 @@ from tsp_encodings.storage import Record
 
 
 def by_level(angles: Sequence[Any] | Any) -> Iterator[tuple[Any, Any]]:
-    """Each level's γ, with its β or the list of them."""
+    """Return each level's γ, with its β or the list of them."""
     for gamma, *betas in zip(*angles, strict=True):
         yield gamma, betas if len(betas) > 1 else betas[0]
 
 
 @dataclass(frozen=True, eq=False)
 class Mixer(ABC):
-    """A mixer with its initial state: as gates, and as an exact simulation of the same circuit."""
+    """A mixer gives itself and its initial state as gates, and as an exact simulation."""
 
     name: ClassVar[str]
     objective: ClassVar[str] = "mean"  # the default with this mixer
@@ -55,7 +55,7 @@ class Mixer(ABC):
     @property
     @abstractmethod
     def seconds_a_level(self) -> float:
-        """Roughly, for the value and the gradient in `simulation`."""
+        """Return roughly how long `simulation` takes a level, for the value and the gradient."""
 
     @property
     def ancillas(self) -> int:
@@ -63,12 +63,12 @@ class Mixer(ABC):
 
     @property
     def betas(self) -> int:
-        """How many a level has. Where that is more than one, `layer` takes one or all."""
+        """Return the number of betas in a level. If there are several, `layer` takes one or all."""
         return 1
 
     @property
     def units(self) -> np.ndarray:
-        """[[γ], [β], …] of a usual size. H goes by the penalty, unless that is small."""
+        """Return [[γ], [β], …] of a usual size. H goes by the penalty, unless that is small."""
         penalty, longest = np.max(self.encoding.penalty), self.encoding.problem.longest_road
         return np.array([[1 / (max(penalty, longest / 2) or 1)], [1]])
 
@@ -78,30 +78,30 @@ class Mixer(ABC):
         return 1e-7
 
     def tuned(self, objective: Any) -> Any:
-        """The objective, with any default that depends on the mixer."""
+        """Return the objective, with any default that depends on the mixer."""
         return objective
 
     def circuit_problem(self, problem: Problem) -> Problem:
-        """The distances from which a tightened circuit is made."""
+        """Return the distances from which a tightened circuit is made."""
         return without_far_roads(problem)
 
     def bias_towards(self, bits: np.ndarray, weights: np.ndarray, share: float) -> np.ndarray:
-        """For a warm start: that `share` of these feasible rows, whose `weights` sum to 1."""
+        """Return a warm start's bias: that `share` of these feasible rows, weighed by `weights`."""
         raise TSPError("A warm start sets the initial state and the mixer. Drop it, or yours.")
 
     def cost_layer(self, gamma: Any, paper_form: bool = False) -> list[Gate]:
         return cost_gates(self.encoding, gamma, paper_form)
 
     def cost_terms(self) -> Ising:
-        """What the cost layer must apply, on the states that this mixer reaches."""
+        """Return what the cost layer must apply, on the states that this mixer reaches."""
         return self.encoding.ising_terms()
 
     def settings(self) -> Record:
-        """What a result records of it."""
+        """Return what a result records of the mixer."""
         return {"mixer": self.name}
 
     def start_from(self, params: np.ndarray | None) -> np.ndarray | None:
-        """A user's angles with all their rows. A single row of betas stands for each."""
+        """Return a user's angles with all their rows. A single row of betas stands for each."""
         if params is None or len(params) == 1 + self.betas:
             return params
         if len(params) == 2:
@@ -110,7 +110,7 @@ class Mixer(ABC):
         raise TSPError(f"params must be [gammas, betas]{more}; got the shape {params.shape}.")
 
     def gates(self, angles: Sequence[Any] | Any, paper_form: bool = False) -> list[Gate]:
-        """The whole circuit for [gammas, betas]."""
+        """Return the whole circuit for [gammas, betas]."""
         gates = self.prepare()
         for gamma, beta in by_level(angles):
             gates += self.cost_layer(gamma, paper_form) + self.layer(beta)

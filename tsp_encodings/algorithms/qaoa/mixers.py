@@ -19,7 +19,7 @@ from tsp_encodings.own import distinct_name
 
 
 class XMixer(Mixer):
-    """exp(−iβ ΣX), from |+⟩. With a bias, each qubit turns about the axis on which it starts."""
+    """It applies exp(−iβ ΣX) from |+⟩. With a bias, each qubit turns about its starting axis."""
 
     name = "x"
 
@@ -31,7 +31,7 @@ class XMixer(Mixer):
         return [*inverse(self._tilts), *(Gate(axis, (w,), 2 * beta) for w in wires), *self._tilts]
 
     def bias_towards(self, bits: np.ndarray, weights: np.ndarray, share: float) -> np.ndarray:
-        """The probability of a 1 on each qubit."""
+        """Return the probability of a 1 on each qubit."""
         return share * weights @ bits + (1 - share) / 2
 
     def check_simulable(self) -> None:
@@ -62,7 +62,7 @@ MIXERS: dict[str, type[Mixer]] = {
 
 
 def make_mixer(mixer: Any, encoding: Encoding, initial_state: Any = None) -> Mixer:
-    """The mixer of that name, or the user's quantum function or operator."""
+    """Return the mixer of that name, or the user's quantum function or operator."""
     if isinstance(mixer, str):
         ours = MIXERS[check_choice("mixer", mixer, MIXERS)](encoding)
         if initial_state is None:

@@ -104,7 +104,7 @@ class QAOAModel:
         return strategies.quasi_newton(gradient, self.mixer.units, on_step, self.mixer.tolerance)
 
     def by_adjoint(self, on_step: OnStep, device: OpenDevice) -> Refine:
-        """The device's own adjoint method, on the gate circuit."""
+        """Train by the device's own adjoint method, on the gate circuit."""
         wires, energies = range(self.encoding.n_qubits), self.encoding.ising_terms().diagonal()
 
         def circuit(angles: np.ndarray, weights: np.ndarray | None = None) -> Any:
@@ -128,7 +128,7 @@ class QAOAModel:
 
     @cached_property
     def _feasible(self) -> tuple[np.ndarray, np.ndarray]:
-        """The position and the user's length of every feasible basis state."""
+        """Return the position and the user's length of every feasible basis state."""
         if self.state.whole and (listed := self.encoding.feasible_strings()):
             return listed
         lengths = self._on_every_state(self.encoding.lengths)
@@ -141,7 +141,7 @@ class QAOAModel:
 
     @cached_property
     def _energies(self) -> np.ndarray:
-        """The user's energy of each simulated basis state."""
+        """Return the user's energy of each simulated basis state."""
         if self.mixer.encoding is self.encoding:
             return self.state.energies
         return self._on_every_state(self.encoding.energy)

@@ -20,7 +20,7 @@ from tsp_encodings.storage import Record
 
 @dataclass(frozen=True, eq=False)
 class OwnMixer(Mixer):
-    """It is broken into our gates, and those are simulated one by one."""
+    """A user's mixer is broken into our gates, and those are simulated one by one."""
 
     label: str
     mixer: Any  # a quantum function of β, a Hermitian operator, or one of our mixers

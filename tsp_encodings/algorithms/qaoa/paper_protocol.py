@@ -21,7 +21,7 @@ _LONGEST_ROAD = 2  # that the paper's W = X + Xᵀ can have
 def paper_run(
     encoding: Encoding, levels: int, rng: np.random.Generator, rescale: bool = False
 ) -> Iterator[tuple[np.ndarray | None, int]]:
-    """For each level: the accepted angles, or None, and how many tries were rejected at it.
+    """Yield each level's accepted angles, or None, and how many tries were rejected at it.
 
     Below 5 levels, each starts at random. From 5 on they form a trajectory, in which a level
     starts from the one before with its last angles copied. One bad level rejects the trajectory.
@@ -50,7 +50,7 @@ def paper_run(
 
 
 def _gamma_period(encoding: Encoding, energies: np.ndarray) -> float:
-    """With W ≡ 0, the true period: π for QUBO and 2π for HOBO, as the paper has it."""
+    """Return the period of γ. With W ≡ 0 it is π for QUBO and 2π for HOBO, as in the paper."""
     steps = np.round(energies - energies.min())
     if encoding.problem.longest_road or not np.allclose(steps, energies - energies.min()):
         return _RANDOM_WEIGHTS_PERIOD
@@ -60,7 +60,7 @@ def _gamma_period(encoding: Encoding, energies: np.ndarray) -> float:
 def _trajectory(
     state: State, start: np.ndarray, periods: np.ndarray, last: int
 ) -> list[np.ndarray]:
-    """Local minima for more and more levels, up to the first that is not accepted."""
+    """Return local minima for more and more levels, up to the first that is not accepted."""
     path: list[np.ndarray] = []
     while start.shape[1] <= last and (angles := _descend(state, start, periods)) is not None:
         path.append(angles)
@@ -69,7 +69,7 @@ def _trajectory(
 
 
 def _descend(state: State, start: np.ndarray, periods: np.ndarray) -> np.ndarray | None:
-    """L-BFGS on the torus; None unless it ends in a minimum, by the paper's gradient threshold."""
+    """Descend on the torus. Return None unless that ends in a minimum, by the paper's threshold."""
 
     def energy(point: np.ndarray) -> tuple[float, np.ndarray]:
         return value_and_gradient(state, point.reshape(2, -1) % periods)

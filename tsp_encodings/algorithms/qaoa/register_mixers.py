@@ -24,7 +24,7 @@ MAX_REFLECTED_WIDTH = 10  # a general register's Grover mixer takes about 3 · 2
 
 @dataclass(frozen=True, eq=False)
 class RegisterMixer(Mixer):
-    """Keeps each register on the codes of the free cities, from their even superposition |s⟩."""
+    """It keeps each register on the codes of the free cities, from their even superposition |s⟩."""
 
     objective = "gibbs"
     # Below about a fifth the circuit favours invalid routes; above, it tells tours apart less well.
@@ -43,7 +43,7 @@ class RegisterMixer(Mixer):
 
     @cached_property
     def shares(self) -> np.ndarray:
-        """[time, city]: its weight in the initial state, on any scale."""
+        """Return the weight of each [time, city] in the initial state, on any scale."""
         return np.ones((len(self.codes),) * 2) if self.bias is None else self.bias
 
     def bias_towards(self, bits: np.ndarray, weights: np.ndarray, share: float) -> np.ndarray:
@@ -79,7 +79,7 @@ class RegisterMixer(Mixer):
 
     @property
     def _driver(self) -> Encoding:
-        """Whose terms the cost layer needs."""
+        """Return the encoding whose terms the cost layer needs."""
         return self.encoding
 
     def _on_each(self, gates: Callable[[np.ndarray], list[Gate]]) -> list[Gate]:
@@ -87,7 +87,7 @@ class RegisterMixer(Mixer):
 
 
 class XYMixer(RegisterMixer):
-    """∏ exp(−iβ (XX + YY)/2) over a ring of each one-hot register."""
+    """It applies ∏ exp(−iβ (XX + YY)/2) over a ring of each one-hot register."""
 
     name = "xy"
 
@@ -106,7 +106,7 @@ class XYMixer(RegisterMixer):
 
 
 class GroverMixer(RegisterMixer):
-    """exp(−iβ |s⟩⟨s|) on each register, as in Choi, Lee and Ryu (arXiv 2606.11530)."""
+    """It applies exp(−iβ |s⟩⟨s|) to each register, as in Choi, Lee and Ryu (arXiv 2606.11530)."""
 
     name = "grover"
 

@@ -21,7 +21,7 @@ MAX_EXACT_RANGE_QUBITS = 22
 
 @dataclass(frozen=True)
 class Resources:
-    """The counts for one encoding. Those of the circuit are None if it has no Hamiltonian.
+    """These are one encoding's counts. Those of the circuit are None if it has no Hamiltonian.
 
     Attributes:
         terms: of the Hamiltonian, with the offset.
@@ -130,7 +130,7 @@ def resources(
 def _level(
     encoding: Encoding, given: Any, coupling: Any, paper_form: bool
 ) -> tuple[str, list[Gate], list[Gate]]:
-    """The mixer's name, the gates of its initial state, and those of a level."""
+    """Return the mixer's name, the gates of its initial state, and those of a level."""
     from tsp_encodings.algorithms.qaoa.model import QAOAModel  # which loads PennyLane
     from tsp_encodings.algorithms.qaoa.routing import RoutedQAOA
 

@@ -28,7 +28,7 @@ class RoutedQAOA:
 
     @classmethod
     def of(cls, mixer: Mixer, chip: Chip) -> "RoutedQAOA":
-        """On the qubits with the fewest errors to expect."""
+        """Route the circuit on the qubits with the fewest errors to expect."""
         n, terms = mixer.encoding.n_qubits + mixer.ancillas, mixer.cost_terms()
         mixes_pairs = two_qubit_count(mixer.layer(0.37)) > 0
         found = []
@@ -43,7 +43,7 @@ class RoutedQAOA:
         return min(found, key=lambda r: expected_errors(chip, r.qubits, r.on_sites(_TWO_LEVELS)))
 
     def gates(self, angles: Any) -> list[Gate]:
-        """On the wires of `layout`."""
+        """Return the circuit on the wires of `layout`."""
         return swaps.renumbered(self.on_sites(angles), swaps.inverted(self._end(len(angles[0]))))
 
     def layout(self, levels: int) -> Layout:
@@ -66,7 +66,7 @@ class RoutedQAOA:
         return tuple(range(len(self.qubits))) if self._is_home(levels) else self.cost.end
 
     def _is_home(self, levels: int) -> bool:
-        """Whether wire i is on site i after that many levels."""
+        """Tell whether wire i is on site i after that many levels."""
         return not levels or levels % 2 == self._from_plus
 
     @cached_property

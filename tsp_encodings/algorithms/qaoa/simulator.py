@@ -24,7 +24,7 @@ class Statistic(Protocol):
 
 
 class QAOASimulator:
-    """The state ∏ exp(−iβ ΣX) exp(−iγH) |+⟩, or that of another mixer, in float64.
+    """This simulates the state ∏ exp(−iβ ΣX) exp(−iγH) |+⟩, or that of another mixer, in float64.
 
     The diagonal of H is computed once. Gradients use the adjoint method, so memory does not grow
     with the levels. One simulator must not be called from two threads at once. Autograd can
@@ -54,14 +54,14 @@ class QAOASimulator:
         self._build()
 
     def energy(self, gammas: Any, betas: Any) -> Any:
-        """⟨H⟩. Autograd, and so `qml.grad`, can differentiate it."""
+        """Return ⟨H⟩. Autograd, and so `qml.grad`, can differentiate it."""
         if _is_traced(gammas) or _is_traced(betas):
             return _energy(self, anp.array(gammas), anp.array(betas))
         self._state.evolve(self._checked(gammas, betas))
         return np.float64(self._state.mean())
 
     def probabilities(self, gammas: Any, betas: Any) -> np.ndarray:
-        """The probability of each of the 2ⁿ bitstrings, with wire 0 as the leftmost bit.
+        """Return the probability of each of the 2ⁿ bitstrings, with wire 0 as the leftmost bit.
 
         Autograd can differentiate it.
         """
@@ -77,12 +77,12 @@ class QAOASimulator:
     def value_and_grad(
         self, gammas: Any, betas: Any, objective: Statistic | None = None
     ) -> tuple[float, np.ndarray]:
-        """⟨H⟩, or a `CVaR` or `Gibbs` objective, and its gradient: gammas, then betas."""
+        """Return ⟨H⟩, or a `CVaR` or `Gibbs` objective, and its gradient: gammas, then betas."""
         return value_and_gradient(self._state, self._checked(gammas, betas), objective)
 
     @property
     def _state(self) -> State:
-        """Built again once an option of the encoding has changed."""
+        """The simulation is built again once an option of the encoding has changed."""
         if self._version is not self.encoding.memoized("version", object):
             self._build()
         return self._built
@@ -115,7 +115,7 @@ class QAOASimulator:
 
     @property
     def _simulated(self) -> Any:
-        """Where the simulated basis states stand among all bitstrings."""
+        """Return where the simulated basis states stand among all bitstrings."""
         state = self._state
         return slice(None) if state.whole else value_of(state.bits(np.arange(len(state.energies))))
 
@@ -126,7 +126,8 @@ def value_and_gradient(
     objective: Statistic | None = None,
     energies: np.ndarray | None = None,
 ) -> tuple[float, np.ndarray]:
-    """Of the mean, or of an objective, which may score other `energies` than drive the phases."""
+    """Return the mean or an objective, with its gradient. It may score other `energies` than
+    H's."""
     state.evolve(angles)
     if objective is None:
         return state.mean(), state.gradient(angles, state.energies)

@@ -30,7 +30,7 @@ class Search:
     start: np.ndarray | None = None  # the user's angles, for `levels` levels or fewer
 
     def alike(self, gammas: Any, betas: Any) -> np.ndarray:
-        """These angles, in units, with a level's β shared out evenly if it has several."""
+        """Return these angles, in units, with a level's β shared out evenly if it has several."""
         count = len(self.units) - 1
         return self.units * [gammas, *[np.divide(betas, count**0.5)] * count]
 
@@ -50,7 +50,7 @@ def interpolate(search: Search, scatter: bool = False) -> Iterator[np.ndarray]:
 
 
 def ramp(search: Search) -> Iterator[np.ndarray]:
-    """No training: γ rises and |β| falls linearly, as in an anneal. Or the user's angles."""
+    """Train nothing: γ rises and |β| falls as in an anneal, unless the user gave angles."""
     if search.start is not None:
         yield _stretched(search.start, search.levels)
         return
@@ -59,7 +59,7 @@ def ramp(search: Search) -> Iterator[np.ndarray]:
 
 
 def restarts(search: Search) -> Iterator[np.ndarray]:
-    """The best of several random starts, and of the user's."""
+    """Train from several random starts and from the user's, and yield the best."""
     given = [] if search.start is None else [_stretched(search.start, search.levels)]
     drawn = search.rng.uniform(-1, 1, (_RESTARTS, len(search.units), search.levels))
     yield _best(search, [*given, *np.pi * search.units * drawn])
@@ -70,7 +70,7 @@ STRATEGIES: dict[str, Strategy] = {"interpolate": interpolate, "ramp": ramp, "ra
 
 
 def refinements(strategy: Strategy, levels: int, start: np.ndarray | None) -> int:
-    """How many times the strategy calls its optimiser, found by a dry run."""
+    """Return how many times the strategy calls its optimiser, found by a dry run."""
     calls = []
 
     def count(start: np.ndarray) -> tuple[float, np.ndarray]:
@@ -84,7 +84,7 @@ def refinements(strategy: Strategy, levels: int, start: np.ndarray | None) -> in
 def quasi_newton(
     gradient: Gradient, scale: np.ndarray, on_step: OnStep, tolerance: float
 ) -> Refine:
-    """L-BFGS in the units `scale`, so that no step depends on the unit of length."""
+    """Make an L-BFGS in the units `scale`, so that no step depends on the unit of length."""
     unit, shape = 1 / scale[0, 0], (len(scale), -1)  # the unit is that of energy
 
     def normalised(point: np.ndarray) -> tuple[float, np.ndarray]:

@@ -23,7 +23,7 @@ from tsp_encodings.problems.scale import tour_deviation, with_roads_for_far_ones
 
 
 class TourMixer(RegisterMixer):
-    """∏ exp(−iβM) over its moves M, from the even superposition of all tours."""
+    """It applies ∏ exp(−iβM) over its moves M, from the even superposition of all tours."""
 
     eta: ClassVar[float] = 3  # of Gibbs, over the standard deviation of the tours' lengths
     penalty_share = 0

@@ -17,7 +17,7 @@ SAMPLES_SHARE = 0.8
 def started(
     model: QAOAModel, warm_start: str | tuple[int | str, ...] | None
 ) -> tuple[QAOAModel, Record | None]:
-    """The model of the first round, and what a result says of it."""
+    """Return the model of the first round, and what a result says of it."""
     if warm_start is None:
         return model, None
     if warm_start == SAMPLES:
@@ -29,7 +29,7 @@ def started(
 
 
 def refitted(model: QAOAModel, sample: Sample) -> QAOAModel:
-    """Towards the commonest of the best valid shots.
+    """Bias the model towards the commonest of the best valid shots.
 
     A product state cannot hold two tours, such as one and its reverse, without their crossings.
     """

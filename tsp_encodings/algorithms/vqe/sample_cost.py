@@ -29,7 +29,7 @@ def sample_cost(
     layers: int | None = None,
     seed: int = 0,
 ) -> Callable[[Angle], Angle]:
-    """`cost(params)`: the objective over the energies of fresh shots of the ansatz.
+    """Return `cost(params)`: the objective over the energies of fresh shots of the ansatz.
 
     `qml.grad` and PennyLane's optimisers work on it; JAX and PyTorch cannot trace it. A gradient
     takes one batch of two circuits for each gate angle, by the parameter-shift rule on the samples.

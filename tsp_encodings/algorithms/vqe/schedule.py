@@ -10,7 +10,7 @@ _LEAST_STEPS = 20
 
 @dataclass(frozen=True)
 class Schedule:
-    """Every shot of a run, fixed before it starts: a first look, training, and a last look."""
+    """A schedule fixes every shot of a run beforehand: a first look, training, and a last look."""
 
     first: int
     steps: int
@@ -47,7 +47,7 @@ class Schedule:
 
     @property
     def batches(self) -> list[tuple[int, int]]:
-        """The circuits, and the shots for each, of every batch that goes to the device."""
+        """Return the circuits, and the shots for each, of every batch that goes to the device."""
         return [(1, self.first), *[(self.circuits, self.shots)] * self.steps, (1, self.last)]
 
     @property

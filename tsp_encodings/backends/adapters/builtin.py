@@ -25,7 +25,7 @@ SIMULATOR = "tsp.simulator"
 
 
 class RowsAdapter(Adapter):
-    """A free simulator that returns each shot as a row of bits."""
+    """This is a free simulator that returns each shot as a row of bits."""
 
     builtin = True
 
@@ -42,7 +42,7 @@ class RowsAdapter(Adapter):
 
 
 class StateVectorAdapter(RowsAdapter):
-    """Lightning and default.qubit."""
+    """This serves Lightning and default.qubit."""
 
     exact = True
     quicker = "tsp.chain, for shallow chains, and tsp.noisy without noise are quicker"
@@ -59,7 +59,7 @@ class StateVectorAdapter(RowsAdapter):
 
 
 class ChainAdapter(RowsAdapter):
-    """Our own tsp.chain."""
+    """This serves our own tsp.chain."""
 
     exact = True
 
@@ -95,7 +95,7 @@ class DrawingAdapter(Adapter):
 
 
 class NoiseAdapter(RowsAdapter):
-    """A simulator whose options are those of `noise_model`."""
+    """This is a simulator whose options are those of `noise_model`."""
 
     known: ClassVar[tuple[str, ...]] = RATES
 
@@ -107,7 +107,7 @@ class NoiseAdapter(RowsAdapter):
 
 
 class MixedAdapter(NoiseAdapter):
-    """default.mixed, whose circuits we give their channels."""
+    """This serves default.mixed, whose circuits we give their channels."""
 
     quicker = "tsp.noisy takes the same options, and is far quicker"
 
@@ -130,7 +130,7 @@ class MixedAdapter(NoiseAdapter):
 
 
 class NoisyAdapter(NoiseAdapter):
-    """Our own tsp.noisy. Unless the user opened it, its circuits skip PennyLane's tapes."""
+    """This serves tsp.noisy. Unless the user opened it, its circuits skip PennyLane's tapes."""
 
     @property
     def exact(self) -> bool:  # type: ignore[override]

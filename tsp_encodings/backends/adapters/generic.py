@@ -23,7 +23,7 @@ from tsp_encodings.storage import Record, plain
 
 
 class Adapter:
-    """Runs jobs on one PennyLane device. Nothing is opened until something needs it."""
+    """An adapter runs jobs on one PennyLane device, which it opens only when that is needed."""
 
     extra: ClassVar[str | None] = None  # the extra that installs the plugin
     builtin: ClassVar[bool] = False  # a free simulator, whose jobs aren't worth a journal
@@ -58,46 +58,46 @@ class Adapter:
 
     @property
     def cloud(self) -> bool:
-        """Whether jobs leave this machine and may cost money. Known without opening."""
+        """Tell, without opening the device, whether jobs leave this machine and may cost money."""
         return False
 
     @property
     def unknown(self) -> bool:
-        """Whether we cannot tell where its jobs go."""
+        """A device is unknown if we cannot tell where its jobs go."""
         return False
 
     @property
     def service(self) -> Service | None:
-        """What submits and collects its jobs apart, if we can."""
+        """Return what submits and collects its jobs apart, if we can."""
         return None
 
     @property
     def timeout(self) -> float:
-        """The seconds to wait for a job of the service."""
+        """Return the seconds to wait for a job of the service."""
         return math.inf if self.backend.timeout is None else self.backend.timeout
 
     def recorded_options(self) -> Record:
-        """What a result keeps of the options, with any default of ours that bears on it."""
+        """Return what a result keeps of the options, with any default of ours that bears on it."""
         return self.backend.public_options
 
     def min_shots(self) -> int:
-        """The fewest shots that a circuit may ask for."""
+        """Return the fewest shots that a circuit may ask for."""
         return 1
 
     def circuits_per_job(self, rules: Rules) -> int:
         return sys.maxsize
 
     def max_shots(self) -> int:
-        """The most shots that one circuit of a job may ask for."""
+        """Return the most shots that one circuit of a job may ask for."""
         return sys.maxsize
 
     def capacity(self) -> tuple[float, str]:
-        """The most qubits that fit, and what sets that limit."""
+        """Return the most qubits that fit, and what sets that limit."""
         return math.inf, self.name
 
     @property
     def has_chip(self) -> bool:
-        """Whether the device may tell its coupling graph. Known without opening."""
+        """Tell, without opening the device, whether it may give its coupling graph."""
         return False
 
     def chip(self) -> Chip | None:
@@ -135,7 +135,7 @@ class Adapter:
         return plugin is not None and plugin.load() is type(device) and not any(hidden)
 
     def seconds(self, gates: list[Gate], shots: int) -> float:
-        """Roughly how long one circuit takes on this machine; 0 if that is unknown."""
+        """Return roughly how long one circuit takes on this machine; 0 if that is unknown."""
         return 0.0
 
     def check_installed(self) -> None:
@@ -153,7 +153,7 @@ class Adapter:
         return qml.device(self.name, wires=wires, **self.options)
 
     def adjoint_device(self) -> Any:
-        """The device, if it has the adjoint method."""
+        """Return the device, if it has the adjoint method."""
         raise TSPError(
             f"{self.name} has no adjoint method. Use lightning.qubit, or train from shots."
         )
@@ -243,7 +243,7 @@ def _is_recordable(option: object) -> bool:
 
 
 def without_cz(gates: list[Gate]) -> list[Gate]:
-    """For ion traps, which have no CZ. PennyLane would spend two CNOTs on one."""
+    """Replace each CZ, which ion traps lack. PennyLane would spend two CNOTs on one."""
     native = []
     for gate in gates:
         turn = Gate("Hadamard", gate.wires[-1:])

@@ -24,7 +24,7 @@ class IonQAdapter(Adapter):
 
     @property
     def debiasing(self) -> bool | None:
-        """IonQ's own default is on, so that rates would not be raw. None on its simulator."""
+        """IonQ debiases by default, so that rates would not be raw. Its simulator gives None."""
         if "simulator" in getattr(self.given, "target", self.name):
             return None
         options = self.backend.public_options

@@ -56,7 +56,7 @@ def _noisy_seconds(gates: list[Gate], wires: int, shots: int) -> float:
 
 
 class AerAdapter(Adapter):
-    """qiskit.aer and qiskit.basicsim."""
+    """This serves qiskit.aer and qiskit.basicsim."""
 
     extra = "qiskit"
     quicker = "tsp.noisy simulates Pauli errors far more quickly"
@@ -103,7 +103,7 @@ class AerAdapter(Adapter):
 
 
 class RemoteAdapter(Adapter):
-    """qiskit.remote. Its option `backend` is a name, such as fake_guadalupe, or a backend."""
+    """This serves qiskit.remote, whose option `backend` is a backend or the name of one."""
 
     extra = "qiskit"
     quicker = AerAdapter.quicker

@@ -9,7 +9,7 @@ LIGHTNING_QUBITS = 12  # up to here a whole run takes under a second on either d
 
 
 def default_device(n_qubits: int, gates: list[Gate], lightning: int = LIGHTNING_QUBITS) -> str:
-    """Lightning for so many qubits, and beyond them tsp.chain if it can run the gates."""
+    """Return Lightning for so many qubits, and beyond them tsp.chain if it can run the gates."""
     return quickest_device(gates) if n_qubits > lightning else "lightning.qubit"
 
 

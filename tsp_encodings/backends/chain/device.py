@@ -16,7 +16,7 @@ from tsp_encodings.backends.sampling_device import Draw, SamplingDevice
 @simulator_tracking
 @single_tape_support
 class ChainDevice(SamplingDevice):
-    """Samples circuits of one-qubit gates and a few layers of gates between neighbouring wires.
+    """It samples circuits of one-qubit gates and a few layers of gates between neighbours.
 
     The samples are exact, and take time linear in the number of wires. The device refuses what it
     cannot do exactly: a gate between wires that are not neighbours, a bond dimension above 64

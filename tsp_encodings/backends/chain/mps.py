@@ -11,7 +11,7 @@ MAX_BOND = 64
 
 
 class MatrixProductState:
-    """A tensor [left bond, bit, right bond] for each qubit, starting from all zeros."""
+    """It holds a tensor [left bond, bit, right bond] for each qubit, and starts from all zeros."""
 
     def __init__(self, n_qubits: int) -> None:
         self._sites = [np.array([[[1], [0]]], complex)] * n_qubits
@@ -20,7 +20,7 @@ class MatrixProductState:
         self._sites[site] = matrix @ self._sites[site]
 
     def apply_two(self, matrix: np.ndarray, site: int) -> int:
-        """A gate on `site` and the next one. Returns the dimension of the bond between them."""
+        """Apply a gate to `site` and the next one, and return the dimension of their bond."""
         first, second = _factors(np.asarray(matrix, complex).tobytes())
         left, right = self._sites[site], self._sites[site + 1]
         bond = left.shape[2] * len(first)
@@ -29,7 +29,7 @@ class MatrixProductState:
         return bond
 
     def sample(self, shots: int, rng: np.random.Generator) -> np.ndarray:
-        """(shots, qubits) bits, drawn one qubit after another."""
+        """Return (shots, qubits) bits, drawn one qubit after another."""
         sites = list(self._sites)
         if not np.concatenate(sites, axis=None).imag.any():  # a quarter of the work
             sites = [site.real for site in sites]
@@ -41,7 +41,7 @@ class MatrixProductState:
 
 @lru_cache(maxsize=256)
 def _factors(matrix: bytes) -> tuple[np.ndarray, np.ndarray]:
-    """A two-qubit gate as Σ_k first[k] ⊗ second[k], with as few terms as possible."""
+    """Return a two-qubit gate as Σ_k first[k] ⊗ second[k], with as few terms as possible."""
     regrouped = np.frombuffer(matrix, complex).reshape(2, 2, 2, 2).swapaxes(1, 2).reshape(4, 4)
     u, weights, v = np.linalg.svd(regrouped if regrouped.imag.any() else regrouped.real)
     kept = weights > 1e-14  # anything less is the rounding of an exact zero
@@ -65,7 +65,7 @@ def _make_right_canonical(sites: list[np.ndarray]) -> None:
 def _sample(
     flat: np.ndarray, bonds: np.ndarray, shots: int, rng: np.random.Generator
 ) -> np.ndarray:
-    """(qubits, shots) bits. Shots are the innermost loops, which therefore vectorise."""
+    """Return (qubits, shots) bits. Shots are the innermost loops, which therefore vectorise."""
     bits = np.empty((len(bonds) - 1, shots), np.uint8)
     block = min(shots, 512)
     state = np.empty((bonds.max(), block), flat.dtype)  # the chain so far, given its bits

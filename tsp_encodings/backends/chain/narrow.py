@@ -14,7 +14,7 @@ _LANES = 256  # shots that go along the chain side by side, each with its own ge
 
 
 def sample(gates: list[Gate], n_wires: int, shots: int, seed: list[int]) -> np.ndarray | None:
-    """(shots, wires) bits, or None if the circuit is not of that kind."""
+    """Return (shots, wires) bits, or None if the circuit is not of that kind."""
     program = Program(n_wires, gates, ())
     if (bonds := bond_dimensions(program)) is None or bonds.max() > 2:
         return None
@@ -66,7 +66,8 @@ def _sample(tensors: np.ndarray, chances: np.ndarray, states: np.ndarray, shots:
 
 @kernel
 def _draw_from_1_to_2(states: np.ndarray, words: np.ndarray) -> None:
-    """The bits of uniform doubles, by Blackman and Vigna's xoshiro256+, which vectorises."""
+    """Fill in the bits of uniform doubles, by Blackman and Vigna's xoshiro256+, which
+    vectorises."""
     u = np.uint64
     for s in range(_LANES):
         a, b, c, d = states[0, s], states[1, s], states[2, s], states[3, s]

@@ -78,7 +78,8 @@ class Desk:
             _SHARED.reset(token)
 
     def is_expecting(self, entry: str, journal: Path, adapter: Adapter, service: Service) -> bool:
-        """Whether this entry's counts are on order, or in the queue. Then they are waited for."""
+        """Tell whether this entry's counts are on order, or in the queue. Then they are waited
+        for."""
         self.asked.add(entry)
         if any(order.line.entry == entry for order in self._orders):
             return True
@@ -156,7 +157,7 @@ class Desk:
     def _collect(
         self, ticket: Ticket, tickets: Tickets, adapter: Adapter, service: Service
     ) -> bool:
-        """Whether the job has ended."""
+        """Tell whether the job has ended."""
         mend = self._still_queued()
         state, reason = patiently(adapter, lambda: service.status(ticket), mend)
         if state not in (DONE, FAILED, CANCELLED):
@@ -224,7 +225,7 @@ def find_job_or_drop_ticket(
 
 
 def patiently(adapter: Adapter, ask: Callable[[], T], mend: str) -> T:
-    """A question to the service, which costs nothing and may be asked again."""
+    """Ask a question to the service, which costs nothing and may be asked again."""
     deadline, pauses = time.monotonic() + adapter.timeout, iter(RETRY_SECONDS)
     while True:
         try:
@@ -238,7 +239,7 @@ def patiently(adapter: Adapter, ask: Callable[[], T], mend: str) -> T:
 
 
 def packs(sizes: list[int], room: Room) -> Iterator[list[int]]:
-    """The circuits, by their places in `sizes`, that go into each job."""
+    """Return the circuits, by their places in `sizes`, that go into each job."""
     groups: dict[int, list[int]] = {}
     for place, shots in enumerate(sizes):
         groups.setdefault(shots * room.equal_shots, []).append(place)

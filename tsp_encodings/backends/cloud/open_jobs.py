@@ -24,7 +24,7 @@ class OpenJob:
     credentials: Record
 
     def state(self) -> str:
-        """As the service gives it, or why it gives none."""
+        """Return the job's state as the service gives it, or why it gives none."""
         try:
             if not (
                 found := find_job_or_drop_ticket(
@@ -39,7 +39,7 @@ class OpenJob:
         return self._adapter.backend.redact(f"{state}: {reason}" if reason else state)
 
     def cancel(self) -> str:
-        """The state afterwards. A job that is done is kept, since it was paid for."""
+        """Cancel the job and return its state. One that is done is kept, since it was paid for."""
         state = self.state()
         if state.startswith("unknown"):
             raise RunFailedError(f"Cannot cancel {self.ticket}, whose state is {state}")
@@ -74,7 +74,8 @@ class OpenJob:
 
 
 def open_jobs(folder: Path, credentials: Record) -> Iterator[OpenJob]:
-    """Of the folder if it is a journal, and of the journals up to two folders down in it."""
+    """Yield the open jobs of the folder, if it is a journal, and of those up to two folders
+    down."""
     found = (
         path for pattern in ("open", "*/open", "*/journal/open") for path in folder.glob(pattern)
     )

@@ -16,7 +16,7 @@ TAG = "tsp-encodings"
 
 
 class Prepared(NamedTuple):
-    """A circuit in the service's own form."""
+    """This is a circuit in the service's own form."""
 
     payload: Any
     qubits: list[int] | None = None  # the physical ones of its bits, where they are seen
@@ -28,7 +28,7 @@ class Status(NamedTuple):
 
 
 class Room(NamedTuple):
-    """What one job can hold."""
+    """This is what one job can hold."""
 
     circuits: int = 1
     shots: float = float("inf")  # of all its circuits
@@ -45,7 +45,7 @@ class Service(ABC):
 
     @abstractmethod
     def address(self) -> tuple[str, Record]:
-        """The name and the options of a device that reaches the same jobs."""
+        """Return the name and the options of a device that reaches the same jobs."""
 
     @abstractmethod
     def prepare(self, placed: Placed) -> Prepared:
@@ -57,21 +57,21 @@ class Service(ABC):
 
     @abstractmethod
     def find(self, ticket: Ticket) -> str | None:
-        """The ID of the job with the ticket's key; None if it never arrived."""
+        """Return the ID of the job with the ticket's key; None if it never arrived."""
 
     @abstractmethod
     def status(self, ticket: Ticket) -> Status: ...
 
     @abstractmethod
     def results(self, ticket: Ticket) -> list[Counts | str]:
-        """For each circuit: its counts on all of the device's wires, or why it has none."""
+        """Return each circuit's counts on all of the device's wires, or why it has none."""
 
     @abstractmethod
     def cancel(self, ticket: Ticket) -> None: ...
 
 
 def counts_of(probabilities: Mapping[str, float], shots: int, key: str, exact: bool) -> Counts:
-    """Exactly `shots` shots, from a reply that holds only probabilities.
+    """Return exactly `shots` shots, from a reply that holds only probabilities.
 
     `exact` ones are sampled. Those that came from shots are dealt out at even steps from a random
     start, which gives whole counts back unchanged and leaves rare outcomes their chance.
@@ -95,7 +95,7 @@ def counts_of(probabilities: Mapping[str, float], shots: int, key: str, exact: b
 
 
 def was_refused(error: BaseException) -> bool:
-    """Whether a submission that raised this has surely made no job."""
+    """Tell whether a submission that raised this has surely made no job."""
     for each in _causes(error):
         response = getattr(each, "response", None)
         if isinstance(response, dict):  # boto's

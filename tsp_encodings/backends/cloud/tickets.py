@@ -43,7 +43,7 @@ class Ticket:
 
 
 class Tickets:
-    """The open jobs of a journal."""
+    """These are the open jobs of a journal."""
 
     def __init__(self, journal: Path) -> None:
         self.journal, self._folder = journal, journal / "open"

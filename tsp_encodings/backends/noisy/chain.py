@@ -16,7 +16,7 @@ _I, _X, _Z = np.eye(2), np.array([[0, 1], [1, 0]]), np.diag([1, -1])
 
 
 def bond_dimensions(program: Program) -> np.ndarray | None:
-    """Of the bonds before, between and after the wires; None unless all gates are neighbours'."""
+    """Return the bonds before, between and after the wires, if all gates are between neighbours."""
     ends = np.sort(program.table[program.table[:, 0] >= CNOT, 1:], axis=1)
     if (ends[:, 1] - ends[:, 0] != 1).any():
         return None
@@ -55,12 +55,13 @@ class Chain:
         return float((2e-8 + 3e-9 * self._bonds.astype(float) ** 2.5).sum())
 
     def noiseless(self) -> tuple[np.ndarray, np.ndarray]:
-        """The tensors [wire, bit, left, right], and the overlaps of all that is right of a bond."""
+        """Return the tensors [wire, bit, left, right], and the overlaps of all that is right of a
+        bond."""
         tensors, overlaps = _without_errors(self._actions, self._bonds)
         return tensors[0], overlaps[0]
 
     def sample(self, turned: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        """A row of bits for each row of reversed gates."""
+        """Return a row of bits for each row of reversed gates."""
         return _sample(self._actions, self._bonds, turned, rng)
 
 
@@ -155,7 +156,7 @@ def _contract(
     wire: int,
     half: np.ndarray,
 ) -> None:
-    """out = Σ_bit A · beyond · A†."""
+    """Set out = Σ_bit A · beyond · A†."""
     left, right = bonds[wire], bonds[wire + 1]
     out[:left, :left] = 0
     for bit in range(2):

@@ -51,7 +51,7 @@ class Dense:
         return float(passes * 2**self._bits * (0.4e-9 if self._bits <= 17 else 0.9e-9))
 
     def sample(self, turned: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        """A row of bits for each row of reversed gates."""
+        """Return a row of bits for each row of reversed gates."""
         program, size = self._program, 2**self._bits
         packed = np.packbits(np.pad(turned, ((0, 0), (0, 1))), axis=1)
         keys = packed.view(f"S{packed.shape[1]}").ravel()

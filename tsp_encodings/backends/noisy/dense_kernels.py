@@ -19,7 +19,7 @@ LANE_BITS = 3
 
 
 def _combined(entries: Memory, first: int, u: list[Vector], v: list[Vector]) -> list[Vector]:
-    """a · u + b · v, for the complex a and b from `first` on."""
+    """Return a · u + b · v, for the complex a and b from `first` on."""
     ar, ai, br, bi = (entries[first + k] for k in range(4))
     return [
         ar * u[0] - ai * u[1] + br * v[0] - bi * v[1],
@@ -153,7 +153,7 @@ def _add_squares(state: Memory, sums: Memory) -> None:
 
 @kernel
 def weight(state: np.ndarray, sums: np.ndarray) -> float:
-    """The squared norm. `sums` is room for eight vectors."""
+    """Return the squared norm. `sums` is room for eight vectors."""
     sums[:] = 0
     for v in range(len(state) // (2 * LANES)):
         _add_squares(((state, 2 * v, 1), (sums, v & 7, 1)))

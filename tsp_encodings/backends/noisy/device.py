@@ -17,7 +17,7 @@ from tsp_encodings.circuits.tracing import to_gates
 @simulator_tracking
 @single_tape_support
 class NoisyDevice(SamplingDevice):
-    """Samples any circuit under Pauli errors, exactly in distribution.
+    """It samples any circuit under Pauli errors, exactly in distribution.
 
     A gate on more than two wires is decomposed first, and errors follow each of its parts. The
     device holds as many qubits as the memory does or, of a shallow chain, any number.

@@ -30,7 +30,7 @@ class NoiseModel:
         return None
 
     def on(self, qubits: Sequence[Any]) -> "NoiseModel":
-        """The model for wires that lie on these qubits."""
+        """Return the model for wires that lie on these qubits."""
         return self
 
     def gate_error(self, name: str, wires: tuple[int, ...]) -> float:
@@ -91,7 +91,7 @@ class CalibratedNoise(NoiseModel):
 
 @lru_cache(maxsize=32)  # a fake backend takes seconds to load
 def noise_model(calibration: Any = None, **rates: float) -> NoiseModel:
-    """From the three rates, or from a Qiskit backend or the name of a fake one."""
+    """Make the model from the three rates, or from a Qiskit backend or the name of a fake one."""
     if calibration is None:
         return NoiseModel(**rates)
     for key in (key for key in rates if rates[key]):

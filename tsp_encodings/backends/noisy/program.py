@@ -22,7 +22,7 @@ _CERTAIN = 1 - 2**-53
 
 
 class Fault(NamedTuple):
-    """A place where an error may strike."""
+    """This is a place where an error may strike."""
 
     before: int  # the number of the next gate
     wires: tuple[int, ...]
@@ -37,13 +37,13 @@ class Program:
 
     @cached_property
     def table(self) -> np.ndarray:
-        """For each gate: its kind, its first wire and its last."""
+        """Return each gate's kind, its first wire and its last."""
         rows = [(_KINDS[name], wires[0], wires[-1]) for name, wires, _ in self.gates]
         return np.array(rows, np.int64).reshape(-1, 3)
 
     @cached_property
     def matrices(self) -> np.ndarray:
-        """[gate, reversed]: what it does to its last wire."""
+        """Return what each [gate, reversed or not] does to its last wire."""
         forwards = target_matrices(self.gates)
         return np.ascontiguousarray(np.stack([forwards, forwards.conj().swapaxes(1, 2)], axis=1))
 
@@ -52,7 +52,7 @@ class Program:
         return float(-np.expm1(-self._hazards[-1])) if self.faults else 0.0
 
     def trajectories(self, shots: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """For each shot: which gates are reversed, and which bits are flipped at the end."""
+        """Draw for each shot which gates are reversed, and which bits are flipped at the end."""
         places = [(f.before, f.wires[0], f.wires[-1]) for f in self.faults]
         sites = np.array(places, np.int64).reshape(-1, 3)
         turned, flips = (np.zeros((shots, n), np.uint8) for n in (len(self.gates), self.n_wires))

@@ -25,7 +25,7 @@ def noisy_program(gates: list[Gate], n_wires: int, noise: NoiseModel) -> Program
 
 
 def sample(program: Program, noise: NoiseModel, shots: int, rng: np.random.Generator) -> np.ndarray:
-    """(shots, wires) bits, in no order."""
+    """Return (shots, wires) bits, in no order."""
     method, seconds = quickest(program, shots)
     chunks = max(seconds * program.share_with_errors / _CHUNK_SECONDS, 1)
     size = max(1, min(math.ceil(shots / chunks), _CHUNK_BYTES // (len(program.gates) + 1)))
@@ -41,7 +41,7 @@ def sample(program: Program, noise: NoiseModel, shots: int, rng: np.random.Gener
 
 
 def quickest(program: Program, shots: int) -> tuple[chain.Chain | dense.Dense, float]:
-    """The method, and roughly the seconds that it takes. The choice depends on no clock."""
+    """Return the method, and roughly the seconds that it takes. The choice depends on no clock."""
     n, bonds = program.n_wires, chain.bond_dimensions(program)
     methods: list[tuple[chain.Chain | dense.Dense, float]] = []
     if bonds is not None and bonds.max() <= MAX_BOND:

@@ -19,7 +19,7 @@ _NO_BRA = np.empty(0)
 
 
 class StateVector(State):
-    """The state of all 2ⁿ bitstrings. It holds two states, however many the levels."""
+    """This is the state of all 2ⁿ bitstrings. It holds two states, however many the levels."""
 
     def __init__(self, energies: np.ndarray, threads: int) -> None:
         # The kernels need five qubits. Extra ones stay in |+⟩, and change nothing.
@@ -46,7 +46,7 @@ class StateVector(State):
         return kernels.expectation(self._ket, self._energies)
 
     def gradient(self, angles: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        """The gradient of Σ weights · p, by undoing `evolve` on |ψ⟩ and on weights · |ψ⟩."""
+        """Return the gradient of Σ weights · p, by undoing `evolve` on |ψ⟩ and on weights · |ψ⟩."""
         if self._copies > 1:
             weights = np.tile(weights, self._copies)
         kernels.weigh(self._ket, np.ascontiguousarray(weights, dtype=float), self._bra)
@@ -57,7 +57,8 @@ class StateVector(State):
         return 2 * np.concatenate([slopes[0, :0:-1], slopes[1, -2::-1]])
 
     def _sweep(self, bra: np.ndarray, angles: np.ndarray) -> np.ndarray:
-        """exp(−iβΣX) exp(−iγH) for each column; with a bra, also half the slopes along both."""
+        """Apply exp(−iβΣX) exp(−iγH) for each column; with a bra, also half the slopes along
+        both."""
         slopes = np.zeros(angles.shape)
         if self._bits <= _BLOCK_BITS:
             kernels.sweep(self._ket, bra, self._energies, self._bits, angles, slopes)
@@ -97,7 +98,8 @@ class StateVector(State):
 
 
 def aligned(size: int, offset: int = 0) -> np.ndarray:
-    """Doubles that start `offset` bytes into a page. Distinct offsets avoid cache collisions."""
+    """Return doubles that start `offset` bytes into a page. Distinct offsets avoid cache
+    collisions."""
     raw = np.empty(size + 512)
     start = (offset - raw.ctypes.data) % 4096 // 8
     return raw[start : start + size]

@@ -26,7 +26,8 @@ _HEAD_VECTORS = 2**HEAD_BITS // LANES * 2
 
 
 def _economised(odd: bool) -> list[float]:
-    """√2 sin(πr/2)/r or √2 cos(πr/2) in powers of r²; on |r| ≤ 1/2 the phase is good to 2e-15.
+    """Return √2 sin(πr/2)/r or √2 cos(πr/2) in powers of r²; on |r| ≤ 1/2 the phase is good to
+    2e-15.
 
     Dropping the top terms of the Taylor series in the Chebyshev basis leaves the least error.
     """
@@ -50,7 +51,8 @@ def _series(square: Vector, coefficients: list[float]) -> Vector:
 
 
 def _phasor(turns: Vector, scale: Vector) -> tuple[Vector, Vector]:
-    """scale · (cos, sin) of 2π · turns, without branches: a quarter of the angle, doubled twice."""
+    """Return scale · (cos, sin) of 2π · turns, without branches: a quarter of the angle, doubled
+    twice."""
     rest = turns - turns.rounded()
     square = rest * rest
     sine, cosine = rest * _series(square, _SINE), _series(square, _COSINE)  # each times √2
@@ -72,7 +74,7 @@ def lane_signs(bit: int) -> list[float]:
 
 
 def butterfly_pairs(count: int) -> Iterator[tuple[int, int]]:
-    """For one bit after another, the positions that differ in just that bit."""
+    """Yield, for one bit after another, the positions that differ in just that bit."""
     for bit in range(count.bit_length() - 1):
         yield from ((i, i | 1 << bit) for i in range(count) if not i >> bit & 1)
 
@@ -91,7 +93,7 @@ def _mix_across(vectors: list[Vector], tangent: Vector) -> list[Vector]:
 
 
 def _overlap_across(kets: list[Vector], bras: list[Vector]) -> Vector:
-    """⟨bra| Σ G |ket⟩ over the bits that tell the vectors apart, where G(a, b) = (−b, a)."""
+    """Return ⟨bra| Σ G |ket⟩ over the bits that tell the vectors apart, where G(a, b) = (−b, a)."""
     (i, j), *others = butterfly_pairs(len(kets))
     up, down = bras[j] * kets[i], bras[i] * kets[j]
     for i, j in others:
@@ -231,7 +233,7 @@ def phase_and_mix(
 
 @kernel
 def tame(beta: float) -> tuple[float, bool]:
-    """β, or half of it to apply twice where powers of its tangent could overflow."""
+    """Return β, or half of it to apply twice where powers of its tangent could overflow."""
     return (beta, False) if abs(math.cos(beta)) > 1e-3 else (math.atan(math.tan(beta)) / 2, True)
 
 
@@ -244,7 +246,7 @@ def sweep(
     angles: np.ndarray,
     found: np.ndarray,
 ) -> None:
-    """Every level on a state of one block, where returning to Python each time would show."""
+    """Run every level on a state of one block, where returning to Python each time would show."""
     sums = np.zeros((1, bits * LANES))
     for level in range(angles.shape[1]):
         beta, repeats = tame(angles[1, level])
@@ -259,7 +261,7 @@ def sweep(
 
 @kernel
 def fill_plus(state: np.ndarray) -> None:
-    """|+⟩ on every qubit, in this storage."""
+    """Prepare |+⟩ on every qubit, in this storage."""
     size = (len(state) / 2) ** -0.5
     for lane in range(LANES):
         amplitude = size * 1j ** ((lane & 1) + (lane >> 1 & 1) + (lane >> 2))
@@ -312,14 +314,14 @@ def expectation(state: np.ndarray, weights: np.ndarray) -> float:
 
 @kernel
 def weigh(ket: np.ndarray, weights: np.ndarray, bra: np.ndarray) -> None:
-    """bra = diag(weights) · ket."""
+    """Set bra = diag(weights) · ket."""
     for v in range(len(weights) // LANES):
         _weigh(((ket, 2 * v, 1), (weights, v, 1), (bra, 2 * v, 1)))
 
 
 @kernel
 def slopes(sums: np.ndarray, cosine: float) -> tuple[float, float]:
-    """The overlaps for γ and for β, from every block's `sums`.
+    """Return the overlaps for γ and for β, from every block's `sums`.
 
     The pass at `bit` saw both states still scaled by the cosines of the bits from there on.
     """

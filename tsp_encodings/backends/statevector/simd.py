@@ -21,7 +21,7 @@ _FLAGS = ("contract",)  # a product and a sum may fuse; nothing may be reordered
 
 @dataclass(frozen=True)
 class Vector:
-    """Eight doubles in a register. The other operand may be a float, or a list of eight."""
+    """A vector is eight doubles in a register. The other operand may be a float, or eight."""
 
     builder: Any
     value: Any
@@ -51,7 +51,7 @@ class Vector:
 
 @dataclass(frozen=True)
 class Memory:
-    """The vectors `start`, `start + stride`, ... of a flat array of doubles."""
+    """These are the vectors `start`, `start + stride`, ... of a flat array of doubles."""
 
     builder: Any
     first: Any

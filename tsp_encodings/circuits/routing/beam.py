@@ -37,7 +37,7 @@ def search(
     width: int,
     limit: int,
 ) -> np.ndarray | None:
-    """The CNOTs as (control, target), or None if no network of at most `limit` was found.
+    """Return the CNOTs as (control, target), or None if no network of at most `limit` was found.
 
     `bits` and `terms` are sets of wires, as masks. `homes` gives the wire on which each bit must
     end, or is empty if any will do.
@@ -66,7 +66,7 @@ def search(
 
 @lru_cache(maxsize=4)
 def _tables(n: int, edges: Edges) -> tuple[np.ndarray, np.ndarray]:
-    """For each set of wires: how many it has, and what it costs to gather them."""
+    """Return how many wires each set has, and what it costs to gather them."""
     neighbours = np.zeros(n, np.int64)
     for a, b in edges:
         neighbours[a] |= 1 << b
@@ -142,7 +142,7 @@ def _search(
 def _score(
     changes: np.ndarray, sets: np.ndarray, graph: tuple, anchors: np.ndarray, values: np.ndarray
 ) -> int:
-    """The state's score, and in `changes` what each move would add to it."""
+    """Return the state's score, and in `changes` what each move would add to it."""
     moves, starts, sizes, costs = graph
     total, n = 0, len(starts) - 1
     changes[:] = 0
@@ -180,7 +180,7 @@ def _moved(
 
 @kernel
 def _best(scores: np.ndarray, count: int) -> np.ndarray:
-    """The places of about the lowest `count` scores, in order, by a counting sort."""
+    """Return the places of about the lowest `count` scores, in order, by a counting sort."""
     low = 2**62
     for score in scores:
         low = min(low, score)

@@ -45,7 +45,7 @@ def checked_coupling(coupling: Coupling | None) -> str | Edges | None:
 
 @dataclass(frozen=True, eq=False)
 class Chip:
-    """Qubits and their couplings, with the probabilities of a Pauli error or a misread bit."""
+    """A chip has qubits and couplings, with the probabilities of a Pauli error or a misread bit."""
 
     errors: dict[tuple[int, int], float]  # of a gate on each edge, lower qubit first
     readout: dict[int, float] = field(default_factory=dict)
@@ -55,7 +55,7 @@ class Chip:
 
     @classmethod
     def of(cls, coupling: str | Edges, n: int) -> "Chip":
-        """Of the user's edges, or of a shape with room for n qubits."""
+        """Make the chip of the user's edges, or of a shape with room for n qubits."""
         if coupling == OF_THE_DEVICE:
             raise TSPError("There is no device here to tell its coupling. Give one, such as line.")
         if isinstance(coupling, str):
@@ -74,7 +74,7 @@ class Chip:
         return self.errors[min(a, b), max(a, b)]
 
     def choices(self, n: int, gates_an_edge: float) -> list[tuple[int, ...]]:
-        """Good sets of n linked qubits: a path, in its order, and a compact region."""
+        """Return good sets of n linked qubits: a path, in its order, and a compact region."""
         if n == 1:
             return [(min(self._neighbours or [0], key=lambda q: self.readout.get(q, 0)),)]
         if len(self._neighbours) == n and all(pair in self.errors for pair in pairwise(range(n))):
@@ -90,7 +90,7 @@ class Chip:
         return [path, region] if path else [region]
 
     def edges_among(self, qubits: tuple[int, ...]) -> Edges:
-        """By their places in `qubits`."""
+        """Return the couplings among these qubits, by their places in `qubits`."""
         place = {qubit: i for i, qubit in enumerate(qubits)}
         pairs = (sorted((place[a], place[b])) for a, b in self.errors if {a, b} <= place.keys())
         edges = sorted((a, b) for a, b in pairs)
@@ -106,7 +106,7 @@ class Chip:
         return neighbours
 
     def _joining(self, a: int, b: int, gates: float) -> float:
-        """What qubit b adds to the expected number of errors, when it is linked to a."""
+        """Return what qubit b adds to the expected number of errors, when it is linked to a."""
         return gates * (self.error(a, b) + self.pulse.get(b, 0)) + self.readout.get(b, 0)
 
     def _best_path(self, n: int, gates: float) -> tuple[int, ...] | None:
@@ -125,7 +125,8 @@ class Chip:
         return paths[0][1] if paths else None
 
     def _best_region(self, n: int, gates: float) -> tuple[int, ...] | None:
-        """Grown outwards from each qubit, which keeps the distances within it short."""
+        """Grow a region outwards from each qubit, which keeps its distances short, and take the
+        best."""
         found = []
         for centre in sorted(self._neighbours, key=lambda q: -len(self._neighbours[q]))[:100]:
             hops, cost = {centre: 0}, self.readout.get(centre, 0.0)
@@ -142,7 +143,7 @@ class Chip:
                 yield self._joining(a, b, gates) * (1 + 0.2 * hops[a]), b, a
 
     def _depth_first(self, qubits: set[int], start: int) -> tuple[int, ...]:
-        """An order in which most qubits follow a neighbour."""
+        """Return an order in which most qubits follow a neighbour."""
         order, stack = [], [start]
         while stack:
             if (qubit := stack.pop()) in qubits:
@@ -168,7 +169,7 @@ def _shape(name: str, n: int) -> list[tuple[int, int]]:
 
 
 def wires_of(counts: Record) -> str:
-    """In words, the wires for which a row of `resources` was counted."""
+    """Say in words for which wires a row of `resources` was counted."""
     coupling = counts.get("coupling") or "all"
     if not isinstance(coupling, str):
         return "the given coupling"

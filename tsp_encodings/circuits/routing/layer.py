@@ -16,7 +16,8 @@ from tsp_encodings.encodings.ising import Ising
 
 @dataclass(frozen=True, eq=False)
 class CostLayer:
-    """exp(−iγH) on the sites of a graph. Forwards, wire i starts on site i and ends on `end[i]`."""
+    """This is exp(−iγH) on the sites of a graph. Forwards, wire i starts on site i and ends on
+    `end[i]`."""
 
     encoding: Encoding
     terms: Ising
@@ -35,7 +36,7 @@ class CostLayer:
         return self.forwards(gamma)[::-1]
 
     def from_plus(self, gamma: Any) -> list[Gate]:
-        """For the state |+⟩ on all wires, ending with wire i on site i.
+        """Return the layer for the state |+⟩ on all wires, ending with wire i on site i.
 
         CNOTs leave that state as it is, so the wires may start with any parities. This is a network
         that need not restore them, run backwards.
@@ -67,7 +68,7 @@ class CostLayer:
 
 
 def routed_cost(encoding: Encoding, gamma: Any, coupling: str | Edges) -> tuple[list[Gate], Layout]:
-    """One layer by itself. Bit i starts on `Layout.starts[i]`."""
+    """Return one layer by itself. Bit i starts on `Layout.starts[i]`."""
     n, terms = encoding.n_qubits, encoding.ising_terms()
     chip = Chip.of(coupling, n)
     qubits = chip.choices(n, 1)[0]

@@ -22,7 +22,8 @@ class Layout:
 
     @classmethod
     def on(cls, chip: Chip, qubits: Sequence[int], sites: Sequence[int]) -> "Layout":
-        """On these qubits of the chip, when wire i ends on the `sites[i]`-th of them."""
+        """Lay the wires on these qubits of the chip, with wire i ending on the `sites[i]`-th of
+        them."""
         wires = swaps.inverted(sites)
         pairs = (sorted((wires[a], wires[b])) for a, b in chip.edges_among(tuple(qubits)))
         names = qubits if chip.physical else range(len(qubits))
@@ -31,14 +32,14 @@ class Layout:
 
     @classmethod
     def best(cls, chip: Chip, gates: list[Gate], n_wires: int) -> "Layout":
-        """For any circuit. A chain comes to lie along a path of good qubits."""
+        """Find a layout for any circuit. A chain comes to lie along a path of good qubits."""
         load = sum(len(gate.wires) == 2 for gate in gates) / n_wires
         choices = chip.choices(n_wires, load)
         found = [(qubits, cls.on(chip, qubits, range(n_wires))) for qubits in choices]
         return min(found, key=lambda each: expected_errors(chip, each[0], each[1].fit(gates)))[1]
 
     def fit(self, gates: list[Gate]) -> list[Gate]:
-        """The circuit, with swaps if it needs them. It must start from all zeros."""
+        """Return the circuit, with swaps if it needs them. It must start from all zeros."""
         if all(len(gate.wires) < 2 or gate.wires in self._linked for gate in gates):
             return gates
         return swaps.route_to(gates, self.edges, tuple(range(len(self.qubits))))
@@ -65,7 +66,7 @@ def place(gates: list[Gate], layout: Layout | None) -> Placed:
 
 
 def expected_errors(chip: Chip, qubits: Sequence[int], gates: list[Gate]) -> float:
-    """From the two-qubit gates, on sites, and the readout."""
+    """Count the errors to expect from the two-qubit gates, which are on sites, and the readout."""
     pairs = (gate.wires for gate in gates if len(gate.wires) == 2)
     errors = sum(chip.error(qubits[a], qubits[b]) for a, b in pairs)
     return round(errors + sum(chip.readout.get(qubit, 0) for qubit in qubits), 9)

@@ -48,7 +48,7 @@ class Goal(NamedTuple):
 
 @lru_cache(maxsize=256)
 def shortest_network(goal: Goal, effort: float = 1) -> Path | None:
-    """None only if the goal has no bunches, and no search ended."""
+    """Return the best network found; None only if the goal has no bunches and no search ended."""
     best = meetings = None
     if not goal.restore:
         best = _up_to_last_term(goal, shortest_network(goal._replace(restore=True)) or [])
@@ -101,7 +101,8 @@ def _with_swaps(goal: Goal) -> Path:
 
 
 def _meetings(goal: Goal) -> Path | None:
-    """An odd-even swap network of registers, or of bunches if those are wide, along a line."""
+    """Return an odd-even swap network of registers, or of bunches if those are wide, along a
+    line."""
     registers: dict[int, Wires] = {}
     for (time, _), wires in goal.bunches:
         registers[time] = registers.get(time, ()) + wires
@@ -150,7 +151,8 @@ def _up_to_last_term(goal: Goal, path: Path) -> Path:
 
 
 class _Stretch(NamedTuple):
-    """What the CNOTs from `start` to `stop` must do, in the basis that those before them leave."""
+    """This is what the CNOTs from `start` to `stop` must do, in the basis that those before them
+    leave."""
 
     bits: np.ndarray
     terms: np.ndarray
@@ -182,7 +184,7 @@ class _Stretch(NamedTuple):
 
 
 def _follow(held: list[int], path: Path) -> set[int]:
-    """Update the parity that each wire holds, and return all that came about."""
+    """Return update the parity that each wire holds, and return all that came about."""
     passed = set()
     for control, target in path:
         held[target] ^= held[control]

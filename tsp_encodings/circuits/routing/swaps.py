@@ -19,7 +19,7 @@ class Routed(NamedTuple):
 
 
 def route(gates: Sequence[Gate], edges: Edges, sites: Sites, restore: bool = False) -> Routed:
-    """The gates, with swaps wherever two wires must meet. `restore` ends as it began."""
+    """Return the gates, with swaps wherever two wires must meet. `restore` ends as it began."""
     steps, end = _schedule(tuple(gate[:2] for gate in gates), edges, sites, restore)
     moved = [
         cnot(*on) if number < 0 else Gate(gates[number].name, on, gates[number].angle)
@@ -29,7 +29,8 @@ def route(gates: Sequence[Gate], edges: Edges, sites: Sites, restore: bool = Fal
 
 
 def route_to(gates: Sequence[Gate], edges: Edges, sites: Sites) -> list[Gate]:
-    """For a circuit that starts from all zeros, where wires may begin anywhere: end at `sites`."""
+    """Route a circuit that starts from all zeros, where wires may begin anywhere, to end at
+    `sites`."""
     return route(gates[::-1], edges, sites).gates[::-1]
 
 
@@ -38,12 +39,12 @@ def renumbered(gates: Iterable[Gate], numbers: Any) -> list[Gate]:
 
 
 def inverted(sites: Sequence[int]) -> list[int]:
-    """The wire on each site."""
+    """Return the wire on each site."""
     return sorted(range(len(sites)), key=sites.__getitem__)
 
 
 class _Steps:
-    """A circuit in the making, in which two equal CNOTs in a row cancel."""
+    """This is a circuit in the making, in which two equal CNOTs in a row cancel."""
 
     def __init__(self, n: int) -> None:
         self.steps: dict[int, tuple[int, Sites, bool]] = {}

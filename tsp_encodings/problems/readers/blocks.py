@@ -16,7 +16,7 @@ _MOST = 50  # tables in one sheet
 def candidates(
     rows: list[Row], read: Callable[[list[Row]], Cities], sheet: str = "", usual: bool = True
 ) -> list[Candidate]:
-    """The whole, unless it is no problem or another problem than one of its parts is."""
+    """Offer the whole table, unless it is no problem or another problem than one of its parts."""
     whole = Candidate(sheet and f"sheet {sheet!r}", sheet, cache(partial(read, rows)), usual)
     blocks = [block for block in _parted(rows) if _figures(block) > 2][:_MOST]
     if len(blocks) < 2:
@@ -48,7 +48,7 @@ def _figures(rows: list[Row]) -> int:
 
 
 def _parted(rows: list[Row]) -> Iterator[list[Row]]:
-    """Side by side between blank columns, and below a blank line where another table begins."""
+    """Part tables at blank columns, and below a blank line where another table begins."""
     rows = [row for row in rows if any(row.cells)]
     width = max((len(row.cells) for row in rows), default=0)
     filled = groupby(range(width), lambda column: any(row.cell(column) for row in rows))

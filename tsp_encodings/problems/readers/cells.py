@@ -47,7 +47,7 @@ _WITH_UNIT = re.compile(r"([€$£])\s?(\d.*)|([-+]?\d.*?)\s?([^\W\d]+|[€$£])
 
 @dataclass(frozen=True)
 class Row:
-    """A line of a table. `values` is NaN wherever the cell is not a number."""
+    """This is a line of a table. `values` is NaN wherever the cell is not a number."""
 
     line: int
     cells: list[str]
@@ -57,7 +57,7 @@ class Row:
 
     @property
     def numeric(self) -> np.ndarray:
-        """The columns that hold numbers."""
+        """Return the columns that hold numbers."""
         return np.flatnonzero(~np.isnan(self.values))
 
     def cut(self, start: int, stop: int | None = None) -> "Row":
@@ -68,7 +68,7 @@ class Row:
         return Row(self.line, cells, self.values[columns], places)
 
     def trimmed(self) -> "Row":
-        """Without the blank cells at the end."""
+        """Return the row without the blank cells at its end."""
         stop = len(self.cells)
         while stop and not self.cells[stop - 1]:
             stop -= 1
@@ -83,7 +83,7 @@ class Row:
 
 
 def split_unit(cell: str) -> tuple[str, str] | None:
-    """The number and the unit of a cell such as 12 km. A capital S is a hemisphere."""
+    """Return the number and the unit of a cell such as 12 km. A capital S is a hemisphere."""
     if len(cell) > 40 or not (match := _WITH_UNIT.fullmatch(cell)):
         return None
     number, unit = match[2] or match[3], match[1] or match[4]
@@ -103,14 +103,14 @@ def parse_rows(rows: Sequence[RawRow], mark: str) -> list[Row]:
 
 
 def row_of(line: int, items: Sequence[object], mark: str = ".") -> Row:
-    """A row from a source whose cells have types already. None is a blank cell."""
+    """Return a row from a source whose cells have types already. None is a blank cell."""
     cells = ["" if item is None else str(item).strip() for item in items]
     marks = (mark if isinstance(item, str) else "." for item in items)
     return Row(line, cells, np.array(list(map(value_of, cells, marks))))
 
 
 def decimal_mark(rows: Sequence[RawRow], separator: str) -> str:
-    """The decimal mark that the numbers show. Raises where 1,234 could be either reading."""
+    """Return the decimal mark that the numbers show. Raises where 1,234 could be either reading."""
     doubtful: dict[str, str] = {}
     hundreds = False
     for line, cells in rows:
@@ -152,7 +152,7 @@ def _values(cells: list[str], mark: str) -> np.ndarray:
 
 
 def value_of(cell: str, mark: str) -> float:
-    """NaN if the cell is no number."""
+    """Return the cell's number, or NaN if it is none."""
     cell = _tidy(cell)
     if _FORMS[mark].fullmatch(cell):
         return float(re.sub(rf"[^-+\deE{mark}]", "", cell).replace(",", "."))

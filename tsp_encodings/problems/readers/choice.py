@@ -68,7 +68,8 @@ def _attempt(candidate: Candidate) -> tuple[Cities | TSPError, list[warnings.War
 
 
 def _promise(candidate: Candidate) -> int:
-    """The rank that its title claims, which a lesser table must not take if this one is broken."""
+    """Return the rank that its title claims, which a lesser table must not take if this one is
+    broken."""
     title = candidate.title
     if fit("time", title) and not fit("distance", title):
         return 0

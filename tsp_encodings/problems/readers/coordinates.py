@@ -104,7 +104,7 @@ def read_bare_points(rows: Sequence[Row], metric: str | None, forced: bool) -> C
 
 
 def _order_within(listing: Listing, column: int) -> tuple[str, str]:
-    """Of two numbers in one cell, under a heading that names no axes."""
+    """Return the order of two numbers in one cell, under a heading that names no axes."""
     cells, label = listing.cells(column), listing.label(column)
     pairs = np.abs([[value_of(half, ".") for half in degrees.halves(cell)] for cell in cells])
     known = cells[0].upper().startswith("POINT")  # Well-Known Text has x first
@@ -127,7 +127,7 @@ def _order_within(listing: Listing, column: int) -> tuple[str, str]:
 
 
 def _parts(listing: Listing, axis: str) -> dict[str, int]:
-    """The columns that complete a latitude or a longitude: its minutes, seconds and side."""
+    """Return the columns that complete a latitude or a longitude: its minutes, seconds and side."""
     first, parts = listing.roles[axis], dict[str, int]()
     whole = _is_whole(listing, first)
     for column in range(max(len(row.cells) for row in listing.body)):
@@ -219,7 +219,7 @@ def _number(row: Row, column: int, cell: str, axis: str) -> float:
 
 
 def _name_column(listing: Listing, used: list[int]) -> list[int]:
-    """The one that labels the cities, if any does."""
+    """Return the column that labels the cities, if any does."""
     if "name" in listing.roles:
         return [listing.roles["name"]]
     width, first = min(len(row.cells) for row in listing.body), listing.body[0]
@@ -237,7 +237,7 @@ def _has_numbered_header(rows: Sequence[Row]) -> bool:
 
 
 def _may_be_degrees(problem: Cities) -> bool:
-    """Real names, at points that fit the globe and have the digits of map readings."""
+    """Tell whether real names stand at points that fit the globe and look like map readings."""
     points = np.abs(np.asarray(problem.coordinates))
     named = sum(len(re.findall(r"[^\W\d]", name)) > 2 for name in problem.names) > len(points) / 2
     fits = points.max() <= 180 and points.max(axis=0).min() <= 90

@@ -23,7 +23,7 @@ _PAIRS = [
 
 
 def angle(cell: str) -> tuple[float, str] | None:
-    """The signed degrees, and the hemisphere's letter if there is one. O counts as east."""
+    """Return the signed degrees, and the hemisphere's letter if there is one. O counts as east."""
     if len(cell) > 40 or not (match := _ANGLE.fullmatch(cell)):
         return None
     parts = [match[key] for key in ("degrees", "minutes", "seconds") if match[key]]
@@ -37,7 +37,7 @@ def angle(cell: str) -> tuple[float, str] | None:
 
 
 def axis_of(cell: str) -> str | None:
-    """lat or lon, if the cell shows it by a letter. A label such as N1 shows nothing."""
+    """Return lat or lon, if the cell shows it by a letter. A label such as N1 shows nothing."""
     found = angle(cell)
     if found and found[1] and not cell[1:].isdigit():
         return "lat" if found[1] in "NS" else "lon"
@@ -45,12 +45,12 @@ def axis_of(cell: str) -> str | None:
 
 
 def halves(cell: str) -> tuple[str, ...]:
-    """The two parts of a position in one cell; or none."""
+    """Return the two parts of a position in one cell; or none."""
     matches = (pattern.fullmatch(cell) for pattern in _PAIRS if len(cell) < 90)
     return next((tuple(map(str.strip, match.groups())) for match in matches if match), ())
 
 
 def is_position(cell: str) -> bool:
-    """Whether a cell that is no plain number is an angle, or a pair of numbers."""
+    """Tell whether a cell that is no plain number is an angle, or a pair of numbers."""
     marked = axis_of(cell) or (re.search("[°º˚]", cell) and angle(cell))
     return bool(marked or halves(cell))

@@ -15,7 +15,7 @@ _NO_ROAD = {"", "-", "--", "–", "—", "x", "none", "null"}
 
 @dataclass(frozen=True)
 class Grid:
-    """A table's body, with the labels at its left and the header above it taken off."""
+    """This is a table's body, with the labels at its left and the header above it taken off."""
 
     rows: list[Row]
     labels: list[str]
@@ -27,12 +27,12 @@ class Grid:
 
 
 def is_filler(cell: str) -> bool:
-    """Whether the cell stands where a number would, and so is not a name."""
+    """Tell whether the cell stands where a number would, and so is not a name."""
     return cell.lower() in _NO_ROAD or cell.lower() in ("nan", "na", "n/a", "#n/a")
 
 
 def is_running_number(values: np.ndarray) -> bool:
-    """Whether these are 0, 1, 2, ... or 1, 2, 3, ..."""
+    """Tell whether these are 0, 1, 2, ... or 1, 2, 3, ..."""
     return any(np.array_equal(values, np.arange(len(values)) + start) for start in (0, 1))
 
 
@@ -95,7 +95,7 @@ def diagonal_cell(row: Row, i: int) -> float | str | None:
 
 
 def row_distances(row: Row, count: int, diagonal: int | None) -> np.ndarray:
-    """The first `count` cells as distances. Anything may stand in the column `diagonal`."""
+    """Return the first `count` cells as distances. Anything may stand in the column `diagonal`."""
     values = np.full(count, np.inf)
     values[: len(row.values)] = row.values[:count]
     if diagonal is not None:
@@ -113,7 +113,7 @@ def row_distances(row: Row, count: int, diagonal: int | None) -> np.ndarray:
 
 
 def _is_numbered_header(rows: list[Row], format: str | None) -> bool:
-    """Whether the first row holds the cities' numbers, not distances."""
+    """Tell whether the first row holds the cities' numbers, not distances."""
     top, body = rows[0].trimmed(), rows[1:]
     if format == "labelled-matrix":
         return len(top.cells) - len(body) in (0, 1)
@@ -138,7 +138,7 @@ def _is_numbered_header(rows: list[Row], format: str | None) -> bool:
 
 
 def _by_name(rows: list[Row], header: list[str]) -> Grid | None:
-    """Where some column's cells all head columns too: those, in the order of the rows.
+    """Where some column's cells all head columns too, return those in the order of the rows.
 
     The cities' columns may then stand in any order, with others between them.
     """

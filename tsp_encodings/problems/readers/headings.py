@@ -6,7 +6,7 @@ from functools import lru_cache
 
 
 def folded(text: str) -> str:
-    """In lower case, and without accents."""
+    """Return the text in lower case, and without accents."""
     letters = unicodedata.normalize(
         "NFKD", text.casefold().translate(str.maketrans("łøđı", "lodi"))
     )
@@ -48,14 +48,14 @@ _PATTERNS = {role: re.compile(folded("|".join(words.split()))) for role, words i
 
 @lru_cache(maxsize=1024)
 def words(heading: str) -> tuple[str, ...]:
-    """Those of snake_case and camelCase too. A sentence has none."""
+    """Return a heading's words, those of snake_case and camelCase too. A sentence has none."""
     parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:120])
     found = re.findall(r"[^\W_]+", folded(parted))
     return tuple(found) if len(found) < 7 else ()
 
 
 def fit(role: str, heading: str) -> int:
-    """2 if the heading, less its unit, means that role; 1 if one of its words does; or 0."""
+    """Return 2 if the heading, less its unit, means that role; 1 if one of its words does; or 0."""
     bare = words(re.sub(r"(?<=.)[(\[].*", "", heading[:120]))
     if _PATTERNS[role].fullmatch("".join(bare)):
         return 2
@@ -67,7 +67,7 @@ def fit(role: str, heading: str) -> int:
 
 
 def pair_order(heading: str) -> tuple[str, ...]:
-    """The two axes that one heading names, as lat_lon does, in its order; or none."""
+    """Return the two axes that one heading names, as lat_lon does, in its order; or none."""
     together = "".join(words(heading))
     if found := re.search(r"(lat)(?:itude)?s?(?:and)?(?:lon|lng)|(?:lon|lng)\w{0,9}lat", together):
         return ("lat", "lon") if found[1] else ("lon", "lat")

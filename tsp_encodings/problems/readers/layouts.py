@@ -16,7 +16,7 @@ _MOST_FIELDS = 12  # rows of a table that lies on its side
 
 
 def upright(rows: Sequence[Row]) -> list[Row] | None:
-    """Its columns as rows, if a table has a row for each axis and a column for each city."""
+    """Turn the table, if it has a row for each axis and a column for each city."""
     if not 1 < len(rows) <= _MOST_FIELDS or names_roles(rows[0].cells):
         return None
     named = {
@@ -39,7 +39,7 @@ def upright(rows: Sequence[Row]) -> list[Row] | None:
 
 
 def worded_roads(lines: Sequence[tuple[int, str]]) -> list[RawRow] | None:
-    """A header and three cells a line, if each line is like "A to B: 12 km" or "A-B,12"."""
+    """Return a header and three cells a line, if each line is like "A to B: 12 km" or "A-B,12"."""
     titled = bool(lines) and not re.search(r"\d", lines[0][1])
     rows: list[RawRow] = []
     for number, line in lines[titled:]:
@@ -57,7 +57,7 @@ def worded_roads(lines: Sequence[tuple[int, str]]) -> list[RawRow] | None:
 
 
 def adjacent_roads(node: dict[str, Any]) -> list[dict[str, Any]] | None:
-    """Records of roads, if each city lists its own as (city, distance) or as records."""
+    """Return records of roads, if each city lists its own as (city, distance) or as records."""
     if len(node) < 3 or not all(isinstance(roads, list) for roads in node.values()):
         return None
     listed = [(start, road) for start, roads in node.items() for road in roads]

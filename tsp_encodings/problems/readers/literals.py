@@ -20,7 +20,7 @@ _MATLAB_LINE = re.compile(r"(?m)^[ \t]*((?:[A-Za-z]\w*[ \t]*[=(]|clc|clear|close
 
 
 def parse(text: str) -> tuple[Any, str] | None:
-    """The data and its language; None if the text is neither, and may be a table."""
+    """Return the data and its language; None if the text is neither, and may be a table."""
     text = (
         textwrap.dedent(re.sub(r"(?m)^\s*(```\w*\s*$|>>> |\.\.\. )", "", text))
         if len(text) < _MAX_CODE
@@ -49,7 +49,7 @@ def parse(text: str) -> tuple[Any, str] | None:
 
 
 def _python(text: str) -> dict[str, Any]:
-    """The lists and dictionaries that the code writes out, by their names."""
+    """Return the lists and dictionaries that the code writes out, by their names."""
     try:
         with warnings.catch_warnings(action="ignore"):
             statements = [n for n in ast.walk(ast.parse(text.strip())) if isinstance(n, ast.stmt)]
@@ -106,7 +106,8 @@ def _literal(node: Any) -> Any:
 
 
 def _matlab(text: str) -> dict[str, Any]:
-    """Only if the text holds nothing but such arrays, comments, and lines that leave them alone."""
+    """Read MATLAB, if the text holds nothing but arrays, comments, and lines that leave them
+    alone."""
     text = re.sub(r"\.\.\..*\n|%.*", " ", text)
     others = _MATLAB_LINE.findall(text)
     text, found, place = _MATLAB_LINE.sub(" ", text).strip(), dict[str, Any](), 0

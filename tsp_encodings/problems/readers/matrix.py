@@ -18,7 +18,7 @@ from tsp_encodings.problems.readers.triangle import find_triangle, read_triangle
 
 
 def read_matrix(grid: Grid, format: str | None) -> Cities | None:
-    """The problem, or None if the table is too narrow to be meant as a matrix."""
+    """Return the problem, or None if the table is too narrow to be meant as a matrix."""
     n = len(grid.rows)
     numeric = len(set(np.concatenate([row.numeric for row in grid.rows]).tolist()))
     if format != "matrix" and numeric > 1 and (triangle := find_triangle(grid.rows)):
@@ -68,7 +68,7 @@ def check_not_padded(distances: np.ndarray) -> None:
 
 
 def mirrored(distances: np.ndarray, names: list[str]) -> Cities:
-    """The symmetric problem of a triangle that zeros pad to a square."""
+    """Return the symmetric problem of a triangle that zeros pad to a square."""
     if not _is_padded(distances):
         raise TSPError("The numbers do not form a triangle. Check the rows, or drop --format.")
     return Cities(distances + distances.T, names=names, source="padded triangle")

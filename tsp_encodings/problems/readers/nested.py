@@ -46,7 +46,8 @@ def read_nested(document: Any, hints: Hints) -> Cities:
 
 
 def plain(value: Any, depth: int = 0) -> Any:
-    """A Python object in dictionaries and lists. {(from, to): distance} becomes a list of roads."""
+    """Return a Python object in dictionaries and lists. {(from, to): distance} becomes a list of
+    roads."""
     value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
     if depth > 2 * _DEPTH:
         raise TSPError("It is nested too deeply. Give the table itself.")
@@ -97,7 +98,8 @@ def _is_flat(value: Any) -> bool:
 
 
 def _as_rows(node: Any, hints: Hints) -> Any:
-    """Lists or records, in a list or under their cities' names; None if the node is no table."""
+    """Return lists or records, in a list or under their cities' names; None if the node is no
+    table."""
     if isinstance(node, list):
         if _holds(node, list) and all(_holds(row, dict) for row in node):
             return [record for row in node for record in row]
@@ -232,7 +234,7 @@ def _read_rows(rows: Any, hints: Hints, directed: bool) -> Cities:
 
 
 def _read_adjacent(roads: dict[str, dict[str, Any]], hints: Hints, directed: bool) -> Cities:
-    """As a matrix if that is whole, and otherwise as a list of roads."""
+    """Read the roads as a matrix if that is whole, and otherwise as a list."""
     names = list(dict.fromkeys([*roads, *(end for ends in roads.values() for end in ends)]))
     check_city_count(len(names))
     plainly = all(map(_is_flat, roads.values()))

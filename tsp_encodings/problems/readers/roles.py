@@ -22,7 +22,7 @@ _TOP = 30  # rows among which a header may be
 
 @dataclass(frozen=True)
 class Listing:
-    """A table with a row for each city or road. Two roles may share a column, in order."""
+    """This is a table with a row for each city or road. Two roles may share a column, in order."""
 
     above: Sequence[Row]
     headings: list[str]  # none without a header
@@ -40,14 +40,14 @@ class Listing:
 
     @cached_property
     def numeric(self) -> list[int]:
-        """The columns that mostly hold numbers."""
+        """Return the columns that mostly hold numbers."""
         counts = np.bincount(
             np.concatenate([np.zeros(0, int), *(row.numeric for row in self.body)])
         )
         return np.flatnonzero(2 * counts > len(self.body)).tolist()
 
     def account(self, used: Sequence[int], labels: Sequence[int] = ()) -> str:
-        """For the read line: the columns that were used, and the numeric ones that were not."""
+        """Say which columns were used, and which numeric ones were not."""
         counts = self.body and is_running_number(np.array([row.values[0] for row in self.body]))
         left = [
             self.label(c) for c in self.numeric if c not in {*used, *labels} and (c or not counts)
@@ -61,7 +61,7 @@ def listed(items: Sequence[str]) -> str:
 
 
 def find_listing(rows: Sequence[Row], given: dict[str, str] | None, spaced: bool) -> Listing | None:
-    """None if the table may be a matrix, or bare points."""
+    """Return the listing, or None if the table may be a matrix or bare points."""
     rows = without_footer(rows)
     start = next((i for i, row in enumerate(rows) if _is_data(row, rows[-1])), len(rows))
     if given:
@@ -82,7 +82,7 @@ def find_listing(rows: Sequence[Row], given: dict[str, str] | None, spaced: bool
 
 
 def is_header(row: Row, below: Sequence[Row], spaced: bool) -> bool:
-    """Whether a line above a table has a cell for each of its columns, and so is no title."""
+    """Tell whether a line above a table has a cell for each of its columns, and so is no title."""
     width, cells = min(len(each.trimmed().cells) for each in below), row.trimmed().cells
     if len(row.numeric) > 1 or sum(map(bool, cells)) < 2:
         return False
@@ -99,7 +99,7 @@ def without_footer(rows: Sequence[Row]) -> Sequence[Row]:
 
 
 def names_roles(headings: Sequence[str]) -> bool:
-    """Whether these are the headings of positions or of roads."""
+    """Tell whether these are the headings of positions or of roads."""
     found = _by_heading(headings)
     short_ends = all(len(headings[found[end]]) < 2 for end in ENDS & found.keys())
     return _is_complete({k: c for k, c in found.items() if not (short_ends and k in ENDS)})
@@ -126,7 +126,8 @@ def _is_complete(roles: dict[str, int]) -> bool:
 
 
 def _by_heading(headings: Sequence[str]) -> dict[str, int]:
-    """The first of the best-fitting columns for each role. A tie adds the role "second …"."""
+    """Return the first of the best-fitting columns for each role. A tie adds the role "second
+    …"."""
     roles, headings = dict[str, int](), headings[:200]
     for column, heading in enumerate(headings):
         roles |= {axis: column for axis in pair_order(heading) if axis not in roles}
@@ -144,14 +145,14 @@ def _by_heading(headings: Sequence[str]) -> dict[str, int]:
 
 
 def _is_part(role: str, heading: str) -> bool:
-    """As lat_min is of the latitude, and from_x of a road's start."""
+    """Tell whether a column is part of another, as lat_min is of the latitude."""
     if role in GLOBE:
         return any(fit(part, heading) for part in ("minutes", "seconds", "hemisphere"))
     return role in ENDS and any(fit(other, heading) for other in (*GLOBE, *PLANE, "time"))
 
 
 def _heads(row: Row, below: Sequence[Row]) -> bool:
-    """Whether `row` can be the header of `below`, not a title or the cities of a matrix."""
+    """Tell whether `row` can be the header of `below`, not a title or the cities of a matrix."""
     cells = [cell for cell in row.cells if cell]
     labels = [other.cells[0] for other in below if other.cells]
     if not below or (len(labels) > 2 and cells[-len(labels) :] == labels):
@@ -161,7 +162,7 @@ def _heads(row: Row, below: Sequence[Row]) -> bool:
 
 
 def _glued(cells: Sequence[str]) -> list[str]:
-    """Headings that contain a space, such as "Stop No." and "Latitude (deg)"."""
+    """Return headings that contain a space, such as "Stop No." and "Latitude (deg)"."""
     headings: list[str] = []
     for cell in cells:
         unclosed = bool(headings) and headings[-1].count("(") > headings[-1].count(")")
@@ -230,7 +231,7 @@ def _recognised(listing: Listing, top: Row, spaced: bool) -> Listing | None:
 
 
 def _are_ends(listing: Listing, first: int, second: int, headed: bool = False) -> bool:
-    """Whether the two columns name the same places, as the ends of roads do."""
+    """Tell whether the two columns name the same places, as the ends of roads do."""
     starts, ends = listing.cells(first), listing.cells(second)
     apart = [(a, b) for a, b in zip(starts, ends, strict=True) if a != b]
     starts, ends = [a for a, _ in apart], [b for _, b in apart]

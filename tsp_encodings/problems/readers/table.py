@@ -20,7 +20,8 @@ from tsp_encodings.problems.readers.units import without_units
 def read_table(
     rows: Sequence[Row], hints: Hints, spaced: bool = False, mark: str = ".", directed: bool = False
 ) -> Cities:
-    """A matrix, or a list of points or roads. In `spaced` rows, a name may fill several cells."""
+    """Read a matrix, or a list of points or roads. In `spaced` rows, a name may fill several
+    cells."""
     rows, remarks = without_units(_without_margin([row for row in rows if any(row.cells)]), mark)
     if rows and is_summary(next(filter(None, rows[-1].cells))):
         remarks.append(f"totals on line {rows.pop().line} ignored")
@@ -58,7 +59,7 @@ def _read_listing(listing: roles.Listing, hints: Hints, directed: bool) -> Citie
 
 
 def _read_numbers(rows: list[Row], format: str | None, metric: str | None, spaced: bool) -> Cities:
-    """A table whose columns have no roles: a matrix, or bare points."""
+    """Read a table whose columns have no roles: a matrix, or bare points."""
     if not any(len(row.numeric) for row in rows):
         odd = (
             (row, c)
@@ -133,13 +134,13 @@ def _without_margin(rows: list[Row]) -> list[Row]:
 
 
 def _words(row: Row) -> int:
-    """How many cells hold text, other than fillers and marks for a missing road."""
+    """Return how many cells hold text, other than fillers and marks for a missing road."""
     cells = (row.cells[column] for column in np.flatnonzero(np.isnan(row.values)))
     return sum(any(map(str.isalpha, cell)) and not is_filler(cell) for cell in cells)
 
 
 def _body_start(rows: list[Row]) -> int:
-    """The first row that is no title, count or header."""
+    """Return the first row that is no title, count or header."""
     usual = int(np.median([_words(row) for row in rows[len(rows) // 2 :]]))
     plain = (len(row.numeric) > 1 and not _is_prose(row, usual) for row in rows)
     start = next((i for i, fits in enumerate(plain) if fits), 0)
@@ -153,12 +154,12 @@ def _body_start(rows: list[Row]) -> int:
 
 
 def _is_prose(row: Row, usual: int) -> bool:
-    """Whether a row with several numbers is a title, like '5 cities, as of 2024'."""
+    """Tell whether a row with several numbers is a title, like '5 cities, as of 2024'."""
     return _words(row) > usual + 1 and _words(row) >= len(row.numeric)
 
 
 def _continues_upwards(row: Row, below: list[Row]) -> bool:
-    """Whether a row with at most one number is still part of the table below it."""
+    """Tell whether a row with at most one number is still part of the table below it."""
     first = below[0]
     labelled = _is_named(first)
     if _is_named(row) != labelled or _words(row.cut(labelled)) > _words(first.cut(labelled)):
@@ -177,7 +178,7 @@ def _is_named(row: Row) -> bool:
 
 
 def _header(above: Sequence[Row], first: Row, spaced: bool) -> list[str]:
-    """The cells of the last line above the table, unless they are the words of a title."""
+    """Return the cells of the last line above the table, unless they are the words of a title."""
     top = next((row.trimmed() for row in above[::-1] if not _stated_count([row])), None)
     if top is None or (spaced and (len(top.numeric) or first.line > top.line + 1)):
         return []
@@ -211,7 +212,7 @@ def _join_names(rows: Sequence[Row]) -> list[Row]:
 
 
 def _stated_count(above: Sequence[Row]) -> int | None:
-    """The number on a line of its own above the table."""
+    """Return the number on a line of its own above the table."""
     for row in above:
         values = row.trimmed().values
         if len(values) in (1, 2) and values[0] == values[-1] and float(values[0]).is_integer():

@@ -27,7 +27,7 @@ MAX_ROWS = 1_000_100  # all roads between 1,000 cities, and a header
 
 
 def decode(data: bytes, charset: str | None = None) -> tuple[str, str]:
-    """The text, with Unix line ends, and a remark if its character set had to be assumed."""
+    """Return the text, with Unix line ends, and a remark if its character set had to be assumed."""
     remark = ""
     if charset is None:
         charset = next((name for mark, name in _MARKS if data.startswith(mark)), None)
@@ -55,7 +55,8 @@ def decode(data: bytes, charset: str | None = None) -> tuple[str, str]:
 
 
 def split_rows(text: str) -> tuple[list[RawRow], str]:
-    """The rows that are not blank, and the name of the separator that makes most sense of them."""
+    """Return the rows that are not blank, and the name of the separator that makes most sense of
+    them."""
     if text.lstrip().startswith(("[", "(")) and not re.search("[A-DG-HJ-Za-dg-hj-mo-z]", text):
         text = re.sub(r"[\[\]()]", " ", re.sub(r"[\])]\s*,", " ", text))  # a printed array
     lines: list[tuple[int, str]] = []
@@ -107,7 +108,7 @@ def _aligned(rows: list[RawRow], lines: list[str]) -> list[RawRow]:
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
-    """Numbered lines. A line break inside a quoted cell becomes a space."""
+    """Return numbered lines. A line break inside a quoted cell becomes a space."""
     lines, i = text.split("\n"), 0
     while i < len(lines):
         line, first = lines[i], i + 1
@@ -147,7 +148,7 @@ def _cells(line: str, separator: str) -> list[str]:
 
 
 def _score(line: str, separator: str) -> int:
-    """Cells that are numbers, less those in which numbers are left stuck together."""
+    """Return cells that are numbers, less those in which numbers are left stuck together."""
     if len(line.split()) > 2 and not re.search(r"[,;|\t]|\d\s+\S*\d", line):
         return 0  # a title
     score = 0

@@ -174,7 +174,7 @@ def _numbers(number: int, line: str) -> np.ndarray:
 
 
 def _nodes(file: _File, key: str, n: int, width: int) -> tuple[list[str], np.ndarray]:
-    """Labels and coordinates, in the order of the labels."""
+    """Return labels and coordinates, in the order of the labels."""
     lines = file.section(key)
     if len(lines) != n:
         raise TSPError(f"DIMENSION is {n}, but {key} has {len(lines)} lines. Make them agree.")

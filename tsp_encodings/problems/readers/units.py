@@ -12,7 +12,8 @@ _OTHERS = re.compile(r"(?i)(decimal )?deg(rees?)?|dd|grad|°[NE]?|units?|kg|t|-|
 
 
 def without_units(rows: list[Row], mark: str) -> tuple[list[Row], list[str]]:
-    """The rows with numbers for such cells, and remarks. Where a column mixes units, all of that
+    """Return the rows with numbers for such cells, and remarks. Where a column mixes units, all of
+    that
     kind become the commonest."""
     remarks = []
     for row in rows[1:4]:

@@ -79,7 +79,7 @@ def of_all_strings(judge: Judge, weights: np.ndarray) -> Rates | None:
 
 
 def noiseless(judge: Judge, gates: list[Gate]) -> Rates | None:
-    """The exact rates of a circuit, where that is quick."""
+    """Return the exact rates of a circuit, where that is quick."""
     n = judge.encoding.n_qubits
     if (wires := wire_count(gates, n)) > _EXACT_QUBITS:
         return None

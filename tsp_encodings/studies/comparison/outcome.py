@@ -20,7 +20,8 @@ _CONTROLS = ("noiseless", "uniform", "mitigated", "untrained", "uniform_tours")
 
 @dataclass(frozen=True, repr=False)
 class Comparison(storage.Saveable, Reporting):
-    """The outcome of `compare`. `failed` counts the runs that failed, or whose device did."""
+    """This is the outcome of `compare`. `failed` counts the runs that failed, or whose device
+    did."""
 
     KIND = "comparison"
 
@@ -33,11 +34,11 @@ class Comparison(storage.Saveable, Reporting):
 
     @property
     def verdict(self) -> str:
-        """For each device and size, a line on which encoding is ahead, if any is shown to be."""
+        """Say for each device and size which encoding is ahead, if any is shown to be."""
         return "\n".join(f"On {title}: {verdict(rows)}" for title, rows in self.groups().items())
 
     def groups(self) -> dict[str, list[Row]]:
-        """The rows that may be compared with each other, under a title."""
+        """Return the rows that may be compared with each other, under a title."""
         sizes = len({row.cities for row in self.rows})
         groups: dict[str, list[Row]] = {}
         for row in self.rows:
@@ -49,7 +50,7 @@ class Comparison(storage.Saveable, Reporting):
         return [*(part for parts in tables for part in parts), self.verdict]
 
     def to_csv(self) -> str:
-        """A line for each row, or for each of its levels if it has several."""
+        """Return a line for each row, or for each of its levels if it has several."""
         return to_csv(line for row in self.rows for line in _lines(row))
 
     def content(self) -> Record:

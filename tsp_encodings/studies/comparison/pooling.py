@@ -96,7 +96,7 @@ def _pooled(group: list[Run]) -> Record:
 
 
 def _mean(values: list[Any]) -> Any:
-    """None if any is None, since a mean over the runs that found a tour would flatter."""
+    """Return None if any value is None: a mean over the runs that found a tour would flatter."""
     if any(value is None for value in values):
         return None
     if isinstance(values[0], dict):

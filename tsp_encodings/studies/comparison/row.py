@@ -35,7 +35,7 @@ class LevelFigures(Rates):
 
 @dataclass(frozen=True)
 class Row:
-    """One encoding on one device. If it could not run, `reason` says why and the rest is None.
+    """A row is one encoding on one device. If it could not run, `reason` says why.
 
     Attributes:
         two_qubit_gates, depth: of the whole circuit as it ran: made for the coupling, and after the
@@ -109,12 +109,12 @@ class Row:
 
     @property
     def where(self) -> str:
-        """The device with its options."""
+        """Return the device with its options."""
         if self.device_chosen:
             return "exact simulators"
         return with_options(self.device, self.device_options)
 
     @property
     def label(self) -> str:
-        """The encoding with its options."""
+        """Return the encoding with its options."""
         return with_options(self.encoding, self.encoding_options)

@@ -57,7 +57,7 @@ class ComparisonSettings:
     options: Record = field(default_factory=dict)
 
     def tasks(self) -> list["Task"]:
-        """Refuses bad settings before anything is spent."""
+        """List the runs, and refuse bad settings before anything is spent."""
         from tsp_encodings.problems.exact import optimal_tour
         from tsp_encodings.studies.comparison.measuring import ROW
         from tsp_encodings.studies.runs.task import Setup, Task
@@ -122,7 +122,7 @@ class ComparisonSettings:
         return "qaoa" if fits else "vqe"
 
     def _variants(self, algorithm: str) -> list[Record]:
-        """The settings of a run, for each number of levels."""
+        """Return the settings of a run, for each number of levels."""
         on_device = check_choice("train", self.train, ("simulator", "shots")) == "shots"
         budget: Record = {"budget": TRAINING_BUDGET if self.budget is None else self.budget}
         if algorithm == "qaoa":

@@ -19,7 +19,7 @@ def wilson(share: float, shots: int) -> list[float]:
 
 
 def shots_to_solution(chance: float | None, training: int) -> int | None:
-    """The training, and then enough shots to see an optimal tour with 99% certainty."""
+    """Return the training, and then enough shots to see an optimal tour with 99% certainty."""
     if not chance:
         return None
     return training + math.ceil(math.log(0.01) / math.log1p(-min(chance, 0.999)))
@@ -33,13 +33,13 @@ def unit_means(instances: Sequence[int], values: ArrayLike) -> np.ndarray:
 
 
 def interval(units: np.ndarray, comparisons: int = 1) -> list[float]:
-    """Student's, for the mean; by Bonferroni, for that many comparisons at once."""
+    """Return Student's interval for the mean, widened by Bonferroni for that many comparisons."""
     quantile = stats.t.ppf(1 - (1 - CONFIDENCE) / 2 / comparisons, len(units) - 1)
     reach = quantile * units.std(ddof=1) / math.sqrt(len(units))
     return [float(units.mean() - reach), float(units.mean() + reach)]
 
 
 def is_above_zero(differences: np.ndarray, comparisons: int) -> bool:
-    """A paired test. Two equal differences show no spread, and prove nothing."""
+    """This is a paired test. Two equal differences show no spread, and prove nothing."""
     enough = len(differences) > 2 or np.ptp(differences) > 0
     return bool(enough and interval(differences, comparisons)[0] > 1e-12)

@@ -53,7 +53,7 @@ def _by_rate(rows: list[Row]) -> str:
 
 
 def _by_tours(rows: list[Row]) -> str:
-    """By the best tour at equal shots and, among those that always found the optimum, how soon."""
+    """Rank by the best tour at equal shots, and then by how soon the optimum was found."""
 
     def lengths(row: Row) -> np.ndarray:
         return np.array(
@@ -87,7 +87,7 @@ def _by_tours(rows: list[Row]) -> str:
 
 
 def _leader(rows: list[Row], score: Score) -> tuple[Row, list[Row]]:
-    """The row with the best mean, and those that a paired test does not put behind it."""
+    """Return the row with the best mean, and those that a paired test does not put behind it."""
     first, *others = sorted(rows, key=lambda row: -score(row).mean())
 
     def is_behind(row: Row) -> bool:

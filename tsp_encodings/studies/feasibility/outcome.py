@@ -20,7 +20,8 @@ Column = list[float | None]  # None where no run was accepted
 
 @dataclass(frozen=True)
 class Curve:
-    """One encoding on one family of problems. Lists have an entry for each level, or VQE step.
+    """This is one encoding on one family of problems. Lists have an entry for each level, or VQE
+    step.
 
     Attributes:
         mean, min, max: P(feasible), over the instances.
@@ -59,13 +60,13 @@ class Curve:
 
     @property
     def where(self) -> str:
-        """The device with its options."""
+        """Return the device with its options."""
         return with_options(self.device, self.device_options or {}) if self.device else ""
 
 
 @dataclass(frozen=True, repr=False)
 class Curves(storage.Saveable, Reporting):
-    """The outcome of `feasibility`."""
+    """This is the outcome of `feasibility`."""
 
     KIND = "curves"
 
@@ -73,7 +74,7 @@ class Curves(storage.Saveable, Reporting):
     format_version: int = field(default=storage.FORMAT_VERSION, compare=False)
 
     def report(self) -> Report:
-        """The end of each curve and, on a device, its peak."""
+        """Return the end of each curve and, on a device, its peak."""
         lines = [_cells(curve) for curve in self.curves]
         keys = list(dict.fromkeys(key for line in lines for key in line))
         rows = [[line.get(key, "-") for key in keys] for line in lines]
@@ -115,7 +116,7 @@ def _cells(curve: Curve) -> dict[str, str]:
 
 
 def curves_of(runs: Iterable[Run]) -> Curves:
-    """The curves of those finished runs that belong to feasibility experiments."""
+    """Return the curves of those finished runs that belong to feasibility experiments."""
     groups: dict[str, dict[int, list[Record]]] = defaultdict(lambda: defaultdict(list))
     seen: Counter[tuple[str, int, int]] = Counter()
     for run in runs:
@@ -184,12 +185,12 @@ def _held_on(outcome: Record, longest: Record) -> Record:
 
 
 def _rates(runs: list[Record], prefix: str = "") -> np.ndarray:
-    """[feasible or optimal, run, position], with NaN for None."""
+    """Return [feasible or optimal, run, position], with NaN for None."""
     return np.array([[run[prefix + key] for run in runs] for key in RATES], float)
 
 
 def _best(runs: list[Record], prefix: str = "") -> np.ndarray:
-    """At each level, both rates of the run that is most often feasible without noise."""
+    """Return at each level both rates of the run that is most often feasible without noise."""
     exact = _rates(runs, "noiseless_" if "noiseless_p_feasible" in runs[0] else "")[0]
     chosen = np.nan_to_num(exact, nan=-1).argmax(axis=0)
     return _rates(runs, prefix)[:, chosen, np.arange(len(chosen))]

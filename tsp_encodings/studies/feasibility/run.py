@@ -38,7 +38,7 @@ def feasibility(
     progress: bool = False,
     **options: object,
 ) -> Curves:
-    """The probability of a valid route against QAOA levels or, for VQE, against shots.
+    """Plot the probability of a valid route against QAOA levels or, for VQE, against shots.
 
     Args:
         problem: your own problem, instead of `cities`, `weights` and `instances`.

@@ -28,7 +28,7 @@ class EncodingChoice:
 
     @classmethod
     def of(cls, entry: "EncodingLike | EncodingChoice", folder: Path = Path()) -> "EncodingChoice":
-        """From a name, a class or "module:Class"; or from a table with that as its `name`."""
+        """Take a name, a class or "module:Class", or a table with that as its `name`."""
         if isinstance(entry, EncodingChoice):
             return cls(entry.kind, dict(entry.options))
         options = dict(entry) if isinstance(entry, dict) else {"name": entry}
@@ -36,7 +36,7 @@ class EncodingChoice:
 
     @property
     def table(self) -> Record:
-        """Its name and the options that were given, as JSON values."""
+        """Return its name and the options that were given, as JSON values."""
         return {"name": self.kind.name} | recordable(self.options)
 
     def build(self, problem: Problem) -> Encoding:
@@ -55,7 +55,8 @@ def encoding_choices(
     folder: Path = Path(),
     **shared: object,
 ) -> list[EncodingChoice]:
-    """Each encoding, with those of the `shared` options that it takes. None may go unused."""
+    """Return each encoding, with those of the `shared` options that it takes. None may go
+    unused."""
     choices = [EncodingChoice.of(entry, folder) for entry in many(encodings, list(default))]
     classes: dict[str, type[Encoding]] = {}
     for kind in (choice.kind for choice in choices):
@@ -78,7 +79,7 @@ def encoding_choices(
 
 
 def many(value: Any, default: list[Any]) -> list[Any]:
-    """One value or several, as a list."""
+    """Return one value or several, as a list."""
     if value is None:
         return default
     values = list(value) if isinstance(value, list | tuple | range | np.ndarray) else [value]
@@ -88,7 +89,7 @@ def many(value: Any, default: list[Any]) -> list[Any]:
 
 
 def _behaviour(encoding: Encoding) -> list[object]:
-    """The bits of some tours, and the energies of those and of some other bitstrings."""
+    """Return the bits of some tours, and the energies of those and of some other bitstrings."""
     rng = np.random.RandomState(0)  # unlike a Generator's, its numbers are the same in every NumPy
     n = encoding.problem.n_cities
     samples = rng.randint(2, size=(128, encoding.n_qubits))
@@ -99,7 +100,7 @@ def _behaviour(encoding: Encoding) -> list[object]:
 
 
 def backends_of(devices: OneOrMany[Device] | None) -> list[Backend | None]:
-    """Each of one or several devices. None leaves the choice to the run."""
+    """Return each of one or several devices. None leaves the choice to the run."""
     backends = [each and Backend.of(each) for each in many(devices, [None])]
     if len(set(map(str, backends))) < len(backends):
         raise TSPError("Two of the devices have the same name and options. Run them apart.")

@@ -78,7 +78,8 @@ def _here(tasks: Sequence[Task], on_progress: OnProgress) -> Outcomes:
 
 
 def _in_processes(tasks: Sequence[Task], workers: int, on_progress: OnProgress) -> Outcomes:
-    """A pipe to each worker, because in a standard pool one death fails every pending run."""
+    """Each worker has its own pipe, because in a standard pool one death fails every pending
+    run."""
     context = multiprocessing.get_context("spawn")
     waiting, busy, processes = deque(tasks), dict[Connection, Task](), []
 

@@ -12,7 +12,7 @@ _LAST_BITS = 1e-12
 
 
 def all_but_equal(a: Problem, b: Problem) -> bool:
-    """Whether they differ by no more than one file does, when two processors read it."""
+    """Tell whether they differ by no more than one file does, when two processors read it."""
     same_cities = (a.name, a.names) == (b.name, b.names)
     return same_cities and np.allclose(a.distances, b.distances, rtol=_LAST_BITS, atol=0)
 

@@ -47,7 +47,7 @@ class Batch:
 
     @property
     def in_cloud(self) -> bool:
-        """Whether some missing run may cost money."""
+        """Tell whether some missing run may cost money."""
         return any(device.cloud for device in self._devices)
 
     def bills(self) -> dict[Task, Bill | TSPError]:

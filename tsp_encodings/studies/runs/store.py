@@ -16,7 +16,7 @@ from tsp_encodings.studies.runs.task import Outcome, Task, with_setups
 
 @dataclass(frozen=True)
 class Run:
-    """A run's place in its study, with its outcome, or None if it is not finished."""
+    """This is a run's place in its study, with its outcome, or None if it is not finished."""
 
     name: str
     task: Record
@@ -35,7 +35,8 @@ class Store:
         self._problems, self._older = Problems(folder / "problems"), OlderRuns(folder)
 
     def resumed(self, tasks: Sequence[Task]) -> dict[Task, Outcome | None]:
-        """The tasks, on the folder's own distances, with the outcomes that it holds. Reads only."""
+        """Return the tasks, on the folder's own distances, with its outcomes. Nothing is
+        written."""
         stored = {}
         for problem in dict.fromkeys(task.setup.problem for task in tasks):
             kept = self._problems.find(problem) or self._older.problem_like(problem)

@@ -34,7 +34,7 @@ Sources = dict[Problem, str]  # each problem as the file gives it
 
 
 def read_study(path: Path) -> list[Task]:
-    """Every run that the file asks for, once. Paths in it are relative to the file."""
+    """Return every run that the file asks for, once. Paths in it are relative to the file."""
     try:
         data = path.read_bytes()
     except OSError as error:
@@ -86,7 +86,7 @@ def _crossed(document: Record, folder: Path, sources: Sources) -> list[Task]:
 
 
 def _algorithms(document: Record, folder: Path) -> list[tuple[str, Record]]:
-    """Each algorithm with its settings, and QAOA once for each number of levels."""
+    """Return each algorithm with its settings, and QAOA once for each number of levels."""
     variants, unused = [], document.keys() & {"levels", *_SHARED}
     for entry in map(_named, _listed(document.get("algorithms", "qaoa"))):
         name = check_choice("algorithm", entry.pop("name"), SETTINGS)
@@ -161,7 +161,7 @@ def _device(entry: object) -> Backend | None:
 
 
 def _named(entry: object, key: str = "name") -> Record:
-    """A bare name, or a table with a name and options."""
+    """Return a bare name, or a table with a name and options."""
     table = dict(entry) if isinstance(entry, dict) else {key: entry}
     if not isinstance(table.get(key), str):
         raise TSPError(f'Expected a text in quotes, or a table with {key} = "...".')

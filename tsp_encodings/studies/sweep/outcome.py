@@ -15,7 +15,7 @@ from tsp_encodings.tables import Report, Reporting, as_text
 
 @dataclass(frozen=True, repr=False)
 class Study(Reporting):
-    """The outcome of `run_study`.
+    """This is the outcome of `run_study`.
 
     Attributes:
         failures: for each run that failed just now, by its name, the reason.
@@ -33,7 +33,7 @@ class Study(Reporting):
 
     @property
     def results(self) -> list[Result]:
-        """The finished VQE and QAOA runs."""
+        """Return the finished VQE and QAOA runs."""
         results = []
         for run in self._runs:
             if run.outcome and run.outcome.get("kind") == "result":
@@ -44,17 +44,17 @@ class Study(Reporting):
 
     @property
     def curves(self) -> Curves:
-        """The curves of its feasibility experiments."""
+        """Return the curves of its feasibility experiments."""
         return curves_of(self._runs)
 
     @property
     def comparison(self) -> Comparison | None:
-        """The rows, if `compare` filled the folder."""
+        """Return the rows, if `compare` filled the folder."""
         ours = [run for run in self._runs if run.task["procedure"] == ROW.name]
         return comparison_of(ours, self.failures) if ours else None
 
     def to_csv(self) -> str:
-        """One tidy table: a row for each run, and for each level of a feasibility run."""
+        """Return one tidy table: a row for each run, and for each level of a feasibility run."""
         if comparison := self.comparison:
             return comparison.to_csv()
         return runs_csv(self._runs)

@@ -24,7 +24,7 @@ def runs_csv(runs: Sequence[Run]) -> str:
 
 
 def runs_report(results: Sequence[Result]) -> Report:
-    """A line for each problem and setting, with means over its seeds."""
+    """Return a line for each problem and setting, with means over its seeds."""
     groups: dict[tuple[str, str, str, str], list[Result]] = {}
     for result, problem, variant in zip(
         results, problem_labels(results), variant_labels(results), strict=True
