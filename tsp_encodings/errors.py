@@ -4,7 +4,6 @@ import difflib
 import math
 from collections.abc import Collection
 from numbers import Integral, Real
-from typing import Any
 
 MAX_SHOTS = 10**8  # of one run
 
@@ -37,7 +36,7 @@ class Queued(TSPError):
         self.jobs = list(jobs)
 
 
-def check_int(name: str, value: Any, low: int, high: float = math.inf) -> int:
+def check_int(name: str, value: object, low: int, high: float = math.inf) -> int:
     """Return `value` as a Python int, if it is a whole number from `low` to `high`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
         span = f"of at least {low}" if high == math.inf else f"from {low} to {high:,}"
@@ -46,7 +45,7 @@ def check_int(name: str, value: Any, low: int, high: float = math.inf) -> int:
 
 
 def check_real(
-    name: str, value: Any, low: float = 0, high: float = math.inf, *, above: bool = False
+    name: str, value: object, low: float = 0, high: float = math.inf, *, above: bool = False
 ) -> float:
     """Return `value` as a finite float from `low` to `high`; `above` excludes `low` itself."""
     number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
@@ -57,13 +56,13 @@ def check_real(
     return number
 
 
-def check_bool(name: str, value: Any) -> bool:
+def check_bool(name: str, value: object) -> bool:
     if isinstance(value, str) or value not in (True, False):
         raise TSPError(f"{name} must be true or false, got {value!r}.")
     return bool(value)
 
 
-def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
+def check_choice(name: str, value: object, choices: Collection[str]) -> str:
     """Return `value` if it is one of `choices`; otherwise suggest the nearest."""
     if isinstance(value, str) and value in choices:
         return value
@@ -71,7 +70,7 @@ def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
     raise TSPError(f"Unknown {name} {value!r}. {suggest(value, choices)}{listed}")
 
 
-def suggest(value: Any, choices: Collection[str]) -> str:
+def suggest(value: object, choices: Collection[str]) -> str:
     """Return a sentence that offers the choice nearest to `value`, or nothing."""
     close = difflib.get_close_matches(str(value).lower(), list(choices), n=1)
     return f"Did you mean {close[0]!r}? " if close else ""

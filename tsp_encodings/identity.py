@@ -10,14 +10,15 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tsp_encodings import storage
+from tsp_encodings.storage import Json
 
 
-def rounded(value: Any) -> Any:
+def rounded(value: Json) -> Json:
     """Return JSON values with 11 digits to a number, which leaves a number that was typed as it
     is."""
     if isinstance(value, dict):
@@ -27,7 +28,7 @@ def rounded(value: Any) -> Any:
     return float(f"{value:.11g}") if isinstance(value, float) else value
 
 
-def name_of(value: Any) -> str:
+def name_of(value: object) -> str:
     return storage.digest(rounded(storage.plain(value)))
 
 
@@ -42,14 +43,14 @@ class Shelf:
     def __init__(self, folder: Path, absolute: float = 0, relative: float = 0) -> None:
         self.folder, self._absolute, self._relative = folder, absolute, relative
 
-    def names(self, key: str, numbers: Any) -> Iterator[str]:
+    def names(self, key: str, numbers: ArrayLike) -> Iterator[str]:
         """Return the records that match, which is nearly always one or none."""
         sums = _sums(numbers)
         for name, stored in self._index[key].items():
             if np.allclose(stored, sums, self._relative, self._absolute):
                 yield name
 
-    def new_name(self, key: str, numbers: Any) -> str:
+    def new_name(self, key: str, numbers: ArrayLike) -> str:
         sums = _sums(numbers)
         name = "_".join([key, *(f"{each:.15g}" for each in sums)])
         self._index[key][name] = sums
@@ -65,7 +66,7 @@ class Shelf:
         return index
 
 
-def _sums(numbers: Any) -> list[float]:
+def _sums(numbers: ArrayLike) -> list[float]:
     """The weights, from 1 to 2, come from an integer hash and so are the same everywhere."""
     values = np.ravel(np.asarray(numbers, float))
     mixed = np.arange(1, 2 * len(values) + 1, dtype=np.uint64)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from tsp_encodings.errors import TSPError
-from tsp_encodings.storage import Record, plain
+from tsp_encodings.storage import Json, Record, plain
 
 _INSTALLED = tuple(sysconfig.get_path(place) for place in ("stdlib", "purelib", "platlib"))
 
@@ -50,7 +50,7 @@ def import_object(reference: str, folder: Path) -> Any:
             sys.path.append(str(folder))  # for the module's later imports, and for workers
 
 
-def imported(options: Mapping[str, Any], keys: Collection[str], folder: Path) -> Record:
+def imported(options: Mapping[str, Json], keys: Collection[str], folder: Path) -> Record:
     """Return the options, with the object in the place of each module:name under one of `keys`."""
     return {
         key: import_object(value, folder) if key in keys and ":" in str(value) else value
@@ -82,7 +82,7 @@ def _named(thing: object) -> Any:
     return thing if hasattr(thing, "__name__") and hasattr(thing, "__module__") else type(thing)
 
 
-def recordable(value: object) -> Any:
+def recordable(value: object) -> Json:
     """Return `value` in JSON's own types. Any other object stands as its name."""
     if isinstance(value := plain(value), dict):
         return {key: recordable(item) for key, item in value.items()}

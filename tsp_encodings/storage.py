@@ -17,7 +17,8 @@ from tsp_encodings.errors import TSPError
 
 FORMAT_VERSION = 2
 PathLike = str | os.PathLike[str]
-Record = dict[str, Any]  # named values that are saved as a JSON object, or read from one
+Json = Any  # a value that is saved as JSON, or was read from it: only its reader knows its shape
+Record = dict[str, Json]
 
 
 class NewerFormatError(TSPError):
@@ -57,7 +58,7 @@ class Saveable(ABC):
     def from_content(cls, content: Record) -> Self: ...
 
 
-def plain(value: Any) -> Any:
+def plain(value: Json) -> Json:
     """Return `value` in JSON's own types. Infinity and NaN, which JSON lacks, become None."""
     if value is None or type(value) in (str, int, bool):
         return value
@@ -72,13 +73,13 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def to_json(document: Any) -> str:
+def to_json(document: Json) -> str:
     """Return strict JSON, with one line for each top-level key."""
     lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in plain(document).items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def digest(value: Any) -> str:
+def digest(value: object) -> str:
     """Return a short name that depends on the content of `value` alone."""
     return hashlib.sha256(json.dumps(plain(value), sort_keys=True).encode()).hexdigest()[:20]
 
@@ -124,7 +125,7 @@ def check_writable(folder: Path) -> None:
         ) from None
 
 
-def stamp(kind: str, content: Mapping[str, Any]) -> Record:
+def stamp(kind: str, content: Mapping[str, Json]) -> Record:
     """Return `content` as a document that says what it is and which format it has."""
     return plain({"format_version": FORMAT_VERSION, "kind": kind, **content})
 
@@ -161,13 +162,13 @@ def read_document(path: PathLike, kind: str | None = None) -> Record:
     return document
 
 
-def write_record(folder: Path, name: str, kind: str, outcome: Any, **notes: Any) -> None:
+def write_record(folder: Path, name: str, kind: str, outcome: Json, **notes: Json) -> None:
     """Keep the outcome of a piece of work under its name, with a checksum."""
     record = notes | {"checksum": digest([name, outcome]), "outcome": outcome}
     write_atomic(folder / f"{name}.json", to_json(stamp(kind, record)))
 
 
-def read_record(folder: Path, name: str, kind: str) -> Any:
+def read_record(folder: Path, name: str, kind: str) -> Json:
     """Return the outcome that `write_record` kept; None if there is none, or if it is damaged."""
     path = folder / f"{name}.json"
     if not path.exists():

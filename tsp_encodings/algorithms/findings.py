@@ -1,14 +1,13 @@
 """The values that a result holds."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 from tsp_encodings import storage
 from tsp_encodings.algorithms.judge import Rates
 from tsp_encodings.problems.problem import Problem, Tour
-from tsp_encodings.storage import Record
+from tsp_encodings.storage import Json, Record
 
-Angles = list[Any]  # numbers, in lists that are nested as the array of parameters is
+Angles = list[Json]  # numbers, in lists that are nested as the array of parameters is
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -43,7 +42,7 @@ class Findings:
     stopped: bool = False
     shots_to_best: int | None = None
     own: dict[str, str] = field(default_factory=dict)
-    gates: list[list[Any]] | None = None
+    gates: list[list[Json]] | None = None
     qubits: list[int] | None = None
     optimum_reachable: bool | None = True
     agreed: bool = False

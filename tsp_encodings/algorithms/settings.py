@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from tsp_encodings.algorithms.objectives import OBJECTIVES, ObjectiveLike, objective_from_options
 from tsp_encodings.circuits.routing.chip import Edges, checked_coupling
 from tsp_encodings.errors import TSPError, check_choice, check_int
-from tsp_encodings.storage import Record
+from tsp_encodings.storage import Json, Record
 
 BUDGET = 200_000  # shots, of a run that trains from them
 WarmStartFrom = str | Iterable[int] | Iterable[str]  # a heuristic's name, or a tour
@@ -97,7 +97,7 @@ class Settings:
         return {each.name: each.metadata["option"] for each in fields(cls)} | _OF_THE_OBJECTIVE
 
     @classmethod
-    def from_options(cls, options: Mapping[str, Any]) -> Self:
+    def from_options(cls, options: Mapping[str, Json]) -> Self:
         """Take flags or a study's table, in which None or a missing key is the default."""
         given = {key: value for key, value in options.items() if value is not None}
         for key in sorted(given.keys() - cls.options().keys()):
@@ -118,7 +118,7 @@ class Settings:
         return cls.from_options({each.name: arguments[each.name] for each in fields(cls)})
 
     @classmethod
-    def options_in(cls, record: Mapping[str, Any]) -> Record:
+    def options_in(cls, record: Mapping[str, Json]) -> Record:
         """Return the options that a result's `settings` stand for."""
         options = {key: value for key, value in record.items() if key in cls.options()}
         if (alpha := record.get("alpha")) is not None:

@@ -8,7 +8,7 @@ from typing import Any, Protocol, TypedDict
 
 from tsp_encodings.errors import TSPError, check_bool, check_real
 from tsp_encodings.own import keywords_of
-from tsp_encodings.storage import PathLike, Record, digest, plain
+from tsp_encodings.storage import Json, PathLike, Record, digest, plain
 from tsp_encodings.tables import with_options
 
 _SECRET = re.compile(r"token|key|secret|passw|credential|auth|session|prox", re.I)
@@ -50,7 +50,7 @@ class Backend:
     """
 
     device: str | OpenDevice
-    options: Mapping[str, Any] = field(default_factory=dict)
+    options: Mapping[str, Json] = field(default_factory=dict)
     _: KW_ONLY
     journal: PathLike | None = None
     yes: bool = False
@@ -88,7 +88,7 @@ class Backend:
         return _public(self.all_options, _ACCOUNT)
 
     @property
-    def identity(self) -> list[Any]:
+    def identity(self) -> list[Json]:
         """Return all that bears on a job's outcome. An object that can list its content counts by
         that."""
         options = {
@@ -153,11 +153,11 @@ class Terms(TypedDict, total=False):
 Device = str | OpenDevice | Backend
 
 
-def without_logistics(options: Mapping[str, Any]) -> Record:
+def without_logistics(options: Mapping[str, Json]) -> Record:
     return {key: value for key, value in options.items() if not _LOGISTICS.fullmatch(key)}
 
 
-def _public(value: Any, hidden: re.Pattern[str]) -> Any:
+def _public(value: object, hidden: re.Pattern[str]) -> Json:
     if isinstance(value, Mapping):
         return {str(k): _public(v, hidden) for k, v in value.items() if not hidden.search(str(k))}
     if isinstance(value := plain(value), list):
@@ -168,7 +168,7 @@ def _public(value: Any, hidden: re.Pattern[str]) -> Any:
     return name if isinstance(name, str) else type(value).__name__
 
 
-def _secrets(options: Mapping[str, Any], inside: bool = False) -> list[str]:
+def _secrets(options: Mapping[str, Json], inside: bool = False) -> list[str]:
     found = []
     for key, value in options.items():
         secret = inside or bool(_ACCOUNT.search(str(key)))

@@ -1,8 +1,8 @@
 """Depolarising noise on any number of wires, for default.mixed."""
 
+from collections.abc import Sequence
 from functools import reduce
 from itertools import product
-from typing import Any
 
 import numpy as np
 import pennylane as qml
@@ -14,7 +14,7 @@ _PAULIS = [np.eye(2), *(kind.compute_matrix() for kind in (qml.X, qml.Y, qml.Z))
 class Depolarizing(qml.QubitChannel):
     """With probability `error`, it applies a Pauli word other than the identity, chosen evenly."""
 
-    def __init__(self, error: float, wires: Any) -> None:
+    def __init__(self, error: float, wires: Sequence[int]) -> None:
         identity, *words = (reduce(np.kron, word) for word in product(_PAULIS, repeat=len(wires)))
         kraus = [np.sqrt(1 - error) * identity, *(np.sqrt(error / len(words)) * w for w in words)]
         super().__init__(kraus, wires=wires)
@@ -23,7 +23,7 @@ class Depolarizing(qml.QubitChannel):
 
 
 @apply_operation.register
-def _depolarize(op: Depolarizing, state: np.ndarray, *_: Any, **__: Any) -> np.ndarray:
+def _depolarize(op: Depolarizing, state: np.ndarray, *_: object, **__: object) -> np.ndarray:
     """Take ρ to (1 − q) ρ + q Tr_wires(ρ) ⊗ I/d. The sum over 16 Kraus operators is far slower."""
     n, d = state.ndim // 2, 2 ** len(op.wires)
     share = op.error * d**2 / (d**2 - 1)

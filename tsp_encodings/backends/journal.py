@@ -4,7 +4,7 @@ import shutil
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from tsp_encodings.backends.counts import Counts
 from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.compatibility.jobs import older_jobs, older_names, upgraded_entry
 from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.storage import Json
 
 _RADIANS = 1e-6  # far below what a device resolves, and far above what processors differ by
 
@@ -81,7 +82,7 @@ class Journal:
             return read_entry(self.folder, name)
         return self._earlier.peek(job) if self._earlier else None
 
-    def kept(self, name: str) -> Any:
+    def kept(self, name: str) -> Json:
         """Return the angles or the calibration that `keep` was given, or None."""
         found = storage.read_record(self.folder / "training", name, "training")
         return found or (self._earlier and self._earlier.kept(name))

@@ -1,8 +1,7 @@
 """What our PennyLane devices share: they sample bits, and make every measurement from those."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 
 import numpy as np
 import pennylane as qml
@@ -15,27 +14,43 @@ Draw = Callable[[int], np.ndarray]  # shots -> (shots, wires) bits
 
 
 class SamplingDevice(qml.devices.Device):
-    def __init__(self, wires: Any = None, shots: Any = None, seed: Any = None) -> None:
+    def __init__(
+        self,
+        wires: qml.wires.WiresLike | None = None,
+        shots: int | None = None,
+        seed: int | np.random.Generator | None = None,
+    ) -> None:
         super().__init__(wires=wires, shots=shots)
         self._rng = np.random.default_rng(seed)
 
     @abstractmethod
-    def prepare(self, operations: list[Any], turns: list[Any], sites: dict[Any, int]) -> Draw:
+    def prepare(
+        self,
+        operations: list[qml.operation.Operator],
+        turns: list[qml.operation.Operator],
+        sites: dict[Hashable, int],
+    ) -> Draw:
         """Prepare the circuit, and then the `turns` to the basis of its observables.
 
         All are gates on one or two wires. `sites` numbers the wires.
         """
 
-    def preprocess_transforms(self, execution_config: Any = None) -> Any:
+    def preprocess_transforms(
+        self, execution_config: qml.devices.ExecutionConfig | None = None
+    ) -> qml.CompilePipeline:
         """Gates are checked as they are applied, which saves a pass over the circuit."""
         program = qml.CompilePipeline()
         program.add_transform(_one_basis_a_circuit)
         return program
 
-    def execute(self, circuits: Any, execution_config: Any = None) -> tuple[Any, ...]:
+    def execute(
+        self,
+        circuits: Sequence[qml.tape.QuantumScript],
+        execution_config: qml.devices.ExecutionConfig | None = None,
+    ) -> tuple[object, ...]:
         return tuple(self._run(circuit) for circuit in circuits)
 
-    def _run(self, tape: Any) -> Any:
+    def _run(self, tape: qml.tape.QuantumScript) -> object:
         if not tape.shots or not all(isinstance(m, SampleMeasurement) for m in tape.measurements):
             raise DeviceError(
                 f"{self.name} only samples. Set shots, and measure samples or counts."
@@ -58,7 +73,9 @@ class SamplingDevice(qml.devices.Device):
             results.append(found[0] if len(found) == 1 else tuple(found))
         return tuple(results) if tape.shots.has_partitioned_shots else results[0]
 
-    def _elementary(self, ops: Iterable[Any]) -> Iterator[Any]:
+    def _elementary(
+        self, ops: Iterable[qml.operation.Operator]
+    ) -> Iterator[qml.operation.Operator]:
         """Return the same circuit in gates on one or two wires."""
         for op in ops:
             if op.name in ("Barrier", "GlobalPhase", "Identity"):
@@ -76,7 +93,7 @@ class SamplingDevice(qml.devices.Device):
 
 
 @qml.transform
-def _one_basis_a_circuit(tape: Any) -> Any:
+def _one_basis_a_circuit(tape: qml.tape.QuantumScript) -> object:
     """Each observable gets its own circuit, and so does each value of a broadcast parameter."""
     steps = qml.CompilePipeline()
     if tape.batch_size is not None:
@@ -87,12 +104,14 @@ def _one_basis_a_circuit(tape: Any) -> Any:
     return tapes, lambda results: gather(results)[0]
 
 
-def _default_order(wires: Any) -> Any:
+def _default_order(wires: qml.wires.Wires) -> qml.wires.Wires:
     numbered = all(isinstance(wire, int) for wire in wires)
     return qml.wires.Wires(sorted(wires)) if numbered else wires
 
 
-def _read(measurement: Any, bits: np.ndarray, columns: list[int], wires: Any) -> Any:
+def _read(
+    measurement: SampleMeasurement, bits: np.ndarray, columns: list[int], wires: qml.wires.Wires
+) -> object:
     if measurement.obs is None and measurement.mv is None and measurement.eigvals() is None:
         if isinstance(measurement, SampleMP):
             return bits.take(columns, axis=1).astype(measurement._dtype or np.int64)

@@ -1,18 +1,17 @@
 """The interface of the parametrised circuits that VQE trains."""
 
 from abc import ABC, abstractmethod
-from typing import Any
 
 import numpy as np
 
-from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.gates import Angle, Gate
 from tsp_encodings.errors import TSPError
 from tsp_encodings.storage import Record
 
 
 class Ansatz(ABC):
     @abstractmethod
-    def gates(self, params: Any) -> list[Gate]:
+    def gates(self, params: Angle) -> list[Gate]:
         """Autograd may be tracing `params`."""
 
     def initial(self, rng: np.random.Generator) -> np.ndarray:

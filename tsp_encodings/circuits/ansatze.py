@@ -10,7 +10,7 @@ import numpy as np
 from tsp_encodings.circuits import tracing
 from tsp_encodings.circuits.ansatz import Ansatz
 from tsp_encodings.circuits.chain import ChainAnsatz
-from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.gates import Angle, Gate
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.own import distinct_name
@@ -22,11 +22,11 @@ class OwnAnsatz(Ansatz):
     """This is a quantum function or template. `layers` is None unless it sets the parameters'
     shape."""
 
-    function: Callable[..., Any]
+    function: Callable[..., object]
     encoding: Encoding
     layers: int | None
 
-    def gates(self, params: Any) -> list[Gate]:
+    def gates(self, params: Angle) -> list[Gate]:
         operations, n = tracing.queued(self.function, self.encoding, params), self.encoding.n_qubits
         gates = tracing.to_gates(operations, tracing.wire_numbers(operations, n), "ansatz")
         tracing.check_acts(gates, n, "ansatz")
@@ -61,7 +61,7 @@ ANSATZE = {"entangling": _entangling, "product": _product}
 
 
 def make_ansatz(
-    ansatz: str | Callable[..., Any], encoding: Encoding, layers: int | None, has_params: bool
+    ansatz: str | Callable[..., object], encoding: Encoding, layers: int | None, has_params: bool
 ) -> Ansatz:
     """With `has_params` the user gives the parameters, so that their shape is settled."""
     if not callable(ansatz):

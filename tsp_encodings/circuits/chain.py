@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from tsp_encodings.circuits.ansatz import Ansatz
-from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.gates import Angle, Gate
 from tsp_encodings.errors import TSPError
 from tsp_encodings.jit import kernel
 from tsp_encodings.storage import Record
@@ -38,7 +37,7 @@ class ChainAnsatz(Ansatz):
     def scorable(self) -> bool:
         return self.layers <= MAX_SCORED_LAYERS
 
-    def gates(self, params: Any) -> list[Gate]:
+    def gates(self, params: Angle) -> list[Gate]:
         n = self.n_qubits
         if np.shape(params) != (self.layers + 1, n):
             raise TSPError(

@@ -8,12 +8,11 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import count, groupby
-from typing import Any
 
 import rustworkx
 
 from tsp_encodings.circuits import parity
-from tsp_encodings.circuits.gates import Gate, operations
+from tsp_encodings.circuits.gates import Angle, Gate, Operator, operations
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.ising import Wires
 
@@ -21,7 +20,7 @@ Place = tuple[int, int]  # a bunch: its time, and its number within the register
 Pair = tuple[Place, Place]
 
 
-def cost_layer(encoding: Encoding, gamma: Any, *, ancillas: bool = False) -> list[Any]:
+def cost_layer(encoding: Encoding, gamma: Angle, *, ancillas: bool = False) -> list[Operator]:
     """Queue exp(−iγH), exact up to a global phase, as CNOT and RZ gates, and return them.
 
     It is differentiable in `gamma`. With `ancillas` it is the paper's construction, which borrows
@@ -31,12 +30,12 @@ def cost_layer(encoding: Encoding, gamma: Any, *, ancillas: bool = False) -> lis
     return operations(cost_gates(encoding, gamma, ancillas))
 
 
-def cost_gates(encoding: Encoding, gamma: Any, ancillas: bool = False) -> list[Gate]:
+def cost_gates(encoding: Encoding, gamma: Angle, ancillas: bool = False) -> list[Gate]:
     unit = encoding.memoized(("cost", ancillas), lambda: _unit_layer(encoding, ancillas))
     return scaled(unit, gamma)
 
 
-def scaled(gates: Iterable[Gate], gamma: Any) -> list[Gate]:
+def scaled(gates: Iterable[Gate], gamma: Angle) -> list[Gate]:
     return [g if g.angle is None else Gate(g.name, g.wires, g.angle * gamma) for g in gates]
 
 

@@ -1,21 +1,20 @@
 """exp(−iβM) for a PennyLane operator M, and a quick way to redo a circuit for each β."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pennylane as qml
 
-from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.gates import Angle, Gate
 from tsp_encodings.encodings.ising import Ising, Piece
 from tsp_encodings.errors import TSPError
 
-Layer = Callable[[Any], list[Gate]]
+Layer = Callable[[Angle], list[Gate]]
 
 _PROBES = (0.37, -1.21, 0.013, -0.29, 2.9, -7.3, 41.0)
 
 
-def evolution(operator: Any) -> Callable[[Any], None]:
+def evolution(operator: qml.operation.Operator) -> Callable[[Angle], None]:
     """Return a quantum function of β that applies exp(−iβ c P) for each term c P, in their order.
 
     That is exp(−iβM) if the terms commute, and otherwise one Trotter step, as in `qml.qaoa`.
@@ -23,7 +22,7 @@ def evolution(operator: Any) -> Callable[[Any], None]:
     with qml.QueuingManager.stop_recording():
         factors = [_factor(*term) for term in zip(*_terms(operator), strict=True)]
 
-    def apply(beta: Any) -> None:
+    def apply(beta: Angle) -> None:
         for factor in factors:
             factor(beta)
 
@@ -47,14 +46,16 @@ def remembered(layer: Layer) -> Layer:
     ]
 
 
-def _terms(operator: Any) -> tuple[Any, Any]:
+def _terms(
+    operator: qml.operation.Operator,
+) -> tuple[Sequence[complex], Sequence[qml.operation.Operator]]:
     try:
         return operator.terms()
     except qml.exceptions.TermsUndefinedError:
         return [1.0], [operator]
 
 
-def _factor(coefficient: Any, term: Any) -> Callable[[Any], None]:
+def _factor(coefficient: complex, term: qml.operation.Operator) -> Callable[[Angle], None]:
     """The term is turned to its own basis, where it is a sum of products of Z."""
     values = None
     if term.pauli_rep is not None and len(term.pauli_rep) == 1:
@@ -75,7 +76,7 @@ def _factor(coefficient: Any, term: Any) -> Callable[[Any], None]:
             "Give a Hamiltonian, or a function of β that applies your gates."
         )
 
-    def apply(beta: Any) -> None:
+    def apply(beta: Angle) -> None:
         for turn in turns:
             qml.apply(turn)
         for wires, weight in parities.items():

@@ -3,6 +3,8 @@
 from collections.abc import Collection, Hashable, Iterable
 from typing import Any, NamedTuple, Protocol, Self
 
+from tsp_encodings.storage import Json
+
 # name -> how many wires and angles it has
 GATE_SET = {
     **dict.fromkeys(("PauliX", "Hadamard"), (1, 0)),
@@ -72,7 +74,7 @@ def wire_count(gates: Iterable[Gate], n_qubits: int) -> int:
     return max([n_qubits, *(1 + max(gate.wires) for gate in gates)])
 
 
-def gates_record(gates: Iterable[Gate]) -> list[list[Any]]:
+def gates_record(gates: Iterable[Gate]) -> list[list[Json]]:
     """Return each gate as [name, wires] or [name, wires, angle]."""
     return [
         [name, list(wires), *(() if angle is None else (float(angle),))]
@@ -80,7 +82,7 @@ def gates_record(gates: Iterable[Gate]) -> list[list[Any]]:
     ]
 
 
-def gates_from_record(record: Iterable[Any]) -> list[Gate]:
+def gates_from_record(record: Iterable[Json]) -> list[Gate]:
     """Return the inverse of `gates_record`. Nothing but our own gates gets through."""
     gates = []
     for name, wires, *angle in record:

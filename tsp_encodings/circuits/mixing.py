@@ -1,11 +1,9 @@
 """The gates that prepare and mix one register, whose valid states are the rows of `codes`."""
 
-from typing import Any
-
 import numpy as np
 
 from tsp_encodings.circuits import parity
-from tsp_encodings.circuits.gates import Gate, cnot, inverse
+from tsp_encodings.circuits.gates import Angle, Gate, cnot, inverse
 from tsp_encodings.encodings.bits import value_of
 from tsp_encodings.encodings.ising import walsh
 
@@ -25,7 +23,7 @@ def ring(size: int) -> list[tuple[int, int]]:
     return [(i, (i + 1) % size) for i in starts]
 
 
-def hops(shares: np.ndarray, beta: Any) -> list[Gate]:
+def hops(shares: np.ndarray, beta: Angle) -> list[Gate]:
     """Return the gates of ∏ exp(−iβ (XX + YY)/2) over the edges of a ring, in their order.
 
     Between unequal shares the hop turns about their part of |s⟩, which so stays the top state.
@@ -41,7 +39,7 @@ def hops(shares: np.ndarray, beta: Any) -> list[Gate]:
     return gates
 
 
-def reflection(codes: np.ndarray, shares: np.ndarray, beta: Any) -> list[Gate]:
+def reflection(codes: np.ndarray, shares: np.ndarray, beta: Angle) -> list[Gate]:
     """Return the gates of exp(−iβ |s⟩⟨s|), on the span of the codes."""
     if is_one_hot(codes):  # among one-hot states, wire 0 alone marks |10...0⟩
         phase = [Gate("RZ", (0,), -beta)]

@@ -3,12 +3,10 @@
 Register t holds a row of `codes`, that of the city visited at time t. The ancilla follows them.
 """
 
-from typing import Any
-
 import numpy as np
 
 from tsp_encodings.circuits import parity
-from tsp_encodings.circuits.gates import Gate, cnot, inverse
+from tsp_encodings.circuits.gates import Angle, Gate, cnot, inverse
 from tsp_encodings.encodings.ising import walsh
 
 Move = tuple[tuple[int, int], ...]  # the times whose registers change places, outermost first
@@ -24,7 +22,7 @@ def reversals(m: int) -> list[Move]:
     return [tuple((i + k, j - k) for k in range((j - i + 1) // 2)) for ((i, j),) in swaps(m)]
 
 
-def partial_move(move: Move, codes: np.ndarray, beta: Any) -> list[Gate]:
+def partial_move(move: Move, codes: np.ndarray, beta: Angle) -> list[Gate]:
     """Return the gates of exp(−iβM), by finding M's eigenvalue on the ancilla, turning that, and
     forgetting it.
 

@@ -1,14 +1,13 @@
 """From a user's PennyLane code to our gates."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from inspect import Parameter
 from numbers import Integral
-from typing import Any
 
 import numpy as np
 import pennylane as qml
 
-from tsp_encodings.circuits.gates import GATE_SET, Gate
+from tsp_encodings.circuits.gates import GATE_SET, Angle, Gate
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError
 from tsp_encodings.own import keywords_of
@@ -17,12 +16,14 @@ from tsp_encodings.storage import Record
 _MAX_MATRIX_WIRES = 6
 
 
-def quantum_function(function: Callable[..., Any]) -> Callable[..., Any]:
+def quantum_function(function: Callable[..., object]) -> Callable[..., object]:
     """A QNode would run on its own device and queue nothing, so its function stands for it."""
     return function.func if isinstance(function, qml.QNode) else function
 
 
-def queued(function: Callable[..., Any], encoding: Encoding, *args: Any) -> list[Any]:
+def queued(
+    function: Callable[..., object], encoding: Encoding, *args: Angle
+) -> list[qml.operation.Operator]:
     """Return what `function(*args)` queues. It also gets `wires` and `encoding`, if it asks for
     them."""
     known = keywords_of(function)
@@ -32,15 +33,21 @@ def queued(function: Callable[..., Any], encoding: Encoding, *args: Any) -> list
     return qml.tape.make_qscript(function)(*args, **keywords).operations
 
 
-def wire_numbers(operations: Iterable[Any], n_qubits: int) -> dict[Any, int]:
+def wire_numbers(
+    operations: Iterable[qml.operation.Operator], n_qubits: int
+) -> dict[Hashable, int]:
     """Return a number for each wire: its own, or for a label such as "aux" the next free one."""
     wires = list(dict.fromkeys(wire for op in operations for wire in op.wires))
-    numbers = {w: int(w) for w in wires if isinstance(w, Integral) and int(w) >= 0}
+    numbers: dict[Hashable, int] = {
+        w: int(w) for w in wires if isinstance(w, Integral) and int(w) >= 0
+    }
     first = max([n_qubits, *(1 + number for number in numbers.values())])
     return numbers | {w: first + i for i, w in enumerate(w for w in wires if w not in numbers)}
 
 
-def to_gates(operations: list[Any], numbers: Mapping[Any, int], what: str) -> list[Gate]:
+def to_gates(
+    operations: list[qml.operation.Operator], numbers: Mapping[Hashable, int], what: str
+) -> list[Gate]:
     """Return the same circuit in our gate set, in which every angle obeys the two-term shift
     rule."""
     gates, pending = [], operations[::-1]
@@ -72,7 +79,7 @@ def check_acts(gates: list[Gate], n_qubits: int, what: str) -> None:
         )
 
 
-def _parts(op: Any, what: str) -> list[Any]:
+def _parts(op: qml.operation.Operator, what: str) -> list[qml.operation.Operator]:
     if op.name in ("GlobalPhase", "Barrier"):
         return []
     if op.has_decomposition:

@@ -50,7 +50,7 @@ def compare(
     dry_run: o.DryRun = False,
     terms: o.CloudTerms,
     out: o.Out = None,
-    as_json: o.Json = False,
+    as_json: o.AsJson = False,
     hints: o.FileHints,
 ) -> None:
     """Compare encodings under one algorithm, on one or more devices."""

@@ -3,12 +3,12 @@
 import json
 import sys
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from tsp_encodings.backends.backend import Backend, Terms
 from tsp_encodings.cli.printing import say, say_json
 from tsp_encodings.errors import TSPError
-from tsp_encodings.storage import Record
+from tsp_encodings.storage import Json, Record
 
 if TYPE_CHECKING:
     from tsp_encodings.backends.bill import Bill
@@ -37,7 +37,7 @@ def swept_backends(
     ]
     backends = []
     for number, names in enumerate(devices):
-        sweeps: dict[str, list[Any]] = {}
+        sweeps: dict[str, list[Json]] = {}
         for key, value in (
             _option(o) for o, owner in zip(options, owners, strict=True) if owner == number
         ):

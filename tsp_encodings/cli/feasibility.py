@@ -46,7 +46,7 @@ def feasibility(
     out: Annotated[
         Path | None, Option(help="A folder, which also resumes, or a .json file. [feasibility.png]")
     ] = None,
-    as_json: o.Json = False,
+    as_json: o.AsJson = False,
     hints: o.FileHints,
 ) -> None:
     """Plot P(feasible) against QAOA levels or VQE shots."""

@@ -12,7 +12,7 @@ def inspect(
     *,
     source: o.Source,
     fix_first: o.FixFirst = True,
-    as_json: o.Json = False,
+    as_json: o.AsJson = False,
     hints: o.FileHints,
 ) -> None:
     """Show what was read, and each encoding's qubit count."""

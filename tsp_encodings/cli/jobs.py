@@ -22,7 +22,7 @@ def jobs(
     device_option: Annotated[
         list[str] | None, Option(help="KEY=VALUE, for credentials that are not saved.")
     ] = None,
-    as_json: o.Json = False,
+    as_json: o.AsJson = False,
 ) -> None:
     """List the cloud jobs that are not collected yet, or cancel them."""
     if not folder.is_dir():

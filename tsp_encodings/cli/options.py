@@ -48,7 +48,7 @@ Ancillas = Annotated[
 ]
 Seed = Annotated[int, Option(help="The same seed gives the same result.")]
 Out = Annotated[Path | None, Option(help="A folder, or a .json file, to save in.")]
-Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 
 _OF_A_FILE = {
     "format": f"What the file holds: {', '.join(FORMATS)}.",

@@ -18,7 +18,7 @@ def plot(
     landscape: Annotated[
         bool, Option("--landscape", help="Simulate a QAOA result's objective over γ and β.")
     ] = False,
-    as_json: o.Json = False,
+    as_json: o.AsJson = False,
 ) -> None:
     """Draw a saved result or study again, without running anything."""
     from tsp_encodings.plots.documents import draw_landscape, draw_saved

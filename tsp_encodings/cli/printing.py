@@ -2,9 +2,8 @@
 
 import sys
 from collections.abc import Iterable, Sequence
-from typing import Any
 
-from tsp_encodings.storage import to_json
+from tsp_encodings.storage import Json, to_json
 from tsp_encodings.tables import Table, printable
 
 
@@ -17,7 +16,7 @@ def remark(text: str) -> None:
     print(printable(text), file=sys.stderr, flush=True)
 
 
-def say_json(document: Any) -> None:
+def say_json(document: Json) -> None:
     print(to_json(document), end="")
 
 

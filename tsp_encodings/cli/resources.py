@@ -43,7 +43,7 @@ def resources(
     mixer: Annotated[str | None, Option(help="Count a whole level with this mixer.")] = None,
     encoding_options: o.EncodingOptions,
     out: o.Out = None,
-    as_json: o.Json = False,
+    as_json: o.AsJson = False,
     hints: o.FileHints,
 ) -> None:
     """Count qubits, terms, gates and shots for one QAOA cost layer."""

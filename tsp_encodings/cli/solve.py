@@ -35,7 +35,7 @@ def solving(kind: type[Settings], usual_encoding: str, help: str) -> Callable[..
         terms: o.CloudTerms,
         seed: o.Seed = 0,
         out: o.Out = None,
-        as_json: o.Json = False,
+        as_json: o.AsJson = False,
         hints: o.FileHints,
     ) -> None:
         problem, weights = o.read_problem(source, as_json, hints), o.numbers("--penalty", penalty)

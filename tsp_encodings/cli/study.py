@@ -25,7 +25,7 @@ def study(
     scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="List the runs and their shots.")] = False,
     terms: o.CloudTerms,
-    as_json: o.Json = False,
+    as_json: o.AsJson = False,
 ) -> None:
     """Run a study, or the part of it that is missing."""
     from tsp_encodings.backends.memory import usable_cores

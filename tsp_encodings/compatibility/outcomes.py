@@ -1,7 +1,6 @@
 """Today's outcome of a run, from the one that format 1 stored."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.backends.counts import Counts
 from tsp_encodings.compatibility.rules import TODAY
 from tsp_encodings.problems.problem import problem_from_record
-from tsp_encodings.storage import plain
+from tsp_encodings.storage import Json, plain
 from tsp_encodings.studies.comparison import figures
 from tsp_encodings.studies.comparison.measuring import ROW, row_rng
 from tsp_encodings.studies.feasibility.tracing import QAOA_CURVE, VQE_CURVE
@@ -89,6 +88,6 @@ def _vqe_curve(task: Task, plan: Plan, outcome: Outcome, same_problem: bool) -> 
     return outcome if same_problem or VQE_CURVE.run(task, {}) == outcome else None
 
 
-def _close(a: Any, b: Any) -> bool:
+def _close(a: Json, b: Json) -> bool:
     numbers = all(isinstance(each, float | list) for each in (a, b)) and np.shape(a) == np.shape(b)
     return bool(np.allclose(a, b, rtol=1e-9, atol=0) if numbers else a == b)

@@ -46,16 +46,16 @@ class Encoding(ABC):
     name: ClassVar[str] = "Encoding"
     __signature__: ClassVar[inspect.Signature]
     penalty: Any  # a float or, where the encoding has two weights, a pair of them
-    _call: tuple[tuple[Any, ...], Record]  # the constructor's arguments
+    _call: tuple[tuple[object, ...], Record]  # the constructor's arguments
 
-    def __init_subclass__(cls, **keywords: Any) -> None:
+    def __init_subclass__(cls, **keywords: object) -> None:
         super().__init_subclass__(**keywords)
         if "name" not in vars(cls):  # or its results would pass for its parent's
             cls.name = cls.__name__
         # Otherwise `help` and editors show the arguments of __new__, which takes any.
         cls.__signature__ = inspect.Signature(list(_parameters(cls).values()))
 
-    def __new__(cls, *args: Any, **keywords: Any) -> Self:
+    def __new__(cls, *args: object, **keywords: object) -> Self:
         encoding = super().__new__(cls)
         vars(encoding).update(_call=(args, keywords), _memo={})
         return encoding
@@ -273,13 +273,13 @@ class Encoding(ABC):
         """Every penalty above this is safe: no tour is longer than N max W."""
         return self.problem.n_cities * self.problem.longest_road
 
-    def _default_penalty(self) -> Any:
+    def _default_penalty(self) -> float:
         roads = self.problem.distances[~np.eye(self.problem.n_cities, dtype=bool)]
         # The optimum can reach the bound only if all roads are equal, or some are missing.
         may_tie = self.problem.missing_roads or roads.min() == roads.max()
         return self._penalty_bound() * (2 if may_tie else 1) or 1.0
 
-    def _checked_penalty(self, penalty: Any) -> Any:
+    def _checked_penalty(self, penalty: Penalty) -> Penalty:
         if isinstance(penalty, tuple | list):
             raise TSPError(f"{self.name} has a single penalty, got {penalty!r}. Give one number.")
         return check_real("penalty", penalty)

@@ -1,8 +1,7 @@
 """Numbers as bits and back. The leftmost bit is the most significant."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tsp_encodings.errors import TSPError
 
@@ -12,7 +11,7 @@ def width_for(count: int) -> int:
     return (count - 1).bit_length()
 
 
-def bits_of(values: Any, width: int) -> np.ndarray:
+def bits_of(values: ArrayLike, width: int) -> np.ndarray:
     """Return the bits of each value, along a new last axis."""
     octets = np.asarray(values).astype(">i8")[..., None].view(np.uint8)
     return np.unpackbits(octets, axis=-1)[..., 64 - width :].copy()
@@ -27,7 +26,7 @@ def all_bitstrings(width: int) -> np.ndarray:
     return bits_of(np.arange(2**width), width)
 
 
-def checked_bits(samples: Any, n_qubits: int) -> np.ndarray:
+def checked_bits(samples: ArrayLike, n_qubits: int) -> np.ndarray:
     """Return samples of any numeric type, or text like "0110", as an array of uint8."""
     try:
         bits = np.asarray([int(c) for c in samples] if isinstance(samples, str) else samples)

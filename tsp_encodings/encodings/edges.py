@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from tsp_encodings.encodings.always_a_route import AlwaysARoute
+from tsp_encodings.encodings.base import Penalty
 from tsp_encodings.errors import TSPError, check_int
 from tsp_encodings.problems.greedy import RankedRoads
 from tsp_encodings.problems.problem import Problem, Tour
@@ -31,14 +31,14 @@ class Edges(AlwaysARoute):
     def __init__(
         self,
         problem: Problem,
-        penalty: Any = None,
+        penalty: Penalty | None = None,
         fix_first: bool = True,
         neighbours: int | str = 8,
     ) -> None:
         super().__init__(problem, penalty, fix_first)
         self.neighbours = neighbours
 
-    def __setattr__(self, key: str, value: Any) -> None:
+    def __setattr__(self, key: str, value: object) -> None:
         if key == "neighbours" and value != "all":
             value = check_int("neighbours (or all)", value, 1)
         super().__setattr__(key, value)

@@ -2,12 +2,11 @@
 
 import math
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from tsp_encodings.encodings import lehmer_code
-from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.encodings.base import Encoding, Penalty
 from tsp_encodings.encodings.bits import width_for
 from tsp_encodings.errors import check_bool
 from tsp_encodings.problems.problem import Problem
@@ -27,7 +26,12 @@ class Factoradic(Encoding):
     name = "factoradic"
 
     def __init__(
-        self, problem: Problem, penalty: Any = None, fix_first: bool = True, *, wrap: bool = False
+        self,
+        problem: Problem,
+        penalty: Penalty | None = None,
+        fix_first: bool = True,
+        *,
+        wrap: bool = False,
     ) -> None:
         super().__init__(problem, penalty, fix_first)
         self.wrap = check_bool("wrap", wrap)

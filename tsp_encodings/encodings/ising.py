@@ -4,9 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+
+if TYPE_CHECKING:
+    from pennylane.operation import Operator
 
 Wires = tuple[int, ...]
 
@@ -60,7 +63,7 @@ class Ising:
             coefficients[sum(1 << (self.n_qubits - 1 - wire) for wire in term)] = coefficient
         return walsh(coefficients)
 
-    def operator(self) -> Any:
+    def operator(self) -> "Operator":
         """Return the PennyLane operator. The offset comes first and spans all wires, in order."""
         import pennylane as qml
 

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import combinations, product
-from typing import Any
 
 import numpy as np
 
+from tsp_encodings.encodings.base import Penalty
 from tsp_encodings.encodings.bits import value_of, width_for
 from tsp_encodings.encodings.ising import Piece
 from tsp_encodings.encodings.registers import Layout, RegisterEncoding, square_pieces
@@ -37,7 +37,7 @@ class Mixed(RegisterEncoding):
     def __init__(
         self,
         problem: Problem,
-        penalty: Any = None,
+        penalty: Penalty | None = None,
         fix_first: bool = True,
         *,
         bits: int | None = None,

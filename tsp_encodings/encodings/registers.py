@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain, permutations, product
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from tsp_encodings.encodings.base import MAX_LISTED_QUBITS, Encoding
+from tsp_encodings.encodings.base import MAX_LISTED_QUBITS, Encoding, Penalty
 from tsp_encodings.encodings.bits import bits_of, value_of
 from tsp_encodings.encodings.ising import Ising, Piece, Wires
 from tsp_encodings.errors import TooLargeError, TSPError, check_real
@@ -226,7 +226,7 @@ class RegisterEncoding(Encoding):
         """Return twice the bound, which is what the paper's authors use."""
         return 2 * self._penalty_bound() or 1.0
 
-    def _checked_penalty(self, penalty: Any) -> float | tuple[float, ...]:
+    def _checked_penalty(self, penalty: Penalty) -> float | tuple[float, ...]:
         if not isinstance(penalty, tuple | list):
             return check_real("penalty", penalty)
         if len(penalty) != 2:

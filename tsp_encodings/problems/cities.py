@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.problems import metrics
@@ -51,7 +52,7 @@ class Cities:
     @classmethod
     def from_coordinates(
         cls,
-        coordinates: Any,
+        coordinates: ArrayLike,
         *,
         metric: str = "euclidean",
         names: Sequence[str] = (),
@@ -80,7 +81,7 @@ class Cities:
         return len(self.distances)
 
 
-def as_floats(name: str, values: Any) -> np.ndarray:
+def as_floats(name: str, values: ArrayLike) -> np.ndarray:
     try:
         if np.iscomplexobj(values):
             raise TypeError
@@ -92,7 +93,7 @@ def as_floats(name: str, values: Any) -> np.ndarray:
         ) from None
 
 
-def _checked_distances(values: Any) -> np.ndarray:
+def _checked_distances(values: ArrayLike) -> np.ndarray:
     matrix = as_floats("distances", values)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise TSPError(
@@ -113,7 +114,7 @@ def _checked_distances(values: Any) -> np.ndarray:
     return matrix
 
 
-def _checked_points(values: Any) -> np.ndarray:
+def _checked_points(values: ArrayLike) -> np.ndarray:
     points = as_floats("coordinates", values)
     if points.ndim != 2 or points.shape[1] not in (2, 3):
         raise TSPError(f"coordinates must have shape (cities, 2 or 3), got {points.shape}.")

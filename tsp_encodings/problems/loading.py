@@ -31,6 +31,7 @@ from tsp_encodings.problems.readers import (
 from tsp_encodings.problems.readers.choice import choose
 from tsp_encodings.problems.readers.hints import Hints
 from tsp_encodings.problems.readers.matrix import warn_of_free_roads
+from tsp_encodings.storage import Json
 
 MAX_FILE_BYTES = 256 * 2**20
 _GZIP = b"\x1f\x8b"
@@ -45,7 +46,7 @@ def load(
     metric: str | None = None,
     decimal: str | None = None,
     charset: str | None = None,
-    columns: str | Mapping[str, Any] | None = None,
+    columns: str | Mapping[str, Json] | None = None,
     sheet: str | int | None = None,
     key: str | None = None,
     weight: str | None = None,

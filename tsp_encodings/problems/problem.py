@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.cities import Cities
 from tsp_encodings.problems.readers.hints import Hints
 from tsp_encodings.problems.readers.objects import read_object
-from tsp_encodings.storage import Record, plain
+from tsp_encodings.storage import Json, Record, plain
 
 Tour = tuple[int, ...]
 
@@ -78,7 +77,7 @@ def problem_record(problem: Problem) -> Record:
     )
 
 
-def problem_from_record(record: Mapping[str, Any]) -> Problem:
+def problem_from_record(record: Mapping[str, Json]) -> Problem:
     """Return the inverse of `problem_record`."""
     rows = [[math.inf if cell is None else cell for cell in row] for row in record["distances"]]
     return Problem(np.array(rows), **{key: record[key] for key in ("name", "names", "coordinates")})

@@ -3,12 +3,11 @@
 import csv
 import io
 from collections.abc import Iterable, Mapping
-from typing import Any
 
-from tsp_encodings.storage import Record
+from tsp_encodings.storage import Json, Record
 
 
-def to_csv(rows: Iterable[Mapping[str, Any]]) -> str:
+def to_csv(rows: Iterable[Mapping[str, Json]]) -> str:
     """Nested keys become `outer_inner`, and lists become words with spaces between."""
     flat = [_flattened(row) for row in rows]
     text = io.StringIO()
@@ -18,7 +17,7 @@ def to_csv(rows: Iterable[Mapping[str, Any]]) -> str:
     return text.getvalue()
 
 
-def _flattened(row: Mapping[str, Any], prefix: str = "") -> Record:
+def _flattened(row: Mapping[str, Json], prefix: str = "") -> Record:
     flat: Record = {}
     for key, value in row.items():
         if isinstance(value, Mapping):

@@ -1,15 +1,16 @@
 """The interface that every mixer implements."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
+from tsp_encodings.algorithms.objectives import ObjectiveLike
 from tsp_encodings.backends.state import State
 from tsp_encodings.circuits.cost import cost_gates
-from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.gates import Angle, Gate
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.ising import Ising
 from tsp_encodings.errors import TSPError
@@ -18,7 +19,7 @@ from tsp_encodings.problems.scale import without_far_roads
 from tsp_encodings.storage import Record
 
 
-def by_level(angles: Sequence[Any] | Any) -> Iterator[tuple[Any, Any]]:
+def by_level(angles: Angle) -> Iterator[tuple[Angle, Angle]]:
     """Return each level's γ, with its β or the list of them."""
     for gamma, *betas in zip(*angles, strict=True):
         yield gamma, betas if len(betas) > 1 else betas[0]
@@ -43,7 +44,7 @@ class Mixer(ABC):
     def prepare(self) -> list[Gate]: ...
 
     @abstractmethod
-    def layer(self, beta: Any) -> list[Gate]: ...
+    def layer(self, beta: Angle) -> list[Gate]: ...
 
     @abstractmethod
     def check_simulable(self) -> None:
@@ -77,7 +78,7 @@ class Mixer(ABC):
         """A step that gains less than this share of the objective ends a training."""
         return 1e-7
 
-    def tuned(self, objective: Any) -> Any:
+    def tuned(self, objective: ObjectiveLike) -> ObjectiveLike:
         """Return the objective, with any default that depends on the mixer."""
         return objective
 
@@ -89,7 +90,7 @@ class Mixer(ABC):
         """Return a warm start's bias: that `share` of these feasible rows, weighed by `weights`."""
         raise TSPError("A warm start sets the initial state and the mixer. Drop it, or yours.")
 
-    def cost_layer(self, gamma: Any, paper_form: bool = False) -> list[Gate]:
+    def cost_layer(self, gamma: Angle, paper_form: bool = False) -> list[Gate]:
         return cost_gates(self.encoding, gamma, paper_form)
 
     def cost_terms(self) -> Ising:
@@ -109,7 +110,7 @@ class Mixer(ABC):
         more = f", or the gammas and {self.betas} rows of betas" if self.betas > 1 else ""
         raise TSPError(f"params must be [gammas, betas]{more}; got the shape {params.shape}.")
 
-    def gates(self, angles: Sequence[Any] | Any, paper_form: bool = False) -> list[Gate]:
+    def gates(self, angles: Angle, paper_form: bool = False) -> list[Gate]:
         """Return the whole circuit for [gammas, betas]."""
         gates = self.prepare()
         for gamma, beta in by_level(angles):

@@ -1,18 +1,17 @@
 """Mixers by name, and a user's own."""
 
-from typing import Any
-
 import numpy as np
 
 from tsp_encodings.algorithms.qaoa.mixer import Mixer
 from tsp_encodings.algorithms.qaoa.own_mixer import OwnMixer
 from tsp_encodings.algorithms.qaoa.register_mixers import GroverMixer, XYMixer
+from tsp_encodings.algorithms.qaoa.settings import InitialState, MixerLike
 from tsp_encodings.algorithms.qaoa.tour_mixers import TOUR_MIXERS
 from tsp_encodings.backends import gatewise
 from tsp_encodings.backends.memory import check_fits, qubits_in_memory
 from tsp_encodings.backends.state import State
 from tsp_encodings.backends.statevector import engine
-from tsp_encodings.circuits.gates import Gate, inverse
+from tsp_encodings.circuits.gates import Angle, Gate, inverse
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.own import distinct_name
@@ -26,7 +25,7 @@ class XMixer(Mixer):
     def prepare(self) -> list[Gate]:
         return self._tilts or [Gate("Hadamard", (wire,)) for wire in range(self.encoding.n_qubits)]
 
-    def layer(self, beta: Any) -> list[Gate]:
+    def layer(self, beta: Angle) -> list[Gate]:
         axis, wires = "RZ" if self._tilts else "RX", range(self.encoding.n_qubits)
         return [*inverse(self._tilts), *(Gate(axis, (w,), 2 * beta) for w in wires), *self._tilts]
 
@@ -61,7 +60,9 @@ MIXERS: dict[str, type[Mixer]] = {
 }
 
 
-def make_mixer(mixer: Any, encoding: Encoding, initial_state: Any = None) -> Mixer:
+def make_mixer(
+    mixer: MixerLike, encoding: Encoding, initial_state: InitialState | None = None
+) -> Mixer:
     """Return the mixer of that name, or the user's quantum function or operator."""
     if isinstance(mixer, str):
         ours = MIXERS[check_choice("mixer", mixer, MIXERS)](encoding)

@@ -1,6 +1,6 @@
 """A user's mixer or initial state."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,7 +12,7 @@ from tsp_encodings.backends import gatewise
 from tsp_encodings.backends.memory import check_fits, qubits_in_memory
 from tsp_encodings.backends.state import State
 from tsp_encodings.circuits import evolution, tracing
-from tsp_encodings.circuits.gates import Gate, operations, wire_count
+from tsp_encodings.circuits.gates import Angle, Gate, operations, wire_count
 from tsp_encodings.errors import TSPError
 from tsp_encodings.own import short_name
 from tsp_encodings.storage import Record
@@ -35,7 +35,7 @@ class OwnMixer(Mixer):
     def prepare(self) -> list[Gate]:
         return tracing.to_gates(self._state_operations, self._numbers, "initial state")
 
-    def layer(self, beta: Any) -> list[Gate]:
+    def layer(self, beta: Angle) -> list[Gate]:
         return self._layer(beta)
 
     @cached_property
@@ -63,7 +63,7 @@ class OwnMixer(Mixer):
         )
 
     @cached_property
-    def _function(self) -> Callable[..., Any]:
+    def _function(self) -> Callable[..., object]:
         mixer = self.mixer
         if isinstance(mixer, Mixer):
             return lambda beta: operations(mixer.layer(beta))
@@ -79,7 +79,7 @@ class OwnMixer(Mixer):
         return tracing.quantum_function(mixer)
 
     @cached_property
-    def _state_operations(self) -> list[Any]:
+    def _state_operations(self) -> list[qml.operation.Operator]:
         state = self.initial_state
         if state is None:
             with qml.QueuingManager.stop_recording():
@@ -97,14 +97,14 @@ class OwnMixer(Mixer):
         return found
 
     @cached_property
-    def _numbers(self) -> dict[Any, int]:
+    def _numbers(self) -> dict[Hashable, int]:
         both = self._state_operations + tracing.queued(self._function, self.encoding, 0.37)
         n = self.encoding.n_qubits
         return {wire: wire for wire in range(n)} | tracing.wire_numbers(both, n)
 
     @cached_property
     def _layer(self) -> evolution.Layer:
-        def traced(beta: Any) -> list[Gate]:
+        def traced(beta: Angle) -> list[Gate]:
             queued = tracing.queued(self._function, self.encoding, beta)
             return tracing.to_gates(queued, self._numbers, "mixer")
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from tsp_encodings.backends import subspace
 from tsp_encodings.backends.memory import available_bytes
 from tsp_encodings.backends.state import State
 from tsp_encodings.circuits import mixing
-from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.gates import Angle, Gate
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.ising import Ising
 from tsp_encodings.encodings.restriction import on_valid_registers
@@ -96,7 +96,7 @@ class XYMixer(RegisterMixer):
         if not mixing.is_one_hot(self.codes):
             raise UnfitError("The xy mixer needs one-hot registers. Use qubo, or the grover mixer.")
 
-    def layer(self, beta: Any) -> list[Gate]:
+    def layer(self, beta: Angle) -> list[Gate]:
         return self._on_each(lambda shares: mixing.hops(shares, beta))
 
     def simulation(self, threads: int) -> State:
@@ -118,7 +118,7 @@ class GroverMixer(RegisterMixer):
                 f"these have {self.codes.shape[1]}. Use mixer x."
             )
 
-    def layer(self, beta: Any) -> list[Gate]:
+    def layer(self, beta: Angle) -> list[Gate]:
         return self._on_each(lambda shares: mixing.reflection(self.codes, shares, beta))
 
     def simulation(self, threads: int) -> State:

@@ -1,16 +1,16 @@
 """What one QAOA cost layer takes, counted from the real circuits."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from tsp_encodings.algorithms.qaoa.settings import QAOASettings
+from tsp_encodings.algorithms.qaoa.settings import MixerLike, QAOASettings
 from tsp_encodings.circuits.cost import cost_gates
 from tsp_encodings.circuits.gates import Gate, depth, two_qubit_count, wire_count
-from tsp_encodings.circuits.routing.chip import NONE, Chip, Edges, checked_coupling
+from tsp_encodings.circuits.routing.chip import NONE, Chip, Coupling, Edges, checked_coupling
 from tsp_encodings.circuits.routing.layer import routed_cost
 from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.errors import TSPError, check_real
@@ -61,8 +61,8 @@ def resources(
     error: float | None = None,
     confidence: float = 0.95,
     ancillas: bool = False,
-    coupling: Any = None,
-    mixer: Any = None,
+    coupling: Coupling | None = None,
+    mixer: MixerLike | None = None,
 ) -> Resources:
     """Count an encoding's qubits, gates and shots.
 
@@ -128,14 +128,14 @@ def resources(
 
 
 def _level(
-    encoding: Encoding, given: Any, coupling: Any, paper_form: bool
+    encoding: Encoding, given: MixerLike, coupling: str | Edges | None, paper_form: bool
 ) -> tuple[str, list[Gate], list[Gate]]:
     """Return the mixer's name, the gates of its initial state, and those of a level."""
     from tsp_encodings.algorithms.qaoa.model import QAOAModel  # which loads PennyLane
     from tsp_encodings.algorithms.qaoa.routing import RoutedQAOA
 
     mixer = QAOAModel.of(encoding, QAOASettings(mixer=given)).mixer
-    circuit: Any = partial(mixer.gates, paper_form=paper_form)
+    circuit: Callable[[np.ndarray], list[Gate]] = partial(mixer.gates, paper_form=paper_form)
     if coupling:
         circuit = RoutedQAOA.of(
             mixer, Chip.of(coupling, encoding.n_qubits + mixer.ancillas)

@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from tsp_encodings.algorithms.qaoa.mixer import Mixer, by_level
-from tsp_encodings.circuits.gates import Gate, two_qubit_count
+from tsp_encodings.circuits.gates import Angle, Gate, two_qubit_count
 from tsp_encodings.circuits.routing import swaps
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layer import CostLayer
@@ -42,14 +41,14 @@ class RoutedQAOA:
             return found[0]
         return min(found, key=lambda r: expected_errors(chip, r.qubits, r.on_sites(_TWO_LEVELS)))
 
-    def gates(self, angles: Any) -> list[Gate]:
+    def gates(self, angles: Angle) -> list[Gate]:
         """Return the circuit on the wires of `layout`."""
         return swaps.renumbered(self.on_sites(angles), swaps.inverted(self._end(len(angles[0]))))
 
     def layout(self, levels: int) -> Layout:
         return Layout.on(self.chip, self.qubits, self._end(levels))
 
-    def on_sites(self, angles: Any) -> list[Gate]:
+    def on_sites(self, angles: Angle) -> list[Gate]:
         cost, edges = self.cost, self.cost.edges
         gates = swaps.route_to(self.mixer.prepare(), edges, self._end(0))
         for level, (gamma, beta) in enumerate(by_level(angles), 1):

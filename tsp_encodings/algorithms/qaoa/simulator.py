@@ -9,9 +9,10 @@ from autograd.tracer import isbox
 
 from tsp_encodings.algorithms.interfaces import check_autograd
 from tsp_encodings.algorithms.qaoa.mixers import make_mixer
-from tsp_encodings.algorithms.qaoa.settings import QAOASettings
+from tsp_encodings.algorithms.qaoa.settings import InitialState, MixerLike, QAOASettings
 from tsp_encodings.backends.memory import check_fits, default_threads, qubits_in_memory
 from tsp_encodings.backends.state import State
+from tsp_encodings.circuits.gates import Angle
 from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.encodings.bits import value_of
 from tsp_encodings.errors import TSPError, check_int
@@ -43,9 +44,9 @@ class QAOASimulator:
     def __init__(
         self,
         encoding: Encoding,
-        mixer: Any = QAOASettings.mixer,
+        mixer: MixerLike = QAOASettings.mixer,
         *,
-        initial_state: Any = None,
+        initial_state: InitialState | None = None,
         threads: int | None = None,
     ) -> None:
         check_encoding(encoding)
@@ -53,14 +54,14 @@ class QAOASimulator:
         self._threads = check_int("threads", default_threads() if threads is None else threads, 1)
         self._build()
 
-    def energy(self, gammas: Any, betas: Any) -> Any:
+    def energy(self, gammas: Angle, betas: Angle) -> Angle:
         """Return ⟨H⟩. Autograd, and so `qml.grad`, can differentiate it."""
         if _is_traced(gammas) or _is_traced(betas):
             return _energy(self, anp.array(gammas), anp.array(betas))
         self._state.evolve(self._checked(gammas, betas))
         return np.float64(self._state.mean())
 
-    def probabilities(self, gammas: Any, betas: Any) -> np.ndarray:
+    def probabilities(self, gammas: Angle, betas: Angle) -> np.ndarray:
         """Return the probability of each of the 2ⁿ bitstrings, with wire 0 as the leftmost bit.
 
         Autograd can differentiate it.
@@ -75,7 +76,7 @@ class QAOASimulator:
         return every
 
     def value_and_grad(
-        self, gammas: Any, betas: Any, objective: Statistic | None = None
+        self, gammas: Angle, betas: Angle, objective: Statistic | None = None
     ) -> tuple[float, np.ndarray]:
         """Return ⟨H⟩, or a `CVaR` or `Gibbs` objective, and its gradient: gammas, then betas."""
         return value_and_gradient(self._state, self._checked(gammas, betas), objective)
@@ -93,7 +94,7 @@ class QAOASimulator:
         self._built, self._betas = mixer.simulation(self._threads), mixer.betas
         self._version = self.encoding.memoized("version", object)
 
-    def _checked(self, gammas: Any, betas: Any) -> np.ndarray:
+    def _checked(self, gammas: Angle, betas: Angle) -> np.ndarray:
         if type(gammas) is not np.ndarray or type(betas) is not np.ndarray:
             check_autograd("QAOASimulator", [gammas, betas])
         try:
@@ -114,7 +115,7 @@ class QAOASimulator:
         return angles
 
     @property
-    def _simulated(self) -> Any:
+    def _simulated(self) -> slice | np.ndarray:
         """Return where the simulated basis states stand among all bitstrings."""
         state = self._state
         return slice(None) if state.whole else value_of(state.bits(np.arange(len(state.energies))))
@@ -135,7 +136,7 @@ def value_and_gradient(
     return objective.value(*scored), state.gradient(angles, objective.slope(*scored))
 
 
-def _is_traced(angles: Any) -> bool:
+def _is_traced(angles: Angle) -> bool:
     return isbox(angles) or (isinstance(angles, list | tuple) and any(map(isbox, angles)))
 
 

@@ -6,10 +6,11 @@ It yields the angles for each number of levels that it visits, the wanted number
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import scipy.optimize
+
+from tsp_encodings.circuits.gates import Angle
 
 Refine = Callable[[np.ndarray], tuple[float, np.ndarray]]  # start -> its value and its angles
 Gradient = Callable[[np.ndarray], tuple[float, np.ndarray]]
@@ -29,7 +30,7 @@ class Search:
     rng: np.random.Generator
     start: np.ndarray | None = None  # the user's angles, for `levels` levels or fewer
 
-    def alike(self, gammas: Any, betas: Any) -> np.ndarray:
+    def alike(self, gammas: Angle, betas: Angle) -> np.ndarray:
         """Return these angles, in units, with a level's β shared out evenly if it has several."""
         count = len(self.units) - 1
         return self.units * [gammas, *[np.divide(betas, count**0.5)] * count]
@@ -91,7 +92,9 @@ def quasi_newton(
         value, slopes = gradient(point.reshape(shape) * scale)
         return value / unit, (slopes.reshape(shape) * scale).ravel() / unit
 
-    def report(intermediate_result: Any) -> None:  # SciPy goes by this name
+    def report(
+        intermediate_result: scipy.optimize.OptimizeResult,
+    ) -> None:  # SciPy goes by this name
         on_step(intermediate_result.x.reshape(shape) * scale, intermediate_result.fun * unit)
 
     def refine(start: np.ndarray) -> tuple[float, np.ndarray]:

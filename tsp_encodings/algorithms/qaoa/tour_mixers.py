@@ -4,17 +4,17 @@ import math
 from abc import abstractmethod
 from functools import cached_property
 from itertools import cycle
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
-from tsp_encodings.algorithms.objectives import Gibbs
+from tsp_encodings.algorithms.objectives import Gibbs, ObjectiveLike
 from tsp_encodings.algorithms.qaoa.register_mixers import RegisterMixer
 from tsp_encodings.backends import tours
 from tsp_encodings.backends.state import State
 from tsp_encodings.circuits import moves
 from tsp_encodings.circuits.cost import cost_gates, plain_layer, scaled
-from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.gates import Angle, Gate
 from tsp_encodings.circuits.moves import Move
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import UnfitError
@@ -41,11 +41,11 @@ class TourMixer(RegisterMixer):
     def prepare(self) -> list[Gate]:
         return moves.all_tours(self.codes)
 
-    def layer(self, beta: Any) -> list[Gate]:
+    def layer(self, beta: Angle) -> list[Gate]:
         turns = zip(self.moves, cycle(beta if isinstance(beta, list) else [beta]), strict=False)
         return [gate for move, own in turns for gate in moves.partial_move(move, self.codes, own)]
 
-    def cost_layer(self, gamma: Any, paper_form: bool = False) -> list[Gate]:
+    def cost_layer(self, gamma: Angle, paper_form: bool = False) -> list[Gate]:
         if paper_form:
             return cost_gates(self._driver, gamma, True)
         return scaled(self._unit_layer, gamma)
@@ -71,7 +71,7 @@ class TourMixer(RegisterMixer):
         deviation = tour_deviation(with_roads_for_far_ones(self.encoding.problem)) or 1.0
         return np.array([[1 / deviation], *[[(self.betas / len(self.moves)) ** 0.5]] * self.betas])
 
-    def tuned(self, objective: Any) -> Any:
+    def tuned(self, objective: ObjectiveLike) -> ObjectiveLike:
         return Gibbs(self.eta * self.units[0, 0]) if objective in ("gibbs", Gibbs()) else objective
 
     def circuit_problem(self, problem: Problem) -> Problem:

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Protocol
 
 from tsp_encodings.algorithms.settings import BUDGET, Settings, count, option
 from tsp_encodings.circuits.gates import Angle
 from tsp_encodings.errors import MAX_SHOTS, TSPError, check_real
-from tsp_encodings.storage import Record
+from tsp_encodings.storage import Json, Record
 
 AnsatzLike = str | Callable[..., object]  # a name, or a quantum function, QNode or template
 
@@ -49,6 +49,6 @@ class VQESettings(Settings):
             raise TSPError("warm_start and params both say where to start. Give one of them.")
 
     @classmethod
-    def options_in(cls, record: Mapping[str, Any]) -> Record:
+    def options_in(cls, record: Mapping[str, Json]) -> Record:
         """A record has 0 layers for an ansatz that takes none."""
         return super().options_in(record) | {"layers": record["layers"] or None}

@@ -2,9 +2,13 @@
 
 import sys
 from functools import cached_property, partial
-from typing import Any
 
-from tsp_encodings.backends.adapters.generic import Adapter, counts_if_changed, without_cz
+from tsp_encodings.backends.adapters.generic import (
+    Adapter,
+    PluginDevice,
+    counts_if_changed,
+    without_cz,
+)
 from tsp_encodings.backends.cloud.braket import BraketService
 from tsp_encodings.backends.cloud.desk import kept_open
 from tsp_encodings.backends.memory import qubits_in_memory
@@ -60,7 +64,7 @@ class AwsAdapter(Adapter):
     def capacity(self) -> tuple[float, str]:
         return self.device._device.properties.paradigm.qubitCount, self.name
 
-    def open_on(self, wires: int) -> Any:
+    def open_on(self, wires: int) -> PluginDevice:
         if "device_arn" not in self.options:
             raise TSPError(f"{self.name} needs a machine. Add --device-option device_arn=ARN.")
         if isinstance(folder := self.options.get("s3_destination_folder"), str):

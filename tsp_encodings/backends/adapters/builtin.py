@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 import pennylane as qml
 
-from tsp_encodings.backends.adapters.generic import Adapter
+from tsp_encodings.backends.adapters.generic import Adapter, PluginDevice
 from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.chain import narrow
 from tsp_encodings.backends.counts import Counts
@@ -54,7 +54,7 @@ class StateVectorAdapter(RowsAdapter):
         # The state, its probabilities and the tables that sampling builds.
         return qubits_in_memory(64), f"the free memory, on {self.name},"
 
-    def adjoint_device(self) -> Any:
+    def adjoint_device(self) -> PluginDevice:
         return self.device
 
 
@@ -90,7 +90,7 @@ class DrawingAdapter(Adapter):
     def check_installed(self) -> None:
         pass
 
-    def open_on(self, wires: int) -> Any:
+    def open_on(self, wires: int) -> PluginDevice:
         raise TSPError(f"{self.name} gives only the shots of QAOA's simulation. Name a device.")
 
 
@@ -117,7 +117,7 @@ class MixedAdapter(NoiseAdapter):
     def seconds(self, gates: list[Gate], shots: int) -> float:
         return len(gates) * (5e-4 + 1.5e-8 * 4**self.n_wires)
 
-    def open_on(self, wires: int) -> Any:
+    def open_on(self, wires: int) -> PluginDevice:
         return qml.device(self.name, wires=wires)
 
     def tape(self, placed: Placed, shots: int) -> qml.tape.QuantumScript:

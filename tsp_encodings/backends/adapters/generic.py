@@ -21,6 +21,8 @@ from tsp_encodings.errors import RunFailedError, TSPError, check_choice, check_i
 from tsp_encodings.own import keywords_of, recordable
 from tsp_encodings.storage import Record, plain
 
+PluginDevice = Any  # an open device, whose attributes only its own adapter knows
+
 
 class Adapter:
     """An adapter runs jobs on one PennyLane device, which it opens only when that is needed."""
@@ -41,14 +43,16 @@ class Adapter:
         limit = self.options.pop("max_shots", None)
         self.shot_limit = None if limit is None else check_int("max_shots", limit, 1)
         self.least_shots = check_int("min_shots", self.options.pop("min_shots", 1), 1)
-        self.given: Any = None if isinstance(backend.device, str) else backend.device  # if open
-        self._opened: dict[int, Any] = {}  # by their number of wires
+        self.given: PluginDevice = (
+            None if isinstance(backend.device, str) else backend.device
+        )  # if open
+        self._opened: dict[int, PluginDevice] = {}  # by their number of wires
 
     @property
-    def device(self) -> Any:
+    def device(self) -> PluginDevice:
         return self.device_for(None)
 
-    def device_for(self, layout: Layout | None) -> Any:
+    def device_for(self, layout: Layout | None) -> PluginDevice:
         """Open the device, with enough wires for this layout."""
         if self.given is not None:
             return self.given
@@ -126,7 +130,7 @@ class Adapter:
             return False
         if self.given is None:
             return True
-        device = getattr(self.given, "target_device", self.given)
+        device: PluginDevice = getattr(self.given, "target_device", self.given)
         plugin, held = qml.plugin_devices.get(self.name), vars(device)
         # These are the arguments that the device keeps under another name than it takes them by.
         defaults = {f"_{key}": p.default for key, p in keywords_of(type(device).__init__).items()}
@@ -149,10 +153,10 @@ class Adapter:
             )
         check_choice("device", self.name, sorted(qml.plugin_devices))
 
-    def open_on(self, wires: int) -> Any:
+    def open_on(self, wires: int) -> PluginDevice:
         return qml.device(self.name, wires=wires, **self.options)
 
-    def adjoint_device(self) -> Any:
+    def adjoint_device(self) -> PluginDevice:
         """Return the device, if it has the adjoint method."""
         raise TSPError(
             f"{self.name} has no adjoint method. Use lightning.qubit, or train from shots."
@@ -267,7 +271,7 @@ def global_seed(seed: int) -> Iterator[None]:
 
 
 @contextmanager
-def patched(settings: Record, /, **changes: Any) -> Iterator[None]:
+def patched(settings: Record, /, **changes: object) -> Iterator[None]:
     """Change a device's settings for a while; the device may be the user's own."""
     before = dict(settings)
     settings.update(changes)

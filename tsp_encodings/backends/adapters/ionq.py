@@ -1,9 +1,13 @@
 """IonQ's plugin. Both of its devices, the simulator too, run in the cloud."""
 
 from functools import cached_property
-from typing import Any
 
-from tsp_encodings.backends.adapters.generic import Adapter, counts_if_changed, without_cz
+from tsp_encodings.backends.adapters.generic import (
+    Adapter,
+    PluginDevice,
+    counts_if_changed,
+    without_cz,
+)
 from tsp_encodings.backends.cloud.ionq import IonQService
 from tsp_encodings.circuits.gates import Gate, GateCounts, Operator
 from tsp_encodings.circuits.routing.layout import Placed
@@ -45,7 +49,7 @@ class IonQAdapter(Adapter):
         if self.backend.public_options.get("dry_run"):
             raise TSPError("IonQ's dry_run contacts the service and gives no shots. Use --dry-run.")
 
-    def open_on(self, wires: int) -> Any:
+    def open_on(self, wires: int) -> PluginDevice:
         if self.debiasing is not None:
             self.options.pop("debiasing", None)
         return super().open_on(wires)

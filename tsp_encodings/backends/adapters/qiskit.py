@@ -10,7 +10,7 @@ from functools import cached_property
 from logging.handlers import BufferingHandler
 from typing import TYPE_CHECKING, Any
 
-from tsp_encodings.backends.adapters.generic import Adapter, patched
+from tsp_encodings.backends.adapters.generic import Adapter, PluginDevice, patched
 from tsp_encodings.backends.calibration import chip_of, local_backend
 from tsp_encodings.backends.cloud.desk import kept_open
 from tsp_encodings.backends.cloud.ibm import ACCOUNT_KEYS, IBMService, measured_in
@@ -77,7 +77,7 @@ class AerAdapter(Adapter):
         backend = self.open_on(1).backend if self.given is None else self.given.backend
         return backend.num_qubits or qubits_in_memory(64), self.name
 
-    def open_on(self, wires: int) -> Any:
+    def open_on(self, wires: int) -> PluginDevice:
         from qiskit import transpile
         from qiskit_aer import AerSimulator
 
@@ -154,7 +154,7 @@ class RemoteAdapter(Adapter):
             return fitting, f"the free memory, simulating {self.machine.name},"
         return qubits, self.machine.name
 
-    def open_on(self, wires: int) -> Any:
+    def open_on(self, wires: int) -> PluginDevice:
         import pennylane as qml
 
         options = {key: value for key, value in self.options.items() if key not in ACCOUNT_KEYS}

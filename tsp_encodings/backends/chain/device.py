@@ -1,6 +1,7 @@
 """The PennyLane device `tsp.chain`."""
 
 import math
+from collections.abc import Hashable
 from functools import cache
 from typing import Any
 
@@ -31,14 +32,19 @@ class ChainDevice(SamplingDevice):
     def name(self) -> str:
         return "tsp.chain"
 
-    def prepare(self, operations: list[Any], turns: list[Any], sites: dict[Any, int]) -> Draw:
+    def prepare(
+        self,
+        operations: list[qml.operation.Operator],
+        turns: list[qml.operation.Operator],
+        sites: dict[Hashable, int],
+    ) -> Draw:
         state = MatrixProductState(len(sites))
         for op in (*operations, *turns):
             _apply(state, op, [sites[wire] for wire in op.wires])
         return lambda shots: state.sample(shots, self._rng)
 
 
-def _apply(state: MatrixProductState, op: Any, sites: list[int]) -> None:
+def _apply(state: MatrixProductState, op: qml.operation.Operator, sites: list[int]) -> None:
     matrix = _matrix(op)
     if len(sites) == 1:
         state.apply_one(matrix, sites[0])
@@ -57,7 +63,7 @@ def _apply(state: MatrixProductState, op: Any, sites: list[int]) -> None:
         )
 
 
-def _matrix(op: Any) -> np.ndarray:
+def _matrix(op: qml.operation.Operator) -> np.ndarray:
     """PennyLane's `matrix` takes longer than all the rest, so the usual gates go round it."""
     kind: Any = type(op)
     if kind in (qml.CZ, qml.CNOT, qml.Hadamard, qml.PauliX):

@@ -6,7 +6,15 @@ from typing import Any
 
 from tsp_encodings.backends.adapters.generic import Adapter
 from tsp_encodings.backends.cloud import service
-from tsp_encodings.backends.cloud.service import TAG, Prepared, Room, Service, Status, counts_of
+from tsp_encodings.backends.cloud.service import (
+    TAG,
+    Payload,
+    Prepared,
+    Room,
+    Service,
+    Status,
+    counts_of,
+)
 from tsp_encodings.backends.cloud.tickets import Ticket
 from tsp_encodings.backends.counts import Counts
 from tsp_encodings.circuits.routing.layout import Placed
@@ -42,7 +50,7 @@ class BraketService(Service):
         circuit = device.apply(self._adapter.tape(placed, 1).operations)
         return Prepared(Circuit().add_verbatim_box(circuit) if device._verbatim else circuit)
 
-    def submit(self, payloads: Sequence[Any], shots: Sequence[int], key: str) -> str:
+    def submit(self, payloads: Sequence[Payload], shots: Sequence[int], key: str) -> str:
         from braket.program_sets import ProgramSet
 
         device = self._adapter.device

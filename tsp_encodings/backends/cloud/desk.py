@@ -15,7 +15,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from tsp_encodings.backends.adapters.generic import Adapter
 from tsp_encodings.backends.cloud.service import (
@@ -23,6 +23,7 @@ from tsp_encodings.backends.cloud.service import (
     DONE,
     FAILED,
     TAG,
+    Payload,
     Room,
     Service,
     was_refused,
@@ -52,7 +53,7 @@ class Order:
     adapter: Adapter
     service: Service
     journal: Path
-    payload: Any
+    payload: Payload
     line: Line
 
 

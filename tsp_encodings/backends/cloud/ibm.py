@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import Any, Protocol
 
+from tsp_encodings.backends.adapters.generic import PluginDevice
 from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.cloud import service
-from tsp_encodings.backends.cloud.service import Prepared, Room, Service, Status
+from tsp_encodings.backends.cloud.service import Payload, Prepared, Room, Service, Status
 from tsp_encodings.backends.cloud.tickets import Ticket
 from tsp_encodings.backends.counts import Counts
 from tsp_encodings.circuits.routing.layout import Placed
@@ -28,7 +29,7 @@ class _Adapter(Protocol):
     backend: Backend
 
     @property
-    def device(self) -> Any: ...
+    def device(self) -> PluginDevice: ...
 
     @property
     def machine(self) -> Any: ...
@@ -51,7 +52,7 @@ class IBMService(Service):
         circuit = self._adapter.transpiled(placed)
         return Prepared(circuit, measured_in(circuit))
 
-    def submit(self, payloads: Sequence[Any], shots: Sequence[int], key: str) -> str:
+    def submit(self, payloads: Sequence[Payload], shots: Sequence[int], key: str) -> str:
         from qiskit_ibm_runtime import SamplerV2
 
         device = self._adapter.device

@@ -6,7 +6,15 @@ from typing import Any
 
 from tsp_encodings.backends.adapters.generic import Adapter
 from tsp_encodings.backends.cloud import service
-from tsp_encodings.backends.cloud.service import TAG, Prepared, Room, Service, Status, counts_of
+from tsp_encodings.backends.cloud.service import (
+    TAG,
+    Payload,
+    Prepared,
+    Room,
+    Service,
+    Status,
+    counts_of,
+)
 from tsp_encodings.backends.cloud.tickets import Ticket
 from tsp_encodings.backends.counts import Counts
 from tsp_encodings.circuits.routing.layout import Placed
@@ -40,7 +48,7 @@ class IonQService(Service):
         device.batch_apply(self._adapter.tape(placed, 1).operations, circuit_index=0)
         return Prepared(deepcopy(device.job))
 
-    def submit(self, payloads: Sequence[Any], shots: Sequence[int], key: str) -> str:
+    def submit(self, payloads: Sequence[Payload], shots: Sequence[int], key: str) -> str:
         job = deepcopy(payloads[0]) | {"shots": shots[0]}
         job |= {"name": job.get("name", key), "metadata": {**job.get("metadata", {}), TAG: key}}
         if len(payloads) > 1:

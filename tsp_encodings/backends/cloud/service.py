@@ -13,12 +13,13 @@ from tsp_encodings.storage import Record
 
 QUEUED, RUNNING, DONE, FAILED, CANCELLED = "queued", "running", "done", "failed", "cancelled"
 TAG = "tsp-encodings"
+Payload = Any  # a circuit in the form that one service takes
 
 
 class Prepared(NamedTuple):
     """This is a circuit in the service's own form."""
 
-    payload: Any
+    payload: Payload
     qubits: list[int] | None = None  # the physical ones of its bits, where they are seen
 
 
@@ -52,7 +53,7 @@ class Service(ABC):
         """Put a circuit in the service's own form, and send nothing."""
 
     @abstractmethod
-    def submit(self, payloads: Sequence[Any], shots: Sequence[int], key: str) -> str:
+    def submit(self, payloads: Sequence[Payload], shots: Sequence[int], key: str) -> str:
         """Make one job that carries the key, and give its ID."""
 
     @abstractmethod

@@ -1,8 +1,11 @@
 """The PennyLane device `tsp.noisy`."""
 
 import math
+from collections.abc import Hashable
 from typing import Any
 
+import numpy as np
+import pennylane as qml
 from pennylane.devices.modifiers import simulator_tracking, single_tape_support
 from pennylane.exceptions import DeviceError
 
@@ -34,9 +37,9 @@ class NoisyDevice(SamplingDevice):
 
     def __init__(
         self,
-        wires: Any = None,
-        shots: Any = None,
-        seed: Any = None,
+        wires: qml.wires.WiresLike | None = None,
+        shots: int | None = None,
+        seed: int | np.random.Generator | None = None,
         *,
         one_qubit_error: float = 0,
         two_qubit_error: float = 0,
@@ -55,7 +58,12 @@ class NoisyDevice(SamplingDevice):
     def name(self) -> str:
         return "tsp.noisy"
 
-    def prepare(self, operations: list[Any], turns: list[Any], sites: dict[Any, int]) -> Draw:
+    def prepare(
+        self,
+        operations: list[qml.operation.Operator],
+        turns: list[qml.operation.Operator],
+        sites: dict[Hashable, int],
+    ) -> Draw:
         gates: list[Gate] = []
         faults, noise = [], self.noise.on(list(sites))
         for op in operations:

@@ -5,12 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations, count, pairwise
-from typing import Any
 
 import numpy as np
 
 from tsp_encodings.errors import TooLargeError, TSPError, check_choice, check_int
-from tsp_encodings.storage import Record
+from tsp_encodings.storage import Json, Record
 
 Edges = tuple[tuple[int, int], ...]
 # The name of a shape, pairs of qubits, a networkx graph, or text such as "0-1,1-2".
@@ -63,11 +62,11 @@ class Chip:
         return cls(dict.fromkeys(coupling, 0.01))
 
     @classmethod
-    def from_record(cls, record: list[Any]) -> "Chip":
+    def from_record(cls, record: list[Json]) -> "Chip":
         errors, readout, pulse = record
         return cls({(a, b): error for (a, b), error in errors}, dict(readout), dict(pulse))
 
-    def record(self) -> list[Any]:
+    def record(self) -> list[Json]:
         return [list(each.items()) for each in (self.errors, self.readout, self.pulse)]
 
     def error(self, a: int, b: int) -> float:

@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from tsp_encodings.circuits.cost import scaled
-from tsp_encodings.circuits.gates import Gate, cnot
+from tsp_encodings.circuits.gates import Angle, Gate, cnot
 from tsp_encodings.circuits.routing.chip import Chip, Edges
 from tsp_encodings.circuits.routing.layout import Layout
 from tsp_encodings.circuits.routing.network import Goal, shortest_network
@@ -29,13 +28,13 @@ class CostLayer:
     def end(self) -> Sites:
         return self._closed.sites
 
-    def forwards(self, gamma: Any) -> list[Gate]:
+    def forwards(self, gamma: Angle) -> list[Gate]:
         return scaled(self._closed.gates, gamma)
 
-    def backwards(self, gamma: Any) -> list[Gate]:
+    def backwards(self, gamma: Angle) -> list[Gate]:
         return self.forwards(gamma)[::-1]
 
-    def from_plus(self, gamma: Any) -> list[Gate]:
+    def from_plus(self, gamma: Angle) -> list[Gate]:
         """Return the layer for the state |+⟩ on all wires, ending with wire i on site i.
 
         CNOTs leave that state as it is, so the wires may start with any parities. This is a network
@@ -67,7 +66,9 @@ class CostLayer:
         return Routed(gates, tuple(held.index(1 << wire) for wire in range(n)) if restore else ())
 
 
-def routed_cost(encoding: Encoding, gamma: Any, coupling: str | Edges) -> tuple[list[Gate], Layout]:
+def routed_cost(
+    encoding: Encoding, gamma: Angle, coupling: str | Edges
+) -> tuple[list[Gate], Layout]:
     """Return one layer by itself. Bit i starts on `Layout.starts[i]`."""
     n, terms = encoding.n_qubits, encoding.ising_terms()
     chip = Chip.of(coupling, n)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import rustworkx
 
@@ -34,7 +34,7 @@ def route_to(gates: Sequence[Gate], edges: Edges, sites: Sites) -> list[Gate]:
     return route(gates[::-1], edges, sites).gates[::-1]
 
 
-def renumbered(gates: Iterable[Gate], numbers: Any) -> list[Gate]:
+def renumbered(gates: Iterable[Gate], numbers: Sequence[int]) -> list[Gate]:
     return [Gate(name, tuple(numbers[wire] for wire in on), angle) for name, on, angle in gates]
 
 

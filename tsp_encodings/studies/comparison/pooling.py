@@ -1,13 +1,12 @@
 """From the runs of a comparison to its rows."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 import numpy as np
 
 from tsp_encodings.algorithms.judge import RATES
 from tsp_encodings.identity import name_of
-from tsp_encodings.storage import Record
+from tsp_encodings.storage import Json, Record
 from tsp_encodings.studies.comparison.row import Row
 from tsp_encodings.studies.comparison.statistics import (
     interval,
@@ -95,7 +94,7 @@ def _pooled(group: list[Run]) -> Record:
     }
 
 
-def _mean(values: list[Any]) -> Any:
+def _mean(values: list[Json]) -> Json:
     """Return None if any value is None: a mean over the runs that found a tour would flatter."""
     if any(value is None for value in values):
         return None

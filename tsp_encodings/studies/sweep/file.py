@@ -6,7 +6,6 @@ from collections.abc import Collection
 from dataclasses import fields, replace
 from itertools import product
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -19,7 +18,7 @@ from tsp_encodings.problems.loading import load
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.problems.readers.hints import OF_FILES
 from tsp_encodings.problems.readers.text import decode
-from tsp_encodings.storage import Record
+from tsp_encodings.storage import Json, Record
 from tsp_encodings.studies.feasibility.settings import CURVE_OPTIONS, FeasibilitySettings
 from tsp_encodings.studies.runs.choice import EncodingChoice, encoding_choices
 from tsp_encodings.studies.runs.solving import SOLVING
@@ -168,7 +167,7 @@ def _named(entry: object, key: str = "name") -> Record:
     return table
 
 
-def _listed(value: Any) -> list[Any]:
+def _listed(value: Json) -> list[Json]:
     if value == []:
         raise TSPError("A list is empty, which leaves nothing to run. Fill it or remove it.")
     return value if isinstance(value, list) else [value]
