@@ -14,6 +14,10 @@ from released_runs import SMALL, Remote
 
 import tsp_encodings as te
 from tsp_encodings.algorithms.qaoa import strategies
+from tsp_encodings.algorithms.scoring import Best, scored
+from tsp_encodings.algorithms.trained import Trained
+from tsp_encodings.backends.counts import Counts
+from tsp_encodings.compatibility.trainings import confirmed
 
 PROBLEM = te.Problem(generic(4))
 NOISY = te.Backend("tsp.noisy", {"two_qubit_error": 0.02})
@@ -148,3 +152,31 @@ def test_help_shows_the_arguments_of_an_encoding():
     assert list(inspect.signature(te.HOBO).parameters) == ["problem", "penalty", "fix_first"]
     assert list(inspect.signature(Mine).parameters) == ["problem", "colour"]
     assert Mine(te.Problem(B), "blue").recorded_options()["colour"] == "blue"
+
+
+def test_shots_to_best_counts_earlier_batches_and_the_shots_of_the_best_outcome():
+    encoding = te.Factoradic(te.Problem(B))  # 000 has the length 34, and 011 is the optimum
+    best = Best()
+    for counts in ({"000": 50}, {"000": 90, "011": 9}, {"011": 7}):
+        best = best.after(scored(Counts.from_mapping(counts), encoding), encoding)
+    assert (best.length, best.shots_to_best, best.shots) == (10, 50 + 10, 156)
+
+
+def test_each_seed_of_a_comparison_trains_for_itself():
+    options = {"algorithm": "vqe", "budget": 3000, "shots": 10}
+    (row,) = te.compare(te.load("random:9:0"), "lehmer", seeds=[0, 1], **options).rows
+    (alone,) = te.compare(te.load("random:9:0"), "lehmer", seed=1, **options).rows
+    assert row.runs[0]["best_length"] != row.runs[1]["best_length"] == alone.best_length
+
+
+def test_a_scheduled_objective_of_qaoa_begins_at_its_first_alpha():
+    encoding = te.HOBO(PROBLEM)
+    scheduled = te.qaoa(encoding, 2, objective=te.CVaR(0.9, 0.05))
+    first = te.qaoa(encoding, 1, objective=te.CVaR(0.9))
+    assert scheduled.history["objective"][0] == pytest.approx(first.history["objective"][0])
+
+
+def test_older_angles_stand_only_if_todays_come_near_them():
+    fresh, near, far = (Trained([np.array([[1.0], [beta]])]) for beta in (0.5, 0.501, 0.6))
+    assert confirmed(near, fresh) is near
+    assert confirmed(far, fresh) is fresh

@@ -326,3 +326,8 @@ def test_a_known_remote_plugin_asks_first_and_an_unknown_one_warns(monkeypatch):
         results = [te.qaoa(SMALL, 1, device=Other(wires=3)) for _ in range(2)]
     assert sum("Nothing is known" in str(warning.message) for warning in seen) == 1
     assert (Other.runs, results[0]) == (1, results[1])
+
+
+def test_a_wait_counts_no_shot_twice(cloud):
+    result = te.qaoa(SMALL, 1, device=backend(cloud, {"max_shots": 100}), shots=300)
+    assert result.shots_used == sum(result.counts.values()) == 300

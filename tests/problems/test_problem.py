@@ -5,6 +5,7 @@ from cases import SPARSE, STAR, B, S, brute_force, generic, length
 import tsp_encodings as te
 from tsp_encodings.problems import heuristics
 from tsp_encodings.problems.exact import optimal_length, optimal_tour
+from tsp_encodings.problems.scale import without_far_roads
 
 
 def test_direction_counts_and_the_diagonal_does_not():
@@ -82,3 +83,9 @@ def test_random_tours_are_uniform():
     values, counts = np.unique(draws, return_counts=True)
     assert values.tolist() == [10, 33, 34, 35, 36, 80]
     assert np.abs(counts - 200).max() < 55
+
+
+def test_a_road_is_far_only_beyond_a_fivefold_leap():
+    for longest, usual in ((14, 14), (16, 3)):
+        problem = te.Problem([[0, 1, longest, 2], [1, 0, 3, 2], [longest, 3, 0, 1], [2, 2, 1, 0]])
+        assert without_far_roads(problem).longest_road == usual

@@ -309,3 +309,18 @@ def test_a_long_run_says_so_first_and_its_progress_moves_within_a_row(cli, monke
 def test_bad_settings_are_refused(options, message):
     with pytest.raises(te.TSPError, match=message):
         te.compare(**{"problem": te.Problem(B)} | options)
+
+
+def test_the_first_sight_of_the_optimum_is_a_median_over_the_runs():
+    options = {"algorithm": "vqe", "budget": 5000, "seeds": 5}
+    (row,) = te.compare(te.load("random:8:0"), "lehmer", **options).rows
+    firsts = [run["first_optimum_shots"] for run in row.runs if run["first_optimum_shots"]]
+    assert row.first_optimum_shots == round(np.median(firsts)) != round(np.mean(firsts))
+
+
+def test_the_controls_of_a_whole_run_get_its_training_shots_too():
+    """10,000 of the 360 tours cannot miss the optimum, and a single one hardly hits it."""
+    options = {"algorithm": "vqe", "budget": 10_000, "shots": 1}
+    (row,) = te.compare(te.load("random:7:0"), "lehmer", **options).rows
+    assert row.uniform_tours["best_ratio"] == row.untrained["best_ratio"] == 1
+    assert row.uniform["best_ratio"] > 1
