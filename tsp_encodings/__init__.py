@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from tsp_encodings.encodings.factoradic import Factoradic as Factoradic
     from tsp_encodings.encodings.hobo import HOBO as HOBO
     from tsp_encodings.encodings.hobo import CompactHOBO as CompactHOBO
+    from tsp_encodings.encodings.insertion import Insertion as Insertion
     from tsp_encodings.encodings.lehmer import Lehmer as Lehmer
     from tsp_encodings.encodings.mixed import Mixed as Mixed
     from tsp_encodings.encodings.qubo import QUBO as QUBO
@@ -62,6 +63,7 @@ _HOMES = {
     "Factoradic": "encodings.factoradic",
     "HOBO": "encodings.hobo",
     "CompactHOBO": "encodings.hobo",
+    "Insertion": "encodings.insertion",
     "Lehmer": "encodings.lehmer",
     "Mixed": "encodings.mixed",
     "QUBO": "encodings.qubo",

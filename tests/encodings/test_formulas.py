@@ -1,5 +1,6 @@
 """Each encoding against the paper's formulas."""
 
+import itertools
 import math
 
 import numpy as np
@@ -159,3 +160,14 @@ def test_domain_wall_is_safe_just_above_the_longest_tour_when_roads_are_missing(
         encoding = te.DomainWall(te.Problem(distances), penalty=5.001)
         energies, feasible = encoding.energy(bits), encoding.feasible(bits)
         assert energies[feasible].min() < energies[~feasible].min()
+
+
+def test_an_insertion_digit_names_the_city_after_which_its_own_is_put():
+    encoding, found = te.Insertion(te.Problem(generic(6))), set()
+    for digits in itertools.product(*map(range, range(1, 6))):
+        tour = [0]
+        for city, after in enumerate(digits, 1):
+            tour.insert(tour.index(after) + 1, city)
+        assert encoding.decode("{4:03b}{3:02b}{2:02b}{1:b}".format(*digits)) == tuple(tour)
+        found.add(tuple(tour))
+    assert len(found) == 120

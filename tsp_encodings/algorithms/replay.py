@@ -49,6 +49,7 @@ def rebuilt_gates(
 ) -> list[Gate]:
     """Return the trained circuit; with `ancillas`, in the paper's form of the cost layer."""
     from tsp_encodings.circuits.ansatze import ANSATZE
+    from tsp_encodings.circuits.chain import ChainAnsatz
 
     settings, params = result.settings, np.array(result.parameters)
     if result.algorithm != "qaoa":
@@ -62,7 +63,7 @@ def rebuilt_gates(
                 f"This result's format did not keep your ansatz {settings['ansatz']!r}"
                 ". Apply it to result.parameters and use qml.to_openqasm."
             )
-        return ANSATZE[settings["ansatz"]](result.n_qubits, settings["layers"]).gates(params)
+        return ChainAnsatz(result.n_qubits, settings["layers"]).gates(params)
     if result.own.keys() & {"mixer", "initial_state"}:
         raise TSPError("The result holds your mixer's circuit only as it ran. Drop --ancillas.")
     return _mixer_of(result, own).gates(params, ancillas)

@@ -25,6 +25,7 @@ from tsp_encodings.backends.journal import Entry, Job, Journal, read_entry, writ
 from tsp_encodings.backends.memory import check_fits
 from tsp_encodings.backends.state import State
 from tsp_encodings.backends.streams import Streams
+from tsp_encodings.circuits.ansatz import Ansatz
 from tsp_encodings.circuits.gates import Gate, GateCounts
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Placed
@@ -78,12 +79,10 @@ class Connection:
         parts = ([next(jobs) for _ in sizes] for _ in batches)
         return [reduce(add, pieces) for part in parts for pieces in zip(*part, strict=True)]
 
-    def draw(self, state: State, angles: np.ndarray, shots: int) -> Counts:
-        """Take shots from a simulated state, without its gates."""
-        probabilities = state.distribution(angles)
-        tally = self.streams.device.multinomial(shots, probabilities / probabilities.sum())
+    def draw(self, source: State | Ansatz, angles: np.ndarray, shots: int) -> Counts:
+        """Take shots from a simulation, without its gates."""
         self.shots_used += shots
-        return Counts.from_rows(state.bits(np.flatnonzero(tally)), tally[tally > 0])
+        return Counts.from_rows(*source.draw(angles, shots, self.streams.device))
 
     def together(self, steps: Sequence[Callable[[], T]]) -> list[T]:
         """Run the steps, so that a cloud gets the jobs of all before any is waited for."""

@@ -1,5 +1,6 @@
 """Which chip a run's circuit is made for."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from tsp_encodings.backends.connection import Connection
@@ -23,9 +24,11 @@ def chip_for(coupling: str | Edges | None, connection: Connection, run: object) 
     return Chip.of(coupling, connection.adapter.n_wires)
 
 
-def layout_for(gates: list[Gate], chip: Chip | None, connection: Connection) -> Layout | None:
-    """Lay out a circuit of which nothing more is known, such as an ansatz."""
-    layout = Layout.best(chip, gates, connection.adapter.n_wires) if chip else None
+def layout_for(
+    gates: list[Gate], chip: Chip | None, connection: Connection, registers: Sequence[range]
+) -> Layout | None:
+    """Lay out an ansatz. If it has separate `registers`, swaps keep within each of them."""
+    layout = Layout.best(chip, gates, connection.adapter.n_wires, registers) if chip else None
     return layout if is_worth_sending(place(gates, layout), gates, connection) else None
 
 

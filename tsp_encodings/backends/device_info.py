@@ -21,7 +21,7 @@ class DeviceInfo:
     queued: bool  # we can submit a job now, and collect it later
     unknown: bool  # we cannot tell where its jobs go
     builtin: bool  # it is a free simulator that needs no plugin
-    draws: bool  # it takes its shots from QAOA's simulation, and runs no gates
+    draws: bool  # its shots come from the run's own simulation, not from gates
     exact: bool  # it is known to have no noise
     has_chip: bool  # it may tell its coupling graph
     least_shots: int  # for a circuit; a cloud may raise this once it is open

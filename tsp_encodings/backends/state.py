@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from tsp_encodings.circuits.ansatz import Drawn
 from tsp_encodings.encodings.bits import bits_of
 
 
@@ -37,3 +38,8 @@ class State(ABC):
     def distribution(self, angles: np.ndarray) -> np.ndarray:
         self.evolve(angles)
         return self.probabilities()
+
+    def draw(self, angles: np.ndarray, shots: int, rng: np.random.Generator) -> Drawn:
+        probabilities = self.distribution(angles)
+        tally = rng.multinomial(shots, probabilities / probabilities.sum())
+        return Drawn(self.bits(np.flatnonzero(tally)), tally[tally > 0])

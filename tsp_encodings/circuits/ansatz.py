@@ -1,12 +1,20 @@
 """The interface of the parametrised circuits that VQE trains."""
 
 from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 
 from tsp_encodings.circuits.gates import Angle, Gate
 from tsp_encodings.errors import TSPError
 from tsp_encodings.storage import Record
+
+
+class Drawn(NamedTuple):
+    """These shots come from a simulation."""
+
+    rows: np.ndarray
+    counts: np.ndarray | None = None  # if a row may stand for several shots
 
 
 class Ansatz(ABC):
@@ -20,13 +28,20 @@ class Ansatz(ABC):
 
     def starting_near(self, bits: np.ndarray) -> "Ansatz":
         """Return the same circuit, whose `initial` state lies around this bitstring."""
-        raise TSPError(
-            "A warm start needs the product or entangling ansatz. For yours, give params."
-        )
+        raise TSPError("A warm start needs one of our ansätze. For yours, give params.")
 
     def settings(self) -> Record:
         """Return what a result records of the ansatz."""
         return {}
+
+    @property
+    def registers(self) -> list[range]:
+        """If no gate links two registers, return the wires of each. It then has `draw`."""
+        return []
+
+    def draw(self, params: np.ndarray, shots: int, rng: np.random.Generator) -> Drawn:
+        """Return shots as the gates would give them without noise."""
+        raise NotImplementedError
 
     @property
     def scorable(self) -> bool:

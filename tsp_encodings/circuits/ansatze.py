@@ -11,8 +11,9 @@ from tsp_encodings.circuits import tracing
 from tsp_encodings.circuits.ansatz import Ansatz
 from tsp_encodings.circuits.chain import ChainAnsatz
 from tsp_encodings.circuits.gates import Angle, Gate
+from tsp_encodings.circuits.registers import RegisterAnsatz
 from tsp_encodings.encodings.base import Encoding
-from tsp_encodings.errors import TSPError, check_choice
+from tsp_encodings.errors import TSPError, UnfitError, check_choice
 from tsp_encodings.own import distinct_name
 from tsp_encodings.storage import Record
 
@@ -47,25 +48,37 @@ class OwnAnsatz(Ansatz):
         return {"ansatz": distinct_name(self.function, ANSATZE), "layers": self.layers}
 
 
-def _entangling(n_qubits: int, layers: int | None) -> Ansatz:
-    return ChainAnsatz(n_qubits, layers or 1)
+def _entangling(encoding: Encoding, layers: int | None) -> Ansatz:
+    return ChainAnsatz(encoding.n_qubits, layers or 1)
 
 
-def _product(n_qubits: int, layers: int | None) -> Ansatz:
+def _product(encoding: Encoding, layers: int | None) -> Ansatz:
     if layers:
         raise TSPError("The product ansatz has no entangling layers. Leave layers out.")
-    return ChainAnsatz(n_qubits, 0)
+    return ChainAnsatz(encoding.n_qubits, 0)
 
 
-ANSATZE = {"entangling": _entangling, "product": _product}
+def _registers(encoding: Encoding, layers: int | None) -> Ansatz:
+    if layers:
+        raise TSPError("The registers ansatz has no layers. Leave them out, or use entangling.")
+    if not encoding.register_tables:
+        raise UnfitError(f"{encoding.name} has no registers. Use the entangling ansatz.")
+    return RegisterAnsatz(encoding)
+
+
+ANSATZE = {"entangling": _entangling, "product": _product, "registers": _registers}
 
 
 def make_ansatz(
-    ansatz: str | Callable[..., object], encoding: Encoding, layers: int | None, has_params: bool
+    ansatz: str | Callable[..., object] | None,
+    encoding: Encoding,
+    layers: int | None,
+    has_params: bool,
 ) -> Ansatz:
     """With `has_params` the user gives the parameters, so that their shape is settled."""
     if not callable(ansatz):
-        return ANSATZE[check_choice("ansatz", ansatz, ANSATZE)](encoding.n_qubits, layers)
+        name = encoding.default_ansatz if ansatz is None else ansatz
+        return ANSATZE[check_choice("ansatz", name, ANSATZE)](encoding, layers)
     function = tracing.quantum_function(ansatz)
     if hasattr(function, "shape") and not has_params:
         return OwnAnsatz(function, encoding, layers or 1)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tsp_encodings.encodings.bits import all_bitstrings, checked_bits
+from tsp_encodings.encodings.bits import all_bitstrings, checked_bits, differing_bits
 from tsp_encodings.encodings.ising import Ising, Piece, Wires
 from tsp_encodings.errors import TooLargeError, TSPError, UnfitError, check_bool, check_real
 from tsp_encodings.problems.problem import Problem, Tour, checked_tour, from_home, route_lengths
@@ -44,6 +44,7 @@ class Encoding(ABC):
     """
 
     name: ClassVar[str] = "Encoding"
+    default_ansatz: ClassVar[str] = "entangling"
     __signature__: ClassVar[inspect.Signature]
     penalty: Any  # a float or, where the encoding has two weights, a pair of them
     _call: tuple[tuple[object, ...], Record]  # the constructor's arguments
@@ -138,6 +139,21 @@ class Encoding(ABC):
     def register_codes(self) -> np.ndarray | None:
         """If there is a register for each time, return its bits for each free city, as rows."""
         return None
+
+    @property
+    def register_tables(self) -> Sequence[np.ndarray]:
+        """If the bits are registers in a row, return the valid codes of each, as rows of bits."""
+        codes = self.register_codes
+        return [] if codes is None else [codes] * self.n_free
+
+    def code_numbers(self, bits: np.ndarray) -> np.ndarray:
+        """Return [shot, register] → the row of its table that the register shows, or −1."""
+        ends = np.cumsum([codes.shape[1] for codes in self.register_tables])
+        found = []
+        for codes, shown in zip(self.register_tables, np.split(bits, ends[:-1], 1), strict=True):
+            same = differing_bits(shown, codes) == 0
+            found.append(np.where(same.any(axis=1), same.argmax(axis=1), -1))
+        return np.stack(found, axis=1)
 
     @property
     def bunch_bits(self) -> int | None:

@@ -26,6 +26,12 @@ def all_bitstrings(width: int) -> np.ndarray:
     return bits_of(np.arange(2**width), width)
 
 
+def differing_bits(rows: np.ndarray, codes: np.ndarray) -> np.ndarray:
+    """Return [row, code] → their Hamming distance."""
+    ones = codes.astype(np.float32)
+    return rows.astype(np.float32) @ (1 - 2 * ones.T) + ones.sum(axis=1)
+
+
 def checked_bits(samples: ArrayLike, n_qubits: int) -> np.ndarray:
     """Return samples of any numeric type, or text like "0110", as an array of uint8."""
     try:

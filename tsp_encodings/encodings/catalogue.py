@@ -9,6 +9,7 @@ from tsp_encodings.encodings.domain_wall import DomainWall
 from tsp_encodings.encodings.edges import Edges
 from tsp_encodings.encodings.factoradic import Factoradic
 from tsp_encodings.encodings.hobo import HOBO, CompactHOBO
+from tsp_encodings.encodings.insertion import Insertion
 from tsp_encodings.encodings.lehmer import Lehmer
 from tsp_encodings.encodings.mixed import Mixed
 from tsp_encodings.encodings.qubo import QUBO
@@ -20,7 +21,18 @@ from tsp_encodings.storage import plain
 
 ENCODINGS: dict[str, type[Encoding]] = {
     kind.name: kind
-    for kind in (QUBO, HOBO, CompactHOBO, Mixed, DomainWall, Factoradic, Lehmer, Ranked, Edges)
+    for kind in (
+        QUBO,
+        HOBO,
+        CompactHOBO,
+        Mixed,
+        DomainWall,
+        Factoradic,
+        Lehmer,
+        Insertion,
+        Ranked,
+        Edges,
+    )
 }
 
 

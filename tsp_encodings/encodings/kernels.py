@@ -75,3 +75,21 @@ def ranked_stops(digits: np.ndarray, by_nearness: np.ndarray) -> np.ndarray:
             here = order[place]
             stops[t, shot] = here
     return stops
+
+
+@kernel
+def inserted_stops(digits: np.ndarray) -> np.ndarray:
+    """Return (cities, shots) from city digits[0], where city i was put after digits[−i]."""
+    n = len(digits)
+    stops, after = np.empty_like(digits), np.empty(n, np.uint16)
+    for shot in range(digits.shape[1]):
+        after[0] = 0
+        for city in range(1, n):
+            before = np.uint16(digits[n - city, shot])
+            after[city] = after[before]
+            after[before] = city
+        here = np.uint16(digits[0, shot])
+        for t in range(n):
+            stops[t, shot] = here
+            here = after[here]
+    return stops

@@ -27,15 +27,24 @@ class Lehmer(AlwaysARoute):
     def n_qubits(self) -> int:
         return int(self._widths.sum())
 
+    @cached_property
+    def register_tables(self) -> list[np.ndarray]:
+        return [bits_of(range(radix), width_for(radix)) for radix in range(self.n_free, 1, -1)]
+
+    def code_numbers(self, bits: np.ndarray) -> np.ndarray:
+        return self._digits(bits)[:-1].T
+
     def to_bits(self, route: np.ndarray) -> np.ndarray:
         pairs = zip(self._digits_of(route), self._widths, strict=True)
         return np.concatenate([bits_of(digit, width) for digit, width in pairs])
 
     def to_routes(self, bits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self._routes_of(self._digits(bits)), np.ones(len(bits), bool)
+
+    def _digits(self, bits: np.ndarray) -> np.ndarray:
         from tsp_encodings.encodings.kernels import register_digits
 
-        digits = register_digits(np.ascontiguousarray(bits), self._widths)
-        return self._routes_of(digits), np.ones(len(bits), bool)
+        return register_digits(np.ascontiguousarray(bits), self._widths)
 
     def _digits_of(self, route: np.ndarray) -> list[int]:
         return lehmer_code.digits_of(route, self.fix_first)

@@ -35,6 +35,7 @@ _LOOKS = {
     "domain-wall": ("#8C6D31", "<"),
     "factoradic": ("#CC79A7", "v"),
     "lehmer": ("#56B4E9", "P"),
+    "insertion": ("#B2182B", "h"),
     "ranked": ("#000000", "X"),
     "edges": ("#7B3294", "*"),
 }

@@ -10,6 +10,7 @@ import numpy as np
 from tsp_encodings.algorithms.objectives import CVaR, Gibbs, Objective
 from tsp_encodings.algorithms.optimizers import own
 from tsp_encodings.algorithms.optimizers.black_box import adam, cobyla, spsa
+from tsp_encodings.algorithms.optimizers.frequencies import follow_frequencies
 from tsp_encodings.algorithms.optimizers.natural import natural_gradient
 from tsp_encodings.algorithms.optimizers.shift_rule import ShiftRule
 from tsp_encodings.algorithms.optimizers.training import Training
@@ -28,7 +29,8 @@ class Optimizer:
     steps: int  # the budget is cut into about this many,
     least_shots: int = 50  # unless a circuit would get fewer shots than this
     circuits: Callable[[Ansatz, np.ndarray], int] = lambda ansatz, params: 1  # in a step
-    needs_scores: bool = False  # it then has a Fisher matrix, and makes attempts
+    needs_scores: bool = False  # it then has a Fisher matrix
+    makes_attempts: bool = False
     queued_steps: int = 40  # in a cloud
     options: Record | None = None  # of a user's object
 
@@ -41,13 +43,25 @@ OPTIMIZERS = {
     each.name: each
     for each in (
         Optimizer(
-            "natural", natural_gradient, CVaR(0.02), 200, 500, needs_scores=True, queued_steps=24
+            "natural",
+            natural_gradient,
+            CVaR(0.02),
+            200,
+            500,
+            needs_scores=True,
+            makes_attempts=True,
+            queued_steps=24,
         ),
         Optimizer("spsa", spsa, Gibbs(), 400, circuits=lambda ansatz, params: 2),
         Optimizer("adam", adam, Gibbs(), 40, circuits=lambda *at: 1 + len(ShiftRule(*at).shifted)),
         Optimizer("cobyla", cobyla, Gibbs(), 200),
     )
 }
+
+
+_NATURAL_ON_REGISTERS = Optimizer(
+    "natural", follow_frequencies, CVaR(0.3), 400, 150, makes_attempts=True, queued_steps=24
+)
 
 
 def make_optimizer(optimizer: Any, ansatz: Ansatz, params: np.ndarray) -> Optimizer:
@@ -65,11 +79,13 @@ def make_optimizer(optimizer: Any, ansatz: Ansatz, params: np.ndarray) -> Optimi
             options=simple_attributes(optimizer),
         )
     if optimizer is None:
-        return OPTIMIZERS["natural" if ansatz.scorable else "spsa"]
+        optimizer = "natural" if ansatz.scorable or ansatz.registers else "spsa"
     method = OPTIMIZERS[check_choice("optimizer", optimizer, OPTIMIZERS)]
+    if method.needs_scores and ansatz.registers:
+        return _NATURAL_ON_REGISTERS
     if method.needs_scores and not ansatz.scorable:
         raise TSPError(
-            f"The {method.name} optimizer needs the product or entangling ansatz, with at most "
+            f"The {method.name} optimizer needs one of our ansätze, with at most "
             f"{MAX_SCORED_LAYERS} layers. Choose spsa, adam or cobyla."
         )
     return method

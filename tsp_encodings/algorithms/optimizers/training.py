@@ -9,8 +9,9 @@ import numpy as np
 from tsp_encodings.algorithms.callback import Watcher
 from tsp_encodings.algorithms.objectives import Objective
 from tsp_encodings.algorithms.optimizers.fisher import Fisher
-from tsp_encodings.algorithms.scoring import Best, Glimpse, Sample, measure
+from tsp_encodings.algorithms.scoring import Best, Glimpse, Sample, scored
 from tsp_encodings.backends.connection import Connection
+from tsp_encodings.backends.counts import Counts
 from tsp_encodings.circuits.ansatz import Ansatz
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.layout import Layout, place
@@ -61,12 +62,18 @@ class Training:
     def keep(self, params: np.ndarray, sample: Sample) -> None:
         self.kept = (params, sample)
 
-    def measure(self, *params: np.ndarray) -> list[Sample]:
-        return self.sample([self.ansatz.gates(point) for point in params])
+    def measure(self, *params: np.ndarray, shots: int | None = None) -> list[Sample]:
+        if self.connection.device.draws and self.ansatz.registers:
+            draw, shots = self.connection.draw, shots or self.shots
+            return self._scored([draw(self.ansatz, point, shots) for point in params])
+        return self.sample([self.ansatz.gates(point) for point in params], shots)
 
     def sample(self, circuits: Sequence[list[Gate]], shots: int | None = None) -> list[Sample]:
         placed = [place(gates, self.layout) for gates in circuits]
-        samples = measure(self.connection, placed, shots or self.shots)
+        return self._scored(self.connection.sample(placed, shots or self.shots))
+
+    def _scored(self, found: list[Counts]) -> list[Sample]:
+        samples = [scored(counts, self.connection.encoding) for counts in found]
         for sample in samples:
             self.best = self.best.after(sample, self.connection.encoding)
         self.on_shots(self.connection.shots_used)

@@ -22,6 +22,7 @@ from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.algorithms.vqe.schedule import Schedule
 from tsp_encodings.algorithms.vqe.settings import VQESettings
 from tsp_encodings.algorithms.warm_start import WarmStart
+from tsp_encodings.backends.adapters.builtin import REGISTERS
 from tsp_encodings.backends.backend import Device
 from tsp_encodings.backends.chain.choice import default_device
 from tsp_encodings.backends.connection import Connection
@@ -67,9 +68,10 @@ class VQEPlan(Plan):
         if "ansatz" in settings.own() and gates == ansatz.gates(1.3 * start + 0.7):
             warnings.warn("No gate of the ansatz depends on its parameters.", stacklevel=3)
         optimizer = make_optimizer(settings.optimizer, ansatz, start)
-        if settings.agree and not optimizer.needs_scores:
+        if settings.agree and not optimizer.makes_attempts:
             raise TSPError(f"{optimizer.name} makes one attempt. Leave agree out, or use natural.")
-        device = device or default_device(wire_count(gates, encoding.n_qubits), gates)
+        wires = wire_count(gates, encoding.n_qubits)
+        device = device or (REGISTERS if ansatz.registers else default_device(wires, gates))
         return cls(
             encoding=encoding,
             settings=settings,
@@ -144,6 +146,8 @@ class VQEPlan(Plan):
         return "shots", self.schedule.total
 
     def quickest_simulator(self) -> Device:
+        if self.ansatz.registers:
+            return REGISTERS
         wires, most = (
             self.encoding.n_qubits + self.ancillas,
             self.rules.rows_train_on_lightning_up_to,
@@ -152,7 +156,8 @@ class VQEPlan(Plan):
         return qml.device(name, wires=wires) if most else name  # an open one draws other shots
 
     def routed_for(self, chip: Chip | None, connection: Connection) -> Self:
-        return replace(self, layout=layout_for(self.gates(self.start), chip, connection))
+        layout = layout_for(self.gates(self.start), chip, connection, self.ansatz.registers)
+        return replace(self, layout=layout)
 
     def train(self, connection: Connection, watch: Watcher | None) -> Trained:
         schedule, rng, last = self.schedule, connection.streams.training, None
@@ -171,13 +176,13 @@ class VQEPlan(Plan):
                 agree=self.settings.agree,
                 fisher=self.fisher,
             )
-            (first,) = training.sample([self.gates(start)], schedule.first)
+            (first,) = training.measure(start, shots=schedule.first)
             training.keep(start, first)
             try:
                 training.record(0, first)
                 angles = self.optimizer.minimize(training, start)
                 if self.sampled_apart:
-                    last = training.sample([self.gates(angles)], schedule.last)[0].glimpse()
+                    last = training.measure(angles, shots=schedule.last)[0].glimpse()
             except Stopped:
                 angles, stopped = training.kept[0], True
             except KeyboardInterrupt:

@@ -20,7 +20,7 @@ def vqe(
     budget: int = VQESettings.budget,
     seed: int = 0,
     *,
-    ansatz: AnsatzLike = VQESettings.ansatz,
+    ansatz: AnsatzLike | None = None,
     layers: int | None = None,
     params: ArrayLike | None = None,
     objective: ObjectiveLike | None = None,
@@ -37,10 +37,12 @@ def vqe(
 
     Args:
         device: a name, a PennyLane device or a `Backend`. By default Lightning up to 12
-            qubits, and beyond that tsp.chain if the ansatz is a shallow chain.
+            qubits, and beyond that tsp.chain if the ansatz is a shallow chain. The registers
+            ansatz needs no state vector: its default, tsp.registers, samples each register apart.
         budget: all shots of the run, the checks before and after training included.
-        ansatz: "entangling", "product", or a quantum function, QNode or template that takes the
-            parameters and, if it likes, `wires` and `encoding`. Further wires are ancillas.
+        ansatz: "entangling", "product", "registers", or a quantum function, QNode or template that
+            takes the parameters and, if it likes, `wires` and `encoding`. Further wires are
+            ancillas. The default is "registers" for `Insertion`, and otherwise "entangling".
         layers: of the entangling ansatz or a template; 1 by default.
         params: starting parameters. By default the run starts from the uniform state.
         objective: "mean", "cvar", "gibbs", a `CVaR` or `Gibbs`, or a function of

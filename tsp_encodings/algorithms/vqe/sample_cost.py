@@ -21,7 +21,7 @@ from tsp_encodings.errors import TSPError, check_int
 
 def sample_cost(
     encoding: Encoding,
-    ansatz: AnsatzLike = VQESettings.ansatz,
+    ansatz: AnsatzLike | None = None,
     device: Device = "lightning.qubit",
     shots: int = 1000,
     *,
@@ -58,7 +58,8 @@ def sample_cost(
                 None,
             )
         if circuits and info.has_chip and not layout:
-            layout = layout_for(circuits[0], connection.chip([encoding.name, seed]), connection)
+            chip = connection.chip([encoding.name, seed])
+            layout = layout_for(circuits[0], chip, connection, circuit.registers)
         return measure(connection, [place(gates, layout) for gates in circuits], shots)
 
     sampled = differentiable_cost(circuit, statistic, sample)

@@ -29,8 +29,8 @@ class VQESettings(Settings):
 
     budget: int = option(BUDGET, "All shots of the run.", int, count(MAX_SHOTS))
     shots: int | None = option(None, "Shots for each training circuit.", int, count())
-    ansatz: AnsatzLike = option(
-        "entangling", "For VQE: entangling, product or module:template.", is_part=True
+    ansatz: AnsatzLike | None = option(
+        None, "For VQE: entangling, product, registers or module:template.", is_part=True
     )
     layers: int | None = option(None, "VQE's entangling layers; 1 by default.", int, count())
     optimizer: OptimizerLike | None = option(

@@ -22,6 +22,7 @@ from tsp_encodings.errors import TooLargeError, TSPError, check_choice
 
 SUBSPACE = "tsp.subspace"
 SIMULATOR = "tsp.simulator"
+REGISTERS = "tsp.registers"
 
 
 class RowsAdapter(Adapter):
@@ -165,3 +166,10 @@ class NoisyAdapter(NoiseAdapter):
         programs = (sampling.noisy_program(each.gates, self.n_wires, noise) for each in circuits)
         rows = (sampling.sample(program, noise, shots, rng) for program in programs)
         return [Counts.from_rows(bits[:, : self.n_qubits]) for bits in rows]
+
+
+class RegistersAdapter(NoisyAdapter):
+    """An ansatz of separate registers draws its own shots here. Other gates run without noise."""
+
+    draws = True
+    known = ()

@@ -29,7 +29,7 @@ class Adapter:
 
     extra: ClassVar[str | None] = None  # the extra that installs the plugin
     builtin: ClassVar[bool] = False  # a free simulator, whose jobs aren't worth a journal
-    draws: ClassVar[bool] = False  # it takes its shots from QAOA's simulation, and runs no gates
+    draws: ClassVar[bool] = False  # its shots come from the run's own simulation, not from gates
     routes: ClassVar[bool] = False  # it takes the wires to their qubits by itself
     exact: ClassVar[bool] = False  # it is known to have no noise
     quicker: ClassVar[str] = "fewer shots or fewer qubits are quicker"

@@ -16,6 +16,7 @@ _ADAPTERS: dict[str, type[Adapter]] = {
     "default.mixed": builtin.MixedAdapter,
     "tsp.noisy": builtin.NoisyAdapter,
     "tsp.chain": builtin.ChainAdapter,
+    builtin.REGISTERS: builtin.RegistersAdapter,
     builtin.SUBSPACE: builtin.DrawingAdapter,
     builtin.SIMULATOR: builtin.DrawingAdapter,
     "qiskit.remote": qiskit.RemoteAdapter,

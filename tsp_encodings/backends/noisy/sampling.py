@@ -8,6 +8,7 @@ from tsp_encodings import progress
 from tsp_encodings.backends.chain.mps import MAX_BOND
 from tsp_encodings.backends.memory import qubits_in_memory
 from tsp_encodings.backends.noisy import chain, dense
+from tsp_encodings.backends.noisy.apart import Apart, Method, groups_of
 from tsp_encodings.backends.noisy.model import NoiseModel
 from tsp_encodings.backends.noisy.program import Fault, Program
 from tsp_encodings.circuits.gates import Gate
@@ -40,10 +41,20 @@ def sample(program: Program, noise: NoiseModel, shots: int, rng: np.random.Gener
     return np.concatenate(parts)
 
 
-def quickest(program: Program, shots: int) -> tuple[chain.Chain | dense.Dense, float]:
+def quickest(program: Program, shots: int) -> tuple[Method, float]:
     """Return the method, and roughly the seconds that it takes. The choice depends on no clock."""
+    states, bonds = 1 + shots * program.share_with_errors, chain.bond_dimensions(program)
+    groups = groups_of(program) if bonds is None or bonds.max() > MAX_BOND else []
+    if groups and len(groups[0].wires) < program.n_wires:
+        found = [_quickest_whole(group.program, shots, states) for group in groups]
+        parts = [(group, method) for group, (method, _) in zip(groups, found, strict=True)]
+        return Apart(program.n_wires, parts), sum(seconds for _, seconds in found)
+    return _quickest_whole(program, shots, states)
+
+
+def _quickest_whole(program: Program, shots: int, states: float) -> tuple[Method, float]:
     n, bonds = program.n_wires, chain.bond_dimensions(program)
-    methods: list[tuple[chain.Chain | dense.Dense, float]] = []
+    methods: list[tuple[Method, float]] = []
     if bonds is not None and bonds.max() <= MAX_BOND:
         method = chain.Chain(program, bonds)
         methods.append((method, shots * method.seconds_a_shot))
@@ -56,5 +67,5 @@ def quickest(program: Program, shots: int) -> tuple[chain.Chain | dense.Dense, f
             "neighbouring wires and none between others."
         )
     vector = dense.Dense(program)
-    methods.append((vector, (1 + shots * program.share_with_errors) * vector.seconds_a_state))
+    methods.append((vector, states * vector.seconds_a_state))
     return min(methods, key=lambda pair: pair[1])

@@ -1,8 +1,9 @@
 """Where a circuit's wires lie on a chip."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 from tsp_encodings.circuits.gates import Gate
@@ -31,18 +32,31 @@ class Layout:
         return cls(tuple(names[site] for site in sites), edges, chip.physical, tuple(names))
 
     @classmethod
-    def best(cls, chip: Chip, gates: list[Gate], n_wires: int) -> "Layout":
+    def best(
+        cls, chip: Chip, gates: list[Gate], n_wires: int, registers: Sequence[range] = ()
+    ) -> "Layout":
         """Find a layout for any circuit. A chain comes to lie along a path of good qubits."""
         load = sum(len(gate.wires) == 2 for gate in gates) / n_wires
         choices = chip.choices(n_wires, load)
         found = [(qubits, cls.on(chip, qubits, range(n_wires))) for qubits in choices]
-        return min(found, key=lambda each: expected_errors(chip, each[0], each[1].fit(gates)))[1]
+        apart = [(qubits, each) for qubits, layout in found if (each := layout._within(registers))]
+        return min(
+            apart or found, key=lambda each: expected_errors(chip, each[0], each[1].fit(gates))
+        )[1]
 
     def fit(self, gates: list[Gate]) -> list[Gate]:
         """Return the circuit, with swaps if it needs them. It must start from all zeros."""
         if all(len(gate.wires) < 2 or gate.wires in self._linked for gate in gates):
             return gates
         return swaps.route_to(gates, self.edges, tuple(range(len(self.qubits))))
+
+    def _within(self, registers: Sequence[range]) -> "Layout | None":
+        """Drop the edges between registers, if each of them lies along a path."""
+        inner = [pair for wires in registers for pair in pairwise(wires)]
+        if not (registers and self._linked.issuperset(inner)):
+            return None
+        home = {wire: wires for wires in registers for wire in wires}
+        return replace(self, edges=tuple((a, b) for a, b in self.edges if home[a] == home[b]))
 
     @cached_property
     def _linked(self) -> set[tuple[int, ...]]:

@@ -1,0 +1,54 @@
+"""Trajectories of a circuit whose wires fall into groups that no gate links."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from tsp_encodings.backends.noisy.program import Program
+from tsp_encodings.circuits.gates import Gate
+
+
+class Method(Protocol):
+    def sample(self, turned: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Return a row of bits for each row of reversed gates."""
+
+
+class Group(NamedTuple):
+    wires: list[int]
+    gates: list[int]  # their numbers in the whole circuit
+    program: Program  # on wires from 0
+
+
+def groups_of(program: Program) -> list[Group]:
+    """Split the circuit. A wire without gates is in no group, and stays 0."""
+    linked = {wire: {wire} for wire in range(program.n_wires)}
+    for a, b in {gate.wires for gate in program.gates if len(gate.wires) == 2}:
+        if b not in linked[a]:
+            linked |= dict.fromkeys(joined := linked[a] | linked[b], joined)
+    lowest = {wire: min(wires) for wire, wires in linked.items()}
+    numbers: dict[int, list[int]] = {}
+    for number, gate in enumerate(program.gates):
+        numbers.setdefault(lowest[gate.wires[0]], []).append(number)
+    groups = []
+    for first, chosen in numbers.items():
+        place = {wire: i for i, wire in enumerate(sorted(linked[first]))}
+        gates = [
+            Gate(name, tuple(place[wire] for wire in wires), angle)
+            for name, wires, angle in (program.gates[number] for number in chosen)
+        ]
+        groups.append(Group(list(place), chosen, Program(len(place), gates, ())))
+    return groups
+
+
+class Apart(NamedTuple):
+    """Once the errors of a shot are drawn, its groups are independent."""
+
+    n_wires: int
+    parts: Sequence[tuple[Group, Method]]
+
+    def sample(self, turned: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        bits = np.zeros((len(turned), self.n_wires), np.uint8)
+        for group, method in self.parts:
+            bits[:, group.wires] = method.sample(turned.take(group.gates, axis=1), rng)
+        return bits
