@@ -1,9 +1,10 @@
 """VQE beside its controls and the classical baselines, into figures/vqe_results.*
 
-Usage: python workflows/vqe_results.py FOLDER
+Usage: python workflows/vqe_results.py FOLDER [ENCODING ...]
 
 FOLDER holds the TSPLIB files that CASES names. The runs are kept in out/vqe_results, so the script
-resumes, on as many processes as WORKERS says. It prints the table of docs/vqe.md.
+resumes, on as many processes as WORKERS says. It prints the table of docs/vqe.md. If encodings are
+named, only those are measured again, and the others keep their saved figures.
 """
 
 import json
@@ -30,23 +31,29 @@ CASES = [
     ("p43.atsp", 5620, 3),
 ]
 VARIANTS = {
+    "insertion": ("insertion", "registers"),
+    "insertion, independent qubits": ("insertion", "product"),
     "edges": ("edges", "entangling"),
     "edges, product state": ("edges", "product"),
     "ranked": ("ranked", "entangling"),
     "factoradic": ("factoradic", "entangling"),
 }
+# label: the runs that it stands beside, and its key among their baselines
 BASELINES = {
-    "untrained edges": "untrained",
-    "uniform tours": "uniform",
-    "nearest neighbour": "nearest_neighbour",
-    "greedy edge": "greedy_edge",
-    "2-opt": "two_opt",
+    "untrained insertion": ("insertion", "untrained"),
+    "untrained edges": ("edges", "untrained"),
+    "uniform tours": ("edges", "uniform"),
+    "nearest neighbour": ("edges", "nearest_neighbour"),
+    "greedy edge": ("edges", "greedy_edge"),
+    "2-opt": ("edges", "two_opt"),
 }
 
 
-def run(file: str, optimum: int, seeds: int) -> dict:
+def run(file: str, optimum: int, seeds: int, saved: dict) -> dict:
     results = {}
     for label, (encoding, ansatz) in VARIANTS.items():
+        if encoding not in (sys.argv[2:] or [encoding]):
+            continue
         study = OUT / f"{Path(file).stem}-{encoding}-{ansatz}.toml"
         study.write_text(
             f"problems = {json.dumps(str(Path(sys.argv[1], file).absolute()))}\n"
@@ -56,16 +63,22 @@ def run(file: str, optimum: int, seeds: int) -> dict:
         workers = int(os.environ.get("WORKERS", os.cpu_count()))
         results[label] = te.run_study(study, study.with_suffix(""), workers=workers).results
     lengths = {label: [r.length for r in runs] for label, runs in results.items()}
-    lengths |= {label: [r.baselines[k] for r in results["edges"]] for label, k in BASELINES.items()}
+    for label, (variant, key) in BASELINES.items():
+        if variant in results:
+            lengths[label] = [result.baselines[key] for result in results[variant]]
+    gaps = saved["percent_above"] | {
+        label: [100 * (length / optimum - 1) for length in each] for label, each in lengths.items()
+    }
+    problem = te.load(Path(sys.argv[1], file))
     return {
         "problem": Path(file).stem,
-        "n_qubits": results["edges"][0].n_qubits,
-        "percent_above": {k: [100 * (x / optimum - 1) for x in v] for k, v in lengths.items()},
+        "n_qubits": {k: te.make_encoding(k, problem).n_qubits for k in ("insertion", "edges")},
+        "percent_above": {label: gaps[label] for label in (*VARIANTS, *BASELINES)},
     }
 
 
 def draw(rows: list[dict]) -> pyplot.Figure:
-    figure, axes = pyplot.subplots(2, 4, figsize=(13, 6), sharey=True, layout="constrained")
+    figure, axes = pyplot.subplots(2, 4, figsize=(13, 7), sharey=True, layout="constrained")
     for row, ax in zip(rows, axes.flat, strict=True):
         for y, (name, gaps) in enumerate(row["percent_above"].items()):
             style = (
@@ -78,7 +91,9 @@ def draw(rows: list[dict]) -> pyplot.Figure:
         ax.set_xscale("symlog", linthresh=1, linscale=0.5)
         ax.set_xticks([0, 1, 10, 100], ["0", "1", "10", "100"])
         ax.set_xlim(-0.2, 3000)
-        ax.set_title(f"{row['problem']} ({row['n_qubits']} qubits with edges)", size=9)
+        ax.set_title(
+            f"{row['problem']} ({row['n_qubits']['insertion']} qubits with insertion)", size=9
+        )
         ax.spines[["top", "right"]].set_visible(False)
     axes[0, 0].set_yticks(range(y + 1), [*(f"VQE, {name}" for name in VARIANTS), *BASELINES])
     axes[0, 0].invert_yaxis()
@@ -87,13 +102,14 @@ def draw(rows: list[dict]) -> pyplot.Figure:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2:
+    if len(sys.argv) < 2:
         sys.exit(__doc__)
     OUT.mkdir(parents=True, exist_ok=True)
-    rows = [run(*case) for case in CASES]
+    saved = json.loads((FIGURES / "vqe_results.json").read_text())
+    rows = [run(*case, row) for case, row in zip(CASES, saved, strict=True)]
     for row in rows:
         means = (f"{np.mean(gaps):.2f}" for gaps in row["percent_above"].values())
-        print("|", " | ".join([row["problem"], str(row["n_qubits"]), *means]), "|")
+        print("|", " | ".join([row["problem"], *map(str, row["n_qubits"].values()), *means]), "|")
     lines = ",\n".join(map(json.dumps, rows))
     (FIGURES / "vqe_results.json").write_text(f"[\n{lines}\n]\n")
     draw(rows).savefig(FIGURES / "vqe_results.png", dpi=130)

@@ -156,6 +156,6 @@ def test_it_refuses_what_it_cannot_do():
         with pytest.raises(DeviceError, match=message):
             run(ops, qml.probs(), shots)
     with pytest.raises(te.TSPError, match="no shallow chain"):
-        run([qml.CNOT([0, 59])], qml.counts(), wires=60)
+        run([qml.CNOT([0, k]) for k in range(1, 60)], qml.counts(), wires=60)
     with pytest.raises(te.TSPError, match="two_qubit_error must be"):
         qml.device("tsp.noisy", two_qubit_error=2)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from tsp_encodings import storage
 from tsp_encodings.algorithms.judge import Rates
+from tsp_encodings.algorithms.readings import Lengths, Repaired
 from tsp_encodings.problems.problem import Problem, Tour
 from tsp_encodings.storage import Json, Record
 
@@ -36,7 +37,7 @@ class Findings:
     parameters: Angles
     history: Record
     counts: dict[str, int]
-    final_lengths: dict[str, list[float]]
+    final_lengths: Lengths
     versions: dict[str, str]
     format_version: int = storage.FORMAT_VERSION
     stopped: bool = False
@@ -47,3 +48,4 @@ class Findings:
     optimum_reachable: bool | None = True
     agreed: bool = False
     warm_start: Record | None = None
+    repaired: Repaired | None = None

@@ -80,7 +80,20 @@ class Judge:
         return {"p_feasible": share(np.isfinite(lengths)), "p_optimal": optimal}
 
     def sample_rates(self, sample: Sample) -> Rates:
-        return self.rates(sample.lengths, sample.counts.counts, sample.counts.shots)
+        """These are the rates of the shots as they were measured, whatever a repair did."""
+        return self.rates(sample.raw.lengths, sample.raw.counts.counts, sample.counts.shots)
+
+    def ratio(self, length: float) -> float | None:
+        """Return the length over the optimum, if both are known."""
+        known = self.optimum and math.isfinite(length)
+        return max(1.0, float(length / (self.optimum or 1))) if known else None
+
+    def mean_ratio(self, lengths: np.ndarray, weights: np.ndarray) -> float | None:
+        """Return the mean length of the valid tours over the optimum."""
+        valid = np.isfinite(lengths) & (weights > 0)
+        return (
+            self.ratio(np.average(lengths[valid], weights=weights[valid])) if valid.any() else None
+        )
 
     def glimpse_rates(self, glimpse: Glimpse) -> Rates:
         if self.optimum is None:
@@ -97,10 +110,13 @@ class Judge:
             sampled = self.untrained_lengths(100_000, np.random.default_rng(0))
         return self.rates(sampled, np.ones(len(sampled)), len(sampled))
 
-    def untrained_lengths(self, shots: int, rng: np.random.Generator) -> np.ndarray:
+    def untrained_lengths(
+        self, shots: int, rng: np.random.Generator, repair: bool = False
+    ) -> np.ndarray:
         n = self.encoding.n_qubits
         chunk = max(1, 2**22 // n)
         sizes = (min(chunk, shots - start) for start in range(0, shots, chunk))
         octets = (rng.integers(256, size=(size, -(-n // 8)), dtype=np.uint8) for size in sizes)
         draws = (np.unpackbits(each, axis=1, count=n) for each in octets)
-        return np.concatenate([self.encoding.lengths(bits) for bits in draws])
+        read = (self.encoding.repair(bits, rng) if repair else bits for bits in draws)
+        return np.concatenate([self.encoding.lengths(bits) for bits in read])

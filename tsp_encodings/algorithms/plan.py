@@ -12,12 +12,13 @@ import numpy as np
 from tsp_encodings.algorithms.callback import Watcher
 from tsp_encodings.algorithms.judge import Judge, Rates
 from tsp_encodings.algorithms.objectives import Objective
-from tsp_encodings.algorithms.scoring import Best, Sample, measure
+from tsp_encodings.algorithms.scoring import Best, Sample, scored
 from tsp_encodings.algorithms.settings import Settings
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.backends.backend import Device
 from tsp_encodings.backends.bill import Bill
 from tsp_encodings.backends.connection import Connection, Memory
+from tsp_encodings.backends.counts import Counts
 from tsp_encodings.backends.coupling import chip_for
 from tsp_encodings.backends.device_info import DeviceInfo
 from tsp_encodings.backends.streams import Streams
@@ -116,6 +117,11 @@ class Plan(ABC):
     def trains_from_shots(self) -> bool: ...
 
     @property
+    def repair_seed(self) -> int | None:
+        """This breaks the ties of a repair. It is None if the run repairs nothing."""
+        return self.seed if self.settings.repair else None
+
+    @property
     def rounds(self) -> int:
         """The run trains and samples this many times."""
         return 1
@@ -197,7 +203,10 @@ class Plan(ABC):
     def place(self, angles: np.ndarray) -> Placed: ...
 
     def sample(self, connection: Connection, angles: np.ndarray, shots: int) -> Sample:
-        return measure(connection, [self.place(angles)], shots)[0]
+        return scored(self.shots_of(connection, angles, shots), self.encoding, self.repair_seed)
+
+    def shots_of(self, connection: Connection, angles: np.ndarray, shots: int) -> Counts:
+        return connection.sample([self.place(angles)], shots)[0]
 
     def next_round(self, last: Sample, best: Best) -> Self:
         return self

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import NamedTuple
 
-import numpy as np
-
 from tsp_encodings import __version__
 from tsp_encodings.algorithms.judge import Judge
 from tsp_encodings.algorithms.plan import Plan
+from tsp_encodings.algorithms.readings import repaired_reading, tour_lengths
 from tsp_encodings.algorithms.result import Result
 from tsp_encodings.algorithms.scoring import Best, Sample
 from tsp_encodings.algorithms.trained import Trained
@@ -38,7 +37,7 @@ def make_result(rounds: Sequence[Round], connection: Connection, judge: Judge) -
         initial = first.plan.figures(judge, first.trained, first.last).initial
         figures = figures._replace(initial=initial)
     shots, rng = connection.shots_used, connection.streams.baselines
-    untrained = judge.untrained_lengths(shots, rng)
+    untrained = judge.untrained_lengths(shots, rng, bool(last.repair))
     baselines = {
         "uniform": heuristics.best_random_length(problem, shots, rng),
         "untrained": untrained.min(),
@@ -56,9 +55,11 @@ def make_result(rounds: Sequence[Round], connection: Connection, judge: Judge) -
     own |= {key: full_name(part) for key, part in plan.settings.own().items()}
     if not adapter.is_in_record():
         own["device"] = adapter.name if adapter.given is None else full_name(type(adapter.given))
-    valid = np.isfinite(last.lengths)
-    lengths, groups = np.unique(last.lengths[valid], return_inverse=True)
-    tally = np.bincount(groups, last.counts.counts[valid]).astype(int)
+    repaired = (
+        repaired_reading(judge, last.lengths, last.counts.counts, untrained)
+        if last.repair
+        else None
+    )
     return Result(
         algorithm=plan.settings.algorithm,
         encoding=encoding.name,
@@ -76,7 +77,7 @@ def make_result(rounds: Sequence[Round], connection: Connection, judge: Judge) -
         p_feasible=last.glimpse().p_feasible,
         p_optimal=judge.sample_rates(last)["p_optimal"],
         **plain(figures._asdict()),
-        uniform=judge.uniform_rates(untrained),
+        uniform=judge.uniform_rates(None if last.repair else untrained),
         baselines=plain(baselines),
         settings=plain(settings),
         warm_start=plain(plan.warm_start()),
@@ -87,8 +88,9 @@ def make_result(rounds: Sequence[Round], connection: Connection, judge: Judge) -
         agreed=trained.agreed,
         gates=gates_record(gates),
         qubits=list(layout.qubits) if layout else None,
-        counts=last.counts.to_mapping(),
-        final_lengths=plain({"length": lengths, "count": tally}),
+        counts=last.raw.counts.to_mapping(),
+        final_lengths=tour_lengths(last.lengths, last.counts.counts),
+        repaired=plain(repaired),
         versions={"tsp-encodings": __version__}
         | {name: version(name) for name in ("pennylane", "numpy", "scipy")},
     )

@@ -18,20 +18,20 @@ def result_report(result: Findings) -> Report:
         notes.append(
             f"The optimal tour {verb} beyond these candidate roads. More neighbours reach further."
         )
-    warm = result.warm_start
+    warm, mended = result.warm_start, ", repaired" * bool(result.repaired)
     if result.tour is None:
         notes.append(
-            "No valid tour was sampled. Try more shots or levels, or an encoding with fewer qubits."
+            "No valid tour was sampled. Try repair, more shots or levels, or fewer qubits."
         )
     else:
         names = (result.problem.names[city] for city in (*result.tour, 0))
         notes.append(f"Tour: {' → '.join(names)}")
     lengths = {
-        f"best {result.algorithm.upper()} shot": result.length,
+        f"best {result.algorithm.upper()} shot{mended}": result.length,
         **({f"warm start ({warm['source']})": warm["length"]} if warm and warm["tour"] else {}),
         "optimum" if optimum is not None else "optimum (out of reach)": optimum,
         f"uniform: best of {shots} random tours": result.baselines["uniform"],
-        f"untrained: best of {shots} random bitstrings": result.baselines["untrained"],
+        f"untrained: best of {shots} random bitstrings{mended}": result.baselines["untrained"],
         "nearest neighbour": result.baselines["nearest_neighbour"],
         **({"greedy edge": greedy} if (greedy := result.baselines.get("greedy_edge")) else {}),
         "2-opt": result.baselines["two_opt"],
@@ -41,6 +41,8 @@ def result_report(result: Findings) -> Report:
         "final state, exact without noise": result.noiseless,
         "before training": result.initial,
         "uniform bits": result.uniform,
+        "final state, repaired": result.repaired,
+        "uniform bits, repaired": result.repaired and result.repaired["uniform"],
     }
     return [
         f"{result.algorithm.upper()} with {result.encoding} on {result.n_qubits} qubits: "

@@ -32,6 +32,9 @@ class Result(Findings, storage.Saveable, Reporting):
         parameters: the trained angles; for QAOA, [gammas, betas], or a row of betas a move.
         history: columns of equal length, with a row for each step (VQE) or level (QAOA).
         final_lengths: each `length` among the valid tours in `counts`, and its `count`.
+        repaired: with `repair`, the two rates and the `mean_ratio` of the repaired final shots, and
+            under `uniform` those of repaired random bits. The tour, `final_lengths` and the
+            `untrained` baseline are then of repaired shots too.
         interrupted: Ctrl-C ended the run; VQE's `counts` are then its best training shots.
         stopped: the callback ended the training.
         shots_to_best: how many shots it took until a tour of `length` first came.

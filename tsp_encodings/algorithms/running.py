@@ -5,6 +5,7 @@ import warnings
 from dataclasses import replace
 from typing import TypeVar
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from tsp_encodings import progress
@@ -26,6 +27,10 @@ def connect(plan: P, steps: Steps[P], memory: Memory) -> tuple[P, Connection]:
     """Open the plan's device. `steps` are all that the run will ask of it."""
     plan = with_its_rules(plan, steps, memory)
     plan.training_batches()  # refuses what cannot be trained, before any device is opened
+    if plan.settings.repair:  # and what cannot be repaired
+        plan.encoding.repair(
+            np.random.default_rng(0).integers(2, size=(64, plan.encoding.n_qubits))
+        )
     warn_of_older_rules(plan)
     connection = plan.connect(memory, Connection)
     plan = plan.fitted_to(connection)

@@ -1,16 +1,14 @@
 """Shots with their energies and tour lengths."""
 
 import math
-from collections.abc import Sequence
+import zlib
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from tsp_encodings.algorithms.objectives import Objective
-from tsp_encodings.backends.connection import Connection
 from tsp_encodings.backends.counts import Counts
-from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.problems.exact import is_optimal
 from tsp_encodings.problems.problem import Tour
@@ -18,11 +16,24 @@ from tsp_encodings.problems.problem import Tour
 
 @dataclass(frozen=True)
 class Sample:
-    """A sample holds one circuit's distinct outcomes, with their energies and tour lengths."""
+    """A sample holds one circuit's outcomes, with their energies and tour lengths.
+
+    After a repair, `counts` still has the bits as they were measured, with a row for each shot that
+    was mended. The energies and lengths are then those of the mended bits.
+    """
 
     counts: Counts
     energies: np.ndarray
     lengths: np.ndarray
+    repair: "Repair | None" = None
+
+    @property
+    def raw(self) -> "Sample":
+        return self.repair.raw if self.repair else self
+
+    @property
+    def bits_read(self) -> np.ndarray:
+        return self.repair.bits if self.repair else self.counts.bits
 
     @property
     def probabilities(self) -> np.ndarray:
@@ -36,9 +47,14 @@ class Sample:
         return objective.value(self.energies, self.probabilities)
 
     def glimpse(self) -> "Glimpse":
-        shortest = float(self.lengths.min())
-        valid, best = np.isfinite(self.lengths), is_optimal(self.lengths, shortest)
-        return Glimpse(self.share(valid), shortest, self.share(best))
+        raw, shortest = self.raw, float(self.raw.lengths.min())
+        valid, best = np.isfinite(raw.lengths), is_optimal(raw.lengths, shortest)
+        return Glimpse(raw.share(valid), shortest, raw.share(best))
+
+
+class Repair(NamedTuple):
+    raw: Sample
+    bits: np.ndarray  # the mended ones
 
 
 class Glimpse(NamedTuple):
@@ -64,17 +80,26 @@ class Best(NamedTuple):
             place = first_of(counts, is_optimal(sample.lengths, shortest))
             best = best._replace(shots_to_best=self.shots + place)
         if shortest < self.length:
-            tour = encoding.decode(counts.bits[sample.lengths.argmin()])
+            tour = encoding.decode(sample.bits_read[sample.lengths.argmin()])
             best = best._replace(length=shortest, tour=tour)
         return best
 
 
-def scored(counts: Counts, encoding: Encoding) -> Sample:
-    return Sample(counts, *encoding.scored(counts.bits))
-
-
-def measure(connection: Connection, circuits: Sequence[Placed], shots: int) -> list[Sample]:
-    return [scored(counts, connection.encoding) for counts in connection.sample(circuits, shots)]
+def scored(counts: Counts, encoding: Encoding, repair_seed: int | None = None) -> Sample:
+    """With a seed, repair the shots. Its ties depend on that seed and on the counts alone."""
+    raw = Sample(counts, *encoding.scored(counts.bits))
+    if repair_seed is None:
+        return raw
+    rng = np.random.default_rng([repair_seed, zlib.crc32(np.packbits(counts.bits).tobytes())])
+    copies = np.where(np.isfinite(raw.lengths), 1, counts.counts)
+    each = Counts(counts.bits.repeat(copies, axis=0), (counts.counts // copies).repeat(copies))
+    mended, lengths = each.bits.copy(), raw.lengths.repeat(copies)
+    broken = np.isinf(lengths)
+    mended[broken] = encoding.repair(mended[broken], rng)
+    lengths[broken] = encoding.lengths(mended[broken])
+    energies, roadless = lengths.copy(), np.isinf(lengths)
+    energies[roadless] = encoding.energy(mended[roadless])
+    return Sample(each, energies, lengths, Repair(raw, mended))
 
 
 def first_of(counts: Counts, chosen: np.ndarray) -> int:

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from tsp_encodings.algorithms.objectives import OBJECTIVES, ObjectiveLike, objective_from_options
 from tsp_encodings.circuits.routing.chip import Edges, checked_coupling
-from tsp_encodings.errors import TSPError, check_choice, check_int
+from tsp_encodings.errors import TSPError, check_bool, check_choice, check_int
 from tsp_encodings.storage import Json, Record
 
 BUDGET = 200_000  # shots, of a run that trains from them
@@ -84,6 +84,10 @@ class Settings:
         "nearest_neighbour, greedy_edge, two_opt, cities with commas, or QAOA's samples.",
         list,
         _checked_warm_start,
+    )
+
+    repair: bool | None = option(
+        None, "Also read each shot as a nearest valid tour. VQE trains on those.", bool, check_bool
     )
 
     def __post_init__(self) -> None:

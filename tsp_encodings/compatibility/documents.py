@@ -13,8 +13,14 @@ _SINCE_FORMAT_2 = {
 }
 
 
+_SINCE_FORMAT_3 = {"result": "repaired"}
+
+
 def keys_lacking(kind: str, version: int) -> list[str]:
-    return _SINCE_FORMAT_2[kind].split() if version < 2 else []
+    later = [
+        keys for first, keys in ((2, _SINCE_FORMAT_2), (3, _SINCE_FORMAT_3)) if version < first
+    ]
+    return [key for keys in later for key in keys.get(kind, "").split()]
 
 
 def as_written(kind: str, version: int, content: Mapping[str, object]) -> Record:

@@ -18,6 +18,9 @@ class AlwaysARoute(Encoding):
     def _weights(self) -> np.ndarray:
         return np.where(np.isinf(self.problem.distances), self.penalty, self.problem.distances)
 
+    def _is_route(self, bits: np.ndarray) -> np.ndarray:
+        return np.ones(len(bits), bool)
+
     def _energies(self, bits: np.ndarray) -> np.ndarray:
         return route_lengths(self._weights, self.to_routes(bits)[0])
 

@@ -12,7 +12,14 @@ from numpy.typing import ArrayLike
 
 from tsp_encodings.encodings.bits import all_bitstrings, checked_bits, differing_bits
 from tsp_encodings.encodings.ising import Ising, Piece, Wires
-from tsp_encodings.errors import TooLargeError, TSPError, UnfitError, check_bool, check_real
+from tsp_encodings.errors import (
+    TooLargeError,
+    TSPError,
+    UnfitError,
+    check_bool,
+    check_int,
+    check_real,
+)
 from tsp_encodings.problems.problem import Problem, Tour, checked_tour, from_home, route_lengths
 from tsp_encodings.storage import Record
 
@@ -21,6 +28,7 @@ if TYPE_CHECKING:
 
 MAX_DENSE_HAMILTONIAN_QUBITS = 12
 MAX_LISTED_QUBITS = 20
+_MAX_SEARCHED_QUBITS = 16
 _CHUNK_BITS = 2**18  # samples are scored in chunks that stay in the cache
 
 T = TypeVar("T")
@@ -128,6 +136,22 @@ class Encoding(ABC):
     def feasible(self, samples: ArrayLike) -> np.ndarray:
         """Tell which rows describe a tour over roads that exist."""
         return np.isfinite(self.lengths(samples))
+
+    def repair(self, samples: ArrayLike, seed: int | np.random.Generator = 0) -> np.ndarray:
+        """Return for each row a nearest bitstring, in Hamming distance, that visits each city once.
+
+        Rows that do so already are left alone. The seed breaks ties. No distance is read, so a
+        repaired route may still take a missing road.
+        """
+        bits = checked_bits(samples, self.n_qubits)
+        rows = bits.reshape(-1, self.n_qubits).copy()
+        given = isinstance(seed, np.random.Generator)
+        rng = np.random.default_rng(seed if given else check_int("seed", seed, 0))
+        step = max(256, _CHUNK_BITS // self.n_qubits)
+        for chunk in (rows[start : start + step] for start in range(0, len(rows), step)):
+            if (broken := ~self._is_route(chunk)).any():
+                chunk[broken] = self._nearest_routes(chunk[broken], rng)
+        return rows.reshape(bits.shape).astype(getattr(samples, "dtype", np.int64), copy=False)
 
     def hamiltonian(self) -> "Operator":
         """Return a PennyLane operator whose diagonal is `energy`, offset included."""
@@ -255,6 +279,21 @@ class Encoding(ABC):
         return np.flatnonzero(np.isfinite(lengths)), lengths[np.isfinite(lengths)]
 
     # What our own encodings override.
+
+    def _is_route(self, bits: np.ndarray) -> np.ndarray:
+        return np.asarray(self.to_routes(bits)[1], bool)
+
+    def _nearest_routes(self, bits: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        if self.n_qubits > _MAX_SEARCHED_QUBITS:
+            raise UnfitError(
+                f"Repair would have to search all 2^{self.n_qubits} bitstrings of {self.name}. "
+                "Give its class a method repair(samples, seed), or leave repair out."
+            )
+        every = all_bitstrings(self.n_qubits)
+        routes = self.memoized("routes", lambda: every[self._is_route(every)])
+        parts = np.array_split(bits, 1 + len(bits) * len(routes) // 2**22)
+        apart = (differing_bits(part, routes) for part in parts)
+        return np.concatenate([routes[(d + rng.random(d.shape)).argmin(axis=1)] for d in apart])
 
     def _lengths(self, bits: np.ndarray) -> np.ndarray:
         routes, valid = map(np.asarray, self.to_routes(bits))

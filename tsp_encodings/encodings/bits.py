@@ -19,7 +19,12 @@ def bits_of(values: ArrayLike, width: int) -> np.ndarray:
 
 def value_of(bits: np.ndarray) -> np.ndarray:
     """Return the number that up to 63 bits along the last axis spell."""
-    return bits @ (1 << np.arange(bits.shape[-1] - 1, -1, -1, dtype=np.int64))
+    if bits.shape[-1] > 8:
+        return bits @ (1 << np.arange(bits.shape[-1] - 1, -1, -1, dtype=np.int64))
+    values = np.zeros(bits.shape[:-1], np.uint8)  # for short rows, far quicker than a product
+    for column in np.moveaxis(bits.astype(np.uint8, copy=False), -1, 0):
+        values = values + values + column
+    return values.astype(np.int64)
 
 
 def all_bitstrings(width: int) -> np.ndarray:
@@ -29,7 +34,10 @@ def all_bitstrings(width: int) -> np.ndarray:
 def differing_bits(rows: np.ndarray, codes: np.ndarray) -> np.ndarray:
     """Return [row, code] → their Hamming distance."""
     ones = codes.astype(np.float32)
-    return rows.astype(np.float32) @ (1 - 2 * ones.T) + ones.sum(axis=1)
+    table = np.vstack([1 - 2 * ones.T, ones.sum(axis=1)])
+    padded = np.ones((len(rows), len(table)), np.float32)
+    padded[:, :-1] = rows
+    return padded @ table
 
 
 def checked_bits(samples: ArrayLike, n_qubits: int) -> np.ndarray:

@@ -17,7 +17,7 @@ class Factoradic(Encoding):
 
     r = Σ dᵢ·i! gives the factorial digits (the paper misprints d₀·i!), which are a Lehmer code.
     Ranks past the last tour have the penalty as their energy, N max W by default. The arithmetic
-    is exact at any width.
+    is exact at any width. `repair` takes a rank modulo m!, which need not be the nearest.
 
     Args:
         wrap: take ranks modulo m! instead, so that every bitstring is a route.
@@ -54,3 +54,12 @@ class Factoradic(Encoding):
 
         digits, beyond = factorial_digits(np.ascontiguousarray(bits), self.n_free)
         return lehmer_code.routes_of(digits, self.fix_first), ~beyond.any(axis=0) | self.wrap
+
+    def _nearest_routes(self, bits: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Take the rank modulo m!, which it passes less than twice."""
+        count, borrow = math.factorial(self.n_free), np.zeros(len(bits), np.int8)
+        columns = bits.T.astype(np.int8, order="C")
+        for place, column in enumerate(columns[::-1]):
+            difference = column - (count >> place & 1) - borrow
+            column[:], borrow = difference & 1, difference < 0
+        return columns.T

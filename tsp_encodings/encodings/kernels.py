@@ -5,6 +5,7 @@ import numpy as np
 from tsp_encodings.jit import kernel
 
 _LIMB_BITS = 30  # a limb with its carry stays below 2⁵³, where doubles are exact
+_UNIT, _DONE = 2**20, 2**60  # a whole cost, which leaves room for a rank; and more than any path
 
 
 @kernel
@@ -93,3 +94,48 @@ def inserted_stops(digits: np.ndarray) -> np.ndarray:
             stops[t, shot] = here
             here = after[here]
     return stops
+
+
+@kernel
+def cheapest_orders(costs: np.ndarray, draws: np.ndarray) -> np.ndarray:
+    """Return for each shot the city of each time, such that Σ costs[shot, time, city] is least.
+
+    This is the Hungarian method with shortest augmenting paths. `draws` shuffle the times and the
+    cities first, so that a tie favours none of them. SciPy's solver takes one shot a call.
+    """
+    shots, m, _ = costs.shape
+    orders, cost = np.empty((shots, m), np.int16), np.empty((m, m), np.int64)
+    shuffled, rows = np.empty((2, m), np.uint16), np.empty((6, m), np.int64)
+    time_of, city_of, via, price, reach, rank = rows[0], rows[1], rows[2], rows[3], rows[4], rows[5]
+    for shot in range(shots):
+        for axis in range(2):
+            for i in range(m):
+                shuffled[axis, i] = i
+                other = np.uint16(draws[shot, axis, i] * (i + 1))
+                shuffled[axis, i], shuffled[axis, other] = shuffled[axis, other], i
+        for t in range(m):
+            time_of[t], price[t], given = -1, 0, costs[shot, shuffled[0, t]]
+            for c in range(m):
+                cost[t, c] = np.int64(given[shuffled[1, c]]) * _UNIT
+        for first in range(m):
+            t, city, base, least = first, 0, 0, 0
+            for c in range(m):  # of equally near cities a free one comes first, and ends the path
+                reach[c], rank[c] = _DONE, c + (time_of[c] >= 0) * (_UNIT // 2)
+            while t >= 0:
+                least, row = _DONE, cost[t]
+                for c in range(m):  # free of branches, which random costs would make unpredictable
+                    onward, known = base + row[c] - price[c], reach[c]
+                    via[c] += (t - via[c]) & (onward - known) >> 63
+                    reach[c] = known = min(onward, known)
+                    least = min(least, known + rank[c])
+                city, least = least & _UNIT // 2 - 1, least & -_UNIT
+                rank[city], t = _DONE, time_of[city]
+                base = least - cost[t, city] + price[city]
+            for c in range(m):
+                price[c] += min(0, reach[c] - least)
+            while t != first:
+                t = time_of[city] = via[city]
+                city_of[t], city = city, city_of[t]
+        for t in range(m):
+            orders[shot, shuffled[0, t]] = shuffled[1, city_of[t]]
+    return orders

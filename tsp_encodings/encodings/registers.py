@@ -11,7 +11,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from tsp_encodings.encodings.base import MAX_LISTED_QUBITS, Encoding, Penalty
-from tsp_encodings.encodings.bits import bits_of, value_of
+from tsp_encodings.encodings.bits import bits_of, differing_bits, value_of
 from tsp_encodings.encodings.ising import Ising, Piece, Wires
 from tsp_encodings.errors import TooLargeError, TSPError, check_real
 from tsp_encodings.problems.problem import Problem
@@ -121,6 +121,16 @@ class RegisterEncoding(Encoding):
         slacks = np.array(list(product(range(2**slack), repeat=m))) @ places
         exists = np.isfinite(lengths)
         return (routes[exists, None] + slacks).ravel(), lengths[exists].repeat(len(slacks))
+
+    def _nearest_routes(self, bits: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """This is an assignment of cities to times. Any slack will do, so that stays as it is."""
+        from tsp_encodings.encodings.kernels import cheapest_orders
+
+        m, named = self.n_free, self._layout.width - self._layout.slack
+        registers, codes = self._registers(bits).copy(), self.register_codes[:, :named]
+        costs = differing_bits(registers[..., :named].reshape(-1, named), codes).reshape(-1, m, m)
+        registers[..., :named] = codes[cheapest_orders(costs, rng.random((len(bits), 2, m)))]
+        return registers.reshape(bits.shape)
 
     def _registers(self, bits: np.ndarray) -> np.ndarray:
         return bits.reshape(len(bits), self.n_free, self._layout.width)

@@ -68,7 +68,7 @@ def lengths(result: Result, ax: Axes | None = None) -> Axes:
     orders = np.tile(np.arange(problem.n_cities), (5000, 1))
     random = route_lengths(problem.distances, np.random.default_rng(0).permuted(orders, axis=1))
     random = random[np.isfinite(random)]
-    final, counts = (np.array(result.final_lengths[key]) for key in ("length", "count"))
+    final, counts = result.final_lengths["length"], np.array(result.final_lengths["count"])
     every = np.concatenate([random, final, [] if result.optimum is None else [result.optimum]])
     low, high = (every.min(), every.max()) if len(every) else (0, 0)
     bins = np.linspace(low, high if high > low * (1 + 1e-9) else 1.1 * low + 1, 31).tolist()
@@ -81,7 +81,7 @@ def lengths(result: Result, ax: Axes | None = None) -> Axes:
         weights=counts / sum(result.counts.values()),
         color=look(result.encoding)["color"],
         rwidth=0.6,
-        label=f"final state ({result.p_feasible:.1%} valid)",
+        label=f"final state ({result.p_feasible:.1%} valid{', repaired' * bool(result.repaired)})",
     )
     if result.optimum is not None:
         ax.axvline(result.optimum, color=GREY, linestyle="--", linewidth=1, label="optimum")

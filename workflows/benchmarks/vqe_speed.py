@@ -1,34 +1,20 @@
-"""A whole VQE run beside that of another commit, and its growth with the qubits. One thread.
+"""The time of a million shots of VQE, and its growth with the qubits. Run it on one thread.
 
-Usage: python workflows/benchmarks/vqe_speed.py berlin52.tsp COMMIT
+Usage: python workflows/benchmarks/vqe_speed.py berlin52.tsp
 """
 
-import os
-import subprocess
 import sys
-import tarfile
-import tempfile
 import time
 import tracemalloc
-from io import BytesIO
-from pathlib import Path
 from typing import Any
+
+from timing import best_time
 
 import tsp_encodings as te
 
-ROOT = Path(__file__).parents[2]
-RUN = """
-import sys, time, tsp_encodings as te
-te.vqe(te.Ranked(te.load("random:22:0")), budget=20_000)  # compiles the kernels
-encoding, start = te.Ranked(te.load(sys.argv[1])), time.perf_counter()
-te.vqe(encoding, budget=1_000_000)
-print(time.perf_counter() - start)
-"""
 
-
-def whole_run(package: Path | str, problem: Path) -> float:
-    command, threads = [sys.executable, "-c", RUN, problem], {"OMP_NUM_THREADS": "1"}
-    return float(subprocess.check_output(command, cwd=package, env=os.environ | threads))
+def whole_run(name: str, problem: te.Problem) -> float:
+    return best_time(lambda: te.vqe(te.make_encoding(name, problem), budget=1_000_000))
 
 
 def step(cities: int) -> tuple[int, float, float]:
@@ -49,13 +35,9 @@ def step(cities: int) -> tuple[int, float, float]:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 3:
+    if len(sys.argv) != 2:
         sys.exit(__doc__)
-    problem, archive = Path(sys.argv[1]).absolute(), ["git", "archive", sys.argv[2]]
-    with tempfile.TemporaryDirectory() as other:
-        with tarfile.open(fileobj=BytesIO(subprocess.check_output(archive, cwd=ROOT))) as files:
-            files.extractall(other, filter="data")
-        before, now = whole_run(other, problem), whole_run(ROOT, problem)
-    print(f"{sys.argv[2]}: {before:.1f} s, now {now:.1f} s: {before / now:.1f}x")
+    ours, ranked = (whole_run(name, te.load(sys.argv[1])) for name in ("insertion", "ranked"))
+    print(f"insertion {ours:.1f} s, ranked {ranked:.1f} s: {ranked / ours:.1f}x")
     for qubits, seconds, size in map(step, (100, 1000)):
         print(f"{qubits} qubits: a step takes {seconds * 1e3:.0f} ms and {size / 2**20:.0f} MiB")

@@ -74,7 +74,7 @@ def _best_after(
     most = BEST_A_REGISTER * len(ansatz.sizes)
     order = np.argsort(sample.energies, kind="stable")[:most]
     codes, energies = (
-        ansatz.encoding.code_numbers(sample.counts.bits[order]),
+        ansatz.encoding.code_numbers(sample.bits_read[order]),
         sample.energies[order],
     )
     if best:

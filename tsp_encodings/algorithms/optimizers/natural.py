@@ -59,4 +59,6 @@ def _step(
         # together. Go for the commonest, and at full speed since there is no more to learn.
         preferred, rate = np.arange(len(seen)) == preferred.argmax(), 1.0
     bits = sample.counts.bits
+    if sample.repair:  # learn the mended bits, so that the raw shots become valid too
+        bits = np.where(preferred[:, None] > 0, sample.bits_read, bits)
     return training.fisher.turn(training.ansatz, params, bits, seen, preferred, rate)

@@ -45,6 +45,7 @@ class Training:
     on_shots: Callable[[int], None] = lambda shots: None
     agree: int | None = None  # so many attempts that found the best tour end the training
     fisher: Fisher = field(default_factory=Fisher)
+    repair_seed: int | None = None  # with one, the optimiser sees the energies of repaired shots
     ends: list[float] = field(default_factory=list)  # the best length of each finished attempt
     history: list[HistoryLine] = field(default_factory=list)
     kept: tuple[np.ndarray, Sample] = field(init=False)  # the answer if the run ended now
@@ -73,7 +74,7 @@ class Training:
         return self._scored(self.connection.sample(placed, shots or self.shots))
 
     def _scored(self, found: list[Counts]) -> list[Sample]:
-        samples = [scored(counts, self.connection.encoding) for counts in found]
+        samples = [scored(counts, self.connection.encoding, self.repair_seed) for counts in found]
         for sample in samples:
             self.best = self.best.after(sample, self.connection.encoding)
         self.on_shots(self.connection.shots_used)

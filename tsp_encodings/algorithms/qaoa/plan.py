@@ -19,11 +19,12 @@ from tsp_encodings.algorithms.qaoa import strategies, warming
 from tsp_encodings.algorithms.qaoa.model import TRAINING_SHOTS, QAOAModel
 from tsp_encodings.algorithms.qaoa.routing import RoutedQAOA
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
-from tsp_encodings.algorithms.scoring import Best, Sample, scored
+from tsp_encodings.algorithms.scoring import Best, Sample
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.backends.adapters.builtin import SIMULATOR, SUBSPACE
 from tsp_encodings.backends.backend import Device
 from tsp_encodings.backends.connection import Connection
+from tsp_encodings.backends.counts import Counts
 from tsp_encodings.backends.coupling import is_worth_sending
 from tsp_encodings.backends.device_info import DeviceInfo
 from tsp_encodings.circuits.ansatz import Ansatz
@@ -80,7 +81,11 @@ class QAOAPlan(Plan):
             "shots": self._held_back,
             "params": settings.params,
             "coupling": settings.coupling,
-            **{key: value for key in ("warm_start", "rounds") if (value := getattr(settings, key))},
+            **{
+                key: value
+                for key in ("warm_start", "rounds", "repair")
+                if (value := getattr(settings, key))
+            },
         }
 
     def trial(self) -> tuple[list[Gate], Objective]:
@@ -193,14 +198,14 @@ class QAOAPlan(Plan):
             return Placed(self.gates(angles))
         return place(self.routing.gates(angles), self.routing.layout(angles.shape[1]))
 
-    def sample(self, connection: Connection, angles: np.ndarray, shots: int) -> Sample:
+    def shots_of(self, connection: Connection, angles: np.ndarray, shots: int) -> Counts:
         if self.device.draws:
-            return scored(connection.draw(self.model.state, angles, shots), self.encoding)
+            return connection.draw(self.model.state, angles, shots)
         self.model.release()
-        return super().sample(connection, angles, shots)
+        return super().shots_of(connection, angles, shots)
 
     def next_round(self, last: Sample, best: Best) -> Self:
-        model = warming.refitted(self.model, last)
+        model = warming.refitted(self.model, last.raw)
         routing = self.routing and replace(self.routing, mixer=model.mixer)
         return replace(self, model=model, routing=routing, best_before=best)
 
@@ -213,7 +218,7 @@ class QAOAPlan(Plan):
 
     def figures(self, judge: Judge, trained: Trained, last: Sample) -> Figures:
         if not trained.exact:  # the memory cannot hold the simulation
-            value, rates = last.value(self.model.objective.at(1)), judge.sample_rates(last)
+            value, rates = last.raw.value(self.model.objective.at(1)), judge.sample_rates(last)
             line = {"level": trained.angles.shape[1], "objective": value, **rates}
             unknown = Rates(p_feasible=None, p_optimal=None)
             return Figures(unknown, None, {key: [value] for key, value in line.items()})
@@ -230,7 +235,8 @@ class QAOAPlan(Plan):
 
     @property
     def training_facts(self) -> Record:
-        return super().training_facts | {"before": self.best_before}
+        facts = super().training_facts | {"before": self.best_before}
+        return {key: value for key, value in facts.items() if key != "repair"}
 
     @property
     def _start(self) -> np.ndarray | None:

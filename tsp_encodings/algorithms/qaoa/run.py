@@ -33,6 +33,7 @@ def qaoa(
     coupling: Coupling | None = None,
     warm_start: WarmStartFrom | None = None,
     rounds: int | None = None,
+    repair: bool = False,
     callback: Callback | None = None,
     progress: bool = False,
 ) -> Result:
@@ -66,6 +67,7 @@ def qaoa(
         warm_start: bias the initial state, and the mixer to match, towards a tour or a heuristic's
             as in `vqe`; or with "samples", towards the best shots of the round before.
         rounds: with "samples", how often to train and take `shots`; 5 by default.
+        repair: also read the final shots as the tours that `encoding.repair` makes of them.
         callback: as for `vqe`, after each step of the optimiser.
         progress: show a bar on standard error.
     """

@@ -26,6 +26,7 @@ from tsp_encodings.backends.adapters.builtin import REGISTERS
 from tsp_encodings.backends.backend import Device
 from tsp_encodings.backends.chain.choice import default_device
 from tsp_encodings.backends.connection import Connection
+from tsp_encodings.backends.counts import Counts
 from tsp_encodings.backends.coupling import layout_for
 from tsp_encodings.backends.device_info import DeviceInfo
 from tsp_encodings.backends.memory import check_fits
@@ -103,6 +104,7 @@ class VQEPlan(Plan):
     def record(self) -> Record:
         whole = self.fisher.is_whole(self.encoding.n_qubits, self.schedule.shots)
         unusual = {key: getattr(self.settings, key) for key in ("warm_start", "agree", "optimum")}
+        unusual["repair"] = self.settings.repair or None
         unusual["fisher"] = "blocks" if self.optimizer.needs_scores and not whole else None
         return {
             **{key: value for key, value in unusual.items() if value is not None},
@@ -175,6 +177,7 @@ class VQEPlan(Plan):
                 on_shots=update,
                 agree=self.settings.agree,
                 fisher=self.fisher,
+                repair_seed=self.repair_seed,
             )
             (first,) = training.measure(start, shots=schedule.first)
             training.keep(start, first)
@@ -208,6 +211,11 @@ class VQEPlan(Plan):
 
     def place(self, angles: np.ndarray) -> Placed:
         return place(self.gates(angles), self.layout)
+
+    def shots_of(self, connection: Connection, angles: np.ndarray, shots: int) -> Counts:
+        if self.device.draws and self.ansatz.registers:
+            return connection.draw(self.ansatz, angles, shots)
+        return super().shots_of(connection, angles, shots)
 
     def judge(self, seconds: float = math.inf) -> Judge:
         return Judge.of(self.encoding, self.settings.optimum, seconds)

@@ -30,6 +30,7 @@ def vqe(
     warm_start: WarmStartFrom | None = None,
     agree: int | None = None,
     optimum: float | None = None,
+    repair: bool = False,
     callback: Callback | None = None,
     progress: bool = False,
 ) -> Result:
@@ -55,6 +56,8 @@ def vqe(
             "nearest_neighbour", "greedy_edge" or "two_opt". The result says so.
         agree: end the training once so many attempts of "natural" have found its best tour.
         optimum: the optimal length, if you know it. It only scores the run, and spares the search.
+        repair: train on, and report, the tours that `encoding.repair` makes of the shots. The
+            result's `p_feasible` and `p_optimal` stay those of the raw shots; see its `repaired`.
         callback: called after each step with its `number`, `parameters`, `objective`,
             `shots_used`, and the best `tour` and `length`. Returning True ends the training.
         progress: show a bar on standard error.

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from tsp_encodings.algorithms.interfaces import check_autograd
 from tsp_encodings.algorithms.objectives import ObjectiveLike, make_objective
 from tsp_encodings.algorithms.optimizers.shift_rule import differentiable_cost
-from tsp_encodings.algorithms.scoring import Sample, measure
+from tsp_encodings.algorithms.scoring import Sample, scored
 from tsp_encodings.algorithms.vqe.settings import AnsatzLike, VQESettings
 from tsp_encodings.backends.backend import Device
 from tsp_encodings.backends.connection import Connection
@@ -60,7 +60,8 @@ def sample_cost(
         if circuits and info.has_chip and not layout:
             chip = connection.chip([encoding.name, seed])
             layout = layout_for(circuits[0], chip, connection, circuit.registers)
-        return measure(connection, [place(gates, layout) for gates in circuits], shots)
+        found = connection.sample([place(gates, layout) for gates in circuits], shots)
+        return [scored(counts, encoding) for counts in found]
 
     sampled = differentiable_cost(circuit, statistic, sample)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from tsp_encodings.algorithms.judge import RATES, Judge, Rates
 from tsp_encodings.algorithms.plan import Plan
+from tsp_encodings.algorithms.readings import wilson
 from tsp_encodings.algorithms.scoring import Sample, first_of
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.backends.gatewise import apply_gates
@@ -14,20 +15,19 @@ from tsp_encodings.problems.exact import is_optimal, optimal_share
 from tsp_encodings.problems.heuristics import best_random_length
 from tsp_encodings.storage import Record
 from tsp_encodings.studies.comparison.row import Control
-from tsp_encodings.studies.comparison.statistics import shots_to_solution, wilson
+from tsp_encodings.studies.comparison.statistics import shots_to_solution
 
 _EXACT_QUBITS = 20
 
 
 def of_shots(judge: Judge, sample: Sample) -> Record:
     """Judge the trained circuit's shots on the device."""
-    shots, valid = sample.counts.shots, np.isfinite(sample.lengths)
+    shots, raw = sample.counts.shots, sample.raw
     found: Record = {"shots": shots, **judge.sample_rates(sample)}
     found |= {f"{k}_interval": wilson(found[k], shots) for k in RATES if found[k] is not None}
-    if valid.any():
-        mean = np.average(sample.lengths[valid], weights=sample.counts.counts[valid])
-        found["best_ratio"] = _ratio(sample.lengths.min(), judge)
-        found["mean_ratio"] = _ratio(mean, judge)
+    if found["p_feasible"]:
+        found["best_ratio"] = judge.ratio(raw.lengths.min())
+        found["mean_ratio"] = judge.mean_ratio(raw.lengths, raw.counts.counts)
     return found
 
 
@@ -50,27 +50,29 @@ def of_whole_run(
         best, first = last, training + first_of(sample.counts, is_optimal(sample.lengths, last))
     saw = None if judge.optimum is None else bool(is_optimal(best, judge.optimum))
     shots, share = training + sample.counts.shots, optimal_share(problem)
-    untrained = judge.untrained_lengths(shots, rng).min() if trained.first else None
+    untrained = (
+        judge.untrained_lengths(shots, rng, bool(sample.repair)).min() if trained.first else None
+    )
     initial = plan.figures(judge, trained, sample).initial
     return {
         "training_shots": training,
         "shots_to_optimum": shots_to_solution(judge.sample_rates(sample)["p_optimal"], training),
         "best_length": best,
-        "best_seen_ratio": _ratio(best, judge),
+        "best_seen_ratio": judge.ratio(best),
         "saw_optimum": None if saw is None else float(saw),
         "first_optimum_shots": first if saw else None,
-        "untrained": {**initial, "best_ratio": untrained and _ratio(untrained, judge)},
+        "untrained": {**initial, "best_ratio": untrained and judge.ratio(untrained)},
         "uniform_tours": {
             "p_feasible": 1.0,
             "p_optimal": share,
-            "best_ratio": _ratio(best_random_length(problem, shots, rng), judge),
+            "best_ratio": judge.ratio(best_random_length(problem, shots, rng)),
         },
     }
 
 
 def of_uniform_bits(judge: Judge, shots: int, rng: np.random.Generator) -> Control:
     best = best_random_length(judge.encoding.problem, shots, rng)
-    return {**judge.uniform_rates(), "best_ratio": _ratio(best, judge)}
+    return {**judge.uniform_rates(), "best_ratio": judge.ratio(best)}
 
 
 def of_all_strings(judge: Judge, weights: np.ndarray) -> Rates | None:
@@ -86,8 +88,3 @@ def noiseless(judge: Judge, gates: list[Gate]) -> Rates | None:
     state = np.zeros((2**n, 2 ** (wires - n)), complex)
     state[0, 0] = 1
     return of_all_strings(judge, (np.abs(apply_gates(state, gates)) ** 2).sum(axis=1))
-
-
-def _ratio(length: float, judge: Judge) -> float | None:
-    known = judge.optimum and math.isfinite(length)
-    return max(1.0, float(length / (judge.optimum or 1))) if known else None

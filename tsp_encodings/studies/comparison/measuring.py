@@ -105,7 +105,7 @@ def _measured(task: Task, plan: Plan, memory: Memory) -> Outcome:
     native, rng = connection.native_counts(placed), connection.streams.baselines
     mitigated = judge.sample_rates(last) if _mitigates(task.setup, plan) else None
     if calibrated:
-        weights = mitigation.mitigated(last.counts, calibrated)
+        weights = mitigation.mitigated(last.raw.counts, calibrated)
         mitigated = None if weights is None else figures.of_all_strings(judge, weights)
     exact = plan.figures(judge, trained, last).noiseless or figures.noiseless(judge, placed.gates)
     if exact is None and trained.last and settings["train"] != "shots":
@@ -126,7 +126,7 @@ def _measured(task: Task, plan: Plan, memory: Memory) -> Outcome:
         "shots_used": settings["shots"] * (1 + len(calibrated)) + training,
         "tour": best.tour,
         "parameters": trained.angles,
-        "counts": last.counts.to_mapping(),
+        "counts": last.raw.counts.to_mapping(),
     }
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from tsp_encodings.algorithms.judge import RATES
+from tsp_encodings.algorithms.readings import wilson
 from tsp_encodings.identity import name_of
 from tsp_encodings.storage import Json, Record
 from tsp_encodings.studies.comparison.row import Row
@@ -12,7 +13,6 @@ from tsp_encodings.studies.comparison.statistics import (
     interval,
     shots_to_solution,
     unit_means,
-    wilson,
 )
 from tsp_encodings.studies.runs.store import Run
 

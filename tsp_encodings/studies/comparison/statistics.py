@@ -11,11 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-CONFIDENCE = 0.95
-
-
-def wilson(share: float, shots: int) -> list[float]:
-    return list(stats.binomtest(round(share * shots), shots).proportion_ci(CONFIDENCE, "wilson"))
+from tsp_encodings.algorithms.readings import CONFIDENCE
 
 
 def shots_to_solution(chance: float | None, training: int) -> int | None:

@@ -1,0 +1,38 @@
+"""VQE with 50,000 shots on random problems of 12 and 16 cities: ansätze, repair and noise.
+
+It prints the mean gap of ten instances with three seeds each, and the seconds that a run takes.
+"""
+
+import time
+
+import numpy as np
+
+import tsp_encodings as te
+
+NOISY = te.Backend("tsp.noisy", {"two_qubit_error": 0.005})
+VARIANTS = [
+    ("insertion", {}),
+    ("insertion", {"device": NOISY}),
+    ("insertion", {"ansatz": "product"}),
+    ("factoradic", {}),
+    ("hobo-compact", {}),
+    ("hobo-compact", {"repair": True}),
+    ("hobo-compact", {"repair": True, "ansatz": "registers"}),
+]
+
+for cities in (12, 16):
+    problems = [te.load(f"random:{cities}:{number}") for number in range(10)]
+    for name, options in VARIANTS:
+        encodings = [te.make_encoding(name, problem) for problem in problems]
+        for encoding in encodings:  # compiles the kernels, and finds the optima
+            te.vqe(encoding, budget=1000, **options)
+        start = time.perf_counter()
+        runs = [te.vqe(e, budget=50_000, seed=s, **options) for e in encodings for s in range(3)]
+        seconds = (time.perf_counter() - start) / len(runs)
+        gap, uniform = np.array([[r.length, r.baselines["uniform"]] for r in runs], float).T
+        optima = np.array([run.optimum for run in runs])
+        print(
+            f"{cities} cities, {name} {options}: {np.mean(gap / optima) - 1:.2%} above, against "
+            f"{np.mean(uniform / optima) - 1:.1%} for uniform tours; {seconds:.2f} s",
+            flush=True,
+        )
