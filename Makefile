@@ -5,7 +5,8 @@ export AWS_EC2_METADATA_DISABLED := true
 .PHONY: demo test slow wheel
 
 demo: .venv/.core
-	$(BIN)/tsp-encodings vqe europe11 --budget 100000 --shots 4000 --device lightning.qubit --out out/demo
+	$(BIN)/tsp-encodings vqe poland8 --budget 50000 --device lightning.qubit --out out/demo/factoradic
+	$(BIN)/tsp-encodings vqe africa15 --encoding insertion --budget 50000 --out out/demo/insertion
 
 test: .venv/.dev
 	$(BIN)/ruff check .

@@ -13,7 +13,7 @@ import tsp_encodings as te
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # What follows from single shots, which may differ between processors.
-SAMPLED = ("Tour", "best VQE", "final", "before")
+SAMPLED = ("Tour", "best VQE", "final", "before", "untrained:")
 
 
 def words(line):
