@@ -2,13 +2,15 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from operator import itemgetter
 
 import numpy as np
 import pennylane as qml
 from pennylane.exceptions import DeviceError
-from pennylane.measurements import CountsMP, SampleMeasurement, SampleMP
+from pennylane.measurements import CountsMP, ExpectationMP, SampleMeasurement, SampleMP, VarianceMP
 
 from tsp_encodings.backends.counts import Counts
+from tsp_encodings.backends.observables import diagonal_values, is_diagonal
 
 Draw = Callable[[int], np.ndarray]  # shots -> (shots, wires) bits
 
@@ -59,7 +61,7 @@ class SamplingDevice(qml.devices.Device):
         sites = {wire: site for site, wire in enumerate(wires)}
         for wire in (wire for wire in tape.wires if wire not in sites):
             raise qml.exceptions.WireError(f"{self.name} was opened without wire {wire!r}.")
-        observed = (m for m in tape.measurements if m.obs is not None)
+        observed = (m for m in tape.measurements if m.obs is not None and not is_diagonal(m.obs))
         turns = [gate for m in observed for gate in m.diagonalizing_gates()]
         operations, turns = (list(self._elementary(ops)) for ops in (tape.operations, turns))
         draw = self.prepare(operations, turns, sites)
@@ -94,14 +96,37 @@ class SamplingDevice(qml.devices.Device):
 
 @qml.transform
 def _one_basis_a_circuit(tape: qml.tape.QuantumScript) -> object:
-    """Each observable gets its own circuit, and so does each value of a broadcast parameter."""
-    steps = qml.CompilePipeline()
+    """Diagonal measurements share one set of shots. Any other observable gets its own circuit, and
+    so does each term of its expectation value, and each value of a broadcast parameter."""
     if tape.batch_size is not None:
-        steps.add_transform(qml.transforms.broadcast_expand)
-    if any(m.obs is not None for m in tape.measurements):
-        steps.add_transform(qml.transforms.split_non_commuting, grouping_strategy=None)
-    tapes, gather = steps((tape,))
-    return tapes, lambda results: gather(results)[0]
+        steps = qml.CompilePipeline(qml.transforms.broadcast_expand, _one_basis_a_circuit)
+        tapes, gather = steps((tape,))
+        return tapes, lambda results: gather(results)[0]
+    shared = [k for k, m in enumerate(tape.measurements) if m.obs is None or is_diagonal(m.obs)]
+    if len(shared) == len(tape.measurements):
+        return (tape,), lambda results: results[0]
+    others = ([k] for k in range(len(tape.measurements)) if k not in shared)
+    groups, tapes, parts = [group for group in (shared, *others) if group], [], []
+    for group in groups:
+        own = tape.copy(measurements=[tape.measurements[k] for k in group])
+        split, gather = (own,), itemgetter(0)
+        if group is not shared and isinstance(own.measurements[0], ExpectationMP):
+            split, gather = qml.transforms.split_non_commuting(own, grouping_strategy=None)
+        parts.append((slice(len(tapes), len(tapes) + len(split)), gather))
+        tapes += split
+
+    def in_order(results: Sequence[object]) -> object:
+        is_vector, found = tape.shots.has_partitioned_shots, [g(results[s]) for s, g in parts]
+        answers = []
+        for values in zip(*found, strict=True) if is_vector else [found]:
+            by_place: dict[int, object] = {}
+            for group, value in zip(groups, values, strict=True):
+                by_place |= dict(zip(group, value if len(group) > 1 else [value], strict=True))
+            ordered = tuple(by_place[k] for k in sorted(by_place))
+            answers.append(ordered if len(ordered) > 1 else ordered[0])
+        return tuple(answers) if is_vector else answers[0]
+
+    return tapes, in_order
 
 
 def _default_order(wires: qml.wires.Wires) -> qml.wires.Wires:
@@ -117,4 +142,14 @@ def _read(
             return bits.take(columns, axis=1).astype(measurement._dtype or np.int64)
         if isinstance(measurement, CountsMP) and not measurement.all_outcomes:
             return Counts.from_rows(bits.take(columns, axis=1)).to_mapping()
+    if measurement.obs is not None and is_diagonal(measurement.obs):
+        shown = dict(zip(measurement.wires or wires, bits.T[columns], strict=True))
+        values = diagonal_values(measurement.obs, shown) + np.zeros(len(bits))
+        if isinstance(measurement, ExpectationMP | VarianceMP):
+            return values.mean() if isinstance(measurement, ExpectationMP) else values.var()
+        if isinstance(measurement, SampleMP):
+            return values.astype(measurement._dtype or float)
+        if isinstance(measurement, CountsMP) and not measurement.all_outcomes:
+            distinct, counts = np.unique(values.round(12), return_counts=True)
+            return dict(zip(distinct.tolist(), counts.tolist(), strict=True))
     return measurement.process_samples(bits.astype(np.int64), wires)
