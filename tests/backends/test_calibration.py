@@ -1,11 +1,12 @@
 """Circuits and noise from a machine's calibration."""
 
+import runpy
 from itertools import pairwise
 
 import numpy as np
 import pennylane as qml
 import pytest
-from cases import B, generic
+from cases import ROOT, B, generic, shared_json
 
 import tsp_encodings as te
 from tsp_encodings.backends.calibration import chip_of, local_backend
@@ -104,6 +105,10 @@ def test_a_new_calibration_does_not_make_a_resumed_run_pay_again(tmp_path, monke
         ({"calibration": "fake_torin"}, None, "Did you mean 'fake_torino'"),
         ({"calibration": "aer_simulator"}, None, "with a coupling graph"),
         ({"calibration": "fake_manila", "readout_error": 0.1}, None, "own error rates"),
+        ({"calibration": "fake_kyoto"}, None, "fake_kyoto has no working coupling"),
+        ({"idle": True}, None, "idle needs a machine's calibration"),
+        ({"error_scale": "fitted"}, None, "fitted needs a machine's calibration"),
+        ({"calibration": "fake_manila", "error_scale": "fit"}, None, "or fitted"),
         ({"calibration": "fake_manila"}, None, "6 linked qubits"),
         ({"calibration": "fake_guadalupe"}, "none", "own coupling graph"),
     ],
@@ -111,3 +116,52 @@ def test_a_new_calibration_does_not_make_a_resumed_run_pay_again(tmp_path, monke
 def test_bad_options_are_refused(options, coupling, message):
     with pytest.raises(te.TSPError, match=message):
         te.qaoa(SMALL, 1, device=te.Backend("tsp.noisy", options), coupling=coupling)
+
+
+def test_a_gate_without_a_reported_error_counts_as_the_worst():
+    backend = local_backend("fake_manila")
+    for edge in ((1, 2), (2, 1)):
+        backend.target["cx"][edge].error = None
+    worst = max(facts.error or 0 for facts in backend.target["cx"].values())
+    assert chip_of(backend).error(1, 2) == 1.25 * worst > 0
+
+
+@pytest.mark.parametrize(("turn", "time"), [(qml.X, "t1"), (qml.H, "t2")])
+def test_a_waiting_qubit_decays_by_its_own_times(turn, time):
+    """Qubit 1 waits between two CNOTs that cancel, while 0 takes 2,000 pulses."""
+    backend = local_backend("fake_manila")
+    ops = [turn(1), qml.CNOT([2, 1]), *[qml.X(2)] * 2000, qml.CNOT([2, 1]), turn(1)]
+    tape = qml.tape.QuantumScript(ops, [qml.expval(qml.Z(1))], shots=20_000)
+    options = {"calibration": backend, "error_scale": 0, "seed": 0}
+    awake, idle = (
+        qml.execute([tape], qml.device("tsp.noisy", idle=i, **options))[0] for i in (0, 1)
+    )
+    wait = 2000 * backend.target["sx"][2,].duration
+    decay = np.exp(-wait / getattr(backend.target.qubit_properties[1], time))
+    assert idle / awake == pytest.approx(decay, abs=0.02)
+    assert decay < 0.8
+
+
+@pytest.mark.slow
+def test_idle_qubits_cost_what_they_do_in_aer_with_scheduling():
+    scheduled = te.Backend(GUADALUPE.device, GUADALUPE.options | {"scheduling_method": "alap"})
+    idle = te.Backend("tsp.noisy", MODEL.options | {"idle": True})
+    theirs, ours = (
+        np.diff([te.qaoa(SMALL, 2, device=d, shots=8000).p_feasible for d in pair])[0]
+        for pair in ((scheduled, GUADALUPE), (idle, MODEL))
+    )
+    assert theirs > 0.1
+    assert ours == pytest.approx(theirs, abs=0.03)
+
+
+@pytest.mark.slow
+def test_the_fitted_model_comes_near_the_machines_that_it_was_not_fitted_to():
+    workflow = runpy.run_path(ROOT / "workflows/real_devices.py")
+    _, seven_qubits, _, torino = shared_json("reference/real_devices.json")
+    for run in (seven_qubits, torino):
+        run["mean_ratio"] = {key: run["mean_ratio"][key] for key in ("3", "7")}
+        plain, fitted = ({}, {"idle": True, "error_scale": "fitted"})
+        before, now = (
+            workflow["miss"](run, workflow["modelled"](run, **o)) for o in (plain, fitted)
+        )
+        assert now < min(0.02, before)

@@ -13,10 +13,13 @@ from scipy.stats import unitary_group
 import tsp_encodings as te
 from tsp_encodings.algorithms.qaoa.mixers import make_mixer
 from tsp_encodings.backends.noisy import chain, dense
+from tsp_encodings.backends.noisy.mirrors import mirrors_of
 from tsp_encodings.backends.noisy.model import NoiseModel
-from tsp_encodings.backends.noisy.sampling import noisy_program
+from tsp_encodings.backends.noisy.program import Errors
+from tsp_encodings.backends.noisy.sampling import Framed, noisy_program
+from tsp_encodings.backends.noisy.sparse import Sparse
 from tsp_encodings.circuits.chain import ChainAnsatz
-from tsp_encodings.circuits.gates import GATE_SET, Gate, operations
+from tsp_encodings.circuits.gates import GATE_SET, Gate, operations, wire_count
 
 RNG = np.random.default_rng(0)
 NOISE = {"one_qubit_error": 0.01, "two_qubit_error": 0.02, "readout_error": 0.03}
@@ -92,7 +95,7 @@ def test_both_methods_agree_with_it_on_any_chain(error):
     program = noisy_program(gates, 5, NoiseModel(0.02, error))
     expected = exact(operations(gates), 5, 0.02, error)
     for method in (dense.Dense(program), chain.Chain(program, chain.bond_dimensions(program))):
-        turned, flips = program.trajectories(30_000, np.random.default_rng(0))
+        turned, flips = program.trajectories(program.errors(30_000, np.random.default_rng(0)))
         assert_drawn_from(method.sample(turned, np.random.default_rng(1)) ^ flips, expected)
 
 
@@ -159,3 +162,83 @@ def test_it_refuses_what_it_cannot_do():
         run([qml.CNOT([0, k]) for k in range(1, 60)], qml.counts(), wires=60)
     with pytest.raises(te.TSPError, match="two_qubit_error must be"):
         qml.device("tsp.noisy", two_qubit_error=2)
+
+
+def test_a_sparse_state_has_the_distribution_of_the_density_matrix():
+    """Each move has two blocks, and most shots have an error in one of them."""
+    mixer = make_mixer("reversal", te.CompactHOBO(te.Problem(B / 40)))
+    gates = mixer.gates([[0.3, 0.5], [-0.4, 0.9]])
+    program = noisy_program(gates, 7, NoiseModel(0.002, 0.01))
+    mirrors, rng = list(mirrors_of(program)), np.random.default_rng(0)
+    assert [len(mirror.pairs) for mirror in mirrors] == [2] * 6
+    bits = Sparse(program, mirrors).sample(program.errors(30_000, rng), rng)
+    assert_drawn_from(bits, exact(operations(gates), 7, 0.002, 0.01))
+
+
+@pytest.mark.parametrize(("name", "mixer"), [("hobo", "reversal"), ("hobo", "grover")])
+def test_each_trajectory_is_that_of_the_gates_with_its_errors(name, mixer):
+    """Twelve qubits and more bring in mirrors of six blocks, and the kernels for three wires."""
+    gates = make_mixer(mixer, te.make_encoding(name, te.load("random:5:0"))).gates([[0.3], [0.9]])
+    n, rng = wire_count(gates, 12), np.random.default_rng(1)
+    program = noisy_program(gates, n, NoiseModel(0.002, 0.005))
+    mirrors = list(mirrors_of(program))
+    assert bool(mirrors) == (mixer == "reversal")
+    methods = [
+        Framed(program, dense.Dense(program)),
+        *([Sparse(program, mirrors)] if mirrors else []),
+    ]
+    for _ in range(8):
+        starts, rows = program.errors(1, rng)
+        rows, struck = rows[: starts[1]], list(gates)
+        for before, a, b, word in rows[::-1].tolist():
+            for wire, part in ((a, word), (b, word >> 2)):
+                struck[before:before] = [Gate("PauliX", (wire,))] * (part & 1)
+                struck[before:before] = [Gate("RZ", (wire,), np.pi)] * (part >> 1 & 1)
+        tape = qml.tape.QuantumScript(operations(struck), [qml.probs(wires=range(n))])
+        expected = qml.execute([tape], qml.device("lightning.qubit", wires=n))[0]
+        same = Errors(len(rows) * np.arange(1001), np.tile(rows, (1000, 1)))
+        for method in methods:
+            bits = method.sample(same, rng)
+            assert expected[bits @ 2 ** np.arange(n)[::-1]].min() > 1e-12
+            assert_drawn_from(bits[:, :6], expected.reshape(64, -1).sum(axis=1))
+            assert_drawn_from(bits[:, -6:], expected.reshape(-1, 64).sum(axis=0))
+
+
+def test_the_error_scale_multiplies_gate_errors_and_leaves_the_readout():
+    scaled = run(CIRCUITS["qaoa"], qml.counts(), error_scale=2, **NOISE)
+    doubled = NOISE | {"one_qubit_error": 0.02, "two_qubit_error": 0.04}
+    assert scaled == run(CIRCUITS["qaoa"], qml.counts(), **doubled)
+
+
+@pytest.mark.parametrize("name", ["tsp.chain", "tsp.noisy"])
+def test_a_diagonal_observable_takes_one_set_of_shots(name):
+    device, both = qml.device(name, seed=0), qml.Z(0) + qml.Z(1)
+
+    def bell(*measurements, shots):
+        tape = qml.tape.QuantumScript([qml.H(0), qml.CNOT([0, 1])], measurements, shots=shots)
+        return qml.execute([tape], device)[0]
+
+    assert {abs(bell(qml.expval(both), shots=1)) for _ in range(20)} == {2}
+    along_x, values, spread, bits, counts = bell(
+        qml.expval(qml.X(0) @ qml.X(1) + 3 * qml.Z(0) @ qml.Z(1)),
+        qml.sample(both + 0.5 * qml.Projector([1], 0)),
+        qml.var(both),
+        qml.sample(wires=[0]),
+        qml.counts(both),
+        shots=(10, 500),
+    )[1]
+    assert values.tolist() == np.where(bits[:, 0], -1.5, 2).tolist()
+    assert (along_x, spread) == pytest.approx((4, np.var(2 - 4 * bits)))
+    assert counts == {-2: bits.sum(), 2: 500 - bits.sum()}
+    assert set(bell(qml.sample(qml.X(0) + qml.X(1)), shots=50).round(9)) == {-2, 2}
+
+
+@pytest.mark.parametrize("name", ["tsp.chain", "tsp.noisy"])
+def test_a_wide_hamiltonian_takes_one_simulation(name):
+    encoding, device = te.QUBO(te.load("random:7:0")), qml.device(name, seed=0)
+    hamiltonian, turns = encoding.hamiltonian(), [qml.RY(1.0, wire) for wire in range(36)]
+    measured = [qml.expval(hamiltonian), qml.sample(hamiltonian), qml.sample(wires=range(36))]
+    with qml.Tracker(device) as tracker:
+        mean, energies, bits = qml.execute([qml.tape.QuantumScript(turns, measured, 50)], device)[0]
+    np.testing.assert_allclose(energies, encoding.energy(bits))
+    assert (mean, tracker.totals["simulations"]) == (pytest.approx(energies.mean()), 1)

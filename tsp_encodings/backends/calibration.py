@@ -1,10 +1,15 @@
-"""A Qiskit backend's coupling graph and error rates."""
+"""A Qiskit backend's coupling graph, error rates and times."""
 
 import re
-from typing import Any
+from statistics import median
+from typing import Any, NamedTuple, TypeVar
 
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.errors import TSPError, check_choice
+
+K = TypeVar("K")
+
+_BROKEN = 0.5  # of infidelity
 
 
 def local_backend(name: str) -> Any:
@@ -28,18 +33,60 @@ def chip_of(backend: Any) -> Chip | None:
     """
     target = backend.target
 
-    def infidelities(name: str) -> dict[tuple[int, ...], float]:
-        listed = target[name].items() if name in target else ()
-        return {on: getattr(facts, "error", None) or 0.0 for on, facts in listed if on}
-
     errors: dict[tuple[int, int], float] = {}
-    for name in target:
-        for on, infidelity in infidelities(name).items():
-            if len(on) == 2 and infidelity < 0.5:
-                edge = min(on), max(on)
-                errors[edge] = min(1.25 * infidelity, errors.get(edge, 1))
+    for on, infidelity in _infidelities(target, list(target), 2):
+        if infidelity < _BROKEN:
+            edge = min(on), max(on)
+            errors[edge] = min(1.25 * infidelity, errors.get(edge, 1))
     if not errors:
         return None
-    readout = {qubit: error for (qubit,), error in infidelities("measure").items()}
-    pulse = {qubit: min(1.5 * error, 0.75) for (qubit,), error in infidelities("sx").items()}
+    readout = {qubit: error for (qubit,), error in _infidelities(target, ["measure"], 1)}
+    pulse = {qubit: min(1.5 * error, 0.75) for (qubit,), error in _infidelities(target, ["sx"], 1)}
     return Chip(errors, readout, pulse)
+
+
+def is_out_of_order(backend: Any) -> bool:
+    """Tell whether the backend has couplings, none of which works."""
+    pairs = _infidelities(backend.target, list(backend.target), 2)
+    return bool(pairs) and all(infidelity >= _BROKEN for _, infidelity in pairs)
+
+
+class Timing(NamedTuple):
+    """All of these are in seconds."""
+
+    pairs: dict[tuple[int, int], float]  # of a gate on each coupling, lower qubit first
+    pulse: dict[int, float]
+    decay: dict[int, tuple[float, float]]  # T1 and T2 of each qubit
+
+
+def timing_of(backend: Any) -> Timing | None:
+    """What is not reported counts as the median of the rest. Return None if nothing is."""
+    target, qubits = backend.target, range(backend.num_qubits)
+    pairs = {(min(on), max(on)): t for on, t in _reported(target, list(target), 2, "duration")}
+    pulse = {qubit: t for (qubit,), t in _reported(target, ["sx"], 1, "duration")}
+    facts = target.qubit_properties or [None] * len(qubits)
+    t1, t2 = ({q: getattr(facts[q], key, None) for q in qubits} for key in ("t1", "t2"))
+    if not all(any(each.values()) for each in (pairs, pulse, t1, t2)):
+        return None
+    first, second = _filled(t1), _filled(t2)
+    decay = {q: (first[q], min(second[q], 2 * first[q])) for q in qubits}
+    return Timing(_filled(pairs), _filled(dict.fromkeys(qubits) | pulse), decay)
+
+
+def _filled(values: dict[K, float | None]) -> dict[K, float]:
+    usual = median(filter(None, values.values()))
+    return {key: value or usual for key, value in values.items()}
+
+
+def _infidelities(target: Any, names: list[str], width: int) -> list[tuple[tuple[int, ...], float]]:
+    """A gate with no reported error counts as the worst of those that work."""
+    found = _reported(target, names, width, "error")
+    worst = max((error for _, error in found if error is not None and error < _BROKEN), default=0.0)
+    return [(on, worst if error is None else error) for on, error in found]
+
+
+def _reported(
+    target: Any, names: list[str], width: int, what: str
+) -> list[tuple[tuple[int, ...], float | None]]:
+    listed = (each for name in names if name in target for each in target[name].items())
+    return [(on, getattr(facts, what, None)) for on, facts in listed if on and len(on) == width]

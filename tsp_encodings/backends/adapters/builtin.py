@@ -137,7 +137,7 @@ class NoisyAdapter(NoiseAdapter):
     def exact(self) -> bool:  # type: ignore[override]
         return self.noise == NoiseModel()
 
-    known = (*RATES, "calibration")
+    known = (*RATES, "calibration", "idle", "error_scale")
 
     @property
     def has_chip(self) -> bool:

@@ -11,7 +11,7 @@ from logging.handlers import BufferingHandler
 from typing import TYPE_CHECKING, Any
 
 from tsp_encodings.backends.adapters.generic import Adapter, PluginDevice, patched
-from tsp_encodings.backends.calibration import chip_of, local_backend
+from tsp_encodings.backends.calibration import chip_of, is_out_of_order, local_backend
 from tsp_encodings.backends.cloud.desk import kept_open
 from tsp_encodings.backends.cloud.ibm import ACCOUNT_KEYS, IBMService, measured_in
 from tsp_encodings.backends.memory import qubits_in_memory
@@ -139,7 +139,13 @@ class RemoteAdapter(Adapter):
         return not given.keys() & {"initial_layout", "coupling_map"}
 
     def chip(self) -> Chip | None:
-        return chip_of(self.machine)
+        if (chip := chip_of(self.machine)) is None and is_out_of_order(self.machine):
+            warnings.warn(
+                f"No coupling of {self.machine.name} works, by its calibration, so that its shots "
+                "will be noise. Choose another backend.",
+                stacklevel=2,
+            )
+        return chip
 
     def is_in_record(self) -> bool:
         return super().is_in_record() and _is_as_made(self._target)

@@ -4,16 +4,17 @@
   one at its first reversed rotation.
 - A stretch of CNOT, CZ and RZ is a phase for each bitstring and then a linear map of the bits. The
   phases are the Walsh transform of its angles, so it costs the same however many gates it has.
+- A stretch on three wires is multiplied up into one matrix.
 - Gates on one wire are multiplied up until something else touches it. The last of them are applied
   while measuring, each to the half of the state that the bits before it left.
 """
 
 import math
-from itertools import groupby
 
 import numpy as np
 
 from tsp_encodings.backends.noisy import dense_kernels as kernels
+from tsp_encodings.backends.noisy.blocks import multiply, set_identity, stretches
 from tsp_encodings.backends.noisy.dense_kernels import LANE_BITS
 from tsp_encodings.backends.noisy.program import CNOT, CZ, RZ, Program, count_up_to
 from tsp_encodings.backends.statevector.engine import aligned
@@ -22,8 +23,8 @@ from tsp_encodings.encodings.bits import bits_of
 from tsp_encodings.jit import kernel
 
 BYTES_PER_AMPLITUDE = 80
-_GATE, _FLUSH, _NETWORK = range(3)
-_NETWORK_GATES = 6  # on two wires; with fewer, gate by gate is quicker
+_GATE, _FLUSH, _NETWORK, _BLOCK = range(4)
+_BLOCK_GATES, _BLOCKS_FROM = 3, 10  # with fewer two-wire gates or bits, gate by gate is quicker
 
 
 class Dense:
@@ -31,13 +32,17 @@ class Dense:
         self._program, self._bits = program, max(program.n_wires, LANE_BITS)
         table, steps, maps = program.table, [], list[list[int]]()
         terms, self._angles = np.zeros((len(table), 2), np.int64), np.zeros(len(table))
-        for diagonal, group in groupby(range(len(table)), lambda i: table[i, 0] in (RZ, CNOT, CZ)):
-            gates = list(group)
-            if diagonal and (table[gates, 0] != RZ).sum() >= _NETWORK_GATES:
-                maps.append(self._follow_network(gates, terms))
+        for stretch in stretches(table.tolist(), range(len(table))):
+            gates, bits = stretch.gates, [self._bits - 1 - wire for wire in stretch.wires]
+            pairs = (table[gates.start : gates.stop, 0] >= CNOT).sum()
+            has_kernel = len(bits) == 3 and len({bit < LANE_BITS for bit in bits}) == 1
+            if stretch.is_network:
+                maps.append(self._follow_network(list(gates), terms))
                 moves_bits = maps[-1] != [1 << bit for bit in range(self._bits)]
-                stretch = gates[0], gates[-1] + 1, len(maps) - 1 if moves_bits else -1
-                steps += [(_FLUSH, gates[0], gates[0], 0), (_NETWORK, *stretch)]
+                whole = gates.start, gates.stop, len(maps) - 1 if moves_bits else -1
+                steps += [(_FLUSH, gates.start, gates.start, 0), (_NETWORK, *whole)]
+            elif has_kernel and pairs >= _BLOCK_GATES and self._bits >= _BLOCKS_FROM:
+                steps.append((_BLOCK, gates.start, gates.stop, sum(1 << bit for bit in bits)))
             else:
                 steps += [(_GATE, gate, gate + 1, 0) for gate in gates]
         self._steps, self._terms = np.array(steps, np.int64).reshape(-1, 4), terms
@@ -47,7 +52,12 @@ class Dense:
     def seconds_a_state(self) -> float:
         kinds, table = self._steps[:, 0], self._program.table
         pairs = (table[self._steps[kinds == _GATE, 1], 0] >= CNOT).sum()
-        passes = 3 + 2 * pairs + (4 + self._bits) * (kinds == _NETWORK).sum()
+        passes = (
+            3
+            + 2 * pairs
+            + 3 * (kinds == _BLOCK).sum()
+            + (4 + self._bits) * (kinds == _NETWORK).sum()
+        )
         return float(passes * 2**self._bits * (0.4e-9 if self._bits <= 17 else 0.9e-9))
 
     def sample(self, turned: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -60,7 +70,7 @@ class Dense:
         table = program.table.copy()
         table[:, 1:] = self._bits - 1 - table[:, 1:]
         circuit = (self._steps, table, program.matrices, self._terms, self._angles, self._maps)
-        room = (aligned(2 * size), aligned(2 * size, 1024), aligned(2 * size, 2560), aligned(64))
+        room = (aligned(2 * size), aligned(2 * size, 1024), aligned(2 * size, 2560), aligned(1024))
         room[0][:], room[0][0] = 0, 1
         waiting = np.tile(np.eye(2, dtype=complex), (2, self._bits, 1, 1))
         patterns = np.pad(turned[order[starts[:-1]]], ((0, 1), (0, 0)))
@@ -160,6 +170,18 @@ def _step(
         kernels.shift_phases(state, turns)
         if steps[step, 3] >= 0:
             kernels.permute(state, maps[steps[step, 3]], spare)
+    elif kind == _BLOCK:
+        mask, block = steps[step, 3], np.empty((8, 8), np.complex128)
+        set_identity(block)
+        for bit in range(len(waiting)):
+            if mask >> bit & 1:
+                multiply(block, waiting[bit], _below(mask, bit), _below(mask, bit))
+                waiting[bit, 0, 1] = waiting[bit, 1, 0] = 0
+                waiting[bit, 0, 0] = waiting[bit, 1, 1] = 1
+        for gate in range(start, stop):
+            control, target = _below(mask, table[gate, 1]), _below(mask, table[gate, 2])
+            multiply(block, matrices[gate, turned[gate]], control, target)
+        kernels.turn_three(state, block, mask, entries)
     else:
         a, b, matrix = table[start, 1], table[start, 2], matrices[start, turned[start]]
         if a == b:
@@ -171,6 +193,13 @@ def _step(
             _flush(state, waiting, a, entries)
             _flush(state, waiting, b, entries)
             kernels.turn(state, matrix, b, 1 << a, entries)
+
+
+@kernel
+def _below(mask: int, bit: int) -> int:
+    """Return the place of a bit among the three of the mask."""
+    lower = mask & (1 << bit) - 1
+    return (lower != 0) + (lower & lower - 1 != 0)
 
 
 @kernel

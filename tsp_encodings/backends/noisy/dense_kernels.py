@@ -78,6 +78,52 @@ def turn(
             _across(((state, 2 * v, 1), (state, 2 * (v + step), 1), given))
 
 
+def _weighted_sum(entries: Memory, first: int, vectors: list[list[Vector]]) -> list[Vector]:
+    """Return Σ a_k · vectors[k], for the complex a from `first` on, in fused multiply-adds."""
+    (x, y), a, b = vectors[0], entries[first], entries[first + 1]
+    real, imaginary = a * x - b * y, a * y + b * x
+    for k, (x, y) in enumerate(vectors[1:], 1):
+        a, b = entries[first + 2 * k], entries[first + 2 * k + 1]
+        real, imaginary = real + a * x - b * y, imaginary + a * y + b * x
+    return [real, imaginary]
+
+
+@unrolled
+def _three_across(entries: Memory, *parts: Memory) -> None:
+    vectors = [[part[0], part[1]] for part in parts]
+    for row, part in enumerate(parts):
+        store(part, _weighted_sum(entries, 16 * row, vectors))
+
+
+@unrolled
+def _three_within(entries: Memory, state: Memory) -> None:
+    orders = ([lane ^ change for lane in range(LANES)] for change in range(LANES))
+    vectors = [[state[0].shuffled(order), state[1].shuffled(order)] for order in orders]
+    store(state, _weighted_sum(entries, 0, vectors))
+
+
+@kernel
+def turn_three(state: np.ndarray, block: np.ndarray, mask: int, entries: np.ndarray) -> None:
+    """Apply an 8 × 8 matrix to the bits of the mask: the three of the lanes, or three others."""
+    count, high, given = len(state) // (2 * LANES), mask >> LANE_BITS, (entries, 0, 1)
+    for k in range(64 if high else 8):
+        for lane in range(LANES):
+            entry = block[k >> 3, k & 7] if high else block[lane, lane ^ k]
+            entries[2 * k * LANES + lane] = entry.real
+            entries[(2 * k + 1) * LANES + lane] = entry.imag
+    a = high & -high
+    b = (high ^ a) & -(high ^ a)
+    a, b, c = 2 * a, 2 * b, 2 * (high ^ a ^ b)
+    for v in range(0, 2 * count, 2):
+        if not high:
+            _three_within((given, (state, v, 1)))
+        elif not v & 2 * high:
+            low = (state, v, 1), (state, v + a, 1), (state, v + b, 1), (state, v + a + b, 1)
+            w = v + c
+            top = (state, w, 1), (state, w + a, 1), (state, w + b, 1), (state, w + a + b, 1)
+            _three_across((given, low[0], low[1], low[2], low[3], top[0], top[1], top[2], top[3]))
+
+
 @unrolled
 def _walsh_within(values: Memory) -> None:
     vector = values[0]
@@ -154,6 +200,7 @@ def _add_squares(state: Memory, sums: Memory) -> None:
 @kernel
 def weight(state: np.ndarray, sums: np.ndarray) -> float:
     """Return the squared norm. `sums` is room for eight vectors."""
+    sums = sums[: 8 * LANES]
     sums[:] = 0
     for v in range(len(state) // (2 * LANES)):
         _add_squares(((state, 2 * v, 1), (sums, v & 7, 1)))

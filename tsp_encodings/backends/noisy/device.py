@@ -10,8 +10,8 @@ from pennylane.devices.modifiers import simulator_tracking, single_tape_support
 from pennylane.exceptions import DeviceError
 
 from tsp_encodings.backends.noisy import sampling
-from tsp_encodings.backends.noisy.model import RATES, noise_model
-from tsp_encodings.backends.noisy.program import Fault, Program
+from tsp_encodings.backends.noisy.model import RATES, Step, noise_model
+from tsp_encodings.backends.noisy.program import Program
 from tsp_encodings.backends.sampling_device import Draw, SamplingDevice
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.tracing import to_gates
@@ -32,6 +32,9 @@ class NoisyDevice(SamplingDevice):
         readout_error: the probability that a measured bit is flipped.
         calibration: instead of the three rates, a Qiskit backend or a name such as "fake_torino".
             Wires are then its qubits, with their own rates, and only coupled ones share a gate.
+        idle: with a calibration, schedule the gates by their times, and let waiting qubits decay.
+        error_scale: multiplies the gate errors. "fitted" is the factor that, with `idle`, best
+            matches published runs on IBM's machines.
         seed: anything that `numpy.random.default_rng` takes.
     """
 
@@ -45,14 +48,16 @@ class NoisyDevice(SamplingDevice):
         two_qubit_error: float = 0,
         readout_error: float = 0,
         calibration: Any = None,
+        idle: bool = False,
+        error_scale: float | str = 1,
     ) -> None:
         super().__init__(wires, shots, seed)
         rates = dict(zip(RATES, (one_qubit_error, two_qubit_error, readout_error), strict=True))
-        self.noise = noise_model(calibration, **rates)
+        self.noise = noise_model(calibration, idle, error_scale, **rates)
         # What tells it from another tsp.noisy in a result or a journal.
         self.recorded_options = {
-            k: v for k, v in (rates | {"calibration": calibration}).items() if v
-        }
+            k: v for k, v in (rates | {"calibration": calibration, "idle": idle}).items() if v
+        } | ({} if error_scale == 1 else {"error_scale": error_scale})
 
     @property
     def name(self) -> str:
@@ -65,15 +70,13 @@ class NoisyDevice(SamplingDevice):
         sites: dict[Hashable, int],
     ) -> Draw:
         gates: list[Gate] = []
-        faults, noise = [], self.noise.on(list(sites))
+        steps, noise = [], self.noise.on(list(sites))
         for op in operations:
             gates += to_gates([op], sites, "circuit")
-            wires = tuple(sites[wire] for wire in op.wires)
-            if error := noise.gate_error(op.name, wires):
-                faults.append(Fault(len(gates), wires, error))
+            steps.append(Step(op.name, tuple(sites[wire] for wire in op.wires), len(gates)))
         gates += to_gates(turns, sites, "observable")
         gates = [g if g.angle is None else g._replace(angle=float(g.angle)) for g in gates]
         if not all(math.isfinite(gate.angle or 0) for gate in gates):
             raise DeviceError("The circuit is not unitary. Give every gate finite angles.")
-        program = Program(len(sites), gates, faults)
+        program = Program(len(sites), gates, noise.faults(steps))
         return lambda shots: sampling.sample(program, noise, shots, self._rng)

@@ -1,15 +1,34 @@
 """How often Pauli errors strike."""
 
+import math
+import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import astuple, dataclass, field, fields, replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from tsp_encodings.backends.calibration import chip_of, local_backend
+from tsp_encodings.backends.calibration import (
+    Timing,
+    chip_of,
+    is_out_of_order,
+    local_backend,
+    timing_of,
+)
+from tsp_encodings.backends.noisy.program import Fault
 from tsp_encodings.circuits.routing.chip import Chip
-from tsp_encodings.errors import TSPError, check_real
+from tsp_encodings.errors import TSPError, check_bool, check_real
+
+FITTED_SCALE = 1.3  # by workflows/real_devices.py
+
+
+class Step(NamedTuple):
+    """A machine runs this as one gate. It may stand for several gates of a program."""
+
+    name: str
+    wires: tuple[int, ...]
+    end: int  # the number of the program's next gate
 
 
 @dataclass(frozen=True)
@@ -36,6 +55,13 @@ class NoiseModel:
     def gate_error(self, name: str, wires: tuple[int, ...]) -> float:
         return self.one_qubit_error if len(wires) == 1 else self.two_qubit_error
 
+    def faults(self, steps: Sequence[Step]) -> list[Fault]:
+        """Return the places where an error may strike, in the order of the gates."""
+        errors = (self.gate_error(name, wires) for name, wires, _ in steps)
+        return [
+            Fault(s.end, s.wires, error) for s, error in zip(steps, errors, strict=True) if error
+        ]
+
     def readout_errors(self, n_wires: int) -> np.ndarray:
         return np.full(n_wires, float(self.readout_error))
 
@@ -60,6 +86,8 @@ class CalibratedNoise(NoiseModel):
 
     machine: Chip = field(kw_only=True)
     qubits: Sequence[Any] | None = None
+    scale: float = 1  # of the machine's gate errors
+    timing: Timing | None = None  # with it, waiting qubits decay
 
     @property
     def chip(self) -> Chip:
@@ -77,33 +105,82 @@ class CalibratedNoise(NoiseModel):
             return super().gate_error(name, wires)
         a, b = sorted(self.qubits[wire] for wire in (wires[0], wires[-1]))
         if a == b:
-            return 1 - (1 - self.machine.pulse.get(a, 0)) ** _PULSES.get(name, 2)
+            pulse = min(self.scale * self.machine.pulse.get(a, 0), 0.75)
+            return 1 - (1 - pulse) ** _PULSES.get(name, 2)
         if (a, b) not in self.machine.errors:
             raise TSPError(
                 f"{name} acts on the qubits {a} and {b}, which the calibration does not couple. "
                 "Keep to its coupling graph."
             )
-        return self.machine.errors[a, b]
+        return min(self.scale * self.machine.errors[a, b], 15 / 16)
+
+    def faults(self, steps: Sequence[Step]) -> list[Fault]:
+        """Each gate runs as late as it can, as on IBM's machines. A qubit waits safely in |0⟩."""
+        found = super().faults(steps)
+        if self.timing is None or self.qubits is None:
+            return found
+        needed = [0.0] * len(self.qubits)  # how long before the readout each wire is next needed
+        for name, wires, end in reversed(steps):
+            a, b = sorted(self.qubits[wire] for wire in (wires[0], wires[-1]))
+            done = max(needed[wire] for wire in wires)
+            takes = (
+                self.timing.pairs[a, b] if a != b else self.timing.pulse[a] * _PULSES.get(name, 2)
+            )
+            for wire in wires:
+                if wait := done - needed[wire]:
+                    found.append(_decay(end, wire, wait, *self.timing.decay[self.qubits[wire]]))
+                needed[wire] = done + takes
+        return sorted(found, key=lambda fault: fault.before)
 
     def readout_errors(self, n_wires: int) -> np.ndarray:
         return np.array([self.machine.readout[qubit] for qubit in self.qubits or ()])
 
 
-@lru_cache(maxsize=32)  # a fake backend takes seconds to load
-def noise_model(calibration: Any = None, **rates: float) -> NoiseModel:
+def _decay(before: int, wire: int, wait: float, t1: float, t2: float) -> Fault:
+    """Return the Pauli twirl of relaxation, which shrinks ⟨Z⟩ by T1, and ⟨X⟩ and ⟨Y⟩ by T2."""
+    x = -math.expm1(-wait / t1) / 4  # and as much for Y
+    z = max(0.0, -math.expm1(-wait / t2) / 2 - x)
+    return Fault(before, (wire,), 2 * x + z, z / (2 * x + z))
+
+
+def noise_model(
+    calibration: Any = None, idle: bool = False, error_scale: float | str = 1, **rates: float
+) -> NoiseModel:
     """Make the model from the three rates, or from a Qiskit backend or the name of a fake one."""
+    is_fitted, idle = error_scale == "fitted", check_bool("idle", idle)
+    scale = FITTED_SCALE if is_fitted else check_real("error_scale (or fitted)", error_scale)
     if calibration is None:
-        return NoiseModel(**rates)
+        if idle or is_fitted:
+            raise TSPError(
+                f"{'idle' if idle else 'error_scale=fitted'} needs a machine's calibration. Add "
+                "one, such as calibration=fake_fez."
+            )
+        one, two, misread = astuple(NoiseModel(**rates))
+        return NoiseModel(min(1, scale * one), min(1, scale * two), misread)
     for key in (key for key in rates if rates[key]):
         raise TSPError(f"A calibration has its own error rates. Leave {key} out.")
-    backend = local_backend(calibration) if isinstance(calibration, str) else calibration
-    if not (chip := hasattr(backend, "target") and chip_of(backend)):
-        raise TSPError(
-            "calibration must be a Qiskit backend with a coupling graph, or a name such as "
-            "fake_torino."
+    chip, timing = _calibrated(calibration)
+    if idle and timing is None:
+        raise TSPError("The calibration has no gate times, or no T1 and T2. Leave idle out.")
+    if is_fitted and not idle:
+        warnings.warn(
+            "error_scale was fitted with idle=true, and is too low without.", stacklevel=2
         )
     one, two, misread = (
         float(np.median(list(each.values()) or 0))
         for each in (chip.pulse, chip.errors, chip.readout)
     )
-    return CalibratedNoise(one, two, misread, machine=chip)
+    usual = min(1, scale * one), min(1, scale * two), misread
+    return CalibratedNoise(*usual, machine=chip, scale=scale, timing=timing if idle else None)
+
+
+@lru_cache(maxsize=32)  # a fake backend takes seconds to load
+def _calibrated(calibration: Any) -> tuple[Chip, Timing | None]:
+    backend = local_backend(calibration) if isinstance(calibration, str) else calibration
+    if hasattr(backend, "target") and (chip := chip_of(backend)):
+        return chip, timing_of(backend)
+    if hasattr(backend, "target") and is_out_of_order(backend):
+        raise TSPError(f"{backend.name} has no working coupling. Choose another, such as fake_fez.")
+    raise TSPError(
+        "calibration must be a Qiskit backend with a coupling graph, or a name such as fake_fez."
+    )

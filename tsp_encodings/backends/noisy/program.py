@@ -27,6 +27,14 @@ class Fault(NamedTuple):
     before: int  # the number of the next gate
     wires: tuple[int, ...]
     probability: float
+    z_share: float = 1 / 3  # of the errors on one wire; X and Y share the rest
+
+
+class Errors(NamedTuple):
+    """These are the errors of some shots, each in the order of the gates."""
+
+    starts: np.ndarray  # where each shot's rows begin, and the last one's end
+    rows: np.ndarray  # [next gate, wire a, wire b, word]; the word's bits are X_a, Z_a, X_b and Z_b
 
 
 @dataclass(frozen=True)
@@ -51,12 +59,21 @@ class Program:
     def share_with_errors(self) -> float:
         return float(-np.expm1(-self._hazards[-1])) if self.faults else 0.0
 
-    def trajectories(self, shots: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """Draw for each shot which gates are reversed, and which bits are flipped at the end."""
+    def errors(self, shots: int, rng: np.random.Generator) -> Errors:
         places = [(f.before, f.wires[0], f.wires[-1]) for f in self.faults]
         sites = np.array(places, np.int64).reshape(-1, 3)
-        turned, flips = (np.zeros((shots, n), np.uint8) for n in (len(self.gates), self.n_wires))
-        _follow(self.table, sites, self._hazards, turned, flips, rng)
+        z_shares = np.array([fault.z_share for fault in self.faults], float)
+        expected = shots * sum(fault.probability for fault in self.faults)
+        starts = np.zeros(shots + 1, np.int64)
+        rows = np.empty((int(1.1 * expected) + 1000, 4), np.int64)  # over 20 standard deviations
+        _strike(sites, z_shares, self._hazards, starts, rows, rng)
+        return Errors(starts, rows)
+
+    def trajectories(self, errors: Errors) -> tuple[np.ndarray, np.ndarray]:
+        """Return for each shot which gates are reversed, and which bits are flipped at the end."""
+        shapes = ((len(errors.starts) - 1, n) for n in (len(self.gates), self.n_wires))
+        turned, flips = (np.zeros(shape, np.uint8) for shape in shapes)
+        _follow(self.table, *errors, turned, flips)
         return turned, flips
 
     @cached_property
@@ -75,29 +92,44 @@ def count_up_to(ascending: np.ndarray, value: float) -> int:
 
 
 @kernel
-def _follow(
-    table: np.ndarray,
+def _strike(
     sites: np.ndarray,
+    z_shares: np.ndarray,
     hazards: np.ndarray,
-    turned: np.ndarray,
-    flips: np.ndarray,
+    starts: np.ndarray,
+    rows: np.ndarray,
     rng: np.random.Generator,
 ) -> None:
     """One random number finds the next error, however many sites lie before it."""
-    z = np.empty(flips.shape[1], np.uint8)
-    for shot in range(len(flips) if len(sites) else 0):
-        x = flips[shot]
-        z[:] = 0
+    count = 0
+    for shot in range(len(starts) - 1 if len(sites) else 0):
         site = count_up_to(hazards, rng.standard_exponential())
-        while site < len(sites):
-            start, a, b = sites[site, 0], sites[site, 1], sites[site, 2]
-            word = 1 + int(rng.random() * (3 if a == b else 15))
+        while site < len(sites) and count < len(rows):
+            for k in range(3):
+                rows[count, k] = sites[site, k]
+            draw, z = rng.random(), z_shares[site]
+            single = 1 + (2 * draw >= 1 - z) + (2 * draw >= 1 + z)
+            rows[count, 3] = single if sites[site, 1] == sites[site, 2] else 1 + int(15 * draw)
+            count += 1
+            site = count_up_to(hazards, hazards[site] + rng.standard_exponential())
+        starts[shot + 1] = count
+
+
+@kernel
+def _follow(
+    table: np.ndarray, starts: np.ndarray, rows: np.ndarray, turned: np.ndarray, flips: np.ndarray
+) -> None:
+    z = np.empty(flips.shape[1], np.uint8)
+    for shot in range(len(flips)):
+        x, end = flips[shot], starts[shot + 1]
+        z[:] = 0
+        for row in range(starts[shot], end):
+            a, b, word = rows[row, 1], rows[row, 2], rows[row, 3]
             x[a] ^= word & 1
             z[a] ^= word >> 1 & 1
             x[b] ^= word >> 2 & 1
             z[b] ^= word >> 3
-            site = count_up_to(hazards, hazards[site] + rng.standard_exponential())
-            for gate in range(start, sites[site, 0] if site < len(sites) else len(table)):
+            for gate in range(rows[row, 0], rows[row + 1, 0] if row + 1 < end else len(table)):
                 kind, a, b = table[gate, 0], table[gate, 1], table[gate, 2]
                 if kind == CNOT:
                     x[b] ^= x[a]

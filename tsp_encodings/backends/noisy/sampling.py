@@ -1,6 +1,7 @@
 """Shots of a noisy circuit, by whichever method is quicker for it."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,20 +10,33 @@ from tsp_encodings.backends.chain.mps import MAX_BOND
 from tsp_encodings.backends.memory import qubits_in_memory
 from tsp_encodings.backends.noisy import chain, dense
 from tsp_encodings.backends.noisy.apart import Apart, Method, groups_of
-from tsp_encodings.backends.noisy.model import NoiseModel
-from tsp_encodings.backends.noisy.program import Fault, Program
+from tsp_encodings.backends.noisy.mirrors import mirrors_of
+from tsp_encodings.backends.noisy.model import NoiseModel, Step
+from tsp_encodings.backends.noisy.program import Errors, Program
+from tsp_encodings.backends.noisy.sparse import Sparse
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.errors import TooLargeError
 
 _CHUNK_BYTES = 2**24  # of trajectories
 _CHUNK_SECONDS = 2  # so that Ctrl-C is heard, and the progress bar moves
 _SURELY_FITS = 20  # qubits
+_SPARSE_FROM = 12  # qubits
+
+
+class Framed(NamedTuple):
+    """This runs a method that sees an error only as the rotations that it reverses."""
+
+    program: Program
+    method: Method
+
+    def sample(self, errors: Errors, rng: np.random.Generator) -> np.ndarray:
+        turned, flips = self.program.trajectories(errors)
+        return self.method.sample(turned, rng) ^ flips
 
 
 def noisy_program(gates: list[Gate], n_wires: int, noise: NoiseModel) -> Program:
-    errors = (noise.gate_error(gate.name, gate.wires) for gate in gates)
-    faults = [Fault(i + 1, gates[i].wires, error) for i, error in enumerate(errors) if error]
-    return Program(n_wires, gates, faults)
+    steps = [Step(name, wires, i + 1) for i, (name, wires, _) in enumerate(gates)]
+    return Program(n_wires, gates, noise.faults(steps))
 
 
 def sample(program: Program, noise: NoiseModel, shots: int, rng: np.random.Generator) -> np.ndarray:
@@ -32,8 +46,7 @@ def sample(program: Program, noise: NoiseModel, shots: int, rng: np.random.Gener
     size = max(1, min(math.ceil(shots / chunks), _CHUNK_BYTES // (len(program.gates) + 1)))
     parts, misread = [], noise.readout_errors(program.n_wires)
     for start in range(0, shots, size):
-        turned, flips = program.trajectories(min(size, shots - start), rng)
-        bits = method.sample(turned, rng) ^ flips
+        bits = method.sample(program.errors(min(size, shots - start), rng), rng)
         if misread.any():
             bits ^= rng.random(bits.shape) < misread
         parts.append(bits)
@@ -41,15 +54,27 @@ def sample(program: Program, noise: NoiseModel, shots: int, rng: np.random.Gener
     return np.concatenate(parts)
 
 
-def quickest(program: Program, shots: int) -> tuple[Method, float]:
+def quickest(program: Program, shots: int) -> tuple[Framed | Sparse, float]:
     """Return the method, and roughly the seconds that it takes. The choice depends on no clock."""
     states, bonds = 1 + shots * program.share_with_errors, chain.bond_dimensions(program)
     groups = groups_of(program) if bonds is None or bonds.max() > MAX_BOND else []
     if groups and len(groups[0].wires) < program.n_wires:
         found = [_quickest_whole(group.program, shots, states) for group in groups]
         parts = [(group, method) for group, (method, _) in zip(groups, found, strict=True)]
-        return Apart(program.n_wires, parts), sum(seconds for _, seconds in found)
-    return _quickest_whole(program, shots, states)
+        return Framed(program, Apart(program.n_wires, parts)), sum(s for _, s in found)
+    method, seconds = _quickest_whole(program, shots, states)
+    is_dense = bonds is None and program.n_wires >= _SPARSE_FROM
+    if is_dense and _has_plain_faults(program) and (mirrors := list(mirrors_of(program))):
+        sparse = Sparse(program, mirrors)
+        if (fewer := states * sparse.seconds_a_state()) < seconds:
+            return sparse, fewer
+    return Framed(program, method), seconds
+
+
+def _has_plain_faults(program: Program) -> bool:
+    """Tell whether each error strikes only the wires of the gate before it."""
+    gates = program.gates
+    return all(f.before and set(f.wires) <= set(gates[f.before - 1].wires) for f in program.faults)
 
 
 def _quickest_whole(program: Program, shots: int, states: float) -> tuple[Method, float]:
