@@ -78,6 +78,10 @@ class Mixer(ABC):
         """A step that gains less than this share of the objective ends a training."""
         return 1e-7
 
+    def carried_over(self, angles: np.ndarray, smaller: "Mixer") -> np.ndarray:
+        """Return the angles that do here what these do on fewer cities."""
+        return angles / smaller.units * self.units
+
     def tuned(self, objective: ObjectiveLike) -> ObjectiveLike:
         """Return the objective, with any default that depends on the mixer."""
         return objective

@@ -1,9 +1,10 @@
 """The plan of a QAOA run."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -15,7 +16,7 @@ from tsp_encodings.algorithms.objectives import Objective
 from tsp_encodings.algorithms.optimizers.black_box import spsa
 from tsp_encodings.algorithms.optimizers.training import Training
 from tsp_encodings.algorithms.plan import Figures, Plan
-from tsp_encodings.algorithms.qaoa import strategies, warming
+from tsp_encodings.algorithms.qaoa import strategies, transfer, warming
 from tsp_encodings.algorithms.qaoa.model import TRAINING_SHOTS, QAOAModel
 from tsp_encodings.algorithms.qaoa.routing import RoutedQAOA
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
@@ -39,6 +40,7 @@ from tsp_encodings.identity import name_of
 from tsp_encodings.storage import Record
 
 _QUEUED_STEPS = 24  # of SPSA from each start, in a cloud
+_UNASKED_SECONDS = 10  # of a level: a run that needs no simulation skips one that takes longer
 _FEWER = "fewer levels, or encodings with fewer qubits, are quicker"
 
 
@@ -57,6 +59,17 @@ class QAOAPlan(Plan):
         check_encoding(encoding)
         check_choice("strategy", settings.strategy, strategies.STRATEGIES)
         model, warm = warming.started(QAOAModel.of(encoding, settings), settings.warm_start)
+        if strategies.STRATEGIES[settings.strategy] is strategies.transfer:
+            transfer.check_transferable(model, settings)
+        fits = _fits_the_memory(model)
+        if not fits and settings.params is not None and settings.train == "simulator":
+            if strategies.STRATEGIES[settings.strategy] is not strategies.ramp:
+                warnings.warn(
+                    "The circuit is too large to simulate, so params run as they are, untrained. "
+                    "To train them on the device, add train='shots'.",
+                    stacklevel=3,
+                )
+            settings = replace(settings, strategy="ramp")
         can_draw = settings.train == "simulator" and model.mixer.penalty_share is not None
         wide = encoding.n_qubits > model.mixer.lightning_qubits
         info = DeviceInfo.of(device or (SUBSPACE if can_draw and wide else "lightning.qubit"))
@@ -64,7 +77,9 @@ class QAOAPlan(Plan):
             encoding=encoding, settings=settings, seed=seed, device=info, model=model, warm=warm
         )
         if not plan._starts and settings.train != "simulator":
-            raise TSPError(f"The {settings.strategy} strategy trains nothing. Leave train out.")
+            raise TSPError(
+                f"The {settings.strategy} strategy trains nothing on the device. Leave train out."
+            )
         return plan
 
     def record(self) -> Record:
@@ -108,8 +123,12 @@ class QAOAPlan(Plan):
         return self.settings.rounds or 1
 
     def training_batches(self) -> list[tuple[int, int]]:
-        if self.settings.train == "simulator":
-            self.model.mixer.check_simulable()
+        if self.settings.train == "simulator" and (self._starts or self.device.draws):
+            try:
+                self.model.mixer.check_simulable()
+            except TooLargeError as error:
+                mend = "On a device that holds it, --strategy transfer or ramp needs no simulation."
+                raise TooLargeError(f"{error} {mend}") from None
         steps, shots = self._schedule()
         return [(2, shots)] * (steps * self._starts)
 
@@ -117,6 +136,8 @@ class QAOAPlan(Plan):
         levels, batches = self.settings.levels, self.training_batches()
         # L-BFGS takes about 10 steps, and 8 more for each level, from each start.
         steps = self._starts * (10 + 4 * levels)
+        if not steps:
+            return Estimate()
         if self.settings.train == "simulator":
             return Estimate(
                 steps * (2e-4 + self.model.mixer.seconds_a_level * levels * 0.6), _FEWER
@@ -168,7 +189,14 @@ class QAOAPlan(Plan):
 
         refine = from_shots if self.trains_from_shots else self._exactly(connection, watch)
         units, rng = self.model.mixer.units, connection.streams.training
-        search = strategies.Search(self.settings.levels, units, refine, rng, self._start)
+        search = strategies.Search(
+            self.settings.levels,
+            units,
+            refine,
+            rng,
+            self._start,
+            partial(transfer.transferred, self.model, self.settings, rng=rng),
+        )
         with progress.counting(self.settings.levels) as update:
             try:
                 for angles in self.levels_of(search):
@@ -210,8 +238,9 @@ class QAOAPlan(Plan):
         return replace(self, model=model, routing=routing, best_before=best)
 
     def with_exact_figures(self, trained: Trained) -> Trained:
+        is_quick = self.model.mixer.seconds_a_level <= _UNASKED_SECONDS
         with suppress(TooLargeError):
-            if not trained.exact:
+            if not trained.exact and (is_quick or self._starts or self.device.exact):
                 path = [np.empty((2, 0)), *trained.path]
                 return replace(trained, exact=list(map(self.model.figures, path)))
         return trained
@@ -286,6 +315,13 @@ class QAOAPlan(Plan):
             return memory[key]["found"]
 
         return once
+
+
+def _fits_the_memory(model: QAOAModel) -> bool:
+    with suppress(TooLargeError):
+        model.mixer.check_simulable()
+        return True
+    return False
 
 
 @dataclass(frozen=True)

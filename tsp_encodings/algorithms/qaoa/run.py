@@ -52,8 +52,9 @@ def qaoa(
             |+⟩ for yours.
         params: starting angles [gammas, betas]. With fewer levels, they are interpolated. A mixer
             with a β for each move also takes [gammas, betas of the first move, …].
-        strategy: "interpolate" from level to level, a fixed "ramp", or "random" restarts. "ramp"
-            runs `params` untrained.
+        strategy: "interpolate" from level to level, a fixed "ramp", "random" restarts, or
+            "transfer" from small subsets of the cities. "ramp" runs `params` untrained, and so does
+            any strategy where the circuit is too large to simulate.
         objective: as for `vqe`. By default "mean" with x or your mixer, and otherwise "gibbs".
         tighten: build the circuit from W less its row and column minima, with a smaller penalty.
             Objective and lengths stay the user's. On by default for our mixers but x, unless the

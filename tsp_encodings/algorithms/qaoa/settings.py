@@ -37,7 +37,7 @@ class QAOASettings(Settings):
         None, "module:function, for your own mixer.", is_part=True
     )
     shots: int = option(10_000, "Shots of the trained circuit.", int, count(MAX_SHOTS))
-    strategy: str = option("interpolate", "For QAOA: interpolate, ramp or random.")
+    strategy: str = option("interpolate", "For QAOA: interpolate, ramp, random or transfer.")
     tighten: bool | None = option(
         None, "Subtract row and column minima in the circuit. [off for x]", bool, check_bool
     )

@@ -29,6 +29,7 @@ class Search:
     refine: Refine
     rng: np.random.Generator
     start: np.ndarray | None = None  # the user's angles, for `levels` levels or fewer
+    from_subsets: Callable[[int], np.ndarray] = lambda levels: np.zeros((2, levels))
 
     def alike(self, gammas: Angle, betas: Angle) -> np.ndarray:
         """Return these angles, in units, with a level's β shared out evenly if it has several."""
@@ -66,8 +67,18 @@ def restarts(search: Search) -> Iterator[np.ndarray]:
     yield _best(search, [*given, *np.pi * search.units * drawn])
 
 
+def transfer(search: Search) -> Iterator[np.ndarray]:
+    """Train on a few of the cities at a time, and never on the whole problem."""
+    yield search.from_subsets(search.levels)
+
+
 Strategy = Callable[[Search], Iterator[np.ndarray]]
-STRATEGIES: dict[str, Strategy] = {"interpolate": interpolate, "ramp": ramp, "random": restarts}
+STRATEGIES: dict[str, Strategy] = {
+    "interpolate": interpolate,
+    "ramp": ramp,
+    "random": restarts,
+    "transfer": transfer,
+}
 
 
 def refinements(strategy: Strategy, levels: int, start: np.ndarray | None) -> int:

@@ -9,6 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from tsp_encodings.algorithms.objectives import Gibbs, ObjectiveLike
+from tsp_encodings.algorithms.qaoa.mixer import Mixer
 from tsp_encodings.algorithms.qaoa.register_mixers import RegisterMixer
 from tsp_encodings.backends import tours
 from tsp_encodings.backends.state import State
@@ -70,6 +71,11 @@ class TourMixer(RegisterMixer):
     def units(self) -> np.ndarray:
         deviation = tour_deviation(with_roads_for_far_ones(self.encoding.problem)) or 1.0
         return np.array([[1 / deviation], *[[(self.betas / len(self.moves)) ** 0.5]] * self.betas])
+
+    def carried_over(self, angles: np.ndarray, smaller: Mixer) -> np.ndarray:
+        """γσ grows as the root of the number of cities, and β falls as that number."""
+        growth = self.encoding.problem.n_cities / smaller.encoding.problem.n_cities
+        return angles * [[self.units[0, 0] / smaller.units[0, 0] * growth**0.5], [1 / growth]]
 
     def tuned(self, objective: ObjectiveLike) -> ObjectiveLike:
         return Gibbs(self.eta * self.units[0, 0]) if objective in ("gibbs", Gibbs()) else objective
