@@ -52,10 +52,13 @@ def import_object(reference: str, folder: Path) -> Any:
 
 def imported(options: Mapping[str, Json], keys: Collection[str], folder: Path) -> Record:
     """Return the options, with the object in the place of each module:name under one of `keys`."""
-    return {
-        key: import_object(value, folder) if key in keys and ":" in str(value) else value
-        for key, value in options.items()
-    }
+
+    def found(value: Json) -> object:
+        if isinstance(value, list):
+            return list(map(found, value))
+        return import_object(value, folder) if ":" in str(value) else value
+
+    return {key: found(value) if key in keys else value for key, value in options.items()}
 
 
 def short_name(thing: object) -> str:

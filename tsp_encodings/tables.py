@@ -1,5 +1,6 @@
 """Reports for people, as text or as HTML. Nothing from a user's file is ever read as markup."""
 
+import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -61,6 +62,16 @@ class Reporting(ABC):
 
 def as_text(report: Iterable[str | Table]) -> str:
     return "\n\n".join(printable(str(part)) for part in report)
+
+
+def wrapped(text: str) -> str:
+    """Break long lines at spaces, so that they fit a terminal."""
+    options: dict = {
+        "subsequent_indent": "  ",
+        "break_on_hyphens": False,
+        "break_long_words": False,
+    }
+    return "\n".join(textwrap.fill(line, 100, **options) for line in text.splitlines())
 
 
 def figure(value: float | None) -> str:

@@ -49,3 +49,6 @@ class Findings:
     agreed: bool = False
     warm_start: Record | None = None
     repaired: Repaired | None = None
+    p_optimal_valid: float | None = None
+    p_optimal_valid_interval: list[float] | None = None
+    uniform_valid: float | None = None

@@ -15,6 +15,7 @@ SETTINGS: dict[str, type[Settings]] = {kind.algorithm: kind for kind in (QAOASet
 OPTIONS = {name: each for kind in SETTINGS.values() for name, each in kind.options().items()}
 # A comparison or a curve has flags of these names that mean something else, or no use for them.
 NOT_PASSED_ON = ("levels", "shots", "train", "budget", "rounds")
+METHODS = ("mixer", "ansatz")  # of which a comparison or a curve takes lists
 PARTS = [name for name, each in OPTIONS.items() if each.is_part]
 
 

@@ -1,12 +1,16 @@
 """The ways to read a circuit's shots: all of them, the valid ones, or repaired."""
 
+from collections.abc import Mapping
 from typing import TypedDict
 
 import numpy as np
 
 from tsp_encodings.algorithms.judge import Judge, Rates
+from tsp_encodings.storage import Json, Record
 
 CONFIDENCE = 0.95
+REPAIRED = ("p_optimal", "mean_ratio")  # what a curve keeps of repaired shots
+_CONTROL_SHOTS = 20_000
 
 
 class Quality(Rates):
@@ -37,6 +41,11 @@ def quality(judge: Judge, lengths: np.ndarray, weights: np.ndarray) -> Quality:
     return {**rates, "mean_ratio": judge.mean_ratio(lengths, weights)}
 
 
+def repaired_control(judge: Judge, rng: np.random.Generator) -> np.ndarray:
+    """Return the lengths of many repaired random bitstrings."""
+    return judge.untrained_lengths(_CONTROL_SHOTS, rng, repair=True)
+
+
 def repaired_reading(
     judge: Judge, lengths: np.ndarray, counts: np.ndarray, control: np.ndarray
 ) -> Repaired:
@@ -53,3 +62,20 @@ def tour_lengths(lengths: np.ndarray, counts: np.ndarray) -> Lengths:
     distinct, groups = np.unique(lengths[valid], return_inverse=True)
     tally = np.bincount(groups, counts[valid]).astype(counts.dtype)
     return {"length": distinct.tolist(), "count": tally.tolist()}
+
+
+def among_valid(rates: Mapping[str, Json] | None) -> float | None:
+    """Return the share of the valid shots that are optimal; None if there are none."""
+    if not rates or not rates["p_feasible"] or rates["p_optimal"] is None:
+        return None
+    return min(1.0, rates["p_optimal"] / rates["p_feasible"])
+
+
+def valid_reading(rates: Mapping[str, Json], shots: int | None, uniform: Rates) -> Record:
+    """Return P(optimal) once the invalid shots are thrown away, beside that of random bits."""
+    share, kept = among_valid(rates), round((rates["p_feasible"] or 0) * (shots or 0))
+    return {
+        "p_optimal_valid": share,
+        "p_optimal_valid_interval": wilson(share, kept) if share is not None and kept else None,
+        "uniform_valid": among_valid(uniform),
+    }

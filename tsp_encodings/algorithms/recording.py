@@ -7,7 +7,7 @@ from typing import NamedTuple
 from tsp_encodings import __version__
 from tsp_encodings.algorithms.judge import Judge
 from tsp_encodings.algorithms.plan import Plan
-from tsp_encodings.algorithms.readings import repaired_reading, tour_lengths
+from tsp_encodings.algorithms.readings import repaired_reading, tour_lengths, valid_reading
 from tsp_encodings.algorithms.result import Result
 from tsp_encodings.algorithms.scoring import Best, Sample
 from tsp_encodings.algorithms.trained import Trained
@@ -60,6 +60,10 @@ def make_result(rounds: Sequence[Round], connection: Connection, judge: Judge) -
         if last.repair
         else None
     )
+    rates, uniform = (
+        judge.sample_rates(last),
+        judge.uniform_rates(None if last.repair else untrained),
+    )
     return Result(
         algorithm=plan.settings.algorithm,
         encoding=encoding.name,
@@ -75,9 +79,10 @@ def make_result(rounds: Sequence[Round], connection: Connection, judge: Judge) -
         optimum=judge.optimum,
         optimum_reachable=judge.optimum_reachable(best.length),
         p_feasible=last.glimpse().p_feasible,
-        p_optimal=judge.sample_rates(last)["p_optimal"],
+        p_optimal=rates["p_optimal"],
+        **plain(valid_reading(rates, last.counts.shots, uniform)),
         **plain(figures._asdict()),
-        uniform=judge.uniform_rates(None if last.repair else untrained),
+        uniform=uniform,
         baselines=plain(baselines),
         settings=plain(settings),
         warm_start=plain(plan.warm_start()),

@@ -2,6 +2,7 @@
 
 from tsp_encodings.algorithms.findings import Findings
 from tsp_encodings.algorithms.judge import Rates
+from tsp_encodings.algorithms.readings import among_valid
 from tsp_encodings.tables import Report, Table, figure, rate
 
 
@@ -52,8 +53,12 @@ def result_report(result: Findings) -> Report:
             ["", "length", "gap"], [[k, figure(v), _gap(v, optimum)] for k, v in lengths.items()]
         ),
         Table(
-            ["", "P(feasible)", "P(optimal)"],
-            [[k, rate(v["p_feasible"]), rate(v["p_optimal"])] for k, v in states.items() if v],
+            ["", "P(feasible)", "P(optimal)", "among valid shots"],
+            [
+                [name, *map(rate, (rates["p_feasible"], rates["p_optimal"], among_valid(rates)))]
+                for name, rates in states.items()
+                if rates
+            ],
         ),
     ]
 

@@ -23,6 +23,8 @@ class Result(Findings, storage.Saveable, Reporting):
         tour, length: the best valid tour among all shots of the run; None if there was none.
         optimum: the exact optimum; None where it is out of reach, and then so is `p_optimal`.
         p_feasible, p_optimal: of the final state, from the fresh shots in `counts`.
+        p_optimal_valid: P(optimal) among the valid shots, which are the share `p_feasible`. It has
+            a 95% `p_optimal_valid_interval`, and `uniform_valid` is the same for random bits.
         initial, uniform: the same two rates before training, and for uniformly random bits.
         noiseless: the same two rates, exact, where a simulator gave them.
         baselines: best lengths of `uniform` (as many random tours as shots), `untrained` (as

@@ -49,6 +49,7 @@ def compare(
     workers: o.Workers = None,
     dry_run: o.DryRun = False,
     terms: o.CloudTerms,
+    full: Annotated[bool, Option("--full", help="Print every figure of every row.")] = False,
     out: o.Out = None,
     as_json: o.AsJson = False,
     hints: o.FileHints,
@@ -87,7 +88,7 @@ def compare(
             if row.reason:
                 remark(f"{row.label}: {row.reason}")
     else:
-        say(f"\n{result}")
+        say(f"\n{result.describe(full)}")
     if place:
         place.save(result.to_dict(), result.to_csv())
     if none_ran and not result.failed:

@@ -11,6 +11,8 @@ _LIST_FLAGS = {
     "--seeds": r"[\d,.-]*\d",
     "--levels": r"[\d,.-]*\d",
     "--cities": r"[\d,.-]*\d",
+    "--mixer": r"(x|xy|grover|(multi-)?(swap|reversal)|,)+",
+    "--ansatz": r"(entangling|product|registers|,)+",
     "--encodings": rf"({'|'.join(ENCODINGS)}|[\w./]+:[A-Za-z_][\w.]*\b(?!:)|,)+",
 }
 

@@ -6,10 +6,11 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from tsp_encodings.algorithms.options import OPTIONS, PARTS
+from tsp_encodings.algorithms.options import METHODS, OPTIONS, PARTS
 from tsp_encodings.algorithms.settings import Settings
 from tsp_encodings.backends.backend import Terms
 from tsp_encodings.cli.groups import Group, flag
+from tsp_encodings.cli.lists import words
 from tsp_encodings.cli.printing import remark, say
 from tsp_encodings.encodings.base import Penalty
 from tsp_encodings.encodings.catalogue import ENCODINGS
@@ -92,12 +93,16 @@ def algorithm_flags(*kinds: type[Settings], without: Collection[str] = ()) -> Gr
                 text = str if option.flag in (list, tuple) else option.flag
                 default = getattr(kind, name, None) if len(kinds) == 1 else None
                 flags[name] = flag(text | None, option.help, default=default)
+                if name in METHODS and len(kinds) > 1:
+                    flags[name] = flag(list[str] | None, f"{option.help} A list sweeps.")
     return Group(flags, _parsed)
 
 
 def _parsed(options: Record) -> Record:
     for name, text in options.items():
-        if OPTIONS[name].flag is tuple:
+        if isinstance(text, list):
+            options[name] = several if len(several := words(text)) != 1 else several[0]
+        elif OPTIONS[name].flag is tuple:
             options[name] = numbers(f"--{name.replace('_', '-')}", text)
         elif OPTIONS[name].flag is list and "," in text:
             options[name] = [word.strip() for word in text.split(",")]

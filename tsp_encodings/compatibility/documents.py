@@ -13,7 +13,14 @@ _SINCE_FORMAT_2 = {
 }
 
 
-_SINCE_FORMAT_3 = {"result": "repaired"}
+_READINGS = "repaired p_optimal_valid uniform_valid"
+_SINCE_FORMAT_3 = {
+    "result": f"{_READINGS} p_optimal_valid_interval",
+    "curve": f"{_READINGS} mixer ansatz",
+    "row": f"{_READINGS} p_optimal_valid_interval mixer ansatz method_number uses_distances "
+    "level_chosen_apart",
+    "comparison": "break_even",
+}
 
 
 def keys_lacking(kind: str, version: int) -> list[str]:
@@ -29,8 +36,8 @@ def as_written(kind: str, version: int, content: Mapping[str, object]) -> Record
 
 
 def saved_verdict(comparison: Record) -> str | None:
-    """Format 1 judged by other rules than today's, so its verdict is saved again as it stands."""
-    return comparison["verdict"] if comparison["format_version"] < 2 else None
+    """Earlier formats judged by other rules, so their verdict is saved again as it stands."""
+    return comparison["verdict"] if comparison["format_version"] < 3 else None
 
 
 def circuit_kept_far_roads(version: int) -> bool:

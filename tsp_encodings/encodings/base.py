@@ -52,6 +52,7 @@ class Encoding(ABC):
     """
 
     name: ClassVar[str] = "Encoding"
+    uses_distances: ClassVar[bool] = False  # in decoding, so that even random bits give short tours
     default_ansatz: ClassVar[str] = "entangling"
     __signature__: ClassVar[inspect.Signature]
     penalty: Any  # a float or, where the encoding has two weights, a pair of them

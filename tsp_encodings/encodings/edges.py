@@ -27,6 +27,7 @@ class Edges(AlwaysARoute):
     """
 
     name = "edges"
+    uses_distances = True
 
     def __init__(
         self,

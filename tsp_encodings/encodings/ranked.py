@@ -17,6 +17,7 @@ class Ranked(Lehmer):
     """
 
     name = "ranked"
+    uses_distances = True
 
     @cached_property
     def _by_nearness(self) -> np.ndarray:

@@ -1,18 +1,20 @@
 """Encodings side by side: one measure on one pair of axes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from tsp_encodings.errors import check_choice
-from tsp_encodings.plots.style import GREY, LINES, PEAK, RATES, literal, look, prepared
-from tsp_encodings.storage import Record
+from tsp_encodings.plots.style import GREY, LINES, PEAK, RATES, READINGS, literal, look, prepared
+from tsp_encodings.storage import Json, Record
 from tsp_encodings.studies.comparison.outcome import Comparison
 from tsp_encodings.studies.comparison.row import Row
 
-MEASURES = {str(rate): name for rate, name in RATES.items()} | {
+MEASURES = READINGS | {
     "best_seen_ratio": "best tour / optimum, at equal shots",
     "saw_optimum": "share of runs that saw the optimum",
     "first_optimum_shots": "shots until it was first seen (median)",
@@ -36,12 +38,14 @@ def comparison(result: Comparison, ax: Axes | None = None, *, rate: str = "p_fea
     sweeps the first, the second or the levels.
 
     Args:
-        rate: "p_feasible", "p_optimal", or another figure of a row: "best_seen_ratio",
-            "saw_optimum", "first_optimum_shots", "shots_to_optimum", "two_qubit_gates" or
-            "n_qubits".
+        rate: "p_feasible", "p_optimal", or another figure of a row: "p_optimal_valid",
+            "repaired", "best_seen_ratio", "saw_optimum", "first_optimum_shots", "shots_to_optimum",
+            "two_qubit_gates" or            "n_qubits".
     """
     check_choice("rate", rate, MEASURES)
-    ax, rows = prepared(ax), list(result.rows)
+    ax, rows, name = prepared(ax), list(result.rows), MEASURES[rate]
+    if rate in ("p_optimal_valid", "repaired"):
+        rows, rate = [_read_as(row, rate) for row in rows], "p_optimal"
     if len({row.cities for row in rows}) > 1:
         _draw_lines(rows, ax, rate, lambda row: row.cities or 0, lambda row: row.where)
         ax.set_xlabel("cities")
@@ -54,8 +58,26 @@ def comparison(result: Comparison, ax: Axes | None = None, *, rate: str = "p_fea
         draw_levels(rows, ax, rate, "two_qubit_gates")
     else:
         _draw_rows(rows, ax, rate)
-    ax.set_ylabel(MEASURES[rate])
+    ax.set_ylabel(name)
     return ax
+
+
+def _read_as(row: Row, reading: str) -> Row:
+    """Return the row with another reading of its shots in the place of P(optimal)."""
+
+    def read(figures: Mapping[str, Json]) -> Record:
+        if reading == "repaired":
+            mended = figures.get(reading) or {}
+            value, spread = mended.get("p_optimal"), mended.get("p_optimal_interval")
+        else:
+            value, spread = figures.get(reading), figures.get(f"{reading}_interval")
+        return {"p_optimal": value, "p_optimal_interval": spread, "noiseless": None}
+
+    repaired = row.repaired["uniform"] if row.repaired else None
+    uniform = repaired if reading == "repaired" else {"p_optimal": row.uniform_valid}
+    levels = [{**each} | read(each) for each in row.by_level]
+    changes: Record = read(vars(row)) | {"uniform": uniform, "by_level": levels}
+    return replace(row, **changes, untrained=None, mitigated=None)
 
 
 def swept_option(rows: list[Row]) -> str | None:
@@ -72,14 +94,14 @@ def draw_levels(rows: list[Row], ax: Axes, rate: str, across: str) -> None:
         levels: list[Record] = [{**each} for each in row.by_level]
         xs, colour = [each[across] for each in levels], look(row.encoding)["color"]
         label = literal(f"{row.label} ({row.n_qubits} qubits)")
-        ax.errorbar(xs, **_error_bars(levels, rate, row), label=label)
+        ax.errorbar(xs, **_error_bars(levels, rate, row), label=label, linestyle=_dashes(row))
         exact = [(each["noiseless"] or {}).get(rate) for each in levels]
         ax.plot(xs, np.array(exact, float), color=colour, linewidth=0.7, alpha=0.6)
         ax.axhline(_control(row, "uniform", rate), color=colour, linestyle=":", linewidth=1)
         best = xs[[each["level"] for each in levels].index(row.level)]
         ax.plot(best, getattr(row, rate), **PEAK | {"markeredgecolor": colour})
     ax.plot([], [], color=GREY, linewidth=0.7, label="noiseless")
-    ax.plot([], [], **PEAK, label="best level, by P(optimal)")
+    ax.plot([], [], **PEAK, label="best level")
     ax.plot([], [], color=GREY, linestyle=":", label="uniform bits")
     _draw_uniform_tours(rows, ax, rate)
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
@@ -96,6 +118,11 @@ def draw_gates(rows: list[Row], ax: Axes) -> None:
             ax.bar_label(ax.bar(x + 0.2, row.two_qubit_gates, 0.4, color=colour))
     _name_rows(rows, ax)
     ax.set_ylabel("two-qubit gates: logical, and as run")
+
+
+def _dashes(row: Row, family: int = 0, families: int = 1) -> Any:
+    """The colour tells the encoding, and the dashes its device and its method."""
+    return LINES[(family + families * (row.method_number or 0)) % len(LINES)]
 
 
 def _control(row: Row, kind: str, measure: str) -> float:
@@ -159,7 +186,7 @@ def _draw_lines(
         ax.errorbar(
             xs,
             **_error_bars(list(map(vars, line)), measure, line[0]),
-            linestyle=LINES[families.index(name) % len(LINES)],
+            linestyle=_dashes(line[0], families.index(name), len(families)),
             label=literal(f"{label}, {name}" if len(families) > 1 else label),
         )
         control = "uniform" if measure in RATES else "untrained"
@@ -196,7 +223,8 @@ def _scale_strengths(ax: Axes, strengths: list[float]) -> None:
 def _name_rows(rows: list[Row], ax: Axes) -> None:
     several = len({row.where for row in rows}) > 1
     names = [
-        f"{literal(row.label)}\n{row.algorithm.upper()}\n{row.n_qubits} qubits"
+        literal(row.label).replace("/", "\n")
+        + f"\n{row.algorithm.upper()}\n{row.n_qubits} qubits"
         + f"\n{literal(row.where)}" * several
         for row in rows
     ]

@@ -23,6 +23,7 @@ def comparison_figure(result: Comparison) -> Figure:
     trains = any(row.training_shots for row in rows) and rows[0].algorithm == "vqe"
     by_level = not (by_size or option) and any(len(row.by_level) > 1 for row in rows)
     measures = [*_OF_TRAINING, "p_optimal"] if trains else list(RATES)
+    measures += ["repaired"] * (not trains and any(row.repaired for row in rows))
     measures += [] if trains or not by_size else ["two_qubit_gates"]
     with_bars = not (trains or by_size or option or by_level)
     width = len(measures) + with_bars + by_level

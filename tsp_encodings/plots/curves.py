@@ -8,19 +8,20 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
-from tsp_encodings.algorithms.judge import Rate
-from tsp_encodings.errors import check_choice
+from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.plots.style import (
     GREY,
     LINES,
     PEAK,
     RATES,
+    READINGS,
     literal,
     look,
     panels,
     prepared,
     variant,
 )
+from tsp_encodings.storage import Record
 from tsp_encodings.studies.feasibility.outcome import Curve, Curves
 
 X_AXES = {"levels": "QAOA levels", "gates": "two-qubit gates"}
@@ -31,22 +32,22 @@ def feasibility(
     curves: Curves | Sequence[Curve],
     ax: Axes | None = None,
     *,
-    rate: Rate = "p_feasible",
+    rate: str = "p_feasible",
     x_axis: str = "levels",
 ) -> Axes:
     """Draw each curve's mean, its range over instances as a band, and its uniform level dotted.
 
     Args:
-        rate: "p_feasible" or "p_optimal".
+        rate: "p_feasible", "p_optimal", "p_optimal_valid" or "repaired".
         x_axis: "levels", or "gates" for two-qubit gates. VQE curves always run over shots.
     """
-    check_choice("rate", rate, RATES)
+    check_choice("rate", rate, READINGS)
     check_choice("x_axis", x_axis, X_AXES)
     ax, drawn = prepared(ax), curves.curves if isinstance(curves, Curves) else curves
     names: list[str] = []
     for curve in drawn:
         across: Any = curve.shots or (curve.levels if x_axis == "levels" else curve.two_qubit_gates)
-        values = vars(curve) if rate == "p_feasible" else curve.p_optimal
+        values, uniform = _values(curve, rate)
         mean, low, high = (np.array(values[key], float) for key in ("mean", "min", "max"))
         style, label = look(curve.encoding), variant(curve.encoding, curve.encoding_options)
         label += f", {curve.cities} cities" if len({c.cities for c in drawn}) > 1 else ""
@@ -63,28 +64,28 @@ def feasibility(
         )
         names.append(curve.encoding)
         ax.fill_between(across, low, high, color=style["color"], alpha=0.18, linewidth=0)
-        if curve.noiseless:
+        if curve.noiseless and rate in curve.noiseless:
             exact = np.array(curve.noiseless[rate], float)
             ax.plot(across, exact, color=style["color"], linewidth=0.7, alpha=0.6)
         if level := (curve.peak or {}).get(rate):
             ax.plot(
                 across[level - 1], mean[level - 1], **PEAK | {"markeredgecolor": style["color"]}
             )
-        if (uniform := curve.uniform[rate]) is not None:
+        if uniform is not None:
             ax.axhline(uniform, color=style["color"], linestyle=":", linewidth=1)
         ax.set_xlabel("shots" if curve.shots else X_AXES[x_axis])
     ax.plot([], [], color=GREY, linestyle=":", linewidth=1, label="uniform bits")
     if any(curve.peak for curve in drawn):
         ax.plot([], [], color=GREY, linewidth=0.7, label="without noise")
         ax.plot([], [], **PEAK, label="peak")
-    if rate == "p_optimal" and len({curve.cities for curve in drawn}) == 1:
+    if rate != "p_feasible" and len({curve.cities for curve in drawn}) == 1:
         feasible, optimal = drawn[0].uniform["p_feasible"], drawn[0].uniform["p_optimal"]
         if feasible and optimal:
             ax.axhline(optimal / feasible, color=GREY, dashes=(6, 3), lw=1, label="uniform tours")
     ax.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
     ax.xaxis.set_major_formatter(EngFormatter(sep=""))
     top = min(1.03, 1.3 * ax.dataLim.y1) if ax.dataLim.y1 > 0 else 1.03
-    ax.set(ylabel=RATES[rate], ylim=(-0.02 * top, top))
+    ax.set(ylabel=READINGS[rate], ylim=(-0.02 * top, top))
     if any(curve.peak for curve in drawn):  # these curves leave no corner free
         ax.set_yticks([tick for tick in ax.get_yticks() if 0 <= tick <= top])
         ax.set_ylim(-0.02 * top, 1.35 * top)
@@ -101,7 +102,12 @@ def curves_figure(curves: Curves, x_axis: str = "levels") -> Figure:
         families.setdefault((curve.weights, _method(curve)), []).append(curve)
     sizes = sorted({curve.cities for curve in curves.curves})
     # With zero weights every valid route is optimal, so one rate says it all.
-    rows = [(key, rate) for key in families for rate in list(RATES)[: 1 + (key[0] != "zero")]]
+    rows = [
+        (key, rate)
+        for key, family in families.items()
+        for rate in ["p_feasible", "p_optimal", *["repaired"] * bool(family[0].repaired)]
+        if rate == "p_feasible" or key[0] != "zero"
+    ]
     methods = "; ".join(dict.fromkeys(method for _, method in families))
     if len(places := {curve.where for curve in curves.curves}) == 1 and any(places):
         methods += f", on {literal(places.pop())}"
@@ -117,6 +123,17 @@ def curves_figure(curves: Curves, x_axis: str = "levels") -> Figure:
             else:
                 ax.set_visible(False)
     return figure
+
+
+def _values(curve: Curve, rate: str) -> tuple[Record, float | None]:
+    """Return the `mean`, `min` and `max` of a reading, and its level for random bits."""
+    if rate in RATES:
+        return vars(curve) if rate == "p_feasible" else curve.p_optimal, curve.uniform[rate]
+    if rate == "repaired" and curve.repaired:
+        return curve.repaired["p_optimal"], curve.repaired["uniform"]["p_optimal"]
+    if rate == "p_optimal_valid" and curve.p_optimal_valid:
+        return curve.p_optimal_valid, curve.uniform_valid
+    raise TSPError(f"These curves have no {rate}. Run them again, with repair if you want that.")
 
 
 def _device_label(curve: Curve, peers: Sequence[Curve]) -> str:

@@ -24,6 +24,10 @@ PEAK: Record = {
     "linestyle": "",
 }
 RATES: dict[Rate, str] = {"p_feasible": "P(feasible)", "p_optimal": "P(optimal)"}
+READINGS = {str(rate): name for rate, name in RATES.items()} | {
+    "p_optimal_valid": "P(optimal) among valid shots",
+    "repaired": "P(optimal), repaired",
+}
 FIGURE_FORMATS = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 
 # Okabe and Ito's colour-blind-safe palette, with a marker each for print in grey.

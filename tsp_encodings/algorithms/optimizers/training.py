@@ -9,6 +9,7 @@ import numpy as np
 from tsp_encodings.algorithms.callback import Watcher
 from tsp_encodings.algorithms.objectives import Objective
 from tsp_encodings.algorithms.optimizers.fisher import Fisher
+from tsp_encodings.algorithms.readings import Lengths, tour_lengths
 from tsp_encodings.algorithms.scoring import Best, Glimpse, Sample, scored
 from tsp_encodings.backends.connection import Connection
 from tsp_encodings.backends.counts import Counts
@@ -28,6 +29,7 @@ class HistoryLine(NamedTuple):
     best_length: float  # of the run so far
     attempt: int  # from 1; an optimiser that restarts begins a new one
     kept: Glimpse  # of the state that the run would keep if it ended here
+    repaired: Lengths | None  # of that state's repaired shots
 
 
 @dataclass
@@ -91,4 +93,7 @@ class Training:
     def record(self, step: int, sample: Sample) -> None:
         value, attempt = sample.value(self.objective_at(step)), len(self.ends) + 1
         shots, kept = self.connection.shots_used, self.kept[1].glimpse()
-        self.history.append(HistoryLine(shots, value, self.best.length, attempt, kept))
+        mended = self.kept[1].repair and tour_lengths(
+            self.kept[1].lengths, self.kept[1].probabilities
+        )
+        self.history.append(HistoryLine(shots, value, self.best.length, attempt, kept, mended))

@@ -222,8 +222,12 @@ class VQEPlan(Plan):
 
     def figures(self, judge: Judge, trained: Trained, last: Sample) -> Figures:
         lines = [line._asdict() | judge.glimpse_rates(line.kept) for line in trained.history]
-        keys = (*HistoryLine._fields[:-1], *RATES)
+        keys = (*HistoryLine._fields[:-2], *RATES)
         history = {key: [line[key] for line in lines] for key in keys}
+        if mended := [line.repaired for line in trained.history if line.repaired]:
+            found = [(np.array(each["length"]), np.array(each["count"])) for each in mended]
+            history["repaired_p_optimal"] = [judge.rates(*each)["p_optimal"] for each in found]
+            history["repaired_mean_ratio"] = [judge.mean_ratio(*each) for each in found]
         return Figures(judge.glimpse_rates(trained.first or last.glimpse()), None, history)
 
     def warm_start(self) -> Record | None:

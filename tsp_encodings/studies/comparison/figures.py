@@ -6,9 +6,10 @@ import numpy as np
 
 from tsp_encodings.algorithms.judge import RATES, Judge, Rates
 from tsp_encodings.algorithms.plan import Plan
-from tsp_encodings.algorithms.readings import wilson
-from tsp_encodings.algorithms.scoring import Sample, first_of
+from tsp_encodings.algorithms.readings import repaired_reading, wilson
+from tsp_encodings.algorithms.scoring import Sample, first_of, scored
 from tsp_encodings.algorithms.trained import Trained
+from tsp_encodings.backends.counts import Counts
 from tsp_encodings.backends.gatewise import apply_gates
 from tsp_encodings.circuits.gates import Gate, wire_count
 from tsp_encodings.problems.exact import is_optimal, optimal_share
@@ -25,15 +26,40 @@ def of_shots(judge: Judge, sample: Sample) -> Record:
     shots, raw = sample.counts.shots, sample.raw
     found: Record = {"shots": shots, **judge.sample_rates(sample)}
     found |= {f"{k}_interval": wilson(found[k], shots) for k in RATES if found[k] is not None}
-    if found["p_feasible"]:
-        found["best_ratio"] = judge.ratio(raw.lengths.min())
-        found["mean_ratio"] = judge.mean_ratio(raw.lengths, raw.counts.counts)
+    found["best_ratio"] = judge.ratio(raw.lengths.min())
+    found["mean_ratio"] = judge.mean_ratio(raw.lengths, raw.counts.counts)
     return found
+
+
+def of_repair(judge: Judge, sample: Sample, control: np.ndarray | None) -> Record:
+    """`control` holds the lengths of repaired random bits, if the run repairs."""
+    if control is None:
+        return {}
+    return {"repaired": repaired_reading(judge, sample.lengths, sample.counts.counts, control)}
+
+
+def of_split_shots(
+    plan: Plan, judge: Judge, sample: Sample, control: np.ndarray | None, rng: np.random.Generator
+) -> Record | None:
+    """The best of several levels is chosen on a quarter of the shots, and reported on the rest.
+
+    The largest of several rates is too large on average, in the shots that made it the largest.
+    """
+    bits, counts = sample.raw.counts.bits, sample.raw.counts.counts
+    if counts.sum() < 4:
+        return None
+    quarter, parts = rng.multivariate_hypergeometric(counts, counts.sum() // 4), {}
+    for use, tally in (("choosing", quarter), ("reporting", counts - quarter)):
+        part = scored(Counts(bits[tally > 0], tally[tally > 0]), plan.encoding, plan.repair_seed)
+        parts[use] = of_shots(judge, part) | of_repair(judge, part, control)
+    parts["reporting"]["counts"] = part.raw.counts.to_mapping()
+    return parts
 
 
 def of_setup(plan: Plan) -> Record:
     return {
         "device": plan.device.name,
+        "ansatz": plan.record().get("ansatz"),
         "from_table": plan.settings.algorithm == "qaoa" and plan.encoding.terms_from_table,
         "trained_on_device": plan.device.exact or not plan.trains_on_simulator,
     }

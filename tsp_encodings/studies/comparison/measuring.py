@@ -11,6 +11,7 @@ import numpy as np
 from tsp_encodings import progress
 from tsp_encodings.algorithms.catalogue import make_plan
 from tsp_encodings.algorithms.plan import Plan
+from tsp_encodings.algorithms.readings import repaired_control
 from tsp_encodings.algorithms.running import bill_of, connect, train
 from tsp_encodings.algorithms.scoring import Best, Sample
 from tsp_encodings.algorithms.trained import Trained
@@ -111,8 +112,13 @@ def _measured(task: Task, plan: Plan, memory: Memory) -> Outcome:
     if exact is None and trained.last and settings["train"] != "shots":
         exact = judge.glimpse_rates(trained.last)
     training = trained.shots_used * (settings["train"] == "shots")
+    (apart,) = rng.spawn(1)
+    control = repaired_control(judge, apart) if last.repair else None
+    has_levels = "levels" in settings["training"]
     return {
         "n_qubits": plan.encoding.n_qubits,
+        **figures.of_repair(judge, last, control),
+        "split": figures.of_split_shots(plan, judge, last, control, apart) if has_levels else None,
         **(native or GateCounts.of(placed.gates))._asdict(),
         **{f"logical_{key}": count for key, count in logical._asdict().items()},
         "transpiled": native is not None,

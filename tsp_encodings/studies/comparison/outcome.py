@@ -7,15 +7,17 @@ from typing import Self
 from tsp_encodings import storage
 from tsp_encodings.compatibility.documents import as_written, saved_verdict
 from tsp_encodings.storage import Record
+from tsp_encodings.studies.comparison.break_even import BreakEven, break_even, break_even_table
+from tsp_encodings.studies.comparison.brief import brief_report
 from tsp_encodings.studies.comparison.pooling import rows_of
-from tsp_encodings.studies.comparison.report import rows_report
+from tsp_encodings.studies.comparison.report import full_report, notes
 from tsp_encodings.studies.comparison.row import Row
 from tsp_encodings.studies.comparison.verdict import verdict
 from tsp_encodings.studies.runs.store import Run
 from tsp_encodings.studies.tidy import to_csv
-from tsp_encodings.tables import Report, Reporting, as_text
+from tsp_encodings.tables import Report, Reporting, as_text, wrapped
 
-_CONTROLS = ("noiseless", "uniform", "mitigated", "untrained", "uniform_tours")
+_CONTROLS = ("noiseless", "uniform", "mitigated", "untrained", "uniform_tours", "repaired")
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,9 +47,20 @@ class Comparison(storage.Saveable, Reporting):
             groups.setdefault(row.where + f", {row.cities} cities" * (sizes > 1), []).append(row)
         return groups
 
-    def report(self) -> Report:
-        tables = (rows_report(title, rows) for title, rows in self.groups().items())
-        return [*(part for parts in tables for part in parts), self.verdict]
+    @property
+    def break_even(self) -> list[BreakEven]:
+        """For a sweep of error rates, tell where each row falls to the level of uniform tours."""
+        return list(break_even(self.rows))
+
+    def report(self, full: bool = False) -> Report:
+        groups, tabulate = self.groups(), full_report if full else brief_report
+        parts = [part for title, rows in groups.items() for part in tabulate(title, rows)]
+        parts += [break_even_table(found)] if (found := self.break_even) else []
+        return parts + [wrapped(lines) for lines in (notes(self.rows), self.verdict) if lines]
+
+    def describe(self, full: bool = False) -> str:
+        """Return the report as text: a line for each row or, if `full`, all of its figures."""
+        return as_text(self.report(full))
 
     def to_csv(self) -> str:
         """Return a line for each row, or for each of its levels if it has several."""
@@ -56,7 +69,8 @@ class Comparison(storage.Saveable, Reporting):
     def content(self) -> Record:
         rows = [as_written("row", self.format_version, asdict(row)) for row in self.rows]
         held = {key: getattr(self, key) for key in ("format_version", "problem", "seed", "failed")}
-        return held | {"rows": rows, "verdict": self._saved_verdict or self.verdict}
+        held |= {"rows": rows, "verdict": self._saved_verdict or self.verdict}
+        return as_written(self.KIND, self.format_version, held | {"break_even": self.break_even})
 
     @classmethod
     def from_content(cls, content: Record) -> Self:
@@ -65,7 +79,7 @@ class Comparison(storage.Saveable, Reporting):
         return cls(content["problem"], content["seed"], rows, content["failed"], version, saved)
 
     def __str__(self) -> str:
-        return as_text(self.report())
+        return self.describe()
 
     def __repr__(self) -> str:
         return f"Comparison({self.problem!r}, {len(self.rows)} rows)"
@@ -84,7 +98,10 @@ def comparison_of(runs: Sequence[Run], failures: Mapping[str, str]) -> Compariso
 
 def _lines(row: Row) -> Iterator[Record]:
     whole: Record = vars(row) | {"runs": len(row.runs)}
-    common = {key: whole[key] for key in (*list(whole)[:6], "cities", "runs", "uniform")}
+    common = {
+        key: whole[key]
+        for key in (*list(whole)[:6], "cities", "runs", "uniform", "mixer", "ansatz")
+    }
     levels: list[Record] = [{**each} for each in row.by_level] or [{"level": row.level}]
     for figures in levels:
         line: Record = {}

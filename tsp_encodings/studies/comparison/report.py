@@ -1,4 +1,6 @@
-"""The rows of one device and size as tables, with a column for each encoding."""
+"""The rows of one device and size in full, with a column for each row."""
+
+from collections.abc import Sequence
 
 from tsp_encodings.algorithms.judge import RATES
 from tsp_encodings.studies.comparison.row import LevelFigures, Row
@@ -13,7 +15,7 @@ _BESIDE = {
 }
 
 
-def rows_report(title: str, rows: list[Row]) -> Report:
+def full_report(title: str, rows: list[Row]) -> Report:
     columns = [_cells(row) for row in rows]
     keys = [k for k in max(columns, key=len) if any(c.get(k, "-") != "-" for c in columns)]
     lines = [[key, *(column.get(key, "-") for column in columns)] for key in keys]
@@ -26,13 +28,19 @@ def rows_report(title: str, rows: list[Row]) -> Report:
     ]:
         headings = ["encoding", "level", "two-qubit gates", "P(feasible)", "noiseless"]
         parts.append(Table([*headings, "P(optimal)", "noiseless"], swept))
-    notes = [f"{row.label} did not run: {row.reason}" for row in rows if row.reason]
-    if listed := [row.label for row in rows if row.from_table]:
-        notes.append(
+    return parts
+
+
+def notes(rows: Sequence[Row]) -> str:
+    lines = [f"{row.label} did not run: {row.reason}" for row in rows if row.reason]
+    if listed := dict.fromkeys(row.variant for row in rows if row.from_table):
+        lines.append(
             f"The cost layer of {', '.join(listed)} is built from a table of all tours, which "
             "already shows the optimum."
         )
-    return parts + ["\n".join(notes)] * bool(notes)
+    if any(row.level_chosen_apart is False for row in rows):
+        lines.append("Some levels were chosen on the shots that report them, which flatters them.")
+    return "\n".join(dict.fromkeys(lines))
 
 
 def _level(row: Row, figures: LevelFigures) -> list[str]:
@@ -70,8 +78,19 @@ def _cells(row: Row) -> dict[str, str]:
         cells |= within(name, key)
         kinds = (kind for kind in _BESIDE if (kind, key) != ("uniform_tours", "p_feasible"))
         cells |= {f"{name}, {_BESIDE[kind]}": control(kind, key) for kind in kinds}
+    cells |= within("P(optimal) among valid shots", "p_optimal_valid")
+    cells["P(optimal) among valid uniform bits"] = rate(row.uniform_valid)
+    if mended := row.repaired:
+        spread = " to ".join(map(rate, mended["p_optimal_interval"] or ())) or "-"
+        cells |= {
+            "P(optimal), repaired": rate(mended["p_optimal"]),
+            "P(optimal), repaired, 95% interval": spread,
+            "P(optimal), repaired uniform bits": rate(mended["uniform"]["p_optimal"]),
+            "mean length / optimum, repaired": rate(mended["mean_ratio"]),
+            "mean length / optimum, repaired uniform bits": rate(mended["uniform"]["mean_ratio"]),
+        }
     cells["best length / optimum"] = rate(row.best_ratio)
-    cells["the same, uniform tours"] = control("uniform", "best_ratio")
+    cells["best length / optimum, uniform tours"] = control("uniform", "best_ratio")
     cells["mean length / optimum"] = rate(row.mean_ratio)
     if row.training_shots:
         cells |= within("best of all shots / optimum", "best_seen_ratio")

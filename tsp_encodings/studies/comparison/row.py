@@ -1,9 +1,11 @@
 """One encoding on one device, at one size."""
 
 from dataclasses import dataclass, field
+from typing import NotRequired
 
 from tsp_encodings.algorithms.findings import Angles
 from tsp_encodings.algorithms.judge import Rates
+from tsp_encodings.algorithms.readings import Repaired
 from tsp_encodings.storage import Record
 from tsp_encodings.tables import with_options
 
@@ -22,6 +24,7 @@ class RunFigures(Rates):
     best_seen_ratio: float | None
     saw_optimum: float | None
     first_optimum_shots: int | None
+    p_optimal_repaired: NotRequired[float | None]
 
 
 class LevelFigures(Rates):
@@ -31,11 +34,13 @@ class LevelFigures(Rates):
     p_feasible_interval: list[float]
     p_optimal_interval: list[float] | None
     noiseless: Rates | None
+    p_optimal_valid: NotRequired[float | None]
+    repaired: NotRequired[Repaired | None]
 
 
 @dataclass(frozen=True)
 class Row:
-    """A row is one encoding on one device. If it could not run, `reason` says why.
+    """A row is one encoding with one method on one device. If it could not run, `reason` says why.
 
     Attributes:
         two_qubit_gates, depth: of the whole circuit as it ran: made for the coupling, and after the
@@ -57,6 +62,11 @@ class Row:
             median of their shots until they did.
         runs: the main figures of each run. With several, the row holds their means.
         level, by_level: for QAOA, the level that the row shows, and the main figures of all.
+        level_chosen_apart: of several levels, the best was chosen on a quarter of the shots, and
+            `shots`, `counts` and the rates are those of the other three quarters.
+        p_optimal_valid, uniform_valid, repaired: as in a `Result`.
+        mixer, ansatz: the method. If the comparison has several, `method_number` counts them.
+        uses_distances: the decoder reads the distances.
         from_table: the cost layer is built from a table of all tours.
         trained_on_device: or on a simulator that equals it.
         device_chosen: no device was named, and this exact simulator was the quickest.
@@ -106,6 +116,29 @@ class Row:
     device_chosen: bool = False
     runs: list[RunFigures] = field(default_factory=list, repr=False)
     by_level: list[LevelFigures] = field(default_factory=list, repr=False)
+    level_chosen_apart: bool | None = None
+    p_optimal_valid: float | None = None
+    p_optimal_valid_interval: list[float] | None = None
+    uniform_valid: float | None = None
+    repaired: Repaired | None = None
+    mixer: str | None = None
+    ansatz: str | None = None
+    method_number: int | None = None
+    uses_distances: bool | None = None
+
+    @property
+    def is_informed(self) -> bool:
+        """Such a row had help that the others had not, so it is ranked apart from them."""
+        return bool(self.uses_distances or self.from_table)
+
+    @property
+    def method(self) -> str:
+        return self.mixer or self.ansatz or ""
+
+    @property
+    def variant(self) -> str:
+        """Return the encoding with its options."""
+        return with_options(self.encoding, self.encoding_options)
 
     @property
     def where(self) -> str:
@@ -116,5 +149,5 @@ class Row:
 
     @property
     def label(self) -> str:
-        """Return the encoding with its options."""
-        return with_options(self.encoding, self.encoding_options)
+        """Return the encoding with its options and, if there are several, the method."""
+        return self.variant if self.method_number is None else f"{self.variant}/{self.method}"

@@ -22,7 +22,7 @@ def compare(
     *,
     algorithm: str = ComparisonSettings.algorithm,
     levels: OneOrMany[int] | None = None,
-    mixer: MixerLike | None = None,
+    mixer: OneOrMany[MixerLike] | None = None,
     train: str = ComparisonSettings.train,
     budget: int | None = None,
     mitigate: bool = False,
@@ -39,8 +39,8 @@ def compare(
 ) -> Comparison:
     """Run several encodings under one algorithm, on one or more devices.
 
-    There is a row for each device, size and encoding. An encoding that does not fit, or whose run
-    fails, keeps its row with the reason.
+    There is a row for each device, size, encoding and method. One that does not fit, or whose
+    run fails, keeps its row with the reason.
 
     Args:
         problem: a problem, or a list of them.
@@ -52,7 +52,8 @@ def compare(
         algorithm: "qaoa", "vqe", or "auto": QAOA if every encoding has a circuit of at most 20
             qubits, and otherwise VQE.
         levels: for QAOA, 2 by default. Of several, a row shows its best, and lists all.
-        mixer: for QAOA; "x" by default.
+        mixer: for QAOA; "x" by default. A list gives each encoding a row for each mixer, and so
+            does a list for VQE's option `ansatz`.
         train: without noise on a "simulator", or from the device's own "shots".
         budget: the training shots of each run that trains from shots; 50,000 by default.
         mitigate: also undo readout errors, at the price of two more circuits a run.
@@ -62,7 +63,7 @@ def compare(
         coupling: as for `qaoa`.
         out: a study folder that keeps each job and run, so that a repeated call resumes.
         workers: as for `run_study`.
-        options: those of `vqe` or `qaoa`, such as `objective`, `optimizer` or `tighten`. With
+        options: those of `vqe` or `qaoa`, such as `objective`, `ansatz` or `repair`. With
             "auto", one that only one algorithm has chooses that algorithm.
     """
     options |= {"mixer": mixer, "coupling": coupling}

@@ -21,6 +21,7 @@ from tsp_encodings.studies.runs.choice import (
     EncodingLike,
     OneOrMany,
     backends_of,
+    each_method,
     encoding_choices,
     many,
 )
@@ -74,11 +75,12 @@ class ComparisonSettings:
         check_one_round(self._given)
         variants = self._variants(self._algorithm([encoding for *_, encoding in cases]))
         tasks = []
-        for backend, (problem, choice, encoding), settings in product(
+        for backend, (problem, choice, encoding), (settings, method) in product(
             backends_of(self.device), cases, variants
         ):
             setup = Setup(ROW, problem, choice, settings, backend)
-            tasks += [Task(setup, seed, {"n_qubits": encoding.n_qubits}) for seed in seeds]
+            labels = {"n_qubits": encoding.n_qubits, "uses_distances": encoding.uses_distances}
+            tasks += [Task(setup, seed, labels | method) for seed in seeds]
             tasks[-1].bill()
         return tasks
 
@@ -115,14 +117,16 @@ class ComparisonSettings:
     def _algorithm(self, encodings: list[Encoding]) -> str:
         if check_choice("algorithm", self.algorithm, ("auto", *SETTINGS)) != "auto":
             return self.algorithm
+        if isinstance(mixers := self._given.get("mixer"), list | tuple) and len(mixers) > 1:
+            return "qaoa"
         for key in self._given.keys() - {"mixer"}:  # an option that only one of them has
             if len(takers := [name for name in SETTINGS if key in SETTINGS[name].options()]) == 1:
                 return takers[0]
         fits = all(e.n_qubits <= AUTO_QAOA_QUBITS and e.has_hamiltonian() for e in encodings)
         return "qaoa" if fits else "vqe"
 
-    def _variants(self, algorithm: str) -> list[Record]:
-        """Return the settings of a run, for each number of levels."""
+    def _variants(self, algorithm: str) -> list[tuple[Record, Record]]:
+        """Return the settings and the labels of a run, for each method and number of levels."""
         on_device = check_choice("train", self.train, ("simulator", "shots")) == "shots"
         budget: Record = {"budget": TRAINING_BUDGET if self.budget is None else self.budget}
         if algorithm == "qaoa":
@@ -143,7 +147,11 @@ class ComparisonSettings:
             "shots": check_int("shots", self.shots, 1, MAX_SHOTS),
             "mitigate": check_bool("mitigate", self.mitigate),
         }
-        return [common | {"training": training | options} | sampling for training in trainings]
+        return [
+            (common | {"training": training | each} | sampling, labels)
+            for each, labels in each_method(options)
+            for training in trainings
+        ]
 
     def _set_aside(self, key: str, algorithm: str) -> None:
         if self.algorithm != "auto":

@@ -1,55 +1,106 @@
 """What the rows of one device and size show, and no more."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
+from tsp_encodings import tables
 from tsp_encodings.algorithms.judge import Rate
 from tsp_encodings.studies.comparison.row import Row
 from tsp_encodings.studies.comparison.statistics import is_above_zero, unit_means
 
 Score = Callable[[Row], np.ndarray]  # of each run; more is better
 
-_REPEAT = "Another may differ: repeat it with --seeds or --instances."
+_REPEAT = "Another training may differ: repeat it with --seeds or --instances."
 
 
 def verdict(rows: list[Row]) -> str:
+    """Rows that use the distances in decoding, or a table of all tours, are judged apart."""
     ran = [row for row in rows if row.reason is None]
     if len(ran) < 2:
         return f"only {ran[0].label} ran." if ran else "no encoding ran."
     if len({row.algorithm for row in ran}) > 1:
         return "these rows mix QAOA and VQE, so they rank no encodings. Run compare again."
-    if ran[0].algorithm == "qaoa" or not all(row.training_shots for row in ran):
-        return _by_rate(ran)
-    if not ran[0].trained_on_device:
+    by_tours = ran[0].algorithm == "vqe" and all(row.training_shots for row in ran)
+    if by_tours and not ran[0].trained_on_device:
         return (
             "these VQE circuits learnt their answers without noise, so they test little but "
-            f"readout, and rank no encodings{_beside_uniform(_by_mean_rate(ran)[1])}. "
+            f"readout, and rank no encodings{_beside_uniform(max(ran, key=_mean_rate))}. "
             "Compare them with --train shots."
         )
-    return _by_tours(ran)
+    judged = _by_tours if by_tours else _by_rate
+    plain, informed = ([row for row in ran if row.is_informed is kind] for kind in (False, True))
+    sentences = [judged(plain or informed), _across_methods(plain or informed, by_tours)]
+    if plain and informed:
+        helped = "a table of all tours" if informed[0].from_table else "the distances in decoding"
+        sentences.append(f"Apart, with {helped}: {judged(informed)}")
+    return " ".join(filter(None, [*sentences, _REPEAT * (len(ran[0].runs) < 2)]))
 
 
-def _by_mean_rate(rows: list[Row]) -> tuple[Rate, Row]:
-    rate: Rate = "p_optimal" if rows[0].p_optimal is not None else "p_feasible"
-    return rate, max(rows, key=lambda row: getattr(row, rate))
+class _Reading(NamedTuple):
+    """A row is ranked by its repaired P(optimal), its plain one or, failing those, P(feasible)."""
+
+    name: str
+    key: str  # among the figures of a run
+    value: float
+    interval: list[float]
+    controls: dict[str, float | None]
+
+
+def _reading(row: Row) -> _Reading:
+    rate: Rate = "p_optimal" if row.p_optimal is not None else "p_feasible"
+    tours, bits = (each.get(rate) if each else None for each in (row.uniform_tours, row.uniform))
+    name, key, figures = f"P({rate[2:]})", str(rate), vars(row)
+    if row.repaired and row.p_optimal is not None:
+        name, key, figures = "repaired P(optimal)", "p_optimal_repaired", {**row.repaired}
+        bits = row.repaired["uniform"]["p_optimal"]
+    controls = {"its own uniform bits": bits, "uniform tours": tours}
+    return _Reading(name, key, figures[rate], figures[f"{rate}_interval"], controls)
+
+
+def _mean_rate(row: Row) -> float:
+    return _reading(row).value
 
 
 def _by_rate(rows: list[Row]) -> str:
-    rate, first = _by_mean_rate(rows)
-    name, label = f"P({rate[2:]})", f"{first.label} ({first.algorithm.upper()})"
+    first = max(rows, key=_mean_rate)
+    name, key, value, (low, _), _ = _reading(first)
+    label = f"{first.label} ({first.algorithm.upper()})"
+    if len(rows) == 1:
+        return f"{label} has a {name} of {tables.rate(value)}{_beside_uniform(first)}."
     if len(first.runs) > 1:
-        first, close = _leader(rows, lambda row: np.array([run[rate] for run in row.runs]))
+        first, close = _leader(rows, lambda row: np.array([{**run}[key] for run in row.runs]))
         if close:
             return f"{_over(first)}, {_listed([first, *close])} cannot be told apart in {name}."
         return f"{label} is ahead in {name}, {_over(first)}{_beside_uniform(first)}."
-    low = getattr(first, f"{rate}_interval")[0]
-    close = [row for row in rows if getattr(row, f"{rate}_interval")[1] >= low]
+    close = [row for row in rows if _reading(row).interval[1] >= low]
     if len(close) > 1:
         return f"in this one training, the 95% intervals of {name} overlap for {_listed(close)}."
-    return (
-        f"in this one training, {label} had the highest {name}{_beside_uniform(first)}. {_REPEAT}"
+    return f"in this one training, {label} had the highest {name}{_beside_uniform(first)}."
+
+
+def _across_methods(rows: list[Row], by_tours: bool) -> str:
+    """Say whether any two encodings change places, by their means, from one method to another."""
+    means: dict[int | None, dict[str, float]] = {}
+    for row in rows:
+        mean = -(row.best_seen_ratio or np.inf) if by_tours else _mean_rate(row)
+        means.setdefault(row.method_number, {})[row.variant] = mean
+    rankings = {number: each for number, each in means.items() if len(each) > 1}
+    if len(rankings) < 2:
+        return ""
+    ahead = {(a, b) for each in rankings.values() for a in each for b in each if each[a] > each[b]}
+    names, kinds = (
+        {row.method_number: row.method for row in rows},
+        "ansätze" if by_tours else "mixers",
     )
+    orders = (
+        f"with {names[number]}, {', '.join(sorted(each, key=lambda name: -each[name]))}"
+        for number, each in rankings.items()
+    )
+    holds = "does not hold" if any((b, a) in ahead for a, b in ahead) else "holds"
+    listed = "; ".join(orders)
+    return f"By their means, the order of the encodings {holds} across the {kinds}: {listed}."
 
 
 def _by_tours(rows: list[Row]) -> str:
@@ -70,11 +121,21 @@ def _by_tours(rows: list[Row]) -> str:
 
     first, close = _leader(rows, nearness)
     tied, single = [first, *close], len(first.runs) == 1
-    if single and close:
-        return f"in this one training, {_listed(tied)} found equally short tours. {_REPEAT}"
     label, caveat = f"{first.label} (VQE)", _beside_tours(first)
+    if len(rows) == 1:
+        gap = f"{first.best_seen_ratio - 1:.1%} above the optimum" if first.best_seen_ratio else ""
+        return f"{label} found tours {gap or 'whose gap is unknown'}{caveat}."
+    if single and close and all(row.first_optimum_shots for row in tied):
+        soonest, *_, latest = sorted(tied, key=lambda row: row.first_optimum_shots or 0)
+        return (
+            f"in this one training, {_listed(tied)} all saw the optimum: {soonest.label} after "
+            f"{soonest.first_optimum_shots:,} shots, and {latest.label} only after "
+            f"{latest.first_optimum_shots:,}."
+        )
+    if single and close:
+        return f"in this one training, {_listed(tied)} found equally short tours."
     if single:
-        return f"in this one training, {label} found the shortest tour{caveat}. {_REPEAT}"
+        return f"in this one training, {label} found the shortest tour{caveat}."
     if not close:
         return f"{label} is ahead in the best tour at equal shots, {_over(first)}{caveat}."
     if all(row.saw_optimum == 1 for row in tied):
@@ -100,13 +161,9 @@ def _leader(rows: list[Row], score: Score) -> tuple[Row, list[Row]]:
 
 
 def _beside_uniform(row: Row) -> str:
-    rate: Rate = "p_optimal" if row.p_optimal is not None else "p_feasible"
-    low = getattr(row, f"{rate}_interval")[0]
-    for control, name in (
-        (row.uniform, "its own uniform bits"),
-        (row.uniform_tours, "uniform tours"),
-    ):
-        if control and (level := control.get(rate)) is not None and low <= level:
+    reading = _reading(row)
+    for name, level in reading.controls.items():
+        if level is not None and reading.interval[0] <= level:
             if row.algorithm == "vqe" and not row.trained_on_device and row.training_shots:
                 return f"; the best is no better than {name}"
             return f", but no better than {name}"

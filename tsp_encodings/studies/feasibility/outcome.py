@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Self
 
@@ -10,12 +10,16 @@ import numpy as np
 
 from tsp_encodings import storage
 from tsp_encodings.algorithms.judge import RATES, Rates
+from tsp_encodings.algorithms.readings import REPAIRED, among_valid
 from tsp_encodings.compatibility.documents import as_written
+from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.storage import Record
 from tsp_encodings.studies.runs.store import Run
 from tsp_encodings.tables import Report, Reporting, Table, as_text, rate, with_options
 
 Column = list[float | None]  # None where no run was accepted
+_NOISELESS = [f"noiseless_{key}" for key in RATES]
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,10 @@ class Curve:
         device, device_options: where the rates were sampled, if a device was named.
         noiseless: for QAOA on a device, the means of both rates for the same circuits.
         peak: for QAOA on a device, the level at which each rate is highest.
+        p_optimal_valid: as `p_optimal`, but among the valid shots; `uniform_valid` is its control.
+        repaired: with `repair`, `p_optimal` and `mean_ratio` of the repaired shots, each with its
+            `mean`, `min` and `max`; and under `uniform` those of repaired random bits.
+        mixer, ansatz: the method.
     """
 
     cities: int
@@ -57,6 +65,11 @@ class Curve:
     device_options: Record | None = None
     noiseless: dict[str, Column] | None = None
     peak: dict[str, int | None] | None = None
+    p_optimal_valid: dict[str, Column] | None = None
+    uniform_valid: float | None = None
+    repaired: Record | None = None
+    mixer: str | None = None
+    ansatz: str | None = None
 
     @property
     def where(self) -> str:
@@ -103,6 +116,7 @@ def _cells(curve: Curve) -> dict[str, str]:
         "encoding": " ".join(
             filter(None, [with_options(curve.encoding, curve.encoding_options), curve.where])
         ),
+        **{key: name for key in ("mixer", "ansatz") if (name := getattr(curve, key))},
         "weights": curve.weights,
         "cities": str(curve.cities),
         "qubits": str(curve.n_qubits),
@@ -112,6 +126,11 @@ def _cells(curve: Curve) -> dict[str, str]:
         cells |= {f"P({key[2:]})": rate(means[-1]), f"uniform:{key}": rate(curve.uniform[key])}
         if level := (curve.peak or {}).get(key):
             cells[f"peak:{key}"] = f"{rate(means[level - 1])} at level {level}"
+    if curve.p_optimal_valid:
+        cells["among valid"] = rate(curve.p_optimal_valid["mean"][-1])
+    if curve.repaired:
+        cells["repaired"] = rate(curve.repaired["p_optimal"]["mean"][-1])
+        cells["uniform:repaired"] = rate(curve.repaired["uniform"]["p_optimal"])
     return cells
 
 
@@ -141,9 +160,7 @@ def _curve(task: Record, instances: list[list[Record]]) -> Curve:
     first = max(every, key=lambda outcome: len(outcome["p_feasible"]))
     instances = [[_held_on(outcome, first) for outcome in runs] for runs in instances]
     over_levels = "levels" in first
-    chosen = np.array(
-        [_best(runs) if over_levels else _rates(runs).mean(axis=1) for runs in instances]
-    )
+    chosen = np.array([_summary(runs, RATES) for runs in instances])
     uniform = np.array([list(runs[0]["uniform"].values()) for runs in instances], float).mean(
         axis=0
     )
@@ -167,10 +184,26 @@ def _curve(task: Record, instances: list[list[Record]]) -> Curve:
         "runs": min(map(len, instances)),
         **{key: task[key] for key in ("weights", "seed", "settings")},
     }
+    with np.errstate(invalid="ignore"):
+        content["p_optimal_valid"] = _spread(chosen[:, 1] / chosen[:, 0])
+    content["uniform_valid"] = among_valid(storage.plain(content["uniform"]))
+    usual = None if over_levels else ENCODINGS.get(content["encoding"], Encoding).default_ansatz
+    content |= {
+        "mixer": task["settings"].get("mixer"),
+        "ansatz": task["settings"].get("ansatz", usual),
+    }
+    if "repaired_uniform" in first:
+        keys = [f"repaired_{key}" for key in REPAIRED]
+        mended = np.array([_summary(runs, keys) for runs in instances])
+        controls = [[runs[0]["repaired_uniform"][key] for key in REPAIRED] for runs in instances]
+        content["repaired"] = {key: _spread(mended[:, i]) for i, key in enumerate(REPAIRED)}
+        content["repaired"]["uniform"] = dict(
+            zip(REPAIRED, np.array(controls, float).mean(axis=0), strict=True)
+        )
     if device := task["device"]:
         content |= {"device": device["name"], "device_options": device["options"]}
     if device and over_levels:
-        exact = np.array([_best(runs, "noiseless_") for runs in instances])
+        exact = np.array([_summary(runs, _NOISELESS) for runs in instances])
         content["noiseless"] = {key: _spread(exact[:, i])["mean"] for i, key in enumerate(RATES)}
         means = (np.nan_to_num(_spread(chosen[:, i])["mean"], nan=-1) for i in (0, 1))
         peaks = (int(mean.argmax()) + 1 if mean.max() > 0 else None for mean in means)
@@ -181,19 +214,22 @@ def _curve(task: Record, instances: list[list[Record]]) -> Curve:
 def _held_on(outcome: Record, longest: Record) -> Record:
     """A run that ended early, because its attempts agreed, keeps the rates of its last state."""
     lacking = len(longest["p_feasible"]) - len(outcome["p_feasible"])
-    return outcome | {key: outcome[key] + outcome[key][-1:] * lacking for key in RATES}
+    keys = outcome.keys() & {*RATES, *(f"repaired_{key}" for key in REPAIRED)}
+    return outcome | {key: outcome[key] + outcome[key][-1:] * lacking for key in keys}
 
 
-def _rates(runs: list[Record], prefix: str = "") -> np.ndarray:
-    """Return [feasible or optimal, run, position], with NaN for None."""
-    return np.array([[run[prefix + key] for run in runs] for key in RATES], float)
+def _summary(runs: list[Record], keys: Sequence[str]) -> np.ndarray:
+    """Return [key, position] for one instance, with NaN for None.
 
-
-def _best(runs: list[Record], prefix: str = "") -> np.ndarray:
-    """Return at each level both rates of the run that is most often feasible without noise."""
-    exact = _rates(runs, "noiseless_" if "noiseless_p_feasible" in runs[0] else "")[0]
+    VQE gives the mean of its runs. QAOA gives at each level the run that is most often feasible
+    without noise.
+    """
+    values = np.array([[run[key] for run in runs] for key in keys], float)
+    if "levels" not in runs[0]:
+        return values.mean(axis=1)
+    exact = np.array([run.get(_NOISELESS[0], run["p_feasible"]) for run in runs], float)
     chosen = np.nan_to_num(exact, nan=-1).argmax(axis=0)
-    return _rates(runs, prefix)[:, chosen, np.arange(len(chosen))]
+    return values[:, chosen, np.arange(len(chosen))]
 
 
 def _spread(values: np.ndarray) -> dict[str, np.ndarray]:

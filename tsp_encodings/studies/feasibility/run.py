@@ -25,7 +25,7 @@ def feasibility(
     instances: int | None = None,
     runs: int | None = None,
     protocol: str | None = None,
-    mixer: MixerLike | None = None,
+    mixer: OneOrMany[MixerLike] | None = None,
     algorithm: str = "qaoa",
     budget: int | None = None,
     seed: int = 0,
@@ -50,6 +50,7 @@ def feasibility(
         instances: of random weights; 3 by default.
         runs: for each instance: 1 by default, 20 under the paper's protocol, 3 for VQE.
         protocol: "interpolate" (the default, as in `qaoa`) or "paper".
+        mixer: "x" by default. A list, here or for VQE's option `ansatz`, draws a curve for each.
         budget: for VQE, the shots of each run; 50,000 by default.
         device: samples each level's trained circuit, or trains VQE; a list of them sweeps. By
             default QAOA's rates are exact.

@@ -15,7 +15,8 @@ from tsp_encodings.algorithms.qaoa.settings import (
 )
 from tsp_encodings.backends.backend import Device
 from tsp_encodings.encodings.base import Penalty
-from tsp_encodings.errors import TSPError, check_choice, check_int
+from tsp_encodings.errors import TSPError, UnfitError, check_choice, check_int
+from tsp_encodings.own import recordable
 from tsp_encodings.problems.cities import MAX_CITIES
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.storage import Record
@@ -26,6 +27,7 @@ from tsp_encodings.studies.runs.choice import (
     EncodingLike,
     OneOrMany,
     backends_of,
+    each_method,
     encoding_choices,
     many,
 )
@@ -48,7 +50,7 @@ class FeasibilitySettings:
     instances: int | None = None
     runs: int | None = None
     protocol: str | None = None
-    mixer: MixerLike | None = None
+    mixer: OneOrMany[MixerLike] | None = None
     algorithm: str = "qaoa"
     budget: int | None = None
     seed: int = 0
@@ -70,13 +72,28 @@ class FeasibilitySettings:
         runs = check_int("runs", usual_runs if self.runs is None else self.runs, 1, 10_000)
         seed, tasks = check_int("seed", self.seed, 0), []
         weights, problems = self._instances()
-        for (instance, problem), encoding, device in product(
-            problems, encodings, backends_of(self.device)
+        unfit: dict[str, UnfitError] = {}
+        for (instance, problem), encoding, (options, method), device in product(
+            problems, encodings, each_method(settings), backends_of(self.device)
         ):
-            setup = Setup(procedure, problem, encoding, settings, device)
+            setup, labels = (
+                Setup(procedure, problem, encoding, options, device),
+                {"weights": weights},
+            )
             numbers = ({"instance": instance, "run": run} for run in range(runs))
-            tasks += [Task(setup, seed, {"weights": weights}, number) for number in numbers]
-            tasks[-1].bill()  # refuses a curve that cannot be computed, before any starts
+            own = [Task(setup, seed, labels | method, number) for number in numbers]
+            try:
+                own[-1].bill()  # refuses a curve that cannot be computed, before any starts
+                tasks += own
+            except UnfitError as error:
+                if not method:
+                    raise
+                name = recordable(options["mixer" if is_qaoa else "ansatz"])
+                unfit[f"{encoding.kind.name} with {name} has no curve: {error}"] = error
+        if not tasks:
+            raise next(iter(unfit.values()))
+        for message in unfit:
+            warnings.warn(message, stacklevel=3)
         return tasks
 
     def _qaoa_settings(self) -> Record:
@@ -87,9 +104,9 @@ class FeasibilitySettings:
         mixer = QAOASettings.mixer if self.mixer is None else self.mixer
         settings = {"protocol": protocol, "mixer": mixer, "levels": levels} | self._given
         if protocol == "paper":
-            if mixer != QAOASettings.mixer:
+            if many(mixer, []) != [QAOASettings.mixer]:
                 raise TSPError("The paper's protocol uses the x mixer. Leave mixer out.")
-            for key in self._given:
+            for key in self._given.keys() - {"repair"}:
                 raise TSPError(f"The paper's protocol fixes the training. Leave {key} out.")
             settings |= {} if self.problem is None else {"rescaled": True}
         if self.device is None:

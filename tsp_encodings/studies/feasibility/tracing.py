@@ -1,6 +1,6 @@
 """One run on one instance, as a curve."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -8,12 +8,13 @@ import numpy as np
 
 from tsp_encodings import progress
 from tsp_encodings.algorithms.callback import Watcher
-from tsp_encodings.algorithms.judge import RATES, Rates
+from tsp_encodings.algorithms.judge import RATES
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.qaoa import strategies
 from tsp_encodings.algorithms.qaoa.paper_protocol import paper_run
 from tsp_encodings.algorithms.qaoa.plan import QAOAPlan
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
+from tsp_encodings.algorithms.readings import REPAIRED, quality, repaired_control
 from tsp_encodings.algorithms.running import bill_of, connect, train
 from tsp_encodings.algorithms.scoring import Sample
 from tsp_encodings.algorithms.trained import Trained
@@ -42,6 +43,12 @@ class CurvePlan(QAOAPlan):
     @property
     def training_facts(self) -> Record:
         return super().training_facts | {"curve": [self.paper, self.rescaled, self.draw]}
+
+    @property
+    def repair_seed(self) -> int | None:
+        return (
+            int(np.random.default_rng(self.draw).integers(2**31)) if self.settings.repair else None
+        )
 
     def streams(self) -> Streams:
         rng = np.random.default_rng(self.draw)
@@ -84,9 +91,11 @@ class QAOACurve(Procedure):
         trained, samples = _shots(task, plan, connection)
         reached = [angles.shape[1] for angles in trained.path]
 
-        def columns(found: Iterable[Rates], prefix: str = "") -> Record:
+        def columns(
+            found: Iterable[Mapping], prefix: str = "", keys: Iterable[str] = RATES
+        ) -> Record:
             at = dict(zip(reached, found, strict=True))
-            return {prefix + k: [at[n][k] if n in at else None for n in levels] for k in RATES}
+            return {prefix + k: [at[n][k] if n in at else None for n in levels] for k in keys}
 
         exact = [judge.glimpse_rates(state) for _, state in trained.exact[1:]]
         sizes = [two_qubit_count(plan.place(np.full((2, k), 0.37)).gates) for k in (1, 2, 3)]
@@ -99,6 +108,11 @@ class QAOACurve(Procedure):
             **columns(exact),
             "rejected": trained.rejected or [0] * len(levels),
         }
+        if plan.settings.repair:
+            control = repaired_control(judge, np.random.default_rng(plan.draw))
+            outcome["repaired_uniform"] = quality(judge, control, np.ones(len(control)))
+            mended = [quality(judge, each.lengths, each.counts.counts) for each in samples]
+            outcome |= columns(mended, "repaired_", REPAIRED)
         if task.setup.device is None:
             return outcome
         for angles in trained.path:
@@ -124,6 +138,7 @@ class QAOACurve(Procedure):
 def _shots(task: Task, plan: CurvePlan, connection: Connection) -> tuple[Trained, list[Sample]]:
     """Train, and take the shots of each level if there is a device."""
     share, levels = 0.3 if task.setup.device else 1, plan.settings.levels
+    is_sampled = task.setup.device or plan.settings.repair
     older = kept_for_a_curve([task.setup.identity[0], task.seed, task.repeat], connection)
     with progress.part(0, share):
         trained = train(plan, connection, older=older).whole()
@@ -132,7 +147,7 @@ def _shots(task: Task, plan: CurvePlan, connection: Connection) -> tuple[Trained
         with progress.part(((angles.shape[1] - 1) / levels) ** 2, (angles.shape[1] / levels) ** 2):
             return plan.sample(connection, angles, plan.shots)
 
-    steps = [partial(sample, angles) for angles in trained.path if task.setup.device]
+    steps = [partial(sample, angles) for angles in trained.path if is_sampled]
     with progress.part(share, 1):
         return trained, connection.together(steps)
 
@@ -148,6 +163,9 @@ class VQECurve(Procedure):
     def run(self, task: Task, memory: Memory) -> Outcome:
         result = solve_to_the_end(self._seeded_plan(task))
         columns = {key: result.history[key] for key in ("shots", *RATES)}
+        if result.repaired:
+            columns |= {f"repaired_{key}": result.history[f"repaired_{key}"] for key in REPAIRED}
+            columns["repaired_uniform"] = result.repaired["uniform"]
         return {"n_qubits": result.n_qubits, "uniform": result.uniform, **columns}
 
     def bill(self, task: Task) -> Bill:

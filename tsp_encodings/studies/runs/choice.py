@@ -8,6 +8,7 @@ from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
+from tsp_encodings.algorithms.options import METHODS
 from tsp_encodings.backends.backend import Backend, Device
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import encoding_class, is_ours, make_encoding, takes_option
@@ -105,3 +106,15 @@ def backends_of(devices: OneOrMany[Device] | None) -> list[Backend | None]:
     if len(set(map(str, backends))) < len(backends):
         raise TSPError("Two of the devices have the same name and options. Run them apart.")
     return backends
+
+
+def each_method(options: Record) -> list[tuple[Record, Record]]:
+    """Return the options once for each mixer or ansatz that they list, with its runs' labels."""
+    for key in METHODS:
+        if isinstance(listed := options.get(key), list | tuple):
+            methods = [each for k, each in enumerate(many(listed, [])) if each not in listed[:k]]
+            labels = ({"method": k} if len(methods) > 1 else {} for k in range(len(methods)))
+            return [
+                (options | {key: each}, label) for each, label in zip(methods, labels, strict=True)
+            ]
+    return [(options, {})]

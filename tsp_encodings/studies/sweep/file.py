@@ -20,7 +20,7 @@ from tsp_encodings.problems.readers.hints import OF_FILES
 from tsp_encodings.problems.readers.text import decode
 from tsp_encodings.storage import Json, Record
 from tsp_encodings.studies.feasibility.settings import CURVE_OPTIONS, FeasibilitySettings
-from tsp_encodings.studies.runs.choice import EncodingChoice, encoding_choices
+from tsp_encodings.studies.runs.choice import EncodingChoice, each_method, encoding_choices
 from tsp_encodings.studies.runs.solving import SOLVING
 from tsp_encodings.studies.runs.task import Setup, Task
 from tsp_encodings.tables import with_options
@@ -96,11 +96,12 @@ def _algorithms(document: Record, folder: Path) -> list[tuple[str, Record]]:
         inherited = {key: document[key] for key in sorted(takes & document.keys() - entry.keys())}
         unused -= inherited.keys()
         settings = inherited | imported(entry, PARTS, folder)
-        if "levels" in known:
-            counts = _listed(settings.get("levels", QAOASettings.levels))
-            variants += [(name, settings | {"levels": count}) for count in counts]
-        else:
-            variants.append((name, settings))
+        for each, _ in each_method(settings):
+            if "levels" in known:
+                counts = _listed(each.get("levels", QAOASettings.levels))
+                variants += [(name, each | {"levels": count}) for count in counts]
+            else:
+                variants.append((name, each))
     for key in sorted(unused):
         raise TSPError(f"No algorithm of the study uses the top-level {key}. Remove it.")
     # Settings that cannot work even on the smallest problem are faults of the file.

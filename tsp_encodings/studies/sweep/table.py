@@ -13,8 +13,9 @@ from tsp_encodings.tables import Report, Table, figure, rate
 
 _RESULT_COLUMNS = (
     *("n_qubits", "device", "shots_used", "length", "optimum", "p_feasible", "p_optimal"),
-    *("uniform", "noiseless", "baselines", "tour"),
+    *("uniform", "noiseless", "baselines", "tour", "p_optimal_valid", "uniform_valid", "repaired"),
 )
+_OPTIONAL = ("noiseless", "repaired")
 
 
 def runs_csv(runs: Sequence[Run]) -> str:
@@ -36,7 +37,7 @@ def runs_report(results: Sequence[Result]) -> Report:
     def mean(values: list[float | None]) -> str:
         return rate(None if None in values else float(np.mean(np.array(values, float))))
 
-    rows = []
+    rows, any_repaired = [], any(result.repaired for result in results)
     for key, group in groups.items():
         cells = [*key, str(len(group))]
         for name in ("p_feasible", "p_optimal"):
@@ -44,9 +45,13 @@ def runs_report(results: Sequence[Result]) -> Report:
                 mean([getattr(r, name) for r in group]),
                 mean([r.uniform[name] for r in group]),
             ]
+        cells.append(mean([result.p_optimal_valid for result in group]))
+        if any_repaired:
+            cells.append(mean([r.repaired["p_optimal"] if r.repaired else None for r in group]))
         rows.append(cells)
     headings = ["problem", "encoding", "algorithm", "levels", "runs"]
-    headings += ["P(feasible)", "uniform", "P(optimal)", "uniform"]
+    headings += ["P(feasible)", "uniform", "P(optimal)", "uniform", "among valid"]
+    headings += ["repaired"] * any_repaired
     return [Table(headings, rows, left=3)] if rows else []
 
 
@@ -60,7 +65,7 @@ def _rows(run: Run, takes_alpha: bool) -> Iterator[Record]:
     rest = {"device": device["name"], "device_options": device["options"]}
     if outcome.get("kind") == "result":
         options, settings = options | outcome["encoding_options"], settings | outcome["settings"]
-        rest |= {k: outcome[k] for k in _RESULT_COLUMNS if k != "noiseless" or outcome[k]}
+        rest |= {k: outcome.get(k) for k in _RESULT_COLUMNS if k not in _OPTIONAL or outcome.get(k)}
     if "alpha" in settings:
         settings.setdefault(
             "cvar_alpha", settings.pop("alpha") if takes_alpha else settings["alpha"]
