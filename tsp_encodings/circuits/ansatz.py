@@ -34,6 +34,13 @@ class Ansatz(ABC):
         """Return what a result records of the ansatz."""
         return {}
 
+    def to_sinusoids(self, params: np.ndarray) -> np.ndarray | None:
+        """Return the state as angles θ, in each of which a mean is a + b cos θ + c sin θ."""
+        return None
+
+    def from_sinusoids(self, angles: np.ndarray) -> np.ndarray:
+        return angles
+
     @property
     def registers(self) -> list[range]:
         """If no gate links two registers, return the wires of each. It then has `draw`."""

@@ -1,8 +1,10 @@
 """Ansätze by name, and a user's own."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -26,12 +28,36 @@ class OwnAnsatz(Ansatz):
     function: Callable[..., object]
     encoding: Encoding
     layers: int | None
+    labels: tuple[Hashable, ...] = ()  # the wires of a QNode's device
 
     def gates(self, params: Angle) -> list[Gate]:
-        operations, n = tracing.queued(self.function, self.encoding, params), self.encoding.n_qubits
-        gates = tracing.to_gates(operations, tracing.wire_numbers(operations, n), "ansatz")
-        tracing.check_acts(gates, n, "ansatz")
+        n = self.encoding.n_qubits
+        try:
+            operations = tracing.queued(self.function, self.encoding, params)
+        except (IndexError, ValueError) as error:
+            raise self._misfit(np.shape(params), error) from error
+        numbers = tracing.wire_numbers(operations, n)
+        if not any(isinstance(wire, Integral) for wire in numbers):  # labels alone are the qubits
+            numbers = {wire: number for number, wire in enumerate(self.labels or numbers)}
+        gates = tracing.to_gates(operations, numbers, "ansatz")
+        tracing.check_acts(gates, numbers, n, "ansatz")
         return gates
+
+    def _misfit(self, given: tuple[int, ...], error: Exception) -> Exception:
+        name, template = self.settings()["ansatz"], self.function
+        with suppress(AttributeError, TypeError):
+            shape = template.shape(n_layers=1, n_wires=self.encoding.n_qubits)  # type: ignore[attr-defined]
+            if given[1:] != tuple(shape[1:]):
+                return TSPError(
+                    f"params has the shape {given}, but {name} needs {tuple(shape)} for one "
+                    "layer, and more rows for more. Reshape it, or leave params out."
+                )
+        if isinstance(error, TSPError):
+            return error
+        return TSPError(
+            f"{name} failed on params of the shape {given}: {str(error).rstrip('.')}. Give it the "
+            f"shape that it needs for {self.encoding.n_qubits} qubits."
+        )
 
     def initial(self, rng: np.random.Generator) -> np.ndarray:
         template: Any = self.function
@@ -80,6 +106,7 @@ def make_ansatz(
         name = encoding.default_ansatz if ansatz is None else ansatz
         return ANSATZE[check_choice("ansatz", name, ANSATZE)](encoding, layers)
     function = tracing.quantum_function(ansatz)
+    labels = tuple(getattr(getattr(ansatz, "device", None), "wires", None) or ())
     if hasattr(function, "shape") and not has_params:
         return OwnAnsatz(function, encoding, layers or 1)
     if layers is not None:
@@ -88,4 +115,13 @@ def make_ansatz(
             "layers out.",
             stacklevel=4,
         )
-    return OwnAnsatz(function, encoding, None)
+    return OwnAnsatz(function, encoding, None, labels)
+
+
+def warn_of_untouched(gates: list[Gate], n_qubits: int) -> None:
+    if idle := sorted(set(range(n_qubits)).difference(*(gate.wires for gate in gates))):
+        warnings.warn(
+            f"The ansatz never touches the wires {idle}, which stay 0, so that it may miss every "
+            f"good tour. The encoding's qubits are the wires 0 to {n_qubits - 1}.",
+            stacklevel=4,
+        )

@@ -65,6 +65,9 @@ class ChainAnsatz(Ansatz):
             params[-1], noise = np.where(self.around, np.pi - flip, flip), min(noise, flip / 10)
         return params + rng.normal(0, noise, params.shape)
 
+    def to_sinusoids(self, params: np.ndarray) -> np.ndarray:
+        return params
+
     def starting_near(self, bits: np.ndarray) -> Ansatz:
         return replace(self, around=tuple(bits.tolist()))
 

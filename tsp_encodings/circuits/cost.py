@@ -15,6 +15,7 @@ from tsp_encodings.circuits import parity
 from tsp_encodings.circuits.gates import Angle, Gate, Operator, operations
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.ising import Wires
+from tsp_encodings.errors import TSPError
 
 Place = tuple[int, int]  # a bunch: its time, and its number within the register
 Pair = tuple[Place, Place]
@@ -27,6 +28,11 @@ def cost_layer(encoding: Encoding, gamma: Angle, *, ancillas: bool = False) -> l
     wires from `n_qubits` on and leaves them in |0⟩; `resources` tells how many. The default needs
     none and is much shallower.
     """
+    if not isinstance(encoding, Encoding):
+        raise TSPError(
+            "cost_layer takes the encoding first and then the angle: cost_layer(encoding, gamma). "
+            "For a Hamiltonian, use qml.qaoa.cost_layer(gamma, hamiltonian)."
+        )
     return operations(cost_gates(encoding, gamma, ancillas))
 
 

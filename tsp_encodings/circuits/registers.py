@@ -57,6 +57,19 @@ class RegisterAnsatz(Ansatz):
     def starting_near(self, bits: np.ndarray) -> Ansatz:
         return replace(self, around=tuple(self.encoding.code_numbers(bits[None])[0].tolist()))
 
+    def to_sinusoids(self, params: np.ndarray) -> np.ndarray:
+        """Each code but a register's last takes cos²(θ/2) of what the earlier codes have left."""
+        angles = []
+        for shares in np.split(self.shares(params), self.starts[1:]):
+            later = shares[::-1].cumsum()[::-1][1:]
+            angles.append(2 * np.arctan2(np.sqrt(later), np.sqrt(shares[:-1])))
+        return np.concatenate(angles)
+
+    def from_sinusoids(self, angles: np.ndarray) -> np.ndarray:
+        parts = np.split(np.cos(angles / 2) ** 2, (self.sizes - 1).cumsum()[:-1])
+        shares = [np.append(taken, 1) * np.append(1, (1 - taken).cumprod()) for taken in parts]
+        return self.params_for(np.concatenate(shares))
+
     def shares(self, params: np.ndarray) -> np.ndarray:
         """Return the probability of each code."""
         return params**2 / np.add.reduceat(params**2, self.starts).repeat(self.sizes)

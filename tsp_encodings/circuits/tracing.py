@@ -1,6 +1,7 @@
 """From a user's PennyLane code to our gates."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from functools import wraps
 from inspect import Parameter
 from numbers import Integral
 
@@ -17,8 +18,31 @@ _MAX_MATRIX_WIRES = 6
 
 
 def quantum_function(function: Callable[..., object]) -> Callable[..., object]:
-    """A QNode would run on its own device and queue nothing, so its function stands for it."""
-    return function.func if isinstance(function, qml.QNode) else function
+    """A QNode would run on its own device and queue nothing, so its function stands for it.
+
+    The QNode's transforms apply, as long as they leave one circuit of gates.
+    """
+    if not isinstance(function, qml.QNode):
+        return function
+    if not (transforms := function.compile_pipeline):
+        return function.func
+
+    @wraps(function.func)
+    def transformed(*args: Angle, **keywords: object) -> None:
+        with qml.QueuingManager.stop_recording():
+            tapes, _ = transforms((qml.tape.make_qscript(function.func)(*args, **keywords),))
+        if len(tapes) != 1 or any(
+            isinstance(op, qml.operation.Channel) for op in tapes[0].operations
+        ):
+            names = ", ".join(each.tape_transform.__name__ for each in transforms)
+            raise TSPError(
+                f"With {names}, the QNode is no single circuit of gates. Leave that transform out; "
+                "for noise, use a device such as tsp.noisy."
+            )
+        for op in tapes[0].operations:
+            qml.apply(op)
+
+    return transformed
 
 
 def queued(
@@ -65,14 +89,17 @@ def to_gates(
     return gates
 
 
-def check_acts(gates: list[Gate], n_qubits: int, what: str) -> None:
+def check_acts(
+    gates: list[Gate], numbers: Mapping[Hashable, int], n_qubits: int, what: str
+) -> None:
     """Refuse a circuit that would leave the encoding's qubits as they are."""
     if not gates:
         raise TSPError(
             f"The {what} queues no gates. Apply PennyLane operations in it, rather than calling a "
             "QNode or returning early."
         )
-    if (wires := sorted({wire for gate in gates for wire in gate.wires}))[0] >= n_qubits:
+    if min(used := {wire for gate in gates for wire in gate.wires}) >= n_qubits:
+        wires = [label for label, number in numbers.items() if number in used]
         raise TSPError(
             f"The {what} acts on wires {wires} alone, none of which is measured. Use only 0 to "
             f"{n_qubits - 1} for the encoding's qubits, and other wires as ancillas."

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tsp_encodings.algorithms.objectives import CVaR, Gibbs, Objective
+from tsp_encodings.algorithms.objectives import CVaR, Gibbs, Mean, Objective
 from tsp_encodings.algorithms.optimizers import own
 from tsp_encodings.algorithms.optimizers.black_box import adam, cobyla, spsa
 from tsp_encodings.algorithms.optimizers.frequencies import follow_frequencies
@@ -73,7 +73,7 @@ def make_optimizer(optimizer: Any, ansatz: Ansatz, params: np.ndarray) -> Optimi
         return Optimizer(
             distinct_name(optimizer, OPTIMIZERS),
             partial(own.drive, optimizer),
-            Gibbs(),
+            Mean() if own.wants_frequencies(optimizer) else Gibbs(),
             steps=OPTIMIZERS["spsa" if circuits <= 2 else "adam"].steps,
             circuits=lambda ansatz, params: circuits,
             options=simple_attributes(optimizer),

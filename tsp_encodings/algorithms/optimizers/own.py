@@ -17,7 +17,8 @@ from tsp_encodings.backends.counts import Counts
 from tsp_encodings.circuits.ansatz import Ansatz
 from tsp_encodings.circuits.gates import Angle, Gate
 from tsp_encodings.errors import TSPError
-from tsp_encodings.own import short_name
+from tsp_encodings.own import keywords_of, short_name
+from tsp_encodings.storage import Record
 
 
 def drive(optimizer: OwnOptimizer, training: Training, params: np.ndarray) -> np.ndarray:
@@ -36,12 +37,17 @@ def drive(optimizer: OwnOptimizer, training: Training, params: np.ndarray) -> np
             cost = differentiable_cost(
                 training.ansatz, training.objective_at(step), measure, lambda *at: seen.append(at)
             )
-            params = _stepped(stepper, cost, params)
+            params = _stepped(stepper, cost, params, training.ansatz)
             if seen:
                 training.keep(*seen[0])
                 training.end_step(step, *seen[0])
                 seen.clear()
     return params
+
+
+def wants_frequencies(optimizer: OwnOptimizer) -> bool:
+    """Rotosolve fits a sinusoid in each angle, which only the mean energy follows."""
+    return "nums_frequency" in keywords_of(optimizer.step)
 
 
 def circuits_in_a_step(optimizer: OwnOptimizer, ansatz: Ansatz, params: np.ndarray) -> int:
@@ -56,7 +62,9 @@ def circuits_in_a_step(optimizer: OwnOptimizer, ansatz: Ansatz, params: np.ndarr
 
     try:
         with global_seed(0):
-            _stepped(deepcopy(optimizer), differentiable_cost(ansatz, Mean(), measure), params)
+            _stepped(
+                deepcopy(optimizer), differentiable_cost(ansatz, Mean(), measure), params, ansatz
+            )
         cause = "it never calls the cost"
     except TSPError:
         raise
@@ -71,8 +79,16 @@ def circuits_in_a_step(optimizer: OwnOptimizer, ansatz: Ansatz, params: np.ndarr
 
 
 def _stepped(
-    optimizer: OwnOptimizer, cost: Callable[[Angle], Angle], params: np.ndarray
+    optimizer: OwnOptimizer, cost: Callable[[Angle], Angle], params: np.ndarray, ansatz: Ansatz
 ) -> np.ndarray:
     """PennyLane's optimisers leave a plain NumPy array as it is."""
+    if wants_frequencies(optimizer) and (angles := ansatz.to_sinusoids(params)) is not None:
+
+        def of_angles(angles: Angle) -> Angle:
+            return cost(ansatz.from_sinusoids(np.array(angles, float)))
+
+        known: Record = {"nums_frequency": {"angles": dict.fromkeys(np.ndindex(angles.shape), 1)}}
+        found = optimizer.step(of_angles, qml.numpy.array(angles, requires_grad=True), **known)
+        return ansatz.from_sinusoids(np.array(found, float))
     moved = optimizer.step(cost, qml.numpy.array(params, requires_grad=True))
     return np.array(moved, float).reshape(params.shape)

@@ -27,7 +27,7 @@ class OwnMixer(Mixer):
     initial_state: Any  # a quantum function, an operation or a list of them; None is |+⟩
 
     def __post_init__(self) -> None:
-        tracing.check_acts(self.layer(0.37), self.encoding.n_qubits, "mixer")
+        tracing.check_acts(self.layer(0.37), self._numbers, self.encoding.n_qubits, "mixer")
         if self.layer(0.37) == self.layer(-1.21):
             raise TSPError("No gate of the mixer depends on β. Use its first argument as an angle.")
         self.prepare()

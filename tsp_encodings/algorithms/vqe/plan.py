@@ -32,7 +32,7 @@ from tsp_encodings.backends.device_info import DeviceInfo
 from tsp_encodings.backends.memory import check_fits
 from tsp_encodings.backends.streams import Streams
 from tsp_encodings.circuits.ansatz import Ansatz
-from tsp_encodings.circuits.ansatze import make_ansatz
+from tsp_encodings.circuits.ansatze import make_ansatz, warn_of_untouched
 from tsp_encodings.circuits.gates import Gate, wire_count
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Layout, Placed, place
@@ -66,8 +66,10 @@ class VQEPlan(Plan):
             ansatz = ansatz.starting_near(warm.bits)
         start = ansatz.initial(rng) if given is None else given.copy()
         gates = ansatz.gates(start)
-        if "ansatz" in settings.own() and gates == ansatz.gates(1.3 * start + 0.7):
-            warnings.warn("No gate of the ansatz depends on its parameters.", stacklevel=3)
+        if "ansatz" in settings.own():
+            warn_of_untouched(gates, encoding.n_qubits)
+            if gates == ansatz.gates(1.3 * start + 0.7):
+                warnings.warn("No gate of the ansatz depends on its parameters.", stacklevel=3)
         optimizer = make_optimizer(settings.optimizer, ansatz, start)
         if settings.agree and not optimizer.makes_attempts:
             raise TSPError(f"{optimizer.name} makes one attempt. Leave agree out, or use natural.")

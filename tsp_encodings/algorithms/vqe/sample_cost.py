@@ -12,7 +12,7 @@ from tsp_encodings.backends.connection import Connection
 from tsp_encodings.backends.coupling import layout_for
 from tsp_encodings.backends.device_info import DeviceInfo
 from tsp_encodings.backends.streams import Streams
-from tsp_encodings.circuits.ansatze import make_ansatz
+from tsp_encodings.circuits.ansatze import make_ansatz, warn_of_untouched
 from tsp_encodings.circuits.gates import Angle, Gate, wire_count
 from tsp_encodings.circuits.routing.layout import place
 from tsp_encodings.encodings.base import Encoding, check_encoding
@@ -52,6 +52,8 @@ def sample_cost(
     def sample(circuits: list[list[Gate]]) -> list[Sample]:
         nonlocal connection, layout
         wires = wire_count(circuits[0] if circuits else [], encoding.n_qubits)
+        if circuits and callable(ansatz) and not connection.shots_used:
+            warn_of_untouched(circuits[0], encoding.n_qubits)
         if wires > connection.adapter.n_wires:  # ancillas show only once there are parameters
             connection, layout = (
                 Connection(info, encoding, streams, wires - encoding.n_qubits),

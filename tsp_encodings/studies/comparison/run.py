@@ -5,16 +5,15 @@ from tsp_encodings.algorithms.qaoa.settings import MixerLike
 from tsp_encodings.backends.backend import Device
 from tsp_encodings.circuits.routing.chip import Coupling
 from tsp_encodings.encodings.base import Penalty
-from tsp_encodings.problems.problem import Problem
 from tsp_encodings.storage import PathLike
 from tsp_encodings.studies.comparison.outcome import Comparison, comparison_of
 from tsp_encodings.studies.comparison.settings import ComparisonSettings
-from tsp_encodings.studies.runs.choice import EncodingLike, OneOrMany
+from tsp_encodings.studies.runs.choice import EncodingLike, OneOrMany, ProblemLike
 from tsp_encodings.studies.runs.runner import Batch
 
 
 def compare(
-    problem: OneOrMany[Problem] | None = None,
+    problem: OneOrMany[ProblemLike] | None = None,
     encodings: OneOrMany[EncodingLike] | None = None,
     device: OneOrMany[Device] | None = None,
     shots: int = ComparisonSettings.shots,
@@ -43,7 +42,7 @@ def compare(
     run fails, keeps its row with the reason.
 
     Args:
-        problem: a problem, or a list of them.
+        problem: a problem, its name or its path; or a list of them.
         encodings: names, your own classes, or tables such as {"name": "mixed", "bits": 2}. By
             default qubo, hobo, mixed and factoradic.
         device: a name, a PennyLane device or a `Backend`; or a list of them, to sweep. By default

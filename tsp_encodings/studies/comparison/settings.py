@@ -20,9 +20,11 @@ from tsp_encodings.studies.runs.choice import (
     EncodingChoice,
     EncodingLike,
     OneOrMany,
+    ProblemLike,
     backends_of,
     each_method,
     encoding_choices,
+    loaded,
     many,
 )
 
@@ -40,7 +42,7 @@ _MAX_REPEATS = 10_000
 class ComparisonSettings:
     """The function `compare` describes these. `options` are those of the algorithm."""
 
-    problem: OneOrMany[Problem] | None = None
+    problem: OneOrMany[ProblemLike] | None = None
     encodings: OneOrMany[EncodingLike | EncodingChoice] | None = None
     device: OneOrMany[Device] | None = None
     shots: int = 4000
@@ -85,9 +87,7 @@ class ComparisonSettings:
         return tasks
 
     def _problems(self) -> list[Problem]:
-        given = many(self.problem, [])
-        if not all(isinstance(each, Problem) for each in given):
-            raise TSPError("problem must be a Problem, or a list of them. Use load(path).")
+        given = list(map(loaded, many(self.problem, [])))
         if self.cities is None and (self.instances is None or not given):
             if not given:
                 raise TSPError("There is nothing to compare on. Give a problem, or cities.")

@@ -7,16 +7,15 @@ from tsp_encodings.algorithms.qaoa.settings import MixerLike
 from tsp_encodings.backends.backend import Device
 from tsp_encodings.encodings.base import Penalty
 from tsp_encodings.errors import RunFailedError
-from tsp_encodings.problems.problem import Problem
 from tsp_encodings.storage import PathLike
 from tsp_encodings.studies.feasibility.outcome import Curves, curves_of
 from tsp_encodings.studies.feasibility.settings import FeasibilitySettings
-from tsp_encodings.studies.runs.choice import EncodingLike, OneOrMany
+from tsp_encodings.studies.runs.choice import EncodingLike, OneOrMany, ProblemLike
 from tsp_encodings.studies.runs.runner import Batch, Done
 
 
 def feasibility(
-    problem: Problem | None = None,
+    problem: ProblemLike | None = None,
     *,
     cities: int | Sequence[int] | None = None,
     encodings: OneOrMany[EncodingLike] | None = None,
@@ -41,7 +40,7 @@ def feasibility(
     """Plot the probability of a valid route against QAOA levels or, for VQE, against shots.
 
     Args:
-        problem: your own problem, instead of `cities`, `weights` and `instances`.
+        problem: yours, or its name or path, instead of `cities`, `weights` and `instances`.
         cities: 3, 4 and 5 by default.
         encodings: names, your own classes, or tables such as {"name": "mixed", "bits": 2}. By
             default qubo and hobo, and for VQE factoradic too.

@@ -26,9 +26,11 @@ from tsp_encodings.studies.runs.choice import (
     EncodingChoice,
     EncodingLike,
     OneOrMany,
+    ProblemLike,
     backends_of,
     each_method,
     encoding_choices,
+    loaded,
     many,
 )
 from tsp_encodings.studies.runs.task import Setup, Task
@@ -42,7 +44,7 @@ CURVE_OPTIONS = sorted(OPTIONS.keys() - {"levels", "mixer", "params", "shots", "
 class FeasibilitySettings:
     """The function `feasibility` describes these. `options` are those of the algorithm."""
 
-    problem: Problem | None = None
+    problem: ProblemLike | None = None
     cities: OneOrMany[int] | None = None
     encodings: OneOrMany[EncodingLike | EncodingChoice] | None = None
     weights: str | None = None
@@ -130,9 +132,8 @@ class FeasibilitySettings:
     def _instances(self) -> tuple[str, list[tuple[int, Problem]]]:
         if self.problem is not None:
             self._refuse("A given problem takes no", "cities", "weights", "instances")
-            if not isinstance(self.problem, Problem):
-                raise TSPError("problem must be a Problem. Use load(path).")
-            return self.problem.name, [(0, self.problem)]
+            problem = loaded(self.problem)
+            return problem.name, [(0, problem)]
         sizes = [check_int("cities", n, 3, MAX_CITIES) for n in many(self.cities, [3, 4, 5])]
         count = check_int("instances", 3 if self.instances is None else self.instances, 1, 10_000)
         if check_choice("weights", self.weights or "random", ("zero", "random")) == "zero":

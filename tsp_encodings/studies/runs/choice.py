@@ -1,5 +1,6 @@
 """The encodings that a user asks for, before there is a problem to encode."""
 
+import os
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -14,11 +15,13 @@ from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import encoding_class, is_ours, make_encoding, takes_option
 from tsp_encodings.errors import TSPError
 from tsp_encodings.own import full_name, recordable
+from tsp_encodings.problems.loading import load
 from tsp_encodings.problems.problem import Problem
-from tsp_encodings.storage import Record
+from tsp_encodings.storage import PathLike, Record
 
 T = TypeVar("T")
 OneOrMany: TypeAlias = T | Sequence[T]
+ProblemLike = Problem | PathLike
 EncodingLike = str | type[Encoding] | Record  # a table has one of the first two as its "name"
 
 
@@ -77,6 +80,12 @@ def encoding_choices(
         for choice in takers:
             choice.options.setdefault(key, value)
     return choices
+
+
+def loaded(problem: ProblemLike) -> Problem:
+    if not isinstance(problem, Problem | str | os.PathLike):
+        raise TSPError("problem must be a Problem, a name or a path. For a table, use load(table).")
+    return problem if isinstance(problem, Problem) else load(problem)
 
 
 def many(value: Any, default: list[Any]) -> list[Any]:
