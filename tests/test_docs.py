@@ -26,7 +26,10 @@ def blocks(page):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda p: p.name)
 def test_the_examples_run(page, cli):
-    if "--device qiskit" in page.read_text() and "qiskit.remote" not in qml.plugin_devices:
+    if (
+        re.search("--device qiskit|import qiskit|from qiskit", page.read_text())
+        and "qiskit.remote" not in qml.plugin_devices
+    ):
         pytest.skip("the qiskit extra is not installed")
     names = {}
     for language, code in blocks(page):

@@ -12,11 +12,13 @@ __version__ = "0.3.0.dev0"
 if TYPE_CHECKING:
     from tsp_encodings.algorithms.objectives import CVaR as CVaR
     from tsp_encodings.algorithms.objectives import Gibbs as Gibbs
+    from tsp_encodings.algorithms.outside import score as score
     from tsp_encodings.algorithms.qaoa.resources import resources as resources
     from tsp_encodings.algorithms.qaoa.run import qaoa as qaoa
     from tsp_encodings.algorithms.qaoa.simulator import QAOASimulator as QAOASimulator
     from tsp_encodings.algorithms.repeat import repeat as repeat
     from tsp_encodings.algorithms.result import Result as Result
+    from tsp_encodings.algorithms.score import Score as Score
     from tsp_encodings.algorithms.vqe.run import vqe as vqe
     from tsp_encodings.algorithms.vqe.sample_cost import sample_cost as sample_cost
     from tsp_encodings.backends.backend import Backend as Backend
@@ -50,6 +52,8 @@ _HOMES = {
     "qaoa": "algorithms.qaoa.run",
     "repeat": "algorithms.repeat",
     "Result": "algorithms.result",
+    "score": "algorithms.outside",
+    "Score": "algorithms.score",
     "sample_cost": "algorithms.vqe.sample_cost",
     "vqe": "algorithms.vqe.run",
     "Backend": "backends.backend",

@@ -11,6 +11,7 @@ from tsp_encodings.algorithms.scoring import Glimpse, Sample
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.exact import HELD_KARP_CITIES, is_optimal, optimal_tour
+from tsp_encodings.problems.heuristics import HEURISTICS, best_random_length
 from tsp_encodings.problems.problem import Tour
 
 
@@ -109,6 +110,18 @@ class Judge:
         if sampled is None:
             sampled = self.untrained_lengths(100_000, np.random.default_rng(0))
         return self.rates(sampled, np.ones(len(sampled)), len(sampled))
+
+    def baselines(
+        self, untrained: np.ndarray | None, rng: np.random.Generator
+    ) -> dict[str, float | None]:
+        """Return the best of the untrained lengths, of as many random tours, and of heuristics."""
+        problem, found = self.encoding.problem, dict.fromkeys(("uniform", "untrained"))
+        if untrained is not None:
+            found["uniform"] = best_random_length(problem, len(untrained), rng)
+            found["untrained"] = untrained.min()
+        return found | {
+            name: problem.tour_length(make(problem)) for name, make in HEURISTICS.items()
+        }
 
     def untrained_lengths(
         self, shots: int, rng: np.random.Generator, repair: bool = False

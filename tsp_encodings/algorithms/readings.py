@@ -52,7 +52,8 @@ def repaired_reading(
     """`lengths` are those of the repaired shots, and `control` those of repaired random bits."""
     found = quality(judge, lengths, counts)
     share, uniform = found["p_optimal"], quality(judge, control, np.ones(len(control)))
-    interval = None if share is None else wilson(share, int(counts.sum()))
+    are_shots = share is not None and counts.dtype.kind == "i"  # and not probabilities
+    interval = wilson(share or 0, int(counts.sum())) if are_shots else None
     return {**found, "p_optimal_interval": interval, "uniform": uniform}
 
 

@@ -16,7 +16,6 @@ from tsp_encodings.circuits.gates import gates_record
 from tsp_encodings.circuits.routing.chip import OF_THE_DEVICE
 from tsp_encodings.encodings.catalogue import is_ours
 from tsp_encodings.own import full_name, recordable
-from tsp_encodings.problems import heuristics
 from tsp_encodings.storage import plain
 
 
@@ -38,13 +37,7 @@ def make_result(rounds: Sequence[Round], connection: Connection, judge: Judge) -
         figures = figures._replace(initial=initial)
     shots, rng = connection.shots_used, connection.streams.baselines
     untrained = judge.untrained_lengths(shots, rng, bool(last.repair))
-    baselines = {
-        "uniform": heuristics.best_random_length(problem, shots, rng),
-        "untrained": untrained.min(),
-        **{
-            name: problem.tour_length(make(problem)) for name, make in heuristics.HEURISTICS.items()
-        },
-    }
+    baselines = judge.baselines(untrained, rng)
     gates, layout, _ = plan.place(trained.angles)
     settings = plan.record() | {"device_options": plan.device.options}
     if "levels" in settings:  # it may have been cut short

@@ -6,7 +6,7 @@ from typing import Self
 from tsp_encodings import storage
 from tsp_encodings.algorithms import replay
 from tsp_encodings.algorithms.findings import Findings
-from tsp_encodings.algorithms.report import result_report
+from tsp_encodings.algorithms.report import gap_of, result_report
 from tsp_encodings.circuits.gates import Gate, Operator, gates_from_record, operations
 from tsp_encodings.circuits.qasm import to_qasm
 from tsp_encodings.compatibility.documents import as_written, keys_lacking
@@ -55,9 +55,7 @@ class Result(Findings, storage.Saveable, Reporting):
     @property
     def gap(self) -> float | None:
         """Return length / optimum − 1."""
-        if self.length is None or not self.optimum:
-            return 0.0 if self.length == self.optimum == 0 else None
-        return max(0.0, self.length / self.optimum - 1)
+        return gap_of(self.length, self.optimum)
 
     def circuit(self) -> list[Operator]:
         """Queue the circuit that ran, and return its operations.

@@ -12,6 +12,10 @@ def to_qasm(gates: list[Gate], n_qubits: int, qubits: Sequence[int] | None = Non
     measured."""
     qubits = [int(qubit) for qubit in qubits or range(wire_count(gates, n_qubits))]
     lines = ["OPENQASM 2.0;", 'include "qelib1.inc";']
+    lines += [
+        "// c[i] is bit i of the encoding. Qiskit prints c[0] last, and PennyLane first.",
+        "// To read the counts: tsp-encodings score RESULT FILE --order qiskit (or pennylane).",
+    ]
     lines += [f"qreg q[{1 + max(qubits)}];", f"creg c[{n_qubits}];"]
     for name, wires, angle in gates:
         argument = "" if angle is None else f"({float(angle):.16e})"

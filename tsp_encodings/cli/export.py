@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 import numpy as np
-from typer import Argument, Option
+from typer import Option
 
 import tsp_encodings as te
 from tsp_encodings import storage
@@ -12,18 +12,19 @@ from tsp_encodings.circuits.qasm import to_qasm
 from tsp_encodings.circuits.routing.chip import NONE, Edges, checked_coupling
 from tsp_encodings.cli import options as o
 from tsp_encodings.cli.printing import remark
+from tsp_encodings.cli.saving import saved_result
 from tsp_encodings.encodings.catalogue import make_encoding
 from tsp_encodings.errors import TSPError
 
 
 def export(
     *,
-    source: Annotated[
-        str, Argument(metavar="RESULT_OR_PROBLEM", help="A saved result, or a problem.")
-    ],
+    source: o.ResultOrProblem,
     hamiltonian: Annotated[
         bool, Option("--hamiltonian", help="Write the Hamiltonian of a result, not its circuit.")
     ] = False,
+    qubo: Annotated[bool, Option("--qubo", help="Write the Hamiltonian as a QUBO.")] = False,
+    pauli: Annotated[bool, Option("--pauli", help="Write it as Qiskit's Pauli labels.")] = False,
     gamma: Annotated[float | None, Option(help="Write a problem's cost layer, at this γ.")] = None,
     ancillas: o.Ancillas = False,
     encoding: Annotated[
@@ -42,11 +43,13 @@ def export(
     A saved result gives its circuit; a problem gives its Hamiltonian, or with --gamma its cost
     layer.
     """
-    path, suffix = Path(source), out.suffix.lower() if out else ""
-    path = path / "result.json" if path.is_dir() else path
+    path, suffix = saved_result(source) or Path(source), out.suffix.lower() if out else ""
+    if qubo and pauli:
+        raise TSPError("--qubo and --pauli are two forms of the Hamiltonian. Give one of them.")
+    write_terms = _qubo if qubo else _pauli if pauli else _terms
     if out and out.resolve() == path.resolve():
         raise TSPError(f"--out would replace the input {path}. Give another name.")
-    hamiltonian |= as_json or suffix == ".json"
+    hamiltonian |= qubo or pauli or as_json or suffix == ".json"
     graph = None if coupling == NONE else checked_coupling(coupling)
     if graph and ancillas:
         raise TSPError("The paper's construction is for all-to-all wires. Drop one of the two.")
@@ -58,7 +61,14 @@ def export(
         own = encoding if ":" in (encoding or "") else None
         if encoding_options or (penalty, gamma) != (None, None) or not fix_first or own != encoding:
             raise TSPError("A saved result has its own encoding and angles. Drop those options.")
-        text = _of_result(te.Result.load(path), own, as_terms, ancillas, graph)
+        from tsp_encodings.algorithms.replay import encoding_of
+
+        result = te.Result.load(path)
+        text = (
+            write_terms(encoding_of(result, own))
+            if as_terms
+            else _circuit(result, own, ancillas, graph)
+        )
     else:
         problem = o.read_problem(source, True, hints)
         encoded = make_encoding(
@@ -70,7 +80,9 @@ def export(
         )
         if gamma is not None and (hamiltonian or not np.isfinite(gamma)):
             raise TSPError("--gamma writes a circuit. Give a finite one, and ask for no JSON.")
-        text = _terms(encoded) if gamma is None else _cost_layer(encoded, gamma, ancillas, graph)
+        text = (
+            write_terms(encoded) if gamma is None else _cost_layer(encoded, gamma, ancillas, graph)
+        )
     if out:
         storage.write_atomic(out, text)
         remark(f"Saved {out}")
@@ -78,13 +90,11 @@ def export(
         print(text, end="")
 
 
-def _of_result(
-    result: "te.Result", own: str | None, as_terms: bool, ancillas: bool, graph: str | Edges | None
+def _circuit(
+    result: "te.Result", own: str | None, ancillas: bool, graph: str | Edges | None
 ) -> str:
-    from tsp_encodings.algorithms.replay import encoding_of, rebuilt_gates, rerouted
+    from tsp_encodings.algorithms.replay import rebuilt_gates, rerouted
 
-    if as_terms:
-        return _terms(encoding_of(result, own))
     if graph:
         gates, layout = rerouted(result, graph, own)
         return to_qasm(gates, result.n_qubits, layout.qubits)
@@ -106,5 +116,19 @@ def _cost_layer(
 
 def _terms(encoding: "te.Encoding") -> str:
     terms = [{"wires": w, "coefficient": c} for w, c in encoding.ising_terms().terms.items()]
-    content = {"encoding": encoding.name, "n_qubits": encoding.n_qubits, "terms": terms}
-    return storage.to_json(storage.stamp("hamiltonian", content))
+    return _document("hamiltonian", encoding, terms=terms)
+
+
+def _qubo(encoding: "te.Encoding") -> str:
+    weights, offset = encoding.qubo()
+    terms = [[*pair, weight] for pair, weight in weights.items()]
+    return _document("qubo", encoding, offset=offset, terms=terms)
+
+
+def _pauli(encoding: "te.Encoding") -> str:
+    return _document("pauli", encoding, terms=encoding.pauli_labels())
+
+
+def _document(kind: str, encoding: "te.Encoding", **content: object) -> str:
+    facts = {"encoding": encoding.name, "n_qubits": encoding.n_qubits}
+    return storage.to_json(storage.stamp(kind, facts | content))

@@ -16,6 +16,7 @@ from tsp_encodings.cli import (
     jobs,
     plot,
     resources,
+    score,
     solve,
     study,
 )
@@ -38,6 +39,7 @@ for command in (
     feasibility.feasibility,
     resources.resources,
     export.export,
+    score.score,
     inspect.inspect,
     plot.plot,
     study.study,

@@ -26,6 +26,9 @@ PROBLEM_HELP = f"A file, random:CITIES:SEED, or an example: {', '.join(EXAMPLES)
 
 Source = Annotated[str, Argument(metavar="PROBLEM", help=PROBLEM_HELP, show_default=False)]
 OptionalSource = Annotated[str | None, Argument(metavar="[PROBLEM]", help=PROBLEM_HELP)]
+ResultOrProblem = Annotated[
+    str, Argument(metavar="RESULT_OR_PROBLEM", help="A saved result, or a problem.")
+]
 EncodingName = Annotated[str, Option(help=f"One of {', '.join(ENCODINGS)}; or module:Class.")]
 EncodingNames = Annotated[
     list[str] | None, Option(help="Names or module:Class, with commas between.")

@@ -9,9 +9,15 @@ from pathlib import Path
 
 from tsp_encodings.cli.printing import remark
 from tsp_encodings.errors import TSPError
-from tsp_encodings.storage import Record, check_writable, to_json, write_atomic
+from tsp_encodings.storage import Record, check_writable, is_document, to_json, write_atomic
 
 _FIGURES = (".png", ".svg", ".pdf")
+
+
+def saved_result(source: str) -> Path | None:
+    """Return the file of a saved result, if `source` names one or its folder."""
+    path = Path(source, "result.json") if os.path.isdir(source) else Path(source)
+    return path if is_document(path) else None
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """The interface that every encoding implements."""
 
 import inspect
+import math
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Sequence
@@ -157,6 +158,33 @@ class Encoding(ABC):
     def hamiltonian(self) -> "Operator":
         """Return a PennyLane operator whose diagonal is `energy`, offset included."""
         return self.ising_terms().operator()
+
+    def qubo(self) -> tuple[dict[tuple[int, int], float], float]:
+        """Return Q and the offset of energy = offset + Σ Q[i, j] · bit i · bit j.
+
+        `dimod.BQM.from_qubo(*encoding.qubo())` takes them. Only quadratic encodings have a QUBO.
+        """
+        terms = self.ising_terms().terms if self.has_hamiltonian() else None
+        if terms is None or max(map(len, terms), default=0) > 2:
+            raise UnfitError(
+                f"The energy of {self.name} is not quadratic, or too large to write out, so it has "
+                "no QUBO. Use the qubo or the domain-wall encoding."
+            )
+        weights = {(wire, wire): 0.0 for wire in range(self.n_qubits)}
+        for wires, coefficient in terms.items():  # each Z is 1 − 2 · bit
+            for wire in wires:
+                weights[wire, wire] -= 2 * coefficient
+            if len(wires) == 2:
+                weights[wires[0], wires[1]] = 4 * coefficient
+        return weights, math.fsum(terms.values())
+
+    def pauli_labels(self) -> list[tuple[str, float]]:
+        """Return the Hamiltonian for Qiskit's `SparsePauliOp.from_list`, with qubit 0 rightmost."""
+        wires = range(self.n_qubits - 1, -1, -1)
+        return [
+            ("".join("IZ"[wire in term] for wire in wires), coefficient)
+            for term, coefficient in ({(): 0.0} | self.ising_terms().terms).items()
+        ]
 
     # What the other packages ask of an encoding. It is described in docs/architecture.md.
 

@@ -1,5 +1,7 @@
 """Numbers as bits and back. The leftmost bit is the most significant."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -41,9 +43,14 @@ def differing_bits(rows: np.ndarray, codes: np.ndarray) -> np.ndarray:
 
 
 def checked_bits(samples: ArrayLike, n_qubits: int) -> np.ndarray:
-    """Return samples of any numeric type, or text like "0110", as an array of uint8."""
+    """Return samples of any numeric type, or as texts like "0110", in an array of uint8."""
+    if isinstance(samples, Mapping):
+        raise TSPError("These are counts. Use score(encoding, counts), or give list(counts).")
     try:
-        bits = np.asarray([int(c) for c in samples] if isinstance(samples, str) else samples)
+        bits = np.asarray(samples)
+        if bits.dtype.kind in "UO" and all(isinstance(each, str) for each in bits.flat):
+            rows = [[int(c) for c in text.replace(" ", "")] for text in bits.flat]
+            bits = np.array(rows, int).reshape(*bits.shape, -1)
     except ValueError:
         raise TSPError("samples must be rows of 0 and 1, all equally long.") from None
     if bits.ndim == 0 or bits.shape[-1] != n_qubits:

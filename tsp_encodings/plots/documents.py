@@ -5,12 +5,13 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from tsp_encodings.algorithms.result import Result
+from tsp_encodings.algorithms.score import Score
 from tsp_encodings.circuits.routing.chip import wires_of
 from tsp_encodings.errors import TSPError
 from tsp_encodings.plots.comparison_figure import comparison_figure
 from tsp_encodings.plots.curves import curves_figure
 from tsp_encodings.plots.landscape import landscape
-from tsp_encodings.plots.run import result_figure
+from tsp_encodings.plots.run import result_figure, score_figure
 from tsp_encodings.plots.study import study_figure
 from tsp_encodings.plots.style import literal, panels
 from tsp_encodings.plots.tradeoff import tradeoff
@@ -20,7 +21,7 @@ from tsp_encodings.studies.feasibility.outcome import Curves
 from tsp_encodings.studies.sweep.outcome import Study
 
 
-def figure(outcome: Result | Curves | Comparison | Study) -> Figure:
+def figure(outcome: Result | Score | Curves | Comparison | Study) -> Figure:
     """Return the figure of several panels that the command saves; of a study's figures, the
     first."""
     if isinstance(outcome, Study):
@@ -38,6 +39,8 @@ def draw(document: Record, x_axis: str = "levels") -> Figure:
         raise TSPError("Only feasibility curves have a choice of x-axis. Drop --x-axis.")
     if kind == "result":
         return result_figure(Result.from_dict(document))
+    if kind == "score":
+        return score_figure(Score.from_dict(document))
     if kind == "comparison":
         return comparison_figure(Comparison.from_dict(document))
     if kind == "run":
@@ -74,7 +77,7 @@ def draw_saved(path: Path, x_axis: str = "levels") -> dict[str, Figure]:
     if path.is_dir():
         found = (
             path / f"{name}.json"
-            for name in ("study", "result", "comparison", "curves", "resources")
+            for name in ("study", "result", "comparison", "curves", "resources", "score")
         )
         path = next((file for file in found if file.exists()), path / "result.json")
     document = read_document(path)

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from tsp_encodings.algorithms.result import Result
+from tsp_encodings.algorithms.score import Score
 from tsp_encodings.plots.style import GREY, literal, look, panels, prepared
 from tsp_encodings.problems.problem import Problem, route_lengths
 
@@ -62,13 +63,14 @@ def _attempts(ax: Axes, result: Result, label: str) -> None:
         ax.plot(spent, values[own], **style, **weight, markevery=[-1], label=labels.get(attempt))
 
 
-def lengths(result: Result, ax: Axes | None = None) -> Axes:
+def lengths(result: Result | Score, ax: Axes | None = None) -> Axes:
     """Draw the tour lengths of the final shots, over those of uniformly random tours."""
     ax, problem = prepared(ax), result.problem
     orders = np.tile(np.arange(problem.n_cities), (5000, 1))
     random = route_lengths(problem.distances, np.random.default_rng(0).permuted(orders, axis=1))
     random = random[np.isfinite(random)]
     final, counts = result.final_lengths["length"], np.array(result.final_lengths["count"])
+    is_repaired = getattr(result, "repair", bool(result.repaired))
     every = np.concatenate([random, final, [] if result.optimum is None else [result.optimum]])
     low, high = (every.min(), every.max()) if len(every) else (0, 0)
     bins = np.linspace(low, high if high > low * (1 + 1e-9) else 1.1 * low + 1, 31).tolist()
@@ -81,7 +83,7 @@ def lengths(result: Result, ax: Axes | None = None) -> Axes:
         weights=counts / sum(result.counts.values()),
         color=look(result.encoding)["color"],
         rwidth=0.6,
-        label=f"final state ({result.p_feasible:.1%} valid{', repaired' * bool(result.repaired)})",
+        label=f"final state ({result.p_feasible:.1%} valid{', repaired' * is_repaired})",
     )
     if result.optimum is not None:
         ax.axvline(result.optimum, color=GREY, linestyle="--", linewidth=1, label="optimum")
@@ -91,7 +93,7 @@ def lengths(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def tour(result: Result, ax: Axes | None = None) -> Axes:
+def tour(result: Result | Score, ax: Axes | None = None) -> Axes:
     """Draw the best tour on the cities' coordinates or, without any, on a map made from
     distances."""
     ax, problem = prepared(ax), result.problem
@@ -125,6 +127,15 @@ def result_figure(result: Result) -> Figure:
     figure, axes = panels(1, 3, literal(title))
     for draw, ax in zip((convergence, lengths, tour), axes[0], strict=True):
         draw(result, ax)
+    return figure
+
+
+def score_figure(score: Score) -> Figure:
+    what = "Probabilities" if score.shots_used is None else f"{score.shots_used:,} shots"
+    title = f"{what} on {score.problem.name}: {score.encoding}, {score.n_qubits} qubits"
+    figure, axes = panels(1, 2, literal(title))
+    lengths(score, axes[0, 0])
+    tour(score, axes[0, 1])
     return figure
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 import tsp_encodings as te
 
-CASES = [("reversal", 9), ("reversal", 10), ("grover", 8), ("x", 7), ("x", 8)]
+CASES = [("reversal", 9), ("reversal", 10), ("grover", 8), ("x", 8)]
 
 te.qaoa(te.CompactHOBO(te.load("random:7:9")), 1, "reversal")  # compiles the kernels
 for mixer, cities in CASES:

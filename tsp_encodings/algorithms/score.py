@@ -1,0 +1,102 @@
+"""What `score` finds."""
+
+from dataclasses import dataclass, fields
+from typing import Self
+
+from tsp_encodings import storage
+from tsp_encodings.algorithms.judge import Rates
+from tsp_encodings.algorithms.readings import Lengths, Repaired
+from tsp_encodings.algorithms.report import gap_of, lengths_table, tour_line
+from tsp_encodings.problems.problem import Problem, Tour, problem_from_record, problem_record
+from tsp_encodings.storage import Record
+from tsp_encodings.tables import Report, Reporting, Table, as_text, rate
+
+
+@dataclass(frozen=True, repr=False)
+class Score(storage.Saveable, Reporting):
+    """This is the outcome of `score`. The attributes are the keys of its JSON.
+
+    They mean what they do in a `Result`. Each `_interval` is Wilson's, at 95%.
+
+    Attributes:
+        shots_used: None if probabilities were given, which have no intervals and no baselines that
+            depend on the number of shots. `counts` then holds those probabilities.
+        order: the order in which the bits were read. `counts` is always in PennyLane's.
+        repaired: None only for an encoding of yours that cannot be repaired.
+        repair: whether `tour`, `final_lengths` and the `untrained` baseline are of repaired shots.
+    """
+
+    KIND = "score"
+    encoding: str
+    n_qubits: int
+    order: str
+    seed: int
+    repair: bool
+    shots_used: int | None
+    tour: Tour | None
+    length: float | None
+    optimum: float | None
+    p_feasible: float
+    p_feasible_interval: list[float] | None
+    p_optimal: float | None
+    p_optimal_interval: list[float] | None
+    p_optimal_valid: float | None
+    p_optimal_valid_interval: list[float] | None
+    mean_ratio: float | None
+    repaired: Repaired | None
+    uniform: Rates
+    uniform_valid: float | None
+    noiseless: Rates | None
+    baselines: dict[str, float | None]
+    encoding_options: Record
+    problem: Problem
+    counts: dict[str, float]
+    final_lengths: Lengths
+
+    @property
+    def gap(self) -> float | None:
+        """Return length / optimum − 1."""
+        return gap_of(self.length, self.optimum)
+
+    def report(self) -> Report:
+        def line(name: str, key: str, figures: Record, uniform: float | None) -> list[str]:
+            spread = " to ".join(map(rate, figures[f"{key}_interval"] or ())) or "-"
+            return [name, rate(figures[key]), spread, rate(uniform)]
+
+        rows = [
+            line("P(feasible)", "p_feasible", vars(self), self.uniform["p_feasible"]),
+            line("P(optimal)", "p_optimal", vars(self), self.uniform["p_optimal"]),
+            line("P(optimal) among valid shots", "p_optimal_valid", vars(self), self.uniform_valid),
+        ]
+        if mended := self.repaired:
+            control = mended["uniform"]["p_optimal"]
+            rows.append(line("P(optimal), repaired", "p_optimal", {**mended}, control))
+        what = "Probabilities" if self.shots_used is None else f"{self.shots_used:,} shots"
+        found = {f"best shot{', repaired' * self.repair}": self.length}
+        return [
+            f"{what} of {self.encoding} on {self.n_qubits} qubits, read in {self.order}'s order",
+            tour_line(self.tour, self.problem) or "No shot is a valid tour. Try repair.",
+            lengths_table(found, self.optimum, self.baselines, self.shots_used, self.repair),
+            Table(["", "these shots", "95% interval", "uniform bits"], rows),
+        ]
+
+    def content(self) -> Record:
+        return vars(self) | {"problem": problem_record(self.problem)}
+
+    @classmethod
+    def from_content(cls, content: Record) -> Self:
+        values = {each.name: content[each.name] for each in fields(cls)}
+        values["problem"] = problem_from_record(values["problem"])
+        values["tour"] = values["tour"] and tuple(values["tour"])
+        return cls(**values)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Score) and self.to_dict() == other.to_dict()
+
+    def __str__(self) -> str:
+        return as_text(self.report())
+
+    def __repr__(self) -> str:
+        found = "no valid tour" if self.length is None else f"length={self.length:.6g}"
+        optimal = "" if self.p_optimal is None else f", p_optimal={self.p_optimal:.3f}"
+        return f"Score({self.encoding}, {found}, p_feasible={self.p_feasible:.3f}{optimal})"

@@ -1,0 +1,1 @@
+"""Shots that were taken elsewhere: in other libraries' objects, and in files."""
