@@ -81,6 +81,16 @@ class Cities:
         return len(self.distances)
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class Reading(Cities):
+    """Some readers know more of their cities than `source` says for people."""
+
+    _: KW_ONLY
+    lists_roads: bool = False  # one by one, and not as a matrix
+    zeros_are_meant: bool = False  # its format has another way to say that there is no road
+    columns_are_named: bool = False
+
+
 def as_floats(name: str, values: ArrayLike) -> np.ndarray:
     try:
         if np.iscomplexobj(values):

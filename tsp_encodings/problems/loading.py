@@ -6,7 +6,7 @@ import os
 import re
 import zlib
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -22,6 +22,7 @@ from tsp_encodings.problems.readers import (
     cells,
     literals,
     maps,
+    mistakes,
     nested,
     objects,
     table,
@@ -91,9 +92,9 @@ def load(
 
 
 def _problem(cities: Cities) -> Problem:
-    if cities.coordinates is None and not cities.source.startswith(("TSPLIB", "list", "networkx")):
+    if cities.coordinates is None and not getattr(cities, "zeros_are_meant", False):
         warn_of_free_roads(cities.distances)
-    return Problem(**vars(cities))
+    return Problem(**{field.name: getattr(cities, field.name) for field in fields(Cities)})
 
 
 def _read_python(source: Any, hints: Hints) -> Cities:
@@ -177,6 +178,7 @@ def _read(data: bytes, hints: Hints) -> Cities:
 
 
 def _read_text(content: str, hints: Hints) -> tuple[Cities, list[str]]:
+    mistakes.refuse_assignments(content)
     rows, separator = text.split_rows(content)
     mark = hints.mark or cells.decimal_mark(rows, separator)
     read = partial(table.read_table, hints=hints, spaced=separator == "spaces", mark=mark)

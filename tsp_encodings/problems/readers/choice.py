@@ -80,7 +80,9 @@ def _promise(candidate: Candidate) -> int:
 
 def _rank(candidate: Candidate, problem: Cities) -> int:
     if problem.coordinates is not None:
-        return 2 + (", columns " in problem.source or bool(fit("places", candidate.title)))
+        return 2 + bool(
+            getattr(problem, "columns_are_named", False) or fit("places", candidate.title)
+        )
     timed = fit("time", candidate.title) and not fit("distance", candidate.title)
     return 1 if timed else max(4, _promise(candidate))
 

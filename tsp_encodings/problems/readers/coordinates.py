@@ -8,13 +8,14 @@ from dataclasses import replace
 import numpy as np
 
 from tsp_encodings.errors import TSPError
-from tsp_encodings.problems.cities import Cities, check_city_count
+from tsp_encodings.problems.cities import Cities, Reading, check_city_count
 from tsp_encodings.problems.readers import degrees
 from tsp_encodings.problems.readers.cells import Row, value_of
 from tsp_encodings.problems.readers.grid import is_running_number
 from tsp_encodings.problems.readers.headings import fit, folded
 from tsp_encodings.problems.readers.hints import ASK_FOR_COLUMNS
 from tsp_encodings.problems.readers.roles import GLOBE, PLANE, Listing
+from tsp_encodings.storage import Record
 
 _SIDES = {"lat": {"N", "NORTH", "S", "SOUTH"}, "lon": {"E", "EAST", "W", "WEST", "O"}}
 
@@ -57,7 +58,8 @@ def read_points(listing: Listing, metric: str | None) -> Cities:
     labels = _name_column(listing, used)
     names = [cell for column in labels for cell in listing.cells(column)]
     problem = Cities.from_coordinates(points, metric=metric or "euclidean", names=names)
-    return replace(problem, source=problem.source + listing.account(used, labels))
+    told: Record = vars(problem) | {"source": problem.source + listing.account(used, labels)}
+    return Reading(**told, columns_are_named=bool(listing.headings))
 
 
 def read_bare_points(rows: Sequence[Row], metric: str | None, forced: bool) -> Cities:

@@ -1,6 +1,7 @@
 """A table of distances without its labels, and what its cells mean."""
 
 import re
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -45,8 +46,10 @@ def split_labels(rows: Sequence[Row], header: list[str], format: str | None) -> 
     rows = list(rows)
     if named := _by_name(rows, header):
         return named
+    has_corner = False
     if _is_numbered_header(rows, format):
         header = rows.pop(0).trimmed().cells
+        has_corner = len(header) > len(rows)
     if not rows:
         check_city_count(0)
     first = [row.cells[0] for row in rows]
@@ -56,9 +59,12 @@ def split_labels(rows: Sequence[Row], header: list[str], format: str | None) -> 
     labelled = (
         2 * words > len(rows)
         or format == "labelled-matrix"
+        or has_corner
         or (len(set(first)) == len(first) > 2 and set(first) <= set(header))
         or (is_running_number(numbers) and grid.width == len(rows) + 1)
     )
+    if has_corner and not np.isnan(numbers).any():
+        _refuse_repeated_number(rows)
     return Grid([row.cut(1) for row in rows], first, header) if labelled else grid
 
 
@@ -79,6 +85,12 @@ def city_names(grid: Grid, n: int) -> list[str]:
 def check_labels_agree(grid: Grid) -> None:
     """Headings may be abbreviations, but not the rows' own names in another order."""
     header, labels = grid.header[-len(grid.rows) :], grid.labels
+    if labels and labels[0] == labels[-1]:
+        warnings.warn(
+            f"{labels[0]!r} stands first and last, and counts as two cities. A tour returns to its "
+            "start by itself, so remove the last row and column.",
+            stacklevel=2,
+        )
     if len(header) == len(labels) and len(set(labels) & set(header)) > 1:
         for row, label, heading in zip(grid.rows, labels, header, strict=True):
             if label != heading and label in header:
@@ -129,12 +141,37 @@ def _is_numbered_header(rows: list[Row], format: str | None) -> bool:
         return False
     if diagonal_cell(top, 0) != diagonal_cell(body[0], 1):
         return True
-    if is_running_number(numbers) and format is None:
+    if format is not None or np.isinf(numbers).any():
+        return False
+    if (numbers % 1).any() or len(set(numbers)) < len(numbers):
+        return False
+    # The diagonal is blank, so these may also be the distances of one more city, both ways.
+    inner = np.full((len(body),) * 2, np.nan)
+    for roads, row in zip(inner, body, strict=True):
+        roads[: len(row.values) - 1] = row.values[1 : len(body) + 1]
+    is_one_way = (np.abs(inner - inner.T) > 0).sum() >= len(body)
+    is_no_place = (np.abs(numbers[:, None] - numbers) > 2 * inner).any()
+    if not is_running_number(numbers) and (
+        is_one_way or (is_no_place and not (inner >= numbers.min()).any())
+    ):
+        return True
+    if (np.diff(numbers) == 1).all():
         raise TSPError(
             f"Line {top.line} and the first column may be the cities' numbers or distances. "
             "Choose with --format labelled-matrix or --format matrix."
         )
     return False
+
+
+def _refuse_repeated_number(rows: list[Row]) -> None:
+    lines: dict[str, int] = {}
+    for row in rows:
+        if (first := lines.setdefault(row.cells[0], row.line)) != row.line:
+            raise TSPError(
+                f"The label {row.cells[0]!r} is repeated, on lines {first} and {row.line}. List "
+                "each city once, since a tour returns to its start by itself: remove the spare "
+                "row and column."
+            )
 
 
 def _by_name(rows: list[Row], header: list[str]) -> Grid | None:

@@ -6,6 +6,7 @@ import math
 import re
 import textwrap
 import warnings
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -15,6 +16,11 @@ from tsp_encodings.problems.readers.nested import plain
 _MAX_CODE = 2**24  # characters; Python's parser takes a hundred bytes for each
 _CONSTANTS = {"inf": math.inf, "infinity": math.inf, "nan": math.nan, "null": None}
 _WRAPPERS = ("array", "asarray", "matrix", "tensor", "DataFrame", "float64", "int64", "list")
+_CHANGING_METHODS = (
+    *("append", "extend", "insert", "pop", "popitem", "remove", "clear", "sort", "reverse"),
+    *("update", "setdefault", "fill", "resize"),
+)
+_CHANGING_FUNCTIONS = ("shuffle", "put", "place", "putmask", "copyto", "heapify", "heappush")
 _MATLAB = re.compile(r"(?:(\w+)\s*=\s*)?[\[{]([^\[\]{}]*)[\]}]\s*('?)[ \t]*;?\s*")
 _MATLAB_LINE = re.compile(r"(?m)^[ \t]*((?:[A-Za-z]\w*[ \t]*[=(]|clc|clear|close)[^\[\]{}\n]*)$")
 
@@ -56,7 +62,18 @@ def _python(text: str) -> dict[str, Any]:
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         return {}
     found: dict[str, Any] = {}
+    aliases: dict[str, str] = {}
     for statement in sorted(statements, key=lambda each: each.lineno):
+        for name in {
+            aliases.get(name, name) for name in _changed_in_place(statement)
+        } & found.keys():
+            if len(found.pop(name)) > 2:  # a shorter list is no problem, but such as a tour so far
+                raise _changed(statement, name)
+        match statement:
+            case ast.Assign([ast.Name(alias)], ast.Name(name)) | ast.For(
+                ast.Name(alias), ast.Name(name)
+            ):
+                aliases[alias] = aliases.get(name, name)
         if not isinstance(
             statement, ast.Assign | ast.AnnAssign | ast.AugAssign | ast.Expr | ast.Return
         ):
@@ -74,14 +91,41 @@ def _python(text: str) -> dict[str, Any]:
                 continue
             if not name:
                 return {}  # rows of a table, each in its own brackets
-            raise TSPError(
-                f"Line {statement.lineno} changes {name}, and no code is run. Paste the result."
-            )
+            raise _changed(statement, name)
         with suppress(ValueError, TypeError, RecursionError):
             value = _literal(statement.value)
             if isinstance(value, list | tuple | dict) and value:
                 found[name] = value
     return found
+
+
+def _changed(statement: ast.stmt, name: str) -> TSPError:
+    return TSPError(
+        f"Line {statement.lineno} changes {name}, and no code is run. Paste the result."
+    )
+
+
+def _changed_in_place(statement: ast.stmt) -> Iterator[str]:
+    """Yield the names whose objects the statement changes, without giving the name a new one."""
+    own = (part for part in ast.iter_child_nodes(statement) if not isinstance(part, ast.stmt))
+    for node in (node for part in own for node in ast.walk(part)):
+        match node:
+            case ast.Subscript(value=changed, ctx=ast.Del() | ast.Store()):
+                pass
+            case ast.Call(ast.Attribute(attr=verb) | ast.Name(verb), [changed, *_]) if (
+                verb in _CHANGING_FUNCTIONS
+            ):
+                pass
+            case ast.Call(ast.Attribute(changed, verb)) if verb in _CHANGING_METHODS:
+                pass
+            case _:
+                continue
+        while isinstance(changed, ast.Subscript):
+            if isinstance(key := getattr(changed.slice, "value", None), str):
+                yield key
+            changed = changed.value
+        if name := getattr(changed, "id", None) or getattr(changed, "attr", None):
+            yield name
 
 
 def _literal(node: Any) -> Any:

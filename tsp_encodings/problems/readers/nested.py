@@ -185,7 +185,7 @@ def _read(rows: Any, key: str, beside: dict[str, Any], hints: Hints) -> Cities:
         raise TSPError(
             f"The numbers under {key!r} may be no positions. If they are, give --key {key}."
         )
-    is_roads = problem.source.startswith("list of")
+    is_roads = getattr(problem, "lists_roads", False)
     listed = next(
         (v for k in ("nodes", "cities", "vertices") if isinstance(v := fields.get(k), list)), ()
     )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tsp_encodings.errors import TSPError
-from tsp_encodings.problems.cities import Cities, as_floats, check_city_count
+from tsp_encodings.problems.cities import Cities, Reading, as_floats, check_city_count
 from tsp_encodings.problems.readers import roles, table
 from tsp_encodings.problems.readers.cells import row_of
 from tsp_encodings.problems.readers.hints import Hints
@@ -90,4 +90,6 @@ def _read_graph(graph: Any, key: str) -> Cities:
     drawable = all(np.shape(position) == (2,) for position in positions)
     points = np.array(positions) if drawable else None
     source = f"networkx graph, attribute {key}" + f", left out: {others}" * bool(others)
-    return Cities(distances, names=list(graph), coordinates=points, source=source)
+    return Reading(
+        distances, names=list(graph), coordinates=points, source=source, zeros_are_meant=True
+    )

@@ -7,7 +7,7 @@ from unicodedata import normalize
 import numpy as np
 
 from tsp_encodings.errors import TSPError
-from tsp_encodings.problems.cities import Cities, check_city_count
+from tsp_encodings.problems.cities import Cities, Reading, check_city_count
 from tsp_encodings.problems.readers.grid import is_running_number, row_distances
 from tsp_encodings.problems.readers.headings import fit, folded
 from tsp_encodings.problems.readers.roles import Listing, listed
@@ -39,10 +39,12 @@ def read_roads(listing: Listing, directed: bool = False) -> Cities:
     for (a, b), length in roads.items():
         distances[a, b] = length
     ways = "each one way" if one_way else "each taken to hold both ways"
-    return Cities(
+    return Reading(
         distances if one_way else np.minimum(distances, distances.T),
         names=names,
         source=f"list of {len(roads):,} roads, {ways}{listing.account([*ends, column])}",
+        lists_roads=True,
+        zeros_are_meant=True,
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.cities import Cities, check_city_count
-from tsp_encodings.problems.readers import coordinates, layouts, matrix, roles
+from tsp_encodings.problems.readers import coordinates, layouts, matrix, mistakes, roles
 from tsp_encodings.problems.readers.cells import Row
 from tsp_encodings.problems.readers.grid import is_filler, is_summary, split_labels
 from tsp_encodings.problems.readers.hints import ASK_FOR_COLUMNS, Hints
@@ -75,6 +75,8 @@ def _read_numbers(rows: list[Row], format: str | None, metric: str | None, space
             )
         raise TSPError("There are no numbers. Give distances, or coordinates, of 3 or more cities.")
     joined = _join_names(rows) if spaced else rows
+    if format != "coordinates":
+        mistakes.refuse_several_matrices(joined)
     start = _body_start(joined)
     above, body = rows[:start], joined[start:]
     if len(body) == 2 < len(body[0].numeric) == len(body[1].numeric):

@@ -8,7 +8,7 @@ import numpy as np
 
 from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.problems import metrics
-from tsp_encodings.problems.cities import Cities, check_city_count
+from tsp_encodings.problems.cities import Cities, Reading, check_city_count
 
 _KEYWORD = re.compile(r"([A-Za-z][A-Za-z_]*)\s*[:=]?\s*(.*)")
 _SIGNATURE = re.compile(
@@ -107,7 +107,7 @@ def read_tsplib(text: str) -> Cities:
             "Remove it to silence this warning.",
             stacklevel=2,
         )
-    return Cities(distances, names=names, coordinates=points, source=source)
+    return Reading(distances, names=names, coordinates=points, source=source, zeros_are_meant=True)
 
 
 def _warn_if_rounded_away(weights: str, points: np.ndarray, distances: np.ndarray) -> None:
