@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from types import SimpleNamespace
@@ -9,8 +10,11 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+import tsp_encodings as te
+
 SECRET = "s3cr3t-t0ken"
 CRN = "crn:v1:bluemix:public:quantum-computing:us-east:a/0123456789:abcdef::"
+OTHER_CRN = CRN.replace("abcdef", "fedcba")
 ARN = "arn:aws:braket:us-east-1::device/qpu/fake/Trap"
 
 
@@ -29,6 +33,9 @@ class Cloud:
     trouble: dict = field(default_factory=dict)
     state: str = "done"  # of every job that is not cancelled
     down: bool = False  # polls fail
+    replies: list = field(default_factory=list)  # these come in the place of the next results
+    account: str = "123456789012"  # whose jobs a request sees
+    retired: bool = False
 
     def serve(self, kind, answer):
         self.requests.append(kind)
@@ -37,18 +44,24 @@ class Cloud:
             raise error
         if self.down and kind == "status":
             raise ConnectionError(f"no route, for {SECRET}")
-        reply = answer()
+        reply = self.replies.pop(0) if kind == "results" and self.replies else answer()
         if when == "after":
             raise error
         return reply
 
     def add(self, shots, **facts):
         name = f"job-{len(self.jobs)}"
-        self.jobs[name] = SimpleNamespace(shots=shots, cancelled=False, **facts)
+        self.jobs[name] = SimpleNamespace(
+            shots=shots, cancelled=False, account=self.account, **facts
+        )
         return name
 
     def state_of(self, name):
         return "cancelled" if self.jobs[name].cancelled else self.state
+
+    @property
+    def visible(self):
+        return [name for name, job in self.jobs.items() if job.account == self.account]
 
     def cancel(self, name):
         self.jobs[name].cancelled = True
@@ -72,20 +85,27 @@ def ibm(monkeypatch):
 
     cloud = Cloud("qiskit.remote", {"backend": "ibm_fake", "token": SECRET, "instance": CRN})
     model = FakeNairobiV2()
+    cloud.configuration = model._load_json(model.conf_filename) | {"backend_name": "ibm_fake"}
     cloud.properties = model._load_json(model.props_filename)
     states = {"done": "Completed", "queued": "Queued", "failed": "Failed", "cancelled": "Cancelled"}
 
     def configuration(*_, **__):
-        return model._load_json(model.conf_filename) | {"backend_name": "ibm_fake"}
+        return json.loads(json.dumps(cloud.configuration))
 
-    def run(_, params, job_tags=None, **__):
+    def run(client, params, job_tags=None, **__):
         def answer():
             pubs = json.loads(
                 json.dumps(params, cls=runtime.RuntimeEncoder), cls=runtime.RuntimeDecoder
             )["pubs"]
             shots = [pub[2] for pub in pubs]
             return {
-                "id": cloud.add(shots, circuits=[pub[0] for pub in pubs], tags=job_tags),
+                "id": cloud.add(
+                    shots,
+                    circuits=[pub[0] for pub in pubs],
+                    tags=job_tags,
+                    params=params,
+                    instance=client._instance,
+                ),
                 "backend": "ibm_fake",
             }
 
@@ -94,7 +114,7 @@ def ibm(monkeypatch):
     def facts(name):
         reason = {"reason": "the fridge is warm"} if cloud.state_of(name) == "failed" else {}
         state = {"status": states[cloud.state_of(name)], **reason}
-        return {"id": name, "state": state, "program": {"id": "sampler"}}
+        return {"id": name, "state": state, "program": {"id": "sampler"}, "backend": "ibm_fake"}
 
     def results(name):
         job = cloud.jobs[name]
@@ -103,14 +123,15 @@ def ibm(monkeypatch):
         ]
         return json.dumps(SamplerV2(seed=1).run(pubs).result(), cls=runtime.RuntimeEncoder)
 
-    def listed(tags):
-        found = [facts(name) for name, job in cloud.jobs.items() if set(tags) <= set(job.tags)]
+    def listed(tags, instance):
+        ours = (name for name, job in cloud.jobs.items() if job.instance == instance)
+        found = [facts(name) for name in ours if set(tags) <= set(cloud.jobs[name].tags)]
         return {"jobs": found, "count": len(found)}
 
     methods = {
-        "list_backends": lambda _: [
-            {"name": "ibm_fake", "qubits": 7, "status": {"name": "online"}}
-        ],
+        "list_backends": lambda _: (
+            [{"name": "ibm_fake", "qubits": 7, "status": {"name": "online"}}] * (not cloud.retired)
+        ),
         "backend_configuration": configuration,
         "backend_properties": lambda *_, **__: json.loads(json.dumps(cloud.properties)),
         "backend_status": lambda _, name: {
@@ -124,17 +145,48 @@ def ibm(monkeypatch):
         "program_run": run,
         "job_get": lambda _, job_id, **__: cloud.serve("status", lambda: facts(job_id)),
         "job_results": lambda _, job_id: cloud.serve("results", lambda: results(job_id)),
-        "jobs_get": lambda _, job_tags, **__: cloud.serve("find", lambda: listed(job_tags)),
+        "jobs_get": lambda client, job_tags, **__: cloud.serve(
+            "find", lambda: listed(job_tags, client._instance)
+        ),
         "job_cancel": lambda _, job_id: cloud.cancel(job_id),
     }
     for name, method in methods.items():
         monkeypatch.setattr(RuntimeClient, name, method)
     instance = {"crn": CRN, "plan": "open", "name": "mine", "tags": [], "pricing_type": "free"}
-    monkeypatch.setattr(CloudAccount, "list_instances", lambda _: [instance])
+    monkeypatch.setattr(
+        CloudAccount,
+        "list_instances",
+        lambda _: [instance | {"crn": OTHER_CRN, "name": "other"}, instance],
+    )
     return cloud
 
 
-def braket(monkeypatch, program_sets=True):
+def _as_a_ring(abilities, native):
+    """Make them those of a machine like IQM's, whose qubits count from 1. 5-6 is out of order."""
+    ring = {str(q): [str(q % 6 + 1), str((q - 2) % 6 + 1)] for q in range(1, 7)}
+    time = {"value": 1e-5, "standardError": 0, "unit": "S"}
+    kinds = ("READOUT", "RANDOMIZED_BENCHMARKING")
+    one = [{"fidelityType": {"name": kind}, "fidelity": 0.99} for kind in kinds]
+    pairs = {"1-2": 0.9, "2-3": 0.99, "3-4": 0.995, "4-5": 0.99, "5-6": 0.2}
+    abilities["braketSchemaHeader"]["name"] = "braket.device_schema.iqm.iqm_device_capabilities"
+    abilities["action"].pop("braket.ir.jaqcd.program", None)
+    abilities["action"]["braket.ir.openqasm.program"]["supportedPragmas"] = ["verbatim"]
+    connectivity = {"fullyConnected": False, "connectivityGraph": ring}
+    abilities["paradigm"] = {"qubitCount": 6, "nativeGateSet": native, "connectivity": connectivity}
+    abilities["standardized"] = {
+        "oneQubitProperties": {q: {"T1": time, "T2": time, "oneQubitFidelity": one} for q in ring},
+        "twoQubitProperties": {
+            pair: {
+                "twoQubitGateFidelity": [
+                    {"gateName": "CZ", "fidelity": fidelity, "fidelityType": {"name": "RB"}}
+                ]
+            }
+            for pair, fidelity in pairs.items()
+        },
+    }
+
+
+def braket(monkeypatch, program_sets=True, native=None, arn=ARN):
     pytest.importorskip("braket.pennylane_plugin", reason="the braket extra is not installed")
     from botocore.client import BaseClient
     from botocore.exceptions import ClientError
@@ -147,23 +199,31 @@ def braket(monkeypatch, program_sets=True):
         "REGION": "us-east-1",
     }.items():
         monkeypatch.setenv(f"AWS_{key}", value)
-    cloud = Cloud(ARN, {"s3_destination_folder": "amazon-braket-fake/runs"})
+    cloud = Cloud(arn, {"s3_destination_folder": "amazon-braket-fake/runs"})
     abilities = json.loads(StateVectorSimulator().properties.json())
     abilities["service"]["shotsRange"] = [100, 5000]
     gates = abilities["action"]["braket.ir.openqasm.program"]
     gates["supportedOperations"] = [name for name in gates["supportedOperations"] if name != "cz"]
     if not program_sets:
         del abilities["action"]["braket.ir.openqasm.program_set"]
-    states = {"done": "COMPLETED", "queued": "QUEUED", "failed": "FAILED", "cancelled": "CANCELLED"}
+    if native:
+        _as_a_ring(abilities, native)
+    cloud.abilities = abilities
+    states = {state: state.upper() for state in ("queued", "failed", "cancelling", "cancelled")}
+    states["done"] = "COMPLETED"
     prefix = "arn:aws:braket:us-east-1:123456789012:quantum-task/"
 
-    def create(action, shots, tags, **_):
+    def create(action, shots, tags, **more):
         work = BraketSchemaBase.parse_raw_schema(action)
         programs = getattr(work, "programs", [work])
-        if not 100 <= shots // len(programs) <= 5000:
+        load = sum(len(re.findall(r"(?m)^(?!b\[)\w.* q\[", p.source)) for p in programs)
+        is_heavy = "/ionq/" in arn and load * shots // len(programs) > 10**6
+        if is_heavy or not 100 <= shots // len(programs) <= 5000:
             raise ClientError({"Error": {"Code": "ValidationException"}}, "CreateQuantumTask")
         each = [shots // len(programs)] * len(programs)
-        return {"quantumTaskArn": prefix + cloud.add(each, work=work, tags=tags, text=action)}
+        return {
+            "quantumTaskArn": prefix + cloud.add(each, work=work, tags=tags, text=action, more=more)
+        }
 
     def facts(name):
         kind = "braket.ir.openqasm.program" + "_set" * hasattr(cloud.jobs[name].work, "programs")
@@ -182,7 +242,7 @@ def braket(monkeypatch, program_sets=True):
         job = cloud.jobs[key.split("/")[0]]
         np.random.seed(0)
         reply = StateVectorSimulator().run(job.work, shots=sum(job.shots))
-        return {"Body": io.BytesIO(reply.json().encode())}
+        return reply.json()
 
     def call(_, operation, asked):
         name = asked.get("quantumTaskArn", "").removeprefix(prefix)
@@ -196,11 +256,16 @@ def braket(monkeypatch, program_sets=True):
                 "deviceType": "QPU",
                 "deviceCapabilities": json.dumps(abilities),
             }
+        if operation == "GetCallerIdentity":
+            return {"Account": cloud.account}
         kind, answer = {
             "CreateQuantumTask": ("submit", lambda: create(**asked)),
             "GetQuantumTask": ("status", lambda: facts(name)),
             "GetObject": ("results", lambda: results(asked["Key"])),
-            "SearchQuantumTasks": ("find", lambda: {"quantumTasks": list(map(facts, cloud.jobs))}),
+            "SearchQuantumTasks": (
+                "find",
+                lambda: {"quantumTasks": list(map(facts, cloud.visible))},
+            ),
             "CancelQuantumTask": (
                 "cancel",
                 lambda: (
@@ -209,13 +274,15 @@ def braket(monkeypatch, program_sets=True):
                 ),
             ),
         }[operation]
-        return cloud.serve(kind, answer)
+        reply = cloud.serve(kind, answer)
+        return {"Body": io.BytesIO(reply.encode())} if kind == "results" else reply
 
     monkeypatch.setattr(BaseClient, "_make_api_call", call)
     return cloud
 
 
-def ionq(monkeypatch):
+def ionq(monkeypatch, artifact="probabilities.json.v2"):
+    """Without an `artifact`, results come from the older URL."""
     pytest.importorskip("pennylane_ionq", reason="the ionq extra is not installed")
     import pennylane as qml
     import requests
@@ -231,6 +298,8 @@ def ionq(monkeypatch):
     kinds = {"x": qml.X, "h": qml.H, "rx": qml.RX, "ry": qml.RY, "rz": qml.RZ, "cnot": qml.CNOT}
 
     def create(sent):
+        if sent.get("settings", {}).get("error_mitigation", {}).get("debiasing"):
+            assert sent["shots"] >= 500
         circuits = [each["circuit"] for each in sent["input"].get("circuits", [sent["input"]])]
         return {
             "id": cloud.add(
@@ -239,6 +308,7 @@ def ionq(monkeypatch):
         }
 
     def facts(name):
+        name, is_child, _ = name.partition("~")
         found = {
             "id": name,
             "status": states[cloud.state_of(name)],
@@ -246,6 +316,10 @@ def ionq(monkeypatch):
         }
         if cloud.state_of(name) == "failed":
             return found | {"failure": {"code": "Hot", "message": "the fridge is warm"}}
+        if artifact and len(children := cloud.jobs[name].circuits) > 1 and not is_child:
+            return found | {"child_job_ids": [f"{name}~{k}" for k in range(len(children))]}
+        if artifact:
+            return found | {"results": {f"ionq.result.{artifact}": {"id": "a1"}}}
         return found | {
             "results": {"probabilities": {"url": f"/v0.4/jobs/{name}/results/probabilities"}}
         }
@@ -267,21 +341,38 @@ def ionq(monkeypatch):
         found = [histogram(gates, job.sent["input"]["qubits"]) for gates in job.circuits]
         return found[0] if len(found) == 1 else {f"child-{i}": h for i, h in enumerate(found)}
 
+    def artifact_of(name):
+        name, _, child = name.partition("~")
+        job, (kind, _, version) = cloud.jobs[name], artifact.split(".")
+        n = job.sent["input"]["qubits"]
+        found = histogram(job.circuits[int(child or 0)], n)
+        if kind == "histogram":
+            found = {key: round(share * job.shots[0]) for key, share in found.items()}
+        by_bits = {f"{int(key):0{n}b}"[::-1]: value for key, value in found.items()}
+        return found if version == "v1" else {kind: {"registers": {"output_all": by_bits}}}
+
     def request(_, method, url, data=None, **__):
         name, *rest = [*url.rpartition("jobs")[2].split("/")[1:], ""]
         if method.upper() == "POST":
             content = cloud.serve("submit", lambda: create(json.loads(data)))
         elif "cancel" in rest:
             content = cloud.cancel(name) or {}
+        elif "artifacts" in rest:
+            content = cloud.serve("results", lambda: artifact_of(name))
         elif "results" in rest:
             content = cloud.serve("results", lambda: results(name))
         elif name:
             content = cloud.serve("status", lambda: facts(name))
         else:
-            content = cloud.serve("find", lambda: {"jobs": list(map(facts, cloud.jobs))})
+            content = cloud.serve("find", lambda: {"jobs": list(map(facts, cloud.visible))})
         response = requests.Response()
-        response.status_code, response._content = 200, json.dumps(content).encode()
+        text = content if isinstance(content, str) else json.dumps(content)
+        response.status_code, response._content = 200, text.encode()
         return response
 
     monkeypatch.setattr(requests.Session, "request", request)
     return cloud
+
+
+def backend(cloud, more=None, **terms):
+    return te.Backend(cloud.device, cloud.options | (more or {}), yes=True, **terms)

@@ -1,8 +1,10 @@
 import json
 import shutil
+import socket
 from dataclasses import dataclass
 from pathlib import Path
 
+import clouds
 import pytest
 
 from tsp_encodings.cli.main import main
@@ -44,3 +46,21 @@ def cli(capsys, tmp_path, monkeypatch):
         return Outcome(stop.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def offline(monkeypatch, tmp_path):
+    def refuse(*args, **kwargs):
+        pytest.fail("something reached for the network")
+
+    for name in ("connect", "connect_ex"):
+        monkeypatch.setattr(socket.socket, name, refuse)
+    monkeypatch.setattr(socket, "getaddrinfo", refuse)
+    monkeypatch.setattr("tsp_encodings.backends.cloud.desk.RETRY_SECONDS", (0, 0))
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(params=[clouds.ibm, clouds.braket, clouds.ionq], ids=lambda kind: kind.__name__)
+def cloud(request, monkeypatch):
+    return request.param(monkeypatch)

@@ -4,7 +4,6 @@ import json
 import os
 import shutil
 import signal
-import socket
 from pathlib import Path
 
 import clouds
@@ -12,7 +11,7 @@ import numpy as np
 import pennylane as qml
 import pytest
 from cases import ROTATED, B, shares
-from clouds import CRN, SECRET, Killed
+from clouds import CRN, SECRET, Killed, backend
 
 import tsp_encodings as te
 from tsp_encodings.backends.cloud import desk
@@ -35,35 +34,13 @@ COMMANDS = {
     "study": "study s.toml --out out --workers 1 --yes",
 }
 
-pytestmark = pytest.mark.filterwarnings("ignore")
-
-
-@pytest.fixture(autouse=True)
-def offline(monkeypatch, tmp_path):
-    def refuse(*args, **kwargs):
-        pytest.fail("something reached for the network")
-
-    for name in ("connect", "connect_ex"):
-        monkeypatch.setattr(socket.socket, name, refuse)
-    monkeypatch.setattr(socket, "getaddrinfo", refuse)
-    monkeypatch.setattr(desk, "RETRY_SECONDS", (0, 0))
-    monkeypatch.setenv("HOME", str(tmp_path))
-    monkeypatch.chdir(tmp_path)
-
-
-@pytest.fixture(params=[clouds.ibm, clouds.braket, clouds.ionq], ids=lambda kind: kind.__name__)
-def cloud(request, monkeypatch):
-    return request.param(monkeypatch)
+pytestmark = [pytest.mark.filterwarnings("ignore"), pytest.mark.usefixtures("offline")]
 
 
 def command(name, cloud):
     options = ", ".join(f'{key} = "{value}"' for key, value in cloud.options.items())
     Path("s.toml").write_text(STUDY.format(device=cloud.device, options=options))
     return COMMANDS[name] if name == "study" else f"{COMMANDS[name]} {cloud.flags}"
-
-
-def backend(cloud, more=None, **terms):
-    return te.Backend(cloud.device, cloud.options | (more or {}), yes=True, **terms)
 
 
 def start_afresh(cloud):
@@ -85,7 +62,9 @@ def test_the_bits_of_a_routed_circuit_come_back_in_order(kind, monkeypatch):
     """No two of the three wires merely change places, so a sorted or inverse order would show."""
     device = backend(kind(monkeypatch))
     result = te.qaoa(SMALL, 2, device=device, shots=4000, coupling=ROTATED)
-    assert list(np.argsort(result.qubits)) in ([1, 2, 0], [2, 0, 1])
+    routed = te.qaoa(SMALL, 2, shots=1, coupling=ROTATED)
+    assert list(np.argsort(routed.qubits)) in ([1, 2, 0], [2, 0, 1])
+    assert result.gates == routed.gates
     exact = te.QAOASimulator(SMALL).probabilities(*result.parameters)
     np.testing.assert_allclose(shares(result.counts), exact, atol=0.035)
 

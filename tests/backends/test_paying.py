@@ -81,7 +81,7 @@ def test_a_dry_run_opens_nothing_and_foretells_the_bill(cli, toy, command):
 @pytest.mark.parametrize(
     "device",
     [
-        "qiskit.remote --device-option backend=ibm_torino",
+        "qiskit.remote --device-option backend=ibm_fez",
         "arn:aws:braket:::device/quantum-simulator/amazon/sv1",
         "ionq.simulator",
     ],

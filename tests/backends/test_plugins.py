@@ -130,7 +130,7 @@ def test_only_real_ibm_backends_count_as_cloud():
     def cloud(backend):
         return adapter_for(te.Backend("qiskit.remote", {"backend": backend}), 3).cloud
 
-    assert cloud("ibm_torino")
+    assert cloud("ibm_fez")
     assert cloud(object.__new__(IBMBackend))
     assert not cloud(connected(GUADALUPE).adapter.device.backend)
 

@@ -25,6 +25,13 @@ def stored(outcome, folder):
     return type(outcome).load(folder / "outcome.json")
 
 
+def with_keys_of(then, now):
+    """Later formats have more keys."""
+    if isinstance(then, dict):
+        return {key: with_keys_of(value, now[key]) for key, value in then.items()}
+    return list(map(with_keys_of, then, now)) + now[len(then) :] if isinstance(then, list) else now
+
+
 def names(folder):
     """A job's file is named by its key, and then by sums of its angles."""
     return {
@@ -49,7 +56,9 @@ def test_a_released_study_runs_nothing_again(name, tmp_path, monkeypatch):
     monkeypatch.setattr("tsp_encodings.studies.runs.executor.attempt", pytest.fail)
     for _ in range(2):
         outcome, _ = run(FORMAT_2[name], tmp_path / name)
-        assert outcome == stored(outcome, V2 / name)
+        then = stored(outcome, V2 / name).to_dict()
+        key = "rows" if "rows" in then else "curves"
+        assert with_keys_of(then[key], outcome.to_dict()[key]) == then[key]
 
 
 @pytest.mark.parametrize("name", FORMAT_2)

@@ -15,6 +15,7 @@ from tsp_encodings.algorithms.objectives import Objective
 from tsp_encodings.algorithms.scoring import Best, Sample, scored
 from tsp_encodings.algorithms.settings import Settings
 from tsp_encodings.algorithms.trained import Trained
+from tsp_encodings.backends.adapters.generic import without_cz
 from tsp_encodings.backends.backend import Device
 from tsp_encodings.backends.bill import Bill
 from tsp_encodings.backends.connection import Connection, Memory
@@ -154,10 +155,21 @@ class Plan(ABC):
         """Each step of a training in a cloud waits in a queue."""
         return self.trainer.cloud and self.rules.few_steps_in_a_cloud
 
+    @property
+    def most_gates(self) -> int:
+        """Estimate the gates of the run's largest circuit, where a service counts them."""
+        if self.device.gate_shots == math.inf:
+            return 0
+        return len(without_cz(self.gates(self.some_angles())))
+
+    def largest_circuit(self) -> list[Placed]:
+        """Return it in a list, which is empty unless the service counts gates."""
+        return [self.place(self.some_angles())] if self.device.gate_shots < math.inf else []
+
     def bill(self) -> Bill:
         training = self.training_batches() * (not self.trains_on_simulator)
         last = [(1, self.shots)] * (self.rounds - self.sampled_apart)
-        return Bill.of(self.device, training + last, self.rules)
+        return Bill.of(self.device, training + last, self.rules, self.most_gates)
 
     def sampling_time(self, device: DeviceInfo, shots: int) -> Estimate:
         gates = [] if device.draws else self.gates(self.some_angles())

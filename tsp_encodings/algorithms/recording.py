@@ -85,7 +85,7 @@ def make_result(rounds: Sequence[Round], connection: Connection, judge: Judge) -
         stopped=trained.stopped,
         agreed=trained.agreed,
         gates=gates_record(gates),
-        qubits=list(layout.qubits) if layout else None,
+        qubits=adapter.qubits_of(layout),
         counts=last.raw.counts.to_mapping(),
         final_lengths=tour_lengths(last.lengths, last.counts.counts),
         repaired=plain(repaired),

@@ -2,6 +2,7 @@
 
 import time
 import warnings
+from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
 
@@ -15,6 +16,7 @@ from tsp_encodings.algorithms.recording import Round, make_result
 from tsp_encodings.algorithms.result import Result
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.backends.bill import Bill
+from tsp_encodings.backends.cloud.desk import Replan
 from tsp_encodings.backends.connection import Connection, Memory
 from tsp_encodings.compatibility.choice import Steps, warn_of_older_rules, with_its_rules
 from tsp_encodings.compatibility.trainings import confirmed, kept_for_a_run
@@ -35,7 +37,7 @@ def connect(plan: P, steps: Steps[P], memory: Memory) -> tuple[P, Connection]:
     connection = plan.connect(memory, Connection)
     plan = plan.fitted_to(connection)
     for _, shots in {*plan.training_batches() * (not plan.trains_on_simulator), (1, plan.shots)}:
-        connection.check_shots(shots)
+        connection.check_shots(shots, plan.largest_circuit())
     return plan, connection
 
 
@@ -80,10 +82,17 @@ def _train_afresh(plan: Plan, connection: Connection, watch: Watcher | None) -> 
 
 def solve(plan: Plan, show_progress: bool = False, callback: Callback | None = None) -> Result:
     """Take the plan through its steps. After Ctrl-C the result, if any yet, says `interrupted`."""
-    watch, (unit, total) = watcher_for(callback), plan.progress_scale()
+    memory = Memory()
     if show_progress:
         plan.estimate().announce()
-    plan, connection = connect(plan, _rounds, {})
+    while True:
+        with suppress(Replan):
+            return _solved(plan, memory, show_progress, callback)
+
+
+def _solved(plan: Plan, memory: Memory, show_progress: bool, callback: Callback | None) -> Result:
+    watch, (unit, total) = watcher_for(callback), plan.progress_scale()
+    plan, connection = connect(plan, _rounds, memory)
     if plan.encoding.problem.missing_roads or getattr(plan.settings, "optimum", None) is not None:
         plan.judge(plan.estimate().seconds)  # refuses, before any shot, what cannot be judged
     began, total = time.monotonic(), total * plan.rounds

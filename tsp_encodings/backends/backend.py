@@ -11,12 +11,13 @@ from tsp_encodings.own import keywords_of
 from tsp_encodings.storage import Json, PathLike, Record, digest, plain
 from tsp_encodings.tables import with_options
 
-_SECRET = re.compile(r"token|key|secret|passw|credential|auth|session|prox", re.I)
+_SECRET = re.compile(r"token|key|secret|passw|credential|auth|session|prox(y|ies)", re.I)
 _ACCOUNT = re.compile(rf"{_SECRET.pattern}|^instance$|crn", re.I)  # an instance names the account
 _SECRET_VARIABLES = re.compile(r"TOKEN|_KEY|SECRET|PASSW|QISKIT_IBM_INSTANCE")
 # How a job gets to its machine and back, which has no bearing on its outcome.
 _LOGISTICS = re.compile(
     r"poll_\w+|timeout|max_retries|retry_delay|max_connections|(max_)?parallel|min_shots|"
+    r"max_execution_time|job_tags|environment|"
     r"parametrize_differentiable|s3_destination_folder|reservation_arn|job_name|metadata|tags|"
     r"instance|channel|name|account|filename|region|plans_preference|url|verify|private_endpoint"
 )
@@ -91,11 +92,15 @@ class Backend:
     def identity(self) -> list[Json]:
         """Return all that bears on a job's outcome. An object that can list its content counts by
         that."""
+        return [self.name, without_logistics(self.hashed_options)]
+
+    @property
+    def hashed_options(self) -> Record:
         options = {
             key: digest(str(value.to_dict())) if hasattr(value, "to_dict") else value
             for key, value in self.all_options.items()
         }
-        return [self.name, without_logistics(_public(options, _ACCOUNT))]
+        return _public(options, _ACCOUNT)
 
     @property
     def given_options(self) -> Record:
@@ -153,8 +158,16 @@ class Terms(TypedDict, total=False):
 Device = str | OpenDevice | Backend
 
 
+def is_logistics(key: str) -> bool:
+    return bool(_LOGISTICS.fullmatch(key))
+
+
 def without_logistics(options: Mapping[str, Json]) -> Record:
-    return {key: value for key, value in options.items() if not _LOGISTICS.fullmatch(key)}
+    """Qiskit's plugin also takes its options together, under the key `options`."""
+    kept = {key: value for key, value in options.items() if not is_logistics(key)}
+    if isinstance(kept.get("options"), dict):
+        kept["options"] = without_logistics(kept["options"])
+    return {key: value for key, value in kept.items() if (key, value) != ("options", {})}
 
 
 def _public(value: object, hidden: re.Pattern[str]) -> Json:

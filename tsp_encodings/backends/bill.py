@@ -1,23 +1,57 @@
 """What runs will ask of their devices."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import NamedTuple
 
+from tsp_encodings.backends.adapters.generic import Adapter
 from tsp_encodings.backends.adapters.registry import adapter_for
-from tsp_encodings.backends.cloud.desk import packs
-from tsp_encodings.backends.cloud.service import Room
+from tsp_encodings.backends.cloud.service import Room, Service, packs
 from tsp_encodings.backends.device_info import DeviceInfo
 from tsp_encodings.compatibility.rules import Rules
+from tsp_encodings.errors import TSPError
 from tsp_encodings.storage import Record
 
 
 class _Request(NamedTuple):
     device: str
     room: Room
-    sizes: list[int]  # the shots of each circuit
+    circuits: list[tuple[int, int]]  # the shots and the gates of each
+
+
+_OPENED: ContextVar[dict[str, tuple[int, Room]] | None] = ContextVar("opened", default=None)
+
+
+@contextmanager
+def asking_the_services() -> Iterator[None]:
+    """Within this, a bill opens a cloud's device to learn its limits. That costs nothing."""
+    token = _OPENED.set({})
+    try:
+        yield
+    finally:
+        _OPENED.reset(token)
+
+
+def _limits(adapter: Adapter, service: Service) -> tuple[int, Room]:
+    """Return the most shots of a circuit, and the room in a job."""
+    if (known := _OPENED.get()) is None:
+        return sys.maxsize, service.usual_room
+    if (name := str(adapter.backend)) not in known:
+        adapter.check_installed()
+        try:
+            known[name] = adapter.max_shots(), service.room()
+        except TSPError:
+            raise
+        except Exception as error:
+            if not adapter.is_retired:
+                mend = "Check its options and your account."
+                raise adapter.failure("could not be opened", error, mend) from None
+            known[name] = sys.maxsize, service.usual_room
+    return known[name]
 
 
 @dataclass(frozen=True)
@@ -31,19 +65,24 @@ class Bill:
     rounds: tuple[tuple[_Request, ...], ...] = ()
 
     @classmethod
-    def of(cls, device: DeviceInfo, batches: Iterable[tuple[int, int]], rules: Rules) -> "Bill":
-        """Count batches of (circuits, shots each) that go in turn. No cloud device is opened."""
+    def of(
+        cls, device: DeviceInfo, batches: Iterable[tuple[int, int]], rules: Rules, gates: int
+    ) -> "Bill":
+        """Count batches of (circuits, shots each) that go in turn, of at most so many gates."""
         adapter = adapter_for(device.backend, 1)
         limit = adapter.shot_limit or (sys.maxsize if adapter.cloud else None)
         if limit is None:
             adapter.check_installed()
             limit = adapter.max_shots()
+        if service := adapter.service:
+            most, room = _limits(adapter, service)
+            limit = int(max(1, min(limit, most, adapter.gate_shots / max(1, gates))))
         parts = [(count, split(shots, limit)) for count, shots in batches if count]
         circuits = sum(count * len(sizes) for count, sizes in parts)
         shots = sum(count * sum(sizes) for count, sizes in parts)
-        if service := adapter.service:
-            name, room = str(adapter.backend), service.usual_room
-            rounds = tuple((_Request(name, room, sizes * count),) for count, sizes in parts)
+        if service:
+            steps = ([(size, gates) for size in sizes] * count for count, sizes in parts)
+            rounds = tuple((_Request(str(adapter.backend), room, step),) for step in steps)
             return cls(circuits, shots, True, 0, rounds)
         width = adapter.circuits_per_job(rules)
         jobs = sum(-(-count // width) * len(sizes) for count, sizes in parts)
@@ -68,17 +107,16 @@ class Bill:
         count = self.other_jobs
         for step in self.rounds:
             for device, room in {request.device: request.room for request in step}.items():
-                sizes = [
-                    size for request in step if request.device == device for size in request.sizes
-                ]
-                count += len(list(packs(sizes, room)))
+                own = (request.circuits for request in step if request.device == device)
+                count += len(list(packs([each for part in own for each in part], room)))
         return count
 
     def to_dict(self) -> Record:
         return {key: getattr(self, key) for key in ("circuits", "jobs", "shots", "cloud")}
 
     def __str__(self) -> str:
-        return f"{self.circuits:,} circuits in {self.jobs:,} jobs, {self.shots:,} shots"
+        counts = {"circuit": self.circuits, "job": self.jobs, "shot": self.shots}
+        return "{} in {}, {}".format(*(f"{n:,} {k}{'s' * (n != 1)}" for k, n in counts.items()))
 
 
 def split(shots: int, limit: int) -> list[int]:

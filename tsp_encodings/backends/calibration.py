@@ -1,4 +1,4 @@
-"""A Qiskit backend's coupling graph, error rates and times."""
+"""A machine's coupling graph, error rates and times."""
 
 import re
 from statistics import median
@@ -8,6 +8,9 @@ from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.errors import TSPError, check_choice
 
 K = TypeVar("K")
+Reported = list[
+    tuple[tuple[int, ...], float | None]
+]  # a figure for some qubits, where there is one
 
 _BROKEN = 0.5  # of infidelity
 
@@ -26,28 +29,31 @@ def local_backend(name: str) -> Any:
 
 
 def chip_of(backend: Any) -> Chip | None:
-    """Return a Qiskit backend's chip, or None if all qubits are coupled, as in a simulator.
-
-    Qiskit gives a gate's average infidelity r. On d levels, Pauli errors of probability
-    r (d + 1)/d have the same. A coupling with an infidelity of a half or more is out of order.
-    """
+    """Return a Qiskit backend's chip, or None if all qubits are coupled, as in a simulator."""
     target = backend.target
+    readout, pulse = (_reported(target, [name], 1, "error") for name in ("measure", "sx"))
+    return chip_from(_reported(target, list(target), 2, "error"), readout, pulse)
 
+
+def chip_from(pairs: Reported, readout: Reported, pulse: Reported) -> Chip | None:
+    """Take the average infidelities r of gates, and the errors of readout.
+
+    On d levels, Pauli errors of probability r (d + 1)/d have the same infidelity. A coupling with
+    one of a half or more is out of order.
+    """
     errors: dict[tuple[int, int], float] = {}
-    for on, infidelity in _infidelities(target, list(target), 2):
+    for on, infidelity in _at_worst(pairs):
         if infidelity < _BROKEN:
             edge = min(on), max(on)
             errors[edge] = min(1.25 * infidelity, errors.get(edge, 1))
-    if not errors:
-        return None
-    readout = {qubit: error for (qubit,), error in _infidelities(target, ["measure"], 1)}
-    pulse = {qubit: min(1.5 * error, 0.75) for (qubit,), error in _infidelities(target, ["sx"], 1)}
-    return Chip(errors, readout, pulse)
+    misread = {qubit: error for (qubit,), error in _at_worst(readout)}
+    turns = {qubit: min(1.5 * error, 0.75) for (qubit,), error in _at_worst(pulse)}
+    return Chip(errors, misread, turns) if errors else None
 
 
 def is_out_of_order(backend: Any) -> bool:
     """Tell whether the backend has couplings, none of which works."""
-    pairs = _infidelities(backend.target, list(backend.target), 2)
+    pairs = _at_worst(_reported(backend.target, list(backend.target), 2, "error"))
     return bool(pairs) and all(infidelity >= _BROKEN for _, infidelity in pairs)
 
 
@@ -78,15 +84,12 @@ def _filled(values: dict[K, float | None]) -> dict[K, float]:
     return {key: value or usual for key, value in values.items()}
 
 
-def _infidelities(target: Any, names: list[str], width: int) -> list[tuple[tuple[int, ...], float]]:
+def _at_worst(found: Reported) -> list[tuple[tuple[int, ...], float]]:
     """A gate with no reported error counts as the worst of those that work."""
-    found = _reported(target, names, width, "error")
     worst = max((error for _, error in found if error is not None and error < _BROKEN), default=0.0)
     return [(on, worst if error is None else error) for on, error in found]
 
 
-def _reported(
-    target: Any, names: list[str], width: int, what: str
-) -> list[tuple[tuple[int, ...], float | None]]:
+def _reported(target: Any, names: list[str], width: int, what: str) -> Reported:
     listed = (each for name in names if name in target for each in target[name].items())
     return [(on, getattr(facts, what, None)) for on, facts in listed if on and len(on) == width]

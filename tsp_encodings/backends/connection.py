@@ -16,6 +16,7 @@ import numpy as np
 from tsp_encodings import storage
 from tsp_encodings.backends.adapters.registry import adapter_for
 from tsp_encodings.backends.bill import split
+from tsp_encodings.backends.calibrations import Calibrations
 from tsp_encodings.backends.cloud.desk import Desk, Order, Pending
 from tsp_encodings.backends.cloud.service import Service
 from tsp_encodings.backends.cloud.tickets import Line
@@ -31,11 +32,12 @@ from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.compatibility.rules import TODAY, Rules
 from tsp_encodings.encodings.base import Encoding
-from tsp_encodings.errors import RunFailedError, TSPError
+from tsp_encodings.errors import RunFailedError, TooLargeError, TSPError
 from tsp_encodings.identity import name_of
 from tsp_encodings.storage import Record
 
 T = TypeVar("T")
+_USUAL_LIMITS = (1, 100_000)  # of the shots on a machine that can no longer be asked
 Memory = dict[str, Record]  # what the runs of one batch have trained, by name
 
 
@@ -59,11 +61,20 @@ class Connection:
         self.shots_used = 0  # that were asked for
         self.qubits_read: list[int] | None = None  # by the last job, where the device tells
         self._desk, self._nested, self._replayed = Desk.shared() or Desk(), False, False
+        self._under_way = False  # some job of this run is paid for
+        self._retired: RunFailedError | None = None  # why the machine cannot be opened
+        self.calibrations = Calibrations(self.journal, self.memory, self._todays_chip)
         self._open()
 
-    def check_shots(self, shots: int) -> None:
+    def check_shots(self, shots: int, circuits: Sequence[Placed] = ()) -> None:
         """Refuse, before anything is paid, shots that the device would refuse later."""
-        if (fewest := min(split(shots, self._max_shots))) < self.device.least_shots:
+        if (limit := self._shot_limit(circuits)) < min(self.device.least_shots, self._max_shots):
+            raise TooLargeError(
+                f"{self.device.backend} takes {self.device.gate_shots:,.0f} gates times shots in a "
+                f"job, which leaves this circuit {limit:,} shots of the "
+                f"{self.device.least_shots:,} that it must have. Use fewer levels or cities."
+            )
+        if (fewest := min(split(shots, limit))) < self.device.least_shots:
             raise TSPError(
                 f"{self.device.backend} takes at least {self.device.least_shots:,} shots a "
                 f"circuit, but one would get {fewest:,}. Raise the shots."
@@ -71,9 +82,12 @@ class Connection:
 
     def sample(self, circuits: Sequence[Placed], shots: int) -> list[Counts]:
         """Send circuits of one layout as one batch, or in as few jobs as the device allows."""
-        self.check_shots(shots)
+        self.check_shots(shots, circuits)
         circuits = [each._replace(gates=list(map(_finite, each.gates))) for each in circuits]
-        sizes, width = split(shots, self._max_shots), self.adapter.circuits_per_job(self.rules)
+        sizes, width = (
+            split(shots, self._shot_limit(circuits)),
+            self.adapter.circuits_per_job(self.rules),
+        )
         batches = [circuits[start : start + width] for start in range(0, len(circuits), width)]
         jobs = iter(self.together([partial(self._job, b, size) for b in batches for size in sizes]))
         parts = ([next(jobs) for _ in sizes] for _ in batches)
@@ -115,17 +129,13 @@ class Connection:
             self.journal.keep(name, record)
 
     def chip(self, run: object) -> Chip | None:
-        """Return the calibration that this run began with. A new one would make new jobs."""
-        name = name_of(["chip", self.device.backend.identity, run])
-        if self.journal and (kept := self.journal.kept(name)):
-            return Chip.from_record(kept)
-        with self.using_device("gave no calibration", "Check the device."):
-            chip = self.adapter.chip()
-        if self.journal and chip:
-            self.journal.keep(name, chip.record())
-        return chip
+        """Return the calibration that this run goes by. `run` holds what names the run."""
+        return self.calibrations.chip(run)
 
     def native_counts(self, placed: Placed) -> GateCounts | None:
+        """A circuit that has run may no longer compile, on a machine that has changed since."""
+        if self._retired or (self.device.queued and self.calibrations.out_of_order(placed)):
+            return None
         with self.using_device("could not compile the circuit", "Check its options."):
             return self.adapter.native_counts(placed)
 
@@ -153,13 +163,43 @@ class Connection:
             storage.check_writable(self.journal.folder)
             if adapter.unknown:
                 _warn_of_unknown(backend.name, self.journal.folder)
-        with self.using_device("could not be opened", "Check its options and your account."):
-            ancillas = adapter.n_wires - adapter.n_qubits
-            check_fits(self.encoding, *adapter.capacity(), ancillas=ancillas)
-            adapter.check_wires()
-            self._max_shots = min(adapter.max_shots(), adapter.shot_limit or sys.maxsize)
-            least = max(adapter.min_shots(), adapter.least_shots)
-        self.device = replace(self.device, least_shots=least)
+        limits = name_of(["shot limits", backend.identity])
+        try:
+            with self.using_device("could not be opened", "Check its options and your account."):
+                ancillas = adapter.n_wires - adapter.n_qubits
+                check_fits(self.encoding, *adapter.capacity(), ancillas=ancillas)
+                adapter.check_wires()
+                least, most = adapter.min_shots(), adapter.max_shots()
+                if adapter.service:
+                    adapter.service.check_options()
+        except RunFailedError as error:
+            if not (self.journal and adapter.is_retired):
+                raise
+            self._retired, (least, most) = error, self.journal.kept(limits) or _USUAL_LIMITS
+        if self.journal and adapter.service and not self._retired:
+            # A limit that has grown since would split the shots into other jobs.
+            self.journal.keep(limits, [least, most])
+            most = min(most, self.journal.kept(limits)[1])
+        self._max_shots = min(most, adapter.shot_limit or sys.maxsize)
+        self.device = replace(self.device, least_shots=max(least, adapter.least_shots))
+
+    def _shot_limit(self, circuits: Sequence[Placed]) -> int:
+        if not circuits or self.device.gate_shots == math.inf:
+            return self._max_shots
+        gates = max(map(self.adapter.gate_count, circuits))
+        return min(self._max_shots, int(self.device.gate_shots // gates))
+
+    def _todays_chip(self) -> Chip | None:
+        """A cloud's is fetched again after each wait."""
+        if self._retired:
+            raise self._retired
+        known, name = self._desk.calibrations, str(self.device.backend)
+        if name not in known or not self.device.queued:
+            with self.using_device("gave no calibration", "Check the device."):
+                if self.device.queued:
+                    self.adapter.refresh()
+                known[name] = self.adapter.chip()
+        return known[name]
 
     def _job(self, circuits: Sequence[Placed], shots: int) -> list[Counts]:
         # Neighbouring seeds give Aer nearly the same shots, so each job draws its own afresh.
@@ -183,6 +223,7 @@ class Connection:
                 )
         entry = entry or Entry([None] * len(job.circuits))
         self.qubits_read = entry.qubits
+        self._under_way |= any(entry.counts)
         if entry.missing:
             if self.journal and (service := self.adapter.service):
                 self._order(service, self.journal.folder, name, job, entry)
@@ -209,15 +250,33 @@ class Connection:
         if name in self._desk.failures:
             raise RunFailedError(self._desk.failures[name])
         if self._desk.is_expecting(name, folder, self.adapter, service):
+            self._under_way = True
             return
+        if self._retired:
+            raise self._retired
+        if not self._under_way:
+            self.calibrations.check_is_the_latest()
+        for broken in filter(None, map(self.calibrations.out_of_order, job.circuits)):
+            mend = (
+                "Once it works, the same command goes on. To start anew on working qubits, change "
+                "the seed."
+                if self._under_way
+                else "Use coupling=device, or a coupling without it."
+            )
+            raise RunFailedError(
+                f"This run uses {broken}, which {self.device.backend} lacks or has out of order "
+                f"today, so nothing more was sent. {mend}"
+            )
         with self.using_device("could not compile the circuit", "Check its options and account."):
-            prepared = [service.prepare(job.circuits[i]) for i in entry.missing]
+            prepared = [service.prepare(job.circuits[i], job.seed) for i in entry.missing]
         self.qubits_read = prepared[0].qubits
         write_entry(folder, name, Entry(entry.counts, self.qubits_read))
         read = self.adapter.read_wires(job.circuits[0].layout)
         for place, each in zip(entry.missing, prepared, strict=True):
             line = Line(name, len(job.circuits), job.shots, place, read, each.qubits)
-            self._desk.order(Order(self.adapter, service, folder, each.payload, line))
+            gates = self.adapter.gate_count(job.circuits[place])
+            self._desk.order(Order(self.adapter, service, folder, each.payload, line, gates))
+        self._under_way = True
 
 
 @cache

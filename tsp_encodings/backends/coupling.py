@@ -15,7 +15,8 @@ def chip_for(coupling: str | Edges | None, connection: Connection, run: object) 
     if coupling == NONE or (coupling is None and not connection.rules.routes_for_the_device):
         return None
     wants_own = coupling in (None, OF_THE_DEVICE, "line") and connection.device.has_chip
-    own = connection.chip(run) if wants_own else None
+    is_asked = coupling == OF_THE_DEVICE and connection.adapter.tells_chip_if_asked
+    own = connection.chip(run) if wants_own or is_asked else None
     if own or coupling is None:
         return own and replace(own, paths_only=coupling == "line")
     if coupling == OF_THE_DEVICE:
@@ -34,7 +35,12 @@ def layout_for(
 
 def is_worth_sending(ours: Placed, plain: list[Gate], connection: Connection) -> bool:
     """Our routing is used unless the device's own transpiler makes the plain circuit shorter."""
-    if ours.physical_qubits and ours.gates != plain and (mine := connection.native_counts(ours)):
-        theirs = connection.native_counts(Placed(plain)) or mine
-        return mine.two_qubit_gates <= theirs.two_qubit_gates
-    return True
+    if not ours.physical_qubits or ours.gates == plain or connection.adapter.pins(ours.layout):
+        return True
+
+    def is_shorter() -> bool:
+        mine = connection.native_counts(ours)
+        theirs = mine and connection.native_counts(Placed(plain))
+        return not (mine and theirs) or mine.two_qubit_gates <= theirs.two_qubit_gates
+
+    return connection.calibrations.decided("our routing is shorter", is_shorter)

@@ -25,6 +25,7 @@ class DeviceInfo:
     exact: bool  # it is known to have no noise
     has_chip: bool  # it may tell its coupling graph
     least_shots: int  # for a circuit; a cloud may raise this once it is open
+    gate_shots: float  # the most that a job's gates times its shots may be
     options: Record  # as a result records them
 
     @classmethod

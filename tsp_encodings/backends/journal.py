@@ -13,7 +13,13 @@ from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.cloud.tickets import Tickets
 from tsp_encodings.backends.counts import Counts
 from tsp_encodings.circuits.routing.layout import Placed
-from tsp_encodings.compatibility.jobs import older_jobs, older_names, upgraded_entry
+from tsp_encodings.compatibility.jobs import (
+    earlier_identities,
+    format_kept,
+    older_jobs,
+    older_names,
+    upgraded_entry,
+)
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.storage import Json
 
@@ -49,7 +55,11 @@ def read_entry(folder: Path, name: str) -> Entry | None:
 
 def write_entry(folder: Path, name: str, entry: Entry) -> None:
     counts = [each and each.to_mapping() for each in entry.counts]
-    storage.write_record(folder, name, "job", {"counts": counts, "qubits": entry.qubits})
+    outcome, earlier = (
+        {"counts": counts, "qubits": entry.qubits},
+        format_kept(folder / f"{name}.json"),
+    )
+    storage.write_record(folder, name, "job", outcome, **earlier)
 
 
 class Journal:
@@ -59,7 +69,7 @@ class Journal:
     """
 
     def __init__(self, folders: Sequence[Path], backend: Backend, encoding: Encoding) -> None:
-        self.folder, self._backend, self._encoding = folders[0], backend, encoding
+        self.folder, self.backend, self._encoding = folders[0], backend, encoding
         self._device, self._shelf = backend.identity, identity.Shelf(self.folder, _RADIANS, 1e-12)
         others = [f for f in folders if f.is_dir() and f.resolve() != self.folder.resolve()]
         self._earlier = Journal(others, backend, encoding) if others else None
@@ -92,16 +102,19 @@ class Journal:
         if storage.read_record(self.folder / "training", name, "training") is None:
             storage.write_record(self.folder / "training", name, "training", storage.plain(outcome))
 
-    def _label(self, job: Job) -> tuple[str, list[float]]:
+    def _label(self, job: Job, device: object = None) -> tuple[str, list[float]]:
         shapes = [[gate[:2] for gate in each.gates] for each in job.circuits]
-        key = storage.digest([self._device, self._encoding.name, shapes, *job[1:]])
+        key = storage.digest([device or self._device, self._encoding.name, shapes, *job[1:]])
         angles = [g.angle for each in job.circuits for g in each.gates if g.angle is not None]
         return key, [*angles, *np.log1p(np.ravel(self._encoding.penalty))]
 
     def _find(self, job: Job) -> str | None:
         names = list(self._shelf.names(*self._label(job)))
+        for device in earlier_identities(self.backend):
+            found = self._shelf.names(*self._label(job, device))
+            names += [name for name in found if format_kept(self.folder / f"{name}.json")]
         if self._older and not names and not job.qubits:
-            older = older_names(self._backend, self._encoding, job.circuits, job.shots, job.seed)
+            older = older_names(self.backend, self._encoding, job.circuits, job.shots, job.seed)
             return next((name for name in older if name in self._older), None)
         return next(iter(names), None)
 

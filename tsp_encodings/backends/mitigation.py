@@ -1,5 +1,7 @@
 """Readout-error mitigation, for errors that strike each qubit on its own."""
 
+import warnings
+
 import numpy as np
 
 from tsp_encodings.backends.connection import Connection
@@ -17,6 +19,12 @@ def calibration(connection: Connection, last: Placed, shots: int) -> list[Counts
     if not (qubits := connection.qubits_read) and connection.adapter.routes:
         with connection.using_device("could not compile the circuit", "Check its options."):
             qubits = connection.adapter.qubits_read(last)
+    if connection.device.queued and connection.adapter.may_move_between_jobs(last.layout):
+        warnings.warn(
+            "The service places each circuit, so the readout may be calibrated on other qubits "
+            "than were read. Add coupling=device.",
+            stacklevel=2,
+        )
     wires = range(connection.adapter.n_qubits)
     circuits = [Gate("RZ", (w,), 0.0) for w in wires], [Gate("PauliX", (w,)) for w in wires]
     return connection.sample([Placed(c, last.layout, tuple(qubits or ())) for c in circuits], shots)

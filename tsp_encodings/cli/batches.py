@@ -20,7 +20,6 @@ def run_batch(
     as_json: bool,
 ) -> "Done | None":
     """Run the tasks or, for a dry run, print their bill and return None."""
-    from tsp_encodings.backends.bill import Bill
     from tsp_encodings.studies.runs.runner import Batch
 
     folder = place.folder if place else None
@@ -28,7 +27,6 @@ def run_batch(
     if dry_run:
         devices.print_bill(batch.bill(), as_json)
         return None
-    agreed = devices.agreed(batch.bill() if batch.in_cloud else Bill(), terms)
     count = batch.worthwhile_workers() if workers is None else workers
-    with resumable(folder):
+    with devices.agreed(batch.bill, batch.in_cloud, terms) as agreed, resumable(folder):
         return batch.run(count, progress=True, **agreed)

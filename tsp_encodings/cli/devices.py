@@ -2,6 +2,8 @@
 
 import json
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from itertools import product
 from typing import TYPE_CHECKING
 
@@ -55,20 +57,38 @@ def print_bill(bill: "Bill", as_json: bool) -> None:
         say(f"Dry run: {bill}{', in the cloud' if bill.cloud else ''}. Nothing was sent.")
 
 
-def agreed(bill: "Bill", terms: Terms) -> Terms:
-    """Ask whether a cloud may be paid, unless the terms say yes. A no ends the command."""
-    if bill.cloud and not terms["yes"]:
-        question = (
-            f"This sends {bill} to a cloud device, less what its journal holds. That "
-            "may cost money. Go on? [y/N] "
-        )
-        print(question, end="", file=sys.stderr, flush=True)
-        answer = sys.stdin.readline() if sys.stdin else ""
-        if not answer.endswith("\n"):
-            print(file=sys.stderr)
-        if answer.strip().lower() not in ("y", "yes"):
-            raise TSPError("Nothing was sent. Answer y, or pass --yes, to run in the cloud.")
-    return terms | {"yes": bill.cloud or terms["yes"]}
+@contextmanager
+def agreed(bill_of: Callable[[], "Bill"], in_cloud: bool, terms: Terms) -> Iterator[Terms]:
+    """Ask whether a cloud may be paid, unless the terms say yes. Hold the runs to the answer."""
+    from tsp_encodings.backends.bill import asking_the_services
+    from tsp_encodings.backends.cloud.consent import at_most
+
+    if terms["yes"] or not in_cloud:
+        yield terms
+        return
+    with asking_the_services() if _someone_may_answer() else nullcontext():
+        bill = bill_of()
+    question = (
+        f"This sends {bill} to a cloud device, less what its journal holds. That may cost money. "
+        "Go on? [y/N] "
+    )
+    print(question, end="", file=sys.stderr, flush=True)
+    answer = sys.stdin.readline() if sys.stdin else ""
+    if not answer.endswith("\n"):
+        print(file=sys.stderr)
+    if answer.strip().lower() not in ("y", "yes"):
+        raise TSPError("Nothing was sent. Answer y, or pass --yes, to run in the cloud.")
+    with at_most(bill.jobs, bill.shots):
+        yield terms | {"yes": True}
+
+
+def _someone_may_answer() -> bool:
+    """With an empty file as its input, the command contacts no service."""
+    if not sys.stdin or sys.stdin.isatty() or not sys.stdin.seekable():
+        return bool(sys.stdin)
+    place, first = sys.stdin.tell(), sys.stdin.read(1)
+    sys.stdin.seek(place)
+    return bool(first)
 
 
 def _option(text: str) -> tuple[str, object]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Annotated
 
 from typer import Exit
@@ -53,8 +54,9 @@ def solving(kind: type[Settings], usual_encoding: str, help: str) -> Callable[..
         if dry_run:
             devices.print_bill(bill, as_json)
             return
-        cleared = replace(plan.device.backend, **devices.agreed(bill, terms))
-        result = solve(replace(plan, device=DeviceInfo.of(cleared)), show_progress=True)
+        with devices.agreed(partial(bill_of, plan), bill.cloud, terms) as agreed:
+            cleared = DeviceInfo.of(replace(plan.device.backend, **agreed))
+            result = solve(replace(plan, device=cleared), show_progress=True)
         if as_json:
             say_json(result.to_dict())
         else:

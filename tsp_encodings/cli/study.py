@@ -46,8 +46,7 @@ def study(
     if out is None:
         raise TSPError("A study needs a folder for its runs. Give --out FOLDER, or --dry-run.")
     count = workers if workers is not None else 1 if scheduler else usable_cores()
-    terms = devices.agreed(bill, terms)
-    with resumable(out):
+    with devices.agreed(lambda: _plan(batch)[1], batch.in_cloud, terms) as terms, resumable(out):
         done = finish_study(batch, out, count, scheduler, progress=True, **terms)
     if (curves := done.curves).curves:
         curves.save(out / "curves.json")

@@ -1,18 +1,47 @@
-"""The jobs in a journal of format 1."""
+"""The jobs in the journals of earlier formats."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
-from tsp_encodings.backends.backend import Backend
+from tsp_encodings.backends.backend import Backend, is_logistics
 from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.own import recordable
-from tsp_encodings.storage import Record, digest
+from tsp_encodings.storage import Json, Record, digest
 from tsp_encodings.tables import with_options
 
 _ULPS = 8  # by which a default penalty may have differed where the journal was written
+
+
+_ONCE_PART_OF_A_JOB = ("max_execution_time", "job_tags", "environment")
+
+
+def earlier_identities(backend: Backend) -> list[list[Json]]:
+    """Return what format 2 named the device in its jobs, if that differs from today's."""
+    options = {
+        key: value
+        for key, value in _as_earlier(backend.hashed_options).items()
+        if key in _ONCE_PART_OF_A_JOB or not is_logistics(key)
+    }
+    return [identity for identity in [[backend.name, options]] if identity != backend.identity]
+
+
+def _as_earlier(options: Json) -> Json:
+    """Earlier formats took any option with "prox" in its name for a secret, and left it out."""
+    if not isinstance(options, dict):
+        return options
+    return {key: _as_earlier(value) for key, value in options.items() if "prox" not in key.lower()}
+
+
+def format_kept(file: Path) -> Record:
+    """Return the version of a job of format 2, which it keeps when its counts arrive."""
+    with suppress(OSError), file.open("rb") as opened:
+        if b'"format_version": 2,' in opened.read(64):
+            return {"format_version": 2}
+    return {}
 
 
 def older_jobs(folder: Path) -> set[str]:
@@ -23,7 +52,7 @@ def older_names(
     backend: Backend, encoding: Encoding, circuits: Sequence[Placed], shots: int, seed: int
 ) -> Iterator[str]:
     """Format 1 hashed the penalty to its last bit, so its neighbours are tried as well."""
-    device = with_options(backend.name, backend.given_options)
+    device = with_options(backend.name, _as_earlier(backend.given_options))
     rounded = [[(*g[:2], g.angle and f"{g.angle:.9f}") for g in each.gates] for each in circuits]
     # Of a user's subclass it knew only the name and the options that were inherited.
     options = recordable(encoding.recorded_options())

@@ -32,6 +32,7 @@ class Optimizer:
     needs_scores: bool = False  # it then has a Fisher matrix
     makes_attempts: bool = False
     queued_steps: int = 40  # in a cloud
+    batches: tuple[int, ...] = ()  # the circuits of each, if a step takes several
     options: Record | None = None  # of a user's object
 
     def settings(self) -> Record:
@@ -69,13 +70,15 @@ def make_optimizer(optimizer: Any, ansatz: Ansatz, params: np.ndarray) -> Optimi
     ansatz."""
     if hasattr(optimizer, "step"):
         optimizer = optimizer() if isinstance(optimizer, type) else optimizer
-        circuits = own.circuits_in_a_step(optimizer, ansatz, params)
+        batches = own.batches_in_a_step(optimizer, ansatz, params)
+        circuits = sum(batches)
         return Optimizer(
             distinct_name(optimizer, OPTIMIZERS),
             partial(own.drive, optimizer),
             Mean() if own.wants_frequencies(optimizer) else Gibbs(),
             steps=OPTIMIZERS["spsa" if circuits <= 2 else "adam"].steps,
             circuits=lambda ansatz, params: circuits,
+            batches=tuple(batches),
             options=simple_attributes(optimizer),
         )
     if optimizer is None:

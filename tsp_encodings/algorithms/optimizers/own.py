@@ -24,7 +24,7 @@ from tsp_encodings.storage import Record
 def drive(optimizer: OwnOptimizer, training: Training, params: np.ndarray) -> np.ndarray:
     """Step a copy, so that the user's object keeps no momentum from one run to the next."""
     stepper, seen = deepcopy(optimizer), list[tuple[np.ndarray, Sample]]()
-    left = training.steps * circuits_in_a_step(optimizer, training.ansatz, params)
+    left = training.steps * sum(batches_in_a_step(optimizer, training.ansatz, params))
 
     def measure(circuits: list[list[Gate]]) -> list[Sample]:
         nonlocal left
@@ -50,13 +50,12 @@ def wants_frequencies(optimizer: OwnOptimizer) -> bool:
     return "nums_frequency" in keywords_of(optimizer.step)
 
 
-def circuits_in_a_step(optimizer: OwnOptimizer, ansatz: Ansatz, params: np.ndarray) -> int:
-    """Count the circuits that a step takes, on made-up shots and before any real one is spent."""
-    count, rng = 0, np.random.default_rng(0)
+def batches_in_a_step(optimizer: OwnOptimizer, ansatz: Ansatz, params: np.ndarray) -> list[int]:
+    """Count the circuits in each batch of a step, on made-up shots."""
+    counts, rng = [], np.random.default_rng(0)
 
     def measure(circuits: list[list[Gate]]) -> list[Sample]:
-        nonlocal count
-        count += len(circuits)
+        counts.append(len(circuits))
         shot = Counts.from_mapping({"0": 1})
         return [Sample(shot, energy, energy) for energy in rng.random((len(circuits), 1))]
 
@@ -69,13 +68,13 @@ def circuits_in_a_step(optimizer: OwnOptimizer, ansatz: Ansatz, params: np.ndarr
     except TSPError:
         raise
     except Exception as error:  # the optimiser may need a QNode, or a spectrum
-        count, cause = 0, f"{type(error).__name__}: {str(error).rstrip('.')}"
-    if not count:
+        counts, cause = [], f"{type(error).__name__}: {str(error).rstrip('.')}"
+    if not any(counts):
         raise TSPError(
             f"{short_name(optimizer)} cannot train a cost made from samples ({cause}). Use one "
             "whose step(cost, params) needs only values or gradients, such as qml.AdamOptimizer."
         )
-    return count
+    return counts
 
 
 def _stepped(

@@ -8,6 +8,7 @@ from tsp_encodings.algorithms.optimizers.shift_rule import differentiable_cost
 from tsp_encodings.algorithms.scoring import Sample, scored
 from tsp_encodings.algorithms.vqe.settings import AnsatzLike, VQESettings
 from tsp_encodings.backends.backend import Device
+from tsp_encodings.backends.cloud.desk import Replan
 from tsp_encodings.backends.connection import Connection
 from tsp_encodings.backends.coupling import layout_for
 from tsp_encodings.backends.device_info import DeviceInfo
@@ -62,7 +63,12 @@ def sample_cost(
         if circuits and info.has_chip and not layout:
             chip = connection.chip([encoding.name, seed])
             layout = layout_for(circuits[0], chip, connection, circuit.registers)
-        found = connection.sample([place(gates, layout) for gates in circuits], shots)
+        before = streams.device.bit_generator.state
+        try:
+            found = connection.sample([place(gates, layout) for gates in circuits], shots)
+        except Replan:
+            layout, streams.device.bit_generator.state = None, before
+            return sample(circuits)
         return [scored(counts, encoding) for counts in found]
 
     sampled = differentiable_cost(circuit, statistic, sample)

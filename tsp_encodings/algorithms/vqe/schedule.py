@@ -17,6 +17,7 @@ class Schedule:
     circuits: int  # in a step
     shots: int  # for each of those
     last: int
+    parts: tuple[int, ...]  # the circuits in each batch of a step
 
     @classmethod
     def within(
@@ -43,12 +44,16 @@ class Schedule:
                 f"{shots:,} shots and the two checks of the state. Raise it to at least "
                 f"{int(step / 0.93) + 1 + 2 * least:,}."
             )
-        return cls(first, spare // step, circuits, shots, last)
+        return cls(first, spare // step, circuits, shots, last, method.batches or (circuits,))
 
     @property
     def batches(self) -> list[tuple[int, int]]:
         """Return the circuits, and the shots for each, of every batch that goes to the device."""
-        return [(1, self.first), *[(self.circuits, self.shots)] * self.steps, (1, self.last)]
+        return [
+            (1, self.first),
+            *[(count, self.shots) for count in self.parts] * self.steps,
+            (1, self.last),
+        ]
 
     @property
     def total(self) -> int:

@@ -1,6 +1,9 @@
 """Amazon Braket's plugin. Its local simulator cannot be seeded."""
 
+import math
 import sys
+import warnings
+from collections.abc import Sequence
 from functools import cached_property, partial
 
 from tsp_encodings.backends.adapters.generic import (
@@ -9,13 +12,20 @@ from tsp_encodings.backends.adapters.generic import (
     counts_if_changed,
     without_cz,
 )
+from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.cloud.braket import BraketService
+from tsp_encodings.backends.cloud.braket_chip import chip_of, native_gates, verbatim_circuit
 from tsp_encodings.backends.cloud.desk import kept_open
+from tsp_encodings.backends.cloud.service import Prepared
 from tsp_encodings.backends.memory import qubits_in_memory
 from tsp_encodings.circuits.gates import Gate, GateCounts, Operator
-from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.circuits.native import Native, translated
+from tsp_encodings.circuits.routing.chip import Chip
+from tsp_encodings.circuits.routing.layout import Layout, Placed
 from tsp_encodings.compatibility.rules import Rules
 from tsp_encodings.errors import TSPError
+
+_IONQ_GATE_SHOTS, _IONQ_MITIGATED_SHOTS = 1_000_000, 2500  # of a task
 
 
 class LocalAdapter(Adapter):
@@ -36,6 +46,87 @@ class AwsAdapter(Adapter):
     """Opening this device already contacts AWS."""
 
     extra = "braket"
+    tells_chip_if_asked = True
+
+    def __init__(self, backend: Backend, n_qubits: int, ancillas: int = 0) -> None:
+        super().__init__(backend, n_qubits, ancillas)
+        options = backend.all_options
+        self._is_ionq = "/ionq/" in str(options.get("device_arn") or options.get("backend"))
+        if self._is_ionq and "errormitigation" in str(options.get("device_parameters")).lower():
+            self.least_shots = max(self.least_shots, _IONQ_MITIGATED_SHOTS)
+        self._wants_verbatim = bool(options.get("verbatim") or getattr(self.given, "_verbatim", 0))
+
+    @property
+    def gate_shots(self) -> float:
+        on_demand = not self.backend.all_options.get("reservation_arn")
+        return _IONQ_GATE_SHOTS if self._is_ionq and on_demand else math.inf
+
+    @property
+    def has_chip(self) -> bool:
+        """A verbatim circuit must fit the chip, so by default it is made for that."""
+        return self._wants_verbatim
+
+    def chip(self) -> Chip | None:
+        return chip_of(self.device._device)
+
+    def refresh(self) -> None:
+        self.device._device.refresh_metadata()
+
+    def check_chip(self, chip: Chip | None) -> None:
+        machine = self.device._device
+        if self._wants_verbatim and not native_gates(machine):
+            raise TSPError(f"We cannot write native gates for {machine.name}. Leave verbatim out.")
+        if chip and not (chip.physical and self._can_pin):
+            warnings.warn(
+                f"Braket itself places this circuit on {machine.name}, so the result names no "
+                "qubits." + " To choose them, use coupling=device." * self._can_pin,
+                stacklevel=2,
+            )
+
+    def pins(self, layout: Layout | None) -> bool:
+        return bool(layout and layout.physical and self._can_pin)
+
+    def qubits_of(self, layout: Layout | None) -> list[int] | None:
+        return super().qubits_of(layout) if self.pins(layout) else None
+
+    def may_move_between_jobs(self, layout: Layout | None) -> bool:
+        return not self.pins(layout) and self.chip() is not None
+
+    def wires_for(self, layout: Layout | None) -> Sequence[int]:
+        """No wire is idle, and the columns of a reply are in the order of the qubits."""
+        if layout is None:
+            return range(self.n_wires)
+        return [sorted(layout.qubits).index(qubit) for qubit in layout.qubits]
+
+    def circuit(self, placed: Placed) -> Prepared:
+        from braket.circuits import Circuit
+
+        machine, pinned = self.device._device, self.qubits_of(placed.layout)
+        read = pinned and pinned[: self.n_qubits]
+        if native := self._native(placed):
+            qubits = pinned or self.wires_for(placed.layout)
+            return Prepared(verbatim_circuit(native, qubits, machine), read)
+        circuit = self.device.apply(self.tape(placed, 1).operations, apply_identities=False)
+        for wire in sorted(set(range(self.n_wires)) - set(map(int, circuit.qubits))):
+            circuit.i(wire)
+        if pinned:
+            circuit = Circuit().add_circuit(circuit, target_mapping=dict(enumerate(sorted(pinned))))
+        return Prepared(circuit, read)
+
+    def gate_count(self, placed: Placed) -> int:
+        return max(self.n_wires, len(self._native(placed) or self._sent(placed.gates)))
+
+    @property
+    def _can_pin(self) -> bool:
+        unwired = self.device._run_kwargs.get("disable_qubit_rewiring")
+        return bool(unwired or native_gates(self.device._device))
+
+    def _native(self, placed: Placed) -> list[Native] | None:
+        if (self._wants_verbatim or self.pins(placed.layout)) and (
+            names := native_gates(self.device._device)
+        ):
+            return translated(placed.gates, self.n_wires, names)
+        return None
 
     @property
     def cloud(self) -> bool:
@@ -76,6 +167,8 @@ class AwsAdapter(Adapter):
         return super().operations(self._sent(gates))
 
     def native_counts(self, placed: Placed) -> GateCounts | None:
+        if native := self._native(placed):
+            return GateCounts.of([Gate(gate.name, gate.wires) for gate in native])
         return counts_if_changed(placed.gates, self._sent(placed.gates))
 
     def _sent(self, gates: list[Gate]) -> list[Gate]:

@@ -31,6 +31,7 @@ class Adapter:
     builtin: ClassVar[bool] = False  # a free simulator, whose jobs aren't worth a journal
     draws: ClassVar[bool] = False  # its shots come from the run's own simulation, not from gates
     routes: ClassVar[bool] = False  # it takes the wires to their qubits by itself
+    tells_chip_if_asked: ClassVar[bool] = False  # though by default the service places a circuit
     exact: ClassVar[bool] = False  # it is known to have no noise
     quicker: ClassVar[str] = "fewer shots or fewer qubits are quicker"
 
@@ -95,6 +96,19 @@ class Adapter:
         """Return the most shots that one circuit of a job may ask for."""
         return sys.maxsize
 
+    @property
+    def gate_shots(self) -> float:
+        """Return the most that a job's gates times its shots may be."""
+        return math.inf
+
+    def gate_count(self, placed: Placed) -> int:
+        return len(placed.gates)
+
+    @property
+    def is_retired(self) -> bool:
+        """The service no longer lists the machine, but may still hold its jobs."""
+        return False
+
     def capacity(self) -> tuple[float, str]:
         """Return the most qubits that fit, and what sets that limit."""
         return math.inf, self.name
@@ -106,6 +120,21 @@ class Adapter:
 
     def chip(self) -> Chip | None:
         return None
+
+    def refresh(self) -> None:
+        """Fetch the machine's calibration again."""
+
+    def pins(self, layout: Layout | None) -> bool:
+        """Tell whether the device runs such a circuit on the qubits of its layout."""
+        return False
+
+    def qubits_of(self, layout: Layout | None) -> list[int] | None:
+        """Return the qubit of each wire, unless the service chooses others."""
+        return list(layout.qubits) if layout else None
+
+    def may_move_between_jobs(self, layout: Layout | None) -> bool:
+        """Tell whether the service may put two circuits of this layout on different qubits."""
+        return False
 
     def check_chip(self, chip: Chip | None) -> None:
         """Raise if the device cannot take circuits that are made for this chip, or for none."""

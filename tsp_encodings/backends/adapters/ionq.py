@@ -8,15 +8,27 @@ from tsp_encodings.backends.adapters.generic import (
     counts_if_changed,
     without_cz,
 )
+from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.cloud.ionq import IonQService
 from tsp_encodings.circuits.gates import Gate, GateCounts, Operator
 from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.errors import TSPError, check_bool
 from tsp_encodings.storage import Record
 
+_DEBIASED_SHOTS, _MAX_SHOTS, _FORTE_QUBITS = 500, 1_000_000, 36
+
 
 class IonQAdapter(Adapter):
     extra = "ionq"
+
+    def __init__(self, backend: Backend, n_qubits: int, ancillas: int = 0) -> None:
+        super().__init__(backend, n_qubits, ancillas)
+        self.least_shots = max(self.least_shots, _DEBIASED_SHOTS * bool(self.debiasing))
+        self.shot_limit = min(self.shot_limit or _MAX_SHOTS, _MAX_SHOTS)
+
+    def capacity(self) -> tuple[float, str]:
+        machine = str(self.options.get("backend") or getattr(self.given, "target", ""))
+        return (_FORTE_QUBITS, machine) if "forte" in machine else super().capacity()
 
     @property
     def cloud(self) -> bool:

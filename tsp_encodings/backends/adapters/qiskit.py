@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from tsp_encodings.backends.adapters.generic import Adapter, PluginDevice, patched
 from tsp_encodings.backends.calibration import chip_of, is_out_of_order, local_backend
 from tsp_encodings.backends.cloud.desk import kept_open
-from tsp_encodings.backends.cloud.ibm import ACCOUNT_KEYS, IBMService, measured_in
+from tsp_encodings.backends.cloud.ibm import ACCOUNT_KEYS, MAX_SHOTS, IBMService, measured_in
 from tsp_encodings.backends.memory import qubits_in_memory
 from tsp_encodings.circuits.gates import Gate, GateCounts
 from tsp_encodings.circuits.routing.chip import Chip
@@ -108,6 +108,7 @@ class RemoteAdapter(Adapter):
     extra = "qiskit"
     quicker = AerAdapter.quicker
     routes = True
+    _login: Any = None
 
     @cached_property
     def service(self) -> IBMService | None:
@@ -147,12 +148,31 @@ class RemoteAdapter(Adapter):
             )
         return chip
 
+    def refresh(self) -> None:
+        self.machine.refresh()
+
+    @property
+    def is_retired(self) -> bool:
+        from qiskit.providers.exceptions import QiskitBackendNotFoundError
+
+        try:
+            return self.machine is None
+        except Exception as error:
+            return isinstance(error, QiskitBackendNotFoundError)
+
+    @property
+    def account(self) -> Any:
+        """The account still has the jobs of a machine that is no longer listed."""
+        return self._logged_in() if self.is_retired else self.machine.service
+
     def is_in_record(self) -> bool:
         return super().is_in_record() and _is_as_made(self._target)
 
     def max_shots(self) -> int:
         configuration = getattr(self.machine, "configuration", lambda: None)()
-        return getattr(configuration, "max_shots", None) or sys.maxsize
+        return getattr(configuration, "max_shots", None) or (
+            MAX_SHOTS if self.service else sys.maxsize
+        )
 
     def capacity(self) -> tuple[float, str]:
         qubits = self.machine.num_qubits
@@ -221,9 +241,17 @@ class RemoteAdapter(Adapter):
         if not isinstance(target, str):
             return target
         if self.cloud:
-            account = {key: self.options[key] for key in ACCOUNT_KEYS if key in self.options}
-            return kept_open(["ibm", target, account], lambda: _ibm_machine(target, account))
+            return kept_open(["ibm", target, self._keys], lambda: self._logged_in().backend(target))
         return local_backend(target)
+
+    @property
+    def _keys(self) -> Record:
+        return {key: self.options[key] for key in ACCOUNT_KEYS if key in self.options}
+
+    def _logged_in(self) -> Any:
+        if self._login is None:
+            self._login = kept_open([self._target, self._keys], lambda: _ibm_account(self._keys))
+        return self._login
 
 
 def _is_as_made(machine: Any) -> bool:
@@ -234,10 +262,10 @@ def _is_as_made(machine: Any) -> bool:
     return all(now[key] == made.get(key) for key in now.keys() - {"shots", "seed_simulator"})
 
 
-def _ibm_machine(name: str, account: Record) -> Any:
+def _ibm_account(account: Record) -> Any:
     from qiskit_ibm_runtime import QiskitRuntimeService
 
     account = {"name" if key == "account" else key: value for key, value in account.items()}
     if isinstance(plans := account.get("plans_preference"), str):
         account["plans_preference"] = plans.split(",")
-    return QiskitRuntimeService(**account).backend(name)
+    return QiskitRuntimeService(**account)

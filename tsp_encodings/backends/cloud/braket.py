@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, Protocol
 
-from tsp_encodings.backends.adapters.generic import Adapter
+from tsp_encodings.backends.adapters.generic import PluginDevice
 from tsp_encodings.backends.cloud import service
 from tsp_encodings.backends.cloud.service import (
     TAG,
@@ -18,37 +18,63 @@ from tsp_encodings.backends.cloud.service import (
 from tsp_encodings.backends.cloud.tickets import Ticket
 from tsp_encodings.backends.counts import Counts
 from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.errors import check_choice
+from tsp_encodings.own import keywords_of
 from tsp_encodings.storage import Record
 
+_LOST_IN_A_SET = ("disable_qubit_rewiring", "device_parameters")  # the SDK drops these options
 _STATES = {
     "RUNNING": service.RUNNING,
     "COMPLETED": service.DONE,
     "FAILED": service.FAILED,
-    "CANCELLING": service.CANCELLED,
+    "CANCELLING": service.CANCELLING,
     "CANCELLED": service.CANCELLED,
 }
+
+
+class _Adapter(Protocol):
+    @property
+    def device(self) -> PluginDevice: ...
+
+    @property
+    def gate_shots(self) -> float: ...
+
+    def circuit(self, placed: Placed) -> Prepared: ...
 
 
 class BraketService(Service):
     """Circuits share a task, and its fee, where the machine takes program sets."""
 
-    def __init__(self, adapter: Adapter) -> None:
+    def __init__(self, adapter: _Adapter) -> None:
         self._adapter = adapter
 
     def room(self) -> Room:
         actions = self._machine.properties.action
         sets = next((actions[kind] for kind in actions if "program_set" in kind.value), None)
-        return Room(sets.maximumExecutables, sets.maximumTotalShots) if sets else Room()
+        if not sets or any(map(self._adapter.device._run_kwargs.get, _LOST_IN_A_SET)):
+            return Room()
+        return Room(sets.maximumExecutables, sets.maximumTotalShots, self._adapter.gate_shots)
 
     def address(self) -> tuple[str, Record]:
         return "braket.aws.qubit", {"device_arn": self._machine.arn}
 
-    def prepare(self, placed: Placed) -> Prepared:
-        from braket.circuits import Circuit
+    def account(self) -> str | None:
+        try:
+            return str(self._machine.aws_session.account_id)
+        except Exception:  # a role may lack the right to ask
+            return None
 
-        device = self._adapter.device_for(placed.layout)
-        circuit = device.apply(self._adapter.tape(placed, 1).operations)
-        return Prepared(Circuit().add_verbatim_box(circuit) if device._verbatim else circuit)
+    def check_options(self) -> None:
+        """The SDK would notice an unknown one only after it has made the task."""
+        from braket.aws import AwsDevice, AwsQuantumTask
+
+        takers = (AwsDevice.run, AwsQuantumTask.create, AwsQuantumTask.__init__)
+        known = sorted({key for each in takers for key in keywords_of(each)} - {"self"})
+        for key in self._adapter.device._run_kwargs:
+            check_choice("option of a Braket device", key, known)
+
+    def prepare(self, placed: Placed, seed: int) -> Prepared:
+        return self._adapter.circuit(placed)
 
     def submit(self, payloads: Sequence[Payload], shots: Sequence[int], key: str) -> str:
         from braket.program_sets import ProgramSet
@@ -72,16 +98,28 @@ class BraketService(Service):
     def status(self, ticket: Ticket) -> Status:
         facts = self._task(ticket).metadata()
         state = _STATES.get(facts["status"], service.QUEUED)
-        if state == service.FAILED and facts.get("numSuccessfulShots"):  # a part of a program set
-            state = service.DONE
+        if state in (service.FAILED, service.CANCELLED) and facts.get("numSuccessfulShots"):
+            state = service.DONE  # in part, as a program set can be
         return Status(state, facts.get("failureReason") or "")
 
-    def results(self, ticket: Ticket) -> list[Counts | str]:
-        if (result := self._task(ticket).result()) is None:
-            return []
-        entries = [program[0] for program in result] if len(ticket.circuits) > 1 else [result]
-        lines = zip(entries, ticket.circuits, strict=False)
-        return [_counts(entry, line.shots, ticket.key) for entry, line in lines]
+    def reply(self, ticket: Ticket) -> str:
+        facts, session = self._task(ticket).metadata(), self._machine.aws_session
+        key = f"{facts['outputS3Directory']}/results.json"
+        return session.retrieve_s3_object_body(facts["outputS3Bucket"], key)
+
+    def read(self, ticket: Ticket, reply: str) -> list[Counts | str]:
+        from braket.schema_common import BraketSchemaBase
+        from braket.tasks import GateModelQuantumTaskResult, ProgramSetQuantumTaskResult
+
+        if len(ticket.circuits) > 1:
+            whole = ProgramSetQuantumTaskResult.from_object(
+                BraketSchemaBase.parse_raw_schema(reply)
+            )
+            entries = [program[0] for program in whole]
+        else:
+            entries = [GateModelQuantumTaskResult.from_string(reply)]
+        lines = zip(entries, ticket.circuits, strict=True)
+        return [_counts(entry, line.shots, line.seed_text) for entry, line in lines]
 
     def cancel(self, ticket: Ticket) -> None:
         self._machine.aws_session.cancel_quantum_task(ticket.id)
@@ -100,6 +138,8 @@ def _counts(entry: Any, shots: int, key: str) -> Counts | str:
     """Some machines give only probabilities, from which the SDK's own counts lose shots."""
     if failure := getattr(entry, "failureMetadata", None):
         return failure.failureReason
+    if type(entry).__name__.endswith("Cancellation"):
+        return "it was cancelled"
     single = hasattr(entry, "measurement_counts")
     if entry.measurements_copied_from_device if single else entry.measurements_from_device:
         counts = Counts.from_rows(entry.measurements)

@@ -1,7 +1,9 @@
 """Submitting the circuits that runs ask for, and waiting for them.
 
 A ticket is written before a job is sent, and gets the job's ID as soon as there is one. Wherever
-the process ends, the next one therefore finds the job, by its ID or by the ticket's key.
+the process ends, the next one therefore finds the job, by its ID or by the ticket's key. A ticket
+goes only when its shots are stored, when the service says that its job failed, was cancelled or was
+never made, or on the user's word.
 """
 
 import signal
@@ -9,7 +11,7 @@ import threading
 import time
 import uuid
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
@@ -18,19 +20,21 @@ from pathlib import Path
 from typing import TypeVar
 
 from tsp_encodings.backends.adapters.generic import Adapter
+from tsp_encodings.backends.cloud.consent import spend
 from tsp_encodings.backends.cloud.service import (
     CANCELLED,
     DONE,
     FAILED,
     TAG,
     Payload,
-    Room,
     Service,
+    packs,
     was_refused,
 )
 from tsp_encodings.backends.cloud.tickets import Line, Ticket, Tickets
 from tsp_encodings.backends.counts import Counts
 from tsp_encodings.backends.journal import Entry, read_entry, write_entry
+from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.errors import Queued, RunFailedError, TSPError
 from tsp_encodings.storage import Record
 
@@ -40,6 +44,10 @@ RETRY_SECONDS = (0.25, 0.5, 1, 2, 4, 8, 16)  # after each failed poll in a row
 _FIRST_POLL_SECONDS, _LAST_POLL_SECONDS = 0.1, 30
 
 _SHARED: ContextVar["Desk | None"] = ContextVar("desk", default=None)
+
+
+class Replan(BaseException):
+    """The run has paid for nothing yet, and starts again for a newer calibration."""
 
 
 class Pending(BaseException):
@@ -55,6 +63,7 @@ class Order:
     journal: Path
     payload: Payload
     line: Line
+    gates: int
 
 
 class Desk:
@@ -62,6 +71,7 @@ class Desk:
         self.failures: dict[str, str] = {}  # by journal entry
         self.asked: set[str] = set()
         self.connections: Record = {}
+        self.calibrations: dict[str, Chip | None] = {}  # as they are since the last wait
         self._orders: list[Order] = []
         self._open: dict[str, tuple[Ticket, Tickets, Adapter, Service]] = {}
 
@@ -86,10 +96,14 @@ class Desk:
             return True
         tickets, expected = Tickets(journal), False
         for ticket in tickets.all():
-            if ticket.holds(entry) and (
-                found := find_job_or_drop_ticket(ticket, tickets, adapter, service)
-            ):
-                self._open[found.key], expected = (found, tickets, adapter, service), True
+            if not ticket.holds(entry):
+                continue
+            if (found := with_its_job(ticket, tickets, adapter, service)) is None:
+                tickets.remove(ticket)
+                continue
+            if found != ticket:
+                tickets.write(found)
+            self._open[found.key], expected = (found, tickets, adapter, service), True
         return expected
 
     def order(self, order: Order) -> None:
@@ -97,6 +111,7 @@ class Desk:
 
     def settle(self) -> None:
         """Send all orders, and wait until every open job has ended."""
+        self.calibrations.clear()
         try:
             self._send()
             self._wait()
@@ -121,7 +136,9 @@ class Desk:
         adapter, service, tickets = pack[0].adapter, pack[0].service, Tickets(pack[0].journal)
         now, key = datetime.now(UTC).isoformat(timespec="milliseconds"), uuid.uuid4().hex
         ticket = Ticket(f"{TAG}-{key}", *service.address(), now, [order.line for order in pack])
+        ticket = replace(ticket, account=ticket.hash_of(service.account()))
         shots = [order.line.shots for order in pack]
+        spend(jobs=1, shots=sum(shots))
         with _ctrl_c_put_off():
             tickets.write(ticket)
             try:
@@ -159,33 +176,39 @@ class Desk:
         self, ticket: Ticket, tickets: Tickets, adapter: Adapter, service: Service
     ) -> bool:
         """Tell whether the job has ended."""
-        mend = self._still_queued()
+        mend = _of_another_account(ticket, service) or self._still_queued()
         state, reason = patiently(adapter, lambda: service.status(ticket), mend)
         if state not in (DONE, FAILED, CANCELLED):
             return False
-        results: list[Counts | str] = []
+        usual = "no reason was given" if state == FAILED else "it was cancelled"
+        results: Sequence[Counts | str | None] = [reason or usual] * len(ticket.circuits)
         if state == DONE:
-            results = patiently(adapter, lambda: service.results(ticket), mend)
-        if len(results) != len(ticket.circuits):
-            usual = {DONE: "its reply was empty or incomplete", FAILED: "no reason was given"}
-            results = [reason or usual.get(state, "it was cancelled")] * len(ticket.circuits)
+            reply = patiently(adapter, lambda: service.reply(ticket), mend)
+            results = _read(ticket, service, reply)
         entries: dict[str, Entry] = {}
+        job, again = f"The job {ticket} on {adapter.backend}", "The same command"
         for line, result in zip(ticket.circuits, results, strict=True):
             if (name := line.entry) not in entries:
                 entries[name] = read_entry(tickets.journal, name) or Entry([None] * line.of)
             if isinstance(result, Counts):
-                kept = Counts.from_rows(result.bits[:, line.read], result.counts)
-                entries[name].counts[line.place] = kept
+                entries[name].counts[line.place] = result
+            elif result is None:
+                self.failures[name] = (
+                    f"{job} is done, but its reply is empty or not understood. It is kept in "
+                    f"{tickets.keep_reply(ticket, reply)}. {again} asks again, and pays nothing. "
+                    f"To pay for a new job: tsp-encodings jobs {tickets.journal} --forget {ticket}"
+                )
             else:
                 how = "was cancelled" if state == CANCELLED else "failed"
                 cause = adapter.backend.redact(" ".join(result.split())).rstrip(".")
                 self.failures[name] = (
-                    f"The job {ticket} on {adapter.backend} {how}: {cause}. The same command sends "
-                    f"it again; finished jobs are kept in {tickets.journal}."
+                    f"{job} {how}: {cause}. {again} sends it again; finished jobs are kept in "
+                    f"{tickets.journal}."
                 )
         for name, entry in entries.items():
             write_entry(tickets.journal, name, entry)
-        tickets.remove(ticket)
+        if all(result is not None for result in results):
+            tickets.remove(ticket)
         return True
 
     def _still_queued(self) -> str:
@@ -207,22 +230,44 @@ def kept_open(key: object, connect: Callable[[], T]) -> T:
     return desk.connections[str(key)]
 
 
-def find_job_or_drop_ticket(
+def with_its_job(
     ticket: Ticket, tickets: Tickets, adapter: Adapter, service: Service
 ) -> Ticket | None:
-    """Return the ticket with its job's ID or, if the job never arrived, remove it."""
-    if ticket.id is None:
-        mend = (
-            f"A job tagged {ticket.key} may have been paid for, so none is sent. Run again; or, if "
-            f"the service's console has no such job: tsp-encodings jobs {tickets.journal} --forget "
-            f"{ticket.key}"
-        )
-        if (job := patiently(adapter, lambda: service.find(ticket), mend)) is None:
-            tickets.remove(ticket)
-            return None
-        ticket = replace(ticket, id=job)
-        tickets.write(ticket)
-    return ticket
+    """Return the ticket with its job's ID, or None if the job never arrived. Nothing is changed."""
+    if ticket.id is not None:
+        return ticket
+    mend = (
+        f"A job tagged {ticket.key} may have been paid for, so none is sent. Run again; or, if the "
+        f"service's console has no such job: tsp-encodings jobs {tickets.journal} --forget "
+        f"{ticket.key}"
+    )
+    if (job := patiently(adapter, lambda: service.find(ticket), mend)) is not None:
+        return replace(ticket, id=job)
+    if other := _of_another_account(ticket, service):
+        raise RunFailedError(f"{other} {mend}")
+    return None
+
+
+def _of_another_account(ticket: Ticket, service: Service) -> str:
+    if ticket.account in (None, ticket.hash_of(service.account())):
+        return ""
+    return (
+        f"The job {ticket} was sent from another account or instance than this one. Give the "
+        "credentials that sent it."
+    )
+
+
+def _read(ticket: Ticket, service: Service, reply: str) -> list[Counts | str | None]:
+    """Return each circuit's counts of the bits that were asked for; None if they cannot be read."""
+    try:
+        return [
+            Counts.from_rows(each.bits[:, line.read], each.counts)
+            if isinstance(each, Counts)
+            else each
+            for line, each in zip(ticket.circuits, service.read(ticket, reply), strict=True)
+        ]
+    except Exception:  # a reply may hold anything
+        return [None] * len(ticket.circuits)
 
 
 def patiently(adapter: Adapter, ask: Callable[[], T], mend: str) -> T:
@@ -239,23 +284,15 @@ def patiently(adapter: Adapter, ask: Callable[[], T], mend: str) -> T:
             time.sleep(pause)
 
 
-def packs(sizes: list[int], room: Room) -> Iterator[list[int]]:
-    """Return the circuits, by their places in `sizes`, that go into each job."""
-    groups: dict[int, list[int]] = {}
-    for place, shots in enumerate(sizes):
-        groups.setdefault(shots * room.equal_shots, []).append(place)
-    for group in groups.values():
-        width = int(max(1, min(room.circuits, room.shots / max(sizes[place] for place in group))))
-        yield from (group[start : start + width] for start in range(0, len(group), width))
-
-
 def _packed(orders: list[Order]) -> Iterator[list[Order]]:
     groups: dict[str, list[Order]] = {}
     for order in orders:
         backend = order.adapter.backend
         groups.setdefault(str([backend.identity, backend.options, order.journal]), []).append(order)
     for group in groups.values():
-        for pack in packs([order.line.shots for order in group], group[0].service.room()):
+        for pack in packs(
+            [(order.line.shots, order.gates) for order in group], group[0].service.room()
+        ):
             yield [group[place] for place in pack]
 
 

@@ -17,6 +17,7 @@ ACCOUNT_KEYS = (
     *("token", "instance", "channel", "name", "account", "filename", "region"),
     *("plans_preference", "url", "proxies", "verify", "private_endpoint"),
 )
+MAX_SHOTS = 10_000_000  # of a job
 _STATES = {
     "RUNNING": service.RUNNING,
     "DONE": service.DONE,
@@ -34,11 +35,14 @@ class _Adapter(Protocol):
     @property
     def machine(self) -> Any: ...
 
+    @property
+    def account(self) -> Any: ...
+
     def transpiled(self, placed: Placed) -> object: ...
 
 
 class IBMService(Service):
-    usual_room = Room(300, 5_000_000, equal_shots=False)
+    usual_room = Room(300, MAX_SHOTS)
 
     def __init__(self, adapter: _Adapter) -> None:
         self._adapter, self._jobs = adapter, Record()
@@ -48,7 +52,19 @@ class IBMService(Service):
         account = {key: value for key, value in options.items() if key in ACCOUNT_KEYS}
         return "qiskit.remote", account | {"backend": self._adapter.machine.name}
 
-    def prepare(self, placed: Placed) -> Prepared:
+    def account(self) -> str | None:
+        """IBM lists the jobs of one instance at a time."""
+        try:
+            return str(self._account.active_instance())
+        except Exception:  # the next request says why
+            return None
+
+    def check_options(self) -> None:
+        from qiskit_ibm_runtime.options import SamplerOptions
+
+        SamplerOptions().update(**self._adapter.device._kwargs)
+
+    def prepare(self, placed: Placed, seed: int) -> Prepared:
         circuit = self._adapter.transpiled(placed)
         return Prepared(circuit, measured_in(circuit))
 
@@ -75,12 +91,17 @@ class IBMService(Service):
         ended_badly = state in (service.FAILED, service.CANCELLED)
         return Status(state, (job._reason or job.error_message() or "") if ended_badly else "")
 
-    def results(self, ticket: Ticket) -> list[Counts | str]:
-        arrays = (each.join_data() for each in self._job(ticket).result() or ())
+    def reply(self, ticket: Ticket) -> str:
+        return self._job(ticket)._api_client.job_results(job_id=ticket.id) or ""
+
+    def read(self, ticket: Ticket, reply: str) -> list[Counts | None]:
+        arrays = (
+            each.join_data() for each in self._job(ticket)._final_result_decoder.decode(reply)
+        )
         return [
             Counts.from_mapping({bits[::-1]: count for bits, count in array.get_counts().items()})
             if array.num_shots
-            else "it gave no shots"
+            else None
             for array in arrays
         ]
 
@@ -89,7 +110,7 @@ class IBMService(Service):
 
     @property
     def _account(self) -> Any:
-        return self._adapter.machine.service
+        return self._adapter.account
 
     def _job(self, ticket: Ticket) -> Any:
         if str(ticket) not in self._jobs:

@@ -1,5 +1,6 @@
 """IonQ's queue, through the plugin's own client."""
 
+import json
 from collections.abc import Sequence
 from copy import deepcopy
 from typing import Any
@@ -28,6 +29,10 @@ _STATES = {
     "canceled": service.CANCELLED,
     "cancelled": service.CANCELLED,
 }
+# The formats of a job's artifacts that we read, the best first.
+_FORMATS = [
+    f"ionq.result.{k}.json.{v}" for v in ("v2", "v1") for k in ("histogram", "probabilities")
+]
 _REQUEST_SECONDS = 60
 _PAGES = 20  # of the newest jobs, in which a lost one is looked for
 
@@ -41,12 +46,21 @@ class IonQService(Service):
     def address(self) -> tuple[str, Record]:
         return "ionq.simulator", {}  # all of an account's jobs lie in one place
 
-    def prepare(self, placed: Placed) -> Prepared:
+    def account(self) -> str | None:
+        try:
+            return str(self._client().AUTHENTICATION_TOKEN)
+        except PermissionError:  # the next request says why
+            return None
+
+    def prepare(self, placed: Placed, seed: int) -> Prepared:
         self._client()  # refuses a missing key
         device = self._adapter.device_for(placed.layout)
         device.reset()
         device.batch_apply(self._adapter.tape(placed, 1).operations, circuit_index=0)
-        return Prepared(deepcopy(device.job))
+        job = deepcopy(device.job)
+        if "noise" in job:
+            job["noise"].setdefault("seed", seed)
+        return Prepared(job)
 
     def submit(self, payloads: Sequence[Payload], shots: Sequence[int], key: str) -> str:
         job = deepcopy(payloads[0]) | {"shots": shots[0]}
@@ -79,27 +93,47 @@ class IonQService(Service):
         reason = ": ".join(map(str, failure.values())) if isinstance(failure, dict) else failure
         return Status(_STATES.get(job["status"].lower(), service.QUEUED), reason)
 
-    def results(self, ticket: Ticket) -> list[Counts | str]:
+    def reply(self, ticket: Ticket) -> str:
+        """Results come as an artifact of each circuit's own job or, formerly, from one URL."""
         from pennylane_ionq.api_client import join_path
 
-        client, device = self._client(), self._adapter.device
+        client, sharpen = self._client(), self._adapter.device.sharpen
+        query = {} if sharpen is None else {"sharpen": sharpen}
         job = _content(client.get(f"jobs/{ticket}"))
-        if not (url := ((job.get("results") or {}).get("probabilities") or {}).get("url")):
-            return []
-        query = {} if device.sharpen is None else {"sharpen": device.sharpen}
-        reply = _content(client.get(join_path("jobs", url), params=query))
-        histograms = [reply]
-        if all(isinstance(each, dict) for each in reply.values()):
-            order = job.get("child_job_ids") or ()
-            histograms = [reply[key] for key in (order if set(order) == set(reply) else reply)]
+        children = job.get("child_job_ids") or () if len(ticket.circuits) > 1 else ()
+        owners = {child: _content(client.get(f"jobs/{child}")) for child in children}
+        found: Record = {"job": job, "artifacts": []}
+        for name, owner in (owners or {str(ticket): job}).items():
+            results = owner.get("results") or {}
+            readable = [kind for kind in _FORMATS if kind in results][:1]
+            for kind in readable or [kind for kind in results if kind.startswith("ionq.")]:
+                answer = client.get(f"jobs/{name}/artifacts/{results[kind]['id']}", params=query)
+                found["artifacts"].append([kind, _text(answer)])
+        url = ((job.get("results") or {}).get("probabilities") or {}).get("url")
+        if url and sum(kind in _FORMATS for kind, _ in found["artifacts"]) != len(ticket.circuits):
+            found["url"] = _text(client.get(join_path("jobs", url), params=query))
+        return json.dumps(found)
+
+    def read(self, ticket: Ticket, reply: str) -> list[Counts | None]:
+        found, device = json.loads(reply), self._adapter.device
+        artifacts = [
+            (kind, json.loads(text)) for kind, text in found["artifacts"] if kind in _FORMATS
+        ]
+        if "url" in found:
+            whole, order = json.loads(found["url"]), found["job"].get("child_job_ids") or ()
+            is_nested = whole and all(isinstance(each, dict) for each in whole.values())
+            keys = order if set(order) == set(whole) else whole
+            artifacts = [
+                ("v1", each) for each in ([whole[k] for k in keys] if is_nested else [whole])
+            ]
         exact = device.target == "simulator" and device.noise_model in (None, "ideal")
+        shares = (
+            (_by_bits(*artifact, 1 + max(line.read)), line)
+            for artifact, line in zip(artifacts, ticket.circuits, strict=True)
+        )
         return [
-            counts_of(
-                _by_bits(histogram, 1 + max(line.read)), line.shots, f"{ticket.key}{i}", exact
-            )
-            if any(histogram.values())
-            else "it gave no shots"
-            for i, (histogram, line) in enumerate(zip(histograms, ticket.circuits, strict=False))
+            counts_of(each, line.shots, line.seed_text, exact) if any(each.values()) else None
+            for each, line in shares
         ]
 
     def cancel(self, ticket: Ticket) -> None:
@@ -124,16 +158,25 @@ class _RequestError(Exception):
         self.status_code = response.status_code
 
 
-def _content(response: Any) -> Any:
+def _text(response: Any) -> str:
     if response.status_code not in (200, 201):
         raise _RequestError(response)
-    return response.json()
+    return response.text
 
 
-def _by_bits(histogram: dict[str, float], width: int) -> dict[str, float]:
-    """IonQ numbers its outcomes with wire 0 as the lowest bit."""
+def _content(response: Any) -> Any:
+    return json.loads(_text(response))
+
+
+def _by_bits(kind: str, artifact: Record, width: int) -> dict[str, float]:
+    """Version 1 numbers its outcomes with wire 0 as the lowest bit. In version 2 it is leftmost."""
+    if kind.endswith("v2"):
+        outcomes = artifact[kind.split(".")[2]]["registers"]["output_all"].items()
+    else:
+        outcomes = [(f"{int(n) % 2**width:0{width}b}"[::-1], p) for n, p in artifact.items()]
     shares: dict[str, float] = {}
-    for number, share in histogram.items():
-        bits = f"{int(number) % 2**width:0{width}b}"[::-1]
-        shares[bits] = shares.get(bits, 0) + share
+    for bits, share in outcomes:
+        if len(bits) < width or bits.strip("01"):
+            raise ValueError(f"{bits} is no outcome of {width} qubits")
+        shares[bits[:width]] = shares.get(bits[:width], 0) + share
     return shares

@@ -9,7 +9,7 @@ from tsp_encodings.backends.adapters.generic import Adapter
 from tsp_encodings.backends.adapters.registry import adapter_for
 from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.cloud import service
-from tsp_encodings.backends.cloud.desk import find_job_or_drop_ticket, patiently
+from tsp_encodings.backends.cloud.desk import patiently, with_its_job
 from tsp_encodings.backends.cloud.tickets import Ticket, Tickets
 from tsp_encodings.errors import RunFailedError, TSPError
 from tsp_encodings.storage import Record
@@ -24,13 +24,10 @@ class OpenJob:
     credentials: Record
 
     def state(self) -> str:
-        """Return the job's state as the service gives it, or why it gives none."""
+        """Return the job's state as the service gives it, or why it gives none. Change nothing."""
         try:
-            if not (
-                found := find_job_or_drop_ticket(
-                    self.ticket, self.tickets, self._adapter, self._service
-                )
-            ):
+            found = with_its_job(self.ticket, self.tickets, self._adapter, self._service)
+            if found is None:
                 return "never arrived"
             self.ticket = found
             state, reason = patiently(self._adapter, lambda: self._service.status(found), "")

@@ -12,6 +12,7 @@ from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.storage import Record
 
 QUEUED, RUNNING, DONE, FAILED, CANCELLED = "queued", "running", "done", "failed", "cancelled"
+CANCELLING = "cancelling"  # which may still end as done
 TAG = "tsp-encodings"
 Payload = Any  # a circuit in the form that one service takes
 
@@ -29,11 +30,11 @@ class Status(NamedTuple):
 
 
 class Room(NamedTuple):
-    """This is what one job can hold."""
+    """This is what one job can hold. All of its circuits get the same number of shots."""
 
     circuits: int = 1
     shots: float = float("inf")  # of all its circuits
-    equal_shots: bool = True
+    gate_shots: float = float("inf")  # the sum of each circuit's gates times its shots
 
 
 class Service(ABC):
@@ -49,7 +50,14 @@ class Service(ABC):
         """Return the name and the options of a device that reaches the same jobs."""
 
     @abstractmethod
-    def prepare(self, placed: Placed) -> Prepared:
+    def account(self) -> str | None:
+        """Return what tells this account from others that see other jobs, if we can."""
+
+    def check_options(self) -> None:  # noqa: B027
+        """Raise if a submission would fail on the device's options."""
+
+    @abstractmethod
+    def prepare(self, placed: Placed, seed: int) -> Prepared:
         """Put a circuit in the service's own form, and send nothing."""
 
     @abstractmethod
@@ -64,11 +72,29 @@ class Service(ABC):
     def status(self, ticket: Ticket) -> Status: ...
 
     @abstractmethod
-    def results(self, ticket: Ticket) -> list[Counts | str]:
-        """Return each circuit's counts on all of the device's wires, or why it has none."""
+    def reply(self, ticket: Ticket) -> str:
+        """Fetch the results of a job that is done, as the service gives them."""
+
+    @abstractmethod
+    def read(self, ticket: Ticket, reply: str) -> Sequence[Counts | str | None]:
+        """Return each circuit's counts on all of the device's wires.
+
+        Text stands for a circuit that the service says has failed, and None for an empty answer.
+        """
 
     @abstractmethod
     def cancel(self, ticket: Ticket) -> None: ...
+
+
+def packs(circuits: Sequence[tuple[int, int]], room: Room) -> Iterator[list[int]]:
+    """Return the places of the circuits, given by their shots and gates, that go into each job."""
+    groups: dict[int, list[int]] = {}
+    for place, (shots, _) in enumerate(circuits):
+        groups.setdefault(shots, []).append(place)
+    for shots, group in groups.items():
+        load = shots * max(1, *(circuits[place][1] for place in group))
+        width = int(max(1, min(room.circuits, room.shots / shots, room.gate_shots / load)))
+        yield from (group[start : start + width] for start in range(0, len(group), width))
 
 
 def counts_of(probabilities: Mapping[str, float], shots: int, key: str, exact: bool) -> Counts:
@@ -104,7 +130,7 @@ def was_refused(error: BaseException) -> bool:
         status = getattr(each, "status_code", None) or getattr(response, "status_code", None)
         if isinstance(status, int) and status > 0:
             return 400 <= status < 500 and status != 408
-    return type(error) in (ValueError, TypeError, PermissionError)  # an SDK's own checks
+    return type(error) in (ValueError, PermissionError)  # an SDK's own checks
 
 
 def _causes(error: BaseException | None) -> Iterator[BaseException]:

@@ -19,6 +19,11 @@ class Line:
     read: list[int]  # the device's wire of each bit
     qubits: list[int] | None  # the physical qubit of each bit, where we can see it
 
+    @property
+    def seed_text(self) -> str:
+        """The key of an entry hashes the job's seed, so that draws from this follow the run's."""
+        return f"{self.entry.partition('_')[0]} {self.place}"
+
 
 @dataclass(frozen=True)
 class Ticket:
@@ -30,6 +35,10 @@ class Ticket:
     submitted: str
     circuits: list[Line]
     id: str | None = None
+    account: str | None = None  # a hash, from which the account cannot be read
+
+    def hash_of(self, account: str | None) -> str | None:
+        return account and storage.digest([self.key, account])
 
     @property
     def shots(self) -> int:
@@ -66,6 +75,13 @@ class Tickets:
 
     def write(self, ticket: Ticket) -> None:
         storage.write_record(self._folder, ticket.key, "ticket", storage.plain(asdict(ticket)))
+
+    def keep_reply(self, ticket: Ticket, reply: str) -> Path:
+        """Keep a reply that we cannot read, since the service may not keep it for long."""
+        path = self.journal / "unread" / f"{ticket.key}.txt"
+        if reply.strip() or not path.exists():
+            storage.write_atomic(path, reply)
+        return path
 
     def remove(self, ticket: Ticket) -> None:
         (self._folder / f"{ticket.key}.json").unlink(missing_ok=True)

@@ -61,7 +61,11 @@ class Measuring(Procedure):
         except UnfitError:
             return Bill()
         counts = (1, mitigation.CALIBRATION_CIRCUITS * settings["mitigate"])
-        bills = (Bill.of(plan.device, [(count, settings["shots"])], TODAY) for count in counts)
+        gates = (plan.most_gates, plan.encoding.n_qubits)
+        bills = (
+            Bill.of(plan.device, [(count, settings["shots"])], TODAY, size)
+            for count, size in zip(counts, gates, strict=True)
+        )
         return Bill.total([training, Bill.total(bills, at_once=True)])
 
     def estimate(self, setup: Setup) -> Estimate:
@@ -80,7 +84,7 @@ def row_rng(task: Task, rules: Rules) -> np.random.Generator:
 def _shots(task: Task, plan: Plan, connection: Connection) -> tuple[Trained, Sample, list[Counts]]:
     """Train, and take the shots of the trained circuit and those that calibrate its readout."""
     setup, shots, whole = task.setup, task.setup.settings["shots"], task.setup.estimate.seconds
-    connection.check_shots(shots)
+    connection.check_shots(shots, plan.largest_circuit())
     share = min(1, plan.training_time().seconds / whole) if whole else 0.5
     names = [setup.problem_name, setup.encoding.identity(setup.problem)]
     with progress.part(0, share):
@@ -122,7 +126,7 @@ def _measured(task: Task, plan: Plan, memory: Memory) -> Outcome:
         **(native or GateCounts.of(placed.gates))._asdict(),
         **{f"logical_{key}": count for key, count in logical._asdict().items()},
         "transpiled": native is not None,
-        "qubits": placed.layout and placed.layout.qubits,
+        "qubits": connection.adapter.qubits_of(placed.layout),
         **figures.of_shots(judge, last),
         "noiseless": exact,
         "uniform": figures.of_uniform_bits(judge, last.counts.shots, rng),

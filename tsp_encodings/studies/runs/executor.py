@@ -15,7 +15,7 @@ from functools import partial
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-from tsp_encodings.backends.cloud.desk import Desk, Pending
+from tsp_encodings.backends.cloud.desk import Desk, Pending, Replan
 from tsp_encodings.backends.connection import Memory
 from tsp_encodings.errors import TSPError
 from tsp_encodings.progress import listening
@@ -50,7 +50,7 @@ def _in_rounds(tasks: Sequence[Task]) -> Outcomes:
             try:
                 with desk.sharing():
                     outcome = attempt(task, memory)
-            except Pending:
+            except (Pending, Replan):
                 waiting.append(task)
             else:
                 yield task, outcome

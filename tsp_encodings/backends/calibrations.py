@@ -1,0 +1,83 @@
+"""Which calibration a run goes by, while the machine's own changes from day to day."""
+
+from collections.abc import Callable
+
+from tsp_encodings.backends.cloud.desk import Replan
+from tsp_encodings.backends.journal import Journal
+from tsp_encodings.circuits.routing.chip import Chip
+from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.compatibility.jobs import earlier_identities
+from tsp_encodings.identity import name_of
+from tsp_encodings.storage import Record
+
+
+class Calibrations:
+    """A run that has paid keeps its calibration, since another would make other jobs.
+
+    The journal keeps each one that a run of this name began with. A run tries them in turn until it
+    finds its jobs. If it has none, it ends on today's.
+    """
+
+    def __init__(
+        self, journal: Journal | None, memory: dict[str, Record], today: Callable[[], Chip | None]
+    ) -> None:
+        self._journal, self._memory, self._today = journal, memory, today
+        self._run: object = None
+        self._chip: Chip | None = None
+
+    def chip(self, run: object) -> Chip | None:
+        self._run = run
+        if kept := self._kept(self._number):
+            self._chip = Chip.from_record(kept)
+        else:
+            self._chip = self._today()
+            if self._journal and self._chip:
+                self._journal.keep(self._name(self._number), self._chip.record())
+        return self._chip
+
+    def decided(self, question: str, decide: Callable[[], bool]) -> bool:
+        """Keep an answer that rests on the calibration together with it."""
+        if not (self._journal and self._chip):
+            return decide()
+        name = name_of([self._name(self._number), question])
+        if (kept := self._journal.kept(name)) is None:
+            self._journal.keep(name, kept := {"answer": decide()})
+        return kept["answer"]
+
+    def check_is_the_latest(self) -> None:
+        """Before a run's first job, have it start again if there is a later calibration."""
+        if self._chip is None:
+            return
+        today, later = self._today() or self._chip, self._kept(self._number + 1)
+        if later or name_of(today.record()) != name_of(self._chip.record()):
+            self._memory[self._name(0)] = {"number": self._number + 1}
+            raise Replan
+
+    def out_of_order(self, placed: Placed) -> str | None:
+        """Name a qubit or a coupling of the circuit that does not work today."""
+        qubits = placed.physical_qubits
+        if not (qubits or placed.read_from) or (today := self._today()) is None:
+            return None
+        if today.readout and (down := set(placed.read_from or qubits) - today.readout.keys()):
+            return f"qubit {min(down)}"
+        pairs = {gate.wires for gate in placed.gates if len(gate.wires) == 2 and qubits}
+        for a, b in sorted(sorted(qubits[wire] for wire in pair) for pair in pairs):
+            if (a, b) not in today.errors:
+                return f"the coupling {a}-{b}"
+        return None
+
+    @property
+    def _number(self) -> int:
+        return self._memory.get(self._name(0), {}).get("number", 0)
+
+    def _name(self, number: int, device: object = None) -> str:
+        device = device or (self._journal and self._journal.backend.identity)
+        return name_of(["chip", device, self._run, *[number] * bool(number)])
+
+    def _kept(self, number: int) -> list | None:
+        if self._journal is None:
+            return None
+        devices = [None, *earlier_identities(self._journal.backend)]
+        return next(
+            filter(None, (self._journal.kept(self._name(number, d)) for d in devices)), None
+        )
