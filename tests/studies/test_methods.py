@@ -112,6 +112,18 @@ def test_curves_have_the_readings_too(options):
     assert list(ax.lines[0].get_ydata()) == mended
 
 
+@pytest.mark.parametrize("train", ["simulator", "adjoint", "shots"])
+def test_with_repair_qaoa_trains_on_the_repaired_lengths(train):
+    encoding, seen = te.CompactHOBO(PROBLEM), []
+    options = {"train": train, "budget": 30_000 if train == "shots" else None}
+    result = te.qaoa(encoding, 2, repair=True, callback=seen.append, **options)
+    ratio = result.repaired["mean_ratio"]
+    assert seen[-1].objective == pytest.approx(10 * ratio, rel=0.1)
+    if train != "shots":
+        plain = te.qaoa(encoding, 2)
+        assert ratio < te.score(plain, plain.counts).repaired["mean_ratio"] - 0.1
+
+
 def test_the_best_of_many_equal_levels_is_not_flattered():
     """All bits are random, so every level has a P(optimal) of 1/8. The best would show 0.2."""
     device, found = te.Backend("tsp.noisy", {"readout_error": 0.5}), []

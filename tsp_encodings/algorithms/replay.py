@@ -117,4 +117,5 @@ def model_of(result: Findings) -> "QAOAModel":
     )
     objective = make_objective(settings.objective or "mean", result.problem, settings.shots)
     mixer, tightened = _mixer_of(result, None), bool(settings.tighten)
-    return QAOAModel(encoding_of(result), mixer, objective, tightened, settings.levels)
+    repairs = bool(settings.repair)
+    return QAOAModel(encoding_of(result), mixer, objective, tightened, settings.levels, repairs)

@@ -87,7 +87,7 @@ class Settings:
     )
 
     repair: bool | None = option(
-        None, "Also read each shot as a nearest valid tour. VQE trains on those.", bool, check_bool
+        None, "Read each shot as a nearest valid tour, and train on those.", bool, check_bool
     )
 
     def __post_init__(self) -> None:

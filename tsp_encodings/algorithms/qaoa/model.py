@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -22,9 +22,12 @@ from tsp_encodings.backends.memory import default_threads
 from tsp_encodings.backends.state import State
 from tsp_encodings.circuits.gates import operations
 from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.encodings.bits import bits_of
 from tsp_encodings.problems.exact import is_optimal
 
 TRAINING_SHOTS = 500  # of each circuit, when training from shots
+_TIE_BREAKS, _REPAIRS = 16, 2**19  # at most so many for each basis state, and about so many in all
+_OfRows = Callable[[np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class QAOAModel:
     objective: Objective
     tightened: bool
     levels: int
+    repairs: bool  # whether the objective sees the energies of repaired bitstrings
 
     @classmethod
     def of(cls, encoding: Encoding, settings: QAOASettings) -> "QAOAModel":
@@ -62,7 +66,7 @@ class QAOAModel:
         shots = TRAINING_SHOTS if settings.train == "shots" else settings.shots
         chosen = mixer.objective if settings.objective is None else settings.objective
         objective = make_objective(mixer.tuned(chosen), encoding.problem, shots)
-        return cls(encoding, mixer, objective, tighten, settings.levels)
+        return cls(encoding, mixer, objective, tighten, settings.levels, bool(settings.repair))
 
     def warmed(self, bits: np.ndarray, weights: np.ndarray, share: float) -> "QAOAModel":
         bias = self.mixer.bias_towards(bits, weights / weights.sum(), share)
@@ -97,7 +101,7 @@ class QAOAModel:
     def on_simulator(self, on_step: OnStep) -> Refine:
         def gradient(angles: np.ndarray) -> tuple[float, np.ndarray]:
             objective = self.objective_for(angles)
-            if objective == Mean() and self.mixer.encoding is self.encoding:  # it has a kernel
+            if objective == Mean() and self._energies is self.state.energies:  # it has a kernel
                 return value_and_gradient(self.state, angles)
             return value_and_gradient(self.state, angles, objective, self._energies)
 
@@ -105,7 +109,12 @@ class QAOAModel:
 
     def by_adjoint(self, on_step: OnStep, device: OpenDevice) -> Refine:
         """Train by the device's own adjoint method, on the gate circuit."""
-        wires, energies = range(self.encoding.n_qubits), self.encoding.ising_terms().diagonal()
+        wires = range(self.encoding.n_qubits)
+        energies = (
+            self._repaired_energies(2 ** len(wires), partial(bits_of, width=len(wires)))
+            if self.repairs
+            else self.encoding.ising_terms().diagonal()
+        )
 
         def circuit(angles: np.ndarray, weights: np.ndarray | None = None) -> Any:
             operations(self.mixer.gates(angles))
@@ -131,17 +140,30 @@ class QAOAModel:
         """Return the position and the user's length of every feasible basis state."""
         if self.state.whole and (listed := self.encoding.feasible_strings()):
             return listed
-        lengths = self._on_every_state(self.encoding.lengths)
+        lengths = _on_every_state(self.encoding.lengths, len(self.state.energies), self.state.bits)
         return np.flatnonzero(np.isfinite(lengths)), lengths[np.isfinite(lengths)]
-
-    def _on_every_state(self, score: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-        size = len(self.state.energies)
-        chunks = np.array_split(np.arange(size), 1 + size // 2**16)
-        return np.concatenate([score(self.state.bits(chunk)) for chunk in chunks])
 
     @cached_property
     def _energies(self) -> np.ndarray:
         """Return the user's energy of each simulated basis state."""
+        size, bits = len(self.state.energies), self.state.bits
+        if self.repairs:
+            return self._repaired_energies(size, bits)
         if self.mixer.encoding is self.encoding:
             return self.state.energies
-        return self._on_every_state(self.encoding.energy)
+        return _on_every_state(self.encoding.energy, size, bits)
+
+    def _repaired_energies(self, size: int, bits: _OfRows) -> np.ndarray:
+        """A repair breaks ties at random, so this is a mean. It is the same for every seed."""
+        rng, times = np.random.default_rng(0), min(_TIE_BREAKS, 1 + _REPAIRS // size)
+
+        def mean_energy(rows: np.ndarray) -> np.ndarray:
+            repaired = self.encoding.repair(rows.repeat(times, axis=0), rng)
+            return self.encoding.energy(repaired).reshape(-1, times).mean(axis=1)
+
+        return _on_every_state(mean_energy, size, bits)
+
+
+def _on_every_state(score: _OfRows, size: int, bits: _OfRows) -> np.ndarray:
+    chunks = np.array_split(np.arange(size), 1 + size // 2**16)
+    return np.concatenate([score(bits(chunk)) for chunk in chunks])

@@ -178,6 +178,7 @@ class QAOAPlan(Plan):
                 steps,
                 watch and (lambda params, *seen: watch(params * units, *seen)),
                 best,
+                repair_seed=self.repair_seed,
             )
             try:
                 found = spsa(training, start / units, reach=0.08) * units
@@ -247,7 +248,7 @@ class QAOAPlan(Plan):
 
     def figures(self, judge: Judge, trained: Trained, last: Sample) -> Figures:
         if not trained.exact:  # the memory cannot hold the simulation
-            value, rates = last.raw.value(self.model.objective.at(1)), judge.sample_rates(last)
+            value, rates = last.value(self.model.objective.at(1)), judge.sample_rates(last)
             line = {"level": trained.angles.shape[1], "objective": value, **rates}
             unknown = Rates(p_feasible=None, p_optimal=None)
             return Figures(unknown, None, {key: [value] for key, value in line.items()})
@@ -264,8 +265,7 @@ class QAOAPlan(Plan):
 
     @property
     def training_facts(self) -> Record:
-        facts = super().training_facts | {"before": self.best_before}
-        return {key: value for key, value in facts.items() if key != "repair"}
+        return super().training_facts | {"before": self.best_before}
 
     @property
     def _start(self) -> np.ndarray | None:

@@ -68,7 +68,8 @@ def qaoa(
         warm_start: bias the initial state, and the mixer to match, towards a tour or a heuristic's
             as in `vqe`; or with "samples", towards the best shots of the round before.
         rounds: with "samples", how often to train and take `shots`; 5 by default.
-        repair: also read the final shots as the tours that `encoding.repair` makes of them.
+        repair: train on, and report, the tours that `encoding.repair` makes of the shots. The
+            result's `p_feasible` and `p_optimal` stay those of the raw shots; see its `repaired`.
         callback: as for `vqe`, after each step of the optimiser.
         progress: show a bar on standard error.
     """
