@@ -56,7 +56,7 @@ def test_outcomes_show_as_tables_and_figures_as_pictures(cell):
         picture = base64.b64decode(cell(f"te.plots.figure({name})")["image/png"])
         assert picture.startswith(b"\x89PNG")
     assert "&lt;b&gt; → b → c" in cell("result")["text/html"]
-    assert "two-qubit gates" in cell("print(comparison)")["stdout"]
+    assert "2q gates" in cell("print(comparison)")["stdout"]
 
 
 @pytest.mark.slow

@@ -90,10 +90,8 @@ def test_agreeing_attempts_end_the_run_and_are_drawn_apart():
 def test_a_warm_start_begins_at_its_tour(name):
     problem, tour = te.Problem(generic(9)), (0, 4, 2, 7, 1, 8, 3, 6, 5)
     encoding = te.make_encoding(name, problem)
-    first = []
-    result = te.vqe(
-        encoding, budget=20_000, warm_start=tour, callback=lambda s: first.append(s) or True
-    )
+    first, options = [], {"budget": 20_000, "warm_start": tour, "ansatz": "entangling"}
+    result = te.vqe(encoding, callback=lambda s: first.append(s) or True, **options)
     assert np.array_equal(first[0].parameters[-1] > np.pi / 2, encoding.encode(tour))
     length = problem.tour_length(tour)
     assert result.warm_start == {"source": "tour", "tour": list(tour), "length": length}

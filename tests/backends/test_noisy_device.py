@@ -164,6 +164,7 @@ def test_it_refuses_what_it_cannot_do():
         qml.device("tsp.noisy", two_qubit_error=2)
 
 
+@pytest.mark.slow
 def test_a_sparse_state_has_the_distribution_of_the_density_matrix():
     """Each move has two blocks, and most shots have an error in one of them."""
     mixer = make_mixer("reversal", te.CompactHOBO(te.Problem(B / 40)))

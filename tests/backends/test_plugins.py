@@ -98,8 +98,10 @@ def test_an_open_device_with_spare_wires_works(name):
 
 
 def test_too_many_qubits_are_refused_before_any_job(device):
+    gates = [Gate("Hadamard", (wire,)) for wire in range(49)]
+    gates += [cnot(0, wire) for wire in range(1, 49)]
     with pytest.raises(te.TSPError, match="49 qubits"):
-        connected(device, te.QUBO(te.Problem(generic(8)))).sample([Placed([cnot(0, 48)])], 1)
+        connected(device, te.QUBO(te.Problem(generic(8)))).sample([Placed(gates)], 1)
 
 
 def test_a_fake_backend_is_noisy_and_its_shot_limit_is_kept():

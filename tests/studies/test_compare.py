@@ -40,7 +40,8 @@ def test_rows_hold_what_their_counts_say():
         assert row.p_feasible == pytest.approx(row.noiseless["p_feasible"], abs=0.04)
     p, (low, high) = result.rows[1].p_feasible, result.rows[1].p_feasible_interval
     assert (high - low) / 2 == pytest.approx(1.96 * math.sqrt(p * (1 - p) / 2000), rel=0.01)
-    assert "in this one training, factoradic (QAOA) had the highest" in result.verdict
+    assert "in this one training, hobo (QAOA) had the highest" in result.verdict
+    assert "Apart, with a table of all tours: factoradic" in result.verdict
     assert "The cost layer of factoradic is built from a table of all tours" in str(result)
 
 
@@ -100,8 +101,8 @@ def test_a_fake_ibm_machine_routes_what_fits(cli):
 
 def test_a_leader_that_is_no_better_than_its_uniform_bits_is_called_so():
     scrambling = te.Backend("default.mixed", {"readout_error": 0.5})
-    result = te.compare(te.Problem(B), ["hobo", "factoradic"], scrambling, seeds=3)
-    assert "factoradic (QAOA) is ahead" in result.verdict
+    result = te.compare(te.Problem(B), ["hobo", "qubo"], scrambling, seeds=3)
+    assert "hobo (QAOA) is ahead" in result.verdict
     assert "no better than its own uniform bits" in result.verdict
 
 
@@ -165,7 +166,8 @@ def test_a_sweep_of_levels_shows_the_best_under_the_noise(cli):
     ]
     assert [each["two_qubit_gates"] for each in row["by_level"]] == list(range(36, 289, 36))
     assert 1 < row["level"] < 8
-    assert row["p_optimal"] == max(each["p_optimal"] for each in row["by_level"])
+    peak = max(each["p_optimal"] for each in row["by_level"])
+    assert row["p_optimal"] == pytest.approx(peak, abs=0.015)  # it was chosen on other shots
     exact = te.qaoa(te.HOBO(te.load("europe4")), 8).history["p_optimal"]
     assert [each["noiseless"]["p_optimal"] for each in row["by_level"]] == pytest.approx(exact)
     ax = te.plots.comparison(te.Comparison.load("c/comparison.json"), Figure().subplots())
