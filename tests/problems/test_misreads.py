@@ -72,3 +72,8 @@ def test_code_that_only_uses_its_table_is_read(read):
 def test_a_depot_that_is_named_first_and_last_draws_a_warning(read):
     with pytest.warns(UserWarning, match="'D' stands first and last"):
         assert read(",D,A,B,D/D,0,1,2,0/A,1,0,4,1/B,2,4,0,2/D,0,1,2,0").n_cities == 4
+
+
+def test_a_first_road_without_a_distance_is_no_second_header(read):
+    distances = read("from,to,km/A,B,/A,C,30/A,D,5/B,C,17/B,D,4/C,D,9").distances
+    assert distances[0].tolist() == [0, float("inf"), 30, 5]

@@ -10,7 +10,7 @@ import numpy as np
 from tsp_encodings.errors import TSPError, suggest
 from tsp_encodings.problems.readers import degrees
 from tsp_encodings.problems.readers.cells import Row
-from tsp_encodings.problems.readers.grid import is_running_number
+from tsp_encodings.problems.readers.grid import is_filler, is_running_number
 from tsp_encodings.problems.readers.headings import fit, folded, pair_order
 from tsp_encodings.problems.readers.hints import ASK_FOR_COLUMNS
 
@@ -158,7 +158,9 @@ def _heads(row: Row, below: Sequence[Row]) -> bool:
     if not below or (len(labels) > 2 and cells[-len(labels) :] == labels):
         return False
     alike = len(below[0].cells) == len(row.cells)
-    return has_figures(below[0]) or (alike and not _is_complete(_by_heading(below[0].cells)))
+    has_gap = any(map(is_filler, below[0].cells))  # then "A, B" are cities, and no second header
+    is_second = _is_complete(_by_heading(below[0].cells)) and not has_gap
+    return has_figures(below[0]) or (alike and not is_second)
 
 
 def _glued(cells: Sequence[str]) -> list[str]:
