@@ -41,7 +41,7 @@ def comparison_figure(result: Comparison) -> Figure:
         handles, labels = ax.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     style: Record = {"loc": "outside lower center", "fontsize": 8, "frameon": False}
-    figure.legend(list(entries.values()), list(entries), ncols=5, **style)
+    figure.legend(list(entries.values()), list(entries), ncols=5, handlelength=4, **style)
     return figure
 
 
