@@ -1,25 +1,76 @@
-"""Which encoding at which size: VQE with and without noise, into figures/compare_sizes.*"""
+"""VQE from 4 to 24 cities with every encoding and both ansätze, into figures/compare_sizes.*
 
+The runs are kept in out/compare_sizes, so the script resumes, on as many processes as WORKERS says.
+"""
+
+import json
+import os
 from pathlib import Path
+
+from matplotlib import pyplot
 
 import tsp_encodings as te
 from tsp_encodings.encodings.catalogue import ENCODINGS
+from tsp_encodings.plots.style import look
 
-FIGURES = Path(__file__).parents[1] / "figures"
-NOISE = {"one_qubit_error": 0.0005, "two_qubit_error": 0.005, "readout_error": 0.01}
+FIGURES, SIZES = Path(__file__).parents[1] / "figures", [4, 6, 8, 12, 16, 24]
+# The title of each panel, its ansatz and whether it repairs.
+METHODS = {
+    "entangling ansatz, no repair": ("entangling", False),
+    "entangling ansatz, repaired": ("entangling", True),
+    "registers ansatz, repaired": ("registers", True),
+}
 
-if __name__ == "__main__":
+
+def measure(ansatz: str, repair: bool) -> list[dict]:
     comparison = te.compare(
         encodings=list(ENCODINGS),
-        device=["tsp.chain", te.Backend("tsp.noisy", NOISE)],
         algorithm="vqe",
-        train="shots",
-        cities=[4, 6, 8, 12, 16],
-        instances=10,
-        out="out/compare_sizes",
-        workers=2,
-        progress=True,
+        ansatz=ansatz,
+        repair=repair,
+        cities=SIZES,
+        instances=6,
+        out=f"out/compare_sizes/{ansatz}-{repair}",
+        workers=int(os.getenv("WORKERS", "2")),
     )
-    print(comparison.verdict)
-    comparison.save(FIGURES / "compare_sizes.json")
-    te.plots.figure(comparison).savefig(FIGURES / "compare_sizes.png", dpi=100)
+
+    def gap(ratio: float | None) -> float | None:
+        return ratio and round(100 * (ratio - 1), 2)
+
+    return [
+        {key: getattr(row, key) for key in ("encoding", "cities", "n_qubits", "uses_distances")}
+        | {
+            "gap": gap(row.best_seen_ratio),
+            "interval": list(map(gap, row.best_seen_ratio_interval or ())),
+            "untrained": gap(row.untrained["best_ratio"]),
+            "uniform": gap(row.uniform_tours["best_ratio"]),
+        }
+        for row in comparison.rows
+        if not row.reason
+    ]
+
+
+def draw_gaps(rows: list[dict], ax: pyplot.Axes) -> None:
+    for name in dict.fromkeys(row["encoding"] for row in rows):
+        own = [row for row in rows if row["encoding"] == name]
+        dashes = ":" if own[0]["uses_distances"] else "-"
+        gaps = [float("nan") if row["gap"] is None else row["gap"] for row in own]
+        ax.plot([row["cities"] for row in own], gaps, linestyle=dashes, label=name, **look(name))
+    uniform = {row["cities"]: row["uniform"] for row in rows}
+    ax.plot(list(uniform), uniform.values(), color="#999", dashes=(6, 3), label="uniform tours")
+    ax.set_yscale("symlog", linthresh=1, linscale=0.5)
+    ax.set_yticks([0, 1, 10, 100], ["0", "1", "10", "100"])
+    ax.set(xlabel="cities", xticks=SIZES, ylim=(-0.1, 200))
+    ax.spines[["top", "right"]].set_visible(False)
+
+
+if __name__ == "__main__":
+    found = {title: measure(*method) for title, method in METHODS.items()}
+    (FIGURES / "compare_sizes.json").write_text(json.dumps(found) + "\n")
+    figure, axes = pyplot.subplots(1, 3, figsize=(13, 4.6), sharey=True, layout="constrained")
+    for (title, rows), ax in zip(found.items(), axes, strict=True):
+        draw_gaps(rows, ax)
+        ax.set_title(title)
+    axes[0].set_ylabel("best tour, % above the optimum")
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=6)
+    figure.savefig(FIGURES / "compare_sizes.png", dpi=110)
