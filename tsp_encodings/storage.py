@@ -35,10 +35,12 @@ class Saveable(ABC):
         return stamp(self.KIND, self.content())
 
     def save(self, path: PathLike) -> None:
+        """Write this as a JSON file."""
         write_atomic(path, to_json(self.to_dict()))
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
+        """Open a file that `save` wrote, in this release or an earlier one."""
         return cls.from_dict(read_document(path, cls.KIND))
 
     @classmethod

@@ -66,8 +66,9 @@ class CVaR(Objective):
     An outcome on the boundary counts in part. With `final_alpha`, the share moves geometrically
     from `alpha` to that value in the course of training.
 
-    >>> CVaR(0.25).value(np.array([1, 2, 10]), np.array([0.1, 0.3, 0.6]))
-    1.6
+    Examples:
+        >>> CVaR(0.25).value(np.array([1, 2, 10]), np.array([0.1, 0.3, 0.6]))
+        1.6
     """
 
     alpha: float = 0.1

@@ -58,9 +58,10 @@ def score(
         seed: of the controls and the repair; by default the result's, or 0.
         encoding: your own class, for a result that ran on it.
 
-    >>> import tsp_encodings as te
-    >>> score(te.Factoradic(te.load("europe4")), {"000": 30, "111": 10}).p_feasible
-    0.75
+    Examples:
+        >>> import tsp_encodings as te
+        >>> score(te.Factoradic(te.load("europe4")), {"000": 30, "111": 10}).p_feasible
+        0.75
     """
     result = result_or_encoding if isinstance(result_or_encoding, Result) else None
     encoded = encoding_of(result, encoding) if result else result_or_encoding

@@ -28,10 +28,11 @@ def repeat(result: Result, **changes: Any) -> Result:
             give your own objects again (`encoding=` takes the class), a device that was set up
             with some, and a cloud device as a `Backend` with your consent.
 
-    >>> import tsp_encodings as te
-    >>> result = te.qaoa(te.HOBO(te.load("europe4")), 2, "grover")
-    >>> repeat(result) == result
-    True
+    Examples:
+        >>> import tsp_encodings as te
+        >>> result = te.qaoa(te.HOBO(te.load("europe4")), 2, "grover")
+        >>> repeat(result) == result
+        True
     """
     recorded, own = result.settings["device_options"], dict(result.own)
     if may_hide_a_noise_model(result.device, recorded, result.versions["tsp-encodings"]):

@@ -46,8 +46,9 @@ class Backend:
             collects those jobs later.
         timeout: the seconds to wait for a cloud job. It stays queued, for the same call to collect.
 
-    >>> Backend("ionq.qpu", {"backend": "forte-1", "api_key": "..."})
-    Backend(ionq.qpu backend=forte-1)
+    Examples:
+        >>> Backend("ionq.qpu", {"backend": "forte-1", "api_key": "..."})
+        Backend(ionq.qpu backend=forte-1)
     """
 
     device: str | OpenDevice

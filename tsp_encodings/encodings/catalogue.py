@@ -47,9 +47,10 @@ def make_encoding(
 
     `name` may also be your own class, or "module:Class", which imports that module.
 
-    >>> from tsp_encodings import load
-    >>> make_encoding("mixed", load("random:5:0"), bits=2).n_qubits
-    20
+    Examples:
+        >>> from tsp_encodings import load
+        >>> make_encoding("mixed", load("random:5:0"), bits=2).n_qubits
+        20
     """
     kind = encoding_class(name)
     options |= {} if penalty is None else {"penalty": penalty}

@@ -12,9 +12,10 @@ class Insertion(Lehmer):
     No distance is read. The registers are those of `Lehmer`, so the digit of the last city comes
     first. Without a fixed first city, one more digit before it names the city to start from.
 
-    >>> from tsp_encodings import load
-    >>> Insertion(load("europe4")).decode("10" "0")  # 2 goes after 0, and then 3 after 2
-    (0, 2, 3, 1)
+    Examples:
+        >>> from tsp_encodings import load
+        >>> Insertion(load("europe4")).decode("10" "0")  # 2 goes after 0, and then 3 after 2
+        (0, 2, 3, 1)
     """
 
     name = "insertion"

@@ -61,9 +61,10 @@ class Cities:
         """Return cities at the given points. For "haversine" these are latitude, longitude in
         degrees.
 
-        >>> from tsp_encodings import Problem
-        >>> Problem.from_coordinates([(0, 0), (3, 0), (3, 4)]).tour_length([0, 1, 2])
-        12.0
+        Examples:
+            >>> from tsp_encodings import Problem
+            >>> Problem.from_coordinates([(0, 0), (3, 0), (3, 4)]).tour_length([0, 1, 2])
+            12.0
         """
         check_choice("metric", metric, metrics.PLAIN)
         points = _checked_points(coordinates)

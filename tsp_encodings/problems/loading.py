@@ -71,8 +71,9 @@ def load(
         key: of the table in JSON or a dictionary, with points between nested keys.
         weight: the attribute of a graph's edges that is their distance.
 
-    >>> load("europe4").names
-    ('Warsaw', 'Budapest', 'Berlin', 'Vienna')
+    Examples:
+        >>> load("europe4").names
+        ('Warsaw', 'Budapest', 'Berlin', 'Vienna')
     """
     hints = Hints(format, metric, decimal, charset, columns, sheet, key, weight)
     if isinstance(source, Problem):

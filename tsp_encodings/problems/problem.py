@@ -27,8 +27,9 @@ class Problem(Cities):
         name: what to call the problem in tables and figures.
         source: how the problem was read, in a line.
 
-    >>> Problem([[0, 1, 9], [9, 0, 2], [3, 9, 0]]).tour_length([0, 1, 2])
-    6.0
+    Examples:
+        >>> Problem([[0, 1, 9], [9, 0, 2], [3, 9, 0]]).tour_length([0, 1, 2])
+        6.0
     """
 
     def __post_init__(self) -> None:

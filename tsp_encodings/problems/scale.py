@@ -15,9 +15,10 @@ def without_far_roads(problem: Problem) -> Problem:
     They lie beyond a fivefold leap in the sorted lengths, and the roads below the leap could make
     a tour: they link all cities, and give each a way in and another way out.
 
-    >>> roads = [[0, 1, 1e6, 2], [1, 0, 3, 2], [1e6, 3, 0, 1], [2, 2, 1, 0]]
-    >>> without_far_roads(Problem(roads)).longest_road
-    3.0
+    Examples:
+        >>> roads = [[0, 1, 1e6, 2], [1, 0, 3, 2], [1e6, 3, 0, 1], [2, 2, 1, 0]]
+        >>> without_far_roads(Problem(roads)).longest_road
+        3.0
     """
     distances = problem.distances
     lengths = np.unique(distances[np.isfinite(distances) & (distances > 0)])

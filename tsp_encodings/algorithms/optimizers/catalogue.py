@@ -1,4 +1,4 @@
-"""Optimisers by name, with their defaults, whose measurement is in docs/vqe.md."""
+"""Optimisers by name, with their defaults, whose measurement is in docs/results/vqe.md."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -47,7 +47,8 @@ def qaoa(
             of β that may also take `wires` and `encoding`. Further wires are ancillas.
         device: samples the trained gate circuit. By default Lightning; but beyond 22 qubits xy and
             grover, and beyond 14 the tour mixers, draw from their simulation, "tsp.subspace".
-        shots: of the trained circuit.
+        shots: of the trained circuit; 10,000 by default.
+        seed: decides every random choice, so that the same seed gives the same result.
         initial_state: a quantum function or PennyLane operations; by default the mixer's own, and
             |+⟩ for yours.
         params: starting angles [gammas, betas]. With fewer levels, they are interpolated. A mixer
@@ -55,7 +56,9 @@ def qaoa(
         strategy: "interpolate" from level to level, a fixed "ramp", "random" restarts, or
             "transfer" from small subsets of the cities. "ramp" runs `params` untrained, and so does
             any strategy where the circuit is too large to simulate.
-        objective: as for `vqe`. By default "mean" with x or your mixer, and otherwise "gibbs".
+        objective: as for `vqe`. By default "mean" with x or your mixer, and otherwise "gibbs". With
+            the mixers that keep to tours, its η is 3/σ, or 10/σ for their "multi-" forms, where σ
+            is the standard deviation of the tours' lengths.
         tighten: build the circuit from W less its row and column minima, with a smaller penalty.
             Objective and lengths stay the user's. On by default for our mixers but x, unless the
             encoding has another penalty than its default.

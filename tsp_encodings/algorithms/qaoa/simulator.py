@@ -32,13 +32,15 @@ class QAOASimulator:
     differentiate it; JAX and PyTorch cannot trace it.
 
     Args:
-        mixer, initial_state: as for `qaoa`. With a β for each move, `betas` may have a row a move.
+        mixer: as for `qaoa`. With a β for each move, `betas` may have a row for each move.
+        initial_state: as for `qaoa`.
         threads: for states of 19 qubits or more; OMP_NUM_THREADS, or else all cores, by default.
 
-    >>> import tsp_encodings as te
-    >>> simulator = QAOASimulator(te.QUBO(te.Problem(np.zeros((3, 3)))))
-    >>> print(f"{simulator.energy([np.pi / 4], [-np.pi / 8]):.6f}")
-    1.000000
+    Examples:
+        >>> import tsp_encodings as te
+        >>> simulator = QAOASimulator(te.QUBO(te.Problem(np.zeros((3, 3)))))
+        >>> print(f"{simulator.energy([np.pi / 4], [-np.pi / 8]):.6f}")
+        1.000000
     """
 
     def __init__(

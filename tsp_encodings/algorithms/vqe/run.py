@@ -40,7 +40,8 @@ def vqe(
         device: a name, a PennyLane device or a `Backend`. By default Lightning up to 12
             qubits, and beyond that tsp.chain if the ansatz is a shallow chain. The registers
             ansatz needs no state vector: its default, tsp.registers, samples each register apart.
-        budget: all shots of the run, the checks before and after training included.
+        seed: decides every random choice, so that the same seed gives the same result.
+        budget: all shots of the run, with those before and after training; 200,000 by default.
         ansatz: "entangling", "product", "registers", or a quantum function, QNode or template that
             takes the parameters and, if it likes, `wires` and `encoding`. Further wires are
             ancillas. The default is "registers" for `Insertion`, and otherwise "entangling".

@@ -36,7 +36,9 @@ def sample_cost(
     takes one batch of two circuits for each gate angle, by the parameter-shift rule on the samples.
 
     Args:
-        ansatz, objective: as for `vqe`.
+        encoding: gives each bitstring its energy.
+        ansatz: as for `vqe`.
+        objective: as for `vqe`.
         device: a device's name, or a PennyLane device.
         shots: for each circuit.
         layers: of the entangling ansatz, whose parameters have shape (layers + 1, n_qubits).

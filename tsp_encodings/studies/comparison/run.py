@@ -47,7 +47,7 @@ def compare(
             default qubo, hobo, mixed and factoradic.
         device: a name, a PennyLane device or a `Backend`; or a list of them, to sweep. By default
             each row gets the quickest exact simulator.
-        shots: of each trained circuit, the same for all.
+        shots: of each trained circuit, the same for all; 4,000 by default.
         algorithm: "qaoa", "vqe", or "auto": QAOA if every encoding has a circuit of at most 20
             qubits, and otherwise VQE.
         levels: for QAOA, 2 by default. Of several, a row shows its best, and lists all.
@@ -56,12 +56,15 @@ def compare(
         train: without noise on a "simulator", or from the device's own "shots".
         budget: the training shots of each run that trains from shots; 50,000 by default.
         mitigate: also undo readout errors, at the price of two more circuits a run.
-        cities, instances: instead of a problem, these sizes, with this many random problems each.
+        cities: instead of a problem, the sizes of random problems.
+        instances: the number of random problems of each size.
         seeds: how many times to train, from `seed` on; or a list of seeds.
-        penalty, fix_first: for every encoding that does not set its own.
+        penalty: for every encoding that does not set its own.
+        fix_first: likewise.
         coupling: as for `qaoa`.
         out: a study folder that keeps each job and run, so that a repeated call resumes.
         workers: as for `run_study`.
+        progress: show a bar on standard error.
         options: those of `vqe` or `qaoa`, such as `objective`, `ansatz` or `repair`. With
             "auto", one that only one algorithm has chooses that algorithm.
     """

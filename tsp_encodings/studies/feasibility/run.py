@@ -48,15 +48,19 @@ def feasibility(
         levels: the last level; 10 by default.
         instances: of random weights; 3 by default.
         runs: for each instance: 1 by default, 20 under the paper's protocol, 3 for VQE.
+        algorithm: "qaoa" for curves over levels, or "vqe" for curves over shots.
+        seed: of the random instances and of the runs.
         protocol: "interpolate" (the default, as in `qaoa`) or "paper".
         mixer: "x" by default. A list, here or for VQE's option `ansatz`, draws a curve for each.
         budget: for VQE, the shots of each run; 50,000 by default.
         device: samples each level's trained circuit, or trains VQE; a list of them sweeps. By
             default QAOA's rates are exact.
         shots: on the device: of each level, 4,000 by default, or of each step of VQE.
-        penalty, fix_first: for every encoding that does not set its own.
+        penalty: for every encoding that does not set its own.
+        fix_first: likewise.
         out: a study folder that keeps each run, so that a repeated call does only what is missing.
         workers: as for `run_study`.
+        progress: show a bar on standard error.
         options: those of `qaoa` or `vqe`, such as `objective`, `tighten` or `optimizer`.
     """
     settings = from_arguments(FeasibilitySettings, locals())

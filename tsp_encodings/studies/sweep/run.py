@@ -32,7 +32,9 @@ def run_study(
             `if __name__ == "__main__":`.
         scheduler: the address of a Dask scheduler, to run there instead.
         yes: consent to spend money, which a study with a cloud device needs.
-        wait, timeout: as for `Backend`.
+        wait: as for `Backend`.
+        timeout: as for `Backend`.
+        progress: show a bar on standard error.
     """
     batch = Batch(read_study(Path(file)), out)
     return finish_study(
