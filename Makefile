@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export AWS_EC2_METADATA_DISABLED := true
 
-.PHONY: demo test slow wheel
+.PHONY: demo test slow docs wheel
 
 demo: .venv/.core
 	$(BIN)/tsp-encodings vqe poland8 --budget 50000 --device lightning.qubit --out out/demo/factoradic
@@ -17,9 +17,13 @@ test: .venv/.dev
 slow: .venv/.dev
 	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2 -m slow
 
+# Builds the manual into build/site. A broken link or docstring is an error.
+docs: .venv/.dev
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
+
 # Installs the wheel, with only what it asks for, far from the checkout, and runs it there.
 wheel:
-	rm -rf build
+	rm -rf build/lib
 	away=$$(mktemp -d) && trap 'rm -rf "$$away"' EXIT && $(PYTHON) -m venv "$$away/env" \
 	&& "$$away/env/bin/pip" wheel -q --no-deps --wheel-dir "$$away" . && cd "$$away" \
 	&& env/bin/pip install -q --no-compile *.whl \

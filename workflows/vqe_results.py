@@ -3,8 +3,8 @@
 Usage: python workflows/vqe_results.py FOLDER [ENCODING ...]
 
 FOLDER holds the TSPLIB files that CASES names. The runs are kept in out/vqe_results, so the script
-resumes, on as many processes as WORKERS says. It prints the table of docs/vqe.md. If encodings are
-named, only those are measured again, and the others keep their saved figures.
+resumes, on as many processes as WORKERS says. It prints the table of docs/results/vqe.md.
+If encodings are named, only those are measured again, and the others keep their saved figures.
 """
 
 import json
