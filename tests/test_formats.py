@@ -13,7 +13,7 @@ V1 = Path(__file__).parent / "formats/v1"
 KINDS = {"vqe": te.Result, "qaoa": te.Result, "curves": te.Curves, "comparison": te.Comparison}
 
 
-@pytest.fixture(params=["v1", "v2"])
+@pytest.fixture(params=["v1", "v2", "v3"])
 def saved(request):
     return V1.with_name(request.param)
 
@@ -28,6 +28,12 @@ def test_a_saved_file_opens_whole(saved, name):
 def test_it_draws(cli, saved, name):
     assert cli("plot --out a.svg", saved / name).status == 0
     assert "<svg" in Path("a.svg").read_text()
+
+
+def test_a_score_opens_whole_and_draws(cli):
+    file = V1.with_name("v3") / "score.json"
+    assert te.Score.load(file).to_dict() == json.loads(file.read_text())
+    assert cli("plot --out score.png", file).status == 0
 
 
 def test_its_circuit_and_hamiltonian_export_as_before(cli):
