@@ -33,7 +33,7 @@ def test_a_qnode_stands_for_its_function():
         with pytest.raises(te.TSPError, match="queues no gates"):
             te.vqe(SMALL, ansatz=empty, params=START)
     with pytest.warns(UserWarning, match="No gate of the ansatz depends"):
-        te.vqe(SMALL, budget=100, ansatz=lambda params: qml.X(0), params=START)
+        te.vqe(SMALL, budget=100, ansatz=lambda params: turns(START), params=START)
 
 
 @pytest.mark.parametrize("spare", [3, 5, "aux"])
