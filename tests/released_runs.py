@@ -62,6 +62,27 @@ FORMAT_2 = {
 }
 
 
+class Tail(te.CVaR):
+    """A user's subclass of one of ours, whose module is part of a run's name."""
+
+
+def insertion(call, device, out, **options):
+    common = {"encodings": "insertion", "algorithm": "vqe", "budget": 3000}
+    return call(te.load("random:5:0"), device=device, out=out, **common, **options)
+
+
+FORMAT_3 = {
+    "subclass-row": lambda device, out: rows(device, out, objective=Tail(0.5), levels=1),
+    "levels-row": lambda device, out: rows(device, out, levels=[1, 2], seeds=2, repair=True),
+    "registers": lambda device, out: te.vqe(te.Insertion(te.load("random:5:0")), device, 3000),
+    "registers-row": lambda device, out: insertion(te.compare, device, out, shots=100, seeds=2),
+    "registers-shots-row": lambda device, out: insertion(
+        te.compare, device, out, shots=100, train="shots"
+    ),
+    "registers-curve": lambda device, out: insertion(te.feasibility, device, out, runs=1),
+}
+
+
 def run(call, folder):
     """The outcome, and the shots of each circuit that was paid for."""
     remote = Remote()
@@ -69,6 +90,6 @@ def run(call, folder):
 
 
 if __name__ == "__main__":
-    for name, call in {"1": FORMAT_1, "2": FORMAT_2}[sys.argv[1]].items():
+    for name, call in {"1": FORMAT_1, "2": FORMAT_2, "3": FORMAT_3}[sys.argv[1]].items():
         folder = Path(sys.argv[2], name)
         run(call, folder)[0].save(folder / "outcome.json")

@@ -5,12 +5,12 @@ import shutil
 import numpy as np
 import pytest
 from cases import ROOT
-from released_runs import FORMAT_1, FORMAT_2, run
+from released_runs import FORMAT_1, FORMAT_2, FORMAT_3, run
 
 import tsp_encodings as te
 from tsp_encodings.algorithms.qaoa import strategies
 
-V1, V2 = (ROOT / f"tests/formats/v{version}-runs" for version in (1, 2))
+V1, V2, V3 = (ROOT / f"tests/formats/v{version}-runs" for version in (1, 2, 3))
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -82,3 +82,21 @@ def test_a_journal_of_format_1_replays(name, tmp_path):
         *(getattr(each, "rows", [each]) for each in (outcome, before)), strict=True
     ):
         np.testing.assert_allclose(now.parameters, then.parameters, atol=1e-9)
+
+
+@pytest.mark.parametrize("name", FORMAT_3)
+def test_a_journal_of_format_3_replays(name, tmp_path):
+    shutil.copytree(V3 / name / "journal", tmp_path / "journal")
+    outcome, paid = run(FORMAT_3[name], tmp_path)
+    assert paid == []
+    if name != "registers-curve":  # which followed the prepared shots
+        assert shots_of(outcome) == shots_of(stored(outcome, V3 / name))
+
+
+@pytest.mark.parametrize("name", [name for name in FORMAT_3 if name.endswith("row")])
+def test_a_comparison_of_format_3_runs_nothing_again(name, tmp_path, monkeypatch):
+    shutil.copytree(V3 / name, tmp_path / name)
+    monkeypatch.setattr("tsp_encodings.studies.runs.executor.attempt", pytest.fail)
+    outcome, _ = run(FORMAT_3[name], tmp_path / name)
+    for now, then in zip(outcome.rows, stored(outcome, V3 / name).rows, strict=True):
+        assert (now.p_optimal, now.level) == (pytest.approx(then.p_optimal), then.level)
