@@ -10,17 +10,8 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.3.0"
 
 if TYPE_CHECKING:
-    from tsp_encodings.algorithms.objectives import CVaR as CVaR
-    from tsp_encodings.algorithms.objectives import Gibbs as Gibbs
-    from tsp_encodings.algorithms.outside import score as score
     from tsp_encodings.algorithms.qaoa.resources import resources as resources
-    from tsp_encodings.algorithms.qaoa.run import qaoa as qaoa
     from tsp_encodings.algorithms.qaoa.simulator import QAOASimulator as QAOASimulator
-    from tsp_encodings.algorithms.repeat import repeat as repeat
-    from tsp_encodings.algorithms.result import Result as Result
-    from tsp_encodings.algorithms.score import Score as Score
-    from tsp_encodings.algorithms.vqe.run import vqe as vqe
-    from tsp_encodings.algorithms.vqe.sample_cost import sample_cost as sample_cost
     from tsp_encodings.backends.backend import Backend as Backend
     from tsp_encodings.circuits.cost import cost_layer as cost_layer
     from tsp_encodings.encodings.base import Encoding as Encoding
@@ -39,6 +30,15 @@ if TYPE_CHECKING:
     from tsp_encodings.errors import TSPError as TSPError
     from tsp_encodings.problems.loading import load as load
     from tsp_encodings.problems.problem import Problem as Problem
+    from tsp_encodings.results.result import Result as Result
+    from tsp_encodings.results.score import Score as Score
+    from tsp_encodings.runs.qaoa import qaoa as qaoa
+    from tsp_encodings.runs.repeat import repeat as repeat
+    from tsp_encodings.runs.sample_cost import sample_cost as sample_cost
+    from tsp_encodings.runs.score import score as score
+    from tsp_encodings.runs.vqe import vqe as vqe
+    from tsp_encodings.shots.objectives import CVaR as CVaR
+    from tsp_encodings.shots.objectives import Gibbs as Gibbs
     from tsp_encodings.studies.comparison.outcome import Comparison as Comparison
     from tsp_encodings.studies.comparison.run import compare as compare
     from tsp_encodings.studies.feasibility.outcome import Curves as Curves
@@ -47,15 +47,15 @@ if TYPE_CHECKING:
     from tsp_encodings.studies.sweep.run import run_study as run_study
 
 _HOMES = {
-    "CVaR": "algorithms.objectives",
-    "Gibbs": "algorithms.objectives",
-    "qaoa": "algorithms.qaoa.run",
-    "repeat": "algorithms.repeat",
-    "Result": "algorithms.result",
-    "score": "algorithms.outside",
-    "Score": "algorithms.score",
-    "sample_cost": "algorithms.vqe.sample_cost",
-    "vqe": "algorithms.vqe.run",
+    "CVaR": "shots.objectives",
+    "Gibbs": "shots.objectives",
+    "qaoa": "runs.qaoa",
+    "repeat": "runs.repeat",
+    "Result": "results.result",
+    "score": "runs.score",
+    "Score": "results.score",
+    "sample_cost": "runs.sample_cost",
+    "vqe": "runs.vqe",
     "Backend": "backends.backend",
     "QAOASimulator": "algorithms.qaoa.simulator",
     "cost_layer": "circuits.cost",

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from tsp_encodings.compatibility.modules import released_name
 from tsp_encodings.identity import name_of
 from tsp_encodings.own import full_name, is_own_module
 
@@ -56,14 +57,16 @@ def _described(thing: Any, within: list[object], used: Sequence[str] = ()) -> ob
     if isinstance(thing, types.FunctionType):
         held = [[cell.cell_contents for cell in thing.__closure__ or ()], vars(thing)]
         if not is_own_module(thing.__module__):
-            return [full_name(thing), of(held[0]) if "<" in thing.__qualname__ else None]
+            return [_library_name(thing), of(held[0]) if "<" in thing.__qualname__ else None]
         names = _names_in(thing.__code__)
         reached = {name: thing.__globals__[name] for name in names if name in thing.__globals__}
         parts = [thing.__code__, thing.__defaults__, thing.__kwdefaults__, held, reached]
         return of(parts, used=names)
     if isinstance(thing, type):
         own = {key: value for key, value in vars(thing).items() if key not in _NO_BEARING}
-        return of([thing.__bases__, own]) if is_own_module(thing.__module__) else full_name(thing)
+        return (
+            of([thing.__bases__, own]) if is_own_module(thing.__module__) else _library_name(thing)
+        )
     for inner in ("__wrapped__", "fget", "func"):  # a QNode, a property and the like
         if hasattr(thing, inner) and not isinstance(thing, partial) and not _is_own(thing):
             return of(getattr(thing, inner))
@@ -72,6 +75,11 @@ def _described(thing: Any, within: list[object], used: Sequence[str] = ()) -> ob
     if isinstance(reduced := thing.__reduce_ex__(4), str):
         return reduced
     return of([_without_caches(thing, each) for each in reduced])
+
+
+def _library_name(thing: object) -> str:
+    """Return the name by which a class or function of an installed library counts."""
+    return released_name(full_name(thing))
 
 
 def _is_own(thing: object) -> bool:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import tsp_encodings as te
-from tsp_encodings.algorithms.objectives import Mean
+from tsp_encodings.shots.objectives import Mean
 
 COSTS, SHARES = np.array([10.0, 1, 2]), np.array([0.6, 0.1, 0.3])
 

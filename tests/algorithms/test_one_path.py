@@ -14,10 +14,10 @@ from released_runs import SMALL, Remote
 
 import tsp_encodings as te
 from tsp_encodings.algorithms.qaoa import strategies
-from tsp_encodings.algorithms.scoring import Best, scored
 from tsp_encodings.algorithms.trained import Trained
-from tsp_encodings.backends.counts import Counts
 from tsp_encodings.compatibility.trainings import confirmed
+from tsp_encodings.shots.counts import Counts
+from tsp_encodings.shots.sample import Best, scored
 
 PROBLEM = te.Problem(generic(4))
 NOISY = te.Backend("tsp.noisy", {"two_qubit_error": 0.02})

@@ -4,7 +4,7 @@ import pytest
 from cases import B, bitstrings
 
 import tsp_encodings as te
-from tsp_encodings.algorithms.objectives import Mean
+from tsp_encodings.shots.objectives import Mean
 
 ENCODING = te.Factoradic(te.Problem(B))
 

@@ -9,8 +9,8 @@ import pytest
 from cases import SPARSE, STAR, B, S, generic, length, probabilities, shared, tours
 
 import tsp_encodings as te
-from tsp_encodings.algorithms import judge
 from tsp_encodings.encodings.catalogue import ENCODINGS
+from tsp_encodings.results import reference as judge
 
 SMALL = te.Factoradic(te.Problem(B))
 

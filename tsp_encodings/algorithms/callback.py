@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tsp_encodings.algorithms.scoring import Best
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.problem import Tour
+from tsp_encodings.shots.sample import Best
 
 
 @dataclass(frozen=True)

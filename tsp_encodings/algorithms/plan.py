@@ -10,16 +10,12 @@ from typing import NamedTuple, Self, TypeVar
 import numpy as np
 
 from tsp_encodings.algorithms.callback import Watcher
-from tsp_encodings.algorithms.judge import Judge, Rates
-from tsp_encodings.algorithms.objectives import Objective
-from tsp_encodings.algorithms.scoring import Best, Sample, scored
 from tsp_encodings.algorithms.settings import Settings
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.backends.adapters.generic import without_cz
 from tsp_encodings.backends.backend import Device
 from tsp_encodings.backends.bill import Bill
 from tsp_encodings.backends.connection import Connection, Memory
-from tsp_encodings.backends.counts import Counts
 from tsp_encodings.backends.coupling import chip_for
 from tsp_encodings.backends.device_info import DeviceInfo
 from tsp_encodings.backends.streams import Streams
@@ -33,6 +29,10 @@ from tsp_encodings.estimate import Estimate
 from tsp_encodings.fingerprint import fingerprint
 from tsp_encodings.identity import name_of
 from tsp_encodings.own import recordable
+from tsp_encodings.results.reference import Judge, Rates
+from tsp_encodings.shots.counts import Counts
+from tsp_encodings.shots.objectives import Objective
+from tsp_encodings.shots.sample import Best, Sample, scored
 from tsp_encodings.storage import Record
 
 C = TypeVar("C", bound=Connection)

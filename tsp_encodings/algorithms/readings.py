@@ -5,7 +5,7 @@ from typing import TypedDict
 
 import numpy as np
 
-from tsp_encodings.algorithms.judge import Judge, Rates
+from tsp_encodings.results.reference import Judge, Rates
 from tsp_encodings.storage import Json, Record
 
 CONFIDENCE = 0.95

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from tsp_encodings.algorithms.optimizers.training import HistoryLine
-from tsp_encodings.algorithms.scoring import Best, Glimpse, Sample
+from tsp_encodings.shots.sample import Best, Glimpse, Sample
 from tsp_encodings.storage import Record, plain
 
 

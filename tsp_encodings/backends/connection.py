@@ -20,7 +20,6 @@ from tsp_encodings.backends.calibrations import Calibrations
 from tsp_encodings.backends.cloud.desk import Desk, Order, Pending
 from tsp_encodings.backends.cloud.service import Service
 from tsp_encodings.backends.cloud.tickets import Line
-from tsp_encodings.backends.counts import Counts
 from tsp_encodings.backends.device_info import DeviceInfo
 from tsp_encodings.backends.journal import Entry, Job, Journal, read_entry, write_entry
 from tsp_encodings.backends.memory import check_fits
@@ -34,6 +33,7 @@ from tsp_encodings.compatibility.rules import TODAY, Rules
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import RunFailedError, TooLargeError, TSPError
 from tsp_encodings.identity import name_of
+from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage import Record
 
 T = TypeVar("T")

@@ -11,7 +11,6 @@ import numpy as np
 from tsp_encodings import identity, storage
 from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.cloud.tickets import Tickets
-from tsp_encodings.backends.counts import Counts
 from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.compatibility.jobs import (
     earlier_identities,
@@ -21,6 +20,7 @@ from tsp_encodings.compatibility.jobs import (
     upgraded_entry,
 )
 from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage import Json
 
 _RADIANS = 1e-6  # far below what a device resolves, and far above what processors differ by

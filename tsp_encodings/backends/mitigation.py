@@ -5,10 +5,10 @@ import warnings
 import numpy as np
 
 from tsp_encodings.backends.connection import Connection
-from tsp_encodings.backends.counts import Counts
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.encodings.bits import value_of
+from tsp_encodings.shots.counts import Counts
 
 MAX_MITIGATED_QUBITS = 22
 CALIBRATION_CIRCUITS = 2

@@ -61,7 +61,7 @@ def export(
         own = encoding if ":" in (encoding or "") else None
         if encoding_options or (penalty, gamma) != (None, None) or not fix_first or own != encoding:
             raise TSPError("A saved result has its own encoding and angles. Drop those options.")
-        from tsp_encodings.algorithms.replay import encoding_of
+        from tsp_encodings.results.replay import encoding_of
 
         result = te.Result.load(path)
         text = (
@@ -93,7 +93,7 @@ def export(
 def _circuit(
     result: "te.Result", own: str | None, ancillas: bool, graph: str | Edges | None
 ) -> str:
-    from tsp_encodings.algorithms.replay import rebuilt_gates, rerouted
+    from tsp_encodings.results.replay import rebuilt_gates, rerouted
 
     if graph:
         gates, layout = rerouted(result, graph, own)

@@ -9,7 +9,6 @@ from typing import NoReturn, TypeVar
 
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.backends.connection import Connection, Memory
-from tsp_encodings.backends.counts import Counts
 from tsp_encodings.backends.journal import Job
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Placed
@@ -17,6 +16,7 @@ from tsp_encodings.compatibility.jobs import older_jobs
 from tsp_encodings.compatibility.rules import EVERY, TODAY
 from tsp_encodings.errors import TSPError
 from tsp_encodings.progress import listening
+from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage import Record
 
 T = TypeVar("T")

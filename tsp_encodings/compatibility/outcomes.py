@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from tsp_encodings.algorithms.judge import RATES
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
-from tsp_encodings.algorithms.scoring import scored
 from tsp_encodings.algorithms.trained import Trained
-from tsp_encodings.backends.counts import Counts
 from tsp_encodings.compatibility.rules import TODAY
 from tsp_encodings.problems.problem import problem_from_record
+from tsp_encodings.results.reference import RATES
+from tsp_encodings.shots.counts import Counts
+from tsp_encodings.shots.sample import scored
 from tsp_encodings.storage import Json, plain
 from tsp_encodings.studies.comparison import figures
 from tsp_encodings.studies.comparison.measuring import ROW, row_rng

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from tsp_encodings.algorithms.plan import Plan
-from tsp_encodings.algorithms.scoring import Best, Glimpse
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.backends.connection import Connection
 from tsp_encodings.identity import name_of
+from tsp_encodings.shots.sample import Best, Glimpse
 
 
 def kept_for_a_run(plan: Plan, connection: Connection) -> Trained | None:

@@ -4,8 +4,6 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from tsp_encodings.algorithms.result import Result
-from tsp_encodings.algorithms.score import Score
 from tsp_encodings.circuits.routing.chip import wires_of
 from tsp_encodings.errors import TSPError
 from tsp_encodings.plots.comparison_figure import comparison_figure
@@ -15,6 +13,8 @@ from tsp_encodings.plots.run import result_figure, score_figure
 from tsp_encodings.plots.study import study_figure
 from tsp_encodings.plots.style import literal, panels
 from tsp_encodings.plots.tradeoff import tradeoff
+from tsp_encodings.results.result import Result
+from tsp_encodings.results.score import Score
 from tsp_encodings.storage import Record, read_document
 from tsp_encodings.studies.comparison.outcome import Comparison
 from tsp_encodings.studies.feasibility.outcome import Curves

@@ -5,10 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
-from tsp_encodings.algorithms.result import Result
-from tsp_encodings.algorithms.score import Score
 from tsp_encodings.plots.style import GREY, literal, look, panels, prepared
 from tsp_encodings.problems.problem import Problem, route_lengths
+from tsp_encodings.results.result import Result
+from tsp_encodings.results.score import Score
 
 
 def convergence(result: Result, ax: Axes | None = None) -> Axes:

@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tsp_encodings.algorithms.judge import Rate
-from tsp_encodings.algorithms.result import Result
 from tsp_encodings.errors import check_choice
 from tsp_encodings.plots.style import GREY, LINES, RATES, literal, look, panels, prepared
+from tsp_encodings.results.reference import Rate
+from tsp_encodings.results.result import Result
 from tsp_encodings.studies.variants import problem_labels, variant_labels
 
 _MAX_PROBLEMS = 6  # with more, one row of panels pools them

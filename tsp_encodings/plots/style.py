@@ -9,8 +9,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tsp_encodings.algorithms.judge import Rate
 from tsp_encodings.errors import check_choice
+from tsp_encodings.results.reference import Rate
 from tsp_encodings.storage import PathLike, Record, write_atomic
 from tsp_encodings.tables import with_options
 

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from tsp_encodings.algorithms.result import Result
 from tsp_encodings.identity import name_of, rounded
+from tsp_encodings.results.result import Result
 from tsp_encodings.storage import Record
 
 _IN_UNITS_OF_LENGTH = ("penalty", "circuit_penalty", "eta")  # their defaults follow the problem

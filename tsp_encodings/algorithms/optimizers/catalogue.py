@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from tsp_encodings.algorithms.objectives import CVaR, Gibbs, Mean, Objective
 from tsp_encodings.algorithms.optimizers import own
 from tsp_encodings.algorithms.optimizers.black_box import adam, cobyla, spsa
 from tsp_encodings.algorithms.optimizers.frequencies import follow_frequencies
@@ -18,6 +17,7 @@ from tsp_encodings.circuits.ansatz import Ansatz
 from tsp_encodings.circuits.chain import MAX_SCORED_LAYERS
 from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.own import distinct_name, simple_attributes
+from tsp_encodings.shots.objectives import CVaR, Gibbs, Mean, Objective
 from tsp_encodings.storage import Record
 
 

@@ -4,10 +4,10 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from tsp_encodings.algorithms.objectives import Objective
 from tsp_encodings.algorithms.optimizers.training import Training
-from tsp_encodings.algorithms.scoring import Sample
 from tsp_encodings.circuits.registers import RegisterAnsatz
+from tsp_encodings.shots.objectives import Objective
+from tsp_encodings.shots.sample import Sample
 
 # Chosen on random instances of 12 to 52 cities, apart from those whose results are reported.
 RATE = 0.5

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tsp_encodings.algorithms.objectives import Objective
 from tsp_encodings.algorithms.optimizers.training import Training
-from tsp_encodings.algorithms.scoring import Sample
+from tsp_encodings.shots.objectives import Objective
+from tsp_encodings.shots.sample import Sample
 
 # Chosen on random instances of 8 to 52 cities, apart from those whose results are reported.
 RATE = 0.7

@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from tsp_encodings.algorithms.callback import Watcher
-from tsp_encodings.algorithms.objectives import Objective
 from tsp_encodings.algorithms.optimizers.fisher import Fisher
 from tsp_encodings.algorithms.readings import Lengths, tour_lengths
-from tsp_encodings.algorithms.scoring import Best, Glimpse, Sample, scored
 from tsp_encodings.backends.connection import Connection
-from tsp_encodings.backends.counts import Counts
 from tsp_encodings.circuits.ansatz import Ansatz
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.layout import Layout, place
 from tsp_encodings.problems.exact import is_optimal
+from tsp_encodings.shots.counts import Counts
+from tsp_encodings.shots.objectives import Objective
+from tsp_encodings.shots.sample import Best, Glimpse, Sample, scored
 
 
 class OutOfShots(Exception):

@@ -9,14 +9,12 @@ import numpy as np
 import pennylane as qml
 import scipy.sparse
 
-from tsp_encodings.algorithms.objectives import Mean, Objective, make_objective
 from tsp_encodings.algorithms.qaoa import strategies
 from tsp_encodings.algorithms.qaoa.mixer import Mixer
 from tsp_encodings.algorithms.qaoa.mixers import make_mixer
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
 from tsp_encodings.algorithms.qaoa.simulator import value_and_gradient
 from tsp_encodings.algorithms.qaoa.strategies import OnStep, Refine
-from tsp_encodings.algorithms.scoring import Glimpse
 from tsp_encodings.backends.backend import OpenDevice
 from tsp_encodings.backends.memory import default_threads
 from tsp_encodings.backends.state import State
@@ -24,6 +22,8 @@ from tsp_encodings.circuits.gates import operations
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.bits import bits_of
 from tsp_encodings.problems.exact import is_optimal
+from tsp_encodings.shots.objectives import Mean, Objective, make_objective
+from tsp_encodings.shots.sample import Glimpse
 
 TRAINING_SHOTS = 500  # of each circuit, when training from shots
 _TIE_BREAKS, _REPAIRS = 16, 2**19  # at most so many for each basis state, and about so many in all

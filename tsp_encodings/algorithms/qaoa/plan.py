@@ -11,8 +11,6 @@ import numpy as np
 
 from tsp_encodings import progress
 from tsp_encodings.algorithms.callback import Stopped, Watcher
-from tsp_encodings.algorithms.judge import RATES, Judge, Rates
-from tsp_encodings.algorithms.objectives import Objective
 from tsp_encodings.algorithms.optimizers.black_box import spsa
 from tsp_encodings.algorithms.optimizers.training import Training
 from tsp_encodings.algorithms.plan import Figures, Plan
@@ -20,12 +18,10 @@ from tsp_encodings.algorithms.qaoa import strategies, transfer, warming
 from tsp_encodings.algorithms.qaoa.model import TRAINING_SHOTS, QAOAModel
 from tsp_encodings.algorithms.qaoa.routing import RoutedQAOA
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
-from tsp_encodings.algorithms.scoring import Best, Sample
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.backends.adapters.builtin import SIMULATOR, SUBSPACE
 from tsp_encodings.backends.backend import Device
 from tsp_encodings.backends.connection import Connection
-from tsp_encodings.backends.counts import Counts
 from tsp_encodings.backends.coupling import is_worth_sending
 from tsp_encodings.backends.device_info import DeviceInfo
 from tsp_encodings.circuits.ansatz import Ansatz
@@ -37,6 +33,10 @@ from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.errors import TooLargeError, TSPError, check_choice
 from tsp_encodings.estimate import Estimate
 from tsp_encodings.identity import name_of
+from tsp_encodings.results.reference import RATES, Judge, Rates
+from tsp_encodings.shots.counts import Counts
+from tsp_encodings.shots.objectives import Objective
+from tsp_encodings.shots.sample import Best, Sample
 from tsp_encodings.storage import Record
 
 _QUEUED_STEPS = 24  # of SPSA from each start, in a cloud

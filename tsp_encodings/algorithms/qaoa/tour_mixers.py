@@ -8,7 +8,6 @@ from typing import ClassVar
 
 import numpy as np
 
-from tsp_encodings.algorithms.objectives import Gibbs, ObjectiveLike
 from tsp_encodings.algorithms.qaoa.mixer import Mixer
 from tsp_encodings.algorithms.qaoa.register_mixers import RegisterMixer
 from tsp_encodings.backends import tours
@@ -21,6 +20,7 @@ from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import UnfitError
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.problems.scale import tour_deviation, with_roads_for_far_ones
+from tsp_encodings.shots.objectives import Gibbs, ObjectiveLike
 
 
 class TourMixer(RegisterMixer):

@@ -5,8 +5,8 @@ import numpy as np
 
 from tsp_encodings.algorithms.qaoa.model import QAOAModel
 from tsp_encodings.algorithms.qaoa.settings import SAMPLES
-from tsp_encodings.algorithms.scoring import Sample
 from tsp_encodings.algorithms.warm_start import WarmStart
+from tsp_encodings.shots.sample import Sample
 from tsp_encodings.storage import Record
 
 # The rest of the initial state's weight stays even, so that every tour can still be reached.

@@ -11,13 +11,10 @@ import pennylane as qml
 
 from tsp_encodings import progress
 from tsp_encodings.algorithms.callback import Stopped, Watcher
-from tsp_encodings.algorithms.judge import RATES, Judge
-from tsp_encodings.algorithms.objectives import Objective, make_objective
 from tsp_encodings.algorithms.optimizers.catalogue import Optimizer, make_optimizer
 from tsp_encodings.algorithms.optimizers.fisher import WHOLE, Fisher
 from tsp_encodings.algorithms.optimizers.training import HistoryLine, Training
 from tsp_encodings.algorithms.plan import Figures, Plan
-from tsp_encodings.algorithms.scoring import Sample
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.algorithms.vqe.schedule import Schedule
 from tsp_encodings.algorithms.vqe.settings import VQESettings
@@ -26,7 +23,6 @@ from tsp_encodings.backends.adapters.builtin import REGISTERS
 from tsp_encodings.backends.backend import Device
 from tsp_encodings.backends.chain.choice import default_device
 from tsp_encodings.backends.connection import Connection
-from tsp_encodings.backends.counts import Counts
 from tsp_encodings.backends.coupling import layout_for
 from tsp_encodings.backends.device_info import DeviceInfo
 from tsp_encodings.backends.memory import check_fits
@@ -39,6 +35,10 @@ from tsp_encodings.circuits.routing.layout import Layout, Placed, place
 from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.errors import TSPError
 from tsp_encodings.estimate import Estimate
+from tsp_encodings.results.reference import RATES, Judge
+from tsp_encodings.shots.counts import Counts
+from tsp_encodings.shots.objectives import Objective, make_objective
+from tsp_encodings.shots.sample import Sample
 from tsp_encodings.storage import Record
 
 MAX_QUBITS = 20_000  # on any device: beyond, one batch of samples takes gigabytes

@@ -11,7 +11,6 @@ import pennylane as qml
 
 from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.cloud.service import Service
-from tsp_encodings.backends.counts import Counts
 from tsp_encodings.circuits.gates import Gate, GateCounts, Operator, cnot, operations
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Layout, Placed
@@ -19,6 +18,7 @@ from tsp_encodings.circuits.routing.swaps import renumbered
 from tsp_encodings.compatibility.rules import Rules
 from tsp_encodings.errors import RunFailedError, TSPError, check_choice, check_int
 from tsp_encodings.own import keywords_of, recordable
+from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage import Record, plain
 
 PluginDevice = Any  # an open device, whose attributes only its own adapter knows

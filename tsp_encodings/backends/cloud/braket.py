@@ -16,10 +16,10 @@ from tsp_encodings.backends.cloud.service import (
     counts_of,
 )
 from tsp_encodings.backends.cloud.tickets import Ticket
-from tsp_encodings.backends.counts import Counts
 from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.errors import check_choice
 from tsp_encodings.own import keywords_of
+from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage import Record
 
 _LOST_IN_A_SET = ("disable_qubit_rewiring", "device_parameters")  # the SDK drops these options

@@ -32,10 +32,10 @@ from tsp_encodings.backends.cloud.service import (
     was_refused,
 )
 from tsp_encodings.backends.cloud.tickets import Line, Ticket, Tickets
-from tsp_encodings.backends.counts import Counts
 from tsp_encodings.backends.journal import Entry, read_entry, write_entry
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.errors import Queued, RunFailedError, TSPError
+from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage import Record
 
 T = TypeVar("T")

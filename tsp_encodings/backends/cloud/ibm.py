@@ -8,8 +8,8 @@ from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.cloud import service
 from tsp_encodings.backends.cloud.service import Payload, Prepared, Room, Service, Status
 from tsp_encodings.backends.cloud.tickets import Ticket
-from tsp_encodings.backends.counts import Counts
 from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage import Record
 
 # In a study file `name` is the device's, so there the saved account's is `account`.

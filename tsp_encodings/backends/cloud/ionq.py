@@ -17,8 +17,8 @@ from tsp_encodings.backends.cloud.service import (
     counts_of,
 )
 from tsp_encodings.backends.cloud.tickets import Ticket
-from tsp_encodings.backends.counts import Counts
 from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage import Record
 
 _STATES = {

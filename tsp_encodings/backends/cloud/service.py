@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tsp_encodings.backends.cloud.tickets import Ticket
-from tsp_encodings.backends.counts import Counts
 from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage import Record
 
 QUEUED, RUNNING, DONE, FAILED, CANCELLED = "queued", "running", "done", "failed", "cancelled"

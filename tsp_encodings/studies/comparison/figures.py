@@ -4,16 +4,16 @@ import math
 
 import numpy as np
 
-from tsp_encodings.algorithms.judge import RATES, Judge, Rates
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.readings import repaired_reading, wilson
-from tsp_encodings.algorithms.scoring import Sample, first_of, scored
 from tsp_encodings.algorithms.trained import Trained
-from tsp_encodings.backends.counts import Counts
 from tsp_encodings.backends.gatewise import apply_gates
 from tsp_encodings.circuits.gates import Gate, wire_count
 from tsp_encodings.problems.exact import is_optimal, optimal_share
 from tsp_encodings.problems.heuristics import best_random_length
+from tsp_encodings.results.reference import RATES, Judge, Rates
+from tsp_encodings.shots.counts import Counts
+from tsp_encodings.shots.sample import Sample, first_of, scored
 from tsp_encodings.storage import Record
 from tsp_encodings.studies.comparison.row import Control
 from tsp_encodings.studies.comparison.statistics import shots_to_solution

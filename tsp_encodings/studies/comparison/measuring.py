@@ -12,19 +12,19 @@ from tsp_encodings import progress
 from tsp_encodings.algorithms.catalogue import make_plan
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.readings import repaired_control
-from tsp_encodings.algorithms.running import bill_of, connect, train
-from tsp_encodings.algorithms.scoring import Best, Sample
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.backends import mitigation
 from tsp_encodings.backends.bill import Bill
 from tsp_encodings.backends.connection import Connection, Memory
-from tsp_encodings.backends.counts import Counts
 from tsp_encodings.circuits.gates import GateCounts
 from tsp_encodings.compatibility.rules import TODAY, Rules
 from tsp_encodings.compatibility.trainings import kept_for_a_row
 from tsp_encodings.errors import UnfitError
 from tsp_encodings.estimate import Estimate
 from tsp_encodings.identity import rounded
+from tsp_encodings.runs.pipeline import bill_of, connect, train
+from tsp_encodings.shots.counts import Counts
+from tsp_encodings.shots.sample import Best, Sample
 from tsp_encodings.studies.comparison import figures
 from tsp_encodings.studies.runs.task import Outcome, Procedure, Setup, Task
 

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tsp_encodings.algorithms.judge import RATES
 from tsp_encodings.algorithms.readings import valid_reading, wilson
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.identity import name_of
+from tsp_encodings.results.reference import RATES
 from tsp_encodings.storage import Json, Record
 from tsp_encodings.studies.comparison.row import Row
 from tsp_encodings.studies.comparison.statistics import (

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from tsp_encodings.algorithms.judge import RATES
+from tsp_encodings.results.reference import RATES
 from tsp_encodings.studies.comparison.row import LevelFigures, Row
 from tsp_encodings.tables import Report, Table, figure, rate
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import NotRequired
 
-from tsp_encodings.algorithms.findings import Angles
-from tsp_encodings.algorithms.judge import Rates
 from tsp_encodings.algorithms.readings import Repaired
+from tsp_encodings.results.findings import Angles
+from tsp_encodings.results.reference import Rates
 from tsp_encodings.storage import Record
 from tsp_encodings.tables import with_options
 

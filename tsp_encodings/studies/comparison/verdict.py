@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tsp_encodings import tables
-from tsp_encodings.algorithms.judge import Rate
+from tsp_encodings.results.reference import Rate
 from tsp_encodings.studies.comparison.row import Row
 from tsp_encodings.studies.comparison.statistics import is_above_zero, unit_means
 

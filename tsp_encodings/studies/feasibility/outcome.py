@@ -9,11 +9,11 @@ from typing import Self
 import numpy as np
 
 from tsp_encodings import storage
-from tsp_encodings.algorithms.judge import RATES, Rates
 from tsp_encodings.algorithms.readings import REPAIRED, among_valid
 from tsp_encodings.compatibility.documents import as_written
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import ENCODINGS
+from tsp_encodings.results.reference import RATES, Rates
 from tsp_encodings.storage import Record
 from tsp_encodings.studies.runs.store import Run
 from tsp_encodings.tables import Report, Reporting, Table, as_text, rate, with_options

@@ -8,15 +8,12 @@ import numpy as np
 
 from tsp_encodings import progress
 from tsp_encodings.algorithms.callback import Watcher
-from tsp_encodings.algorithms.judge import RATES
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.qaoa import strategies
 from tsp_encodings.algorithms.qaoa.paper_protocol import paper_run
 from tsp_encodings.algorithms.qaoa.plan import QAOAPlan
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
 from tsp_encodings.algorithms.readings import REPAIRED, quality, repaired_control
-from tsp_encodings.algorithms.running import bill_of, connect, train
-from tsp_encodings.algorithms.scoring import Sample
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.backends.adapters.builtin import SIMULATOR
 from tsp_encodings.backends.bill import Bill
@@ -25,6 +22,9 @@ from tsp_encodings.backends.streams import Streams
 from tsp_encodings.circuits.gates import two_qubit_count
 from tsp_encodings.compatibility.trainings import kept_for_a_curve
 from tsp_encodings.estimate import Estimate
+from tsp_encodings.results.reference import RATES
+from tsp_encodings.runs.pipeline import bill_of, connect, train
+from tsp_encodings.shots.sample import Sample
 from tsp_encodings.storage import Record
 from tsp_encodings.studies.runs.solving import SOLVING, solve_to_the_end
 from tsp_encodings.studies.runs.task import Outcome, Procedure, Setup, Task

@@ -11,7 +11,6 @@ from functools import cached_property
 from threadpoolctl import threadpool_limits
 
 from tsp_encodings.algorithms.plan import Plan
-from tsp_encodings.algorithms.running import bill_of
 from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.bill import Bill
 from tsp_encodings.backends.connection import Memory
@@ -23,6 +22,7 @@ from tsp_encodings.fingerprint import fingerprint
 from tsp_encodings.identity import name_of
 from tsp_encodings.own import recordable
 from tsp_encodings.problems.problem import Problem, problem_record
+from tsp_encodings.runs.pipeline import bill_of
 from tsp_encodings.storage import Record, plain
 from tsp_encodings.studies.runs.choice import EncodingChoice
 from tsp_encodings.tables import with_options

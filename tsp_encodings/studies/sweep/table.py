@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from tsp_encodings.algorithms.result import Result
+from tsp_encodings.results.result import Result
 from tsp_encodings.storage import Record
 from tsp_encodings.studies.runs.store import Run
 from tsp_encodings.studies.tidy import to_csv

@@ -12,8 +12,6 @@ from threadpoolctl import threadpool_limits
 from tsp_encodings import progress
 from tsp_encodings.algorithms.callback import Callback, Watcher, watcher_for
 from tsp_encodings.algorithms.plan import Plan
-from tsp_encodings.algorithms.recording import Round, make_result
-from tsp_encodings.algorithms.result import Result
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.backends.bill import Bill
 from tsp_encodings.backends.cloud.desk import Replan
@@ -21,6 +19,8 @@ from tsp_encodings.backends.connection import Connection, Memory
 from tsp_encodings.compatibility.choice import Steps, warn_of_older_rules, with_its_rules
 from tsp_encodings.compatibility.trainings import confirmed, kept_for_a_run
 from tsp_encodings.identity import name_of
+from tsp_encodings.results.result import Result
+from tsp_encodings.runs.recording import Round, make_result
 
 P = TypeVar("P", bound=Plan)
 

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tsp_encodings.algorithms.findings import Findings
 from tsp_encodings.circuits.gates import Gate, gates_from_record, wire_count
 from tsp_encodings.circuits.routing.chip import Chip, Edges
 from tsp_encodings.circuits.routing.layout import Layout
@@ -14,6 +13,7 @@ from tsp_encodings.compatibility.documents import circuit_kept_far_roads
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import ENCODINGS, encoding_class, make_encoding, takes_option
 from tsp_encodings.errors import TSPError
+from tsp_encodings.results.findings import Findings
 
 if TYPE_CHECKING:
     from tsp_encodings.algorithms.qaoa.mixer import Mixer
@@ -106,9 +106,9 @@ def _mixer_of(result: Findings, own: str | type[Encoding] | None) -> "Mixer":
 
 def model_of(result: Findings) -> "QAOAModel":
     """Return what a QAOA run trained."""
-    from tsp_encodings.algorithms.objectives import make_objective
     from tsp_encodings.algorithms.qaoa.model import QAOAModel
     from tsp_encodings.algorithms.qaoa.settings import QAOASettings
+    from tsp_encodings.shots.objectives import make_objective
 
     if result.algorithm != "qaoa" or result.own.keys() - {"device"}:
         raise TSPError("This needs a QAOA result that ran with none of your own parts. Give one.")

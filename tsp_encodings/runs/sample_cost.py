@@ -3,9 +3,7 @@
 from collections.abc import Callable
 
 from tsp_encodings.algorithms.interfaces import check_autograd
-from tsp_encodings.algorithms.objectives import ObjectiveLike, make_objective
 from tsp_encodings.algorithms.optimizers.shift_rule import differentiable_cost
-from tsp_encodings.algorithms.scoring import Sample, scored
 from tsp_encodings.algorithms.vqe.settings import AnsatzLike, VQESettings
 from tsp_encodings.backends.backend import Device
 from tsp_encodings.backends.cloud.desk import Replan
@@ -18,6 +16,8 @@ from tsp_encodings.circuits.gates import Angle, Gate, wire_count
 from tsp_encodings.circuits.routing.layout import place
 from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.errors import TSPError, check_int
+from tsp_encodings.shots.objectives import ObjectiveLike, make_objective
+from tsp_encodings.shots.sample import Sample, scored
 
 
 def sample_cost(

@@ -7,12 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from tsp_encodings.algorithms import readings
-from tsp_encodings.algorithms.judge import RATES, Judge
-from tsp_encodings.algorithms.replay import encoding_of
-from tsp_encodings.algorithms.result import Result
-from tsp_encodings.algorithms.score import Score
-from tsp_encodings.algorithms.scoring import scored
-from tsp_encodings.backends.counts import Counts
 from tsp_encodings.backends.outside.bits import Measured, Weighed, weighed
 from tsp_encodings.backends.outside.files import given_in_file
 from tsp_encodings.backends.outside.objects import PENNYLANE, QISKIT, Given, given_in
@@ -27,6 +21,12 @@ from tsp_encodings.errors import (
     check_int,
 )
 from tsp_encodings.own import recordable
+from tsp_encodings.results.reference import RATES, Judge
+from tsp_encodings.results.replay import encoding_of
+from tsp_encodings.results.result import Result
+from tsp_encodings.results.score import Score
+from tsp_encodings.shots.counts import Counts
+from tsp_encodings.shots.sample import scored
 from tsp_encodings.storage import Record, plain
 
 _TIE_BREAKS = 20_000  # in all: a probability is repaired as so large a share of that many shots

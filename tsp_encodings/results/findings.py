@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 
 from tsp_encodings import storage
-from tsp_encodings.algorithms.judge import Rates
 from tsp_encodings.algorithms.readings import Lengths, Repaired
 from tsp_encodings.problems.problem import Problem, Tour
+from tsp_encodings.results.reference import Rates
 from tsp_encodings.storage import Json, Record
 
 Angles = list[Json]  # numbers, in lists that are nested as the array of parameters is

@@ -7,12 +7,12 @@ from typing import Literal, TypedDict
 
 import numpy as np
 
-from tsp_encodings.algorithms.scoring import Glimpse, Sample
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.exact import HELD_KARP_CITIES, is_optimal, optimal_tour
 from tsp_encodings.problems.heuristics import HEURISTICS, best_random_length
 from tsp_encodings.problems.problem import Tour
+from tsp_encodings.shots.sample import Glimpse, Sample
 
 
 class Rates(TypedDict):

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsp_encodings.algorithms.objectives import Objective
-from tsp_encodings.backends.counts import Counts
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.problems.exact import is_optimal
 from tsp_encodings.problems.problem import Tour
+from tsp_encodings.shots.counts import Counts
+from tsp_encodings.shots.objectives import Objective
 
 
 @dataclass(frozen=True)

@@ -5,17 +5,17 @@ from importlib.metadata import version
 from typing import NamedTuple
 
 from tsp_encodings import __version__
-from tsp_encodings.algorithms.judge import Judge
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.readings import repaired_reading, tour_lengths, valid_reading
-from tsp_encodings.algorithms.result import Result
-from tsp_encodings.algorithms.scoring import Best, Sample
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.backends.connection import Connection
 from tsp_encodings.circuits.gates import gates_record
 from tsp_encodings.circuits.routing.chip import OF_THE_DEVICE
 from tsp_encodings.encodings.catalogue import is_ours
 from tsp_encodings.own import full_name, recordable
+from tsp_encodings.results.reference import Judge
+from tsp_encodings.results.result import Result
+from tsp_encodings.shots.sample import Best, Sample
 from tsp_encodings.storage import plain
 
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass, fields
 from typing import Self
 
 from tsp_encodings import storage
-from tsp_encodings.algorithms.judge import Rates
 from tsp_encodings.algorithms.readings import Lengths, Repaired
-from tsp_encodings.algorithms.report import gap_of, lengths_table, tour_line
 from tsp_encodings.problems.problem import Problem, Tour, problem_from_record, problem_record
+from tsp_encodings.results.reference import Rates
+from tsp_encodings.results.report import gap_of, lengths_table, tour_line
 from tsp_encodings.storage import Record
 from tsp_encodings.tables import Report, Reporting, Table, as_text, rate
 

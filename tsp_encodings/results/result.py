@@ -4,13 +4,13 @@ from dataclasses import dataclass, fields
 from typing import Self
 
 from tsp_encodings import storage
-from tsp_encodings.algorithms import replay
-from tsp_encodings.algorithms.findings import Findings
-from tsp_encodings.algorithms.report import gap_of, result_report
 from tsp_encodings.circuits.gates import Gate, Operator, gates_from_record, operations
 from tsp_encodings.circuits.qasm import to_qasm
 from tsp_encodings.compatibility.documents import as_written, keys_lacking
 from tsp_encodings.problems.problem import problem_from_record, problem_record
+from tsp_encodings.results import replay
+from tsp_encodings.results.findings import Findings
+from tsp_encodings.results.report import gap_of, result_report
 from tsp_encodings.storage import Record
 from tsp_encodings.tables import Report, Reporting
 

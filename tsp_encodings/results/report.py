@@ -1,9 +1,9 @@
 """A result, for people."""
 
-from tsp_encodings.algorithms.findings import Findings
-from tsp_encodings.algorithms.judge import Rates
 from tsp_encodings.algorithms.readings import among_valid
 from tsp_encodings.problems.problem import Problem, Tour
+from tsp_encodings.results.findings import Findings
+from tsp_encodings.results.reference import Rates
 from tsp_encodings.tables import Report, Table, figure, rate
 
 

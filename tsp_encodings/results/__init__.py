@@ -1,0 +1,1 @@
+"""Shots held against the optimum and the controls; `Result` and `Score`, with their reports."""

@@ -1,0 +1,1 @@
+"""The public functions that take the steps of a run in order."""

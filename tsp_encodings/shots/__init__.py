@@ -1,0 +1,1 @@
+"""Shots, with their energies, lengths and intervals. Nothing here knows an optimum."""
