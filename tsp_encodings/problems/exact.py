@@ -68,7 +68,12 @@ def optimal_share(problem: Problem) -> float | None:
 
 def is_optimal(lengths: np.ndarray | float, optimum: float) -> np.ndarray:
     """Tell which lengths equal the optimum, up to the rounding of the distances themselves."""
-    return np.asarray(lengths) <= optimum * (1 + 1e-13)
+    return np.asarray(lengths) <= longest_optimal(optimum)
+
+
+def longest_optimal(optimum: float) -> float:
+    """Return the greatest length that still counts as the optimum."""
+    return optimum * (1 + 1e-13)
 
 
 def _no_tour(problem: Problem) -> TSPError:

@@ -34,16 +34,23 @@ def two_opt(problem: Problem) -> Tour:
 HEURISTICS = {each.__name__: each for each in (nearest_neighbour, greedy_edge, two_opt)}
 
 
-def best_random_length(problem: Problem, count: int, rng: np.random.Generator) -> float:
-    """Return the shortest of `count` tours drawn uniformly."""
+def best_random_length(
+    problem: Problem, count: int, rng: np.random.Generator, good_enough: float = 0.0
+) -> float:
+    """Return the shortest of `count` tours drawn uniformly, or the first that is good enough."""
     tour, best = np.arange(problem.n_cities), np.arange(problem.n_cities)
-    _shuffle_for_best(problem.distances, tour, best, count, rng)
+    _shuffle_for_best(problem.distances, tour, best, count, good_enough, rng)
     return problem.tour_length(best)
 
 
 @kernel
 def _shuffle_for_best(
-    distances: np.ndarray, tour: np.ndarray, best: np.ndarray, count: int, rng: np.random.Generator
+    distances: np.ndarray,
+    tour: np.ndarray,
+    best: np.ndarray,
+    count: int,
+    good_enough: float,
+    rng: np.random.Generator,
 ) -> None:
     """A shuffle ends as soon as its tour is too long; the next is uniform from any order."""
     n, shortest = len(distances), np.inf
@@ -60,6 +67,8 @@ def _shuffle_for_best(
             shortest = length
             for t in range(n):
                 best[t] = tour[t]
+            if shortest <= good_enough:
+                return
 
 
 @kernel
