@@ -17,7 +17,7 @@ from tsp_encodings.problems.problem import Problem
 # Chosen on random instances of 10 to 100 cities, apart from those whose results are reported.
 FIRST_ACCEPTANCE = 1.2  # over the number of cities: the share of longer tours that is accepted
 LAST_ACCEPTANCE = 0.04
-ASYMMETRIC_ACCEPTANCE = 0.15  # a factor on both, since fewer of those tries are near misses
+ASYMMETRIC_ACCEPTANCE = 5  # over the number of cities: a factor on both, as fewer tries come near
 COOLING_TRIES = 15  # times the square of the number of cities: more tries make several coolings
 REVERSALS = 0.35  # the share of the tries that reverse a stretch, if the distances are symmetric
 SHORT_STRETCH = 3  # the most cities that the other tries move elsewhere, as a rule
@@ -78,7 +78,7 @@ def _anneal(
     shortest = _length(distances, tour)
     found_at = 1
     temperature = 0.0
-    hottest = FIRST_ACCEPTANCE / n * (1 if symmetric else ASYMMETRIC_ACCEPTANCE)
+    hottest = FIRST_ACCEPTANCE / n * (1 if symmetric else min(1, ASYMMETRIC_ACCEPTANCE / n))
     wanted = hottest
     cooling = (LAST_ACCEPTANCE / FIRST_ACCEPTANCE) ** (1 / period)
     next_heating = period
