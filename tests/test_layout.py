@@ -22,7 +22,19 @@ from tsp_encodings.cli.main import app
 from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.studies.sweep.file import read_study
 
-ORDER = ["problems", "encodings", "circuits", "backends", "algorithms", "studies", "plots", "cli"]
+ORDER = [
+    "problems",
+    "encodings",
+    "circuits",
+    "shots",
+    "backends",
+    "algorithms",
+    "results",
+    "runs",
+    "studies",
+    "plots",
+    "cli",
+]
 MODULES = {
     ".".join(file.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): ast.parse(
         file.read_text()

@@ -15,7 +15,7 @@ import numpy as np
 
 from tsp_encodings.errors import TSPError
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 PathLike = str | os.PathLike[str]
 Json = Any  # a value that is saved as JSON, or was read from it: only its reader knows its shape
 Record = dict[str, Json]

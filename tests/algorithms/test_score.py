@@ -48,7 +48,7 @@ def test_every_plain_form_gives_the_same_figures(shots, options):
     assert (score.counts, score.tour, score.length, score.gap) == (COUNTS, (0, 2, 3, 1), 10, 0)
     assert (score.p_feasible, score.p_optimal) == (0.9, 0.6)
     assert (score.p_optimal_valid, score.mean_ratio) == pytest.approx((6 / 9, (60 + 102) / 90))
-    assert score.p_optimal_interval == pytest.approx([0.3127, 0.8318], abs=1e-4)
+    assert score.p_optimal_interval == pytest.approx([0.2624, 0.8784], abs=1e-4)
     assert score.uniform == {"p_feasible": 6 / 64, "p_optimal": 1 / 64}
 
 

@@ -10,7 +10,7 @@ from cases import SPARSE, STAR, B, S, generic, length, probabilities, shared, to
 
 import tsp_encodings as te
 from tsp_encodings.encodings.catalogue import ENCODINGS
-from tsp_encodings.results import reference as judge
+from tsp_encodings.results import reference
 
 SMALL = te.Factoradic(te.Problem(B))
 
@@ -66,7 +66,7 @@ def test_seeds_repeat_exactly():
 
 def test_training_never_sees_the_optimum(monkeypatch):
     known = te.vqe(SMALL, budget=3000)
-    monkeypatch.setattr(judge, "optimal_tour", lambda *_: None)
+    monkeypatch.setattr(reference, "optimal_tour", lambda *_: None)
     blind = te.vqe(SMALL, budget=3000)
     assert (blind.optimum, blind.p_optimal) == (None, None)
     assert blind.parameters == known.parameters
@@ -75,7 +75,7 @@ def test_training_never_sees_the_optimum(monkeypatch):
 def test_baselines_and_uniform_rates():
     result = te.vqe(SMALL, budget=3000)
     assert result.baselines == dict.fromkeys(
-        ["uniform", "untrained", "nearest_neighbour", "greedy_edge", "two_opt"], 10
+        ["uniform", "untrained", "annealing", "nearest_neighbour", "greedy_edge", "two_opt"], 10
     )
     assert result.uniform == {"p_feasible": 6 / 8, "p_optimal": 1 / 8}
     mixed = te.vqe(te.Mixed(te.Problem(B)), budget=100)

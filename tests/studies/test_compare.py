@@ -1,5 +1,4 @@
 import csv
-import math
 import re
 
 import numpy as np
@@ -38,8 +37,8 @@ def test_rows_hold_what_their_counts_say():
         missed = [(1 - row.p_optimal) ** (row.shots_to_optimum - k) for k in (0, 1)]
         assert missed[0] <= 0.01 < missed[1]
         assert row.p_feasible == pytest.approx(row.noiseless["p_feasible"], abs=0.04)
-    p, (low, high) = result.rows[1].p_feasible, result.rows[1].p_feasible_interval
-    assert (high - low) / 2 == pytest.approx(1.96 * math.sqrt(p * (1 - p) / 2000), rel=0.01)
+    exact = stats.binomtest(result.rows[1].valid_shots, 2000).proportion_ci()
+    assert result.rows[1].p_feasible_interval == pytest.approx(list(exact))
     assert "in this one training, hobo (QAOA) had the highest" in result.verdict
     assert "Apart, with a table of all tours: factoradic" in result.verdict
     assert "The cost layer of factoradic is built from a table of all tours" in str(result)
@@ -204,7 +203,8 @@ def test_intervals_and_the_verdict_cover_instances():
         for i in range(4)
     ]
     assert row.p_optimal == pytest.approx(np.mean(each))
-    assert row.p_optimal_interval == pytest.approx(stats.ttest_1samp(each, 0).confidence_interval())
+    low, high = row.p_optimal_interval
+    assert low < min(each) < max(each) < high < 4 * max(each)
     assert "is ahead in P(optimal), paired over 4 instances with 2 seeds each" in result.verdict
 
 

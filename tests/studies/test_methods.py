@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from cases import B
 from matplotlib.figure import Figure
+from scipy import stats
 
 import tsp_encodings as te
 from tsp_encodings.studies.comparison.break_even import break_even
@@ -72,10 +73,10 @@ def test_the_three_readings_follow_from_the_counts():
         shots = np.array([list(map(int, k)) for k, n in found.counts.items() for _ in range(n)])
         lengths, mended = encoding.lengths(shots), encoding.lengths(encoding.repair(shots, 5))
         kept = lengths[np.isfinite(lengths)]
-        share, (low, high) = np.mean(kept == 10), found.p_optimal_valid_interval
+        share, exact = np.mean(kept == 10), stats.binomtest(sum(kept == 10), len(kept))
         assert found.p_optimal_valid == pytest.approx(share)
-        reach = 1.96 * math.sqrt(share * (1 - share) / len(kept))
-        assert (high - low) / 2 == pytest.approx(reach, rel=0.01)
+        assert found.p_optimal_valid_interval == pytest.approx(list(exact.proportion_ci()))
+        assert found.valid_shots == len(kept)
         assert found.repaired["p_optimal"] == pytest.approx(np.mean(mended == 10), abs=0.02)
         assert found.repaired["mean_ratio"] == pytest.approx(mended.mean() / 10, rel=0.02)
         assert found.p_optimal < found.repaired["p_optimal"] < found.p_optimal_valid

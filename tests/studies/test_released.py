@@ -9,6 +9,7 @@ from released_runs import FORMAT_1, FORMAT_2, FORMAT_3, run
 
 import tsp_encodings as te
 from tsp_encodings.algorithms.qaoa import strategies
+from tsp_encodings.tables import as_text
 
 V1, V2, V3 = (ROOT / f"tests/formats/v{version}-runs" for version in (1, 2, 3))
 
@@ -100,3 +101,39 @@ def test_a_comparison_of_format_3_runs_nothing_again(name, tmp_path, monkeypatch
     outcome, _ = run(FORMAT_3[name], tmp_path / name)
     for now, then in zip(outcome.rows, stored(outcome, V3 / name).rows, strict=True):
         assert (now.p_optimal, now.level) == (pytest.approx(then.p_optimal), then.level)
+
+
+@pytest.mark.parametrize("name", ["registers-row", "registers-shots-row"])
+def test_a_stored_prepared_shot_never_passes_for_the_trained_circuit(name, tmp_path):
+    shutil.copytree(V3 / name, tmp_path / name)
+    with pytest.warns(UserWarning, match="kept only their best shot"):
+        resumed, _ = run(FORMAT_3[name], tmp_path / name)
+    for comparison in (resumed, stored(resumed, V3 / name)):
+        (row,) = comparison.rows
+        assert (row.p_optimal, row.as_trained().p_optimal, row.last_trained) == (1, None, None)
+        assert "An earlier release ran insertion" in str(comparison)
+        assert te.plots.figure(comparison).axes
+    shutil.rmtree(tmp_path / name / "runs")
+    measured, paid = run(FORMAT_3[name], tmp_path / name)
+    (row,) = measured.rows
+    assert paid == [] and 0 < row.last_trained["two_qubit_gates"] <= row.two_qubit_gates
+    assert (row.last_trained["p_optimal"] is None) == (
+        "Add --train shots" in " ".join(str(measured).split())
+    )
+    assert (row.last_trained["p_optimal"] is None) == (name == "registers-row")
+
+
+def test_a_stored_curve_of_prepared_shots_says_so_and_is_drawn_again(tmp_path):
+    folder = shutil.copytree(V3 / "registers-curve", tmp_path / "c")
+    for curves in (te.Study.load(folder).curves, te.Curves.load(folder / "outcome.json")):
+        assert curves.curves[0].p_optimal["mean"][-1] == 1
+        assert "from its best shots, prepared again" in str(curves)
+    with pytest.warns(UserWarning, match="run again"):
+        curves, paid = run(FORMAT_3["registers-curve"], folder)
+    assert paid == [] and max(curves.curves[0].p_optimal["mean"]) < 0.9
+    assert "prepared again" not in str(curves)
+
+
+def test_a_stored_result_calls_its_prepared_shot_what_it_is():
+    report = as_text(te.Result.load(V3 / "registers/outcome.json").report())
+    assert "best shot, prepared again" in report and "final state" not in report

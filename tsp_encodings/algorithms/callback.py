@@ -8,6 +8,7 @@ import numpy as np
 
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.problem import Tour
+from tsp_encodings.problems.renumbering import Renumbering
 from tsp_encodings.shots.sample import Best
 
 
@@ -40,7 +41,7 @@ Callback = Callable[[Step], object]
 Watcher = Callable[[np.ndarray, float, Best, int], None]  # parameters, objective, best, shots used
 
 
-def watcher_for(callback: Callback | None) -> Watcher | None:
+def watcher_for(callback: Callback | None, numbering: Renumbering) -> Watcher | None:
     """Make what a training calls after each step. It raises `Stopped` if the callback says so."""
     if callback is None:
         return None
@@ -50,7 +51,8 @@ def watcher_for(callback: Callback | None) -> Watcher | None:
 
     def watch(parameters: np.ndarray, objective: float, best: Best, shots: int) -> None:
         length = None if best.tour is None else best.length
-        step = Step(next(numbers), parameters.copy(), objective, shots, best.tour, length)
+        tour = None if best.tour is None else numbering.to_given(best.tour)
+        step = Step(next(numbers), parameters.copy(), objective, shots, tour, length)
         try:
             answer = callback(step)
         except StopIteration:

@@ -5,13 +5,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, Self, TypeVar
+from typing import Self, TypeVar
 
 import numpy as np
 
 from tsp_encodings.algorithms.callback import Watcher
 from tsp_encodings.algorithms.settings import Settings
-from tsp_encodings.algorithms.trained import Trained
+from tsp_encodings.algorithms.trained import Trained, TrainingLog
 from tsp_encodings.backends.adapters.generic import without_cz
 from tsp_encodings.backends.backend import Device
 from tsp_encodings.backends.bill import Bill
@@ -19,17 +19,19 @@ from tsp_encodings.backends.connection import Connection, Memory
 from tsp_encodings.backends.coupling import chip_for
 from tsp_encodings.backends.device_info import DeviceInfo
 from tsp_encodings.backends.streams import Streams
+from tsp_encodings.circuits.ansatz import Draw
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.compatibility.rules import TODAY, Rules
-from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.encodings.catalogue import own_code_of
+from tsp_encodings.errors import check_int
 from tsp_encodings.estimate import Estimate
 from tsp_encodings.fingerprint import fingerprint
 from tsp_encodings.identity import name_of
 from tsp_encodings.own import recordable
-from tsp_encodings.results.reference import Judge, Rates
+from tsp_encodings.problems.renumbering import Renumbering
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.objectives import Objective
 from tsp_encodings.shots.sample import Best, Sample, scored
@@ -38,19 +40,12 @@ from tsp_encodings.storage import Record
 C = TypeVar("C", bound=Connection)
 
 
-class Figures(NamedTuple):
-    """A result says this much of its training."""
-
-    initial: Rates
-    noiseless: Rates | None
-    history: Record  # columns of equal length
-
-
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Plan(ABC):
     """A plan holds the parts of a run, with every default filled in. Making one opens no device."""
 
-    encoding: Encoding
+    encoding: Encoding  # of the problem as the run numbers its cities
+    numbering: Renumbering
     settings: Settings
     seed: int
     device: DeviceInfo
@@ -223,18 +218,44 @@ class Plan(ABC):
     def next_round(self, last: Sample, best: Best) -> Self:
         return self
 
-    # How it is judged.
+    # What its result says of it.
 
-    def judge(self, seconds: float = math.inf) -> Judge:
-        """The search for the optimum may take about so many seconds."""
-        return Judge.of(self.encoding, seconds=seconds)
+    @property
+    def known_optimum(self) -> float | None:
+        """The user's word for the optimum, which only scores the run."""
+        return None
+
+    @property
+    def may_prepare_best_shot(self) -> bool:
+        """Whether the training may end on a circuit that only prepares its best shot again."""
+        return False
+
+    @property
+    @abstractmethod
+    def seed_changes_training(self) -> bool:
+        """Whether another seed gives other angles, and not only other shots."""
+
+    @property
+    def untrained_draw(self) -> Draw | None:
+        """What samples the untrained circuit without noise; None if uniform bits stand for it."""
+        return None
 
     @abstractmethod
-    def figures(self, judge: Judge, trained: Trained, last: Sample) -> Figures: ...
+    def training_log(self, trained: Trained, last: Sample) -> TrainingLog:
+        """Return the states that the training went through. `last` are the final shots."""
 
     @abstractmethod
     def warm_start(self) -> Record | None:
         """Return what a result says of the tour that the run started from."""
+
+
+def renumbered(encoding: Encoding, settings: Settings, seed: int) -> tuple[Encoding, Renumbering]:
+    """Return the encoding that a run works on, and how its cities stand to the user's."""
+    check_encoding(encoding)
+    if not settings.shuffle_cities:
+        return encoding, Renumbering(encoding.problem)
+    numbering = Renumbering.drawn(encoding.problem, check_int("seed", seed, 0))
+    return encoding.rebuilt_with(numbering.problem, encoding.penalty), numbering
 
 
 def _is_gates(part: object) -> bool:

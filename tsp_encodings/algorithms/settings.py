@@ -89,6 +89,12 @@ class Settings:
     repair: bool | None = option(
         None, "Read each shot as a nearest valid tour, and train on those.", bool, check_bool
     )
+    shuffle_cities: bool | None = option(
+        None,
+        "Renumber the cities for each seed, so that their order gives no hint.",
+        bool,
+        check_bool,
+    )
 
     def __post_init__(self) -> None:
         for name, declared in self.options().items():

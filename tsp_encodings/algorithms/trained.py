@@ -3,13 +3,38 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from tsp_encodings.algorithms.optimizers.training import HistoryLine
-from tsp_encodings.shots.sample import Best, Glimpse, Sample
+from tsp_encodings.algorithms.optimizers.training import HistoryLine, Sampled
+from tsp_encodings.shots.counts import Counts
+from tsp_encodings.shots.histogram import LengthHistogram, SampleSummary
+from tsp_encodings.shots.sample import Best
 from tsp_encodings.storage import Record, plain
+
+
+class TrainedCircuit(NamedTuple):
+    """A circuit that training shaped, with the shots that it gave during the training."""
+
+    angles: np.ndarray
+    counts: Counts
+
+
+class TrainingLog(NamedTuple):
+    """The states that a training went through, in a form that needs no optimum.
+
+    Attributes:
+        initial, exact: the state before the training, and the exact one after it, where known.
+        columns: the figures of each step or level, apart from its rates.
+        states, repaired: the state at each of those and, with repair, its repaired shots.
+    """
+
+    initial: SampleSummary | None
+    exact: SampleSummary | None
+    columns: Record
+    states: Sequence[SampleSummary]
+    repaired: Sequence[LengthHistogram] = ()
 
 
 @dataclass(frozen=True)
@@ -19,16 +44,17 @@ class Trained:
     path: Sequence[np.ndarray]  # the angles for each number of levels; VQE has one entry
     shots_used: int = 0
     best: Best = field(default_factory=Best)
-    first: Glimpse | None = None  # of VQE's circuit before the training
-    last: Glimpse | None = None  # and after it, if the training took that look
-    exact: Sequence[
-        tuple[float, Glimpse]
-    ] = ()  # QAOA's objective and state: at first, and on `path`
+    first: SampleSummary | None = None  # of VQE's circuit before the training
+    last: SampleSummary | None = None  # and after it, if the training took that look
+    # QAOA's objective and state: at first, and on `path`.
+    exact: Sequence[tuple[float, SampleSummary]] = ()
     rejected: Sequence[int] = ()  # the tries that the paper's protocol rejected at each level
+    prepares_best_shot: bool = False  # `angles` then give that shot alone, and were not trained
+    before_preparing: TrainedCircuit | None = None  # the last that was, if it is known
 
     # A training that was kept lacks the rest.
     history: Sequence[HistoryLine] = ()
-    fallback: tuple[np.ndarray, Sample] | None = None  # VQE's answer if Ctrl-C ends the run
+    fallback: Sampled | None = None  # VQE's answer if Ctrl-C ends the run
     interrupted: bool = False
     stopped: bool = False
     agreed: bool = False
@@ -39,26 +65,35 @@ class Trained:
 
     def record(self) -> Record:
         kept = ("path", "shots_used", "best", "first", "last", "exact", "rejected")
-        return plain({key: getattr(self, key) for key in kept})
+        record = {key: getattr(self, key) for key in (*kept, "prepares_best_shot")}
+        if circuit := self.before_preparing:
+            record["before_preparing"] = [circuit.angles, circuit.counts.to_mapping()]
+        return plain(record)
 
     @classmethod
     def from_record(cls, record: Record) -> Self:
         def length(stored: float | None) -> float:
             return math.inf if stored is None else stored
 
-        def glimpse(stored: list[float]) -> Glimpse:
-            return Glimpse(stored[0], length(stored[1]), stored[2])
+        def summary(stored: list[float]) -> SampleSummary:
+            return SampleSummary(stored[0], length(stored[1]), stored[2])
 
         shortest, tour, *shots = record["best"]
-        first, last = (record[key] and glimpse(record[key]) for key in ("first", "last"))
+        first, last = (record[key] and summary(record[key]) for key in ("first", "last"))
+        before_preparing = None
+        if "before_preparing" in record:
+            angles, counts = record["before_preparing"]
+            before_preparing = TrainedCircuit(np.array(angles), Counts.from_mapping(counts))
         return cls(
             list(map(np.array, record["path"])),
             record["shots_used"],
             Best(length(shortest), tour and tuple(tour), *shots),
             first,
             last,
-            [(value, glimpse(state)) for value, state in record["exact"]],
+            [(value, summary(state)) for value, state in record["exact"]],
             record["rejected"],
+            record.get("prepares_best_shot", False),
+            before_preparing,
         )
 
     def whole(self) -> Self:

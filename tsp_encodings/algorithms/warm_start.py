@@ -10,6 +10,7 @@ from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.problems.heuristics import HEURISTICS
 from tsp_encodings.problems.problem import Problem, Tour, checked_tour, from_home
+from tsp_encodings.problems.renumbering import Renumbering
 from tsp_encodings.storage import Record
 
 
@@ -20,17 +21,21 @@ class WarmStart(NamedTuple):
     bits: np.ndarray
 
     @classmethod
-    def of(cls, given: str | tuple[int | str, ...], encoding: Encoding) -> "WarmStart":
-        problem = encoding.problem
+    def of(
+        cls, given: str | tuple[int | str, ...], encoding: Encoding, numbering: Renumbering
+    ) -> "WarmStart":
+        """Find the bits to start near. `tour` has the user's numbers of the cities."""
+        problem = numbering.given
         if isinstance(given, str):
             source, tour = given, HEURISTICS[check_choice("warm_start", given, HEURISTICS)](problem)
         else:
             source, tour = "tour", _tour_of(given, problem)
         if problem.tour_length(tour) == np.inf:
             raise TSPError(f"The warm start ({source}) takes a missing road. Give another.")
-        bits = np.asarray(encoding.to_bits(np.array(tour)), np.uint8)
-        if not encoding.reaches(tour):
-            tour = from_home(encoding.to_routes(bits[None])[0][0])
+        route = numbering.from_given(tour)
+        bits = np.asarray(encoding.to_bits(np.array(route)), np.uint8)
+        if not encoding.reaches(route):
+            tour = numbering.to_given(from_home(encoding.to_routes(bits[None])[0][0]))
             warnings.warn(
                 f"No bitstring of {encoding.name} gives the warm start ({source}), so the run "
                 "starts from the tour that its candidate roads give. Raise neighbours.",

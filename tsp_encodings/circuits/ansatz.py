@@ -1,6 +1,7 @@
 """The interface of the parametrised circuits that VQE trains."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,9 @@ class Drawn(NamedTuple):
 
     rows: np.ndarray
     counts: np.ndarray | None = None  # if a row may stand for several shots
+
+
+Draw = Callable[[int, np.random.Generator], Drawn]  # takes so many shots of one circuit
 
 
 class Ansatz(ABC):

@@ -21,12 +21,21 @@ _SINCE_FORMAT_3 = {
     "level_chosen_apart",
     "comparison": "break_even",
 }
+_SINCE_FORMAT_4 = {
+    "result": "p_feasible_interval p_optimal_interval valid_shots mean_ratio uniform_tours "
+    "prepared_best_shot last_trained last_trained_lengths untrained_source city_order",
+    "score": "valid_shots uniform_tours city_order",
+    "curve": "uniform_tours prepared_best_shot",
+    "row": "valid_shots last_trained prepared_best_shot annealing untrained_source "
+    "shots_per_optimum runs_with_optimum saw_optimum_interval resolved_settings "
+    "seed_changes_training",
+}
+_NEW_KEYS = {2: _SINCE_FORMAT_2, 3: _SINCE_FORMAT_3, 4: _SINCE_FORMAT_4}
+_PREPARING = {"ansatz": "registers", "optimizer": "natural"}
 
 
 def keys_lacking(kind: str, version: int) -> list[str]:
-    later = [
-        keys for first, keys in ((2, _SINCE_FORMAT_2), (3, _SINCE_FORMAT_3)) if version < first
-    ]
+    later = [keys for first, keys in _NEW_KEYS.items() if version < first]
     return [key for keys in later for key in keys.get(kind, "").split()]
 
 
@@ -35,9 +44,47 @@ def as_written(kind: str, version: int, content: Mapping[str, object]) -> Record
     return {key: value for key, value in content.items() if key not in keys_lacking(kind, version)}
 
 
-def saved_verdict(comparison: Record) -> str | None:
-    """Earlier formats judged by other rules, so their verdict is saved again as it stands."""
-    return comparison["verdict"] if comparison["format_version"] < 3 else None
+def saved_conclusions(comparison: Record) -> Record:
+    """Return an earlier format's verdict and break-even, to be saved again as they stand."""
+    if comparison["format_version"] >= 4:
+        return {}
+    return {key: comparison[key] for key in ("verdict", "break_even") if key in comparison}
+
+
+def prepared_its_best_shot(settings: Mapping[str, object]) -> bool:
+    """Tell whether a run of format 3 with these settings reported its best shot, prepared again."""
+    used = {"ansatz": settings.get("ansatz"), "optimizer": settings.get("optimizer") or "natural"}
+    return used == _PREPARING
+
+
+def kept_only_its_prepared_shot(outcome: Record, settings: Mapping[str, object]) -> bool:
+    """Tell whether a stored result or run of a comparison lacks its last trained circuit."""
+    used = {**settings, **outcome, **outcome.get("settings", {})}
+    return "prepared_best_shot" not in outcome and prepared_its_best_shot(used)
+
+
+def marked_if_prepared(outcome: Record, settings: Mapping[str, object]) -> Record:
+    """Return a stored run of a comparison, with a word on whether it prepared its best shot.
+
+    Format 3 counted the gates of that shot, which say nothing of the training, and are dropped.
+    """
+    if not kept_only_its_prepared_shot(outcome, settings):
+        return outcome
+    counts = ("two_qubit_gates", "depth", "logical_two_qubit_gates", "logical_depth")
+    return outcome | dict.fromkeys(counts) | {"prepared_best_shot": True}
+
+
+def opened_row(row: Record) -> Record:
+    """Return a row of a saved comparison, with a word on whether it prepared its best shot."""
+    prepared = not row["reason"] and prepared_its_best_shot(
+        row["settings"].get("training", {}) | row
+    )
+    return {"prepared_best_shot": prepared} | row
+
+
+def opened_curve(curve: Record) -> Record:
+    """Return a saved curve, with a word on whether it followed the prepared shots."""
+    return {"prepared_best_shot": prepared_its_best_shot(curve["settings"] | curve)} | curve
 
 
 def circuit_kept_far_roads(version: int) -> bool:

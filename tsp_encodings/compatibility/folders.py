@@ -10,6 +10,7 @@ from pathlib import Path
 
 from tsp_encodings import storage
 from tsp_encodings.backends.backend import without_logistics
+from tsp_encodings.compatibility.documents import kept_only_its_prepared_shot
 from tsp_encodings.compatibility.outcomes import is_outdated, upgraded
 from tsp_encodings.errors import TSPError
 from tsp_encodings.fingerprint import is_known_by_name
@@ -58,6 +59,18 @@ class OlderRuns:
                 f"{count} runs in {self._folder.parent} are of format 1, and had other defaults "
                 "for their device than new runs have. They are kept, since they may have been paid "
                 "for. To compare like with like, use another folder.",
+                stacklevel=2,
+            )
+        prepared = sum(
+            kept_only_its_prepared_shot(outcome, task.setup.settings.get("training", {}))
+            for task, outcome in outcomes.items()
+            if outcome
+        )
+        if prepared:
+            warnings.warn(
+                f"{prepared} runs in {self._folder.parent} are of an earlier release, which kept "
+                "only their best shot, prepared again, and not the circuit that they trained. To "
+                "measure that too, move runs/ out of the folder; paid jobs are then replayed.",
                 stacklevel=2,
             )
 

@@ -9,7 +9,8 @@ from tsp_encodings.algorithms.qaoa.settings import QAOASettings
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.compatibility.rules import TODAY
 from tsp_encodings.problems.problem import problem_from_record
-from tsp_encodings.results.reference import RATES
+from tsp_encodings.results.metrics import RATES
+from tsp_encodings.runs.pipeline import reference_for
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.sample import scored
 from tsp_encodings.storage import Json, plain
@@ -55,10 +56,11 @@ def _row(task: Task, plan: Plan, outcome: Outcome, same_problem: bool) -> Outcom
     """The row's figures must follow from its angles and counts, on this problem."""
     if "reason" in outcome:
         return None
-    judge, last = plan.judge(), scored(Counts.from_mapping(outcome["counts"]), plan.encoding)
-    now = figures.of_shots(judge, last)
+    reference = reference_for(plan)
+    last = scored(Counts.from_mapping(outcome["counts"]), plan.encoding)
+    now = figures.of_shots(reference, last)
     pairs = [(now.get(key), outcome.get(key)) for key in ("p_optimal", "mean_ratio")]
-    if exact := figures.noiseless(judge, plan.gates(np.array(outcome["parameters"]))):
+    if exact := figures.noiseless(reference, plan.gates(np.array(outcome["parameters"]))):
         pairs += [(exact[key], outcome["noiseless"][key]) for key in RATES]
     found, stored = np.array(pairs, float).T
     if not np.allclose(found, stored, 1e-9, 1e-12, equal_nan=True):
@@ -67,8 +69,8 @@ def _row(task: Task, plan: Plan, outcome: Outcome, same_problem: bool) -> Outcom
     if plan.trains_from_shots:
         return outcome  # of whose training nothing more is known
     trained = plan.with_exact_figures(Trained([np.array(outcome["parameters"])]))
-    whole_run = figures.of_whole_run(plan, judge, trained, last, row_rng(task, TODAY))
-    return outcome | whole_run | figures.of_setup(plan)
+    whole_run = figures.of_whole_run(plan, reference, trained, last, row_rng(task, TODAY))
+    return whole_run | outcome | figures.of_setup(plan)
 
 
 def _qaoa_curve(task: Task, plan: Plan, outcome: Outcome, same_problem: bool) -> Outcome | None:
@@ -85,7 +87,7 @@ def _vqe_curve(task: Task, plan: Plan, outcome: Outcome, same_problem: bool) -> 
     """Nothing short of the whole run would show its problem, and it cost no money."""
     if "fisher" in plan.record():
         return None
-    return outcome if same_problem or VQE_CURVE.run(task, {}) == outcome else None
+    return outcome if same_problem or outcome.items() <= VQE_CURVE.run(task, {}).items() else None
 
 
 def _close(a: Json, b: Json) -> bool:

@@ -1,7 +1,8 @@
-"""The trainings in a journal of format 2, which kept them in a way for each kind of run."""
+"""The trainings in older journals. Format 2 kept them in a way for each kind of run."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,9 @@ from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.backends.connection import Connection
 from tsp_encodings.identity import name_of
-from tsp_encodings.shots.sample import Best, Glimpse
+from tsp_encodings.shots.histogram import SampleSummary
+from tsp_encodings.shots.sample import Best
+from tsp_encodings.storage import Record
 
 
 def kept_for_a_run(plan: Plan, connection: Connection) -> Trained | None:
@@ -37,7 +40,7 @@ def kept_for_a_row(plan: Plan, setup: Sequence[object], connection: Connection) 
     if not plan.trains_from_shots:
         return Trained(path)
     first, last = (
-        Glimpse(rates["p_feasible"], result["optimum"] or 0, rates["p_optimal"] or 0)
+        SampleSummary(rates["p_feasible"], result["optimum"] or 0, rates["p_optimal"] or 0)
         for rates in (result["initial"], result)
     )
     length, tour = (result["length"], tuple(result["tour"])) if result["tour"] else (math.inf, None)
@@ -51,3 +54,17 @@ def confirmed(older: Trained | None, fresh: Trained) -> Trained:
         return fresh
     reach = 0.01 * np.abs(fresh.angles).max(axis=-1, keepdims=True)
     return older if (np.abs(older.angles - fresh.angles) <= reach).all() else fresh
+
+
+def lacks_trained_circuit(plan: Plan, record: Record | None) -> bool:
+    """Tell whether format 3 kept only the prepared best shot of this training."""
+    return plan.may_prepare_best_shot and "prepares_best_shot" not in (record or {})
+
+
+def with_trained_circuit(kept: Trained, fresh: Trained) -> Trained:
+    """Take the trained circuit from the same training, done again, unless that ended elsewhere."""
+    if not np.allclose(kept.angles, fresh.angles):
+        return replace(kept, prepares_best_shot=True)
+    return replace(
+        kept, prepares_best_shot=fresh.prepares_best_shot, before_preparing=fresh.before_preparing
+    )

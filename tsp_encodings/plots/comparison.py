@@ -9,7 +9,18 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from tsp_encodings.errors import check_choice
-from tsp_encodings.plots.style import GREY, LINES, PEAK, RATES, READINGS, literal, look, prepared
+from tsp_encodings.plots.style import (
+    ANNEALING,
+    GREY,
+    LINES,
+    PEAK,
+    RATES,
+    READINGS,
+    UNIFORM_TOURS,
+    literal,
+    look,
+    prepared,
+)
 from tsp_encodings.storage import Json, Record
 from tsp_encodings.studies.comparison.outcome import Comparison
 from tsp_encodings.studies.comparison.row import Row
@@ -17,8 +28,9 @@ from tsp_encodings.studies.comparison.row import Row
 MEASURES = READINGS | {
     "best_seen_ratio": "best tour / optimum, at equal shots",
     "saw_optimum": "share of runs that saw the optimum",
-    "first_optimum_shots": "shots until it was first seen (median)",
-    "shots_to_optimum": "shots to solution, with training",
+    "shots_per_optimum": "shots per optimum, failed runs counted",
+    "first_optimum_shots": "shots until it was seen, in the runs that saw it",
+    "shots_to_optimum": "shots to solution, with training and restarts",
     "two_qubit_gates": "two-qubit gates",
     "n_qubits": "qubits",
 }
@@ -28,7 +40,7 @@ _BESIDE = {
     "noiseless": ("o", -0.16, "noiseless"),
     "mitigated": ("+", 0.2, "mitigated"),
 }
-_TOURS: Record = {"color": GREY, "dashes": (6, 3), "linewidth": 1}
+_LINES_BESIDE = {"uniform_tours": UNIFORM_TOURS, "annealing": ANNEALING}
 
 
 def comparison(result: Comparison, ax: Axes | None = None, *, rate: str = "p_feasible") -> Axes:
@@ -39,11 +51,13 @@ def comparison(result: Comparison, ax: Axes | None = None, *, rate: str = "p_fea
 
     Args:
         rate: "p_feasible", "p_optimal", or another figure of a row: "p_optimal_valid",
-            "repaired", "best_seen_ratio", "saw_optimum", "first_optimum_shots", "shots_to_optimum",
-            "two_qubit_gates" or            "n_qubits".
+            "repaired", "best_seen_ratio", "saw_optimum", "shots_per_optimum",
+            "first_optimum_shots", "shots_to_optimum", "two_qubit_gates" or "n_qubits". Rates are
+            those of the last trained circuit.
     """
     check_choice("rate", rate, MEASURES)
-    ax, rows, name = prepared(ax), list(result.rows), MEASURES[rate]
+    ax, name = prepared(ax), MEASURES[rate]
+    rows = [row.as_trained() for row in result.rows]
     if rate in ("p_optimal_valid", "repaired"):
         rows, rate = [_read_as(row, rate) for row in rows], "p_optimal"
     if len({row.cities for row in rows}) > 1:
@@ -58,6 +72,8 @@ def comparison(result: Comparison, ax: Axes | None = None, *, rate: str = "p_fea
         draw_levels(rows, ax, rate, "two_qubit_gates")
     else:
         _draw_rows(rows, ax, rate)
+    if rate in RATES and any(row.prepared_best_shot for row in rows):
+        name += ", last trained circuit"
     ax.set_ylabel(name)
     return ax
 
@@ -103,7 +119,7 @@ def draw_levels(rows: list[Row], ax: Axes, rate: str, across: str) -> None:
     ax.plot([], [], color=GREY, linewidth=0.7, label="noiseless")
     ax.plot([], [], **PEAK, label="best level")
     ax.plot([], [], color=GREY, linestyle=":", label="uniform bits")
-    _draw_uniform_tours(rows, ax, rate)
+    _draw_control_lines(rows, ax, rate)
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     ax.set(xlabel=MEASURES.get(across, "QAOA levels"), ylabel=MEASURES[rate], yscale="log")
 
@@ -127,9 +143,12 @@ def _dashes(row: Row, family: int = 0, families: int = 1) -> Any:
 
 def _control(row: Row, kind: str, measure: str) -> float:
     """Return a figure of a control, or NaN where it has no such figure."""
-    if measure == "best_seen_ratio" and kind in ("untrained", "uniform_tours"):
+    figures = getattr(row, kind) or {}
+    if measure == "best_seen_ratio" and kind != "uniform":  # whose best is of the final shots
         measure = "best_ratio"
-    value = (getattr(row, kind) or {}).get(measure)
+    value = figures.get(measure)
+    if measure == "saw_optimum" and figures.get("runs_with_optimum") is not None:
+        value = figures["runs_with_optimum"] / len(row.runs)
     return np.nan if value is None else value
 
 
@@ -140,13 +159,24 @@ def _error_bars(points: list[Record], measure: str, row: Row) -> Record:
     return {"y": values, "yerr": spread, "capsize": 2, "elinewidth": 0.7, **look(row.encoding)}
 
 
-def _draw_uniform_tours(rows: list[Row], ax: Axes, measure: str) -> None:
-    levels = [_control(row, "uniform_tours", measure) for row in rows]
-    if measure != "p_feasible" and np.isfinite(levels).any():
-        ax.axhline(float(np.nanmean(levels)), **_TOURS, label="uniform tours")
+def _draw_control_lines(rows: list[Row], ax: Axes, measure: str) -> None:
+    for kind, style in _LINES_BESIDE.items():
+        levels = [_control(row, kind, measure) for row in rows]
+        if measure != "p_feasible" and np.isfinite(levels).any():
+            ax.axhline(float(np.nanmean(levels)), **style)
+
+
+def _untrained_label(rows: list[Row]) -> str:
+    """Return what the untrained best tours are of."""
+    return "best of " + " or ".join(
+        sorted({row.untrained_source for row in rows if not row.reason})
+    )
 
 
 def _draw_rows(rows: list[Row], ax: Axes, measure: str) -> None:
+    beside = dict(_BESIDE)
+    if measure not in RATES:
+        beside["untrained"] = ("2", -0.3, _untrained_label(rows))
     for x, row in enumerate(rows):
         if getattr(row, measure) is None:
             word = "not run" if row.reason else "none"
@@ -155,14 +185,23 @@ def _draw_rows(rows: list[Row], ax: Axes, measure: str) -> None:
             continue
         colour = look(row.encoding)["color"]
         ax.errorbar([x], **_error_bars([vars(row)], measure, row))
+        if measure == "shots_per_optimum":
+            successes = f"{row.runs_with_optimum} of {len(row.runs)}"
+            ax.annotate(
+                successes,
+                (x, row.shots_per_optimum or 0),
+                (6, 0),
+                textcoords="offset points",
+                size=8,
+            )
         ax.plot([x - 0.35, x + 0.35], [_control(row, "uniform", measure)] * 2, ":", color=colour)
-        for kind, (marker, shift, _) in _BESIDE.items():
+        for kind, (marker, shift, _) in beside.items():
             ax.plot(x + shift, _control(row, kind, measure), marker, color=colour, mfc="none")
     ax.plot([], [], "s", color=GREY, label="measured")
-    for kind, (marker, _, name) in _BESIDE.items():
+    for kind, (marker, _, name) in beside.items():
         if any(np.isfinite(_control(row, kind, measure)) for row in rows):
             ax.plot([], [], marker, color=GREY, markerfacecolor="none", label=name)
-    _draw_uniform_tours(rows, ax, measure)
+    _draw_control_lines(rows, ax, measure)
     if measure in RATES:
         ax.plot([], [], color=GREY, linestyle=":", label="uniform bits")
     if measure in (*RATES, "saw_optimum"):
@@ -192,13 +231,16 @@ def _draw_lines(
         control = "uniform" if measure in RATES else "untrained"
         ax.plot(xs, [_control(row, control, measure) for row in line], ":", color=colour, lw=1)
         ax.plot(xs, [_control(row, "mitigated", measure) for row in line], "+", color=colour)
-    ax.plot([], [], ":", color=GREY, label="uniform bits")
+    if measure in (*RATES, "best_seen_ratio"):
+        dotted = "uniform bits" if measure in RATES else _untrained_label(rows)
+        ax.plot([], [], ":", color=GREY, label=dotted)
     if any(row.mitigated for row in rows):
         ax.plot([], [], "+", color=GREY, label="mitigated")
     ran = sorted((row for row in rows if row.uniform_tours), key=across)
-    tours = {across(row): _control(row, "uniform_tours", measure) for row in ran}
-    if measure != "p_feasible" and np.isfinite(list(tours.values())).any():
-        ax.plot(list(tours), list(tours.values()), **_TOURS, label="uniform tours")
+    for kind, style in _LINES_BESIDE.items():
+        levels = {across(row): _control(row, kind, measure) for row in ran}
+        if measure != "p_feasible" and np.isfinite(list(levels.values())).any():
+            ax.plot(list(levels), list(levels.values()), **style)
     _scale_measure(ax, rows, measure)
 
 

@@ -10,7 +10,7 @@ from tsp_encodings.storage import Record
 from tsp_encodings.studies.comparison.outcome import Comparison
 from tsp_encodings.studies.comparison.row import Row
 
-_OF_TRAINING = ("best_seen_ratio", "saw_optimum", "first_optimum_shots")
+_OF_TRAINING = ("best_seen_ratio", "saw_optimum", "shots_per_optimum")
 
 
 def comparison_figure(result: Comparison) -> Figure:
@@ -22,7 +22,9 @@ def comparison_figure(result: Comparison) -> Figure:
         places.setdefault(row.device if option else row.where, []).append(row)
     trains = any(row.training_shots for row in rows) and rows[0].algorithm == "vqe"
     by_level = not (by_size or option) and any(len(row.by_level) > 1 for row in rows)
-    measures = [*_OF_TRAINING, "p_optimal"] if trains else list(RATES)
+    measures: list[str] = [*_OF_TRAINING, "p_optimal"] if trains else list(RATES)
+    if trains and all(row.runs_with_optimum is None for row in rows):  # as in older files
+        measures.remove("shots_per_optimum")
     measures += ["repaired"] * (not trains and any(row.repaired for row in rows))
     measures += [] if trains or not by_size else ["two_qubit_gates"]
     with_bars = not (trains or by_size or option or by_level)
@@ -48,7 +50,7 @@ def comparison_figure(result: Comparison) -> Figure:
 def _title(result: Comparison, places: list[str]) -> str:
     first = next((row for row in result.rows if not row.reason), result.rows[0])
     algorithms = " and ".join(dict.fromkeys(row.algorithm.upper() for row in result.rows))
-    facts = [f"{first.settings['shots']:,} shots a circuit"]
+    facts = [f"{first.settings['shots']:,} final shots"]
     if first.training_shots:
         how = "" if first.trained_on_device else " without noise"
         facts.insert(0, f"{first.training_shots:,} training shots{how}")

@@ -15,12 +15,14 @@ from tsp_encodings.plots.style import (
     PEAK,
     RATES,
     READINGS,
+    UNIFORM_TOURS,
     literal,
     look,
     panels,
     prepared,
     variant,
 )
+from tsp_encodings.results.metrics import among_valid
 from tsp_encodings.storage import Record
 from tsp_encodings.studies.feasibility.outcome import Curve, Curves
 
@@ -54,6 +56,8 @@ def feasibility(
         label += (
             f", {literal(_device_label(curve, drawn))}" if len({c.where for c in drawn}) > 1 else ""
         )
+        if curve.prepared_best_shot:
+            label += ", best shot prepared again"
         ax.plot(
             across,
             mean,
@@ -79,9 +83,7 @@ def feasibility(
         ax.plot([], [], color=GREY, linewidth=0.7, label="without noise")
         ax.plot([], [], **PEAK, label="peak")
     if rate != "p_feasible" and len({curve.cities for curve in drawn}) == 1:
-        feasible, optimal = drawn[0].uniform["p_feasible"], drawn[0].uniform["p_optimal"]
-        if feasible and optimal:
-            ax.axhline(optimal / feasible, color=GREY, dashes=(6, 3), lw=1, label="uniform tours")
+        _draw_uniform_tours(drawn[0], ax)
     ax.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
     ax.xaxis.set_major_formatter(EngFormatter(sep=""))
     top = min(1.03, 1.3 * ax.dataLim.y1) if ax.dataLim.y1 > 0 else 1.03
@@ -123,6 +125,14 @@ def curves_figure(curves: Curves, x_axis: str = "levels") -> Figure:
             else:
                 ax.set_visible(False)
     return figure
+
+
+def _draw_uniform_tours(curve: Curve, ax: Axes) -> None:
+    """A curve of an earlier release knows only how often valid uniform bits are optimal."""
+    if curve.uniform_tours:
+        ax.axhline(curve.uniform_tours["p_optimal"] or 0, **UNIFORM_TOURS)
+    elif level := among_valid(curve.uniform):
+        ax.axhline(level, **UNIFORM_TOURS).set_label("valid uniform bits")
 
 
 def _values(curve: Curve, rate: str) -> tuple[Record, float | None]:

@@ -5,10 +5,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
-from tsp_encodings.plots.style import GREY, literal, look, panels, prepared
-from tsp_encodings.problems.problem import Problem, route_lengths
+from tsp_encodings.plots.style import ANNEALING, GREY, literal, look, panels, prepared
+from tsp_encodings.problems.problem import Problem
+from tsp_encodings.results.controls import random_tour_lengths
+from tsp_encodings.results.report import PREPARED
 from tsp_encodings.results.result import Result
 from tsp_encodings.results.score import Score
+from tsp_encodings.shots.histogram import Lengths
+from tsp_encodings.storage import Record
+
+_RANDOM_TOURS = 5000
 
 
 def convergence(result: Result, ax: Axes | None = None) -> Axes:
@@ -16,14 +22,14 @@ def convergence(result: Result, ax: Axes | None = None) -> Axes:
 
     VQE's attempts are drawn over each other.
     """
-    ax, history = prepared(ax), result.history
+    ax, history = prepared(ax), _trained_steps(result.history)
     across = "shots" if "shots" in history else "level"
     style = look(result.encoding)
     if len(history[across]) > 30:
         del style["marker"]
     label = f"objective ({result.settings['objective']})"
     if max(history.get("attempt", [1])) > 1:
-        _attempts(ax, result, label)
+        _attempts(ax, result, history, label)
         across = "shots into the attempt"
     else:
         ax.plot(history[across], history["objective"], **style, linewidth=1, label=label)
@@ -33,57 +39,67 @@ def convergence(result: Result, ax: Axes | None = None) -> Axes:
             history[across], best, "#AAAAAA", where="post", lw=3, zorder=1, label="best tour so far"
         )
     for name, length, dashes in (
-        ("best of as many random tours", result.baselines["uniform"], ":"),
+        ("best of as many uniform tours", result.baselines["uniform"], ":"),
         ("warm start", (result.warm_start or {}).get("length"), "-."),
         ("optimum", result.optimum, "--"),
     ):
         if length is not None:
             ax.axhline(length, color=GREY, linestyle=dashes, linewidth=1, label=name)
+    annealed = result.baselines.get("annealing")
+    if annealed is not None and "shots" in history:
+        ax.axhline(annealed, **ANNEALING).set_label("annealing, with as many tries")
     ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     ax.xaxis.set_major_formatter(EngFormatter(sep=""))
     ax.set(xlabel=across, ylabel="energy", title="Convergence")
     ax.margins(y=0.05)
     low, high = ax.get_ylim()
-    ax.set_ylim(low, high + 0.35 * (high - low))  # room for the legend
+    ax.set_ylim(low, high + 0.45 * (high - low))  # room for the legend
     ax.legend(fontsize=8, loc="upper right")
     return ax
 
 
-def _attempts(ax: Axes, result: Result, label: str) -> None:
+def _trained_steps(history: Record) -> Record:
+    """Return the history with a gap in the objective where a step only prepared a best shot."""
+    skipped = history.get("prepared", False)
+    return history | {"objective": np.where(skipped, np.nan, np.array(history["objective"], float))}
+
+
+def _attempts(ax: Axes, result: Result, history: Record, label: str) -> None:
     """Draw each attempt from its own start, with a mark at its end. The lowest is bold."""
-    shots, values, attempts = (
-        np.array(result.history[k]) for k in ("shots", "objective", "attempt")
-    )
-    style, best, count = look(result.encoding), attempts[values.argmin()], attempts[-1]
+    shots, values, attempts = (np.array(history[k]) for k in ("shots", "objective", "attempt"))
+    style, best, count = look(result.encoding), attempts[np.nanargmin(values)], attempts[-1]
     labels = {best: f"{label}, best attempt", 1 + (best == 1): f"{count - 1} more"}
     for attempt in range(1, count + 1):
-        own = attempts == attempt
+        own = (attempts == attempt) & ~np.isnan(values)
         weight = {"lw": 2, "zorder": 3} if attempt == best else {"lw": 0.8, "alpha": 0.45}
         spent = shots[own] - shots[attempts < attempt].max(initial=0)
         ax.plot(spent, values[own], **style, **weight, markevery=[-1], label=labels.get(attempt))
 
 
 def lengths(result: Result | Score, ax: Axes | None = None) -> Axes:
-    """Draw the tour lengths of the final shots, over those of uniformly random tours."""
-    ax, problem = prepared(ax), result.problem
-    orders = np.tile(np.arange(problem.n_cities), (5000, 1))
-    random = route_lengths(problem.distances, np.random.default_rng(0).permuted(orders, axis=1))
+    """Draw the tour lengths of the trained circuit's shots, over those of uniform tours."""
+    ax = prepared(ax)
+    random = random_tour_lengths(result.problem, _RANDOM_TOURS)
     random = random[np.isfinite(random)]
-    final, counts = result.final_lengths["length"], np.array(result.final_lengths["count"])
-    is_repaired = getattr(result, "repair", bool(result.repaired))
+    label, histogram, total = _trained_lengths(result)
+    final, counts = histogram["length"], np.array(histogram["count"])
     every = np.concatenate([random, final, [] if result.optimum is None else [result.optimum]])
     low, high = (every.min(), every.max()) if len(every) else (0, 0)
     bins = np.linspace(low, high if high > low * (1 + 1e-9) else 1.1 * low + 1, 31).tolist()
     ax.hist(
-        random, bins, weights=np.full(len(random), 1 / 5000), color="#BBB", label="random tours"
+        random,
+        bins,
+        weights=np.full(len(random), 1 / _RANDOM_TOURS),
+        color="#BBB",
+        label="uniform tours",
     )
     ax.hist(
         final,
         bins,
-        weights=counts / sum(result.counts.values()),
+        weights=counts / total,
         color=look(result.encoding)["color"],
         rwidth=0.6,
-        label=f"final state ({result.p_feasible:.1%} valid{', repaired' * is_repaired})",
+        label=label,
     )
     if result.optimum is not None:
         ax.axvline(result.optimum, color=GREY, linestyle="--", linewidth=1, label="optimum")
@@ -91,6 +107,22 @@ def lengths(result: Result | Score, ax: Axes | None = None) -> Axes:
     ax.set(xlabel="tour length", ylabel="share of shots", title="Distribution of lengths")
     ax.legend(fontsize=8, loc="upper right")
     return ax
+
+
+def _trained_lengths(result: Result | Score) -> tuple[str, Lengths, float]:
+    """Return the label, the lengths and the number of the shots to draw."""
+    name, valid = "these shots", result.p_feasible
+    histogram, total = result.final_lengths, sum(result.counts.values())
+    if isinstance(result, Score):
+        is_repaired = result.repair
+    else:
+        is_repaired = bool(result.repaired)
+        name = PREPARED if result.prepared_best_shot else "final state"
+        trained = result.last_trained
+        if result.prepared_best_shot and trained and result.last_trained_lengths:
+            name, valid = "last trained circuit", trained["p_feasible"] or 0
+            histogram, total = result.last_trained_lengths, trained["shots"]
+    return f"{name} ({valid:.1%} valid{', repaired' * is_repaired})", histogram, total
 
 
 def tour(result: Result | Score, ax: Axes | None = None) -> Axes:

@@ -8,8 +8,18 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from tsp_encodings.errors import check_choice
-from tsp_encodings.plots.style import GREY, LINES, RATES, literal, look, panels, prepared
-from tsp_encodings.results.reference import Rate
+from tsp_encodings.plots.style import (
+    GREY,
+    LINES,
+    RATES,
+    UNIFORM_TOURS,
+    literal,
+    look,
+    panels,
+    prepared,
+)
+from tsp_encodings.results.metrics import Rate
+from tsp_encodings.results.report import rates_of_tours, trained_state
 from tsp_encodings.results.result import Result
 from tsp_encodings.studies.variants import problem_labels, variant_labels
 
@@ -20,7 +30,7 @@ def rates(results: Sequence[Result], ax: Axes | None = None, *, rate: Rate = "p_
     """Draw a rate against QAOA levels, with VQE at the right: mean and range over seeds and
     problems."""
     check_choice("rate", rate, RATES)
-    ax, results = prepared(ax), [r for r in results if getattr(r, rate) is not None]
+    ax, results = prepared(ax), [r for r in results if _rate(r, rate) is not None]
     levels = sorted({r.settings["levels"] for r in results if r.algorithm == "qaoa"})
     series: dict[tuple[str, str], dict[int, list[Result]]] = defaultdict(lambda: defaultdict(list))
     for result, variant in zip(results, variant_labels(results), strict=True):
@@ -34,7 +44,7 @@ def rates(results: Sequence[Result], ax: Axes | None = None, *, rate: Rate = "p_
             [key for key in series if key[0] == encoding].index((encoding, variant)) % len(LINES)
         ]
         shift = 0.3 * ((number + 0.5) / len(series) - 0.5)
-        values = {place: [getattr(r, rate) for r in groups[place]] for place in sorted(groups)}
+        values = {place: [_rate(r, rate) or 0 for r in groups[place]] for place in sorted(groups)}
         for joined in (True, False):  # VQE stands apart from the levels
             part = {x: v for x, v in values.items() if (x < len(levels)) == joined}
             means = [float(np.mean(v)) for v in part.values()]
@@ -46,10 +56,18 @@ def rates(results: Sequence[Result], ax: Axes | None = None, *, rate: Rate = "p_
         ax.axhline(uniform, color=style["color"], linestyle=":", linewidth=1)
     ticks = [*map(str, levels), *(["VQE"] * any(r.algorithm == "vqe" for r in results))]
     ax.plot([], [], color=GREY, linestyle=":", linewidth=1, label="uniform bits")
+    if rate == "p_optimal" and results:
+        tours = [rates_of_tours(r.uniform_tours, r.problem, r.optimum)[rate] or 0 for r in results]
+        ax.axhline(float(np.mean(tours)), **UNIFORM_TOURS)
     ax.set_xticks(range(len(ticks)), ticks)
     ax.set(xlabel="QAOA levels" if levels else "", ylabel=RATES[rate], ylim=(-0.02, 1.03))
     ax.legend(fontsize=7)
     return ax
+
+
+def _rate(result: Result, rate: Rate) -> float | None:
+    """Return a rate of the last trained circuit."""
+    return (trained_state(result) or {}).get(rate)
 
 
 def study_figure(results: Sequence[Result]) -> Figure:

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from tsp_encodings.errors import check_choice
-from tsp_encodings.results.reference import Rate
+from tsp_encodings.results.metrics import Rate
 from tsp_encodings.storage import PathLike, Record, write_atomic
 from tsp_encodings.tables import with_options
 
@@ -23,6 +23,8 @@ PEAK: Record = {
     "markeredgecolor": GREY,
     "linestyle": "",
 }
+UNIFORM_TOURS: Record = {"color": GREY, "dashes": (6, 3), "linewidth": 1, "label": "uniform tours"}
+ANNEALING: Record = {"color": "black", "dashes": (6, 2, 1, 2), "linewidth": 1, "label": "annealing"}
 RATES: dict[Rate, str] = {"p_feasible": "P(feasible)", "p_optimal": "P(optimal)"}
 READINGS = {str(rate): name for rate, name in RATES.items()} | {
     "p_optimal_valid": "P(optimal) among valid shots",

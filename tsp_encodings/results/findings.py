@@ -3,9 +3,12 @@
 from dataclasses import dataclass, field
 
 from tsp_encodings import storage
-from tsp_encodings.algorithms.readings import Lengths, Repaired
 from tsp_encodings.problems.problem import Problem, Tour
-from tsp_encodings.results.reference import Rates
+from tsp_encodings.results.controls import UntrainedSource
+from tsp_encodings.results.evaluation import LastTrained, Repaired
+from tsp_encodings.results.metrics import Rates
+from tsp_encodings.shots.histogram import Lengths
+from tsp_encodings.shots.intervals import Interval
 from tsp_encodings.storage import Json, Record
 
 Angles = list[Json]  # numbers, in lists that are nested as the array of parameters is
@@ -50,5 +53,15 @@ class Findings:
     warm_start: Record | None = None
     repaired: Repaired | None = None
     p_optimal_valid: float | None = None
-    p_optimal_valid_interval: list[float] | None = None
+    p_optimal_valid_interval: Interval | None = None
     uniform_valid: float | None = None
+    p_feasible_interval: Interval | None = None
+    p_optimal_interval: Interval | None = None
+    valid_shots: int | None = None
+    mean_ratio: float | None = None
+    uniform_tours: Rates | None = None
+    prepared_best_shot: bool = False
+    last_trained: LastTrained | None = None
+    last_trained_lengths: Lengths | None = None
+    untrained_source: UntrainedSource = "uniform bits"
+    city_order: list[int] | None = None

@@ -13,6 +13,8 @@ from tsp_encodings.compatibility.documents import circuit_kept_far_roads
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import ENCODINGS, encoding_class, make_encoding, takes_option
 from tsp_encodings.errors import TSPError
+from tsp_encodings.problems.problem import checked_tour
+from tsp_encodings.problems.renumbering import Renumbering
 from tsp_encodings.results.findings import Findings
 
 if TYPE_CHECKING:
@@ -20,8 +22,20 @@ if TYPE_CHECKING:
     from tsp_encodings.algorithms.qaoa.model import QAOAModel
 
 
+def numbering_of(result: Findings) -> Renumbering:
+    """Return how the run numbered the user's cities."""
+    if result.city_order is None:
+        return Renumbering(result.problem)
+    order = checked_tour(result.city_order, result.problem.n_cities)
+    return Renumbering(result.problem, tuple(order.tolist()))
+
+
 def encoding_of(result: Findings, own: str | type[Encoding] | None = None) -> Encoding:
-    """`own` is the user's class, which a result of theirs names but never imports."""
+    """Return the encoding that the result's bits are of.
+
+    Args:
+        own: the user's class, which a result of theirs names but never imports.
+    """
     if own is None and ("encoding" in result.own or result.encoding not in ENCODINGS):
         raise TSPError(
             f"This result ran on your own encoding {result.own.get('encoding', result.encoding)}, "
@@ -30,7 +44,7 @@ def encoding_of(result: Findings, own: str | type[Encoding] | None = None) -> En
     kind = ENCODINGS[result.encoding] if own is None else encoding_class(own)
     options = {k: v for k, v in result.encoding_options.items() if takes_option(kind, k)}
     with warnings.catch_warnings(action="ignore"):  # the run has already given them
-        encoding = make_encoding(kind, result.problem, **options)
+        encoding = make_encoding(kind, numbering_of(result).problem, **options)
         encoding.penalty = result.encoding_options["penalty"]
     if encoding.n_qubits != result.n_qubits:
         raise TSPError(

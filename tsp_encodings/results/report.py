@@ -1,16 +1,101 @@
 """A result, for people."""
 
-from tsp_encodings.algorithms.readings import among_valid
+from collections.abc import Mapping
+
 from tsp_encodings.problems.problem import Problem, Tour
+from tsp_encodings.results.controls import UntrainedSource, uniform_tours
 from tsp_encodings.results.findings import Findings
-from tsp_encodings.results.reference import Rates
+from tsp_encodings.results.metrics import RATES, Rates, among_valid, rates_of
+from tsp_encodings.storage import Json
 from tsp_encodings.tables import Report, Table, figure, rate
+
+PREPARED = "best shot, prepared again"
 
 
 def result_report(result: Findings) -> Report:
-    shots = f"{result.shots_used:,}"
-    notes = ["Interrupted: this is the best so far."] * result.interrupted
-    notes += ["The callback stopped the training."] * result.stopped
+    """Return what ran, the best tour beside the controls, and the rates of its states."""
+    warm, repair = result.warm_start, bool(result.repaired)
+    found = {f"best {result.algorithm.upper()} shot{', repaired' * repair}": result.length}
+    if warm and warm["tour"]:
+        found[f"warm start ({warm['source']})"] = warm["length"]
+    baselines = baseline_lines(result.baselines, result.shots_used, repair, result.untrained_source)
+    title = (
+        f"{result.algorithm.upper()} with {result.encoding} on {result.n_qubits} qubits: "
+        f"{result.shots_used:,} shots on {result.device}, seed {result.seed}"
+    )
+    if warm:
+        title += ", warm start"
+    if result.city_order:
+        title += ", cities shuffled"
+    return [
+        title,
+        "\n".join(_notes(result)),
+        lengths_table(found, result.optimum, baselines),
+        _rates_table(result),
+        *_sample_size(result),
+    ]
+
+
+def tour_line(tour: Tour | None, problem: Problem) -> str:
+    return f"Tour: {' → '.join(problem.names[city] for city in (*tour, 0))}" if tour else ""
+
+
+def baseline_lines(
+    baselines: Mapping[str, float | None],
+    shots: int | None,
+    repair: bool,
+    untrained: UntrainedSource = "uniform bits",
+) -> dict[str, float | None]:
+    """Return the lengths of the controls and the heuristics, each under its label."""
+    labels = {}
+    if shots:
+        labels = {
+            "annealing": f"annealing: best of {shots:,} tries",
+            "uniform": f"uniform tours: best of {shots:,}",
+            "untrained": f"{untrained}: best of {shots:,}{', repaired' * repair}",
+        }
+    labels |= {
+        "nearest_neighbour": "nearest neighbour",
+        "greedy_edge": "greedy edge",
+        "two_opt": "2-opt",
+    }
+    return {label: baselines[key] for key, label in labels.items() if key in baselines}
+
+
+def lengths_table(
+    found: dict[str, float | None], optimum: float | None, baselines: dict[str, float | None]
+) -> Table:
+    """Return the lengths that were found, the optimum and the baselines, each with its gap."""
+    name = "optimum" if optimum is not None else "optimum (out of reach)"
+    rows = [
+        [label, figure(length), f"{gap_of(length, optimum):.2%}" if optimum and length else "-"]
+        for label, length in (found | {name: optimum} | baselines).items()
+    ]
+    return Table(["", "length", "gap"], rows)
+
+
+def gap_of(length: float | None, optimum: float | None) -> float | None:
+    if length is None or not optimum:
+        return 0.0 if length == optimum == 0 else None
+    return max(0.0, length / optimum - 1)
+
+
+def trained_state(result: Findings) -> Mapping[str, Json] | None:
+    """Return the figures of the last trained circuit; None if a file does not hold them."""
+    return result.last_trained if result.prepared_best_shot else vars(result)
+
+
+def rates_of_tours(stored: Rates | None, problem: Problem, optimum: float | None) -> Rates:
+    """Return the rates of a uniform tour, which are worked out if a file does not hold them."""
+    return stored or rates_of(uniform_tours(problem, optimum))
+
+
+def _notes(result: Findings) -> list[str]:
+    notes = []
+    if result.interrupted:
+        notes.append("Interrupted: this is the best so far.")
+    if result.stopped:
+        notes.append("The callback stopped the training.")
     if result.agreed:
         notes.append(
             f"Training ended when {result.settings['agree']} attempts had found this tour."
@@ -24,62 +109,40 @@ def result_report(result: Findings) -> Report:
         tour_line(result.tour, result.problem)
         or "No valid tour was sampled. Try repair, more shots or levels, or fewer qubits."
     )
-    warm, repair = result.warm_start, bool(result.repaired)
-    found = {
-        f"best {result.algorithm.upper()} shot{', repaired' * repair}": result.length,
-        **({f"warm start ({warm['source']})": warm["length"]} if warm and warm["tour"] else {}),
-    }
-    states = {
-        "final state": Rates(p_feasible=result.p_feasible, p_optimal=result.p_optimal),
+    return notes
+
+
+def _rates_table(result: Findings) -> Table:
+    final = PREPARED if result.prepared_best_shot else "final state"
+    trained = result.last_trained if result.prepared_best_shot else None
+    states: dict[str, Mapping[str, Json] | None] = {
+        "last trained circuit": trained,
+        final: vars(result),
         "final state, exact without noise": result.noiseless,
         "before training": result.initial,
         "uniform bits": result.uniform,
-        "final state, repaired": result.repaired,
+        "uniform tours": rates_of_tours(result.uniform_tours, result.problem, result.optimum),
+        "last trained circuit, repaired": trained and trained["repaired"],
+        f"{final}, repaired": result.repaired,
         "uniform bits, repaired": result.repaired and result.repaired["uniform"],
     }
-    return [
-        f"{result.algorithm.upper()} with {result.encoding} on {result.n_qubits} qubits: "
-        f"{shots} shots on {result.device}, seed {result.seed}{', warm start' * bool(warm)}",
-        "\n".join(notes),
-        lengths_table(found, result.optimum, result.baselines, result.shots_used, repair),
-        Table(
-            ["", "P(feasible)", "P(optimal)", "among valid shots"],
-            [
-                [name, *map(rate, (rates["p_feasible"], rates["p_optimal"], among_valid(rates)))]
-                for name, rates in states.items()
-                if rates
-            ],
-        ),
-    ]
-
-
-def tour_line(tour: Tour | None, problem: Problem) -> str:
-    return f"Tour: {' → '.join(problem.names[city] for city in (*tour, 0))}" if tour else ""
-
-
-def lengths_table(
-    found: dict[str, float | None],
-    optimum: float | None,
-    baselines: dict[str, float | None],
-    shots: int | None,
-    repair: bool,
-) -> Table:
-    lengths = found | {"optimum" if optimum is not None else "optimum (out of reach)": optimum}
-    if shots:
-        mended = ", repaired" * repair
-        lengths[f"uniform: best of {shots:,} random tours"] = baselines["uniform"]
-        lengths[f"untrained: best of {shots:,} random bitstrings{mended}"] = baselines["untrained"]
-    lengths["nearest neighbour"] = baselines["nearest_neighbour"]
-    lengths |= {"greedy edge": greedy} if (greedy := baselines.get("greedy_edge")) else {}
-    lengths["2-opt"] = baselines["two_opt"]
     rows = [
-        [name, figure(length), f"{gap_of(length, optimum):.2%}" if optimum and length else "-"]
-        for name, length in lengths.items()
+        [name, *(rate(rates[key]) for key in RATES), rate(among_valid(rates))]
+        for name, rates in states.items()
+        if rates
     ]
-    return Table(["", "length", "gap"], rows)
+    return Table(["", "P(feasible)", "P(optimal)", "among valid shots"], rows)
 
 
-def gap_of(length: float | None, optimum: float | None) -> float | None:
-    if length is None or not optimum:
-        return 0.0 if length == optimum == 0 else None
-    return max(0.0, length / optimum - 1)
+def _sample_size(result: Findings) -> list[str]:
+    """Return a line on the circuit that the rates lead with, if the result knows it."""
+    trained = result.last_trained
+    if trained is None:
+        return []
+    line = (
+        f"Trained circuit: {trained['two_qubit_gates']:,} two-qubit gates, "
+        f"{trained['valid_shots']:,} of {trained['shots']:,} shots valid"
+    )
+    if interval := trained["p_optimal_interval"]:
+        line += f", P(optimal) {' to '.join(map(rate, interval))} (95%)"
+    return [line]

@@ -6,10 +6,11 @@ from typing import Self
 from tsp_encodings import storage
 from tsp_encodings.circuits.gates import Gate, Operator, gates_from_record, operations
 from tsp_encodings.circuits.qasm import to_qasm
-from tsp_encodings.compatibility.documents import as_written, keys_lacking
+from tsp_encodings.compatibility.documents import as_written, keys_lacking, prepared_its_best_shot
 from tsp_encodings.problems.problem import problem_from_record, problem_record
 from tsp_encodings.results import replay
 from tsp_encodings.results.findings import Findings
+from tsp_encodings.results.metrics import RATES
 from tsp_encodings.results.report import gap_of, result_report
 from tsp_encodings.storage import Record
 from tsp_encodings.tables import Report, Reporting
@@ -22,18 +23,26 @@ class Result(Findings, storage.Saveable, Reporting):
     Attributes:
         tour, length: the best valid tour among all shots of the run; None if there was none.
         optimum: the exact optimum; None where it is out of reach, and then so is `p_optimal`.
-        p_feasible, p_optimal: of the final state, from the fresh shots in `counts`.
-        p_optimal_valid: P(optimal) among the valid shots, which are the share `p_feasible`. It has
-            a 95% `p_optimal_valid_interval`, and `uniform_valid` is the same for random bits.
-        initial, uniform: the same two rates before training, and for uniformly random bits.
+        last_trained: the figures of the last circuit that training shaped, from its `shots` on
+            the device: those that follow here for `counts`, and its `two_qubit_gates`.
+        prepared_best_shot: the final circuit only prepares the best shot again, as VQE's does with
+            the registers ansatz. Otherwise it is the last trained one.
+        p_feasible, p_optimal: of the final circuit, from the fresh shots in `counts`. Each has a
+            95% `_interval`, which covers those shots and not another training.
+        p_optimal_valid, mean_ratio: among the `valid_shots`, P(optimal) and the mean length over
+            the optimum. `uniform_valid` is the former for random bits.
+        initial, uniform, uniform_tours: the same two rates before training, for uniformly random
+            bits, and for a uniformly random tour.
         noiseless: the same two rates, exact, where a simulator gave them.
-        baselines: best lengths of `uniform` (as many random tours as shots), `untrained` (as
-            many random bitstrings of this encoding), `nearest_neighbour`, `greedy_edge` and
-            `two_opt`.
+        baselines: best lengths of `annealing` (with as many tries as shots), `uniform` (as many
+            random tours), `untrained` (as many shots of the `untrained_source`, without noise),
+            `nearest_neighbour`, `greedy_edge` and `two_opt`.
+        city_order: with `shuffle_cities`, your number of each city as the bits number them.
         settings, encoding_options: what the run and its encoding were given, defaults included.
         parameters: the trained angles; for QAOA, [gammas, betas], or a row of betas a move.
         history: columns of equal length, with a row for each step (VQE) or level (QAOA).
-        final_lengths: each `length` among the valid tours in `counts`, and its `count`.
+        final_lengths, last_trained_lengths: each `length` among the valid tours of those two
+            circuits, and its `count`.
         repaired: with `repair`, the two rates and the `mean_ratio` of the repaired final shots, and
             under `uniform` those of repaired random bits. The tour, `final_lengths` and the
             `untrained` baseline are then of repaired shots too.
@@ -86,6 +95,8 @@ class Result(Findings, storage.Saveable, Reporting):
         gates_from_record(values.get("gates") or ())
         values["problem"] = problem_from_record(values["problem"])
         values["tour"] = values["tour"] and tuple(values["tour"])
+        if "prepared_best_shot" in later:
+            values["prepared_best_shot"] = prepared_its_best_shot(values["settings"])
         return cls(**values)
 
     def __eq__(self, other: object) -> bool:
@@ -93,9 +104,9 @@ class Result(Findings, storage.Saveable, Reporting):
 
     def __repr__(self) -> str:
         found = "no valid tour" if self.length is None else f"length={self.length:.6g}"
-        optimal = "" if self.p_optimal is None else f", p_optimal={self.p_optimal:.3f}"
+        state = self.last_trained or vars(self)
+        rates = ", ".join(f"{key}={state[key]:.3f}" for key in RATES if state[key] is not None)
+        if self.prepared_best_shot:
+            rates = f"{'last trained' if self.last_trained else 'prepared best shot'}: {rates}"
         cut_short = ", interrupted" * self.interrupted + ", stopped" * self.stopped
-        return (
-            f"Result({self.algorithm}, {self.encoding}, {found}, "
-            f"p_feasible={self.p_feasible:.3f}{optimal}{cut_short})"
-        )
+        return f"Result({self.algorithm}, {self.encoding}, {found}, {rates}{cut_short})"

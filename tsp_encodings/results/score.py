@@ -4,10 +4,18 @@ from dataclasses import dataclass, fields
 from typing import Self
 
 from tsp_encodings import storage
-from tsp_encodings.algorithms.readings import Lengths, Repaired
+from tsp_encodings.compatibility.documents import as_written, keys_lacking
 from tsp_encodings.problems.problem import Problem, Tour, problem_from_record, problem_record
-from tsp_encodings.results.reference import Rates
-from tsp_encodings.results.report import gap_of, lengths_table, tour_line
+from tsp_encodings.results.evaluation import Repaired
+from tsp_encodings.results.metrics import Rates
+from tsp_encodings.results.report import (
+    baseline_lines,
+    gap_of,
+    lengths_table,
+    rates_of_tours,
+    tour_line,
+)
+from tsp_encodings.shots.histogram import Lengths
 from tsp_encodings.storage import Record
 from tsp_encodings.tables import Report, Reporting, Table, as_text, rate
 
@@ -16,7 +24,7 @@ from tsp_encodings.tables import Report, Reporting, Table, as_text, rate
 class Score(storage.Saveable, Reporting):
     """This is the outcome of `score`. The attributes are the keys of its JSON.
 
-    They mean what they do in a `Result`. Each `_interval` is Wilson's, at 95%.
+    They mean what they do in a `Result`.
 
     Attributes:
         shots_used: None if probabilities were given, which have no intervals and no baselines that
@@ -52,6 +60,10 @@ class Score(storage.Saveable, Reporting):
     problem: Problem
     counts: dict[str, float]
     final_lengths: Lengths
+    valid_shots: int | None = None
+    uniform_tours: Rates | None = None
+    city_order: list[int] | None = None
+    format_version: int = storage.FORMAT_VERSION
 
     @property
     def gap(self) -> float | None:
@@ -59,33 +71,40 @@ class Score(storage.Saveable, Reporting):
         return gap_of(self.length, self.optimum)
 
     def report(self) -> Report:
-        def line(name: str, key: str, figures: Record, uniform: float | None) -> list[str]:
-            spread = " to ".join(map(rate, figures[f"{key}_interval"] or ())) or "-"
-            return [name, rate(figures[key]), spread, rate(uniform)]
+        tours = rates_of_tours(self.uniform_tours, self.problem, self.optimum)
 
+        def line(name: str, key: str, figures: Record, bits: float | None) -> list[str]:
+            spread = " to ".join(map(rate, figures[f"{key}_interval"] or ())) or "-"
+            of_tours = tours["p_feasible" if key == "p_feasible" else "p_optimal"]
+            return [name, rate(figures[key]), spread, rate(bits), rate(of_tours)]
+
+        valid = "valid shots" + ("" if self.valid_shots is None else f" ({self.valid_shots:,})")
         rows = [
             line("P(feasible)", "p_feasible", vars(self), self.uniform["p_feasible"]),
             line("P(optimal)", "p_optimal", vars(self), self.uniform["p_optimal"]),
-            line("P(optimal) among valid shots", "p_optimal_valid", vars(self), self.uniform_valid),
+            line(f"P(optimal) among {valid}", "p_optimal_valid", vars(self), self.uniform_valid),
         ]
         if mended := self.repaired:
             control = mended["uniform"]["p_optimal"]
             rows.append(line("P(optimal), repaired", "p_optimal", {**mended}, control))
+        baselines = baseline_lines(self.baselines, self.shots_used, self.repair)
         what = "Probabilities" if self.shots_used is None else f"{self.shots_used:,} shots"
         found = {f"best shot{', repaired' * self.repair}": self.length}
         return [
             f"{what} of {self.encoding} on {self.n_qubits} qubits, read in {self.order}'s order",
             tour_line(self.tour, self.problem) or "No shot is a valid tour. Try repair.",
-            lengths_table(found, self.optimum, self.baselines, self.shots_used, self.repair),
-            Table(["", "these shots", "95% interval", "uniform bits"], rows),
+            lengths_table(found, self.optimum, baselines),
+            Table(["", "these shots", "95% interval", "uniform bits", "uniform tours"], rows),
         ]
 
     def content(self) -> Record:
-        return vars(self) | {"problem": problem_record(self.problem)}
+        held = as_written(self.KIND, self.format_version, vars(self))
+        return held | {"problem": problem_record(self.problem)}
 
     @classmethod
     def from_content(cls, content: Record) -> Self:
-        values = {each.name: content[each.name] for each in fields(cls)}
+        later = keys_lacking(cls.KIND, content["format_version"])
+        values = {each.name: content[each.name] for each in fields(cls) if each.name not in later}
         values["problem"] = problem_from_record(values["problem"])
         values["tour"] = values["tour"] and tuple(values["tour"])
         return cls(**values)

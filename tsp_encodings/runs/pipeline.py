@@ -1,5 +1,6 @@
 """The path that every run takes: plan, connect, train, place, sample."""
 
+import math
 import time
 import warnings
 from contextlib import suppress
@@ -17,8 +18,14 @@ from tsp_encodings.backends.bill import Bill
 from tsp_encodings.backends.cloud.desk import Replan
 from tsp_encodings.backends.connection import Connection, Memory
 from tsp_encodings.compatibility.choice import Steps, warn_of_older_rules, with_its_rules
-from tsp_encodings.compatibility.trainings import confirmed, kept_for_a_run
+from tsp_encodings.compatibility.trainings import (
+    confirmed,
+    kept_for_a_run,
+    lacks_trained_circuit,
+    with_trained_circuit,
+)
 from tsp_encodings.identity import name_of
+from tsp_encodings.results.reference import Reference
 from tsp_encodings.results.result import Result
 from tsp_encodings.runs.recording import Round, make_result
 
@@ -65,6 +72,8 @@ def train(
         if fresh.interrupted or fresh.stopped:
             return plan.with_exact_figures(fresh)
         kept = replace(kept or confirmed(older, fresh), best=fresh.best)
+    elif lacks_trained_circuit(plan, record):
+        kept = with_trained_circuit(kept, _train_afresh(plan, connection, None).whole())
     kept = plan.with_exact_figures(kept)
     connection.keep(name, kept.record())
     return kept
@@ -91,18 +100,25 @@ def solve(plan: Plan, show_progress: bool = False, callback: Callback | None = N
 
 
 def _solved(plan: Plan, memory: Memory, show_progress: bool, callback: Callback | None) -> Result:
-    watch, (unit, total) = watcher_for(callback), plan.progress_scale()
+    watch, (unit, total) = watcher_for(callback, plan.numbering), plan.progress_scale()
     plan, connection = connect(plan, _rounds, memory)
-    if plan.encoding.problem.missing_roads or getattr(plan.settings, "optimum", None) is not None:
-        plan.judge(plan.estimate().seconds)  # refuses, before any shot, what cannot be judged
+    if plan.encoding.problem.missing_roads or plan.known_optimum is not None:
+        reference_for(
+            plan, plan.estimate().seconds
+        )  # refuses, before any shot, what cannot be judged
     began, total = time.monotonic(), total * plan.rounds
     with (
         progress.progress_bar(show_progress, unit, total) as update,
         progress.listening(lambda share: update(round(share * total))),
     ):
         rounds = _rounds(plan, connection, watch)
-    judge = plan.judge(time.monotonic() - began).having_seen(rounds[-1].best.length)
-    return make_result(rounds, connection, judge)
+    reference = reference_for(plan, time.monotonic() - began)
+    return make_result(rounds, connection, reference.having_seen(rounds[-1].best.length))
+
+
+def reference_for(plan: Plan, seconds: float = math.inf) -> Reference:
+    """Return the optimum that scores the run. The search may take about so many seconds."""
+    return Reference.of(plan.encoding, plan.numbering, plan.known_optimum, seconds)
 
 
 def solve_or_warn(plan: Plan, show_progress: bool, callback: Callback | None) -> Result:

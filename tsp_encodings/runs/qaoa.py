@@ -34,6 +34,7 @@ def qaoa(
     warm_start: WarmStartFrom | None = None,
     rounds: int | None = None,
     repair: bool = False,
+    shuffle_cities: bool = False,
     callback: Callback | None = None,
     progress: bool = False,
 ) -> Result:
@@ -73,6 +74,7 @@ def qaoa(
         rounds: with "samples", how often to train and take `shots`; 5 by default.
         repair: train on, and report, the tours that `encoding.repair` makes of the shots. The
             result's `p_feasible` and `p_optimal` stay those of the raw shots; see its `repaired`.
+        shuffle_cities: as for `vqe`.
         callback: as for `vqe`, after each step of the optimiser.
         progress: show a bar on standard error.
     """

@@ -6,16 +6,18 @@ from typing import NamedTuple
 
 from tsp_encodings import __version__
 from tsp_encodings.algorithms.plan import Plan
-from tsp_encodings.algorithms.readings import repaired_reading, tour_lengths, valid_reading
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.backends.connection import Connection
-from tsp_encodings.circuits.gates import gates_record
+from tsp_encodings.circuits.gates import gates_record, two_qubit_count
 from tsp_encodings.circuits.routing.chip import OF_THE_DEVICE
 from tsp_encodings.encodings.catalogue import is_ours
 from tsp_encodings.own import full_name, recordable
-from tsp_encodings.results.reference import Judge
+from tsp_encodings.results.controls import baselines, best_of_controls
+from tsp_encodings.results.evaluation import evaluate_sample, last_trained_record
+from tsp_encodings.results.history import training_figures
+from tsp_encodings.results.reference import Reference
 from tsp_encodings.results.result import Result
-from tsp_encodings.shots.sample import Best, Sample
+from tsp_encodings.shots.sample import Best, Sample, scored
 from tsp_encodings.storage import plain
 
 
@@ -28,16 +30,15 @@ class Round(NamedTuple):
     best: Best  # of the run so far
 
 
-def make_result(rounds: Sequence[Round], connection: Connection, judge: Judge) -> Result:
+def make_result(rounds: Sequence[Round], connection: Connection, reference: Reference) -> Result:
+    """Hold the run's shots against the optimum and the controls, and record what ran."""
     plan, trained, last, best = rounds[-1]
-    encoding, problem, adapter = plan.encoding, plan.encoding.problem, connection.adapter
-    figures, first = plan.figures(judge, trained, last), rounds[0]
-    if len(rounds) > 1:
-        initial = first.plan.figures(judge, first.trained, first.last).initial
-        figures = figures._replace(initial=initial)
+    encoding, problem, adapter = plan.encoding, plan.numbering.given, connection.adapter
+    first = rounds[0]
+    log = plan.training_log(trained, last)
+    log = log._replace(initial=first.plan.training_log(first.trained, first.last).initial)
     shots, rng = connection.shots_used, connection.streams.baselines
-    untrained = judge.untrained_lengths(shots, rng, bool(last.repair))
-    baselines = judge.baselines(untrained, rng)
+    controls = best_of_controls(reference, shots, rng, bool(last.repair), plan.untrained_draw)
     gates, layout, _ = plan.place(trained.angles)
     settings = plan.record() | {"device_options": plan.device.options}
     if "levels" in settings:  # it may have been cut short
@@ -48,15 +49,12 @@ def make_result(rounds: Sequence[Round], connection: Connection, judge: Judge) -
     own |= {key: full_name(part) for key, part in plan.settings.own().items()}
     if not adapter.is_in_record():
         own["device"] = adapter.name if adapter.given is None else full_name(type(adapter.given))
-    repaired = (
-        repaired_reading(judge, last.lengths, last.counts.counts, untrained)
-        if last.repair
-        else None
-    )
-    rates, uniform = (
-        judge.sample_rates(last),
-        judge.uniform_rates(None if last.repair else untrained),
-    )
+    trained_gates, trained_sample = gates, last
+    if circuit := trained.before_preparing:
+        trained_gates = plan.place(circuit.angles).gates
+        trained_sample = scored(circuit.counts, encoding, plan.repair_seed)
+    last_trained = last_trained_record(trained_sample, two_qubit_count(trained_gates), reference)
+    tour = None if best.tour is None else plan.numbering.to_given(best.tour)
     return Result(
         algorithm=plan.settings.algorithm,
         encoding=encoding.name,
@@ -66,17 +64,19 @@ def make_result(rounds: Sequence[Round], connection: Connection, judge: Judge) -
         device=plan.device.name,
         seed=int(plan.seed),
         shots_used=shots,
-        tour=best.tour,
-        length=None if best.tour is None else problem.tour_length(best.tour),
+        city_order=plain(plan.numbering.order),
+        tour=tour,
+        length=None if tour is None else problem.tour_length(tour),
         shots_to_best=best.shots_to_best,
-        optimum=judge.optimum,
-        optimum_reachable=judge.optimum_reachable(best.length),
-        p_feasible=last.glimpse().p_feasible,
-        p_optimal=rates["p_optimal"],
-        **plain(valid_reading(rates, last.counts.shots, uniform)),
-        **plain(figures._asdict()),
-        uniform=uniform,
-        baselines=plain(baselines),
+        optimum=reference.optimum,
+        optimum_reachable=reference.optimum_reachable(best.length),
+        **plain(evaluate_sample(last, reference).record()),
+        **plain(training_figures(log, reference)._asdict()),
+        prepared_best_shot=trained.prepares_best_shot,
+        last_trained=plain(last_trained),
+        last_trained_lengths=trained_sample.histogram().record(),
+        baselines=plain(baselines(problem, controls)),
+        untrained_source=controls.untrained_source,
         settings=plain(settings),
         warm_start=plain(plan.warm_start()),
         own=own,
@@ -87,8 +87,7 @@ def make_result(rounds: Sequence[Round], connection: Connection, judge: Judge) -
         gates=gates_record(gates),
         qubits=adapter.qubits_of(layout),
         counts=last.raw.counts.to_mapping(),
-        final_lengths=tour_lengths(last.lengths, last.counts.counts),
-        repaired=plain(repaired),
+        final_lengths=last.histogram().record(),
         versions={"tsp-encodings": __version__}
         | {name: version(name) for name in ("pennylane", "numpy", "scipy")},
     )

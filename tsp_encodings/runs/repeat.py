@@ -40,6 +40,8 @@ def repeat(result: Result, **changes: Any) -> Result:
     for key in sorted(own.keys() - changes.keys()):
         raise TSPError(f"This result ran with your own {key}, {own[key]}. Give it again as {key}=.")
     encoding = encoding_of(result, changes.pop("encoding", None))
+    if result.city_order:  # the run shuffles the user's order again
+        encoding = encoding.rebuilt_with(result.problem, encoding.penalty)
     seed, show_progress = changes.pop("seed", result.seed), changes.pop("progress", False)
     callback = changes.pop("callback", None)
     options = SETTINGS[result.algorithm].options_in(result.settings)

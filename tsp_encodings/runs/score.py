@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from tsp_encodings.algorithms import readings
 from tsp_encodings.backends.outside.bits import Measured, Weighed, weighed
 from tsp_encodings.backends.outside.files import given_in_file
 from tsp_encodings.backends.outside.objects import PENNYLANE, QISKIT, Given, given_in
@@ -21,11 +20,15 @@ from tsp_encodings.errors import (
     check_int,
 )
 from tsp_encodings.own import recordable
-from tsp_encodings.results.reference import RATES, Judge
-from tsp_encodings.results.replay import encoding_of
+from tsp_encodings.problems.renumbering import Renumbering
+from tsp_encodings.results import controls
+from tsp_encodings.results.evaluation import evaluate
+from tsp_encodings.results.reference import Reference
+from tsp_encodings.results.replay import encoding_of, numbering_of
 from tsp_encodings.results.result import Result
 from tsp_encodings.results.score import Score
 from tsp_encodings.shots.counts import Counts
+from tsp_encodings.shots.histogram import LengthHistogram
 from tsp_encodings.shots.sample import scored
 from tsp_encodings.storage import Record, plain
 
@@ -79,17 +82,21 @@ def score(
     seen = weighed(given, order, circuit)
     if given.order is None:
         _warn_if_reversed(seen, given, order, circuit, encoded, result)
-    judge = Judge(encoded, result.optimum) if result else Judge.of(encoded)
+    if result:
+        reference = Reference(encoded, numbering_of(result), result.optimum)
+    else:
+        reference = Reference.of(encoded, Renumbering(encoded.problem))
     return Score(
         encoding=encoded.name,
         encoding_options=recordable(encoded.recorded_options()),
         n_qubits=n,
-        problem=encoded.problem,
+        problem=reference.numbering.given,
+        city_order=plain(reference.numbering.order),
         order=order,
         seed=seed,
         repair=repair,
         noiseless=result.noiseless if result else None,
-        **_figures(seen, judge, repair, seed),
+        **_figures(seen, reference, repair, seed),
     )
 
 
@@ -143,34 +150,37 @@ def _warn_if_reversed(
     )
 
 
-def _figures(seen: Weighed, judge: Judge, repair: bool, seed: int) -> Record:
-    encoding, shots, rng = judge.encoding, seen.shots, np.random.default_rng(seed)
-    bits, weights, lengths = seen.bits, seen.weights, encoding.lengths(seen.bits)
-    mended = None
+def _figures(seen: Weighed, reference: Reference, repair: bool, seed: int) -> Record:
+    encoding, problem = reference.encoding, reference.numbering.given
+    tally = LengthHistogram.of_counts if seen.shots else LengthHistogram.of_probabilities
+    bits, lengths = seen.bits, encoding.lengths(seen.bits)
+    raw, repaired = tally(lengths, seen.weights), None
     try:
-        mended, control = _repaired(seen, encoding, seed), readings.repaired_control(judge, rng)
+        mended_bits, mended_weights, mended_lengths = _repaired(seen, encoding, seed)
+        controls.uniform_bits(reference, repair=True)
     except UnfitError:
         if repair:
             raise
-    judge = judge.having_seen(float((mended[2] if mended else lengths).min()))
-    rates, uniform = readings.quality(judge, lengths, weights), judge.uniform_rates()
-    found: Record = {**rates, **readings.valid_reading(rates, shots, uniform), "uniform": uniform}
-    for key, share in ((key, rates[key]) for key in RATES):
-        found[f"{key}_interval"] = (
-            readings.wilson(share, shots) if shots and share is not None else None
-        )
-    found["repaired"] = mended and readings.repaired_reading(judge, mended[2], mended[1], control)
-    if repair and mended:
-        bits, weights, lengths = mended
-    tour, draws = encoding.decode(bits[lengths.argmin()]), min(shots or 0, MAX_SHOTS)
-    untrained = judge.untrained_lengths(draws, rng, repair) if draws else None
-    found |= {
-        "shots_used": shots,
-        "length": tour and encoding.problem.tour_length(tour),
-        "optimum": judge.optimum,
-        "baselines": judge.baselines(untrained, rng),
+        reference = reference.having_seen(float(lengths.min()))
+    else:
+        repaired = tally(mended_lengths, mended_weights)
+        reference = reference.having_seen(float(mended_lengths.min()))
+        if repair:
+            bits, lengths = mended_bits, mended_lengths
+    tour = encoding.decode(bits[lengths.argmin()])
+    tour = None if tour is None else reference.numbering.to_given(tour)
+    best = None
+    if seen.shots:
+        draws = min(seen.shots, MAX_SHOTS)
+        best = controls.best_of_controls(reference, draws, np.random.default_rng(seed), repair)
+    found = {
+        **evaluate(raw, repaired, reference).record(),
+        "shots_used": seen.shots,
+        "length": tour and problem.tour_length(tour),
+        "optimum": reference.optimum,
+        "baselines": controls.baselines(problem, best),
         "counts": seen.to_mapping(),
-        "final_lengths": readings.tour_lengths(lengths, weights),
+        "final_lengths": (repaired if repair and repaired else raw).record(),
     }
     return plain(found) | {"tour": tour}
 

@@ -31,6 +31,7 @@ def vqe(
     agree: int | None = None,
     optimum: float | None = None,
     repair: bool = False,
+    shuffle_cities: bool = False,
     callback: Callback | None = None,
     progress: bool = False,
 ) -> Result:
@@ -59,6 +60,8 @@ def vqe(
         optimum: the optimal length, if you know it. It only scores the run, and spares the search.
         repair: train on, and report, the tours that `encoding.repair` makes of the shots. The
             result's `p_feasible` and `p_optimal` stay those of the raw shots; see its `repaired`.
+        shuffle_cities: give the cities random numbers, by the seed, before they are encoded. A file
+            that lists them along a good tour then gives no hint. Tours keep your own numbers.
         callback: called after each step with its `number`, `parameters`, `objective`,
             `shots_used`, and the best `tour` and `length`. Returning True ends the training.
         progress: show a bar on standard error.

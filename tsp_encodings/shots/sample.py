@@ -11,6 +11,7 @@ from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.problems.exact import is_optimal
 from tsp_encodings.problems.problem import Tour
 from tsp_encodings.shots.counts import Counts
+from tsp_encodings.shots.histogram import LengthHistogram, SampleSummary
 from tsp_encodings.shots.objectives import Objective
 
 
@@ -46,23 +47,20 @@ class Sample:
     def value(self, objective: Objective) -> float:
         return objective.value(self.energies, self.probabilities)
 
-    def glimpse(self) -> "Glimpse":
+    def histogram(self) -> LengthHistogram:
+        """Return the tour lengths, which after a repair are those of the mended bits."""
+        return LengthHistogram.of_counts(self.lengths, self.counts.counts)
+
+    def summary(self) -> SampleSummary:
+        """Return the least that gives the rates of the shots as they were measured."""
         raw, shortest = self.raw, float(self.raw.lengths.min())
         valid, best = np.isfinite(raw.lengths), is_optimal(raw.lengths, shortest)
-        return Glimpse(raw.share(valid), shortest, raw.share(best))
+        return SampleSummary(raw.share(valid), shortest, raw.share(best))
 
 
 class Repair(NamedTuple):
     raw: Sample
     bits: np.ndarray  # the mended ones
-
-
-class Glimpse(NamedTuple):
-    """These figures of a sample give both of its rates, once the optimum is known."""
-
-    p_feasible: float
-    shortest: float
-    p_shortest: float
 
 
 class Best(NamedTuple):

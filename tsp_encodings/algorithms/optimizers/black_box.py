@@ -57,7 +57,7 @@ def cobyla(training: Training, params: np.ndarray) -> np.ndarray:
         point = point.reshape(params.shape).copy()
         (sample,) = training.measure(point)
         objective = training.objective_at(step)
-        if not step or sample.value(objective) <= training.kept[1].value(objective):
+        if not step or sample.value(objective) <= training.kept.sample.value(objective):
             training.keep(point, sample)
         training.end_step(step, point, sample)
         return sample.value(objective)
@@ -67,4 +67,4 @@ def cobyla(training: Training, params: np.ndarray) -> np.ndarray:
         while True:
             start = scipy.optimize.minimize(cost, params.ravel(), method="COBYLA", options=options)
             params = start.x.reshape(params.shape)
-    return training.kept[0]
+    return training.kept.params

@@ -31,6 +31,7 @@ class Optimizer:
     circuits: Callable[[Ansatz, np.ndarray], int] = lambda ansatz, params: 1  # in a step
     needs_scores: bool = False  # it then has a Fisher matrix
     makes_attempts: bool = False
+    prepares_best_shot: bool = False  # an attempt ends on a circuit that gives only that shot
     queued_steps: int = 40  # in a cloud
     batches: tuple[int, ...] = ()  # the circuits of each, if a step takes several
     options: Record | None = None  # of a user's object
@@ -61,7 +62,14 @@ OPTIMIZERS = {
 
 
 _NATURAL_ON_REGISTERS = Optimizer(
-    "natural", follow_frequencies, CVaR(0.3), 400, 150, makes_attempts=True, queued_steps=24
+    "natural",
+    follow_frequencies,
+    CVaR(0.3),
+    400,
+    150,
+    makes_attempts=True,
+    prepares_best_shot=True,
+    queued_steps=24,
 )
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from tsp_encodings.algorithms.optimizers.training import Training
+from tsp_encodings.algorithms.optimizers.training import Sampled, Training
 from tsp_encodings.circuits.registers import RegisterAnsatz
 from tsp_encodings.shots.objectives import Objective
 from tsp_encodings.shots.sample import Sample
@@ -36,12 +36,13 @@ def follow_frequencies(training: Training, params: np.ndarray) -> np.ndarray:
     shares, best = ansatz.shares(params), None
     record = kept_value = level = least = np.inf
     stalled, is_closing = 0, False
+    last_trained = None  # the circuit before the closing step
     for step in range(training.steps):
         (sample,) = training.measure(params)
         value, least = sample.value(training.objective.at(1)), min(least, sample.lengths.min())
         if is_closing or (record == np.inf and value < kept_value):
             kept_value = value
-            training.keep(params, sample)
+            training.keep(params, sample, last_trained if is_closing else None)
         training.end_step(step, params, sample)
 
         if not is_closing:
@@ -55,6 +56,7 @@ def follow_frequencies(training: Training, params: np.ndarray) -> np.ndarray:
                 continue
             if best.energies[0] < record:
                 record, is_closing = best.energies[0], True
+                last_trained = Sampled(params, sample)
                 alone = _Best(best.codes[:1], best.energies[:1], np.ones(1))
                 params = ansatz.params_for(_frequencies(alone, ansatz, shares))
                 continue
@@ -64,7 +66,7 @@ def follow_frequencies(training: Training, params: np.ndarray) -> np.ndarray:
             break
         params, best, is_closing = ansatz.initial(rng), None, False
         shares, level, least, stalled = ansatz.shares(params), np.inf, np.inf, 0
-    return training.kept[0]
+    return training.kept.params
 
 
 def _best_after(

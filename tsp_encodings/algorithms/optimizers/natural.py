@@ -43,7 +43,7 @@ def natural_gradient(training: Training, params: np.ndarray) -> np.ndarray:
             stalled, least = 0, np.inf
         else:
             params = params + _step(training, params, sample, training.objective_at(step))
-    return training.kept[0]
+    return training.kept.params
 
 
 def _step(

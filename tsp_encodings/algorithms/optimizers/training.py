@@ -8,15 +8,15 @@ import numpy as np
 
 from tsp_encodings.algorithms.callback import Watcher
 from tsp_encodings.algorithms.optimizers.fisher import Fisher
-from tsp_encodings.algorithms.readings import Lengths, tour_lengths
 from tsp_encodings.backends.connection import Connection
 from tsp_encodings.circuits.ansatz import Ansatz
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.layout import Layout, place
 from tsp_encodings.problems.exact import is_optimal
 from tsp_encodings.shots.counts import Counts
+from tsp_encodings.shots.histogram import LengthHistogram, SampleSummary
 from tsp_encodings.shots.objectives import Objective
-from tsp_encodings.shots.sample import Best, Glimpse, Sample, scored
+from tsp_encodings.shots.sample import Best, Sample, scored
 
 
 class OutOfShots(Exception):
@@ -28,8 +28,16 @@ class HistoryLine(NamedTuple):
     objective: float
     best_length: float  # of the run so far
     attempt: int  # from 1; an optimiser that restarts begins a new one
-    kept: Glimpse  # of the state that the run would keep if it ended here
-    repaired: Lengths | None  # of that state's repaired shots
+    prepared: bool  # this step only prepared a best shot again
+    state: SampleSummary  # of the trained circuit that the run would report if it ended here
+    repaired: LengthHistogram | None  # of that circuit's repaired shots
+
+
+class Sampled(NamedTuple):
+    """A circuit's parameters, and its shots."""
+
+    params: np.ndarray
+    sample: Sample
 
 
 @dataclass
@@ -50,7 +58,9 @@ class Training:
     repair_seed: int | None = None  # with one, the optimiser sees the energies of repaired shots
     ends: list[float] = field(default_factory=list)  # the best length of each finished attempt
     history: list[HistoryLine] = field(default_factory=list)
-    kept: tuple[np.ndarray, Sample] = field(init=False)  # the answer if the run ended now
+    kept: Sampled = field(init=False)  # the answer if the run ended now
+    # If that answer only prepares a best shot again: the last circuit that was trained before it.
+    prepared_after: Sampled | None = None
 
     @property
     def rng(self) -> np.random.Generator:
@@ -62,8 +72,12 @@ class Training:
             return False
         return bool(is_optimal(np.array(self.ends), self.best.length).sum() >= self.agree)
 
-    def keep(self, params: np.ndarray, sample: Sample) -> None:
-        self.kept = (params, sample)
+    def keep(
+        self, params: np.ndarray, sample: Sample, prepared_after: Sampled | None = None
+    ) -> None:
+        """Make this circuit the run's answer."""
+        self.kept = Sampled(params, sample)
+        self.prepared_after = prepared_after
 
     def measure(self, *params: np.ndarray, shots: int | None = None) -> list[Sample]:
         if self.connection.device.draws and self.ansatz.registers:
@@ -91,9 +105,15 @@ class Training:
             self.watch(params, self.history[-1].objective, self.best, self.connection.shots_used)
 
     def record(self, step: int, sample: Sample) -> None:
-        value, attempt = sample.value(self.objective_at(step)), len(self.ends) + 1
-        shots, kept = self.connection.shots_used, self.kept[1].glimpse()
-        mended = self.kept[1].repair and tour_lengths(
-            self.kept[1].lengths, self.kept[1].probabilities
+        """Add a line to the history."""
+        trained = (self.prepared_after or self.kept).sample
+        line = HistoryLine(
+            shots=self.connection.shots_used,
+            objective=sample.value(self.objective_at(step)),
+            best_length=self.best.length,
+            attempt=len(self.ends) + 1,
+            prepared=self.prepared_after is not None and sample is self.kept.sample,
+            state=trained.summary(),
+            repaired=trained.histogram() if trained.repair else None,
         )
-        self.history.append(HistoryLine(shots, value, self.best.length, attempt, kept, mended))
+        self.history.append(line)

@@ -22,8 +22,8 @@ from tsp_encodings.circuits.gates import operations
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.bits import bits_of
 from tsp_encodings.problems.exact import is_optimal
+from tsp_encodings.shots.histogram import SampleSummary
 from tsp_encodings.shots.objectives import Mean, Objective, make_objective
-from tsp_encodings.shots.sample import Glimpse
 
 TRAINING_SHOTS = 500  # of each circuit, when training from shots
 _TIE_BREAKS, _REPAIRS = 16, 2**19  # at most so many for each basis state, and about so many in all
@@ -90,13 +90,13 @@ class QAOAModel:
     def value(self, angles: np.ndarray) -> float:
         return self.objective_for(angles).value(self._energies, self.state.distribution(angles))
 
-    def figures(self, angles: np.ndarray) -> tuple[float, Glimpse]:
+    def figures(self, angles: np.ndarray) -> tuple[float, SampleSummary]:
         """Return the exact objective, and what gives the exact rates."""
         distribution, (positions, lengths) = self.state.distribution(angles), self._feasible
         value = self.objective_for(angles).value(self._energies, distribution)
         valid, shortest = distribution[positions], float(lengths.min(initial=np.inf))
         shares = np.clip([valid.sum(), valid[is_optimal(lengths, shortest)].sum()], 0, 1).tolist()
-        return value, Glimpse(shares[0], shortest, shares[1])
+        return value, SampleSummary(shares[0], shortest, shares[1])
 
     def on_simulator(self, on_step: OnStep) -> Refine:
         def gradient(angles: np.ndarray) -> tuple[float, np.ndarray]:

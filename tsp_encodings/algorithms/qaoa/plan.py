@@ -13,12 +13,12 @@ from tsp_encodings import progress
 from tsp_encodings.algorithms.callback import Stopped, Watcher
 from tsp_encodings.algorithms.optimizers.black_box import spsa
 from tsp_encodings.algorithms.optimizers.training import Training
-from tsp_encodings.algorithms.plan import Figures, Plan
+from tsp_encodings.algorithms.plan import Plan, renumbered
 from tsp_encodings.algorithms.qaoa import strategies, transfer, warming
 from tsp_encodings.algorithms.qaoa.model import TRAINING_SHOTS, QAOAModel
 from tsp_encodings.algorithms.qaoa.routing import RoutedQAOA
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
-from tsp_encodings.algorithms.trained import Trained
+from tsp_encodings.algorithms.trained import Trained, TrainingLog
 from tsp_encodings.backends.adapters.builtin import SIMULATOR, SUBSPACE
 from tsp_encodings.backends.backend import Device
 from tsp_encodings.backends.connection import Connection
@@ -29,11 +29,10 @@ from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Placed, place
 from tsp_encodings.compatibility.rules import UNTAKEN_SHOTS
-from tsp_encodings.encodings.base import Encoding, check_encoding
+from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TooLargeError, TSPError, check_choice
 from tsp_encodings.estimate import Estimate
 from tsp_encodings.identity import name_of
-from tsp_encodings.results.reference import RATES, Judge, Rates
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.objectives import Objective
 from tsp_encodings.shots.sample import Best, Sample
@@ -56,9 +55,11 @@ class QAOAPlan(Plan):
     def of(
         cls, encoding: Encoding, settings: QAOASettings, device: Device | None, seed: int
     ) -> Self:
-        check_encoding(encoding)
+        encoding, numbering = renumbered(encoding, settings, seed)
         check_choice("strategy", settings.strategy, strategies.STRATEGIES)
-        model, warm = warming.started(QAOAModel.of(encoding, settings), settings.warm_start)
+        model, warm = warming.started(
+            QAOAModel.of(encoding, settings), settings.warm_start, numbering
+        )
         if strategies.STRATEGIES[settings.strategy] is strategies.transfer:
             transfer.check_transferable(model, settings)
         fits = _fits_the_memory(model)
@@ -74,7 +75,13 @@ class QAOAPlan(Plan):
         wide = encoding.n_qubits > model.mixer.lightning_qubits
         info = DeviceInfo.of(device or (SUBSPACE if can_draw and wide else "lightning.qubit"))
         plan = cls(
-            encoding=encoding, settings=settings, seed=seed, device=info, model=model, warm=warm
+            encoding=encoding,
+            numbering=numbering,
+            settings=settings,
+            seed=seed,
+            device=info,
+            model=model,
+            warm=warm,
         )
         if not plan._starts and settings.train != "simulator":
             raise TSPError(
@@ -98,7 +105,7 @@ class QAOAPlan(Plan):
             "coupling": settings.coupling,
             **{
                 key: value
-                for key in ("warm_start", "rounds", "repair")
+                for key in ("warm_start", "rounds", "repair", "shuffle_cities")
                 if (value := getattr(settings, key))
             },
         }
@@ -246,19 +253,21 @@ class QAOAPlan(Plan):
                 return replace(trained, exact=list(map(self.model.figures, path)))
         return trained
 
-    def figures(self, judge: Judge, trained: Trained, last: Sample) -> Figures:
+    @property
+    def seed_changes_training(self) -> bool:
+        settings = self.settings
+        draws_starts = strategies.STRATEGIES[settings.strategy] in strategies.RANDOMISED
+        return bool(draws_starts or self.trains_from_shots or settings.shuffle_cities)
+
+    def training_log(self, trained: Trained, last: Sample) -> TrainingLog:
         if not trained.exact:  # the memory cannot hold the simulation
-            value, rates = last.value(self.model.objective.at(1)), judge.sample_rates(last)
-            line = {"level": trained.angles.shape[1], "objective": value, **rates}
-            unknown = Rates(p_feasible=None, p_optimal=None)
-            return Figures(unknown, None, {key: [value] for key, value in line.items()})
-        first, *lines = ((value, judge.glimpse_rates(state)) for value, state in trained.exact)
-        history: Record = {
-            "level": [angles.shape[1] for angles in trained.path],
-            "objective": [value for value, _ in lines],
-            **{key: [rates[key] for _, rates in lines] for key in RATES},
-        }
-        return Figures(first[1], lines[-1][1], history)
+            value = last.value(self.model.objective.at(1))
+            columns: Record = {"level": [trained.angles.shape[1]], "objective": [value]}
+            return TrainingLog(None, None, columns, [last.summary()])
+        values, states = zip(*trained.exact, strict=True)
+        levels = [angles.shape[1] for angles in trained.path]
+        columns = {"level": levels, "objective": list(values[1:])}
+        return TrainingLog(states[0], states[-1], columns, states[1:])
 
     def warm_start(self) -> Record | None:
         return self.warm and self.warm | {"bias": self.model.mixer.bias}

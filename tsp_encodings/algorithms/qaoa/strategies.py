@@ -79,6 +79,7 @@ STRATEGIES: dict[str, Strategy] = {
     "random": restarts,
     "transfer": transfer,
 }
+RANDOMISED = (restarts, transfer)  # their angles depend on the seed
 
 
 def refinements(strategy: Strategy, levels: int, start: np.ndarray | None) -> int:

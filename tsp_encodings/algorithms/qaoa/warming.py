@@ -6,6 +6,7 @@ import numpy as np
 from tsp_encodings.algorithms.qaoa.model import QAOAModel
 from tsp_encodings.algorithms.qaoa.settings import SAMPLES
 from tsp_encodings.algorithms.warm_start import WarmStart
+from tsp_encodings.problems.renumbering import Renumbering
 from tsp_encodings.shots.sample import Sample
 from tsp_encodings.storage import Record
 
@@ -15,7 +16,7 @@ SAMPLES_SHARE = 0.8
 
 
 def started(
-    model: QAOAModel, warm_start: str | tuple[int | str, ...] | None
+    model: QAOAModel, warm_start: str | tuple[int | str, ...] | None, numbering: Renumbering
 ) -> tuple[QAOAModel, Record | None]:
     """Return the model of the first round, and what a result says of it."""
     if warm_start is None:
@@ -24,7 +25,7 @@ def started(
         any_tour = model.encoding.to_bits(np.arange(model.encoding.problem.n_cities))
         even = model.warmed(np.array([any_tour]), np.ones(1), 0)
         return even, {"source": SAMPLES, "tour": None, "length": None}
-    warm = WarmStart.of(warm_start, model.encoding)
+    warm = WarmStart.of(warm_start, model.encoding, numbering)
     return model.warmed(warm.bits[None], np.ones(1), TOUR_SHARE), warm.record()
 
 

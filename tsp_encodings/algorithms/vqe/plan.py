@@ -1,9 +1,8 @@
 """The plan of a VQE run."""
 
-import math
 import warnings
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -13,9 +12,9 @@ from tsp_encodings import progress
 from tsp_encodings.algorithms.callback import Stopped, Watcher
 from tsp_encodings.algorithms.optimizers.catalogue import Optimizer, make_optimizer
 from tsp_encodings.algorithms.optimizers.fisher import WHOLE, Fisher
-from tsp_encodings.algorithms.optimizers.training import HistoryLine, Training
-from tsp_encodings.algorithms.plan import Figures, Plan
-from tsp_encodings.algorithms.trained import Trained
+from tsp_encodings.algorithms.optimizers.training import Training
+from tsp_encodings.algorithms.plan import Plan, renumbered
+from tsp_encodings.algorithms.trained import Trained, TrainedCircuit, TrainingLog
 from tsp_encodings.algorithms.vqe.schedule import Schedule
 from tsp_encodings.algorithms.vqe.settings import VQESettings
 from tsp_encodings.algorithms.warm_start import WarmStart
@@ -27,15 +26,14 @@ from tsp_encodings.backends.coupling import layout_for
 from tsp_encodings.backends.device_info import DeviceInfo
 from tsp_encodings.backends.memory import check_fits
 from tsp_encodings.backends.streams import Streams
-from tsp_encodings.circuits.ansatz import Ansatz
+from tsp_encodings.circuits.ansatz import Ansatz, Draw
 from tsp_encodings.circuits.ansatze import make_ansatz, warn_of_untouched
 from tsp_encodings.circuits.gates import Gate, wire_count
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Layout, Placed, place
-from tsp_encodings.encodings.base import Encoding, check_encoding
+from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError
 from tsp_encodings.estimate import Estimate
-from tsp_encodings.results.reference import RATES, Judge
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.objectives import Objective, make_objective
 from tsp_encodings.shots.sample import Sample
@@ -57,12 +55,12 @@ class VQEPlan(Plan):
     def of(
         cls, encoding: Encoding, settings: VQESettings, device: Device | None, seed: int
     ) -> Self:
-        check_encoding(encoding)
+        encoding, numbering = renumbered(encoding, settings, seed)
         check_fits(encoding, MAX_QUBITS, "VQE")
         rng, given, warm = Streams.from_seed(seed).training, settings.params, None
         ansatz = make_ansatz(settings.ansatz, encoding, settings.layers, given is not None)
         if settings.warm_start is not None:
-            warm = WarmStart.of(settings.warm_start, encoding)
+            warm = WarmStart.of(settings.warm_start, encoding, numbering)
             ansatz = ansatz.starting_near(warm.bits)
         start = ansatz.initial(rng) if given is None else given.copy()
         gates = ansatz.gates(start)
@@ -77,6 +75,7 @@ class VQEPlan(Plan):
         device = device or (REGISTERS if ansatz.registers else default_device(wires, gates))
         return cls(
             encoding=encoding,
+            numbering=numbering,
             settings=settings,
             seed=seed,
             device=DeviceInfo.of(device),
@@ -107,6 +106,7 @@ class VQEPlan(Plan):
         whole = self.fisher.is_whole(self.encoding.n_qubits, self.schedule.shots)
         unusual = {key: getattr(self.settings, key) for key in ("warm_start", "agree", "optimum")}
         unusual["repair"] = self.settings.repair or None
+        unusual["shuffle_cities"] = self.settings.shuffle_cities or None
         unusual["fisher"] = "blocks" if self.optimizer.needs_scores and not whole else None
         return {
             **{key: value for key, value in unusual.items() if value is not None},
@@ -187,17 +187,22 @@ class VQEPlan(Plan):
                 training.record(0, first)
                 angles = self.optimizer.minimize(training, start)
                 if self.sampled_apart:
-                    last = training.measure(angles, shots=schedule.last)[0].glimpse()
+                    last = training.measure(angles, shots=schedule.last)[0].summary()
             except Stopped:
-                angles, stopped = training.kept[0], True
+                angles, stopped = training.kept.params, True
             except KeyboardInterrupt:
-                angles, interrupted = training.kept[0], True
+                angles, interrupted = training.kept.params, True
+        before_preparing = None
+        if shaped := training.prepared_after:
+            before_preparing = TrainedCircuit(shaped.params, shaped.sample.raw.counts)
         return Trained(
             [angles],
             connection.shots_used,
             training.best,
-            first.glimpse(),
+            first.summary(),
             last,
+            prepares_best_shot=before_preparing is not None,
+            before_preparing=before_preparing,
             history=training.history,
             fallback=training.kept,
             interrupted=interrupted,
@@ -219,18 +224,33 @@ class VQEPlan(Plan):
             return connection.draw(self.ansatz, angles, shots)
         return super().shots_of(connection, angles, shots)
 
-    def judge(self, seconds: float = math.inf) -> Judge:
-        return Judge.of(self.encoding, self.settings.optimum, seconds)
+    @property
+    def known_optimum(self) -> float | None:
+        return self.settings.optimum
 
-    def figures(self, judge: Judge, trained: Trained, last: Sample) -> Figures:
-        lines = [line._asdict() | judge.glimpse_rates(line.kept) for line in trained.history]
-        keys = (*HistoryLine._fields[:-2], *RATES)
-        history = {key: [line[key] for line in lines] for key in keys}
-        if mended := [line.repaired for line in trained.history if line.repaired]:
-            found = [(np.array(each["length"]), np.array(each["count"])) for each in mended]
-            history["repaired_p_optimal"] = [judge.rates(*each)["p_optimal"] for each in found]
-            history["repaired_mean_ratio"] = [judge.mean_ratio(*each) for each in found]
-        return Figures(judge.glimpse_rates(trained.first or last.glimpse()), None, history)
+    @property
+    def may_prepare_best_shot(self) -> bool:
+        return self.optimizer.prepares_best_shot
+
+    @property
+    def seed_changes_training(self) -> bool:
+        return True
+
+    @property
+    def untrained_draw(self) -> Draw | None:
+        return partial(self.ansatz.draw, self.start) if self.ansatz.registers else None
+
+    def training_log(self, trained: Trained, last: Sample) -> TrainingLog:
+        lines, keys = trained.history, ["shots", "objective", "best_length", "attempt"]
+        if self.may_prepare_best_shot:
+            keys.append("prepared")
+        return TrainingLog(
+            initial=trained.first or last.summary(),
+            exact=None,
+            columns={key: [getattr(line, key) for line in lines] for key in keys},
+            states=[line.state for line in lines],
+            repaired=[line.repaired for line in lines if line.repaired],
+        )
 
     def warm_start(self) -> Record | None:
         return self.warm.record() if self.warm else None

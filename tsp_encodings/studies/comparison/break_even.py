@@ -1,22 +1,27 @@
-"""The error rate at which a row is no better than uniformly drawn tours."""
+"""The error rate at which a row is no better than uniformly drawn tours.
+
+Noise takes P(optimal) down to that of uniform bits, and not to 0. It is the *excess* over that
+floor which decays, about exponentially, between two error rates of a sweep.
+"""
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
-from typing import TypedDict
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, TypedDict
 
 from tsp_encodings.identity import name_of
 from tsp_encodings.studies.comparison.row import Row
 from tsp_encodings.tables import Table, figure, with_options
 
 _ERROR_OPTIONS = ("two_qubit_error", "one_qubit_error", "readout_error", "error_scale")
+STEEPEST_FALL = 5  # if the excess falls by more between two error rates, the sweep is too coarse
 
 
 class BreakEven(TypedDict):
     """P(optimal) of all shots falls to that of uniform tours where the `option` has this `value`.
 
-    The `interval` is where the two ends of its 95% interval do. A value that lies outside the
-    `swept` range is None, and `outside` then says whether it is "below" or "above".
+    The `value` is None where the sweep does not show it. If that is because it lies outside the
+    `swept` range, `outside` says whether "below" or "above". If the sweep is too coarse, the 95%
+    `interval` is the bracket of two swept values. An end that the sweep does not bound is None.
     """
 
     label: str
@@ -29,11 +34,29 @@ class BreakEven(TypedDict):
     outside: str | None
 
 
+class Point(NamedTuple):
+    """P(optimal) at one error rate, with its 95% interval, less that of uniform bits."""
+
+    error: float
+    excess: float
+    low: float
+    high: float
+
+
+class Crossing(NamedTuple):
+    """Where the excess falls to a level."""
+
+    value: float | None
+    low: float | None
+    high: float | None
+
+
 def break_even(rows: Sequence[Row]) -> Iterator[BreakEven]:
+    """Yield the break-even of each row and swept option, by the circuits that training shaped."""
     for option in _ERROR_OPTIONS:
         sweeps: dict[str, list[Row]] = {}
-        for row in rows:
-            has_rates = row.p_optimal_interval and _uniform(row)
+        for row in (row.as_trained() for row in rows):
+            has_rates = row.p_optimal_interval and _uniform_tours(row)
             if has_rates and isinstance(row.device_options.get(option), int | float):
                 key = name_of([row.label, row.method_number, row.cities, _device(row, option)])
                 sweeps.setdefault(key, []).append(row)
@@ -41,20 +64,45 @@ def break_even(rows: Sequence[Row]) -> Iterator[BreakEven]:
 
 
 def break_even_table(found: Sequence[BreakEven]) -> Table:
-    def cells(each: BreakEven) -> list[str]:
-        (least, most), (low, high) = map(figure, each["swept"]), each["interval"]
-        outside = f"{least} or less" if each["outside"] == "below" else f"over {most}"
-        value = outside if each["value"] is None else f"{each['value']:.2g}"
-        ends = ["?" if end is None else f"{end:.2g}" for end in (low, high)]
-        spread = "-" if low is None and high is None else " to ".join(ends)
-        where = f"{each['device']}, {each['cities']} cities"
-        return [each["label"], where, each["option"], value, spread]
-
     headings = ["encoding", "on", "option", "equals uniform tours at", "95% interval"]
-    return Table(headings, list(map(cells, found)), left=3)
+    return Table(headings, list(map(_cells, found)), left=3)
 
 
-def _uniform(row: Row) -> float | None:
+def crossing(points: Sequence[Point], level: float) -> Crossing:
+    """Return where the excess falls to `level`. The points are in the order of their errors.
+
+    The lower end follows the lower ends of the points, and a decay that is steeper at first than an
+    exponential one, as a mixture of those is. The upper end follows their upper ends.
+    """
+    errors = [point.error for point in points]
+    means, lows, highs = zip(*(point[1:] for point in points), strict=True)
+    count = len(points)
+    # The first point that is not shown to be above the level, and the first shown to be below it.
+    doubtful = next((k for k in range(count) if lows[k] <= level), count)
+    below = next((k for k in range(count) if highs[k] <= level), count)
+    fallen = next((k for k in range(count) if means[k] <= level), count)
+
+    def is_resolved(k: int) -> bool:
+        """Tell whether the sweep is fine enough to interpolate between point k and the last."""
+        return 0 < k < count and lows[k] > 0 and means[k - 1] <= STEEPEST_FALL * means[k]
+
+    def between(k: int, heights: Sequence[float], scale: Callable[[float], float]) -> float:
+        start, end = scale(heights[k - 1]), scale(heights[k])
+        share = (scale(level) - start) / (end - start)
+        return errors[k - 1] + share * (errors[k] - errors[k - 1])
+
+    low = errors[doubtful - 1] if doubtful else None
+    high = errors[below] if below < count else None
+    if not is_resolved(fallen):
+        return Crossing(None, low, high)
+    if is_resolved(doubtful):
+        low = between(doubtful, lows, lambda height: 1 / height)
+    if is_resolved(below):
+        high = between(below, highs, math.log)
+    return Crossing(between(fallen, means, math.log), low, high)
+
+
+def _uniform_tours(row: Row) -> float | None:
     return row.uniform_tours["p_optimal"] if row.uniform_tours else None
 
 
@@ -64,32 +112,41 @@ def _device(row: Row, option: str) -> str:
 
 def _of_sweep(rows: list[Row], option: str) -> BreakEven:
     rows = sorted(rows, key=lambda row: row.device_options[option])
-    errors = [row.device_options[option] for row in rows]
-    rates = [[row.p_optimal or 0, *(row.p_optimal_interval or ())] for row in rows]
-    levels = [_uniform(row) or 1 for row in rows]
-    mean, *ends = (
-        [rate / level for rate, level in zip(column, levels, strict=True)]
-        for column in zip(*rates, strict=True)
-    )
-    value = _crossing(errors, mean)
+    first = rows[0]
+    floor = (first.uniform["p_optimal"] or 0) if first.uniform else 0
+    points = []
+    for row in rows:
+        rates = (row.p_optimal or 0, *(row.p_optimal_interval or ()))
+        points.append(Point(row.device_options[option], *(rate - floor for rate in rates)))
+    value, low, high = crossing(points, (_uniform_tours(first) or 0) - floor)
+    least, most = points[0].error, points[-1].error
+    outside = None
+    if high == least:
+        outside = "below"
+    elif low == most:
+        outside = "above"
     return BreakEven(
-        label=rows[0].label,
-        device=_device(rows[0], option),
-        cities=rows[0].cities,
+        label=first.label,
+        device=_device(first, option),
+        cities=first.cities,
         option=option,
-        swept=[errors[0], errors[-1]],
+        swept=[least, most],
         value=value,
-        interval=[_crossing(errors, gains) for gains in ends],
-        outside=None if value is not None else "above" if mean[0] > 1 else "below",
+        interval=[low, high],
+        outside=outside,
     )
 
 
-def _crossing(errors: list[float], gains: list[float]) -> float | None:
-    """Return where the gain first falls to 1. Between two rates it decays exponentially."""
-    for (low, above), (high, below) in pairwise(zip(errors, gains, strict=True)):
-        if above <= 1:
-            return None
-        if below <= 1:
-            share = math.log(above) / math.log(above / below) if below else 1 - 1 / above
-            return low + share * (high - low)
-    return None
+def _cells(found: BreakEven) -> list[str]:
+    least, most = map(figure, found["swept"])
+    low, high = found["interval"]
+    ends = " to ".join("?" if end is None else f"{end:.2g}" for end in (low, high))
+    if found["value"] is not None:
+        value = f"{found['value']:.2g}"
+    elif found["outside"]:
+        value = f"{least} or less" if found["outside"] == "below" else f"over {most}"
+        ends = "-"
+    else:
+        value = "too few shots or runs" if None in (low, high) else "sweep too coarse"
+    where = f"{found['device']}, {found['cities']} cities"
+    return [found["label"], where, found["option"], value, ends]

@@ -4,79 +4,103 @@ from tsp_encodings.studies.comparison.row import Control, Row
 from tsp_encodings.tables import Report, Table, figure, rate
 
 _NO_CONTROL = Control(p_feasible=None, p_optimal=None, best_ratio=None)
+Line = dict[str, str]  # the cell under each heading
 
 
 def brief_report(title: str, rows: list[Row]) -> Report:
-    if not (ran := [row for row in rows if not row.reason]):
+    """Return a title and a table, whose last lines are the controls."""
+    ran = [row for row in rows if not row.reason]
+    if not ran:
         return []
     first, is_vqe = ran[0], all(row.algorithm == "vqe" for row in ran)
     facts = [f"{first.algorithm.upper()} on {title}"]
-    facts += [f"{first.training_shots:,} training shots"] if first.training_shots else []
-    facts += [
-        f"{first.settings['shots']:,} final shots",
-        *["repaired"] * (is_vqe and bool(first.repaired)),
-    ]
-    facts += [f"means of {len(first.runs)} runs"] * (len(first.runs) > 1)
-    lines, control = _of_vqe(ran) if is_vqe else _of_qaoa(ran)
+    if first.training_shots:
+        facts.append(f"{first.training_shots:,} training shots")
+    facts.append(f"{first.settings['shots']:,} final shots")
+    if is_vqe and first.repaired:
+        facts.append("repaired")
+    if len(first.runs) > 1:
+        facts.append(f"means of {len(first.runs)} runs")
+    lines = _of_vqe([row.as_trained() for row in ran]) if is_vqe else _of_qaoa(ran)
     headings = list(lines[0])
-    cells = [[line.get(key, "") for key in headings] for line in (*lines, control)]
+    cells = [[line.get(key, "") for key in headings] for line in lines]
     return [", ".join(facts), Table(headings, cells)]
 
 
-def _of_vqe(rows: list[Row]) -> tuple[list[dict[str, str]], dict[str, str]]:
-    def gap(ratio: float | None) -> str:
-        return "-" if ratio is None else f"+{ratio - 1:.1%}"
+def per_optimum(shots: int | None, successes: int | None, runs: int) -> str:
+    """Return the shots per optimum, with the number of runs that found it."""
+    if successes is None:
+        return "-"
+    return f"{'-' if shots is None else f'{shots:,}'} ({successes} of {runs})"
 
-    lines = [
-        {
+
+def gap(ratio: float | None) -> str:
+    """Return how far above the optimum a tour is."""
+    return "-" if ratio is None else f"+{ratio - 1:.1%}"
+
+
+def _of_vqe(rows: list[Row]) -> list[Line]:
+    first, runs = rows[0], len(rows[0].runs)
+    sources = {row.untrained_source for row in rows}
+    heading = "uniform bits" if sources == {"uniform bits"} else "untrained"
+    lines = []
+    for row in rows:
+        untrained = gap((row.untrained or _NO_CONTROL)["best_ratio"])
+        if len(sources) > 1:
+            untrained += f" ({row.untrained_source.split()[-1]})"
+        line = {
             "encoding": row.label,
             "qubits": str(row.n_qubits),
+            "2q gates": figure(row.two_qubit_gates),
             "best tour": gap(row.best_seen_ratio),
-            "untrained": gap((row.untrained or _NO_CONTROL)["best_ratio"]),
-            "shots to optimum": figure(row.first_optimum_shots),
+            heading: untrained,
+            "shots per optimum": per_optimum(row.shots_per_optimum, row.runs_with_optimum, runs),
             "P(feasible)": rate(row.p_feasible),
             "P(optimal)": rate(row.p_optimal),
         }
-        for row in rows
-    ]
-    tours = rows[0].uniform_tours or _NO_CONTROL
+        lines.append(line)
+    if annealing := first.annealing:
+        cost = per_optimum(annealing["shots_per_optimum"], annealing["runs_with_optimum"], runs)
+        best = gap(annealing["best_ratio"])
+        lines.append({"encoding": "annealing", "best tour": best, "shots per optimum": cost})
+    tours = first.uniform_tours or _NO_CONTROL
     share = tours["p_optimal"]
-    return lines, _of_tours(tours) | {
-        "best tour": gap(tours["best_ratio"]),
-        "shots to optimum": figure(round(1 / share) if share else None),
-    }
+    cost = f"{1 / share:,.0f}" if share and share > 1e-9 else f"{1 / share:.1e}" if share else "-"
+    control = {"best tour": gap(tours["best_ratio"]), "shots per optimum": cost}
+    return [*lines, _of_tours(tours) | control]
 
 
-def _of_qaoa(rows: list[Row]) -> tuple[list[dict[str, str]], dict[str, str]]:
+def _of_qaoa(rows: list[Row]) -> list[Line]:
     """Each P(optimal) is also given as a multiple of that of uniform tours."""
     tours = rows[0].uniform_tours or _NO_CONTROL
+    level = tours["p_optimal"]
 
     def beside(share: float | None) -> str:
-        level = tours["p_optimal"]
-        return (
-            f"{rate(share)} {share / level:4.1f}×" if share is not None and level else rate(share)
-        )
+        if share is None or not level:
+            return rate(share)
+        return f"{rate(share)} {share / level:4.1f}×"
 
     lines = []
     for row in rows:
+        valid = "" if row.valid_shots is None else f" ({row.valid_shots:,})"
         line = {
             "encoding": row.label,
             "qubits": str(row.n_qubits),
             "2q gates (level)": f"{row.two_qubit_gates} ({figure(row.level)})",
             "P(feasible)": rate(row.p_feasible),
             "P(optimal)": beside(row.p_optimal),
-            "among valid": beside(row.p_optimal_valid),
+            "among valid (shots)": beside(row.p_optimal_valid) + valid,
         }
         if row.repaired:
             line["repaired"] = beside(row.repaired["p_optimal"])
         elif row.mitigated:
             line["mitigated"] = beside(row.mitigated["p_optimal"])
         lines.append(line)
-    readings = dict.fromkeys(("P(optimal)", "among valid", "repaired"), beside(tours["p_optimal"]))
-    return lines, _of_tours(tours) | readings
+    readings = dict.fromkeys(("P(optimal)", "among valid (shots)", "repaired"), beside(level))
+    return [*lines, _of_tours(tours) | readings]
 
 
-def _of_tours(tours: Control) -> dict[str, str]:
+def _of_tours(tours: Control) -> Line:
     return {
         "encoding": "uniform tours",
         "P(feasible)": rate(1),

@@ -1,116 +1,124 @@
 """The figures of one run of a comparison."""
 
-import math
-
 import numpy as np
 
 from tsp_encodings.algorithms.plan import Plan
-from tsp_encodings.algorithms.readings import repaired_reading, wilson
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.backends.gatewise import apply_gates
 from tsp_encodings.circuits.gates import Gate, wire_count
-from tsp_encodings.problems.exact import is_optimal, optimal_share
-from tsp_encodings.problems.heuristics import best_random_length
-from tsp_encodings.results.reference import RATES, Judge, Rates
+from tsp_encodings.results.controls import best_of_controls, best_uniform_tour
+from tsp_encodings.results.evaluation import evaluate_sample
+from tsp_encodings.results.metrics import Rates
+from tsp_encodings.results.reference import Reference
 from tsp_encodings.shots.counts import Counts
-from tsp_encodings.shots.sample import Sample, first_of, scored
+from tsp_encodings.shots.histogram import LengthHistogram
+from tsp_encodings.shots.sample import Sample, scored
 from tsp_encodings.storage import Record
-from tsp_encodings.studies.comparison.row import Control
-from tsp_encodings.studies.comparison.statistics import shots_to_solution
 
 _EXACT_QUBITS = 20
+_CHOOSING_PART = 4  # one in so many shots chooses the level
 
 
-def of_shots(judge: Judge, sample: Sample) -> Record:
-    """Judge the trained circuit's shots on the device."""
-    shots, raw = sample.counts.shots, sample.raw
-    found: Record = {"shots": shots, **judge.sample_rates(sample)}
-    found |= {f"{k}_interval": wilson(found[k], shots) for k in RATES if found[k] is not None}
-    found["best_ratio"] = judge.ratio(raw.lengths.min())
-    found["mean_ratio"] = judge.mean_ratio(raw.lengths, raw.counts.counts)
-    return found
-
-
-def of_repair(judge: Judge, sample: Sample, control: np.ndarray | None) -> Record:
-    """`control` holds the lengths of repaired random bits, if the run repairs."""
-    if control is None:
-        return {}
-    return {"repaired": repaired_reading(judge, sample.lengths, sample.counts.counts, control)}
+def of_shots(reference: Reference, sample: Sample) -> Record:
+    """Return the figures of the final shots on the device, or of a part of them."""
+    evaluation = evaluate_sample(sample, reference)
+    return {
+        **evaluation.readings(),
+        "shots": sample.counts.shots,
+        "best_ratio": evaluation.raw.best_ratio,
+    }
 
 
 def of_split_shots(
-    plan: Plan, judge: Judge, sample: Sample, control: np.ndarray | None, rng: np.random.Generator
+    plan: Plan, reference: Reference, sample: Sample, rng: np.random.Generator
 ) -> Record | None:
-    """The best of several levels is chosen on a quarter of the shots, and reported on the rest.
+    """Return the figures of the shots that choose among several levels, and of those that report.
 
     The largest of several rates is too large on average, in the shots that made it the largest.
     """
     bits, counts = sample.raw.counts.bits, sample.raw.counts.counts
-    if counts.sum() < 4:
+    if counts.sum() < _CHOOSING_PART:
         return None
-    quarter, parts = rng.multivariate_hypergeometric(counts, counts.sum() // 4), {}
-    for use, tally in (("choosing", quarter), ("reporting", counts - quarter)):
-        part = scored(Counts(bits[tally > 0], tally[tally > 0]), plan.encoding, plan.repair_seed)
-        parts[use] = of_shots(judge, part) | of_repair(judge, part, control)
-    parts["reporting"]["counts"] = part.raw.counts.to_mapping()
+    choosing = rng.multivariate_hypergeometric(counts, counts.sum() // _CHOOSING_PART)
+    parts = {}
+    for use, tally in (("choosing", choosing), ("reporting", counts - choosing)):
+        part = Counts(bits[tally > 0], tally[tally > 0])
+        parts[use] = of_shots(reference, scored(part, plan.encoding, plan.repair_seed))
+    parts["reporting"]["counts"] = part.to_mapping()
     return parts
 
 
 def of_setup(plan: Plan) -> Record:
+    """Return what a row says of how its run was set up."""
+    record, encoding = plan.record(), plan.encoding
     return {
         "device": plan.device.name,
-        "ansatz": plan.record().get("ansatz"),
-        "from_table": plan.settings.algorithm == "qaoa" and plan.encoding.terms_from_table,
+        "ansatz": record.get("ansatz"),
+        "from_table": plan.settings.algorithm == "qaoa" and encoding.terms_from_table,
         "trained_on_device": plan.device.exact or not plan.trains_on_simulator,
+        "seed_changes_training": plan.seed_changes_training,
+        "resolved_settings": record
+        | {"penalty": encoding.penalty, "fix_first": encoding.fix_first},
     }
 
 
 def of_whole_run(
-    plan: Plan, judge: Judge, trained: Trained, sample: Sample, rng: np.random.Generator
+    plan: Plan, reference: Reference, trained: Trained, sample: Sample, rng: np.random.Generator
 ) -> Record:
-    """Judge the training and the last shots together, beside the controls with as many shots."""
-    problem, last, training = plan.encoding.problem, float(sample.lengths.min()), trained.shots_used
-    tour, first = trained.best.tour, trained.best.shots_to_best
-    best = math.inf if tour is None else problem.tour_length(tour)
-    if not is_optimal(best, last):
-        best, first = last, training + first_of(sample.counts, is_optimal(sample.lengths, last))
-    saw = None if judge.optimum is None else bool(is_optimal(best, judge.optimum))
-    shots, share = training + sample.counts.shots, optimal_share(problem)
-    untrained = (
-        judge.untrained_lengths(shots, rng, bool(sample.repair)).min() if trained.first else None
+    """Return the best tour of the training and the final shots, and the figures of the controls."""
+    best = trained.best._replace(shots=trained.shots_used).after(sample, plan.encoding)
+    tour = None if best.tour is None else plan.numbering.to_given(best.tour)
+    length = best.length if tour is None else plan.numbering.given.tour_length(tour)
+    saw_optimum = reference.is_optimal(length)
+    controls = best_of_controls(
+        reference, best.shots, rng, bool(sample.repair), plan.untrained_draw
     )
-    initial = plan.figures(judge, trained, sample).initial
+    annealing = controls.annealing
+    initial = reference.rates(plan.training_log(trained, sample).initial)
+    rates = evaluate_sample(sample, reference).record()
+    best_of_final_shots = best_uniform_tour(reference, sample.counts.shots, rng)
     return {
-        "training_shots": training,
-        "shots_to_optimum": shots_to_solution(judge.sample_rates(sample)["p_optimal"], training),
-        "best_length": best,
-        "best_seen_ratio": judge.ratio(best),
-        "saw_optimum": None if saw is None else float(saw),
-        "first_optimum_shots": first if saw else None,
-        "untrained": {**initial, "best_ratio": untrained and judge.ratio(untrained)},
+        "tour": tour,
+        "training_shots": trained.shots_used,
+        "best_length": length,
+        "best_seen_ratio": reference.ratio(length),
+        "saw_optimum": None if saw_optimum is None else float(saw_optimum),
+        "first_optimum_shots": best.shots_to_best if saw_optimum else None,
+        "uniform": {**rates["uniform"], "best_ratio": reference.ratio(best_of_final_shots)},
+        "untrained": {
+            **initial,
+            "best_ratio": reference.ratio(controls.untrained) if trained.first else None,
+        },
+        "untrained_source": controls.untrained_source,
         "uniform_tours": {
-            "p_feasible": 1.0,
-            "p_optimal": share,
-            "best_ratio": judge.ratio(best_random_length(problem, shots, rng)),
+            **rates["uniform_tours"],
+            "best_ratio": reference.ratio(controls.uniform_tours),
+        },
+        "annealing": {
+            "best_length": annealing.length,
+            "best_ratio": reference.ratio(annealing.length),
+            "first_optimum_shots": (
+                annealing.tries_to_best if reference.is_optimal(annealing.length) else None
+            ),
         },
     }
 
 
-def of_uniform_bits(judge: Judge, shots: int, rng: np.random.Generator) -> Control:
-    best = best_random_length(judge.encoding.problem, shots, rng)
-    return {**judge.uniform_rates(), "best_ratio": judge.ratio(best)}
+def of_all_strings(reference: Reference, probabilities: np.ndarray) -> Rates | None:
+    """Return the rates of a distribution over all bitstrings, if the valid ones can be listed."""
+    listed = reference.encoding.feasible_strings()
+    if not listed:
+        return None
+    numbers, lengths = listed
+    return reference.rates(LengthHistogram.of_probabilities(lengths, probabilities[numbers]))
 
 
-def of_all_strings(judge: Judge, weights: np.ndarray) -> Rates | None:
-    listed = judge.encoding.feasible_strings()
-    return judge.rates(listed[1], weights[listed[0]]) if listed else None
-
-
-def noiseless(judge: Judge, gates: list[Gate]) -> Rates | None:
+def noiseless(reference: Reference, gates: list[Gate]) -> Rates | None:
     """Return the exact rates of a circuit, where that is quick."""
-    n = judge.encoding.n_qubits
-    if (wires := wire_count(gates, n)) > _EXACT_QUBITS:
+    n = reference.encoding.n_qubits
+    wires = wire_count(gates, n)
+    if wires > _EXACT_QUBITS:
         return None
     state = np.zeros((2**n, 2 ** (wires - n)), complex)
     state[0, 0] = 1
-    return of_all_strings(judge, (np.abs(apply_gates(state, gates)) ** 2).sum(axis=1))
+    return of_all_strings(reference, (np.abs(apply_gates(state, gates)) ** 2).sum(axis=1))

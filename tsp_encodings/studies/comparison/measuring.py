@@ -11,7 +11,6 @@ import numpy as np
 from tsp_encodings import progress
 from tsp_encodings.algorithms.catalogue import make_plan
 from tsp_encodings.algorithms.plan import Plan
-from tsp_encodings.algorithms.readings import repaired_control
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.backends import mitigation
 from tsp_encodings.backends.bill import Bill
@@ -22,9 +21,14 @@ from tsp_encodings.compatibility.trainings import kept_for_a_row
 from tsp_encodings.errors import UnfitError
 from tsp_encodings.estimate import Estimate
 from tsp_encodings.identity import rounded
-from tsp_encodings.runs.pipeline import bill_of, connect, train
+from tsp_encodings.results.evaluation import last_trained_record, unsampled_record
+from tsp_encodings.results.history import training_figures
+from tsp_encodings.results.metrics import Rates
+from tsp_encodings.results.reference import Reference
+from tsp_encodings.runs.pipeline import bill_of, connect, reference_for, train
 from tsp_encodings.shots.counts import Counts
-from tsp_encodings.shots.sample import Best, Sample
+from tsp_encodings.shots.sample import Sample, scored
+from tsp_encodings.storage import Record
 from tsp_encodings.studies.comparison import figures
 from tsp_encodings.studies.runs.task import Outcome, Procedure, Setup, Task
 
@@ -102,42 +106,88 @@ def _shots(task: Task, plan: Plan, connection: Connection) -> tuple[Trained, Sam
 def _measured(task: Task, plan: Plan, memory: Memory) -> Outcome:
     settings = task.setup.settings
     plan, connection = connect(plan, partial(_shots, task), memory)
-    judge = plan.judge()
+    reference = reference_for(plan)
     trained, last, calibrated = _shots(task, plan, connection)
-    best = Best().after(last, plan.encoding)
-    judge = judge.having_seen(min(best.length, trained.best.length))
-    placed, logical = plan.place(trained.angles), GateCounts.of(plan.gates(trained.angles))
-    native, rng = connection.native_counts(placed), connection.streams.baselines
-    mitigated = judge.sample_rates(last) if _mitigates(task.setup, plan) else None
-    if calibrated:
-        weights = mitigation.mitigated(last.raw.counts, calibrated)
-        mitigated = None if weights is None else figures.of_all_strings(judge, weights)
-    exact = plan.figures(judge, trained, last).noiseless or figures.noiseless(judge, placed.gates)
+    reference = reference.having_seen(trained.best.after(last, plan.encoding).length)
+    placed, rng = plan.place(trained.angles), connection.streams.baselines
+    (for_split,) = rng.spawn(1)
+    split = None
+    if "levels" in settings["training"]:
+        split = figures.of_split_shots(plan, reference, last, for_split)
+    exact = training_figures(plan.training_log(trained, last), reference).noiseless
+    exact = exact or figures.noiseless(reference, placed.gates)
     if exact is None and trained.last and settings["train"] != "shots":
-        exact = judge.glimpse_rates(trained.last)
-    training = trained.shots_used * (settings["train"] == "shots")
-    (apart,) = rng.spawn(1)
-    control = repaired_control(judge, apart) if last.repair else None
-    has_levels = "levels" in settings["training"]
+        exact = reference.rates(trained.last)
+    mitigated = _mitigated(reference, last, calibrated) if _mitigates(task.setup, plan) else None
+    training = trained.shots_used if settings["train"] == "shots" else 0
     return {
         "n_qubits": plan.encoding.n_qubits,
-        **figures.of_repair(judge, last, control),
-        "split": figures.of_split_shots(plan, judge, last, control, apart) if has_levels else None,
+        "split": split,
+        **_gate_counts(plan, connection, _largest_trained(plan, trained)),
+        "qubits": connection.adapter.qubits_of(placed.layout),
+        **figures.of_shots(reference, last),
+        "noiseless": exact,
+        "mitigated": mitigated,
+        **figures.of_whole_run(plan, reference, trained, last, rng),
+        **figures.of_setup(plan),
+        "shots_used": settings["shots"] * (1 + len(calibrated)) + training,
+        "parameters": trained.angles,
+        "counts": last.raw.counts.to_mapping(),
+        "prepared_best_shot": trained.prepares_best_shot,
+        **_before_preparing(plan, connection, trained, reference, settings["shots"]),
+    }
+
+
+def _mitigated(reference: Reference, last: Sample, calibrated: list[Counts]) -> Rates | None:
+    if not calibrated:  # the device misreads nothing
+        return reference.rates(last.raw.histogram())
+    weights = mitigation.mitigated(last.raw.counts, calibrated)
+    return None if weights is None else figures.of_all_strings(reference, weights)
+
+
+def _largest_trained(plan: Plan, trained: Trained) -> np.ndarray:
+    """Return the angles of the largest circuit that training ran.
+
+    Only a circuit that ends as a prepared shot changes its gates, and it loses them as it learns.
+    """
+    if not trained.prepares_best_shot:
+        return trained.angles
+    ends = [plan.some_angles()]
+    if trained.before_preparing:
+        ends.append(trained.before_preparing.angles)
+    return max(ends, key=np.count_nonzero)
+
+
+def _gate_counts(plan: Plan, connection: Connection, angles: np.ndarray) -> Record:
+    placed, logical = plan.place(angles), GateCounts.of(plan.gates(angles))
+    native = connection.native_counts(placed)
+    return {
         **(native or GateCounts.of(placed.gates))._asdict(),
         **{f"logical_{key}": count for key, count in logical._asdict().items()},
         "transpiled": native is not None,
-        "qubits": connection.adapter.qubits_of(placed.layout),
-        **figures.of_shots(judge, last),
-        "noiseless": exact,
-        "uniform": figures.of_uniform_bits(judge, last.counts.shots, rng),
-        "mitigated": mitigated,
-        **figures.of_whole_run(plan, judge, trained, last, rng),
-        **figures.of_setup(plan),
-        "shots_used": settings["shots"] * (1 + len(calibrated)) + training,
-        "tour": best.tour,
-        "parameters": trained.angles,
-        "counts": last.raw.counts.to_mapping(),
     }
+
+
+def _before_preparing(
+    plan: Plan, connection: Connection, trained: Trained, reference: Reference, shots: int
+) -> Record:
+    """Return `last_trained`, if the final circuit only prepares the best shot again.
+
+    A training without noise says nothing of a noisy device. One of our own simulators is then
+    sampled once more, as a control is. Any other device gets no further job.
+    """
+    circuit = trained.before_preparing
+    if circuit is None:
+        return {}
+    gates = _gate_counts(plan, connection, circuit.angles)["two_qubit_gates"]
+    if plan.device.exact or not plan.trains_on_simulator:
+        sample = scored(circuit.counts, plan.encoding, plan.repair_seed)
+    elif plan.device.builtin and not plan.device.journals:
+        with progress.listening(None):
+            sample = plan.sample(connection, circuit.angles, shots)
+    else:
+        return {"last_trained": unsampled_record(gates)}
+    return {"last_trained": last_trained_record(sample, gates, reference)}
 
 
 def _mitigates(setup: Setup, plan: Plan) -> bool:

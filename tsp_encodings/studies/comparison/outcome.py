@@ -5,19 +5,24 @@ from dataclasses import asdict, dataclass, field
 from typing import Self
 
 from tsp_encodings import storage
-from tsp_encodings.compatibility.documents import as_written, saved_verdict
+from tsp_encodings.compatibility.documents import as_written, opened_row, saved_conclusions
 from tsp_encodings.storage import Record
 from tsp_encodings.studies.comparison.break_even import BreakEven, break_even, break_even_table
 from tsp_encodings.studies.comparison.brief import brief_report
-from tsp_encodings.studies.comparison.pooling import rows_of
-from tsp_encodings.studies.comparison.report import full_report, notes
+from tsp_encodings.studies.comparison.grouping import rows_of
+from tsp_encodings.studies.comparison.notes import notes
+from tsp_encodings.studies.comparison.report import full_report
 from tsp_encodings.studies.comparison.row import Row
 from tsp_encodings.studies.comparison.verdict import verdict
 from tsp_encodings.studies.runs.store import Run
 from tsp_encodings.studies.tidy import to_csv
 from tsp_encodings.tables import Report, Reporting, as_text, wrapped
 
-_CONTROLS = ("noiseless", "uniform", "mitigated", "untrained", "uniform_tours", "repaired")
+_NESTED = (
+    *("noiseless", "uniform", "mitigated", "untrained", "uniform_tours", "repaired"),
+    *("annealing", "last_trained"),
+)
+_NOT_IN_THE_TABLE = ("parameters", "counts", "settings", "resolved_settings", "by_level")
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,7 +37,7 @@ class Comparison(storage.Saveable, Reporting):
     rows: tuple[Row, ...]
     failed: int = 0
     format_version: int = field(default=storage.FORMAT_VERSION, compare=False)
-    _saved_verdict: str | None = field(default=None, compare=False)
+    _saved_conclusions: Record = field(default_factory=dict, compare=False)
 
     @property
     def verdict(self) -> str:
@@ -56,7 +61,7 @@ class Comparison(storage.Saveable, Reporting):
         groups, tabulate = self.groups(), full_report if full else brief_report
         parts = [part for title, rows in groups.items() for part in tabulate(title, rows)]
         parts += [break_even_table(found)] if (found := self.break_even) else []
-        return parts + [wrapped(lines) for lines in (notes(self.rows), self.verdict) if lines]
+        return parts + [wrapped(lines) for lines in (notes(groups.values()), self.verdict) if lines]
 
     def describe(self, full: bool = False) -> str:
         """Return the report as text: a line for each row or, if `full`, all of its figures."""
@@ -69,13 +74,13 @@ class Comparison(storage.Saveable, Reporting):
     def content(self) -> Record:
         rows = [as_written("row", self.format_version, asdict(row)) for row in self.rows]
         held = {key: getattr(self, key) for key in ("format_version", "problem", "seed", "failed")}
-        held |= {"rows": rows, "verdict": self._saved_verdict or self.verdict}
-        return as_written(self.KIND, self.format_version, held | {"break_even": self.break_even})
+        held |= {"rows": rows, "verdict": self.verdict, "break_even": self.break_even}
+        return as_written(self.KIND, self.format_version, held | self._saved_conclusions)
 
     @classmethod
     def from_content(cls, content: Record) -> Self:
-        rows, version = tuple(Row(**row) for row in content["rows"]), content["format_version"]
-        saved = saved_verdict(content)
+        rows = tuple(Row(**opened_row(row)) for row in content["rows"])
+        version, saved = content["format_version"], saved_conclusions(content)
         return cls(content["problem"], content["seed"], rows, content["failed"], version, saved)
 
     def __str__(self) -> str:
@@ -109,6 +114,6 @@ def _lines(row: Row) -> Iterator[Record]:
             if key.endswith("_interval"):
                 stem = key.removesuffix("interval")
                 line[f"{stem}low"], line[f"{stem}high"] = value or (None, None)
-            elif key not in ("parameters", "counts", "settings", "by_level"):
-                line[key] = value or {} if key in _CONTROLS else value
+            elif key not in _NOT_IN_THE_TABLE:
+                line[key] = value or {} if key in _NESTED else value
         yield line | {"best_level": row.level}

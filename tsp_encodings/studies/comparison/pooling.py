@@ -1,172 +1,174 @@
-"""From the runs of a comparison to its rows."""
+"""From the runs of one row and level to its figures."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from tsp_encodings.algorithms.readings import valid_reading, wilson
-from tsp_encodings.encodings.base import Encoding
-from tsp_encodings.encodings.catalogue import ENCODINGS
-from tsp_encodings.identity import name_of
-from tsp_encodings.results.reference import RATES
+from tsp_encodings.results.evaluation import Readings, repaired_record
+from tsp_encodings.results.metrics import RATES, Metrics, among_valid, figures_of
+from tsp_encodings.results.pooling import Repeats, mean_of_all, pool
 from tsp_encodings.storage import Json, Record
-from tsp_encodings.studies.comparison.row import Row
-from tsp_encodings.studies.comparison.statistics import (
-    interval,
-    shots_to_solution,
-    unit_means,
+from tsp_encodings.studies.comparison.shots_to_solution import (
+    Attempt,
+    Search,
+    shots_per_optimum,
+    shots_to_optimum,
 )
+from tsp_encodings.studies.comparison.statistics import ratio_interval
 from tsp_encodings.studies.runs.store import Run
+from tsp_encodings.studies.runs.task import Outcome
 
 _OF_A_RUN = (*RATES, "best_length", "best_seen_ratio", "saw_optimum", "first_optimum_shots")
-_OF_A_LEVEL: tuple[str, ...] = (
-    "two_qubit_gates",
-    "depth",
-    *RATES,
-    *(f"{k}_interval" for k in RATES),
-    "noiseless",
-)
-_OF_A_LEVEL += ("p_optimal_valid", "repaired")
-_IN_INTERVALS = (*RATES, "best_seen_ratio", "p_optimal_repaired")
 _OF_ONE_RUN_ONLY = ("tour", "parameters", "counts", "best_length", "qubits")
+_NOT_IN_A_ROW = ("format_version", "split")
 
 
-def rows_of(runs: Iterable[Run], failures: Mapping[str, str]) -> list[Row]:
-    groups: dict[tuple[str, int], list[Run]] = {}
-    methods: dict[str, int] = {}
-    for run in runs:
-        training = run.task["settings"]["training"]
-        method = name_of([training.get("mixer"), training.get("ansatz"), run.labels.get("method")])
-        key = name_of([run.task[key] for key in ("device", "cities", "encoding")])
-        groups.setdefault((key, methods.setdefault(method, len(methods))), []).append(run)
-    return [
-        _row(group, failures, number if len(methods) > 1 else None)
-        for (_, number), group in groups.items()
-    ]
+def pooled_figures(group: Sequence[Run], part: str | None) -> Record:
+    """Return a row's figures, which are means over its runs unless said otherwise.
 
-
-def _row(runs: list[Run], failures: Mapping[str, str], method_number: int | None) -> Row:
-    task, device, labels = runs[0].task, runs[0].task["device"], runs[0].labels
-    options, settings = dict(task["encoding"]), dict(task["settings"])
-    ours = ENCODINGS.get(options["name"], Encoding)
-    facts: Record = {
-        "n_qubits": labels["n_qubits"],
-        "uses_distances": labels.get("uses_distances", ours.uses_distances),
-        "device": device["name"] if device else "",
-        "device_options": device["options"] if device else {},
-        "device_chosen": device is None,
-        "encoding": options.pop("name"),
-        "encoding_options": options,
-        "algorithm": settings.pop("algorithm"),
-        "cities": task["cities"],
-        "method_number": method_number,
-        **{key: settings["training"].get(key) for key in ("mixer", "ansatz")},
+    Args:
+        part: which of the split final shots count, "choosing" or "reporting"; None for all.
+    """
+    whole = [run.outcome or {} for run in group]
+    outcomes = [outcome | outcome["split"][part] if part else outcome for outcome in whole]
+    repeats = _repeats(group)
+    left_out = _NOT_IN_A_ROW if len(group) == 1 else _NOT_IN_A_ROW + _OF_ONE_RUN_ONLY
+    keys = dict.fromkeys(key for outcome in outcomes for key in outcome if key not in left_out)
+    figures = {key: _mean([outcome.get(key) for outcome in outcomes]) for key in keys}
+    readings = _readings(outcomes, repeats)
+    figures = {**readings, **figures} if len(group) == 1 else {**figures, **readings}
+    sources = {outcome.get("untrained_source", "uniform bits") for outcome in outcomes}
+    if len(sources) > 1:  # stored and new runs whose untrained best tours mean different things
+        figures["untrained"] = figures["untrained"] | {"best_ratio": None}
+    figures["untrained_source"] = min(sources)
+    figures |= _of_the_search(whole, repeats)
+    return figures | {
+        "uniform_valid": among_valid(figures["uniform"]),
+        "prepared_best_shot": any(outcome.get("prepared_best_shot") for outcome in outcomes),
+        "last_trained": _last_trained(outcomes, repeats),
+        "shots_to_optimum": _shots_to_optimum(outcomes, repeats),
+        "runs": list(map(_of_a_run, group, outcomes, repeats.instances)),
     }
-    if facts["algorithm"] == "vqe":
-        facts["ansatz"] = facts["ansatz"] or ours.default_ansatz
-    by_level: dict[int | None, list[Run]] = {}
-    for run in runs:
-        unfinished = {"reason": failures.get(run.name, "This run is not finished.")}
-        if reason := (run.outcome or unfinished).get("reason"):
-            return Row(**facts, settings=settings, reason=reason)
-        by_level.setdefault(run.task["settings"]["training"].get("levels"), []).append(run)
-    is_split = len(by_level) > 1 and all((run.outcome or {}).get("split") for run in runs)
-    reported, choosing = (
-        {level: _pooled(group, use if is_split else None) for level, group in by_level.items()}
-        for use in ("reporting", "choosing")
+
+
+def _repeats(group: Sequence[Run]) -> Repeats:
+    problems = list(dict.fromkeys(run.problem for run in group))
+    outcomes = [run.outcome or {} for run in group]
+    first = outcomes[0]
+    is_vqe = group[0].task["settings"]["algorithm"] == "vqe"
+    same_angles = all(each["parameters"] == first["parameters"] for each in outcomes)
+    may_differ = is_vqe or first.get("training_shots") or first.get("seed_changes_training")
+    return Repeats(
+        instances=[problems.index(run.problem) for run in group],
+        same_circuit=len(problems) == 1 and same_angles and not may_differ,
+        all_or_nothing=is_vqe,
     )
-    best = max(choosing, key=lambda level: _merit(choosing[level]))
-    if best is not None:
-        settings["training"] = settings["training"] | {"levels": best}
-        facts["level_chosen_apart"] = is_split if len(by_level) > 1 else None
-        facts["by_level"] = [
-            {"level": level} | {key: figures.get(key) for key in _OF_A_LEVEL}
-            for level, figures in reported.items()
-        ]
-    return Row(**facts | reported[best], settings=settings, level=best)
 
 
-def _merit(figures: Record) -> list[float]:
-    """A run that repairs its shots is judged by the repaired ones."""
-    return [(figures.get("repaired") or figures).get(key) or 0 for key in RATES[::-1]]
+def _readings(stored: Sequence[Record], repeats: Repeats) -> Readings:
+    """Pool the figures of one circuit from each run."""
+    raw = pool([Metrics.from_rates(each, each["shots"]) for each in stored], repeats)
+    if not all(each.get("repaired") for each in stored):
+        return {**figures_of(raw), "repaired": None}
+    repaired = pool(
+        [Metrics.from_rates(each["repaired"], each["shots"]) for each in stored], repeats
+    )
+    control = pool([Metrics.from_rates(each["repaired"]["uniform"]) for each in stored], repeats)
+    return {**figures_of(raw), "repaired": repaired_record(repaired, control)}
 
 
-def _pooled(group: list[Run], use: str | None) -> Record:
-    """`use` names the part of the shots that counts, if they are split."""
-    outcomes = [dict(run.outcome or {}) for run in group]
-    for outcome in outcomes:
-        outcome.pop("format_version", None)  # of a run that was migrated
-        split = outcome.pop("split", None)
-        if use:
-            outcome |= split[use]
-            needed = shots_to_solution(outcome["p_optimal"], outcome["training_shots"])
-            outcome["shots_to_optimum"] = needed
-    runs: list[Record] = [
-        {"problem": run.task["problem"], "instance": run.problem or "", "seed": run.task["seed"]}
-        | {key: outcome.get(key) for key in _OF_A_RUN}
-        | (
-            {"p_optimal_repaired": mended["p_optimal"]}
-            if (mended := outcome.get("repaired"))
-            else {}
-        )
-        for run, outcome in zip(group, outcomes, strict=True)
-    ]
-    numbers = {key: number for number, key in enumerate(dict.fromkeys(r["instance"] for r in runs))}
-    runs = [run | {"instance": numbers[run["instance"]]} for run in runs]
-    if len(runs) == 1:
-        (only,) = outcomes
-        return only | valid_reading(only, only["shots"], only["uniform"]) | {"runs": runs}
-    keys = dict.fromkeys(key for outcome in outcomes for key in outcome)
-    pooled = {
-        key: _mean([outcome.get(key) for outcome in outcomes])
-        for key in keys
-        if key not in _OF_ONE_RUN_ONLY and not key.endswith("_interval")
-    }
-    shots = sum(outcome["shots"] for outcome in outcomes)
+def _trained_circuit(outcome: Outcome) -> Record | None:
+    """Return the figures of a run's last trained circuit; None if it did not keep them."""
+    return outcome.get("last_trained") if outcome.get("prepared_best_shot") else outcome
 
-    def spread(values: ArrayLike) -> list[float]:
-        return interval(unit_means([run["instance"] for run in runs], values))
 
-    def of_rate(values: ArrayLike, least: list[float]) -> list[float]:
-        """Runs that happen to agree still have their shot noise."""
-        low, high = spread(values)
-        return [max(0, min(low, least[0])), min(1, max(high, least[1]))]
+def _last_trained(outcomes: Sequence[Outcome], repeats: Repeats) -> Record | None:
+    circuits = [each for each in map(_trained_circuit, outcomes) if each]
+    if len(circuits) < len(outcomes):
+        return None
+    sizes = {key: _mean([each[key] for each in circuits]) for key in ("two_qubit_gates", "shots")}
+    if unsampled := [each for each in circuits if not each["shots"]]:
+        return unsampled[0] | {"two_qubit_gates": sizes["two_qubit_gates"]}
+    return {**_readings(circuits, repeats), **sizes}
 
-    column = {key: np.array([run.get(key) for run in runs], float) for key in _IN_INTERVALS}
-    for key in (key for key in RATES if pooled.get(key) is not None):
-        pooled[f"{key}_interval"] = of_rate(column[key], wilson(pooled[key], shots))
-    if pooled.get("best_seen_ratio") is not None:
-        low, high = spread(column["best_seen_ratio"])
-        pooled["best_seen_ratio_interval"] = [max(1, low), high]
-    if (mended := pooled.get("repaired")) and mended["p_optimal"] is not None:
-        least = wilson(mended["p_optimal"], shots)
-        mended["p_optimal_interval"] = of_rate(column["p_optimal_repaired"], least)
-    pooled |= valid_reading(pooled, shots, pooled["uniform"])
-    if least := pooled["p_optimal_valid_interval"]:  # a ratio of means, made linear
-        share = pooled["p_optimal_valid"]
-        excess = (column["p_optimal"] - share * column["p_feasible"]) / pooled["p_feasible"]
-        pooled["p_optimal_valid_interval"] = of_rate(share + excess, least)
-    firsts = [run["first_optimum_shots"] for run in runs if run["first_optimum_shots"]]
-    return pooled | {
-        "runs": runs,
-        "first_optimum_shots": round(float(np.median(firsts))) if firsts else None,
-        "shots_to_optimum": shots_to_solution(
-            pooled["p_optimal"], pooled.get("training_shots") or 0
-        ),
+
+def _of_the_search(outcomes: Sequence[Outcome], repeats: Repeats) -> Record:
+    """Return the figures of the best tours, and of how soon the optimum came."""
+    spent = [(each.get("training_shots") or 0) + each["shots"] for each in outcomes]
+    firsts = [each.get("first_optimum_shots") for each in outcomes]
+    ratios = [each.get("best_seen_ratio") for each in outcomes]
+    figures: Record = {"annealing": _of_annealing(outcomes, spent)}
+    if len(outcomes) > 1 and None not in ratios:
+        guessed = mean_of_all([each["uniform_tours"]["best_ratio"] for each in outcomes])
+        units = repeats.unit_means(np.array(ratios))
+        figures["best_seen_ratio_interval"] = ratio_interval(units, guessed)
+    if any(each.get("saw_optimum") is None for each in outcomes):
+        return figures | {"first_optimum_shots": None}
+    found = [first for first in firsts if first]
+    sightings = [Metrics(1, 1, bool(first), is_sampled=True) for first in firsts]
+    share = pool(sightings, repeats._replace(all_or_nothing=True)).optimal
+    return figures | {
+        "first_optimum_shots": round(float(np.median(found))) if found else None,
+        "runs_with_optimum": len(found),
+        "saw_optimum_interval": share.interval,
+        "shots_per_optimum": shots_per_optimum(list(map(Search, spent, firsts))),
     }
 
 
-def _mean(values: list[Json]) -> Json:
-    """Return None if any value is None: a mean over the runs that found a tour would flatter."""
+def _of_annealing(outcomes: Sequence[Outcome], spent: Sequence[int]) -> Record | None:
+    runs = [each["annealing"] for each in outcomes if each.get("annealing")]
+    if len(runs) < len(outcomes):
+        return None
+    firsts = [run["first_optimum_shots"] for run in runs]
+    is_known = all(each["saw_optimum"] is not None for each in outcomes)
+    return {
+        "best_length": runs[0]["best_length"] if len(runs) == 1 else None,
+        "best_ratio": mean_of_all([run["best_ratio"] for run in runs]),
+        "runs_with_optimum": sum(map(bool, firsts)) if is_known else None,
+        "shots_per_optimum": shots_per_optimum(list(map(Search, spent, firsts))),
+    }
+
+
+def _shots_to_optimum(outcomes: Sequence[Outcome], repeats: Repeats) -> int | None:
+    """Return the mean over the instances, since no restart changes the problem."""
+    attempts: dict[int, list[Attempt]] = {}
+    for instance, outcome in zip(repeats.instances, outcomes, strict=True):
+        training, first = outcome.get("training_shots") or 0, outcome.get("first_optimum_shots")
+        chance = (_trained_circuit(outcome) or {}).get("p_optimal")
+        saw_it = first and first <= training and outcome["trained_on_device"]
+        if saw_it and len(outcomes) > 1:  # one run says nothing of how often a training does
+            chance = 1
+        if chance is None:
+            return None
+        attempts.setdefault(instance, []).append(Attempt(training, chance))
+    mean = mean_of_all([shots_to_optimum(each) for each in attempts.values()])
+    return None if mean is None else round(mean)
+
+
+def _of_a_run(run: Run, outcome: Outcome, instance: int) -> Record:
+    figures = {"problem": run.task["problem"], "instance": instance, "seed": run.task["seed"]}
+    figures |= {key: outcome.get(key) for key in _OF_A_RUN}
+    if repaired := outcome.get("repaired"):
+        figures["p_optimal_repaired"] = repaired["p_optimal"]
+    if trained := outcome.get("last_trained"):
+        figures |= {f"last_trained_{key}": trained[key] for key in RATES}
+    if annealing := outcome.get("annealing"):
+        figures["annealing_best_length"] = annealing["best_length"]
+    return figures
+
+
+def _mean(values: Sequence[Json]) -> Json:
+    """Return the mean of numbers, also within tables and lists. It is None if any value is."""
+    first = values[0]
+    if all(value == first for value in values):
+        return first
     if any(value is None for value in values):
         return None
-    if isinstance(values[0], dict):
-        return {
-            key: None if key.endswith("_interval") else _mean([value.get(key) for value in values])
-            for key in values[0]
-        }
-    if isinstance(values[0], str | bool):
-        return values[0]
+    if isinstance(first, dict):
+        return {key: _mean([value.get(key) for value in values]) for key in first}
+    if isinstance(first, list):
+        return list(map(_mean, zip(*values, strict=False)))
+    if isinstance(first, str | bool):
+        return first
     mean = float(np.mean(values))
     return round(mean) if all(isinstance(value, int) for value in values) else mean

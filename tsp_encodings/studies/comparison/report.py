@@ -1,8 +1,12 @@
 """The rows of one device and size in full, with a column for each row."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
-from tsp_encodings.results.reference import RATES
+from tsp_encodings.results.metrics import RATES
+from tsp_encodings.results.report import PREPARED
+from tsp_encodings.storage import Json
+from tsp_encodings.studies.comparison.brief import Line, per_optimum
+from tsp_encodings.studies.comparison.notes import differing_settings
 from tsp_encodings.studies.comparison.row import LevelFigures, Row
 from tsp_encodings.tables import Report, Table, figure, rate
 
@@ -16,87 +20,114 @@ _BESIDE = {
 
 
 def full_report(title: str, rows: list[Row]) -> Report:
+    """Return a table of all figures and, for a sweep of levels, one with a line for each level."""
     columns = [_cells(row) for row in rows]
-    keys = [k for k in max(columns, key=len) if any(c.get(k, "-") != "-" for c in columns)]
+    keys = dict.fromkeys(key for cells in sorted(columns, key=len, reverse=True) for key in cells)
     lines = [[key, *(column.get(key, "-") for column in columns)] for key in keys]
+    lines = [line for line in lines if set(line[1:]) != {"-"}]
+    for key, values in differing_settings(rows).items():
+        lines.append([f"setting: {key}", *map(_setting, values)])
     parts: Report = [Table([title, *(row.label for row in rows)], lines)]
-    if swept := [
-        [row.label, *_level(row, each)]
-        for row in rows
-        for each in row.by_level
-        if len(row.by_level) > 1
-    ]:
+    swept = [row for row in rows if len(row.by_level) > 1]
+    if swept:
         headings = ["encoding", "level", "two-qubit gates", "P(feasible)", "noiseless"]
-        parts.append(Table([*headings, "P(optimal)", "noiseless"], swept))
+        headings += ["P(optimal)", "noiseless", "uniform tours"]
+        parts.append(Table(headings, [_level(row, each) for row in swept for each in row.by_level]))
     return parts
 
 
-def notes(rows: Sequence[Row]) -> str:
-    lines = [f"{row.label} did not run: {row.reason}" for row in rows if row.reason]
-    if listed := dict.fromkeys(row.variant for row in rows if row.from_table):
-        lines.append(
-            f"The cost layer of {', '.join(listed)} is built from a table of all tours, which "
-            "already shows the optimum."
-        )
-    if any(row.level_chosen_apart is False for row in rows):
-        lines.append("Some levels were chosen on the shots that report them, which flatters them.")
-    return "\n".join(dict.fromkeys(lines))
+def _setting(value: Json) -> str:
+    if isinstance(value, list):
+        return ",".join(map(_setting, value))
+    return figure(value) if isinstance(value, float | None) else str(value)
 
 
 def _level(row: Row, figures: LevelFigures) -> list[str]:
-    cells = ["best: " * (figures["level"] == row.level) + str(figures["level"])]
-    cells.append(figure(figures["two_qubit_gates"]))
+    level = "best: " * (figures["level"] == row.level) + str(figures["level"])
+    cells = [row.label, level, figure(figures["two_qubit_gates"])]
+    exact = figures["noiseless"]
     for key in RATES:
-        exact = figures["noiseless"]
         cells += [rate(figures[key]), rate(exact[key] if exact else None)]
-    return cells
+    return [*cells, _control(row, "uniform_tours", "p_optimal")]
 
 
-def _cells(row: Row) -> dict[str, str]:
-    def within(name: str, key: str) -> dict[str, str]:
-        bounds = getattr(row, f"{key}_interval")
-        spread = " to ".join(map(rate, bounds)) if bounds else "-"
-        return {name: rate(getattr(row, key)), f"{name}, 95% interval": spread}
+def _with_interval(name: str, figures: Mapping[str, Json], key: str) -> Line:
+    bounds = figures[f"{key}_interval"]
+    spread = " to ".join(map(rate, bounds)) if bounds else "-"
+    return {name: rate(figures[key]), f"{name}, 95% interval": spread}
 
-    def control(kind: str, key: str) -> str:
-        return rate((getattr(row, kind) or {}).get(key))
 
+def _control(row: Row, kind: str, key: str) -> str:
+    return rate((getattr(row, kind) or {}).get(key))
+
+
+def _cells(row: Row) -> Line:
     cells = {"algorithm": row.algorithm.upper(), "qubits": str(row.n_qubits)}
     if row.reason:
         return cells
-    cells |= {
+    trained = row.as_trained()
+    prepared = {f"P({key[2:]}), {PREPARED}": rate(getattr(row, key)) for key in RATES}
+    cells |= _of_circuit(trained) | _of_rates(trained)
+    if row.prepared_best_shot:
+        cells |= prepared
+    return cells | _of_search(row)
+
+
+def _of_circuit(row: Row) -> Line:
+    cells = {
         "simulator": row.device if row.device_chosen else "-",
         "best level" if len(row.by_level) > 1 else "levels": figure(row.level),
         "runs": figure(len(row.runs) if len(row.runs) > 1 else None),
-        "two-qubit gates (logical)": f"{row.two_qubit_gates} ({row.logical_two_qubit_gates})",
-        "depth (logical)": f"{row.depth} ({row.logical_depth})",
+    }
+    if row.two_qubit_gates is not None:
+        cells["two-qubit gates (logical)"] = (
+            f"{row.two_qubit_gates} ({row.logical_two_qubit_gates})"
+        )
+        cells["depth (logical)"] = f"{row.depth} ({row.logical_depth})"
+    if row.prepared_best_shot and row.last_trained:
+        cells["two-qubit gates, last trained circuit"] = str(row.last_trained["two_qubit_gates"])
+    return cells | {
         "training shots": figure(row.training_shots or None),
         "shots": figure(row.shots),
     }
+
+
+def _of_rates(row: Row) -> Line:
+    cells: Line = {}
     for key in RATES:
         name = f"P({key[2:]})"
-        cells |= within(name, key)
-        kinds = (kind for kind in _BESIDE if (kind, key) != ("uniform_tours", "p_feasible"))
-        cells |= {f"{name}, {_BESIDE[kind]}": control(kind, key) for kind in kinds}
-    cells |= within("P(optimal) among valid shots", "p_optimal_valid")
+        cells |= _with_interval(name, vars(row), key)
+        for kind, label in _BESIDE.items():
+            if (kind, key) != ("uniform_tours", "p_feasible"):
+                cells[f"{name}, {label}"] = _control(row, kind, key)
+    cells["valid shots, of all runs"] = figure(row.valid_shots)
+    cells |= _with_interval("P(optimal) among valid shots", vars(row), "p_optimal_valid")
     cells["P(optimal) among valid uniform bits"] = rate(row.uniform_valid)
     if mended := row.repaired:
-        spread = " to ".join(map(rate, mended["p_optimal_interval"] or ())) or "-"
+        cells |= _with_interval("P(optimal), repaired", mended, "p_optimal")
         cells |= {
-            "P(optimal), repaired": rate(mended["p_optimal"]),
-            "P(optimal), repaired, 95% interval": spread,
             "P(optimal), repaired uniform bits": rate(mended["uniform"]["p_optimal"]),
             "mean length / optimum, repaired": rate(mended["mean_ratio"]),
             "mean length / optimum, repaired uniform bits": rate(mended["uniform"]["mean_ratio"]),
         }
-    cells["best length / optimum"] = rate(row.best_ratio)
-    cells["best length / optimum, uniform tours"] = control("uniform", "best_ratio")
-    cells["mean length / optimum"] = rate(row.mean_ratio)
-    if row.training_shots:
-        cells |= within("best of all shots / optimum", "best_seen_ratio")
-        for kind in ("untrained", "uniform_tours"):
-            cells[f"best of as many, {_BESIDE[kind]}"] = control(kind, "best_ratio")
-        cells["share of runs that saw the optimum"] = rate(row.saw_optimum)
-        cells["shots until it was first seen"] = figure(row.first_optimum_shots)
-    counted = ", with training" if row.training_shots else ""
-    return cells | {f"shots to see the optimum, 99%{counted}": figure(row.shots_to_optimum)}
+    if not row.prepared_best_shot:
+        cells["best length / optimum"] = rate(row.best_ratio)
+        cells["best length / optimum, uniform tours"] = _control(row, "uniform", "best_ratio")
+    return cells | {"mean length / optimum": rate(row.mean_ratio)}
+
+
+def _of_search(row: Row) -> Line:
+    if not row.training_shots:
+        return {"shots to see the optimum, 99%": figure(row.shots_to_optimum)}
+    runs = len(row.runs)
+    cells = _with_interval("best of all shots / optimum", vars(row), "best_seen_ratio")
+    for kind in ("annealing", "uniform_tours"):
+        cells[f"best of as many, {kind.replace('_', ' ')}"] = _control(row, kind, "best_ratio")
+    cells[f"best of as many, {row.untrained_source}"] = _control(row, "untrained", "best_ratio")
+    cells |= _with_interval("share of runs that saw the optimum", vars(row), "saw_optimum")
+    cells["shots per optimum"] = per_optimum(row.shots_per_optimum, row.runs_with_optimum, runs)
+    if annealing := row.annealing:
+        shots, successes = annealing["shots_per_optimum"], annealing["runs_with_optimum"]
+        cells["tries per optimum, annealing"] = per_optimum(shots, successes, runs)
+    counted = "with restarts" if runs > 1 else "with this training"
+    return cells | {f"shots to see the optimum, 99%, {counted}": figure(row.shots_to_optimum)}

@@ -1,11 +1,13 @@
 """One encoding on one device, at one size."""
 
-from dataclasses import dataclass, field
-from typing import NotRequired
+from dataclasses import dataclass, field, replace
+from typing import NotRequired, Self, TypedDict
 
-from tsp_encodings.algorithms.readings import Repaired
+from tsp_encodings.results.controls import UntrainedSource
+from tsp_encodings.results.evaluation import LastTrained, Readings, Repaired
 from tsp_encodings.results.findings import Angles
-from tsp_encodings.results.reference import Rates
+from tsp_encodings.results.metrics import Rates
+from tsp_encodings.shots.intervals import Interval
 from tsp_encodings.storage import Record
 from tsp_encodings.tables import with_options
 
@@ -14,6 +16,15 @@ class Control(Rates):
     """A row stands beside these figures of shots that were not trained."""
 
     best_ratio: float | None
+
+
+class Annealing(TypedDict):
+    """What simulated annealing found, with as many tries as each run took shots."""
+
+    best_length: float | None  # of a single run
+    best_ratio: float | None
+    runs_with_optimum: int | None
+    shots_per_optimum: int | None
 
 
 class RunFigures(Rates):
@@ -25,6 +36,9 @@ class RunFigures(Rates):
     saw_optimum: float | None
     first_optimum_shots: int | None
     p_optimal_repaired: NotRequired[float | None]
+    last_trained_p_feasible: NotRequired[float | None]
+    last_trained_p_optimal: NotRequired[float | None]
+    annealing_best_length: NotRequired[float | None]
 
 
 class LevelFigures(Rates):
@@ -43,28 +57,37 @@ class Row:
     """A row is one encoding with one method on one device. If it could not run, `reason` says why.
 
     Attributes:
-        two_qubit_gates, depth: of the whole circuit as it ran: made for the coupling, and after the
-            backend's own transpilation if `transpiled`. The logical ones are of the plain circuit.
+        two_qubit_gates, depth: of the largest circuit that training ran: made for the coupling, and
+            after the backend's own transpilation if `transpiled`. The logical ones are of the plain
+            circuit.
+        last_trained, prepared_best_shot: as in a `Result`. If the device did not train, only a free
+            simulator samples that circuit too; on others it has 0 `shots`, and no rates.
         qubits: with a coupling, the qubit from which each bit was read.
-        shots: of the trained circuit, as they came back. `shots_used` is all that was asked for.
-        p_feasible_interval, p_optimal_interval: 95% intervals. For one run they are Wilson's, and
-            cover its shots alone.
+        shots: of the final circuit, as they came back. `shots_used` is all that was asked for.
+        p_feasible, p_optimal: of the final circuit. Their 95% intervals cover the shots of one
+            run, and over several runs also how those differ.
         noiseless, uniform, mitigated: `p_feasible` and `p_optimal` of the same circuit without
             noise, of random bits, and after readout mitigation. `uniform` also has the
             `best_ratio` of as many random tours as shots.
         best_ratio, mean_ratio: length over the optimum, among the valid shots.
-        shots_to_optimum: to see an optimal tour with 99% certainty, the `training_shots`
-            and ln 0.01 / ln(1 − p_optimal) more.
+        shots_to_optimum: to see an optimal tour with 99% certainty, with the `training_shots` and
+            with as many restarts as the runs show to be needed.
         untrained, uniform_tours: the two rates of the circuit before training, and of uniformly
-            drawn valid tours; and the `best_ratio` of each with as many shots as the whole run.
-        best_length, best_seen_ratio: the best tour of the whole run, its training included.
-        saw_optimum, first_optimum_shots: the share of the runs that saw an optimal tour, and the
-            median of their shots until they did.
+            drawn valid tours; and the `best_ratio` with as many shots as the whole run, of the
+            `untrained_source` and of those tours.
+        annealing: the best tour of simulated annealing, and how soon it found the optimum.
+        tour, best_length, best_seen_ratio: the best tour of the whole run, its training included.
+        saw_optimum, runs_with_optimum: the share and the number of the runs that saw the optimum.
+        shots_per_optimum: all shots until the optimum or the end of a run, over those runs.
+        first_optimum_shots: the median of their shots until they saw it. It ignores the other runs,
+            so compare by `shots_per_optimum`.
+        resolved_settings: the settings of the runs, with their defaults filled in.
+        seed_changes_training: whether another seed gives other angles.
         runs: the main figures of each run. With several, the row holds their means.
         level, by_level: for QAOA, the level that the row shows, and the main figures of all.
         level_chosen_apart: of several levels, the best was chosen on a quarter of the shots, and
             `shots`, `counts` and the rates are those of the other three quarters.
-        p_optimal_valid, uniform_valid, repaired: as in a `Result`.
+        p_optimal_valid, uniform_valid, repaired: as in a `Result`. `valid_shots` are of all runs.
         mixer, ansatz: the method. If the comparison has several, `method_number` counts them.
         uses_distances: the decoder reads the distances.
         from_table: the cost layer is built from a table of all tours.
@@ -125,6 +148,27 @@ class Row:
     ansatz: str | None = None
     method_number: int | None = None
     uses_distances: bool | None = None
+    valid_shots: int | None = None
+    last_trained: LastTrained | None = None
+    prepared_best_shot: bool = False
+    annealing: Annealing | None = None
+    untrained_source: UntrainedSource = "uniform bits"
+    shots_per_optimum: int | None = None
+    runs_with_optimum: int | None = None
+    saw_optimum_interval: Interval | None = None
+    resolved_settings: Record | None = field(default=None, repr=False)
+    seed_changes_training: bool | None = None
+
+    def as_trained(self) -> Self:
+        """Return the row with the rates of its last trained circuit, and no others."""
+        if not self.prepared_best_shot:
+            return self
+        keys = [*Readings.__annotations__, "shots"]
+        trained: Record = {**self.last_trained} if self.last_trained else {}
+        changes: Record = {key: trained.get(key) for key in keys}
+        if not trained:  # an earlier release counted the gates of the prepared shot
+            changes["two_qubit_gates"] = None
+        return replace(self, **changes, noiseless=None, mitigated=None, best_ratio=None)
 
     @property
     def is_informed(self) -> bool:

@@ -1,41 +1,36 @@
-"""Intervals and tests over repeated runs.
-
-Seeds on one instance say nothing about other instances. The independent units are therefore the
-instances, each as its mean over the seeds; or the seeds, if there is one instance.
-"""
+"""What repeated runs show beyond their rates: the best tour, and whether one row leads another."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy import stats
+from scipy import special
 
-from tsp_encodings.algorithms.readings import CONFIDENCE
+from tsp_encodings.shots.intervals import TAIL, Interval, mean_interval, prediction_limits
 
-
-def shots_to_solution(chance: float | None, training: int) -> int | None:
-    """Return the training, and then enough shots to see an optimal tour with 99% certainty."""
-    if not chance:
-        return None
-    return training + math.ceil(math.log(0.01) / math.log1p(-min(chance, 0.999)))
+_ROUNDING = 1e-12
+_WORSE_THAN_SEEN = 5
 
 
-def unit_means(instances: Sequence[int], values: ArrayLike) -> np.ndarray:
-    """Both have an entry for each run."""
-    distinct, which = np.unique(instances, return_inverse=True)
-    values = np.asarray(values, float)
-    return values if len(distinct) == 1 else np.bincount(which, values) / np.bincount(which)
+def ratio_interval(ratios: np.ndarray, guessed: float | None) -> Interval | None:
+    """Return the 95% interval for the mean of these best tours over the optimum, one for each unit.
 
-
-def interval(units: np.ndarray, comparisons: int = 1) -> list[float]:
-    """Return Student's interval for the mean, widened by Bonferroni for that many comparisons."""
-    quantile = stats.t.ppf(1 - (1 - CONFIDENCE) / 2 / comparisons, len(units) - 1)
-    reach = quantile * units.std(ddof=1) / math.sqrt(len(units))
-    return [float(units.mean() - reach), float(units.mean() + reach)]
+    Gaps are skewed, and often 0. So the worst that another could be is predicted from the cube
+    roots of those above 0. It is at most the tour that was `guessed` with as many shots, or a few
+    times the worst gap seen. If all runs and the guess are optimal, there is no interval.
+    """
+    gaps = ratios[ratios > 1 + _ROUNDING] - 1
+    worst = max((guessed or 1) - 1, _WORSE_THAN_SEEN * gaps.max(initial=0))
+    if len(gaps) > 1 and np.ptp(gaps) > _ROUNDING:
+        worst = min(worst, prediction_limits(np.cbrt(gaps))[1] ** 3)
+    low, high = mean_interval(ratios, [1, 1 + worst])
+    return [low, high] if high - low > _ROUNDING else None
 
 
 def is_above_zero(differences: np.ndarray, comparisons: int) -> bool:
-    """This is a paired test. Two equal differences show no spread, and prove nothing."""
-    enough = len(differences) > 2 or np.ptp(differences) > 0
-    return bool(enough and interval(differences, comparisons)[0] > 1e-12)
+    """Tell whether Student's paired test shows a lead, after Bonferroni for so many comparisons."""
+    count = len(differences)
+    if count == 2 and np.ptp(differences) == 0:  # these show no spread, and prove nothing
+        return False
+    quantile = special.stdtrit(count - 1, 1 - TAIL / comparisons)
+    reach = quantile * differences.std(ddof=1) / math.sqrt(count)
+    return bool(differences.mean() - reach > _ROUNDING)

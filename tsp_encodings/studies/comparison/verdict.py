@@ -6,28 +6,31 @@ from typing import NamedTuple
 import numpy as np
 
 from tsp_encodings import tables
-from tsp_encodings.results.reference import Rate
+from tsp_encodings.results.metrics import Rate
+from tsp_encodings.results.pooling import Repeats
+from tsp_encodings.studies.comparison.brief import gap
 from tsp_encodings.studies.comparison.row import Row
-from tsp_encodings.studies.comparison.statistics import is_above_zero, unit_means
+from tsp_encodings.studies.comparison.statistics import is_above_zero
 
 Score = Callable[[Row], np.ndarray]  # of each run; more is better
-
-_REPEAT = "Another training may differ: repeat it with --seeds or --instances."
 
 
 def verdict(rows: list[Row]) -> str:
     """Rows that use the distances in decoding, or a table of all tours, are judged apart."""
-    ran = [row for row in rows if row.reason is None]
+    ran = [row.as_trained() for row in rows if row.reason is None]
     if len(ran) < 2:
-        return f"only {ran[0].label} ran." if ran else "no encoding ran."
+        return (
+            f"only {ran[0].label} ran. {_beside_annealing(ran)}".strip()
+            if ran
+            else "no encoding ran."
+        )
     if len({row.algorithm for row in ran}) > 1:
         return "these rows mix QAOA and VQE, so they rank no encodings. Run compare again."
     by_tours = ran[0].algorithm == "vqe" and all(row.training_shots for row in ran)
     if by_tours and not ran[0].trained_on_device:
         return (
             "these VQE circuits learnt their answers without noise, so they test little but "
-            f"readout, and rank no encodings{_beside_uniform(max(ran, key=_mean_rate))}. "
-            "Compare them with --train shots."
+            "readout, and rank no encodings. Compare them with --train shots."
         )
     judged = _by_tours if by_tours else _by_rate
     plain, informed = ([row for row in ran if row.is_informed is kind] for kind in (False, True))
@@ -35,7 +38,31 @@ def verdict(rows: list[Row]) -> str:
     if plain and informed:
         helped = "a table of all tours" if informed[0].from_table else "the distances in decoding"
         sentences.append(f"Apart, with {helped}: {judged(informed)}")
-    return " ".join(filter(None, [*sentences, _REPEAT * (len(ran[0].runs) < 2)]))
+    sentences += [_beside_annealing(ran), _advice(ran)]
+    return " ".join(filter(None, sentences))
+
+
+def _advice(rows: list[Row]) -> str:
+    """Return how to repeat a single run, so that the repeats can come out otherwise."""
+    if len(rows[0].runs) > 1:
+        return ""
+    if any(row.seed_changes_training or row.training_shots for row in rows):
+        return "Another training may differ: repeat it with --seeds or --instances."
+    return "Another problem may differ: try several, as with --cities and --instances."
+
+
+def _beside_annealing(rows: list[Row]) -> str:
+    """Return how the best of the VQE rows stands to annealing."""
+    best = min(rows, key=lambda row: row.best_seen_ratio or np.inf)
+    ratio = best.annealing["best_ratio"] if best.annealing else None
+    if best.algorithm != "vqe" or not ratio or not best.best_seen_ratio:
+        return ""
+    if ratio == best.best_seen_ratio == 1:
+        return "Annealing with as many tries finds the optimum too."
+    return (
+        f"Annealing with as many tries ends at {gap(ratio)}, and {best.label} at "
+        f"{gap(best.best_seen_ratio)}."
+    )
 
 
 class _Reading(NamedTuple):
@@ -123,13 +150,15 @@ def _by_tours(rows: list[Row]) -> str:
     tied, single = [first, *close], len(first.runs) == 1
     label, caveat = f"{first.label} (VQE)", _beside_tours(first)
     if len(rows) == 1:
-        gap = f"{first.best_seen_ratio - 1:.1%} above the optimum" if first.best_seen_ratio else ""
-        return f"{label} found tours {gap or 'whose gap is unknown'}{caveat}."
+        above = (
+            f"{first.best_seen_ratio - 1:.1%} above the optimum" if first.best_seen_ratio else ""
+        )
+        return f"{label} found tours {above or 'whose gap is unknown'}{caveat}."
     if single and close and all(row.first_optimum_shots for row in tied):
         soonest, *_, latest = sorted(tied, key=lambda row: row.first_optimum_shots or 0)
         return (
             f"in this one training, {_listed(tied)} all saw the optimum: {soonest.label} after "
-            f"{soonest.first_optimum_shots:,} shots, and {latest.label} only after "
+            f"{soonest.first_optimum_shots:,} shots, and {latest.label} after "
             f"{latest.first_optimum_shots:,}."
         )
     if single and close:
@@ -150,9 +179,10 @@ def _by_tours(rows: list[Row]) -> str:
 def _leader(rows: list[Row], score: Score) -> tuple[Row, list[Row]]:
     """Return the row with the best mean, and those that a paired test does not put behind it."""
     first, *others = sorted(rows, key=lambda row: -score(row).mean())
+    repeats = Repeats([run["instance"] for run in first.runs])
 
     def is_behind(row: Row) -> bool:
-        differences = unit_means([run["instance"] for run in first.runs], score(first) - score(row))
+        differences = repeats.unit_means(score(first) - score(row))
         if len(differences) == 1:
             return bool(differences[0] > 0)
         return is_above_zero(differences, len(others))
@@ -161,19 +191,34 @@ def _leader(rows: list[Row], score: Score) -> tuple[Row, list[Row]]:
 
 
 def _beside_uniform(row: Row) -> str:
+    """Return a caveat, unless the row is shown to beat both controls."""
     reading = _reading(row)
-    for name, level in reading.controls.items():
-        if level is not None and reading.interval[0] <= level:
-            if row.algorithm == "vqe" and not row.trained_on_device and row.training_shots:
-                return f"; the best is no better than {name}"
+    levels = {name: level for name, level in reading.controls.items() if level is not None}
+    for name, level in levels.items():
+        if reading.value <= level:
             return f", but no better than {name}"
+    for name, level in levels.items():
+        if reading.interval[0] <= level:
+            return f", but too few {_scarce(row)} to tell whether it beats {name}"
     return ""
 
 
+def _scarce(row: Row) -> str:
+    """Return what there would have to be more of, for a narrower interval."""
+    if len({run["instance"] for run in row.runs}) > 1:
+        return "instances"
+    return "seeds" if len(row.runs) > 1 and row.seed_changes_training else "shots"
+
+
 def _beside_tours(row: Row) -> str:
-    for control, name in ((row.uniform_tours, "uniform tours"), (row.untrained, "untrained shots")):
-        if control and (ratio := control["best_ratio"]) and ratio <= (row.best_seen_ratio or 0):
-            return f", but no better than as many {name}"
+    controls = {
+        "as many uniform tours": row.uniform_tours,
+        f"as many shots of its {row.untrained_source}": row.untrained,
+    }
+    for name, control in controls.items():
+        ratio = control["best_ratio"] if control else None
+        if ratio and ratio <= (row.best_seen_ratio or 0):
+            return f", but no better than {name}"
     return ""
 
 

@@ -9,12 +9,13 @@ from typing import Self
 import numpy as np
 
 from tsp_encodings import storage
-from tsp_encodings.algorithms.readings import REPAIRED, among_valid
-from tsp_encodings.compatibility.documents import as_written
+from tsp_encodings.compatibility.documents import as_written, opened_curve, prepared_its_best_shot
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import ENCODINGS
-from tsp_encodings.results.reference import RATES, Rates
+from tsp_encodings.results.metrics import RATES, Metrics, Rates, among_valid
+from tsp_encodings.results.pooling import mean_of_all, pool
 from tsp_encodings.storage import Record
+from tsp_encodings.studies.feasibility.tracing import REPAIRED
 from tsp_encodings.studies.runs.store import Run
 from tsp_encodings.tables import Report, Reporting, Table, as_text, rate, with_options
 
@@ -30,17 +31,20 @@ class Curve:
     Attributes:
         mean, min, max: P(feasible), over the instances.
         p_optimal: `mean`, `min` and `max` of P(optimal) in those same runs.
-        uniform: `p_feasible` and `p_optimal` of uniformly random bits.
+        uniform, uniform_tours: `p_feasible` and `p_optimal` of uniformly random bits, and tours.
         levels, two_qubit_gates: the positions along a QAOA curve.
         shots: the positions along a VQE curve, which shows the mean of its runs, not the best.
         rejected: how many tries the paper's protocol rejected at each level.
         device, device_options: where the rates were sampled, if a device was named.
         noiseless: for QAOA on a device, the means of both rates for the same circuits.
         peak: for QAOA on a device, the level at which each rate is highest.
-        p_optimal_valid: as `p_optimal`, but among the valid shots; `uniform_valid` is its control.
+        p_optimal_valid: as `p_optimal`, but among the valid shots, so that its `mean` is the mean
+            P(optimal) over the mean P(feasible). `uniform_valid` is the same for random bits.
         repaired: with `repair`, `p_optimal` and `mean_ratio` of the repaired shots, each with its
             `mean`, `min` and `max`; and under `uniform` those of repaired random bits.
         mixer, ansatz: the method.
+        prepared_best_shot: an earlier release made this VQE curve from its best shots, prepared
+            again, and not from the circuits that it trained.
     """
 
     cities: int
@@ -70,6 +74,8 @@ class Curve:
     repaired: Record | None = None
     mixer: str | None = None
     ansatz: str | None = None
+    uniform_tours: Rates | None = None
+    prepared_best_shot: bool = False
 
     @property
     def where(self) -> str:
@@ -94,6 +100,11 @@ class Curves(storage.Saveable, Reporting):
         headings = [key.partition(":")[0] for key in keys]
         rejected = sum(sum(curve.rejected or ()) for curve in self.curves)
         notes = [f"{rejected} tries did not converge and were rejected."] * bool(rejected)
+        if any(curve.prepared_best_shot for curve in self.curves):
+            notes.append(
+                "An earlier release drew the curves of the registers ansatz from its best shots, "
+                "prepared again. For those of the trained circuits, run the command again."
+            )
         return [Table(headings, rows, left=2), *notes]
 
     def content(self) -> Record:
@@ -102,7 +113,8 @@ class Curves(storage.Saveable, Reporting):
 
     @classmethod
     def from_content(cls, content: Record) -> Self:
-        return cls(tuple(Curve(**curve) for curve in content["curves"]), content["format_version"])
+        curves = tuple(Curve(**opened_curve(curve)) for curve in content["curves"])
+        return cls(curves, content["format_version"])
 
     def __str__(self) -> str:
         return as_text(self.report())
@@ -123,14 +135,16 @@ def _cells(curve: Curve) -> dict[str, str]:
         "level" if curve.levels else "shots": str((curve.levels or curve.shots or [])[-1]),
     }
     for key, means in zip(RATES, (curve.mean, curve.p_optimal["mean"]), strict=True):
-        cells |= {f"P({key[2:]})": rate(means[-1]), f"uniform:{key}": rate(curve.uniform[key])}
+        cells |= {f"P({key[2:]})": rate(means[-1]), f"uniform bits:{key}": rate(curve.uniform[key])}
         if level := (curve.peak or {}).get(key):
             cells[f"peak:{key}"] = f"{rate(means[level - 1])} at level {level}"
+    if curve.uniform_tours:
+        cells["uniform tours"] = rate(curve.uniform_tours["p_optimal"])
     if curve.p_optimal_valid:
         cells["among valid"] = rate(curve.p_optimal_valid["mean"][-1])
     if curve.repaired:
         cells["repaired"] = rate(curve.repaired["p_optimal"]["mean"][-1])
-        cells["uniform:repaired"] = rate(curve.repaired["uniform"]["p_optimal"])
+        cells["uniform bits:repaired"] = rate(curve.repaired["uniform"]["p_optimal"])
     return cells
 
 
@@ -161,9 +175,7 @@ def _curve(task: Record, instances: list[list[Record]]) -> Curve:
     instances = [[_held_on(outcome, first) for outcome in runs] for runs in instances]
     over_levels = "levels" in first
     chosen = np.array([_summary(runs, RATES) for runs in instances])
-    uniform = np.array([list(runs[0]["uniform"].values()) for runs in instances], float).mean(
-        axis=0
-    )
+    feasible, optimal, optimal_among_valid = _pooled(chosen)
 
     def column(key: str) -> np.ndarray:
         return np.array([outcome[key] for outcome in every])
@@ -172,9 +184,11 @@ def _curve(task: Record, instances: list[list[Record]]) -> Curve:
         "cities": task["cities"],
         "encoding": options.pop("name"),
         "encoding_options": options,
-        **_spread(chosen[:, 0]),
-        "p_optimal": _spread(chosen[:, 1]),
-        "uniform": dict(zip(first["uniform"], uniform, strict=True)),
+        **feasible,
+        "p_optimal": optimal,
+        "p_optimal_valid": optimal_among_valid,
+        "uniform": _control(instances, "uniform", RATES),
+        "uniform_tours": _control(instances, "uniform_tours", RATES),
         "levels": first.get("levels"),
         "shots": first.get("shots"),
         "two_qubit_gates": column("two_qubit_gates").mean(axis=0) if over_levels else None,
@@ -184,22 +198,19 @@ def _curve(task: Record, instances: list[list[Record]]) -> Curve:
         "runs": min(map(len, instances)),
         **{key: task[key] for key in ("weights", "seed", "settings")},
     }
-    with np.errstate(invalid="ignore"):
-        content["p_optimal_valid"] = _spread(chosen[:, 1] / chosen[:, 0])
     content["uniform_valid"] = among_valid(storage.plain(content["uniform"]))
     usual = None if over_levels else ENCODINGS.get(content["encoding"], Encoding).default_ansatz
     content |= {
         "mixer": task["settings"].get("mixer"),
         "ansatz": task["settings"].get("ansatz", usual),
     }
+    is_older = "uniform_tours" not in first
+    content["prepared_best_shot"] = is_older and prepared_its_best_shot(task["settings"] | content)
     if "repaired_uniform" in first:
         keys = [f"repaired_{key}" for key in REPAIRED]
         mended = np.array([_summary(runs, keys) for runs in instances])
-        controls = [[runs[0]["repaired_uniform"][key] for key in REPAIRED] for runs in instances]
         content["repaired"] = {key: _spread(mended[:, i]) for i, key in enumerate(REPAIRED)}
-        content["repaired"]["uniform"] = dict(
-            zip(REPAIRED, np.array(controls, float).mean(axis=0), strict=True)
-        )
+        content["repaired"]["uniform"] = _control(instances, "repaired_uniform", REPAIRED)
     if device := task["device"]:
         content |= {"device": device["name"], "device_options": device["options"]}
     if device and over_levels:
@@ -209,6 +220,34 @@ def _curve(task: Record, instances: list[list[Record]]) -> Curve:
         peaks = (int(mean.argmax()) + 1 if mean.max() > 0 else None for mean in means)
         content["peak"] = dict(zip(RATES, peaks, strict=True))
     return Curve(**storage.plain(content))
+
+
+def _control(instances: list[list[Record]], kind: str, keys: Sequence[str]) -> Record | None:
+    """Return the means of a control's figures over the instances, if each has stored them."""
+    stored = [next((run[kind] for run in runs if kind in run), None) for runs in instances]
+    if None in stored:
+        return None
+    return {key: mean_of_all([each[key] for each in stored if each]) for key in keys}
+
+
+def _pooled(rates: np.ndarray) -> list[dict[str, np.ndarray]]:
+    """Return the mean and range of P(feasible), of P(optimal), and of that among valid shots.
+
+    Args:
+        rates: [instance, rate, position], with NaN where an instance has no such figure.
+    """
+    means = []
+    for at_position in rates.transpose(2, 0, 1):
+        stored = (dict(zip(RATES, storage.plain(each), strict=True)) for each in at_position)
+        pooled = pool(
+            [Metrics.from_rates(each) for each in stored if each["p_feasible"] is not None]
+        )
+        shares = (pooled.feasible, pooled.optimal, pooled.optimal_among_valid)
+        means.append([share.value for share in shares])
+    feasible, optimal = rates[:, 0], rates[:, 1]
+    with np.errstate(invalid="ignore"):
+        readings = (feasible, optimal, optimal / feasible)
+    return list(map(_spread, readings, np.array(means, float).T))
 
 
 def _held_on(outcome: Record, longest: Record) -> Record:
@@ -232,7 +271,9 @@ def _summary(runs: list[Record], keys: Sequence[str]) -> np.ndarray:
     return values[:, chosen, np.arange(len(chosen))]
 
 
-def _spread(values: np.ndarray) -> dict[str, np.ndarray]:
+def _spread(values: np.ndarray, mean: np.ndarray | None = None) -> dict[str, np.ndarray]:
+    """Return the mean and the range over the instances, which are the rows of `values`."""
     known = np.ma.masked_invalid(values)
     low, high = known.min(axis=0).filled(np.nan), known.max(axis=0).filled(np.nan)
-    return {"mean": known.mean(axis=0).filled(np.nan).clip(low, high), "min": low, "max": high}
+    mean = known.mean(axis=0).filled(np.nan) if mean is None else mean
+    return {"mean": mean.clip(low, high), "min": low, "max": high}

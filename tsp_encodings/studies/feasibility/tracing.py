@@ -13,7 +13,6 @@ from tsp_encodings.algorithms.qaoa import strategies
 from tsp_encodings.algorithms.qaoa.paper_protocol import paper_run
 from tsp_encodings.algorithms.qaoa.plan import QAOAPlan
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
-from tsp_encodings.algorithms.readings import REPAIRED, quality, repaired_control
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.backends.adapters.builtin import SIMULATOR
 from tsp_encodings.backends.bill import Bill
@@ -22,14 +21,17 @@ from tsp_encodings.backends.streams import Streams
 from tsp_encodings.circuits.gates import two_qubit_count
 from tsp_encodings.compatibility.trainings import kept_for_a_curve
 from tsp_encodings.estimate import Estimate
-from tsp_encodings.results.reference import RATES
-from tsp_encodings.runs.pipeline import bill_of, connect, train
+from tsp_encodings.results import controls
+from tsp_encodings.results.evaluation import evaluate_sample
+from tsp_encodings.results.metrics import RATES, quality_of, rates_of
+from tsp_encodings.runs.pipeline import bill_of, connect, reference_for, train
 from tsp_encodings.shots.sample import Sample
 from tsp_encodings.storage import Record
 from tsp_encodings.studies.runs.solving import SOLVING, solve_to_the_end
 from tsp_encodings.studies.runs.task import Outcome, Procedure, Setup, Task
 
 _PROTOCOL_KEYS = ("protocol", "rescaled")
+REPAIRED = ("p_optimal", "mean_ratio")  # what a curve keeps of repaired shots
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -80,14 +82,16 @@ class QAOACurve(Procedure):
     def plan(self, setup: Setup, seed: int = 0) -> CurvePlan:
         options = {k: v for k, v in setup.settings.items() if k not in _PROTOCOL_KEYS}
         settings, device = QAOASettings.from_options(options), setup.device or SIMULATOR
-        plan = CurvePlan.of(setup.build_encoding(), settings, device, 0)
+        plan = CurvePlan.of(
+            setup.build_encoding(), settings, device, seed if settings.shuffle_cities else 0
+        )
         paper, rescaled = setup.settings["protocol"] == "paper", "rescaled" in setup.settings
         return replace(plan, paper=paper, rescaled=rescaled)
 
     def run(self, task: Task, memory: Memory) -> Outcome:
-        plan = replace(self.plan(task.setup), draw=_draw(task))
+        plan = replace(self.plan(task.setup, _seed(task)), draw=_draw(task))
         plan, connection = connect(plan, partial(_shots, task), memory)
-        judge, levels = plan.judge(), range(1, plan.settings.levels + 1)
+        reference, levels = reference_for(plan), range(1, plan.settings.levels + 1)
         trained, samples = _shots(task, plan, connection)
         reached = [angles.shape[1] for angles in trained.path]
 
@@ -97,28 +101,30 @@ class QAOACurve(Procedure):
             at = dict(zip(reached, found, strict=True))
             return {prefix + k: [at[n][k] if n in at else None for n in levels] for k in keys}
 
-        exact = [judge.glimpse_rates(state) for _, state in trained.exact[1:]]
+        exact = [reference.rates(state) for _, state in trained.exact[1:]]
         sizes = [two_qubit_count(plan.place(np.full((2, k), 0.37)).gates) for k in (1, 2, 3)]
         gates = [sizes[k % 2] + k // 2 * (sizes[2] - sizes[0]) for k in range(len(levels))]
         outcome = {
             "n_qubits": plan.encoding.n_qubits,
-            "uniform": judge.uniform_rates(),
+            "uniform": rates_of(controls.uniform_bits(reference)),
+            "uniform_tours": rates_of(
+                controls.uniform_tours(plan.numbering.given, reference.optimum)
+            ),
             "levels": list(levels),
             "two_qubit_gates": gates,
             **columns(exact),
             "rejected": trained.rejected or [0] * len(levels),
         }
+        sampled = [evaluate_sample(sample, reference).readings() for sample in samples]
         if plan.settings.repair:
-            control = repaired_control(judge, np.random.default_rng(plan.draw))
-            outcome["repaired_uniform"] = quality(judge, control, np.ones(len(control)))
-            mended = [quality(judge, each.lengths, each.counts.counts) for each in samples]
-            outcome |= columns(mended, "repaired_", REPAIRED)
+            outcome["repaired_uniform"] = quality_of(controls.uniform_bits(reference, repair=True))
+            outcome |= columns([each["repaired"] or {} for each in sampled], "repaired_", REPAIRED)
         if task.setup.device is None:
             return outcome
         for angles in trained.path:
             if native := connection.native_counts(plan.place(angles)):
                 gates[angles.shape[1] - 1] = native.two_qubit_gates
-        return outcome | columns(map(judge.sample_rates, samples)) | columns(exact, "noiseless_")
+        return outcome | columns(sampled) | columns(exact, "noiseless_")
 
     def identity(self, setup: Setup, plan: Plan) -> object:
         return [plan.identity(), *map(setup.settings.get, _PROTOCOL_KEYS)]
@@ -153,7 +159,7 @@ def _shots(task: Task, plan: CurvePlan, connection: Connection) -> tuple[Trained
 
 
 class VQECurve(Procedure):
-    """It gives the rates of the state that VQE would keep, after each step."""
+    """It gives the rates of the trained circuit that VQE would report, after each step."""
 
     name = "vqe-curve"
 
@@ -166,17 +172,26 @@ class VQECurve(Procedure):
         if result.repaired:
             columns |= {f"repaired_{key}": result.history[f"repaired_{key}"] for key in REPAIRED}
             columns["repaired_uniform"] = result.repaired["uniform"]
-        return {"n_qubits": result.n_qubits, "uniform": result.uniform, **columns}
+        uniform = {"uniform": result.uniform, "uniform_tours": result.uniform_tours}
+        return {"n_qubits": result.n_qubits, **uniform, **columns}
+
+    def identity(self, setup: Setup, plan: Plan) -> object:
+        """Earlier curves followed the prepared shots, so those that have any get another name."""
+        return [plan.identity(), "last trained"] if plan.may_prepare_best_shot else plan.identity()
 
     def bill(self, task: Task) -> Bill:
         return bill_of(self._seeded_plan(task))
 
     def _seeded_plan(self, task: Task) -> Plan:
-        return self.plan(task.setup, int(np.random.default_rng(_draw(task)).integers(2**31)))
+        return self.plan(task.setup, _seed(task))
 
 
 def _draw(task: Task) -> tuple[int, int, int]:
     return task.seed, task.repeat["instance"], task.repeat["run"]
+
+
+def _seed(task: Task) -> int:
+    return int(np.random.default_rng(_draw(task)).integers(2**31))
 
 
 QAOA_CURVE, VQE_CURVE = QAOACurve(), VQECurve()

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
+from tsp_encodings.results.metrics import Metrics
+from tsp_encodings.results.pooling import pool
+from tsp_encodings.results.report import rates_of_tours, trained_state
 from tsp_encodings.results.result import Result
 from tsp_encodings.storage import Record
 from tsp_encodings.studies.runs.store import Run
@@ -14,8 +15,14 @@ from tsp_encodings.tables import Report, Table, figure, rate
 _RESULT_COLUMNS = (
     *("n_qubits", "device", "shots_used", "length", "optimum", "p_feasible", "p_optimal"),
     *("uniform", "noiseless", "baselines", "tour", "p_optimal_valid", "uniform_valid", "repaired"),
+    *("uniform_tours", "prepared_best_shot", "last_trained"),
 )
-_OPTIONAL = ("noiseless", "repaired")
+_OPTIONAL = ("noiseless", "repaired", "uniform_tours", "last_trained")
+_LABELS = ("problem", "encoding", "algorithm", "levels")
+_ON_PREPARED_SHOTS = (
+    "VQE's rates are those of its last trained circuit, and not of a best shot that it prepared\n"
+    "again. They are missing where an earlier release kept only that shot."
+)
 
 
 def runs_csv(runs: Sequence[Run]) -> str:
@@ -34,25 +41,40 @@ def runs_report(results: Sequence[Result]) -> Report:
         key = (problem, f"{result.encoding} {variant}".strip(), result.algorithm.upper(), levels)
         groups.setdefault(key, []).append(result)
 
-    def mean(values: list[float | None]) -> str:
-        return rate(None if None in values else float(np.mean(np.array(values, float))))
+    lines = [
+        dict(zip(_LABELS, key, strict=True)) | _pooled_cells(group) for key, group in groups.items()
+    ]
+    if not lines:
+        return []
+    keys = list(dict.fromkeys(key for line in lines for key in line))
+    headings = [key.partition(":")[0] for key in keys]
+    table = Table(headings, [[line.get(key, "-") for key in keys] for line in lines], left=3)
+    if any(result.prepared_best_shot for result in results):
+        return [table, _ON_PREPARED_SHOTS]
+    return [table]
 
-    rows, any_repaired = [], any(result.repaired for result in results)
-    for key, group in groups.items():
-        cells = [*key, str(len(group))]
-        for name in ("p_feasible", "p_optimal"):
-            cells += [
-                mean([getattr(r, name) for r in group]),
-                mean([r.uniform[name] for r in group]),
-            ]
-        cells.append(mean([result.p_optimal_valid for result in group]))
-        if any_repaired:
-            cells.append(mean([r.repaired["p_optimal"] if r.repaired else None for r in group]))
-        rows.append(cells)
-    headings = ["problem", "encoding", "algorithm", "levels", "runs"]
-    headings += ["P(feasible)", "uniform", "P(optimal)", "uniform", "among valid"]
-    headings += ["repaired"] * any_repaired
-    return [Table(headings, rows, left=3)] if rows else []
+
+def _pooled_cells(group: Sequence[Result]) -> dict[str, str]:
+    states = [trained_state(result) for result in group]
+    known = [state for state in states if state] if all(states) else []
+    trained = pool([Metrics.from_rates(state) for state in known])
+    bits = pool([Metrics.from_rates(result.uniform) for result in group])
+    first = group[0]
+    cells = {
+        "runs": str(len(group)),
+        "P(feasible)": rate(trained.feasible.value),
+        "uniform bits:p_feasible": rate(bits.feasible.value),
+        "P(optimal)": rate(trained.optimal.value),
+        "uniform bits:p_optimal": rate(bits.optimal.value),
+        "uniform tours": rate(
+            rates_of_tours(first.uniform_tours, first.problem, first.optimum)["p_optimal"]
+        ),
+        "among valid": rate(trained.optimal_among_valid.value),
+    }
+    if all(result.repaired for result in group):
+        repaired = pool([Metrics.from_rates(state["repaired"]) for state in known])
+        cells["repaired"] = rate(repaired.optimal.value)
+    return cells
 
 
 def _rows(run: Run, takes_alpha: bool) -> Iterator[Record]:
