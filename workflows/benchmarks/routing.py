@@ -1,4 +1,4 @@
-"""Two-qubit gates, and their depth, of two QAOA levels with the x mixer and generic distances.
+"""Two-qubit gates, and their depth, of two QAOA levels with generic distances.
 
 Qiskit (level 3, the best of 8 seeds) and pytket route our plain circuit onto a heavy-hex lattice of
 57 qubits. Needs the extra `qiskit`, and: pip install pytket
@@ -16,12 +16,25 @@ from qiskit.transpiler import CouplingMap
 import tsp_encodings as te
 
 LATTICE = CouplingMap.from_heavy_hex(5)
-CASES = [("qubo", 4), ("hobo", 4), ("mixed", 4), ("factoradic", 5), ("hobo-compact", 5)]
-CASES += [("hobo", 5), ("qubo", 5)]
+CASES = [
+    ("qubo", 4, "x"),
+    ("hobo", 4, "x"),
+    ("mixed", 4, "x"),
+    ("factoradic", 5, "x"),
+    ("hobo-compact", 5, "x"),
+    ("hobo", 5, "x"),
+    ("qubo", 5, "x"),
+    ("hobo-compact", 5, "grover"),
+    ("hobo", 5, "grover"),
+    ("qubo", 4, "xy"),
+    ("hobo-compact", 5, "reversal"),
+]
 
 
 def counted(circuit: object) -> tuple[int, int]:
-    return circuit.count_ops()["cx"], circuit.depth(lambda step: step.name == "cx")
+    """Return the number of two-qubit gates, and their depth."""
+    depth = circuit.depth(lambda step: step.operation.num_qubits == 2)
+    return circuit.num_nonlocal_gates(), depth
 
 
 def by_qiskit(text: str) -> tuple[int, int]:
@@ -47,21 +60,21 @@ def by_pytket(text: str) -> tuple[int, int]:
     return circuit.n_gates_of_type(OpType.CX), circuit.depth_by_type(OpType.CX)
 
 
-def circuit_text(encoding: te.Encoding, coupling: str) -> str:
-    angles = [[0.3, 0.5], [-0.4, -0.2]]
-    return te.qaoa(encoding, params=angles, strategy="ramp", shots=1, coupling=coupling).qasm()
+def circuit_text(encoding: te.Encoding, mixer: str, coupling: str) -> str:
+    options = {"params": [[0.3, 0.5], [-0.4, -0.2]], "strategy": "ramp", "shots": 1}
+    return te.qaoa(encoding, mixer=mixer, coupling=coupling, **options).qasm()
 
 
-circuit_text(te.Factoradic(te.load("europe4")), "line")  # compiles the kernels
-print("| | Plain | Qiskit | pytket | Line | Of Qiskit | Seconds | Heavy hex | All-to-all |")
-for name, cities in CASES:
+circuit_text(te.Factoradic(te.load("europe4")), "x", "line")  # compiles the kernels
+print("| | Plain | Qiskit | pytket | Line | Heavy hex | All-to-all | Of Qiskit | Seconds |")
+for name, cities, mixer in CASES:
     distances = np.random.default_rng(0).uniform(1, 10, (cities, cities))
     encoding = te.make_encoding(name, te.Problem(distances))
-    plain, start = circuit_text(encoding, "none"), time.perf_counter()
-    line, seconds = circuit_text(encoding, "line"), time.perf_counter() - start
-    texts = (plain, line, *(circuit_text(encoding, shape) for shape in ("heavy-hex", "all")))
+    plain, start = circuit_text(encoding, mixer, "none"), time.perf_counter()
+    line, seconds = circuit_text(encoding, mixer, "line"), time.perf_counter() - start
+    texts = (plain, line, *(circuit_text(encoding, mixer, shape) for shape in ("heavy-hex", "all")))
     before, *ours = (counted(qasm2.loads(text)) for text in texts)
     counts = [before, by_qiskit(plain), by_pytket(plain), *ours]
     cells = [f"{gates:,} ({depth})" for gates, depth in counts]
-    cells[4:4] = [f"{ours[0][0] / counts[1][0]:.2f}", f"{seconds:.1f}"]
-    print(f"| `{name}`, {cities} | {' | '.join(cells)} |", flush=True)
+    cells += [f"{ours[1][0] / counts[1][0]:.2f}", f"{seconds:.1f} s"]
+    print(f"| `{name}`, {cities}, `{mixer}` | {' | '.join(cells)} |", flush=True)
