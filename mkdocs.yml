@@ -52,6 +52,7 @@ nav:
       - qaoa.md
       - compare.md
       - feasibility.md
+      - statistics.md
       - hardware.md
       - cloud.md
       - routing.md

@@ -13,16 +13,19 @@ import tsp_encodings as te
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # What follows from single shots, which may differ between processors.
-SAMPLED = ("Tour", "best VQE", "final", "before", "untrained:", "uniform:")
+SAMPLED = ("Tour", "best VQE", "final", "last trained", "before", "untrained", "uniform tours:")
+SAMPLED += ("factoradic   ", "insertion   ")  # the rows of a comparison of VQE
 
 
-NUMBER = re.compile(r"\d+\.\d+")
+NUMBER = re.compile(r"\d+\.\d+|(?<=× \()[\d,]+")  # a decimal, or a count of valid shots
 
 
 def is_like(shown, printed):
     """The words are the same, and the figures nearly so: shots may differ between processors."""
     words = [NUMBER.sub("#", line).split() for line in (shown, printed)]
-    figures = [list(map(float, NUMBER.findall(line))) for line in (shown, printed)]
+    figures = [
+        [float(x.replace(",", "")) for x in NUMBER.findall(line)] for line in (shown, printed)
+    ]
     return words[0] == words[1] and figures[0] == pytest.approx(figures[1], rel=0.2, abs=0.01)
 
 
