@@ -1,15 +1,18 @@
 """Job 2: QAOA at five and six cities on a model of IBM's Fez, into figures/compare.*
 
-Each encoding gets the mixers that it can run on at most 16 qubits, and one to three levels. Its
-best mixer then goes through a sweep of two-qubit errors. The runs are kept in out/compare, so the
-script resumes, on as many processes as WORKERS says. Needs the extra `qiskit`, and no account.
+Five instances choose each encoding's mixer, among those that it can run on at most 16 qubits, and
+one to three levels. That choice is then measured on fresh instances, and goes through a sweep of
+two-qubit errors. The runs are kept in out/compare, so the script resumes, on as many processes as
+WORKERS says. Needs the extra `qiskit`, and no account.
 """
 
 import json
+import math
 import os
 from pathlib import Path
 
 from matplotlib import pyplot
+from scipy import stats
 
 import tsp_encodings as te
 from tsp_encodings.plots.style import look
@@ -17,7 +20,10 @@ from tsp_encodings.studies.comparison.row import Row
 
 FIGURES = Path(__file__).parents[1] / "figures"
 FEZ = te.Backend("tsp.noisy", {"calibration": "fake_fez", "idle": True, "error_scale": "fitted"})
-SWEEP = [te.Backend("tsp.noisy", {"two_qubit_error": e}) for e in (0, 0.001, 0.002, 0.004, 0.01)]
+ERRORS = (0, 0.0005, 0.001, 0.002, 0.004, 0.007, 0.01)
+CHOOSING, FRESH = 5, 40  # instances
+SHOTS = {5: 1000, 6: 5000}  # by cities: a uniform tour is then optimal in 83 of them
+SWEEP = [te.Backend("tsp.noisy", {"two_qubit_error": e}) for e in ERRORS]
 CASES = {
     (5, "qubo"): ["x", "xy", "grover"],
     (5, "domain-wall"): ["x", "grover"],
@@ -44,23 +50,42 @@ def figures_of(row: Row) -> dict:
 
 
 def measure(cities: int, encoding: str, mixers: list[str]) -> dict:
-    def compared(folder: str, **options: object) -> te.Comparison:
-        common = {"cities": cities, "instances": 5, "levels": [1, 2, 3], "algorithm": "qaoa"}
-        out, workers = f"out/compare/{folder}-{cities}-{encoding}", int(os.getenv("WORKERS", "2"))
-        return te.compare(encodings=encoding, out=out, workers=workers, **common, **options)
+    def compared(folder: str, first: int, instances: int, **options: object) -> te.Comparison:
+        return te.compare(
+            f"random:{cities}:{first}",
+            encoding,
+            algorithm="qaoa",
+            instances=instances,
+            out=f"out/compare/{folder}-{cities}-{encoding}",
+            workers=int(os.getenv("WORKERS", "2")),
+            **options,
+        )
 
-    rows = compared("fez", device=FEZ, mixer=mixers, shots=2000, repair=True).rows
-    best = max(rows, key=lambda row: row.repaired["p_optimal"])
-    sweep = compared("sweep", device=SWEEP, mixer=best.mixer, shots=1000, coupling="heavy-hex")
+    on_fez = {"device": FEZ, "shots": SHOTS[cities], "repair": True}
+    candidates = compared("choice", 0, CHOOSING, mixer=mixers, levels=[1, 2, 3], **on_fez).rows
+    best = max(candidates, key=lambda row: row.repaired["p_optimal"])
+    method = {"mixer": best.mixer, "levels": best.level}
+    (row,) = compared("fez", 100, FRESH, **method, **on_fez).rows
+    sweep = compared("sweep", 100, FRESH, **method, device=SWEEP, shots=300, coupling="heavy-hex")
     (even,) = sweep.break_even
     return {
         "cities": cities,
         "encoding": encoding,
-        "n_qubits": best.n_qubits,
-        "best": figures_of(best),
-        "mixers": list(map(figures_of, rows)),
+        "n_qubits": row.n_qubits,
+        "best": figures_of(row),
+        "repaired_runs": [round(run["p_optimal_repaired"], 4) for run in row.runs],
         "break_even": {key: even[key] for key in ("value", "interval", "outside")},
     }
+
+
+def print_leads(cases: list[dict]) -> None:
+    """Print by how much hobo-compact leads each encoding in repaired P(optimal), pair by pair."""
+    for leader in (case for case in cases if case["encoding"] == "hobo-compact"):
+        for case in cases:
+            if case["cities"] == leader["cities"] and case is not leader:
+                test = stats.ttest_rel(leader["repaired_runs"], case["repaired_runs"])
+                low, high = test.confidence_interval()
+                print(f"{case['cities']} cities, over {case['encoding']}: {low:.4f} to {high:.4f}")
 
 
 def draw(cases: list[dict]) -> pyplot.Figure:
@@ -72,17 +97,20 @@ def draw(cases: list[dict]) -> pyplot.Figure:
             if gain is not None:
                 ax.errorbar(gain, y, xerr=[[gain - low], [high - gain]], **style)
         value, (low, high), outside = case["break_even"].values()
-        if value is None:
+        if outside:
             text = "never as good" if outside == "below" else "above 1%"
             axes[3].text(0.02 if outside == "below" else 0.75, y, text, va="center", size=9)
-        else:
-            spread = [[100 * (value - (low or 0))], [100 * ((high or 0.01) - value)]]
-            axes[3].errorbar(100 * value, y, xerr=spread, **style)
+        else:  # where the sweep does not show a value, only its bounds are drawn
+            axes[3].hlines(y, 100 * (low or 0), 100 * (high or ERRORS[-1]), color=style["color"])
+            axes[3].plot(100 * (value or math.nan), y, **look(case["encoding"]) | {"markersize": 7})
     for title, ax in zip(READINGS.values(), axes, strict=False):
         ax.axvline(1, color="#666", dashes=(6, 3), linewidth=1)
         ax.set(title=title, xlabel="P(optimal) / that of uniform tours", xlim=(0, None))
     axes[3].set(title="all shots equal uniform tours at", xlabel="two-qubit error, %", xlim=(0, 1))
-    names = [f"{c['cities']} cities, {c['encoding']}/{c['best']['mixer']}" for c in cases]
+    names = [
+        f"{c['cities']} cities, {c['encoding']}/{c['best']['mixer']}, p = {c['best']['level']}"
+        for c in cases
+    ]
     axes[0].set_yticks(range(len(cases)), names)
     axes[0].invert_yaxis()
     for ax in axes:
@@ -95,6 +123,7 @@ if __name__ == "__main__":
     for (cities, encoding), mixers in CASES.items():
         cases.append(measure(cities, encoding, mixers))
         print(cases[-1], flush=True)
+    print_leads(cases)
     lines = ",\n".join(map(json.dumps, cases))
     (FIGURES / "compare.json").write_text(f"[\n{lines}\n]\n")
     draw(cases).savefig(FIGURES / "compare.png", dpi=110)

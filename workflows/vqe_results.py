@@ -4,6 +4,7 @@ Usage: python workflows/vqe_results.py FOLDER [ENCODING ...]
 
 FOLDER holds the TSPLIB files that CASES names. The runs are kept in out/vqe_results, so the script
 resumes, on as many processes as WORKERS says. It prints the table of docs/results/vqe.md.
+The cities are shuffled for the encodings that know no distances.
 If encodings are named, only those are measured again, and the others keep their saved figures.
 """
 
@@ -16,6 +17,7 @@ import numpy as np
 from matplotlib import pyplot
 
 import tsp_encodings as te
+from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.plots.style import look
 
 FIGURES, OUT = Path(__file__).parents[1] / "figures", Path("out/vqe_results")
@@ -40,9 +42,10 @@ VARIANTS = {
 }
 # label: the runs that it stands beside, and its key among their baselines
 BASELINES = {
+    "annealing": ("insertion", "annealing"),
     "untrained insertion": ("insertion", "untrained"),
-    "untrained edges": ("edges", "untrained"),
-    "uniform tours": ("edges", "uniform"),
+    "uniform bits of edges": ("edges", "untrained"),
+    "uniform tours": ("insertion", "uniform"),
     "nearest neighbour": ("edges", "nearest_neighbour"),
     "greedy edge": ("edges", "greedy_edge"),
     "2-opt": ("edges", "two_opt"),
@@ -55,10 +58,12 @@ def run(file: str, optimum: int, seeds: int, saved: dict) -> dict:
         if encoding not in (sys.argv[2:] or [encoding]):
             continue
         study = OUT / f"{Path(file).stem}-{encoding}-{ansatz}.toml"
+        shuffle = json.dumps(not ENCODINGS[encoding].uses_distances)
         study.write_text(
             f"problems = {json.dumps(str(Path(sys.argv[1], file).absolute()))}\n"
             f'encodings = "{encoding}"\nseeds = {list(range(seeds))}\nbudget = 1_000_000\n'
-            f'algorithms = {{name = "vqe", ansatz = "{ansatz}", optimum = {optimum}}}\n'
+            f'algorithms = {{name = "vqe", ansatz = "{ansatz}", optimum = {optimum}, '
+            f"shuffle_cities = {shuffle}}}\n"
         )
         workers = int(os.environ.get("WORKERS", os.cpu_count()))
         results[label] = te.run_study(study, study.with_suffix(""), workers=workers).results
@@ -97,7 +102,10 @@ def draw(rows: list[dict]) -> pyplot.Figure:
         ax.spines[["top", "right"]].set_visible(False)
     axes[0, 0].set_yticks(range(y + 1), [*(f"VQE, {name}" for name in VARIANTS), *BASELINES])
     axes[0, 0].invert_yaxis()
-    figure.supxlabel("best of a million shots above the optimum, in %: mean and range", size=10)
+    figure.supxlabel(
+        "best of a million shots or tries, in % above the optimum: mean and range, no noise",
+        size=10,
+    )
     return figure
 
 

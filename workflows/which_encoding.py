@@ -3,17 +3,22 @@
 import json
 from pathlib import Path
 
+import numpy as np
 from matplotlib import pyplot
 
-from tsp_encodings.plots.style import GREY, look
+from tsp_encodings.plots.style import ANNEALING, GREY, UNIFORM_TOURS, look
 
 FIGURES = Path(__file__).parents[1] / "figures"
 VQE_CITIES, QAOA_CITIES = 24, 5
 # A label stands to the right of its point. These would collide there, and are moved.
 MOVED = {
-    (VQE_CITIES, "hobo"): (8, -9),
-    (VQE_CITIES, "domain-wall"): (-8, -9),
-    (QAOA_CITIES, "domain-wall"): (-8, 4),
+    (VQE_CITIES, "hobo-compact"): (8, -6),
+    (VQE_CITIES, "hobo"): (8, 5),
+    (VQE_CITIES, "factoradic"): (8, 5),
+    (VQE_CITIES, "lehmer"): (8, -2),
+    (VQE_CITIES, "edges"): (8, 8),
+    (QAOA_CITIES, "domain-wall"): (-8, -1),
+    (QAOA_CITIES, "hobo"): (8, 7),
 }
 
 
@@ -27,21 +32,25 @@ def mark(ax: pyplot.Axes, row: dict, value: float, interval: list[float], helped
     ax.annotate(name, (row["n_qubits"], value), va="center", color=style["color"], **place)
 
 
-def control(ax: pyplot.Axes, value: float) -> None:
-    ax.axhline(value, color=GREY, dashes=(6, 3), linewidth=1)
-    ax.text(0.01, value, "random tours", transform=ax.get_yaxis_transform(), va="bottom", c=GREY)
+def control(ax: pyplot.Axes, value: float, style: dict) -> None:
+    ax.axhline(value, **style)
+    place = {"transform": ax.get_yaxis_transform(), "ha": "right", "va": "bottom"}
+    ax.text(0.99, value, style["label"], color=style["color"], **place)
 
 
 def draw_vqe(ax: pyplot.Axes) -> None:
-    methods = json.loads((FIGURES / "compare_sizes.json").read_text()).values()
-    rows = [r for rows in methods for r in rows if r["cities"] == VQE_CITIES]
-    found = sorted((r for r in rows if r["gap"] is not None), key=lambda r: -r["gap"])
-    for best in {row["encoding"]: row for row in found}.values():
-        mark(ax, best, best["gap"], best["interval"], best["uses_distances"])
-    control(ax, sum(row["uniform"] for row in rows) / len(rows))
+    rows = json.loads((FIGURES / "compare_sizes.json").read_text())["fresh"]
+    for row in rows:
+        mark(ax, row, row["gap"], row["interval"], row["uses_distances"])
+    control(ax, np.mean([row["uniform"] for row in rows]), UNIFORM_TOURS)
+    control(ax, np.mean([row["annealing"] for row in rows]), ANNEALING)
     ax.set_yscale("symlog", linthresh=2, linscale=0.6)
     ax.set_yticks([0, 1, 2, 5, 10, 20, 50, 100], ["0", "1", "2", "5", "10", "20", "50", "100"])
-    ax.set(title=f"VQE, {VQE_CITIES} cities, no noise", xlim=(0, 620), ylim=(-0.3, 140))
+    ax.set(
+        title=f"VQE, {VQE_CITIES} cities, 50,000 training shots, no noise",
+        xlim=(0, 620),
+        ylim=(-0.3, 140),
+    )
     ax.set_ylabel("best tour, % above the optimum (lower is better)")
 
 
@@ -50,14 +59,14 @@ def draw_qaoa(ax: pyplot.Axes) -> None:
         if case["cities"] == QAOA_CITIES:
             gain, *interval = case["best"]["repaired"]
             mark(ax, case, gain, interval, helped=case["encoding"] == "factoradic")
-    control(ax, 1)
+    control(ax, 1, UNIFORM_TOURS)
     ax.set(
         title=f"QAOA, {QAOA_CITIES} cities, repaired, on a model of IBM's Fez",
-        xlim=(0, 19),
-        ylim=(0, 6),
+        xlim=(0, 22),
+        ylim=(0, 3.5),
     )
-    ax.set_xticks(range(0, 19, 4))
-    ax.set_ylabel("P(optimal) / that of a random tour (higher is better)")
+    ax.set_xticks(range(0, 21, 4))
+    ax.set_ylabel("P(optimal) / that of a uniform tour (higher is better)")
 
 
 if __name__ == "__main__":
@@ -67,8 +76,9 @@ if __name__ == "__main__":
         ax.set_xlabel("qubits")
         ax.spines[["top", "right"]].set_visible(False)
     note = (
-        "Each encoding is shown with its best method. Hollow points have classical help: the "
-        "distances in the decoder, or a table of all tours."
+        "Each encoding's best method, measured on 20 (VQE) or 40 (QAOA) other random problems than "
+        "chose it, with 95% intervals.\nHollow points have classical help: the distances in the "
+        "decoder, or a table of all tours."
     )
     figure.supxlabel(note, size=10, color=GREY)
     figure.savefig(FIGURES / "which_encoding.png", dpi=110)

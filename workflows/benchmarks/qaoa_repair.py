@@ -1,4 +1,7 @@
-"""Repaired P(optimal) of QAOA over that of uniform tours, by what it was trained on."""
+"""Repaired P(optimal) of QAOA over that of uniform tours, by what it was trained on.
+
+The instances are not those that decided to train on repaired lengths.
+"""
 
 import numpy as np
 
@@ -6,7 +9,7 @@ import tsp_encodings as te
 
 FEZ, UNIFORM = te.Backend("tsp.noisy", {"calibration": "fake_fez"}), 2 / 24
 CASES = [("x", 5, None), ("x", 2, FEZ), ("grover", 3, None), ("grover", 3, FEZ)]
-encodings = [te.CompactHOBO(te.load(f"random:5:{seed}")) for seed in range(8)]
+encodings = [te.CompactHOBO(te.load(f"random:5:{seed}")) for seed in range(100, 120)]
 
 for mixer, levels, device in CASES:
     for repair in (False, True):

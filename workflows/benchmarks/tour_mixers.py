@@ -27,8 +27,10 @@ for case in sys.argv[4:]:
         te.Problem.from_coordinates, sizes.get(cities, drawn)["points"][: int(count or 24)]
     )
     start = time.perf_counter()
-    runs = [te.qaoa(te.CompactHOBO(each), int(levels), mixer).history for each in problems]
-    means = np.mean([run["p_optimal"] for run in runs], axis=0)
+    runs = [te.qaoa(te.CompactHOBO(each), int(levels), mixer) for each in problems]
+    means = np.mean([run.history["p_optimal"] for run in runs], axis=0)
     seconds, peak = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     print(f"{cities} cities, {len(runs)} instances, by level:", *(f"{x:.3f}" for x in means))
+    gates, uniform = runs[0].last_trained["two_qubit_gates"], runs[0].uniform_tours["p_optimal"]
+    print(f"  the first has {gates:,} two-qubit gates, and a uniform tour {uniform:.2g}")
     print(f"  {seconds / len(runs):.1f} s a run, {peak / 2**20:.1f} GiB at most", flush=True)

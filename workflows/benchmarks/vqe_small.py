@@ -27,12 +27,17 @@ for cities in (12, 16):
         for encoding in encodings:  # compiles the kernels, and finds the optima
             te.vqe(encoding, budget=1000, **options)
         start = time.perf_counter()
-        runs = [te.vqe(e, budget=50_000, seed=s, **options) for e in encodings for s in range(3)]
+        runs = [
+            te.vqe(e, budget=50_000, seed=s, shuffle_cities=True, **options)
+            for e in encodings
+            for s in range(3)
+        ]
         seconds = (time.perf_counter() - start) / len(runs)
-        gap, uniform = np.array([[r.length, r.baselines["uniform"]] for r in runs], float).T
-        optima = np.array([run.optimum for run in runs])
+        lengths = [[r.length, r.baselines["annealing"], r.baselines["uniform"]] for r in runs]
+        optima = np.array([[run.optimum] for run in runs])
+        gap, annealing, uniform = (np.array(lengths, float) / optima - 1).mean(axis=0)
         print(
-            f"{cities} cities, {name} {options}: {np.mean(gap / optima) - 1:.2%} above, against "
-            f"{np.mean(uniform / optima) - 1:.1%} for uniform tours; {seconds:.2f} s",
+            f"{cities} cities, {name} {options}: {gap:.2%} above, against {annealing:.2%} for "
+            f"annealing and {uniform:.1%} for uniform tours; {seconds:.2f} s",
             flush=True,
         )

@@ -99,7 +99,11 @@ def _of_the_search(outcomes: Sequence[Outcome], repeats: Repeats) -> Record:
     ratios = [each.get("best_seen_ratio") for each in outcomes]
     figures: Record = {"annealing": _of_annealing(outcomes, spent)}
     if len(outcomes) > 1 and None not in ratios:
-        guessed = mean_of_all([each["uniform_tours"]["best_ratio"] for each in outcomes])
+        guesses = (
+            mean_of_all([each[control]["best_ratio"] for each in outcomes])
+            for control in ("uniform_tours", "untrained")
+        )
+        guessed = min((ratio for ratio in guesses if ratio and ratio > 1), default=None)
         units = repeats.unit_means(np.array(ratios))
         figures["best_seen_ratio_interval"] = ratio_interval(units, guessed)
     if any(each.get("saw_optimum") is None for each in outcomes):
