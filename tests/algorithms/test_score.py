@@ -119,6 +119,7 @@ def test_the_wrong_order_draws_a_warning(result):
         ({"0xfff": 3}, "'0xfff' has 12 bits"),
         ({BEST: 5, OTHER: -1}, f"'{OTHER}' has the count -1"),
         ({BEST: 2.5}, "add up to 2.5"),
+        ([[1, 2, 1, 1, 1, 1]], "no bitstring"),
         ([[1, -1, 1, 1, 1, 1]], "no bitstring"),
         ([0, 1, 1, 0, 0, 0], "one row"),
         ({}, "no shots"),

@@ -15,10 +15,13 @@ from tsp_encodings.errors import TSPError
 
 def score(
     source: o.ResultOrProblem,
-    file: Annotated[Path, Argument(help="The shots: JSON, CSV, or one on each line.")],
+    file: Annotated[Path, Argument(help="The shots: JSON, CSV, NumPy's, or one on each line.")],
     *,
     order: Annotated[
         str | None, Option(help="pennylane if the first bit stands leftmost; qiskit if rightmost.")
+    ] = None,
+    reading: Annotated[
+        str | None, Option(help="If the file can be read in several ways, the name of yours.")
     ] = None,
     encoding: Annotated[
         str | None, Option(help="For a problem, its encoding; for a result, your own class.")
@@ -49,7 +52,14 @@ def score(
         weights = o.numbers("--penalty", penalty)
         scored = make_encoding(encoding, problem, weights, fix_first, **encoding_options)
     found = te.score(
-        scored, file, order, repair=repair, ancillas=ancillas, seed=seed, encoding=encoding
+        scored,
+        file,
+        order,
+        reading=reading,
+        repair=repair,
+        ancillas=ancillas,
+        seed=seed,
+        encoding=encoding,
     )
     if as_json:
         say_json(found.to_dict())

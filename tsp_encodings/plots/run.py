@@ -6,8 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from tsp_encodings.plots.style import ANNEALING, GREY, literal, look, panels, prepared
-from tsp_encodings.problems.problem import Problem
-from tsp_encodings.results.controls import random_tour_lengths
+from tsp_encodings.problems.problem import Problem, random_tour_lengths
 from tsp_encodings.results.report import PREPARED
 from tsp_encodings.results.result import Result
 from tsp_encodings.results.score import Score

@@ -94,6 +94,12 @@ def route_lengths(distances: np.ndarray, routes: np.ndarray) -> np.ndarray:
     return sum_legs(distances, stops)
 
 
+def random_tour_lengths(problem: Problem, count: int) -> np.ndarray:
+    """Return the lengths of so many uniformly random routes, which are the same at every call."""
+    orders = np.tile(np.arange(problem.n_cities, dtype=np.int16), (count, 1))
+    return route_lengths(problem.distances, np.random.default_rng(0).permuted(orders, axis=1))
+
+
 def checked_tour(tour: Iterable[int], n_cities: int) -> np.ndarray:
     """Return `tour` as an array, if it lists each city once."""
     cities = np.array(list(tour))

@@ -16,7 +16,7 @@ from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.problems.annealing import Annealed, anneal
 from tsp_encodings.problems.exact import longest_optimal, optimal_share
 from tsp_encodings.problems.heuristics import HEURISTICS, best_random_length
-from tsp_encodings.problems.problem import Problem, route_lengths
+from tsp_encodings.problems.problem import Problem, random_tour_lengths
 from tsp_encodings.results.metrics import Metrics, metrics
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.shots.histogram import LengthHistogram
@@ -51,12 +51,6 @@ def uniform_tours(problem: Problem, optimum: float | None) -> Metrics:
         lengths = random_tour_lengths(problem, CONTROL_DRAWS)
         share = metrics(LengthHistogram.of_counts(lengths), optimum).optimal_among_valid.value
     return Metrics(n_total=1, n_valid=1, n_optimal=share, is_sampled=False)
-
-
-def random_tour_lengths(problem: Problem, count: int) -> np.ndarray:
-    """Return the lengths of so many uniformly random routes, which are the same at every call."""
-    orders = np.tile(np.arange(problem.n_cities, dtype=np.int16), (count, 1))
-    return route_lengths(problem.distances, np.random.default_rng(0).permuted(orders, axis=1))
 
 
 def best_of_controls(

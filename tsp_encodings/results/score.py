@@ -30,6 +30,9 @@ class Score(storage.Saveable, Reporting):
         shots_used: None if probabilities were given, which have no intervals and no baselines that
             depend on the number of shots. `counts` then holds those probabilities.
         order: the order in which the bits were read. `counts` is always in PennyLane's.
+        read_as: how the input was read, in words.
+        control_shots: the shots or tries of each baseline: as many as were given, up to a million.
+        repaired_shots: the shots behind `repaired`. Of very many, only a random part is repaired.
         repaired: None only for an encoding of yours that cannot be repaired.
         repair: whether `tour`, `final_lengths` and the `untrained` baseline are of repaired shots.
     """
@@ -63,6 +66,9 @@ class Score(storage.Saveable, Reporting):
     valid_shots: int | None = None
     uniform_tours: Rates | None = None
     city_order: list[int] | None = None
+    read_as: str | None = None
+    control_shots: int | None = None
+    repaired_shots: int | None = None
     format_version: int = storage.FORMAT_VERSION
 
     @property
@@ -86,12 +92,18 @@ class Score(storage.Saveable, Reporting):
         ]
         if mended := self.repaired:
             control = mended["uniform"]["p_optimal"]
-            rows.append(line("P(optimal), repaired", "p_optimal", {**mended}, control))
-        baselines = baseline_lines(self.baselines, self.shots_used, self.repair)
+            name = "P(optimal), repaired"
+            if self.repaired_shots not in (None, self.shots_used):
+                name += f" ({self.repaired_shots:,} of the shots)"
+            rows.append(line(name, "p_optimal", {**mended}, control))
+        baselines = baseline_lines(
+            self.baselines, self.control_shots or self.shots_used, self.repair
+        )
         what = "Probabilities" if self.shots_used is None else f"{self.shots_used:,} shots"
         found = {f"best shot{', repaired' * self.repair}": self.length}
+        read_as = self.read_as or f"bits in {self.order}'s order"
         return [
-            f"{what} of {self.encoding} on {self.n_qubits} qubits, read in {self.order}'s order",
+            f"{what} of {self.encoding} on {self.n_qubits} qubits, read as: {read_as}",
             tour_line(self.tour, self.problem) or "No shot is a valid tour. Try repair.",
             lengths_table(found, self.optimum, baselines),
             Table(["", "these shots", "95% interval", "uniform bits", "uniform tours"], rows),

@@ -1,24 +1,12 @@
 """`score`: judging shots that were taken elsewhere."""
 
-import os
-import warnings
-from pathlib import Path
+from dataclasses import replace
 
 import numpy as np
 
-from tsp_encodings.backends.outside.bits import Measured, Weighed, weighed
-from tsp_encodings.backends.outside.files import given_in_file
-from tsp_encodings.backends.outside.objects import PENNYLANE, QISKIT, Given, given_in
 from tsp_encodings.circuits.gates import wire_count
 from tsp_encodings.encodings.base import Encoding
-from tsp_encodings.errors import (
-    MAX_SHOTS,
-    TSPError,
-    UnfitError,
-    check_bool,
-    check_choice,
-    check_int,
-)
+from tsp_encodings.errors import TSPError, UnfitError, check_bool, check_int
 from tsp_encodings.own import recordable
 from tsp_encodings.problems.renumbering import Renumbering
 from tsp_encodings.results import controls
@@ -27,12 +15,16 @@ from tsp_encodings.results.reference import Reference
 from tsp_encodings.results.replay import encoding_of, numbering_of
 from tsp_encodings.results.result import Result
 from tsp_encodings.results.score import Score
-from tsp_encodings.shots.counts import Counts
+from tsp_encodings.shots.counts import Counts, bitstrings
 from tsp_encodings.shots.histogram import LengthHistogram
+from tsp_encodings.shots.readers.choice import description, read_shots
+from tsp_encodings.shots.readers.evidence import Evidence
+from tsp_encodings.shots.readers.outcomes import PENNYLANE, MeasurementLayout, Outcomes
 from tsp_encodings.shots.sample import scored
 from tsp_encodings.storage import Record, plain
 
-_TIE_BREAKS = 20_000  # in all: a probability is repaired as so large a share of that many shots
+MOST_REPAIRS = 100_000  # of more invalid shots, a random part gives the repaired rates
+MOST_CONTROL_SHOTS = 1_000_000
 
 
 def score(
@@ -40,6 +32,7 @@ def score(
     shots: object,
     order: str | None = None,
     *,
+    reading: str | None = None,
     repair: bool | None = None,
     ancillas: int = 0,
     seed: int | None = None,
@@ -49,12 +42,13 @@ def score(
 
     Args:
         result_or_encoding: the run whose circuit you ran, or the encoding that the bits are of.
-        shots: an array with a row for each shot, a list of bitstrings, or a dictionary of counts or
-            probabilities; Qiskit's `Counts`, `BitArray` or sampler result; Braket's result; dimod's
-            `SampleSet`; or the path of a file in JSON or CSV, or with a shot on each line.
+        shots: an array with a row for each shot, a list of bitstrings, a dictionary of counts or
+            probabilities, or a vector of probabilities; a result of Qiskit, Braket, Cirq or dimod;
+            a pandas frame or series; or the path of a file that holds any of these.
         order: "pennylane" if the first bit stands leftmost, or "qiskit" if it stands rightmost.
-            Another library's object knows its order, and a list or a dictionary is in PennyLane's
-            unless you say otherwise. A file needs one.
+            Labels and another library's objects decide it themselves. A list or a dictionary is in
+            PennyLane's order unless you say otherwise, and a file without labels needs one.
+        reading: if the shots can be read in several ways, the name that the message gave yours.
         repair: take the best tour from the repaired shots; by default as the result did. The
             repaired rates are given either way.
         ancillas: how many bits follow those of the encoding. A result knows its own.
@@ -75,13 +69,9 @@ def score(
         )
     seed = check_int("seed", (result.seed if result else 0) if seed is None else seed, 0)
     repair = check_bool("repair", bool(result and result.repaired) if repair is None else repair)
-    given, order = _with_its_order(shots, order)
-    n, wires = encoded.n_qubits, wire_count(result.gate_list(), encoded.n_qubits) if result else 0
-    wires = max(wires, n + check_int("ancillas", ancillas, 0))
-    circuit = Measured(n, wires, result.qubits if result else None)
-    seen = weighed(given, order, circuit)
-    if given.order is None:
-        _warn_if_reversed(seen, given, order, circuit, encoded, result)
+    layout = _layout(encoded, result, check_int("ancillas", ancillas, 0))
+    evidence = Evidence(encoded, result.counts if result else {})
+    seen = read_shots(shots, layout, evidence, order, reading)
     if result:
         reference = Reference(encoded, numbering_of(result), result.optimum)
     else:
@@ -89,10 +79,11 @@ def score(
     return Score(
         encoding=encoded.name,
         encoding_options=recordable(encoded.recorded_options()),
-        n_qubits=n,
+        n_qubits=encoded.n_qubits,
         problem=reference.numbering.given,
         city_order=plain(reference.numbering.order),
-        order=order,
+        order=seen.order or PENNYLANE,
+        read_as=description(seen),
         seed=seed,
         repair=repair,
         noiseless=result.noiseless if result else None,
@@ -100,95 +91,77 @@ def score(
     )
 
 
-def _with_its_order(shots: object, order: str | None) -> tuple[Given, str]:
-    order = order and check_choice("order", order, (PENNYLANE, QISKIT))
-    if isinstance(shots, os.PathLike) or (isinstance(shots, str) and shots.strip("01 ")):
-        given = given_in_file(Path(shots))
-        if not order:
-            raise TSPError(
-                "A file does not say which end of a bitstring is the first qubit, and the wrong "
-                "end gives valid but wrong tours. Give --order qiskit for Qiskit's counts, or "
-                "--order pennylane for PennyLane's, Braket's or dimod's."
-            )
-    else:
-        given = given_in(shots)
-    if order and given.order and order != given.order:
-        raise TSPError(f"These shots are in {given.order}'s order. Leave order out.")
-    return given, order or given.order or PENNYLANE
+def _layout(encoding: Encoding, result: Result | None, ancillas: int) -> MeasurementLayout:
+    n = encoding.n_qubits
+    wires = max(wire_count(result.gate_list(), n) if result else 0, n + ancillas)
+    qubits = result.qubits if result and result.qubits else range(wires)
+    return MeasurementLayout(n, wires, qubits, has_ancillas=ancillas > 0)
 
 
-def _warn_if_reversed(
-    seen: Weighed,
-    given: Given,
-    order: str,
-    circuit: Measured,
-    encoding: Encoding,
-    result: Result | None,
-) -> None:
-    def fit(each: Weighed) -> np.ndarray:
-        """Return the share of valid shots, and the overlap with the result's own."""
-        shares, own = each.weights / each.weights.sum(), result.counts if result else {}
-        theirs = np.array([own.get(key, 0) for key in each.to_mapping()]) / max(
-            1, sum(own.values())
-        )
-        return np.array([shares @ encoding.feasible(each.bits), np.sqrt(shares * theirs).sum()])
-
-    other = PENNYLANE if order == QISKIT else QISKIT
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            now, then = fit(seen), fit(weighed(given, other, circuit))
-    except TSPError:  # their registers fit only one order
-        return
-    if then[0] > 1.5 * now[0] + 0.02 + 2 / (seen.shots or np.inf) ** 0.5:
-        why = f"{then[0]:.0%} of them would be valid, against {now[0]:.0%}"
-    elif then[1] > now[1] + 0.1:
-        why = "they would be far more like the result's own counts"
-    else:
-        return
-    warnings.warn(
-        f"These shots seem to be in {other}'s order: {why}. Try that order.", stacklevel=3
-    )
-
-
-def _figures(seen: Weighed, reference: Reference, repair: bool, seed: int) -> Record:
+def _figures(seen: Outcomes, reference: Reference, repair: bool, seed: int) -> Record:
     encoding, problem = reference.encoding, reference.numbering.given
-    tally = LengthHistogram.of_counts if seen.shots else LengthHistogram.of_probabilities
     bits, lengths = seen.bits, encoding.lengths(seen.bits)
-    raw, repaired = tally(lengths, seen.weights), None
+    tally = LengthHistogram.of_counts if seen.shots else LengthHistogram.of_probabilities
+    raw = tally(lengths, seen.weights)
     try:
-        mended_bits, mended_weights, mended_lengths = _repaired(seen, encoding, seed)
         controls.uniform_bits(reference, repair=True)
+        repaired, repaired_bits, repaired_lengths = _repaired(seen, lengths, encoding, seed)
     except UnfitError:
         if repair:
             raise
-        reference = reference.having_seen(float(lengths.min()))
-    else:
-        repaired = tally(mended_lengths, mended_weights)
-        reference = reference.having_seen(float(mended_lengths.min()))
-        if repair:
-            bits, lengths = mended_bits, mended_lengths
+        repaired, repaired_bits, repaired_lengths = None, bits, lengths
+    reference = reference.having_seen(min(lengths.min(), repaired_lengths.min()))
+    final = raw
+    if repair and repaired:
+        bits, lengths = np.vstack([repaired_bits, bits]), np.append(repaired_lengths, lengths)
+        final = _scaled(repaired, raw.total)
     tour = encoding.decode(bits[lengths.argmin()])
     tour = None if tour is None else reference.numbering.to_given(tour)
-    best = None
-    if seen.shots:
-        draws = min(seen.shots, MAX_SHOTS)
-        best = controls.best_of_controls(reference, draws, np.random.default_rng(seed), repair)
+    draws = seen.shots and min(seen.shots, MOST_CONTROL_SHOTS)
+    rng = np.random.default_rng(seed)
+    best = controls.best_of_controls(reference, draws, rng, repair) if draws else None
     found = {
         **evaluate(raw, repaired, reference).record(),
         "shots_used": seen.shots,
+        "control_shots": draws,
+        "repaired_shots": repaired.total if repaired and seen.shots else None,
         "length": tour and problem.tour_length(tour),
         "optimum": reference.optimum,
         "baselines": controls.baselines(problem, best),
-        "counts": seen.to_mapping(),
-        "final_lengths": (repaired if repair and repaired else raw).record(),
     }
-    return plain(found) | {"tour": tour}
+    counts = dict(zip(bitstrings(seen.bits), seen.weights.tolist(), strict=True))
+    return plain(found) | {"tour": tour, "counts": counts, "final_lengths": final.record()}
 
 
-def _repaired(seen: Weighed, encoding: Encoding, seed: int) -> tuple[np.ndarray, ...]:
-    """Return the bits, the weights and the lengths of the repaired shots."""
-    counts = seen.weights if seen.shots else np.ceil(seen.weights * _TIE_BREAKS).astype(np.int64)
-    sample = scored(Counts(seen.bits, counts), encoding, seed)
-    copies = np.where(np.isfinite(sample.raw.lengths), 1, counts)
-    weights = sample.counts.counts if seen.shots else (seen.weights / copies).repeat(copies)
-    return sample.bits_read, weights, sample.lengths
+def _repaired(
+    seen: Outcomes, lengths: np.ndarray, encoding: Encoding, seed: int
+) -> tuple[LengthHistogram, np.ndarray, np.ndarray]:
+    """Return the histogram of the repaired shots, and their bits and lengths.
+
+    A repair breaks ties at random, so each invalid shot is repaired by itself. Of very many, a
+    random part stands for all, and the interval is that of the part.
+    """
+    is_invalid = np.isinf(lengths)
+    invalid = seen.weights[is_invalid].sum()
+    rng = np.random.default_rng(seed)
+    if seen.shots is None:  # the valid outcomes keep their probabilities
+        share = seen.weights * is_invalid / (invalid or 1)
+        counts = np.where(is_invalid, rng.multinomial(MOST_REPAIRS * bool(invalid), share), 1)
+    elif invalid > MOST_REPAIRS:
+        counts = rng.binomial(seen.weights, MOST_REPAIRS / invalid)
+    else:
+        counts = seen.weights
+    taken = counts > 0
+    sample = scored(Counts(seen.bits[taken], counts[taken]), encoding, seed)
+    if seen.shots:
+        return sample.histogram(), sample.bits_read, sample.lengths
+    copies = np.where(is_invalid, counts, 1)
+    each = np.where(is_invalid, invalid / MOST_REPAIRS, seen.weights).repeat(copies)
+    return LengthHistogram.of_probabilities(sample.lengths, each), sample.bits_read, sample.lengths
+
+
+def _scaled(histogram: LengthHistogram, total: float) -> LengthHistogram:
+    """Return the histogram of a part of the shots, scaled to all of them."""
+    if histogram.total == total:
+        return histogram
+    return replace(histogram, weights=histogram.weights * (total / histogram.total))

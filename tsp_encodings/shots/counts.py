@@ -15,11 +15,8 @@ class Counts:
 
     @classmethod
     def from_rows(cls, rows: np.ndarray, weights: np.ndarray | None = None) -> "Counts":
-        rows = np.ascontiguousarray(rows, dtype=np.uint8)
-        packed = np.packbits(rows, axis=1)
-        keys = packed.view(f"S{packed.shape[1]}").ravel()
-        _, first, groups = np.unique(keys, return_index=True, return_inverse=True)
-        return cls(rows[first], np.bincount(groups, weights).astype(np.int64))
+        weights = np.ones(len(rows), np.int64) if weights is None else np.asarray(weights)
+        return cls(*distinct_rows(rows, weights.astype(np.int64)))
 
     @classmethod
     def from_mapping(cls, counts: Mapping[str, int]) -> "Counts":
@@ -32,10 +29,25 @@ class Counts:
         return int(self.counts.sum())
 
     def to_mapping(self) -> dict[str, int]:
-        keys = (row.tobytes().decode() for row in self.bits + ord("0"))
-        return dict(zip(keys, self.counts.tolist(), strict=True))
+        return dict(zip(bitstrings(self.bits), self.counts.tolist(), strict=True))
 
     def __add__(self, other: "Counts") -> "Counts":
         return Counts.from_rows(
             np.vstack([self.bits, other.bits]), np.concatenate([self.counts, other.counts])
         )
+
+
+def distinct_rows(rows: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the distinct rows of bits that have any weight, sorted, and the weight of each."""
+    rows = np.ascontiguousarray(rows, dtype=np.uint8)
+    packed = np.packbits(rows, axis=1)
+    keys = packed.view(f"S{packed.shape[1]}").ravel()
+    _, first, groups = np.unique(keys, return_index=True, return_inverse=True)
+    sums = np.bincount(groups, weights).astype(weights.dtype)
+    return rows[first[sums > 0]], sums[sums > 0]
+
+
+def bitstrings(rows: np.ndarray) -> list[str]:
+    """Return each row of bits as a text."""
+    text, width = (rows + np.uint8(ord("0"))).tobytes().decode(), rows.shape[1]
+    return [text[start : start + width] for start in range(0, len(text), width)]

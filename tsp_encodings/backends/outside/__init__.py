@@ -1,1 +1,0 @@
-"""Shots that were taken elsewhere: in other libraries' objects, and in files."""
