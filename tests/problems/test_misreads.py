@@ -77,3 +77,19 @@ def test_a_depot_that_is_named_first_and_last_draws_a_warning(read):
 def test_a_first_road_without_a_distance_is_no_second_header(read):
     distances = read("from,to,km/A,B,/A,C,30/A,D,5/B,C,17/B,D,4/C,D,9").distances
     assert distances[0].tolist() == [0, float("inf"), 30, 5]
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "30,,,,\n7,14,,,\n52,27,11,,\n18,19,23,16,",
+        "30,,14,27,19\n7,,,11,23\n52,,,,16\n18,,,,",
+        "30\n7,14\n52,27,11\n18,19,23,16",
+    ],
+    ids=["lower", "upper", "without its blanks"],
+)
+def test_a_triangle_with_numbered_cities_has_no_further_city(tmp_path, body):
+    (tmp_path / "a.csv").write_text(f",30,7,52,18\n{body}")
+    problem = te.load(tmp_path / "a.csv")
+    assert problem.names == ("30", "7", "52", "18")
+    assert problem.tour_length([0, 1, 2, 3]) == 14 + 11 + 16 + 19

@@ -149,7 +149,9 @@ def _is_numbered_header(rows: list[Row], format: str | None) -> bool:
     inner = np.full((len(body),) * 2, np.nan)
     for roads, row in zip(inner, body, strict=True):
         roads[: len(row.values) - 1] = row.values[1 : len(body) + 1]
-    is_one_way = (np.abs(inner - inner.T) > 0).sum() >= len(body)
+    halves = np.triu_indices(len(body), 1), np.tril_indices(len(body), -1)
+    is_triangle = len({bool(np.isnan(inner[half]).all()) for half in halves}) == 2
+    is_one_way = is_triangle or (np.abs(inner - inner.T) > 0).sum() >= len(body)
     is_no_place = (np.abs(numbers[:, None] - numbers) > 2 * inner).any()
     if not is_running_number(numbers) and (
         is_one_way or (is_no_place and not (inner >= numbers.min()).any())
