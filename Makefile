@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export AWS_EC2_METADATA_DISABLED := true
 
-.PHONY: demo test slow docs wheel
+.PHONY: demo test slow docs wheel lowest
 
 demo: .venv/.core
 	$(BIN)/tsp-encodings vqe poland8 --budget 50000 --device lightning.qubit --out out/demo/factoradic
@@ -29,6 +29,21 @@ wheel:
 	&& env/bin/pip install -q --no-compile *.whl \
 	&& env/bin/tsp-encodings vqe africa15 --encoding edges --budget 5000 --out run \
 	&& env/bin/tsp-encodings qaoa europe4 --levels 1 --device tsp.noisy
+
+# Installs the lowest versions that setup.cfg allows, with uv and the extra qiskit, and runs the jobs.
+lowest:
+	away=$$(mktemp -d) && trap 'rm -rf "$$away"' EXIT && $(PYTHON) -m venv "$$away/env" \
+	&& "$$away/env/bin/pip" install -q uv \
+	&& "$$away/env/bin/uv" pip install -q -p "$$away/env" --resolution lowest-direct ".[qiskit]" \
+	&& cd "$$away" \
+	&& env/bin/tsp-encodings vqe europe6 --encoding insertion --budget 5000 --out vqe \
+	&& env/bin/tsp-encodings vqe europe4 --optimizer adam --budget 5000 --device qiskit.aer \
+	&& env/bin/tsp-encodings qaoa europe4 --levels 1 --device tsp.noisy --coupling line --out qaoa \
+	&& env/bin/tsp-encodings score qaoa/result.json qaoa/result.json \
+	&& env/bin/tsp-encodings compare europe4 --seeds 2 --workers 2 --out compare \
+	&& env/bin/tsp-encodings feasibility europe4 --levels 2 --out curves \
+	&& env/bin/tsp-encodings resources --cities 4 --out resources \
+	&& env/bin/tsp-encodings compare --help > /dev/null
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
