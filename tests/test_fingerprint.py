@@ -1,5 +1,7 @@
+import warnings
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pennylane as qml
@@ -7,6 +9,7 @@ import pytest
 from cases import B
 
 import tsp_encodings as te
+from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.fingerprint import fingerprint
 
 
@@ -52,3 +55,43 @@ def test_it_follows_every_value_that_the_code_can_reach(make):
 def test_what_cannot_be_looked_into_is_never_the_same():
     objective = partial(scaled, by=(k for k in range(3)))
     assert fingerprint(objective) != fingerprint(objective)
+
+
+def test_subclasses_and_annotations_resume(cli):
+    Path("mine.py").write_text(
+        "import dataclasses, typing\n"
+        "import tsp_encodings as te\n"
+        "class Code(te.Insertion): pass\n"
+        "class Typed(te.HOBO):\n"
+        "    limit: int | None = None\n"
+        "    table: typing.Optional['Typed'] = None\n"
+        "    def helper(self, x: list[int] | None = None) -> dict[str, float]: ...\n"
+    )
+    lines = 'problems = "europe4"\nalgorithms = "vqe"\nbudget = 500\n'
+    Path("s.toml").write_text(lines + 'encodings = ["mine:Code", "mine:Typed"]')
+    first, again = (cli("study s.toml --out s --workers 1") for _ in range(2))
+    assert ("2 runs done now" in first.out, "2 done before" in again.out) == (True, True)
+    assert "Warning" not in first.err + again.err
+
+
+@pytest.mark.parametrize("kind", ENCODINGS.values())
+def test_a_subclass_of_each_encoding_has_one_fingerprint(kind):
+    own = type("Own", (kind,), {"__module__": "__main__"})
+    with warnings.catch_warnings(action="error"):
+        assert fingerprint(own) == fingerprint(own)
+
+
+def test_what_cannot_be_looked_into_is_named(cli):
+    Path("locked.py").write_text(
+        "import threading\n"
+        "LOCK = threading.Lock()\n"
+        "def mean(energies):\n"
+        "    with LOCK:\n"
+        "        return energies.mean()\n"
+    )
+    lines = 'problems = "europe4"\nbudget = 500\n'
+    Path("s.toml").write_text(lines + 'algorithms = {name = "vqe", objective = "locked:mean"}')
+    for _ in range(2):
+        run = cli("study s.toml --out s --workers 1")
+        assert "cannot look into the lock object that locked:mean uses" in run.err
+        assert "1 runs done now" in run.out and "other code" not in run.err

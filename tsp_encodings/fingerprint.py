@@ -2,7 +2,9 @@
 
 import math
 import types
+import typing
 import uuid
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any
@@ -19,6 +21,15 @@ _NO_BEARING = (
 )
 
 
+class _Opaque(Exception):
+    """We cannot tell what this object holds. `owner` is the user's code that reaches it."""
+
+    def __init__(self, thing: object, within: Sequence[object]) -> None:
+        owners = [each for each in within if is_own_module(getattr(each, "__module__", "builtins"))]
+        owner = f" that {full_name(owners[-1])} uses" if owners else ""
+        super().__init__(f"the {type(thing).__name__} object{owner}")
+
+
 def fingerprint(things: object) -> str:
     """Return a name that changes with the code and with each value that the code can reach.
 
@@ -26,8 +37,22 @@ def fingerprint(things: object) -> str:
     """
     try:
         return name_of(_described(things, []))
-    except Exception:  # such as an open file, which cannot say what it holds
+    except _Opaque as opaque:
+        warnings.warn(
+            f"We cannot look into {opaque}, so its runs are never taken for finished. To resume "
+            "them, make that object where it is needed, and keep only plain values.",
+            stacklevel=2,
+        )
         return uuid.uuid4().hex
+
+
+def can_look_into(things: object) -> bool:
+    """Tell whether these have a fingerprint that stays the same."""
+    try:
+        _described(things, [])
+    except _Opaque:
+        return False
+    return True
 
 
 def is_known_by_name(thing: object) -> bool:
@@ -35,8 +60,22 @@ def is_known_by_name(thing: object) -> bool:
     return "<" not in getattr(thing, "__qualname__", "<") and not hasattr(thing, "__self__")
 
 
-def _described(thing: Any, within: list[object], used: Sequence[str] = ()) -> object:
-    """`within` are the objects that lead to this one. Of a module, only the `used` names count."""
+def _described(thing: object, within: list[object], used: Sequence[str] = ()) -> object:
+    """Return plain values that say what the thing holds.
+
+    Args:
+        within: the objects that lead to this one.
+        used: the only names of a module that count.
+    """
+    try:
+        return _contents(thing, within, used)
+    except _Opaque:
+        raise
+    except Exception:  # such as an open file, which cannot say what it holds
+        raise _Opaque(thing, within) from None
+
+
+def _contents(thing: Any, within: list[object], used: Sequence[str]) -> object:
     if thing is None or isinstance(thing, str | bytes | int | float | complex | types.EllipsisType):
         return thing if type(thing) is float and math.isfinite(thing) else repr(thing)
     if any(thing is other for other in within):
@@ -52,6 +91,10 @@ def _described(thing: Any, within: list[object], used: Sequence[str] = ()) -> ob
     if isinstance(thing, types.ModuleType):
         own = {name: vars(thing)[name] for name in used if name in vars(thing)}
         return of(own) if is_own_module(thing.__name__) else thing.__name__
+    if isinstance(thing, types.UnionType):  # an annotation such as int | None
+        return of(["union", *thing.__args__])
+    if isinstance(thing, typing.ForwardRef):
+        return thing.__forward_arg__
     if isinstance(thing, types.CodeType):
         return of([thing.co_code, thing.co_consts, thing.co_names])
     if isinstance(thing, types.FunctionType):

@@ -7,7 +7,12 @@ from tsp_encodings.identity import name_of, rounded
 from tsp_encodings.results.result import Result
 from tsp_encodings.storage import Record
 
-_IN_UNITS_OF_LENGTH = ("penalty", "circuit_penalty", "eta")  # their defaults follow the problem
+_IN_UNITS_OF_LENGTH = (
+    "penalty",
+    "circuit_penalty",
+    "eta",
+    "length_offset",
+)  # their defaults follow the problem
 _CLEARER = {"alpha": "cvar_alpha"}
 
 
