@@ -58,3 +58,10 @@ def test_a_circuit_needs_angles(cli):
     assert "needs angles" in cli("export europe4 --out a.qasm").err
     assert cli("export europe4 --gamma 0.1 --out a.qasm").status == 0
     assert "cx q[" in Path("a.qasm").read_text()
+
+
+def test_resources_announces_slow_rows_and_refuses_what_would_take_minutes(cli):
+    run = cli("resources --cities 4,20 --encodings hobo")
+    assert run.err.splitlines() == ["Building hobo for 20 cities, row 2 of 2."]
+    refused = cli("resources --cities 4,5000")
+    assert (refused.status, "at most 2,000 cities" in refused.err, refused.out) == (2, True, "")

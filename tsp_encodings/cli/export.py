@@ -11,7 +11,7 @@ from tsp_encodings import storage
 from tsp_encodings.circuits.qasm import to_qasm
 from tsp_encodings.circuits.routing.chip import NONE, Edges, checked_coupling
 from tsp_encodings.cli import options as o
-from tsp_encodings.cli.printing import remark
+from tsp_encodings.cli.printing import remark, write
 from tsp_encodings.cli.saving import saved_result
 from tsp_encodings.encodings.catalogue import make_encoding
 from tsp_encodings.errors import TSPError
@@ -87,7 +87,7 @@ def export(
         storage.write_atomic(out, text)
         remark(f"Saved {out}")
     else:
-        print(text, end="")
+        write(text)
 
 
 def _circuit(

@@ -1,5 +1,6 @@
 """The command that counts qubits, gates and shots."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
@@ -13,7 +14,7 @@ from tsp_encodings.algorithms.options import PARTS
 from tsp_encodings.circuits.routing.chip import wires_of
 from tsp_encodings.cli import lists
 from tsp_encodings.cli import options as o
-from tsp_encodings.cli.printing import say, say_json, table
+from tsp_encodings.cli.printing import remark, say, say_json, table
 from tsp_encodings.cli.saving import Destination
 from tsp_encodings.errors import TSPError
 from tsp_encodings.own import imported
@@ -23,6 +24,8 @@ from tsp_encodings.studies.runs.choice import encoding_choices
 from tsp_encodings.studies.tidy import to_csv
 from tsp_encodings.tables import figure
 
+MOST_CITIES = 2000  # beyond, even the counts that need no circuit take minutes
+_SLOW_CITIES = 20
 _USUAL = ("qubo", "mixed", "hobo", "hobo-compact", "factoradic")
 
 
@@ -52,9 +55,16 @@ def resources(
             "A problem has its own number of cities. Give PROBLEM or --cities, not both."
         )
     if source is None:
-        problems = list(map(_generic_problem, lists.whole_numbers("--cities", cities or ["4-8"])))
+        sizes = lists.whole_numbers("--cities", cities or ["4-8"])
+        problems: Iterable[te.Problem] = map(_generic_problem, sizes)
     else:
-        problems = [o.read_problem(source, as_json, hints)]
+        problem = o.read_problem(source, as_json, hints)
+        problems, sizes = [problem], [problem.n_cities]
+    check_city_count(min(sizes))
+    if max(sizes) > MOST_CITIES:
+        raise TSPError(
+            f"resources counts for at most {MOST_CITIES:,} cities, got {max(sizes):,}. Use fewer."
+        )
     place = Destination.checked(out, "resources", source) if out else None
     choices = encoding_choices(
         lists.words(encodings) or None,
@@ -74,7 +84,7 @@ def resources(
                 mixer=imported({"mixer": mixer}, PARTS, Path())["mixer"],
             )
         )
-        for encoding in counted
+        for encoding in _announced(counted, len(sizes) * len(choices))
     ]
     document = storage.stamp("resources", {"fix_first": fix_first, "rows": rows})
     if as_json:
@@ -85,9 +95,17 @@ def resources(
         place.save(document, to_csv(rows))
 
 
+def _announced(encodings: Iterable["te.Encoding"], total: int) -> Iterator["te.Encoding"]:
+    """Yield the encodings, with a line before each whose circuit takes seconds to build."""
+    for number, encoding in enumerate(encodings, 1):
+        cities = encoding.problem.n_cities
+        if cities >= _SLOW_CITIES and encoding.has_hamiltonian():
+            remark(f"Building {encoding.name} for {cities} cities, row {number} of {total}.")
+        yield encoding
+
+
 def _generic_problem(cities: int) -> "te.Problem":
     """Return asymmetric distances in [0, 1), with which no term cancels."""
-    check_city_count(cities)
     return te.Problem(np.random.default_rng(0).random((cities, cities)))
 
 
