@@ -49,8 +49,9 @@ class Saveable(ABC):
             return cls.from_content(document)
         except TSPError:
             raise
-        except (KeyError, TypeError, ValueError) as error:
-            raise TSPError(f"The {cls.KIND} file is damaged: {error!r}. Run it again.") from None
+        except (LookupError, TypeError, ValueError, AttributeError) as error:
+            cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+            raise TSPError(f"The {cls.KIND} file is damaged: {cause}. Run it again.") from None
 
     @abstractmethod
     def content(self) -> Record: ...

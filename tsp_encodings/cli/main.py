@@ -1,9 +1,12 @@
 """The entry point. Commands import what is slow only when they run."""
 
+import errno
 import io
+import os
 import sys
 import warnings
-from typing import Annotated
+from contextlib import suppress
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -22,8 +25,10 @@ from tsp_encodings.cli import (
 )
 from tsp_encodings.cli.groups import with_groups_spread
 from tsp_encodings.cli.lists import join_spaced_values
-from tsp_encodings.cli.printing import remark, say, say_json
+from tsp_encodings.cli.printing import raise_if_output_failed, remark, say, say_json
 from tsp_encodings.errors import Queued, RunFailedError, TSPError
+
+_OF_WRITING = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EPIPE, errno.EIO, errno.EBADF)
 
 app = typer.Typer(
     add_completion=False,
@@ -50,7 +55,7 @@ for command in (
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"tsp-encodings {__version__}")
+        say(f"tsp-encodings {__version__}")
         raise typer.Exit
 
 
@@ -70,6 +75,16 @@ def _show_warning(message: object, *_: object, **__: object) -> None:
     remark(f"Warning: {message}")
 
 
+def _leave_after(error: OSError) -> NoReturn:
+    """Leave with one message, or with none if a reader such as `head` has had enough."""
+    if not isinstance(error, BrokenPipeError):
+        place, cause = error.filename or "the output", error.strerror or error
+        remark(f"Error: Cannot write {place}: {cause}. Free some space or choose another place.")
+    with suppress(OSError, ValueError):  # or Python would try again on leaving, with a traceback
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(1)
+
+
 def main(args: list[str] | None = None) -> None:
     """Exit with 0 on success, 1 if a run failed, 2 on bad input and 130 after Ctrl-C."""
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -78,7 +93,10 @@ def main(args: list[str] | None = None) -> None:
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         try:
-            app(args, prog_name="tsp-encodings", obj=args)  # compare needs the order of its flags
+            try:
+                app(args, prog_name="tsp-encodings", obj=args)  # compare needs its flags in order
+            finally:
+                raise_if_output_failed()
         except Queued as queued:
             if "--json" in args:
                 say_json({"queued": queued.jobs})
@@ -87,6 +105,10 @@ def main(args: list[str] | None = None) -> None:
         except TSPError as error:
             remark(f"Error: {error}")
             sys.exit(1 if isinstance(error, RunFailedError) else 2)
+        except OSError as error:
+            if error.errno not in _OF_WRITING:
+                raise
+            _leave_after(error)
         except MemoryError:
             remark("Error: The memory ran out. Use fewer cities, qubits or shots.")
             sys.exit(1)

@@ -11,7 +11,7 @@ from tsp_encodings.shots.histogram import Lengths
 from tsp_encodings.shots.intervals import Interval
 from tsp_encodings.storage import Json, Record
 
-Angles = list[Json]  # numbers, in lists that are nested as the array of parameters is
+Angles = list[Json] | float  # in lists that are nested as the array of parameters is
 
 
 @dataclass(frozen=True, repr=False, eq=False)

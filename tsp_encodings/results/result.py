@@ -3,8 +3,11 @@
 from dataclasses import dataclass, fields
 from typing import Self
 
+import numpy as np
+
 from tsp_encodings import storage
-from tsp_encodings.circuits.gates import Gate, Operator, gates_from_record, operations
+from tsp_encodings.algorithms.options import SETTINGS
+from tsp_encodings.circuits.gates import Gate, Operator, gates_from_record, operations, wire_count
 from tsp_encodings.circuits.qasm import to_qasm
 from tsp_encodings.compatibility.documents import as_written, keys_lacking, prepared_its_best_shot
 from tsp_encodings.problems.problem import problem_from_record, problem_record
@@ -12,6 +15,7 @@ from tsp_encodings.results import replay
 from tsp_encodings.results.findings import Findings
 from tsp_encodings.results.metrics import RATES
 from tsp_encodings.results.report import gap_of, result_report
+from tsp_encodings.shapes import check_shapes
 from tsp_encodings.storage import Record
 from tsp_encodings.tables import Report, Reporting
 
@@ -92,11 +96,12 @@ class Result(Findings, storage.Saveable, Reporting):
     def from_content(cls, content: Record) -> Self:
         later = keys_lacking(cls.KIND, content["format_version"])
         values = {each.name: content[each.name] for each in fields(cls) if each.name not in later}
-        gates_from_record(values.get("gates") or ())
         values["problem"] = problem_from_record(values["problem"])
         values["tour"] = values["tour"] and tuple(values["tour"])
         if "prepared_best_shot" in later:
             values["prepared_best_shot"] = prepared_its_best_shot(values["settings"])
+        check_shapes(cls, values)
+        _check_sizes(values)
         return cls(**values)
 
     def __eq__(self, other: object) -> bool:
@@ -110,3 +115,22 @@ class Result(Findings, storage.Saveable, Reporting):
             rates = f"{'last trained' if self.last_trained else 'prepared best shot'}: {rates}"
         cut_short = ", interrupted" * self.interrupted + ", stopped" * self.stopped
         return f"Result({self.algorithm}, {self.encoding}, {found}, {rates}{cut_short})"
+
+
+def _check_sizes(values: Record) -> None:
+    """Raise a ValueError if the parts of a saved result do not fit each other."""
+    n = values["n_qubits"]
+    if not values["counts"] or any(len(bits) != n or bits.strip("01") for bits in values["counts"]):
+        raise ValueError(f"its counts are not of {n} bits")
+    if values["tour"] and sorted(values["tour"]) != list(range(values["problem"].n_cities)):
+        raise ValueError("its tour does not visit each city once")
+    if values["algorithm"] not in SETTINGS:
+        raise ValueError(f"its algorithm cannot be {values['algorithm']!r:.40}")
+    SETTINGS[values["algorithm"]].check_record(
+        values["settings"], np.array(values["parameters"], float)
+    )
+    if "penalty" not in values["encoding_options"]:
+        raise KeyError("penalty")
+    wires = wire_count(gates_from_record(values.get("gates") or ()), n)
+    if values.get("qubits") and len(values["qubits"]) < wires:
+        raise ValueError("it has fewer qubits than wires")

@@ -15,6 +15,7 @@ from tsp_encodings.results.report import (
     rates_of_tours,
     tour_line,
 )
+from tsp_encodings.shapes import check_shapes
 from tsp_encodings.shots.histogram import Lengths
 from tsp_encodings.storage import Record
 from tsp_encodings.tables import Report, Reporting, Table, as_text, rate
@@ -119,6 +120,7 @@ class Score(storage.Saveable, Reporting):
         values = {each.name: content[each.name] for each in fields(cls) if each.name not in later}
         values["problem"] = problem_from_record(values["problem"])
         values["tour"] = values["tour"] and tuple(values["tour"])
+        check_shapes(cls, values)
         return cls(**values)
 
     def __eq__(self, other: object) -> bool:

@@ -1,5 +1,6 @@
 """One run of a comparison: train one encoding, and sample it on one device."""
 
+import warnings
 import zlib
 from collections.abc import Callable
 from dataclasses import replace
@@ -64,6 +65,12 @@ class Measuring(Procedure):
             training = bill_of(plan)
         except UnfitError:
             return Bill()
+        if settings["mitigate"] and not _mitigates(task.setup, plan):
+            warnings.warn(
+                f"mitigate has no effect on {plan.encoding.name}, which has more than "
+                f"{mitigation.MAX_MITIGATED_QUBITS} qubits. Its rates stay as they were measured.",
+                stacklevel=2,
+            )
         counts = (1, mitigation.CALIBRATION_CIRCUITS * settings["mitigate"])
         gates = (plan.most_gates, plan.encoding.n_qubits)
         bills = (

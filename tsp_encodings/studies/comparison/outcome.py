@@ -6,6 +6,7 @@ from typing import Self
 
 from tsp_encodings import storage
 from tsp_encodings.compatibility.documents import as_written, opened_row, saved_conclusions
+from tsp_encodings.shapes import check_shapes
 from tsp_encodings.storage import Record
 from tsp_encodings.studies.comparison.break_even import BreakEven, break_even, break_even_table
 from tsp_encodings.studies.comparison.brief import brief_report
@@ -79,6 +80,8 @@ class Comparison(storage.Saveable, Reporting):
 
     @classmethod
     def from_content(cls, content: Record) -> Self:
+        for row in content["rows"]:
+            check_shapes(Row, row)
         rows = tuple(Row(**opened_row(row)) for row in content["rows"])
         version, saved = content["format_version"], saved_conclusions(content)
         return cls(content["problem"], content["seed"], rows, content["failed"], version, saved)

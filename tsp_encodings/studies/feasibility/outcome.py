@@ -14,6 +14,7 @@ from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.results.metrics import RATES, Metrics, Rates, among_valid
 from tsp_encodings.results.pooling import mean_of_all, pool
+from tsp_encodings.shapes import check_shapes
 from tsp_encodings.storage import Record
 from tsp_encodings.studies.feasibility.tracing import REPAIRED
 from tsp_encodings.studies.runs.store import Run
@@ -113,6 +114,8 @@ class Curves(storage.Saveable, Reporting):
 
     @classmethod
     def from_content(cls, content: Record) -> Self:
+        for curve in content["curves"]:
+            check_shapes(Curve, curve)
         curves = tuple(Curve(**opened_curve(curve)) for curve in content["curves"])
         return cls(curves, content["format_version"])
 

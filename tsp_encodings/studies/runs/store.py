@@ -8,6 +8,7 @@ from pathlib import Path
 from tsp_encodings import storage
 from tsp_encodings.compatibility.folders import OlderRuns
 from tsp_encodings.errors import TSPError
+from tsp_encodings.fingerprint import can_look_into
 from tsp_encodings.identity import name_of
 from tsp_encodings.storage import Record
 from tsp_encodings.studies.runs.problems import Problems
@@ -96,7 +97,8 @@ class Store:
 
         def changed(task: Task) -> bool:
             name = done.get(name_of([task.description, task.setup.problem_name]), task.name)
-            return name != task.name or self._older.holds(task)
+            is_renamed = name != task.name and can_look_into(task.setup.identity[1])
+            return is_renamed or self._older.holds(task)
 
         if count := sum(map(changed, missing)):
             warnings.warn(
