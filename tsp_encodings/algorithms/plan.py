@@ -176,6 +176,10 @@ class Plan(ABC):
 
     # Its steps.
 
+    def under(self, rules: Rules) -> Self:
+        """Return the plan with the defaults of an earlier format."""
+        return replace(self, rules=rules)
+
     def streams(self) -> Streams:
         return Streams.from_seed(self.seed)
 

@@ -69,6 +69,7 @@ class Settings:
     """
 
     algorithm: ClassVar[str]
+    always_recorded: ClassVar[tuple[str, ...]] = ()  # keys that a result's settings must have
 
     params: np.ndarray | None = option(None, None, check=checked_params)
     objective: ObjectiveLike | None = option(
@@ -134,6 +135,15 @@ class Settings:
         if (alpha := record.get("alpha")) is not None:
             options["cvar_alpha"] = [alpha, record.get("final_alpha")]
         return options
+
+    @classmethod
+    def check_record(cls, record: Mapping[str, Json], parameters: np.ndarray) -> None:
+        """Raise a KeyError or a ValueError if a saved run lacks what it takes to build it again."""
+        for key in ("objective", "device_options", *cls.always_recorded):
+            if key not in record:
+                raise KeyError(key)
+        if not parameters.size or not np.isfinite(parameters).all():
+            raise ValueError("its parameters are no numbers")
 
     def own(self) -> dict[str, object]:
         """Return the user's own objects among the parts."""

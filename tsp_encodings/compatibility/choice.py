@@ -4,7 +4,6 @@ import sys
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from typing import NoReturn, TypeVar
 
 from tsp_encodings.algorithms.plan import Plan
@@ -13,8 +12,9 @@ from tsp_encodings.backends.journal import Job
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.compatibility.jobs import older_jobs
-from tsp_encodings.compatibility.rules import EVERY, TODAY
+from tsp_encodings.compatibility.rules import FORMAT_3, OF_FORMAT_1, TODAY
 from tsp_encodings.errors import TSPError
+from tsp_encodings.identity import name_of
 from tsp_encodings.progress import listening
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage import Record
@@ -31,7 +31,13 @@ def with_its_rules(plan: P, steps: Steps[P], memory: Memory) -> P:
 
     Today's rules win a tie. Nothing is opened, sent or written.
     """
-    if not any(map(older_jobs, plan.device.journals)):
+    journals = [folder for folder in plan.device.journals if folder.is_dir()]
+    trials = [plan]
+    if journals and name_of(plan.under(FORMAT_3).identity()) != name_of(plan.identity()):
+        trials.append(plan.under(FORMAT_3))
+    if any(map(older_jobs, journals)):
+        trials += map(plan.under, OF_FORMAT_1)
+    if len(trials) == 1:
         return plan
 
     def jobs_held(trial: P) -> int:
@@ -41,13 +47,14 @@ def with_its_rules(plan: P, steps: Steps[P], memory: Memory) -> P:
                 steps(trial.fitted_to(replay), replay)
         return replay.found
 
-    return max((replace(plan, rules=rules) for rules in EVERY), key=jobs_held)
+    return max(trials, key=jobs_held)
 
 
 def warn_of_older_rules(plan: Plan) -> None:
     if plan.rules != TODAY:
+        source = "format 1" if plan.rules in OF_FORMAT_1 else "an earlier release"
         warnings.warn(
-            f"{plan.device.journals[0]} holds jobs of this run with the defaults of format 1. So "
+            f"{plan.device.journals[0]} holds jobs of this run with the defaults of {source}. So "
             "that none is paid again, it keeps those. For today's, use another seed or folder.",
             stacklevel=2,
         )

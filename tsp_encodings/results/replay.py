@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tsp_encodings.algorithms.energies import TrainingEnergies
 from tsp_encodings.circuits.gates import Gate, gates_from_record, wire_count
 from tsp_encodings.circuits.routing.chip import Chip, Edges
 from tsp_encodings.circuits.routing.layout import Layout
@@ -101,10 +102,16 @@ def rerouted(
     return layout.fit(gates), layout
 
 
+def _energies_of(result: Findings, own: str | type[Encoding] | None) -> TrainingEnergies:
+    encoding = encoding_of(result, own)
+    was_reduced = "length_offset" in result.settings
+    return TrainingEnergies.reduced(encoding) if was_reduced else TrainingEnergies(encoding)
+
+
 def _mixer_of(result: Findings, own: str | type[Encoding] | None) -> "Mixer":
     from tsp_encodings.algorithms.qaoa.mixers import make_mixer
 
-    encoding, settings = encoding_of(result, own), result.settings
+    encoding, settings = _energies_of(result, own).encoding, result.settings
     problem = encoding.problem
     if settings["tighten"]:
         usual = (
@@ -132,4 +139,12 @@ def model_of(result: Findings) -> "QAOAModel":
     objective = make_objective(settings.objective or "mean", result.problem, settings.shots)
     mixer, tightened = _mixer_of(result, None), bool(settings.tighten)
     repairs = bool(settings.repair)
-    return QAOAModel(encoding_of(result), mixer, objective, tightened, settings.levels, repairs)
+    return QAOAModel(
+        encoding_of(result),
+        _energies_of(result, None),
+        mixer,
+        objective,
+        tightened,
+        settings.levels,
+        repairs,
+    )

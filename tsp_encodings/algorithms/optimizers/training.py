@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tsp_encodings.algorithms.callback import Watcher
+from tsp_encodings.algorithms.energies import TrainingEnergies
 from tsp_encodings.algorithms.optimizers.fisher import Fisher
 from tsp_encodings.backends.connection import Connection
 from tsp_encodings.circuits.ansatz import Ansatz
@@ -50,6 +51,7 @@ class Training:
     objective: Objective
     shots: int  # for each circuit
     steps: int  # that the budget pays for
+    energies: TrainingEnergies
     watch: Watcher | None
     best: Best = field(default_factory=Best)
     on_shots: Callable[[int], None] = lambda shots: None
@@ -94,7 +96,7 @@ class Training:
         for sample in samples:
             self.best = self.best.after(sample, self.connection.encoding)
         self.on_shots(self.connection.shots_used)
-        return samples
+        return list(map(self.energies.rescored, samples))
 
     def objective_at(self, step: int) -> Objective:
         return self.objective.at(step / max(1, self.steps - 1))
@@ -109,7 +111,7 @@ class Training:
         trained = (self.prepared_after or self.kept).sample
         line = HistoryLine(
             shots=self.connection.shots_used,
-            objective=sample.value(self.objective_at(step)),
+            objective=sample.value(self.objective_at(step)) + self.energies.offset,
             best_length=self.best.length,
             attempt=len(self.ends) + 1,
             prepared=self.prepared_after is not None and sample is self.kept.sample,

@@ -34,6 +34,8 @@ class Mixer(ABC):
     # If it keeps to valid registers: the share of the default penalty that its circuit gets.
     penalty_share: ClassVar[float | None] = None
 
+    needs_penalty: ClassVar[bool] = True  # its states can break the constraints
+
     # Beyond so many qubits, such a mixer's shots come from its simulation unless a device is named.
     lightning_qubits: ClassVar[int] = 22
 

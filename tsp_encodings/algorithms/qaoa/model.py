@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pennylane as qml
 import scipy.sparse
 
+from tsp_encodings.algorithms.energies import TrainingEnergies
 from tsp_encodings.algorithms.qaoa import strategies
 from tsp_encodings.algorithms.qaoa.mixer import Mixer
 from tsp_encodings.algorithms.qaoa.mixers import make_mixer
@@ -30,21 +31,35 @@ _TIE_BREAKS, _REPAIRS = 16, 2**19  # at most so many for each basis state, and a
 _OfRows = Callable[[np.ndarray], np.ndarray]
 
 
+class Warm(NamedTuple):
+    """The bits of the tour that a warm start leans towards, and its share of the initial state."""
+
+    bits: np.ndarray
+    share: float
+
+
 @dataclass(frozen=True)
 class QAOAModel:
-    """The circuit may use another H than the user's. The objective always uses their energies."""
+    """A QAOA circuit with its objective. The circuit may use another H than the objective does."""
 
-    encoding: Encoding
+    encoding: Encoding  # the user's, whose tours and lengths count
+    energies: TrainingEnergies
     mixer: Mixer  # its encoding is the circuit's
     objective: Objective
     tightened: bool
     levels: int
     repairs: bool  # whether the objective sees the energies of repaired bitstrings
+    warm: Warm | None = None
 
     @classmethod
-    def of(cls, encoding: Encoding, settings: QAOASettings) -> "QAOAModel":
-        if not encoding.has_hamiltonian():
-            encoding.ising_terms()  # explains why there is none
+    def of(
+        cls, given: Encoding, settings: QAOASettings, energies: TrainingEnergies | None = None
+    ) -> "QAOAModel":
+        """Fill in the defaults. By default the circuit and the objective are of `given` itself."""
+        if not given.has_hamiltonian():
+            given.ising_terms()  # explains why there is none
+        energies = energies or TrainingEnergies(given)
+        encoding = energies.encoding
         mixer = make_mixer(settings.mixer, encoding, settings.initial_state)
         share, tighten, penalty = mixer.penalty_share, settings.tighten, settings.circuit_penalty
         problem, usual_penalty = encoding.problem, encoding.has_default_penalty()
@@ -66,11 +81,14 @@ class QAOAModel:
         shots = TRAINING_SHOTS if settings.train == "shots" else settings.shots
         chosen = mixer.objective if settings.objective is None else settings.objective
         objective = make_objective(mixer.tuned(chosen), encoding.problem, shots)
-        return cls(encoding, mixer, objective, tighten, settings.levels, bool(settings.repair))
+        return cls(
+            given, energies, mixer, objective, tighten, settings.levels, bool(settings.repair)
+        )
 
-    def warmed(self, bits: np.ndarray, weights: np.ndarray, share: float) -> "QAOAModel":
-        bias = self.mixer.bias_towards(bits, weights / weights.sum(), share)
-        return replace(self, mixer=replace(self.mixer, bias=bias))
+    def warmed(self, bits: np.ndarray, share: float) -> "QAOAModel":
+        """Return the model with that share of its initial state on the tour of these bits."""
+        bias = self.mixer.bias_towards(bits[None], np.ones(1), share)
+        return replace(self, mixer=replace(self.mixer, bias=bias), warm=Warm(bits, share))
 
     @cached_property
     def state(self) -> State:
@@ -88,7 +106,8 @@ class QAOAModel:
         return self.objective.at(done)
 
     def value(self, angles: np.ndarray) -> float:
-        return self.objective_for(angles).value(self._energies, self.state.distribution(angles))
+        value = self.objective_for(angles).value(self._energies, self.state.distribution(angles))
+        return value + self.energies.offset
 
     def figures(self, angles: np.ndarray) -> tuple[float, SampleSummary]:
         """Return the exact objective, and what gives the exact rates."""
@@ -96,7 +115,7 @@ class QAOAModel:
         value = self.objective_for(angles).value(self._energies, distribution)
         valid, shortest = distribution[positions], float(lengths.min(initial=np.inf))
         shares = np.clip([valid.sum(), valid[is_optimal(lengths, shortest)].sum()], 0, 1).tolist()
-        return value, SampleSummary(shares[0], shortest, shares[1])
+        return value + self.energies.offset, SampleSummary(shares[0], shortest, shares[1])
 
     def on_simulator(self, on_step: OnStep) -> Refine:
         def gradient(angles: np.ndarray) -> tuple[float, np.ndarray]:
@@ -113,7 +132,7 @@ class QAOAModel:
         energies = (
             self._repaired_energies(2 ** len(wires), partial(bits_of, width=len(wires)))
             if self.repairs
-            else self.encoding.ising_terms().diagonal()
+            else self.energies.encoding.ising_terms().diagonal()
         )
 
         def circuit(angles: np.ndarray, weights: np.ndarray | None = None) -> Any:
@@ -145,13 +164,13 @@ class QAOAModel:
 
     @cached_property
     def _energies(self) -> np.ndarray:
-        """Return the user's energy of each simulated basis state."""
+        """Return the energy that the objective sees of each simulated basis state."""
         size, bits = len(self.state.energies), self.state.bits
         if self.repairs:
             return self._repaired_energies(size, bits)
-        if self.mixer.encoding is self.encoding:
+        if self.mixer.encoding is self.energies.encoding:
             return self.state.energies
-        return _on_every_state(self.encoding.energy, size, bits)
+        return _on_every_state(self.energies.encoding.energy, size, bits)
 
     def _repaired_energies(self, size: int, bits: _OfRows) -> np.ndarray:
         """A repair breaks ties at random, so this is a mean. It is the same for every seed."""
@@ -159,7 +178,7 @@ class QAOAModel:
 
         def mean_energy(rows: np.ndarray) -> np.ndarray:
             repaired = self.encoding.repair(rows.repeat(times, axis=0), rng)
-            return self.encoding.energy(repaired).reshape(-1, times).mean(axis=1)
+            return self.energies.encoding.energy(repaired).reshape(-1, times).mean(axis=1)
 
         return _on_every_state(mean_energy, size, bits)
 

@@ -11,10 +11,12 @@ import numpy as np
 
 from tsp_encodings import progress
 from tsp_encodings.algorithms.callback import Stopped, Watcher
+from tsp_encodings.algorithms.energies import TrainingEnergies
 from tsp_encodings.algorithms.optimizers.black_box import spsa
 from tsp_encodings.algorithms.optimizers.training import Training
 from tsp_encodings.algorithms.plan import Plan, renumbered
 from tsp_encodings.algorithms.qaoa import strategies, transfer, warming
+from tsp_encodings.algorithms.qaoa.idle_options import warn_of_idle_options
 from tsp_encodings.algorithms.qaoa.model import TRAINING_SHOTS, QAOAModel
 from tsp_encodings.algorithms.qaoa.routing import RoutedQAOA
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
@@ -28,7 +30,7 @@ from tsp_encodings.circuits.ansatz import Ansatz
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Placed, place
-from tsp_encodings.compatibility.rules import UNTAKEN_SHOTS
+from tsp_encodings.compatibility.rules import UNTAKEN_SHOTS, Rules
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TooLargeError, TSPError, check_choice
 from tsp_encodings.estimate import Estimate
@@ -57,9 +59,8 @@ class QAOAPlan(Plan):
     ) -> Self:
         encoding, numbering = renumbered(encoding, settings, seed)
         check_choice("strategy", settings.strategy, strategies.STRATEGIES)
-        model, warm = warming.started(
-            QAOAModel.of(encoding, settings), settings.warm_start, numbering
-        )
+        model = QAOAModel.of(encoding, settings, _energies_for(encoding, settings))
+        model, warm = warming.started(model, settings.warm_start, numbering)
         if strategies.STRATEGIES[settings.strategy] is strategies.transfer:
             transfer.check_transferable(model, settings)
         fits = _fits_the_memory(model)
@@ -87,7 +88,17 @@ class QAOAPlan(Plan):
             raise TSPError(
                 f"The {settings.strategy} strategy trains nothing on the device. Leave train out."
             )
+        warn_of_idle_options(settings, model)
         return plan
+
+    def under(self, rules: Rules) -> Self:
+        plan = super().under(rules)
+        if rules.takes_off_constants or not self.model.energies.offset:
+            return plan
+        model = QAOAModel.of(self.encoding, self.settings)
+        return replace(
+            plan, model=warming.started(model, self.settings.warm_start, self.numbering)[0]
+        )
 
     def record(self) -> Record:
         settings, model = self.settings, self.model
@@ -96,6 +107,8 @@ class QAOAPlan(Plan):
             **model.mixer.settings(),
             "strategy": settings.strategy,
             **model.objective.settings(),
+            **model.energies.settings(),
+            **({"warm_subsets": True} if self._warms_subsets else {}),
             "tighten": model.tightened,
             "circuit_penalty": model.mixer.encoding.penalty,
             "train": settings.train,
@@ -169,6 +182,12 @@ class QAOAPlan(Plan):
         return replace(self, routing=None)
 
     def train(self, connection: Connection, watch: Watcher | None) -> Trained:
+        if watch and not self._starts:
+            warnings.warn(
+                f"The {self.settings.strategy} strategy takes no steps on this problem, so "
+                "callback is never called. Leave it out, or use interpolate.",
+                stacklevel=2,
+            )
         path: list[np.ndarray] = []
         best, interrupted, stopped = self.best_before, False, False
 
@@ -183,6 +202,7 @@ class QAOAPlan(Plan):
                 self.model.objective_for(start),
                 shots,
                 steps,
+                self.model.energies,
                 watch and (lambda params, *seen: watch(params * units, *seen)),
                 best,
                 repair_seed=self.repair_seed,
@@ -203,7 +223,9 @@ class QAOAPlan(Plan):
             refine,
             rng,
             self._start,
-            partial(transfer.transferred, self.model, self.settings, rng=rng),
+            partial(
+                transfer.transferred, self.model, self.settings, rng=rng, warms=self._warms_subsets
+            ),
         )
         with progress.counting(self.settings.levels) as update:
             try:
@@ -261,7 +283,8 @@ class QAOAPlan(Plan):
 
     def training_log(self, trained: Trained, last: Sample) -> TrainingLog:
         if not trained.exact:  # the memory cannot hold the simulation
-            value = last.value(self.model.objective.at(1))
+            energies = self.model.energies
+            value = energies.rescored(last).value(self.model.objective.at(1)) + energies.offset
             columns: Record = {"level": [trained.angles.shape[1]], "objective": [value]}
             return TrainingLog(None, None, columns, [last.summary()])
         values, states = zip(*trained.exact, strict=True)
@@ -275,6 +298,11 @@ class QAOAPlan(Plan):
     @property
     def training_facts(self) -> Record:
         return super().training_facts | {"before": self.best_before}
+
+    @property
+    def _warms_subsets(self) -> bool:
+        transfers = strategies.STRATEGIES[self.settings.strategy] is strategies.transfer
+        return transfers and self.model.warm is not None and self.rules.warms_subsets
 
     @property
     def _start(self) -> np.ndarray | None:
@@ -310,7 +338,12 @@ class QAOAPlan(Plan):
 
         def on_step(angles: np.ndarray, value: float) -> None:
             if watch:
-                watch(angles, value, self.best_before, connection.shots_used)
+                watch(
+                    angles,
+                    value + self.model.energies.offset,
+                    self.best_before,
+                    connection.shots_used,
+                )
 
         if self.settings.train == "adjoint":
             return self.model.by_adjoint(on_step, connection.adapter.adjoint_device())
@@ -324,6 +357,24 @@ class QAOAPlan(Plan):
             return memory[key]["found"]
 
         return once
+
+
+def _energies_for(encoding: Encoding, settings: QAOASettings) -> TrainingEnergies:
+    """Return the energies of the circuit and the objective, less constants if that is safe."""
+    if encoding.uses_distances:  # other distances would decode to other tours
+        return TrainingEnergies(encoding)
+    energies = TrainingEnergies.of(encoding, settings)
+    if energies.offset and settings.params is not None:
+        if QAOAModel.of(encoding, settings).tightened:
+            return energies
+        warnings.warn(
+            "With params, the circuit keeps the constant that dwarfs these distances, as your "
+            "angles may count on it. A run without params takes it off, so its angles are for "
+            "its circuit() alone.",
+            stacklevel=4,
+        )
+        return TrainingEnergies(encoding)
+    return energies
 
 
 def _fits_the_memory(model: QAOAModel) -> bool:

@@ -1,7 +1,9 @@
 """The settings of QAOA."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from tsp_encodings.algorithms.settings import (
     BUDGET,
@@ -12,7 +14,7 @@ from tsp_encodings.algorithms.settings import (
 from tsp_encodings.circuits.gates import Operator
 from tsp_encodings.encodings.base import Penalty
 from tsp_encodings.errors import MAX_SHOTS, TSPError, check_bool, check_choice
-from tsp_encodings.storage import Record
+from tsp_encodings.storage import Json, Record
 
 TRAINING = ("simulator", "adjoint", "shots")
 MAX_LEVELS = 1000
@@ -26,6 +28,7 @@ class QAOASettings(Settings):
     """The function `qaoa` describes each of these."""
 
     algorithm = "qaoa"
+    always_recorded = ("levels", "mixer", "tighten", "circuit_penalty")
 
     levels: int = option(5, "QAOA levels.", int, count(MAX_LEVELS))
     mixer: MixerLike = option(
@@ -64,6 +67,12 @@ class QAOASettings(Settings):
                 f"params must be [gammas, betas], for at most {self.levels} levels; got the shape "
                 f"{shape}."
             )
+
+    @classmethod
+    def check_record(cls, record: Mapping[str, Json], parameters: np.ndarray) -> None:
+        super().check_record(record, parameters)
+        if parameters.ndim != 2 or len(parameters) < 2:
+            raise ValueError("its parameters are not [gammas, betas]")
 
 
 def check_one_round(options: Record) -> None:

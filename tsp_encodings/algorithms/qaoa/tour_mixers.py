@@ -28,6 +28,7 @@ class TourMixer(RegisterMixer):
 
     eta: ClassVar[float] = 3  # of Gibbs, over the standard deviation of the tours' lengths
     penalty_share = 0
+    needs_penalty = False
     lightning_qubits = 14
     bytes_per_state = tours.BYTES_PER_STATE
 

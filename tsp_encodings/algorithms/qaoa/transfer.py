@@ -7,6 +7,7 @@ import numpy as np
 from tsp_encodings.algorithms.qaoa import strategies
 from tsp_encodings.algorithms.qaoa.model import QAOAModel
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
+from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError, UnfitError
 from tsp_encodings.problems.problem import Problem
 
@@ -31,13 +32,22 @@ def subset_size(model: QAOAModel, settings: QAOASettings) -> int:
 
 
 def transferred(
-    model: QAOAModel, settings: QAOASettings, levels: int, rng: np.random.Generator
+    model: QAOAModel,
+    settings: QAOASettings,
+    levels: int,
+    rng: np.random.Generator,
+    warms: bool = True,
 ) -> np.ndarray:
     """Train on random subsets, scale their angles to the whole problem, and take the medians."""
     cities, size, found = model.encoding.problem.n_cities, subset_size(model, settings), []
     for _ in range(SUBSETS if size < cities else 1):
         chosen = np.sort(rng.permutation(cities)[:size])
         small = _on(chosen, model, replace(settings, levels=levels))
+        if warms and model.warm:
+            small = small.warmed(
+                small.encoding.encode(_tour_within(chosen, model.encoding, model.warm.bits)),
+                model.warm.share,
+            )
         refine = small.on_simulator(lambda angles, value: None)
         *_, angles = strategies.interpolate(
             strategies.Search(levels, small.mixer.units, refine, rng)
@@ -46,8 +56,14 @@ def transferred(
     return np.median(found, axis=0)
 
 
+def _tour_within(cities: np.ndarray, encoding: Encoding, bits: np.ndarray) -> np.ndarray:
+    """Return the tour of these sorted cities, numbered from 0, in the order that the bits give."""
+    route = encoding.to_routes(bits[None])[0][0]
+    return np.searchsorted(cities, route[np.isin(route, cities)])
+
+
 def _on(cities: np.ndarray, model: QAOAModel, settings: QAOASettings) -> QAOAModel:
-    whole = model.encoding
+    whole = model.energies.encoding
     problem = Problem(whole.problem.distances[np.ix_(cities, cities)])
     penalty = None if whole.has_default_penalty() else whole.penalty
     return QAOAModel.of(whole.rebuilt_with(problem, penalty), settings)

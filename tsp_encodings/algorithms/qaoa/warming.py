@@ -23,10 +23,10 @@ def started(
         return model, None
     if warm_start == SAMPLES:
         any_tour = model.encoding.to_bits(np.arange(model.encoding.problem.n_cities))
-        even = model.warmed(np.array([any_tour]), np.ones(1), 0)
+        even = model.warmed(np.asarray(any_tour), 0)
         return even, {"source": SAMPLES, "tour": None, "length": None}
     warm = WarmStart.of(warm_start, model.encoding, numbering)
-    return model.warmed(warm.bits[None], np.ones(1), TOUR_SHARE), warm.record()
+    return model.warmed(warm.bits, TOUR_SHARE), warm.record()
 
 
 def refitted(model: QAOAModel, sample: Sample) -> QAOAModel:
@@ -38,4 +38,4 @@ def refitted(model: QAOAModel, sample: Sample) -> QAOAModel:
     if not valid.any():
         return model
     shortest = sample.counts.counts * (sample.lengths == sample.lengths.min())
-    return model.warmed(sample.counts.bits[[shortest.argmax()]], np.ones(1), SAMPLES_SHARE)
+    return model.warmed(sample.counts.bits[shortest.argmax()], SAMPLES_SHARE)

@@ -10,6 +10,7 @@ import pennylane as qml
 
 from tsp_encodings import progress
 from tsp_encodings.algorithms.callback import Stopped, Watcher
+from tsp_encodings.algorithms.energies import TrainingEnergies
 from tsp_encodings.algorithms.optimizers.catalogue import Optimizer, make_optimizer
 from tsp_encodings.algorithms.optimizers.fisher import WHOLE, Fisher
 from tsp_encodings.algorithms.optimizers.training import Training
@@ -93,10 +94,16 @@ class VQEPlan(Plan):
         return Schedule.within(budget, self.settings.shots, circuits, self.optimizer, least, few)
 
     @cached_property
+    def energies(self) -> TrainingEnergies:
+        if not self.rules.takes_off_constants:
+            return TrainingEnergies(self.encoding)
+        return TrainingEnergies.of(self.encoding, self.settings)
+
+    @cached_property
     def objective(self) -> Objective:
         given, usual = self.settings.objective, self.optimizer.objective
         chosen = usual if given is None or given == usual.settings()["objective"] else given
-        return make_objective(chosen, self.encoding.problem, self.schedule.shots)
+        return make_objective(chosen, self.energies.encoding.problem, self.schedule.shots)
 
     @property
     def fisher(self) -> Fisher:
@@ -110,6 +117,7 @@ class VQEPlan(Plan):
         unusual["fisher"] = "blocks" if self.optimizer.needs_scores and not whole else None
         return {
             **{key: value for key, value in unusual.items() if value is not None},
+            **self.energies.settings(),
             **self.ansatz.settings(),
             **self.objective.settings(),
             **self.optimizer.settings(),
@@ -175,6 +183,7 @@ class VQEPlan(Plan):
                 self.objective,
                 schedule.shots,
                 schedule.steps,
+                self.energies,
                 watch,
                 on_shots=update,
                 agree=self.settings.agree,

@@ -26,6 +26,7 @@ class VQESettings(Settings):
     """The function `vqe` describes each of these."""
 
     algorithm = "vqe"
+    always_recorded = ("ansatz", "layers")
 
     budget: int = option(BUDGET, "All shots of the run.", int, count(MAX_SHOTS))
     shots: int | None = option(None, "Shots for each training circuit.", int, count())

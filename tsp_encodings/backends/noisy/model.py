@@ -156,6 +156,12 @@ def noise_model(
                 "one, such as calibration=fake_fez."
             )
         one, two, misread = astuple(NoiseModel(**rates))
+        if scale != 1 and not (one or two):
+            warnings.warn(
+                "error_scale has no effect, since there are no gate errors to scale. Add "
+                "two_qubit_error or a calibration, or leave it out.",
+                stacklevel=2,
+            )
         return NoiseModel(min(1, scale * one), min(1, scale * two), misread)
     for key in (key for key in rates if rates[key]):
         raise TSPError(f"A calibration has its own error rates. Leave {key} out.")
