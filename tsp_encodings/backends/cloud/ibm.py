@@ -135,4 +135,6 @@ def _never_post_twice(account: Any) -> None:
     for client in (account._active_api_client, *account._api_clients.values()):
         for link in getattr(getattr(client, "_session", None), "adapters", {}).values():
             kept = ("total", "connect", "backoff_factor", "status_forcelist")
-            link.max_retries = Retry(**{key: getattr(link.max_retries, key) for key in kept})
+            as_before = {key: getattr(link.max_retries, key) for key in kept}
+            # A TLS error counts as "other", and can come while the answer is read.
+            link.max_retries = Retry(**as_before, other=0)
