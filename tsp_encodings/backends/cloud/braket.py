@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from typing import Any, Protocol
 
 from tsp_encodings.backends.adapters.generic import PluginDevice
-from tsp_encodings.backends.cloud import service
+from tsp_encodings.backends.cloud import braket_reply, service
 from tsp_encodings.backends.cloud.service import (
     TAG,
     Payload,
@@ -13,7 +13,6 @@ from tsp_encodings.backends.cloud.service import (
     Room,
     Service,
     Status,
-    counts_of,
 )
 from tsp_encodings.backends.cloud.tickets import Ticket
 from tsp_encodings.circuits.routing.layout import Placed
@@ -105,21 +104,11 @@ class BraketService(Service):
     def reply(self, ticket: Ticket) -> str:
         facts, session = self._task(ticket).metadata(), self._machine.aws_session
         key = f"{facts['outputS3Directory']}/results.json"
-        return session.retrieve_s3_object_body(facts["outputS3Bucket"], key)
+        text = session.retrieve_s3_object_body(facts["outputS3Bucket"], key)
+        return braket_reply.whole(text, self._part, facts)
 
-    def read(self, ticket: Ticket, reply: str) -> list[Counts | str]:
-        from braket.schema_common import BraketSchemaBase
-        from braket.tasks import GateModelQuantumTaskResult, ProgramSetQuantumTaskResult
-
-        if len(ticket.circuits) > 1:
-            whole = ProgramSetQuantumTaskResult.from_object(
-                BraketSchemaBase.parse_raw_schema(reply)
-            )
-            entries = [program[0] for program in whole]
-        else:
-            entries = [GateModelQuantumTaskResult.from_string(reply)]
-        lines = zip(entries, ticket.circuits, strict=True)
-        return [_counts(entry, line.shots, line.seed_text) for entry, line in lines]
+    def read(self, ticket: Ticket, reply: str) -> list[Counts | str | None]:
+        return braket_reply.read(reply, ticket.circuits)
 
     def cancel(self, ticket: Ticket) -> None:
         self._machine.aws_session.cancel_quantum_task(ticket.id)
@@ -128,23 +117,18 @@ class BraketService(Service):
     def _machine(self) -> Any:
         return self._adapter.device._device
 
+    def _part(self, bucket: str, key: str) -> str:
+        """A part that is not there counts as empty, so that the others are not lost with it."""
+        from botocore.exceptions import ClientError
+
+        try:
+            return self._machine.aws_session.retrieve_s3_object_body(bucket, key)
+        except ClientError as error:
+            if error.response.get("Error", {}).get("Code") != "NoSuchKey":
+                raise
+            return ""
+
     def _task(self, ticket: Ticket) -> Any:
         from braket.aws import AwsQuantumTask
 
         return AwsQuantumTask(ticket.id, self._machine.aws_session, quiet=True)
-
-
-def _counts(entry: Any, shots: int, key: str) -> Counts | str:
-    """Some machines give only probabilities, from which the SDK's own counts lose shots."""
-    if failure := getattr(entry, "failureMetadata", None):
-        return failure.failureReason
-    if type(entry).__name__.endswith("Cancellation"):
-        return "it was cancelled"
-    single = hasattr(entry, "measurement_counts")
-    if entry.measurements_copied_from_device if single else entry.measurements_from_device:
-        counts = Counts.from_rows(entry.measurements)
-    else:
-        shares = entry.measurement_probabilities if single else entry.probabilities
-        counts = counts_of(shares, shots, key, exact=False)
-    order = sorted(range(len(entry.measured_qubits)), key=entry.measured_qubits.__getitem__)
-    return Counts(counts.bits[:, order], counts.counts)
