@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from copy import deepcopy
 from typing import Any
 
+import numpy as np
+
 from tsp_encodings.backends.adapters.generic import Adapter
 from tsp_encodings.backends.cloud import service
 from tsp_encodings.backends.cloud.service import (
@@ -16,7 +18,7 @@ from tsp_encodings.backends.cloud.service import (
     Status,
     counts_of,
 )
-from tsp_encodings.backends.cloud.tickets import Ticket
+from tsp_encodings.backends.cloud.tickets import Line, Ticket
 from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage import Record
@@ -59,7 +61,7 @@ class IonQService(Service):
         device.batch_apply(self._adapter.tape(placed, 1).operations, circuit_index=0)
         job = deepcopy(device.job)
         if "noise" in job:
-            job["noise"].setdefault("seed", seed)
+            job["noise"]["seed"] = _job_seed(seed, job["noise"].get("seed"))
         return Prepared(job)
 
     def submit(self, payloads: Sequence[Payload], shots: Sequence[int], key: str) -> str:
@@ -116,24 +118,19 @@ class IonQService(Service):
 
     def read(self, ticket: Ticket, reply: str) -> list[Counts | None]:
         found, device = json.loads(reply), self._adapter.device
-        artifacts = [
-            (kind, json.loads(text)) for kind, text in found["artifacts"] if kind in _FORMATS
-        ]
+        artifacts = [(kind, text) for kind, text in found["artifacts"] if kind in _FORMATS]
         if "url" in found:
             whole, order = json.loads(found["url"]), found["job"].get("child_job_ids") or ()
             is_nested = whole and all(isinstance(each, dict) for each in whole.values())
             keys = order if set(order) == set(whole) else whole
             artifacts = [
-                ("v1", each) for each in ([whole[k] for k in keys] if is_nested else [whole])
+                ("v1", json.dumps(each))
+                for each in ([whole[k] for k in keys] if is_nested else [whole])
             ]
         exact = device.target == "simulator" and device.noise_model in (None, "ideal")
-        shares = (
-            (_by_bits(*artifact, 1 + max(line.read)), line)
-            for artifact, line in zip(artifacts, ticket.circuits, strict=True)
-        )
         return [
-            counts_of(each, line.shots, line.seed_text, exact) if any(each.values()) else None
-            for each, line in shares
+            _counts(*artifact, line, exact)
+            for artifact, line in zip(artifacts, ticket.circuits, strict=True)
         ]
 
     def cancel(self, ticket: Ticket) -> None:
@@ -166,6 +163,25 @@ def _text(response: Any) -> str:
 
 def _content(response: Any) -> Any:
     return json.loads(_text(response))
+
+
+def _job_seed(seed: int, noise_seed: int | None) -> int:
+    """Mix the user's seed with the job's, since by itself it would make all jobs alike."""
+    if noise_seed is None:
+        return seed
+    return int(np.random.default_rng([noise_seed, seed]).integers(1, 2**31))
+
+
+def _counts(kind: str, artifact: str, line: Line, exact: bool) -> Counts | None:
+    """Read one circuit. A histogram holds the shots that ran, whatever was asked for."""
+    try:
+        shares = _by_bits(kind, json.loads(artifact), 1 + max(line.read))
+        total = sum(shares.values())
+    except (AttributeError, LookupError, TypeError, ValueError):
+        return None
+    is_counted = "histogram" in kind and all(share == int(share) for share in shares.values())
+    shots = int(total) if is_counted else line.shots
+    return counts_of(shares, shots, line.seed_text, exact) if total else None
 
 
 def _by_bits(kind: str, artifact: Record, width: int) -> dict[str, float]:
