@@ -123,7 +123,8 @@ def test_a_gate_without_a_reported_error_counts_as_the_worst():
     for edge in ((1, 2), (2, 1)):
         backend.target["cx"][edge].error = None
     worst = max(facts.error or 0 for facts in backend.target["cx"].values())
-    assert chip_of(backend).error(1, 2) == 1.25 * worst > 0
+    with pytest.warns(UserWarning, match="no two-qubit error for 1-2"):
+        assert chip_of(backend).error(1, 2) == 1.25 * worst > 0
 
 
 @pytest.mark.parametrize(("turn", "time"), [(qml.X, "t1"), (qml.H, "t2")])

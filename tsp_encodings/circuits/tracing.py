@@ -79,7 +79,7 @@ def to_gates(
         while pending:
             op = pending.pop()
             if op.name not in GATE_SET:
-                pending += _parts(op, what)[::-1]
+                pending += parts_of(op, what)[::-1]
             elif op.data and np.ndim(op.data[0]):
                 raise TSPError(f"The {what} gives {op.name} several angles at once. Give it one.")
             elif not numbers.keys() >= set(op.wires):
@@ -106,7 +106,7 @@ def check_acts(
         )
 
 
-def _parts(op: qml.operation.Operator, what: str) -> list[qml.operation.Operator]:
+def parts_of(op: qml.operation.Operator, what: str) -> list[qml.operation.Operator]:
     if op.name in ("GlobalPhase", "Barrier"):
         return []
     if op.has_decomposition:

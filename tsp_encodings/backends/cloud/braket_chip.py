@@ -7,11 +7,17 @@ from tsp_encodings.backends.calibration import chip_from
 from tsp_encodings.circuits.native import Native, can_translate
 from tsp_encodings.circuits.routing.chip import Chip
 
+_OF_A_PULSE = ("SIMULTANEOUS_RANDOMIZED_BENCHMARKING", "RANDOMIZED_BENCHMARKING")  # the last wins
+
+
+def couples_all(machine: Any) -> bool:
+    """A simulator and an ion trap couple all their qubits."""
+    connectivity = getattr(machine.properties.paradigm, "connectivity", None)
+    return connectivity is None or connectivity.fullyConnected
+
 
 def chip_of(machine: Any) -> Chip | None:
-    """Return None if all qubits are coupled, as in a simulator or an ion trap."""
-    connectivity = getattr(machine.properties.paradigm, "connectivity", None)
-    if connectivity is None or connectivity.fullyConnected:
+    if couples_all(machine):
         return None
     calibration = getattr(machine.properties, "standardized", None)
     reported = {
@@ -22,9 +28,10 @@ def chip_of(machine: Any) -> Chip | None:
     }
     edges = list(machine.topology_graph.edges)
 
-    def of_qubits(kind: str) -> list[tuple[tuple[int, ...], float | None]]:
+    def of_qubits(*kinds: str) -> list[tuple[tuple[int, ...], float | None]]:
         found = {
             int(qubit): 1 - each.fidelity
+            for kind in kinds
             for qubit, facts in (getattr(calibration, "oneQubitProperties", None) or {}).items()
             for each in facts.oneQubitFidelity
             if each.fidelityType.name == kind
@@ -32,7 +39,7 @@ def chip_of(machine: Any) -> Chip | None:
         return [((qubit,), found.get(qubit)) for qubit in sorted(machine.topology_graph)]
 
     pairs = [(edge, reported.get(frozenset(edge))) for edge in edges]
-    return chip_from(pairs, of_qubits("READOUT"), of_qubits("RANDOMIZED_BENCHMARKING"))
+    return chip_from(pairs, of_qubits("READOUT"), of_qubits(*_OF_A_PULSE))
 
 
 def native_gates(machine: Any) -> set[str]:

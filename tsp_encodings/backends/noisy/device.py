@@ -14,7 +14,9 @@ from tsp_encodings.backends.noisy.model import RATES, Step, noise_model
 from tsp_encodings.backends.noisy.program import Program
 from tsp_encodings.backends.sampling_device import Draw, SamplingDevice
 from tsp_encodings.circuits.gates import Gate
-from tsp_encodings.circuits.tracing import to_gates
+from tsp_encodings.circuits.tracing import parts_of, to_gates
+
+_ONE_NATIVE_GATE = ("CNOT", "CZ", "ECR")  # each is any other, but for turns of single qubits
 
 
 @simulator_tracking
@@ -22,8 +24,9 @@ from tsp_encodings.circuits.tracing import to_gates
 class NoisyDevice(SamplingDevice):
     """It samples any circuit under Pauli errors, exactly in distribution.
 
-    A gate on more than two wires is decomposed first, and errors follow each of its parts. The
-    device holds as many qubits as the memory does or, of a shallow chain, any number.
+    A gate on more than two wires is decomposed first, and errors follow each of its parts. With
+    a calibration, so is any gate on two wires but CNOT, CZ and ECR. The device holds as many
+    qubits as the memory does or, of a shallow chain, any number.
 
     Args:
         wires: their order is a chain's. By default, the circuit's own wires, sorted.
@@ -71,7 +74,7 @@ class NoisyDevice(SamplingDevice):
     ) -> Draw:
         gates: list[Gate] = []
         steps, noise = [], self.noise.on(list(sites))
-        for op in operations:
+        for op in operations if noise.chip is None else _with_native_pairs(operations):
             gates += to_gates([op], sites, "circuit")
             steps.append(Step(op.name, tuple(sites[wire] for wire in op.wires), len(gates)))
         gates += to_gates(turns, sites, "observable")
@@ -80,3 +83,15 @@ class NoisyDevice(SamplingDevice):
             raise DeviceError("The circuit is not unitary. Give every gate finite angles.")
         program = Program(len(sites), gates, noise.faults(steps))
         return lambda shots: sampling.sample(program, noise, shots, self._rng)
+
+
+def _with_native_pairs(operations: list[qml.operation.Operator]) -> list[qml.operation.Operator]:
+    """A calibration's error on a coupling is that of one native gate, of which a SWAP has three."""
+    native = []
+    for op in operations:
+        if len(op.wires) < 2 or op.name in _ONE_NATIVE_GATE:
+            native.append(op)
+        else:
+            with qml.QueuingManager.stop_recording():
+                native += _with_native_pairs(parts_of(op, "circuit"))
+    return native

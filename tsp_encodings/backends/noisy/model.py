@@ -19,6 +19,7 @@ from tsp_encodings.backends.calibration import (
 from tsp_encodings.backends.noisy.program import Fault
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.errors import TSPError, check_bool, check_real
+from tsp_encodings.identity import name_of
 
 FITTED_SCALE = 1.3  # by workflows/real_devices.py
 
@@ -69,15 +70,14 @@ class NoiseModel:
 RATES = tuple(field.name for field in fields(NoiseModel))
 # How many quarter turns IBM's machines take for a gate on one qubit. They do RZ in software.
 _PULSES = {
-    "RZ": 0,
-    "PhaseShift": 0,
-    "PauliZ": 0,
-    "S": 0,
-    "T": 0,
-    "PauliX": 1,
-    "Hadamard": 1,
-    "SX": 1,
+    **dict.fromkeys(("Identity", "RZ", "PhaseShift", "U1", "PauliZ", "S", "T"), 0),
+    **dict.fromkeys(("PauliX", "PauliY", "Hadamard", "SX", "U2"), 1),
 }
+_MOST_PULSES = 2
+
+
+def _pulses(name: str) -> int:
+    return _PULSES.get(name.removeprefix("Adjoint(").removesuffix(")"), _MOST_PULSES)
 
 
 @dataclass(frozen=True)
@@ -93,6 +93,12 @@ class CalibratedNoise(NoiseModel):
     def chip(self) -> Chip:
         return self.machine
 
+    @property
+    def calibration_name(self) -> str:
+        """Return a hash of the calibration's figures."""
+        times = [list(each.items()) for each in self.timing or ()]
+        return name_of([self.machine.record(), times])
+
     def on(self, qubits: Sequence[Any]) -> NoiseModel:
         for qubit in (qubit for qubit in qubits if qubit not in self.machine.readout):
             raise TSPError(
@@ -106,7 +112,7 @@ class CalibratedNoise(NoiseModel):
         a, b = sorted(self.qubits[wire] for wire in (wires[0], wires[-1]))
         if a == b:
             pulse = min(self.scale * self.machine.pulse.get(a, 0), 0.75)
-            return 1 - (1 - pulse) ** _PULSES.get(name, 2)
+            return 1 - (1 - pulse) ** _pulses(name)
         if (a, b) not in self.machine.errors:
             raise TSPError(
                 f"{name} acts on the qubits {a} and {b}, which the calibration does not couple. "
@@ -123,9 +129,7 @@ class CalibratedNoise(NoiseModel):
         for name, wires, end in reversed(steps):
             a, b = sorted(self.qubits[wire] for wire in (wires[0], wires[-1]))
             done = max(needed[wire] for wire in wires)
-            takes = (
-                self.timing.pairs[a, b] if a != b else self.timing.pulse[a] * _PULSES.get(name, 2)
-            )
+            takes = self.timing.pairs[a, b] if a != b else self.timing.pulse[a] * _pulses(name)
             for wire in wires:
                 if wait := done - needed[wire]:
                     found.append(_decay(end, wire, wait, *self.timing.decay[self.qubits[wire]]))
@@ -165,7 +169,8 @@ def noise_model(
         return NoiseModel(min(1, scale * one), min(1, scale * two), misread)
     for key in (key for key in rates if rates[key]):
         raise TSPError(f"A calibration has its own error rates. Leave {key} out.")
-    chip, timing = _calibrated(calibration)
+    read = _read_by_name if isinstance(calibration, str) else _read
+    chip, timing = read(calibration, idle)
     if idle and timing is None:
         raise TSPError("The calibration has no gate times, or no T1 and T2. Leave idle out.")
     if is_fitted and not idle:
@@ -177,14 +182,18 @@ def noise_model(
         for each in (chip.pulse, chip.errors, chip.readout)
     )
     usual = min(1, scale * one), min(1, scale * two), misread
-    return CalibratedNoise(*usual, machine=chip, scale=scale, timing=timing if idle else None)
+    return CalibratedNoise(*usual, machine=chip, scale=scale, timing=timing)
 
 
 @lru_cache(maxsize=32)  # a fake backend takes seconds to load
-def _calibrated(calibration: Any) -> tuple[Chip, Timing | None]:
-    backend = local_backend(calibration) if isinstance(calibration, str) else calibration
+def _read_by_name(name: str, idle: bool) -> tuple[Chip, Timing | None]:
+    return _read(local_backend(name), idle)
+
+
+def _read(backend: Any, idle: bool) -> tuple[Chip, Timing | None]:
+    """A backend is read anew each time, since `refresh` changes it in place."""
     if hasattr(backend, "target") and (chip := chip_of(backend)):
-        return chip, timing_of(backend)
+        return chip, timing_of(backend) if idle else None
     if hasattr(backend, "target") and is_out_of_order(backend):
         raise TSPError(f"{backend.name} has no working coupling. Choose another, such as fake_fez.")
     raise TSPError(
