@@ -3,6 +3,7 @@
 import io
 import json
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from types import SimpleNamespace
@@ -16,6 +17,7 @@ SECRET = "s3cr3t-t0ken"
 CRN = "crn:v1:bluemix:public:quantum-computing:us-east:a/0123456789:abcdef::"
 OTHER_CRN = CRN.replace("abcdef", "fedcba")
 ARN = "arn:aws:braket:us-east-1::device/qpu/fake/Trap"
+TASK = "arn:aws:braket:us-east-1:123456789012:quantum-task/"
 
 
 class Killed(BaseException):
@@ -36,6 +38,10 @@ class Cloud:
     replies: list = field(default_factory=list)  # these come in the place of the next results
     account: str = "123456789012"  # whose jobs a request sees
     retired: bool = False
+    delivers: int | None = None  # at most so many of a circuit's shots
+    only_probabilities: bool = False  # as some of Braket's machines give
+    files: dict = field(default_factory=dict)  # the parts of Braket's program sets, in S3
+    queries: list = field(default_factory=list)  # with which IonQ's results were fetched
 
     def serve(self, kind, answer):
         self.requests.append(kind)
@@ -55,6 +61,9 @@ class Cloud:
             shots=shots, cancelled=False, account=self.account, **facts
         )
         return name
+
+    def delivered(self, name):
+        return [min(shots, self.delivers or shots) for shots in self.jobs[name].shots]
 
     def state_of(self, name):
         return "cancelled" if self.jobs[name].cancelled else self.state
@@ -119,7 +128,8 @@ def ibm(monkeypatch):
     def results(name):
         job = cloud.jobs[name]
         pubs = [
-            (circuit, None, shots) for circuit, shots in zip(job.circuits, job.shots, strict=True)
+            (circuit, None, shots)
+            for circuit, shots in zip(job.circuits, cloud.delivered(name), strict=True)
         ]
         return json.dumps(SamplerV2(seed=1).run(pubs).result(), cls=runtime.RuntimeEncoder)
 
@@ -165,9 +175,9 @@ def _as_a_ring(abilities, native):
     """Make them those of a machine like IQM's, whose qubits count from 1. 5-6 is out of order."""
     ring = {str(q): [str(q % 6 + 1), str((q - 2) % 6 + 1)] for q in range(1, 7)}
     time = {"value": 1e-5, "standardError": 0, "unit": "S"}
-    kinds = ("READOUT", "RANDOMIZED_BENCHMARKING")
+    kinds = ("READOUT", "SIMULTANEOUS_RANDOMIZED_BENCHMARKING")
     one = [{"fidelityType": {"name": kind}, "fidelity": 0.99} for kind in kinds]
-    pairs = {"1-2": 0.9, "2-3": 0.99, "3-4": 0.995, "4-5": 0.99, "5-6": 0.2}
+    pairs = {"1-2": 0.9, "2-3": 0.99, "3-4": 0.995, "4-5": 0.99, "5-6": 0.2, "1-6": 0.9}
     abilities["braketSchemaHeader"]["name"] = "braket.device_schema.iqm.iqm_device_capabilities"
     abilities["action"].pop("braket.ir.jaqcd.program", None)
     abilities["action"]["braket.ir.openqasm.program"]["supportedPragmas"] = ["verbatim"]
@@ -208,29 +218,31 @@ def braket(monkeypatch, program_sets=True, native=None, arn=ARN):
         del abilities["action"]["braket.ir.openqasm.program_set"]
     if native:
         _as_a_ring(abilities, native)
-    cloud.abilities = abilities
+    cloud.abilities, cloud.readers = abilities, set()
     states = {state: state.upper() for state in ("queued", "failed", "cancelling", "cancelled")}
     states["done"] = "COMPLETED"
-    prefix = "arn:aws:braket:us-east-1:123456789012:quantum-task/"
 
     def create(action, shots, tags, **more):
         work = BraketSchemaBase.parse_raw_schema(action)
         programs = getattr(work, "programs", [work])
         load = sum(len(re.findall(r"(?m)^(?!b\[)\w.* q\[", p.source)) for p in programs)
-        is_heavy = "/ionq/" in arn and load * shots // len(programs) > 10**6
+        is_heavy = (
+            "/ionq/" in arn and "associations" not in more and load * shots // len(programs) > 10**6
+        )
         if is_heavy or not 100 <= shots // len(programs) <= 5000:
             raise ClientError({"Error": {"Code": "ValidationException"}}, "CreateQuantumTask")
         each = [shots // len(programs)] * len(programs)
         return {
-            "quantumTaskArn": prefix + cloud.add(each, work=work, tags=tags, text=action, more=more)
+            "quantumTaskArn": TASK + cloud.add(each, work=work, tags=tags, text=action, more=more)
         }
 
     def facts(name):
         kind = "braket.ir.openqasm.program" + "_set" * hasattr(cloud.jobs[name].work, "programs")
         return {
-            "quantumTaskArn": prefix + name,
+            "quantumTaskArn": TASK + name,
             "status": states[cloud.state_of(name)],
             "failureReason": "the fridge is warm" if cloud.state_of(name) == "failed" else None,
+            "numSuccessfulShots": sum(cloud.delivered(name)) * (cloud.state_of(name) == "done"),
             "outputS3Bucket": "amazon-braket-fake",
             "outputS3Directory": name,
             "actionMetadata": {"actionType": kind},
@@ -238,14 +250,46 @@ def braket(monkeypatch, program_sets=True, native=None, arn=ARN):
             "createdAt": datetime.now(UTC),
         }
 
-    def results(key):
-        job = cloud.jobs[key.split("/")[0]]
-        np.random.seed(0)
-        reply = StateVectorSimulator().run(job.work, shots=sum(job.shots))
-        return reply.json()
+    def as_the_machine_gives(circuit):
+        if not cloud.only_probabilities:
+            return circuit
+        rows = ["".join(map(str, row)) for row in circuit["measurements"]]
+        shares = {row: count / len(rows) for row, count in Counter(rows).items()}
+        return circuit | {"measurements": None, "measurementProbabilities": shares}
 
-    def call(_, operation, asked):
-        name = asked.get("quantumTaskArn", "").removeprefix(prefix)
+    def results(key):
+        """Of a program set, results.json holds only the paths to its parts."""
+        name = key.split("/")[0]
+        np.random.seed(0)
+        ran = StateVectorSimulator().run(cloud.jobs[name].work, shots=sum(cloud.delivered(name)))
+        reply = json.loads(ran.json())
+        if "programResults" not in reply:
+            reply["taskMetadata"]["shots"] = sum(cloud.jobs[name].shots)
+            return json.dumps(as_the_machine_gives(reply))
+        parts = {"metadata.json": reply["taskMetadata"]}
+        for k, program in enumerate(reply["programResults"]):
+            paths = {"source": "program.json", "executableResults": ["executables/0.json"]}
+            parts |= {
+                f"programs/{k}/results.json": program | paths,
+                f"programs/{k}/program.json": program["source"],
+                f"programs/{k}/executables/0.json": as_the_machine_gives(
+                    program["executableResults"][0]
+                ),
+            }
+        for path, part in parts.items():
+            cloud.files.setdefault(f"{name}/{path}", json.dumps(part))
+        programs = [path for path in parts if path.endswith("results.json")]
+        pointers = {"programResults": programs, "taskMetadata": "metadata.json"}
+        return json.dumps(reply | pointers | {"s3Location": ["amazon-braket-fake", name]})
+
+    def part(client, key):
+        cloud.readers.add(client._get_credentials().access_key)
+        if isinstance(found := cloud.files[key], Exception):
+            raise found
+        return {"Body": io.BytesIO(found.encode())}
+
+    def call(client, operation, asked):
+        name = asked.get("quantumTaskArn", "").removeprefix(TASK)
         if operation == "GetDevice":
             facts_of_device = {
                 "deviceName": "Trap",
@@ -258,6 +302,8 @@ def braket(monkeypatch, program_sets=True, native=None, arn=ARN):
             }
         if operation == "GetCallerIdentity":
             return {"Account": cloud.account}
+        if operation == "GetObject" and asked["Key"] in cloud.files:
+            return part(client, asked["Key"])
         kind, answer = {
             "CreateQuantumTask": ("submit", lambda: create(**asked)),
             "GetQuantumTask": ("status", lambda: facts(name)),
@@ -270,7 +316,7 @@ def braket(monkeypatch, program_sets=True, native=None, arn=ARN):
                 "cancel",
                 lambda: (
                     cloud.cancel(name)
-                    or {"quantumTaskArn": prefix + name, "cancellationStatus": "CANCELLED"}
+                    or {"quantumTaskArn": TASK + name, "cancellationStatus": "CANCELLED"}
                 ),
             ),
         }[operation]
@@ -347,17 +393,22 @@ def ionq(monkeypatch, artifact="probabilities.json.v2"):
         n = job.sent["input"]["qubits"]
         found = histogram(job.circuits[int(child or 0)], n)
         if kind == "histogram":
-            found = {key: round(share * job.shots[0]) for key, share in found.items()}
+            ends = np.rint(np.cumsum(list(found.values())) * cloud.delivered(name)[0])
+            tally = np.diff(ends, prepend=0).astype(int)
+            found = dict(zip(found, tally.tolist(), strict=True))
+        if (cloud.queries[-1] or {}).get("sharpen"):
+            found = {max(found, key=found.get): sum(found.values())}
         by_bits = {f"{int(key):0{n}b}"[::-1]: value for key, value in found.items()}
         return found if version == "v1" else {kind: {"registers": {"output_all": by_bits}}}
 
-    def request(_, method, url, data=None, **__):
+    def request(_, method, url, data=None, params=None, **__):
         name, *rest = [*url.rpartition("jobs")[2].split("/")[1:], ""]
         if method.upper() == "POST":
             content = cloud.serve("submit", lambda: create(json.loads(data)))
         elif "cancel" in rest:
             content = cloud.cancel(name) or {}
         elif "artifacts" in rest:
+            cloud.queries.append(params)
             content = cloud.serve("results", lambda: artifact_of(name))
         elif "results" in rest:
             content = cloud.serve("results", lambda: results(name))

@@ -125,8 +125,9 @@ def test_a_resumed_run_never_pays_twice(toy, fault, cause):
 
 def test_rates_use_the_shots_that_came_back(toy):
     toy.lossy = True
-    (row,) = te.compare(te.Problem(B), ["factoradic"], backend(), 1000, algorithm="vqe").rows
-    assert (row.shots, row.shots_used) == (500, 1000)
+    with pytest.warns(UserWarning, match="delivered 500 of the 1,000 shots"):
+        (row,) = te.compare(te.Problem(B), ["factoradic"], backend(), 1000, algorithm="vqe").rows
+    assert (row.shots, row.shots_used) == (500, 500)
     assert row.p_optimal > 0.95
 
 

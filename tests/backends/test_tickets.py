@@ -12,6 +12,7 @@ from cases import B, shares
 from clouds import SECRET, backend
 
 import tsp_encodings as te
+from tsp_encodings.backends.adapters.qiskit import RemoteAdapter
 from tsp_encodings.backends.cloud.tickets import Tickets
 
 SMALL, JOURNAL = te.Factoradic(te.Problem(B)), Path("tsp-encodings-journal")
@@ -86,11 +87,12 @@ def test_an_option_makes_a_new_job_only_if_it_bears_on_the_outcome(monkeypatch):
     for more in ({}, {"max_execution_time": 99}, tags, {"options": tags}):
         te.qaoa(SMALL, 1, device=backend(cloud, more), shots=100)
     assert len(cloud.jobs) == 1
-    for degree in (0.5, 1.0):
+    for degree in (0.5, 0.75):
         result = te.qaoa(
             SMALL, 1, device=backend(cloud, {"approximation_degree": degree}), shots=100
         )
-    assert (len(cloud.jobs), result.settings["device_options"]["approximation_degree"]) == (3, 1)
+    assert len(cloud.jobs) == 3
+    assert result.settings["device_options"]["approximation_degree"] == 0.75
     assert "proxies" not in backend(cloud, {"proxies": {"urls": "x"}}).public_options
 
 
@@ -101,7 +103,7 @@ def test_jobs_that_format_2_named_otherwise_are_not_paid_again(monkeypatch, more
     named.pop("approximation_degree", None)
     with monkeypatch.context() as earlier:
         earlier.setattr("tsp_encodings.storage.FORMAT_VERSION", 2)
-        earlier.setattr(te.Backend, "identity", ["qiskit.remote", named])
+        earlier.setattr(RemoteAdapter, "identity", ["qiskit.remote", named])
         with pytest.raises(te.Queued):
             te.qaoa(SMALL, 1, device=backend(cloud, more, wait=False), shots=100)
     cloud.state = "done"

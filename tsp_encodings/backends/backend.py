@@ -87,21 +87,21 @@ class Backend:
     @property
     def public_options(self) -> Record:
         """Return the options as JSON values, without credentials. An object stands as its name."""
-        return _public(self.all_options, _ACCOUNT)
+        return without_credentials(self.all_options)
 
     @property
     def identity(self) -> list[Json]:
-        """Return all that bears on a job's outcome. An object that can list its content counts by
-        that."""
+        """The name and `hashed_options`, without logistics, by which format 3 knew the device."""
         return [self.name, without_logistics(self.hashed_options)]
 
     @property
     def hashed_options(self) -> Record:
+        """As `public_options`, but an object that can list its content stands as a hash of that."""
         options = {
             key: digest(str(value.to_dict())) if hasattr(value, "to_dict") else value
             for key, value in self.all_options.items()
         }
-        return _public(options, _ACCOUNT)
+        return without_credentials(options)
 
     @property
     def given_options(self) -> Record:
@@ -169,6 +169,11 @@ def without_logistics(options: Mapping[str, Json]) -> Record:
     if isinstance(kept.get("options"), dict):
         kept["options"] = without_logistics(kept["options"])
     return {key: value for key, value in kept.items() if (key, value) != ("options", {})}
+
+
+def without_credentials(options: object) -> Record:
+    """Return the options as JSON values, in which an object stands as its name."""
+    return _public(options, _ACCOUNT)
 
 
 def _public(value: object, hidden: re.Pattern[str]) -> Json:

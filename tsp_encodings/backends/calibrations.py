@@ -1,12 +1,13 @@
 """Which calibration a run goes by, while the machine's own changes from day to day."""
 
 from collections.abc import Callable
+from functools import partial
 
+from tsp_encodings.backends.adapters.generic import Adapter, Identity
 from tsp_encodings.backends.cloud.desk import Replan
 from tsp_encodings.backends.journal import Journal
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Placed
-from tsp_encodings.compatibility.jobs import earlier_identities
 from tsp_encodings.identity import name_of
 from tsp_encodings.storage import Record
 
@@ -19,8 +20,13 @@ class Calibrations:
     """
 
     def __init__(
-        self, journal: Journal | None, memory: dict[str, Record], today: Callable[[], Chip | None]
+        self,
+        adapter: Adapter,
+        journal: Journal | None,
+        memory: dict[str, Record],
+        today: Callable[[], Chip | None],
     ) -> None:
+        self._adapter = adapter
         self._journal, self._memory, self._today = journal, memory, today
         self._run: object = None
         self._chip: Chip | None = None
@@ -32,17 +38,21 @@ class Calibrations:
         else:
             self._chip = self._today()
             if self._journal and self._chip:
-                self._journal.keep(self._name(self._number), self._chip.record())
+                self._journal.keep_for_device(
+                    partial(self._name, self._number), self._chip.record()
+                )
         return self._chip
 
     def decided(self, question: str, decide: Callable[[], bool]) -> bool:
         """Keep an answer that rests on the calibration together with it."""
         if not (self._journal and self._chip):
             return decide()
-        name = name_of([self._name(self._number), question])
-        if (kept := self._journal.kept(name)) is None:
-            self._journal.keep(name, kept := {"answer": decide()})
-        return kept["answer"]
+
+        def name_for(device: Identity) -> str:
+            return name_of([self._name(self._number, device), question])
+
+        kept = self._journal.kept_for_device(name_for) or {"answer": decide()}
+        return self._journal.keep_for_device(name_for, kept)["answer"]
 
     def check_is_the_latest(self) -> None:
         """Before a run's first job, have it start again if there is a later calibration."""
@@ -50,7 +60,7 @@ class Calibrations:
             return
         today, later = self._today() or self._chip, self._kept(self._number + 1)
         if later or name_of(today.record()) != name_of(self._chip.record()):
-            self._memory[self._name(0)] = {"number": self._number + 1}
+            self._memory[self._in_memory] = {"number": self._number + 1}
             raise Replan
 
     def out_of_order(self, placed: Placed) -> str | None:
@@ -68,16 +78,16 @@ class Calibrations:
 
     @property
     def _number(self) -> int:
-        return self._memory.get(self._name(0), {}).get("number", 0)
+        return self._memory.get(self._in_memory, {}).get("number", 0)
 
-    def _name(self, number: int, device: object = None) -> str:
-        device = device or (self._journal and self._journal.backend.identity)
+    @property
+    def _in_memory(self) -> str:
+        return self._name(0, self._adapter.identity if self._journal else None)
+
+    def _name(self, number: int, device: Identity | None) -> str:
         return name_of(["chip", device, self._run, *[number] * bool(number)])
 
     def _kept(self, number: int) -> list | None:
         if self._journal is None:
             return None
-        devices = [None, *earlier_identities(self._journal.backend)]
-        return next(
-            filter(None, (self._journal.kept(self._name(number, d)) for d in devices)), None
-        )
+        return self._journal.kept_for_device(partial(self._name, number))

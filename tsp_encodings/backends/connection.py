@@ -5,6 +5,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from copy import deepcopy
 from dataclasses import replace
 from functools import cache, partial, reduce
 from operator import add
@@ -14,12 +15,15 @@ from typing import TypeVar
 import numpy as np
 
 from tsp_encodings import storage
+from tsp_encodings.backends.adapters.generic import Identity
 from tsp_encodings.backends.adapters.registry import adapter_for
+from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.bill import split
+from tsp_encodings.backends.calibration import without_dead_qubits
 from tsp_encodings.backends.calibrations import Calibrations
 from tsp_encodings.backends.cloud.desk import Desk, Order, Pending
 from tsp_encodings.backends.cloud.service import Service
-from tsp_encodings.backends.cloud.tickets import Line
+from tsp_encodings.backends.cloud.tickets import Line, Tickets
 from tsp_encodings.backends.device_info import DeviceInfo
 from tsp_encodings.backends.journal import Entry, Job, Journal, read_entry, write_entry
 from tsp_encodings.backends.memory import check_fits
@@ -57,18 +61,20 @@ class Connection:
         self.memory = {} if memory is None else memory
         self.adapter = adapter_for(device.backend, encoding.n_qubits, ancillas)
         folders = device.journals
-        self.journal = Journal(folders, device.backend, encoding) if folders else None
-        self.shots_used = 0  # that were asked for
+        self.journal = Journal(folders, self.adapter, encoding) if folders else None
+        self.shots_used = 0  # that the device delivered
         self.qubits_read: list[int] | None = None  # by the last job, where the device tells
         self._desk, self._nested, self._replayed = Desk.shared() or Desk(), False, False
+        self._warned_of_delivery = False
         self._under_way = False  # some job of this run is paid for
         self._retired: RunFailedError | None = None  # why the machine cannot be opened
-        self.calibrations = Calibrations(self.journal, self.memory, self._todays_chip)
+        self.calibrations = Calibrations(self.adapter, self.journal, self.memory, self._todays_chip)
         self._open()
 
     def check_shots(self, shots: int, circuits: Sequence[Placed] = ()) -> None:
         """Refuse, before anything is paid, shots that the device would refuse later."""
-        if (limit := self._shot_limit(circuits)) < min(self.device.least_shots, self._max_shots):
+        limit = self._shot_limit(circuits, self.device.gate_shots)
+        if limit < min(self.device.least_shots, self._max_shots):
             raise TooLargeError(
                 f"{self.device.backend} takes {self.device.gate_shots:,.0f} gates times shots in a "
                 f"job, which leaves this circuit {limit:,} shots of the "
@@ -84,11 +90,9 @@ class Connection:
         """Send circuits of one layout as one batch, or in as few jobs as the device allows."""
         self.check_shots(shots, circuits)
         circuits = [each._replace(gates=list(map(_finite, each.gates))) for each in circuits]
-        sizes, width = (
-            split(shots, self._shot_limit(circuits)),
-            self.adapter.circuits_per_job(self.rules),
-        )
+        width = self.adapter.circuits_per_job(self.rules)
         batches = [circuits[start : start + width] for start in range(0, len(circuits), width)]
+        sizes = self._split(circuits, batches[0], shots) if batches else []
         jobs = iter(self.together([partial(self._job, b, size) for b in batches for size in sizes]))
         parts = ([next(jobs) for _ in sizes] for _ in batches)
         return [reduce(add, pieces) for part in parts for pieces in zip(*part, strict=True)]
@@ -163,34 +167,44 @@ class Connection:
             storage.check_writable(self.journal.folder)
             if adapter.unknown:
                 _warn_of_unknown(backend.name, self.journal.folder)
-        limits = name_of(["shot limits", backend.identity])
         try:
             with self.using_device("could not be opened", "Check its options and your account."):
                 ancillas = adapter.n_wires - adapter.n_qubits
                 check_fits(self.encoding, *adapter.capacity(), ancillas=ancillas)
-                adapter.check_wires()
+                adapter.check_device()
                 least, most = adapter.min_shots(), adapter.max_shots()
                 if adapter.service:
                     adapter.service.check_options()
         except RunFailedError as error:
             if not (self.journal and adapter.is_retired):
                 raise
-            self._retired, (least, most) = error, self.journal.kept(limits) or _USUAL_LIMITS
+            self._retired = error
+            least, most = self.journal.kept_for_device(_name_of_limits) or _USUAL_LIMITS
         if self.journal and adapter.service and not self._retired:
             # A limit that has grown since would split the shots into other jobs.
-            self.journal.keep(limits, [least, most])
-            most = min(most, self.journal.kept(limits)[1])
+            _, most_at_first = self.journal.keep_for_device(_name_of_limits, [least, most])
+            most = min(most, most_at_first)
         self._max_shots = min(most, adapter.shot_limit or sys.maxsize)
         self.device = replace(self.device, least_shots=max(least, adapter.least_shots))
 
-    def _shot_limit(self, circuits: Sequence[Placed]) -> int:
-        if not circuits or self.device.gate_shots == math.inf:
+    def _shot_limit(self, circuits: Sequence[Placed], gate_shots: float) -> int:
+        if not circuits or gate_shots == math.inf:
             return self._max_shots
         gates = max(map(self.adapter.gate_count, circuits))
-        return min(self._max_shots, int(self.device.gate_shots // gates))
+        return min(self._max_shots, max(1, int(gate_shots // gates)))
+
+    def _split(self, circuits: Sequence[Placed], first: Sequence[Placed], shots: int) -> list[int]:
+        """Split the shots as the journal has the `first` batch, or else by today's limit."""
+        limits = [self.device.gate_shots, *self.adapter.other_gate_shots()]
+        splits = [split(shots, self._shot_limit(circuits, each)) for each in dict.fromkeys(limits)]
+        for sizes in splits * (len(splits) > 1):
+            job = self._next_job(first, sizes[0], deepcopy(self.streams.device))
+            if self.journal and self.journal.peek(job):
+                return sizes
+        return splits[0]
 
     def _todays_chip(self) -> Chip | None:
-        """A cloud's is fetched again after each wait."""
+        """A cloud's is fetched again after each wait, and holds only qubits worth paying for."""
         if self._retired:
             raise self._retired
         known, name = self._desk.calibrations, str(self.device.backend)
@@ -198,16 +212,25 @@ class Connection:
             with self.using_device("gave no calibration", "Check the device."):
                 if self.device.queued:
                     self.adapter.refresh()
-                known[name] = self.adapter.chip()
+                chip = self.adapter.chip()
+            known[name] = without_dead_qubits(chip) if chip and self.device.queued else chip
         return known[name]
 
-    def _job(self, circuits: Sequence[Placed], shots: int) -> list[Counts]:
+    def _next_job(self, circuits: Sequence[Placed], shots: int, rng: np.random.Generator) -> Job:
         # Neighbouring seeds give Aer nearly the same shots, so each job draws its own afresh.
-        seed, first = int(self.streams.device.integers(1, 2**31)), circuits[0]
+        seed, first = int(rng.integers(1, 2**31)), circuits[0]
         named = first.read_from if self.rules.names_calibrated_qubits else ()
-        found = self._counts(Job(circuits, shots, seed, named or first.physical_qubits))
-        self.shots_used += shots * len(circuits)
-        return [counts for counts in found if counts]
+        return Job(circuits, shots, seed, named or first.physical_qubits)
+
+    def _job(self, circuits: Sequence[Placed], shots: int) -> list[Counts]:
+        entries = self._counts(self._next_job(circuits, shots, self.streams.device))
+        found = [counts for counts in entries if counts]
+        for counts in found:
+            self.shots_used += counts.shots
+            if counts.shots != shots and not self._warned_of_delivery:
+                self._warned_of_delivery = True
+                _warn_of_delivery(self.device.backend, counts.shots, shots)
+        return found
 
     def _counts(self, job: Job) -> list[Counts | None]:
         name, entry = "", None
@@ -249,7 +272,9 @@ class Connection:
     def _order(self, service: Service, folder: Path, name: str, job: Job, entry: Entry) -> None:
         if name in self._desk.failures:
             raise RunFailedError(self._desk.failures[name])
-        if self._desk.is_expecting(name, folder, self.adapter, service):
+        if self._desk.is_expecting(name, folder, self.adapter, service) or self._reopen(
+            service, name, job, entry
+        ):
             self._under_way = True
             return
         if self._retired:
@@ -261,7 +286,7 @@ class Connection:
                 "Once it works, the same command goes on. To start anew on working qubits, change "
                 "the seed."
                 if self._under_way
-                else "Use coupling=device, or a coupling without it."
+                else "Use coupling=device, a coupling without it, or fewer qubits."
             )
             raise RunFailedError(
                 f"This run uses {broken}, which {self.device.backend} lacks or has out of order "
@@ -277,6 +302,35 @@ class Connection:
             gates = self.adapter.gate_count(job.circuits[place])
             self._desk.order(Order(self.adapter, service, folder, each.payload, line, gates))
         self._under_way = True
+
+    def _reopen(self, service: Service, name: str, job: Job, entry: Entry) -> bool:
+        """Tell whether the job has run for another reading of its shots, and fetch it again."""
+        if self.journal is None:
+            return False
+        for folder, other in self.journal.read_otherwise(job):
+            tickets = Tickets(folder).reopened(other, name)
+            found = read_entry(folder, other)
+            if not tickets and found and any(found.counts):
+                raise RunFailedError(
+                    f"{folder} holds this job, fetched with the other value of sharpen, but not "
+                    "its ID. Go back to that value; or, to pay for a new job, change the seed."
+                )
+            for ticket in tickets:
+                write_entry(self.journal.folder, name, entry)
+                Tickets(self.journal.folder).write(ticket)
+        return self._desk.is_expecting(name, self.journal.folder, self.adapter, service)
+
+
+def _name_of_limits(device: Identity) -> str:
+    return name_of(["shot limits", device])
+
+
+def _warn_of_delivery(backend: Backend, delivered: int, asked: int) -> None:
+    warnings.warn(
+        f"{backend} delivered {delivered:,} of the {asked:,} shots that a circuit asked for. "
+        "Rates, intervals and controls rest on the shots that were delivered.",
+        stacklevel=2,
+    )
 
 
 @cache

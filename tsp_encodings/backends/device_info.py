@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Self
 
+from tsp_encodings.backends.adapters.generic import Identity
 from tsp_encodings.backends.adapters.registry import adapter_for
 from tsp_encodings.backends.backend import Backend, Device
 from tsp_encodings.circuits.gates import Gate, wire_count
@@ -55,6 +56,13 @@ class DeviceInfo:
         if adapter.n_wires > (adapter.capacity()[0] if adapter.builtin else 30):
             return Estimate()  # it is refused at once, or we cannot tell
         return Estimate(adapter.seconds(gates, shots), adapter.quicker)
+
+
+def run_identity(backend: Backend) -> Identity:
+    """Return all of the device that bears on a run: what shapes its jobs, and what splits them."""
+    name, options = adapter_for(backend, 1).identity
+    split = {key: value for key, value in backend.public_options.items() if key == "max_shots"}
+    return [name, options | split]
 
 
 def with_journal(backend: Backend, folder: Path | None) -> Backend:

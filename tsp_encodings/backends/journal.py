@@ -1,7 +1,8 @@
 """The counts of every job, and the cloud jobs that are still open."""
 
+import math
 import shutil
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -9,15 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from tsp_encodings import identity, storage
-from tsp_encodings.backends.backend import Backend
+from tsp_encodings.backends.adapters.generic import Adapter, Identity
 from tsp_encodings.backends.cloud.tickets import Tickets
 from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.compatibility.jobs import (
+    earlier_format,
     earlier_identities,
-    format_kept,
     older_jobs,
     older_names,
     upgraded_entry,
+    warn_of_hidden_noise,
 )
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.shots.counts import Counts
@@ -55,11 +57,9 @@ def read_entry(folder: Path, name: str) -> Entry | None:
 
 def write_entry(folder: Path, name: str, entry: Entry) -> None:
     counts = [each and each.to_mapping() for each in entry.counts]
-    outcome, earlier = (
-        {"counts": counts, "qubits": entry.qubits},
-        format_kept(folder / f"{name}.json"),
-    )
-    storage.write_record(folder, name, "job", outcome, **earlier)
+    version = earlier_format(folder / f"{name}.json")
+    notes = {"format_version": version} if version else {}
+    storage.write_record(folder, name, "job", {"counts": counts, "qubits": entry.qubits}, **notes)
 
 
 class Journal:
@@ -68,11 +68,11 @@ class Journal:
     It is kept in the first of the `folders`, and takes over from the second what that one lacks.
     """
 
-    def __init__(self, folders: Sequence[Path], backend: Backend, encoding: Encoding) -> None:
-        self.folder, self.backend, self._encoding = folders[0], backend, encoding
-        self._device, self._shelf = backend.identity, identity.Shelf(self.folder, _RADIANS, 1e-12)
+    def __init__(self, folders: Sequence[Path], adapter: Adapter, encoding: Encoding) -> None:
+        self.folder, self._adapter, self._encoding = folders[0], adapter, encoding
+        self._shelf = identity.Shelf(self.folder, _RADIANS, 1e-12)
         others = [f for f in folders if f.is_dir() and f.resolve() != self.folder.resolve()]
-        self._earlier = Journal(others, backend, encoding) if others else None
+        self._earlier = Journal(others, adapter, encoding) if others else None
 
     def name(self, job: Job) -> str:
         """Return the name under which this job was kept, or else a new one."""
@@ -84,13 +84,33 @@ class Journal:
                 Tickets(self.folder).write(ticket)
             shutil.copy(self._earlier.folder / f"{name}.json", self.folder)
             return name
-        return self._shelf.new_name(*self._label(job))
+        return self._shelf.new_name(*self._label(job, self._adapter.identity))
 
     def peek(self, job: Job) -> Entry | None:
         """Return what is known of the job, and write nothing."""
         if name := self._find(job):
             return read_entry(self.folder, name)
         return self._earlier.peek(job) if self._earlier else None
+
+    def read_otherwise(self, job: Job) -> Iterator[tuple[Path, str]]:
+        """Return the folder and the name of this job's shots, as they were fetched another way."""
+        for device in self._adapter.other_readings():
+            for name in self._shelf.names(*self._label(job, device)):
+                yield self.folder, name
+        if self._earlier:
+            yield from self._earlier.read_otherwise(job)
+
+    def kept_for_device(self, name_for: Callable[[Identity], str]) -> Json:
+        """Return what was kept under any name that the device has had, or None."""
+        others = [*self._adapter.other_readings(), *self._earlier_identities.values()]
+        found = (self.kept(name_for(device)) for device in [self._adapter.identity, *others])
+        return next(filter(None, found), None)
+
+    def keep_for_device(self, name_for: Callable[[Identity], str], outcome: object) -> Json:
+        """Keep the outcome, unless there is one already. Return the one that is kept."""
+        outcome = self.kept_for_device(name_for) or outcome
+        self.keep(name_for(self._adapter.identity), outcome)
+        return outcome
 
     def kept(self, name: str) -> Json:
         """Return the angles or the calibration that `keep` was given, or None."""
@@ -102,21 +122,31 @@ class Journal:
         if storage.read_record(self.folder / "training", name, "training") is None:
             storage.write_record(self.folder / "training", name, "training", storage.plain(outcome))
 
-    def _label(self, job: Job, device: object = None) -> tuple[str, list[float]]:
+    def _label(self, job: Job, device: Identity) -> tuple[str, list[float]]:
         shapes = [[gate[:2] for gate in each.gates] for each in job.circuits]
-        key = storage.digest([device or self._device, self._encoding.name, shapes, *job[1:]])
+        key = storage.digest([device, self._encoding.name, shapes, *job[1:]])
         angles = [g.angle for each in job.circuits for g in each.gates if g.angle is not None]
         return key, [*angles, *np.log1p(np.ravel(self._encoding.penalty))]
 
     def _find(self, job: Job) -> str | None:
-        names = list(self._shelf.names(*self._label(job)))
-        for device in earlier_identities(self.backend):
-            found = self._shelf.names(*self._label(job, device))
-            names += [name for name in found if format_kept(self.folder / f"{name}.json")]
-        if self._older and not names and not job.qubits:
-            older = older_names(self.backend, self._encoding, job.circuits, job.shots, job.seed)
+        backend = self._adapter.backend
+        for name in self._shelf.names(*self._label(job, self._adapter.identity)):
+            return name
+        for version, device in self._earlier_identities.items():
+            for name in self._shelf.names(*self._label(job, device)):
+                if (earlier_format(self.folder / f"{name}.json") or math.inf) <= version:
+                    if self._adapter.hid_its_noise:
+                        warn_of_hidden_noise(backend, self.folder)
+                    return name
+        if self._older and not job.qubits:
+            older = older_names(backend, self._encoding, job.circuits, job.shots, job.seed)
             return next((name for name in older if name in self._older), None)
-        return next(iter(names), None)
+        return None
+
+    @cached_property
+    def _earlier_identities(self) -> dict[int, Identity]:
+        earlier = earlier_identities(self._adapter.backend).items()
+        return {version: each for version, each in earlier if each != self._adapter.identity}
 
     @cached_property
     def _older(self) -> set[str]:

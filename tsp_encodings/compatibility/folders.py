@@ -9,8 +9,14 @@ from functools import cached_property
 from pathlib import Path
 
 from tsp_encodings import storage
+from tsp_encodings.backends.adapters.registry import adapter_for
 from tsp_encodings.backends.backend import without_logistics
 from tsp_encodings.compatibility.documents import kept_only_its_prepared_shot
+from tsp_encodings.compatibility.jobs import (
+    earlier_format,
+    earlier_identities,
+    warn_of_hidden_noise,
+)
 from tsp_encodings.compatibility.outcomes import is_outdated, upgraded
 from tsp_encodings.errors import TSPError
 from tsp_encodings.fingerprint import is_known_by_name
@@ -18,14 +24,15 @@ from tsp_encodings.identity import name_of
 from tsp_encodings.problems.problem import Problem, problem_from_record, problem_record
 from tsp_encodings.storage import Record
 from tsp_encodings.studies.runs.problems import all_but_equal
-from tsp_encodings.studies.runs.task import Outcome, Task
+from tsp_encodings.studies.runs.task import Outcome, Task, setup_name
 
 
 class OlderRuns:
     """Their files are never changed or removed.
 
     Format 1 hashed the distances to their last bit, so its runs are found by their descriptions.
-    Format 2 left the code of a user's own parts out of a run's name.
+    Format 2 left the code of a user's own parts out of a run's name. Formats 2 and 3 put
+    options into it that change no job.
     """
 
     def __init__(self, study: Path) -> None:
@@ -37,7 +44,17 @@ class OlderRuns:
         return next((each for each in stored if all_but_equal(problem, each)), None)
 
     def outcome(self, task: Task) -> Outcome | None:
-        recorded, own = task.setup.identity
+        device = task.setup.device
+        recorded, own = task.setup.identity_on(earlier_identities(device)[3] if device else None)
+        name = name_of([setup_name(recorded, own), task.seed, task.repeat])
+        if (
+            name != task.name
+            and name in self._listed
+            and earlier_format(self._folder / f"{name}.json")
+        ):
+            if device and adapter_for(device, 1).hid_its_noise:
+                warn_of_hidden_noise(device, self._folder.parent)
+            return storage.read_record(self._folder, name, "run")
         if own and all(map(is_known_by_name, own)):
             name = name_of([recorded, task.seed, task.repeat])
             if name in self._listed and (outcome := storage.read_record(self._folder, name, "run")):

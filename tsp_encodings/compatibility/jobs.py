@@ -1,12 +1,17 @@
 """The jobs in the journals of earlier formats."""
 
+import re
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
-from tsp_encodings.backends.backend import Backend, is_logistics
+from tsp_encodings.backends.backend import (
+    Backend,
+    is_logistics,
+)
 from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.own import recordable
@@ -19,14 +24,17 @@ _ULPS = 8  # by which a default penalty may have differed where the journal was 
 _ONCE_PART_OF_A_JOB = ("max_execution_time", "job_tags", "environment")
 
 
-def earlier_identities(backend: Backend) -> list[list[Json]]:
-    """Return what format 2 named the device in its jobs, if that differs from today's."""
-    options = {
+def earlier_identities(backend: Backend) -> dict[int, list[Json]]:
+    """Return what formats 3 and 2 named the device in their jobs and runs.
+
+    They hashed every option but a list of logistics.
+    """
+    of_format_2 = {
         key: value
         for key, value in _as_earlier(backend.hashed_options).items()
         if key in _ONCE_PART_OF_A_JOB or not is_logistics(key)
     }
-    return [identity for identity in [[backend.name, options]] if identity != backend.identity]
+    return {3: backend.identity, 2: [backend.name, of_format_2]}
 
 
 def _as_earlier(options: Json) -> Json:
@@ -36,12 +44,20 @@ def _as_earlier(options: Json) -> Json:
     return {key: _as_earlier(value) for key, value in options.items() if "prox" not in key.lower()}
 
 
-def format_kept(file: Path) -> Record:
-    """Return the version of a job of format 2, which it keeps when its counts arrive."""
+def earlier_format(file: Path) -> int | None:
+    """Return a record's format if it is 2 or 3. A job keeps it when its counts arrive."""
     with suppress(OSError), file.open("rb") as opened:
-        if b'"format_version": 2,' in opened.read(64):
-            return {"format_version": 2}
-    return {}
+        if found := re.search(rb'"format_version": ([23]),', opened.read(64)):
+            return int(found[1])
+    return None
+
+
+def warn_of_hidden_noise(backend: Backend, folder: Path) -> None:
+    warnings.warn(
+        f"The release that wrote {folder} did not note the noise model of {backend.name}. Its "
+        "shots are taken as this device's. If they had other noise, use another folder.",
+        stacklevel=2,
+    )
 
 
 def older_jobs(folder: Path) -> set[str]:

@@ -14,9 +14,15 @@ from tsp_encodings.backends.adapters.generic import (
 )
 from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.cloud.braket import BraketService
-from tsp_encodings.backends.cloud.braket_chip import chip_of, native_gates, verbatim_circuit
+from tsp_encodings.backends.cloud.braket_chip import (
+    chip_of,
+    couples_all,
+    native_gates,
+    verbatim_circuit,
+)
 from tsp_encodings.backends.cloud.desk import kept_open
 from tsp_encodings.backends.cloud.service import Prepared
+from tsp_encodings.backends.job_options import Shaping
 from tsp_encodings.backends.memory import qubits_in_memory
 from tsp_encodings.circuits.gates import Gate, GateCounts, Operator
 from tsp_encodings.circuits.native import Native, translated
@@ -24,13 +30,26 @@ from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Layout, Placed
 from tsp_encodings.compatibility.rules import Rules
 from tsp_encodings.errors import TSPError
+from tsp_encodings.storage import Record
 
 _IONQ_GATE_SHOTS, _IONQ_MITIGATED_SHOTS = 1_000_000, 2500  # of a task
+_SHAPING: Shaping = {
+    **dict.fromkeys(("device_arn", "device_parameters", "noise_model", "inputs")),
+    **dict.fromkeys(("gate_definitions", "experimental_capabilities")),
+    "verbatim": False,
+    "disable_qubit_rewiring": False,
+}
 
 
-class LocalAdapter(Adapter):
+class _BraketAdapter(Adapter):
     extra = "braket"
 
+    def options_in_effect(self) -> Record:
+        hidden = {key: getattr(self.given, f"_{key}", None) for key in ("noise_model", "verbatim")}
+        return {key: value for key, value in hidden.items() if value} | super().options_in_effect()
+
+
+class LocalAdapter(_BraketAdapter):
     def capacity(self) -> tuple[float, str]:
         """The plugin opens with any number of wires, so its declared limits are applied here."""
         if "dm" in str(self.backend.public_options.get("backend", "")).lower():
@@ -42,10 +61,9 @@ class LocalAdapter(Adapter):
         return self.given is None and super().is_in_record()
 
 
-class AwsAdapter(Adapter):
+class AwsAdapter(_BraketAdapter):
     """Opening this device already contacts AWS."""
 
-    extra = "braket"
     tells_chip_if_asked = True
 
     def __init__(self, backend: Backend, n_qubits: int, ancillas: int = 0) -> None:
@@ -55,6 +73,19 @@ class AwsAdapter(Adapter):
         if self._is_ionq and "errormitigation" in str(options.get("device_parameters")).lower():
             self.least_shots = max(self.least_shots, _IONQ_MITIGATED_SHOTS)
         self._wants_verbatim = bool(options.get("verbatim") or getattr(self.given, "_verbatim", 0))
+
+    @property
+    def shaping(self) -> Shaping:
+        return _SHAPING
+
+    def options_in_effect(self) -> Record:
+        """An open device tells its ARN as its backend."""
+        options = super().options_in_effect()
+        return {"device_arn": options.get("backend")} | options
+
+    def other_gate_shots(self) -> list[float]:
+        """A reservation lifts IonQ's limit."""
+        return [_IONQ_GATE_SHOTS, math.inf] if self._is_ionq else []
 
     @property
     def gate_shots(self) -> float:
@@ -90,7 +121,7 @@ class AwsAdapter(Adapter):
         return super().qubits_of(layout) if self.pins(layout) else None
 
     def may_move_between_jobs(self, layout: Layout | None) -> bool:
-        return not self.pins(layout) and self.chip() is not None
+        return not self.pins(layout) and not couples_all(self.device._device)
 
     def wires_for(self, layout: Layout | None) -> Sequence[int]:
         """No wire is idle, and the columns of a reply are in the order of the qubits."""

@@ -13,12 +13,13 @@ from tsp_encodings.backends.chain import narrow
 from tsp_encodings.backends.depolarizing import Depolarizing
 from tsp_encodings.backends.memory import qubits_in_memory
 from tsp_encodings.backends.noisy import sampling
-from tsp_encodings.backends.noisy.model import RATES, NoiseModel, noise_model
+from tsp_encodings.backends.noisy.model import RATES, CalibratedNoise, NoiseModel, noise_model
 from tsp_encodings.circuits.gates import Gate, two_qubit_count
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.errors import TooLargeError, TSPError, check_choice
 from tsp_encodings.shots.counts import Counts
+from tsp_encodings.storage import Record
 
 SUBSPACE = "tsp.subspace"
 SIMULATOR = "tsp.simulator"
@@ -138,6 +139,13 @@ class NoisyAdapter(NoiseAdapter):
         return self.noise == NoiseModel()
 
     known = (*RATES, "calibration", "idle", "error_scale")
+
+    def options_in_effect(self) -> Record:
+        """A backend that is given as an object may have been calibrated again."""
+        options = super().options_in_effect()
+        if isinstance(self.noise, CalibratedNoise) and hasattr(options["calibration"], "target"):
+            options["calibration"] = self.noise.calibration_name
+        return options
 
     @property
     def has_chip(self) -> bool:

@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,6 +12,7 @@ import pennylane as qml
 
 from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.cloud.service import Service
+from tsp_encodings.backends.job_options import Shaping, shaping_among
 from tsp_encodings.circuits.gates import Gate, GateCounts, Operator, cnot, operations
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Layout, Placed
@@ -19,9 +21,10 @@ from tsp_encodings.compatibility.rules import Rules
 from tsp_encodings.errors import RunFailedError, TSPError, check_choice, check_int
 from tsp_encodings.own import keywords_of, recordable
 from tsp_encodings.shots.counts import Counts
-from tsp_encodings.storage import Record, plain
+from tsp_encodings.storage import Json, Record, plain
 
 PluginDevice = Any  # an open device, whose attributes only its own adapter knows
+Identity = list[Json]  # a device's name, and the options that shape its jobs
 
 
 class Adapter:
@@ -85,6 +88,29 @@ class Adapter:
         """Return what a result keeps of the options, with any default of ours that bears on it."""
         return self.backend.public_options
 
+    @property
+    def shaping(self) -> Shaping | None:
+        """Return the options that change a job, with their defaults. None stands for any option."""
+        return None
+
+    def options_in_effect(self) -> Record:
+        """Return the device's options, with those that an open one keeps out of sight."""
+        return {key: value for key, value in self.backend.all_options.items() if key != "max_shots"}
+
+    @cached_property
+    def identity(self) -> Identity:
+        """Return all of the device that bears on a job's shots."""
+        return [self.name, shaping_among(self.options_in_effect(), self.shaping)]
+
+    def other_readings(self) -> list[Identity]:
+        """Return the devices that send the same jobs, and only fetch their shots another way."""
+        return []
+
+    @property
+    def hid_its_noise(self) -> bool:
+        """Tell whether earlier formats knew this device by one name, whatever its noise."""
+        return False
+
     def min_shots(self) -> int:
         """Return the fewest shots that a circuit may ask for."""
         return 1
@@ -100,6 +126,10 @@ class Adapter:
     def gate_shots(self) -> float:
         """Return the most that a job's gates times its shots may be."""
         return math.inf
+
+    def other_gate_shots(self) -> list[float]:
+        """Return what `gate_shots` is for the same machine when it is booked on other terms."""
+        return []
 
     def gate_count(self, placed: Placed) -> int:
         return len(placed.gates)
@@ -191,8 +221,11 @@ class Adapter:
             f"{self.name} has no adjoint method. Use lightning.qubit, or train from shots."
         )
 
-    def check_wires(self) -> None:
-        """Some plugins return bits in the wrong order on any wires but 0, 1, 2, ..."""
+    def check_device(self) -> None:
+        """Raise if it would give wrong shots.
+
+        Some plugins return bits in the wrong order on any wires but 0, 1, 2, ...
+        """
         wires = None if self.given is None else self.given.wires
         if wires is not None and (
             len(wires) < self.n_wires or wires.tolist() != list(range(len(wires)))

@@ -4,18 +4,27 @@ from functools import cached_property
 
 from tsp_encodings.backends.adapters.generic import (
     Adapter,
+    Identity,
     PluginDevice,
     counts_if_changed,
     without_cz,
 )
 from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.cloud.ionq import IonQService
+from tsp_encodings.backends.job_options import Shaping
 from tsp_encodings.circuits.gates import Gate, GateCounts, Operator
 from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.errors import TSPError, check_bool
 from tsp_encodings.storage import Record
 
 _DEBIASED_SHOTS, _MAX_SHOTS, _FORTE_QUBITS = 500, 1_000_000, 36
+_SHAPING: Shaping = {
+    **dict.fromkeys(("backend", "target", "compilation", "error_mitigation", "noise_seed")),
+    "gateset": "qis",
+    "noise_model": "ideal",
+    "debiasing": False,
+    "sharpen": False,  # which changes the shots, but not the job: see `other_readings`
+}
 
 
 class IonQAdapter(Adapter):
@@ -46,6 +55,24 @@ class IonQAdapter(Adapter):
         options = self.backend.public_options
         asked = options.get("debiasing", (options.get("error_mitigation") or {}).get("debiasing"))
         return check_bool("debiasing", asked or False)
+
+    @property
+    def shaping(self) -> Shaping:
+        return _SHAPING
+
+    def options_in_effect(self) -> Record:
+        """There are two ways to ask for debiasing. Without it, there is nothing to sharpen."""
+        options = super().options_in_effect()
+        mitigation = (options.get("error_mitigation") or {}) | {"debiasing": None}
+        options |= {"error_mitigation": mitigation, "debiasing": self.debiasing}
+        return options | {"sharpen": self.debiasing and options.get("sharpen")}
+
+    def other_readings(self) -> list[Identity]:
+        """A debiased job runs in variants, whose shots are averaged or, if sharpened, voted on."""
+        name, options = self.identity
+        averaged = {key: value for key, value in options.items() if key != "sharpen"}
+        other = averaged if "sharpen" in options else averaged | {"sharpen": True}
+        return [[name, other]] if self.debiasing else []
 
     def recorded_options(self) -> Record:
         ours = {} if self.debiasing is None else {"debiasing": self.debiasing}

@@ -10,10 +10,12 @@ from functools import cached_property
 from logging.handlers import BufferingHandler
 from typing import TYPE_CHECKING, Any
 
+from tsp_encodings.backends.adapters import qiskit_options
 from tsp_encodings.backends.adapters.generic import Adapter, PluginDevice, patched
 from tsp_encodings.backends.calibration import chip_of, is_out_of_order, local_backend
 from tsp_encodings.backends.cloud.desk import kept_open
 from tsp_encodings.backends.cloud.ibm import ACCOUNT_KEYS, MAX_SHOTS, IBMService, measured_in
+from tsp_encodings.backends.job_options import Shaping
 from tsp_encodings.backends.memory import qubits_in_memory
 from tsp_encodings.circuits.gates import Gate, GateCounts
 from tsp_encodings.circuits.routing.chip import Chip
@@ -25,6 +27,7 @@ from tsp_encodings.storage import Record
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
+_TRANSPILING = {"optimization_level": 2, "seed_transpiler": 1}  # unless the user says otherwise
 _LOCAL_MODULES = (
     "qiskit_aer.",
     "qiskit_ibm_runtime.fake_provider.",
@@ -69,6 +72,30 @@ class AerAdapter(Adapter):
         """Under noise, shot k draws from seed + k, so circuits of one job would share shots."""
         noisy = self.options.get("noise_model") or self.given is not None
         return 1 if noisy else sys.maxsize
+
+    @property
+    def shaping(self) -> Shaping | None:
+        known = qiskit_options.of_aer_and_the_transpiler()
+        return known and {**known, "backend": "aer_simulator"}
+
+    def options_in_effect(self) -> Record:
+        simulator = self.options.get("backend") if self.given is None else self.given.backend
+        transpiling = getattr(self.given, "transpile_args", {})
+        return qiskit_options.held_by(simulator) | transpiling | super().options_in_effect()
+
+    @property
+    def hid_its_noise(self) -> bool:
+        return self.given is not None
+
+    def check_device(self) -> None:
+        super().check_device()
+        noise = self.device.backend.options.get("noise_model")
+        if self.device._is_state_backend and noise is not None and not noise.is_ideal():
+            raise TSPError(
+                f"With this method, {self.name} draws all shots from one state, so that they share "
+                "their gate errors and have no readout errors. Leave out method (and backend), "
+                "or use method=density_matrix."
+            )
 
     def is_in_record(self) -> bool:
         return super().is_in_record() and (self.given is None or _is_as_made(self.given.backend))
@@ -118,6 +145,20 @@ class RemoteAdapter(Adapter):
             "qiskit_ibm_runtime"
         )
         return IBMService(self) if self.cloud and is_ibms else None
+
+    @property
+    def shaping(self) -> Shaping | None:
+        known = qiskit_options.of_aer_and_the_transpiler()
+        return known and {**known, **qiskit_options.SAMPLER, **_TRANSPILING}
+
+    def options_in_effect(self) -> Record:
+        """The plugin also takes its options together, under the key `options`."""
+        given = super().options_in_effect()
+        return qiskit_options.held_by(self._target) | given | (given.get("options") or {})
+
+    @property
+    def hid_its_noise(self) -> bool:
+        return qiskit_options.is_aer(self._target)
 
     def seconds(self, gates: list[Gate], shots: int) -> float:
         return 0.0 if self.cloud else 1 + 3 * _noisy_seconds(gates, self.n_wires, shots)
@@ -218,7 +259,7 @@ class RemoteAdapter(Adapter):
     def _repeatable(self, placed: Placed) -> AbstractContextManager[None]:
         """Unseeded, the transpiler gives another circuit each time."""
         given = self.device._transpile_args
-        options = {"optimization_level": 2, "seed_transpiler": 1} | given
+        options = _TRANSPILING | given
         if chosen := placed.read_from or ("initial_layout" not in given and placed.physical_qubits):
             spare = (q for q in range(self.machine.num_qubits) if q not in chosen)
             options["initial_layout"] = [*chosen, *spare][: len(self.device.wires)]
@@ -256,7 +297,7 @@ class RemoteAdapter(Adapter):
 
 def _is_as_made(machine: Any) -> bool:
     """Aer keeps a noise model and the like in its simulator, which a record only names."""
-    if not type(machine).__module__.startswith("qiskit_aer"):
+    if not qiskit_options.is_aer(machine):
         return True
     now, made = (dict(each.options.items()) for each in (machine, type(machine)()))
     return all(now[key] == made.get(key) for key in now.keys() - {"shots", "seed_simulator"})

@@ -187,7 +187,8 @@ class Desk:
             results = _read(ticket, service, reply)
         entries: dict[str, Entry] = {}
         job, again = f"The job {ticket} on {adapter.backend}", "The same command"
-        for line, result in zip(ticket.circuits, results, strict=True):
+        wanted = [pair for pair in zip(ticket.circuits, results, strict=True) if pair[0].entry]
+        for line, result in wanted:
             if (name := line.entry) not in entries:
                 entries[name] = read_entry(tickets.journal, name) or Entry([None] * line.of)
             if isinstance(result, Counts):
@@ -207,7 +208,9 @@ class Desk:
                 )
         for name, entry in entries.items():
             write_entry(tickets.journal, name, entry)
-        if all(result is not None for result in results):
+        if adapter.other_readings() and any(isinstance(result, Counts) for _, result in wanted):
+            Tickets(tickets.journal, "done").write(ticket)
+        if all(result is not None for _, result in wanted):
             tickets.remove(ticket)
         return True
 
@@ -287,8 +290,8 @@ def patiently(adapter: Adapter, ask: Callable[[], T], mend: str) -> T:
 def _packed(orders: list[Order]) -> Iterator[list[Order]]:
     groups: dict[str, list[Order]] = {}
     for order in orders:
-        backend = order.adapter.backend
-        groups.setdefault(str([backend.identity, backend.options, order.journal]), []).append(order)
+        alike = [order.adapter.identity, order.adapter.backend.options, order.journal]
+        groups.setdefault(str(alike), []).append(order)
     for group in groups.values():
         for pack in packs(
             [(order.line.shots, order.gates) for order in group], group[0].service.room()

@@ -1,7 +1,8 @@
 """The record of a cloud job, from just before its submission until its counts are kept."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from typing import Literal
 
 from tsp_encodings import storage
 from tsp_encodings.errors import TSPError
@@ -12,7 +13,7 @@ from tsp_encodings.storage import Record
 class Line:
     """A ticket has a line for each circuit, which says where its counts belong."""
 
-    entry: str  # of the journal
+    entry: str  # of the journal; empty if this circuit's counts are not wanted
     of: int  # so many circuits has that entry
     shots: int
     place: int  # among those circuits
@@ -52,10 +53,10 @@ class Ticket:
 
 
 class Tickets:
-    """These are the open jobs of a journal."""
+    """These are the open jobs of a journal, or those done ones that may be fetched again."""
 
-    def __init__(self, journal: Path) -> None:
-        self.journal, self._folder = journal, journal / "open"
+    def __init__(self, journal: Path, state: Literal["open", "done"] = "open") -> None:
+        self.journal, self._folder = journal, journal / state
 
     def all(self) -> list[Ticket]:
         tickets = []
@@ -72,6 +73,18 @@ class Tickets:
 
     def holding(self, entry: str) -> Ticket | None:
         return next((ticket for ticket in self.all() if ticket.holds(entry)), None)
+
+    def reopened(self, entry: str, into: str) -> list[Ticket]:
+        """Return tickets that fetch the circuits of `entry` again, for another entry."""
+        reopened = []
+        for ticket in [*self.all(), *Tickets(self.journal, "done").all()]:
+            if ticket.id and ticket.holds(entry):
+                lines = [
+                    replace(each, entry=into * (each.entry == entry)) for each in ticket.circuits
+                ]
+                key = f"{ticket.key}-{storage.digest(into)}"
+                reopened.append(replace(ticket, key=key, circuits=lines, account=None))
+        return reopened
 
     def write(self, ticket: Ticket) -> None:
         storage.write_record(self._folder, ticket.key, "ticket", storage.plain(asdict(ticket)))

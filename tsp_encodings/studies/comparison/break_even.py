@@ -58,7 +58,9 @@ def break_even(rows: Sequence[Row]) -> Iterator[BreakEven]:
         for row in (row.as_trained() for row in rows):
             has_rates = row.p_optimal_interval and _uniform_tours(row)
             if has_rates and isinstance(row.device_options.get(option), int | float):
-                key = name_of([row.label, row.method_number, row.cities, _device(row, option)])
+                key = name_of(
+                    [row.label, row.method_number, row.cities, _device_without(row, option)]
+                )
                 sweeps.setdefault(key, []).append(row)
         yield from (_of_sweep(sweep, option) for sweep in sweeps.values() if len(sweep) > 1)
 
@@ -106,7 +108,7 @@ def _uniform_tours(row: Row) -> float | None:
     return row.uniform_tours["p_optimal"] if row.uniform_tours else None
 
 
-def _device(row: Row, option: str) -> str:
+def _device_without(row: Row, option: str) -> str:
     return with_options(row.device, {k: v for k, v in row.device_options.items() if k != option})
 
 
@@ -127,7 +129,7 @@ def _of_sweep(rows: list[Row], option: str) -> BreakEven:
         outside = "above"
     return BreakEven(
         label=first.label,
-        device=_device(first, option),
+        device=_device_without(first, option),
         cities=first.cities,
         option=option,
         swept=[least, most],

@@ -137,7 +137,7 @@ def _measured(task: Task, plan: Plan, memory: Memory) -> Outcome:
         "mitigated": mitigated,
         **figures.of_whole_run(plan, reference, trained, last, rng),
         **figures.of_setup(plan),
-        "shots_used": settings["shots"] * (1 + len(calibrated)) + training,
+        "shots_used": sum(each.shots for each in [last.raw.counts, *calibrated]) + training,
         "parameters": trained.angles,
         "counts": last.raw.counts.to_mapping(),
         "prepared_best_shot": trained.prepares_best_shot,

@@ -63,7 +63,7 @@ class Row:
         last_trained, prepared_best_shot: as in a `Result`. If the device did not train, only a free
             simulator samples that circuit too; on others it has 0 `shots`, and no rates.
         qubits: with a coupling, the qubit from which each bit was read.
-        shots: of the final circuit, as they came back. `shots_used` is all that was asked for.
+        shots: of the final circuit, as they came back. `shots_used` is all of the run's.
         p_feasible, p_optimal: of the final circuit. Their 95% intervals cover the shots of one
             run, and over several runs also how those differ.
         noiseless, uniform, mitigated: `p_feasible` and `p_optimal` of the same circuit without

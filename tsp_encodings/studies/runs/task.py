@@ -11,10 +11,11 @@ from functools import cached_property
 from threadpoolctl import threadpool_limits
 
 from tsp_encodings.algorithms.plan import Plan
+from tsp_encodings.backends.adapters.generic import Identity
 from tsp_encodings.backends.backend import Backend
 from tsp_encodings.backends.bill import Bill
 from tsp_encodings.backends.connection import Memory
-from tsp_encodings.backends.device_info import DeviceInfo
+from tsp_encodings.backends.device_info import DeviceInfo, run_identity
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError
 from tsp_encodings.estimate import Estimate
@@ -79,6 +80,14 @@ class Setup:
     @cached_property
     def identity(self) -> tuple[str, list[object]]:
         """This is a hash of all that a record can say of the run, and the user's code beside it."""
+        return self.identity_on(run_identity(self.device) if self.device else None)
+
+    def identity_on(self, device: Identity | None) -> tuple[str, list[object]]:
+        facts, own = self._facts
+        return name_of([*facts, device]), own
+
+    @cached_property
+    def _facts(self) -> tuple[list[object], list[object]]:
         with warnings.catch_warnings(action="ignore"):  # they come when the run is planned
             encoding = self.encoding.identity(self.problem)
             try:
@@ -86,19 +95,21 @@ class Setup:
                 settings, own = self.procedure.identity(self, plan), plan.own_code()
             except TSPError:  # the run will fail, and say why
                 settings, own = recordable(self.settings), []
-        device = self.device and self.device.identity
-        return name_of([self.procedure.name, self.problem_name, encoding, settings, device]), own
+        return [self.procedure.name, self.problem_name, encoding, settings], own
 
     @cached_property
     def name(self) -> str:
-        recorded, own = self.identity
-        return name_of([recorded, fingerprint(own)]) if own else recorded
+        return setup_name(*self.identity)
 
     @cached_property
     def estimate(self) -> Estimate:
         with warnings.catch_warnings(action="ignore"), suppress(TSPError):
             return self.procedure.estimate(self)
         return Estimate()
+
+
+def setup_name(recorded: str, own: list[object]) -> str:
+    return name_of([recorded, fingerprint(own)]) if own else recorded
 
 
 @dataclass(frozen=True, eq=False)

@@ -68,7 +68,7 @@ def _crossed(document: Record, folder: Path, sources: Sources) -> list[Task]:
     problems = [_problem(entry, folder, sources) for entry in _listed(document["problems"])]
     tables = [_named(entry) for entry in _listed(document.get("encodings", "hobo"))]
     encodings = encoding_choices(tables, (), folder)
-    devices = [_device(entry) for entry in _listed(document.get("devices", [None]))]
+    devices = [_backend_in(entry) for entry in _listed(document.get("devices", [None]))]
     seeds = [check_int("seeds", seed, 0) for seed in _listed(document.get("seeds", 0))]
     algorithms = _algorithms(document, folder)
     if len(problems) * len(encodings) * len(algorithms) * len(devices) * len(seeds) > MAX_RUNS:
@@ -121,7 +121,7 @@ def _feasibility(table: object, folder: Path, sources: Sources) -> FeasibilitySe
     table = imported(table, PARTS, folder)
     table["options"] = {key: table.pop(key) for key in CURVE_OPTIONS if key in table}
     if "device" in table:
-        table["device"] = [_device(entry) for entry in _listed(table["device"])]
+        table["device"] = [_backend_in(entry) for entry in _listed(table["device"])]
     if "problem" in table:
         table["problem"] = _problem(table["problem"], folder, sources)
     if "encodings" in table:
@@ -153,7 +153,7 @@ def _told_apart(tasks: list[Task], sources: Sources) -> list[Task]:
     return list(map(labelled, tasks))
 
 
-def _device(entry: object) -> Backend | None:
+def _backend_in(entry: object) -> Backend | None:
     if entry is None:
         return None
     options = _named(entry)

@@ -1,0 +1,78 @@
+"""Calls on fake clouds that format 3 ran, and whose folders are in formats/v3-clouds.
+
+`python tests/released_clouds.py FOLDER`, with that release installed, wrote them.
+"""
+
+import sys
+from pathlib import Path
+
+import clouds
+import pennylane as qml
+import pytest
+from cases import B
+
+import tsp_encodings as te
+
+PROBLEM = te.Problem(B)
+IONQ_ON_BRAKET = "arn:aws:braket:us-east-1::device/qpu/ionq/Forte-1"
+
+
+def qaoa(device):
+    return te.qaoa(te.Factoradic(PROBLEM), 1, device=device, shots=500)
+
+
+def ibm_machine():
+    from qiskit_ibm_runtime import QiskitRuntimeService
+
+    account = {"channel": "ibm_quantum_platform", "token": clouds.SECRET, "instance": clouds.CRN}
+    return QiskitRuntimeService(**account).backend("ibm_fake")
+
+
+def aer_noise(error):
+    from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error
+
+    model = NoiseModel()
+    model.add_all_qubit_quantum_error(depolarizing_error(error, 2), ["cx", "cz"])
+    model.add_all_qubit_readout_error(ReadoutError([[1 - error, error], [error, 1 - error]]))
+    return model
+
+
+def with_options(cloud, options, folder):
+    return cloud, qaoa(clouds.backend(cloud, options, journal=folder))
+
+
+def ibm_object(patch, folder):
+    cloud = clouds.ibm(patch)
+    options = {"backend": ibm_machine(), "options": {"optimization_level": 2}, "max_shots": 300}
+    return cloud, qaoa(te.Backend("qiskit.remote", options, yes=True, journal=folder))
+
+
+def ionq_rows(patch, folder):
+    cloud = clouds.ionq(patch)
+    device = clouds.backend(cloud, {"debiasing": False})
+    return cloud, te.compare(PROBLEM, "factoradic", device, 100, levels=1, out=folder)
+
+
+def opened_aer(patch, folder):
+    pytest.importorskip("pennylane_qiskit", reason="the qiskit extra is not installed")
+    device = qml.device("qiskit.aer", wires=3, noise_model=aer_noise(0.05))
+    return clouds.Cloud(), qaoa(te.Backend(device, journal=folder))
+
+
+CALLS = {
+    "ibm-object": ibm_object,
+    "ionq-raw": lambda patch, folder: with_options(
+        clouds.ionq(patch), {"debiasing": False}, folder
+    ),
+    "ionq-debiased": lambda patch, folder: with_options(
+        clouds.ionq(patch), {"debiasing": True}, folder
+    ),
+    "ionq-rows": ionq_rows,
+    "braket": lambda patch, folder: with_options(clouds.braket(patch), {"verbatim": False}, folder),
+    "opened-aer": opened_aer,
+}
+
+if __name__ == "__main__":
+    for name, call in CALLS.items():
+        with pytest.MonkeyPatch.context() as patch:
+            call(patch, Path(sys.argv[1], name))[1].save(Path(sys.argv[1], name, "outcome.json"))

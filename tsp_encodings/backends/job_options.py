@@ -1,0 +1,53 @@
+"""The options of a device that go into a job's key.
+
+A key must hold all that changes a job, or two jobs would be taken for one. It must hold nothing
+else, or the same job would be paid for twice.
+"""
+
+from collections.abc import Mapping
+
+from tsp_encodings import storage
+from tsp_encodings.backends.backend import without_credentials, without_logistics
+from tsp_encodings.identity import name_of
+from tsp_encodings.storage import Json, Record
+
+Shaping = Mapping[str, Json]  # each option that changes a job, and its default
+
+
+def shaping_among(options: Mapping[str, object], shaping: Shaping | None) -> Record:
+    """Return those options that shape a job and are not at their default, as JSON values.
+
+    Without `shaping` we do not know the plugin, and so count all but the usual logistics.
+    """
+    if shaping is not None:
+        options = {key: value for key, value in options.items() if key in shaping}
+    contents = without_credentials(_content(options))
+    return without_logistics(contents) if shaping is None else _changed(contents, shaping)
+
+
+def _changed(options: Record, defaults: Shaping) -> Record:
+    changed = {}
+    for key, value in options.items():
+        default = defaults.get(key)
+        if isinstance(value, dict):
+            value = _changed(value, default or {}) or None
+        if value is not None and value != default:
+            changed[key] = value
+    return changed
+
+
+def _content(value: object) -> object:
+    """Let an object stand as a hash of what it holds, where it can list that."""
+    if isinstance(value, Mapping):
+        return {key: _content(item) for key, item in value.items()}
+    if hasattr(value, "target"):  # a Qiskit backend, whose configuration changes from day to day
+        return value
+    if hasattr(value, "get_edges"):  # a Qiskit coupling map
+        return sorted(value.get_edges())
+    if not hasattr(value, "to_dict"):
+        return value
+    if not type(value).__module__.startswith("qiskit_aer"):
+        return storage.digest(str(value.to_dict()))
+    errors = value.to_dict(serializable=True)["errors"]
+    # Aer gives each error of a noise model a random ID.
+    return name_of(sorted(name_of(error | {"id": None}) for error in errors))
