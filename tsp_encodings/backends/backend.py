@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Protocol, TypedDict
@@ -107,6 +108,16 @@ class Backend:
     def given_options(self) -> Record:
         """These are only the options given here and an open device's machine, without secrets."""
         return _public({**self.options, **self._machine}, _SECRET)
+
+    @property
+    def format_1_identity(self) -> str:
+        """Deprecated. The device's name and its given options, as one text."""
+        warnings.warn(
+            "Backend.format_1_identity is deprecated. Use str(backend), or its public_options.",
+            DeprecationWarning,
+            stacklevel=2,
+        )
+        return with_options(self.name, self.given_options)
 
     def redact(self, text: str) -> str:
         """Return `text` without the credentials of these options or of the environment."""
