@@ -17,9 +17,9 @@ from pathlib import Path
 import numpy as np
 from matplotlib import pyplot
 
-from tsp_encodings.backends.noisy import sampling
-from tsp_encodings.backends.noisy.model import noise_model
 from tsp_encodings.circuits.gates import Gate, cnot
+from tsp_encodings.simulators.noisy import sampling
+from tsp_encodings.simulators.noisy.model import noise_model
 
 FIGURES, SHOTS = Path(__file__).parents[1] / "figures", 4000
 COLUMNS = 4

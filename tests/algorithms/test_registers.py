@@ -8,11 +8,11 @@ import pytest
 from cases import assert_drawn_from, bitstrings, brute_force, generic, probabilities
 
 import tsp_encodings as te
-from tsp_encodings.backends.depolarizing import Depolarizing
 from tsp_encodings.circuits.branching import branching
 from tsp_encodings.circuits.gates import operations, two_qubit_count
 from tsp_encodings.circuits.registers import RegisterAnsatz
 from tsp_encodings.shots.counts import Counts
+from tsp_encodings.simulators.depolarizing import Depolarizing
 
 WITH_REGISTERS = ["qubo", "hobo", "hobo-compact", "mixed", "domain-wall", "lehmer", "insertion"]
 

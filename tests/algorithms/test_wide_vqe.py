@@ -6,12 +6,12 @@ from cases import SPARSE, B, assert_drawn_from, generic, probabilities, shared
 
 import tsp_encodings as te
 from tsp_encodings.algorithms.optimizers.fisher import DAMPING, WHOLE, Fisher
-from tsp_encodings.backends.chain import narrow
 from tsp_encodings.circuits.chain import ChainAnsatz
 from tsp_encodings.circuits.gates import Gate, cnot, operations
 from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.problems import milp
 from tsp_encodings.problems.heuristics import best_random_length, two_opt
+from tsp_encodings.simulators.chain import narrow
 
 
 @pytest.mark.parametrize(("n", "layers"), [(1, 0), (4, 0), (5, 1), (10, 1)])

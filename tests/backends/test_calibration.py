@@ -9,7 +9,7 @@ import pytest
 from cases import ROOT, B, generic, shared_json
 
 import tsp_encodings as te
-from tsp_encodings.backends.calibration import chip_of, local_backend
+from tsp_encodings.circuits.routing.calibration import chip_of, local_backend
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layer import CostLayer
 

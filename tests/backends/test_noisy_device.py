@@ -12,14 +12,14 @@ from scipy.stats import unitary_group
 
 import tsp_encodings as te
 from tsp_encodings.algorithms.qaoa.mixers import make_mixer
-from tsp_encodings.backends.noisy import chain, dense
-from tsp_encodings.backends.noisy.mirrors import mirrors_of
-from tsp_encodings.backends.noisy.model import NoiseModel
-from tsp_encodings.backends.noisy.program import Errors
-from tsp_encodings.backends.noisy.sampling import Framed, noisy_program
-from tsp_encodings.backends.noisy.sparse import Sparse
 from tsp_encodings.circuits.chain import ChainAnsatz
 from tsp_encodings.circuits.gates import GATE_SET, Gate, operations, wire_count
+from tsp_encodings.simulators.noisy import chain, dense
+from tsp_encodings.simulators.noisy.mirrors import mirrors_of
+from tsp_encodings.simulators.noisy.model import NoiseModel
+from tsp_encodings.simulators.noisy.program import Errors
+from tsp_encodings.simulators.noisy.sampling import Framed, noisy_program
+from tsp_encodings.simulators.noisy.sparse import Sparse
 
 RNG = np.random.default_rng(0)
 NOISE = {"one_qubit_error": 0.01, "two_qubit_error": 0.02, "readout_error": 0.03}

@@ -10,7 +10,6 @@ from cases import B_LENGTHS, ROTATED, B, generic, shares, tours
 import tsp_encodings as te
 from tsp_encodings.backends.adapters.registry import adapter_for
 from tsp_encodings.backends.connection import Connection
-from tsp_encodings.backends.depolarizing import Depolarizing
 from tsp_encodings.backends.device_info import DeviceInfo
 from tsp_encodings.backends.mitigation import calibration, mitigated
 from tsp_encodings.backends.streams import Streams
@@ -18,6 +17,7 @@ from tsp_encodings.circuits.gates import Gate, cnot, operations
 from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.shots.counts import Counts
+from tsp_encodings.simulators.depolarizing import Depolarizing
 
 GUADALUPE = te.Backend("qiskit.remote", {"backend": "fake_guadalupe"})
 NOISELESS = [

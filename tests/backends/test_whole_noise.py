@@ -10,8 +10,8 @@ from released_clouds import PROBLEM, aer_noise, qaoa
 
 import tsp_encodings as te
 from tsp_encodings.backends.adapters.registry import adapter_for
-from tsp_encodings.backends.calibration import local_backend
-from tsp_encodings.backends.noisy.model import noise_model
+from tsp_encodings.circuits.routing.calibration import local_backend
+from tsp_encodings.simulators.noisy.model import noise_model
 
 fakes = pytest.importorskip(
     "qiskit_ibm_runtime.fake_provider", reason="the qiskit extra is not installed"

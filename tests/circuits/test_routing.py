@@ -14,11 +14,11 @@ from own_parts import Listed
 import tsp_encodings as te
 from tsp_encodings.algorithms.qaoa.mixers import make_mixer
 from tsp_encodings.algorithms.qaoa.routing import RoutedQAOA
-from tsp_encodings.backends.gatewise import apply_gates
 from tsp_encodings.circuits.gates import operations
 from tsp_encodings.circuits.routing import network
 from tsp_encodings.circuits.routing.chip import Chip, checked_coupling
 from tsp_encodings.circuits.routing.layer import routed_cost
+from tsp_encodings.simulators.gatewise import apply_gates
 
 ANGLES = np.array([[0.3, -0.7, 0.5], [-0.4, 1.1, 0.2]])
 

@@ -28,9 +28,9 @@ def study(
     as_json: o.AsJson = False,
 ) -> None:
     """Run a study, or the part of it that is missing."""
-    from tsp_encodings.backends.memory import usable_cores
     from tsp_encodings.plots.documents import draw_study
     from tsp_encodings.plots.style import save_figure
+    from tsp_encodings.simulators.capacity import usable_cores
     from tsp_encodings.studies.runs.runner import Batch
     from tsp_encodings.studies.sweep.file import read_study
     from tsp_encodings.studies.sweep.run import finish_study

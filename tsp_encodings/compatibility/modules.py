@@ -1,10 +1,12 @@
-"""Where our classes and functions were when users' runs were first named after them.
+"""What our classes and functions were called when users' runs were first named after them.
 
-A fingerprint holds the module of each of our names that a user's code reaches. A file that moves
-is listed here, so that the stored runs of that code keep their names.
+A fingerprint holds the module and the name of each of ours that a user's code reaches. Whatever
+moves or is renamed is listed here, so that the stored runs of that code keep their names.
 """
 
-_RELEASED_AS = {
+# Each module or folder, and where it was in release 0.3.0.
+_MOVED = {
+    "circuits.routing.calibration": "backends.calibration",
     "results.findings": "algorithms.findings",
     "results.result": "algorithms.result",
     "results.score": "algorithms.score",
@@ -16,13 +18,34 @@ _RELEASED_AS = {
     "shots.counts": "backends.counts",
     "shots.objectives": "algorithms.objectives",
     "shots.sample": "algorithms.scoring",
+    "simulators.capacity": "backends.memory",
+    "simulators.chain": "backends.chain",
+    "simulators.depolarizing": "backends.depolarizing",
+    "simulators.gatewise": "backends.gatewise",
+    "simulators.noisy": "backends.noisy",
+    "simulators.observables": "backends.observables",
+    "simulators.sampling_device": "backends.sampling_device",
+    "simulators.state": "backends.state",
+    "simulators.statevector": "backends.statevector",
+    "simulators.subspace": "backends.subspace",
+    "simulators.tours": "backends.tours",
 }
+# Each class, and its name in that release.
+_RENAMED: dict[str, str] = {}
 
 
 def released_name(full_name: str) -> str:
-    """Return module:name with the module that it had in release 0.3.0."""
+    """Return module:name as it was in release 0.3.0."""
     module, _, name = full_name.partition(":")
     package, _, inner = module.partition(".")
-    if package != "tsp_encodings" or inner not in _RELEASED_AS:
+    if package != "tsp_encodings" or not inner:
         return full_name
-    return f"{package}.{_RELEASED_AS[inner]}:{name}"
+    owner, dot, member = name.partition(".")
+    return f"{package}.{_released_module(inner)}:{_RENAMED.get(owner, owner)}{dot}{member}"
+
+
+def _released_module(module: str) -> str:
+    if module in _MOVED:
+        return _MOVED[module]
+    folder, _, file = module.rpartition(".")
+    return f"{_released_module(folder)}.{file}" if folder else module

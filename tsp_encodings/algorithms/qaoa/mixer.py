@@ -7,7 +7,6 @@ from typing import ClassVar
 
 import numpy as np
 
-from tsp_encodings.backends.state import State
 from tsp_encodings.circuits.cost import cost_gates
 from tsp_encodings.circuits.gates import Angle, Gate
 from tsp_encodings.encodings.base import Encoding
@@ -16,6 +15,7 @@ from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.problems.scale import without_far_roads
 from tsp_encodings.shots.objectives import ObjectiveLike
+from tsp_encodings.simulators.state import State
 from tsp_encodings.storage import Record
 
 

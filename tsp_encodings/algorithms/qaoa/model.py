@@ -17,14 +17,14 @@ from tsp_encodings.algorithms.qaoa.settings import QAOASettings
 from tsp_encodings.algorithms.qaoa.simulator import value_and_gradient
 from tsp_encodings.algorithms.qaoa.strategies import OnStep, Refine
 from tsp_encodings.backends.backend import OpenDevice
-from tsp_encodings.backends.memory import default_threads
-from tsp_encodings.backends.state import State
 from tsp_encodings.circuits.gates import operations
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.bits import bits_of
 from tsp_encodings.problems.exact import is_optimal
 from tsp_encodings.shots.histogram import SampleSummary
 from tsp_encodings.shots.objectives import Mean, Objective, make_objective
+from tsp_encodings.simulators.capacity import default_threads
+from tsp_encodings.simulators.state import State
 
 TRAINING_SHOTS = 500  # of each circuit, when training from shots
 _TIE_BREAKS, _REPAIRS = 16, 2**19  # at most so many for each basis state, and about so many in all

@@ -6,10 +6,10 @@ import numpy as np
 import scipy.optimize
 
 from tsp_encodings.algorithms.qaoa.simulator import value_and_gradient
-from tsp_encodings.backends.memory import default_threads
-from tsp_encodings.backends.state import State
-from tsp_encodings.backends.statevector.engine import StateVector
 from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.simulators.capacity import default_threads
+from tsp_encodings.simulators.state import State
+from tsp_encodings.simulators.statevector.engine import StateVector
 
 FIRST_TRAJECTORY_LEVEL = 5
 MAX_GRADIENT = 1e-5

@@ -9,15 +9,15 @@ from typing import ClassVar
 import numpy as np
 
 from tsp_encodings.algorithms.qaoa.mixer import Mixer
-from tsp_encodings.backends import subspace
-from tsp_encodings.backends.memory import available_bytes
-from tsp_encodings.backends.state import State
 from tsp_encodings.circuits import mixing
 from tsp_encodings.circuits.gates import Angle, Gate
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.ising import Ising
 from tsp_encodings.encodings.restriction import on_valid_registers
 from tsp_encodings.errors import TooLargeError, UnfitError
+from tsp_encodings.simulators import subspace
+from tsp_encodings.simulators.capacity import available_bytes
+from tsp_encodings.simulators.state import State
 
 MAX_REFLECTED_WIDTH = 10  # a general register's Grover mixer takes about 3 · 2^width CNOTs
 

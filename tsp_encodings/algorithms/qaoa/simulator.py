@@ -10,12 +10,12 @@ from autograd.tracer import isbox
 from tsp_encodings.algorithms.interfaces import check_autograd
 from tsp_encodings.algorithms.qaoa.mixers import make_mixer
 from tsp_encodings.algorithms.qaoa.settings import InitialState, MixerLike, QAOASettings
-from tsp_encodings.backends.memory import check_fits, default_threads, qubits_in_memory
-from tsp_encodings.backends.state import State
 from tsp_encodings.circuits.gates import Angle
 from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.encodings.bits import value_of
 from tsp_encodings.errors import TSPError, check_int
+from tsp_encodings.simulators.capacity import check_fits, default_threads, qubits_in_memory
+from tsp_encodings.simulators.state import State
 
 
 class Statistic(Protocol):

@@ -10,8 +10,6 @@ import numpy as np
 
 from tsp_encodings.algorithms.qaoa.mixer import Mixer
 from tsp_encodings.algorithms.qaoa.register_mixers import RegisterMixer
-from tsp_encodings.backends import tours
-from tsp_encodings.backends.state import State
 from tsp_encodings.circuits import moves
 from tsp_encodings.circuits.cost import cost_gates, plain_layer, scaled
 from tsp_encodings.circuits.gates import Angle, Gate
@@ -21,6 +19,8 @@ from tsp_encodings.errors import UnfitError
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.problems.scale import tour_deviation, with_roads_for_far_ones
 from tsp_encodings.shots.objectives import Gibbs, ObjectiveLike
+from tsp_encodings.simulators import tours
+from tsp_encodings.simulators.state import State
 
 
 class TourMixer(RegisterMixer):

@@ -21,11 +21,9 @@ from tsp_encodings.algorithms.vqe.settings import VQESettings
 from tsp_encodings.algorithms.warm_start import WarmStart
 from tsp_encodings.backends.adapters.builtin import REGISTERS
 from tsp_encodings.backends.backend import Device
-from tsp_encodings.backends.chain.choice import default_device
 from tsp_encodings.backends.connection import Connection
 from tsp_encodings.backends.coupling import layout_for
 from tsp_encodings.backends.device_info import DeviceInfo
-from tsp_encodings.backends.memory import check_fits
 from tsp_encodings.backends.streams import Streams
 from tsp_encodings.circuits.ansatz import Ansatz, Draw
 from tsp_encodings.circuits.ansatze import make_ansatz, warn_of_untouched
@@ -38,6 +36,8 @@ from tsp_encodings.estimate import Estimate
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.objectives import Objective, make_objective
 from tsp_encodings.shots.sample import Sample
+from tsp_encodings.simulators.capacity import check_fits
+from tsp_encodings.simulators.chain.choice import default_device
 from tsp_encodings.storage import Record
 
 MAX_QUBITS = 20_000  # on any device: beyond, one batch of samples takes gigabytes

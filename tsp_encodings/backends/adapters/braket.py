@@ -23,13 +23,13 @@ from tsp_encodings.backends.cloud.braket_chip import (
 from tsp_encodings.backends.cloud.desk import kept_open
 from tsp_encodings.backends.cloud.service import Prepared
 from tsp_encodings.backends.job_options import Shaping
-from tsp_encodings.backends.memory import qubits_in_memory
 from tsp_encodings.circuits.gates import Gate, GateCounts, Operator
 from tsp_encodings.circuits.native import Native, translated
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Layout, Placed
 from tsp_encodings.compatibility.rules import Rules
 from tsp_encodings.errors import TSPError
+from tsp_encodings.simulators.capacity import qubits_in_memory
 from tsp_encodings.storage import Record
 
 _IONQ_GATE_SHOTS, _IONQ_MITIGATED_SHOTS = 1_000_000, 2500  # of a task

@@ -9,16 +9,16 @@ import pennylane as qml
 
 from tsp_encodings.backends.adapters.generic import Adapter, PluginDevice
 from tsp_encodings.backends.backend import Backend
-from tsp_encodings.backends.chain import narrow
-from tsp_encodings.backends.depolarizing import Depolarizing
-from tsp_encodings.backends.memory import qubits_in_memory
-from tsp_encodings.backends.noisy import sampling
-from tsp_encodings.backends.noisy.model import RATES, CalibratedNoise, NoiseModel, noise_model
 from tsp_encodings.circuits.gates import Gate, two_qubit_count
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.errors import TooLargeError, TSPError, check_choice
 from tsp_encodings.shots.counts import Counts
+from tsp_encodings.simulators.capacity import qubits_in_memory
+from tsp_encodings.simulators.chain import narrow
+from tsp_encodings.simulators.depolarizing import Depolarizing
+from tsp_encodings.simulators.noisy import sampling
+from tsp_encodings.simulators.noisy.model import RATES, CalibratedNoise, NoiseModel, noise_model
 from tsp_encodings.storage import Record
 
 SUBSPACE = "tsp.subspace"

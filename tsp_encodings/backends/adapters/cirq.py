@@ -1,7 +1,7 @@
 """Cirq's plugin. Its simulators draw from NumPy's global generator."""
 
 from tsp_encodings.backends.adapters.generic import Adapter
-from tsp_encodings.backends.memory import qubits_in_memory
+from tsp_encodings.simulators.capacity import qubits_in_memory
 
 
 class CirqAdapter(Adapter):

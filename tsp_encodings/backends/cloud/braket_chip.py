@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from tsp_encodings.backends.calibration import chip_from
 from tsp_encodings.circuits.native import Native, can_translate
+from tsp_encodings.circuits.routing.calibration import chip_from
 from tsp_encodings.circuits.routing.chip import Chip
 
 _OF_A_PULSE = ("SIMULTANEOUS_RANDOMIZED_BENCHMARKING", "RANDOMIZED_BENCHMARKING")  # the last wins

@@ -4,7 +4,6 @@ import numpy as np
 
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.trained import Trained
-from tsp_encodings.backends.gatewise import apply_gates
 from tsp_encodings.circuits.gates import Gate, wire_count
 from tsp_encodings.results.controls import best_of_controls, best_uniform_tour
 from tsp_encodings.results.evaluation import evaluate_sample
@@ -13,6 +12,7 @@ from tsp_encodings.results.reference import Reference
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.histogram import LengthHistogram
 from tsp_encodings.shots.sample import Sample, scored
+from tsp_encodings.simulators.gatewise import apply_gates
 from tsp_encodings.storage import Record
 
 _EXACT_QUBITS = 20

@@ -10,10 +10,10 @@ from typing import NamedTuple, Unpack
 from tsp_encodings.backends.backend import Terms
 from tsp_encodings.backends.bill import Bill
 from tsp_encodings.backends.device_info import DeviceInfo, with_journal
-from tsp_encodings.backends.memory import usable_cores
 from tsp_encodings.errors import TSPError, check_int
 from tsp_encodings.estimate import Estimate
 from tsp_encodings.progress import progress_bar
+from tsp_encodings.simulators.capacity import usable_cores
 from tsp_encodings.storage import PathLike
 from tsp_encodings.studies.runs.executor import execute
 from tsp_encodings.studies.runs.store import Run, Store

@@ -9,17 +9,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tsp_encodings.backends.calibration import (
+from tsp_encodings.circuits.routing.calibration import (
     Timing,
     chip_of,
     is_out_of_order,
     local_backend,
     timing_of,
 )
-from tsp_encodings.backends.noisy.program import Fault
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.errors import TSPError, check_bool, check_real
 from tsp_encodings.identity import name_of
+from tsp_encodings.simulators.noisy.program import Fault
 
 FITTED_SCALE = 1.3  # by workflows/real_devices.py
 

@@ -17,8 +17,8 @@ from functools import partial
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
-from tsp_encodings.backends.statevector.simd import LANES, Memory, Vector, unrolled
 from tsp_encodings.jit import kernel
+from tsp_encodings.simulators.statevector.simd import LANES, Memory, Vector, unrolled
 
 HEAD_BITS = 5
 PASS_BITS = 3

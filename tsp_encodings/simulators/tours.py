@@ -7,10 +7,10 @@ from itertools import cycle
 
 import numpy as np
 
-from tsp_encodings.backends.state import State
 from tsp_encodings.circuits.moves import Move
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.jit import kernel
+from tsp_encodings.simulators.state import State
 
 BYTES_PER_STATE = 160
 

@@ -6,16 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from tsp_encodings import progress
-from tsp_encodings.backends.chain.mps import MAX_BOND
-from tsp_encodings.backends.memory import qubits_in_memory
-from tsp_encodings.backends.noisy import chain, dense
-from tsp_encodings.backends.noisy.apart import Apart, Method, groups_of
-from tsp_encodings.backends.noisy.mirrors import mirrors_of
-from tsp_encodings.backends.noisy.model import NoiseModel, Step
-from tsp_encodings.backends.noisy.program import Errors, Program
-from tsp_encodings.backends.noisy.sparse import Sparse
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.errors import TooLargeError
+from tsp_encodings.simulators.capacity import qubits_in_memory
+from tsp_encodings.simulators.chain.mps import MAX_BOND
+from tsp_encodings.simulators.noisy import chain, dense
+from tsp_encodings.simulators.noisy.apart import Apart, Method, groups_of
+from tsp_encodings.simulators.noisy.mirrors import mirrors_of
+from tsp_encodings.simulators.noisy.model import NoiseModel, Step
+from tsp_encodings.simulators.noisy.program import Errors, Program
+from tsp_encodings.simulators.noisy.sparse import Sparse
 
 _CHUNK_BYTES = 2**24  # of trajectories
 _CHUNK_SECONDS = 2  # so that Ctrl-C is heard, and the progress bar moves

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsp_encodings.backends.noisy.blocks import multiply, set_identity, stretches
-from tsp_encodings.backends.noisy.mirrors import PAULIS, Mirror
-from tsp_encodings.backends.noisy.program import CNOT, CZ, Errors, Program
 from tsp_encodings.encodings.bits import bits_of
 from tsp_encodings.jit import kernel
+from tsp_encodings.simulators.noisy.blocks import multiply, set_identity, stretches
+from tsp_encodings.simulators.noisy.mirrors import PAULIS, Mirror
+from tsp_encodings.simulators.noisy.program import CNOT, CZ, Errors, Program
 
 _NETWORK, _BLOCK, _THERE, _BACK = range(4)
 _NOTHING = 1e-13  # an amplitude below this is left over from rounding

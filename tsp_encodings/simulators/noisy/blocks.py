@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsp_encodings.backends.noisy.program import CNOT, CZ, RZ
 from tsp_encodings.jit import kernel
+from tsp_encodings.simulators.noisy.program import CNOT, CZ, RZ
 
 BLOCK_WIRES = 3
 _NETWORK_GATES = 6  # on two wires; with fewer, gate by gate is quicker

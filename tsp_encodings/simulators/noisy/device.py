@@ -9,12 +9,12 @@ import pennylane as qml
 from pennylane.devices.modifiers import simulator_tracking, single_tape_support
 from pennylane.exceptions import DeviceError
 
-from tsp_encodings.backends.noisy import sampling
-from tsp_encodings.backends.noisy.model import RATES, Step, noise_model
-from tsp_encodings.backends.noisy.program import Program
-from tsp_encodings.backends.sampling_device import Draw, SamplingDevice
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.tracing import parts_of, to_gates
+from tsp_encodings.simulators.noisy import sampling
+from tsp_encodings.simulators.noisy.model import RATES, Step, noise_model
+from tsp_encodings.simulators.noisy.program import Program
+from tsp_encodings.simulators.sampling_device import Draw, SamplingDevice
 
 _ONE_NATIVE_GATE = ("CNOT", "CZ", "ECR")  # each is any other, but for turns of single qubits
 

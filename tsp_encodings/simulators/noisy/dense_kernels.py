@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from tsp_encodings.backends.statevector.kernels import (
+from tsp_encodings.jit import kernel
+from tsp_encodings.simulators.statevector.kernels import (
     butterfly_pairs,
     lane_signs,
     partner,
     phase,
     store,
 )
-from tsp_encodings.backends.statevector.simd import LANES, Memory, Vector, unrolled
-from tsp_encodings.jit import kernel
+from tsp_encodings.simulators.statevector.simd import LANES, Memory, Vector, unrolled
 
 LANE_BITS = 3
 

@@ -5,8 +5,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from tsp_encodings.backends.noisy.program import Program
 from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.simulators.noisy.program import Program
 
 
 class Method(Protocol):

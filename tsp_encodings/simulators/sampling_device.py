@@ -9,8 +9,8 @@ import pennylane as qml
 from pennylane.exceptions import DeviceError
 from pennylane.measurements import CountsMP, ExpectationMP, SampleMeasurement, SampleMP, VarianceMP
 
-from tsp_encodings.backends.observables import diagonal_values, is_diagonal
 from tsp_encodings.shots.counts import Counts
+from tsp_encodings.simulators.observables import diagonal_values, is_diagonal
 
 Draw = Callable[[int], np.ndarray]  # shots -> (shots, wires) bits
 

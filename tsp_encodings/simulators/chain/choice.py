@@ -2,8 +2,8 @@
 
 from collections import Counter
 
-from tsp_encodings.backends.chain.mps import MAX_BOND
 from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.simulators.chain.mps import MAX_BOND
 
 LIGHTNING_QUBITS = 12  # up to here a whole run takes under a second on either device
 

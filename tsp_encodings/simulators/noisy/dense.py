@@ -13,14 +13,14 @@ import math
 
 import numpy as np
 
-from tsp_encodings.backends.noisy import dense_kernels as kernels
-from tsp_encodings.backends.noisy.blocks import multiply, set_identity, stretches
-from tsp_encodings.backends.noisy.dense_kernels import LANE_BITS
-from tsp_encodings.backends.noisy.program import CNOT, CZ, RZ, Program, count_up_to
-from tsp_encodings.backends.statevector.engine import aligned
-from tsp_encodings.backends.statevector.simd import LANES
 from tsp_encodings.encodings.bits import bits_of
 from tsp_encodings.jit import kernel
+from tsp_encodings.simulators.noisy import dense_kernels as kernels
+from tsp_encodings.simulators.noisy.blocks import multiply, set_identity, stretches
+from tsp_encodings.simulators.noisy.dense_kernels import LANE_BITS
+from tsp_encodings.simulators.noisy.program import CNOT, CZ, RZ, Program, count_up_to
+from tsp_encodings.simulators.statevector.engine import aligned
+from tsp_encodings.simulators.statevector.simd import LANES
 
 BYTES_PER_AMPLITUDE = 80
 _GATE, _FLUSH, _NETWORK, _BLOCK = range(4)

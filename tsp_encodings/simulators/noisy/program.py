@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsp_encodings.backends.gatewise import target_matrices
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.jit import kernel
+from tsp_encodings.simulators.gatewise import target_matrices
 
 X, H, RX, RY, RZ, CNOT, CZ = range(7)
 _KINDS = {"PauliX": X, "Hadamard": H, "RX": RX, "RY": RY, "RZ": RZ, "CNOT": CNOT, "CZ": CZ}

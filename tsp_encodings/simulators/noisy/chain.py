@@ -8,8 +8,8 @@ rotation's light cone, so a shot costs little more than a noiseless one.
 
 import numpy as np
 
-from tsp_encodings.backends.noisy.program import CNOT, Program
 from tsp_encodings.jit import kernel
+from tsp_encodings.simulators.noisy.program import CNOT, Program
 
 _OWN, _LEFT_BOND, _RIGHT_BOND = range(3)
 _I, _X, _Z = np.eye(2), np.array([[0, 1], [1, 0]]), np.diag([1, -1])

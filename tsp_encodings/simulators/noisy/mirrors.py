@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsp_encodings.backends.gatewise import target_matrices
-from tsp_encodings.backends.noisy.blocks import multiply
-from tsp_encodings.backends.noisy.program import RX, RY, RZ, H, Program
 from tsp_encodings.circuits.gates import Gate, inverse
+from tsp_encodings.simulators.gatewise import target_matrices
+from tsp_encodings.simulators.noisy.blocks import multiply
+from tsp_encodings.simulators.noisy.program import RX, RY, RZ, H, Program
 
 # Number σ has the X part σ & 1 and the Z part σ >> 1, as in a word of `Errors`.
 PAULIS = np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[1, 0], [0, -1]], [[0, -1j], [1j, 0]]])

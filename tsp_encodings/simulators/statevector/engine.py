@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from tsp_encodings.backends.state import State
-from tsp_encodings.backends.statevector import kernels
-from tsp_encodings.backends.statevector.kernels import HEAD_BITS, PASS_BITS
-from tsp_encodings.backends.statevector.simd import LANES
+from tsp_encodings.simulators.state import State
+from tsp_encodings.simulators.statevector import kernels
+from tsp_encodings.simulators.statevector.kernels import HEAD_BITS, PASS_BITS
+from tsp_encodings.simulators.statevector.simd import LANES
 
 BYTES_PER_AMPLITUDE = 88  # two states, the energies, and what an objective such as CVaR needs
 _BLOCK_BITS = HEAD_BITS + 4 * PASS_BITS  # the work is cut the same way on any number of threads

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from tsp_encodings.backends.state import State
 from tsp_encodings.circuits.gates import Gate, inverse
 from tsp_encodings.jit import kernel
+from tsp_encodings.simulators.state import State
 
 BYTES_PER_AMPLITUDE = 128
 _STEP = 1e-5  # of β, in the central difference

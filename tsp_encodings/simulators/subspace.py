@@ -4,9 +4,9 @@ from functools import reduce
 
 import numpy as np
 
-from tsp_encodings.backends.state import State
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.jit import kernel
+from tsp_encodings.simulators.state import State
 
 BYTES_PER_STATE = 128
 

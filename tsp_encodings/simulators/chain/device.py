@@ -10,8 +10,8 @@ import pennylane as qml
 from pennylane.devices.modifiers import simulator_tracking, single_tape_support
 from pennylane.exceptions import DeviceError
 
-from tsp_encodings.backends.chain.mps import MAX_BOND, MatrixProductState
-from tsp_encodings.backends.sampling_device import Draw, SamplingDevice
+from tsp_encodings.simulators.chain.mps import MAX_BOND, MatrixProductState
+from tsp_encodings.simulators.sampling_device import Draw, SamplingDevice
 
 
 @simulator_tracking

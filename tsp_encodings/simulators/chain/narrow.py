@@ -5,10 +5,10 @@ The state of the chain so far is then two numbers, so a qubit costs a shot some 
 
 import numpy as np
 
-from tsp_encodings.backends.noisy.chain import Chain, bond_dimensions
-from tsp_encodings.backends.noisy.program import Program
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.jit import kernel
+from tsp_encodings.simulators.noisy.chain import Chain, bond_dimensions
+from tsp_encodings.simulators.noisy.program import Program
 
 _LANES = 256  # shots that go along the chain side by side, each with its own generator
 

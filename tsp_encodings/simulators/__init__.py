@@ -1,0 +1,1 @@
+"""The exact, matrix-product and noisy simulators, and their PennyLane devices."""
