@@ -56,7 +56,7 @@ def offline(monkeypatch, tmp_path):
     for name in ("connect", "connect_ex"):
         monkeypatch.setattr(socket.socket, name, refuse)
     monkeypatch.setattr(socket, "getaddrinfo", refuse)
-    monkeypatch.setattr("tsp_encodings.backends.cloud.desk.RETRY_SECONDS", (0, 0))
+    monkeypatch.setattr("tsp_encodings.devices.cloud.job_queue.RETRY_SECONDS", (0, 0))
     monkeypatch.setenv("HOME", str(tmp_path))
     monkeypatch.chdir(tmp_path)
 

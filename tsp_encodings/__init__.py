@@ -12,8 +12,8 @@ __version__ = "0.3.0"
 if TYPE_CHECKING:
     from tsp_encodings.algorithms.qaoa.resources import resources as resources
     from tsp_encodings.algorithms.qaoa.simulator import QAOASimulator as QAOASimulator
-    from tsp_encodings.backends.backend import Backend as Backend
     from tsp_encodings.circuits.cost import cost_layer as cost_layer
+    from tsp_encodings.devices.backend import Backend as Backend
     from tsp_encodings.encodings.base import Encoding as Encoding
     from tsp_encodings.encodings.catalogue import make_encoding as make_encoding
     from tsp_encodings.encodings.domain_wall import DomainWall as DomainWall
@@ -56,7 +56,7 @@ _HOMES = {
     "Score": "results.score",
     "sample_cost": "runs.sample_cost",
     "vqe": "runs.vqe",
-    "Backend": "backends.backend",
+    "Backend": "devices.backend",
     "QAOASimulator": "algorithms.qaoa.simulator",
     "cost_layer": "circuits.cost",
     "resources": "algorithms.qaoa.resources",

@@ -93,7 +93,7 @@ def test_a_gate_on_one_qubit_has_the_errors_of_its_pulses(gate, pulses):
 def test_a_new_calibration_does_not_make_a_resumed_run_pay_again(tmp_path, monkeypatch):
     device = te.Backend(GUADALUPE.device, GUADALUPE.options, journal=tmp_path)
     first = te.qaoa(te.Factoradic(te.Problem(B)), 1, device=device, shots=50)
-    monkeypatch.setattr("tsp_encodings.backends.adapters.qiskit.chip_of", pytest.fail)
+    monkeypatch.setattr("tsp_encodings.devices.adapters.qiskit.chip_of", pytest.fail)
     monkeypatch.setattr("pennylane.execute", pytest.fail)
     with pytest.warns(UserWarning, match="Resuming"):
         assert te.qaoa(te.Factoradic(te.Problem(B)), 1, device=device, shots=50) == first

@@ -14,9 +14,9 @@ from cases import ROTATED, B, shares
 from clouds import CRN, SECRET, Killed, backend
 
 import tsp_encodings as te
-from tsp_encodings.backends.cloud import desk
-from tsp_encodings.backends.cloud.service import counts_of
-from tsp_encodings.backends.cloud.tickets import Tickets
+from tsp_encodings.devices.cloud import job_queue as desk
+from tsp_encodings.devices.cloud.service import counts_of
+from tsp_encodings.devices.cloud.tickets import Tickets
 
 SMALL = te.Factoradic(te.Problem(B))
 STUDY = """

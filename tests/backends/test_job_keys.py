@@ -12,7 +12,7 @@ from clouds import backend
 from released_clouds import CALLS, IONQ_ON_BRAKET, PROBLEM, aer_noise, ibm_machine, qaoa
 
 import tsp_encodings as te
-from tsp_encodings.backends.cloud.ibm import _never_post_twice
+from tsp_encodings.devices.cloud.ibm import _never_post_twice
 
 RELEASED = Path(__file__).parents[1] / "formats" / "v3-clouds"
 pytestmark = [pytest.mark.usefixtures("offline"), pytest.mark.filterwarnings("ignore:Resuming")]

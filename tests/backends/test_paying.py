@@ -10,8 +10,8 @@ import pytest
 from cases import B
 
 import tsp_encodings as te
-from tsp_encodings.backends.adapters import registry
-from tsp_encodings.backends.adapters.generic import Adapter
+from tsp_encodings.devices.adapters import registry
+from tsp_encodings.devices.adapters.generic import Adapter
 
 TOKEN = "s3cr3t-t0ken"
 SMALL = te.Factoradic(te.Problem(B))
@@ -87,7 +87,7 @@ def test_a_dry_run_opens_nothing_and_foretells_the_bill(cli, toy, command):
     ],
 )
 def test_real_clouds_are_not_opened_without_consent(cli, monkeypatch, device):
-    monkeypatch.setattr("tsp_encodings.backends.connection.Connection.__init__", pytest.fail)
+    monkeypatch.setattr("tsp_encodings.devices.connection.Connection.__init__", pytest.fail)
     monkeypatch.setattr(qml, "device", pytest.fail)
     monkeypatch.setattr("socket.socket", pytest.fail)
     monkeypatch.setattr("sys.stdin", io.StringIO())

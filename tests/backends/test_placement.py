@@ -137,7 +137,7 @@ def test_the_question_counts_the_jobs_that_are_made_and_binds_the_run(cli, monke
     line = f"qaoa europe4 --levels 1 --shots 20000 {cloud.flags}".replace("--yes", "")
     monkeypatch.setattr("sys.stdin", io.StringIO("y\ny\n"))
     assert ("4 circuits in 4 jobs" in cli(line).err, len(cloud.jobs)) == (True, 4)
-    monkeypatch.setattr("tsp_encodings.backends.bill.Bill.jobs", 3)
+    monkeypatch.setattr("tsp_encodings.devices.bill.Bill.jobs", 3)
     assert ("beyond what you agreed" in cli(f"{line} --seed 1").err, len(cloud.jobs)) == (True, 7)
 
 

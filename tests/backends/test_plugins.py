@@ -8,13 +8,13 @@ import pytest
 from cases import B_LENGTHS, ROTATED, B, generic, shares, tours
 
 import tsp_encodings as te
-from tsp_encodings.backends.adapters.registry import adapter_for
-from tsp_encodings.backends.connection import Connection
-from tsp_encodings.backends.device_info import DeviceInfo
-from tsp_encodings.backends.mitigation import calibration, mitigated
-from tsp_encodings.backends.streams import Streams
 from tsp_encodings.circuits.gates import Gate, cnot, operations
 from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.devices.adapters.registry import adapter_for
+from tsp_encodings.devices.connection import Connection
+from tsp_encodings.devices.device_info import DeviceInfo
+from tsp_encodings.devices.random_streams import Streams
+from tsp_encodings.devices.readout_calibration import calibration, mitigated
 from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.simulators.depolarizing import Depolarizing

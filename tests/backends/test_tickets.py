@@ -12,8 +12,8 @@ from cases import B, shares
 from clouds import SECRET, backend
 
 import tsp_encodings as te
-from tsp_encodings.backends.adapters.qiskit import RemoteAdapter
-from tsp_encodings.backends.cloud.tickets import Tickets
+from tsp_encodings.devices.adapters.qiskit import RemoteAdapter
+from tsp_encodings.devices.cloud.tickets import Tickets
 
 SMALL, JOURNAL = te.Factoradic(te.Problem(B)), Path("tsp-encodings-journal")
 QAOA = "qaoa europe4 --encoding factoradic --levels 1 --shots 200"

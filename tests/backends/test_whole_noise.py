@@ -9,8 +9,8 @@ import pytest
 from released_clouds import PROBLEM, aer_noise, qaoa
 
 import tsp_encodings as te
-from tsp_encodings.backends.adapters.registry import adapter_for
 from tsp_encodings.circuits.routing.calibration import local_backend
+from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.simulators.noisy.model import noise_model
 
 fakes = pytest.importorskip(

@@ -5,8 +5,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import tsp_encodings as te
-from tsp_encodings.backends.connection import Connection
 from tsp_encodings.circuits.gates import two_qubit_count
+from tsp_encodings.devices.connection import Connection
 from tsp_encodings.tables import as_text
 
 PROBLEM = te.load("random:6:0")

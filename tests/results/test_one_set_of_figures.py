@@ -29,7 +29,7 @@ def device_gives(monkeypatch):
             return [Counts.from_mapping(next(queue))]
 
         queue = iter(answers)
-        monkeypatch.setattr("tsp_encodings.backends.connection.Connection.sample", sample)
+        monkeypatch.setattr("tsp_encodings.devices.connection.Connection.sample", sample)
 
     return set_counts
 

@@ -129,7 +129,7 @@ def test_a_run_that_repairs_takes_the_level_that_is_best_when_repaired(monkeypat
             bits[(bits == [1, 1, 0]).all(axis=1)] = [0, 1, 1]
             return super().repair(bits, seed)
 
-    monkeypatch.setattr("tsp_encodings.backends.connection.Connection.sample", sample)
+    monkeypatch.setattr("tsp_encodings.devices.connection.Connection.sample", sample)
     options = {"levels": [1, 2], "shots": 1000, "device": "lightning.qubit"}
     rows = [
         te.compare(te.Problem(B), Mending, repair=on, **options).rows[0] for on in (False, True)

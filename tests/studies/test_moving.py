@@ -10,7 +10,7 @@ from cases import ROOT
 import tsp_encodings as te
 from tsp_encodings import identity
 from tsp_encodings.algorithms.qaoa import strategies
-from tsp_encodings.backends.adapters.generic import Adapter
+from tsp_encodings.devices.adapters.generic import Adapter
 from tsp_encodings.problems import metrics
 
 FORMATS = ROOT / "tests/formats"

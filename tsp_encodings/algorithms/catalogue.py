@@ -6,7 +6,7 @@ from tsp_encodings.algorithms.options import SETTINGS
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.qaoa.plan import QAOAPlan
 from tsp_encodings.algorithms.vqe.plan import VQEPlan
-from tsp_encodings.backends.backend import Device
+from tsp_encodings.devices.backend import Device
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.storage import Record
 

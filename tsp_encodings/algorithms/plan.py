@@ -12,18 +12,18 @@ import numpy as np
 from tsp_encodings.algorithms.callback import Watcher
 from tsp_encodings.algorithms.settings import Settings
 from tsp_encodings.algorithms.trained import Trained, TrainingLog
-from tsp_encodings.backends.adapters.generic import without_cz
-from tsp_encodings.backends.backend import Device
-from tsp_encodings.backends.bill import Bill
-from tsp_encodings.backends.connection import Connection, Memory
-from tsp_encodings.backends.coupling import chip_for
-from tsp_encodings.backends.device_info import DeviceInfo
-from tsp_encodings.backends.streams import Streams
 from tsp_encodings.circuits.ansatz import Draw
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.compatibility.rules import TODAY, Rules
+from tsp_encodings.devices.adapters.generic import without_cz
+from tsp_encodings.devices.backend import Device
+from tsp_encodings.devices.bill import Bill
+from tsp_encodings.devices.connection import Connection, Memory
+from tsp_encodings.devices.coupling import chip_for
+from tsp_encodings.devices.device_info import DeviceInfo
+from tsp_encodings.devices.random_streams import Streams
 from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.encodings.catalogue import own_code_of
 from tsp_encodings.errors import check_int

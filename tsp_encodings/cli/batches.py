@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from tsp_encodings.backends.backend import Terms
 from tsp_encodings.cli import devices
 from tsp_encodings.cli.saving import Destination, resumable
+from tsp_encodings.devices.backend import Terms
 
 if TYPE_CHECKING:
     from tsp_encodings.studies.runs.runner import Done

@@ -7,13 +7,13 @@ from contextlib import contextmanager, nullcontext
 from itertools import product
 from typing import TYPE_CHECKING
 
-from tsp_encodings.backends.backend import Backend, Terms
 from tsp_encodings.cli.printing import say, say_json
+from tsp_encodings.devices.backend import Backend, Terms
 from tsp_encodings.errors import TSPError
 from tsp_encodings.storage import Json, Record
 
 if TYPE_CHECKING:
-    from tsp_encodings.backends.bill import Bill
+    from tsp_encodings.devices.bill import Bill
 
 
 def backend(device: str | None, options: list[str] | None) -> Backend | None:
@@ -60,8 +60,8 @@ def print_bill(bill: "Bill", as_json: bool) -> None:
 @contextmanager
 def agreed(bill_of: Callable[[], "Bill"], in_cloud: bool, terms: Terms) -> Iterator[Terms]:
     """Ask whether a cloud may be paid, unless the terms say yes. Hold the runs to the answer."""
-    from tsp_encodings.backends.bill import asking_the_services
-    from tsp_encodings.backends.cloud.consent import at_most
+    from tsp_encodings.devices.bill import asking_the_services
+    from tsp_encodings.devices.cloud.consent import at_most
 
     if terms["yes"] or not in_cloud:
         yield terms

@@ -28,7 +28,7 @@ def jobs(
     if not folder.is_dir():
         raise TSPError(f"There is no folder {folder}. Give a journal, or the --out of a run.")
 
-    from tsp_encodings.backends.cloud.open_jobs import open_jobs
+    from tsp_encodings.devices.cloud.open_jobs import open_jobs
 
     found = list(open_jobs(folder, devices.options_of(device_option)))
     cancelled, forgotten = set(lists.words(cancel)), set(lists.words(forget))

@@ -8,10 +8,10 @@ from typer import Argument, Option
 
 from tsp_encodings.algorithms.options import METHODS, OPTIONS, PARTS
 from tsp_encodings.algorithms.settings import Settings
-from tsp_encodings.backends.backend import Terms
 from tsp_encodings.cli.groups import Group, flag
 from tsp_encodings.cli.lists import words
 from tsp_encodings.cli.printing import remark, say
+from tsp_encodings.devices.backend import Terms
 from tsp_encodings.encodings.base import Penalty
 from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.errors import TSPError

@@ -45,7 +45,7 @@ def solving(kind: type[Settings], usual_encoding: str, help: str) -> Callable[..
         backend = devices.backend(device, device_option)
 
         from tsp_encodings.algorithms.catalogue import make_plan
-        from tsp_encodings.backends.device_info import DeviceInfo, with_journal
+        from tsp_encodings.devices.device_info import DeviceInfo, with_journal
         from tsp_encodings.runs.pipeline import bill_of, solve
 
         backend = backend and with_journal(backend, place.journal if place else None)

@@ -13,7 +13,7 @@ from tsp_encodings.errors import TSPError
 from tsp_encodings.storage import Record
 
 if TYPE_CHECKING:
-    from tsp_encodings.backends.bill import Bill
+    from tsp_encodings.devices.bill import Bill
     from tsp_encodings.studies.runs.runner import Batch
 
 
@@ -67,7 +67,7 @@ def study(
 
 def _plan(batch: "Batch") -> tuple[list[Record], "Bill"]:
     """Return a row for each run, and the bill of those that are still to do."""
-    from tsp_encodings.backends.bill import Bill
+    from tsp_encodings.devices.bill import Bill
 
     rows, to_do = [], []
     for task, bill in batch.bills().items():

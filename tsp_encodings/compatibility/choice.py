@@ -7,12 +7,12 @@ from contextlib import suppress
 from typing import NoReturn, TypeVar
 
 from tsp_encodings.algorithms.plan import Plan
-from tsp_encodings.backends.connection import Connection, Memory
-from tsp_encodings.backends.journal import Job
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.compatibility.jobs import older_jobs
 from tsp_encodings.compatibility.rules import FORMAT_3, OF_FORMAT_1, TODAY
+from tsp_encodings.devices.connection import Connection, Memory
+from tsp_encodings.devices.journal import Job
 from tsp_encodings.errors import TSPError
 from tsp_encodings.identity import name_of
 from tsp_encodings.progress import listening

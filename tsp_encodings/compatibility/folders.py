@@ -9,8 +9,6 @@ from functools import cached_property
 from pathlib import Path
 
 from tsp_encodings import storage
-from tsp_encodings.backends.adapters.registry import adapter_for
-from tsp_encodings.backends.backend import without_logistics
 from tsp_encodings.compatibility.documents import kept_only_its_prepared_shot
 from tsp_encodings.compatibility.jobs import (
     earlier_format,
@@ -18,6 +16,8 @@ from tsp_encodings.compatibility.jobs import (
     warn_of_hidden_noise,
 )
 from tsp_encodings.compatibility.outcomes import is_outdated, upgraded
+from tsp_encodings.devices.adapters.registry import adapter_for
+from tsp_encodings.devices.backend import without_logistics
 from tsp_encodings.errors import TSPError
 from tsp_encodings.fingerprint import is_known_by_name
 from tsp_encodings.identity import name_of

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from tsp_encodings.backends.backend import (
+from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.devices.backend import (
     Backend,
     is_logistics,
 )
-from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.own import recordable
 from tsp_encodings.storage import Json, Record, digest

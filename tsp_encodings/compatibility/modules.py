@@ -7,6 +7,11 @@ moves or is renamed is listed here, so that the stored runs of that code keep th
 # Each module or folder, and where it was in release 0.3.0.
 _MOVED = {
     "circuits.routing.calibration": "backends.calibration",
+    "devices": "backends",
+    "devices.calibration_history": "backends.calibrations",
+    "devices.cloud.job_queue": "backends.cloud.desk",
+    "devices.random_streams": "backends.streams",
+    "devices.readout_calibration": "backends.mitigation",
     "results.findings": "algorithms.findings",
     "results.result": "algorithms.result",
     "results.score": "algorithms.score",

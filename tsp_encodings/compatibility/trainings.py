@@ -8,7 +8,7 @@ import numpy as np
 
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.trained import Trained
-from tsp_encodings.backends.connection import Connection
+from tsp_encodings.devices.connection import Connection
 from tsp_encodings.identity import name_of
 from tsp_encodings.shots.histogram import SampleSummary
 from tsp_encodings.shots.sample import Best

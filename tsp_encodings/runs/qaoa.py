@@ -6,8 +6,8 @@ from tsp_encodings.algorithms.callback import Callback
 from tsp_encodings.algorithms.qaoa.plan import QAOAPlan
 from tsp_encodings.algorithms.qaoa.settings import InitialState, MixerLike, QAOASettings
 from tsp_encodings.algorithms.settings import WarmStartFrom, checked_params
-from tsp_encodings.backends.backend import Device
 from tsp_encodings.circuits.routing.chip import Coupling
+from tsp_encodings.devices.backend import Device
 from tsp_encodings.encodings.base import Encoding, Penalty
 from tsp_encodings.results.result import Result
 from tsp_encodings.runs.pipeline import solve_or_warn

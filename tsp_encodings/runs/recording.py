@@ -7,9 +7,9 @@ from typing import NamedTuple
 from tsp_encodings import __version__
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.trained import Trained
-from tsp_encodings.backends.connection import Connection
 from tsp_encodings.circuits.gates import gates_record, two_qubit_count
 from tsp_encodings.circuits.routing.chip import OF_THE_DEVICE
+from tsp_encodings.devices.connection import Connection
 from tsp_encodings.encodings.catalogue import is_ours
 from tsp_encodings.own import full_name, recordable
 from tsp_encodings.results.controls import baselines, best_of_controls

@@ -5,15 +5,15 @@ from collections.abc import Callable
 from tsp_encodings.algorithms.interfaces import check_autograd
 from tsp_encodings.algorithms.optimizers.shift_rule import differentiable_cost
 from tsp_encodings.algorithms.vqe.settings import AnsatzLike, VQESettings
-from tsp_encodings.backends.backend import Device
-from tsp_encodings.backends.cloud.desk import Replan
-from tsp_encodings.backends.connection import Connection
-from tsp_encodings.backends.coupling import layout_for
-from tsp_encodings.backends.device_info import DeviceInfo
-from tsp_encodings.backends.streams import Streams
 from tsp_encodings.circuits.ansatze import make_ansatz, warn_of_untouched
 from tsp_encodings.circuits.gates import Angle, Gate, wire_count
 from tsp_encodings.circuits.routing.layout import place
+from tsp_encodings.devices.backend import Device
+from tsp_encodings.devices.cloud.job_queue import Replan
+from tsp_encodings.devices.connection import Connection
+from tsp_encodings.devices.coupling import layout_for
+from tsp_encodings.devices.device_info import DeviceInfo
+from tsp_encodings.devices.random_streams import Streams
 from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.errors import TSPError, check_int
 from tsp_encodings.shots.objectives import ObjectiveLike, make_objective

@@ -6,8 +6,8 @@ from tsp_encodings.algorithms.callback import Callback
 from tsp_encodings.algorithms.settings import WarmStartFrom
 from tsp_encodings.algorithms.vqe.plan import VQEPlan
 from tsp_encodings.algorithms.vqe.settings import AnsatzLike, OptimizerLike, VQESettings
-from tsp_encodings.backends.backend import Device
 from tsp_encodings.circuits.routing.chip import Coupling
+from tsp_encodings.devices.backend import Device
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.results.result import Result
 from tsp_encodings.runs.pipeline import solve_or_warn

@@ -16,8 +16,8 @@ from tsp_encodings.algorithms.qaoa.mixers import make_mixer
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
 from tsp_encodings.algorithms.qaoa.simulator import value_and_gradient
 from tsp_encodings.algorithms.qaoa.strategies import OnStep, Refine
-from tsp_encodings.backends.backend import OpenDevice
 from tsp_encodings.circuits.gates import operations
+from tsp_encodings.devices.backend import OpenDevice
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.bits import bits_of
 from tsp_encodings.problems.exact import is_optimal

@@ -21,16 +21,16 @@ from tsp_encodings.algorithms.qaoa.model import TRAINING_SHOTS, QAOAModel
 from tsp_encodings.algorithms.qaoa.routing import RoutedQAOA
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
 from tsp_encodings.algorithms.trained import Trained, TrainingLog
-from tsp_encodings.backends.adapters.builtin import SIMULATOR, SUBSPACE
-from tsp_encodings.backends.backend import Device
-from tsp_encodings.backends.connection import Connection
-from tsp_encodings.backends.coupling import is_worth_sending
-from tsp_encodings.backends.device_info import DeviceInfo
 from tsp_encodings.circuits.ansatz import Ansatz
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Placed, place
 from tsp_encodings.compatibility.rules import UNTAKEN_SHOTS, Rules
+from tsp_encodings.devices.adapters.builtin import SIMULATOR, SUBSPACE
+from tsp_encodings.devices.backend import Device
+from tsp_encodings.devices.connection import Connection
+from tsp_encodings.devices.coupling import is_worth_sending
+from tsp_encodings.devices.device_info import DeviceInfo
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TooLargeError, TSPError, check_choice
 from tsp_encodings.estimate import Estimate

@@ -19,17 +19,17 @@ from tsp_encodings.algorithms.trained import Trained, TrainedCircuit, TrainingLo
 from tsp_encodings.algorithms.vqe.schedule import Schedule
 from tsp_encodings.algorithms.vqe.settings import VQESettings
 from tsp_encodings.algorithms.warm_start import WarmStart
-from tsp_encodings.backends.adapters.builtin import REGISTERS
-from tsp_encodings.backends.backend import Device
-from tsp_encodings.backends.connection import Connection
-from tsp_encodings.backends.coupling import layout_for
-from tsp_encodings.backends.device_info import DeviceInfo
-from tsp_encodings.backends.streams import Streams
 from tsp_encodings.circuits.ansatz import Ansatz, Draw
 from tsp_encodings.circuits.ansatze import make_ansatz, warn_of_untouched
 from tsp_encodings.circuits.gates import Gate, wire_count
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Layout, Placed, place
+from tsp_encodings.devices.adapters.builtin import REGISTERS
+from tsp_encodings.devices.backend import Device
+from tsp_encodings.devices.connection import Connection
+from tsp_encodings.devices.coupling import layout_for
+from tsp_encodings.devices.device_info import DeviceInfo
+from tsp_encodings.devices.random_streams import Streams
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError
 from tsp_encodings.estimate import Estimate

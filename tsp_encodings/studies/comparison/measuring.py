@@ -13,12 +13,12 @@ from tsp_encodings import progress
 from tsp_encodings.algorithms.catalogue import make_plan
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.trained import Trained
-from tsp_encodings.backends import mitigation
-from tsp_encodings.backends.bill import Bill
-from tsp_encodings.backends.connection import Connection, Memory
 from tsp_encodings.circuits.gates import GateCounts
 from tsp_encodings.compatibility.rules import TODAY, Rules
 from tsp_encodings.compatibility.trainings import kept_for_a_row
+from tsp_encodings.devices import readout_calibration as mitigation
+from tsp_encodings.devices.bill import Bill
+from tsp_encodings.devices.connection import Connection, Memory
 from tsp_encodings.errors import UnfitError
 from tsp_encodings.estimate import Estimate
 from tsp_encodings.identity import rounded

@@ -2,8 +2,8 @@
 
 from tsp_encodings.algorithms.options import from_arguments
 from tsp_encodings.algorithms.qaoa.settings import MixerLike
-from tsp_encodings.backends.backend import Device
 from tsp_encodings.circuits.routing.chip import Coupling
+from tsp_encodings.devices.backend import Device
 from tsp_encodings.encodings.base import Penalty
 from tsp_encodings.storage import PathLike
 from tsp_encodings.studies.comparison.outcome import Comparison, comparison_of

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from tsp_encodings.algorithms.options import from_arguments
 from tsp_encodings.algorithms.qaoa.settings import MixerLike
-from tsp_encodings.backends.backend import Device
+from tsp_encodings.devices.backend import Device
 from tsp_encodings.encodings.base import Penalty
 from tsp_encodings.errors import RunFailedError
 from tsp_encodings.storage import PathLike

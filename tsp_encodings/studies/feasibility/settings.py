@@ -13,7 +13,7 @@ from tsp_encodings.algorithms.qaoa.settings import (
     QAOASettings,
     check_one_round,
 )
-from tsp_encodings.backends.backend import Device
+from tsp_encodings.devices.backend import Device
 from tsp_encodings.encodings.base import Penalty
 from tsp_encodings.errors import TSPError, UnfitError, check_choice, check_int
 from tsp_encodings.own import recordable

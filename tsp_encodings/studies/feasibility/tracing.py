@@ -14,12 +14,12 @@ from tsp_encodings.algorithms.qaoa.paper_protocol import paper_run
 from tsp_encodings.algorithms.qaoa.plan import QAOAPlan
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
 from tsp_encodings.algorithms.trained import Trained
-from tsp_encodings.backends.adapters.builtin import SIMULATOR
-from tsp_encodings.backends.bill import Bill
-from tsp_encodings.backends.connection import Connection, Memory
-from tsp_encodings.backends.streams import Streams
 from tsp_encodings.circuits.gates import two_qubit_count
 from tsp_encodings.compatibility.trainings import kept_for_a_curve
+from tsp_encodings.devices.adapters.builtin import SIMULATOR
+from tsp_encodings.devices.bill import Bill
+from tsp_encodings.devices.connection import Connection, Memory
+from tsp_encodings.devices.random_streams import Streams
 from tsp_encodings.estimate import Estimate
 from tsp_encodings.results import controls
 from tsp_encodings.results.evaluation import evaluate_sample

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 
 from tsp_encodings.algorithms.options import METHODS
-from tsp_encodings.backends.backend import Backend, Device
+from tsp_encodings.devices.backend import Backend, Device
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import encoding_class, is_ours, make_encoding, takes_option
 from tsp_encodings.errors import TSPError

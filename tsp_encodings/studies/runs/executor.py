@@ -15,8 +15,8 @@ from functools import partial
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-from tsp_encodings.backends.cloud.desk import Desk, Pending, Replan
-from tsp_encodings.backends.connection import Memory
+from tsp_encodings.devices.cloud.job_queue import Desk, Pending, Replan
+from tsp_encodings.devices.connection import Memory
 from tsp_encodings.errors import TSPError
 from tsp_encodings.progress import listening
 from tsp_encodings.studies.runs.shipping import attempt_packed, pack

@@ -7,9 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple, Unpack
 
-from tsp_encodings.backends.backend import Terms
-from tsp_encodings.backends.bill import Bill
-from tsp_encodings.backends.device_info import DeviceInfo, with_journal
+from tsp_encodings.devices.backend import Terms
+from tsp_encodings.devices.bill import Bill
+from tsp_encodings.devices.device_info import DeviceInfo, with_journal
 from tsp_encodings.errors import TSPError, check_int
 from tsp_encodings.estimate import Estimate
 from tsp_encodings.progress import progress_bar

@@ -9,7 +9,7 @@ from types import ModuleType
 
 import cloudpickle
 
-from tsp_encodings.backends.connection import Memory
+from tsp_encodings.devices.connection import Memory
 from tsp_encodings.errors import TSPError
 from tsp_encodings.own import full_name, is_own_module
 from tsp_encodings.studies.runs.task import Outcome, Setup, Task, attempt

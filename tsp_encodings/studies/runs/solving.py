@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from tsp_encodings.algorithms.catalogue import make_plan
 from tsp_encodings.algorithms.options import SETTINGS
 from tsp_encodings.algorithms.plan import Plan
-from tsp_encodings.backends.connection import Memory
+from tsp_encodings.devices.connection import Memory
 from tsp_encodings.results.result import Result
 from tsp_encodings.runs.pipeline import solve
 from tsp_encodings.studies.runs.task import Outcome, Procedure, Setup, Task

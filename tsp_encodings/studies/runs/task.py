@@ -11,11 +11,11 @@ from functools import cached_property
 from threadpoolctl import threadpool_limits
 
 from tsp_encodings.algorithms.plan import Plan
-from tsp_encodings.backends.adapters.generic import Identity
-from tsp_encodings.backends.backend import Backend
-from tsp_encodings.backends.bill import Bill
-from tsp_encodings.backends.connection import Memory
-from tsp_encodings.backends.device_info import DeviceInfo, run_identity
+from tsp_encodings.devices.adapters.generic import Identity
+from tsp_encodings.devices.backend import Backend
+from tsp_encodings.devices.bill import Bill
+from tsp_encodings.devices.connection import Memory
+from tsp_encodings.devices.device_info import DeviceInfo, run_identity
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError
 from tsp_encodings.estimate import Estimate

@@ -11,7 +11,7 @@ import numpy as np
 
 from tsp_encodings.algorithms.options import PARTS, SETTINGS
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
-from tsp_encodings.backends.backend import Backend
+from tsp_encodings.devices.backend import Backend
 from tsp_encodings.errors import TSPError, check_choice, check_int
 from tsp_encodings.own import imported
 from tsp_encodings.problems.loading import load

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Unpack
 
-from tsp_encodings.backends.backend import Terms
+from tsp_encodings.devices.backend import Terms
 from tsp_encodings.errors import TSPError
 from tsp_encodings.storage import PathLike, write_atomic
 from tsp_encodings.studies.runs.runner import Batch

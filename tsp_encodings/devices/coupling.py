@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from tsp_encodings.backends.connection import Connection
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.chip import NONE, OF_THE_DEVICE, Chip, Edges
 from tsp_encodings.circuits.routing.layout import Layout, Placed, place
+from tsp_encodings.devices.connection import Connection
 from tsp_encodings.errors import TSPError
 
 

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any, Protocol
 
-from tsp_encodings.backends.adapters.generic import PluginDevice
-from tsp_encodings.backends.cloud import braket_reply, service
-from tsp_encodings.backends.cloud.service import (
+from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.devices.adapters.generic import PluginDevice
+from tsp_encodings.devices.cloud import braket_reply, service
+from tsp_encodings.devices.cloud.service import (
     TAG,
     Payload,
     Prepared,
@@ -14,8 +15,7 @@ from tsp_encodings.backends.cloud.service import (
     Service,
     Status,
 )
-from tsp_encodings.backends.cloud.tickets import Ticket
-from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.devices.cloud.tickets import Ticket
 from tsp_encodings.errors import check_choice
 from tsp_encodings.own import keywords_of
 from tsp_encodings.shots.counts import Counts

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tsp_encodings.backends.cloud.tickets import Ticket
 from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.devices.cloud.tickets import Ticket
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage import Record
 

@@ -15,23 +15,23 @@ from typing import TypeVar
 import numpy as np
 
 from tsp_encodings import storage
-from tsp_encodings.backends.adapters.generic import Identity
-from tsp_encodings.backends.adapters.registry import adapter_for
-from tsp_encodings.backends.backend import Backend
-from tsp_encodings.backends.bill import split
-from tsp_encodings.backends.calibrations import Calibrations
-from tsp_encodings.backends.cloud.desk import Desk, Order, Pending
-from tsp_encodings.backends.cloud.service import Service
-from tsp_encodings.backends.cloud.tickets import Line, Tickets
-from tsp_encodings.backends.device_info import DeviceInfo
-from tsp_encodings.backends.journal import Entry, Job, Journal, read_entry, write_entry
-from tsp_encodings.backends.streams import Streams
 from tsp_encodings.circuits.ansatz import Ansatz
 from tsp_encodings.circuits.gates import Gate, GateCounts
 from tsp_encodings.circuits.routing.calibration import without_dead_qubits
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.compatibility.rules import TODAY, Rules
+from tsp_encodings.devices.adapters.generic import Identity
+from tsp_encodings.devices.adapters.registry import adapter_for
+from tsp_encodings.devices.backend import Backend
+from tsp_encodings.devices.bill import split
+from tsp_encodings.devices.calibration_history import Calibrations
+from tsp_encodings.devices.cloud.job_queue import Desk, Order, Pending
+from tsp_encodings.devices.cloud.service import Service
+from tsp_encodings.devices.cloud.tickets import Line, Tickets
+from tsp_encodings.devices.device_info import DeviceInfo
+from tsp_encodings.devices.journal import Entry, Job, Journal, read_entry, write_entry
+from tsp_encodings.devices.random_streams import Streams
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import RunFailedError, TooLargeError, TSPError
 from tsp_encodings.identity import name_of

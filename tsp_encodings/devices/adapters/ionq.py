@@ -2,18 +2,18 @@
 
 from functools import cached_property
 
-from tsp_encodings.backends.adapters.generic import (
+from tsp_encodings.circuits.gates import Gate, GateCounts, Operator
+from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.devices.adapters.generic import (
     Adapter,
     Identity,
     PluginDevice,
     counts_if_changed,
     without_cz,
 )
-from tsp_encodings.backends.backend import Backend
-from tsp_encodings.backends.cloud.ionq import IonQService
-from tsp_encodings.backends.job_options import Shaping
-from tsp_encodings.circuits.gates import Gate, GateCounts, Operator
-from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.devices.backend import Backend
+from tsp_encodings.devices.cloud.ionq import IonQService
+from tsp_encodings.devices.job_options import Shaping
 from tsp_encodings.errors import TSPError, check_bool
 from tsp_encodings.storage import Record
 

@@ -1,6 +1,6 @@
 """Cirq's plugin. Its simulators draw from NumPy's global generator."""
 
-from tsp_encodings.backends.adapters.generic import Adapter
+from tsp_encodings.devices.adapters.generic import Adapter
 from tsp_encodings.simulators.capacity import qubits_in_memory
 
 

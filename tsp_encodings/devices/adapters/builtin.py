@@ -7,11 +7,11 @@ from typing import ClassVar
 import numpy as np
 import pennylane as qml
 
-from tsp_encodings.backends.adapters.generic import Adapter, PluginDevice
-from tsp_encodings.backends.backend import Backend
 from tsp_encodings.circuits.gates import Gate, two_qubit_count
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.devices.adapters.generic import Adapter, PluginDevice
+from tsp_encodings.devices.backend import Backend
 from tsp_encodings.errors import TooLargeError, TSPError, check_choice
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.simulators.capacity import qubits_in_memory

@@ -4,7 +4,7 @@ import inspect
 import re
 from typing import Any
 
-from tsp_encodings.backends.job_options import Shaping
+from tsp_encodings.devices.job_options import Shaping
 from tsp_encodings.storage import Record
 
 _IDLE_IN_TRANSPILING = ("circuits", "callback", "output_name", "num_processes")

@@ -10,8 +10,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from tsp_encodings.backends.cloud.service import counts_of
-from tsp_encodings.backends.cloud.tickets import Line
+from tsp_encodings.devices.cloud.service import counts_of
+from tsp_encodings.devices.cloud.tickets import Line
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage import Json, Record
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Self
 
-from tsp_encodings.backends.adapters.generic import Identity
-from tsp_encodings.backends.adapters.registry import adapter_for
-from tsp_encodings.backends.backend import Backend, Device
 from tsp_encodings.circuits.gates import Gate, wire_count
+from tsp_encodings.devices.adapters.generic import Identity
+from tsp_encodings.devices.adapters.registry import adapter_for
+from tsp_encodings.devices.backend import Backend, Device
 from tsp_encodings.estimate import Estimate
 from tsp_encodings.storage import Record
 

@@ -4,9 +4,9 @@ import warnings
 
 import numpy as np
 
-from tsp_encodings.backends.connection import Connection
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.devices.connection import Connection
 from tsp_encodings.encodings.bits import value_of
 from tsp_encodings.shots.counts import Counts
 

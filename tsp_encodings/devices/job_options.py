@@ -7,7 +7,7 @@ else, or the same job would be paid for twice.
 from collections.abc import Mapping
 
 from tsp_encodings import storage
-from tsp_encodings.backends.backend import without_credentials, without_logistics
+from tsp_encodings.devices.backend import without_credentials, without_logistics
 from tsp_encodings.identity import name_of
 from tsp_encodings.storage import Json, Record
 

@@ -4,9 +4,9 @@ import re
 
 import pennylane as qml
 
-from tsp_encodings.backends.adapters import braket, builtin, cirq, ionq, others, qiskit
-from tsp_encodings.backends.adapters.generic import Adapter
-from tsp_encodings.backends.backend import Backend
+from tsp_encodings.devices.adapters import braket, builtin, cirq, ionq, others, qiskit
+from tsp_encodings.devices.adapters.generic import Adapter
+from tsp_encodings.devices.backend import Backend
 
 # The first whose key begins the device's name.
 _ADAPTERS: dict[str, type[Adapter]] = {

@@ -10,8 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from tsp_encodings import identity, storage
-from tsp_encodings.backends.adapters.generic import Adapter, Identity
-from tsp_encodings.backends.cloud.tickets import Tickets
 from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.compatibility.jobs import (
     earlier_format,
@@ -21,6 +19,8 @@ from tsp_encodings.compatibility.jobs import (
     upgraded_entry,
     warn_of_hidden_noise,
 )
+from tsp_encodings.devices.adapters.generic import Adapter, Identity
+from tsp_encodings.devices.cloud.tickets import Tickets
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage import Json

@@ -10,14 +10,14 @@ from typing import Any, ClassVar
 import numpy as np
 import pennylane as qml
 
-from tsp_encodings.backends.backend import Backend
-from tsp_encodings.backends.cloud.service import Service
-from tsp_encodings.backends.job_options import Shaping, shaping_among
 from tsp_encodings.circuits.gates import Gate, GateCounts, Operator, cnot, operations
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Layout, Placed
 from tsp_encodings.circuits.routing.swaps import renumbered
 from tsp_encodings.compatibility.rules import Rules
+from tsp_encodings.devices.backend import Backend
+from tsp_encodings.devices.cloud.service import Service
+from tsp_encodings.devices.job_options import Shaping, shaping_among
 from tsp_encodings.errors import RunFailedError, TSPError, check_choice, check_int
 from tsp_encodings.own import keywords_of, recordable
 from tsp_encodings.shots.counts import Counts

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any, Protocol
 
-from tsp_encodings.backends.adapters.generic import PluginDevice
-from tsp_encodings.backends.backend import Backend
-from tsp_encodings.backends.cloud import service
-from tsp_encodings.backends.cloud.service import Payload, Prepared, Room, Service, Status
-from tsp_encodings.backends.cloud.tickets import Ticket
 from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.devices.adapters.generic import PluginDevice
+from tsp_encodings.devices.backend import Backend
+from tsp_encodings.devices.cloud import service
+from tsp_encodings.devices.cloud.service import Payload, Prepared, Room, Service, Status
+from tsp_encodings.devices.cloud.tickets import Ticket
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage import Record
 

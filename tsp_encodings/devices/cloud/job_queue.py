@@ -19,9 +19,10 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import TypeVar
 
-from tsp_encodings.backends.adapters.generic import Adapter
-from tsp_encodings.backends.cloud.consent import spend
-from tsp_encodings.backends.cloud.service import (
+from tsp_encodings.circuits.routing.chip import Chip
+from tsp_encodings.devices.adapters.generic import Adapter
+from tsp_encodings.devices.cloud.consent import spend
+from tsp_encodings.devices.cloud.service import (
     CANCELLED,
     DONE,
     FAILED,
@@ -31,9 +32,8 @@ from tsp_encodings.backends.cloud.service import (
     packs,
     was_refused,
 )
-from tsp_encodings.backends.cloud.tickets import Line, Ticket, Tickets
-from tsp_encodings.backends.journal import Entry, read_entry, write_entry
-from tsp_encodings.circuits.routing.chip import Chip
+from tsp_encodings.devices.cloud.tickets import Line, Ticket, Tickets
+from tsp_encodings.devices.journal import Entry, read_entry, write_entry
 from tsp_encodings.errors import Queued, RunFailedError, TSPError
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage import Record

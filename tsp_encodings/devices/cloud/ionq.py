@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from tsp_encodings.backends.adapters.generic import Adapter
-from tsp_encodings.backends.cloud import service
-from tsp_encodings.backends.cloud.service import (
+from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.devices.adapters.generic import Adapter
+from tsp_encodings.devices.cloud import service
+from tsp_encodings.devices.cloud.service import (
     TAG,
     Payload,
     Prepared,
@@ -18,8 +19,7 @@ from tsp_encodings.backends.cloud.service import (
     Status,
     counts_of,
 )
-from tsp_encodings.backends.cloud.tickets import Line, Ticket
-from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.devices.cloud.tickets import Line, Ticket
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage import Record
 

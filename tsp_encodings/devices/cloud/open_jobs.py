@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from tsp_encodings.backends.adapters.generic import Adapter
-from tsp_encodings.backends.adapters.registry import adapter_for
-from tsp_encodings.backends.backend import Backend
-from tsp_encodings.backends.cloud import service
-from tsp_encodings.backends.cloud.desk import patiently, with_its_job
-from tsp_encodings.backends.cloud.tickets import Ticket, Tickets
+from tsp_encodings.devices.adapters.generic import Adapter
+from tsp_encodings.devices.adapters.registry import adapter_for
+from tsp_encodings.devices.backend import Backend
+from tsp_encodings.devices.cloud import service
+from tsp_encodings.devices.cloud.job_queue import patiently, with_its_job
+from tsp_encodings.devices.cloud.tickets import Ticket, Tickets
 from tsp_encodings.errors import RunFailedError, TSPError
 from tsp_encodings.storage import Record
 

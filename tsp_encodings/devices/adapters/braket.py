@@ -6,28 +6,28 @@ import warnings
 from collections.abc import Sequence
 from functools import cached_property, partial
 
-from tsp_encodings.backends.adapters.generic import (
-    Adapter,
-    PluginDevice,
-    counts_if_changed,
-    without_cz,
-)
-from tsp_encodings.backends.backend import Backend
-from tsp_encodings.backends.cloud.braket import BraketService
-from tsp_encodings.backends.cloud.braket_chip import (
-    chip_of,
-    couples_all,
-    native_gates,
-    verbatim_circuit,
-)
-from tsp_encodings.backends.cloud.desk import kept_open
-from tsp_encodings.backends.cloud.service import Prepared
-from tsp_encodings.backends.job_options import Shaping
 from tsp_encodings.circuits.gates import Gate, GateCounts, Operator
 from tsp_encodings.circuits.native import Native, translated
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Layout, Placed
 from tsp_encodings.compatibility.rules import Rules
+from tsp_encodings.devices.adapters.generic import (
+    Adapter,
+    PluginDevice,
+    counts_if_changed,
+    without_cz,
+)
+from tsp_encodings.devices.backend import Backend
+from tsp_encodings.devices.cloud.braket import BraketService
+from tsp_encodings.devices.cloud.braket_chip import (
+    chip_of,
+    couples_all,
+    native_gates,
+    verbatim_circuit,
+)
+from tsp_encodings.devices.cloud.job_queue import kept_open
+from tsp_encodings.devices.cloud.service import Prepared
+from tsp_encodings.devices.job_options import Shaping
 from tsp_encodings.errors import TSPError
 from tsp_encodings.simulators.capacity import qubits_in_memory
 from tsp_encodings.storage import Record

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from functools import partial
 
-from tsp_encodings.backends.adapters.generic import Adapter, Identity
-from tsp_encodings.backends.cloud.desk import Replan
-from tsp_encodings.backends.journal import Journal
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.devices.adapters.generic import Adapter, Identity
+from tsp_encodings.devices.cloud.job_queue import Replan
+from tsp_encodings.devices.journal import Journal
 from tsp_encodings.identity import name_of
 from tsp_encodings.storage import Record
 

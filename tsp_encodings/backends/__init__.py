@@ -1,1 +1,0 @@
-"""What runs circuits: any PennyLane device, and the fast simulators."""
