@@ -10,7 +10,7 @@ from cases import B
 
 import tsp_encodings as te
 from tsp_encodings.encodings.catalogue import ENCODINGS
-from tsp_encodings.fingerprint import fingerprint
+from tsp_encodings.storage.fingerprint import fingerprint
 
 
 def scaled(energies, by):

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib import pyplot
 
 import tsp_encodings as te
-from tsp_encodings.storage import stamp, to_json
+from tsp_encodings.storage.documents import stamp, to_json
 
 FIGURES = Path(__file__).parents[1] / "figures"
 

@@ -102,7 +102,7 @@ def test_jobs_that_format_2_named_otherwise_are_not_paid_again(monkeypatch, more
     cloud.state, named = "queued", {"backend": "ibm_fake", **more}
     named.pop("approximation_degree", None)
     with monkeypatch.context() as earlier:
-        earlier.setattr("tsp_encodings.storage.FORMAT_VERSION", 2)
+        earlier.setattr("tsp_encodings.storage.documents.FORMAT_VERSION", 2)
         earlier.setattr(RemoteAdapter, "identity", ["qiskit.remote", named])
         with pytest.raises(te.Queued):
             te.qaoa(SMALL, 1, device=backend(cloud, more, wait=False), shots=100)

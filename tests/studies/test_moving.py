@@ -8,10 +8,10 @@ import pytest
 from cases import ROOT
 
 import tsp_encodings as te
-from tsp_encodings import identity
 from tsp_encodings.algorithms.qaoa import strategies
 from tsp_encodings.devices.adapters.generic import Adapter
 from tsp_encodings.problems import metrics
+from tsp_encodings.storage import hashing
 
 FORMATS = ROOT / "tests/formats"
 NOISY = te.Backend("default.mixed", {"readout_error": 0.01})
@@ -57,7 +57,7 @@ def test_a_study_resumes(tmp_path, move, ulps):
 
 def test_also_where_rounding_parts_the_two_numbers(tmp_path):
     edge = 1.00000000005
-    assert identity.rounded(edge * (1 - 1e-15)) != identity.rounded(edge * (1 + 1e-15))
+    assert hashing.rounded(edge * (1 - 1e-15)) != hashing.rounded(edge * (1 + 1e-15))
     for factor, records in ((1 - 1e-15, 1), (1 + 1e-15, 1), (1 + 1e-9, 2)):
         problem = te.Problem([[0, edge * factor, 2], [3, 0, 4], [5, 6, 0]])
         te.feasibility(problem, encodings="hobo", levels=1, out=tmp_path)

@@ -8,7 +8,7 @@ from tsp_encodings.algorithms.qaoa.plan import QAOAPlan
 from tsp_encodings.algorithms.vqe.plan import VQEPlan
 from tsp_encodings.devices.backend import Device
 from tsp_encodings.encodings.base import Encoding
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 _PLANS: dict[str, Callable[..., Plan]] = {"vqe": VQEPlan.of, "qaoa": QAOAPlan.of}
 

@@ -11,7 +11,7 @@ from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.problems.constants import without_constants
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.shots.sample import Sample
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from tsp_encodings.algorithms.qaoa.settings import QAOASettings
 from tsp_encodings.algorithms.settings import Settings
 from tsp_encodings.algorithms.vqe.settings import VQESettings
 from tsp_encodings.errors import check_choice
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 T = TypeVar("T")
 SETTINGS: dict[str, type[Settings]] = {kind.algorithm: kind for kind in (QAOASettings, VQESettings)}

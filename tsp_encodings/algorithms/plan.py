@@ -24,18 +24,18 @@ from tsp_encodings.devices.connection import Connection, Memory
 from tsp_encodings.devices.coupling import chip_for
 from tsp_encodings.devices.device_info import DeviceInfo
 from tsp_encodings.devices.random_streams import Streams
+from tsp_encodings.duration import Estimate
 from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.encodings.catalogue import own_code_of
 from tsp_encodings.errors import check_int
-from tsp_encodings.estimate import Estimate
-from tsp_encodings.fingerprint import fingerprint
-from tsp_encodings.identity import name_of
-from tsp_encodings.own import recordable
 from tsp_encodings.problems.renumbering import Renumbering
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.objectives import Objective
 from tsp_encodings.shots.sample import Best, Sample, scored
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.fingerprint import fingerprint
+from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.user_code import recordable
 
 C = TypeVar("C", bound=Connection)
 

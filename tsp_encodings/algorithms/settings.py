@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from tsp_encodings.circuits.routing.chip import Edges, checked_coupling
 from tsp_encodings.errors import TSPError, check_bool, check_choice, check_int
 from tsp_encodings.shots.objectives import OBJECTIVES, ObjectiveLike, objective_from_options
-from tsp_encodings.storage import Json, Record
+from tsp_encodings.storage.documents import Json, Record
 
 BUDGET = 200_000  # shots, of a run that trains from them
 WarmStartFrom = str | Iterable[int] | Iterable[str]  # a heuristic's name, or a tour

@@ -11,7 +11,7 @@ from tsp_encodings.algorithms.optimizers.training import HistoryLine, Sampled
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.histogram import LengthHistogram, SampleSummary
 from tsp_encodings.shots.sample import Best
-from tsp_encodings.storage import Record, plain
+from tsp_encodings.storage.documents import Record, plain
 
 
 class TrainedCircuit(NamedTuple):

@@ -11,7 +11,7 @@ from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.problems.heuristics import HEURISTICS
 from tsp_encodings.problems.problem import Problem, Tour, checked_tour, from_home
 from tsp_encodings.problems.renumbering import Renumbering
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 
 class WarmStart(NamedTuple):

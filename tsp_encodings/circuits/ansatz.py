@@ -8,7 +8,7 @@ import numpy as np
 
 from tsp_encodings.circuits.gates import Angle, Gate
 from tsp_encodings.errors import TSPError
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 
 class Drawn(NamedTuple):

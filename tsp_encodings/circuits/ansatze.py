@@ -16,8 +16,8 @@ from tsp_encodings.circuits.gates import Angle, Gate
 from tsp_encodings.circuits.registers import RegisterAnsatz
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError, UnfitError, check_choice
-from tsp_encodings.own import distinct_name
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.user_code import distinct_name
 
 
 @dataclass(frozen=True)

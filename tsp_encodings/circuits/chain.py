@@ -9,7 +9,7 @@ from tsp_encodings.circuits.ansatz import Ansatz
 from tsp_encodings.circuits.gates import Angle, Gate
 from tsp_encodings.errors import TSPError
 from tsp_encodings.jit import kernel
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 MAX_SCORED_LAYERS = 6  # the work grows as 4^layers
 # A score this large marks a bit that the circuit gives once in 10⁸ shots: it is the device's noise,

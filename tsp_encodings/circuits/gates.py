@@ -3,7 +3,7 @@
 from collections.abc import Collection, Hashable, Iterable
 from typing import Any, NamedTuple, Protocol, Self
 
-from tsp_encodings.storage import Json
+from tsp_encodings.storage.documents import Json
 
 # name -> how many wires and angles it has
 GATE_SET = {

@@ -14,7 +14,7 @@ from tsp_encodings.circuits.chain import WARM_FLIPS
 from tsp_encodings.circuits.gates import Angle, Gate
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 
 @dataclass(frozen=True)

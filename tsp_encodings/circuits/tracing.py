@@ -11,8 +11,8 @@ import pennylane as qml
 from tsp_encodings.circuits.gates import GATE_SET, Angle, Gate
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError
-from tsp_encodings.own import keywords_of
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.user_code import keywords_of
 
 _MAX_MATRIX_WIRES = 6
 

@@ -11,7 +11,7 @@ from tsp_encodings.cli.batches import run_batch
 from tsp_encodings.cli.printing import remark, say, say_json
 from tsp_encodings.cli.saving import Destination
 from tsp_encodings.errors import RunFailedError
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 from tsp_encodings.studies.comparison.settings import ENCODINGS, LEVELS, TRAINING_BUDGET
 from tsp_encodings.studies.comparison.settings import ComparisonSettings as Settings
 from tsp_encodings.studies.runs.choice import encoding_choices

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from tsp_encodings.cli.printing import say, say_json
 from tsp_encodings.devices.backend import Backend, Terms
 from tsp_encodings.errors import TSPError
-from tsp_encodings.storage import Json, Record
+from tsp_encodings.storage.documents import Json, Record
 
 if TYPE_CHECKING:
     from tsp_encodings.devices.bill import Bill

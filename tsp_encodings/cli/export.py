@@ -7,7 +7,6 @@ import numpy as np
 from typer import Option
 
 import tsp_encodings as te
-from tsp_encodings import storage
 from tsp_encodings.circuits.qasm import to_qasm
 from tsp_encodings.circuits.routing.chip import NONE, Edges, checked_coupling
 from tsp_encodings.cli import options as o
@@ -15,6 +14,7 @@ from tsp_encodings.cli.printing import remark, write
 from tsp_encodings.cli.saving import saved_result
 from tsp_encodings.encodings.catalogue import make_encoding
 from tsp_encodings.errors import TSPError
+from tsp_encodings.storage import documents
 
 
 def export(
@@ -53,7 +53,7 @@ def export(
     graph = None if coupling == NONE else checked_coupling(coupling)
     if graph and ancillas:
         raise TSPError("The paper's construction is for all-to-all wires. Drop one of the two.")
-    is_result = storage.is_document(path)
+    is_result = documents.is_document(path)
     as_terms = hamiltonian or not (is_result or gamma is not None)
     if as_terms and (ancillas or graph or suffix == ".qasm"):
         raise TSPError("A circuit needs angles. Give a saved result, or --gamma for a cost layer.")
@@ -84,7 +84,7 @@ def export(
             write_terms(encoded) if gamma is None else _cost_layer(encoded, gamma, ancillas, graph)
         )
     if out:
-        storage.write_atomic(out, text)
+        documents.write_atomic(out, text)
         remark(f"Saved {out}")
     else:
         write(text)
@@ -131,4 +131,4 @@ def _pauli(encoding: "te.Encoding") -> str:
 
 def _document(kind: str, encoding: "te.Encoding", **content: object) -> str:
     facts = {"encoding": encoding.name, "n_qubits": encoding.n_qubits}
-    return storage.to_json(storage.stamp(kind, facts | content))
+    return documents.to_json(documents.stamp(kind, facts | content))

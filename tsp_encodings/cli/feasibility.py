@@ -12,7 +12,7 @@ from tsp_encodings.cli.batches import run_batch
 from tsp_encodings.cli.printing import say, say_json
 from tsp_encodings.cli.saving import Destination
 from tsp_encodings.errors import RunFailedError, check_choice
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 from tsp_encodings.studies.runs.choice import encoding_choices
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, NamedTuple
 
 from typer import Option
 
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 
 class Group(NamedTuple):

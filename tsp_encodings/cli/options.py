@@ -15,12 +15,12 @@ from tsp_encodings.devices.backend import Terms
 from tsp_encodings.encodings.base import Penalty
 from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.errors import TSPError
-from tsp_encodings.own import imported
 from tsp_encodings.problems import metrics
 from tsp_encodings.problems.loading import EXAMPLES, load
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.problems.readers.hints import FORMATS
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.user_code import imported
 
 PROBLEM_HELP = f"A file, random:CITIES:SEED, or an example: {', '.join(EXAMPLES)}."
 

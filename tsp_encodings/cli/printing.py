@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
-from tsp_encodings.storage import Json, to_json
+from tsp_encodings.storage.documents import Json, to_json
 from tsp_encodings.tables import Table, printable
 
 

@@ -9,7 +9,6 @@ import numpy as np
 from typer import Option
 
 import tsp_encodings as te
-from tsp_encodings import storage
 from tsp_encodings.algorithms.options import PARTS
 from tsp_encodings.circuits.routing.chip import wires_of
 from tsp_encodings.cli import lists
@@ -17,9 +16,10 @@ from tsp_encodings.cli import options as o
 from tsp_encodings.cli.printing import remark, say, say_json, table
 from tsp_encodings.cli.saving import Destination
 from tsp_encodings.errors import TSPError
-from tsp_encodings.own import imported
 from tsp_encodings.problems.cities import check_city_count
-from tsp_encodings.storage import Record
+from tsp_encodings.storage import documents
+from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.user_code import imported
 from tsp_encodings.studies.runs.choice import encoding_choices
 from tsp_encodings.studies.tidy import to_csv
 from tsp_encodings.tables import figure
@@ -86,7 +86,7 @@ def resources(
         )
         for encoding in _announced(counted, len(sizes) * len(choices))
     ]
-    document = storage.stamp("resources", {"fix_first": fix_first, "rows": rows})
+    document = documents.stamp("resources", {"fix_first": fix_first, "rows": rows})
     if as_json:
         say_json(document)
     else:

@@ -9,7 +9,13 @@ from pathlib import Path
 
 from tsp_encodings.cli.printing import remark
 from tsp_encodings.errors import TSPError
-from tsp_encodings.storage import Record, check_writable, is_document, to_json, write_atomic
+from tsp_encodings.storage.documents import (
+    Record,
+    check_writable,
+    is_document,
+    to_json,
+    write_atomic,
+)
 
 _FIGURES = (".png", ".svg", ".pdf")
 

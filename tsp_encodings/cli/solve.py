@@ -15,7 +15,7 @@ from tsp_encodings.cli import options as o
 from tsp_encodings.cli.printing import say, say_json
 from tsp_encodings.cli.saving import Destination
 from tsp_encodings.encodings.catalogue import make_encoding
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 from tsp_encodings.tables import as_text
 
 

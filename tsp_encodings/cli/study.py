@@ -10,7 +10,7 @@ from tsp_encodings.cli import options as o
 from tsp_encodings.cli.printing import remark, say, say_json, table
 from tsp_encodings.cli.saving import resumable
 from tsp_encodings.errors import TSPError
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 if TYPE_CHECKING:
     from tsp_encodings.devices.bill import Bill

@@ -14,10 +14,10 @@ from tsp_encodings.compatibility.rules import FORMAT_3, OF_FORMAT_1, TODAY
 from tsp_encodings.devices.connection import Connection, Memory
 from tsp_encodings.devices.journal import Job
 from tsp_encodings.errors import TSPError
-from tsp_encodings.identity import name_of
 from tsp_encodings.progress import listening
 from tsp_encodings.shots.counts import Counts
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.hashing import name_of
 
 T = TypeVar("T")
 P = TypeVar("P", bound=Plan)

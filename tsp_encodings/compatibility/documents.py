@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 _SINCE_FORMAT_2 = {
     "result": "stopped shots_to_best own gates qubits optimum_reachable agreed warm_start",

@@ -8,7 +8,6 @@ from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
-from tsp_encodings import storage
 from tsp_encodings.compatibility.documents import kept_only_its_prepared_shot
 from tsp_encodings.compatibility.jobs import (
     earlier_format,
@@ -19,10 +18,11 @@ from tsp_encodings.compatibility.outcomes import is_outdated, upgraded
 from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.backend import without_logistics
 from tsp_encodings.errors import TSPError
-from tsp_encodings.fingerprint import is_known_by_name
-from tsp_encodings.identity import name_of
 from tsp_encodings.problems.problem import Problem, problem_from_record, problem_record
-from tsp_encodings.storage import Record
+from tsp_encodings.storage import documents
+from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.fingerprint import is_known_by_name
+from tsp_encodings.storage.hashing import name_of
 from tsp_encodings.studies.runs.problems import all_but_equal
 from tsp_encodings.studies.runs.task import Outcome, Task, setup_name
 
@@ -54,10 +54,12 @@ class OlderRuns:
         ):
             if device and adapter_for(device, 1).hid_its_noise:
                 warn_of_hidden_noise(device, self._folder.parent)
-            return storage.read_record(self._folder, name, "run")
+            return documents.read_record(self._folder, name, "run")
         if own and all(map(is_known_by_name, own)):
             name = name_of([recorded, task.seed, task.repeat])
-            if name in self._listed and (outcome := storage.read_record(self._folder, name, "run")):
+            if name in self._listed and (
+                outcome := documents.read_record(self._folder, name, "run")
+            ):
                 return outcome
         exact = _format_1_name(task) if self._names else None
         for name, outcome in sorted(self._like(task), key=lambda found: found[0] != exact):
@@ -94,12 +96,12 @@ class OlderRuns:
     @cached_property
     def _listed(self) -> list[str]:
         """Once this release has resumed the study, its list has today's names alone."""
-        manifest = storage.read_unless_damaged(self._manifest, "study") or {}
+        manifest = documents.read_unless_damaged(self._manifest, "study") or {}
         return [entry.get("name") for entry in manifest.get("runs", ())]
 
     def _like(self, task: Task) -> Iterator[tuple[str, Outcome]]:
         for name in self._names.get(_label(task.description), ()) if self._names else ():
-            if outcome := storage.read_record(self._folder, name, "run"):
+            if outcome := documents.read_record(self._folder, name, "run"):
                 yield name, outcome
 
     @cached_property
@@ -114,16 +116,16 @@ class OlderRuns:
         problems: dict[str, Record] = defaultdict(dict)
         for name, record in self._records():
             outcome = record.get("outcome") or {}
-            if record.get("checksum") == storage.digest([name, outcome]) and "problem" in outcome:
+            if record.get("checksum") == documents.digest([name, outcome]) and "problem" in outcome:
                 problem = outcome["problem"]
-                problems[problem["name"]][storage.digest(problem)] = problem
+                problems[problem["name"]][documents.digest(problem)] = problem
         return problems
 
     def _records(self) -> Iterator[tuple[str, Record]]:
         for file in sorted(self._folder.glob("*.json")):
             with file.open("rb") as opened:
                 is_older = re.search(rb'"format_version": 1\b', opened.read(64))
-            if is_older and (record := storage.read_unless_damaged(file, "run")):
+            if is_older and (record := documents.read_unless_damaged(file, "run")):
                 yield file.stem, record
 
 
@@ -137,4 +139,6 @@ def _label(description: Record) -> str:
 
 
 def _format_1_name(task: Task) -> str:
-    return storage.digest([task.description, storage.digest(problem_record(task.setup.problem))])
+    return documents.digest(
+        [task.description, documents.digest(problem_record(task.setup.problem))]
+    )

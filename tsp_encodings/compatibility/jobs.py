@@ -14,8 +14,8 @@ from tsp_encodings.devices.backend import (
     is_logistics,
 )
 from tsp_encodings.encodings.base import Encoding
-from tsp_encodings.own import recordable
-from tsp_encodings.storage import Json, Record, digest
+from tsp_encodings.storage.documents import Json, Record, digest
+from tsp_encodings.storage.user_code import recordable
 from tsp_encodings.tables import with_options
 
 _ULPS = 8  # by which a default penalty may have differed where the journal was written

@@ -13,7 +13,7 @@ from tsp_encodings.results.metrics import RATES
 from tsp_encodings.runs.pipeline import reference_for
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.sample import scored
-from tsp_encodings.storage import Json, plain
+from tsp_encodings.storage.documents import Json, plain
 from tsp_encodings.studies.comparison import figures
 from tsp_encodings.studies.comparison.measuring import ROW, row_rng
 from tsp_encodings.studies.feasibility.tracing import QAOA_CURVE, VQE_CURVE

@@ -9,10 +9,10 @@ import numpy as np
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.devices.connection import Connection
-from tsp_encodings.identity import name_of
 from tsp_encodings.shots.histogram import SampleSummary
 from tsp_encodings.shots.sample import Best
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.hashing import name_of
 
 
 def kept_for_a_run(plan: Plan, connection: Connection) -> Trained | None:

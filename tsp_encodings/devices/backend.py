@@ -8,8 +8,8 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Protocol, TypedDict
 
 from tsp_encodings.errors import TSPError, check_bool, check_real
-from tsp_encodings.own import keywords_of
-from tsp_encodings.storage import Json, PathLike, Record, digest, plain
+from tsp_encodings.storage.documents import Json, PathLike, Record, digest, plain
+from tsp_encodings.storage.user_code import keywords_of
 from tsp_encodings.tables import with_options
 
 _SECRET = re.compile(r"token|key|secret|passw|credential|auth|session|prox(y|ies)", re.I)

@@ -14,7 +14,7 @@ from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.cloud.service import Room, Service, packs
 from tsp_encodings.devices.device_info import DeviceInfo
 from tsp_encodings.errors import TSPError
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 
 class _Request(NamedTuple):

@@ -8,8 +8,8 @@ from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.devices.adapters.generic import Adapter, Identity
 from tsp_encodings.devices.cloud.job_queue import Replan
 from tsp_encodings.devices.journal import Journal
-from tsp_encodings.identity import name_of
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.hashing import name_of
 
 
 class Calibrations:

@@ -14,7 +14,6 @@ from typing import TypeVar
 
 import numpy as np
 
-from tsp_encodings import storage
 from tsp_encodings.circuits.ansatz import Ansatz
 from tsp_encodings.circuits.gates import Gate, GateCounts
 from tsp_encodings.circuits.routing.calibration import without_dead_qubits
@@ -34,11 +33,12 @@ from tsp_encodings.devices.journal import Entry, Job, Journal, read_entry, write
 from tsp_encodings.devices.random_streams import Streams
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import RunFailedError, TooLargeError, TSPError
-from tsp_encodings.identity import name_of
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.simulators.capacity import check_fits
 from tsp_encodings.simulators.state import State
-from tsp_encodings.storage import Record
+from tsp_encodings.storage import documents
+from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.hashing import name_of
 
 T = TypeVar("T")
 _USUAL_LIMITS = (1, 100_000)  # of the shots on a machine that can no longer be asked
@@ -164,7 +164,7 @@ class Connection:
         if adapter.cloud and not adapter.service and (not backend.wait or backend.timeout):
             raise TSPError(f"{backend.name} submits and waits in one call. Drop wait and timeout.")
         if self.journal:
-            storage.check_writable(self.journal.folder)
+            documents.check_writable(self.journal.folder)
             if adapter.unknown:
                 _warn_of_unknown(backend.name, self.journal.folder)
         try:

@@ -8,8 +8,8 @@ from tsp_encodings.circuits.gates import Gate, wire_count
 from tsp_encodings.devices.adapters.generic import Identity
 from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.backend import Backend, Device
-from tsp_encodings.estimate import Estimate
-from tsp_encodings.storage import Record
+from tsp_encodings.duration import Estimate
+from tsp_encodings.storage.documents import Record
 
 CLOUD_JOURNAL = Path("tsp-encodings-journal")
 _CLOUD_LEAST_SHOTS = 100  # the most that any cloud is known to ask for a circuit

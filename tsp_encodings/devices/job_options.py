@@ -6,10 +6,10 @@ else, or the same job would be paid for twice.
 
 from collections.abc import Mapping
 
-from tsp_encodings import storage
 from tsp_encodings.devices.backend import without_credentials, without_logistics
-from tsp_encodings.identity import name_of
-from tsp_encodings.storage import Json, Record
+from tsp_encodings.storage import documents
+from tsp_encodings.storage.documents import Json, Record
+from tsp_encodings.storage.hashing import name_of
 
 Shaping = Mapping[str, Json]  # each option that changes a job, and its default
 
@@ -47,7 +47,7 @@ def _content(value: object) -> object:
     if not hasattr(value, "to_dict"):
         return value
     if not type(value).__module__.startswith("qiskit_aer"):
-        return storage.digest(str(value.to_dict()))
+        return documents.digest(str(value.to_dict()))
     errors = value.to_dict(serializable=True)["errors"]
     # Aer gives each error of a noise model a random ID.
     return name_of(sorted(name_of(error | {"id": None}) for error in errors))

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsp_encodings import identity, storage
 from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.compatibility.jobs import (
     earlier_format,
@@ -23,7 +22,8 @@ from tsp_encodings.devices.adapters.generic import Adapter, Identity
 from tsp_encodings.devices.cloud.tickets import Tickets
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.shots.counts import Counts
-from tsp_encodings.storage import Json
+from tsp_encodings.storage import documents, hashing
+from tsp_encodings.storage.documents import Json
 
 _RADIANS = 1e-6  # far below what a device resolves, and far above what processors differ by
 
@@ -47,7 +47,7 @@ class Entry(NamedTuple):
 
 
 def read_entry(folder: Path, name: str) -> Entry | None:
-    if (stored := storage.read_record(folder, name, "job")) is None:
+    if (stored := documents.read_record(folder, name, "job")) is None:
         return None
     stored = upgraded_entry(stored)
     return Entry(
@@ -59,7 +59,7 @@ def write_entry(folder: Path, name: str, entry: Entry) -> None:
     counts = [each and each.to_mapping() for each in entry.counts]
     version = earlier_format(folder / f"{name}.json")
     notes = {"format_version": version} if version else {}
-    storage.write_record(folder, name, "job", {"counts": counts, "qubits": entry.qubits}, **notes)
+    documents.write_record(folder, name, "job", {"counts": counts, "qubits": entry.qubits}, **notes)
 
 
 class Journal:
@@ -70,7 +70,7 @@ class Journal:
 
     def __init__(self, folders: Sequence[Path], adapter: Adapter, encoding: Encoding) -> None:
         self.folder, self._adapter, self._encoding = folders[0], adapter, encoding
-        self._shelf = identity.Shelf(self.folder, _RADIANS, 1e-12)
+        self._shelf = hashing.Shelf(self.folder, _RADIANS, 1e-12)
         others = [f for f in folders if f.is_dir() and f.resolve() != self.folder.resolve()]
         self._earlier = Journal(others, adapter, encoding) if others else None
 
@@ -114,17 +114,19 @@ class Journal:
 
     def kept(self, name: str) -> Json:
         """Return the angles or the calibration that `keep` was given, or None."""
-        found = storage.read_record(self.folder / "training", name, "training")
+        found = documents.read_record(self.folder / "training", name, "training")
         return found or (self._earlier and self._earlier.kept(name))
 
     def keep(self, name: str, outcome: object) -> None:
         """An optimiser can end elsewhere on another processor, and that would make new jobs."""
-        if storage.read_record(self.folder / "training", name, "training") is None:
-            storage.write_record(self.folder / "training", name, "training", storage.plain(outcome))
+        if documents.read_record(self.folder / "training", name, "training") is None:
+            documents.write_record(
+                self.folder / "training", name, "training", documents.plain(outcome)
+            )
 
     def _label(self, job: Job, device: Identity) -> tuple[str, list[float]]:
         shapes = [[gate[:2] for gate in each.gates] for each in job.circuits]
-        key = storage.digest([device, self._encoding.name, shapes, *job[1:]])
+        key = documents.digest([device, self._encoding.name, shapes, *job[1:]])
         angles = [g.angle for each in job.circuits for g in each.gates if g.angle is not None]
         return key, [*angles, *np.log1p(np.ravel(self._encoding.penalty))]
 

@@ -22,7 +22,7 @@ from tsp_encodings.errors import (
     check_real,
 )
 from tsp_encodings.problems.problem import Problem, Tour, checked_tour, from_home, route_lengths
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 if TYPE_CHECKING:
     from pennylane.operation import Operator

@@ -15,9 +15,9 @@ from tsp_encodings.encodings.mixed import Mixed
 from tsp_encodings.encodings.qubo import QUBO
 from tsp_encodings.encodings.ranked import Ranked
 from tsp_encodings.errors import TSPError, check_choice, suggest
-from tsp_encodings.own import import_object, recordable
 from tsp_encodings.problems.problem import Problem
-from tsp_encodings.storage import plain
+from tsp_encodings.storage.documents import plain
+from tsp_encodings.storage.user_code import import_object, recordable
 
 ENCODINGS: dict[str, type[Encoding]] = {
     kind.name: kind

@@ -13,7 +13,7 @@ from tsp_encodings.encodings.ising import Piece
 from tsp_encodings.encodings.registers import Layout, RegisterEncoding, square_pieces
 from tsp_encodings.errors import TSPError, check_int, check_real
 from tsp_encodings.problems.problem import Problem
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 
 class Mixed(RegisterEncoding):

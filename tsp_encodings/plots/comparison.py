@@ -21,7 +21,7 @@ from tsp_encodings.plots.style import (
     look,
     prepared,
 )
-from tsp_encodings.storage import Json, Record
+from tsp_encodings.storage.documents import Json, Record
 from tsp_encodings.studies.comparison.outcome import Comparison
 from tsp_encodings.studies.comparison.row import Row
 

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from tsp_encodings.plots.comparison import comparison, draw_gates, draw_levels, swept_option
 from tsp_encodings.plots.style import RATES, literal, panels, prepared
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 from tsp_encodings.studies.comparison.outcome import Comparison
 from tsp_encodings.studies.comparison.row import Row
 

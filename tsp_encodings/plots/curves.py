@@ -23,7 +23,7 @@ from tsp_encodings.plots.style import (
     variant,
 )
 from tsp_encodings.results.metrics import among_valid
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 from tsp_encodings.studies.feasibility.outcome import Curve, Curves
 
 X_AXES = {"levels": "QAOA levels", "gates": "two-qubit gates"}

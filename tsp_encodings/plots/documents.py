@@ -15,7 +15,7 @@ from tsp_encodings.plots.style import literal, panels
 from tsp_encodings.plots.tradeoff import tradeoff
 from tsp_encodings.results.result import Result
 from tsp_encodings.results.score import Score
-from tsp_encodings.storage import Record, read_document
+from tsp_encodings.storage.documents import Record, read_document
 from tsp_encodings.studies.comparison.outcome import Comparison
 from tsp_encodings.studies.feasibility.outcome import Curves
 from tsp_encodings.studies.sweep.outcome import Study

@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from tsp_encodings.duration import Estimate
 from tsp_encodings.errors import check_int
-from tsp_encodings.estimate import Estimate
 from tsp_encodings.plots.style import prepared
 from tsp_encodings.results.replay import model_of
 from tsp_encodings.results.result import Result

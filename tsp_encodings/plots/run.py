@@ -11,7 +11,7 @@ from tsp_encodings.results.report import PREPARED
 from tsp_encodings.results.result import Result
 from tsp_encodings.results.score import Score
 from tsp_encodings.shots.histogram import Lengths
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 _RANDOM_TOURS = 5000
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from tsp_encodings.errors import check_choice
 from tsp_encodings.results.metrics import Rate
-from tsp_encodings.storage import PathLike, Record, write_atomic
+from tsp_encodings.storage.documents import PathLike, Record, write_atomic
 from tsp_encodings.tables import with_options
 
 GREY = "#666666"

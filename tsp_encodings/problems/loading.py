@@ -32,7 +32,7 @@ from tsp_encodings.problems.readers import (
 from tsp_encodings.problems.readers.choice import choose
 from tsp_encodings.problems.readers.hints import Hints
 from tsp_encodings.problems.readers.matrix import warn_of_free_roads
-from tsp_encodings.storage import Json
+from tsp_encodings.storage.documents import Json
 
 MAX_FILE_BYTES = 256 * 2**20
 _GZIP = b"\x1f\x8b"

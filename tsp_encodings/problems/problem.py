@@ -10,7 +10,7 @@ from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.cities import Cities
 from tsp_encodings.problems.readers.hints import Hints
 from tsp_encodings.problems.readers.objects import read_object
-from tsp_encodings.storage import Json, Record, plain
+from tsp_encodings.storage.documents import Json, Record, plain
 
 Tour = tuple[int, ...]
 

@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass, field
 
-from tsp_encodings import storage
 from tsp_encodings.problems.problem import Problem, Tour
 from tsp_encodings.results.controls import UntrainedSource
 from tsp_encodings.results.evaluation import LastTrained, Repaired
 from tsp_encodings.results.metrics import Rates
 from tsp_encodings.shots.histogram import Lengths
 from tsp_encodings.shots.intervals import Interval
-from tsp_encodings.storage import Json, Record
+from tsp_encodings.storage import documents
+from tsp_encodings.storage.documents import Json, Record
 
 Angles = list[Json] | float  # in lists that are nested as the array of parameters is
 
@@ -42,7 +42,7 @@ class Findings:
     counts: dict[str, int]
     final_lengths: Lengths
     versions: dict[str, str]
-    format_version: int = storage.FORMAT_VERSION
+    format_version: int = documents.FORMAT_VERSION
     stopped: bool = False
     shots_to_best: int | None = None
     own: dict[str, str] = field(default_factory=dict)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from tsp_encodings.algorithms.trained import TrainingLog
 from tsp_encodings.results.metrics import RATES, Rates, metrics
 from tsp_encodings.results.reference import Reference
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 
 class TrainingFigures(NamedTuple):

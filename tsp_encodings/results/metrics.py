@@ -9,7 +9,7 @@ import numpy as np
 from tsp_encodings.problems.exact import is_optimal
 from tsp_encodings.shots.histogram import LengthHistogram
 from tsp_encodings.shots.intervals import Interval, Proportion
-from tsp_encodings.storage import Json
+from tsp_encodings.storage.documents import Json
 
 Rate = Literal["p_feasible", "p_optimal"]
 RATES: tuple[Rate, ...] = ("p_feasible", "p_optimal")

@@ -6,7 +6,7 @@ from tsp_encodings.problems.problem import Problem, Tour
 from tsp_encodings.results.controls import UntrainedSource, uniform_tours
 from tsp_encodings.results.findings import Findings
 from tsp_encodings.results.metrics import RATES, Rates, among_valid, rates_of
-from tsp_encodings.storage import Json
+from tsp_encodings.storage.documents import Json
 from tsp_encodings.tables import Report, Table, figure, rate
 
 PREPARED = "best shot, prepared again"

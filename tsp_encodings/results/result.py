@@ -5,7 +5,6 @@ from typing import Self
 
 import numpy as np
 
-from tsp_encodings import storage
 from tsp_encodings.algorithms.options import SETTINGS
 from tsp_encodings.circuits.gates import Gate, Operator, gates_from_record, operations, wire_count
 from tsp_encodings.circuits.qasm import to_qasm
@@ -15,13 +14,14 @@ from tsp_encodings.results import replay
 from tsp_encodings.results.findings import Findings
 from tsp_encodings.results.metrics import RATES
 from tsp_encodings.results.report import gap_of, result_report
-from tsp_encodings.shapes import check_shapes
-from tsp_encodings.storage import Record
+from tsp_encodings.storage import documents
+from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.shapes import check_shapes
 from tsp_encodings.tables import Report, Reporting
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Result(Findings, storage.Saveable, Reporting):
+class Result(Findings, documents.Saveable, Reporting):
     """This is the outcome of `vqe` or `qaoa`. The attributes are the keys of its JSON.
 
     Attributes:

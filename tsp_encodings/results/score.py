@@ -3,7 +3,6 @@
 from dataclasses import dataclass, fields
 from typing import Self
 
-from tsp_encodings import storage
 from tsp_encodings.compatibility.documents import as_written, keys_lacking
 from tsp_encodings.problems.problem import Problem, Tour, problem_from_record, problem_record
 from tsp_encodings.results.evaluation import Repaired
@@ -15,14 +14,15 @@ from tsp_encodings.results.report import (
     rates_of_tours,
     tour_line,
 )
-from tsp_encodings.shapes import check_shapes
 from tsp_encodings.shots.histogram import Lengths
-from tsp_encodings.storage import Record
+from tsp_encodings.storage import documents
+from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.shapes import check_shapes
 from tsp_encodings.tables import Report, Reporting, Table, as_text, rate
 
 
 @dataclass(frozen=True, repr=False)
-class Score(storage.Saveable, Reporting):
+class Score(documents.Saveable, Reporting):
     """This is the outcome of `score`. The attributes are the keys of its JSON.
 
     They mean what they do in a `Result`.
@@ -70,7 +70,7 @@ class Score(storage.Saveable, Reporting):
     read_as: str | None = None
     control_shots: int | None = None
     repaired_shots: int | None = None
-    format_version: int = storage.FORMAT_VERSION
+    format_version: int = documents.FORMAT_VERSION
 
     @property
     def gap(self) -> float | None:

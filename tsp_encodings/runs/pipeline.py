@@ -24,10 +24,10 @@ from tsp_encodings.compatibility.trainings import (
 from tsp_encodings.devices.bill import Bill
 from tsp_encodings.devices.cloud.job_queue import Replan
 from tsp_encodings.devices.connection import Connection, Memory
-from tsp_encodings.identity import name_of
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.results.result import Result
 from tsp_encodings.runs.recording import Round, make_result
+from tsp_encodings.storage.hashing import name_of
 
 P = TypeVar("P", bound=Plan)
 

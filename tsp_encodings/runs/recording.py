@@ -11,14 +11,14 @@ from tsp_encodings.circuits.gates import gates_record, two_qubit_count
 from tsp_encodings.circuits.routing.chip import OF_THE_DEVICE
 from tsp_encodings.devices.connection import Connection
 from tsp_encodings.encodings.catalogue import is_ours
-from tsp_encodings.own import full_name, recordable
 from tsp_encodings.results.controls import baselines, best_of_controls
 from tsp_encodings.results.evaluation import evaluate_sample, last_trained_record
 from tsp_encodings.results.history import training_figures
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.results.result import Result
 from tsp_encodings.shots.sample import Best, Sample, scored
-from tsp_encodings.storage import plain
+from tsp_encodings.storage.documents import plain
+from tsp_encodings.storage.user_code import full_name, recordable
 
 
 class Round(NamedTuple):

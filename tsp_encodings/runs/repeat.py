@@ -12,11 +12,11 @@ from tsp_encodings.circuits.routing.chip import OF_THE_DEVICE
 from tsp_encodings.compatibility.documents import may_hide_a_noise_model
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.errors import TSPError
-from tsp_encodings.identity import name_of
 from tsp_encodings.results.replay import encoding_of
 from tsp_encodings.results.result import Result
 from tsp_encodings.runs.pipeline import solve_or_warn
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.hashing import name_of
 
 
 def repeat(result: Result, **changes: Any) -> Result:

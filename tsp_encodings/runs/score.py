@@ -7,7 +7,6 @@ import numpy as np
 from tsp_encodings.circuits.gates import wire_count
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError, UnfitError, check_bool, check_int
-from tsp_encodings.own import recordable
 from tsp_encodings.problems.renumbering import Renumbering
 from tsp_encodings.results import controls
 from tsp_encodings.results.evaluation import evaluate
@@ -21,7 +20,8 @@ from tsp_encodings.shots.readers.choice import description, read_shots
 from tsp_encodings.shots.readers.evidence import Evidence
 from tsp_encodings.shots.readers.outcomes import PENNYLANE, MeasurementLayout, Outcomes
 from tsp_encodings.shots.sample import scored
-from tsp_encodings.storage import Record, plain
+from tsp_encodings.storage.documents import Record, plain
+from tsp_encodings.storage.user_code import recordable
 
 MOST_REPAIRS = 100_000  # of more invalid shots, a random part gives the repaired rates
 MOST_CONTROL_SHOTS = 1_000_000

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from tsp_encodings.errors import TSPError, check_choice, check_real
-from tsp_encodings.own import distinct_name, keywords_of, simple_attributes
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.problems.scale import road_spread
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.user_code import distinct_name, keywords_of, simple_attributes
 
 _SLOPE_POINTS = 64
 

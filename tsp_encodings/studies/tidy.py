@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Iterable, Mapping
 
-from tsp_encodings.storage import Json, Record
+from tsp_encodings.storage.documents import Json, Record
 
 
 def to_csv(rows: Iterable[Mapping[str, Json]]) -> str:

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from tsp_encodings.identity import name_of, rounded
 from tsp_encodings.results.result import Result
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.hashing import name_of, rounded
 
 _IN_UNITS_OF_LENGTH = (
     "penalty",

@@ -16,9 +16,9 @@ from tsp_encodings.algorithms.optimizers.training import Training
 from tsp_encodings.circuits.ansatz import Ansatz
 from tsp_encodings.circuits.chain import MAX_SCORED_LAYERS
 from tsp_encodings.errors import TSPError, check_choice
-from tsp_encodings.own import distinct_name, simple_attributes
 from tsp_encodings.shots.objectives import CVaR, Gibbs, Mean, Objective
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.user_code import distinct_name, simple_attributes
 
 
 @dataclass(frozen=True)

@@ -14,11 +14,11 @@ from tsp_encodings.circuits.ansatz import Ansatz
 from tsp_encodings.circuits.gates import Angle, Gate
 from tsp_encodings.devices.adapters.generic import global_seed
 from tsp_encodings.errors import TSPError
-from tsp_encodings.own import keywords_of, short_name
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.objectives import Mean
 from tsp_encodings.shots.sample import Sample
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.user_code import keywords_of, short_name
 
 
 def drive(optimizer: OwnOptimizer, training: Training, params: np.ndarray) -> np.ndarray:

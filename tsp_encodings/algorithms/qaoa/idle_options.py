@@ -8,7 +8,7 @@ import numpy as np
 from tsp_encodings.algorithms.qaoa import strategies
 from tsp_encodings.algorithms.qaoa.model import QAOAModel
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
-from tsp_encodings.identity import name_of
+from tsp_encodings.storage.hashing import name_of
 
 
 def warn_of_idle_options(settings: QAOASettings, model: QAOAModel) -> None:

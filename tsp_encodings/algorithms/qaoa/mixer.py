@@ -16,7 +16,7 @@ from tsp_encodings.problems.problem import Problem
 from tsp_encodings.problems.scale import without_far_roads
 from tsp_encodings.shots.objectives import ObjectiveLike
 from tsp_encodings.simulators.state import State
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 
 def by_level(angles: Angle) -> Iterator[tuple[Angle, Angle]]:

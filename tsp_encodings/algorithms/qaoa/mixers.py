@@ -10,11 +10,11 @@ from tsp_encodings.algorithms.qaoa.tour_mixers import TOUR_MIXERS
 from tsp_encodings.circuits.gates import Angle, Gate, inverse
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError, check_choice
-from tsp_encodings.own import distinct_name
 from tsp_encodings.simulators import gatewise
 from tsp_encodings.simulators.capacity import check_fits, qubits_in_memory
 from tsp_encodings.simulators.state import State
 from tsp_encodings.simulators.statevector import engine
+from tsp_encodings.storage.user_code import distinct_name
 
 
 class XMixer(Mixer):

@@ -11,11 +11,11 @@ from tsp_encodings.algorithms.qaoa.mixer import Mixer
 from tsp_encodings.circuits import evolution, tracing
 from tsp_encodings.circuits.gates import Angle, Gate, operations, wire_count
 from tsp_encodings.errors import TSPError
-from tsp_encodings.own import short_name
 from tsp_encodings.simulators import gatewise
 from tsp_encodings.simulators.capacity import check_fits, qubits_in_memory
 from tsp_encodings.simulators.state import State
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.user_code import short_name
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,14 +31,14 @@ from tsp_encodings.devices.backend import Device
 from tsp_encodings.devices.connection import Connection
 from tsp_encodings.devices.coupling import is_worth_sending
 from tsp_encodings.devices.device_info import DeviceInfo
+from tsp_encodings.duration import Estimate
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TooLargeError, TSPError, check_choice
-from tsp_encodings.estimate import Estimate
-from tsp_encodings.identity import name_of
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.objectives import Objective
 from tsp_encodings.shots.sample import Best, Sample
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.hashing import name_of
 
 _QUEUED_STEPS = 24  # of SPSA from each start, in a cloud
 _UNASKED_SECONDS = 10  # of a level: a run that needs no simulation skips one that takes longer

@@ -14,7 +14,7 @@ from tsp_encodings.circuits.routing.chip import NONE, Chip, Coupling, Edges, che
 from tsp_encodings.circuits.routing.layer import routed_cost
 from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.errors import TSPError, check_real
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 MAX_EXACT_RANGE_QUBITS = 22
 

@@ -14,7 +14,7 @@ from tsp_encodings.algorithms.settings import (
 from tsp_encodings.circuits.gates import Operator
 from tsp_encodings.encodings.base import Penalty
 from tsp_encodings.errors import MAX_SHOTS, TSPError, check_bool, check_choice
-from tsp_encodings.storage import Json, Record
+from tsp_encodings.storage.documents import Json, Record
 
 TRAINING = ("simulator", "adjoint", "shots")
 MAX_LEVELS = 1000

@@ -8,7 +8,7 @@ from tsp_encodings.algorithms.qaoa.settings import SAMPLES
 from tsp_encodings.algorithms.warm_start import WarmStart
 from tsp_encodings.problems.renumbering import Renumbering
 from tsp_encodings.shots.sample import Sample
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 # The rest of the initial state's weight stays even, so that every tour can still be reached.
 TOUR_SHARE = 0.5

@@ -30,15 +30,15 @@ from tsp_encodings.devices.connection import Connection
 from tsp_encodings.devices.coupling import layout_for
 from tsp_encodings.devices.device_info import DeviceInfo
 from tsp_encodings.devices.random_streams import Streams
+from tsp_encodings.duration import Estimate
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError
-from tsp_encodings.estimate import Estimate
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.objectives import Objective, make_objective
 from tsp_encodings.shots.sample import Sample
 from tsp_encodings.simulators.capacity import check_fits
 from tsp_encodings.simulators.chain.choice import default_device
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 MAX_QUBITS = 20_000  # on any device: beyond, one batch of samples takes gigabytes
 

@@ -7,7 +7,7 @@ from typing import Protocol
 from tsp_encodings.algorithms.settings import BUDGET, Settings, count, option
 from tsp_encodings.circuits.gates import Angle
 from tsp_encodings.errors import MAX_SHOTS, TSPError, check_real
-from tsp_encodings.storage import Json, Record
+from tsp_encodings.storage.documents import Json, Record
 
 AnsatzLike = str | Callable[..., object]  # a name, or a quantum function, QNode or template
 

@@ -9,7 +9,7 @@ from itertools import combinations, count, pairwise
 import numpy as np
 
 from tsp_encodings.errors import TooLargeError, TSPError, check_choice, check_int
-from tsp_encodings.storage import Json, Record
+from tsp_encodings.storage.documents import Json, Record
 
 Edges = tuple[tuple[int, int], ...]
 # The name of a shape, pairs of qubits, a networkx graph, or text such as "0-1,1-2".

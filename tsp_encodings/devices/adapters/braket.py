@@ -30,7 +30,7 @@ from tsp_encodings.devices.cloud.service import Prepared
 from tsp_encodings.devices.job_options import Shaping
 from tsp_encodings.errors import TSPError
 from tsp_encodings.simulators.capacity import qubits_in_memory
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 _IONQ_GATE_SHOTS, _IONQ_MITIGATED_SHOTS = 1_000_000, 2500  # of a task
 _SHAPING: Shaping = {

@@ -19,7 +19,7 @@ from tsp_encodings.simulators.chain import narrow
 from tsp_encodings.simulators.depolarizing import Depolarizing
 from tsp_encodings.simulators.noisy import sampling
 from tsp_encodings.simulators.noisy.model import RATES, CalibratedNoise, NoiseModel, noise_model
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 SUBSPACE = "tsp.subspace"
 SIMULATOR = "tsp.simulator"

@@ -19,9 +19,9 @@ from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.cloud.service import Service
 from tsp_encodings.devices.job_options import Shaping, shaping_among
 from tsp_encodings.errors import RunFailedError, TSPError, check_choice, check_int
-from tsp_encodings.own import keywords_of, recordable
 from tsp_encodings.shots.counts import Counts
-from tsp_encodings.storage import Json, Record, plain
+from tsp_encodings.storage.documents import Json, Record, plain
+from tsp_encodings.storage.user_code import keywords_of, recordable
 
 PluginDevice = Any  # an open device, whose attributes only its own adapter knows
 Identity = list[Json]  # a device's name, and the options that shape its jobs

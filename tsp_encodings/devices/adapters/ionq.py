@@ -15,7 +15,7 @@ from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.cloud.ionq import IonQService
 from tsp_encodings.devices.job_options import Shaping
 from tsp_encodings.errors import TSPError, check_bool
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 _DEBIASED_SHOTS, _MAX_SHOTS, _FORTE_QUBITS = 500, 1_000_000, 36
 _SHAPING: Shaping = {

@@ -22,7 +22,7 @@ from tsp_encodings.devices.cloud.job_queue import kept_open
 from tsp_encodings.devices.job_options import Shaping
 from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.simulators.capacity import qubits_in_memory
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit

@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from tsp_encodings.devices.job_options import Shaping
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 _IDLE_IN_TRANSPILING = ("circuits", "callback", "output_name", "num_processes")
 # These are set by the run, or only say how Aer uses the processor and the memory.

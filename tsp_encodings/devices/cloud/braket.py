@@ -17,9 +17,9 @@ from tsp_encodings.devices.cloud.service import (
 )
 from tsp_encodings.devices.cloud.tickets import Ticket
 from tsp_encodings.errors import check_choice
-from tsp_encodings.own import keywords_of
 from tsp_encodings.shots.counts import Counts
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.user_code import keywords_of
 
 _LOST_IN_A_SET = ("disable_qubit_rewiring", "device_parameters")  # the SDK drops these options
 _STATES = {

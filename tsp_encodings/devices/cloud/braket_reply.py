@@ -13,7 +13,7 @@ import numpy as np
 from tsp_encodings.devices.cloud.service import counts_of
 from tsp_encodings.devices.cloud.tickets import Line
 from tsp_encodings.shots.counts import Counts
-from tsp_encodings.storage import Json, Record
+from tsp_encodings.storage.documents import Json, Record
 
 Fetch = Callable[[str, str], str]  # the text in S3, by its bucket and key
 _DELIVERED = "numSuccessfulShots"

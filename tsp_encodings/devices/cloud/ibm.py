@@ -10,7 +10,7 @@ from tsp_encodings.devices.cloud import service
 from tsp_encodings.devices.cloud.service import Payload, Prepared, Room, Service, Status
 from tsp_encodings.devices.cloud.tickets import Ticket
 from tsp_encodings.shots.counts import Counts
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 # In a study file `name` is the device's, so there the saved account's is `account`.
 ACCOUNT_KEYS = (

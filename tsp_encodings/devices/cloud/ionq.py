@@ -21,7 +21,7 @@ from tsp_encodings.devices.cloud.service import (
 )
 from tsp_encodings.devices.cloud.tickets import Line, Ticket
 from tsp_encodings.shots.counts import Counts
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 _STATES = {
     "started": service.RUNNING,

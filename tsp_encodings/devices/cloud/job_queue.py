@@ -36,7 +36,7 @@ from tsp_encodings.devices.cloud.tickets import Line, Ticket, Tickets
 from tsp_encodings.devices.journal import Entry, read_entry, write_entry
 from tsp_encodings.errors import Queued, RunFailedError, TSPError
 from tsp_encodings.shots.counts import Counts
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 T = TypeVar("T")
 

@@ -12,7 +12,7 @@ from tsp_encodings.devices.cloud import service
 from tsp_encodings.devices.cloud.job_queue import patiently, with_its_job
 from tsp_encodings.devices.cloud.tickets import Ticket, Tickets
 from tsp_encodings.errors import RunFailedError, TSPError
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 _PATIENCE = 2  # seconds
 

@@ -9,7 +9,7 @@ import numpy as np
 from tsp_encodings.circuits.routing.layout import Placed
 from tsp_encodings.devices.cloud.tickets import Ticket
 from tsp_encodings.shots.counts import Counts
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 QUEUED, RUNNING, DONE, FAILED, CANCELLED = "queued", "running", "done", "failed", "cancelled"
 CANCELLING = "cancelling"  # which may still end as done

@@ -4,9 +4,9 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Literal
 
-from tsp_encodings import storage
 from tsp_encodings.errors import TSPError
-from tsp_encodings.storage import Record
+from tsp_encodings.storage import documents
+from tsp_encodings.storage.documents import Record
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Ticket:
     account: str | None = None  # a hash, from which the account cannot be read
 
     def hash_of(self, account: str | None) -> str | None:
-        return account and storage.digest([self.key, account])
+        return account and documents.digest([self.key, account])
 
     @property
     def shots(self) -> int:
@@ -61,8 +61,8 @@ class Tickets:
     def all(self) -> list[Ticket]:
         tickets = []
         for file in sorted(self._folder.glob("*.json")):
-            record = storage.read_unless_damaged(file, "ticket") or {}
-            if record.get("checksum") != storage.digest([file.stem, record.get("outcome")]):
+            record = documents.read_unless_damaged(file, "ticket") or {}
+            if record.get("checksum") != documents.digest([file.stem, record.get("outcome")]):
                 raise TSPError(
                     f"{file} is damaged, and may stand for a job that was paid for. Look for the "
                     f"tag {file.stem} in the service's console, and then remove the file."
@@ -82,18 +82,18 @@ class Tickets:
                 lines = [
                     replace(each, entry=into * (each.entry == entry)) for each in ticket.circuits
                 ]
-                key = f"{ticket.key}-{storage.digest(into)}"
+                key = f"{ticket.key}-{documents.digest(into)}"
                 reopened.append(replace(ticket, key=key, circuits=lines, account=None))
         return reopened
 
     def write(self, ticket: Ticket) -> None:
-        storage.write_record(self._folder, ticket.key, "ticket", storage.plain(asdict(ticket)))
+        documents.write_record(self._folder, ticket.key, "ticket", documents.plain(asdict(ticket)))
 
     def keep_reply(self, ticket: Ticket, reply: str) -> Path:
         """Keep a reply that we cannot read, since the service may not keep it for long."""
         path = self.journal / "unread" / f"{ticket.key}.txt"
         if reply.strip() or not path.exists():
-            storage.write_atomic(path, reply)
+            documents.write_atomic(path, reply)
         return path
 
     def remove(self, ticket: Ticket) -> None:

@@ -15,7 +15,7 @@ from tsp_encodings.problems.readers.grid import is_running_number
 from tsp_encodings.problems.readers.headings import fit, folded
 from tsp_encodings.problems.readers.hints import ASK_FOR_COLUMNS
 from tsp_encodings.problems.readers.roles import GLOBE, PLANE, Listing
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 _SIDES = {"lat": {"N", "NORTH", "S", "SOUTH"}, "lon": {"E", "EAST", "W", "WEST", "O"}}
 

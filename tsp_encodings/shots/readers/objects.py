@@ -21,7 +21,7 @@ from tsp_encodings.shots.readers.outcomes import (
 from tsp_encodings.shots.readers.tables import of_table
 from tsp_encodings.shots.readers.vectors import of_vector
 from tsp_encodings.shots.readers.weights import weighted
-from tsp_encodings.storage import Json
+from tsp_encodings.storage.documents import Json
 
 # The keys under which a document may hold its shots, the most exact first.
 _HOLDERS = (

@@ -21,7 +21,7 @@ from tsp_encodings.shots.readers.outcomes import (
     of_registers,
 )
 from tsp_encodings.shots.readers.weights import weighted
-from tsp_encodings.storage import Json
+from tsp_encodings.storage.documents import Json
 
 Document = Mapping[str, Json]
 Reader = Callable[[Document, MeasurementLayout], list[Outcomes]]

@@ -18,8 +18,8 @@ from tsp_encodings.circuits.routing.calibration import (
 )
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.errors import TSPError, check_bool, check_real
-from tsp_encodings.identity import name_of
 from tsp_encodings.simulators.noisy.program import Fault
+from tsp_encodings.storage.hashing import name_of
 
 FITTED_SCALE = 1.3  # by workflows/real_devices.py
 

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, TypedDict
 
-from tsp_encodings.identity import name_of
+from tsp_encodings.storage.hashing import name_of
 from tsp_encodings.studies.comparison.row import Row
 from tsp_encodings.tables import Table, figure, with_options
 

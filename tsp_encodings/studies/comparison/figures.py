@@ -13,7 +13,7 @@ from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.histogram import LengthHistogram
 from tsp_encodings.shots.sample import Sample, scored
 from tsp_encodings.simulators.gatewise import apply_gates
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 
 _EXACT_QUBITS = 20
 _CHOOSING_PART = 4  # one in so many shots chooses the level

@@ -6,9 +6,9 @@ from dataclasses import replace
 from tsp_encodings.compatibility.documents import marked_if_prepared
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import ENCODINGS
-from tsp_encodings.identity import name_of
 from tsp_encodings.results.metrics import RATES
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.hashing import name_of
 from tsp_encodings.studies.comparison.pooling import pooled_figures
 from tsp_encodings.studies.comparison.row import LevelFigures, Row
 from tsp_encodings.studies.runs.store import Run

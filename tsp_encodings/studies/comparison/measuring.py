@@ -19,9 +19,8 @@ from tsp_encodings.compatibility.trainings import kept_for_a_row
 from tsp_encodings.devices import readout_calibration as mitigation
 from tsp_encodings.devices.bill import Bill
 from tsp_encodings.devices.connection import Connection, Memory
+from tsp_encodings.duration import Estimate
 from tsp_encodings.errors import UnfitError
-from tsp_encodings.estimate import Estimate
-from tsp_encodings.identity import rounded
 from tsp_encodings.results.evaluation import last_trained_record, unsampled_record
 from tsp_encodings.results.history import training_figures
 from tsp_encodings.results.metrics import Rates
@@ -29,7 +28,8 @@ from tsp_encodings.results.reference import Reference
 from tsp_encodings.runs.pipeline import bill_of, connect, reference_for, train
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.sample import Sample, scored
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.hashing import rounded
 from tsp_encodings.studies.comparison import figures
 from tsp_encodings.studies.runs.task import Outcome, Procedure, Setup, Task
 

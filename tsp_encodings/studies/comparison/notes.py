@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Sequence
 
-from tsp_encodings.identity import name_of
-from tsp_encodings.storage import Json
+from tsp_encodings.storage.documents import Json
+from tsp_encodings.storage.hashing import name_of
 from tsp_encodings.studies.comparison.row import Row
 
 _FLAG_NAMES = {"alpha": "cvar_alpha", "shots": "shots a step"}

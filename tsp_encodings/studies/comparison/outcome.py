@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Self
 
-from tsp_encodings import storage
 from tsp_encodings.compatibility.documents import as_written, opened_row, saved_conclusions
-from tsp_encodings.shapes import check_shapes
-from tsp_encodings.storage import Record
+from tsp_encodings.storage import documents
+from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.shapes import check_shapes
 from tsp_encodings.studies.comparison.break_even import BreakEven, break_even, break_even_table
 from tsp_encodings.studies.comparison.brief import brief_report
 from tsp_encodings.studies.comparison.grouping import rows_of
@@ -27,7 +27,7 @@ _NOT_IN_THE_TABLE = ("parameters", "counts", "settings", "resolved_settings", "b
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison(storage.Saveable, Reporting):
+class Comparison(documents.Saveable, Reporting):
     """This is the outcome of `compare`. `failed` counts the runs that failed, or whose device
     did."""
 
@@ -37,7 +37,7 @@ class Comparison(storage.Saveable, Reporting):
     seed: int
     rows: tuple[Row, ...]
     failed: int = 0
-    format_version: int = field(default=storage.FORMAT_VERSION, compare=False)
+    format_version: int = field(default=documents.FORMAT_VERSION, compare=False)
     _saved_conclusions: Record = field(default_factory=dict, compare=False)
 
     @property

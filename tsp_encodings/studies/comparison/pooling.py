@@ -7,7 +7,7 @@ import numpy as np
 from tsp_encodings.results.evaluation import Readings, repaired_record
 from tsp_encodings.results.metrics import RATES, Metrics, among_valid, figures_of
 from tsp_encodings.results.pooling import Repeats, mean_of_all, pool
-from tsp_encodings.storage import Json, Record
+from tsp_encodings.storage.documents import Json, Record
 from tsp_encodings.studies.comparison.shots_to_solution import (
     Attempt,
     Search,

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from tsp_encodings.results.metrics import RATES
 from tsp_encodings.results.report import PREPARED
-from tsp_encodings.storage import Json
+from tsp_encodings.storage.documents import Json
 from tsp_encodings.studies.comparison.brief import Line, per_optimum
 from tsp_encodings.studies.comparison.notes import differing_settings
 from tsp_encodings.studies.comparison.row import LevelFigures, Row

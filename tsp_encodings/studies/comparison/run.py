@@ -5,7 +5,7 @@ from tsp_encodings.algorithms.qaoa.settings import MixerLike
 from tsp_encodings.circuits.routing.chip import Coupling
 from tsp_encodings.devices.backend import Device
 from tsp_encodings.encodings.base import Penalty
-from tsp_encodings.storage import PathLike
+from tsp_encodings.storage.documents import PathLike
 from tsp_encodings.studies.comparison.outcome import Comparison, comparison_of
 from tsp_encodings.studies.comparison.settings import ComparisonSettings
 from tsp_encodings.studies.runs.choice import EncodingLike, OneOrMany, ProblemLike

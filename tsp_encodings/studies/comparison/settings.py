@@ -15,7 +15,7 @@ from tsp_encodings.errors import MAX_SHOTS, TSPError, check_bool, check_choice, 
 from tsp_encodings.problems.cities import MAX_CITIES
 from tsp_encodings.problems.loading import load
 from tsp_encodings.problems.problem import Problem
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 from tsp_encodings.studies.runs.choice import (
     EncodingChoice,
     EncodingLike,

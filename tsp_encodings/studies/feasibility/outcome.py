@@ -8,14 +8,14 @@ from typing import Self
 
 import numpy as np
 
-from tsp_encodings import storage
 from tsp_encodings.compatibility.documents import as_written, opened_curve, prepared_its_best_shot
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.results.metrics import RATES, Metrics, Rates, among_valid
 from tsp_encodings.results.pooling import mean_of_all, pool
-from tsp_encodings.shapes import check_shapes
-from tsp_encodings.storage import Record
+from tsp_encodings.storage import documents
+from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.shapes import check_shapes
 from tsp_encodings.studies.feasibility.tracing import REPAIRED
 from tsp_encodings.studies.runs.store import Run
 from tsp_encodings.tables import Report, Reporting, Table, as_text, rate, with_options
@@ -85,13 +85,13 @@ class Curve:
 
 
 @dataclass(frozen=True, repr=False)
-class Curves(storage.Saveable, Reporting):
+class Curves(documents.Saveable, Reporting):
     """This is the outcome of `feasibility`."""
 
     KIND = "curves"
 
     curves: tuple[Curve, ...]
-    format_version: int = field(default=storage.FORMAT_VERSION, compare=False)
+    format_version: int = field(default=documents.FORMAT_VERSION, compare=False)
 
     def report(self) -> Report:
         """Return the end of each curve and, on a device, its peak."""
@@ -201,7 +201,7 @@ def _curve(task: Record, instances: list[list[Record]]) -> Curve:
         "runs": min(map(len, instances)),
         **{key: task[key] for key in ("weights", "seed", "settings")},
     }
-    content["uniform_valid"] = among_valid(storage.plain(content["uniform"]))
+    content["uniform_valid"] = among_valid(documents.plain(content["uniform"]))
     usual = None if over_levels else ENCODINGS.get(content["encoding"], Encoding).default_ansatz
     content |= {
         "mixer": task["settings"].get("mixer"),
@@ -222,7 +222,7 @@ def _curve(task: Record, instances: list[list[Record]]) -> Curve:
         means = (np.nan_to_num(_spread(chosen[:, i])["mean"], nan=-1) for i in (0, 1))
         peaks = (int(mean.argmax()) + 1 if mean.max() > 0 else None for mean in means)
         content["peak"] = dict(zip(RATES, peaks, strict=True))
-    return Curve(**storage.plain(content))
+    return Curve(**documents.plain(content))
 
 
 def _control(instances: list[list[Record]], kind: str, keys: Sequence[str]) -> Record | None:
@@ -241,7 +241,7 @@ def _pooled(rates: np.ndarray) -> list[dict[str, np.ndarray]]:
     """
     means = []
     for at_position in rates.transpose(2, 0, 1):
-        stored = (dict(zip(RATES, storage.plain(each), strict=True)) for each in at_position)
+        stored = (dict(zip(RATES, documents.plain(each), strict=True)) for each in at_position)
         pooled = pool(
             [Metrics.from_rates(each) for each in stored if each["p_feasible"] is not None]
         )

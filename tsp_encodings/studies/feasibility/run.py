@@ -7,7 +7,7 @@ from tsp_encodings.algorithms.qaoa.settings import MixerLike
 from tsp_encodings.devices.backend import Device
 from tsp_encodings.encodings.base import Penalty
 from tsp_encodings.errors import RunFailedError
-from tsp_encodings.storage import PathLike
+from tsp_encodings.storage.documents import PathLike
 from tsp_encodings.studies.feasibility.outcome import Curves, curves_of
 from tsp_encodings.studies.feasibility.settings import FeasibilitySettings
 from tsp_encodings.studies.runs.choice import EncodingLike, OneOrMany, ProblemLike

@@ -16,10 +16,10 @@ from tsp_encodings.algorithms.qaoa.settings import (
 from tsp_encodings.devices.backend import Device
 from tsp_encodings.encodings.base import Penalty
 from tsp_encodings.errors import TSPError, UnfitError, check_choice, check_int
-from tsp_encodings.own import recordable
 from tsp_encodings.problems.cities import MAX_CITIES
 from tsp_encodings.problems.problem import Problem
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.user_code import recordable
 from tsp_encodings.studies.comparison.settings import TRAINING_BUDGET, ComparisonSettings
 from tsp_encodings.studies.feasibility.tracing import QAOA_CURVE, VQE_CURVE
 from tsp_encodings.studies.runs.choice import (

@@ -20,13 +20,13 @@ from tsp_encodings.devices.adapters.builtin import SIMULATOR
 from tsp_encodings.devices.bill import Bill
 from tsp_encodings.devices.connection import Connection, Memory
 from tsp_encodings.devices.random_streams import Streams
-from tsp_encodings.estimate import Estimate
+from tsp_encodings.duration import Estimate
 from tsp_encodings.results import controls
 from tsp_encodings.results.evaluation import evaluate_sample
 from tsp_encodings.results.metrics import RATES, quality_of, rates_of
 from tsp_encodings.runs.pipeline import bill_of, connect, reference_for, train
 from tsp_encodings.shots.sample import Sample
-from tsp_encodings.storage import Record
+from tsp_encodings.storage.documents import Record
 from tsp_encodings.studies.runs.solving import SOLVING, solve_to_the_end
 from tsp_encodings.studies.runs.task import Outcome, Procedure, Setup, Task
 

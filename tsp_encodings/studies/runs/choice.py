@@ -14,10 +14,10 @@ from tsp_encodings.devices.backend import Backend, Device
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import encoding_class, is_ours, make_encoding, takes_option
 from tsp_encodings.errors import TSPError
-from tsp_encodings.own import full_name, recordable
 from tsp_encodings.problems.loading import load
 from tsp_encodings.problems.problem import Problem
-from tsp_encodings.storage import PathLike, Record
+from tsp_encodings.storage.documents import PathLike, Record
+from tsp_encodings.storage.user_code import full_name, recordable
 
 T = TypeVar("T")
 OneOrMany: TypeAlias = T | Sequence[T]

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from tsp_encodings import storage
-from tsp_encodings.identity import Shelf
 from tsp_encodings.problems.problem import Problem, problem_from_record, problem_record
+from tsp_encodings.storage import documents
+from tsp_encodings.storage.hashing import Shelf
 
 _LAST_BITS = 1e-12
 
@@ -23,7 +23,7 @@ class Problems:
 
     def find(self, problem: Problem) -> Problem | None:
         for name in self._shelf.names(*_label(problem)):
-            record = storage.read_record(self._shelf.folder, name, "problem")
+            record = documents.read_record(self._shelf.folder, name, "problem")
             if record and all_but_equal(problem, stored := problem_from_record(record)):
                 return stored
         return None
@@ -31,9 +31,9 @@ class Problems:
     def keep(self, problem: Problem) -> None:
         if self.find(problem) is None:
             name = self._shelf.new_name(*_label(problem))
-            storage.write_record(self._shelf.folder, name, "problem", problem_record(problem))
+            documents.write_record(self._shelf.folder, name, "problem", problem_record(problem))
 
 
 def _label(problem: Problem) -> tuple[str, np.ndarray]:
     distances = problem.distances
-    return storage.digest([problem.name, problem.names]), distances[np.isfinite(distances)]
+    return documents.digest([problem.name, problem.names]), distances[np.isfinite(distances)]

@@ -10,11 +10,11 @@ from typing import NamedTuple, Unpack
 from tsp_encodings.devices.backend import Terms
 from tsp_encodings.devices.bill import Bill
 from tsp_encodings.devices.device_info import DeviceInfo, with_journal
+from tsp_encodings.duration import Estimate
 from tsp_encodings.errors import TSPError, check_int
-from tsp_encodings.estimate import Estimate
 from tsp_encodings.progress import progress_bar
 from tsp_encodings.simulators.capacity import usable_cores
-from tsp_encodings.storage import PathLike
+from tsp_encodings.storage.documents import PathLike
 from tsp_encodings.studies.runs.executor import execute
 from tsp_encodings.studies.runs.store import Run, Store
 from tsp_encodings.studies.runs.task import Outcome, Setup, Task, with_setups

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from tsp_encodings import storage
 from tsp_encodings.compatibility.folders import OlderRuns
 from tsp_encodings.errors import TSPError
-from tsp_encodings.fingerprint import can_look_into
-from tsp_encodings.identity import name_of
-from tsp_encodings.storage import Record
+from tsp_encodings.storage import documents
+from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.fingerprint import can_look_into
+from tsp_encodings.storage.hashing import name_of
 from tsp_encodings.studies.runs.problems import Problems
 from tsp_encodings.studies.runs.task import Outcome, Task, with_setups
 
@@ -49,16 +49,16 @@ class Store:
 
     def begin(self, outcomes: dict[Task, Outcome | None]) -> None:
         """List the study's runs. Records of other runs stay, in case they are wanted again."""
-        storage.check_writable(self.folder)
+        documents.check_writable(self.folder)
         before = None
         if self._manifest.exists():
-            if not storage.is_document(self._manifest) and not self._runs.is_dir():
+            if not documents.is_document(self._manifest) and not self._runs.is_dir():
                 raise TSPError(f"{self._manifest} is not a study's. Choose another folder.")
-            before = storage.read_unless_damaged(self._manifest, "study")
+            before = documents.read_unless_damaged(self._manifest, "study")
         self._warn_of_changes([task for task in outcomes if outcomes[task] is None], before or {})
         self._older.warn_of_outdated(outcomes)
         for folder in (self.folder, self._runs, self.folder / "problems"):
-            storage.remove_drafts(folder)
+            documents.remove_drafts(folder)
         for problem in dict.fromkeys(task.setup.problem for task in outcomes):
             self._problems.keep(problem)
         for task, outcome in outcomes.items():
@@ -66,18 +66,18 @@ class Store:
                 self.save(task, outcome)
         runs = [vars(Run.of(task)) for task in outcomes]
         listed = [{key: run[key] for key in run if key != "outcome"} for run in runs]
-        storage.write_atomic(
-            self._manifest, storage.to_json(storage.stamp("study", {"runs": listed}))
+        documents.write_atomic(
+            self._manifest, documents.to_json(documents.stamp("study", {"runs": listed}))
         )
 
     def save(self, task: Task, outcome: Outcome) -> None:
-        storage.write_record(self._runs, task.name, "run", outcome, task=task.description)
+        documents.write_record(self._runs, task.name, "run", outcome, task=task.description)
 
     def runs(self) -> list[Run]:
         if not self._manifest.exists():
             raise TSPError(f"{self.folder} holds no study.json. Give the folder of a study.")
         try:
-            listed = storage.read_document(self._manifest, "study")["runs"]
+            listed = documents.read_document(self._manifest, "study")["runs"]
             return [Run(**entry, outcome=self._outcome(entry["name"])) for entry in listed]
         except (KeyError, TypeError):
             raise TSPError(
@@ -85,7 +85,7 @@ class Store:
             ) from None
 
     def _outcome(self, name: str) -> Outcome | None:
-        return storage.read_record(self._runs, name, "run")
+        return documents.read_record(self._runs, name, "run")
 
     def _warn_of_changes(self, missing: list[Task], manifest: Record) -> None:
         """A run that was asked for in the same words, and done, has another name now."""

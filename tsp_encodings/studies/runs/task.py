@@ -16,15 +16,15 @@ from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.bill import Bill
 from tsp_encodings.devices.connection import Memory
 from tsp_encodings.devices.device_info import DeviceInfo, run_identity
+from tsp_encodings.duration import Estimate
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError
-from tsp_encodings.estimate import Estimate
-from tsp_encodings.fingerprint import fingerprint
-from tsp_encodings.identity import name_of
-from tsp_encodings.own import recordable
 from tsp_encodings.problems.problem import Problem, problem_record
 from tsp_encodings.runs.pipeline import bill_of
-from tsp_encodings.storage import Record, plain
+from tsp_encodings.storage.documents import Record, plain
+from tsp_encodings.storage.fingerprint import fingerprint
+from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.user_code import recordable
 from tsp_encodings.studies.runs.choice import EncodingChoice
 from tsp_encodings.tables import with_options
 

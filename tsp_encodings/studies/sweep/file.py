@@ -13,12 +13,12 @@ from tsp_encodings.algorithms.options import PARTS, SETTINGS
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.errors import TSPError, check_choice, check_int
-from tsp_encodings.own import imported
 from tsp_encodings.problems.loading import load
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.problems.readers.hints import OF_FILES
 from tsp_encodings.problems.readers.text import decode
-from tsp_encodings.storage import Json, Record
+from tsp_encodings.storage.documents import Json, Record
+from tsp_encodings.storage.user_code import imported
 from tsp_encodings.studies.feasibility.settings import CURVE_OPTIONS, FeasibilitySettings
 from tsp_encodings.studies.runs.choice import EncodingChoice, each_method, encoding_choices
 from tsp_encodings.studies.runs.solving import SOLVING

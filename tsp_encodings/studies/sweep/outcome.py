@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from tsp_encodings.results.result import Result
-from tsp_encodings.storage import PathLike
+from tsp_encodings.storage.documents import PathLike
 from tsp_encodings.studies.comparison.measuring import ROW
 from tsp_encodings.studies.comparison.outcome import Comparison, comparison_of
 from tsp_encodings.studies.feasibility.outcome import Curves, curves_of

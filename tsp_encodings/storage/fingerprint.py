@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from tsp_encodings.compatibility.modules import released_name
-from tsp_encodings.identity import name_of
-from tsp_encodings.own import full_name, is_own_module
+from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.legacy import released_name
+from tsp_encodings.storage.user_code import full_name, is_own_module
 
 _NO_BEARING = (
     *("_abc_impl", "_memo", "__module__", "__dict__", "__weakref__", "__doc__"),

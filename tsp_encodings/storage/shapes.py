@@ -5,7 +5,7 @@ import typing
 from collections.abc import Mapping
 from functools import cache
 
-from tsp_encodings.storage import Json
+from tsp_encodings.storage.documents import Json
 
 Annotation = typing.Any  # a type, or a form such as list[int] | None
 

@@ -14,8 +14,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tsp_encodings import storage
-from tsp_encodings.storage import Json
+from tsp_encodings.storage import documents
+from tsp_encodings.storage.documents import Json
 
 
 def rounded(value: Json) -> Json:
@@ -29,7 +29,7 @@ def rounded(value: Json) -> Json:
 
 
 def name_of(value: object) -> str:
-    return storage.digest(rounded(storage.plain(value)))
+    return documents.digest(rounded(documents.plain(value)))
 
 
 class Shelf:

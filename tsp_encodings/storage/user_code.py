@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from tsp_encodings.errors import TSPError
-from tsp_encodings.storage import Json, Record, plain
+from tsp_encodings.storage.documents import Json, Record, plain
 
 _INSTALLED = tuple(sysconfig.get_path(place) for place in ("stdlib", "purelib", "platlib"))
 

@@ -12,6 +12,7 @@ _MOVED = {
     "devices.cloud.job_queue": "backends.cloud.desk",
     "devices.random_streams": "backends.streams",
     "devices.readout_calibration": "backends.mitigation",
+    "duration": "estimate",
     "results.findings": "algorithms.findings",
     "results.result": "algorithms.result",
     "results.score": "algorithms.score",
@@ -34,6 +35,10 @@ _MOVED = {
     "simulators.statevector": "backends.statevector",
     "simulators.subspace": "backends.subspace",
     "simulators.tours": "backends.tours",
+    "storage.documents": "storage",
+    "storage.fingerprint": "fingerprint",
+    "storage.hashing": "identity",
+    "storage.user_code": "own",
 }
 # Each class, and its name in that release.
 _RENAMED: dict[str, str] = {}

@@ -1,0 +1,1 @@
+"""JSON files, names made from content, and fingerprints of users' code."""
