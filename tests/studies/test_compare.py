@@ -286,7 +286,7 @@ def test_a_long_run_says_so_first_and_its_progress_moves_within_a_row(cli, monke
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr("tsp_encodings.studies.runs.runner.execute", refuse)
+        patch.setattr("tsp_encodings.studies.engine.runner.execute", refuse)
         slow = "compare random:5:0 --encodings hobo --device default.mixed"
         assert re.search(r"may take some \d+ minutes; tsp.noisy takes", cli(slow).err)
         assert "may take" not in cli("compare europe4").err

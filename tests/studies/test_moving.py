@@ -110,7 +110,7 @@ def test_format_1_folders_without_their_problem_are_migrated(tmp_path, move, ulp
     )
     move(ulps)
     problem = te.load("europe4")
-    monkeypatch.setattr("tsp_encodings.studies.runs.executor.attempt", pytest.fail)
+    monkeypatch.setattr("tsp_encodings.studies.engine.executor.attempt", pytest.fail)
     rows = te.compare(problem, ["qubo", "hobo"], NOISY, 30, out=tmp_path / "comparison").rows
     assert [row.counts for row in rows] == [row.counts for row in old[0].rows]
     assert te.feasibility(problem, levels=2, out=tmp_path / "curves") == old[1]

@@ -54,7 +54,7 @@ def test_a_fresh_run_has_the_released_names_and_keys(name, tmp_path):
 @pytest.mark.parametrize("name", [name for name in FORMAT_2 if (V2 / name / "runs").exists()])
 def test_a_released_study_runs_nothing_again(name, tmp_path, monkeypatch):
     shutil.copytree(V2 / name, tmp_path / name)
-    monkeypatch.setattr("tsp_encodings.studies.runs.executor.attempt", pytest.fail)
+    monkeypatch.setattr("tsp_encodings.studies.engine.executor.attempt", pytest.fail)
     for _ in range(2):
         outcome, _ = run(FORMAT_2[name], tmp_path / name)
         then = stored(outcome, V2 / name).to_dict()
@@ -97,7 +97,7 @@ def test_a_journal_of_format_3_replays(name, tmp_path):
 @pytest.mark.parametrize("name", [name for name in FORMAT_3 if name.endswith("row")])
 def test_a_comparison_of_format_3_runs_nothing_again(name, tmp_path, monkeypatch):
     shutil.copytree(V3 / name, tmp_path / name)
-    monkeypatch.setattr("tsp_encodings.studies.runs.executor.attempt", pytest.fail)
+    monkeypatch.setattr("tsp_encodings.studies.engine.executor.attempt", pytest.fail)
     outcome, _ = run(FORMAT_3[name], tmp_path / name)
     for now, then in zip(outcome.rows, stored(outcome, V3 / name).rows, strict=True):
         assert (now.p_optimal, now.level) == (pytest.approx(then.p_optimal), then.level)

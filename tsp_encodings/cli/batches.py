@@ -7,8 +7,8 @@ from tsp_encodings.cli.saving import Destination, resumable
 from tsp_encodings.devices.backend import Terms
 
 if TYPE_CHECKING:
-    from tsp_encodings.studies.runs.runner import Done
-    from tsp_encodings.studies.runs.task import Task
+    from tsp_encodings.studies.engine.runner import Done
+    from tsp_encodings.studies.engine.task import Task
 
 
 def run_batch(
@@ -20,7 +20,7 @@ def run_batch(
     as_json: bool,
 ) -> "Done | None":
     """Run the tasks or, for a dry run, print their bill and return None."""
-    from tsp_encodings.studies.runs.runner import Batch
+    from tsp_encodings.studies.engine.runner import Batch
 
     folder = place.folder if place else None
     batch = Batch(tasks, folder, place.journal if place else None)

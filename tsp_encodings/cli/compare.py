@@ -14,7 +14,7 @@ from tsp_encodings.errors import RunFailedError
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.studies.comparison.settings import ENCODINGS, LEVELS, TRAINING_BUDGET
 from tsp_encodings.studies.comparison.settings import ComparisonSettings as Settings
-from tsp_encodings.studies.runs.choice import encoding_choices
+from tsp_encodings.studies.engine.encoding_choice import encoding_choices
 
 Numbers = list[str] | None
 

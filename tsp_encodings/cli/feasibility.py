@@ -13,7 +13,7 @@ from tsp_encodings.cli.printing import say, say_json
 from tsp_encodings.cli.saving import Destination
 from tsp_encodings.errors import RunFailedError, check_choice
 from tsp_encodings.storage.documents import Record
-from tsp_encodings.studies.runs.choice import encoding_choices
+from tsp_encodings.studies.engine.encoding_choice import encoding_choices
 
 
 def feasibility(

@@ -20,7 +20,7 @@ from tsp_encodings.problems.cities import check_city_count
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.user_code import imported
-from tsp_encodings.studies.runs.choice import encoding_choices
+from tsp_encodings.studies.engine.encoding_choice import encoding_choices
 from tsp_encodings.studies.tidy import to_csv
 from tsp_encodings.tables import figure
 

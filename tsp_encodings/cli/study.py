@@ -14,7 +14,7 @@ from tsp_encodings.storage.documents import Record
 
 if TYPE_CHECKING:
     from tsp_encodings.devices.bill import Bill
-    from tsp_encodings.studies.runs.runner import Batch
+    from tsp_encodings.studies.engine.runner import Batch
 
 
 def study(
@@ -31,7 +31,7 @@ def study(
     from tsp_encodings.plots.documents import draw_study
     from tsp_encodings.plots.style import save_figure
     from tsp_encodings.simulators.capacity import usable_cores
-    from tsp_encodings.studies.runs.runner import Batch
+    from tsp_encodings.studies.engine.runner import Batch
     from tsp_encodings.studies.sweep.file import read_study
     from tsp_encodings.studies.sweep.run import finish_study
 

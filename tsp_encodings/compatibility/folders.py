@@ -23,8 +23,8 @@ from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.fingerprint import is_known_by_name
 from tsp_encodings.storage.hashing import name_of
-from tsp_encodings.studies.runs.problems import all_but_equal
-from tsp_encodings.studies.runs.task import Outcome, Task, setup_name
+from tsp_encodings.studies.engine.problems import all_but_equal
+from tsp_encodings.studies.engine.task import Outcome, Task, setup_name
 
 
 class OlderRuns:

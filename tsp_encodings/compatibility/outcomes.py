@@ -14,11 +14,11 @@ from tsp_encodings.runs.pipeline import reference_for
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.sample import scored
 from tsp_encodings.storage.documents import Json, plain
-from tsp_encodings.studies.comparison import figures
-from tsp_encodings.studies.comparison.measuring import ROW, row_rng
-from tsp_encodings.studies.feasibility.tracing import QAOA_CURVE, VQE_CURVE
-from tsp_encodings.studies.runs.problems import all_but_equal
-from tsp_encodings.studies.runs.task import Outcome, Task
+from tsp_encodings.studies.comparison import run_metrics
+from tsp_encodings.studies.comparison.procedure import ROW, row_rng
+from tsp_encodings.studies.engine.problems import all_but_equal
+from tsp_encodings.studies.engine.task import Outcome, Task
+from tsp_encodings.studies.feasibility.procedures import QAOA_CURVE, VQE_CURVE
 
 
 def upgraded(task: Task, outcome: Outcome, same_problem: bool) -> Outcome | None:
@@ -58,9 +58,9 @@ def _row(task: Task, plan: Plan, outcome: Outcome, same_problem: bool) -> Outcom
         return None
     reference = reference_for(plan)
     last = scored(Counts.from_mapping(outcome["counts"]), plan.encoding)
-    now = figures.of_shots(reference, last)
+    now = run_metrics.of_shots(reference, last)
     pairs = [(now.get(key), outcome.get(key)) for key in ("p_optimal", "mean_ratio")]
-    if exact := figures.noiseless(reference, plan.gates(np.array(outcome["parameters"]))):
+    if exact := run_metrics.noiseless(reference, plan.gates(np.array(outcome["parameters"]))):
         pairs += [(exact[key], outcome["noiseless"][key]) for key in RATES]
     found, stored = np.array(pairs, float).T
     if not np.allclose(found, stored, 1e-9, 1e-12, equal_nan=True):
@@ -69,8 +69,8 @@ def _row(task: Task, plan: Plan, outcome: Outcome, same_problem: bool) -> Outcom
     if plan.trains_from_shots:
         return outcome  # of whose training nothing more is known
     trained = plan.with_exact_figures(Trained([np.array(outcome["parameters"])]))
-    whole_run = figures.of_whole_run(plan, reference, trained, last, row_rng(task, TODAY))
-    return whole_run | outcome | figures.of_setup(plan)
+    whole_run = run_metrics.of_whole_run(plan, reference, trained, last, row_rng(task, TODAY))
+    return whole_run | outcome | run_metrics.of_setup(plan)
 
 
 def _qaoa_curve(task: Task, plan: Plan, outcome: Outcome, same_problem: bool) -> Outcome | None:

@@ -39,6 +39,11 @@ _MOVED = {
     "storage.fingerprint": "fingerprint",
     "storage.hashing": "identity",
     "storage.user_code": "own",
+    "studies.comparison.procedure": "studies.comparison.measuring",
+    "studies.comparison.run_metrics": "studies.comparison.figures",
+    "studies.engine": "studies.runs",
+    "studies.engine.encoding_choice": "studies.runs.choice",
+    "studies.feasibility.procedures": "studies.feasibility.tracing",
 }
 # Each class, and its name in that release.
 _RENAMED: dict[str, str] = {}

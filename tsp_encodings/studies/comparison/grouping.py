@@ -11,7 +11,7 @@ from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.hashing import name_of
 from tsp_encodings.studies.comparison.pooling import pooled_figures
 from tsp_encodings.studies.comparison.row import LevelFigures, Row
-from tsp_encodings.studies.runs.store import Run
+from tsp_encodings.studies.engine.store import Run
 
 _OF_A_LEVEL = [key for key in LevelFigures.__annotations__ if key != "level"]
 

@@ -15,7 +15,7 @@ from tsp_encodings.studies.comparison.notes import notes
 from tsp_encodings.studies.comparison.report import full_report
 from tsp_encodings.studies.comparison.row import Row
 from tsp_encodings.studies.comparison.verdict import verdict
-from tsp_encodings.studies.runs.store import Run
+from tsp_encodings.studies.engine.store import Run
 from tsp_encodings.studies.tidy import to_csv
 from tsp_encodings.tables import Report, Reporting, as_text, wrapped
 

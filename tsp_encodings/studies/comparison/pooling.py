@@ -15,8 +15,8 @@ from tsp_encodings.studies.comparison.shots_to_solution import (
     shots_to_optimum,
 )
 from tsp_encodings.studies.comparison.statistics import ratio_interval
-from tsp_encodings.studies.runs.store import Run
-from tsp_encodings.studies.runs.task import Outcome
+from tsp_encodings.studies.engine.store import Run
+from tsp_encodings.studies.engine.task import Outcome
 
 _OF_A_RUN = (*RATES, "best_length", "best_seen_ratio", "saw_optimum", "first_optimum_shots")
 _OF_ONE_RUN_ONLY = ("tour", "parameters", "counts", "best_length", "qubits")

@@ -8,8 +8,8 @@ from tsp_encodings.encodings.base import Penalty
 from tsp_encodings.storage.documents import PathLike
 from tsp_encodings.studies.comparison.outcome import Comparison, comparison_of
 from tsp_encodings.studies.comparison.settings import ComparisonSettings
-from tsp_encodings.studies.runs.choice import EncodingLike, OneOrMany, ProblemLike
-from tsp_encodings.studies.runs.runner import Batch
+from tsp_encodings.studies.engine.encoding_choice import EncodingLike, OneOrMany, ProblemLike
+from tsp_encodings.studies.engine.runner import Batch
 
 
 def compare(

@@ -16,7 +16,7 @@ from tsp_encodings.problems.cities import MAX_CITIES
 from tsp_encodings.problems.loading import load
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.storage.documents import Record
-from tsp_encodings.studies.runs.choice import (
+from tsp_encodings.studies.engine.encoding_choice import (
     EncodingChoice,
     EncodingLike,
     OneOrMany,
@@ -29,7 +29,7 @@ from tsp_encodings.studies.runs.choice import (
 )
 
 if TYPE_CHECKING:
-    from tsp_encodings.studies.runs.task import Task
+    from tsp_encodings.studies.engine.task import Task
 
 ENCODINGS = ("qubo", "hobo", "mixed", "factoradic")
 LEVELS = 2
@@ -62,8 +62,8 @@ class ComparisonSettings:
     def tasks(self) -> list["Task"]:
         """List the runs, and refuse bad settings before anything is spent."""
         from tsp_encodings.problems.exact import optimal_tour
-        from tsp_encodings.studies.comparison.measuring import ROW
-        from tsp_encodings.studies.runs.task import Setup, Task
+        from tsp_encodings.studies.comparison.procedure import ROW
+        from tsp_encodings.studies.engine.task import Setup, Task
 
         choices = encoding_choices(
             self.encodings, ENCODINGS, penalty=self.penalty, fix_first=self.fix_first

@@ -16,8 +16,8 @@ from tsp_encodings.results.pooling import mean_of_all, pool
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.shapes import check_shapes
-from tsp_encodings.studies.feasibility.tracing import REPAIRED
-from tsp_encodings.studies.runs.store import Run
+from tsp_encodings.studies.engine.store import Run
+from tsp_encodings.studies.feasibility.procedures import REPAIRED
 from tsp_encodings.tables import Report, Reporting, Table, as_text, rate, with_options
 
 Column = list[float | None]  # None where no run was accepted

@@ -8,10 +8,10 @@ from tsp_encodings.devices.backend import Device
 from tsp_encodings.encodings.base import Penalty
 from tsp_encodings.errors import RunFailedError
 from tsp_encodings.storage.documents import PathLike
+from tsp_encodings.studies.engine.encoding_choice import EncodingLike, OneOrMany, ProblemLike
+from tsp_encodings.studies.engine.runner import Batch, Done
 from tsp_encodings.studies.feasibility.outcome import Curves, curves_of
 from tsp_encodings.studies.feasibility.settings import FeasibilitySettings
-from tsp_encodings.studies.runs.choice import EncodingLike, OneOrMany, ProblemLike
-from tsp_encodings.studies.runs.runner import Batch, Done
 
 
 def feasibility(

@@ -21,8 +21,7 @@ from tsp_encodings.problems.problem import Problem
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.user_code import recordable
 from tsp_encodings.studies.comparison.settings import TRAINING_BUDGET, ComparisonSettings
-from tsp_encodings.studies.feasibility.tracing import QAOA_CURVE, VQE_CURVE
-from tsp_encodings.studies.runs.choice import (
+from tsp_encodings.studies.engine.encoding_choice import (
     EncodingChoice,
     EncodingLike,
     OneOrMany,
@@ -33,7 +32,8 @@ from tsp_encodings.studies.runs.choice import (
     loaded,
     many,
 )
-from tsp_encodings.studies.runs.task import Setup, Task
+from tsp_encodings.studies.engine.task import Setup, Task
+from tsp_encodings.studies.feasibility.procedures import QAOA_CURVE, VQE_CURVE
 
 PROTOCOLS = ("interpolate", "paper")
 # A curve has its own levels, starts and shots, and QAOA's is trained on the simulator.

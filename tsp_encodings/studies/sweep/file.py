@@ -19,10 +19,14 @@ from tsp_encodings.problems.readers.hints import OF_FILES
 from tsp_encodings.problems.readers.text import decode
 from tsp_encodings.storage.documents import Json, Record
 from tsp_encodings.storage.user_code import imported
+from tsp_encodings.studies.engine.encoding_choice import (
+    EncodingChoice,
+    each_method,
+    encoding_choices,
+)
+from tsp_encodings.studies.engine.solving import SOLVING
+from tsp_encodings.studies.engine.task import Setup, Task
 from tsp_encodings.studies.feasibility.settings import CURVE_OPTIONS, FeasibilitySettings
-from tsp_encodings.studies.runs.choice import EncodingChoice, each_method, encoding_choices
-from tsp_encodings.studies.runs.solving import SOLVING
-from tsp_encodings.studies.runs.task import Setup, Task
 from tsp_encodings.tables import with_options
 
 _CROSSED = ("problems", "encodings", "algorithms", "levels", "devices", "seeds")

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from tsp_encodings.results.result import Result
 from tsp_encodings.storage.documents import PathLike
-from tsp_encodings.studies.comparison.measuring import ROW
 from tsp_encodings.studies.comparison.outcome import Comparison, comparison_of
+from tsp_encodings.studies.comparison.procedure import ROW
+from tsp_encodings.studies.engine.store import Run, Store
 from tsp_encodings.studies.feasibility.outcome import Curves, curves_of
-from tsp_encodings.studies.runs.store import Run, Store
 from tsp_encodings.studies.sweep.table import runs_csv, runs_report
 from tsp_encodings.tables import Report, Reporting, as_text
 

@@ -6,7 +6,7 @@ from typing import Unpack
 from tsp_encodings.devices.backend import Terms
 from tsp_encodings.errors import TSPError
 from tsp_encodings.storage.documents import PathLike, write_atomic
-from tsp_encodings.studies.runs.runner import Batch
+from tsp_encodings.studies.engine.runner import Batch
 from tsp_encodings.studies.sweep.file import read_study
 from tsp_encodings.studies.sweep.outcome import Study
 

@@ -7,7 +7,7 @@ from tsp_encodings.results.pooling import pool
 from tsp_encodings.results.report import rates_of_tours, trained_state
 from tsp_encodings.results.result import Result
 from tsp_encodings.storage.documents import Record
-from tsp_encodings.studies.runs.store import Run
+from tsp_encodings.studies.engine.store import Run
 from tsp_encodings.studies.tidy import to_csv
 from tsp_encodings.studies.variants import problem_labels, variant_labels
 from tsp_encodings.tables import Report, Table, figure, rate

@@ -11,8 +11,8 @@ from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.fingerprint import can_look_into
 from tsp_encodings.storage.hashing import name_of
-from tsp_encodings.studies.runs.problems import Problems
-from tsp_encodings.studies.runs.task import Outcome, Task, with_setups
+from tsp_encodings.studies.engine.problems import Problems
+from tsp_encodings.studies.engine.task import Outcome, Task, with_setups
 
 
 @dataclass(frozen=True)

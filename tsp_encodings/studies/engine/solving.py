@@ -8,7 +8,7 @@ from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.devices.connection import Memory
 from tsp_encodings.results.result import Result
 from tsp_encodings.runs.pipeline import solve
-from tsp_encodings.studies.runs.task import Outcome, Procedure, Setup, Task
+from tsp_encodings.studies.engine.task import Outcome, Procedure, Setup, Task
 
 
 @dataclass(frozen=True)

@@ -27,8 +27,8 @@ from tsp_encodings.results.metrics import RATES, quality_of, rates_of
 from tsp_encodings.runs.pipeline import bill_of, connect, reference_for, train
 from tsp_encodings.shots.sample import Sample
 from tsp_encodings.storage.documents import Record
-from tsp_encodings.studies.runs.solving import SOLVING, solve_to_the_end
-from tsp_encodings.studies.runs.task import Outcome, Procedure, Setup, Task
+from tsp_encodings.studies.engine.solving import SOLVING, solve_to_the_end
+from tsp_encodings.studies.engine.task import Outcome, Procedure, Setup, Task
 
 _PROTOCOL_KEYS = ("protocol", "rescaled")
 REPAIRED = ("p_optimal", "mean_ratio")  # what a curve keeps of repaired shots

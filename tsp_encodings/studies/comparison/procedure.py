@@ -30,8 +30,8 @@ from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.sample import Sample, scored
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.hashing import rounded
-from tsp_encodings.studies.comparison import figures
-from tsp_encodings.studies.runs.task import Outcome, Procedure, Setup, Task
+from tsp_encodings.studies.comparison import run_metrics
+from tsp_encodings.studies.engine.task import Outcome, Procedure, Setup, Task
 
 
 class Measuring(Procedure):
@@ -120,9 +120,9 @@ def _measured(task: Task, plan: Plan, memory: Memory) -> Outcome:
     (for_split,) = rng.spawn(1)
     split = None
     if "levels" in settings["training"]:
-        split = figures.of_split_shots(plan, reference, last, for_split)
+        split = run_metrics.of_split_shots(plan, reference, last, for_split)
     exact = training_figures(plan.training_log(trained, last), reference).noiseless
-    exact = exact or figures.noiseless(reference, placed.gates)
+    exact = exact or run_metrics.noiseless(reference, placed.gates)
     if exact is None and trained.last and settings["train"] != "shots":
         exact = reference.rates(trained.last)
     mitigated = _mitigated(reference, last, calibrated) if _mitigates(task.setup, plan) else None
@@ -132,11 +132,11 @@ def _measured(task: Task, plan: Plan, memory: Memory) -> Outcome:
         "split": split,
         **_gate_counts(plan, connection, _largest_trained(plan, trained)),
         "qubits": connection.adapter.qubits_of(placed.layout),
-        **figures.of_shots(reference, last),
+        **run_metrics.of_shots(reference, last),
         "noiseless": exact,
         "mitigated": mitigated,
-        **figures.of_whole_run(plan, reference, trained, last, rng),
-        **figures.of_setup(plan),
+        **run_metrics.of_whole_run(plan, reference, trained, last, rng),
+        **run_metrics.of_setup(plan),
         "shots_used": sum(each.shots for each in [last.raw.counts, *calibrated]) + training,
         "parameters": trained.angles,
         "counts": last.raw.counts.to_mapping(),
@@ -149,7 +149,7 @@ def _mitigated(reference: Reference, last: Sample, calibrated: list[Counts]) -> 
     if not calibrated:  # the device misreads nothing
         return reference.rates(last.raw.histogram())
     weights = mitigation.mitigated(last.raw.counts, calibrated)
-    return None if weights is None else figures.of_all_strings(reference, weights)
+    return None if weights is None else run_metrics.of_all_strings(reference, weights)
 
 
 def _largest_trained(plan: Plan, trained: Trained) -> np.ndarray:

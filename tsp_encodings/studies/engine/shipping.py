@@ -12,7 +12,7 @@ import cloudpickle
 from tsp_encodings.devices.connection import Memory
 from tsp_encodings.errors import TSPError
 from tsp_encodings.storage.user_code import full_name, is_own_module
-from tsp_encodings.studies.runs.task import Outcome, Setup, Task, attempt
+from tsp_encodings.studies.engine.task import Outcome, Setup, Task, attempt
 
 
 def pack(task: Task) -> bytes:

@@ -25,7 +25,7 @@ from tsp_encodings.storage.documents import Record, plain
 from tsp_encodings.storage.fingerprint import fingerprint
 from tsp_encodings.storage.hashing import name_of
 from tsp_encodings.storage.user_code import recordable
-from tsp_encodings.studies.runs.choice import EncodingChoice
+from tsp_encodings.studies.engine.encoding_choice import EncodingChoice
 from tsp_encodings.tables import with_options
 
 Outcome = Record

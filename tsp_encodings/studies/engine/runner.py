@@ -15,9 +15,9 @@ from tsp_encodings.errors import TSPError, check_int
 from tsp_encodings.progress import progress_bar
 from tsp_encodings.simulators.capacity import usable_cores
 from tsp_encodings.storage.documents import PathLike
-from tsp_encodings.studies.runs.executor import execute
-from tsp_encodings.studies.runs.store import Run, Store
-from tsp_encodings.studies.runs.task import Outcome, Setup, Task, with_setups
+from tsp_encodings.studies.engine.executor import execute
+from tsp_encodings.studies.engine.store import Run, Store
+from tsp_encodings.studies.engine.task import Outcome, Setup, Task, with_setups
 
 
 class Done(NamedTuple):

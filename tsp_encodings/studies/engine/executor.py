@@ -19,8 +19,8 @@ from tsp_encodings.devices.cloud.job_queue import Desk, Pending, Replan
 from tsp_encodings.devices.connection import Memory
 from tsp_encodings.errors import TSPError
 from tsp_encodings.progress import listening
-from tsp_encodings.studies.runs.shipping import attempt_packed, pack
-from tsp_encodings.studies.runs.task import Outcome, Task, attempt
+from tsp_encodings.studies.engine.shipping import attempt_packed, pack
+from tsp_encodings.studies.engine.task import Outcome, Task, attempt
 
 Outcomes = Generator[tuple[Task, Outcome | str], None, None]
 OnProgress = Callable[[Task, float], None]  # gets the share of that task that is done
