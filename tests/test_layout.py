@@ -16,8 +16,8 @@ from cases import ROOT
 import tsp_encodings as te
 from tsp_encodings.algorithms.optimizers.catalogue import OPTIMIZERS
 from tsp_encodings.algorithms.options import SETTINGS
-from tsp_encodings.algorithms.qaoa.mixers import MIXERS
-from tsp_encodings.circuits.ansatze import ANSATZE
+from tsp_encodings.algorithms.qaoa.mixers.catalogue import MIXERS
+from tsp_encodings.circuits.ansatz.catalogue import ANSATZE
 from tsp_encodings.cli.main import app
 from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.studies.sweep.file import read_study

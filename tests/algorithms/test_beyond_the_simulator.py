@@ -5,7 +5,7 @@ import pennylane as qml
 import pytest
 
 import tsp_encodings as te
-from tsp_encodings.algorithms.qaoa.tour_mixers import TourMixer
+from tsp_encodings.algorithms.qaoa.mixers.tours import TourMixer
 
 LARGE = te.CompactHOBO(te.load("europe11"))
 

@@ -8,9 +8,9 @@ import pytest
 from cases import assert_drawn_from, bitstrings, brute_force, generic, probabilities
 
 import tsp_encodings as te
+from tsp_encodings.circuits.ansatz.registers import RegisterAnsatz
 from tsp_encodings.circuits.branching import branching
 from tsp_encodings.circuits.gates import operations, two_qubit_count
-from tsp_encodings.circuits.registers import RegisterAnsatz
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.simulators.depolarizing import Depolarizing
 

@@ -4,7 +4,7 @@ import pytest
 from cases import B, S, bitstrings, brute_force, generic, shared_json
 
 import tsp_encodings as te
-from tsp_encodings.algorithms.qaoa.mixers import make_mixer
+from tsp_encodings.algorithms.qaoa.mixers.catalogue import make_mixer
 from tsp_encodings.circuits.gates import operations
 
 CASES = [

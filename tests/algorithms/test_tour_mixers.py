@@ -10,7 +10,7 @@ import pytest
 from cases import SPARSE, generic, length, probabilities, shares, tours
 
 import tsp_encodings as te
-from tsp_encodings.algorithms.qaoa.mixers import make_mixer
+from tsp_encodings.algorithms.qaoa.mixers.catalogue import make_mixer
 from tsp_encodings.algorithms.qaoa.simulator import value_and_gradient
 from tsp_encodings.circuits.gates import operations, two_qubit_count
 from tsp_encodings.encodings.bits import value_of

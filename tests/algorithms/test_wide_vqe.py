@@ -6,7 +6,7 @@ from cases import SPARSE, B, assert_drawn_from, generic, probabilities, shared
 
 import tsp_encodings as te
 from tsp_encodings.algorithms.optimizers.fisher import DAMPING, WHOLE, Fisher
-from tsp_encodings.circuits.chain import ChainAnsatz
+from tsp_encodings.circuits.ansatz.entangling import ChainAnsatz
 from tsp_encodings.circuits.gates import Gate, cnot, operations
 from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.problems import milp

@@ -6,7 +6,7 @@ from pennylane.exceptions import DeviceError
 from scipy.stats import unitary_group
 
 import tsp_encodings as te
-from tsp_encodings.circuits.chain import ChainAnsatz
+from tsp_encodings.circuits.ansatz.entangling import ChainAnsatz
 from tsp_encodings.circuits.gates import operations
 
 RNG = np.random.default_rng(0)

@@ -14,7 +14,7 @@ from cases import ROTATED, B, shares
 from clouds import CRN, SECRET, Killed, backend
 
 import tsp_encodings as te
-from tsp_encodings.devices.cloud import job_queue as desk
+from tsp_encodings.devices.cloud import job_queue
 from tsp_encodings.devices.cloud.service import counts_of
 from tsp_encodings.devices.cloud.tickets import Tickets
 
@@ -150,7 +150,7 @@ def test_a_time_out_or_ctrl_c_says_what_is_queued(cloud, monkeypatch):
     cloud.state = "queued"
     with pytest.raises(te.TSPError, match=r"time-out of 0.01 s passed. Still queued: \S*job-0"):
         te.qaoa(SMALL, 1, device=backend(cloud, timeout=0.01), shots=100)
-    monkeypatch.setattr(desk.time, "sleep", lambda _: os.kill(os.getpid(), signal.SIGINT))
+    monkeypatch.setattr(job_queue.time, "sleep", lambda _: os.kill(os.getpid(), signal.SIGINT))
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt), pytest.warns(match=r"Still queued: \S*job-0"):

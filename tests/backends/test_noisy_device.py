@@ -11,8 +11,8 @@ from pennylane.exceptions import DeviceError
 from scipy.stats import unitary_group
 
 import tsp_encodings as te
-from tsp_encodings.algorithms.qaoa.mixers import make_mixer
-from tsp_encodings.circuits.chain import ChainAnsatz
+from tsp_encodings.algorithms.qaoa.mixers.catalogue import make_mixer
+from tsp_encodings.circuits.ansatz.entangling import ChainAnsatz
 from tsp_encodings.circuits.gates import GATE_SET, Gate, operations, wire_count
 from tsp_encodings.simulators.noisy import chain, dense
 from tsp_encodings.simulators.noisy.mirrors import mirrors_of

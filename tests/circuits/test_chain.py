@@ -3,7 +3,7 @@ import pennylane as qml
 import pytest
 from cases import bitstrings
 
-from tsp_encodings.circuits.chain import ChainAnsatz
+from tsp_encodings.circuits.ansatz.entangling import ChainAnsatz
 from tsp_encodings.circuits.gates import operations
 
 

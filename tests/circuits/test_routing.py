@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from own_parts import Listed
 
 import tsp_encodings as te
-from tsp_encodings.algorithms.qaoa.mixers import make_mixer
+from tsp_encodings.algorithms.qaoa.mixers.catalogue import make_mixer
 from tsp_encodings.algorithms.qaoa.routing import RoutedQAOA
 from tsp_encodings.circuits.gates import operations
 from tsp_encodings.circuits.routing import network

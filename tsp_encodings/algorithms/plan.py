@@ -12,7 +12,7 @@ import numpy as np
 from tsp_encodings.algorithms.callback import Watcher
 from tsp_encodings.algorithms.settings import Settings
 from tsp_encodings.algorithms.trained import Trained, TrainingLog
-from tsp_encodings.circuits.ansatz import Draw
+from tsp_encodings.circuits.ansatz.base import Draw
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Placed

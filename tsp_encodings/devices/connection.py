@@ -14,7 +14,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from tsp_encodings.circuits.ansatz import Ansatz
+from tsp_encodings.circuits.ansatz.base import Ansatz
 from tsp_encodings.circuits.gates import Gate, GateCounts
 from tsp_encodings.circuits.routing.calibration import without_dead_qubits
 from tsp_encodings.circuits.routing.chip import Chip

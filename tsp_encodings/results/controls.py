@@ -11,7 +11,7 @@ from typing import Literal
 
 import numpy as np
 
-from tsp_encodings.circuits.ansatz import Draw
+from tsp_encodings.circuits.ansatz.base import Draw
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.problems.annealing import Annealed, anneal
 from tsp_encodings.problems.exact import longest_optimal, optimal_share

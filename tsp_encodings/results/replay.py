@@ -19,7 +19,7 @@ from tsp_encodings.problems.renumbering import Renumbering
 from tsp_encodings.results.findings import Findings
 
 if TYPE_CHECKING:
-    from tsp_encodings.algorithms.qaoa.mixer import Mixer
+    from tsp_encodings.algorithms.qaoa.mixers.base import Mixer
     from tsp_encodings.algorithms.qaoa.model import QAOAModel
 
 
@@ -63,8 +63,8 @@ def rebuilt_gates(
     result: Findings, ancillas: bool = False, own: str | type[Encoding] | None = None
 ) -> list[Gate]:
     """Return the trained circuit; with `ancillas`, in the paper's form of the cost layer."""
-    from tsp_encodings.circuits.ansatze import ANSATZE
-    from tsp_encodings.circuits.chain import ChainAnsatz
+    from tsp_encodings.circuits.ansatz.catalogue import ANSATZE
+    from tsp_encodings.circuits.ansatz.entangling import ChainAnsatz
 
     settings, params = result.settings, np.array(result.parameters)
     if result.algorithm != "qaoa":
@@ -109,7 +109,7 @@ def _energies_of(result: Findings, own: str | type[Encoding] | None) -> Training
 
 
 def _mixer_of(result: Findings, own: str | type[Encoding] | None) -> "Mixer":
-    from tsp_encodings.algorithms.qaoa.mixers import make_mixer
+    from tsp_encodings.algorithms.qaoa.mixers.catalogue import make_mixer
 
     encoding, settings = _energies_of(result, own).encoding, result.settings
     problem = encoding.problem

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from tsp_encodings.algorithms.interfaces import check_autograd
+from tsp_encodings.algorithms.autodiff_guard import check_autograd
 from tsp_encodings.algorithms.optimizers.shift_rule import differentiable_cost
 from tsp_encodings.algorithms.vqe.settings import AnsatzLike, VQESettings
-from tsp_encodings.circuits.ansatze import make_ansatz, warn_of_untouched
+from tsp_encodings.circuits.ansatz.catalogue import make_ansatz, warn_of_untouched
 from tsp_encodings.circuits.gates import Angle, Gate, wire_count
 from tsp_encodings.circuits.routing.layout import place
 from tsp_encodings.devices.backend import Device

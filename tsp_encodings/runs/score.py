@@ -16,9 +16,9 @@ from tsp_encodings.results.result import Result
 from tsp_encodings.results.score import Score
 from tsp_encodings.shots.counts import Counts, bitstrings
 from tsp_encodings.shots.histogram import LengthHistogram
-from tsp_encodings.shots.readers.choice import description, read_shots
 from tsp_encodings.shots.readers.evidence import Evidence
 from tsp_encodings.shots.readers.outcomes import PENNYLANE, MeasurementLayout, Outcomes
+from tsp_encodings.shots.readers.reading_rule import description, read_shots
 from tsp_encodings.shots.sample import scored
 from tsp_encodings.storage.documents import Record, plain
 from tsp_encodings.storage.user_code import recordable

@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from tsp_encodings.circuits.ansatz import Drawn
+from tsp_encodings.circuits.ansatz.base import Drawn
 from tsp_encodings.encodings.bits import bits_of
 
 

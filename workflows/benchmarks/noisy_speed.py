@@ -13,7 +13,7 @@ from qiskit_aer import AerSimulator, noise
 from timing import best_time
 
 import tsp_encodings as te
-from tsp_encodings.circuits.chain import ChainAnsatz
+from tsp_encodings.circuits.ansatz.entangling import ChainAnsatz
 from tsp_encodings.circuits.gates import Gate, operations, wire_count
 from tsp_encodings.circuits.qasm import to_qasm
 

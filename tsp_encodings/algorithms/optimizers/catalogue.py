@@ -13,8 +13,8 @@ from tsp_encodings.algorithms.optimizers.frequencies import follow_frequencies
 from tsp_encodings.algorithms.optimizers.natural import natural_gradient
 from tsp_encodings.algorithms.optimizers.shift_rule import ShiftRule
 from tsp_encodings.algorithms.optimizers.training import Training
-from tsp_encodings.circuits.ansatz import Ansatz
-from tsp_encodings.circuits.chain import MAX_SCORED_LAYERS
+from tsp_encodings.circuits.ansatz.base import Ansatz
+from tsp_encodings.circuits.ansatz.entangling import MAX_SCORED_LAYERS
 from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.shots.objectives import CVaR, Gibbs, Mean, Objective
 from tsp_encodings.storage.documents import Record

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tsp_encodings.circuits.ansatz import Ansatz
+from tsp_encodings.circuits.ansatz.base import Ansatz
 
 DAMPING = 0.2
 MAX_TURN = 1.0  # radians that an angle may move in a step

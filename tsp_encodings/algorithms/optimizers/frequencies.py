@@ -5,7 +5,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from tsp_encodings.algorithms.optimizers.training import Sampled, Training
-from tsp_encodings.circuits.registers import RegisterAnsatz
+from tsp_encodings.circuits.ansatz.registers import RegisterAnsatz
 from tsp_encodings.shots.objectives import Objective
 from tsp_encodings.shots.sample import Sample
 

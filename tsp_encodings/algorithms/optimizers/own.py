@@ -10,7 +10,7 @@ import pennylane as qml
 from tsp_encodings.algorithms.optimizers.shift_rule import differentiable_cost
 from tsp_encodings.algorithms.optimizers.training import OutOfShots, Training
 from tsp_encodings.algorithms.vqe.settings import OwnOptimizer
-from tsp_encodings.circuits.ansatz import Ansatz
+from tsp_encodings.circuits.ansatz.base import Ansatz
 from tsp_encodings.circuits.gates import Angle, Gate
 from tsp_encodings.devices.adapters.generic import global_seed
 from tsp_encodings.errors import TSPError

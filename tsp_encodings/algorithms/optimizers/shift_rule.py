@@ -8,7 +8,7 @@ import numpy as np
 from autograd.extend import defvjp, primitive
 from autograd.tracer import getval, isbox
 
-from tsp_encodings.circuits.ansatz import Ansatz
+from tsp_encodings.circuits.ansatz.base import Ansatz
 from tsp_encodings.circuits.gates import Angle, Gate
 from tsp_encodings.shots.objectives import Objective
 from tsp_encodings.shots.sample import Sample

@@ -9,7 +9,7 @@ import numpy as np
 from tsp_encodings.algorithms.callback import Watcher
 from tsp_encodings.algorithms.energies import TrainingEnergies
 from tsp_encodings.algorithms.optimizers.fisher import Fisher
-from tsp_encodings.circuits.ansatz import Ansatz
+from tsp_encodings.circuits.ansatz.base import Ansatz
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.layout import Layout, place
 from tsp_encodings.devices.connection import Connection

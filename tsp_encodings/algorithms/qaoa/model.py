@@ -11,8 +11,8 @@ import scipy.sparse
 
 from tsp_encodings.algorithms.energies import TrainingEnergies
 from tsp_encodings.algorithms.qaoa import strategies
-from tsp_encodings.algorithms.qaoa.mixer import Mixer
-from tsp_encodings.algorithms.qaoa.mixers import make_mixer
+from tsp_encodings.algorithms.qaoa.mixers.base import Mixer
+from tsp_encodings.algorithms.qaoa.mixers.catalogue import make_mixer
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
 from tsp_encodings.algorithms.qaoa.simulator import value_and_gradient
 from tsp_encodings.algorithms.qaoa.strategies import OnStep, Refine

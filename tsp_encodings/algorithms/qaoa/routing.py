@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tsp_encodings.algorithms.qaoa.mixer import Mixer, by_level
+from tsp_encodings.algorithms.qaoa.mixers.base import Mixer, by_level
 from tsp_encodings.circuits.gates import Angle, Gate, two_qubit_count
 from tsp_encodings.circuits.routing import swaps
 from tsp_encodings.circuits.routing.chip import Chip

@@ -7,8 +7,8 @@ import numpy as np
 from autograd.extend import defvjp_argnums, primitive
 from autograd.tracer import isbox
 
-from tsp_encodings.algorithms.interfaces import check_autograd
-from tsp_encodings.algorithms.qaoa.mixers import make_mixer
+from tsp_encodings.algorithms.autodiff_guard import check_autograd
+from tsp_encodings.algorithms.qaoa.mixers.catalogue import make_mixer
 from tsp_encodings.algorithms.qaoa.settings import InitialState, MixerLike, QAOASettings
 from tsp_encodings.circuits.gates import Angle
 from tsp_encodings.encodings.base import Encoding, check_encoding

@@ -19,8 +19,8 @@ from tsp_encodings.algorithms.trained import Trained, TrainedCircuit, TrainingLo
 from tsp_encodings.algorithms.vqe.schedule import Schedule
 from tsp_encodings.algorithms.vqe.settings import VQESettings
 from tsp_encodings.algorithms.warm_start import WarmStart
-from tsp_encodings.circuits.ansatz import Ansatz, Draw
-from tsp_encodings.circuits.ansatze import make_ansatz, warn_of_untouched
+from tsp_encodings.circuits.ansatz.base import Ansatz, Draw
+from tsp_encodings.circuits.ansatz.catalogue import make_ansatz, warn_of_untouched
 from tsp_encodings.circuits.gates import Gate, wire_count
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Layout, Placed, place
@@ -37,7 +37,7 @@ from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.objectives import Objective, make_objective
 from tsp_encodings.shots.sample import Sample
 from tsp_encodings.simulators.capacity import check_fits
-from tsp_encodings.simulators.chain.choice import default_device
+from tsp_encodings.simulators.chain.default_device import default_device
 from tsp_encodings.storage.documents import Record
 
 MAX_QUBITS = 20_000  # on any device: beyond, one batch of samples takes gigabytes

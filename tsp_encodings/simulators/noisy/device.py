@@ -9,8 +9,8 @@ import pennylane as qml
 from pennylane.devices.modifiers import simulator_tracking, single_tape_support
 from pennylane.exceptions import DeviceError
 
+from tsp_encodings.circuits.capture import parts_of, to_gates
 from tsp_encodings.circuits.gates import Gate
-from tsp_encodings.circuits.tracing import parts_of, to_gates
 from tsp_encodings.simulators.noisy import sampling
 from tsp_encodings.simulators.noisy.model import RATES, Step, noise_model
 from tsp_encodings.simulators.noisy.program import Program

@@ -11,7 +11,7 @@ from tsp_encodings.errors import TooLargeError
 from tsp_encodings.simulators.capacity import qubits_in_memory
 from tsp_encodings.simulators.chain.mps import MAX_BOND
 from tsp_encodings.simulators.noisy import chain, dense
-from tsp_encodings.simulators.noisy.apart import Apart, Method, groups_of
+from tsp_encodings.simulators.noisy.factorised import Apart, Method, groups_of
 from tsp_encodings.simulators.noisy.mirrors import mirrors_of
 from tsp_encodings.simulators.noisy.model import NoiseModel, Step
 from tsp_encodings.simulators.noisy.program import Errors, Program

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from tsp_encodings.circuits import tracing
-from tsp_encodings.circuits.ansatz import Ansatz
-from tsp_encodings.circuits.chain import ChainAnsatz
+from tsp_encodings.circuits import capture
+from tsp_encodings.circuits.ansatz.base import Ansatz
+from tsp_encodings.circuits.ansatz.entangling import ChainAnsatz
+from tsp_encodings.circuits.ansatz.registers import RegisterAnsatz
 from tsp_encodings.circuits.gates import Angle, Gate
-from tsp_encodings.circuits.registers import RegisterAnsatz
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError, UnfitError, check_choice
 from tsp_encodings.storage.documents import Record
@@ -33,14 +33,14 @@ class OwnAnsatz(Ansatz):
     def gates(self, params: Angle) -> list[Gate]:
         n = self.encoding.n_qubits
         try:
-            operations = tracing.queued(self.function, self.encoding, params)
+            operations = capture.queued(self.function, self.encoding, params)
         except (IndexError, ValueError) as error:
             raise self._misfit(np.shape(params), error) from error
-        numbers = tracing.wire_numbers(operations, n)
+        numbers = capture.wire_numbers(operations, n)
         if not any(isinstance(wire, Integral) for wire in numbers):  # labels alone are the qubits
             numbers = {wire: number for number, wire in enumerate(self.labels or numbers)}
-        gates = tracing.to_gates(operations, numbers, "ansatz")
-        tracing.check_acts(gates, numbers, n, "ansatz")
+        gates = capture.to_gates(operations, numbers, "ansatz")
+        capture.check_acts(gates, numbers, n, "ansatz")
         return gates
 
     def _misfit(self, given: tuple[int, ...], error: Exception) -> Exception:
@@ -105,7 +105,7 @@ def make_ansatz(
     if not callable(ansatz):
         name = encoding.default_ansatz if ansatz is None else ansatz
         return ANSATZE[check_choice("ansatz", name, ANSATZE)](encoding, layers)
-    function = tracing.quantum_function(ansatz)
+    function = capture.quantum_function(ansatz)
     labels = tuple(getattr(getattr(ansatz, "device", None), "wires", None) or ())
     if hasattr(function, "shape") and not has_params:
         return OwnAnsatz(function, encoding, layers or 1)

@@ -8,7 +8,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from tsp_encodings.algorithms.qaoa.mixer import Mixer
+from tsp_encodings.algorithms.qaoa.mixers.base import Mixer
 from tsp_encodings.circuits import mixing
 from tsp_encodings.circuits.gates import Angle, Gate
 from tsp_encodings.encodings.base import Encoding

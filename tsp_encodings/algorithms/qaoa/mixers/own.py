@@ -7,8 +7,8 @@ from typing import Any
 
 import pennylane as qml
 
-from tsp_encodings.algorithms.qaoa.mixer import Mixer
-from tsp_encodings.circuits import evolution, tracing
+from tsp_encodings.algorithms.qaoa.mixers.base import Mixer
+from tsp_encodings.circuits import capture, evolution
 from tsp_encodings.circuits.gates import Angle, Gate, operations, wire_count
 from tsp_encodings.errors import TSPError
 from tsp_encodings.simulators import gatewise
@@ -27,13 +27,13 @@ class OwnMixer(Mixer):
     initial_state: Any  # a quantum function, an operation or a list of them; None is |+⟩
 
     def __post_init__(self) -> None:
-        tracing.check_acts(self.layer(0.37), self._numbers, self.encoding.n_qubits, "mixer")
+        capture.check_acts(self.layer(0.37), self._numbers, self.encoding.n_qubits, "mixer")
         if self.layer(0.37) == self.layer(-1.21):
             raise TSPError("No gate of the mixer depends on β. Use its first argument as an angle.")
         self.prepare()
 
     def prepare(self) -> list[Gate]:
-        return tracing.to_gates(self._state_operations, self._numbers, "initial state")
+        return capture.to_gates(self._state_operations, self._numbers, "initial state")
 
     def layer(self, beta: Angle) -> list[Gate]:
         return self._layer(beta)
@@ -76,7 +76,7 @@ class OwnMixer(Mixer):
                 f"mixer must be a name, a quantum function of β or a PennyLane operator, got "
                 f"{type(mixer).__name__}."
             )
-        return tracing.quantum_function(mixer)
+        return capture.quantum_function(mixer)
 
     @cached_property
     def _state_operations(self) -> list[qml.operation.Operator]:
@@ -85,7 +85,7 @@ class OwnMixer(Mixer):
             with qml.QueuingManager.stop_recording():
                 return [qml.Hadamard(wire) for wire in range(self.encoding.n_qubits)]
         if callable(state):
-            if not (found := tracing.queued(tracing.quantum_function(state), self.encoding)):
+            if not (found := capture.queued(capture.quantum_function(state), self.encoding)):
                 raise TSPError("The initial state queues no gates. For all zeros, give it as [].")
             return found
         found = list(state) if isinstance(state, list | tuple) else [state]
@@ -98,14 +98,14 @@ class OwnMixer(Mixer):
 
     @cached_property
     def _numbers(self) -> dict[Hashable, int]:
-        both = self._state_operations + tracing.queued(self._function, self.encoding, 0.37)
+        both = self._state_operations + capture.queued(self._function, self.encoding, 0.37)
         n = self.encoding.n_qubits
-        return {wire: wire for wire in range(n)} | tracing.wire_numbers(both, n)
+        return {wire: wire for wire in range(n)} | capture.wire_numbers(both, n)
 
     @cached_property
     def _layer(self) -> evolution.Layer:
         def traced(beta: Angle) -> list[Gate]:
-            queued = tracing.queued(self._function, self.encoding, beta)
-            return tracing.to_gates(queued, self._numbers, "mixer")
+            queued = capture.queued(self._function, self.encoding, beta)
+            return capture.to_gates(queued, self._numbers, "mixer")
 
         return evolution.remembered(traced)

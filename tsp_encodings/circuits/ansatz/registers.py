@@ -8,9 +8,9 @@ import autograd.numpy as anp
 import numpy as np
 from autograd.tracer import getval
 
-from tsp_encodings.circuits.ansatz import Ansatz, Drawn
+from tsp_encodings.circuits.ansatz.base import Ansatz, Drawn
+from tsp_encodings.circuits.ansatz.entangling import WARM_FLIPS
 from tsp_encodings.circuits.branching import branching
-from tsp_encodings.circuits.chain import WARM_FLIPS
 from tsp_encodings.circuits.gates import Angle, Gate
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tsp_encodings.circuits.ansatz import Ansatz
+from tsp_encodings.circuits.ansatz.base import Ansatz
 from tsp_encodings.circuits.gates import Angle, Gate
 from tsp_encodings.errors import TSPError
 from tsp_encodings.jit import kernel

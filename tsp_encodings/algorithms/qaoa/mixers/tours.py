@@ -8,8 +8,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from tsp_encodings.algorithms.qaoa.mixer import Mixer
-from tsp_encodings.algorithms.qaoa.register_mixers import RegisterMixer
+from tsp_encodings.algorithms.qaoa.mixers.base import Mixer
+from tsp_encodings.algorithms.qaoa.mixers.registers import RegisterMixer
 from tsp_encodings.circuits import moves
 from tsp_encodings.circuits.cost import cost_gates, plain_layer, scaled
 from tsp_encodings.circuits.gates import Angle, Gate

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from tsp_encodings.algorithms.qaoa.mixer import Mixer
-from tsp_encodings.algorithms.qaoa.own_mixer import OwnMixer
-from tsp_encodings.algorithms.qaoa.register_mixers import GroverMixer, XYMixer
+from tsp_encodings.algorithms.qaoa.mixers.base import Mixer
+from tsp_encodings.algorithms.qaoa.mixers.own import OwnMixer
+from tsp_encodings.algorithms.qaoa.mixers.registers import GroverMixer, XYMixer
+from tsp_encodings.algorithms.qaoa.mixers.tours import TOUR_MIXERS
 from tsp_encodings.algorithms.qaoa.settings import InitialState, MixerLike
-from tsp_encodings.algorithms.qaoa.tour_mixers import TOUR_MIXERS
 from tsp_encodings.circuits.gates import Angle, Gate, inverse
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError, check_choice

@@ -1,0 +1,1 @@
+"""The mixers of QAOA. Each supplies its gates and its exact simulation."""

@@ -1,0 +1,1 @@
+"""The parametrised circuits that VQE trains."""
