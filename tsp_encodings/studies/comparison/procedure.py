@@ -16,9 +16,9 @@ from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.circuits.gates import GateCounts
 from tsp_encodings.compatibility.rules import TODAY, Rules
 from tsp_encodings.compatibility.trainings import kept_for_a_row
-from tsp_encodings.devices import readout_calibration as mitigation
 from tsp_encodings.devices.bill import Bill
 from tsp_encodings.devices.connection import Connection, Memory
+from tsp_encodings.devices.readout_calibration import CALIBRATION_CIRCUITS, calibrate_readout
 from tsp_encodings.duration import Estimate
 from tsp_encodings.errors import UnfitError
 from tsp_encodings.results.evaluation import last_trained_record, unsampled_record
@@ -26,6 +26,7 @@ from tsp_encodings.results.history import training_figures
 from tsp_encodings.results.metrics import Rates
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.runs.pipeline import bill_of, connect, reference_for, train
+from tsp_encodings.shots import mitigation
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.sample import Sample, scored
 from tsp_encodings.storage.documents import Record
@@ -71,7 +72,7 @@ class Measuring(Procedure):
                 f"{mitigation.MAX_MITIGATED_QUBITS} qubits. Its rates stay as they were measured.",
                 stacklevel=2,
             )
-        counts = (1, mitigation.CALIBRATION_CIRCUITS * settings["mitigate"])
+        counts = (1, CALIBRATION_CIRCUITS * settings["mitigate"])
         gates = (plan.most_gates, plan.encoding.n_qubits)
         bills = (
             Bill.of(plan.device, [(count, settings["shots"])], TODAY, size)
@@ -104,7 +105,7 @@ def _shots(task: Task, plan: Plan, connection: Connection) -> tuple[Trained, Sam
     connection.streams = connection.streams._replace(device=rng, baselines=rng)
     steps: list[Callable[[], Any]] = [partial(plan.sample, connection, trained.angles, shots)]
     if _mitigates(setup, plan) and not plan.device.draws:  # whose shots are never misread
-        steps.append(partial(mitigation.calibration, connection, plan.place(trained.angles), shots))
+        steps.append(partial(calibrate_readout, connection, plan.place(trained.angles), shots))
     with progress.part(share, 1):
         last, *calibrated = connection.together(steps)
     return trained, last, calibrated[0] if calibrated else []
