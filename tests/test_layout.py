@@ -23,11 +23,13 @@ from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.studies.sweep.file import read_study
 
 ORDER = [
+    "storage",
     "problems",
     "encodings",
     "circuits",
     "shots",
-    "backends",
+    "simulators",
+    "devices",
     "algorithms",
     "results",
     "runs",
@@ -43,20 +45,10 @@ MODULES = {
 }
 
 
-# Each of these belongs with the package that it serves.
-SERVES = {
-    "jobs": "backends",
-    "choice": "algorithms",
-    "trainings": "algorithms",
-    "folders": "studies",
-    "outcomes": "studies",
-}
-
-
 def package(module):
-    """The helpers at the top level count as one package, above all others."""
-    _, name, inner, *_ = [*module.split("."), "", ""]
-    return SERVES.get(inner, "") if name == "compatibility" else name if name in ORDER else ""
+    """The loose modules at the top level count as one package, above all others."""
+    _, name, *_ = [*module.split("."), ""]
+    return name if name in ORDER else ""
 
 
 def nodes(tree, kind):
@@ -81,6 +73,21 @@ def test_a_package_imports_only_from_those_above_it():
     for module in MODULES.keys() - {"tsp_encodings", "tsp_encodings.__main__"}:
         for other, _ in imports(module):
             assert rank(package(other)) <= rank(package(module)), (module, other)
+
+
+def test_every_folder_has_its_place_in_the_order_and_in_the_docs():
+    folders = {file.parent.name for file in ROOT.glob("tsp_encodings/*/__init__.py")}
+    assert folders == set(ORDER)
+    assert re.findall(r"(?m)^\| `(\w+)/` \|", (ROOT / "docs/architecture.md").read_text()) == ORDER
+
+
+def test_the_engine_of_studies_imports_none_of_its_clients():
+    clients = tuple(
+        f"tsp_encodings.studies.{name}" for name in ("comparison", "feasibility", "sweep")
+    )
+    for module in MODULES:
+        if module.startswith("tsp_encodings.studies.engine"):
+            assert not [other for other, _ in imports(module) if other.startswith(clients)], module
 
 
 def test_no_modules_import_each_other_in_a_circle():
@@ -119,7 +126,7 @@ def test_no_switch_on_the_class_or_the_name_of_a_part():
 
 def test_older_formats_are_known_in_one_place():
     for file in (ROOT / "tsp_encodings").rglob("*.py"):
-        if file.parent.name != "compatibility":
+        if file.name != "legacy.py":
             assert not re.search(r"(?i)format[ _][12]\b|version *<", file.read_text()), file
 
 

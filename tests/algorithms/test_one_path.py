@@ -15,7 +15,7 @@ from released_runs import SMALL, Remote
 import tsp_encodings as te
 from tsp_encodings.algorithms.qaoa import strategies
 from tsp_encodings.algorithms.trained import Trained
-from tsp_encodings.compatibility.trainings import confirmed
+from tsp_encodings.runs.legacy import confirmed
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.sample import Best, scored
 

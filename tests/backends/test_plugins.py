@@ -14,9 +14,10 @@ from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.connection import Connection
 from tsp_encodings.devices.device_info import DeviceInfo
 from tsp_encodings.devices.random_streams import Streams
-from tsp_encodings.devices.readout_calibration import calibration, mitigated
+from tsp_encodings.devices.readout_calibration import calibrate_readout
 from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.shots.counts import Counts
+from tsp_encodings.shots.mitigation import mitigated
 from tsp_encodings.simulators.depolarizing import Depolarizing
 
 GUADALUPE = te.Backend("qiskit.remote", {"backend": "fake_guadalupe"})
@@ -202,7 +203,7 @@ def test_the_noise_model_follows_its_formulas(option, intact):
 def test_mitigation_undoes_readout_errors():
     shots = connected(te.Backend("default.mixed", {"readout_error": 0.1}))
     bell = Placed([Gate("Hadamard", (0,)), cnot(0, 1)])
-    weights = mitigated(shots.sample([bell], 50_000)[0], calibration(shots, bell, 50_000))
+    weights = mitigated(shots.sample([bell], 50_000)[0], calibrate_readout(shots, bell, 50_000))
     np.testing.assert_allclose(weights, [0.5, 0, 0, 0, 0, 0, 0.5, 0], atol=0.012)
 
 

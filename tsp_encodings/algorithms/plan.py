@@ -16,13 +16,13 @@ from tsp_encodings.circuits.ansatz.base import Draw
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Placed
-from tsp_encodings.compatibility.rules import TODAY, Rules
 from tsp_encodings.devices.adapters.generic import without_cz
 from tsp_encodings.devices.backend import Device
 from tsp_encodings.devices.bill import Bill
 from tsp_encodings.devices.connection import Connection, Memory
 from tsp_encodings.devices.coupling import chip_for
 from tsp_encodings.devices.device_info import DeviceInfo
+from tsp_encodings.devices.legacy import TODAY, Rules
 from tsp_encodings.devices.random_streams import Streams
 from tsp_encodings.duration import Estimate
 from tsp_encodings.encodings.base import Encoding, check_encoding

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import NamedTuple
 
-from tsp_encodings.compatibility.rules import Rules
 from tsp_encodings.devices.adapters.generic import Adapter
 from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.cloud.service import Room, Service, packs
 from tsp_encodings.devices.device_info import DeviceInfo
+from tsp_encodings.devices.legacy import Rules
 from tsp_encodings.errors import TSPError
 from tsp_encodings.storage.documents import Record
 

@@ -19,7 +19,6 @@ from tsp_encodings.circuits.gates import Gate, GateCounts
 from tsp_encodings.circuits.routing.calibration import without_dead_qubits
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Placed
-from tsp_encodings.compatibility.rules import TODAY, Rules
 from tsp_encodings.devices.adapters.generic import Identity
 from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.backend import Backend
@@ -30,6 +29,7 @@ from tsp_encodings.devices.cloud.service import Service
 from tsp_encodings.devices.cloud.tickets import Line, Tickets
 from tsp_encodings.devices.device_info import DeviceInfo
 from tsp_encodings.devices.journal import Entry, Job, Journal, read_entry, write_entry
+from tsp_encodings.devices.legacy import TODAY, Rules
 from tsp_encodings.devices.random_streams import Streams
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import RunFailedError, TooLargeError, TSPError

@@ -10,7 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tsp_encodings.circuits.routing.layout import Placed
-from tsp_encodings.compatibility.jobs import (
+from tsp_encodings.devices.adapters.generic import Adapter, Identity
+from tsp_encodings.devices.cloud.tickets import Tickets
+from tsp_encodings.devices.legacy import (
     earlier_format,
     earlier_identities,
     older_jobs,
@@ -18,8 +20,6 @@ from tsp_encodings.compatibility.jobs import (
     upgraded_entry,
     warn_of_hidden_noise,
 )
-from tsp_encodings.devices.adapters.generic import Adapter, Identity
-from tsp_encodings.devices.cloud.tickets import Tickets
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage import documents, hashing

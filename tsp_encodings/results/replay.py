@@ -10,13 +10,13 @@ from tsp_encodings.algorithms.energies import TrainingEnergies
 from tsp_encodings.circuits.gates import Gate, gates_from_record, wire_count
 from tsp_encodings.circuits.routing.chip import Chip, Edges
 from tsp_encodings.circuits.routing.layout import Layout
-from tsp_encodings.compatibility.documents import circuit_kept_far_roads
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import ENCODINGS, encoding_class, make_encoding, takes_option
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.problem import checked_tour
 from tsp_encodings.problems.renumbering import Renumbering
 from tsp_encodings.results.findings import Findings
+from tsp_encodings.results.legacy import circuit_kept_far_roads
 
 if TYPE_CHECKING:
     from tsp_encodings.algorithms.qaoa.mixers.base import Mixer

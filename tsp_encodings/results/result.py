@@ -8,10 +8,10 @@ import numpy as np
 from tsp_encodings.algorithms.options import SETTINGS
 from tsp_encodings.circuits.gates import Gate, Operator, gates_from_record, operations, wire_count
 from tsp_encodings.circuits.qasm import to_qasm
-from tsp_encodings.compatibility.documents import as_written, keys_lacking, prepared_its_best_shot
 from tsp_encodings.problems.problem import problem_from_record, problem_record
 from tsp_encodings.results import replay
 from tsp_encodings.results.findings import Findings
+from tsp_encodings.results.legacy import as_written, keys_lacking, prepared_its_best_shot
 from tsp_encodings.results.metrics import RATES
 from tsp_encodings.results.report import gap_of, result_report
 from tsp_encodings.storage import documents

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, fields
 from typing import Self
 
-from tsp_encodings.compatibility.documents import as_written, keys_lacking
 from tsp_encodings.problems.problem import Problem, Tour, problem_from_record, problem_record
 from tsp_encodings.results.evaluation import Repaired
+from tsp_encodings.results.legacy import as_written, keys_lacking
 from tsp_encodings.results.metrics import Rates
 from tsp_encodings.results.report import (
     baseline_lines,

@@ -14,18 +14,20 @@ from tsp_encodings import progress
 from tsp_encodings.algorithms.callback import Callback, Watcher, watcher_for
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.trained import Trained
-from tsp_encodings.compatibility.choice import Steps, warn_of_older_rules, with_its_rules
-from tsp_encodings.compatibility.trainings import (
-    confirmed,
-    kept_for_a_run,
-    lacks_trained_circuit,
-    with_trained_circuit,
-)
 from tsp_encodings.devices.bill import Bill
 from tsp_encodings.devices.cloud.job_queue import Replan
 from tsp_encodings.devices.connection import Connection, Memory
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.results.result import Result
+from tsp_encodings.runs.legacy import (
+    Steps,
+    confirmed,
+    kept_for_a_run,
+    lacks_trained_circuit,
+    warn_of_older_rules,
+    with_its_rules,
+    with_trained_circuit,
+)
 from tsp_encodings.runs.recording import Round, make_result
 from tsp_encodings.storage.hashing import name_of
 

@@ -9,9 +9,9 @@ from tsp_encodings.algorithms.catalogue import make_plan
 from tsp_encodings.algorithms.options import SETTINGS
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.circuits.routing.chip import OF_THE_DEVICE
-from tsp_encodings.compatibility.documents import may_hide_a_noise_model
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.errors import TSPError
+from tsp_encodings.results.legacy import may_hide_a_noise_model
 from tsp_encodings.results.replay import encoding_of
 from tsp_encodings.results.result import Result
 from tsp_encodings.runs.pipeline import solve_or_warn

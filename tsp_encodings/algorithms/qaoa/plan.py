@@ -25,12 +25,12 @@ from tsp_encodings.circuits.ansatz.base import Ansatz
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Placed, place
-from tsp_encodings.compatibility.rules import UNTAKEN_SHOTS, Rules
 from tsp_encodings.devices.adapters.builtin import SIMULATOR, SUBSPACE
 from tsp_encodings.devices.backend import Device
 from tsp_encodings.devices.connection import Connection
 from tsp_encodings.devices.coupling import is_worth_sending
 from tsp_encodings.devices.device_info import DeviceInfo
+from tsp_encodings.devices.legacy import UNTAKEN_SHOTS, Rules
 from tsp_encodings.duration import Estimate
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TooLargeError, TSPError, check_choice

@@ -10,7 +10,6 @@ from tsp_encodings.circuits.gates import Gate, GateCounts, Operator
 from tsp_encodings.circuits.native import Native, translated
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Layout, Placed
-from tsp_encodings.compatibility.rules import Rules
 from tsp_encodings.devices.adapters.generic import (
     Adapter,
     PluginDevice,
@@ -28,6 +27,7 @@ from tsp_encodings.devices.cloud.braket_chip import (
 from tsp_encodings.devices.cloud.job_queue import kept_open
 from tsp_encodings.devices.cloud.service import Prepared
 from tsp_encodings.devices.job_options import Shaping
+from tsp_encodings.devices.legacy import Rules
 from tsp_encodings.errors import TSPError
 from tsp_encodings.simulators.capacity import qubits_in_memory
 from tsp_encodings.storage.documents import Record

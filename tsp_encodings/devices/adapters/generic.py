@@ -14,10 +14,10 @@ from tsp_encodings.circuits.gates import Gate, GateCounts, Operator, cnot, opera
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Layout, Placed
 from tsp_encodings.circuits.routing.swaps import renumbered
-from tsp_encodings.compatibility.rules import Rules
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.cloud.service import Service
 from tsp_encodings.devices.job_options import Shaping, shaping_among
+from tsp_encodings.devices.legacy import Rules
 from tsp_encodings.errors import RunFailedError, TSPError, check_choice, check_int
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage.documents import Json, Record, plain

@@ -2,8 +2,8 @@
 
 import sys
 
-from tsp_encodings.compatibility.rules import Rules
 from tsp_encodings.devices.adapters.generic import Adapter
+from tsp_encodings.devices.legacy import Rules
 
 # Words in the name or the module of a device that sends its jobs away.
 REMOTE = (

@@ -14,12 +14,12 @@ from tsp_encodings.circuits.gates import Gate, GateCounts
 from tsp_encodings.circuits.routing.calibration import chip_of, is_out_of_order, local_backend
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Placed
-from tsp_encodings.compatibility.rules import Rules
 from tsp_encodings.devices.adapters import qiskit_options
 from tsp_encodings.devices.adapters.generic import Adapter, PluginDevice, patched
 from tsp_encodings.devices.cloud.ibm import ACCOUNT_KEYS, MAX_SHOTS, IBMService, measured_in
 from tsp_encodings.devices.cloud.job_queue import kept_open
 from tsp_encodings.devices.job_options import Shaping
+from tsp_encodings.devices.legacy import Rules
 from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.simulators.capacity import qubits_in_memory
 from tsp_encodings.storage.documents import Record

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from tsp_encodings.compatibility.documents import marked_if_prepared
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import ENCODINGS
+from tsp_encodings.results.legacy import marked_if_prepared
 from tsp_encodings.results.metrics import RATES
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.hashing import name_of

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Self
 
-from tsp_encodings.compatibility.documents import as_written, opened_row, saved_conclusions
+from tsp_encodings.results.legacy import as_written, opened_row, saved_conclusions
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.shapes import check_shapes

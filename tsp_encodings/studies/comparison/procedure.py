@@ -14,10 +14,9 @@ from tsp_encodings.algorithms.catalogue import make_plan
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.circuits.gates import GateCounts
-from tsp_encodings.compatibility.rules import TODAY, Rules
-from tsp_encodings.compatibility.trainings import kept_for_a_row
 from tsp_encodings.devices.bill import Bill
 from tsp_encodings.devices.connection import Connection, Memory
+from tsp_encodings.devices.legacy import TODAY, Rules
 from tsp_encodings.devices.readout_calibration import CALIBRATION_CIRCUITS, calibrate_readout
 from tsp_encodings.duration import Estimate
 from tsp_encodings.errors import UnfitError
@@ -25,6 +24,7 @@ from tsp_encodings.results.evaluation import last_trained_record, unsampled_reco
 from tsp_encodings.results.history import training_figures
 from tsp_encodings.results.metrics import Rates
 from tsp_encodings.results.reference import Reference
+from tsp_encodings.runs.legacy import kept_for_a_row
 from tsp_encodings.runs.pipeline import bill_of, connect, reference_for, train
 from tsp_encodings.shots import mitigation
 from tsp_encodings.shots.counts import Counts
@@ -32,6 +32,7 @@ from tsp_encodings.shots.sample import Sample, scored
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.hashing import rounded
 from tsp_encodings.studies.comparison import run_metrics
+from tsp_encodings.studies.comparison.legacy import upgraded_row
 from tsp_encodings.studies.engine.task import Outcome, Procedure, Setup, Task
 
 
@@ -55,6 +56,12 @@ class Measuring(Procedure):
             return _measured(task, self.plan(task.setup, task.seed), memory)
         except UnfitError as error:
             return {"n_qubits": task.labels["n_qubits"], "reason": str(error)}
+
+    def upgraded(self, task: Task, outcome: Outcome, same_problem: bool) -> Outcome | None:
+        return upgraded_row(self.plan(task.setup, task.seed), outcome, row_rng(task, TODAY))
+
+    def keeps_outdated(self, setup: Setup) -> bool:
+        return "fisher" in self.plan(setup).record()
 
     def identity(self, setup: Setup, plan: Plan) -> object:
         return [plan.identity(), setup.settings | {"training": None}]

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from tsp_encodings.algorithms.options import SETTINGS, given_options
 from tsp_encodings.algorithms.qaoa.settings import MAX_LEVELS, QAOASettings, check_one_round
-from tsp_encodings.compatibility.rules import UNTAKEN_SHOTS
 from tsp_encodings.devices.backend import Device
+from tsp_encodings.devices.legacy import UNTAKEN_SHOTS
 from tsp_encodings.encodings.base import Encoding, Penalty
 from tsp_encodings.errors import MAX_SHOTS, TSPError, check_bool, check_choice, check_int
 from tsp_encodings.problems.cities import MAX_CITIES

@@ -8,6 +8,7 @@ from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.devices.connection import Memory
 from tsp_encodings.results.result import Result
 from tsp_encodings.runs.pipeline import solve
+from tsp_encodings.studies.engine.legacy import upgraded_result
 from tsp_encodings.studies.engine.task import Outcome, Procedure, Setup, Task
 
 
@@ -20,6 +21,9 @@ class Solving(Procedure):
 
     def run(self, task: Task, memory: Memory) -> Outcome:
         return solve_to_the_end(self.plan(task.setup, task.seed)).to_dict()
+
+    def upgraded(self, task: Task, outcome: Outcome, same_problem: bool) -> Outcome | None:
+        return upgraded_result(task, self.plan(task.setup, task.seed), outcome, same_problem)
 
     def identity(self, setup: Setup, plan: Plan) -> object:
         return [plan.identity(), plan.device.name]

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from tsp_encodings.compatibility.folders import OlderRuns
 from tsp_encodings.errors import TSPError
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.fingerprint import can_look_into
 from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.studies.engine.legacy import OlderRuns
 from tsp_encodings.studies.engine.problems import Problems
 from tsp_encodings.studies.engine.task import Outcome, Task, with_setups
 

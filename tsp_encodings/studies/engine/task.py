@@ -48,6 +48,18 @@ class Procedure(ABC):
         """Return the settings with every default filled in, so a new default makes a new run."""
         return plan.identity()
 
+    @abstractmethod
+    def upgraded(self, task: "Task", outcome: Outcome, same_problem: bool) -> Outcome | None:
+        """Return today's form of the first release's outcome, or None if the run would differ now.
+
+        Unless `same_problem`, the old run's name does not prove that it had this problem, and its
+        figures must.
+        """
+
+    def keeps_outdated(self, setup: "Setup") -> bool:
+        """Tell whether `upgraded` keeps such a run, though one of its defaults has changed."""
+        return False
+
     def bill(self, task: "Task") -> Bill:
         """This checks the settings too, and runs nothing."""
         return bill_of(self.plan(task.setup, task.seed))

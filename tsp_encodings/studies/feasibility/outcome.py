@@ -8,9 +8,9 @@ from typing import Self
 
 import numpy as np
 
-from tsp_encodings.compatibility.documents import as_written, opened_curve, prepared_its_best_shot
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import ENCODINGS
+from tsp_encodings.results.legacy import as_written, opened_curve, prepared_its_best_shot
 from tsp_encodings.results.metrics import RATES, Metrics, Rates, among_valid
 from tsp_encodings.results.pooling import mean_of_all, pool
 from tsp_encodings.storage import documents

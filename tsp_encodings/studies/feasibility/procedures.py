@@ -15,7 +15,6 @@ from tsp_encodings.algorithms.qaoa.plan import QAOAPlan
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.circuits.gates import two_qubit_count
-from tsp_encodings.compatibility.trainings import kept_for_a_curve
 from tsp_encodings.devices.adapters.builtin import SIMULATOR
 from tsp_encodings.devices.bill import Bill
 from tsp_encodings.devices.connection import Connection, Memory
@@ -24,11 +23,13 @@ from tsp_encodings.duration import Estimate
 from tsp_encodings.results import controls
 from tsp_encodings.results.evaluation import evaluate_sample
 from tsp_encodings.results.metrics import RATES, quality_of, rates_of
+from tsp_encodings.runs.legacy import kept_for_a_curve
 from tsp_encodings.runs.pipeline import bill_of, connect, reference_for, train
 from tsp_encodings.shots.sample import Sample
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.studies.engine.solving import SOLVING, solve_to_the_end
 from tsp_encodings.studies.engine.task import Outcome, Procedure, Setup, Task
+from tsp_encodings.studies.feasibility.legacy import upgraded_qaoa_curve, upgraded_vqe_curve
 
 _PROTOCOL_KEYS = ("protocol", "rescaled")
 REPAIRED = ("p_optimal", "mean_ratio")  # what a curve keeps of repaired shots
@@ -126,6 +127,9 @@ class QAOACurve(Procedure):
                 gates[angles.shape[1] - 1] = native.two_qubit_gates
         return outcome | columns(sampled) | columns(exact, "noiseless_")
 
+    def upgraded(self, task: Task, outcome: Outcome, same_problem: bool) -> Outcome | None:
+        return upgraded_qaoa_curve(task, outcome, same_problem)
+
     def identity(self, setup: Setup, plan: Plan) -> object:
         return [plan.identity(), *map(setup.settings.get, _PROTOCOL_KEYS)]
 
@@ -174,6 +178,9 @@ class VQECurve(Procedure):
             columns["repaired_uniform"] = result.repaired["uniform"]
         uniform = {"uniform": result.uniform, "uniform_tours": result.uniform_tours}
         return {"n_qubits": result.n_qubits, **uniform, **columns}
+
+    def upgraded(self, task: Task, outcome: Outcome, same_problem: bool) -> Outcome | None:
+        return upgraded_vqe_curve(task, self.plan(task.setup, task.seed), outcome, same_problem)
 
     def identity(self, setup: Setup, plan: Plan) -> object:
         """Earlier curves followed the prepared shots, so those that have any get another name."""

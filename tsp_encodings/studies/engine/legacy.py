@@ -8,19 +8,21 @@ from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
-from tsp_encodings.compatibility.documents import kept_only_its_prepared_shot
-from tsp_encodings.compatibility.jobs import (
+import numpy as np
+
+from tsp_encodings.algorithms.plan import Plan
+from tsp_encodings.devices.adapters.registry import adapter_for
+from tsp_encodings.devices.backend import without_logistics
+from tsp_encodings.devices.legacy import (
     earlier_format,
     earlier_identities,
     warn_of_hidden_noise,
 )
-from tsp_encodings.compatibility.outcomes import is_outdated, upgraded
-from tsp_encodings.devices.adapters.registry import adapter_for
-from tsp_encodings.devices.backend import without_logistics
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.problem import Problem, problem_from_record, problem_record
+from tsp_encodings.results.legacy import kept_only_its_prepared_shot
 from tsp_encodings.storage import documents
-from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.documents import Json, Record, plain
 from tsp_encodings.storage.fingerprint import is_known_by_name
 from tsp_encodings.storage.hashing import name_of
 from tsp_encodings.studies.engine.problems import all_but_equal
@@ -64,7 +66,7 @@ class OlderRuns:
         exact = _format_1_name(task) if self._names else None
         for name, outcome in sorted(self._like(task), key=lambda found: found[0] != exact):
             with suppress(TSPError):  # it cannot run today, and will say why
-                if today := upgraded(task, outcome, name == exact):
+                if today := task.setup.procedure.upgraded(task, outcome, name == exact):
                     return today
         return None
 
@@ -73,7 +75,7 @@ class OlderRuns:
         return any(name == _format_1_name(task) for name, _ in self._like(task))
 
     def warn_of_outdated(self, outcomes: Mapping[Task, Outcome | None]) -> None:
-        if count := sum(is_outdated(task, each) for task, each in outcomes.items() if each):
+        if count := sum(_is_outdated(task, each) for task, each in outcomes.items() if each):
             warnings.warn(
                 f"{count} runs in {self._folder.parent} are of format 1, and had other defaults "
                 "for their device than new runs have. They are kept, since they may have been paid "
@@ -142,3 +144,29 @@ def _format_1_name(task: Task) -> str:
     return documents.digest(
         [task.description, documents.digest(problem_record(task.setup.problem))]
     )
+
+
+def _is_outdated(task: Task, outcome: Outcome) -> bool:
+    """Whether the outcome is sound, but was made with a default that has changed since."""
+    if outcome.get("format_version") != 1:
+        return False
+    if (device := task.setup.device_info) and (device.has_chip or device.cloud):
+        return True
+    return task.setup.procedure.keeps_outdated(task.setup)
+
+
+def upgraded_result(task: Task, plan: Plan, outcome: Outcome, same_problem: bool) -> Outcome | None:
+    """Return a result of format 1, if it had this problem and these settings."""
+    stored = problem_from_record(outcome["problem"])
+    if not (same_problem or all_but_equal(task.setup.problem, stored)):
+        return None
+    if plan.device.cloud:  # it was paid for, whatever the defaults are now
+        return outcome
+    now, then = plain(plan.record()), outcome["settings"]
+    same = all(_close(value, then.get(key)) for key, value in now.items())
+    return outcome if same and plan.device.name == outcome["device"] else None
+
+
+def _close(a: Json, b: Json) -> bool:
+    numbers = all(isinstance(each, float | list) for each in (a, b)) and np.shape(a) == np.shape(b)
+    return bool(np.allclose(a, b, rtol=1e-9, atol=0) if numbers else a == b)

@@ -1,1 +1,0 @@
-"""All that the files of earlier releases need. No other module knows how their formats differ."""
