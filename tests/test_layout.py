@@ -111,6 +111,11 @@ def test_no_underscore_name_crosses_a_package():
                 assert package(module) in homes[node.attr], (module, node.attr)
 
 
+def test_no_two_classes_share_a_name():
+    classes = [node.name for tree in MODULES.values() for node in nodes(tree, ast.ClassDef)]
+    assert [name for name in classes if classes.count(name) > 1 and not is_private(name)] == []
+
+
 def test_no_switch_on_the_class_or_the_name_of_a_part():
     kinds = [*ENCODINGS.values(), *MIXERS.values()]
     classes = {base.__name__ for kind in kinds for base in kind.__mro__[:-3]}

@@ -8,15 +8,15 @@ from typing import NamedTuple
 LONG_SECONDS = 100
 
 
-class Estimate(NamedTuple):
+class TimeEstimate(NamedTuple):
     seconds: float = 0.0
     quicker: str = ""  # what would make it quicker
 
-    def times(self, count: float) -> "Estimate":
-        return Estimate(self.seconds * count, self.quicker)
+    def times(self, count: float) -> "TimeEstimate":
+        return TimeEstimate(self.seconds * count, self.quicker)
 
     @classmethod
-    def total(cls, parts: Iterable["Estimate"]) -> "Estimate":
+    def total(cls, parts: Iterable["TimeEstimate"]) -> "TimeEstimate":
         """Add up the estimates, and keep the advice that concerns most of the time."""
         seconds: Counter[str] = Counter()
         for part in parts:

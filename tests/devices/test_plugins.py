@@ -9,11 +9,11 @@ from cases import B_LENGTHS, ROTATED, B, generic, shares, tours
 
 import tsp_encodings as te
 from tsp_encodings.circuits.gates import Gate, cnot, operations
-from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.connection import Connection
 from tsp_encodings.devices.device_info import DeviceInfo
-from tsp_encodings.devices.random_streams import Streams
+from tsp_encodings.devices.random_streams import RandomStreams
 from tsp_encodings.devices.readout_calibration import calibrate_readout
 from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.shots.counts import Counts
@@ -30,7 +30,7 @@ NOISELESS = [
     "cirq.simulator",
 ]
 SMALL = te.Factoradic(te.Problem(B))
-PLUS = Placed([Gate("Hadamard", (wire,)) for wire in range(3)])
+PLUS = MappedCircuit([Gate("Hadamard", (wire,)) for wire in range(3)])
 
 
 def need(device):
@@ -41,7 +41,7 @@ def need(device):
 
 
 def connected(device, encoding=SMALL, seed=0):
-    return Connection(DeviceInfo.of(need(device)), encoding, Streams.from_seed(seed))
+    return Connection(DeviceInfo.of(need(device)), encoding, RandomStreams.from_seed(seed))
 
 
 @pytest.fixture(params=[*NOISELESS, pytest.param(GUADALUPE, marks=pytest.mark.slow)], ids=str)
@@ -56,7 +56,7 @@ def test_bit_order(device, name):
     encoding = te.make_encoding(name, te.Problem(B))
     states = [np.flatnonzero(encoding.encode(tour)).tolist() for tour in tours(4)]
     found = connected(device, encoding).sample(
-        [Placed([Gate("PauliX", (w,)) for w in s]) for s in states], 40
+        [MappedCircuit([Gate("PauliX", (w,)) for w in s]) for s in states], 40
     )
     assert [encoding.energy(c.bits[c.counts.argmax()]) for c in found] == B_LENGTHS
     assert [counts.shots for counts in found] == [40] * 6
@@ -93,7 +93,7 @@ def test_vqe_trains(device):
 @pytest.mark.parametrize("name", ["qiskit.aer", "braket.local.qubit", "cirq.simulator"])
 def test_an_open_device_with_spare_wires_works(name):
     (counts,) = connected(qml.device(need(name), wires=4)).sample(
-        [Placed([Gate("PauliX", (0,))])], 5
+        [MappedCircuit([Gate("PauliX", (0,))])], 5
     )
     assert counts.to_mapping() == {"100": 5}
 
@@ -102,13 +102,13 @@ def test_too_many_qubits_are_refused_before_any_job(device):
     gates = [Gate("Hadamard", (wire,)) for wire in range(49)]
     gates += [cnot(0, wire) for wire in range(1, 49)]
     with pytest.raises(te.TSPError, match="49 qubits"):
-        connected(device, te.QUBO(te.Problem(generic(8)))).sample([Placed(gates)], 1)
+        connected(device, te.QUBO(te.Problem(generic(8)))).sample([MappedCircuit(gates)], 1)
 
 
 def test_a_fake_backend_is_noisy_and_its_shot_limit_is_kept():
     shots = connected(GUADALUPE)
     with qml.Tracker(shots.adapter.device) as tracker:
-        (counts,) = shots.sample([Placed([Gate("PauliX", (0,))])], 9001)
+        (counts,) = shots.sample([MappedCircuit([Gate("PauliX", (0,))])], 9001)
     assert tracker.history["shots"] == [4501, 4500]
     assert 0.8 < counts.to_mapping()["100"] / counts.shots < 0.995
 
@@ -119,7 +119,9 @@ def test_calibration_reads_the_qubits_that_the_routed_circuit_reads():
         return sorted((circuit.find_bit(c).index, circuit.find_bit(q).index) for c, q in pairs)
 
     adapter = connected(GUADALUPE).adapter
-    triangle = Placed([g for w in range(3) for g in (cnot(w, (w + 1) % 3), Gate("RY", (w,), 0.3))])
+    triangle = MappedCircuit(
+        [g for w in range(3) for g in (cnot(w, (w + 1) % 3), Gate("RY", (w,), 0.3))]
+    )
     routed = adapter.transpiled(triangle)
     assert adapter.native_counts(triangle)[0] == routed.count_ops()["cx"] > 3
     pinned = PLUS._replace(read_from=adapter.qubits_read(triangle))
@@ -196,13 +198,13 @@ def test_the_fast_depolarising_channel_equals_its_kraus_sum(wires):
 )
 def test_the_noise_model_follows_its_formulas(option, intact):
     shots = connected(te.Backend("default.mixed", {option: 0.3}))
-    (counts,) = shots.sample([Placed([Gate("PauliX", (0,)), cnot(0, 1)])], 20_000)
+    (counts,) = shots.sample([MappedCircuit([Gate("PauliX", (0,)), cnot(0, 1)])], 20_000)
     assert counts.to_mapping()["110"] / 20_000 == pytest.approx(intact, abs=0.012)
 
 
 def test_mitigation_undoes_readout_errors():
     shots = connected(te.Backend("default.mixed", {"readout_error": 0.1}))
-    bell = Placed([Gate("Hadamard", (0,)), cnot(0, 1)])
+    bell = MappedCircuit([Gate("Hadamard", (0,)), cnot(0, 1)])
     weights = mitigated(shots.sample([bell], 50_000)[0], calibrate_readout(shots, bell, 50_000))
     np.testing.assert_allclose(weights, [0.5, 0, 0, 0, 0, 0, 0.5, 0], atol=0.012)
 

@@ -12,7 +12,7 @@ from cases import B, shares
 from clouds import SECRET, backend
 
 import tsp_encodings as te
-from tsp_encodings.devices.adapters.qiskit import RemoteAdapter
+from tsp_encodings.devices.adapters.qiskit import QiskitRemoteAdapter
 from tsp_encodings.devices.cloud.tickets import Tickets
 
 SMALL, JOURNAL = te.Factoradic(te.Problem(B)), Path("tsp-encodings-journal")
@@ -103,7 +103,7 @@ def test_jobs_that_format_2_named_otherwise_are_not_paid_again(monkeypatch, more
     named.pop("approximation_degree", None)
     with monkeypatch.context() as earlier:
         earlier.setattr("tsp_encodings.storage.documents.FORMAT_VERSION", 2)
-        earlier.setattr(RemoteAdapter, "identity", ["qiskit.remote", named])
+        earlier.setattr(QiskitRemoteAdapter, "identity", ["qiskit.remote", named])
         with pytest.raises(te.Queued):
             te.qaoa(SMALL, 1, device=backend(cloud, more, wait=False), shots=100)
     cloud.state = "done"

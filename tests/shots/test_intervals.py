@@ -7,7 +7,7 @@ from scipy import special, stats
 from tsp_encodings.results.metrics import Metrics
 from tsp_encodings.results.pooling import Repeats, pool
 from tsp_encodings.shots.intervals import Proportion, mean_interval
-from tsp_encodings.studies.comparison.break_even import Point, crossing
+from tsp_encodings.studies.comparison.break_even import ExcessAtRate, crossing
 from tsp_encodings.studies.comparison.statistics import is_above_zero, ratio_interval
 
 LEAST, TRIALS = 0.93, 600
@@ -144,7 +144,7 @@ def test_the_interval_of_the_break_even_holds(errors, rates, shots):
 
     def point(error):
         found = Proportion(rng.binomial(shots, floor + excess(error)), shots, True)
-        return Point(error, *(np.array([found.value, *found.interval]) - floor))
+        return ExcessAtRate(error, *(np.array([found.value, *found.interval]) - floor))
 
     found = [crossing(list(map(point, errors)), excess(truth)) for _ in range(300)]
     bounds = [(each.low or 0, np.inf if each.high is None else each.high) for each in found]

@@ -18,7 +18,7 @@ from tsp_encodings.simulators.noisy import chain, dense
 from tsp_encodings.simulators.noisy.mirrors import mirrors_of
 from tsp_encodings.simulators.noisy.model import NoiseModel
 from tsp_encodings.simulators.noisy.program import Errors
-from tsp_encodings.simulators.noisy.sampling import Framed, noisy_program
+from tsp_encodings.simulators.noisy.sampling import PauliFrameSimulator, noisy_program
 from tsp_encodings.simulators.noisy.sparse import Sparse
 
 RNG = np.random.default_rng(0)
@@ -185,7 +185,7 @@ def test_each_trajectory_is_that_of_the_gates_with_its_errors(name, mixer):
     mirrors = list(mirrors_of(program))
     assert bool(mirrors) == (mixer == "reversal")
     methods = [
-        Framed(program, dense.Dense(program)),
+        PauliFrameSimulator(program, dense.Dense(program)),
         *([Sparse(program, mirrors)] if mirrors else []),
     ]
     for _ in range(8):

@@ -15,16 +15,16 @@ from tsp_encodings.algorithms.trained import Trained, TrainingLog
 from tsp_encodings.circuits.ansatz.base import Draw
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.chip import Chip
-from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.adapters.generic import without_cz
 from tsp_encodings.devices.backend import Device
 from tsp_encodings.devices.bill import Bill
-from tsp_encodings.devices.connection import Connection, Memory
+from tsp_encodings.devices.connection import Connection, TrainingCache
 from tsp_encodings.devices.coupling import chip_for
 from tsp_encodings.devices.device_info import DeviceInfo
-from tsp_encodings.devices.legacy import TODAY, Rules
-from tsp_encodings.devices.random_streams import Streams
-from tsp_encodings.duration import Estimate
+from tsp_encodings.devices.legacy import TODAY, FormatDefaults
+from tsp_encodings.devices.random_streams import RandomStreams
+from tsp_encodings.duration import TimeEstimate
 from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.encodings.catalogue import own_code_of
 from tsp_encodings.errors import check_int
@@ -49,7 +49,7 @@ class Plan(ABC):
     settings: Settings
     seed: int
     device: DeviceInfo
-    rules: Rules = TODAY
+    rules: FormatDefaults = TODAY
     # A comparison's row sets these two.
     sampled_apart: bool = False  # the budget is the training's alone
     trains_on_simulator: bool = False  # any shots for training come from the quickest simulator
@@ -127,7 +127,7 @@ class Plan(ABC):
         """List the circuits, and the shots for each, of every step. Raises if it cannot train."""
 
     @abstractmethod
-    def training_time(self) -> Estimate: ...
+    def training_time(self) -> TimeEstimate: ...
 
     @abstractmethod
     def progress_scale(self) -> tuple[str, int]:
@@ -157,7 +157,7 @@ class Plan(ABC):
             return 0
         return len(without_cz(self.gates(self.some_angles())))
 
-    def largest_circuit(self) -> list[Placed]:
+    def largest_circuit(self) -> list[MappedCircuit]:
         """Return it in a list, which is empty unless the service counts gates."""
         return [self.place(self.some_angles())] if self.device.gate_shots < math.inf else []
 
@@ -166,24 +166,24 @@ class Plan(ABC):
         last = [(1, self.shots)] * (self.rounds - self.sampled_apart)
         return Bill.of(self.device, training + last, self.rules, self.most_gates)
 
-    def sampling_time(self, device: DeviceInfo, shots: int) -> Estimate:
+    def sampling_time(self, device: DeviceInfo, shots: int) -> TimeEstimate:
         gates = [] if device.draws else self.gates(self.some_angles())
         return device.sampling_time(gates, self.encoding.n_qubits, shots)
 
-    def estimate(self) -> Estimate:
+    def estimate(self) -> TimeEstimate:
         parts = [self.training_time(), self.sampling_time(self.device, self.shots)]
-        return Estimate.total(parts).times(self.rounds)
+        return TimeEstimate.total(parts).times(self.rounds)
 
     # Its steps.
 
-    def under(self, rules: Rules) -> Self:
+    def under(self, rules: FormatDefaults) -> Self:
         """Return the plan with the defaults of an earlier format."""
         return replace(self, rules=rules)
 
-    def streams(self) -> Streams:
-        return Streams.from_seed(self.seed)
+    def streams(self) -> RandomStreams:
+        return RandomStreams.from_seed(self.seed)
 
-    def connect(self, memory: Memory, kind: Callable[..., C]) -> C:
+    def connect(self, memory: TrainingCache, kind: Callable[..., C]) -> C:
         return kind(self.device, self.encoding, self.streams(), self.ancillas, self.rules, memory)
 
     def fitted_to(self, connection: Connection) -> Self:
@@ -211,7 +211,7 @@ class Plan(ABC):
         """Return the circuit as it is before any routing."""
 
     @abstractmethod
-    def place(self, angles: np.ndarray) -> Placed: ...
+    def place(self, angles: np.ndarray) -> MappedCircuit: ...
 
     def sample(self, connection: Connection, angles: np.ndarray, shots: int) -> Sample:
         return scored(self.shots_of(connection, angles, shots), self.encoding, self.repair_seed)

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from tsp_encodings.algorithms.optimizers.training import HistoryLine, Sampled
+from tsp_encodings.algorithms.optimizers.training import HistoryLine, SampledCircuit
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.histogram import LengthHistogram, SampleSummary
 from tsp_encodings.shots.sample import Best
@@ -54,7 +54,7 @@ class Trained:
 
     # A training that was kept lacks the rest.
     history: Sequence[HistoryLine] = ()
-    fallback: Sampled | None = None  # VQE's answer if Ctrl-C ends the run
+    fallback: SampledCircuit | None = None  # VQE's answer if Ctrl-C ends the run
     interrupted: bool = False
     stopped: bool = False
     agreed: bool = False

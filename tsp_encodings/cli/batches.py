@@ -7,7 +7,7 @@ from tsp_encodings.cli.saving import Destination, resumable
 from tsp_encodings.devices.backend import Terms
 
 if TYPE_CHECKING:
-    from tsp_encodings.studies.engine.runner import Done
+    from tsp_encodings.studies.engine.runner import StudyRuns
     from tsp_encodings.studies.engine.task import Task
 
 
@@ -18,7 +18,7 @@ def run_batch(
     dry_run: bool,
     terms: Terms,
     as_json: bool,
-) -> "Done | None":
+) -> "StudyRuns | None":
     """Run the tasks or, for a dry run, print their bill and return None."""
     from tsp_encodings.studies.engine.runner import Batch
 

@@ -10,7 +10,7 @@ from typer import Option
 from tsp_encodings.storage.documents import Record
 
 
-class Group(NamedTuple):
+class OptionGroup(NamedTuple):
     """A parameter with this in its annotation gets `read` of the group's flags that were set."""
 
     flags: Mapping[str, tuple[object, object]]  # the annotation and the default of each
@@ -21,7 +21,9 @@ def with_groups_spread(command: Callable[..., None]) -> Callable[..., None]:
     """Return the command as Typer must see it, with a parameter for each flag of a group."""
     groups, flags = {}, []
     for name, parameter in signature(command).parameters.items():
-        if isinstance(group := getattr(parameter.annotation, "__metadata__", [None])[0], Group):
+        if isinstance(
+            group := getattr(parameter.annotation, "__metadata__", [None])[0], OptionGroup
+        ):
             groups[name] = group
             flags += [
                 Parameter(flag, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)

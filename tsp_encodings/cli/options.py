@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from tsp_encodings.algorithms.options import METHODS, OPTIONS, PARTS
 from tsp_encodings.algorithms.settings import Settings
-from tsp_encodings.cli.groups import Group, flag
+from tsp_encodings.cli.groups import OptionGroup, flag
 from tsp_encodings.cli.lists import words
 from tsp_encodings.cli.printing import remark, say
 from tsp_encodings.devices.backend import Terms
@@ -82,12 +82,14 @@ def _with_numbers(options: Record) -> Record:
     return {k: int(v) if isinstance(v, str) and v.isdecimal() else v for k, v in options.items()}
 
 
-FileHints = Annotated[Record, Group({k: flag(str | None, help) for k, help in _OF_A_FILE.items()})]
-EncodingOptions = Annotated[Record, Group(_OF_SOME_ENCODINGS, _with_numbers)]
-CloudTerms = Annotated[Terms, Group(_OF_A_CLOUD)]
+FileHints = Annotated[
+    Record, OptionGroup({k: flag(str | None, help) for k, help in _OF_A_FILE.items()})
+]
+EncodingOptions = Annotated[Record, OptionGroup(_OF_SOME_ENCODINGS, _with_numbers)]
+CloudTerms = Annotated[Terms, OptionGroup(_OF_A_CLOUD)]
 
 
-def algorithm_flags(*kinds: type[Settings], without: Collection[str] = ()) -> Group:
+def algorithm_flags(*kinds: type[Settings], without: Collection[str] = ()) -> OptionGroup:
     """Make a flag for each option of these algorithms, as `Settings.from_options` takes it."""
     flags = {}
     for kind in kinds:
@@ -98,7 +100,7 @@ def algorithm_flags(*kinds: type[Settings], without: Collection[str] = ()) -> Gr
                 flags[name] = flag(text | None, option.help, default=default)
                 if name in METHODS and len(kinds) > 1:
                     flags[name] = flag(list[str] | None, f"{option.help} A list sweeps.")
-    return Group(flags, _parsed)
+    return OptionGroup(flags, _parsed)
 
 
 def _parsed(options: Record) -> Record:

@@ -10,20 +10,20 @@ from typing import NamedTuple
 
 from tsp_encodings.devices.adapters.generic import Adapter
 from tsp_encodings.devices.adapters.registry import adapter_for
-from tsp_encodings.devices.cloud.service import Room, Service, packs
+from tsp_encodings.devices.cloud.service import JobLimits, Service, packs
 from tsp_encodings.devices.device_info import DeviceInfo
-from tsp_encodings.devices.legacy import Rules
+from tsp_encodings.devices.legacy import FormatDefaults
 from tsp_encodings.errors import TSPError
 from tsp_encodings.storage.documents import Record
 
 
 class _Request(NamedTuple):
     device: str
-    room: Room
+    limits: JobLimits
     circuits: list[tuple[int, int]]  # the shots and the gates of each
 
 
-_OPENED: ContextVar[dict[str, tuple[int, Room]] | None] = ContextVar("opened", default=None)
+_OPENED: ContextVar[dict[str, tuple[int, JobLimits]] | None] = ContextVar("opened", default=None)
 
 
 @contextmanager
@@ -36,21 +36,21 @@ def asking_the_services() -> Iterator[None]:
         _OPENED.reset(token)
 
 
-def _limits(adapter: Adapter, service: Service) -> tuple[int, Room]:
-    """Return the most shots of a circuit, and the room in a job."""
+def _limits(adapter: Adapter, service: Service) -> tuple[int, JobLimits]:
+    """Return the most shots of a circuit, and the limits of a job."""
     if (known := _OPENED.get()) is None:
-        return sys.maxsize, service.usual_room
+        return sys.maxsize, service.usual_limits
     if (name := str(adapter.backend)) not in known:
         adapter.check_installed()
         try:
-            known[name] = adapter.max_shots(), service.room()
+            known[name] = adapter.max_shots(), service.job_limits()
         except TSPError:
             raise
         except Exception as error:
             if not adapter.is_retired:
                 mend = "Check its options and your account."
                 raise adapter.failure("could not be opened", error, mend) from None
-            known[name] = sys.maxsize, service.usual_room
+            known[name] = sys.maxsize, service.usual_limits
     return known[name]
 
 
@@ -66,7 +66,11 @@ class Bill:
 
     @classmethod
     def of(
-        cls, device: DeviceInfo, batches: Iterable[tuple[int, int]], rules: Rules, gates: int
+        cls,
+        device: DeviceInfo,
+        batches: Iterable[tuple[int, int]],
+        rules: FormatDefaults,
+        gates: int,
     ) -> "Bill":
         """Count batches of (circuits, shots each) that go in turn, of at most so many gates."""
         adapter = adapter_for(device.backend, 1)
@@ -75,14 +79,14 @@ class Bill:
             adapter.check_installed()
             limit = adapter.max_shots()
         if service := adapter.service:
-            most, room = _limits(adapter, service)
+            most, limits = _limits(adapter, service)
             limit = int(max(1, min(limit, most, adapter.gate_shots / max(1, gates))))
         parts = [(count, split(shots, limit)) for count, shots in batches if count]
         circuits = sum(count * len(sizes) for count, sizes in parts)
         shots = sum(count * sum(sizes) for count, sizes in parts)
         if service:
             steps = ([(size, gates) for size in sizes] * count for count, sizes in parts)
-            rounds = tuple((_Request(str(adapter.backend), room, step),) for step in steps)
+            rounds = tuple((_Request(str(adapter.backend), limits, step),) for step in steps)
             return cls(circuits, shots, True, 0, rounds)
         width = adapter.circuits_per_job(rules)
         jobs = sum(-(-count // width) * len(sizes) for count, sizes in parts)
@@ -106,9 +110,9 @@ class Bill:
     def jobs(self) -> int:
         count = self.other_jobs
         for step in self.rounds:
-            for device, room in {request.device: request.room for request in step}.items():
+            for device, limits in {request.device: request.limits for request in step}.items():
                 own = (request.circuits for request in step if request.device == device)
-                count += len(list(packs([each for part in own for each in part], room)))
+                count += len(list(packs([each for part in own for each in part], limits)))
         return count
 
     def to_dict(self) -> Record:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from tsp_encodings.circuits.routing.chip import Chip
-from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.adapters.generic import Adapter, Identity
 from tsp_encodings.devices.cloud.job_queue import Replan
 from tsp_encodings.devices.journal import Journal
@@ -12,7 +12,7 @@ from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.hashing import name_of
 
 
-class Calibrations:
+class CalibrationHistory:
     """A run that has paid keeps its calibration, since another would make other jobs.
 
     The journal keeps each one that a run of this name began with. A run tries them in turn until it
@@ -63,7 +63,7 @@ class Calibrations:
             self._memory[self._in_memory] = {"number": self._number + 1}
             raise Replan
 
-    def out_of_order(self, placed: Placed) -> str | None:
+    def out_of_order(self, placed: MappedCircuit) -> str | None:
         """Name a qubit or a coupling of the circuit that does not work today."""
         qubits = placed.physical_qubits
         if not (qubits or placed.read_from) or (today := self._today()) is None:

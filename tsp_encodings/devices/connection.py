@@ -18,19 +18,19 @@ from tsp_encodings.circuits.ansatz.base import Ansatz
 from tsp_encodings.circuits.gates import Gate, GateCounts
 from tsp_encodings.circuits.routing.calibration import without_dead_qubits
 from tsp_encodings.circuits.routing.chip import Chip
-from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.adapters.generic import Identity
 from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.bill import split
-from tsp_encodings.devices.calibration_history import Calibrations
-from tsp_encodings.devices.cloud.job_queue import Desk, Order, Pending
+from tsp_encodings.devices.calibration_history import CalibrationHistory
+from tsp_encodings.devices.cloud.job_queue import CircuitRequest, JobQueue, Pending
 from tsp_encodings.devices.cloud.service import Service
-from tsp_encodings.devices.cloud.tickets import Line, Tickets
+from tsp_encodings.devices.cloud.tickets import TicketLine, Tickets
 from tsp_encodings.devices.device_info import DeviceInfo
-from tsp_encodings.devices.journal import Entry, Job, Journal, read_entry, write_entry
-from tsp_encodings.devices.legacy import TODAY, Rules
-from tsp_encodings.devices.random_streams import Streams
+from tsp_encodings.devices.journal import Job, Journal, JournalEntry, read_entry, write_entry
+from tsp_encodings.devices.legacy import TODAY, FormatDefaults
+from tsp_encodings.devices.random_streams import RandomStreams
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import RunFailedError, TooLargeError, TSPError
 from tsp_encodings.shots.counts import Counts
@@ -42,7 +42,7 @@ from tsp_encodings.storage.hashing import name_of
 
 T = TypeVar("T")
 _USUAL_LIMITS = (1, 100_000)  # of the shots on a machine that can no longer be asked
-Memory = dict[str, Record]  # what the runs of one batch have trained, by name
+TrainingCache = dict[str, Record]  # what the runs of one batch have trained, by name
 
 
 class Connection:
@@ -52,10 +52,10 @@ class Connection:
         self,
         device: DeviceInfo,
         encoding: Encoding,
-        streams: Streams,
+        streams: RandomStreams,
         ancillas: int = 0,
-        rules: Rules = TODAY,
-        memory: Memory | None = None,
+        rules: FormatDefaults = TODAY,
+        memory: TrainingCache | None = None,
     ) -> None:
         self.device, self.encoding, self.streams, self.rules = device, encoding, streams, rules
         self.memory = {} if memory is None else memory
@@ -64,14 +64,16 @@ class Connection:
         self.journal = Journal(folders, self.adapter, encoding) if folders else None
         self.shots_used = 0  # that the device delivered
         self.qubits_read: list[int] | None = None  # by the last job, where the device tells
-        self._desk, self._nested, self._replayed = Desk.shared() or Desk(), False, False
+        self._queue, self._nested, self._replayed = JobQueue.shared() or JobQueue(), False, False
         self._warned_of_delivery = False
         self._under_way = False  # some job of this run is paid for
         self._retired: RunFailedError | None = None  # why the machine cannot be opened
-        self.calibrations = Calibrations(self.adapter, self.journal, self.memory, self._todays_chip)
+        self.calibrations = CalibrationHistory(
+            self.adapter, self.journal, self.memory, self._todays_chip
+        )
         self._open()
 
-    def check_shots(self, shots: int, circuits: Sequence[Placed] = ()) -> None:
+    def check_shots(self, shots: int, circuits: Sequence[MappedCircuit] = ()) -> None:
         """Refuse, before anything is paid, shots that the device would refuse later."""
         limit = self._shot_limit(circuits, self.device.gate_shots)
         if limit < min(self.device.least_shots, self._max_shots):
@@ -86,7 +88,7 @@ class Connection:
                 f"circuit, but one would get {fewest:,}. Raise the shots."
             )
 
-    def sample(self, circuits: Sequence[Placed], shots: int) -> list[Counts]:
+    def sample(self, circuits: Sequence[MappedCircuit], shots: int) -> list[Counts]:
         """Send circuits of one layout as one batch, or in as few jobs as the device allows."""
         self.check_shots(shots, circuits)
         circuits = [each._replace(gates=list(map(_finite, each.gates))) for each in circuits]
@@ -118,9 +120,9 @@ class Connection:
                 self._nested = nested
             if len(found) == len(steps):
                 return found
-            if nested or self._desk is Desk.shared():
+            if nested or self._queue is JobQueue.shared():
                 raise Pending
-            self._desk.settle()
+            self._queue.settle()
             generator.state, self.shots_used = before
 
     def recall(self, name: str) -> Record | None:
@@ -136,7 +138,7 @@ class Connection:
         """Return the calibration that this run goes by. `run` holds what names the run."""
         return self.calibrations.chip(run)
 
-    def native_counts(self, placed: Placed) -> GateCounts | None:
+    def native_counts(self, placed: MappedCircuit) -> GateCounts | None:
         """A circuit that has run may no longer compile, on a machine that has changed since."""
         if self._retired or (self.device.queued and self.calibrations.out_of_order(placed)):
             return None
@@ -187,13 +189,15 @@ class Connection:
         self._max_shots = min(most, adapter.shot_limit or sys.maxsize)
         self.device = replace(self.device, least_shots=max(least, adapter.least_shots))
 
-    def _shot_limit(self, circuits: Sequence[Placed], gate_shots: float) -> int:
+    def _shot_limit(self, circuits: Sequence[MappedCircuit], gate_shots: float) -> int:
         if not circuits or gate_shots == math.inf:
             return self._max_shots
         gates = max(map(self.adapter.gate_count, circuits))
         return min(self._max_shots, max(1, int(gate_shots // gates)))
 
-    def _split(self, circuits: Sequence[Placed], first: Sequence[Placed], shots: int) -> list[int]:
+    def _split(
+        self, circuits: Sequence[MappedCircuit], first: Sequence[MappedCircuit], shots: int
+    ) -> list[int]:
         """Split the shots as the journal has the `first` batch, or else by today's limit."""
         limits = [self.device.gate_shots, *self.adapter.other_gate_shots()]
         splits = [split(shots, self._shot_limit(circuits, each)) for each in dict.fromkeys(limits)]
@@ -207,7 +211,7 @@ class Connection:
         """A cloud's is fetched again after each wait, and holds only qubits worth paying for."""
         if self._retired:
             raise self._retired
-        known, name = self._desk.calibrations, str(self.device.backend)
+        known, name = self._queue.calibrations, str(self.device.backend)
         if name not in known or not self.device.queued:
             with self.using_device("gave no calibration", "Check the device."):
                 if self.device.queued:
@@ -216,13 +220,15 @@ class Connection:
             known[name] = without_dead_qubits(chip) if chip and self.device.queued else chip
         return known[name]
 
-    def _next_job(self, circuits: Sequence[Placed], shots: int, rng: np.random.Generator) -> Job:
+    def _next_job(
+        self, circuits: Sequence[MappedCircuit], shots: int, rng: np.random.Generator
+    ) -> Job:
         # Neighbouring seeds give Aer nearly the same shots, so each job draws its own afresh.
         seed, first = int(rng.integers(1, 2**31)), circuits[0]
         named = first.read_from if self.rules.names_calibrated_qubits else ()
         return Job(circuits, shots, seed, named or first.physical_qubits)
 
-    def _job(self, circuits: Sequence[Placed], shots: int) -> list[Counts]:
+    def _job(self, circuits: Sequence[MappedCircuit], shots: int) -> list[Counts]:
         entries = self._counts(self._next_job(circuits, shots, self.streams.device))
         found = [counts for counts in entries if counts]
         for counts in found:
@@ -237,14 +243,14 @@ class Connection:
         if self.journal:
             name = self.journal.name(job)
             entry = read_entry(self.journal.folder, name)
-            if entry and any(entry.counts) and name not in self._desk.asked and not self._replayed:
+            if entry and any(entry.counts) and name not in self._queue.asked and not self._replayed:
                 self._replayed = True
                 warnings.warn(
                     f"Resuming: jobs already in {self.journal.folder} are not sent again. For "
                     "fresh shots, change the seed.",
                     stacklevel=2,
                 )
-        entry = entry or Entry([None] * len(job.circuits))
+        entry = entry or JournalEntry([None] * len(job.circuits))
         self.qubits_read = entry.qubits
         self._under_way |= any(entry.counts)
         if entry.missing:
@@ -254,7 +260,7 @@ class Connection:
             self._run(name, job, entry)
         return entry.counts
 
-    def _run(self, name: str, job: Job, entry: Entry) -> None:
+    def _run(self, name: str, job: Job, entry: JournalEntry) -> None:
         """Fill the entry's gaps, from a device that submits and waits in one call."""
         mend, missing = "Check the device and run again", entry.missing
         mend += f"; finished jobs are kept in {self.journal.folder}." if self.journal else "."
@@ -264,15 +270,17 @@ class Connection:
                 entry.counts[i] = counts
             if self.journal and any(fresh):
                 self.qubits_read = self.adapter.qubits_read(job.circuits[0])
-                write_entry(self.journal.folder, name, Entry(entry.counts, self.qubits_read))
+                write_entry(self.journal.folder, name, JournalEntry(entry.counts, self.qubits_read))
         if not all(fresh):
             backend = self.device.backend
             raise RunFailedError(f"{backend} failed: a job came back with no shots. {mend}")
 
-    def _order(self, service: Service, folder: Path, name: str, job: Job, entry: Entry) -> None:
-        if name in self._desk.failures:
-            raise RunFailedError(self._desk.failures[name])
-        if self._desk.is_expecting(name, folder, self.adapter, service) or self._reopen(
+    def _order(
+        self, service: Service, folder: Path, name: str, job: Job, entry: JournalEntry
+    ) -> None:
+        if name in self._queue.failures:
+            raise RunFailedError(self._queue.failures[name])
+        if self._queue.is_expecting(name, folder, self.adapter, service) or self._reopen(
             service, name, job, entry
         ):
             self._under_way = True
@@ -295,15 +303,17 @@ class Connection:
         with self.using_device("could not compile the circuit", "Check its options and account."):
             prepared = [service.prepare(job.circuits[i], job.seed) for i in entry.missing]
         self.qubits_read = prepared[0].qubits
-        write_entry(folder, name, Entry(entry.counts, self.qubits_read))
+        write_entry(folder, name, JournalEntry(entry.counts, self.qubits_read))
         read = self.adapter.read_wires(job.circuits[0].layout)
         for place, each in zip(entry.missing, prepared, strict=True):
-            line = Line(name, len(job.circuits), job.shots, place, read, each.qubits)
+            line = TicketLine(name, len(job.circuits), job.shots, place, read, each.qubits)
             gates = self.adapter.gate_count(job.circuits[place])
-            self._desk.order(Order(self.adapter, service, folder, each.payload, line, gates))
+            self._queue.order(
+                CircuitRequest(self.adapter, service, folder, each.payload, line, gates)
+            )
         self._under_way = True
 
-    def _reopen(self, service: Service, name: str, job: Job, entry: Entry) -> bool:
+    def _reopen(self, service: Service, name: str, job: Job, entry: JournalEntry) -> bool:
         """Tell whether the job has run for another reading of its shots, and fetch it again."""
         if self.journal is None:
             return False
@@ -318,7 +328,7 @@ class Connection:
             for ticket in tickets:
                 write_entry(self.journal.folder, name, entry)
                 Tickets(self.journal.folder).write(ticket)
-        return self._desk.is_expecting(name, self.journal.folder, self.adapter, service)
+        return self._queue.is_expecting(name, self.journal.folder, self.adapter, service)
 
 
 def _name_of_limits(device: Identity) -> str:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.chip import NONE, OF_THE_DEVICE, Chip, Edges
-from tsp_encodings.circuits.routing.layout import Layout, Placed, place
+from tsp_encodings.circuits.routing.layout import Layout, MappedCircuit, place
 from tsp_encodings.devices.connection import Connection
 from tsp_encodings.errors import TSPError
 
@@ -33,14 +33,14 @@ def layout_for(
     return layout if is_worth_sending(place(gates, layout), gates, connection) else None
 
 
-def is_worth_sending(ours: Placed, plain: list[Gate], connection: Connection) -> bool:
+def is_worth_sending(ours: MappedCircuit, plain: list[Gate], connection: Connection) -> bool:
     """Our routing is used unless the device's own transpiler makes the plain circuit shorter."""
     if not ours.physical_qubits or ours.gates == plain or connection.adapter.pins(ours.layout):
         return True
 
     def is_shorter() -> bool:
         mine = connection.native_counts(ours)
-        theirs = mine and connection.native_counts(Placed(plain))
+        theirs = mine and connection.native_counts(MappedCircuit(plain))
         return not (mine and theirs) or mine.two_qubit_gates <= theirs.two_qubit_gates
 
     return connection.calibrations.decided("our routing is shorter", is_shorter)

@@ -8,7 +8,7 @@ from tsp_encodings.circuits.gates import Gate, wire_count
 from tsp_encodings.devices.adapters.generic import Identity
 from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.backend import Backend, Device
-from tsp_encodings.duration import Estimate
+from tsp_encodings.duration import TimeEstimate
 from tsp_encodings.storage.documents import Record
 
 CLOUD_JOURNAL = Path("tsp-encodings-journal")
@@ -51,11 +51,11 @@ class DeviceInfo:
         own = [Path(self.backend.journal)] if self.backend.journal else []
         return own + [CLOUD_JOURNAL] * (self.cloud or (self.unknown and not own))
 
-    def sampling_time(self, gates: list[Gate], n_qubits: int, shots: int) -> Estimate:
+    def sampling_time(self, gates: list[Gate], n_qubits: int, shots: int) -> TimeEstimate:
         adapter = adapter_for(self.backend, wire_count(gates, n_qubits))
         if adapter.n_wires > (adapter.capacity()[0] if adapter.builtin else 30):
-            return Estimate()  # it is refused at once, or we cannot tell
-        return Estimate(adapter.seconds(gates, shots), adapter.quicker)
+            return TimeEstimate()  # it is refused at once, or we cannot tell
+        return TimeEstimate(adapter.seconds(gates, shots), adapter.quicker)
 
 
 def run_identity(backend: Backend) -> Identity:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.adapters.generic import Adapter, Identity
 from tsp_encodings.devices.cloud.tickets import Tickets
 from tsp_encodings.devices.legacy import (
@@ -29,13 +29,13 @@ _RADIANS = 1e-6  # far below what a device resolves, and far above what processo
 
 
 class Job(NamedTuple):
-    circuits: Sequence[Placed]
+    circuits: Sequence[MappedCircuit]
     shots: int
     seed: int
     qubits: tuple[int, ...]  # if we chose them
 
 
-class Entry(NamedTuple):
+class JournalEntry(NamedTuple):
     """This is what is known of a job."""
 
     counts: list[Counts | None]  # None until they are back
@@ -46,16 +46,16 @@ class Entry(NamedTuple):
         return [place for place, counts in enumerate(self.counts) if counts is None]
 
 
-def read_entry(folder: Path, name: str) -> Entry | None:
+def read_entry(folder: Path, name: str) -> JournalEntry | None:
     if (stored := documents.read_record(folder, name, "job")) is None:
         return None
     stored = upgraded_entry(stored)
-    return Entry(
+    return JournalEntry(
         [each and Counts.from_mapping(each) for each in stored["counts"]], stored["qubits"]
     )
 
 
-def write_entry(folder: Path, name: str, entry: Entry) -> None:
+def write_entry(folder: Path, name: str, entry: JournalEntry) -> None:
     counts = [each and each.to_mapping() for each in entry.counts]
     version = earlier_format(folder / f"{name}.json")
     notes = {"format_version": version} if version else {}
@@ -70,7 +70,7 @@ class Journal:
 
     def __init__(self, folders: Sequence[Path], adapter: Adapter, encoding: Encoding) -> None:
         self.folder, self._adapter, self._encoding = folders[0], adapter, encoding
-        self._shelf = hashing.Shelf(self.folder, _RADIANS, 1e-12)
+        self._cache = hashing.ApproximateCache(self.folder, _RADIANS, 1e-12)
         others = [f for f in folders if f.is_dir() and f.resolve() != self.folder.resolve()]
         self._earlier = Journal(others, adapter, encoding) if others else None
 
@@ -84,9 +84,9 @@ class Journal:
                 Tickets(self.folder).write(ticket)
             shutil.copy(self._earlier.folder / f"{name}.json", self.folder)
             return name
-        return self._shelf.new_name(*self._label(job, self._adapter.identity))
+        return self._cache.new_name(*self._label(job, self._adapter.identity))
 
-    def peek(self, job: Job) -> Entry | None:
+    def peek(self, job: Job) -> JournalEntry | None:
         """Return what is known of the job, and write nothing."""
         if name := self._find(job):
             return read_entry(self.folder, name)
@@ -95,7 +95,7 @@ class Journal:
     def read_otherwise(self, job: Job) -> Iterator[tuple[Path, str]]:
         """Return the folder and the name of this job's shots, as they were fetched another way."""
         for device in self._adapter.other_readings():
-            for name in self._shelf.names(*self._label(job, device)):
+            for name in self._cache.names(*self._label(job, device)):
                 yield self.folder, name
         if self._earlier:
             yield from self._earlier.read_otherwise(job)
@@ -132,10 +132,10 @@ class Journal:
 
     def _find(self, job: Job) -> str | None:
         backend = self._adapter.backend
-        for name in self._shelf.names(*self._label(job, self._adapter.identity)):
+        for name in self._cache.names(*self._label(job, self._adapter.identity)):
             return name
         for version, device in self._earlier_identities.items():
-            for name in self._shelf.names(*self._label(job, device)):
+            for name in self._cache.names(*self._label(job, device)):
                 if (earlier_format(self.folder / f"{name}.json") or math.inf) <= version:
                     if self._adapter.hid_its_noise:
                         warn_of_hidden_noise(backend, self.folder)

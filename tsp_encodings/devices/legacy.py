@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.backend import (
     Backend,
     is_logistics,
@@ -21,7 +21,7 @@ from tsp_encodings.tables import with_options
 
 
 @dataclass(frozen=True)
-class Rules:
+class FormatDefaults:
     """Each default here decides which jobs a run asks for."""
 
     few_steps_in_a_cloud: bool = True
@@ -35,9 +35,9 @@ class Rules:
     warms_subsets: bool = True  # from which angles are transferred
 
 
-TODAY = Rules()
-FORMAT_3 = Rules(takes_off_constants=False, warms_subsets=False)  # and format 2
-FORMAT_1 = Rules(False, False, False, False, False, False, 20, False, False)
+TODAY = FormatDefaults()
+FORMAT_3 = FormatDefaults(takes_off_constants=False, warms_subsets=False)  # and format 2
+FORMAT_1 = FormatDefaults(False, False, False, False, False, False, 20, False, False)
 # The release of format 2 resumed the journals of format 1 with one default of its own.
 OF_FORMAT_1 = (FORMAT_1, replace(FORMAT_1, batches_by_service=True))
 
@@ -93,7 +93,7 @@ def older_jobs(folder: Path) -> set[str]:
 
 
 def older_names(
-    backend: Backend, encoding: Encoding, circuits: Sequence[Placed], shots: int, seed: int
+    backend: Backend, encoding: Encoding, circuits: Sequence[MappedCircuit], shots: int, seed: int
 ) -> Iterator[str]:
     """Format 1 hashed the penalty to its last bit, so its neighbours are tried as well."""
     device = with_options(backend.name, _as_earlier(backend.given_options))

@@ -7,7 +7,7 @@ import numpy as np
 from tsp_encodings.errors import check_int
 
 
-class Streams(NamedTuple):
+class RandomStreams(NamedTuple):
     """Each part of a run has its own generator, so that none disturbs another."""
 
     device: np.random.Generator
@@ -15,5 +15,5 @@ class Streams(NamedTuple):
     baselines: np.random.Generator
 
     @classmethod
-    def from_seed(cls, seed: int) -> "Streams":
+    def from_seed(cls, seed: int) -> "RandomStreams":
         return cls(*np.random.default_rng(check_int("seed", seed, 0)).spawn(3))

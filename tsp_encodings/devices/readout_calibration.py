@@ -3,14 +3,14 @@
 import warnings
 
 from tsp_encodings.circuits.gates import Gate
-from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.connection import Connection
 from tsp_encodings.shots.counts import Counts
 
 CALIBRATION_CIRCUITS = 2
 
 
-def calibrate_readout(connection: Connection, last: Placed, shots: int) -> list[Counts]:
+def calibrate_readout(connection: Connection, last: MappedCircuit, shots: int) -> list[Counts]:
     """Sample all zeros and all ones, on the qubits from which the last circuit was read."""
     if not (qubits := connection.qubits_read) and connection.adapter.routes:
         with connection.using_device("could not compile the circuit", "Check its options."):
@@ -23,4 +23,6 @@ def calibrate_readout(connection: Connection, last: Placed, shots: int) -> list[
         )
     wires = range(connection.adapter.n_qubits)
     circuits = [Gate("RZ", (w,), 0.0) for w in wires], [Gate("PauliX", (w,)) for w in wires]
-    return connection.sample([Placed(c, last.layout, tuple(qubits or ())) for c in circuits], shots)
+    return connection.sample(
+        [MappedCircuit(c, last.layout, tuple(qubits or ())) for c in circuits], shots
+    )

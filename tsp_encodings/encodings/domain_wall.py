@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from tsp_encodings.encodings.ising import Piece
-from tsp_encodings.encodings.registers import Layout, RegisterEncoding, square_pieces
+from tsp_encodings.encodings.registers import RegisterEncoding, RegisterShape, square_pieces
 
 
 class DomainWall(RegisterEncoding):
@@ -21,8 +21,8 @@ class DomainWall(RegisterEncoding):
     _bound_factor = 1
 
     @property
-    def _layout(self) -> Layout:
-        return Layout(bunches=self.n_free - 1, bits=1)
+    def _layout(self) -> RegisterShape:
+        return RegisterShape(bunches=self.n_free - 1, bits=1)
 
     @cached_property
     def _city_of(self) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 
 from tsp_encodings.encodings.bits import width_for
 from tsp_encodings.encodings.ising import Piece
-from tsp_encodings.encodings.registers import Layout, RegisterEncoding
+from tsp_encodings.encodings.registers import RegisterEncoding, RegisterShape
 
 
 class HOBO(RegisterEncoding):
@@ -27,8 +27,8 @@ class HOBO(RegisterEncoding):
         return 0
 
     @property
-    def _layout(self) -> Layout:
-        return Layout(bunches=1, bits=width_for(self.problem.n_cities - self._first_city))
+    def _layout(self) -> RegisterShape:
+        return RegisterShape(bunches=1, bits=width_for(self.problem.n_cities - self._first_city))
 
     @cached_property
     def _city_of(self) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 from tsp_encodings.encodings.base import Penalty
 from tsp_encodings.encodings.bits import value_of, width_for
 from tsp_encodings.encodings.ising import Piece
-from tsp_encodings.encodings.registers import Layout, RegisterEncoding, square_pieces
+from tsp_encodings.encodings.registers import RegisterEncoding, RegisterShape, square_pieces
 from tsp_encodings.errors import TSPError, check_int, check_real
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.storage.documents import Record
@@ -56,8 +56,10 @@ class Mixed(RegisterEncoding):
         return {key: value for key, value in super().recorded_options().items() if key != "alpha"}
 
     @property
-    def _layout(self) -> Layout:
-        return Layout(math.ceil(self.n_free / (2**self.bits - 1)), self.bits, width_for(self.bits))
+    def _layout(self) -> RegisterShape:
+        return RegisterShape(
+            math.ceil(self.n_free / (2**self.bits - 1)), self.bits, width_for(self.bits)
+        )
 
     @cached_property
     def _city_of(self) -> np.ndarray:

@@ -19,7 +19,7 @@ from tsp_encodings.problems.problem import Problem
 MAX_TABLE_ENTRIES = 2 * 10**7
 
 
-class Layout(NamedTuple):
+class RegisterShape(NamedTuple):
     """A register has `bunches` groups of `bits` qubits, and then `slack` qubits."""
 
     bunches: int
@@ -42,7 +42,7 @@ class RegisterEncoding(Encoding):
 
     @property
     @abstractmethod
-    def _layout(self) -> Layout: ...
+    def _layout(self) -> RegisterShape: ...
 
     @property
     @abstractmethod

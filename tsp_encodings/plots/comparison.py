@@ -14,7 +14,7 @@ from tsp_encodings.plots.style import (
     GREY,
     LINES,
     PEAK,
-    RATES,
+    RATE_LABELS,
     READINGS,
     UNIFORM_TOURS,
     literal,
@@ -68,11 +68,11 @@ def comparison(result: Comparison, ax: Axes | None = None, *, rate: str = "p_fea
         _draw_lines(rows, ax, rate, lambda row: row.device_options[option], lambda row: "")
         _scale_strengths(ax, [row.device_options[option] for row in rows])
         ax.set_xlabel(literal(option.replace("_", " ")))
-    elif rate in RATES and any(len(row.by_level) > 1 for row in rows):
+    elif rate in RATE_LABELS and any(len(row.by_level) > 1 for row in rows):
         draw_levels(rows, ax, rate, "two_qubit_gates")
     else:
         _draw_rows(rows, ax, rate)
-    if rate in RATES and any(row.prepared_best_shot for row in rows):
+    if rate in RATE_LABELS and any(row.prepared_best_shot for row in rows):
         name += ", last trained circuit"
     ax.set_ylabel(name)
     return ax
@@ -175,7 +175,7 @@ def _untrained_label(rows: list[Row]) -> str:
 
 def _draw_rows(rows: list[Row], ax: Axes, measure: str) -> None:
     beside = dict(_BESIDE)
-    if measure not in RATES:
+    if measure not in RATE_LABELS:
         beside["untrained"] = ("2", -0.3, _untrained_label(rows))
     for x, row in enumerate(rows):
         if getattr(row, measure) is None:
@@ -202,9 +202,9 @@ def _draw_rows(rows: list[Row], ax: Axes, measure: str) -> None:
         if any(np.isfinite(_control(row, kind, measure)) for row in rows):
             ax.plot([], [], marker, color=GREY, markerfacecolor="none", label=name)
     _draw_control_lines(rows, ax, measure)
-    if measure in RATES:
+    if measure in RATE_LABELS:
         ax.plot([], [], color=GREY, linestyle=":", label="uniform bits")
-    if measure in (*RATES, "saw_optimum"):
+    if measure in (*RATE_LABELS, "saw_optimum"):
         top = min(1.04, 1.1 * max(ax.dataLim.y1, 1e-3))
         ax.set_ylim(-0.02 * top, top)
     _name_rows(rows, ax)
@@ -228,11 +228,11 @@ def _draw_lines(
             linestyle=_dashes(line[0], families.index(name), len(families)),
             label=literal(f"{label}, {name}" if len(families) > 1 else label),
         )
-        control = "uniform" if measure in RATES else "untrained"
+        control = "uniform" if measure in RATE_LABELS else "untrained"
         ax.plot(xs, [_control(row, control, measure) for row in line], ":", color=colour, lw=1)
         ax.plot(xs, [_control(row, "mitigated", measure) for row in line], "+", color=colour)
-    if measure in (*RATES, "best_seen_ratio"):
-        dotted = "uniform bits" if measure in RATES else _untrained_label(rows)
+    if measure in (*RATE_LABELS, "best_seen_ratio"):
+        dotted = "uniform bits" if measure in RATE_LABELS else _untrained_label(rows)
         ax.plot([], [], ":", color=GREY, label=dotted)
     if any(row.mitigated for row in rows):
         ax.plot([], [], "+", color=GREY, label="mitigated")
@@ -246,7 +246,7 @@ def _draw_lines(
 
 def _scale_measure(ax: Axes, rows: list[Row], measure: str) -> None:
     values = [value for row in rows if (value := getattr(row, measure)) is not None]
-    if measure == "saw_optimum" or (measure in RATES and rows[0].algorithm == "vqe"):
+    if measure == "saw_optimum" or (measure in RATE_LABELS and rows[0].algorithm == "vqe"):
         ax.set_ylim(-0.03, 1.05)
     elif measure == "best_seen_ratio":
         top = 1.08 * max(values, default=1)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from matplotlib.figure import Figure
 
 from tsp_encodings.plots.comparison import comparison, draw_gates, draw_levels, swept_option
-from tsp_encodings.plots.style import RATES, literal, panels, prepared
+from tsp_encodings.plots.style import RATE_LABELS, literal, panels, prepared
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.studies.comparison.outcome import Comparison
 from tsp_encodings.studies.comparison.row import Row
@@ -22,7 +22,7 @@ def comparison_figure(result: Comparison) -> Figure:
         places.setdefault(row.device if option else row.where, []).append(row)
     trains = any(row.training_shots for row in rows) and rows[0].algorithm == "vqe"
     by_level = not (by_size or option) and any(len(row.by_level) > 1 for row in rows)
-    measures: list[str] = [*_OF_TRAINING, "p_optimal"] if trains else list(RATES)
+    measures: list[str] = [*_OF_TRAINING, "p_optimal"] if trains else list(RATE_LABELS)
     if trains and all(row.runs_with_optimum is None for row in rows):  # as in older files
         measures.remove("shots_per_optimum")
     measures += ["repaired"] * (not trains and any(row.repaired for row in rows))

@@ -13,7 +13,7 @@ from tsp_encodings.plots.style import (
     GREY,
     LINES,
     PEAK,
-    RATES,
+    RATE_LABELS,
     READINGS,
     UNIFORM_TOURS,
     literal,
@@ -137,7 +137,7 @@ def _draw_uniform_tours(curve: Curve, ax: Axes) -> None:
 
 def _values(curve: Curve, rate: str) -> tuple[Record, float | None]:
     """Return the `mean`, `min` and `max` of a reading, and its level for random bits."""
-    if rate in RATES:
+    if rate in RATE_LABELS:
         return vars(curve) if rate == "p_feasible" else curve.p_optimal, curve.uniform[rate]
     if rate == "repaired" and curve.repaired:
         return curve.repaired["p_optimal"], curve.repaired["uniform"]["p_optimal"]

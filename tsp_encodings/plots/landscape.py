@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from tsp_encodings.duration import Estimate
+from tsp_encodings.duration import TimeEstimate
 from tsp_encodings.errors import check_int
 from tsp_encodings.plots.style import prepared
 from tsp_encodings.results.replay import model_of
@@ -25,7 +25,7 @@ def landscape(
     count = trained.shape[1]
     index = check_int("level", count if level is None else level, 1, count) - 1
     check_int("points", points, 2, 1000)
-    Estimate(
+    TimeEstimate(
         points**2 * count * model.mixer.seconds_a_level / 3, "fewer points are quicker"
     ).announce()
     point = np.array([trained[0, index], trained[1:, index].mean()])

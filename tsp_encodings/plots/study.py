@@ -11,7 +11,7 @@ from tsp_encodings.errors import check_choice
 from tsp_encodings.plots.style import (
     GREY,
     LINES,
-    RATES,
+    RATE_LABELS,
     UNIFORM_TOURS,
     literal,
     look,
@@ -29,7 +29,7 @@ _MAX_PROBLEMS = 6  # with more, one row of panels pools them
 def rates(results: Sequence[Result], ax: Axes | None = None, *, rate: Rate = "p_feasible") -> Axes:
     """Draw a rate against QAOA levels, with VQE at the right: mean and range over seeds and
     problems."""
-    check_choice("rate", rate, RATES)
+    check_choice("rate", rate, RATE_LABELS)
     ax, results = prepared(ax), [r for r in results if _rate(r, rate) is not None]
     levels = sorted({r.settings["levels"] for r in results if r.algorithm == "qaoa"})
     series: dict[tuple[str, str], dict[int, list[Result]]] = defaultdict(lambda: defaultdict(list))
@@ -60,7 +60,7 @@ def rates(results: Sequence[Result], ax: Axes | None = None, *, rate: Rate = "p_
         tours = [rates_of_tours(r.uniform_tours, r.problem, r.optimum)[rate] or 0 for r in results]
         ax.axhline(float(np.mean(tours)), **UNIFORM_TOURS)
     ax.set_xticks(range(len(ticks)), ticks)
-    ax.set(xlabel="QAOA levels" if levels else "", ylabel=RATES[rate], ylim=(-0.02, 1.03))
+    ax.set(xlabel="QAOA levels" if levels else "", ylabel=RATE_LABELS[rate], ylim=(-0.02, 1.03))
     ax.legend(fontsize=7)
     return ax
 
@@ -79,6 +79,6 @@ def study_figure(results: Sequence[Result]) -> Figure:
         groups, over = {f"{len(groups)} problems": list(results)}, "problems and seeds"
     figure, axes = panels(len(groups), 2, f"{len(results)} runs: mean and range over {over}")
     for (name, group), line in zip(groups.items(), axes, strict=True):
-        for rate, ax in zip(RATES, line, strict=True):
+        for rate, ax in zip(RATE_LABELS, line, strict=True):
             rates(group, ax, rate=rate).set_title(literal(name), size=9)
     return figure

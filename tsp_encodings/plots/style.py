@@ -25,8 +25,8 @@ PEAK: Record = {
 }
 UNIFORM_TOURS: Record = {"color": GREY, "dashes": (6, 3), "linewidth": 1, "label": "uniform tours"}
 ANNEALING: Record = {"color": "black", "dashes": (6, 2, 1, 2), "linewidth": 1, "label": "annealing"}
-RATES: dict[Rate, str] = {"p_feasible": "P(feasible)", "p_optimal": "P(optimal)"}
-READINGS = {str(rate): name for rate, name in RATES.items()} | {
+RATE_LABELS: dict[Rate, str] = {"p_feasible": "P(feasible)", "p_optimal": "P(optimal)"}
+READINGS = {str(rate): name for rate, name in RATE_LABELS.items()} | {
     "p_optimal_valid": "P(optimal) among valid shots",
     "repaired": "P(optimal), repaired",
 }

@@ -23,7 +23,7 @@ _ROUNDING = 1e-10
 _MOST_SWEEPS = 100
 
 
-class Reduced(NamedTuple):
+class ReducedProblem(NamedTuple):
     """A problem in which every tour is shorter by `offset`."""
 
     problem: Problem
@@ -31,7 +31,7 @@ class Reduced(NamedTuple):
 
 
 @lru_cache(maxsize=8)
-def without_constants(problem: Problem) -> Reduced | None:
+def without_constants(problem: Problem) -> ReducedProblem | None:
     """Return the problem less its constants; None unless they dwarf the rest of its distances.
 
     Examples:
@@ -60,7 +60,9 @@ def without_constants(problem: Problem) -> Reduced | None:
     np.fill_diagonal(distances, 0)
     if distances.min() < -_ROUNDING * usual.longest_road:  # a far road would fall below 0
         return None
-    return Reduced(replace(problem, distances=distances.clip(0)), math.fsum([*leaving, *entering]))
+    return ReducedProblem(
+        replace(problem, distances=distances.clip(0)), math.fsum([*leaving, *entering])
+    )
 
 
 def _less(roads: np.ndarray, leaving: np.ndarray, entering: np.ndarray) -> np.ndarray:

@@ -17,8 +17,8 @@ import numpy as np
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.circuits.routing.chip import Chip
-from tsp_encodings.circuits.routing.layout import Placed
-from tsp_encodings.devices.connection import Connection, Memory
+from tsp_encodings.circuits.routing.layout import MappedCircuit
+from tsp_encodings.devices.connection import Connection, TrainingCache
 from tsp_encodings.devices.journal import Job
 from tsp_encodings.devices.legacy import FORMAT_3, OF_FORMAT_1, TODAY, older_jobs
 from tsp_encodings.errors import TSPError
@@ -36,7 +36,7 @@ Steps = Callable[[P, Connection], object]  # all that a run asks of its device
 _LEAST_SHOT_LIMIT, _MOST_PARTS = 1000, 100  # of any device, and of one circuit's shots
 
 
-def with_its_rules(plan: P, steps: Steps[P], memory: Memory) -> P:
+def with_its_rules(plan: P, steps: Steps[P], memory: TrainingCache) -> P:
     """Give the plan those rules under which the journal holds the most of its jobs.
 
     Today's rules win a tie. Nothing is opened, sent or written.
@@ -97,7 +97,7 @@ class _Replay(Connection):
         self.found += 1
         return chip
 
-    def sample(self, circuits: Sequence[Placed], shots: int) -> list[Counts]:
+    def sample(self, circuits: Sequence[MappedCircuit], shots: int) -> list[Counts]:
         """Only an open device tells into how many jobs it split the shots, so we try each count."""
         before, limit = self.streams.device.bit_generator.state, self._max_shots
         for parts in range(1, 2 + min(shots // _LEAST_SHOT_LIMIT, _MOST_PARTS)):

@@ -16,7 +16,7 @@ from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.devices.bill import Bill
 from tsp_encodings.devices.cloud.job_queue import Replan
-from tsp_encodings.devices.connection import Connection, Memory
+from tsp_encodings.devices.connection import Connection, TrainingCache
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.results.result import Result
 from tsp_encodings.runs.legacy import (
@@ -34,7 +34,7 @@ from tsp_encodings.storage.hashing import name_of
 P = TypeVar("P", bound=Plan)
 
 
-def connect(plan: P, steps: Steps[P], memory: Memory) -> tuple[P, Connection]:
+def connect(plan: P, steps: Steps[P], memory: TrainingCache) -> tuple[P, Connection]:
     """Open the plan's device. `steps` are all that the run will ask of it."""
     plan = with_its_rules(plan, steps, memory)
     plan.training_batches()  # refuses what cannot be trained, before any device is opened
@@ -93,7 +93,7 @@ def _train_afresh(plan: Plan, connection: Connection, watch: Watcher | None) -> 
 
 def solve(plan: Plan, show_progress: bool = False, callback: Callback | None = None) -> Result:
     """Take the plan through its steps. After Ctrl-C the result, if any yet, says `interrupted`."""
-    memory = Memory()
+    memory = TrainingCache()
     if show_progress:
         plan.estimate().announce()
     while True:
@@ -101,7 +101,9 @@ def solve(plan: Plan, show_progress: bool = False, callback: Callback | None = N
             return _solved(plan, memory, show_progress, callback)
 
 
-def _solved(plan: Plan, memory: Memory, show_progress: bool, callback: Callback | None) -> Result:
+def _solved(
+    plan: Plan, memory: TrainingCache, show_progress: bool, callback: Callback | None
+) -> Result:
     watch, (unit, total) = watcher_for(callback, plan.numbering), plan.progress_scale()
     plan, connection = connect(plan, _rounds, memory)
     if plan.encoding.problem.missing_roads or plan.known_optimum is not None:

@@ -13,7 +13,7 @@ from tsp_encodings.devices.cloud.job_queue import Replan
 from tsp_encodings.devices.connection import Connection
 from tsp_encodings.devices.coupling import layout_for
 from tsp_encodings.devices.device_info import DeviceInfo
-from tsp_encodings.devices.random_streams import Streams
+from tsp_encodings.devices.random_streams import RandomStreams
 from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.errors import TSPError, check_int
 from tsp_encodings.shots.objectives import ObjectiveLike, make_objective
@@ -49,7 +49,7 @@ def sample_cost(
     statistic = make_objective(objective, encoding.problem, shots)
     if statistic.at(1) != statistic:
         raise TSPError("A cost function has no end to schedule towards. Leave final_alpha out.")
-    info, streams = DeviceInfo.of(device), Streams.from_seed(seed)
+    info, streams = DeviceInfo.of(device), RandomStreams.from_seed(seed)
     connection, layout = Connection(info, encoding, streams), None
 
     def sample(circuits: list[list[Gate]]) -> list[Sample]:

@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from tsp_encodings.circuits.ansatz.base import Drawn
+from tsp_encodings.circuits.ansatz.base import SimulatedShots
 from tsp_encodings.encodings.bits import bits_of
 
 
@@ -39,7 +39,7 @@ class State(ABC):
         self.evolve(angles)
         return self.probabilities()
 
-    def draw(self, angles: np.ndarray, shots: int, rng: np.random.Generator) -> Drawn:
+    def draw(self, angles: np.ndarray, shots: int, rng: np.random.Generator) -> SimulatedShots:
         probabilities = self.distribution(angles)
         tally = rng.multinomial(shots, probabilities / probabilities.sum())
-        return Drawn(self.bits(np.flatnonzero(tally)), tally[tally > 0])
+        return SimulatedShots(self.bits(np.flatnonzero(tally)), tally[tally > 0])

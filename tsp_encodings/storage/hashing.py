@@ -2,7 +2,8 @@
 
 Processors differ in the last bits of computed numbers, such as distances, default penalties and
 trained angles. A name is therefore made from rounded numbers. Rounding can still part two numbers
-that are all but equal, so whatever holds many of them is looked up by closeness, on a `Shelf`.
+that are all but equal, so whatever holds many of them is looked up by closeness, in an
+`ApproximateCache`.
 """
 
 from collections import defaultdict
@@ -32,7 +33,7 @@ def name_of(value: object) -> str:
     return documents.digest(rounded(documents.plain(value)))
 
 
-class Shelf:
+class ApproximateCache:
     """This is a folder of records, each found by an exact key and by numbers that need only be
     close.
 

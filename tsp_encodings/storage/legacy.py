@@ -59,7 +59,41 @@ _MOVED = {
     "studies.feasibility.procedures": "studies.feasibility.tracing",
 }
 # Each class, and its name in that release.
-_RENAMED: dict[str, str] = {}
+_RENAMED = {
+    "AngleSearch": "Search",
+    "ApproximateCache": "Shelf",
+    "BlockingCloudAdapter": "RemoteAdapter",
+    "CalibrationHistory": "Calibrations",
+    "CircuitRequest": "Order",
+    "ComparisonProcedure": "Measuring",
+    "ConjugatedBlock": "Mirror",
+    "ConjugatedPaulis": "Passage",
+    "FactorisedSimulator": "Apart",
+    "FormatDefaults": "Rules",
+    "GateBlock": "Stretch",
+    "InversePair": "Pair",
+    "JobLimits": "Room",
+    "JobQueue": "Desk",
+    "JournalEntry": "Entry",
+    "LinkedWires": "Group",
+    "MachineGate": "Step",
+    "MappedCircuit": "Placed",
+    "OptionGroup": "Group",
+    "ParityTargets": "Goal",
+    "PauliFrameSimulator": "Framed",
+    "QiskitRemoteAdapter": "RemoteAdapter",
+    "RandomStreams": "Streams",
+    "RegisterShape": "Layout",
+    "SimulatedShots": "Drawn",
+    "SolveProcedure": "Solving",
+    "StridedVectors": "Memory",
+    "StudyRuns": "Done",
+    "TableLine": "Row",
+    "TicketLine": "Line",
+    "TimeEstimate": "Estimate",
+    "WarmBias": "Warm",
+    "_Buffers": "_Room",
+}
 
 
 def released_name(full_name: str) -> str:

@@ -4,7 +4,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from tsp_encodings.algorithms.optimizers.training import Sampled, Training
+from tsp_encodings.algorithms.optimizers.training import SampledCircuit, Training
 from tsp_encodings.circuits.ansatz.registers import RegisterAnsatz
 from tsp_encodings.shots.objectives import Objective
 from tsp_encodings.shots.sample import Sample
@@ -56,7 +56,7 @@ def follow_frequencies(training: Training, params: np.ndarray) -> np.ndarray:
                 continue
             if best.energies[0] < record:
                 record, is_closing = best.energies[0], True
-                last_trained = Sampled(params, sample)
+                last_trained = SampledCircuit(params, sample)
                 alone = _Best(best.codes[:1], best.energies[:1], np.ones(1))
                 params = ansatz.params_for(_frequencies(alone, ansatz, shares))
                 continue

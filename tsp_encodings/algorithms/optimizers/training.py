@@ -34,7 +34,7 @@ class HistoryLine(NamedTuple):
     repaired: LengthHistogram | None  # of that circuit's repaired shots
 
 
-class Sampled(NamedTuple):
+class SampledCircuit(NamedTuple):
     """A circuit's parameters, and its shots."""
 
     params: np.ndarray
@@ -60,9 +60,9 @@ class Training:
     repair_seed: int | None = None  # with one, the optimiser sees the energies of repaired shots
     ends: list[float] = field(default_factory=list)  # the best length of each finished attempt
     history: list[HistoryLine] = field(default_factory=list)
-    kept: Sampled = field(init=False)  # the answer if the run ended now
+    kept: SampledCircuit = field(init=False)  # the answer if the run ended now
     # If that answer only prepares a best shot again: the last circuit that was trained before it.
-    prepared_after: Sampled | None = None
+    prepared_after: SampledCircuit | None = None
 
     @property
     def rng(self) -> np.random.Generator:
@@ -75,10 +75,10 @@ class Training:
         return bool(is_optimal(np.array(self.ends), self.best.length).sum() >= self.agree)
 
     def keep(
-        self, params: np.ndarray, sample: Sample, prepared_after: Sampled | None = None
+        self, params: np.ndarray, sample: Sample, prepared_after: SampledCircuit | None = None
     ) -> None:
         """Make this circuit the run's answer."""
-        self.kept = Sampled(params, sample)
+        self.kept = SampledCircuit(params, sample)
         self.prepared_after = prepared_after
 
     def measure(self, *params: np.ndarray, shots: int | None = None) -> list[Sample]:

@@ -31,7 +31,7 @@ _TIE_BREAKS, _REPAIRS = 16, 2**19  # at most so many for each basis state, and a
 _OfRows = Callable[[np.ndarray], np.ndarray]
 
 
-class Warm(NamedTuple):
+class WarmBias(NamedTuple):
     """The bits of the tour that a warm start leans towards, and its share of the initial state."""
 
     bits: np.ndarray
@@ -49,7 +49,7 @@ class QAOAModel:
     tightened: bool
     levels: int
     repairs: bool  # whether the objective sees the energies of repaired bitstrings
-    warm: Warm | None = None
+    warm: WarmBias | None = None
 
     @classmethod
     def of(
@@ -88,7 +88,7 @@ class QAOAModel:
     def warmed(self, bits: np.ndarray, share: float) -> "QAOAModel":
         """Return the model with that share of its initial state on the tour of these bits."""
         bias = self.mixer.bias_towards(bits[None], np.ones(1), share)
-        return replace(self, mixer=replace(self.mixer, bias=bias), warm=Warm(bits, share))
+        return replace(self, mixer=replace(self.mixer, bias=bias), warm=WarmBias(bits, share))
 
     @cached_property
     def state(self) -> State:

@@ -24,14 +24,14 @@ from tsp_encodings.algorithms.trained import Trained, TrainingLog
 from tsp_encodings.circuits.ansatz.base import Ansatz
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.chip import Chip
-from tsp_encodings.circuits.routing.layout import Placed, place
+from tsp_encodings.circuits.routing.layout import MappedCircuit, place
 from tsp_encodings.devices.adapters.builtin import SIMULATOR, SUBSPACE
 from tsp_encodings.devices.backend import Device
 from tsp_encodings.devices.connection import Connection
 from tsp_encodings.devices.coupling import is_worth_sending
 from tsp_encodings.devices.device_info import DeviceInfo
-from tsp_encodings.devices.legacy import UNTAKEN_SHOTS, Rules
-from tsp_encodings.duration import Estimate
+from tsp_encodings.devices.legacy import UNTAKEN_SHOTS, FormatDefaults
+from tsp_encodings.duration import TimeEstimate
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TooLargeError, TSPError, check_choice
 from tsp_encodings.shots.counts import Counts
@@ -91,7 +91,7 @@ class QAOAPlan(Plan):
         warn_of_idle_options(settings, model)
         return plan
 
-    def under(self, rules: Rules) -> Self:
+    def under(self, rules: FormatDefaults) -> Self:
         plan = super().under(rules)
         if rules.takes_off_constants or not self.model.energies.offset:
             return plan
@@ -152,20 +152,20 @@ class QAOAPlan(Plan):
         steps, shots = self._schedule()
         return [(2, shots)] * (steps * self._starts)
 
-    def training_time(self) -> Estimate:
+    def training_time(self) -> TimeEstimate:
         levels, batches = self.settings.levels, self.training_batches()
         # L-BFGS takes about 10 steps, and 8 more for each level, from each start.
         steps = self._starts * (10 + 4 * levels)
         if not steps:
-            return Estimate()
+            return TimeEstimate()
         if self.settings.train == "simulator":
-            return Estimate(
+            return TimeEstimate(
                 steps * (2e-4 + self.model.mixer.seconds_a_level * levels * 0.6), _FEWER
             )
         circuit = self.sampling_time(self.trainer, TRAINING_SHOTS)
         if self.trains_from_shots:
             return circuit.times(2 * len(batches))
-        return Estimate(3 * steps * circuit.seconds, "training on the simulator is quicker")
+        return TimeEstimate(3 * steps * circuit.seconds, "training on the simulator is quicker")
 
     def progress_scale(self) -> tuple[str, int]:
         return "levels", self.settings.levels
@@ -217,7 +217,7 @@ class QAOAPlan(Plan):
 
         refine = from_shots if self.trains_from_shots else self._exactly(connection, watch)
         units, rng = self.model.mixer.units, connection.streams.training
-        search = strategies.Search(
+        search = strategies.AngleSearch(
             self.settings.levels,
             units,
             refine,
@@ -241,7 +241,7 @@ class QAOAPlan(Plan):
         shots = connection.shots_used * self.trains_from_shots
         return Trained(path, shots, best, interrupted=interrupted, stopped=stopped)
 
-    def levels_of(self, search: strategies.Search) -> Iterator[np.ndarray]:
+    def levels_of(self, search: strategies.AngleSearch) -> Iterator[np.ndarray]:
         """Yield the angles for each number of levels that the strategy visits."""
         return strategies.STRATEGIES[self.settings.strategy](search)
 
@@ -251,9 +251,9 @@ class QAOAPlan(Plan):
     def gates(self, angles: np.ndarray) -> list[Gate]:
         return self.model.mixer.gates(angles)
 
-    def place(self, angles: np.ndarray) -> Placed:
+    def place(self, angles: np.ndarray) -> MappedCircuit:
         if self.routing is None:
-            return Placed(self.gates(angles))
+            return MappedCircuit(self.gates(angles))
         return place(self.routing.gates(angles), self.routing.layout(angles.shape[1]))
 
     def shots_of(self, connection: Connection, angles: np.ndarray, shots: int) -> Counts:

@@ -23,7 +23,7 @@ _RESTARTS = 10
 
 
 @dataclass(frozen=True)
-class Search:
+class AngleSearch:
     levels: int
     units: np.ndarray  # [[γ], [β], …]
     refine: Refine
@@ -37,7 +37,7 @@ class Search:
         return self.units * [gammas, *[np.divide(betas, count**0.5)] * count]
 
 
-def interpolate(search: Search, scatter: bool = False) -> Iterator[np.ndarray]:
+def interpolate(search: AngleSearch, scatter: bool = False) -> Iterator[np.ndarray]:
     """Start level 1 from small angles, and each further level from the last, stretched.
 
     With `scatter`, one random pair of small angles replaces the usual starts.
@@ -51,7 +51,7 @@ def interpolate(search: Search, scatter: bool = False) -> Iterator[np.ndarray]:
         yield angles
 
 
-def ramp(search: Search) -> Iterator[np.ndarray]:
+def ramp(search: AngleSearch) -> Iterator[np.ndarray]:
     """Train nothing: γ rises and |β| falls as in an anneal, unless the user gave angles."""
     if search.start is not None:
         yield _stretched(search.start, search.levels)
@@ -60,19 +60,19 @@ def ramp(search: Search) -> Iterator[np.ndarray]:
     yield search.alike(0.6 * time, -0.5 * (1 - time))
 
 
-def restarts(search: Search) -> Iterator[np.ndarray]:
+def restarts(search: AngleSearch) -> Iterator[np.ndarray]:
     """Train from several random starts and from the user's, and yield the best."""
     given = [] if search.start is None else [_stretched(search.start, search.levels)]
     drawn = search.rng.uniform(-1, 1, (_RESTARTS, len(search.units), search.levels))
     yield _best(search, [*given, *np.pi * search.units * drawn])
 
 
-def transfer(search: Search) -> Iterator[np.ndarray]:
+def transfer(search: AngleSearch) -> Iterator[np.ndarray]:
     """Train on a few of the cities at a time, and never on the whole problem."""
     yield search.from_subsets(search.levels)
 
 
-Strategy = Callable[[Search], Iterator[np.ndarray]]
+Strategy = Callable[[AngleSearch], Iterator[np.ndarray]]
 STRATEGIES: dict[str, Strategy] = {
     "interpolate": interpolate,
     "ramp": ramp,
@@ -90,7 +90,7 @@ def refinements(strategy: Strategy, levels: int, start: np.ndarray | None) -> in
         calls.append(start)
         return 0.0, start
 
-    list(strategy(Search(levels, np.ones((2, 1)), count, np.random.default_rng(0), start)))
+    list(strategy(AngleSearch(levels, np.ones((2, 1)), count, np.random.default_rng(0), start)))
     return len(calls)
 
 
@@ -124,7 +124,7 @@ def quasi_newton(
     return refine
 
 
-def _best(search: Search, starts: list[np.ndarray]) -> np.ndarray:
+def _best(search: AngleSearch, starts: list[np.ndarray]) -> np.ndarray:
     return min(map(search.refine, starts), key=lambda found: found[0])[1]
 
 

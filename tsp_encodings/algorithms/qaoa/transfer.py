@@ -50,7 +50,7 @@ def transferred(
             )
         refine = small.on_simulator(lambda angles, value: None)
         *_, angles = strategies.interpolate(
-            strategies.Search(levels, small.mixer.units, refine, rng)
+            strategies.AngleSearch(levels, small.mixer.units, refine, rng)
         )
         found.append(model.mixer.carried_over(angles, small.mixer))
     return np.median(found, axis=0)

@@ -23,14 +23,14 @@ from tsp_encodings.circuits.ansatz.base import Ansatz, Draw
 from tsp_encodings.circuits.ansatz.catalogue import make_ansatz, warn_of_untouched
 from tsp_encodings.circuits.gates import Gate, wire_count
 from tsp_encodings.circuits.routing.chip import Chip
-from tsp_encodings.circuits.routing.layout import Layout, Placed, place
+from tsp_encodings.circuits.routing.layout import Layout, MappedCircuit, place
 from tsp_encodings.devices.adapters.builtin import REGISTERS
 from tsp_encodings.devices.backend import Device
 from tsp_encodings.devices.connection import Connection
 from tsp_encodings.devices.coupling import layout_for
 from tsp_encodings.devices.device_info import DeviceInfo
-from tsp_encodings.devices.random_streams import Streams
-from tsp_encodings.duration import Estimate
+from tsp_encodings.devices.random_streams import RandomStreams
+from tsp_encodings.duration import TimeEstimate
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError
 from tsp_encodings.shots.counts import Counts
@@ -58,7 +58,7 @@ class VQEPlan(Plan):
     ) -> Self:
         encoding, numbering = renumbered(encoding, settings, seed)
         check_fits(encoding, MAX_QUBITS, "VQE")
-        rng, given, warm = Streams.from_seed(seed).training, settings.params, None
+        rng, given, warm = RandomStreams.from_seed(seed).training, settings.params, None
         ansatz = make_ansatz(settings.ansatz, encoding, settings.layers, given is not None)
         if settings.warm_start is not None:
             warm = WarmStart.of(settings.warm_start, encoding, numbering)
@@ -146,13 +146,13 @@ class VQEPlan(Plan):
         """If the circuit is sampled apart, the budget's last look belongs to the training."""
         return self.schedule.batches[: None if self.sampled_apart else -1]
 
-    def training_time(self) -> Estimate:
+    def training_time(self) -> TimeEstimate:
         schedule = self.schedule
         circuit = self.sampling_time(self.trainer, schedule.shots)
-        own = Estimate(
+        own = TimeEstimate(
             2e-8 * self.encoding.n_qubits * schedule.total, "a smaller budget is quicker"
         )
-        return Estimate.total([circuit.times(schedule.circuits * schedule.steps + 1), own])
+        return TimeEstimate.total([circuit.times(schedule.circuits * schedule.steps + 1), own])
 
     def progress_scale(self) -> tuple[str, int]:
         return "shots", self.schedule.total
@@ -225,7 +225,7 @@ class VQEPlan(Plan):
     def gates(self, angles: np.ndarray) -> list[Gate]:
         return self.ansatz.gates(angles)
 
-    def place(self, angles: np.ndarray) -> Placed:
+    def place(self, angles: np.ndarray) -> MappedCircuit:
         return place(self.gates(angles), self.layout)
 
     def shots_of(self, connection: Connection, angles: np.ndarray, shots: int) -> Counts:

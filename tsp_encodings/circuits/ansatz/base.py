@@ -11,14 +11,14 @@ from tsp_encodings.errors import TSPError
 from tsp_encodings.storage.documents import Record
 
 
-class Drawn(NamedTuple):
+class SimulatedShots(NamedTuple):
     """These shots come from a simulation."""
 
     rows: np.ndarray
     counts: np.ndarray | None = None  # if a row may stand for several shots
 
 
-Draw = Callable[[int, np.random.Generator], Drawn]  # takes so many shots of one circuit
+Draw = Callable[[int, np.random.Generator], SimulatedShots]  # takes so many shots of one circuit
 
 
 class Ansatz(ABC):
@@ -50,7 +50,7 @@ class Ansatz(ABC):
         """If no gate links two registers, return the wires of each. It then has `draw`."""
         return []
 
-    def draw(self, params: np.ndarray, shots: int, rng: np.random.Generator) -> Drawn:
+    def draw(self, params: np.ndarray, shots: int, rng: np.random.Generator) -> SimulatedShots:
         """Return shots as the gates would give them without noise."""
         raise NotImplementedError
 

@@ -8,7 +8,7 @@ import autograd.numpy as anp
 import numpy as np
 from autograd.tracer import getval
 
-from tsp_encodings.circuits.ansatz.base import Ansatz, Drawn
+from tsp_encodings.circuits.ansatz.base import Ansatz, SimulatedShots
 from tsp_encodings.circuits.ansatz.entangling import WARM_FLIPS
 from tsp_encodings.circuits.branching import branching
 from tsp_encodings.circuits.gates import Angle, Gate
@@ -93,13 +93,13 @@ class RegisterAnsatz(Ansatz):
             gates += branching(codes[live], anp.ravel(weights[start + live]), wires.start)
         return gates
 
-    def draw(self, params: np.ndarray, shots: int, rng: np.random.Generator) -> Drawn:
+    def draw(self, params: np.ndarray, shots: int, rng: np.random.Generator) -> SimulatedShots:
         bits, shares = np.empty((shots, self.encoding.n_qubits), np.uint8), self.shares(params)
         for wires, start, codes in self._parts:
             tally = rng.multinomial(shots, shares[start : start + len(codes)])
             numbers = rng.permutation(np.arange(len(codes)).repeat(tally))
             bits[:, wires.start : wires.stop] = codes.take(numbers, axis=0)
-        return Drawn(bits)
+        return SimulatedShots(bits)
 
     @cached_property
     def _parts(self) -> list[tuple[range, int, np.ndarray]]:

@@ -7,7 +7,7 @@ from tsp_encodings.circuits.cost import scaled
 from tsp_encodings.circuits.gates import Angle, Gate, cnot
 from tsp_encodings.circuits.routing.chip import Chip, Edges
 from tsp_encodings.circuits.routing.layout import Layout
-from tsp_encodings.circuits.routing.network import Goal, shortest_network
+from tsp_encodings.circuits.routing.network import ParityTargets, shortest_network
 from tsp_encodings.circuits.routing.swaps import Routed, Sites, inverted, renumbered
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.ising import Ising
@@ -54,7 +54,7 @@ class CostLayer:
         angles = {sum(1 << w for w in term): 2 * c for term, c in self.terms.terms.items() if term}
         n, bunches = self.n_wires, tuple(self.encoding.wire_bunches().items())
         homes = tuple(range(n)) if self.whole_registers else ()
-        goal = Goal(n, self.edges, tuple(sorted(angles)), bunches, homes, restore)
+        goal = ParityTargets(n, self.edges, tuple(sorted(angles)), bunches, homes, restore)
         held = [1 << wire for wire in range(n)]
         gates = [Gate("RZ", (w,), angles.pop(held[w])) for w in range(n) if held[w] in angles]
         for control, target in shortest_network(goal) or ():

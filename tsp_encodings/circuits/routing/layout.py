@@ -63,7 +63,7 @@ class Layout:
         return {*self.edges, *(edge[::-1] for edge in self.edges)}
 
 
-class Placed(NamedTuple):
+class MappedCircuit(NamedTuple):
     """A circuit as a device gets it. Without a layout, its wires are the device's to place."""
 
     gates: list[Gate]
@@ -75,8 +75,8 @@ class Placed(NamedTuple):
         return self.layout.qubits if self.layout and self.layout.physical else ()
 
 
-def place(gates: list[Gate], layout: Layout | None) -> Placed:
-    return Placed(layout.fit(gates) if layout else gates, layout)
+def place(gates: list[Gate], layout: Layout | None) -> MappedCircuit:
+    return MappedCircuit(layout.fit(gates) if layout else gates, layout)
 
 
 def expected_errors(chip: Chip, qubits: Sequence[int], gates: list[Gate]) -> float:

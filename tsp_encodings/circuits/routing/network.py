@@ -34,7 +34,7 @@ _MEETING_WIRES = 10
 _MEETING_EFFORT = 0.4
 
 
-class Goal(NamedTuple):
+class ParityTargets(NamedTuple):
     """Bit i starts on wire i. Terms are masks of bits."""
 
     n: int
@@ -47,7 +47,7 @@ class Goal(NamedTuple):
 
 
 @lru_cache(maxsize=256)
-def shortest_network(goal: Goal, effort: float = 1) -> Path | None:
+def shortest_network(goal: ParityTargets, effort: float = 1) -> Path | None:
     """Return the best network found; None only if the goal has no bunches and no search ended."""
     best = meetings = None
     if not goal.restore:
@@ -80,7 +80,7 @@ def _better(old: Path | None, new: Path | None) -> Path | None:
     return min(found, key=lambda path: 10 * len(path) + depth_of(path), default=None)
 
 
-def _polished(goal: Goal, path: Path, work: float) -> Path:
+def _polished(goal: ParityTargets, path: Path, work: float) -> Path:
     rng = np.random.RandomState(0)  # unlike a Generator's, its numbers are the same in every NumPy
     while work > 0:
         span = min(len(path), rng.randint(10, 70))
@@ -93,14 +93,14 @@ def _polished(goal: Goal, path: Path, work: float) -> Path:
     return path
 
 
-def _with_swaps(goal: Goal) -> Path:
+def _with_swaps(goal: ParityTargets) -> Path:
     terms = {tuple(w for w in range(goal.n) if term >> w & 1): 1.0 for term in goal.terms}
     layer = plain_layer(dict(goal.bunches), terms)
     routed = swaps.route(layer, goal.edges, tuple(range(goal.n)), restore=bool(goal.homes))
     return [(gate.wires[0], gate.wires[1]) for gate in routed.gates if len(gate.wires) == 2]
 
 
-def _meetings(goal: Goal) -> Path | None:
+def _meetings(goal: ParityTargets) -> Path | None:
     """Return an odd-even swap network of registers, or of bunches if those are wide, along a
     line."""
     registers: dict[int, Wires] = {}
@@ -133,14 +133,14 @@ def _meetings(goal: Goal) -> Path | None:
         local = (sum((term >> w & 1) << i for i, w in enumerate(wires)) for term in wanted)
         n, shift = len(wires), len(groups[b]) * must_swap
         homes = tuple((i + shift) % n for i in range(n)) if must_swap or goal.homes else ()
-        part = Goal(n, tuple(pairwise(range(n))), tuple(sorted(local)), homes=homes)
+        part = ParityTargets(n, tuple(pairwise(range(n))), tuple(sorted(local)), homes=homes)
         if (found := shortest_network(part, _MEETING_EFFORT)) is None:
             return None
         path += [(start + control, start + target) for control, target in found]
     return path
 
 
-def _up_to_last_term(goal: Goal, path: Path) -> Path:
+def _up_to_last_term(goal: ParityTargets, path: Path) -> Path:
     held = [1 << wire for wire in range(goal.n)]
     left = set(goal.terms) - set(held)
     for step, cnot in enumerate(path):
@@ -160,7 +160,7 @@ class _Stretch(NamedTuple):
     restore: bool
 
     @classmethod
-    def of(cls, goal: Goal, path: Path, start: int, stop: int) -> "_Stretch":
+    def of(cls, goal: ParityTargets, path: Path, start: int, stop: int) -> "_Stretch":
         held, is_last = [1 << wire for wire in range(goal.n)], stop == len(path)
         is_last &= not (goal.homes and path)  # then the bits stay where this path leaves them
         passed = set(held) | _follow(held, path[:start])
@@ -175,7 +175,7 @@ class _Stretch(NamedTuple):
         homes = np.array(goal.homes, np.int64) if is_last else np.arange(goal.n)
         return cls(sets[: goal.n], sets[goal.n :], homes, goal.restore or not is_last)
 
-    def search(self, goal: Goal, weights: Weights, width: int, limit: int) -> Path | None:
+    def search(self, goal: ParityTargets, weights: Weights, width: int, limit: int) -> Path | None:
         weights = weights if self.restore else weights._replace(restoring=0)
         found = beam.search(
             goal.n, goal.edges, self.bits, self.terms, self.homes, weights, width, limit

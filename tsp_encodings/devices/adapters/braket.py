@@ -9,7 +9,7 @@ from functools import cached_property, partial
 from tsp_encodings.circuits.gates import Gate, GateCounts, Operator
 from tsp_encodings.circuits.native import Native, translated
 from tsp_encodings.circuits.routing.chip import Chip
-from tsp_encodings.circuits.routing.layout import Layout, Placed
+from tsp_encodings.circuits.routing.layout import Layout, MappedCircuit
 from tsp_encodings.devices.adapters.generic import (
     Adapter,
     PluginDevice,
@@ -27,7 +27,7 @@ from tsp_encodings.devices.cloud.braket_chip import (
 from tsp_encodings.devices.cloud.job_queue import kept_open
 from tsp_encodings.devices.cloud.service import Prepared
 from tsp_encodings.devices.job_options import Shaping
-from tsp_encodings.devices.legacy import Rules
+from tsp_encodings.devices.legacy import FormatDefaults
 from tsp_encodings.errors import TSPError
 from tsp_encodings.simulators.capacity import qubits_in_memory
 from tsp_encodings.storage.documents import Record
@@ -129,7 +129,7 @@ class AwsAdapter(_BraketAdapter):
             return range(self.n_wires)
         return [sorted(layout.qubits).index(qubit) for qubit in layout.qubits]
 
-    def circuit(self, placed: Placed) -> Prepared:
+    def circuit(self, placed: MappedCircuit) -> Prepared:
         from braket.circuits import Circuit
 
         machine, pinned = self.device._device, self.qubits_of(placed.layout)
@@ -144,7 +144,7 @@ class AwsAdapter(_BraketAdapter):
             circuit = Circuit().add_circuit(circuit, target_mapping=dict(enumerate(sorted(pinned))))
         return Prepared(circuit, read)
 
-    def gate_count(self, placed: Placed) -> int:
+    def gate_count(self, placed: MappedCircuit) -> int:
         return max(self.n_wires, len(self._native(placed) or self._sent(placed.gates)))
 
     @property
@@ -152,7 +152,7 @@ class AwsAdapter(_BraketAdapter):
         unwired = self.device._run_kwargs.get("disable_qubit_rewiring")
         return bool(unwired or native_gates(self.device._device))
 
-    def _native(self, placed: Placed) -> list[Native] | None:
+    def _native(self, placed: MappedCircuit) -> list[Native] | None:
         if (self._wants_verbatim or self.pins(placed.layout)) and (
             names := native_gates(self.device._device)
         ):
@@ -174,7 +174,7 @@ class AwsAdapter(_BraketAdapter):
             return self.backend.timeout
         return self.device._poll_timeout_seconds
 
-    def circuits_per_job(self, rules: Rules) -> int:
+    def circuits_per_job(self, rules: FormatDefaults) -> int:
         return sys.maxsize if rules.batches_by_service else 1
 
     def min_shots(self) -> int:
@@ -197,7 +197,7 @@ class AwsAdapter(_BraketAdapter):
     def operations(self, gates: list[Gate]) -> list[Operator]:
         return super().operations(self._sent(gates))
 
-    def native_counts(self, placed: Placed) -> GateCounts | None:
+    def native_counts(self, placed: MappedCircuit) -> GateCounts | None:
         if native := self._native(placed):
             return GateCounts.of([Gate(gate.name, gate.wires) for gate in native])
         return counts_if_changed(placed.gates, self._sent(placed.gates))

@@ -9,7 +9,7 @@ import pennylane as qml
 
 from tsp_encodings.circuits.gates import Gate, two_qubit_count
 from tsp_encodings.circuits.routing.chip import Chip
-from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.adapters.generic import Adapter, PluginDevice
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.errors import TooLargeError, TSPError, check_choice
@@ -18,7 +18,12 @@ from tsp_encodings.simulators.capacity import qubits_in_memory
 from tsp_encodings.simulators.chain import narrow
 from tsp_encodings.simulators.depolarizing import Depolarizing
 from tsp_encodings.simulators.noisy import sampling
-from tsp_encodings.simulators.noisy.model import RATES, CalibratedNoise, NoiseModel, noise_model
+from tsp_encodings.simulators.noisy.model import (
+    ERROR_RATES,
+    CalibratedNoise,
+    NoiseModel,
+    noise_model,
+)
 from tsp_encodings.storage.documents import Record
 
 SUBSPACE = "tsp.subspace"
@@ -69,7 +74,7 @@ class ChainAdapter(RowsAdapter):
         is_narrow = two_qubit_count(gates) < self.n_wires
         return len(gates) * (5e-6 + 2e-9 * shots if is_narrow else 4e-5 + 2e-8 * shots)
 
-    def run(self, circuits: Sequence[Placed], shots: int, seed: int) -> list[Counts | None]:
+    def run(self, circuits: Sequence[MappedCircuit], shots: int, seed: int) -> list[Counts | None]:
         """Unless the user opened the device, narrow chains skip PennyLane's tapes."""
         if self.given is not None or self.options:
             return super().run(circuits, shots, seed)
@@ -99,7 +104,7 @@ class DrawingAdapter(Adapter):
 class NoiseAdapter(RowsAdapter):
     """This is a simulator whose options are those of `noise_model`."""
 
-    known: ClassVar[tuple[str, ...]] = RATES
+    known: ClassVar[tuple[str, ...]] = ERROR_RATES
 
     def __init__(self, backend: Backend, n_qubits: int, ancillas: int = 0) -> None:
         super().__init__(backend, n_qubits, ancillas)
@@ -122,7 +127,7 @@ class MixedAdapter(NoiseAdapter):
     def open_on(self, wires: int) -> PluginDevice:
         return qml.device(self.name, wires=wires)
 
-    def tape(self, placed: Placed, shots: int) -> qml.tape.QuantumScript:
+    def tape(self, placed: MappedCircuit, shots: int) -> qml.tape.QuantumScript:
         plain, noisy, readout = super().tape(placed, shots), [], self.noise.readout_error
         for op in plain.operations:
             error = self.noise.gate_error(op.name, op.wires)
@@ -138,7 +143,7 @@ class NoisyAdapter(NoiseAdapter):
     def exact(self) -> bool:  # type: ignore[override]
         return self.noise == NoiseModel()
 
-    known = (*RATES, "calibration", "idle", "error_scale")
+    known = (*ERROR_RATES, "calibration", "idle", "error_scale")
 
     def options_in_effect(self) -> Record:
         """A backend that is given as an object may have been calibrated again."""
@@ -167,7 +172,7 @@ class NoisyAdapter(NoiseAdapter):
             return 5e-6 * len(gates) + sampling.quickest(program, shots)[1]
         return 0.0
 
-    def run(self, circuits: Sequence[Placed], shots: int, seed: int) -> list[Counts | None]:
+    def run(self, circuits: Sequence[MappedCircuit], shots: int, seed: int) -> list[Counts | None]:
         if (layout := circuits[0].layout) is None and self.given is not None:
             return super().run(circuits, shots, seed)
         rng, noise = np.random.default_rng(seed), self.noise.on(layout.qubits if layout else ())

@@ -12,12 +12,12 @@ import pennylane as qml
 
 from tsp_encodings.circuits.gates import Gate, GateCounts, Operator, cnot, operations
 from tsp_encodings.circuits.routing.chip import Chip
-from tsp_encodings.circuits.routing.layout import Layout, Placed
+from tsp_encodings.circuits.routing.layout import Layout, MappedCircuit
 from tsp_encodings.circuits.routing.swaps import renumbered
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.cloud.service import Service
 from tsp_encodings.devices.job_options import Shaping, shaping_among
-from tsp_encodings.devices.legacy import Rules
+from tsp_encodings.devices.legacy import FormatDefaults
 from tsp_encodings.errors import RunFailedError, TSPError, check_choice, check_int
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage.documents import Json, Record, plain
@@ -115,7 +115,7 @@ class Adapter:
         """Return the fewest shots that a circuit may ask for."""
         return 1
 
-    def circuits_per_job(self, rules: Rules) -> int:
+    def circuits_per_job(self, rules: FormatDefaults) -> int:
         return sys.maxsize
 
     def max_shots(self) -> int:
@@ -131,7 +131,7 @@ class Adapter:
         """Return what `gate_shots` is for the same machine when it is booked on other terms."""
         return []
 
-    def gate_count(self, placed: Placed) -> int:
+    def gate_count(self, placed: MappedCircuit) -> int:
         return len(placed.gates)
 
     @property
@@ -235,7 +235,7 @@ class Adapter:
                 f"{self.n_wires - 1}, in order. Open it with wires={self.n_wires}."
             )
 
-    def run(self, circuits: Sequence[Placed], shots: int, seed: int) -> list[Counts | None]:
+    def run(self, circuits: Sequence[MappedCircuit], shots: int, seed: int) -> list[Counts | None]:
         """Run one job. A circuit for which no shots came back gives None."""
         layout = circuits[0].layout
         with qml.QueuingManager.stop_recording():
@@ -244,7 +244,7 @@ class Adapter:
                 results = qml.execute(tapes, self.device_for(layout), diff_method=None)
         return [_in_order(self.read(result), self.read_wires(layout)) for result in results]
 
-    def tape(self, placed: Placed, shots: int) -> qml.tape.QuantumScript:
+    def tape(self, placed: MappedCircuit, shots: int) -> qml.tape.QuantumScript:
         wires = self.wires_for(placed.layout)
         gates = placed.gates if wires == range(self.n_wires) else renumbered(placed.gates, wires)
         measured = self.measurement(sorted(self.read_wires(placed.layout)))
@@ -271,16 +271,16 @@ class Adapter:
         cause = self.backend.redact(" ".join(f"{type(error).__name__}: {error}".split()))
         return RunFailedError(f"{self.backend} {what}: {cause.rstrip('.')}. {mend}")
 
-    def native_counts(self, placed: Placed) -> GateCounts | None:
+    def native_counts(self, placed: MappedCircuit) -> GateCounts | None:
         """Count the gates after the device's own transpilation, where we can see that."""
         return None
 
-    def qubits_read(self, placed: Placed) -> list[int] | None:
+    def qubits_read(self, placed: MappedCircuit) -> list[int] | None:
         """Return the physical qubit of each bit, where the device's own routing chooses it."""
         return None
 
     @contextmanager
-    def prepared(self, placed: Placed, seed: int) -> Iterator[None]:
+    def prepared(self, placed: MappedCircuit, seed: int) -> Iterator[None]:
         """Seed the generators that devices draw from, and give the user's states back after."""
         own: Any = getattr(self.device_for(placed.layout), "_rng", None)
         own = own.bit_generator if isinstance(own, np.random.Generator) else None

@@ -3,7 +3,7 @@
 from functools import cached_property
 
 from tsp_encodings.circuits.gates import Gate, GateCounts, Operator
-from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.adapters.generic import (
     Adapter,
     Identity,
@@ -96,5 +96,5 @@ class IonQAdapter(Adapter):
     def operations(self, gates: list[Gate]) -> list[Operator]:
         return super().operations(without_cz(gates))
 
-    def native_counts(self, placed: Placed) -> GateCounts | None:
+    def native_counts(self, placed: MappedCircuit) -> GateCounts | None:
         return counts_if_changed(placed.gates, without_cz(placed.gates))

@@ -3,7 +3,7 @@
 import sys
 
 from tsp_encodings.devices.adapters.generic import Adapter
-from tsp_encodings.devices.legacy import Rules
+from tsp_encodings.devices.legacy import FormatDefaults
 
 # Words in the name or the module of a device that sends its jobs away.
 REMOTE = (
@@ -13,14 +13,14 @@ REMOTE = (
 )
 
 
-class RemoteAdapter(Adapter):
+class BlockingCloudAdapter(Adapter):
     """It submits and waits in one call, so a job that is abandoned is lost."""
 
     @property
     def cloud(self) -> bool:
         return True
 
-    def circuits_per_job(self, rules: Rules) -> int:
+    def circuits_per_job(self, rules: FormatDefaults) -> int:
         """A failure would lose the whole batch."""
         return 1 if rules.batches_by_service else sys.maxsize
 

@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING, Any
 from tsp_encodings.circuits.gates import Gate, GateCounts
 from tsp_encodings.circuits.routing.calibration import chip_of, is_out_of_order, local_backend
 from tsp_encodings.circuits.routing.chip import Chip
-from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.adapters import qiskit_options
 from tsp_encodings.devices.adapters.generic import Adapter, PluginDevice, patched
 from tsp_encodings.devices.cloud.ibm import ACCOUNT_KEYS, MAX_SHOTS, IBMService, measured_in
 from tsp_encodings.devices.cloud.job_queue import kept_open
 from tsp_encodings.devices.job_options import Shaping
-from tsp_encodings.devices.legacy import Rules
+from tsp_encodings.devices.legacy import FormatDefaults
 from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.simulators.capacity import qubits_in_memory
 from tsp_encodings.storage.documents import Record
@@ -68,7 +68,7 @@ class AerAdapter(Adapter):
         shots = shots if self.options.get("noise_model") else 1
         return 0.1 + _noisy_seconds(gates, self.n_wires, shots)
 
-    def circuits_per_job(self, rules: Rules) -> int:
+    def circuits_per_job(self, rules: FormatDefaults) -> int:
         """Under noise, shot k draws from seed + k, so circuits of one job would share shots."""
         noisy = self.options.get("noise_model") or self.given is not None
         return 1 if noisy else sys.maxsize
@@ -119,7 +119,7 @@ class AerAdapter(Adapter):
         return super().open_on(wires)
 
     @contextmanager
-    def prepared(self, placed: Placed, seed: int) -> Iterator[None]:
+    def prepared(self, placed: MappedCircuit, seed: int) -> Iterator[None]:
         """A fixed seed would give every job the same samples."""
         with (
             super().prepared(placed, seed),
@@ -129,7 +129,7 @@ class AerAdapter(Adapter):
             yield
 
 
-class RemoteAdapter(Adapter):
+class QiskitRemoteAdapter(Adapter):
     """This serves qiskit.remote, whose option `backend` is a backend or the name of one."""
 
     extra = "qiskit"
@@ -170,7 +170,7 @@ class RemoteAdapter(Adapter):
             return not target.lower().startswith("fake") and target != "aer_simulator"
         return not any(kind.__module__.startswith(_LOCAL_MODULES) for kind in type(target).__mro__)
 
-    def circuits_per_job(self, rules: Rules) -> int:
+    def circuits_per_job(self, rules: FormatDefaults) -> int:
         """The plugin sends one job a circuit, and loses them all when one fails."""
         return 1
 
@@ -230,7 +230,7 @@ class RemoteAdapter(Adapter):
         return qml.device(self.name, wires=wires, **options | {"backend": self.machine})
 
     @contextmanager
-    def prepared(self, placed: Placed, seed: int) -> Iterator[None]:
+    def prepared(self, placed: MappedCircuit, seed: int) -> Iterator[None]:
         seeds = {} if self.cloud else {"simulator": {"seed_simulator": seed}}
         with (
             super().prepared(placed, seed),
@@ -240,23 +240,23 @@ class RemoteAdapter(Adapter):
         ):
             yield
 
-    def native_counts(self, placed: Placed) -> GateCounts:
+    def native_counts(self, placed: MappedCircuit) -> GateCounts:
         circuit = self.transpiled(placed)
         steps = [step for step in circuit.data if step.name not in ("barrier", "measure")]
         depth = circuit.depth(lambda step: step.name not in ("barrier", "measure"))
         return GateCounts(sum(len(step.qubits) == 2 for step in steps), depth)
 
-    def qubits_read(self, placed: Placed) -> list[int]:
+    def qubits_read(self, placed: MappedCircuit) -> list[int]:
         return measured_in(self.transpiled(placed))
 
-    def transpiled(self, placed: Placed) -> "QuantumCircuit":
+    def transpiled(self, placed: MappedCircuit) -> "QuantumCircuit":
         from pennylane_qiskit.converter import circuit_to_qiskit
 
         circuit = circuit_to_qiskit(self.tape(placed, 1), len(self.device.wires))
         with self._repeatable(placed), _aer_reasons():
             return self.device.compile_circuits([circuit])[0]
 
-    def _repeatable(self, placed: Placed) -> AbstractContextManager[None]:
+    def _repeatable(self, placed: MappedCircuit) -> AbstractContextManager[None]:
         """Unseeded, the transpiler gives another circuit each time."""
         given = self.device._transpile_args
         options = _TRANSPILING | given

@@ -19,7 +19,7 @@ _ADAPTERS: dict[str, type[Adapter]] = {
     builtin.REGISTERS: builtin.RegistersAdapter,
     builtin.SUBSPACE: builtin.DrawingAdapter,
     builtin.SIMULATOR: builtin.DrawingAdapter,
-    "qiskit.remote": qiskit.RemoteAdapter,
+    "qiskit.remote": qiskit.QiskitRemoteAdapter,
     "qiskit.": qiskit.AerAdapter,
     "braket.local.": braket.LocalAdapter,
     "braket.": braket.AwsAdapter,
@@ -31,7 +31,7 @@ _ADAPTERS: dict[str, type[Adapter]] = {
 }
 # For an open device of another name: the first whose key is among its classes.
 _CLASSES: dict[str, type[Adapter]] = {
-    "QiskitDevice": qiskit.RemoteAdapter,
+    "QiskitDevice": qiskit.QiskitRemoteAdapter,
     "IonQDevice": ionq.IonQAdapter,
     "BraketAwsQubitDevice": braket.AwsAdapter,
 }
@@ -52,4 +52,4 @@ def _by_origin(backend: Backend) -> type[Adapter]:
     origin = f"{backend.name} {type(device).__module__} {getattr(entry, 'module', '')}".lower()
     words = re.split(r"[ .]|pennylane_|_pennylane", origin.replace("-", "_"))
     is_remote = any(word.startswith(others.REMOTE) for word in words)
-    return others.RemoteAdapter if is_remote else others.UnknownAdapter
+    return others.BlockingCloudAdapter if is_remote else others.UnknownAdapter

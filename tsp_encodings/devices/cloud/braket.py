@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any, Protocol
 
-from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.adapters.generic import PluginDevice
 from tsp_encodings.devices.cloud import braket_reply, service
 from tsp_encodings.devices.cloud.service import (
     TAG,
+    JobLimits,
     Payload,
     Prepared,
-    Room,
     Service,
     Status,
 )
@@ -38,7 +38,7 @@ class _Adapter(Protocol):
     @property
     def gate_shots(self) -> float: ...
 
-    def circuit(self, placed: Placed) -> Prepared: ...
+    def circuit(self, placed: MappedCircuit) -> Prepared: ...
 
 
 class BraketService(Service):
@@ -47,12 +47,12 @@ class BraketService(Service):
     def __init__(self, adapter: _Adapter) -> None:
         self._adapter = adapter
 
-    def room(self) -> Room:
+    def job_limits(self) -> JobLimits:
         actions = self._machine.properties.action
         sets = next((actions[kind] for kind in actions if "program_set" in kind.value), None)
         if not sets or any(map(self._adapter.device._run_kwargs.get, _LOST_IN_A_SET)):
-            return Room()
-        return Room(sets.maximumExecutables, sets.maximumTotalShots, self._adapter.gate_shots)
+            return JobLimits()
+        return JobLimits(sets.maximumExecutables, sets.maximumTotalShots, self._adapter.gate_shots)
 
     def address(self) -> tuple[str, Record]:
         return "braket.aws.qubit", {"device_arn": self._machine.arn}
@@ -72,7 +72,7 @@ class BraketService(Service):
         for key in self._adapter.device._run_kwargs:
             check_choice("option of a Braket device", key, known)
 
-    def prepare(self, placed: Placed, seed: int) -> Prepared:
+    def prepare(self, placed: MappedCircuit, seed: int) -> Prepared:
         return self._adapter.circuit(placed)
 
     def submit(self, payloads: Sequence[Payload], shots: Sequence[int], key: str) -> str:

@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from tsp_encodings.devices.cloud.service import counts_of
-from tsp_encodings.devices.cloud.tickets import Line
+from tsp_encodings.devices.cloud.tickets import TicketLine
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage.documents import Json, Record
 
@@ -31,7 +31,7 @@ def whole(text: str, fetch: Fetch, task: Record) -> str:
     return json.dumps(reply)
 
 
-def read(text: str, lines: Sequence[Line]) -> list[Counts | str | None]:
+def read(text: str, lines: Sequence[TicketLine]) -> list[Counts | str | None]:
     """Return each circuit's counts, or why it failed, or None if its answer is unreadable."""
     reply = json.loads(text)
     circuits = list(map(_circuit_of, reply["programResults"])) if len(lines) > 1 else [reply]

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any, Protocol
 
-from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.adapters.generic import PluginDevice
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.cloud import service
-from tsp_encodings.devices.cloud.service import Payload, Prepared, Room, Service, Status
+from tsp_encodings.devices.cloud.service import JobLimits, Payload, Prepared, Service, Status
 from tsp_encodings.devices.cloud.tickets import Ticket
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage.documents import Record
@@ -38,11 +38,11 @@ class _Adapter(Protocol):
     @property
     def account(self) -> Any: ...
 
-    def transpiled(self, placed: Placed) -> object: ...
+    def transpiled(self, placed: MappedCircuit) -> object: ...
 
 
 class IBMService(Service):
-    usual_room = Room(300, MAX_SHOTS)
+    usual_limits = JobLimits(300, MAX_SHOTS)
 
     def __init__(self, adapter: _Adapter) -> None:
         self._adapter, self._jobs = adapter, Record()
@@ -64,7 +64,7 @@ class IBMService(Service):
 
         SamplerOptions().update(**self._adapter.device._kwargs)
 
-    def prepare(self, placed: Placed, seed: int) -> Prepared:
+    def prepare(self, placed: MappedCircuit, seed: int) -> Prepared:
         circuit = self._adapter.transpiled(placed)
         return Prepared(circuit, measured_in(circuit))
 

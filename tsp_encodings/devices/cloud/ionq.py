@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.adapters.generic import Adapter
 from tsp_encodings.devices.cloud import service
 from tsp_encodings.devices.cloud.service import (
     TAG,
+    JobLimits,
     Payload,
     Prepared,
-    Room,
     Service,
     Status,
     counts_of,
 )
-from tsp_encodings.devices.cloud.tickets import Line, Ticket
+from tsp_encodings.devices.cloud.tickets import Ticket, TicketLine
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage.documents import Record
 
@@ -40,7 +40,7 @@ _PAGES = 20  # of the newest jobs, in which a lost one is looked for
 
 
 class IonQService(Service):
-    usual_room = Room(100)
+    usual_limits = JobLimits(100)
 
     def __init__(self, adapter: Adapter, debiasing: bool | None) -> None:
         self._adapter, self._debiasing = adapter, debiasing
@@ -54,7 +54,7 @@ class IonQService(Service):
         except PermissionError:  # the next request says why
             return None
 
-    def prepare(self, placed: Placed, seed: int) -> Prepared:
+    def prepare(self, placed: MappedCircuit, seed: int) -> Prepared:
         self._client()  # refuses a missing key
         device = self._adapter.device_for(placed.layout)
         device.reset()
@@ -172,7 +172,7 @@ def _job_seed(seed: int, noise_seed: int | None) -> int:
     return int(np.random.default_rng([noise_seed, seed]).integers(1, 2**31))
 
 
-def _counts(kind: str, artifact: str, line: Line, exact: bool) -> Counts | None:
+def _counts(kind: str, artifact: str, line: TicketLine, exact: bool) -> Counts | None:
     """Read one circuit. A histogram holds the shots that ran, whatever was asked for."""
     try:
         shares = _by_bits(kind, json.loads(artifact), 1 + max(line.read))

@@ -32,8 +32,8 @@ from tsp_encodings.devices.cloud.service import (
     packs,
     was_refused,
 )
-from tsp_encodings.devices.cloud.tickets import Line, Ticket, Tickets
-from tsp_encodings.devices.journal import Entry, read_entry, write_entry
+from tsp_encodings.devices.cloud.tickets import Ticket, TicketLine, Tickets
+from tsp_encodings.devices.journal import JournalEntry, read_entry, write_entry
 from tsp_encodings.errors import Queued, RunFailedError, TSPError
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage.documents import Record
@@ -43,7 +43,7 @@ T = TypeVar("T")
 RETRY_SECONDS = (0.25, 0.5, 1, 2, 4, 8, 16)  # after each failed poll in a row
 _FIRST_POLL_SECONDS, _LAST_POLL_SECONDS = 0.1, 30
 
-_SHARED: ContextVar["Desk | None"] = ContextVar("desk", default=None)
+_SHARED: ContextVar["JobQueue | None"] = ContextVar("job_queue", default=None)
 
 
 class Replan(BaseException):
@@ -51,32 +51,32 @@ class Replan(BaseException):
 
 
 class Pending(BaseException):
-    """The run has asked a shared desk for jobs. It is started again once they are back."""
+    """The run has asked a shared queue for jobs. It is started again once they are back."""
 
 
 @dataclass(frozen=True)
-class Order:
+class CircuitRequest:
     """An order asks for the shots of one circuit."""
 
     adapter: Adapter
     service: Service
     journal: Path
     payload: Payload
-    line: Line
+    line: TicketLine
     gates: int
 
 
-class Desk:
+class JobQueue:
     def __init__(self) -> None:
         self.failures: dict[str, str] = {}  # by journal entry
         self.asked: set[str] = set()
         self.connections: Record = {}
         self.calibrations: dict[str, Chip | None] = {}  # as they are since the last wait
-        self._orders: list[Order] = []
+        self._orders: list[CircuitRequest] = []
         self._open: dict[str, tuple[Ticket, Tickets, Adapter, Service]] = {}
 
     @staticmethod
-    def shared() -> "Desk | None":
+    def shared() -> "JobQueue | None":
         return _SHARED.get()
 
     @contextmanager
@@ -106,7 +106,7 @@ class Desk:
             self._open[found.key], expected = (found, tickets, adapter, service), True
         return expected
 
-    def order(self, order: Order) -> None:
+    def order(self, order: CircuitRequest) -> None:
         self._orders.append(order)
 
     def settle(self) -> None:
@@ -132,7 +132,7 @@ class Desk:
                 stopped[device] = str(error)
             self.failures |= {order.line.entry: stopped[device] for order in pack}
 
-    def _submit(self, pack: list[Order]) -> None:
+    def _submit(self, pack: list[CircuitRequest]) -> None:
         adapter, service, tickets = pack[0].adapter, pack[0].service, Tickets(pack[0].journal)
         now, key = datetime.now(UTC).isoformat(timespec="milliseconds"), uuid.uuid4().hex
         ticket = Ticket(f"{TAG}-{key}", *service.address(), now, [order.line for order in pack])
@@ -185,12 +185,12 @@ class Desk:
         if state == DONE:
             reply = patiently(adapter, lambda: service.reply(ticket), mend)
             results = _read(ticket, service, reply)
-        entries: dict[str, Entry] = {}
+        entries: dict[str, JournalEntry] = {}
         job, again = f"The job {ticket} on {adapter.backend}", "The same command"
         wanted = [pair for pair in zip(ticket.circuits, results, strict=True) if pair[0].entry]
         for line, result in wanted:
             if (name := line.entry) not in entries:
-                entries[name] = read_entry(tickets.journal, name) or Entry([None] * line.of)
+                entries[name] = read_entry(tickets.journal, name) or JournalEntry([None] * line.of)
             if isinstance(result, Counts):
                 entries[name].counts[line.place] = result
             elif result is None:
@@ -225,12 +225,12 @@ class Desk:
 
 
 def kept_open(key: object, connect: Callable[[], T]) -> T:
-    """Runs that share a desk start many times, and log in once."""
-    if (desk := _SHARED.get()) is None:
+    """Runs that share a queue start many times, and log in once."""
+    if (queue := _SHARED.get()) is None:
         return connect()
-    if str(key) not in desk.connections:
-        desk.connections[str(key)] = connect()
-    return desk.connections[str(key)]
+    if str(key) not in queue.connections:
+        queue.connections[str(key)] = connect()
+    return queue.connections[str(key)]
 
 
 def with_its_job(
@@ -287,14 +287,14 @@ def patiently(adapter: Adapter, ask: Callable[[], T], mend: str) -> T:
             time.sleep(pause)
 
 
-def _packed(orders: list[Order]) -> Iterator[list[Order]]:
-    groups: dict[str, list[Order]] = {}
+def _packed(orders: list[CircuitRequest]) -> Iterator[list[CircuitRequest]]:
+    groups: dict[str, list[CircuitRequest]] = {}
     for order in orders:
         alike = [order.adapter.identity, order.adapter.backend.options, order.journal]
         groups.setdefault(str(alike), []).append(order)
     for group in groups.values():
         for pack in packs(
-            [(order.line.shots, order.gates) for order in group], group[0].service.room()
+            [(order.line.shots, order.gates) for order in group], group[0].service.job_limits()
         ):
             yield [group[place] for place in pack]
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tsp_encodings.circuits.routing.layout import Placed
+from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.cloud.tickets import Ticket
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage.documents import Record
@@ -29,7 +29,7 @@ class Status(NamedTuple):
     reason: str = ""
 
 
-class Room(NamedTuple):
+class JobLimits(NamedTuple):
     """This is what one job can hold. All of its circuits get the same number of shots."""
 
     circuits: int = 1
@@ -40,10 +40,10 @@ class Room(NamedTuple):
 class Service(ABC):
     """No method retries: a submission must not be, and the caller retries the others."""
 
-    usual_room = Room()  # known without asking the service
+    usual_limits = JobLimits()  # known without asking the service
 
-    def room(self) -> Room:
-        return self.usual_room
+    def job_limits(self) -> JobLimits:
+        return self.usual_limits
 
     @abstractmethod
     def address(self) -> tuple[str, Record]:
@@ -57,7 +57,7 @@ class Service(ABC):
         """Raise if a submission would fail on the device's options."""
 
     @abstractmethod
-    def prepare(self, placed: Placed, seed: int) -> Prepared:
+    def prepare(self, placed: MappedCircuit, seed: int) -> Prepared:
         """Put a circuit in the service's own form, and send nothing."""
 
     @abstractmethod
@@ -86,14 +86,14 @@ class Service(ABC):
     def cancel(self, ticket: Ticket) -> None: ...
 
 
-def packs(circuits: Sequence[tuple[int, int]], room: Room) -> Iterator[list[int]]:
+def packs(circuits: Sequence[tuple[int, int]], limits: JobLimits) -> Iterator[list[int]]:
     """Return the places of the circuits, given by their shots and gates, that go into each job."""
     groups: dict[int, list[int]] = {}
     for place, (shots, _) in enumerate(circuits):
         groups.setdefault(shots, []).append(place)
     for shots, group in groups.items():
         load = shots * max(1, *(circuits[place][1] for place in group))
-        width = int(max(1, min(room.circuits, room.shots / shots, room.gate_shots / load)))
+        width = int(max(1, min(limits.circuits, limits.shots / shots, limits.gate_shots / load)))
         yield from (group[start : start + width] for start in range(0, len(group), width))
 
 

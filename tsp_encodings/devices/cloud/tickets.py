@@ -10,7 +10,7 @@ from tsp_encodings.storage.documents import Record
 
 
 @dataclass(frozen=True)
-class Line:
+class TicketLine:
     """A ticket has a line for each circuit, which says where its counts belong."""
 
     entry: str  # of the journal; empty if this circuit's counts are not wanted
@@ -34,7 +34,7 @@ class Ticket:
     device: str
     options: Record  # enough to reach the service again, but no credentials
     submitted: str
-    circuits: list[Line]
+    circuits: list[TicketLine]
     id: str | None = None
     account: str | None = None  # a hash, from which the account cannot be read
 
@@ -67,7 +67,7 @@ class Tickets:
                     f"{file} is damaged, and may stand for a job that was paid for. Look for the "
                     f"tag {file.stem} in the service's console, and then remove the file."
                 )
-            lines = [Line(**line) for line in record["outcome"]["circuits"]]
+            lines = [TicketLine(**line) for line in record["outcome"]["circuits"]]
             tickets.append(Ticket(**record["outcome"] | {"circuits": lines}))
         return sorted(tickets, key=lambda ticket: ticket.submitted)
 

@@ -7,14 +7,17 @@ from itertools import groupby, pairwise
 
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.cities import Cities
-from tsp_encodings.problems.readers.cells import Row
+from tsp_encodings.problems.readers.cells import TableLine
 from tsp_encodings.problems.readers.choice import Candidate, same
 
 _MOST = 50  # tables in one sheet
 
 
 def candidates(
-    rows: list[Row], read: Callable[[list[Row]], Cities], sheet: str = "", usual: bool = True
+    rows: list[TableLine],
+    read: Callable[[list[TableLine]], Cities],
+    sheet: str = "",
+    usual: bool = True,
 ) -> list[Candidate]:
     """Offer the whole table, unless it is no problem or another problem than one of its parts."""
     whole = Candidate(sheet and f"sheet {sheet!r}", sheet, cache(partial(read, rows)), usual)
@@ -43,11 +46,11 @@ def candidates(
     return parts if found else [whole]
 
 
-def _figures(rows: list[Row]) -> int:
+def _figures(rows: list[TableLine]) -> int:
     return sum(len(row.numeric) > 0 or any(c[:1].isdigit() for c in row.cells) for row in rows)
 
 
-def _parted(rows: list[Row]) -> Iterator[list[Row]]:
+def _parted(rows: list[TableLine]) -> Iterator[list[TableLine]]:
     """Part tables at blank columns, and below a blank line where another table begins."""
     rows = [row for row in rows if any(row.cells)]
     width = max((len(row.cells) for row in rows), default=0)

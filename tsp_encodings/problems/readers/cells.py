@@ -46,7 +46,7 @@ _WITH_UNIT = re.compile(r"([€$£])\s?(\d.*)|([-+]?\d.*?)\s?([^\W\d]+|[€$£])
 
 
 @dataclass(frozen=True)
-class Row:
+class TableLine:
     """This is a line of a table. `values` is NaN wherever the cell is not a number."""
 
     line: int
@@ -60,14 +60,16 @@ class Row:
         """Return the columns that hold numbers."""
         return np.flatnonzero(~np.isnan(self.values))
 
-    def cut(self, start: int, stop: int | None = None) -> "Row":
-        return Row(self.line, self.cells[start:stop], self.values[start:stop], self.columns[start:])
+    def cut(self, start: int, stop: int | None = None) -> "TableLine":
+        return TableLine(
+            self.line, self.cells[start:stop], self.values[start:stop], self.columns[start:]
+        )
 
-    def pick(self, columns: list[int]) -> "Row":
+    def pick(self, columns: list[int]) -> "TableLine":
         cells, places = [self.cells[c] for c in columns], [self.columns[c] for c in columns]
-        return Row(self.line, cells, self.values[columns], places)
+        return TableLine(self.line, cells, self.values[columns], places)
 
-    def trimmed(self) -> "Row":
+    def trimmed(self) -> "TableLine":
         """Return the row without the blank cells at its end."""
         stop = len(self.cells)
         while stop and not self.cells[stop - 1]:
@@ -97,16 +99,16 @@ def looks_numeric(cell: str) -> bool:
     return cell.lower() in _INFINITE or any(form.fullmatch(cell) for form in _FORMS.values())
 
 
-def parse_rows(rows: Sequence[RawRow], mark: str) -> list[Row]:
+def parse_rows(rows: Sequence[RawRow], mark: str) -> list[TableLine]:
     """Read every cell that is a number with the decimal mark `mark`."""
-    return [Row(line, cells, _values(cells, mark)) for line, cells in rows]
+    return [TableLine(line, cells, _values(cells, mark)) for line, cells in rows]
 
 
-def row_of(line: int, items: Sequence[object], mark: str = ".") -> Row:
+def row_of(line: int, items: Sequence[object], mark: str = ".") -> TableLine:
     """Return a row from a source whose cells have types already. None is a blank cell."""
     cells = ["" if item is None else str(item).strip() for item in items]
     marks = (mark if isinstance(item, str) else "." for item in items)
-    return Row(line, cells, np.array(list(map(value_of, cells, marks))))
+    return TableLine(line, cells, np.array(list(map(value_of, cells, marks))))
 
 
 def decimal_mark(rows: Sequence[RawRow], separator: str) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.cities import Cities, Reading, check_city_count
 from tsp_encodings.problems.readers import degrees
-from tsp_encodings.problems.readers.cells import Row, value_of
+from tsp_encodings.problems.readers.cells import TableLine, value_of
 from tsp_encodings.problems.readers.grid import is_running_number
 from tsp_encodings.problems.readers.headings import fit, folded
 from tsp_encodings.problems.readers.hints import ASK_FOR_COLUMNS
@@ -62,7 +62,7 @@ def read_points(listing: Listing, metric: str | None) -> Cities:
     return Reading(**told, columns_are_named=bool(listing.headings))
 
 
-def read_bare_points(rows: Sequence[Row], metric: str | None, forced: bool) -> Cities:
+def read_bare_points(rows: Sequence[TableLine], metric: str | None, forced: bool) -> Cities:
     """Without a header, two numeric columns apart from a running number are x and y."""
     listing = Listing([], [], rows[_has_numbered_header(rows) :], {})
     body, columns = listing.body, list(listing.numeric)
@@ -207,7 +207,7 @@ def _is_negative(cell: str, below: set[str]) -> bool:
     return cell.startswith(("-", "−")) or _letter(cell) in below
 
 
-def _number(row: Row, column: int, cell: str, axis: str) -> float:
+def _number(row: TableLine, column: int, cell: str, axis: str) -> float:
     whole_cell = cell and cell == row.cells[column]
     value = row.values[column] if whole_cell else value_of(cell, "," if "," in cell else ".")
     if np.isfinite(value):
@@ -231,7 +231,7 @@ def _name_column(listing: Listing, used: list[int]) -> list[int]:
     return [*named, *(c for c in distinct if np.isnan(first.values[c])), *{0} & {*distinct}][:1]
 
 
-def _has_numbered_header(rows: Sequence[Row]) -> bool:
+def _has_numbered_header(rows: Sequence[TableLine]) -> bool:
     """pandas heads unnamed columns 0,1: after a blank corner, or above numbers that have points."""
     if rows and rows[0].cells == ["0", "1"]:
         return all("." in cell for row in rows[1:] for cell in row.cells)

@@ -9,7 +9,7 @@ import numpy as np
 
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.cities import check_city_count
-from tsp_encodings.problems.readers.cells import Row
+from tsp_encodings.problems.readers.cells import TableLine
 
 _NO_ROAD = {"", "-", "--", "–", "—", "x", "none", "null"}
 
@@ -18,7 +18,7 @@ _NO_ROAD = {"", "-", "--", "–", "—", "x", "none", "null"}
 class Grid:
     """This is a table's body, with the labels at its left and the header above it taken off."""
 
-    rows: list[Row]
+    rows: list[TableLine]
     labels: list[str]
     header: list[str]
 
@@ -41,7 +41,7 @@ def is_summary(cell: str) -> bool:
     return bool(re.fullmatch(r"(grand )?(totals?|sum|summe|average|mean):?", cell.lower()))
 
 
-def split_labels(rows: Sequence[Row], header: list[str], format: str | None) -> Grid:
+def split_labels(rows: Sequence[TableLine], header: list[str], format: str | None) -> Grid:
     """Take the cities' names or numbers off the table."""
     rows = list(rows)
     if named := _by_name(rows, header):
@@ -100,13 +100,13 @@ def check_labels_agree(grid: Grid) -> None:
                 )
 
 
-def diagonal_cell(row: Row, i: int) -> float | str | None:
+def diagonal_cell(row: TableLine, i: int) -> float | str | None:
     if i >= len(row.cells):
         return "" if i == len(row.cells) else None
     return row.cells[i] if np.isnan(row.values[i]) else float(row.values[i])
 
 
-def row_distances(row: Row, count: int, diagonal: int | None) -> np.ndarray:
+def row_distances(row: TableLine, count: int, diagonal: int | None) -> np.ndarray:
     """Return the first `count` cells as distances. Anything may stand in the column `diagonal`."""
     values = np.full(count, np.inf)
     values[: len(row.values)] = row.values[:count]
@@ -124,7 +124,7 @@ def row_distances(row: Row, count: int, diagonal: int | None) -> np.ndarray:
     return values
 
 
-def _is_numbered_header(rows: list[Row], format: str | None) -> bool:
+def _is_numbered_header(rows: list[TableLine], format: str | None) -> bool:
     """Tell whether the first row holds the cities' numbers, not distances."""
     top, body = rows[0].trimmed(), rows[1:]
     if format == "labelled-matrix":
@@ -165,7 +165,7 @@ def _is_numbered_header(rows: list[Row], format: str | None) -> bool:
     return False
 
 
-def _refuse_repeated_number(rows: list[Row]) -> None:
+def _refuse_repeated_number(rows: list[TableLine]) -> None:
     lines: dict[str, int] = {}
     for row in rows:
         if (first := lines.setdefault(row.cells[0], row.line)) != row.line:
@@ -176,7 +176,7 @@ def _refuse_repeated_number(rows: list[Row]) -> None:
             )
 
 
-def _by_name(rows: list[Row], header: list[str]) -> Grid | None:
+def _by_name(rows: list[TableLine], header: list[str]) -> Grid | None:
     """Where some column's cells all head columns too, return those in the order of the rows.
 
     The cities' columns may then stand in any order, with others between them.
@@ -197,7 +197,7 @@ def _by_name(rows: list[Row], header: list[str]) -> Grid | None:
 
 
 def _check_no_city_left_out(
-    rows: list[Row], header: list[str], cities: set[str], shift: int
+    rows: list[TableLine], header: list[str], cities: set[str], shift: int
 ) -> None:
     for column, name in enumerate(header, shift):
         numeric = all(column < len(r.cells) and not np.isnan(r.values[column]) for r in rows)

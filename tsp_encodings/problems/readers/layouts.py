@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tsp_encodings.problems.readers.cells import RawRow, Row, looks_numeric
+from tsp_encodings.problems.readers.cells import RawRow, TableLine, looks_numeric
 from tsp_encodings.problems.readers.headings import fit
 from tsp_encodings.problems.readers.roles import names_roles
 
@@ -15,7 +15,7 @@ _WORDED = re.compile(r"([^,;:=\t]+?)(?:\s*([,;:=\t])\s*| +)(\d[\d.,]*(?: ?[^\W\d
 _MOST_FIELDS = 12  # rows of a table that lies on its side
 
 
-def upright(rows: Sequence[Row]) -> list[Row] | None:
+def upright(rows: Sequence[TableLine]) -> list[TableLine] | None:
     """Turn the table, if it has a row for each axis and a column for each city."""
     if not 1 < len(rows) <= _MOST_FIELDS or names_roles(rows[0].cells):
         return None
@@ -35,7 +35,7 @@ def upright(rows: Sequence[Row]) -> list[Row] | None:
     values = np.array(
         [np.pad(r.values, (0, width - len(r.cells)), constant_values=np.nan) for r in rows]
     )
-    return [Row(k + 1, [row.cell(k) for row in rows], values[:, k]) for k in range(width)]
+    return [TableLine(k + 1, [row.cell(k) for row in rows], values[:, k]) for k in range(width)]
 
 
 def worded_roads(lines: Sequence[tuple[int, str]]) -> list[RawRow] | None:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tsp_encodings.errors import TSPError
-from tsp_encodings.problems.readers.cells import Row
+from tsp_encodings.problems.readers.cells import TableLine
 
 # Such as d_0_1 = 12, d[0][1] = 12 or dist(A, B) = 12.
 _ASSIGNMENT = re.compile(
@@ -24,7 +24,7 @@ def refuse_assignments(text: str) -> None:
         )
 
 
-def refuse_several_matrices(rows: Sequence[Row]) -> None:
+def refuse_several_matrices(rows: Sequence[TableLine]) -> None:
     """Raise if the rows are square tables below each other, each with nothing on its diagonal."""
     rows, starts = [row for row in rows if len(row.numeric) > 1], []
     while rows:
@@ -44,7 +44,7 @@ def refuse_several_matrices(rows: Sequence[Row]) -> None:
         )
 
 
-def _is_matrix(rows: Sequence[Row], size: int) -> bool:
+def _is_matrix(rows: Sequence[TableLine], size: int) -> bool:
     if len(rows) != size or size < 3:
         return False
     labels = len(rows[0].trimmed().cells) - size

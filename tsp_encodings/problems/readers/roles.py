@@ -9,7 +9,7 @@ import numpy as np
 
 from tsp_encodings.errors import TSPError, suggest
 from tsp_encodings.problems.readers import degrees
-from tsp_encodings.problems.readers.cells import Row
+from tsp_encodings.problems.readers.cells import TableLine
 from tsp_encodings.problems.readers.grid import is_filler, is_running_number
 from tsp_encodings.problems.readers.headings import fit, folded, pair_order
 from tsp_encodings.problems.readers.hints import ASK_FOR_COLUMNS
@@ -24,9 +24,9 @@ _TOP = 30  # rows among which a header may be
 class Listing:
     """This is a table with a row for each city or road. Two roles may share a column, in order."""
 
-    above: Sequence[Row]
+    above: Sequence[TableLine]
     headings: list[str]  # none without a header
-    body: Sequence[Row]
+    body: Sequence[TableLine]
     roles: dict[str, int]
 
     def heading(self, column: int) -> str:
@@ -60,7 +60,9 @@ def listed(items: Sequence[str]) -> str:
     return ", ".join(items[:8]) + f" and {len(items) - 8} more" * (len(items) > 8)
 
 
-def find_listing(rows: Sequence[Row], given: dict[str, str] | None, spaced: bool) -> Listing | None:
+def find_listing(
+    rows: Sequence[TableLine], given: dict[str, str] | None, spaced: bool
+) -> Listing | None:
     """Return the listing, or None if the table may be a matrix or bare points."""
     rows = without_footer(rows)
     start = next((i for i, row in enumerate(rows) if _is_data(row, rows[-1])), len(rows))
@@ -81,7 +83,7 @@ def find_listing(rows: Sequence[Row], given: dict[str, str] | None, spaced: bool
     return listing if listing.roles else None
 
 
-def is_header(row: Row, below: Sequence[Row], spaced: bool) -> bool:
+def is_header(row: TableLine, below: Sequence[TableLine], spaced: bool) -> bool:
     """Tell whether a line above a table has a cell for each of its columns, and so is no title."""
     width, cells = min(len(each.trimmed().cells) for each in below), row.trimmed().cells
     if len(row.numeric) > 1 or sum(map(bool, cells)) < 2:
@@ -92,7 +94,7 @@ def is_header(row: Row, below: Sequence[Row], spaced: bool) -> bool:
     return len(cells) >= width - 1
 
 
-def without_footer(rows: Sequence[Row]) -> Sequence[Row]:
+def without_footer(rows: Sequence[TableLine]) -> Sequence[TableLine]:
     while rows and len(rows[-1].numeric) < 2 and _FOOTER.match(" ".join(rows[-1].cells).strip()):
         rows = rows[:-1]
     return rows
@@ -109,12 +111,12 @@ def names_a_role(heading: str) -> bool:
     return any(fit(role, heading) == 2 for role in PLANE | GLOBE | ENDS)
 
 
-def has_figures(row: Row) -> bool:
+def has_figures(row: TableLine) -> bool:
     return bool(len(row.numeric)) or any(map(degrees.is_position, row.cells[:200]))
 
 
-def _is_data(row: Row, last: Row) -> bool:
-    def figures(row: Row) -> int:
+def _is_data(row: TableLine, last: TableLine) -> bool:
+    def figures(row: TableLine) -> int:
         return max(len(row.numeric), sum(map(degrees.is_position, row.cells[:200])))
 
     alike = len(row.cells) == len(last.cells) or figures(row) == figures(last) > 1
@@ -151,7 +153,7 @@ def _is_part(role: str, heading: str) -> bool:
     return role in ENDS and any(fit(other, heading) for other in (*GLOBE, *PLANE, "time"))
 
 
-def _heads(row: Row, below: Sequence[Row]) -> bool:
+def _heads(row: TableLine, below: Sequence[TableLine]) -> bool:
     """Tell whether `row` can be the header of `below`, not a title or the cities of a matrix."""
     cells = [cell for cell in row.cells if cell]
     labels = [other.cells[0] for other in below if other.cells]
@@ -176,13 +178,13 @@ def _glued(cells: Sequence[str]) -> list[str]:
     return headings
 
 
-def _from(rows: Sequence[Row], start: int, spaced: bool) -> Listing:
+def _from(rows: Sequence[TableLine], start: int, spaced: bool) -> Listing:
     if 0 < start < len(rows) and is_header(rows[start - 1], rows[start:], spaced):
         return _under(rows, start - 1, spaced)
     return Listing(rows[:start], [], rows[start:], {})
 
 
-def _under(rows: Sequence[Row], index: int, spaced: bool) -> Listing:
+def _under(rows: Sequence[TableLine], index: int, spaced: bool) -> Listing:
     headings, body = rows[index].cells, rows[index + 1 :]
     body = body[1:] if len(body) > 1 and {*body[0].cells} <= {"-", ""} else body  # no units
     widths = {len(row.trimmed().cells) for row in body}
@@ -197,7 +199,7 @@ def _under(rows: Sequence[Row], index: int, spaced: bool) -> Listing:
     return Listing(rows[:index], headings, body, {})
 
 
-def _with_one_name(row: Row, width: int) -> Row:
+def _with_one_name(row: TableLine, width: int) -> TableLine:
     """Make one cell of a name like New York, where spaces also separate the cells."""
     text, excess = np.isnan(row.values), len(row.cells) - width
     start = int(text.argmax())
@@ -205,10 +207,12 @@ def _with_one_name(row: Row, width: int) -> Row:
         return row
     cells = list(row.cells)
     cells[start : start + excess + 1] = [" ".join(cells[start : start + excess + 1])]
-    return Row(row.line, cells, np.delete(row.values, slice(start, start + excess)), joined=True)
+    return TableLine(
+        row.line, cells, np.delete(row.values, slice(start, start + excess)), joined=True
+    )
 
 
-def _recognised(listing: Listing, top: Row, spaced: bool) -> Listing | None:
+def _recognised(listing: Listing, top: TableLine, spaced: bool) -> Listing | None:
     roles = _by_heading(listing.headings)
     placed = any(
         kind <= roles.keys() and f"second {min(kind)}" not in roles for kind in (PLANE, GLOBE)
@@ -279,7 +283,9 @@ def _by_content(listing: Listing) -> dict[str, int]:
     return {}
 
 
-def _as_given(rows: Sequence[Row], start: int, given: dict[str, str], spaced: bool) -> Listing:
+def _as_given(
+    rows: Sequence[TableLine], start: int, given: dict[str, str], spaced: bool
+) -> Listing:
     """Roles that the user leaves out are looked for as usual."""
     tries = (_under(rows, index, spaced) for index in range(min(_TOP, len(rows) - 1)))
     names = {folded(name) for name in given.values()}

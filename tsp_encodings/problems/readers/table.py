@@ -10,7 +10,7 @@ import numpy as np
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.cities import Cities, check_city_count
 from tsp_encodings.problems.readers import coordinates, layouts, matrix, mistakes, roles
-from tsp_encodings.problems.readers.cells import Row
+from tsp_encodings.problems.readers.cells import TableLine
 from tsp_encodings.problems.readers.grid import is_filler, is_summary, split_labels
 from tsp_encodings.problems.readers.hints import ASK_FOR_COLUMNS, Hints
 from tsp_encodings.problems.readers.roads import read_roads
@@ -18,7 +18,11 @@ from tsp_encodings.problems.readers.units import without_units
 
 
 def read_table(
-    rows: Sequence[Row], hints: Hints, spaced: bool = False, mark: str = ".", directed: bool = False
+    rows: Sequence[TableLine],
+    hints: Hints,
+    spaced: bool = False,
+    mark: str = ".",
+    directed: bool = False,
 ) -> Cities:
     """Read a matrix, or a list of points or roads. In `spaced` rows, a name may fill several
     cells."""
@@ -58,7 +62,9 @@ def _read_listing(listing: roles.Listing, hints: Hints, directed: bool) -> Citie
     return read_roads(listing, directed)
 
 
-def _read_numbers(rows: list[Row], format: str | None, metric: str | None, spaced: bool) -> Cities:
+def _read_numbers(
+    rows: list[TableLine], format: str | None, metric: str | None, spaced: bool
+) -> Cities:
     """Read a table whose columns have no roles: a matrix, or bare points."""
     if not any(len(row.numeric) for row in rows):
         odd = (
@@ -124,24 +130,24 @@ def _unknown(headings: list[str]) -> TSPError:
     )
 
 
-def _is_square_with_zero_diagonal(rows: Sequence[Row]) -> bool:
+def _is_square_with_zero_diagonal(rows: Sequence[TableLine]) -> bool:
     square = all(len(row.numeric) == len(row.trimmed().cells) == len(rows) for row in rows)
     return square and len(rows) > 2 and not any(row.values[i] for i, row in enumerate(rows))
 
 
-def _without_margin(rows: list[Row]) -> list[Row]:
+def _without_margin(rows: list[TableLine]) -> list[TableLine]:
     """Drop empty columns at the left, as in a spreadsheet whose table starts at C3."""
     margin = min((next(i for i, cell in enumerate(row.cells) if cell) for row in rows), default=0)
     return [row.cut(margin) for row in rows] if margin else rows
 
 
-def _words(row: Row) -> int:
+def _words(row: TableLine) -> int:
     """Return how many cells hold text, other than fillers and marks for a missing road."""
     cells = (row.cells[column] for column in np.flatnonzero(np.isnan(row.values)))
     return sum(any(map(str.isalpha, cell)) and not is_filler(cell) for cell in cells)
 
 
-def _body_start(rows: list[Row]) -> int:
+def _body_start(rows: list[TableLine]) -> int:
     """Return the first row that is no title, count or header."""
     usual = int(np.median([_words(row) for row in rows[len(rows) // 2 :]]))
     plain = (len(row.numeric) > 1 and not _is_prose(row, usual) for row in rows)
@@ -155,12 +161,12 @@ def _body_start(rows: list[Row]) -> int:
     return start
 
 
-def _is_prose(row: Row, usual: int) -> bool:
+def _is_prose(row: TableLine, usual: int) -> bool:
     """Tell whether a row with several numbers is a title, like '5 cities, as of 2024'."""
     return _words(row) > usual + 1 and _words(row) >= len(row.numeric)
 
 
-def _continues_upwards(row: Row, below: list[Row]) -> bool:
+def _continues_upwards(row: TableLine, below: list[TableLine]) -> bool:
     """Tell whether a row with at most one number is still part of the table below it."""
     first = below[0]
     labelled = _is_named(first)
@@ -175,11 +181,11 @@ def _continues_upwards(row: Row, below: list[Row]) -> bool:
     return counts[0] == 1 and len(set(widths)) == 1 and len(widths) == widths[0] - labelled
 
 
-def _is_named(row: Row) -> bool:
+def _is_named(row: TableLine) -> bool:
     return bool(_words(row.cut(0, 1)))
 
 
-def _header(above: Sequence[Row], first: Row, spaced: bool) -> list[str]:
+def _header(above: Sequence[TableLine], first: TableLine, spaced: bool) -> list[str]:
     """Return the cells of the last line above the table, unless they are the words of a title."""
     top = next((row.trimmed() for row in above[::-1] if not _stated_count([row])), None)
     if top is None or (spaced and (len(top.numeric) or first.line > top.line + 1)):
@@ -187,7 +193,7 @@ def _header(above: Sequence[Row], first: Row, spaced: bool) -> list[str]:
     return top.cells
 
 
-def _without_notes(body: list[Row]) -> list[Row]:
+def _without_notes(body: list[TableLine]) -> list[TableLine]:
     """Drop text below a matrix, except the name of the last city of an upper triangle."""
     end = max((i + 1 for i, row in enumerate(body) if len(row.numeric)), default=len(body))
     last = body[end - 1]
@@ -196,7 +202,7 @@ def _without_notes(body: list[Row]) -> list[Row]:
     return body[:end]
 
 
-def _join_names(rows: Sequence[Row]) -> list[Row]:
+def _join_names(rows: Sequence[TableLine]) -> list[TableLine]:
     """Make one cell of a name like New York, where spaces also separate the cells."""
     joined = []
     for row in rows:
@@ -213,7 +219,7 @@ def _join_names(rows: Sequence[Row]) -> list[Row]:
     return joined
 
 
-def _stated_count(above: Sequence[Row]) -> int | None:
+def _stated_count(above: Sequence[TableLine]) -> int | None:
     """Return the number on a line of its own above the table."""
     for row in above:
         values = row.trimmed().values
@@ -224,7 +230,7 @@ def _stated_count(above: Sequence[Row]) -> int | None:
     return None
 
 
-def _counted(problem: Cities, above: Sequence[Row]) -> Cities:
+def _counted(problem: Cities, above: Sequence[TableLine]) -> Cities:
     count = _stated_count(above)
     if count not in (None, problem.n_cities):
         raise TSPError(
@@ -234,7 +240,7 @@ def _counted(problem: Cities, above: Sequence[Row]) -> Cities:
     return problem
 
 
-def _rewrapped(body: list[Row], count: int | None) -> list[Row]:
+def _rewrapped(body: list[TableLine], count: int | None) -> list[TableLine]:
     """After a count line, the n² numbers of a matrix may be wrapped at any width."""
     cells = [cell for row in body for cell in row.cells] if count and len(body) != count else []
     if not count or len(cells) != count**2 or not all(cells):
@@ -242,11 +248,12 @@ def _rewrapped(body: list[Row], count: int | None) -> list[Row]:
     values = np.concatenate([row.values for row in body]).reshape(count, count)
     lines = [row.line for row in body for _ in row.cells]
     return [
-        Row(lines[i * count], cells[i * count : (i + 1) * count], values[i]) for i in range(count)
+        TableLine(lines[i * count], cells[i * count : (i + 1) * count], values[i])
+        for i in range(count)
     ]
 
 
-def _refuse_broken_row(row: Row, first: Row) -> None:
+def _refuse_broken_row(row: TableLine, first: TableLine) -> None:
     """A city with one coordinate spoilt must not pass for a title."""
     spoilt = len(row.numeric) or any(cell and is_filler(cell) for cell in row.cells)
     aligned = spoilt and set(row.numeric) < set(first.numeric)

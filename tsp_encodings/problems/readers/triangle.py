@@ -4,7 +4,7 @@ import numpy as np
 
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.cities import Cities, check_city_count
-from tsp_encodings.problems.readers.cells import Row
+from tsp_encodings.problems.readers.cells import TableLine
 from tsp_encodings.problems.readers.grid import (
     Grid,
     city_names,
@@ -12,7 +12,7 @@ from tsp_encodings.problems.readers.grid import (
 )
 
 
-def find_triangle(rows: list[Row]) -> tuple[list[Row], bool] | None:
+def find_triangle(rows: list[TableLine]) -> tuple[list[TableLine], bool] | None:
     """Return each row's part of the triangle that holds all numbers, and whether it is the lower
     one."""
     filled = [row.numeric for row in rows]
@@ -36,7 +36,7 @@ def find_triangle(rows: list[Row]) -> tuple[list[Row], bool] | None:
     return None
 
 
-def read_triangle(grid: Grid, parts: list[Row], lower: bool, format: str | None) -> Cities:
+def read_triangle(grid: Grid, parts: list[TableLine], lower: bool, format: str | None) -> Cities:
     diagonal = _has_diagonal(grid, parts, lower, format)
     n = len(parts) + (not diagonal)
     check_city_count(n)
@@ -54,7 +54,7 @@ def read_triangle(grid: Grid, parts: list[Row], lower: bool, format: str | None)
     return Cities(distances + distances.T, names=city_names(grid, n), source=source)
 
 
-def _has_diagonal(grid: Grid, parts: list[Row], lower: bool, format: str | None) -> bool:
+def _has_diagonal(grid: Grid, parts: list[TableLine], lower: bool, format: str | None) -> bool:
     if len(grid.rows) > len(parts):  # a row without a number belongs to a further city
         return False
     if format in ("triangle", "strict-triangle"):

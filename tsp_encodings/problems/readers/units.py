@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from tsp_encodings.problems.readers.cells import UNITS, Row, split_unit, value_of
+from tsp_encodings.problems.readers.cells import UNITS, TableLine, split_unit, value_of
 
 _OTHERS = re.compile(r"(?i)(decimal )?deg(rees?)?|dd|grad|°[NE]?|units?|kg|t|-|")
 
 
-def without_units(rows: list[Row], mark: str) -> tuple[list[Row], list[str]]:
+def without_units(rows: list[TableLine], mark: str) -> tuple[list[TableLine], list[str]]:
     """Return the rows with numbers for such cells, and remarks. Where a column mixes units, all of
     that
     kind become the commonest."""

@@ -14,8 +14,8 @@ from tsp_encodings.shots.readers.outcomes import (
     NO_SHOTS,
     MeasurementLayout,
     Outcomes,
+    Plausibility,
     Register,
-    Standing,
     shown,
 )
 from tsp_encodings.shots.readers.weights import Cells
@@ -70,9 +70,9 @@ def of_matrix(
     eigenvalues = Outcomes.of_rows(others, registers)
     return [
         spins.after(
-            "±1, which is no bitstring, as spins with +1 for 1", "spins", Standing.ON_REQUEST
+            "±1, which is no bitstring, as spins with +1 for 1", "spins", Plausibility.ON_REQUEST
         ),
-        eigenvalues.after("±1 as eigenvalues of Z, with +1 for 0", "z", Standing.ON_REQUEST),
+        eigenvalues.after("±1 as eigenvalues of Z, with +1 for 0", "z", Plausibility.ON_REQUEST),
     ]
 
 
@@ -185,7 +185,7 @@ def _of_numbers(numbers: list[int], layout: MeasurementLayout) -> list[Outcomes]
         Outcomes.of_rows(numbers_as_bits(numbers, width)).after(
             f"numbers of {width} bits",
             f"{width}-bits",
-            Standing.PRESUMED if width == usual else Standing.POSSIBLE,
+            Plausibility.PRESUMED if width == usual else Plausibility.POSSIBLE,
         )
         for width in widths
     ]

@@ -11,8 +11,8 @@ from tsp_encodings.shots.readers.outcomes import (
     QISKIT,
     MeasurementLayout,
     Outcomes,
+    Plausibility,
     Register,
-    Standing,
 )
 
 EXPORTED = "c"  # the register of our OpenQASM, whose bit i is the encoding's
@@ -54,12 +54,12 @@ def encodings_bits(
     return readings
 
 
-def _standing_of(number: int, fitting: list[int], outcomes: Outcomes) -> Standing:
+def _standing_of(number: int, fitting: list[int], outcomes: Outcomes) -> Plausibility:
     """Of several registers that fit, presume those that were written to, and ours among those."""
     registers = outcomes.registers
     used = [k for k in fitting if outcomes.bits[:, list(registers[k].columns)].any()] or fitting
     exported = [k for k in used if registers[k].name == EXPORTED]
-    return Standing.PRESUMED if number in (exported or used) else Standing.ON_REQUEST
+    return Plausibility.PRESUMED if number in (exported or used) else Plausibility.ON_REQUEST
 
 
 def _of_register(
@@ -116,7 +116,9 @@ def _by_number(
         reading = replace(outcomes, bits=taken, registers=[Register(bits)])
         if bits != qubits:
             is_sure = is_presumed or len(ways) == 1
-            reading = reading.after(text, name, Standing.PRESUMED if is_sure else Standing.POSSIBLE)
+            reading = reading.after(
+                text, name, Plausibility.PRESUMED if is_sure else Plausibility.POSSIBLE
+            )
         if len(columns) > n:
             reading = reading.after(f"without {len(columns) - n} ancillas or other qubits")
         yield reading

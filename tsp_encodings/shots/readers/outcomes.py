@@ -34,7 +34,7 @@ class MeasurementLayout(NamedTuple):
         return sorted({self.n_qubits, self.n_wires, 1 + max(self.qubits)})
 
 
-class Standing(IntEnum):
+class Plausibility(IntEnum):
     """How much it takes for a reading to be considered."""
 
     PRESUMED = 0
@@ -42,7 +42,7 @@ class Standing(IntEnum):
     ON_REQUEST = 2  # the user names it
 
 
-class Step(NamedTuple):
+class ReadingStep(NamedTuple):
     """One decision in reading the shots. It has a `name` if the user may have to make it."""
 
     text: str
@@ -78,8 +78,8 @@ class Outcomes:
     weights: np.ndarray
     registers: Sequence[Register]
     order: str | None = None
-    steps: tuple[Step, ...] = ()
-    standing: Standing = Standing.PRESUMED
+    steps: tuple[ReadingStep, ...] = ()
+    standing: Plausibility = Plausibility.PRESUMED
 
     @classmethod
     def of_rows(cls, bits: np.ndarray, registers: Sequence[Register] = ()) -> Self:
@@ -88,17 +88,17 @@ class Outcomes:
         return cls(bits.astype(np.uint8, copy=False), np.ones(len(bits), np.int64), registers)
 
     def after(
-        self, text: str, name: str | None = None, standing: Standing = Standing.PRESUMED
+        self, text: str, name: str | None = None, standing: Plausibility = Plausibility.PRESUMED
     ) -> Self:
         """Return these outcomes with one more decision."""
-        steps = (*self.steps, Step(text, name))
+        steps = (*self.steps, ReadingStep(text, name))
         return replace(self, steps=steps, standing=max(self.standing, standing))
 
     def first(
-        self, text: str, name: str | None = None, standing: Standing = Standing.PRESUMED
+        self, text: str, name: str | None = None, standing: Plausibility = Plausibility.PRESUMED
     ) -> Self:
         """Return these outcomes with a decision that led to all the others."""
-        steps = (Step(text, name), *self.steps)
+        steps = (ReadingStep(text, name), *self.steps)
         return replace(self, steps=steps, standing=max(self.standing, standing))
 
     @property

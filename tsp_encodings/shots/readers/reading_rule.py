@@ -24,8 +24,8 @@ from tsp_encodings.shots.readers.outcomes import (
     QISKIT,
     MeasurementLayout,
     Outcomes,
-    Standing,
-    Step,
+    Plausibility,
+    ReadingStep,
     that_fit,
 )
 from tsp_encodings.shots.readers.weights import ROUNDING
@@ -104,7 +104,7 @@ def _the_one(readings: list[Outcomes], evidence: Evidence, answered: str | None)
     """Return the reading, if all that remain give the same figures."""
     best = min(each.standing for each in readings)
     first, *rivals = (each for each in readings if each.standing == best)
-    if best == Standing.ON_REQUEST and not answered and not rivals:
+    if best == Plausibility.ON_REQUEST and not answered and not rivals:
         raise _question([first], answered)
     remaining = [first]
     for rival in rivals:
@@ -113,7 +113,7 @@ def _the_one(readings: list[Outcomes], evidence: Evidence, answered: str | None)
     if len(remaining) > 1:
         raise _question(remaining, answered)
     for other in readings:
-        is_possible = best < other.standing == Standing.POSSIBLE
+        is_possible = best < other.standing == Plausibility.POSSIBLE
         if is_possible and (reason := evidence.reason_for(other, first)):
             raise _question([first, other], answered, f" By the second, {reason}.")
     return first
@@ -147,7 +147,7 @@ def _question(readings: Sequence[Outcomes], answered: str | None, hint: str = ""
     )
 
 
-def _telling_steps(reading: Outcomes, others: Sequence[Outcomes]) -> list[Step]:
+def _telling_steps(reading: Outcomes, others: Sequence[Outcomes]) -> list[ReadingStep]:
     """Return the first few decisions that set a reading apart from the others."""
     named = [step for step in reading.steps if step.name]
     steps = []

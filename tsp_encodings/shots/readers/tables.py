@@ -15,7 +15,7 @@ from tsp_encodings.shots.readers.outcomes import (
     NO_SHOTS,
     MeasurementLayout,
     Outcomes,
-    Standing,
+    Plausibility,
     of_registers,
     shown,
     that_fit,
@@ -27,7 +27,7 @@ _OF_DIMOD = "num_occurrences"
 _NAMELESS_SERIES = "0"  # as pandas heads it
 
 
-class Roles(NamedTuple):
+class ColumnRoles(NamedTuple):
     """The columns that hold the outcomes, and the one that weighs them."""
 
     outcomes: list[Column]
@@ -50,22 +50,22 @@ def of_table(columns: Sequence[Column], layout: MeasurementLayout) -> list[Outco
 # A table without headings.
 
 
-def _roles_by_position(columns: list[Column]) -> Iterator[Roles]:
+def _roles_by_position(columns: list[Column]) -> Iterator[ColumnRoles]:
     """Yield the likeliest roles first: the last or the first column may weigh, or number rows."""
     first, last = columns[0], columns[-1]
     if len(columns) == 1:
-        yield Roles(columns)
+        yield ColumnRoles(columns)
         return
     can_only_weigh = not (last.holds_bitstrings or last.holds_single_bits)
     if _may_weigh(last) or can_only_weigh:
-        yield Roles(columns[:-1], last)
-    yield Roles(columns)
+        yield ColumnRoles(columns[:-1], last)
+    yield ColumnRoles(columns)
     if _may_weigh(first):
-        yield Roles(columns[1:], first)
+        yield ColumnRoles(columns[1:], first)
     if first.numbers_the_rows and not first.holds_single_bits:
-        yield Roles(columns[1:])
+        yield ColumnRoles(columns[1:])
         if len(columns) > 2 and _may_weigh(last):
-            yield Roles(columns[1:-1], last)
+            yield ColumnRoles(columns[1:-1], last)
 
 
 def _may_weigh(column: Column) -> bool:
@@ -75,7 +75,7 @@ def _may_weigh(column: Column) -> bool:
 
 
 def _by_position(
-    columns: Sequence[Column], layout: MeasurementLayout, roles: Roles
+    columns: Sequence[Column], layout: MeasurementLayout, roles: ColumnRoles
 ) -> list[Outcomes]:
     readings = _weighted_outcomes(roles, layout)
     if roles.weights:
@@ -93,18 +93,20 @@ def _by_position(
 # A table with headings.
 
 
-def _roles_by_heading(columns: Sequence[Column], layout: MeasurementLayout) -> Iterator[Roles]:
+def _roles_by_heading(
+    columns: Sequence[Column], layout: MeasurementLayout
+) -> Iterator[ColumnRoles]:
     called = [column for column in columns if column.is_called_weights]
     called.sort(key=lambda column: not column.is_called_counts)
     rest = [column for column in columns if column not in called and not column.is_about_the_shot]
     if not rest and len(called) == 1:
-        yield Roles(called)
+        yield ColumnRoles(called)
     for outcomes in _outcome_columns(rest, layout):
         others = [column for column in rest if column not in outcomes and not column.is_index]
         weighing = _without_repeats(called) or [each for each in others if each.holds_quantities]
-        yield from (Roles(outcomes, weights) for weights in weighing)
+        yield from (ColumnRoles(outcomes, weights) for weights in weighing)
         if not called and (outcomes[0].holds_bitstrings or not outcomes[0].is_index):
-            yield Roles(outcomes)
+            yield ColumnRoles(outcomes)
 
 
 def _outcome_columns(columns: list[Column], layout: MeasurementLayout) -> Iterator[list[Column]]:
@@ -130,7 +132,7 @@ def _outcome_columns(columns: list[Column], layout: MeasurementLayout) -> Iterat
 
 
 def _by_heading(
-    columns: Sequence[Column], layout: MeasurementLayout, roles: Roles
+    columns: Sequence[Column], layout: MeasurementLayout, roles: ColumnRoles
 ) -> list[Outcomes]:
     """Read the table with these roles. Numbers of unknown meaning are for the user to explain."""
     outcomes, weights = roles
@@ -147,7 +149,7 @@ def _by_heading(
     else:
         text, name = "each row as one shot", "rows"
         is_sure = not any(_may_matter(column, layout) for column in left_out)
-    standing = Standing.PRESUMED if is_sure else Standing.ON_REQUEST
+    standing = Plausibility.PRESUMED if is_sure else Plausibility.ON_REQUEST
     readings = [each.first(text, name, standing) for each in readings]
     if left_out:
         listed = ", ".join(column.heading or "the index" for column in left_out)
@@ -180,7 +182,7 @@ def _option_name(column: Column) -> str:
 
 
 def _weighted_outcomes(
-    roles: Roles, layout: MeasurementLayout, is_dimod: bool = False
+    roles: ColumnRoles, layout: MeasurementLayout, is_dimod: bool = False
 ) -> list[Outcomes]:
     columns, weights = roles
     first = columns[0]

@@ -12,7 +12,7 @@ BLOCK_WIRES = 3
 _NETWORK_GATES = 6  # on two wires; with fewer, gate by gate is quicker
 
 
-class Stretch(NamedTuple):
+class GateBlock(NamedTuple):
     """A block has any gates on at most three wires. A network has only CNOT, CZ and RZ."""
 
     gates: range
@@ -23,7 +23,7 @@ class Stretch(NamedTuple):
         return len(self.wires) > BLOCK_WIRES
 
 
-def stretches(rows: Sequence[list[int]], gates: range) -> Iterator[Stretch]:
+def stretches(rows: Sequence[list[int]], gates: range) -> Iterator[GateBlock]:
     """Cut these gates, whose `rows` are those of `Program.table`."""
     start = gates.start
     while start < gates.stop:
@@ -35,7 +35,7 @@ def stretches(rows: Sequence[list[int]], gates: range) -> Iterator[Stretch]:
             stop, wires = start, set()
             while stop < gates.stop and len(more := wires.union(rows[stop][1:])) <= BLOCK_WIRES:
                 stop, wires = stop + 1, more
-        yield Stretch(range(start, stop), sorted(wires))
+        yield GateBlock(range(start, stop), sorted(wires))
         start = stop
 
 

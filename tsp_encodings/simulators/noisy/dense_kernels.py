@@ -13,12 +13,14 @@ from tsp_encodings.simulators.statevector.kernels import (
     phase,
     store,
 )
-from tsp_encodings.simulators.statevector.simd import LANES, Memory, Vector, unrolled
+from tsp_encodings.simulators.statevector.simd import LANES, StridedVectors, Vector, unrolled
 
 LANE_BITS = 3
 
 
-def _combined(entries: Memory, first: int, u: list[Vector], v: list[Vector]) -> list[Vector]:
+def _combined(
+    entries: StridedVectors, first: int, u: list[Vector], v: list[Vector]
+) -> list[Vector]:
     """Return a · u + b · v, for the complex a and b from `first` on."""
     ar, ai, br, bi = (entries[first + k] for k in range(4))
     return [
@@ -28,7 +30,7 @@ def _combined(entries: Memory, first: int, u: list[Vector], v: list[Vector]) -> 
 
 
 @unrolled
-def _across(zero: Memory, one: Memory, entries: Memory) -> None:
+def _across(zero: StridedVectors, one: StridedVectors, entries: StridedVectors) -> None:
     u, v = [zero[0], zero[1]], [one[0], one[1]]
     upper, lower = _combined(entries, 0, u, v), _combined(entries, 4, u, v)
     store(zero, upper)
@@ -36,7 +38,7 @@ def _across(zero: Memory, one: Memory, entries: Memory) -> None:
 
 
 def _within(bit: int) -> Any:
-    def body(state: Memory, entries: Memory) -> None:
+    def body(state: StridedVectors, entries: StridedVectors) -> None:
         own = [state[0], state[1]]
         store(state, _combined(entries, 0, own, [partner(each, bit) for each in own]))
 
@@ -78,7 +80,7 @@ def turn(
             _across(((state, 2 * v, 1), (state, 2 * (v + step), 1), given))
 
 
-def _weighted_sum(entries: Memory, first: int, vectors: list[list[Vector]]) -> list[Vector]:
+def _weighted_sum(entries: StridedVectors, first: int, vectors: list[list[Vector]]) -> list[Vector]:
     """Return Σ a_k · vectors[k], for the complex a from `first` on, in fused multiply-adds."""
     (x, y), a, b = vectors[0], entries[first], entries[first + 1]
     real, imaginary = a * x - b * y, a * y + b * x
@@ -89,14 +91,14 @@ def _weighted_sum(entries: Memory, first: int, vectors: list[list[Vector]]) -> l
 
 
 @unrolled
-def _three_across(entries: Memory, *parts: Memory) -> None:
+def _three_across(entries: StridedVectors, *parts: StridedVectors) -> None:
     vectors = [[part[0], part[1]] for part in parts]
     for row, part in enumerate(parts):
         store(part, _weighted_sum(entries, 16 * row, vectors))
 
 
 @unrolled
-def _three_within(entries: Memory, state: Memory) -> None:
+def _three_within(entries: StridedVectors, state: StridedVectors) -> None:
     orders = ([lane ^ change for lane in range(LANES)] for change in range(LANES))
     vectors = [[state[0].shuffled(order), state[1].shuffled(order)] for order in orders]
     store(state, _weighted_sum(entries, 0, vectors))
@@ -125,7 +127,7 @@ def turn_three(state: np.ndarray, block: np.ndarray, mask: int, entries: np.ndar
 
 
 @unrolled
-def _walsh_within(values: Memory) -> None:
+def _walsh_within(values: StridedVectors) -> None:
     vector = values[0]
     for bit in range(LANE_BITS):
         vector = partner(vector, bit) - vector * lane_signs(bit)
@@ -133,7 +135,7 @@ def _walsh_within(values: Memory) -> None:
 
 
 def _walsh_across(count: int) -> Any:
-    def body(values: Memory) -> None:
+    def body(values: StridedVectors) -> None:
         v = [values[k] for k in range(count)]
         for i, j in butterfly_pairs(count):
             v[i], v[j] = v[i] + v[j], v[i] - v[j]
@@ -182,7 +184,7 @@ def permute(state: np.ndarray, columns: np.ndarray, spare: np.ndarray) -> None:
 
 
 @unrolled
-def _move(source: Memory, target: Memory) -> None:
+def _move(source: StridedVectors, target: StridedVectors) -> None:
     target[0] = source[0]
 
 
@@ -193,7 +195,7 @@ def copy(source: np.ndarray, target: np.ndarray) -> None:
 
 
 @unrolled
-def _add_squares(state: Memory, sums: Memory) -> None:
+def _add_squares(state: StridedVectors, sums: StridedVectors) -> None:
     sums[0] = sums[0] + (state[0] * state[0] + state[1] * state[1])
 
 

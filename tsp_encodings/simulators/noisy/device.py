@@ -12,7 +12,7 @@ from pennylane.exceptions import DeviceError
 from tsp_encodings.circuits.capture import parts_of, to_gates
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.simulators.noisy import sampling
-from tsp_encodings.simulators.noisy.model import RATES, Step, noise_model
+from tsp_encodings.simulators.noisy.model import ERROR_RATES, MachineGate, noise_model
 from tsp_encodings.simulators.noisy.program import Program
 from tsp_encodings.simulators.sampling_device import Draw, SamplingDevice
 
@@ -55,7 +55,9 @@ class NoisyDevice(SamplingDevice):
         error_scale: float | str = 1,
     ) -> None:
         super().__init__(wires, shots, seed)
-        rates = dict(zip(RATES, (one_qubit_error, two_qubit_error, readout_error), strict=True))
+        rates = dict(
+            zip(ERROR_RATES, (one_qubit_error, two_qubit_error, readout_error), strict=True)
+        )
         self.noise = noise_model(calibration, idle, error_scale, **rates)
         # What tells it from another tsp.noisy in a result or a journal.
         self.recorded_options = {
@@ -76,7 +78,7 @@ class NoisyDevice(SamplingDevice):
         steps, noise = [], self.noise.on(list(sites))
         for op in operations if noise.chip is None else _with_native_pairs(operations):
             gates += to_gates([op], sites, "circuit")
-            steps.append(Step(op.name, tuple(sites[wire] for wire in op.wires), len(gates)))
+            steps.append(MachineGate(op.name, tuple(sites[wire] for wire in op.wires), len(gates)))
         gates += to_gates(turns, sites, "observable")
         gates = [g if g.angle is None else g._replace(angle=float(g.angle)) for g in gates]
         if not all(math.isfinite(gate.angle or 0) for gate in gates):

@@ -14,13 +14,13 @@ class Method(Protocol):
         """Return a row of bits for each row of reversed gates."""
 
 
-class Group(NamedTuple):
+class LinkedWires(NamedTuple):
     wires: list[int]
     gates: list[int]  # their numbers in the whole circuit
     program: Program  # on wires from 0
 
 
-def groups_of(program: Program) -> list[Group]:
+def groups_of(program: Program) -> list[LinkedWires]:
     """Split the circuit. A wire without gates is in no group, and stays 0."""
     linked = {wire: {wire} for wire in range(program.n_wires)}
     for a, b in {gate.wires for gate in program.gates if len(gate.wires) == 2}:
@@ -37,15 +37,15 @@ def groups_of(program: Program) -> list[Group]:
             Gate(name, tuple(place[wire] for wire in wires), angle)
             for name, wires, angle in (program.gates[number] for number in chosen)
         ]
-        groups.append(Group(list(place), chosen, Program(len(place), gates, ())))
+        groups.append(LinkedWires(list(place), chosen, Program(len(place), gates, ())))
     return groups
 
 
-class Apart(NamedTuple):
+class FactorisedSimulator(NamedTuple):
     """Once the errors of a shot are drawn, its groups are independent."""
 
     n_wires: int
-    parts: Sequence[tuple[Group, Method]]
+    parts: Sequence[tuple[LinkedWires, Method]]
 
     def sample(self, turned: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         bits = np.zeros((len(turned), self.n_wires), np.uint8)

@@ -21,7 +21,7 @@ from tsp_encodings.simulators.noisy.program import RX, RY, RZ, H, Program
 PAULIS = np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[1, 0], [0, -1]], [[0, -1j], [1j, 0]]])
 
 
-class Passage(NamedTuple):
+class ConjugatedPaulis(NamedTuple):
     """B† σ B is the Pauli `paulis[σ]`, times |moved[σ, v]⟩⟨v| phases[σ, v] on the other wires."""
 
     paulis: np.ndarray
@@ -29,21 +29,21 @@ class Passage(NamedTuple):
     phases: np.ndarray
 
 
-class Pair(NamedTuple):
+class InversePair(NamedTuple):
     """This is a block of W, and its inverse in W†."""
 
     there: range
     back: range
     wires: list[int]  # the hub comes first
-    passage: Passage
+    passage: ConjugatedPaulis
 
 
-class Mirror(NamedTuple):
+class ConjugatedBlock(NamedTuple):
     centre: int
-    pairs: list[Pair]  # from the outside in
+    pairs: list[InversePair]  # from the outside in
 
 
-def mirrors_of(program: Program) -> Iterator[Mirror]:
+def mirrors_of(program: Program) -> Iterator[ConjugatedBlock]:
     """Yield those of two blocks or more. A single block is no trouble as it stands."""
     gates, kinds, free = program.gates, program.table[:, 0].tolist(), 0
     for centre in range(1, len(gates) - 1):
@@ -58,15 +58,17 @@ def mirrors_of(program: Program) -> Iterator[Mirror]:
             [gates[centre - reach - 1]]
         ) == [gates[centre + reach + 1]]:
             reach += 1
-        pairs: list[Pair] = []
+        pairs: list[InversePair] = []
         while pair := _next_pair(program, centre, reach, pairs):
             pairs.insert(0, pair)
         if len(pairs) > 1:
             free = pairs[0].back.stop
-            yield Mirror(centre, pairs)
+            yield ConjugatedBlock(centre, pairs)
 
 
-def _next_pair(program: Program, centre: int, reach: int, inner: list[Pair]) -> Pair | None:
+def _next_pair(
+    program: Program, centre: int, reach: int, inner: list[InversePair]
+) -> InversePair | None:
     """Return the longest block outside the inner ones that has a passage."""
     stop, wires = inner[0].there.start if inner else centre, list(program.gates[centre].wires)
     taken, local, found = {wire for pair in inner for wire in pair.wires[1:]}, [], None
@@ -78,12 +80,12 @@ def _next_pair(program: Program, centre: int, reach: int, inner: list[Pair]) -> 
         local.append(Gate(name, tuple(map(wires.index, on)), angle))
         if len(wires) == 3 and (passage := _passage(tuple(local[::-1]))):
             back = range(2 * centre + 1 - stop, 2 * centre + 1 - start)
-            found = Pair(range(start, stop), back, list(wires), passage)
+            found = InversePair(range(start, stop), back, list(wires), passage)
     return found
 
 
 @lru_cache(maxsize=256)
-def _passage(gates: tuple[Gate, ...]) -> Passage | None:
+def _passage(gates: tuple[Gate, ...]) -> ConjugatedPaulis | None:
     block = np.eye(8, dtype=complex)
     for gate, matrix in zip(gates, target_matrices(gates), strict=True):
         multiply(block, matrix, gate.wires[0], gate.wires[-1])
@@ -96,4 +98,4 @@ def _passage(gates: tuple[Gate, ...]) -> Passage | None:
         part = parts[number := int(present.any(axis=(1, 2)).argmax())]
         moved = abs(part).argmax(axis=0)
         found.append((number, moved, part[moved, range(4)]))
-    return Passage(*map(np.array, zip(*found, strict=True)))
+    return ConjugatedPaulis(*map(np.array, zip(*found, strict=True)))

@@ -24,7 +24,7 @@ from tsp_encodings.storage.hashing import name_of
 FITTED_SCALE = 1.3  # by workflows/real_devices.py
 
 
-class Step(NamedTuple):
+class MachineGate(NamedTuple):
     """A machine runs this as one gate. It may stand for several gates of a program."""
 
     name: str
@@ -42,7 +42,7 @@ class NoiseModel:
     readout_error: float = 0
 
     def __post_init__(self) -> None:
-        for key in RATES:
+        for key in ERROR_RATES:
             check_real(key, getattr(self, key), 0, 1)
 
     @property
@@ -56,7 +56,7 @@ class NoiseModel:
     def gate_error(self, name: str, wires: tuple[int, ...]) -> float:
         return self.one_qubit_error if len(wires) == 1 else self.two_qubit_error
 
-    def faults(self, steps: Sequence[Step]) -> list[Fault]:
+    def faults(self, steps: Sequence[MachineGate]) -> list[Fault]:
         """Return the places where an error may strike, in the order of the gates."""
         errors = (self.gate_error(name, wires) for name, wires, _ in steps)
         return [
@@ -67,7 +67,7 @@ class NoiseModel:
         return np.full(n_wires, float(self.readout_error))
 
 
-RATES = tuple(field.name for field in fields(NoiseModel))
+ERROR_RATES = tuple(field.name for field in fields(NoiseModel))
 # How many quarter turns IBM's machines take for a gate on one qubit. They do RZ in software.
 _PULSES = {
     **dict.fromkeys(("Identity", "RZ", "PhaseShift", "U1", "PauliZ", "S", "T"), 0),
@@ -120,7 +120,7 @@ class CalibratedNoise(NoiseModel):
             )
         return min(self.scale * self.machine.errors[a, b], 15 / 16)
 
-    def faults(self, steps: Sequence[Step]) -> list[Fault]:
+    def faults(self, steps: Sequence[MachineGate]) -> list[Fault]:
         """Each gate runs as late as it can, as on IBM's machines. A qubit waits safely in |0⟩."""
         found = super().faults(steps)
         if self.timing is None or self.qubits is None:

@@ -11,9 +11,9 @@ from tsp_encodings.errors import TooLargeError
 from tsp_encodings.simulators.capacity import qubits_in_memory
 from tsp_encodings.simulators.chain.mps import MAX_BOND
 from tsp_encodings.simulators.noisy import chain, dense
-from tsp_encodings.simulators.noisy.factorised import Apart, Method, groups_of
+from tsp_encodings.simulators.noisy.factorised import FactorisedSimulator, Method, groups_of
 from tsp_encodings.simulators.noisy.mirrors import mirrors_of
-from tsp_encodings.simulators.noisy.model import NoiseModel, Step
+from tsp_encodings.simulators.noisy.model import MachineGate, NoiseModel
 from tsp_encodings.simulators.noisy.program import Errors, Program
 from tsp_encodings.simulators.noisy.sparse import Sparse
 
@@ -23,7 +23,7 @@ _SURELY_FITS = 20  # qubits
 _SPARSE_FROM = 12  # qubits
 
 
-class Framed(NamedTuple):
+class PauliFrameSimulator(NamedTuple):
     """This runs a method that sees an error only as the rotations that it reverses."""
 
     program: Program
@@ -35,7 +35,7 @@ class Framed(NamedTuple):
 
 
 def noisy_program(gates: list[Gate], n_wires: int, noise: NoiseModel) -> Program:
-    steps = [Step(name, wires, i + 1) for i, (name, wires, _) in enumerate(gates)]
+    steps = [MachineGate(name, wires, i + 1) for i, (name, wires, _) in enumerate(gates)]
     return Program(n_wires, gates, noise.faults(steps))
 
 
@@ -54,21 +54,23 @@ def sample(program: Program, noise: NoiseModel, shots: int, rng: np.random.Gener
     return np.concatenate(parts)
 
 
-def quickest(program: Program, shots: int) -> tuple[Framed | Sparse, float]:
+def quickest(program: Program, shots: int) -> tuple[PauliFrameSimulator | Sparse, float]:
     """Return the method, and roughly the seconds that it takes. The choice depends on no clock."""
     states, bonds = 1 + shots * program.share_with_errors, chain.bond_dimensions(program)
     groups = groups_of(program) if bonds is None or bonds.max() > MAX_BOND else []
     if groups and len(groups[0].wires) < program.n_wires:
         found = [_quickest_whole(group.program, shots, states) for group in groups]
         parts = [(group, method) for group, (method, _) in zip(groups, found, strict=True)]
-        return Framed(program, Apart(program.n_wires, parts)), sum(s for _, s in found)
+        return PauliFrameSimulator(program, FactorisedSimulator(program.n_wires, parts)), sum(
+            s for _, s in found
+        )
     method, seconds = _quickest_whole(program, shots, states)
     is_dense = bonds is None and program.n_wires >= _SPARSE_FROM
     if is_dense and _has_plain_faults(program) and (mirrors := list(mirrors_of(program))):
         sparse = Sparse(program, mirrors)
         if (fewer := states * sparse.seconds_a_state()) < seconds:
             return sparse, fewer
-    return Framed(program, method), seconds
+    return PauliFrameSimulator(program, method), seconds
 
 
 def _has_plain_faults(program: Program) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from tsp_encodings.encodings.bits import bits_of
 from tsp_encodings.jit import kernel
 from tsp_encodings.simulators.noisy.blocks import multiply, set_identity, stretches
-from tsp_encodings.simulators.noisy.mirrors import PAULIS, Mirror
+from tsp_encodings.simulators.noisy.mirrors import PAULIS, ConjugatedBlock
 from tsp_encodings.simulators.noisy.program import CNOT, CZ, Errors, Program
 
 _NETWORK, _BLOCK, _THERE, _BACK = range(4)
@@ -30,7 +30,7 @@ class _Circuit(NamedTuple):
     phases: np.ndarray
 
 
-class _Room(NamedTuple):
+class _Buffers(NamedTuple):
     states: np.ndarray  # row 0 holds those in use, and row 1 the next ones
     amplitudes: np.ndarray
     places: np.ndarray  # of every basis state among the next ones, or −1
@@ -39,7 +39,7 @@ class _Room(NamedTuple):
 
 
 class Sparse:
-    def __init__(self, program: Program, mirrors: list[Mirror]) -> None:
+    def __init__(self, program: Program, mirrors: list[ConjugatedBlock]) -> None:
         self._program, top, rows = program, program.n_wires - 1, program.table.tolist()
         steps, pairs, done = [], list[tuple[np.ndarray, ...]](), 0
 
@@ -96,9 +96,9 @@ class Sparse:
                 outcomes[shots] = room.states[0, drawn]
         return bits_of(outcomes, n)
 
-    def _room(self) -> _Room:
+    def _room(self) -> _Buffers:
         size = 2**self._program.n_wires
-        return _Room(
+        return _Buffers(
             np.empty((2, size), np.int64),
             np.empty((2, size), complex),
             np.full(size, -1, np.int32),
@@ -109,7 +109,7 @@ class Sparse:
 
 @kernel
 def _evolve(
-    circuit: _Circuit, errors: np.ndarray, room: _Room, paulis: np.ndarray
+    circuit: _Circuit, errors: np.ndarray, room: _Buffers, paulis: np.ndarray
 ) -> tuple[int, int]:
     """Run one shot. Return how many basis states it ends on, and how many it handled."""
     room.states[0, 0], room.amplitudes[0, 0] = 0, 1
@@ -130,7 +130,7 @@ def _evolve(
 
 @kernel
 def _network(
-    circuit: _Circuit, step: np.ndarray, errors: np.ndarray, room: _Room, count: int
+    circuit: _Circuit, step: np.ndarray, errors: np.ndarray, room: _Buffers, count: int
 ) -> None:
     states, turns, row = room.states[0], room.turns, 0
     for k in range(count):
@@ -184,7 +184,9 @@ def _place(step: np.ndarray, bit: int) -> int:
 
 
 @kernel
-def _apply(circuit: _Circuit, step: np.ndarray, room: _Room, count: int, paulis: np.ndarray) -> int:
+def _apply(
+    circuit: _Circuit, step: np.ndarray, room: _Buffers, count: int, paulis: np.ndarray
+) -> int:
     """Apply the block as Σ (a matrix on its other wires) ⊗ (a Pauli on the hub, moved outwards)."""
     states, amplitudes, places = room.states, room.amplitudes, room.places
     block, part, hub, a, b, made = room.blocks[0], room.blocks[1], step[5], step[6], step[7], 0

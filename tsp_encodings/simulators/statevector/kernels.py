@@ -18,7 +18,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
 from tsp_encodings.jit import kernel
-from tsp_encodings.simulators.statevector.simd import LANES, Memory, Vector, unrolled
+from tsp_encodings.simulators.statevector.simd import LANES, StridedVectors, Vector, unrolled
 
 HEAD_BITS = 5
 PASS_BITS = 3
@@ -101,19 +101,24 @@ def _overlap_across(kets: list[Vector], bras: list[Vector]) -> Vector:
     return up - down
 
 
-def store(memory: Memory, vectors: list[Vector], start: int = 0, step: int = 1) -> None:
+def store(memory: StridedVectors, vectors: list[Vector], start: int = 0, step: int = 1) -> None:
     for k, vector in enumerate(vectors):
         memory[start + k * step] = vector
 
 
 @unrolled
-def phase(state: Memory, energies: Memory, rate: Vector, scale: Vector) -> None:
+def phase(state: StridedVectors, energies: StridedVectors, rate: Vector, scale: Vector) -> None:
     store(state, _turned(state[0], state[1], *_phasor(energies[0] * rate, scale)))
 
 
 @unrolled
 def _phase_back(
-    ket: Memory, bra: Memory, sums: Memory, energies: Memory, rate: Vector, scale: Vector
+    ket: StridedVectors,
+    bra: StridedVectors,
+    sums: StridedVectors,
+    energies: StridedVectors,
+    rate: Vector,
+    scale: Vector,
 ) -> None:
     """Both states get the phase, and `sums` gets Im ⟨bra|H|ket⟩."""
     a, b, c, d, energy = ket[0], ket[1], bra[0], bra[1], energies[0]
@@ -124,14 +129,16 @@ def _phase_back(
 
 
 @unrolled
-def _head(state: Memory, tangent: Vector) -> None:
+def _head(state: StridedVectors, tangent: Vector) -> None:
     for part in range(2):
         vectors = [_mix_within(state[k], tangent) for k in range(part, _HEAD_VECTORS, 2)]
         store(state, _mix_across(vectors, tangent), part, 2)
 
 
 @unrolled
-def _head_back(ket: Memory, bra: Memory, sums: Memory, tangent: Vector) -> None:
+def _head_back(
+    ket: StridedVectors, bra: StridedVectors, sums: StridedVectors, tangent: Vector
+) -> None:
     for part in range(2):
         kets, bras = ([m[k] for k in range(part, _HEAD_VECTORS, 2)] for m in (ket, bra))
         total = _overlap_across(kets, bras)
@@ -143,11 +150,13 @@ def _head_back(ket: Memory, bra: Memory, sums: Memory, tangent: Vector) -> None:
             store(memory, _mix_across([_mix_within(v, tangent) for v in vectors], tangent), part, 2)
 
 
-def _butterfly(count: int, state: Memory, tangent: Vector) -> None:
+def _butterfly(count: int, state: StridedVectors, tangent: Vector) -> None:
     store(state, _mix_across([state[k] for k in range(count)], tangent))
 
 
-def _butterfly_back(count: int, ket: Memory, bra: Memory, sums: Memory, tangent: Vector) -> None:
+def _butterfly_back(
+    count: int, ket: StridedVectors, bra: StridedVectors, sums: StridedVectors, tangent: Vector
+) -> None:
     kets, bras = ([memory[k] for k in range(count)] for memory in (ket, bra))
     sums[0] = sums[0] + _overlap_across(kets, bras)
     store(ket, _mix_across(kets, tangent))
@@ -274,22 +283,22 @@ def fill_plus(state: np.ndarray) -> None:
 
 
 @unrolled
-def _times_i(source: Memory, target: Memory) -> None:
+def _times_i(source: StridedVectors, target: StridedVectors) -> None:
     store(target, [source[1] * -1.0, source[0]])
 
 
 @unrolled
-def _square(state: Memory, out: Memory) -> None:
+def _square(state: StridedVectors, out: StridedVectors) -> None:
     out[0] = state[0] * state[0] + state[1] * state[1]
 
 
 @unrolled
-def _weigh(ket: Memory, weights: Memory, bra: Memory) -> None:
+def _weigh(ket: StridedVectors, weights: StridedVectors, bra: StridedVectors) -> None:
     store(bra, [ket[0] * weights[0], ket[1] * weights[0]])
 
 
 @unrolled
-def _expect(state: Memory, weights: Memory, sums: Memory) -> None:
+def _expect(state: StridedVectors, weights: StridedVectors, sums: StridedVectors) -> None:
     sums[0] = sums[0] + weights[0] * (state[0] * state[0] + state[1] * state[1])
 
 

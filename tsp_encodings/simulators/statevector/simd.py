@@ -50,7 +50,7 @@ class Vector:
 
 
 @dataclass(frozen=True)
-class Memory:
+class StridedVectors:
     """These are the vectors `start`, `start + stride`, ... of a flat array of doubles."""
 
     builder: Any
@@ -70,18 +70,18 @@ class Memory:
 def unrolled(body: Callable[..., None]) -> Any:
     """Make `body` callable from a kernel, with its arguments as one tuple.
 
-    An argument (array, start, stride), counted in vectors, arrives as `Memory`, and a float as a
-    `Vector` of eight copies.
+    An argument (array, start, stride), counted in vectors, arrives as `StridedVectors`, and a
+    float as a `Vector` of eight copies.
     """
 
-    def convert(context: Any, builder: Any, kind: Any, value: Any) -> Memory | Vector:
+    def convert(context: Any, builder: Any, kind: Any, value: Any) -> StridedVectors | Vector:
         if isinstance(kind, types.Float):
             single = builder.insert_element(ir.Constant(_TYPE, None), value, ir.IntType(32)(0))
             return Vector(builder, single).shuffled([0] * LANES)
         array, start, stride = cgutils.unpack_tuple(builder, value)
         data = context.make_array(kind[0])(context, builder, array).data
         first = builder.gep(builder.bitcast(data, _TYPE.as_pointer()), [start])
-        return Memory(builder, first, stride)
+        return StridedVectors(builder, first, stride)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         arguments = zip(signature.args[0], cgutils.unpack_tuple(builder, values[0]), strict=True)

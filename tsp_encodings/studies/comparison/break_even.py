@@ -34,7 +34,7 @@ class BreakEven(TypedDict):
     outside: str | None
 
 
-class Point(NamedTuple):
+class ExcessAtRate(NamedTuple):
     """P(optimal) at one error rate, with its 95% interval, less that of uniform bits."""
 
     error: float
@@ -70,7 +70,7 @@ def break_even_table(found: Sequence[BreakEven]) -> Table:
     return Table(headings, list(map(_cells, found)), left=3)
 
 
-def crossing(points: Sequence[Point], level: float) -> Crossing:
+def crossing(points: Sequence[ExcessAtRate], level: float) -> Crossing:
     """Return where the excess falls to `level`. The points are in the order of their errors.
 
     The lower end follows the lower ends of the points, and a decay that is steeper at first than an
@@ -119,7 +119,7 @@ def _of_sweep(rows: list[Row], option: str) -> BreakEven:
     points = []
     for row in rows:
         rates = (row.p_optimal or 0, *(row.p_optimal_interval or ()))
-        points.append(Point(row.device_options[option], *(rate - floor for rate in rates)))
+        points.append(ExcessAtRate(row.device_options[option], *(rate - floor for rate in rates)))
     value, low, high = crossing(points, (_uniform_tours(first) or 0) - floor)
     least, most = points[0].error, points[-1].error
     outside = None

@@ -10,7 +10,7 @@ from tsp_encodings.results.pooling import Repeats, mean_of_all, pool
 from tsp_encodings.storage.documents import Json, Record
 from tsp_encodings.studies.comparison.shots_to_solution import (
     Attempt,
-    Search,
+    RunShots,
     shots_per_optimum,
     shots_to_optimum,
 )
@@ -115,7 +115,7 @@ def _of_the_search(outcomes: Sequence[Outcome], repeats: Repeats) -> Record:
         "first_optimum_shots": round(float(np.median(found))) if found else None,
         "runs_with_optimum": len(found),
         "saw_optimum_interval": share.interval,
-        "shots_per_optimum": shots_per_optimum(list(map(Search, spent, firsts))),
+        "shots_per_optimum": shots_per_optimum(list(map(RunShots, spent, firsts))),
     }
 
 
@@ -129,7 +129,7 @@ def _of_annealing(outcomes: Sequence[Outcome], spent: Sequence[int]) -> Record |
         "best_length": runs[0]["best_length"] if len(runs) == 1 else None,
         "best_ratio": mean_of_all([run["best_ratio"] for run in runs]),
         "runs_with_optimum": sum(map(bool, firsts)) if is_known else None,
-        "shots_per_optimum": shots_per_optimum(list(map(Search, spent, firsts))),
+        "shots_per_optimum": shots_per_optimum(list(map(RunShots, spent, firsts))),
     }
 
 

@@ -15,10 +15,10 @@ from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.circuits.gates import GateCounts
 from tsp_encodings.devices.bill import Bill
-from tsp_encodings.devices.connection import Connection, Memory
-from tsp_encodings.devices.legacy import TODAY, Rules
+from tsp_encodings.devices.connection import Connection, TrainingCache
+from tsp_encodings.devices.legacy import TODAY, FormatDefaults
 from tsp_encodings.devices.readout_calibration import CALIBRATION_CIRCUITS, calibrate_readout
-from tsp_encodings.duration import Estimate
+from tsp_encodings.duration import TimeEstimate
 from tsp_encodings.errors import UnfitError
 from tsp_encodings.results.evaluation import last_trained_record, unsampled_record
 from tsp_encodings.results.history import training_figures
@@ -36,7 +36,7 @@ from tsp_encodings.studies.comparison.legacy import upgraded_row
 from tsp_encodings.studies.engine.task import Outcome, Procedure, Setup, Task
 
 
-class Measuring(Procedure):
+class ComparisonProcedure(Procedure):
     name = "row"
 
     def plan(self, setup: Setup, seed: int = 0) -> Plan:
@@ -51,7 +51,7 @@ class Measuring(Procedure):
             trains_on_simulator=not (setup.device and settings["train"] == "shots"),
         )
 
-    def run(self, task: Task, memory: Memory) -> Outcome:
+    def run(self, task: Task, memory: TrainingCache) -> Outcome:
         try:
             return _measured(task, self.plan(task.setup, task.seed), memory)
         except UnfitError as error:
@@ -87,12 +87,12 @@ class Measuring(Procedure):
         )
         return Bill.total([training, Bill.total(bills, at_once=True)])
 
-    def estimate(self, setup: Setup) -> Estimate:
+    def estimate(self, setup: Setup) -> TimeEstimate:
         plan, shots = self.plan(setup), setup.settings["shots"]
-        return Estimate.total([plan.training_time(), plan.sampling_time(plan.device, shots)])
+        return TimeEstimate.total([plan.training_time(), plan.sampling_time(plan.device, shots)])
 
 
-def row_rng(task: Task, rules: Rules) -> np.random.Generator:
+def row_rng(task: Task, rules: FormatDefaults) -> np.random.Generator:
     """The same seed would give all encodings, levels and instances the same noise."""
     setup, table = task.setup, rounded(task.setup.encoding.table)
     apart = [table, setup.problem.name, setup.settings["training"].get("levels")]
@@ -118,7 +118,7 @@ def _shots(task: Task, plan: Plan, connection: Connection) -> tuple[Trained, Sam
     return trained, last, calibrated[0] if calibrated else []
 
 
-def _measured(task: Task, plan: Plan, memory: Memory) -> Outcome:
+def _measured(task: Task, plan: Plan, memory: TrainingCache) -> Outcome:
     settings = task.setup.settings
     plan, connection = connect(plan, partial(_shots, task), memory)
     reference = reference_for(plan)
@@ -209,4 +209,4 @@ def _mitigates(setup: Setup, plan: Plan) -> bool:
     return setup.settings["mitigate"] and plan.encoding.n_qubits <= mitigation.MAX_MITIGATED_QUBITS
 
 
-ROW = Measuring()
+ROW = ComparisonProcedure()

@@ -11,7 +11,7 @@ RISK = 0.01  # of missing the optimum after `shots_to_optimum`
 _MOST_SHOTS = 2**53
 
 
-class Search(NamedTuple):
+class RunShots(NamedTuple):
     """The shots of one run, and how many of them it took until the optimum came, if it did."""
 
     shots: int
@@ -28,7 +28,7 @@ class Attempt(NamedTuple):
     chance: float
 
 
-def shots_per_optimum(searches: Sequence[Search]) -> int | None:
+def shots_per_optimum(searches: Sequence[RunShots]) -> int | None:
     """Return all shots until the optimum or the end of a run, over the runs that found it.
 
     This is the expected running time of COCO (Hansen and others). None if no run found it.

@@ -15,8 +15,8 @@ from functools import partial
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-from tsp_encodings.devices.cloud.job_queue import Desk, Pending, Replan
-from tsp_encodings.devices.connection import Memory
+from tsp_encodings.devices.cloud.job_queue import JobQueue, Pending, Replan
+from tsp_encodings.devices.connection import TrainingCache
 from tsp_encodings.errors import TSPError
 from tsp_encodings.progress import listening
 from tsp_encodings.studies.engine.shipping import attempt_packed, pack
@@ -43,12 +43,12 @@ def _is_queued(task: Task) -> bool:
 
 def _in_rounds(tasks: Sequence[Task]) -> Outcomes:
     """Each run goes as far as its journal takes it. Then the jobs of all are sent, and awaited."""
-    desk, memory = Desk(), Memory()
+    queue, memory = JobQueue(), TrainingCache()
     while tasks:
         waiting = []
         for task in tasks:
             try:
-                with desk.sharing():
+                with queue.sharing():
                     outcome = attempt(task, memory)
             except (Pending, Replan):
                 waiting.append(task)
@@ -56,7 +56,7 @@ def _in_rounds(tasks: Sequence[Task]) -> Outcomes:
                 yield task, outcome
         tasks = waiting
         if waiting:
-            desk.settle()
+            queue.settle()
 
 
 def _unqueued(
@@ -70,7 +70,7 @@ def _unqueued(
 
 
 def _here(tasks: Sequence[Task], on_progress: OnProgress) -> Outcomes:
-    memory = Memory()
+    memory = TrainingCache()
     for task in tasks:
         with listening(partial(on_progress, task)):
             outcome = attempt(task, memory)
@@ -132,7 +132,7 @@ def _ctrl_c_ignored() -> Iterator[None]:
 
 
 def _serve(pipe: Connection) -> None:
-    os.environ["OMP_NUM_THREADS"], memory = "1", Memory()
+    os.environ["OMP_NUM_THREADS"], memory = "1", TrainingCache()
     threading.Thread(target=_die_with_parent, daemon=True).start()
     with suppress(EOFError, OSError), listening(lambda share: pipe.send(float(share))):
         while True:

@@ -6,7 +6,7 @@ import numpy as np
 
 from tsp_encodings.problems.problem import Problem, problem_from_record, problem_record
 from tsp_encodings.storage import documents
-from tsp_encodings.storage.hashing import Shelf
+from tsp_encodings.storage.hashing import ApproximateCache
 
 _LAST_BITS = 1e-12
 
@@ -19,19 +19,19 @@ def all_but_equal(a: Problem, b: Problem) -> bool:
 
 class Problems:
     def __init__(self, folder: Path) -> None:
-        self._shelf = Shelf(folder, relative=_LAST_BITS)
+        self._cache = ApproximateCache(folder, relative=_LAST_BITS)
 
     def find(self, problem: Problem) -> Problem | None:
-        for name in self._shelf.names(*_label(problem)):
-            record = documents.read_record(self._shelf.folder, name, "problem")
+        for name in self._cache.names(*_label(problem)):
+            record = documents.read_record(self._cache.folder, name, "problem")
             if record and all_but_equal(problem, stored := problem_from_record(record)):
                 return stored
         return None
 
     def keep(self, problem: Problem) -> None:
         if self.find(problem) is None:
-            name = self._shelf.new_name(*_label(problem))
-            documents.write_record(self._shelf.folder, name, "problem", problem_record(problem))
+            name = self._cache.new_name(*_label(problem))
+            documents.write_record(self._cache.folder, name, "problem", problem_record(problem))
 
 
 def _label(problem: Problem) -> tuple[str, np.ndarray]:

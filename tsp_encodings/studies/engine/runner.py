@@ -10,7 +10,7 @@ from typing import NamedTuple, Unpack
 from tsp_encodings.devices.backend import Terms
 from tsp_encodings.devices.bill import Bill
 from tsp_encodings.devices.device_info import DeviceInfo, with_journal
-from tsp_encodings.duration import Estimate
+from tsp_encodings.duration import TimeEstimate
 from tsp_encodings.errors import TSPError, check_int
 from tsp_encodings.progress import progress_bar
 from tsp_encodings.simulators.capacity import usable_cores
@@ -20,7 +20,7 @@ from tsp_encodings.studies.engine.store import Run, Store
 from tsp_encodings.studies.engine.task import Outcome, Setup, Task, with_setups
 
 
-class Done(NamedTuple):
+class StudyRuns(NamedTuple):
     runs: tuple[Run, ...]
     failures: dict[str, str]  # for each run that failed just now, by its name, the reason
     reused: int
@@ -65,8 +65,8 @@ class Batch:
         missing = _cleared(self.missing, self._journal, {})
         return Bill.total((task.bill() for task in missing), at_once=True)
 
-    def estimate(self) -> Estimate:
-        return Estimate.total(task.setup.estimate for task in self.missing)
+    def estimate(self) -> TimeEstimate:
+        return TimeEstimate.total(task.setup.estimate for task in self.missing)
 
     def worthwhile_workers(self) -> int:
         """A worker takes seconds to start, and only our own simulators are known to suit one."""
@@ -83,7 +83,7 @@ class Batch:
         scheduler: str | None = None,
         progress: bool = False,
         **terms: Unpack[Terms],
-    ) -> Done:
+    ) -> StudyRuns:
         """Store each missing run as it ends. The `terms` are set on every device."""
         if check_int("workers", workers, 1, 1024) > 1 and scheduler is not None:
             raise TSPError("A cluster has its own workers. Give workers or scheduler, not both.")
@@ -115,7 +115,7 @@ class Batch:
                     if self._store:
                         self._store.save(task, outcome)
                 update(count + sum(running.values()))
-        return Done(
+        return StudyRuns(
             tuple(Run.of(task, outcome) for task, outcome in self.outcomes.items()),
             {task.name: failures[task.name] for task in missing if task.name in failures},
             reused=len(self.outcomes) - len(missing),

@@ -9,7 +9,7 @@ from types import ModuleType
 
 import cloudpickle
 
-from tsp_encodings.devices.connection import Memory
+from tsp_encodings.devices.connection import TrainingCache
 from tsp_encodings.errors import TSPError
 from tsp_encodings.storage.user_code import full_name, is_own_module
 from tsp_encodings.studies.engine.task import Outcome, Setup, Task, attempt
@@ -31,7 +31,7 @@ def pack(task: Task) -> bytes:
         ) from None
 
 
-def attempt_packed(packed: bytes, memory: Memory) -> Outcome | str:
+def attempt_packed(packed: bytes, memory: TrainingCache) -> Outcome | str:
     try:
         task = pickle.loads(packed)
     except Exception as error:

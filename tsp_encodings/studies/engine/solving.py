@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from tsp_encodings.algorithms.catalogue import make_plan
 from tsp_encodings.algorithms.options import SETTINGS
 from tsp_encodings.algorithms.plan import Plan
-from tsp_encodings.devices.connection import Memory
+from tsp_encodings.devices.connection import TrainingCache
 from tsp_encodings.results.result import Result
 from tsp_encodings.runs.pipeline import solve
 from tsp_encodings.studies.engine.legacy import upgraded_result
@@ -13,13 +13,13 @@ from tsp_encodings.studies.engine.task import Outcome, Procedure, Setup, Task
 
 
 @dataclass(frozen=True)
-class Solving(Procedure):
+class SolveProcedure(Procedure):
     name: str
 
     def plan(self, setup: Setup, seed: int = 0) -> Plan:
         return make_plan(self.name, setup.build_encoding(), setup.settings, setup.device, seed)
 
-    def run(self, task: Task, memory: Memory) -> Outcome:
+    def run(self, task: Task, memory: TrainingCache) -> Outcome:
         return solve_to_the_end(self.plan(task.setup, task.seed)).to_dict()
 
     def upgraded(self, task: Task, outcome: Outcome, same_problem: bool) -> Outcome | None:
@@ -29,7 +29,7 @@ class Solving(Procedure):
         return [plan.identity(), plan.device.name]
 
 
-SOLVING = {name: Solving(name) for name in SETTINGS}
+SOLVING = {name: SolveProcedure(name) for name in SETTINGS}
 
 
 def solve_to_the_end(plan: Plan) -> Result:

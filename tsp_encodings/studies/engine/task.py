@@ -14,9 +14,9 @@ from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.devices.adapters.generic import Identity
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.bill import Bill
-from tsp_encodings.devices.connection import Memory
+from tsp_encodings.devices.connection import TrainingCache
 from tsp_encodings.devices.device_info import DeviceInfo, run_identity
-from tsp_encodings.duration import Estimate
+from tsp_encodings.duration import TimeEstimate
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.problem import Problem, problem_record
@@ -42,7 +42,7 @@ class Procedure(ABC):
     def plan(self, setup: "Setup", seed: int = 0) -> Plan: ...
 
     @abstractmethod
-    def run(self, task: "Task", memory: Memory) -> Outcome: ...
+    def run(self, task: "Task", memory: TrainingCache) -> Outcome: ...
 
     def identity(self, setup: "Setup", plan: Plan) -> object:
         """Return the settings with every default filled in, so a new default makes a new run."""
@@ -64,7 +64,7 @@ class Procedure(ABC):
         """This checks the settings too, and runs nothing."""
         return bill_of(self.plan(task.setup, task.seed))
 
-    def estimate(self, setup: "Setup") -> Estimate:
+    def estimate(self, setup: "Setup") -> TimeEstimate:
         return self.plan(setup).estimate()
 
 
@@ -114,10 +114,10 @@ class Setup:
         return setup_name(*self.identity)
 
     @cached_property
-    def estimate(self) -> Estimate:
+    def estimate(self) -> TimeEstimate:
         with warnings.catch_warnings(action="ignore"), suppress(TSPError):
             return self.procedure.estimate(self)
-        return Estimate()
+        return TimeEstimate()
 
 
 def setup_name(recorded: str, own: list[object]) -> str:
@@ -168,7 +168,7 @@ class Task:
         return with_options(text, facts["settings"] | {"seed": self.seed})
 
 
-def attempt(task: Task, memory: Memory) -> Outcome | str:
+def attempt(task: Task, memory: TrainingCache) -> Outcome | str:
     """Return the task's outcome, or why it failed."""
     # Warnings about penalties were given once, when the study was planned.
     with _ONE_AT_A_TIME, threadpool_limits(1), warnings.catch_warnings():

@@ -17,9 +17,9 @@ from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.circuits.gates import two_qubit_count
 from tsp_encodings.devices.adapters.builtin import SIMULATOR
 from tsp_encodings.devices.bill import Bill
-from tsp_encodings.devices.connection import Connection, Memory
-from tsp_encodings.devices.random_streams import Streams
-from tsp_encodings.duration import Estimate
+from tsp_encodings.devices.connection import Connection, TrainingCache
+from tsp_encodings.devices.random_streams import RandomStreams
+from tsp_encodings.duration import TimeEstimate
 from tsp_encodings.results import controls
 from tsp_encodings.results.evaluation import evaluate_sample
 from tsp_encodings.results.metrics import RATES, quality_of, rates_of
@@ -53,11 +53,11 @@ class CurvePlan(QAOAPlan):
             int(np.random.default_rng(self.draw).integers(2**31)) if self.settings.repair else None
         )
 
-    def streams(self) -> Streams:
+    def streams(self) -> RandomStreams:
         rng = np.random.default_rng(self.draw)
-        return Streams(device=rng.spawn(1)[0], training=rng, baselines=rng)
+        return RandomStreams(device=rng.spawn(1)[0], training=rng, baselines=rng)
 
-    def levels_of(self, search: strategies.Search) -> Iterator[np.ndarray]:
+    def levels_of(self, search: strategies.AngleSearch) -> Iterator[np.ndarray]:
         strategy = strategies.STRATEGIES[self.settings.strategy]
         if strategy is strategies.interpolate:  # which passes through every level by itself
             return strategies.interpolate(search, scatter=self.draw[2] > 0)
@@ -89,7 +89,7 @@ class QAOACurve(Procedure):
         paper, rescaled = setup.settings["protocol"] == "paper", "rescaled" in setup.settings
         return replace(plan, paper=paper, rescaled=rescaled)
 
-    def run(self, task: Task, memory: Memory) -> Outcome:
+    def run(self, task: Task, memory: TrainingCache) -> Outcome:
         plan = replace(self.plan(task.setup, _seed(task)), draw=_draw(task))
         plan, connection = connect(plan, partial(_shots, task), memory)
         reference, levels = reference_for(plan), range(1, plan.settings.levels + 1)
@@ -138,11 +138,11 @@ class QAOACurve(Procedure):
         level = plan.bill()
         return Bill.total([level] * plan.settings.levels * bool(task.setup.device), at_once=True)
 
-    def estimate(self, setup: Setup) -> Estimate:
+    def estimate(self, setup: Setup) -> TimeEstimate:
         plan = self.plan(setup)  # the paper's protocol descends further, and tries again
         training = plan.training_time().times(10 if plan.paper else 1)
         deepest = plan.sampling_time(plan.device, plan.shots)
-        return Estimate.total([training, deepest.times((plan.settings.levels + 1) / 2)])
+        return TimeEstimate.total([training, deepest.times((plan.settings.levels + 1) / 2)])
 
 
 def _shots(task: Task, plan: CurvePlan, connection: Connection) -> tuple[Trained, list[Sample]]:
@@ -170,7 +170,7 @@ class VQECurve(Procedure):
     def plan(self, setup: Setup, seed: int = 0) -> Plan:
         return SOLVING["vqe"].plan(setup, seed)
 
-    def run(self, task: Task, memory: Memory) -> Outcome:
+    def run(self, task: Task, memory: TrainingCache) -> Outcome:
         result = solve_to_the_end(self._seeded_plan(task))
         columns = {key: result.history[key] for key in ("shots", *RATES)}
         if result.repaired:

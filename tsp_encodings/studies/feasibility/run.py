@@ -9,7 +9,7 @@ from tsp_encodings.encodings.base import Penalty
 from tsp_encodings.errors import RunFailedError
 from tsp_encodings.storage.documents import PathLike
 from tsp_encodings.studies.engine.encoding_choice import EncodingLike, OneOrMany, ProblemLike
-from tsp_encodings.studies.engine.runner import Batch, Done
+from tsp_encodings.studies.engine.runner import Batch, StudyRuns
 from tsp_encodings.studies.feasibility.outcome import Curves, curves_of
 from tsp_encodings.studies.feasibility.settings import FeasibilitySettings
 
@@ -67,7 +67,7 @@ def feasibility(
     return curves_if_none_failed(Batch(settings.tasks(), out).run(workers, progress=progress))
 
 
-def curves_if_none_failed(done: Done) -> Curves:
+def curves_if_none_failed(done: StudyRuns) -> Curves:
     if done.failures:
         first = next(iter(done.failures.values()))
         raise RunFailedError(f"{len(done.failures)} runs failed. The first reason: {first}")
