@@ -88,7 +88,7 @@ class Bill:
             steps = ([(size, gates) for size in sizes] * count for count, sizes in parts)
             rounds = tuple((_Request(str(adapter.backend), limits, step),) for step in steps)
             return cls(circuits, shots, True, 0, rounds)
-        width = adapter.circuits_per_job(rules)
+        width = rules.circuits_per_job(adapter)
         jobs = sum(-(-count // width) * len(sizes) for count, sizes in parts)
         return cls(circuits, shots, adapter.cloud, jobs)
 

@@ -92,7 +92,7 @@ class Connection:
         """Send circuits of one layout as one batch, or in as few jobs as the device allows."""
         self.check_shots(shots, circuits)
         circuits = [each._replace(gates=list(map(_finite, each.gates))) for each in circuits]
-        width = self.adapter.circuits_per_job(self.rules)
+        width = self.rules.circuits_per_job(self.adapter)
         batches = [circuits[start : start + width] for start in range(0, len(circuits), width)]
         sizes = self._split(circuits, batches[0], shots) if batches else []
         jobs = iter(self.together([partial(self._job, b, size) for b in batches for size in sizes]))

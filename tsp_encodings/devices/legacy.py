@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,6 +19,9 @@ from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.storage.documents import Json, Record, digest
 from tsp_encodings.storage.user_code import recordable
 from tsp_encodings.tables import with_options
+
+if TYPE_CHECKING:  # it loads PennyLane, which --help does without
+    from tsp_encodings.devices.adapters.generic import Adapter
 
 
 @dataclass(frozen=True)
@@ -34,10 +38,25 @@ class FormatDefaults:
     takes_off_constants: bool = True  # from the distances that training sees
     warms_subsets: bool = True  # from which angles are transferred
 
+    def circuits_per_job(self, adapter: "Adapter") -> int:
+        """Return the most circuits that go into one job of this device."""
+        if self.batches_by_service or adapter.first_circuits_per_job is None:
+            return adapter.circuits_per_job()
+        return adapter.first_circuits_per_job
+
 
 TODAY = FormatDefaults()
 FORMAT_3 = FormatDefaults(takes_off_constants=False, warms_subsets=False)  # and format 2
-FORMAT_1 = FormatDefaults(False, False, False, False, False, False, 20, False, False)
+FORMAT_1 = replace(
+    FORMAT_3,
+    few_steps_in_a_cloud=False,
+    fisher_in_blocks=False,
+    routes_for_the_device=False,
+    names_calibrated_qubits=False,
+    batches_by_service=False,
+    rows_have_their_own_noise=False,
+    rows_train_on_lightning_up_to=20,
+)
 # The release of format 2 resumed the journals of format 1 with one default of its own.
 OF_FORMAT_1 = (FORMAT_1, replace(FORMAT_1, batches_by_service=True))
 

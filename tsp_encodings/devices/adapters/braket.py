@@ -27,7 +27,6 @@ from tsp_encodings.devices.cloud.braket_chip import (
 from tsp_encodings.devices.cloud.job_queue import kept_open
 from tsp_encodings.devices.cloud.service import Prepared
 from tsp_encodings.devices.job_options import Shaping
-from tsp_encodings.devices.legacy import FormatDefaults
 from tsp_encodings.errors import TSPError
 from tsp_encodings.simulators.capacity import qubits_in_memory
 from tsp_encodings.storage.documents import Record
@@ -65,6 +64,7 @@ class AwsAdapter(_BraketAdapter):
     """Opening this device already contacts AWS."""
 
     tells_chip_if_asked = True
+    first_circuits_per_job = 1
 
     def __init__(self, backend: Backend, n_qubits: int, ancillas: int = 0) -> None:
         super().__init__(backend, n_qubits, ancillas)
@@ -173,9 +173,6 @@ class AwsAdapter(_BraketAdapter):
         if self.backend.timeout is not None:
             return self.backend.timeout
         return self.device._poll_timeout_seconds
-
-    def circuits_per_job(self, rules: FormatDefaults) -> int:
-        return sys.maxsize if rules.batches_by_service else 1
 
     def min_shots(self) -> int:
         return max(1, self._shots_range[0])

@@ -17,7 +17,6 @@ from tsp_encodings.circuits.routing.swaps import renumbered
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.cloud.service import Service
 from tsp_encodings.devices.job_options import Shaping, shaping_among
-from tsp_encodings.devices.legacy import FormatDefaults
 from tsp_encodings.errors import RunFailedError, TSPError, check_choice, check_int
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage.documents import Json, Record, plain
@@ -36,6 +35,7 @@ class Adapter:
     routes: ClassVar[bool] = False  # it takes the wires to their qubits by itself
     tells_chip_if_asked: ClassVar[bool] = False  # though by default the service places a circuit
     exact: ClassVar[bool] = False  # it is known to have no noise
+    first_circuits_per_job: ClassVar[int | None] = None  # in the first release, if it differed
     quicker: ClassVar[str] = "fewer shots or fewer qubits are quicker"
 
     def __init__(self, backend: Backend, n_qubits: int, ancillas: int = 0) -> None:
@@ -115,7 +115,8 @@ class Adapter:
         """Return the fewest shots that a circuit may ask for."""
         return 1
 
-    def circuits_per_job(self, rules: FormatDefaults) -> int:
+    def circuits_per_job(self) -> int:
+        """Return the most circuits that go into one job."""
         return sys.maxsize
 
     def max_shots(self) -> int:

@@ -3,7 +3,6 @@
 import sys
 
 from tsp_encodings.devices.adapters.generic import Adapter
-from tsp_encodings.devices.legacy import FormatDefaults
 
 # Words in the name or the module of a device that sends its jobs away.
 REMOTE = (
@@ -16,13 +15,15 @@ REMOTE = (
 class BlockingCloudAdapter(Adapter):
     """It submits and waits in one call, so a job that is abandoned is lost."""
 
+    first_circuits_per_job = sys.maxsize
+
     @property
     def cloud(self) -> bool:
         return True
 
-    def circuits_per_job(self, rules: FormatDefaults) -> int:
+    def circuits_per_job(self) -> int:
         """A failure would lose the whole batch."""
-        return 1 if rules.batches_by_service else sys.maxsize
+        return 1
 
 
 class UnknownAdapter(Adapter):

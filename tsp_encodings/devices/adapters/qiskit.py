@@ -19,7 +19,6 @@ from tsp_encodings.devices.adapters.generic import Adapter, PluginDevice, patche
 from tsp_encodings.devices.cloud.ibm import ACCOUNT_KEYS, MAX_SHOTS, IBMService, measured_in
 from tsp_encodings.devices.cloud.job_queue import kept_open
 from tsp_encodings.devices.job_options import Shaping
-from tsp_encodings.devices.legacy import FormatDefaults
 from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.simulators.capacity import qubits_in_memory
 from tsp_encodings.storage.documents import Record
@@ -68,7 +67,7 @@ class AerAdapter(Adapter):
         shots = shots if self.options.get("noise_model") else 1
         return 0.1 + _noisy_seconds(gates, self.n_wires, shots)
 
-    def circuits_per_job(self, rules: FormatDefaults) -> int:
+    def circuits_per_job(self) -> int:
         """Under noise, shot k draws from seed + k, so circuits of one job would share shots."""
         noisy = self.options.get("noise_model") or self.given is not None
         return 1 if noisy else sys.maxsize
@@ -170,7 +169,7 @@ class QiskitRemoteAdapter(Adapter):
             return not target.lower().startswith("fake") and target != "aer_simulator"
         return not any(kind.__module__.startswith(_LOCAL_MODULES) for kind in type(target).__mro__)
 
-    def circuits_per_job(self, rules: FormatDefaults) -> int:
+    def circuits_per_job(self) -> int:
         """The plugin sends one job a circuit, and loses them all when one fails."""
         return 1
 
