@@ -158,3 +158,12 @@ def test_a_run_stops_paying_when_a_qubit_dies(monkeypatch, what):
         run()
     assert len(cloud.jobs) == 1
     assert dead not in run(seed=1).qubits
+
+
+def test_the_error_scale_multiplies_a_calibrations_gate_errors_alone():
+    backend = local_backend("fake_manila")
+    noise = noise_model(backend, error_scale=3).on([0, 1])
+    pair, pulse = backend.target["cx"][0, 1].error, backend.target["sx"][0,].error
+    assert noise.gate_error("CNOT", (0, 1)) == pytest.approx(3 * 1.25 * pair)
+    assert noise.gate_error("PauliX", (0,)) == pytest.approx(3 * 1.5 * pulse)
+    assert noise.readout_errors(2)[0] == backend.target["measure"][0,].error
