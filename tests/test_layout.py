@@ -129,6 +129,15 @@ def test_no_switch_on_the_class_or_the_name_of_a_part():
             assert not names & {word.value for word in nodes(test, ast.Constant)}, module
 
 
+def test_only_the_algorithms_compare_an_algorithms_name():
+    for module, tree in MODULES.items():
+        if package(module) != "algorithms":
+            for test in nodes(tree, ast.Compare):
+                assert not SETTINGS.keys() & {word.value for word in nodes(test, ast.Constant)}, (
+                    module
+                )
+
+
 def test_older_formats_are_known_in_one_place():
     for file in (ROOT / "tsp_encodings").rglob("*.py"):
         if file.name != "legacy.py":

@@ -19,6 +19,16 @@ METHODS = ("mixer", "ansatz")  # of which a comparison or a curve takes lists
 PARTS = [name for name, each in OPTIONS.items() if each.is_part]
 
 
+def has_levels(algorithm: str) -> bool:
+    """Tell whether the algorithm's circuit is levels of a cost layer and a mixer, as QAOA's is."""
+    return algorithm in SETTINGS and SETTINGS[algorithm].has_levels
+
+
+def ends_on_one_tour(algorithm: str) -> bool:
+    """Tell whether the algorithm trains towards a single tour, as VQE does."""
+    return algorithm in SETTINGS and SETTINGS[algorithm].ends_on_one_tour
+
+
 def given_options(options: Mapping[str, object], known: Collection[str] = OPTIONS) -> Record:
     """Refuse a name that is not known, and drop the options that are None."""
     for name in options:

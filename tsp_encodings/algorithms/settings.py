@@ -69,6 +69,9 @@ class Settings:
     """
 
     algorithm: ClassVar[str]
+    # What others need to know of the algorithm, so that none asks for its name.
+    has_levels: ClassVar[bool] = False  # its circuit is levels of a cost layer and a mixer
+    ends_on_one_tour: ClassVar[bool] = False  # so its best tour says more than its rates
     always_recorded: ClassVar[tuple[str, ...]] = ()  # keys that a result's settings must have
 
     params: np.ndarray | None = option(None, None, check=checked_params)

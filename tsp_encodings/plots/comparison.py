@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from tsp_encodings.algorithms.options import ends_on_one_tour
 from tsp_encodings.errors import check_choice
 from tsp_encodings.plots.style import (
     ANNEALING,
@@ -246,7 +247,7 @@ def _draw_lines(
 
 def _scale_measure(ax: Axes, rows: list[Row], measure: str) -> None:
     values = [value for row in rows if (value := getattr(row, measure)) is not None]
-    if measure == "saw_optimum" or (measure in RATE_LABELS and rows[0].algorithm == "vqe"):
+    if measure == "saw_optimum" or (measure in RATE_LABELS and ends_on_one_tour(rows[0].algorithm)):
         ax.set_ylim(-0.03, 1.05)
     elif measure == "best_seen_ratio":
         top = 1.08 * max(values, default=1)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from matplotlib.figure import Figure
 
+from tsp_encodings.algorithms.options import ends_on_one_tour
 from tsp_encodings.plots.comparison import comparison, draw_gates, draw_levels, swept_option
 from tsp_encodings.plots.style import RATE_LABELS, literal, panels, prepared
 from tsp_encodings.storage.documents import Record
@@ -20,7 +21,7 @@ def comparison_figure(result: Comparison) -> Figure:
     places: dict[str, list[Row]] = {}
     for row in rows:
         places.setdefault(row.device if option else row.where, []).append(row)
-    trains = any(row.training_shots for row in rows) and rows[0].algorithm == "vqe"
+    trains = any(row.training_shots for row in rows) and ends_on_one_tour(rows[0].algorithm)
     by_level = not (by_size or option) and any(len(row.by_level) > 1 for row in rows)
     measures: list[str] = [*_OF_TRAINING, "p_optimal"] if trains else list(RATE_LABELS)
     if trains and all(row.runs_with_optimum is None for row in rows):  # as in older files

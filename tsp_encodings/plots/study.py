@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from tsp_encodings.algorithms.options import has_levels
 from tsp_encodings.errors import check_choice
 from tsp_encodings.plots.style import (
     GREY,
@@ -31,11 +32,11 @@ def rates(results: Sequence[Result], ax: Axes | None = None, *, rate: Rate = "p_
     problems."""
     check_choice("rate", rate, RATE_LABELS)
     ax, results = prepared(ax), [r for r in results if _rate(r, rate) is not None]
-    levels = sorted({r.settings["levels"] for r in results if r.algorithm == "qaoa"})
+    levels = sorted({r.settings["levels"] for r in results if has_levels(r.algorithm)})
     series: dict[tuple[str, str], dict[int, list[Result]]] = defaultdict(lambda: defaultdict(list))
     for result, variant in zip(results, variant_labels(results), strict=True):
         place = (
-            levels.index(result.settings["levels"]) if result.algorithm == "qaoa" else len(levels)
+            levels.index(result.settings["levels"]) if has_levels(result.algorithm) else len(levels)
         )
         series[result.encoding, variant][place].append(result)
     for number, ((encoding, variant), groups) in enumerate(series.items()):
@@ -54,7 +55,10 @@ def rates(results: Sequence[Result], ax: Axes | None = None, *, rate: Rate = "p_
             ax.vlines(x + shift, min(v), max(v), color=style["color"], linewidth=1)
         uniform = float(np.mean([r.uniform[rate] or 0 for each in groups.values() for r in each]))
         ax.axhline(uniform, color=style["color"], linestyle=":", linewidth=1)
-    ticks = [*map(str, levels), *(["VQE"] * any(r.algorithm == "vqe" for r in results))]
+    without_levels = {r.algorithm.upper() for r in results if not has_levels(r.algorithm)}
+    ticks = [str(level) for level in levels]
+    if without_levels:
+        ticks.append(", ".join(sorted(without_levels)))
     ax.plot([], [], color=GREY, linestyle=":", linewidth=1, label="uniform bits")
     if rate == "p_optimal" and results:
         tours = [rates_of_tours(r.uniform_tours, r.problem, r.optimum)[rate] or 0 for r in results]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tsp_encodings.algorithms.energies import TrainingEnergies
+from tsp_encodings.algorithms.options import has_levels
 from tsp_encodings.circuits.gates import Gate, gates_from_record, wire_count
 from tsp_encodings.circuits.routing.chip import Chip, Edges
 from tsp_encodings.circuits.routing.layout import Layout
@@ -67,7 +68,7 @@ def rebuilt_gates(
     from tsp_encodings.circuits.ansatz.entangling import ChainAnsatz
 
     settings, params = result.settings, np.array(result.parameters)
-    if result.algorithm != "qaoa":
+    if not has_levels(result.algorithm):
         if ancillas:
             raise TSPError("Only a QAOA circuit has a form with ancillas. Drop --ancillas.")
         if settings["ansatz"] not in ANSATZE or params.shape != (
@@ -92,7 +93,7 @@ def rerouted(
     from tsp_encodings.algorithms.qaoa.routing import RoutedQAOA
 
     known = not result.own.keys() & {"mixer", "initial_state", *(() if own else ["encoding"])}
-    if result.algorithm == "qaoa" and known:
+    if has_levels(result.algorithm) and known:
         mixer, params = _mixer_of(result, own), np.array(result.parameters)
         routed = RoutedQAOA.of(mixer, Chip.of(coupling, result.n_qubits + mixer.ancillas))
         return routed.gates(params), routed.layout(params.shape[1])
@@ -131,7 +132,7 @@ def model_of(result: Findings) -> "QAOAModel":
     from tsp_encodings.algorithms.qaoa.settings import QAOASettings
     from tsp_encodings.shots.objectives import make_objective
 
-    if result.algorithm != "qaoa" or result.own.keys() - {"device"}:
+    if not has_levels(result.algorithm) or result.own.keys() - {"device"}:
         raise TSPError("This needs a QAOA result that ran with none of your own parts. Give one.")
     settings = QAOASettings.from_options(
         QAOASettings.options_in(result.settings) | {"params": None}

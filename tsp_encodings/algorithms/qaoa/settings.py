@@ -28,6 +28,7 @@ class QAOASettings(Settings):
     """The function `qaoa` describes each of these."""
 
     algorithm = "qaoa"
+    has_levels = True
     always_recorded = ("levels", "mixer", "tighten", "circuit_penalty")
 
     levels: int = option(5, "QAOA levels.", int, count(MAX_LEVELS))

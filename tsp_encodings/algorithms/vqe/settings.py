@@ -26,6 +26,7 @@ class VQESettings(Settings):
     """The function `vqe` describes each of these."""
 
     algorithm = "vqe"
+    ends_on_one_tour = True
     always_recorded = ("ansatz", "layers")
 
     budget: int = option(BUDGET, "All shots of the run.", int, count(MAX_SHOTS))

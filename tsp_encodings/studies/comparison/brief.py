@@ -1,5 +1,6 @@
 """The rows of one device and size, in a line each."""
 
+from tsp_encodings.algorithms.options import ends_on_one_tour
 from tsp_encodings.studies.comparison.row import Control, Row
 from tsp_encodings.tables import Report, Table, figure, rate
 
@@ -12,16 +13,17 @@ def brief_report(title: str, rows: list[Row]) -> Report:
     ran = [row for row in rows if not row.reason]
     if not ran:
         return []
-    first, is_vqe = ran[0], all(row.algorithm == "vqe" for row in ran)
+    first = ran[0]
+    by_tours = all(ends_on_one_tour(row.algorithm) for row in ran)
     facts = [f"{first.algorithm.upper()} on {title}"]
     if first.training_shots:
         facts.append(f"{first.training_shots:,} training shots")
     facts.append(f"{first.settings['shots']:,} final shots")
-    if is_vqe and first.repaired:
+    if by_tours and first.repaired:
         facts.append("repaired")
     if len(first.runs) > 1:
         facts.append(f"means of {len(first.runs)} runs")
-    lines = _of_vqe([row.as_trained() for row in ran]) if is_vqe else _of_qaoa(ran)
+    lines = _of_vqe([row.as_trained() for row in ran]) if by_tours else _of_qaoa(ran)
     headings = list(lines[0])
     cells = [[line.get(key, "") for key in headings] for line in lines]
     return [", ".join(facts), Table(headings, cells)]

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from tsp_encodings.algorithms.options import has_levels
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.results.legacy import marked_if_prepared
@@ -47,7 +48,7 @@ def _row(runs: list[Run], failures: Mapping[str, str], method_number: int | None
         "method_number": method_number,
         **{key: settings["training"].get(key) for key in ("mixer", "ansatz")},
     }
-    if facts["algorithm"] == "vqe":
+    if not has_levels(facts["algorithm"]):
         facts["ansatz"] = facts["ansatz"] or ours.default_ansatz
     by_level: dict[int | None, list[Run]] = {}
     for run in runs:

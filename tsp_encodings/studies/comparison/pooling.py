@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tsp_encodings.algorithms.options import ends_on_one_tour
 from tsp_encodings.results.evaluation import Readings, repaired_record
 from tsp_encodings.results.metrics import RATES, Metrics, among_valid, figures_of
 from tsp_encodings.results.pooling import Repeats, mean_of_all, pool
@@ -55,13 +56,13 @@ def _repeats(group: Sequence[Run]) -> Repeats:
     problems = list(dict.fromkeys(run.problem for run in group))
     outcomes = [run.outcome or {} for run in group]
     first = outcomes[0]
-    is_vqe = group[0].task["settings"]["algorithm"] == "vqe"
+    all_or_nothing = ends_on_one_tour(group[0].task["settings"]["algorithm"])
     same_angles = all(each["parameters"] == first["parameters"] for each in outcomes)
-    may_differ = is_vqe or first.get("training_shots") or first.get("seed_changes_training")
+    may_differ = all_or_nothing or first.get("training_shots") or first.get("seed_changes_training")
     return Repeats(
         instances=[problems.index(run.problem) for run in group],
         same_circuit=len(problems) == 1 and same_angles and not may_differ,
-        all_or_nothing=is_vqe,
+        all_or_nothing=all_or_nothing,
     )
 
 

@@ -54,7 +54,7 @@ def of_setup(plan: Plan) -> Record:
     return {
         "device": plan.device.name,
         "ansatz": record.get("ansatz"),
-        "from_table": plan.settings.algorithm == "qaoa" and encoding.terms_from_table,
+        "from_table": plan.settings.has_levels and encoding.terms_from_table,
         "trained_on_device": plan.device.exact or not plan.trains_on_simulator,
         "seed_changes_training": plan.seed_changes_training,
         "resolved_settings": record

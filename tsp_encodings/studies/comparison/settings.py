@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import TYPE_CHECKING
 
-from tsp_encodings.algorithms.options import SETTINGS, given_options
+from tsp_encodings.algorithms.options import SETTINGS, given_options, has_levels
 from tsp_encodings.algorithms.qaoa.settings import MAX_LEVELS, QAOASettings, check_one_round
 from tsp_encodings.devices.backend import Device
 from tsp_encodings.devices.legacy import UNTAKEN_SHOTS
@@ -129,7 +129,7 @@ class ComparisonSettings:
         """Return the settings and the labels of a run, for each method and number of levels."""
         on_device = check_choice("train", self.train, ("simulator", "shots")) == "shots"
         budget: Record = {"budget": TRAINING_BUDGET if self.budget is None else self.budget}
-        if algorithm == "qaoa":
+        if has_levels(algorithm):
             training = budget | {"train": "shots"} if on_device else {}
             counts = {check_int("levels", n, 1, MAX_LEVELS) for n in many(self.levels, [LEVELS])}
             trainings = [
@@ -156,7 +156,7 @@ class ComparisonSettings:
     def _set_aside(self, key: str, algorithm: str) -> None:
         if self.algorithm != "auto":
             raise TSPError(f"None of these runs takes {key}. Leave it out.")
-        other = "vqe, or train on shots" if algorithm == "qaoa" else "qaoa"
+        other = "vqe, or train on shots" if has_levels(algorithm) else "qaoa"
         warnings.warn(
             f"{key} has no effect, since auto chose {algorithm.upper()} for all encodings. Leave "
             f"it out, or choose the algorithm {other}.",

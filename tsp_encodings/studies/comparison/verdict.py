@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tsp_encodings import tables
+from tsp_encodings.algorithms.options import ends_on_one_tour
 from tsp_encodings.results.metrics import Rate
 from tsp_encodings.results.pooling import Repeats
 from tsp_encodings.studies.comparison.brief import gap
@@ -26,7 +27,7 @@ def verdict(rows: list[Row]) -> str:
         )
     if len({row.algorithm for row in ran}) > 1:
         return "these rows mix QAOA and VQE, so they rank no encodings. Run compare again."
-    by_tours = ran[0].algorithm == "vqe" and all(row.training_shots for row in ran)
+    by_tours = ends_on_one_tour(ran[0].algorithm) and all(row.training_shots for row in ran)
     if by_tours and not ran[0].trained_on_device:
         return (
             "these VQE circuits learnt their answers without noise, so they test little but "
@@ -55,7 +56,7 @@ def _beside_annealing(rows: list[Row]) -> str:
     """Return how the best of the VQE rows stands to annealing."""
     best = min(rows, key=lambda row: row.best_seen_ratio or np.inf)
     ratio = best.annealing["best_ratio"] if best.annealing else None
-    if best.algorithm != "vqe" or not ratio or not best.best_seen_ratio:
+    if not ends_on_one_tour(best.algorithm) or not ratio or not best.best_seen_ratio:
         return ""
     if ratio == best.best_seen_ratio == 1:
         return "Annealing with as many tries finds the optimum too."

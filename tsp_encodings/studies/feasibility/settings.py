@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from tsp_encodings.algorithms.options import OPTIONS, given_options
+from tsp_encodings.algorithms.options import OPTIONS, SETTINGS, given_options, has_levels
 from tsp_encodings.algorithms.qaoa.settings import (
     MAX_LEVELS,
     MixerLike,
@@ -63,14 +63,14 @@ class FeasibilitySettings:
     options: Record = field(default_factory=dict)
 
     def tasks(self) -> list[Task]:
-        is_qaoa = check_choice("algorithm", self.algorithm, ("qaoa", "vqe")) == "qaoa"
-        settings = self._qaoa_settings() if is_qaoa else self._vqe_settings()
-        procedure = QAOA_CURVE if is_qaoa else VQE_CURVE
-        usual = ("qubo", "hobo", *(() if is_qaoa else ["factoradic"]))
+        over_levels = has_levels(check_choice("algorithm", self.algorithm, SETTINGS))
+        settings = self._qaoa_settings() if over_levels else self._vqe_settings()
+        procedure = QAOA_CURVE if over_levels else VQE_CURVE
+        usual = ("qubo", "hobo", *(() if over_levels else ["factoradic"]))
         encodings = encoding_choices(
             self.encodings, usual, penalty=self.penalty, fix_first=self.fix_first
         )
-        usual_runs = 20 if self.protocol == "paper" else 1 if is_qaoa else 3
+        usual_runs = 20 if self.protocol == "paper" else 1 if over_levels else 3
         runs = check_int("runs", usual_runs if self.runs is None else self.runs, 1, 10_000)
         seed, tasks = check_int("seed", self.seed, 0), []
         weights, problems = self._instances()
@@ -90,7 +90,7 @@ class FeasibilitySettings:
             except UnfitError as error:
                 if not method:
                     raise
-                name = recordable(options["mixer" if is_qaoa else "ansatz"])
+                name = recordable(options["mixer" if over_levels else "ansatz"])
                 unfit[f"{encoding.kind.name} with {name} has no curve: {error}"] = error
         if not tasks:
             raise next(iter(unfit.values()))
