@@ -30,7 +30,7 @@ def interpreted_if(is_small: bool, compiled: Kernel) -> Kernel:
 
 
 class _Notice(event.Listener):
-    """It says once why the run is slow. Of several workers, only the first does."""
+    """A notice, given once, of why the run is slow. Of several workers, only the first gives it."""
 
     given = False
 

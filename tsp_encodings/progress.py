@@ -53,7 +53,8 @@ def progress_bar(shown: bool, unit: str, total: int) -> Iterator[Callable[[float
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
 
-    console, count = Console(stderr=True), TextColumn("{task.fields[count]}")
+    console = Console(stderr=True)
+    count = TextColumn("{task.fields[count]}")
     with Progress(
         *(BarColumn(), count, TimeRemainingColumn(), TextColumn("left")),
         console=console,
@@ -62,7 +63,9 @@ def progress_bar(shown: bool, unit: str, total: int) -> Iterator[Callable[[float
         redirect_stdout=False,
         speed_estimate_period=3600,
     ) as bar:
-        task, tenths, said = bar.add_task("", total=total, count=""), 0, 0.0
+        task = bar.add_task("", total=total, count="")
+        tenths = 0
+        said = 0.0
 
         def update(done: float) -> None:
             nonlocal tenths, said

@@ -46,7 +46,7 @@ Report = list[str | Table]  # paragraphs and tables
 
 
 class Reporting(ABC):
-    """This is an outcome that a notebook shows as its report."""
+    """An outcome that a notebook shows as its report."""
 
     @abstractmethod
     def report(self) -> Report: ...

@@ -85,7 +85,7 @@ class Plan(ABC):
 
     @property
     def training_facts(self) -> Record:
-        """These decide the training, so runs that share them may share it."""
+        """The facts that decide the training. Runs that agree in them may share it."""
         encoding = self.encoding
         return self.identity() | {
             "coupling": None,

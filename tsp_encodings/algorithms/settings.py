@@ -120,7 +120,8 @@ class Settings:
                     f"{cls.algorithm} takes no {key}. Leave it out, or change the algorithm."
                 )
             check_choice(f"{cls.algorithm} setting", key, sorted(cls.options()))
-        alpha, eta = given.pop("cvar_alpha", None), given.pop("eta", None)
+        alpha = given.pop("cvar_alpha", None)
+        eta = given.pop("eta", None)
         start, end = alpha if isinstance(alpha, list | tuple) and len(alpha) == 2 else (alpha, None)
         name = given.get("objective")
         given["objective"] = objective_from_options(name, alpha=start, final_alpha=end, eta=eta)

@@ -19,7 +19,9 @@ def branching(codes: np.ndarray, weights: Angle, first_wire: int) -> list[Gate]:
     k wires take fewer than 2^k − k CNOTs. Domain-wall codes take one a wire, and one-hot codes two.
     """
     used = np.flatnonzero(codes.any(axis=0))
-    codes, wires, after = codes[:, used], (first_wire + used).tolist(), []
+    codes = codes[:, used]
+    wires = (first_wire + used).tolist()
+    after = []
     if (codes.sum(axis=1) == 1).all() and len(codes) > 2:  # one-hot: the differences of a wall
         codes = codes[:, ::-1].cumsum(axis=1)[:, ::-1]
         after = [cnot(later, wire) for wire, later in pairwise(wires)][1:]
@@ -74,7 +76,9 @@ def _walk(branches: tuple[int, ...], width: int) -> tuple[list[int], np.ndarray,
         return np.array([1.0 - 2 * ((mask & branch).bit_count() & 1) for branch in branches])
 
     # Go on to the nearest mask that tells the branches apart in a new way.
-    masks, basis, seen = [0], signs(0)[None] / len(branches) ** 0.5, {0}
+    masks = [0]
+    basis = signs(0)[None] / len(branches) ** 0.5
+    seen = {0}
     while len(masks) < len(branches):
         near = [mask ^ 1 << i for mask in masks[::-1] for i in range(width)]
         for mask in sorted(near, key=lambda mask: (mask ^ masks[-1]).bit_count()):

@@ -47,7 +47,7 @@ def scaled(gates: Iterable[Gate], gamma: Angle) -> list[Gate]:
 
 @dataclass(frozen=True)
 class _Blocks:
-    """These are the terms of H, by the one or two bunches that they touch."""
+    """The terms of H, by the one or two bunches that they touch."""
 
     wires: dict[Place, Wires]
     own: dict[Place, dict[Wires, float]]

@@ -63,7 +63,8 @@ def _factor(coefficient: complex, term: qml.operation.Operator) -> Callable[[Ang
         turns, values = word.operation().diagonalizing_gates() if word else [], weight
         parities = {tuple(word): coefficient * weight} if word else {}
     elif term.has_diagonalizing_gates and qml.is_hermitian(term):
-        turns, values = term.diagonalizing_gates(), np.real(term.eigvals())
+        turns = term.diagonalizing_gates()
+        values = np.real(term.eigvals())
         table = Piece(tuple(range(len(term.wires))), values)
         parities = {
             tuple(term.wires[i] for i in sites): coefficient * weight

@@ -74,7 +74,8 @@ def _share_one(shares: np.ndarray, start: int, stop: int) -> list[Gate]:
 
 def _givens(a: int, b: int, chance: float) -> list[Gate]:
     """Move a 1 from wire a to wire b with that probability."""
-    angle, turn = float(np.arcsin(np.sqrt(chance))), [Gate("Hadamard", (a,)), cnot(a, b)]
+    angle = float(np.arcsin(np.sqrt(chance)))
+    turn = [Gate("Hadamard", (a,)), cnot(a, b)]
     return [*turn, Gate("RY", (a,), angle), Gate("RY", (b,), angle), *inverse(turn)]
 
 

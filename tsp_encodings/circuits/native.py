@@ -37,7 +37,8 @@ def translated(gates: Sequence[Gate], n_wires: int, names: Collection[str]) -> l
     phase is carried along to the end, where it has no bearing on the outcomes.
     """
     entangler = next(name for name in _ENTANGLERS if name in names)
-    waiting, found = [np.eye(2, dtype=complex) for _ in range(n_wires)], list[Native]()
+    waiting = [np.eye(2, dtype=complex) for _ in range(n_wires)]
+    found = list[Native]()
     for gate in (part for each in gates for part in _parts(each, entangler)):
         if len(gate.wires) == 1:
             waiting[gate.wires[0]] = _matrix(gate.name, gate.angle) @ waiting[gate.wires[0]]
@@ -60,7 +61,8 @@ def _parts(gate: Gate, entangler: str) -> Iterator[Gate]:
     around = [Gate("Hadamard", (b,))] * (gate.name == "CNOT")
     middle = [native]
     if entangler == "iswap":  # it takes X on a to Z on a times Y on b
-        flip, turn = Gate("RZ", (a,), math.pi), Gate("RX", (b,), _QUARTER)
+        flip = Gate("RZ", (a,), math.pi)
+        turn = Gate("RX", (b,), _QUARTER)
         middle = [turn, flip, native, flip, Gate("RX", (a,), -_QUARTER), native]
         middle.append(turn._replace(angle=-_QUARTER))
     if entangler != "cz":  # exp(−iπ ZZ/4) is CZ, but for these
@@ -79,11 +81,9 @@ def _pulses(
 ) -> tuple[list[Native], np.ndarray]:
     """Write the matrix as RZ(after) RX(tilt) RZ(before). Return its gates, and the phase left."""
     top, side = matrix[0] / cmath.sqrt(np.linalg.det(matrix))
-    tilt, total, skew = (
-        2 * math.atan2(abs(side), abs(top)),
-        -cmath.phase(top),
-        -cmath.phase(1j * side),
-    )
+    tilt = 2 * math.atan2(abs(side), abs(top))
+    total = -cmath.phase(top)
+    skew = -cmath.phase(1j * side)
     after, before, is_flat = total + skew, total - skew, tilt < 1e-9 and not forced
 
     def on(name: str, *angles: float) -> Native:

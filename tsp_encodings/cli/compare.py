@@ -55,7 +55,8 @@ def compare(
     hints: o.FileHints,
 ) -> None:
     """Compare encodings under one algorithm, on one or more devices."""
-    names, numbered = lists.words(encodings) or None, lists.whole_numbers("--seeds", seeds)
+    names = lists.words(encodings) or None
+    numbered = lists.whole_numbers("--seeds", seeds)
     settings = Settings(
         problem=o.read_problem(source, as_json, hints) if source else None,
         encodings=encoding_choices(names, ENCODINGS, **encoding_options),

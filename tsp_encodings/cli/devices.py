@@ -86,7 +86,8 @@ def _someone_may_answer() -> bool:
     """With an empty file as its input, the command contacts no service."""
     if not sys.stdin or sys.stdin.isatty() or not sys.stdin.seekable():
         return bool(sys.stdin)
-    place, first = sys.stdin.tell(), sys.stdin.read(1)
+    place = sys.stdin.tell()
+    first = sys.stdin.read(1)
     sys.stdin.seek(place)
     return bool(first)
 

@@ -43,7 +43,8 @@ def export(
     A saved result gives its circuit; a problem gives its Hamiltonian, or with --gamma its cost
     layer.
     """
-    path, suffix = saved_result(source) or Path(source), out.suffix.lower() if out else ""
+    path = saved_result(source) or Path(source)
+    suffix = out.suffix.lower() if out else ""
     if qubo and pauli:
         raise TSPError("--qubo and --pauli are two forms of the Hamiltonian. Give one of them.")
     write_terms = _qubo if qubo else _pauli if pauli else _terms

@@ -31,7 +31,8 @@ def jobs(
     from tsp_encodings.devices.cloud.open_jobs import open_jobs
 
     found = list(open_jobs(folder, devices.options_of(device_option)))
-    cancelled, forgotten = set(lists.words(cancel)), set(lists.words(forget))
+    cancelled = set(lists.words(cancel))
+    forgotten = set(lists.words(forget))
     known = {"all", *(name for job in found for name in (job.ticket.key, job.ticket.id))}
     for name in sorted((cancelled | forgotten) - known):
         raise TSPError(f"{name} is no open job in {folder}. List them first.")

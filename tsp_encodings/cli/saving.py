@@ -39,7 +39,7 @@ def resumable(folder: Path | None) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Destination:
-    """These files differ only in their ending: FOLDER/NAME.*, or beside the file that was named."""
+    """Files that differ only in their ending: FOLDER/NAME.*, or beside the file that was named."""
 
     document: Path
     figure: Path

@@ -39,7 +39,8 @@ def solving(kind: type[Settings], usual_encoding: str, help: str) -> Callable[..
         as_json: o.AsJson = False,
         hints: o.FileHints,
     ) -> None:
-        problem, weights = o.read_problem(source, as_json, hints), o.numbers("--penalty", penalty)
+        problem = o.read_problem(source, as_json, hints)
+        weights = o.numbers("--penalty", penalty)
         encoded = make_encoding(encoding, problem, weights, fix_first, **encoding_options)
         place = Destination.checked(out, "result", source) if out else None
         backend = devices.backend(device, device_option)

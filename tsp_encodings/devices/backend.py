@@ -106,7 +106,7 @@ class Backend:
 
     @property
     def given_options(self) -> Record:
-        """These are only the options given here and an open device's machine, without secrets."""
+        """The options that were given here and an open device's machine, without secrets."""
         return _public({**self.options, **self._machine}, _SECRET)
 
     @property
@@ -160,7 +160,7 @@ class Backend:
 
 
 class Terms(TypedDict, total=False):
-    """These keywords of `Backend` say how a cloud may be used."""
+    """The keywords of `Backend` that say how a cloud may be used."""
 
     yes: bool
     wait: bool

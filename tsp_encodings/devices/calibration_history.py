@@ -58,7 +58,8 @@ class CalibrationHistory:
         """Before a run's first job, have it start again if there is a later calibration."""
         if self._chip is None:
             return
-        today, later = self._today() or self._chip, self._kept(self._number + 1)
+        today = self._today() or self._chip
+        later = self._kept(self._number + 1)
         if later or name_of(today.record()) != name_of(self._chip.record()):
             self._memory[self._in_memory] = {"number": self._number + 1}
             raise Replan

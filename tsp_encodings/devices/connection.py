@@ -64,7 +64,9 @@ class Connection:
         self.journal = Journal(folders, self.adapter, encoding) if folders else None
         self.shots_used = 0  # that the device delivered
         self.qubits_read: list[int] | None = None  # by the last job, where the device tells
-        self._queue, self._nested, self._replayed = JobQueue.shared() or JobQueue(), False, False
+        self._queue = JobQueue.shared() or JobQueue()
+        self._nested = False
+        self._replayed = False
         self._warned_of_delivery = False
         self._under_way = False  # some job of this run is paid for
         self._retired: RunFailedError | None = None  # why the machine cannot be opened

@@ -36,7 +36,7 @@ class Job(NamedTuple):
 
 
 class JournalEntry(NamedTuple):
-    """This is what is known of a job."""
+    """The counts of a job's circuits, as far as they are back."""
 
     counts: list[Counts | None]  # None until they are back
     qubits: list[int] | None = None  # from which the first circuit's bits are read, where seen

@@ -25,6 +25,7 @@ class AlwaysARoute(Encoding):
         return route_lengths(self._weights, self.to_routes(bits)[0])
 
     def _energies_given(self, bits: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-        energies, broken = lengths.copy(), np.isinf(lengths)
+        energies = lengths.copy()
+        broken = np.isinf(lengths)
         energies[broken] = self.energy(bits[broken])
         return energies

@@ -229,7 +229,8 @@ class Encoding(ABC):
     def scored(self, bits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return `energy` and `lengths` of rows of bits, from one decoding where that serves
         both."""
-        kind, lengths = type(self), self.lengths(bits)
+        kind = type(self)
+        lengths = self.lengths(bits)
         as_here = kind.energy is Encoding.energy and kind.lengths is Encoding.lengths
         return self._energies_given(bits, lengths) if as_here else self.energy(bits), lengths
 

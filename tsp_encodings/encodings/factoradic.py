@@ -57,7 +57,8 @@ class Factoradic(Encoding):
 
     def _nearest_routes(self, bits: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Take the rank modulo m!, which it passes less than twice."""
-        count, borrow = math.factorial(self.n_free), np.zeros(len(bits), np.int8)
+        count = math.factorial(self.n_free)
+        borrow = np.zeros(len(bits), np.int8)
         columns = bits.T.astype(np.int8, order="C")
         for place, column in enumerate(columns[::-1]):
             difference = column - (count >> place & 1) - borrow

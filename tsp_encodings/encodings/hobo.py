@@ -61,7 +61,7 @@ class HOBO(RegisterEncoding):
 
 
 class CompactHOBO(HOBO):
-    """This is HOBO with codes for the m free cities only: m⌈log₂ m⌉ qubits."""
+    """HOBO with codes for the m free cities only: m⌈log₂ m⌉ qubits."""
 
     name = "hobo-compact"
 

@@ -15,8 +15,7 @@ Wires = tuple[int, ...]
 
 
 class Piece(NamedTuple):
-    """This is a function of a few wires, as its value on each of their bitstrings in counting
-    order."""
+    """A function of a few wires, as its value on each of their bitstrings in counting order."""
 
     wires: Wires
     table: np.ndarray
@@ -36,7 +35,7 @@ def walsh(values: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Ising:
-    """This is Σ coefficient · ∏ Z, with `terms` keyed by sorted wires. The key () is the offset."""
+    """The polynomial Σ coefficient · ∏ Z, keyed by sorted wires. The key () is the offset."""
 
     n_qubits: int
     terms: dict[Wires, float]

@@ -60,7 +60,8 @@ def ranked_stops(digits: np.ndarray, by_nearness: np.ndarray) -> np.ndarray:
     """Return (cities, shots): from city digits[0], on to the digits[t]-th nearest unvisited
     city."""
     n, one = len(digits), np.uint64(1)  # unsigned indices spare the test for negative ones
-    stops, free = np.empty_like(digits), np.empty(n, np.int64)
+    stops = np.empty_like(digits)
+    free = np.empty(n, np.int64)
     for shot in range(digits.shape[1]):
         free[:] = 1
         here = np.uint16(digits[0, shot])
@@ -82,7 +83,8 @@ def ranked_stops(digits: np.ndarray, by_nearness: np.ndarray) -> np.ndarray:
 def inserted_stops(digits: np.ndarray) -> np.ndarray:
     """Return (cities, shots) from city digits[0], where city i was put after digits[−i]."""
     n = len(digits)
-    stops, after = np.empty_like(digits), np.empty(n, np.uint16)
+    stops = np.empty_like(digits)
+    after = np.empty(n, np.uint16)
     for shot in range(digits.shape[1]):
         after[0] = 0
         for city in range(1, n):
@@ -104,8 +106,10 @@ def cheapest_orders(costs: np.ndarray, draws: np.ndarray) -> np.ndarray:
     cities first, so that a tie favours none of them. SciPy's solver takes one shot a call.
     """
     shots, m, _ = costs.shape
-    orders, cost = np.empty((shots, m), np.int16), np.empty((m, m), np.int64)
-    shuffled, rows = np.empty((2, m), np.uint16), np.empty((6, m), np.int64)
+    orders = np.empty((shots, m), np.int16)
+    cost = np.empty((m, m), np.int64)
+    shuffled = np.empty((2, m), np.uint16)
+    rows = np.empty((6, m), np.int64)
     time_of, city_of, via, price, reach, rank = rows[0], rows[1], rows[2], rows[3], rows[4], rows[5]
     for shot in range(shots):
         for axis in range(2):

@@ -8,7 +8,7 @@ from tsp_encodings.encodings.lehmer import Lehmer
 
 
 class Ranked(Lehmer):
-    """It has the registers of `Lehmer`, but digit k picks the k-th nearest unvisited city.
+    """The registers of `Lehmer`, but digit k picks the k-th nearest unvisited city.
 
     It reaches every tour, and good tours have small digits. Unlike the other encodings it uses
     the distances: all zeros is the nearest-neighbour tour. VQE starts from the uniform state all

@@ -32,7 +32,9 @@ class RegisterShape(NamedTuple):
 
 
 class RegisterEncoding(Encoding):
-    """Its H is A₁ Σ H_valid(b_t) + A₂ Σ H_≠(b_t, b_t') + Σ W_ij Σ H_δ(b_t, i) H_δ(b_t+1, j).
+    """An encoding with a register b_t for the city at each time t.
+
+    H = A₁ Σ H_valid(b_t) + A₂ Σ H_≠(b_t, b_t') + Σ W_ij Σ H_δ(b_t, i) H_δ(b_t+1, j).
 
     This is the general form of Glos, Krawiec and Zimborás, with B = 1. H_δ(b, i) is 1 when the
     bunch of city i shows that city's code. `penalty` is one number, or the pair (A₁, A₂).
@@ -123,7 +125,7 @@ class RegisterEncoding(Encoding):
         return (routes[exists, None] + slacks).ravel(), lengths[exists].repeat(len(slacks))
 
     def _nearest_routes(self, bits: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        """This is an assignment of cities to times. Any slack will do, so that stays as it is."""
+        """Assign the cities to the times. Any slack will do, so that stays as it is."""
         from tsp_encodings.encodings.kernels import cheapest_orders
 
         m, named = self.n_free, self._layout.width - self._layout.slack

@@ -85,9 +85,11 @@ def _read_as(row: Row, reading: str) -> Row:
     def read(figures: Mapping[str, Json]) -> Record:
         if reading == "repaired":
             mended = figures.get(reading) or {}
-            value, spread = mended.get("p_optimal"), mended.get("p_optimal_interval")
+            value = mended.get("p_optimal")
+            spread = mended.get("p_optimal_interval")
         else:
-            value, spread = figures.get(reading), figures.get(f"{reading}_interval")
+            value = figures.get(reading)
+            spread = figures.get(f"{reading}_interval")
         return {"p_optimal": value, "p_optimal_interval": spread, "noiseless": None}
 
     repaired = row.repaired["uniform"] if row.repaired else None
@@ -222,7 +224,8 @@ def _draw_lines(
     families = list(dict.fromkeys(map(family, rows)))
     for label, name in dict.fromkeys((row.label, family(row)) for row in rows):
         line = sorted((r for r in rows if (r.label, family(r)) == (label, name)), key=across)
-        xs, colour = list(map(across, line)), look(line[0].encoding)["color"]
+        xs = list(map(across, line))
+        colour = look(line[0].encoding)["color"]
         ax.errorbar(
             xs,
             **_error_bars(list(map(vars, line)), measure, line[0]),

@@ -45,13 +45,15 @@ def feasibility(
     """
     check_choice("rate", rate, READINGS)
     check_choice("x_axis", x_axis, X_AXES)
-    ax, drawn = prepared(ax), curves.curves if isinstance(curves, Curves) else curves
+    ax = prepared(ax)
+    drawn = curves.curves if isinstance(curves, Curves) else curves
     names: list[str] = []
     for curve in drawn:
         across: Any = curve.shots or (curve.levels if x_axis == "levels" else curve.two_qubit_gates)
         values, uniform = _values(curve, rate)
         mean, low, high = (np.array(values[key], float) for key in ("mean", "min", "max"))
-        style, label = look(curve.encoding), variant(curve.encoding, curve.encoding_options)
+        style = look(curve.encoding)
+        label = variant(curve.encoding, curve.encoding_options)
         label += f", {curve.cities} cities" if len({c.cities for c in drawn}) > 1 else ""
         label += (
             f", {literal(_device_label(curve, drawn))}" if len({c.where for c in drawn}) > 1 else ""

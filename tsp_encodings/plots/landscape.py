@@ -21,7 +21,8 @@ def landscape(
         level: from 1; the last by default. The other levels keep their trained angles.
         points: along each axis. Each of their square is one simulation.
     """
-    model, trained = model_of(result), np.array(result.parameters)
+    model = model_of(result)
+    trained = np.array(result.parameters)
     count = trained.shape[1]
     index = check_int("level", count if level is None else level, 1, count) - 1
     check_int("points", points, 2, 1000)
@@ -31,7 +32,8 @@ def landscape(
     point = np.array([trained[0, index], trained[1:, index].mean()])
     reach = np.maximum(np.pi / 2 * model.mixer.units[:2, 0], 1.3 * np.abs(point))
     gammas, betas = np.linspace(-reach, reach, points).T
-    values, angles = np.empty((points, points)), trained.copy()
+    values = np.empty((points, points))
+    angles = trained.copy()
     for row, column in np.ndindex(values.shape):
         angles[:, index] = gammas[column], *(trained[1:, index] - point[1] + betas[row])
         values[row, column] = model.value(angles)

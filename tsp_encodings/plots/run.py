@@ -21,7 +21,8 @@ def convergence(result: Result, ax: Axes | None = None) -> Axes:
 
     VQE's attempts are drawn over each other.
     """
-    ax, history = prepared(ax), _trained_steps(result.history)
+    ax = prepared(ax)
+    history = _trained_steps(result.history)
     across = "shots" if "shots" in history else "level"
     style = look(result.encoding)
     if len(history[across]) > 30:
@@ -66,7 +67,9 @@ def _trained_steps(history: Record) -> Record:
 def _attempts(ax: Axes, result: Result, history: Record, label: str) -> None:
     """Draw each attempt from its own start, with a mark at its end. The lowest is bold."""
     shots, values, attempts = (np.array(history[k]) for k in ("shots", "objective", "attempt"))
-    style, best, count = look(result.encoding), attempts[np.nanargmin(values)], attempts[-1]
+    style = look(result.encoding)
+    best = attempts[np.nanargmin(values)]
+    count = attempts[-1]
     labels = {best: f"{label}, best attempt", 1 + (best == 1): f"{count - 1} more"}
     for attempt in range(1, count + 1):
         own = (attempts == attempt) & ~np.isnan(values)
@@ -129,7 +132,9 @@ def tour(result: Result | Score, ax: Axes | None = None) -> Axes:
     distances."""
     ax, problem = prepared(ax), result.problem
     points = _layout(problem) if problem.coordinates is None else problem.coordinates
-    few, style, order = len(points) <= 60, look(result.encoding), list(result.tour or ())
+    few = len(points) <= 60
+    style = look(result.encoding)
+    order = list(result.tour or ())
     style["markersize"] = style["markersize"] if few else 2
     ax.plot(*points.T, linestyle="", **style, zorder=3)
     if few:

@@ -31,7 +31,8 @@ def rates(results: Sequence[Result], ax: Axes | None = None, *, rate: Rate = "p_
     """Draw a rate against QAOA levels, with VQE at the right: mean and range over seeds and
     problems."""
     check_choice("rate", rate, RATE_LABELS)
-    ax, results = prepared(ax), [r for r in results if _rate(r, rate) is not None]
+    ax = prepared(ax)
+    results = [r for r in results if _rate(r, rate) is not None]
     levels = sorted({r.settings["levels"] for r in results if has_levels(r.algorithm)})
     series: dict[tuple[str, str], dict[int, list[Result]]] = defaultdict(lambda: defaultdict(list))
     for result, variant in zip(results, variant_labels(results), strict=True):

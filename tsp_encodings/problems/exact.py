@@ -22,7 +22,8 @@ def optimal_tour(problem: Problem, seconds: float = math.inf) -> Tour | None:
 
     Integer programming gets about so many seconds, and no second try unless it gets far more.
     """
-    seconds, tries = min(max(seconds, MILP_LEAST_SECONDS), MILP_SECONDS), _tries(problem)
+    seconds = min(max(seconds, MILP_LEAST_SECONDS), MILP_SECONDS)
+    tries = _tries(problem)
     if not any(tries.values()) and seconds > 2 * max(tries, default=0):
         tries[seconds] = _search(problem, seconds)
     return tries[max(tries)]
@@ -122,8 +123,10 @@ def _held_karp(distances: np.ndarray) -> Tour:
 
 def _count_shortest(distances: np.ndarray, slack: float) -> float:
     """Count the tours that never take a step that costs more than `slack` over the best one."""
-    rest, k = _ways_home(distances), np.arange(len(distances) - 1)
-    ways, starts = np.zeros(rest.shape), _onward(distances, rest, 0, len(rest) - 1)
+    rest = _ways_home(distances)
+    k = np.arange(len(distances) - 1)
+    ways = np.zeros(rest.shape)
+    starts = _onward(distances, rest, 0, len(rest) - 1)
     ways[len(rest) - 1 ^ 1 << k, k] = starts <= starts.min() + slack
     interpreted_if(len(k) < _FEW_CITIES, _spread)(ways, rest, distances, slack)
     return float(ways[0].sum())

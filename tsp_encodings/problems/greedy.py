@@ -8,7 +8,7 @@ from tsp_encodings.problems.problem import Problem
 
 
 class RankedRoads:
-    """It puts all roads in one order: by length, with ties by their cities' numbers.
+    """All roads in one order: by length, with ties by their cities' numbers.
 
     With asymmetric distances, a road is an arc, and its length counts after the row and column
     minima are taken off, which shifts all tours alike. Missing roads come last.

@@ -38,7 +38,8 @@ def best_random_length(
     problem: Problem, count: int, rng: np.random.Generator, good_enough: float = 0.0
 ) -> float:
     """Return the shortest of `count` tours drawn uniformly, or the first that is good enough."""
-    tour, best = np.arange(problem.n_cities), np.arange(problem.n_cities)
+    tour = np.arange(problem.n_cities)
+    best = np.arange(problem.n_cities)
     _shuffle_for_best(problem.distances, tour, best, count, good_enough, rng)
     return problem.tour_length(best)
 

@@ -16,11 +16,14 @@ def join(
 ) -> np.ndarray:
     """See `RankedRoads.routes`."""
     n, entry = ranks.shape[1], 0 if symmetric else 1
-    routes, ones = np.empty((len(bits), n), np.int16), np.empty(len(roads) + 1, np.uint32)
+    routes = np.empty((len(bits), n), np.int16)
+    ones = np.empty(len(roads) + 1, np.uint32)
     # room[way, city]: how many more roads may leave or enter. Symmetric roads all count as way 0.
-    room, ends = np.empty((2, n), np.int8), np.empty(n + 1, np.uint16)
+    room = np.empty((2, n), np.int8)
+    ends = np.empty(n + 1, np.uint16)
     mate = np.empty(n + 1, np.uint16)  # the other end of an end's path; the last entry is a bin
-    links, kept = np.empty(n, np.int64), np.empty((n + 1, 2), np.uint16)
+    links = np.empty(n, np.int64)
+    kept = np.empty((n + 1, 2), np.uint16)
     unused = np.uint16(n)
     for shot in range(len(bits)):
         count = joined = 0

@@ -14,7 +14,9 @@ def sum_legs(distances: np.ndarray, stops: np.ndarray) -> np.ndarray:
     """Return the length of each column of (cities, shots) `stops`, as a closed route."""
     legs = np.empty(stops.shape)
     for t in range(len(stops)):
-        here, there, leg = stops[t], stops[(t + 1) % len(stops)], legs[t]
+        here = stops[t]
+        there = stops[(t + 1) % len(stops)]
+        leg = legs[t]
         for shot in range(len(leg)):
             leg[shot] = distances[here[shot], there[shot]]
     return sum_columns(legs)
@@ -23,7 +25,8 @@ def sum_legs(distances: np.ndarray, stops: np.ndarray) -> np.ndarray:
 @kernel
 def sum_columns(legs: np.ndarray) -> np.ndarray:
     """Return each column's sum, by Knuth's error-free addition."""
-    totals, errors = np.zeros(legs.shape[1]), np.zeros(legs.shape[1])
+    totals = np.zeros(legs.shape[1])
+    errors = np.zeros(legs.shape[1])
     for t in range(len(legs)):
         row = legs[t]
         for shot in range(len(row)):

@@ -69,7 +69,8 @@ def _geo(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """Coordinates are degrees.minutes. The short π and the radius are part of the definition."""
     a, b = (3.141592 * (np.trunc(p) + 5 * (p - np.trunc(p)) / 3) / 180 for p in (a, b))
     along = np.cos(a[..., 1] - b[..., 1])
-    across, summed = np.cos(a[..., 0] - b[..., 0]), np.cos(a[..., 0] + b[..., 0])
+    across = np.cos(a[..., 0] - b[..., 0])
+    summed = np.cos(a[..., 0] + b[..., 0])
     cosine = 0.5 * ((1 + along) * across - (1 - along) * summed)
     return np.floor(6378.388 * np.arccos(np.clip(cosine, -1, 1)) + 1)
 

@@ -17,7 +17,9 @@ _INFEASIBLE = 2
 
 def solve(problem: Problem, seconds: float) -> Tour | None:
     """Return a proven shortest tour; no cities if there is no tour; None if the time ran out."""
-    deadline, n, symmetric = time.monotonic() + seconds, problem.n_cities, problem.symmetric
+    deadline = time.monotonic() + seconds
+    n = problem.n_cities
+    symmetric = problem.symmetric
     usable = np.isfinite(problem.distances) & ~np.eye(n, dtype=bool)
     tails, heads = np.nonzero(np.triu(usable) if symmetric else usable)
     # HiGHS's tolerances are absolute, so the costs are brought to a size far above them.

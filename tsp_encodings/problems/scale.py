@@ -47,7 +47,10 @@ def tour_deviation(problem: Problem) -> float:
     missing."""
     n, apart = problem.n_cities, ~np.eye(problem.n_cities, dtype=bool)
     w = (problem.distances - problem.distances[apart].mean()) * apart
-    out, into, same, back = w.sum(axis=1), w.sum(axis=0), (w * w).sum(), (w * w.T).sum()
+    out = w.sum(axis=1)
+    into = w.sum(axis=0)
+    same = (w * w).sum()
+    back = (w * w.T).sum()
     # Sums of products over pairs of roads that follow each other, and that share no city.
     following = out @ into - back
     disjoint = same - back - 2 * following - out @ out - into @ into

@@ -58,7 +58,7 @@ class PooledProportion:
 
     @property
     def interval(self) -> Interval | None:
-        """It covers the spread of the runs, and never less than the noise of their shots."""
+        """The 95% interval, which covers the runs' spread and at least the noise of their shots."""
         value = self.value
         if value is None or not all(each.is_sampled for each in self.proportions):
             return None

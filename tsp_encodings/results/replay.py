@@ -94,7 +94,8 @@ def rerouted(
 
     known = not result.own.keys() & {"mixer", "initial_state", *(() if own else ["encoding"])}
     if has_levels(result.algorithm) and known:
-        mixer, params = _mixer_of(result, own), np.array(result.parameters)
+        mixer = _mixer_of(result, own)
+        params = np.array(result.parameters)
         routed = RoutedQAOA.of(mixer, Chip.of(coupling, result.n_qubits + mixer.ancillas))
         return routed.gates(params), routed.layout(params.shape[1])
     gates = gates_of(result)
@@ -138,7 +139,8 @@ def model_of(result: Findings) -> "QAOAModel":
         QAOASettings.options_in(result.settings) | {"params": None}
     )
     objective = make_objective(settings.objective or "mean", result.problem, settings.shots)
-    mixer, tightened = _mixer_of(result, None), bool(settings.tighten)
+    mixer = _mixer_of(result, None)
+    tightened = bool(settings.tighten)
     repairs = bool(settings.repair)
     return QAOAModel(
         encoding_of(result),

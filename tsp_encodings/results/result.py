@@ -22,7 +22,7 @@ from tsp_encodings.tables import Report, Reporting
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Result(Findings, documents.Saveable, Reporting):
-    """This is the outcome of `vqe` or `qaoa`. The attributes are the keys of its JSON.
+    """The outcome of `vqe` or `qaoa`. The attributes are the keys of its JSON.
 
     Attributes:
         tour, length: the best valid tour among all shots of the run; None if there was none.

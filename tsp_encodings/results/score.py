@@ -23,7 +23,7 @@ from tsp_encodings.tables import Report, Reporting, Table, as_text, rate
 
 @dataclass(frozen=True, repr=False)
 class Score(documents.Saveable, Reporting):
-    """This is the outcome of `score`. The attributes are the keys of its JSON.
+    """The outcome of `score`. The attributes are the keys of its JSON.
 
     They mean what they do in a `Result`.
 

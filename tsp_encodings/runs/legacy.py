@@ -137,7 +137,7 @@ def kept_for_a_curve(run: Sequence[object], connection: Connection) -> Trained |
 
 
 def kept_for_a_row(plan: Plan, setup: Sequence[object], connection: Connection) -> Trained | None:
-    """It kept a whole result. `setup` names the problem and the encoding."""
+    """Return a row's training, from the whole result. `setup` names problem and encoding."""
     identity = {key: value for key, value in plan.identity().items() if key != "coupling"}
     name = name_of([*setup, plan.simulator.name, identity, plan.seed])
     if not (result := connection.journal and connection.journal.kept(name)):
@@ -155,7 +155,7 @@ def kept_for_a_row(plan: Plan, setup: Sequence[object], connection: Connection) 
 
 
 def confirmed(older: Trained | None, fresh: Trained) -> Trained:
-    """That format could mix up a user's parts. Its angles stand if today's come near them."""
+    """Return the older training if today's angles come near it. Format 2 could mix up parts."""
     if not (older and older.path and fresh.path and older.angles.shape == fresh.angles.shape):
         return fresh
     reach = 0.01 * np.abs(fresh.angles).max(axis=-1, keepdims=True)

@@ -104,7 +104,8 @@ def solve(plan: Plan, show_progress: bool = False, callback: Callback | None = N
 def _solved(
     plan: Plan, memory: TrainingCache, show_progress: bool, callback: Callback | None
 ) -> Result:
-    watch, (unit, total) = watcher_for(callback, plan.numbering), plan.progress_scale()
+    watch = watcher_for(callback, plan.numbering)
+    unit, total = plan.progress_scale()
     plan, connection = connect(plan, _rounds, memory)
     if plan.encoding.problem.missing_roads or plan.known_optimum is not None:
         reference_for(

@@ -42,7 +42,8 @@ def repeat(result: Result, **changes: Any) -> Result:
     encoding = encoding_of(result, changes.pop("encoding", None))
     if result.city_order:  # the run shuffles the user's order again
         encoding = encoding.rebuilt_with(result.problem, encoding.penalty)
-    seed, show_progress = changes.pop("seed", result.seed), changes.pop("progress", False)
+    seed = changes.pop("seed", result.seed)
+    show_progress = changes.pop("progress", False)
     callback = changes.pop("callback", None)
     options = SETTINGS[result.algorithm].options_in(result.settings)
     if options.get("coupling") == OF_THE_DEVICE:  # as it is by default, on any device

@@ -49,7 +49,8 @@ def sample_cost(
     statistic = make_objective(objective, encoding.problem, shots)
     if statistic.at(1) != statistic:
         raise TSPError("A cost function has no end to schedule towards. Leave final_alpha out.")
-    info, streams = DeviceInfo.of(device), RandomStreams.from_seed(seed)
+    info = DeviceInfo.of(device)
+    streams = RandomStreams.from_seed(seed)
     connection, layout = Connection(info, encoding, streams), None
 
     def sample(circuits: list[list[Gate]]) -> list[Sample]:

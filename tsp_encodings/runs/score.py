@@ -113,7 +113,8 @@ def _figures(seen: Outcomes, reference: Reference, repair: bool, seed: int) -> R
     reference = reference.having_seen(min(lengths.min(), repaired_lengths.min()))
     final = raw
     if repair and repaired:
-        bits, lengths = np.vstack([repaired_bits, bits]), np.append(repaired_lengths, lengths)
+        bits = np.vstack([repaired_bits, bits])
+        lengths = np.append(repaired_lengths, lengths)
         final = _scaled(repaired, raw.total)
     tour = encoding.decode(bits[lengths.argmin()])
     tour = None if tour is None else reference.numbering.to_given(tour)

@@ -8,7 +8,7 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Counts:
-    """These are the distinct bitstrings, sorted whatever the device, and how often each came."""
+    """The distinct bitstrings, sorted whatever the device, and how often each came."""
 
     bits: np.ndarray
     counts: np.ndarray

@@ -54,7 +54,8 @@ class Sample:
     def summary(self) -> SampleSummary:
         """Return the least that gives the rates of the shots as they were measured."""
         raw, shortest = self.raw, float(self.raw.lengths.min())
-        valid, best = np.isfinite(raw.lengths), is_optimal(raw.lengths, shortest)
+        valid = np.isfinite(raw.lengths)
+        best = is_optimal(raw.lengths, shortest)
         return SampleSummary(raw.share(valid), shortest, raw.share(best))
 
 
@@ -91,11 +92,13 @@ def scored(counts: Counts, encoding: Encoding, repair_seed: int | None = None) -
     rng = np.random.default_rng([repair_seed, zlib.crc32(np.packbits(counts.bits).tobytes())])
     copies = np.where(np.isfinite(raw.lengths), 1, counts.counts)
     each = Counts(counts.bits.repeat(copies, axis=0), (counts.counts // copies).repeat(copies))
-    mended, lengths = each.bits.copy(), raw.lengths.repeat(copies)
+    mended = each.bits.copy()
+    lengths = raw.lengths.repeat(copies)
     broken = np.isinf(lengths)
     mended[broken] = encoding.repair(mended[broken], rng)
     lengths[broken] = encoding.lengths(mended[broken])
-    energies, roadless = lengths.copy(), np.isinf(lengths)
+    energies = lengths.copy()
+    roadless = np.isinf(lengths)
     energies[roadless] = encoding.energy(mended[roadless])
     return Sample(each, energies, lengths, Repair(raw, mended))
 

@@ -45,7 +45,8 @@ class GatewiseState(State):
         ket, slopes = self._ket, np.zeros_like(angles)
         bra = weights[:, None] * ket
         for level, (gamma, beta) in reversed(list(enumerate(angles.T.tolist()))):
-            after, backwards = ket.copy(), inverse(self._layer(beta))
+            after = ket.copy()
+            backwards = inverse(self._layer(beta))
             apply_gates(ket, backwards)
             for sign in (1, -1):
                 moved = apply_gates(ket.copy(), self._layer(beta + sign * _STEP))

@@ -12,7 +12,7 @@ from tsp_encodings.encodings.bits import bits_of
 
 
 class State(ABC):
-    """This is the state on some of the encoding's bitstrings, which it numbers by `position`."""
+    """The state on some of the encoding's bitstrings, which it numbers by `position`."""
 
     energies: np.ndarray  # at each position
     whole = True  # whether it holds all bitstrings, each at the number that it spells

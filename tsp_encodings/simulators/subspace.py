@@ -99,7 +99,9 @@ def _mix(
     ket: np.ndarray, bra: np.ndarray, roots: np.ndarray, ring: np.ndarray, beta: float
 ) -> float:
     """Apply the XY mixer over `ring`, or Grover's if that is empty, and return Im ⟨bra|G|ket⟩."""
-    cosine, sine, kick = np.cos(beta), np.sin(beta), np.exp(-1j * beta) - 1
+    cosine = np.cos(beta)
+    sine = np.sin(beta)
+    kick = np.exp(-1j * beta) - 1
     m, overlap = len(roots), 0.0
     for register in range(m):
         stride, root = m**register, roots[m - 1 - register]

@@ -50,7 +50,9 @@ class Tours(State):
 
     def gradient(self, angles: np.ndarray, weights: np.ndarray) -> np.ndarray:
         """By the adjoint method, a factor exp(−iθG) adds 2 Im ⟨bra|G|ket⟩ to the slope along θ."""
-        ket, bra, slopes = self._ket, weights * self._ket, np.zeros(angles.shape)
+        ket = self._ket
+        bra = weights * self._ket
+        slopes = np.zeros(angles.shape)
         for level, slope in zip(angles.T[::-1], slopes.T[::-1], strict=True):
             for move, row in reversed(self._with_rows(angles)):
                 cos, sin = math.cos(level[row]), math.sin(level[row])
@@ -72,7 +74,8 @@ def _table(m: int, move: Move) -> tuple[np.ndarray, int]:
 
 @lru_cache(maxsize=128)
 def _pairs(m: int, move: Move) -> np.ndarray:
-    size, run = math.factorial(m), math.factorial(m - 1 - move[0][1])
+    size = math.factorial(m)
+    run = math.factorial(m - 1 - move[0][1])
     starts = np.arange(0, size, run)
     orders = _orders(starts, m)
     for a, b in move:

@@ -26,7 +26,7 @@ class NewerFormatError(TSPError):
 
 
 class Saveable(ABC):
-    """This is an outcome that is kept as one JSON document of the kind `KIND`."""
+    """An outcome that is kept as one JSON document of the kind `KIND`."""
 
     KIND: ClassVar[str]
 

@@ -34,8 +34,7 @@ def name_of(value: object) -> str:
 
 
 class ApproximateCache:
-    """This is a folder of records, each found by an exact key and by numbers that need only be
-    close.
+    """A folder of records, each found by an exact key and by numbers that need only be close.
 
     A file's name holds the key and two weighted sums of the numbers. Two sets of numbers count as
     the same if both sums agree within `absolute` + `relative` × the sum.

@@ -23,7 +23,8 @@ def _annotations(kind: type) -> dict[str, Annotation]:
 
 
 def _fits(value: Json, annotation: Annotation) -> bool:
-    form, parts = typing.get_origin(annotation), typing.get_args(annotation)
+    form = typing.get_origin(annotation)
+    parts = typing.get_args(annotation)
     if annotation is typing.Any:
         return True
     if form in (types.UnionType, typing.Union):

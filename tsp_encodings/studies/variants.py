@@ -31,7 +31,8 @@ def problem_labels(results: Sequence[Result]) -> list[str]:
 def variant_labels(results: Sequence[Result]) -> list[str]:
     """Return what sets each result apart from others of its encoding and algorithm, beside the
     levels."""
-    problems, facts = problem_labels(results), list(map(_facts, results))
+    problems = problem_labels(results)
+    facts = list(map(_facts, results))
     peers = defaultdict(list)
     for number, result in enumerate(results):
         peers[result.encoding, result.algorithm].append(number)

@@ -33,7 +33,8 @@ def spsa(training: Training, params: np.ndarray, reach: float = 0.3) -> np.ndarr
 def adam(training: Training, params: np.ndarray, rate: float = 0.15) -> np.ndarray:
     """Minimise by Adam (Kingma and Ba) on parameter-shift gradients: two circuits for each gate
     angle."""
-    mean, square = np.zeros_like(params), np.zeros_like(params)
+    mean = np.zeros_like(params)
+    square = np.zeros_like(params)
     for step in range(training.steps):
         rule = ShiftRule(training.ansatz, params)
         centre, *shifted = training.sample([rule.centre, *rule.shifted])

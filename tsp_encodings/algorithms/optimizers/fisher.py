@@ -44,9 +44,11 @@ class Fisher:
         rows, (rotations, n) = np.flatnonzero(seen), params.shape
         blocks = [slice(start, start + self.qubits) for start in range(0, n, self.qubits)]
         weights = np.stack([seen, preferred / preferred.sum()], axis=1)
-        means, squares = np.zeros((params.size, 2)), [0.0] * len(blocks)
+        means = np.zeros((params.size, 2))
+        squares = [0.0] * len(blocks)
         for chunk in np.array_split(rows, 1 + len(rows) * params.size // _CHUNK):
-            scores, roots = ansatz.scores(params, bits[chunk]).T, np.sqrt(seen[chunk])
+            scores = ansatz.scores(params, bits[chunk]).T
+            roots = np.sqrt(seen[chunk])
             means += scores @ weights[chunk]
             for k, block in enumerate(blocks):
                 part = (scores.reshape(rotations, n, -1)[:, block] * roots).reshape(-1, len(chunk))

@@ -19,7 +19,7 @@ PROGRESS = 5e-4  # of the energy: a smaller gain is no progress
 
 
 class _Best(NamedTuple):
-    """These are the best distinct shots of an attempt, best first."""
+    """The best distinct shots of an attempt, best first."""
 
     codes: np.ndarray  # [shot, register], with −1 where a register is not valid
     energies: np.ndarray
@@ -39,7 +39,8 @@ def follow_frequencies(training: Training, params: np.ndarray) -> np.ndarray:
     last_trained = None  # the circuit before the closing step
     for step in range(training.steps):
         (sample,) = training.measure(params)
-        value, least = sample.value(training.objective.at(1)), min(least, sample.lengths.min())
+        value = sample.value(training.objective.at(1))
+        least = min(least, sample.lengths.min())
         if is_closing or (record == np.inf and value < kept_value):
             kept_value = value
             training.keep(params, sample, last_trained if is_closing else None)
@@ -64,8 +65,13 @@ def follow_frequencies(training: Training, params: np.ndarray) -> np.ndarray:
         training.ends.append(least)
         if training.agreed:
             break
-        params, best, is_closing = ansatz.initial(rng), None, False
-        shares, level, least, stalled = ansatz.shares(params), np.inf, np.inf, 0
+        params = ansatz.initial(rng)
+        best = None
+        is_closing = False
+        shares = ansatz.shares(params)
+        level = np.inf
+        least = np.inf
+        stalled = 0
     return training.kept.params
 
 
@@ -80,7 +86,8 @@ def _best_after(
         sample.energies[order],
     )
     if best:
-        codes, energies = np.vstack([best.codes, codes]), np.append(best.energies, energies)
+        codes = np.vstack([best.codes, codes])
+        energies = np.append(best.energies, energies)
     places = {codes[k].tobytes(): k for k in np.argsort(energies, kind="stable")}
     order = np.array(list(places.values()))[:most]
 

@@ -43,7 +43,7 @@ class SampledCircuit(NamedTuple):
 
 @dataclass
 class Training:
-    """This is an optimiser's view of a run. It holds no optimum, and no classical tour unasked."""
+    """An optimiser's view of a run, with no optimum and no classical tour that was not asked for."""
 
     connection: Connection
     layout: Layout | None

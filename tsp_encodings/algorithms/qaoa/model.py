@@ -148,7 +148,8 @@ class QAOAModel:
         backward = qml.grad(qml.QNode(circuit, device, diff_method="adjoint", shots=None), 0)
 
         def gradient(angles: np.ndarray) -> tuple[float, np.ndarray]:
-            objective, probabilities = self.objective_for(angles), forward(angles)
+            objective = self.objective_for(angles)
+            probabilities = forward(angles)
             slopes = backward(angles, weights=objective.slope(energies, probabilities))
             return objective.value(energies, probabilities), slopes
 
@@ -174,7 +175,8 @@ class QAOAModel:
 
     def _repaired_energies(self, size: int, bits: _OfRows) -> np.ndarray:
         """A repair breaks ties at random, so this is a mean. It is the same for every seed."""
-        rng, times = np.random.default_rng(0), min(_TIE_BREAKS, 1 + _REPAIRS // size)
+        rng = np.random.default_rng(0)
+        times = min(_TIE_BREAKS, 1 + _REPAIRS // size)
 
         def mean_energy(rows: np.ndarray) -> np.ndarray:
             repaired = self.encoding.repair(rows.repeat(times, axis=0), rng)

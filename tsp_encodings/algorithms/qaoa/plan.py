@@ -192,7 +192,7 @@ class QAOAPlan(Plan):
         best, interrupted, stopped = self.best_before, False, False
 
         def from_shots(start: np.ndarray) -> tuple[float, np.ndarray]:
-            """This is SPSA, in units in which γ and β are of like size."""
+            """Train by SPSA, in units in which γ and β are of like size."""
             nonlocal best
             units, (steps, shots) = self.model.mixer.units, self._schedule()
             training = Training(

@@ -21,7 +21,7 @@ MAX_EXACT_RANGE_QUBITS = 22
 
 @dataclass(frozen=True)
 class Resources:
-    """These are one encoding's counts. Those of the circuit are None if it has no Hamiltonian.
+    """The counts of one encoding. Those of the circuit are None if it has no Hamiltonian.
 
     Attributes:
         terms: of the Hamiltonian, with the offset.
@@ -98,7 +98,9 @@ def resources(
         else:
             gates = cost_gates(encoding, 1.0, ancillas)
         wires = wire_count(gates, wires)
-        terms, cnots, layers = len(ising.terms), two_qubit_count(gates), depth(gates)
+        terms = len(ising.terms)
+        cnots = two_qubit_count(gates)
+        layers = depth(gates)
         volume = layers * wires
         if exact := encoding.n_qubits <= MAX_EXACT_RANGE_QUBITS:
             energies = ising.diagonal()

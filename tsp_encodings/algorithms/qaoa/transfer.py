@@ -39,7 +39,9 @@ def transferred(
     warms: bool = True,
 ) -> np.ndarray:
     """Train on random subsets, scale their angles to the whole problem, and take the medians."""
-    cities, size, found = model.encoding.problem.n_cities, subset_size(model, settings), []
+    cities = model.encoding.problem.n_cities
+    size = subset_size(model, settings)
+    found = []
     for _ in range(SUBSETS if size < cities else 1):
         chosen = np.sort(rng.permutation(cities)[:size])
         small = _on(chosen, model, replace(settings, levels=levels))

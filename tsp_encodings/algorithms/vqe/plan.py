@@ -58,7 +58,9 @@ class VQEPlan(Plan):
     ) -> Self:
         encoding, numbering = renumbered(encoding, settings, seed)
         check_fits(encoding, MAX_QUBITS, "VQE")
-        rng, given, warm = RandomStreams.from_seed(seed).training, settings.params, None
+        rng = RandomStreams.from_seed(seed).training
+        given = settings.params
+        warm = None
         ansatz = make_ansatz(settings.ansatz, encoding, settings.layers, given is not None)
         if settings.warm_start is not None:
             warm = WarmStart.of(settings.warm_start, encoding, numbering)

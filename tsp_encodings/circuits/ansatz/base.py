@@ -12,7 +12,7 @@ from tsp_encodings.storage.documents import Record
 
 
 class SimulatedShots(NamedTuple):
-    """These shots come from a simulation."""
+    """Shots that come from a simulation."""
 
     rows: np.ndarray
     counts: np.ndarray | None = None  # if a row may stand for several shots

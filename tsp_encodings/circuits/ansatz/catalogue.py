@@ -22,8 +22,7 @@ from tsp_encodings.storage.user_code import distinct_name
 
 @dataclass(frozen=True)
 class OwnAnsatz(Ansatz):
-    """This is a quantum function or template. `layers` is None unless it sets the parameters'
-    shape."""
+    """A user's quantum function or template. `layers` is None unless it shapes the parameters."""
 
     function: Callable[..., object]
     encoding: Encoding

@@ -21,7 +21,7 @@ _LANES = 64  # shots that are scored side by side
 
 @dataclass(frozen=True)
 class ChainAnsatz(Ansatz):
-    """It applies RY to every qubit and then, `layers` times, CZ between neighbours and RY again.
+    """RY on every qubit and then, `layers` times, CZ between neighbours and RY again.
 
     The parameters have shape (layers + 1, n_qubits). With no layers it is a product state.
     """
@@ -62,7 +62,8 @@ class ChainAnsatz(Ansatz):
         params[-1] = np.pi / 2
         if self.around is not None:
             flip = 2 * np.arcsin(np.sqrt(min(0.25, WARM_FLIPS / self.n_qubits)))
-            params[-1], noise = np.where(self.around, np.pi - flip, flip), min(noise, flip / 10)
+            params[-1] = np.where(self.around, np.pi - flip, flip)
+            noise = min(noise, flip / 10)
         return params + rng.normal(0, noise, params.shape)
 
     def to_sinusoids(self, params: np.ndarray) -> np.ndarray:
@@ -105,7 +106,8 @@ def _scores(
     n, _, rotations, paths = slopes.shape
     scores = np.zeros((rotations, n, bits.shape[1]))
     # sides[0, i] and sides[1, i]: the contracted chain to the left and to the right of qubit i
-    sides, total = np.ones((2, n, paths, _LANES)), np.empty(_LANES)
+    sides = np.ones((2, n, paths, _LANES))
+    total = np.empty(_LANES)
     for first in range(0, bits.shape[1], _LANES):
         for side in range(2):
             for k in range(n - 1):

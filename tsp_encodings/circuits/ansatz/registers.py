@@ -19,7 +19,7 @@ from tsp_encodings.storage.documents import Record
 
 @dataclass(frozen=True)
 class RegisterAnsatz(Ansatz):
-    """It prepares any distribution over each register's valid codes, and links no two registers.
+    """An ansatz for any distribution over each register's valid codes, which links no registers.
 
     There is a parameter for each code, register after register. It is the code's amplitude, up to
     a factor for the whole register. A code whose parameter is exactly 0 takes no gates.
@@ -94,7 +94,8 @@ class RegisterAnsatz(Ansatz):
         return gates
 
     def draw(self, params: np.ndarray, shots: int, rng: np.random.Generator) -> SimulatedShots:
-        bits, shares = np.empty((shots, self.encoding.n_qubits), np.uint8), self.shares(params)
+        bits = np.empty((shots, self.encoding.n_qubits), np.uint8)
+        shares = self.shares(params)
         for wires, start, codes in self._parts:
             tally = rng.multinomial(shots, shares[start : start + len(codes)])
             numbers = rng.permutation(np.arange(len(codes)).repeat(tally))

@@ -99,7 +99,9 @@ def _search(
     """Return the length of the path, or -1. A state's first n sets are bits, and the rest terms."""
     moves, starts = graph[:2]
     sets, lengths, busy, parents, scores, seen, path = room
-    n, width, count = len(starts) - 1, len(scores), 1
+    n = len(starts) - 1
+    width = len(scores)
+    count = 1
     for step in range(len(path)):
         now, then, finished = step & 1, ~step & 1, -1
         for state in range(count):
@@ -147,7 +149,9 @@ def _score(
     total, n = 0, len(starts) - 1
     changes[:] = 0
     for i in range(len(sets)):
-        mask, anchor, row = np.uint32(sets[i]), np.uint32(anchors[i]), np.uint32(i < n)
+        mask = np.uint32(sets[i])
+        anchor = np.uint32(anchors[i])
+        row = np.uint32(i < n)
         own = values[row, np.uint32(costs[mask | anchor] + (anchor & ~mask != 0))]
         total += own
         rest = mask
@@ -167,7 +171,8 @@ def _moved(
     sets: np.ndarray, out: np.ndarray, n: int, control: int, target: int
 ) -> tuple[int, np.uint64]:
     """Write the sets after a CNOT, less the terms that it closes. Gives their count and a hash."""
-    length, key = np.uint32(0), np.uint64(0)
+    length = np.uint32(0)
+    key = np.uint64(0)
     for i in range(len(sets)):
         mask = sets[i] ^ (sets[i] >> target & 1) << control
         is_open = (i < n) | (mask & mask - 1 != 0)
@@ -184,7 +189,8 @@ def _best(scores: np.ndarray, count: int) -> np.ndarray:
     low = 2**62
     for score in scores:
         low = min(low, score)
-    ends, order = np.zeros(_BUCKETS + 2, np.int64), np.empty(len(scores), np.int64)
+    ends = np.zeros(_BUCKETS + 2, np.int64)
+    order = np.empty(len(scores), np.int64)
     for score in scores:
         ends[1 + min(score - low >> 3, _BUCKETS)] += 1
     for bucket in range(1, len(ends)):

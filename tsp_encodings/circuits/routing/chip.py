@@ -78,7 +78,8 @@ class Chip:
             return [(min(self._neighbours or [0], key=lambda q: self.readout.get(q, 0)),)]
         if len(self._neighbours) == n and all(pair in self.errors for pair in pairwise(range(n))):
             return [tuple(range(n))]
-        path, region = self._best_path(n, gates_an_edge), self._best_region(n, gates_an_edge)
+        path = self._best_path(n, gates_an_edge)
+        region = self._best_region(n, gates_an_edge)
         if region is None:
             raise TooLargeError(
                 f"The circuit needs {n} linked qubits, more than the coupling graph has. Change "

@@ -15,8 +15,7 @@ from tsp_encodings.encodings.ising import Ising
 
 @dataclass(frozen=True, eq=False)
 class CostLayer:
-    """This is exp(−iγH) on the sites of a graph. Forwards, wire i starts on site i and ends on
-    `end[i]`."""
+    """The gates of exp(−iγH) on a graph. Forwards, wire i starts on site i and ends on `end[i]`."""
 
     encoding: Encoding
     terms: Ising

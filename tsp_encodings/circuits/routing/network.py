@@ -60,7 +60,8 @@ def shortest_network(goal: ParityTargets, effort: float = 1) -> Path | None:
     size = len(goal.terms) + goal.n
     work = effort * min(_WORK, _WORK_A_SET * size) / max(1, len(goal.edges) / goal.n)
     if size <= _WHOLE_SETS[goal.restore and meetings is None] or best is None:
-        whole, width = _Stretch.of(goal, [], 0, 0), int(work / (len(_PORTFOLIO) * 3 * size**2))
+        whole = _Stretch.of(goal, [], 0, 0)
+        width = int(work / (len(_PORTFOLIO) * 3 * size**2))
         for weights in _PORTFOLIO:
             limit = 6 * size + goal.n**2 if best is None else len(best)
             best = _better(best, whole.search(goal, weights, min(max(width, 4), 2000), limit))
@@ -131,7 +132,8 @@ def _meetings(goal: ParityTargets) -> Path | None:
         wires = groups[a] + groups[b]
         wanted = [term for pair in ((a, b), (a, a), (b, b)) for term in terms.pop(pair, [])]
         local = (sum((term >> w & 1) << i for i, w in enumerate(wires)) for term in wanted)
-        n, shift = len(wires), len(groups[b]) * must_swap
+        n = len(wires)
+        shift = len(groups[b]) * must_swap
         homes = tuple((i + shift) % n for i in range(n)) if must_swap or goal.homes else ()
         part = ParityTargets(n, tuple(pairwise(range(n))), tuple(sorted(local)), homes=homes)
         if (found := shortest_network(part, _MEETING_EFFORT)) is None:
@@ -151,8 +153,7 @@ def _up_to_last_term(goal: ParityTargets, path: Path) -> Path:
 
 
 class _Stretch(NamedTuple):
-    """This is what the CNOTs from `start` to `stop` must do, in the basis that those before them
-    leave."""
+    """What the CNOTs from `start` to `stop` must do, in the basis that earlier ones leave."""
 
     bits: np.ndarray
     terms: np.ndarray
@@ -161,7 +162,8 @@ class _Stretch(NamedTuple):
 
     @classmethod
     def of(cls, goal: ParityTargets, path: Path, start: int, stop: int) -> "_Stretch":
-        held, is_last = [1 << wire for wire in range(goal.n)], stop == len(path)
+        held = [1 << wire for wire in range(goal.n)]
+        is_last = stop == len(path)
         is_last &= not (goal.homes and path)  # then the bits stay where this path leaves them
         passed = set(held) | _follow(held, path[:start])
         wanted = [1 << bit for bit in range(goal.n)]

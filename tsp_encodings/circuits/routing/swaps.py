@@ -44,7 +44,7 @@ def inverted(sites: Sequence[int]) -> list[int]:
 
 
 class _Steps:
-    """This is a circuit in the making, in which two equal CNOTs in a row cancel."""
+    """A circuit in the making, in which two equal CNOTs in a row cancel."""
 
     def __init__(self, n: int) -> None:
         self.steps: dict[int, tuple[int, Sites, bool]] = {}
@@ -86,7 +86,9 @@ def _schedule(
     graph.add_edges_from_no_data(list(edges))
     apart = rustworkx.distance_matrix(graph).astype(int).tolist()
     neighbours = [sorted(graph.neighbors(site)) for site in range(len(start))]
-    sites, wires, out = list(start), inverted(start), _Steps(len(start))
+    sites = list(start)
+    wires = inverted(start)
+    out = _Steps(len(start))
     pairs, met = [on for _, on in shape if len(on) == 2], 0
 
     def exchange(a: int, b: int) -> None:

@@ -32,7 +32,7 @@ REGISTERS = "tsp.registers"
 
 
 class RowsAdapter(Adapter):
-    """This is a free simulator that returns each shot as a row of bits."""
+    """A free simulator that returns each shot as a row of bits."""
 
     builtin = True
 
@@ -90,7 +90,7 @@ class ChainAdapter(RowsAdapter):
 
 
 class DrawingAdapter(Adapter):
-    """This is no device, but the names under which `Connection.draw` gives its shots."""
+    """The adapter of the names under which `Connection.draw` gives shots, with no device."""
 
     builtin = draws = exact = True
 
@@ -102,7 +102,7 @@ class DrawingAdapter(Adapter):
 
 
 class NoiseAdapter(RowsAdapter):
-    """This is a simulator whose options are those of `noise_model`."""
+    """A simulator whose options are those of `noise_model`."""
 
     known: ClassVar[tuple[str, ...]] = ERROR_RATES
 
@@ -128,7 +128,9 @@ class MixedAdapter(NoiseAdapter):
         return qml.device(self.name, wires=wires)
 
     def tape(self, placed: MappedCircuit, shots: int) -> qml.tape.QuantumScript:
-        plain, noisy, readout = super().tape(placed, shots), [], self.noise.readout_error
+        plain = super().tape(placed, shots)
+        noisy = []
+        readout = self.noise.readout_error
         for op in plain.operations:
             error = self.noise.gate_error(op.name, op.wires)
             noisy += [op, Depolarizing(error, op.wires)] if error else [op]
@@ -175,7 +177,8 @@ class NoisyAdapter(NoiseAdapter):
     def run(self, circuits: Sequence[MappedCircuit], shots: int, seed: int) -> list[Counts | None]:
         if (layout := circuits[0].layout) is None and self.given is not None:
             return super().run(circuits, shots, seed)
-        rng, noise = np.random.default_rng(seed), self.noise.on(layout.qubits if layout else ())
+        rng = np.random.default_rng(seed)
+        noise = self.noise.on(layout.qubits if layout else ())
         programs = (sampling.noisy_program(each.gates, self.n_wires, noise) for each in circuits)
         rows = (sampling.sample(program, noise, shots, rng) for program in programs)
         return [Counts.from_rows(bits[:, : self.n_qubits]) for bits in rows]

@@ -191,7 +191,8 @@ class Adapter:
         if self.given is None:
             return True
         device: PluginDevice = getattr(self.given, "target_device", self.given)
-        plugin, held = qml.plugin_devices.get(self.name), vars(device)
+        plugin = qml.plugin_devices.get(self.name)
+        held = vars(device)
         # These are the arguments that the device keeps under another name than it takes them by.
         defaults = {f"_{key}": p.default for key, p in keywords_of(type(device).__init__).items()}
         keys = held.keys() & defaults.keys() - {"_wires", "_shots", "_backend"}

@@ -13,7 +13,7 @@ REMOTE = (
 
 
 class BlockingCloudAdapter(Adapter):
-    """It submits and waits in one call, so a job that is abandoned is lost."""
+    """A cloud plugin that submits and waits in one call, so that an abandoned job is lost."""
 
     first_circuits_per_job = sys.maxsize
 

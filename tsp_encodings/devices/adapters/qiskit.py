@@ -38,7 +38,8 @@ _LOCAL_MODULES = (
 @contextmanager
 def _aer_reasons() -> Iterator[None]:
     """Aer only logs why a job failed, and then raises something else."""
-    log, handler = logging.getLogger("qiskit_aer"), BufferingHandler(100)
+    log = logging.getLogger("qiskit_aer")
+    handler = BufferingHandler(100)
     handler.setLevel(logging.WARNING)
     log.addHandler(handler)
     try:

@@ -120,7 +120,8 @@ class IonQService(Service):
         found, device = json.loads(reply), self._adapter.device
         artifacts = [(kind, text) for kind, text in found["artifacts"] if kind in _FORMATS]
         if "url" in found:
-            whole, order = json.loads(found["url"]), found["job"].get("child_job_ids") or ()
+            whole = json.loads(found["url"])
+            order = found["job"].get("child_job_ids") or ()
             is_nested = whole and all(isinstance(each, dict) for each in whole.values())
             keys = order if set(order) == set(whole) else whole
             artifacts = [

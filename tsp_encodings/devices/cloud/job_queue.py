@@ -121,7 +121,9 @@ class JobQueue:
             raise
 
     def _send(self) -> None:
-        orders, self._orders, stopped = self._orders, [], dict[str, str]()
+        orders = self._orders
+        self._orders = []
+        stopped = dict[str, str]()
         for pack in _packed(orders):
             device = str(pack[0].adapter.backend)
             try:
@@ -133,8 +135,11 @@ class JobQueue:
             self.failures |= {order.line.entry: stopped[device] for order in pack}
 
     def _submit(self, pack: list[CircuitRequest]) -> None:
-        adapter, service, tickets = pack[0].adapter, pack[0].service, Tickets(pack[0].journal)
-        now, key = datetime.now(UTC).isoformat(timespec="milliseconds"), uuid.uuid4().hex
+        adapter = pack[0].adapter
+        service = pack[0].service
+        tickets = Tickets(pack[0].journal)
+        now = datetime.now(UTC).isoformat(timespec="milliseconds")
+        key = uuid.uuid4().hex
         ticket = Ticket(f"{TAG}-{key}", *service.address(), now, [order.line for order in pack])
         ticket = replace(ticket, account=ticket.hash_of(service.account()))
         shots = [order.line.shots for order in pack]
@@ -154,7 +159,9 @@ class JobQueue:
             tickets.write(ticket)
 
     def _wait(self) -> None:
-        start, pause, collected = time.monotonic(), _FIRST_POLL_SECONDS, False
+        start = time.monotonic()
+        pause = _FIRST_POLL_SECONDS
+        collected = False
         while self._open:
             for key, (ticket, tickets, adapter, service) in list(self._open.items()):
                 if self._collect(ticket, tickets, adapter, service):
@@ -275,7 +282,8 @@ def _read(ticket: Ticket, service: Service, reply: str) -> list[Counts | str | N
 
 def patiently(adapter: Adapter, ask: Callable[[], T], mend: str) -> T:
     """Ask a question to the service, which costs nothing and may be asked again."""
-    deadline, pauses = time.monotonic() + adapter.timeout, iter(RETRY_SECONDS)
+    deadline = time.monotonic() + adapter.timeout
+    pauses = iter(RETRY_SECONDS)
     while True:
         try:
             return ask()

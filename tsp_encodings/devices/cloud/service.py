@@ -18,7 +18,7 @@ Payload = Any  # a circuit in the form that one service takes
 
 
 class Prepared(NamedTuple):
-    """This is a circuit in the service's own form."""
+    """A circuit in the service's own form."""
 
     payload: Payload
     qubits: list[int] | None = None  # the physical ones of its bits, where they are seen
@@ -30,7 +30,7 @@ class Status(NamedTuple):
 
 
 class JobLimits(NamedTuple):
-    """This is what one job can hold. All of its circuits get the same number of shots."""
+    """The most that one job can hold. All of its circuits get the same number of shots."""
 
     circuits: int = 1
     shots: float = float("inf")  # of all its circuits
@@ -103,10 +103,8 @@ def counts_of(probabilities: Mapping[str, float], shots: int, key: str, exact: b
     `exact` ones are sampled. Those that came from shots are dealt out at even steps from a random
     start, which gives whole counts back unchanged and leaves rare outcomes their chance.
     """
-    weights, rng = (
-        np.array(list(probabilities.values()), float),
-        np.random.default_rng(list(key.encode())),
-    )
+    weights = np.array(list(probabilities.values()), float)
+    rng = np.random.default_rng(list(key.encode()))
     weights /= weights.sum()
     if (
         np.allclose(weights * shots, np.rint(weights * shots), atol=0.01)

@@ -53,7 +53,7 @@ class Ticket:
 
 
 class Tickets:
-    """These are the open jobs of a journal, or those done ones that may be fetched again."""
+    """The open jobs of a journal, or those done ones that may be fetched again."""
 
     def __init__(self, journal: Path, state: Literal["open", "done"] = "open") -> None:
         self.journal, self._folder = journal, journal / state

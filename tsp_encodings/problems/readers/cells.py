@@ -47,7 +47,7 @@ _WITH_UNIT = re.compile(r"([€$£])\s?(\d.*)|([-+]?\d.*?)\s?([^\W\d]+|[€$£])
 
 @dataclass(frozen=True)
 class TableLine:
-    """This is a line of a table. `values` is NaN wherever the cell is not a number."""
+    """A line of a table. `values` is NaN wherever the cell is not a number."""
 
     line: int
     cells: list[str]

@@ -26,7 +26,8 @@ def read_points(listing: Listing, metric: str | None) -> Cities:
     if "position" in roles:
         roles = dict.fromkeys(_order_within(listing, roles["position"]), roles["position"])
         listing = replace(listing, roles=roles)
-    plane, globe = roles.keys() >= PLANE, roles.keys() >= GLOBE
+    plane = roles.keys() >= PLANE
+    globe = roles.keys() >= GLOBE
     if plane and globe and metric is None:
         raise TSPError(
             "The header names both x/y and latitude/longitude. Choose with --metric euclidean or "
@@ -107,7 +108,8 @@ def read_bare_points(rows: Sequence[TableLine], metric: str | None, forced: bool
 
 def _order_within(listing: Listing, column: int) -> tuple[str, str]:
     """Return the order of two numbers in one cell, under a heading that names no axes."""
-    cells, label = listing.cells(column), listing.label(column)
+    cells = listing.cells(column)
+    label = listing.label(column)
     pairs = np.abs([[value_of(half, ".") for half in degrees.halves(cell)] for cell in cells])
     known = cells[0].upper().startswith("POINT")  # Well-Known Text has x first
     order = ("lon", "lat") if known else ("lat", "lon")
@@ -133,10 +135,8 @@ def _parts(listing: Listing, axis: str) -> dict[str, int]:
     first, parts = listing.roles[axis], dict[str, int]()
     whole = _is_whole(listing, first)
     for column in range(max(len(row.cells) for row in listing.body)):
-        heading, follows = (
-            listing.heading(column),
-            column == first + 1 + len(parts.keys() - {"side"}),
-        )
+        heading = listing.heading(column)
+        follows = column == first + 1 + len(parts.keys() - {"side"})
         cells = {cell.upper() for cell in listing.cells(column)}
         if column in listing.roles.values() or cells == {""}:
             continue
@@ -170,7 +170,8 @@ def _axis(listing: Listing, axis: str, parts: dict[str, int]) -> list[float]:
                 )
             shown = list(map(degrees.axis_of, pair))
             cell = pair[(shown if axis in shown else sharing).index(axis) % 2]
-        value, negative = abs(_number(row, column, cell, axis)), _is_negative(cell, below)
+        value = abs(_number(row, column, cell, axis))
+        negative = _is_negative(cell, below)
         for part, size in (("minutes", 60), ("seconds", 3600)):
             if part in parts:
                 more = _number(row, parts[part], row.cell(parts[part]), "x")

@@ -16,7 +16,7 @@ _NO_ROAD = {"", "-", "--", "–", "—", "x", "none", "null"}
 
 @dataclass(frozen=True)
 class Grid:
-    """This is a table's body, with the labels at its left and the header above it taken off."""
+    """A table's body, with the labels at its left and the header above it taken off."""
 
     rows: list[TableLine]
     labels: list[str]

@@ -21,7 +21,7 @@ _ALIASES = {"latitude": "lat", "longitude": "lon", "lng": "lon", "long": "lon"}
 
 @dataclass(frozen=True)
 class Hints:
-    """They are described at `load`. `columns` becomes a dictionary."""
+    """The user's hints for reading a problem, as at `load`. `columns` becomes a dictionary."""
 
     format: str | None = None
     metric: str | None = None

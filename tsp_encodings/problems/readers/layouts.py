@@ -25,7 +25,8 @@ def upright(rows: Sequence[TableLine]) -> list[TableLine] | None:
         for row in rows
         if fit(axis, row.cells[0]) == 2 and len(row.numeric) > 2
     }
-    width, figures = max(len(row.cells) for row in rows), [r for r in rows if len(r.numeric) > 1]
+    width = max(len(row.cells) for row in rows)
+    figures = [r for r in rows if len(r.numeric) > 1]
     # X and Y may be cities: of a matrix, or beside W and Z.
     lettered = any(re.fullmatch("[A-Wa-w]", row.cells[0]) for row in figures)
     if not (named >= {"lat", "lon"} or (named >= {"x", "y"} and not lettered)):

@@ -154,7 +154,9 @@ def _matlab(text: str) -> dict[str, Any]:
     alone."""
     text = re.sub(r"\.\.\..*\n|%.*", " ", text)
     others = _MATLAB_LINE.findall(text)
-    text, found, place = _MATLAB_LINE.sub(" ", text).strip(), dict[str, Any](), 0
+    text = _MATLAB_LINE.sub(" ", text).strip()
+    found = dict[str, Any]()
+    place = 0
     while match := _MATLAB.match(text, place):
         if (name := match[1] or "") in found:
             return {}

@@ -156,7 +156,8 @@ def _read(rows: Any, key: str, beside: dict[str, Any], hints: Hints) -> Cities:
     """The key tells what bare numbers are. Names may stand beside the table."""
     fields = {name.lower(): value for name, value in beside.items()}
     cells = list(rows.values()) if isinstance(rows, dict) else rows
-    bare, width = _holds(cells, list) and not hints.columns, len(cells[0]) if cells else 0
+    bare = _holds(cells, list) and not hints.columns
+    width = len(cells[0]) if cells else 0
     if bare and (order := pair_order(key)) and width == 2:
         first = 1 + isinstance(rows, dict)
         hints = replace(hints, columns={axis: first + i for i, axis in enumerate(order)})

@@ -56,7 +56,8 @@ def read_array(values: Any, hints: Hints) -> Cities:
 
 
 def _read_frame(frame: Any, hints: Hints) -> Cities:
-    header, index = list(map(str, frame.columns)), list(map(str, frame.index))
+    header = list(map(str, frame.columns))
+    index = list(map(str, frame.index))
     numbered = [str(i) for i in range(max(len(header), len(index)))]
     if header == numbered[: len(header)] and all(kind.kind in "iuf" for kind in frame.dtypes):
         problem = read_array(frame.to_numpy(), hints)

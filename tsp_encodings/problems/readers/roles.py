@@ -22,7 +22,7 @@ _TOP = 30  # rows among which a header may be
 
 @dataclass(frozen=True)
 class Listing:
-    """This is a table with a row for each city or road. Two roles may share a column, in order."""
+    """A table with a row for each city or road. Two roles may share a column, in order."""
 
     above: Sequence[TableLine]
     headings: list[str]  # none without a header
@@ -85,7 +85,8 @@ def find_listing(
 
 def is_header(row: TableLine, below: Sequence[TableLine], spaced: bool) -> bool:
     """Tell whether a line above a table has a cell for each of its columns, and so is no title."""
-    width, cells = min(len(each.trimmed().cells) for each in below), row.trimmed().cells
+    width = min(len(each.trimmed().cells) for each in below)
+    cells = row.trimmed().cells
     if len(row.numeric) > 1 or sum(map(bool, cells)) < 2:
         return False
     if spaced:
@@ -201,7 +202,8 @@ def _under(rows: Sequence[TableLine], index: int, spaced: bool) -> Listing:
 
 def _with_one_name(row: TableLine, width: int) -> TableLine:
     """Make one cell of a name like New York, where spaces also separate the cells."""
-    text, excess = np.isnan(row.values), len(row.cells) - width
+    text = np.isnan(row.values)
+    excess = len(row.cells) - width
     start = int(text.argmax())
     if excess < 1 or not text[start : start + excess + 1].all():
         return row
@@ -241,7 +243,8 @@ def _are_ends(listing: Listing, first: int, second: int, headed: bool = False) -
     starts, ends = listing.cells(first), listing.cells(second)
     apart = [(a, b) for a, b in zip(starts, ends, strict=True) if a != b]
     starts, ends = [a for a, _ in apart], [b for _, b in apart]
-    shared, places = len({*starts} & {*ends}), len({*starts, *ends})
+    shared = len({*starts} & {*ends})
+    places = len({*starts, *ends})
     if headed:
         return bool(shared) or bool(np.isnan(listing.body[0].values[first : first + 1]).all())
     if not {first, second} & {*listing.numeric}:
@@ -299,7 +302,8 @@ def _as_given(
     )
     if listing is None:
         listing = _from(rows, start, spaced)
-    headings, width = list(map(folded, listing.headings)), len(rows[-1].cells) if rows else 0
+    headings = list(map(folded, listing.headings))
+    width = len(rows[-1].cells) if rows else 0
     for role, name in given.items():
         if headings.count(folded(name)) == 1:
             listing.roles[role] = headings.index(folded(name))

@@ -20,7 +20,8 @@ def find_triangle(rows: list[TableLine]) -> tuple[list[TableLine], bool] | None:
     if len(used) < 2:
         return None
     core = range(used[0], used[-1] + 1)
-    left, m = min(int(filled[i][0]) for i in used), len(core)
+    left = min(int(filled[i][0]) for i in used)
+    m = len(core)
     shapes = [
         (True, [(left, left + k + 1) for k in range(m)]),
         (False, [(left + k, left + m) for k in range(m)]),

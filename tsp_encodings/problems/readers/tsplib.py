@@ -72,7 +72,9 @@ def read_tsplib(text: str) -> Cities:
     weights = check_choice(
         "EDGE_WEIGHT_TYPE", file.word("EDGE_WEIGHT_TYPE"), ["EXPLICIT", *metrics.TSPLIB]
     )
-    names, points, source = [str(city + 1) for city in range(n)], None, f"TSPLIB {weights}"
+    names = [str(city + 1) for city in range(n)]
+    points = None
+    source = f"TSPLIB {weights}"
     ignored = file.sections.keys() - _HONOURED
     if weights == "EXPLICIT":
         layout = file.word("EDGE_WEIGHT_FORMAT")
@@ -111,7 +113,8 @@ def read_tsplib(text: str) -> Cities:
 
 
 def _warn_if_rounded_away(weights: str, points: np.ndarray, distances: np.ndarray) -> None:
-    n, distinct = len(points), len(np.unique(points, axis=0))
+    n = len(points)
+    distinct = len(np.unique(points, axis=0))
     coarse = distances.max() <= 2 or (distinct == n and (distances == 0).sum() >= 2 * n)
     if coarse and (points % 1).any() and not (distances % 1).any():
         warnings.warn(

@@ -30,7 +30,8 @@ def without_units(rows: list[TableLine], mark: str) -> tuple[list[TableLine], li
     ]
     if len(found) < 3:
         return rows, remarks
-    seen, tally = defaultdict(set), Counter(unit for *_, unit in found)
+    seen = defaultdict(set)
+    tally = Counter(unit for *_, unit in found)
     for _, column, _, unit in found:
         seen[column].add(UNITS[unit])
     usual = {UNITS[unit][0]: unit for unit, _ in reversed(tally.most_common())}

@@ -105,7 +105,8 @@ def _by_number(
         are_qubits: the latter is to be presumed.
     """
     n = layout.n_qubits
-    bits, qubits = list(range(n)), list(layout.qubits[:n])
+    bits = list(range(n))
+    qubits = list(layout.qubits[:n])
     ways = []
     if columns.keys() >= set(bits) and (len(columns) <= layout.n_wires or bits == qubits):
         ways.append((bits, "as the encoding's bits", "bit-order", not are_qubits))

@@ -97,7 +97,8 @@ def _in_qiskits(shots: Foreign, layout: MeasurementLayout) -> list[Outcomes]:
         registers = [(name, _bits_of(array)) for name, array in shots.items()]
         return [of_registers(reversed(registers))]
     if isinstance(shots, dict):
-        keys, sizes = list(shots), getattr(shots, "creg_sizes", None)
+        keys = list(shots)
+        sizes = getattr(shots, "creg_sizes", None)
         readings = weighted(outcomes_in(keys, layout), list(shots.values()), keys)
         return [with_register_names(each, sizes) for each in readings]
     if hasattr(shots, "get_counts"):

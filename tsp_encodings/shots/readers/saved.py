@@ -121,6 +121,7 @@ def _of_dimod(document: Document, layout: MeasurementLayout) -> list[Outcomes]:
 
 
 def _of_ours(document: Document, layout: MeasurementLayout) -> list[Outcomes]:
-    keys, counts = list(document["counts"]), list(document["counts"].values())
+    keys = list(document["counts"])
+    counts = list(document["counts"].values())
     readings = weighted(outcomes_in(keys, layout), counts, keys)
     return from_source(readings, f"the counts of a saved {document['kind']}", PENNYLANE)

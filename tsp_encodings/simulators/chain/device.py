@@ -17,7 +17,7 @@ from tsp_encodings.simulators.sampling_device import Draw, SamplingDevice
 @simulator_tracking
 @single_tape_support
 class ChainDevice(SamplingDevice):
-    """It samples circuits of one-qubit gates and a few layers of gates between neighbours.
+    """A device that samples one-qubit gates and a few layers of gates between neighbours.
 
     The samples are exact, and take time linear in the number of wires. The device refuses what it
     cannot do exactly: a gate between wires that are not neighbours, a bond dimension above 64

@@ -11,7 +11,7 @@ MAX_BOND = 64
 
 
 class MatrixProductState:
-    """It holds a tensor [left bond, bit, right bond] for each qubit, and starts from all zeros."""
+    """A tensor [left bond, bit, right bond] for each qubit, which start as all zeros."""
 
     def __init__(self, n_qubits: int) -> None:
         self._sites = [np.array([[[1], [0]]], complex)] * n_qubits
@@ -57,7 +57,8 @@ def _make_right_canonical(sites: list[np.ndarray]) -> None:
         rows = (sites[i] @ carry).reshape(len(sites[i]), -1)
         reflectors, scales, *_ = factorise(rows.T)
         basis = expand(reflectors[:, : len(scales)], scales)[0]
-        sites[i], carry = basis.T.reshape(len(scales), 2, -1), rows @ basis.conj()
+        sites[i] = basis.T.reshape(len(scales), 2, -1)
+        carry = rows @ basis.conj()
         carry /= np.abs(carry).max()
 
 
@@ -70,7 +71,8 @@ def _sample(
     block = min(shots, 512)
     state = np.empty((bonds.max(), block), flat.dtype)  # the chain so far, given its bits
     branches = np.empty((2, bonds.max(), block), flat.dtype)
-    weights, scale = np.empty((2, block)), np.empty(block)
+    weights = np.empty((2, block))
+    scale = np.empty(block)
     for first in range(0, shots, block):
         count, start = min(block, shots - first), 0
         state[0] = 1

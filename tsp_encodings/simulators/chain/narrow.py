@@ -32,8 +32,11 @@ def sample(gates: list[Gate], n_wires: int, shots: int, seed: list[int]) -> np.n
 def _sample(tensors: np.ndarray, chances: np.ndarray, states: np.ndarray, shots: int) -> np.ndarray:
     """From the state v, bit b weighs vᵀ chances[wire, b] v and leaves vᵀ tensors[wire, b]."""
     n = len(tensors)
-    bits, drawn = np.empty((shots, n), np.uint8), np.empty((n, _LANES), np.uint8)
-    xs, ys, words = np.empty(_LANES), np.empty(_LANES), np.empty(_LANES, np.uint64)
+    bits = np.empty((shots, n), np.uint8)
+    drawn = np.empty((n, _LANES), np.uint8)
+    xs = np.empty(_LANES)
+    ys = np.empty(_LANES)
+    words = np.empty(_LANES, np.uint64)
     uniform = words.view(np.float64)
     for first in range(0, shots, _LANES):
         xs[:], ys[:] = 1, 0

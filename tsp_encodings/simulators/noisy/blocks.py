@@ -27,7 +27,9 @@ def stretches(rows: Sequence[list[int]], gates: range) -> Iterator[GateBlock]:
     """Cut these gates, whose `rows` are those of `Program.table`."""
     start = gates.start
     while start < gates.stop:
-        stop, wires, pairs = start, set[int](), 0
+        stop = start
+        wires = set[int]()
+        pairs = 0
         while stop < gates.stop and rows[stop][0] in (RZ, CNOT, CZ):
             wires.update(rows[stop][1:])
             pairs, stop = pairs + (rows[stop][0] != RZ), stop + 1

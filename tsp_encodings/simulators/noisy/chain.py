@@ -12,7 +12,9 @@ from tsp_encodings.jit import kernel
 from tsp_encodings.simulators.noisy.program import CNOT, Program
 
 _OWN, _LEFT_BOND, _RIGHT_BOND = range(3)
-_I, _X, _Z = np.eye(2), np.array([[0, 1], [1, 0]]), np.diag([1, -1])
+_I = np.eye(2)
+_X = np.array([[0, 1], [1, 0]])
+_Z = np.diag([1, -1])
 
 
 def bond_dimensions(program: Program) -> np.ndarray | None:
@@ -26,7 +28,8 @@ def bond_dimensions(program: Program) -> np.ndarray | None:
 class Chain:
     def __init__(self, program: Program, bonds: np.ndarray) -> None:
         self._bonds, (kinds, first, last) = bonds, program.table.T
-        single, pair = np.flatnonzero(kinds < CNOT), np.flatnonzero(kinds >= CNOT)
+        single = np.flatnonzero(kinds < CNOT)
+        pair = np.flatnonzero(kinds >= CNOT)
         # Each wire of a gate between neighbours has an axis: X for the target of a CNOT, else Z.
         low, high = np.minimum(first, last)[pair], np.maximum(first, last)[pair]
         left, right = (
@@ -40,10 +43,8 @@ class Chain:
                 np.stack([_I + 0 * right, right], axis=1),
             ]
         )
-        gates, wires = (
-            np.concatenate([single, pair, pair]),
-            np.concatenate([first[single], low, high]),
-        )
+        gates = np.concatenate([single, pair, pair])
+        wires = np.concatenate([first[single], low, high])
         roles = np.repeat([_OWN, _RIGHT_BOND, _LEFT_BOND], [len(single), len(pair), len(pair)])
         order = np.lexsort((gates, wires))
         matrices = matrices if matrices.imag.any() else matrices.real  # a quarter of the work
@@ -68,9 +69,12 @@ class Chain:
 @kernel
 def _without_errors(actions: tuple, bonds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Index 0 of `tensors` and `overlaps` is the noiseless one, and index 1 is for a shot's."""
-    n, width, kind = len(bonds) - 1, bonds.max(), actions[3].dtype
+    n = len(bonds) - 1
+    width = bonds.max()
+    kind = actions[3].dtype
     tensors = np.zeros((2, n, 2, width, width), kind)  # [.., wire, bit, left, right]
-    overlaps, half = np.ones((2, n + 1, width, width), kind), np.empty((width, width), kind)
+    overlaps = np.ones((2, n + 1, width, width), kind)
+    half = np.empty((width, width), kind)
     none_turned = np.zeros(len(actions[1]), np.uint8)
     for wire in range(n - 1, -1, -1):
         _build(tensors[0, wire], actions, wire, none_turned)
@@ -83,12 +87,15 @@ def _sample(
     actions: tuple, bonds: np.ndarray, turned: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
     starts, gates, _, matrices = actions
-    n, width = len(bonds) - 1, bonds.max()
+    n = len(bonds) - 1
+    width = bonds.max()
     tensors, overlaps = _without_errors(actions, bonds)
     half = np.empty((width, width), matrices.dtype)
     bits = np.empty((len(turned), n), np.uint8)
-    tensor, overlap = np.zeros(n, np.int64), np.zeros(n + 1, np.int64)
-    state, branches = np.empty(width, matrices.dtype), np.empty((2, width), matrices.dtype)
+    tensor = np.zeros(n, np.int64)
+    overlap = np.zeros(n + 1, np.int64)
+    state = np.empty(width, matrices.dtype)
+    branches = np.empty((2, width), matrices.dtype)
     for shot in range(len(turned)):
         for wire in range(n - 1, -1, -1):
             changed = 0

@@ -30,8 +30,11 @@ _BLOCK_GATES, _BLOCKS_FROM = 3, 10  # with fewer two-wire gates or bits, gate by
 class Dense:
     def __init__(self, program: Program) -> None:
         self._program, self._bits = program, max(program.n_wires, LANE_BITS)
-        table, steps, maps = program.table, [], list[list[int]]()
-        terms, self._angles = np.zeros((len(table), 2), np.int64), np.zeros(len(table))
+        table = program.table
+        steps = []
+        maps = list[list[int]]()
+        terms = np.zeros((len(table), 2), np.int64)
+        self._angles = np.zeros(len(table))
         for stretch in stretches(table.tolist(), range(len(table))):
             gates, bits = stretch.gates, [self._bits - 1 - wire for wire in stretch.wires]
             pairs = (table[gates.start : gates.stop, 0] >= CNOT).sum()

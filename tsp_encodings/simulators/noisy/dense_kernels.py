@@ -62,7 +62,9 @@ def turn(
                 entry.real,
                 entry.imag,
             )
-    count, high, given = len(state) // (2 * LANES), control >> LANE_BITS, (entries, 0, 1)
+    count = len(state) // (2 * LANES)
+    high = control >> LANE_BITS
+    given = (entries, 0, 1)
     if bit < LANE_BITS:
         for v in range(count):
             if v & high == high:
@@ -107,7 +109,9 @@ def _three_within(entries: StridedVectors, state: StridedVectors) -> None:
 @kernel
 def turn_three(state: np.ndarray, block: np.ndarray, mask: int, entries: np.ndarray) -> None:
     """Apply an 8 × 8 matrix to the bits of the mask: the three of the lanes, or three others."""
-    count, high, given = len(state) // (2 * LANES), mask >> LANE_BITS, (entries, 0, 1)
+    count = len(state) // (2 * LANES)
+    high = mask >> LANE_BITS
+    given = (entries, 0, 1)
     for k in range(64 if high else 8):
         for lane in range(LANES):
             entry = block[k >> 3, k & 7] if high else block[lane, lane ^ k]
@@ -144,7 +148,8 @@ def _walsh_across(count: int) -> Any:
     return unrolled(body)
 
 
-_walsh_two, _walsh_four = _walsh_across(2), _walsh_across(4)
+_walsh_two = _walsh_across(2)
+_walsh_four = _walsh_across(4)
 
 
 @kernel

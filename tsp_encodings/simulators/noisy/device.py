@@ -22,7 +22,7 @@ _ONE_NATIVE_GATE = ("CNOT", "CZ", "ECR")  # each is any other, but for turns of 
 @simulator_tracking
 @single_tape_support
 class NoisyDevice(SamplingDevice):
-    """It samples any circuit under Pauli errors, exactly in distribution.
+    """A device that samples any circuit under Pauli errors, exactly in distribution.
 
     A gate on more than two wires is decomposed first, and errors follow each of its parts. With
     a calibration, so is any gate on two wires but CNOT, CZ and ECR. The device holds as many

@@ -30,7 +30,7 @@ class ConjugatedPaulis(NamedTuple):
 
 
 class InversePair(NamedTuple):
-    """This is a block of W, and its inverse in W†."""
+    """A block of W, and its inverse in W†."""
 
     there: range
     back: range
@@ -45,7 +45,9 @@ class ConjugatedBlock(NamedTuple):
 
 def mirrors_of(program: Program) -> Iterator[ConjugatedBlock]:
     """Yield those of two blocks or more. A single block is no trouble as it stands."""
-    gates, kinds, free = program.gates, program.table[:, 0].tolist(), 0
+    gates = program.gates
+    kinds = program.table[:, 0].tolist()
+    free = 0
     for centre in range(1, len(gates) - 1):
         if (
             centre < free

@@ -22,7 +22,7 @@ _CERTAIN = 1 - 2**-53
 
 
 class Fault(NamedTuple):
-    """This is a place where an error may strike."""
+    """A place where an error may strike."""
 
     before: int  # the number of the next gate
     wires: tuple[int, ...]
@@ -31,7 +31,7 @@ class Fault(NamedTuple):
 
 
 class Errors(NamedTuple):
-    """These are the errors of some shots, each in the order of the gates."""
+    """The errors of some shots, each in the order of the gates."""
 
     starts: np.ndarray  # where each shot's rows begin, and the last one's end
     rows: np.ndarray  # [next gate, wire a, wire b, word]; the word's bits are X_a, Z_a, X_b and Z_b

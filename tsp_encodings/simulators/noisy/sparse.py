@@ -40,8 +40,12 @@ class _Buffers(NamedTuple):
 
 class Sparse:
     def __init__(self, program: Program, mirrors: list[ConjugatedBlock]) -> None:
-        self._program, top, rows = program, program.n_wires - 1, program.table.tolist()
-        steps, pairs, done = [], list[tuple[np.ndarray, ...]](), 0
+        self._program = program
+        top = program.n_wires - 1
+        rows = program.table.tolist()
+        steps = []
+        pairs = list[tuple[np.ndarray, ...]]()
+        done = 0
 
         def step(kind: int, gates: range, wires: list[int], passed: range = range(0)) -> None:
             spare = (wire for wire in range(3) if wire not in wires)
@@ -57,7 +61,8 @@ class Sparse:
             first, done = len(pairs), mirror.pairs[0].back.stop
             for pair in mirror.pairs:
                 step(_THERE, pair.there, pair.wires, range(first, len(pairs)))
-                bits, changes = top - np.array(pair.wires[1:]), pair.passage.moved ^ np.arange(4)
+                bits = top - np.array(pair.wires[1:])
+                changes = pair.passage.moved ^ np.arange(4)
                 flips = (changes & 1) << bits[0] | changes >> 1 << bits[1]
                 pairs.append((bits, pair.passage.paulis, flips, pair.passage.phases))
             centre = range(mirror.centre, mirror.centre + 1)
@@ -82,10 +87,13 @@ class Sparse:
 
     def sample(self, errors: Errors, rng: np.random.Generator) -> np.ndarray:
         """Return a row of bits for each shot."""
-        room, n, starts = self._room(), self._program.n_wires, errors.starts
+        room = self._room()
+        n = self._program.n_wires
+        starts = errors.starts
         rows = errors.rows[: starts[-1]].copy()
         rows[:, 1:3] = n - 1 - rows[:, 1:3]
-        outcomes, is_clean = np.empty(len(starts) - 1, np.int64), np.diff(starts) == 0
+        outcomes = np.empty(len(starts) - 1, np.int64)
+        is_clean = np.diff(starts) == 0
         for shots in [np.flatnonzero(is_clean), *np.flatnonzero(~is_clean)[:, None]]:
             if len(shots):
                 own = rows[starts[shots[0]] : starts[shots[0] + 1]]
@@ -204,7 +212,8 @@ def _apply(
                 part[column, row] = entry
                 size += abs(entry.real) + abs(entry.imag)
         # For each column, the entries that are not 0, and the bits that they flip.
-        entries, flips = np.empty((8, 8), np.complex128), np.empty((8, 9), np.int64)
+        entries = np.empty((8, 8), np.complex128)
+        flips = np.empty((8, 9), np.int64)
         for column in range(8):
             flips[column, 8] = used = 0
             for row in range(8):

@@ -19,7 +19,7 @@ _NO_BRA = np.empty(0)
 
 
 class StateVector(State):
-    """This is the state of all 2ⁿ bitstrings. It holds two states, however many the levels."""
+    """The state of all 2ⁿ bitstrings, in the memory of two states however many the levels."""
 
     def __init__(self, energies: np.ndarray, threads: int) -> None:
         # The kernels need five qubits. Extra ones stay in |+⟩, and change nothing.
@@ -71,7 +71,10 @@ class StateVector(State):
         return slopes
 
     def _level(self, bra: np.ndarray, gamma: float, beta: float) -> tuple[float, float]:
-        ket, n, cosine, tangent = self._ket, self._bits, math.cos(beta), math.tan(beta)
+        ket = self._ket
+        n = self._bits
+        cosine = math.cos(beta)
+        tangent = math.tan(beta)
         sums = np.zeros((1 << n - _BLOCK_BITS, n * LANES))
         phase = (self._energies, -gamma / math.tau, cosine**n, tangent, _BLOCK_BITS)
         self._each(len(sums), lambda i: kernels.phase_and_mix(ket, bra, sums[i], *phase, i))

@@ -259,7 +259,9 @@ def sweep(
     sums = np.zeros((1, bits * LANES))
     for level in range(angles.shape[1]):
         beta, repeats = tame(angles[1, level])
-        scale, tangent, rate = math.cos(beta) ** bits, math.tan(beta), -angles[0, level] / math.tau
+        scale = math.cos(beta) ** bits
+        tangent = math.tan(beta)
+        rate = -angles[0, level] / math.tau
         sums[:] = 0
         phase_and_mix(ket, bra, sums[0], energies, rate, scale, tangent, bits, np.int64(0))
         if len(bra):

@@ -51,7 +51,7 @@ class Vector:
 
 @dataclass(frozen=True)
 class StridedVectors:
-    """These are the vectors `start`, `start + stride`, ... of a flat array of doubles."""
+    """The vectors `start`, `start + stride`, ... of a flat array of doubles."""
 
     builder: Any
     first: Any

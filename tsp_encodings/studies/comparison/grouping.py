@@ -33,7 +33,8 @@ def rows_of(runs: Iterable[Run], failures: Mapping[str, str]) -> list[Row]:
 
 def _row(runs: list[Run], failures: Mapping[str, str], method_number: int | None) -> Row:
     task, device, labels = runs[0].task, runs[0].task["device"], runs[0].labels
-    options, settings = dict(task["encoding"]), dict(task["settings"])
+    options = dict(task["encoding"])
+    settings = dict(task["settings"])
     ours = ENCODINGS.get(options["name"], Encoding)
     facts: Record = {
         "n_qubits": labels["n_qubits"],

@@ -28,8 +28,7 @@ _NOT_IN_THE_TABLE = ("parameters", "counts", "settings", "resolved_settings", "b
 
 @dataclass(frozen=True, repr=False)
 class Comparison(documents.Saveable, Reporting):
-    """This is the outcome of `compare`. `failed` counts the runs that failed, or whose device
-    did."""
+    """The outcome of `compare`. `failed` counts the runs that failed, or whose device did."""
 
     KIND = "comparison"
 

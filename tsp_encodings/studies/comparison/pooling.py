@@ -138,7 +138,8 @@ def _shots_to_optimum(outcomes: Sequence[Outcome], repeats: Repeats) -> int | No
     """Return the mean over the instances, since no restart changes the problem."""
     attempts: dict[int, list[Attempt]] = {}
     for instance, outcome in zip(repeats.instances, outcomes, strict=True):
-        training, first = outcome.get("training_shots") or 0, outcome.get("first_optimum_shots")
+        training = outcome.get("training_shots") or 0
+        first = outcome.get("first_optimum_shots")
         chance = (_trained_circuit(outcome) or {}).get("p_optimal")
         saw_it = first and first <= training and outcome["trained_on_device"]
         if saw_it and len(outcomes) > 1:  # one run says nothing of how often a training does

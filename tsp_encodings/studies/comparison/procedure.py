@@ -174,7 +174,8 @@ def _largest_trained(plan: Plan, trained: Trained) -> np.ndarray:
 
 
 def _gate_counts(plan: Plan, connection: Connection, angles: np.ndarray) -> Record:
-    placed, logical = plan.place(angles), GateCounts.of(plan.gates(angles))
+    placed = plan.place(angles)
+    logical = GateCounts.of(plan.gates(angles))
     native = connection.native_counts(placed)
     return {
         **(native or GateCounts.of(placed.gates))._asdict(),

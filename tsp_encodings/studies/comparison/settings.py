@@ -68,7 +68,8 @@ class ComparisonSettings:
         choices = encoding_choices(
             self.encodings, ENCODINGS, penalty=self.penalty, fix_first=self.fix_first
         )
-        problems, seeds = self._problems(), self._seeds()
+        problems = self._problems()
+        seeds = self._seeds()
         cases = [(each, choice, choice.build(each)) for each in problems for choice in choices]
         for problem in (each for each in problems if each.missing_roads):
             optimal_tour(problem)  # refuses a problem without a tour

@@ -79,7 +79,9 @@ class _Reading(NamedTuple):
 def _reading(row: Row) -> _Reading:
     rate: Rate = "p_optimal" if row.p_optimal is not None else "p_feasible"
     tours, bits = (each.get(rate) if each else None for each in (row.uniform_tours, row.uniform))
-    name, key, figures = f"P({rate[2:]})", str(rate), vars(row)
+    name = f"P({rate[2:]})"
+    key = str(rate)
+    figures = vars(row)
     if row.repaired and row.p_optimal is not None:
         name, key, figures = "repaired P(optimal)", "p_optimal_repaired", {**row.repaired}
         bits = row.repaired["uniform"]["p_optimal"]

@@ -43,7 +43,8 @@ def _is_queued(task: Task) -> bool:
 
 def _in_rounds(tasks: Sequence[Task]) -> Outcomes:
     """Each run goes as far as its journal takes it. Then the jobs of all are sent, and awaited."""
-    queue, memory = JobQueue(), TrainingCache()
+    queue = JobQueue()
+    memory = TrainingCache()
     while tasks:
         waiting = []
         for task in tasks:
@@ -81,7 +82,9 @@ def _in_processes(tasks: Sequence[Task], workers: int, on_progress: OnProgress) 
     """Each worker has its own pipe, because in a standard pool one death fails every pending
     run."""
     context = multiprocessing.get_context("spawn")
-    waiting, busy, processes = deque(tasks), dict[Connection, Task](), []
+    waiting = deque(tasks)
+    busy = dict[Connection, Task]()
+    processes = []
 
     def new_worker() -> Connection:
         ours, theirs = context.Pipe()

@@ -30,7 +30,7 @@ from tsp_encodings.studies.engine.task import Outcome, Task, setup_name
 
 
 class OlderRuns:
-    """Their files are never changed or removed.
+    """The runs that an earlier release stored, whose files are never changed or removed.
 
     Format 1 hashed the distances to their last bit, so its runs are found by their descriptions.
     Format 2 left the code of a user's own parts out of a run's name. Formats 2 and 3 put

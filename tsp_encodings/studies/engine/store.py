@@ -17,7 +17,7 @@ from tsp_encodings.studies.engine.task import Outcome, Task, with_setups
 
 @dataclass(frozen=True)
 class Run:
-    """This is a run's place in its study, with its outcome, or None if it is not finished."""
+    """A run's place in its study, with its outcome, or None if it is not finished."""
 
     name: str
     task: Record
@@ -33,7 +33,8 @@ class Run:
 class Store:
     def __init__(self, folder: Path) -> None:
         self.folder, self._manifest, self._runs = folder, folder / "study.json", folder / "runs"
-        self._problems, self._older = Problems(folder / "problems"), OlderRuns(folder)
+        self._problems = Problems(folder / "problems")
+        self._older = OlderRuns(folder)
 
     def resumed(self, tasks: Sequence[Task]) -> dict[Task, Outcome | None]:
         """Return the tasks, on the folder's own distances, with its outcomes. Nothing is

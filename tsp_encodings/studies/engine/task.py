@@ -91,7 +91,7 @@ class Setup:
 
     @cached_property
     def identity(self) -> tuple[str, list[object]]:
-        """This is a hash of all that a record can say of the run, and the user's code beside it."""
+        """A hash of all that a record can say of the run, and the user's code beside it."""
         return self.identity_on(run_identity(self.device) if self.device else None)
 
     def identity_on(self, device: Identity | None) -> tuple[str, list[object]]:
@@ -104,7 +104,8 @@ class Setup:
             encoding = self.encoding.identity(self.problem)
             try:
                 plan = self.procedure.plan(self)
-                settings, own = self.procedure.identity(self, plan), plan.own_code()
+                settings = self.procedure.identity(self, plan)
+                own = plan.own_code()
             except TSPError:  # the run will fail, and say why
                 settings, own = recordable(self.settings), []
         return [self.procedure.name, self.problem_name, encoding, settings], own
@@ -135,7 +136,7 @@ class Task:
 
     @cached_property
     def description(self) -> Record:
-        """This is the run as the user asked for it."""
+        """The run as the user asked for it."""
         setup, device = self.setup, self.setup.device_info
         return {
             "procedure": setup.procedure.name,
@@ -149,7 +150,7 @@ class Task:
 
     @cached_property
     def name(self) -> str:
-        """It hashes all that determines the outcome. Stored studies depend on how it is made."""
+        """A hash of all that determines the outcome. Stored studies depend on how it is made."""
         return name_of([self.setup.name, self.seed, self.repeat])
 
     def bill(self) -> Bill:

@@ -26,8 +26,7 @@ _NOISELESS = [f"noiseless_{key}" for key in RATES]
 
 @dataclass(frozen=True)
 class Curve:
-    """This is one encoding on one family of problems. Lists have an entry for each level, or VQE
-    step.
+    """One encoding on one family of problems. Lists have an entry for each level, or VQE step.
 
     Attributes:
         mean, min, max: P(feasible), over the instances.
@@ -86,7 +85,7 @@ class Curve:
 
 @dataclass(frozen=True, repr=False)
 class Curves(documents.Saveable, Reporting):
-    """This is the outcome of `feasibility`."""
+    """The outcome of `feasibility`."""
 
     KIND = "curves"
 
@@ -159,7 +158,8 @@ def curves_of(runs: Iterable[Run]) -> Curves:
         if "weights" not in run.labels:
             continue
         settings = dict(run.task["settings"])
-        instance, number = settings.pop("instance"), settings.pop("run")
+        instance = settings.pop("instance")
+        number = settings.pop("run")
         family: Record = run.task | run.labels | {"settings": settings}
         place = (json.dumps(family), instance, number)
         seen[place] += 1

@@ -76,7 +76,7 @@ class CurvePlan(QAOAPlan):
 
 
 class QAOACurve(Procedure):
-    """It gives the rates at every level: exact, or of the trained circuit's shots on a device."""
+    """The rates at every level: exact, or of the trained circuit's shots on a device."""
 
     name = "qaoa-curve"
 
@@ -92,7 +92,8 @@ class QAOACurve(Procedure):
     def run(self, task: Task, memory: TrainingCache) -> Outcome:
         plan = replace(self.plan(task.setup, _seed(task)), draw=_draw(task))
         plan, connection = connect(plan, partial(_shots, task), memory)
-        reference, levels = reference_for(plan), range(1, plan.settings.levels + 1)
+        reference = reference_for(plan)
+        levels = range(1, plan.settings.levels + 1)
         trained, samples = _shots(task, plan, connection)
         reached = [angles.shape[1] for angles in trained.path]
 
@@ -163,7 +164,7 @@ def _shots(task: Task, plan: CurvePlan, connection: Connection) -> tuple[Trained
 
 
 class VQECurve(Procedure):
-    """It gives the rates of the trained circuit that VQE would report, after each step."""
+    """The rates of the trained circuit that VQE would report, after each step."""
 
     name = "vqe-curve"
 
@@ -201,4 +202,5 @@ def _seed(task: Task) -> int:
     return int(np.random.default_rng(_draw(task)).integers(2**31))
 
 
-QAOA_CURVE, VQE_CURVE = QAOACurve(), VQECurve()
+QAOA_CURVE = QAOACurve()
+VQE_CURVE = VQECurve()

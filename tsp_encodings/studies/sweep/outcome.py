@@ -15,7 +15,7 @@ from tsp_encodings.tables import Report, Reporting, as_text
 
 @dataclass(frozen=True, repr=False)
 class Study(Reporting):
-    """This is the outcome of `run_study`.
+    """The outcome of `run_study`.
 
     Attributes:
         failures: for each run that failed just now, by its name, the reason.
@@ -37,7 +37,8 @@ class Study(Reporting):
         results = []
         for run in self._runs:
             if run.outcome and run.outcome.get("kind") == "result":
-                result, name = Result.from_dict(run.outcome), run.labels.get("problem")
+                result = Result.from_dict(run.outcome)
+                name = run.labels.get("problem")
                 named = replace(result.problem, name=name) if name else result.problem
                 results.append(replace(result, problem=named))
         return results

@@ -79,7 +79,8 @@ def _pooled_cells(group: Sequence[Result]) -> dict[str, str]:
 
 def _rows(run: Run, takes_alpha: bool) -> Iterator[Record]:
     task, outcome = dict(run.task), run.outcome or {}
-    options, settings = dict(task.pop("encoding")), dict(task.pop("settings"))
+    options = dict(task.pop("encoding"))
+    settings = dict(task.pop("settings"))
     row = {"name": run.name, "status": "done" if outcome else "missing"}
     row |= {"algorithm": task.pop("procedure"), **task, "encoding": options.pop("name")}
     row["problem"] = run.labels.get("problem", row["problem"])

@@ -18,7 +18,7 @@ from tsp_encodings.storage.user_code import distinct_name
 
 
 class XMixer(Mixer):
-    """It applies exp(−iβ ΣX) from |+⟩. With a bias, each qubit turns about its starting axis."""
+    """The mixer exp(−iβ ΣX), from |+⟩. With a bias, each qubit turns about its starting axis."""
 
     name = "x"
 

@@ -24,7 +24,7 @@ MAX_REFLECTED_WIDTH = 10  # a general register's Grover mixer takes about 3 · 2
 
 @dataclass(frozen=True, eq=False)
 class RegisterMixer(Mixer):
-    """It keeps each register on the codes of the free cities, from their even superposition |s⟩."""
+    """A mixer that keeps each register on the free cities' codes, from their superposition |s⟩."""
 
     objective = "gibbs"
     # Below about a fifth the circuit favours invalid routes; above, it tells tours apart less well.
@@ -87,7 +87,7 @@ class RegisterMixer(Mixer):
 
 
 class XYMixer(RegisterMixer):
-    """It applies ∏ exp(−iβ (XX + YY)/2) over a ring of each one-hot register."""
+    """The mixer ∏ exp(−iβ (XX + YY)/2), over a ring of each one-hot register."""
 
     name = "xy"
 
@@ -106,7 +106,7 @@ class XYMixer(RegisterMixer):
 
 
 class GroverMixer(RegisterMixer):
-    """It applies exp(−iβ |s⟩⟨s|) to each register, as in Choi, Lee and Ryu (arXiv 2606.11530)."""
+    """The mixer exp(−iβ |s⟩⟨s|) on each register, of Choi, Lee and Ryu (arXiv 2606.11530)."""
 
     name = "grover"
 

@@ -24,7 +24,7 @@ from tsp_encodings.simulators.state import State
 
 
 class TourMixer(RegisterMixer):
-    """It applies ∏ exp(−iβM) over its moves M, from the even superposition of all tours."""
+    """The mixer ∏ exp(−iβM) over some moves M, from the even superposition of all tours."""
 
     eta: ClassVar[float] = 3  # of Gibbs, over the standard deviation of the tours' lengths
     penalty_share = 0
