@@ -38,7 +38,7 @@ def translated(gates: Sequence[Gate], n_wires: int, names: Collection[str]) -> l
     """
     entangler = next(name for name in _ENTANGLERS if name in names)
     waiting = [np.eye(2, dtype=complex) for _ in range(n_wires)]
-    found = list[Native]()
+    found: list[Native] = []
     for gate in (part for each in gates for part in _parts(each, entangler)):
         if len(gate.wires) == 1:
             waiting[gate.wires[0]] = _matrix(gate.name, gate.angle) @ waiting[gate.wires[0]]
@@ -46,7 +46,8 @@ def translated(gates: Sequence[Gate], n_wires: int, names: Collection[str]) -> l
         for wire in gate.wires:
             pulses, waiting[wire] = _pulses(waiting[wire], wire, names, forced=False)
             found += pulses
-        found.append(Native(entangler, gate.wires, (_QUARTER,) * (entangler == "zz")))
+        angles = (_QUARTER,) if entangler == "zz" else ()
+        found.append(Native(entangler, gate.wires, angles))
     used = {wire for gate in found for wire in gate.wires}
     for wire in range(n_wires):
         found += _pulses(waiting[wire], wire, names, forced=wire not in used)[0]
@@ -58,7 +59,7 @@ def _parts(gate: Gate, entangler: str) -> Iterator[Gate]:
         yield gate
         return
     (a, b), native = gate.wires, Gate(entangler, gate.wires)
-    around = [Gate("Hadamard", (b,))] * (gate.name == "CNOT")
+    around = [Gate("Hadamard", (b,))] if gate.name == "CNOT" else []
     middle = [native]
     if entangler == "iswap":  # it takes X on a to Z on a times Y on b
         flip = Gate("RZ", (a,), math.pi)

@@ -85,9 +85,10 @@ def compare(
     none_ran = all(row.reason for row in result.rows)
     if as_json:
         say_json(result.to_dict())
-        for row in result.rows if result.failed or none_ran else ():
-            if row.reason:
-                remark(f"{row.label}: {row.reason}")
+        if result.failed or none_ran:
+            for row in result.rows:
+                if row.reason:
+                    remark(f"{row.label}: {row.reason}")
     else:
         say(f"\n{result.describe(full)}")
     if place:

@@ -33,7 +33,8 @@ def swept_backends(
     if not devices and not options:
         return None
     devices, options = devices or ["lightning.qubit"], options or []
-    flags = [flag for arg in args if (flag := arg.split("=")[0]) in ("--device", "--device-option")]
+    starts = (arg.split("=")[0] for arg in args)
+    flags = [flag for flag in starts if flag in ("--device", "--device-option")]
     owners = [
         max(0, flags[:i].count("--device") - 1) for i, f in enumerate(flags) if f != "--device"
     ]

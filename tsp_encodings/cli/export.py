@@ -47,7 +47,12 @@ def export(
     suffix = out.suffix.lower() if out else ""
     if qubo and pauli:
         raise TSPError("--qubo and --pauli are two forms of the Hamiltonian. Give one of them.")
-    write_terms = _qubo if qubo else _pauli if pauli else _terms
+    if qubo:
+        write_terms = _qubo
+    elif pauli:
+        write_terms = _pauli
+    else:
+        write_terms = _terms
     if out and out.resolve() == path.resolve():
         raise TSPError(f"--out would replace the input {path}. Give another name.")
     hamiltonian |= qubo or pauli or as_json or suffix == ".json"

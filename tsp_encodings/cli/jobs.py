@@ -39,13 +39,12 @@ def jobs(
     rows = []
     for job in found:
         names = {"all", job.ticket.key, job.ticket.id}
-        state = (
-            job.forget()
-            if names & forgotten
-            else job.cancel()
-            if names & cancelled
-            else job.state()
-        )
+        if names & forgotten:
+            state = job.forget()
+        elif names & cancelled:
+            state = job.cancel()
+        else:
+            state = job.state()
         rows.append(
             {
                 "id": str(job.ticket),

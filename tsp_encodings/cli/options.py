@@ -106,7 +106,8 @@ def algorithm_flags(*kinds: type[Settings], without: Collection[str] = ()) -> Op
 def _parsed(options: Record) -> Record:
     for name, text in options.items():
         if isinstance(text, list):
-            options[name] = several if len(several := words(text)) != 1 else several[0]
+            several = words(text)
+            options[name] = several[0] if len(several) == 1 else several
         elif OPTIONS[name].flag is tuple:
             options[name] = numbers(f"--{name.replace('_', '-')}", text)
         elif OPTIONS[name].flag is list and "," in text:
@@ -129,7 +130,8 @@ def numbers(flag: str, text: str | None) -> Penalty | None:
 
 def read_problem(source: str, as_json: bool, hints: Record) -> Problem:
     """Load a problem and say how it was understood."""
-    say_what_was_read(problem := load(source, **hints), as_json)
+    problem = load(source, **hints)
+    say_what_was_read(problem, as_json)
     return problem
 
 

@@ -45,7 +45,8 @@ def study(
         return
     if out is None:
         raise TSPError("A study needs a folder for its runs. Give --out FOLDER, or --dry-run.")
-    count = workers if workers is not None else 1 if scheduler else usable_cores()
+    usual = 1 if scheduler else usable_cores()
+    count = usual if workers is None else workers
     with devices.agreed(lambda: _plan(batch)[1], batch.in_cloud, terms) as terms, resumable(out):
         done = finish_study(batch, out, count, scheduler, progress=True, **terms)
     if (curves := done.curves).curves:
@@ -74,7 +75,8 @@ def _plan(batch: "Batch") -> tuple[list[Record], "Bill"]:
         status = "done" if batch.outcomes[task] else "to do"
         if isinstance(bill, TSPError):
             status, bill = f"will fail: {bill}", Bill()
-        to_do += [bill] * (status == "to do")
+        if status == "to do":
+            to_do.append(bill)
         rows.append({"name": task.name, "run": str(task), "status": status, "shots": bill.shots})
     return rows, Bill.total(to_do, at_once=True)
 

@@ -120,7 +120,8 @@ class Bill:
 
     def __str__(self) -> str:
         counts = {"circuit": self.circuits, "job": self.jobs, "shot": self.shots}
-        return "{} in {}, {}".format(*(f"{n:,} {k}{'s' * (n != 1)}" for k, n in counts.items()))
+        parts = [f"{n:,} {noun}" if n == 1 else f"{n:,} {noun}s" for noun, n in counts.items()]
+        return "{} in {}, {}".format(*parts)
 
 
 def split(shots: int, limit: int) -> list[int]:

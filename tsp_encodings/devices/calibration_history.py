@@ -86,7 +86,8 @@ class CalibrationHistory:
         return self._name(0, self._adapter.identity if self._journal else None)
 
     def _name(self, number: int, device: Identity | None) -> str:
-        return name_of(["chip", device, self._run, *[number] * bool(number)])
+        later = [number] if number else []
+        return name_of(["chip", device, self._run, *later])
 
     def _kept(self, number: int) -> list | None:
         if self._journal is None:

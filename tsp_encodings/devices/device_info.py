@@ -49,7 +49,9 @@ class DeviceInfo:
     def journals(self) -> list[Path]:
         """The first folder keeps its jobs. A cloud's are also looked for in the usual one."""
         own = [Path(self.backend.journal)] if self.backend.journal else []
-        return own + [CLOUD_JOURNAL] * (self.cloud or (self.unknown and not own))
+        if self.cloud or (self.unknown and not own):
+            return [*own, CLOUD_JOURNAL]
+        return own
 
     def sampling_time(self, gates: list[Gate], n_qubits: int, shots: int) -> TimeEstimate:
         adapter = adapter_for(self.backend, wire_count(gates, n_qubits))

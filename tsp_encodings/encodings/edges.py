@@ -67,7 +67,8 @@ class Edges(AlwaysARoute):
         return bool((self._taken(found) == self._taken(route)).all())
 
     def encode(self, tour: Iterable[int]) -> np.ndarray:
-        bits = super().encode(tour := tuple(tour))
+        tour = tuple(tour)
+        bits = super().encode(tour)
         if self.reaches(tour):
             return bits
         if self.problem.tour_length(tour) == np.inf:

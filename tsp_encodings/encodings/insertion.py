@@ -26,7 +26,7 @@ class Insertion(Lehmer):
         for city in range(len(route) - 1, 0, -1):
             digits.append(tour[tour.index(city) - 1])
             tour.remove(city)
-        return [int(route[0])] * (not self.fix_first) + digits
+        return digits if self.fix_first else [int(route[0]), *digits]
 
     def _routes_of(self, digits: np.ndarray) -> np.ndarray:
         from tsp_encodings.encodings.kernels import inserted_stops

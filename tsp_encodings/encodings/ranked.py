@@ -26,7 +26,8 @@ class Ranked(Lehmer):
     def _digits_of(self, route: np.ndarray) -> list[int]:
         places = np.argsort(self._by_nearness, axis=1)
         nearer = (places[route[t - 1], route[t:]] for t in range(1, len(route)))
-        return [int(route[0])] * (not self.fix_first) + [int((p < p[0]).sum()) for p in nearer]
+        digits = [int((ahead < ahead[0]).sum()) for ahead in nearer]
+        return digits if self.fix_first else [int(route[0]), *digits]
 
     def _routes_of(self, digits: np.ndarray) -> np.ndarray:
         from tsp_encodings.encodings.kernels import ranked_stops

@@ -249,7 +249,7 @@ def _draw_lines(
 
 
 def _scale_measure(ax: Axes, rows: list[Row], measure: str) -> None:
-    values = [value for row in rows if (value := getattr(row, measure)) is not None]
+    values = [getattr(row, measure) for row in rows if getattr(row, measure) is not None]
     if measure == "saw_optimum" or (measure in RATE_LABELS and ends_on_one_tour(rows[0].algorithm)):
         ax.set_ylim(-0.03, 1.05)
     elif measure == "best_seen_ratio":

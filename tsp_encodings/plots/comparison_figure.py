@@ -26,7 +26,8 @@ def comparison_figure(result: Comparison) -> Figure:
     measures: list[str] = [*_OF_TRAINING, "p_optimal"] if trains else list(RATE_LABELS)
     if trains and all(row.runs_with_optimum is None for row in rows):  # as in older files
         measures.remove("shots_per_optimum")
-    measures += ["repaired"] * (not trains and any(row.repaired for row in rows))
+    if not trains and any(row.repaired for row in rows):
+        measures.append("repaired")
     measures += [] if trains or not by_size else ["two_qubit_gates"]
     with_bars = not (trains or by_size or option or by_level)
     width = len(measures) + with_bars + by_level

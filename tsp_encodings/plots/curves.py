@@ -106,12 +106,13 @@ def curves_figure(curves: Curves, x_axis: str = "levels") -> Figure:
         families.setdefault((curve.weights, _method(curve)), []).append(curve)
     sizes = sorted({curve.cities for curve in curves.curves})
     # With zero weights every valid route is optimal, so one rate says it all.
-    rows = [
-        (key, rate)
-        for key, family in families.items()
-        for rate in ["p_feasible", "p_optimal", *["repaired"] * bool(family[0].repaired)]
-        if rate == "p_feasible" or key[0] != "zero"
-    ]
+    rows = []
+    for key, family in families.items():
+        rows.append((key, "p_feasible"))
+        if key[0] != "zero":
+            rows.append((key, "p_optimal"))
+            if family[0].repaired:
+                rows.append((key, "repaired"))
     methods = "; ".join(dict.fromkeys(method for _, method in families))
     if len(places := {curve.where for curve in curves.curves}) == 1 and any(places):
         methods += f", on {literal(places.pop())}"
@@ -120,10 +121,10 @@ def curves_figure(curves: Curves, x_axis: str = "levels") -> Figure:
         for cities, ax in zip(sizes, line, strict=True):
             shown = [curve for curve in families[key] if curve.cities == cities]
             if shown:
-                feasibility(shown, ax, rate=rate, x_axis=x_axis).set_title(
-                    _title(shown) + f"\n{key[1]}" * (len({method for _, method in families}) > 1),
-                    size=9,
-                )
+                title = _title(shown)
+                if len({method for _, method in families}) > 1:
+                    title += f"\n{key[1]}"
+                feasibility(shown, ax, rate=rate, x_axis=x_axis).set_title(title, size=9)
             else:
                 ax.set_visible(False)
     return figure
@@ -168,6 +169,6 @@ def _title(curves: list[Curve]) -> str:
     instances, runs = (
         min(getattr(curve, key) for curve in curves) for key in ("instances", "runs")
     )
-    counts = f"{instances} instance{'s' * (instances > 1)}"
+    counts = f"{instances} instances" if instances > 1 else f"{instances} instance"
     counts += f", {'mean' if first.shots else 'best'} of {runs} runs" if runs > 1 else ", 1 run"
     return f"{first.cities} cities, {weights}: {counts}"

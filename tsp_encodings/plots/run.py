@@ -143,7 +143,8 @@ def tour(result: Result | Score, ax: Axes | None = None) -> Axes:
             ax.annotate("", tuple(points[there]), tuple(points[here]), arrowprops=arrow)
     else:
         ax.plot(*points[order + order[:1]].T, color=style["color"], linewidth=0.8)
-    for name, point in zip(problem.names, points, strict=True) if few else ():
+    labelled = zip(problem.names, points, strict=True) if few else ()
+    for name, point in labelled:
         label = literal(name[:24])
         ax.annotate(label, point, xytext=(0, 5), textcoords="offset points", size=8, ha="center")
     ax.set_title("No valid tour" if result.length is None else f"Best tour: {result.length:.6g}")

@@ -102,7 +102,12 @@ def _anneal(
         a = tour[start]
         b = tour[start + 1]
         c = tour[start + first]
-        partner = a if reverses else c if turns else b
+        if reverses:
+            partner = a
+        elif turns:
+            partner = c
+        else:
+            partner = b
         known = remembered[partner, int(rng.random() * REMEMBERED)]
         second = (times[known] - start) % n - first
         is_blind = second < 1 or rng.random() < BLIND_TRIES

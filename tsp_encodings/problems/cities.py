@@ -116,7 +116,12 @@ def _checked_distances(values: ArrayLike) -> np.ndarray:
     bad = ~(matrix >= 0) | (np.isfinite(matrix) & (matrix > MAX_DISTANCE))
     if bad.any():
         i, j = np.argwhere(bad)[0]
-        kind = "negative" if matrix[i, j] < 0 else "NaN" if np.isnan(matrix[i, j]) else "too large"
+        if matrix[i, j] < 0:
+            kind = "negative"
+        elif np.isnan(matrix[i, j]):
+            kind = "NaN"
+        else:
+            kind = "too large"
         raise TSPError(
             f"The distance in row {i}, column {j} (from 0) is {kind}. "
             f"Give a number from 0 to {MAX_DISTANCE:g}, or inf for a missing road."

@@ -17,7 +17,8 @@ class RankedRoads:
     def __init__(self, problem: Problem) -> None:
         self.symmetric, self.n_cities = problem.symmetric, problem.n_cities
         self.costs = problem.distances + np.diag(np.full(self.n_cities, np.inf))
-        for axis in () if self.symmetric else (1, 0):
+        axes = () if self.symmetric else (1, 0)
+        for axis in axes:
             least = self.costs.min(axis=axis, keepdims=True)
             self.costs -= np.where(np.isfinite(least), least, 0)
 

@@ -51,7 +51,12 @@ def join(
             best, a, b, there = 2**31, 0, 0, 0
             for side in range(2 - (symmetric and mate[here] == here)):
                 end = mate[here] if side else here
-                way = 0 if symmetric else side if mate[here] == here else 1 - room[0, end]
+                if symmetric:
+                    way = 0
+                elif mate[here] == here:
+                    way = side
+                else:
+                    way = 1 - room[0, end]
                 back, found = entry - way, -1
                 for place in range(count):  # a near city is often an end, until few ends are left
                     other = by_rank[way, end, place]

@@ -184,4 +184,4 @@ def _read_text(content: str, hints: Hints) -> tuple[Cities, list[str]]:
     mark = hints.mark or cells.decimal_mark(rows, separator)
     read = partial(table.read_table, hints=hints, spaced=separator == "spaces", mark=mark)
     problem = choose(blocks.candidates(cells.parse_rows(rows, mark), read), "keep only that table")
-    return problem, [f"separated by {separator}", "decimal comma" * (mark == ",")]
+    return problem, [f"separated by {separator}", "decimal comma" if mark == "," else ""]

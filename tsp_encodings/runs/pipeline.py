@@ -68,7 +68,9 @@ def train(
         return plan.with_exact_figures(_train_afresh(plan, connection, watch))
     name = name_of(["trained", plan.training_facts])
     record = connection.recall(name)
-    kept = Trained.from_record(record) if record else None if plan.own_code() else older
+    kept = None if plan.own_code() else older
+    if record:
+        kept = Trained.from_record(record)
     if kept is None or watch or plan.rounds > 1:  # a later round needs this one's random draws
         fresh = _train_afresh(plan, connection, watch)
         if fresh.interrupted or fresh.stopped:

@@ -67,7 +67,9 @@ def score(
             f"score needs a result or an encoding first, got {type(encoded).__name__}. Use "
             "score(encoding, shots)."
         )
-    seed = check_int("seed", (result.seed if result else 0) if seed is None else seed, 0)
+    if seed is None:
+        seed = result.seed if result else 0
+    seed = check_int("seed", seed, 0)
     repair = check_bool("repair", bool(result and result.repaired) if repair is None else repair)
     layout = _layout(encoded, result, check_int("ancillas", ancillas, 0))
     evidence = Evidence(encoded, result.counts if result else {})

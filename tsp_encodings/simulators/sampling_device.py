@@ -118,7 +118,8 @@ def _one_basis_a_circuit(tape: qml.tape.QuantumScript) -> object:
     def in_order(results: Sequence[object]) -> object:
         is_vector, found = tape.shots.has_partitioned_shots, [g(results[s]) for s, g in parts]
         answers = []
-        for values in zip(*found, strict=True) if is_vector else [found]:
+        by_shots = zip(*found, strict=True) if is_vector else [found]
+        for values in by_shots:
             by_place: dict[int, object] = {}
             for group, value in zip(groups, values, strict=True):
                 by_place |= dict(zip(group, value if len(group) > 1 else [value], strict=True))

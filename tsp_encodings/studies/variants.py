@@ -22,7 +22,8 @@ def problem_labels(results: Sequence[Result]) -> list[str]:
     labels = []
     for problem in (result.problem for result in results):
         known, content = contents[problem.name], name_of(problem.distances)
-        known += [content] * (content not in known)
+        if content not in known:
+            known.append(content)
         number = known.index(content) + 1
         labels.append(problem.name if number == 1 else f"{problem.name} ({number})")
     return labels
@@ -88,5 +89,7 @@ def _telling_keys(group: list[dict[str, str]]) -> list[str]:
     kinds = 1
     for key in dict.fromkeys(key for facts in group for key in facts):
         count = len({tuple(facts.get(k) for k in (*keys, key)) for facts in group})
-        keys, kinds = keys + [key] * (count > kinds), count
+        if count > kinds:
+            keys.append(key)
+        kinds = count
     return keys

@@ -24,7 +24,7 @@ from tsp_encodings.storage.user_code import keywords_of, short_name
 def drive(optimizer: OwnOptimizer, training: Training, params: np.ndarray) -> np.ndarray:
     """Step a copy, so that the user's object keeps no momentum from one run to the next."""
     stepper = deepcopy(optimizer)
-    seen = list[tuple[np.ndarray, Sample]]()
+    seen: list[tuple[np.ndarray, Sample]] = []
     left = training.steps * sum(batches_in_a_step(optimizer, training.ansatz, params))
 
     def measure(circuits: list[list[Gate]]) -> list[Sample]:

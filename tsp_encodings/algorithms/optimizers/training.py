@@ -43,7 +43,7 @@ class SampledCircuit(NamedTuple):
 
 @dataclass
 class Training:
-    """An optimiser's view of a run, with no optimum and no classical tour that was not asked for."""
+    """An optimiser's view of a run, without the optimum or any classical tour unasked."""
 
     connection: Connection
     layout: Layout | None

@@ -36,7 +36,8 @@ def paper_run(
     state = StateVector(energies, default_threads())
     periods = np.array([[_gamma_period(encoding, energies)], [np.pi]])
     stages = [(count, count) for count in range(1, min(levels + 1, FIRST_TRAJECTORY_LEVEL))]
-    stages += [(FIRST_TRAJECTORY_LEVEL, levels)] * (levels >= FIRST_TRAJECTORY_LEVEL)
+    if levels >= FIRST_TRAJECTORY_LEVEL:
+        stages.append((FIRST_TRAJECTORY_LEVEL, levels))
     for first, last in stages:
         rejected = [0] * (last - first + 1)
         accepted: list[np.ndarray | None] = [None] * len(rejected)

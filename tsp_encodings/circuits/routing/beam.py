@@ -51,6 +51,7 @@ def search(
     anchors = np.zeros(len(first), np.int32)
     anchors[: len(homes)] = 1 << homes
     graph = (moves, starts, *_tables(n, edges))
+    path = np.empty(limit + 1, np.int64)
     room = (
         np.tile(first, (2, width, 1)),  # the sets of each state, now and after the step
         np.full((2, width), len(first)),  # how many those are
@@ -58,7 +59,7 @@ def search(
         np.zeros((limit + 1, width), np.int32),  # parent × moves + move
         np.empty((width, len(moves)), np.int64),  # the score after each move
         np.zeros(2 << (width * (limit + 1)).bit_length(), np.uint64),  # the states that were seen
-        path := np.empty(limit + 1, np.int64),
+        path,
     )
     steps = _search(graph, anchors, values, round(_UNIT * weights.depth), room)
     return moves[path[:steps]] if steps >= 0 else None

@@ -124,7 +124,7 @@ def _at_worst(found: Reported, figure: str) -> list[tuple[tuple[int, ...], float
 def _warn_of(figure: str, lacking: Iterable[object], stand_in: str) -> None:
     places = ["-".join(map(str, on)) if isinstance(on, tuple) else str(on) for on in lacking]
     if places:
-        more = f" and {len(places) - _NAMED} more" * (len(places) > _NAMED)
+        more = f" and {len(places) - _NAMED} more" if len(places) > _NAMED else ""
         warnings.warn(
             f"The calibration has no {figure} for {', '.join(places[:_NAMED])}{more}. It is taken "
             f"as {stand_in}.",

@@ -39,7 +39,8 @@ class Layout:
         load = sum(len(gate.wires) == 2 for gate in gates) / n_wires
         choices = chip.choices(n_wires, load)
         found = [(qubits, cls.on(chip, qubits, range(n_wires))) for qubits in choices]
-        apart = [(qubits, each) for qubits, layout in found if (each := layout._within(registers))]
+        within = ((qubits, layout._within(registers)) for qubits, layout in found)
+        apart = [(qubits, layout) for qubits, layout in within if layout]
         return min(
             apart or found, key=lambda each: expected_errors(chip, each[0], each[1].fit(gates))
         )[1]

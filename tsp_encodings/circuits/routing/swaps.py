@@ -110,7 +110,8 @@ def _schedule(
             closer = [
                 (here, step) for here, step, there in ways if apart[step][there] < apart[a][b]
             ]
-            out.swap(*(swap := min(closer, key=distances_after)))
+            swap = min(closer, key=distances_after)
+            out.swap(*swap)
             exchange(*swap)
         out.add(number, tuple(sites[wire] for wire in on), name == "CNOT")
         met += len(on) == 2

@@ -44,6 +44,7 @@ RETRY_SECONDS = (0.25, 0.5, 1, 2, 4, 8, 16)  # after each failed poll in a row
 _FIRST_POLL_SECONDS, _LAST_POLL_SECONDS = 0.1, 30
 
 _SHARED: ContextVar["JobQueue | None"] = ContextVar("job_queue", default=None)
+_LISTED_JOBS = 8  # in a message
 
 
 class Replan(BaseException):
@@ -123,7 +124,7 @@ class JobQueue:
     def _send(self) -> None:
         orders = self._orders
         self._orders = []
-        stopped = dict[str, str]()
+        stopped: dict[str, str] = {}
         for pack in _packed(orders):
             device = str(pack[0].adapter.backend)
             try:
@@ -224,7 +225,9 @@ class JobQueue:
     def _still_queued(self) -> str:
         jobs = [str(ticket) for ticket, *_ in self._open.values()]
         folders = {str(tickets.journal) for _, tickets, *_ in self._open.values()}
-        listed = ", ".join(jobs[:8]) + f" and {len(jobs) - 8} more" * (len(jobs) > 8)
+        listed = ", ".join(jobs[:_LISTED_JOBS])
+        if len(jobs) > _LISTED_JOBS:
+            listed += f" and {len(jobs) - _LISTED_JOBS} more"
         return (
             f"Still queued: {listed}. The same command collects them without paying again; "
             f"`tsp-encodings jobs {min(folders)}` lists them, and can cancel them."

@@ -30,14 +30,8 @@ def candidates(
         top, title = block[0], [cell for cell in block[0].cells if cell]
         place = f"the table at {top.place(top.cells.index(title[0])).lower()}"
         titles = f"{title[0]} {sheet}" if len(title) == 1 else sheet
-        parts.append(
-            Candidate(
-                place + f" of {whole.place}" * bool(sheet),
-                titles,
-                partial(read, block),
-                usual and not parts,
-            )
-        )
+        where = f"{place} of {whole.place}" if sheet else place
+        parts.append(Candidate(where, titles, partial(read, block), usual and not parts))
         with suppress(TSPError):
             found.append(read(block))
     with suppress(TSPError):

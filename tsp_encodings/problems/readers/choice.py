@@ -51,7 +51,7 @@ def choose(candidates: Sequence[Candidate], mend: str) -> Cities:
     for _, other, _ in read:
         problem = _completed(problem, other)
     left = [each.place for each in candidates if each is not chosen]
-    remarks = [problem.source, chosen.place, f"not read: {listed(left)}" * bool(left)]
+    remarks = [problem.source, chosen.place, f"not read: {listed(left)}" if left else ""]
     return replace(problem, source=", ".join(filter(None, remarks)))
 
 

@@ -155,7 +155,7 @@ def _matlab(text: str) -> dict[str, Any]:
     text = re.sub(r"\.\.\..*\n|%.*", " ", text)
     others = _MATLAB_LINE.findall(text)
     text = _MATLAB_LINE.sub(" ", text).strip()
-    found = dict[str, Any]()
+    found: dict[str, Any] = {}
     place = 0
     while match := _MATLAB.match(text, place):
         if (name := match[1] or "") in found:

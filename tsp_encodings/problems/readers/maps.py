@@ -35,13 +35,12 @@ def read_geojson(document: dict[str, Any], hints: Hints) -> Cities:
             if kind in ("Point", "MultiPoint"):
                 points += [(name, y, x) for x, y, *_ in ([held] if kind == "Point" else held)]
             else:
-                parts = (
-                    [held]
-                    if kind == "LineString"
-                    else held
-                    if kind != "MultiPolygon"
-                    else [ring for each in held for ring in each]
-                )
+                if kind == "LineString":
+                    parts = [held]
+                elif kind == "MultiPolygon":
+                    parts = [ring for each in held for ring in each]
+                else:
+                    parts = held
                 lines += [[("", y, x) for x, y, *_ in part] for part in parts]
     except (AttributeError, KeyError, RecursionError, TypeError, ValueError):
         raise TSPError(
@@ -91,7 +90,8 @@ def _geometries(node: dict[str, Any], name: str) -> Iterator[tuple[str, str, Any
         return
     properties, held = node.get("properties") or {}, node[_HOLDERS[node["type"]]]
     name = next((str(value) for key, value in properties.items() if fit("name", key)), name)
-    for child in held if isinstance(held, list) else [held]:
+    children = held if isinstance(held, list) else [held]
+    for child in children:
         yield from _geometries(child, name)
 
 
@@ -104,11 +104,13 @@ def _problem(
     kind: str, points: list[Place], lines: list[list[Place]], metric: str | None
 ) -> Cities:
     """Too few marked places give way to a line, if there is only one."""
-    places, left = points, f"{len(lines)} lines" * bool(lines)
+    places = points
+    left = f"{len(lines)} lines" if lines else ""
     if len(points) < 3 and len(lines) > 1:
         raise TSPError(f"It has {len(lines)} lines but {len(points)} places. Keep one line.")
     if len(points) < 3 and lines:
-        places, left = lines[0], f"{len(points)} marked places" * bool(points)
+        places = lines[0]
+        left = f"{len(points)} marked places" if points else ""
         places = places[:-1] if places and places[0][1:] == places[-1][1:] else places
     try:
         pairs = [(float(lat), float(lon)) for _, lat, lon in places]
@@ -125,4 +127,4 @@ def _problem(
         names=names if all(names) and len({*names}) > 1 else (),
     )
     source = f"{problem.source}, {kind} {'places' if places is points else 'line'}"
-    return replace(problem, source=source + f", left out: {left}" * bool(left))
+    return replace(problem, source=f"{source}, left out: {left}" if left else source)

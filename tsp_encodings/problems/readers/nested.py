@@ -1,7 +1,7 @@
 """The tables within lists and dictionaries, as JSON, literals and Python hold them."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -71,13 +71,11 @@ def _candidates(
         usual = key.lower() in _MATRIX_KEYS + _POINT_KEYS
         yield Candidate(place, key, partial(_read, rows, key, beside, hints), usual)
     if len(path) < _DEPTH and (rows is None or rows is not node) and not _is_adjacency(node):
-        children = (
-            node.items()
-            if isinstance(node, dict)
-            else enumerate(node[:20])
-            if isinstance(node, list)
-            else ()
-        )
+        children: Iterable[tuple[str | int, Any]] = ()
+        if isinstance(node, dict):
+            children = node.items()
+        elif isinstance(node, list):
+            children = enumerate(node[:20])
         for name, child in children:
             if rows is None or (_holds(child, list) and name != "data"):
                 near = node if isinstance(node, dict) else beside
@@ -187,14 +185,14 @@ def _read(rows: Any, key: str, beside: dict[str, Any], hints: Hints) -> Cities:
             f"The numbers under {key!r} may be no positions. If they are, give --key {key}."
         )
     is_roads = getattr(problem, "lists_roads", False)
-    listed = next(
-        (v for k in ("nodes", "cities", "vertices") if isinstance(v := fields.get(k), list)), ()
-    )
+    held = (fields.get(key) for key in ("nodes", "cities", "vertices"))
+    listed = next((each for each in held if isinstance(each, list)), ())
     if is_roads and listed is not rows and len(listed) > problem.n_cities:
         raise TSPError(
             f"It lists {len(listed)} cities, but its roads reach {problem.n_cities}. Add roads."
         )
-    for name in () if is_roads else _NAME_KEYS:
+    name_keys = () if is_roads else _NAME_KEYS
+    for name in name_keys:
         if _holds(names := fields.get(name, ()), str, int) and (
             name in _NAME_KEYS[:4] or len(names) == problem.n_cities
         ):

@@ -79,9 +79,10 @@ def _read_graph(graph: Any, key: str) -> Cities:
     others = roles.listed(sorted(map(str, numeric - {key})))
     for a, b, weight in graph.edges(data=key):
         if a != b and not (isinstance(weight, Real) and float(weight) >= 0):
+            choice = f", or choose with load(graph, weight=…) from: {others}" if others else ""
             raise TSPError(
                 f"The edge from {a!r} to {b!r} has the {key} {weight!r}. Give every edge one of 0 "
-                f"or more{f', or choose with load(graph, weight=…) from: {others}' * bool(others)}."
+                f"or more{choice}."
             )
         if a != b:
             distances[number[a], number[b]] = min(distances[number[a], number[b]], weight)
@@ -90,7 +91,9 @@ def _read_graph(graph: Any, key: str) -> Cities:
     positions = [position for _, position in graph.nodes(data="pos")]
     drawable = all(np.shape(position) == (2,) for position in positions)
     points = np.array(positions) if drawable else None
-    source = f"networkx graph, attribute {key}" + f", left out: {others}" * bool(others)
+    source = f"networkx graph, attribute {key}"
+    if others:
+        source += f", left out: {others}"
     return Reading(
         distances, names=list(graph), coordinates=points, source=source, zeros_are_meant=True
     )

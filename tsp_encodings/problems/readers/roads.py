@@ -23,7 +23,7 @@ def read_roads(listing: Listing, directed: bool = False) -> Cities:
     names = list(dict.fromkeys(name for pair in pairs for name in pair))
     check_city_count(len(names))
     number = {name: i for i, name in enumerate(names)}
-    roads = dict[tuple[int, int], float]()
+    roads: dict[tuple[int, int], float] = {}
     for row, (start, end) in zip(listing.body, pairs, strict=True):
         if row.joined or not (start and end):
             fault = "a name with a space. Put it in quotes" if row.joined else "no place. Add it"

@@ -18,6 +18,7 @@ PLANE, GLOBE, ENDS = {"x", "y"}, {"lat", "lon"}, {"from", "to"}
 _SUFFIX = re.compile(r"(?i)(no|nr|id|number|name|time|date|coord\w*|pos\w*|deg\w*)\.?|[(\[].*|#")
 _FOOTER = re.compile(r"(?i)(eof|end|\(\d+ rows\))$|(source|note|notes|total|exported|generated)\b")
 _TOP = 30  # rows among which a header may be
+_LISTED = 8  # items in a message
 
 
 @dataclass(frozen=True)
@@ -53,11 +54,14 @@ class Listing:
             self.label(c) for c in self.numeric if c not in {*used, *labels} and (c or not counts)
         ]
         named = f", columns {'/'.join(map(self.label, dict.fromkeys(used)))}"
-        return named * bool(self.headings or left) + f", left out: {listed(left)}" * bool(left)
+        if left:
+            return f"{named}, left out: {listed(left)}"
+        return named if self.headings else ""
 
 
 def listed(items: Sequence[str]) -> str:
-    return ", ".join(items[:8]) + f" and {len(items) - 8} more" * (len(items) > 8)
+    shown = ", ".join(items[:_LISTED])
+    return f"{shown} and {len(items) - _LISTED} more" if len(items) > _LISTED else shown
 
 
 def find_listing(
@@ -310,7 +314,7 @@ def _as_given(
         elif name.isdecimal() and 0 < int(name[:9]) <= max(width, len(headings)):
             listing.roles[role] = int(name) - 1
         else:
-            shown = f"The headings are: {listed(listing.headings)}. " * bool(headings)
+            shown = f"The headings are: {listed(listing.headings)}. " if headings else ""
             raise TSPError(
                 f"No one column is called {name!r}. {suggest(name, listing.headings)}{shown}Give a "
                 f"heading, or a number from 1 to {width}."

@@ -49,8 +49,8 @@ def _read_listing(listing: roles.Listing, hints: Hints, directed: bool) -> Citie
             "The header may name axes, or the cities of a matrix. Choose with --format coordinates "
             "or --format matrix."
         )
-    for row in listing.body if listing.headings else ():
-        if len(row.trimmed().cells) > len(listing.headings):
+    for row in listing.body:
+        if listing.headings and len(row.trimmed().cells) > len(listing.headings):
             raise TSPError(
                 f"Line {row.line} has more cells than the header. Put names and numbers that "
                 "contain the separator in quotes."

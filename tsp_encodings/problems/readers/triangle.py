@@ -44,7 +44,8 @@ def read_triangle(grid: Grid, parts: list[TableLine], lower: bool, format: str |
     distances = np.zeros((n, n))
     for k, part in enumerate(parts):
         count = len(part.cells)
-        values = row_distances(part, count, (count - 1 if lower else 0) if diagonal else None)
+        on_diagonal = count - 1 if lower else 0
+        values = row_distances(part, count, on_diagonal if diagonal else None)
         if lower:
             distances[k + (not diagonal), :count] = values
         else:

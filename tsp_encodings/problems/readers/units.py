@@ -22,12 +22,11 @@ def without_units(rows: list[TableLine], mark: str) -> tuple[list[TableLine], li
         if named and not len(row.numeric) and any(set(each) - {"-"} for each in bare[1:]):
             rows = [other for other in rows if other is not row]
             remarks.append(f"units on line {row.line}")
-    found = [
-        (i, column, *parts)
-        for i, row in enumerate(rows)
-        for column in np.flatnonzero(np.isnan(row.values)).tolist()
-        if (parts := split_unit(row.cells[column]))
-    ]
+    found = []
+    for i, row in enumerate(rows):
+        for column in np.flatnonzero(np.isnan(row.values)).tolist():
+            if parts := split_unit(row.cells[column]):
+                found.append((i, column, *parts))
     if len(found) < 3:
         return rows, remarks
     seen = defaultdict(set)

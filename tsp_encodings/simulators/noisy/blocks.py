@@ -28,7 +28,7 @@ def stretches(rows: Sequence[list[int]], gates: range) -> Iterator[GateBlock]:
     start = gates.start
     while start < gates.stop:
         stop = start
-        wires = set[int]()
+        wires: set[int] = set()
         pairs = 0
         while stop < gates.stop and rows[stop][0] in (RZ, CNOT, CZ):
             wires.update(rows[stop][1:])

@@ -32,7 +32,7 @@ class Dense:
         self._program, self._bits = program, max(program.n_wires, LANE_BITS)
         table = program.table
         steps = []
-        maps = list[list[int]]()
+        maps: list[list[int]] = []
         terms = np.zeros((len(table), 2), np.int64)
         self._angles = np.zeros(len(table))
         for stretch in stretches(table.tolist(), range(len(table))):

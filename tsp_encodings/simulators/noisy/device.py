@@ -76,7 +76,9 @@ class NoisyDevice(SamplingDevice):
     ) -> Draw:
         gates: list[Gate] = []
         steps, noise = [], self.noise.on(list(sites))
-        for op in operations if noise.chip is None else _with_native_pairs(operations):
+        if noise.chip is not None:
+            operations = _with_native_pairs(operations)
+        for op in operations:
             gates += to_gates([op], sites, "circuit")
             steps.append(MachineGate(op.name, tuple(sites[wire] for wire in op.wires), len(gates)))
         gates += to_gates(turns, sites, "observable")

@@ -25,7 +25,8 @@ def groups_of(program: Program) -> list[LinkedWires]:
     linked = {wire: {wire} for wire in range(program.n_wires)}
     for a, b in {gate.wires for gate in program.gates if len(gate.wires) == 2}:
         if b not in linked[a]:
-            linked |= dict.fromkeys(joined := linked[a] | linked[b], joined)
+            joined = linked[a] | linked[b]
+            linked |= dict.fromkeys(joined, joined)
     lowest = {wire: min(wires) for wire, wires in linked.items()}
     numbers: dict[int, list[int]] = {}
     for number, gate in enumerate(program.gates):

@@ -97,7 +97,8 @@ def _passage(gates: tuple[Gate, ...]) -> ConjugatedPaulis | None:
         parts = np.einsum("uavb,sba->suv", passed, PAULIS) / 2
         if (present := abs(parts) > 1e-12).sum() != 4 or present.any(axis=(1, 2)).sum() != 1:
             return None
-        part = parts[number := int(present.any(axis=(1, 2)).argmax())]
+        number = int(present.any(axis=(1, 2)).argmax())
+        part = parts[number]
         moved = abs(part).argmax(axis=0)
         found.append((number, moved, part[moved, range(4)]))
     return ConjugatedPaulis(*map(np.array, zip(*found, strict=True)))

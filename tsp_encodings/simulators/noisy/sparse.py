@@ -44,7 +44,7 @@ class Sparse:
         top = program.n_wires - 1
         rows = program.table.tolist()
         steps = []
-        pairs = list[tuple[np.ndarray, ...]]()
+        pairs: list[tuple[np.ndarray, ...]] = []
         done = 0
 
         def step(kind: int, gates: range, wires: list[int], passed: range = range(0)) -> None:

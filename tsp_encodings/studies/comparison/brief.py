@@ -67,7 +67,12 @@ def _of_vqe(rows: list[Row]) -> list[Line]:
         lines.append({"encoding": "annealing", "best tour": best, "shots per optimum": cost})
     tours = first.uniform_tours or _NO_CONTROL
     share = tours["p_optimal"]
-    cost = f"{1 / share:,.0f}" if share and share > 1e-9 else f"{1 / share:.1e}" if share else "-"
+    if not share:
+        cost = "-"
+    elif share > 1e-9:
+        cost = f"{1 / share:,.0f}"
+    else:
+        cost = f"{1 / share:.1e}"
     control = {"best tour": gap(tours["best_ratio"]), "shots per optimum": cost}
     return [*lines, _of_tours(tours) | control]
 

@@ -49,7 +49,8 @@ class Comparison(documents.Saveable, Reporting):
         sizes = len({row.cities for row in self.rows})
         groups: dict[str, list[Row]] = {}
         for row in self.rows:
-            groups.setdefault(row.where + f", {row.cities} cities" * (sizes > 1), []).append(row)
+            title = f"{row.where}, {row.cities} cities" if sizes > 1 else row.where
+            groups.setdefault(title, []).append(row)
         return groups
 
     @property
@@ -60,7 +61,8 @@ class Comparison(documents.Saveable, Reporting):
     def report(self, full: bool = False) -> Report:
         groups, tabulate = self.groups(), full_report if full else brief_report
         parts = [part for title, rows in groups.items() for part in tabulate(title, rows)]
-        parts += [break_even_table(found)] if (found := self.break_even) else []
+        if break_even := self.break_even:
+            parts.append(break_even_table(break_even))
         return parts + [wrapped(lines) for lines in (notes(groups.values()), self.verdict) if lines]
 
     def describe(self, full: bool = False) -> str:
@@ -94,7 +96,7 @@ class Comparison(documents.Saveable, Reporting):
 
 def comparison_of(runs: Sequence[Run], failures: Mapping[str, str]) -> Comparison:
     names = list(dict.fromkeys(run.task["problem"] for run in runs))
-    drawn = "random " * all(name.startswith("random:") for name in names)
+    drawn = "random " if all(name.startswith("random:") for name in names) else ""
     return Comparison(
         names[0] if len(names) == 1 else f"{len(names)} {drawn}problems",
         runs[0].task["seed"],

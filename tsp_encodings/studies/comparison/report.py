@@ -43,7 +43,9 @@ def _setting(value: Json) -> str:
 
 
 def _level(row: Row, figures: LevelFigures) -> list[str]:
-    level = "best: " * (figures["level"] == row.level) + str(figures["level"])
+    level = str(figures["level"])
+    if figures["level"] == row.level:
+        level = f"best: {level}"
     cells = [row.label, level, figure(figures["two_qubit_gates"])]
     exact = figures["noiseless"]
     for key in RATES:

@@ -229,7 +229,8 @@ def _over(row: Row) -> str:
     instances, seeds = (len({run[key] for run in row.runs}) for key in ("instance", "seed"))
     if instances == 1:
         return f"paired over {seeds} seeds on this one instance"
-    return f"paired over {instances} instances" + f" with {seeds} seeds each" * (seeds > 1)
+    paired = f"paired over {instances} instances"
+    return f"{paired} with {seeds} seeds each" if seeds > 1 else paired
 
 
 def _listed(rows: list[Row]) -> str:

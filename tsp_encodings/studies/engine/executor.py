@@ -83,7 +83,7 @@ def _in_processes(tasks: Sequence[Task], workers: int, on_progress: OnProgress) 
     run."""
     context = multiprocessing.get_context("spawn")
     waiting = deque(tasks)
-    busy = dict[Connection, Task]()
+    busy: dict[Connection, Task] = {}
     processes = []
 
     def new_worker() -> Connection:

@@ -102,7 +102,9 @@ class OlderRuns:
         return [entry.get("name") for entry in manifest.get("runs", ())]
 
     def _like(self, task: Task) -> Iterator[tuple[str, Outcome]]:
-        for name in self._names.get(_label(task.description), ()) if self._names else ():
+        if not self._names:
+            return
+        for name in self._names.get(_label(task.description), ()):
             if outcome := documents.read_record(self._folder, name, "run"):
                 yield name, outcome
 

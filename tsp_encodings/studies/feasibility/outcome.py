@@ -99,7 +99,7 @@ class Curves(documents.Saveable, Reporting):
         rows = [[line.get(key, "-") for key in keys] for line in lines]
         headings = [key.partition(":")[0] for key in keys]
         rejected = sum(sum(curve.rejected or ()) for curve in self.curves)
-        notes = [f"{rejected} tries did not converge and were rejected."] * bool(rejected)
+        notes = [f"{rejected} tries did not converge and were rejected."] if rejected else []
         if any(curve.prepared_best_shot for curve in self.curves):
             notes.append(
                 "An earlier release drew the curves of the registers ansatz from its best shots, "
@@ -130,7 +130,7 @@ def _cells(curve: Curve) -> dict[str, str]:
         "encoding": " ".join(
             filter(None, [with_options(curve.encoding, curve.encoding_options), curve.where])
         ),
-        **{key: name for key in ("mixer", "ansatz") if (name := getattr(curve, key))},
+        **{key: getattr(curve, key) for key in ("mixer", "ansatz") if getattr(curve, key)},
         "weights": curve.weights,
         "cities": str(curve.cities),
         "qubits": str(curve.n_qubits),

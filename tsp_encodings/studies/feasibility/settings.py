@@ -38,6 +38,8 @@ from tsp_encodings.studies.feasibility.procedures import QAOA_CURVE, VQE_CURVE
 PROTOCOLS = ("interpolate", "paper")
 # A curve has its own levels, starts and shots, and QAOA's is trained on the simulator.
 CURVE_OPTIONS = sorted(OPTIONS.keys() - {"levels", "mixer", "params", "shots", "train", "budget"})
+_PAPER_RUNS = 20  # on each instance
+_VQE_RUNS = 3
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,9 @@ class FeasibilitySettings:
         encodings = encoding_choices(
             self.encodings, usual, penalty=self.penalty, fix_first=self.fix_first
         )
-        usual_runs = 20 if self.protocol == "paper" else 1 if over_levels else 3
+        usual_runs = 1 if over_levels else _VQE_RUNS
+        if self.protocol == "paper":
+            usual_runs = _PAPER_RUNS
         runs = check_int("runs", usual_runs if self.runs is None else self.runs, 1, 10_000)
         seed, tasks = check_int("seed", self.seed, 0), []
         weights, problems = self._instances()
