@@ -167,3 +167,9 @@ def test_the_error_scale_multiplies_a_calibrations_gate_errors_alone():
     assert noise.gate_error("CNOT", (0, 1)) == pytest.approx(3 * 1.25 * pair)
     assert noise.gate_error("PauliX", (0,)) == pytest.approx(3 * 1.5 * pulse)
     assert noise.readout_errors(2)[0] == backend.target["measure"][0,].error
+
+
+def test_the_error_scale_multiplies_given_gate_errors_alone():
+    noise = noise_model(error_scale=3, two_qubit_error=0.02, readout_error=0.1)
+    rates = noise.one_qubit_error, noise.two_qubit_error, noise.readout_error
+    assert rates == pytest.approx((0, 0.06, 0.1))

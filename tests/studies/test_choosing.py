@@ -1,10 +1,11 @@
-"""How a comparison chooses a level, and when it claims a lead."""
+"""How a comparison chooses a level, bounds its best tours, and claims a lead."""
 
 import numpy as np
+import pytest
 from scipy.stats import ttest_1samp
 
 from tsp_encodings.studies.comparison.grouping import _merit
-from tsp_encodings.studies.comparison.statistics import is_above_zero
+from tsp_encodings.studies.comparison.statistics import is_above_zero, ratio_interval
 
 
 def test_a_run_that_repairs_chooses_its_level_by_the_repaired_shots():
@@ -29,3 +30,10 @@ def test_a_lead_is_students_after_bonferroni():
         verdicts.append(is_above_zero(differences, comparisons))
         assert verdicts[-1] == (p_value < 0.025 / comparisons)
     assert 20 < sum(verdicts) < 180
+
+
+def test_optimal_runs_may_hide_one_as_bad_as_the_guess():
+    """After five of five, up to 1 − 0.025^(1/5) of all runs may fail."""
+    low, high = ratio_interval(np.ones(5), guessed=1.4)
+    assert (low, high) == pytest.approx((1, 1 + 0.4 * (1 - 0.025**0.2)), abs=0.01)
+    assert ratio_interval(np.ones(5), guessed=1) is None
