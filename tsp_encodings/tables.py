@@ -88,6 +88,12 @@ def rate(value: float | None) -> str:
     return f"{value:.1e}" if 0 < abs(value) < 0.001 else f"{value:.3f}"
 
 
+def listed(items: Sequence[str], most: int = 8) -> str:
+    """Join the items for a message, and only count those beyond the first `most`."""
+    shown = ", ".join(items[:most])
+    return f"{shown} and {len(items) - most} more" if len(items) > most else shown
+
+
 def with_options(name: str, options: dict[str, object]) -> str:
     return " ".join([name, *(f"{key}={value}" for key, value in options.items())])
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.errors import TSPError, check_choice
+from tsp_encodings.tables import listed
 
 K = TypeVar("K")
 Reported = list[
@@ -124,18 +125,17 @@ def _at_worst(found: Reported, figure: str) -> list[tuple[tuple[int, ...], float
 def _warn_of(figure: str, lacking: Iterable[object], stand_in: str) -> None:
     places = ["-".join(map(str, on)) if isinstance(on, tuple) else str(on) for on in lacking]
     if places:
-        more = f" and {len(places) - _NAMED} more" if len(places) > _NAMED else ""
         warnings.warn(
-            f"The calibration has no {figure} for {', '.join(places[:_NAMED])}{more}. It is taken "
-            f"as {stand_in}.",
+            f"The calibration has no {figure} for {listed(places, _NAMED)}. It is taken as "
+            f"{stand_in}.",
             stacklevel=2,
         )
 
 
 def _readout(backend: Any) -> Reported:
     """The target of an old snapshot has no measurement, though its properties have the errors."""
-    if listed := _reported(backend.target, ["measure"], 1, "error"):
-        return listed
+    if measured := _reported(backend.target, ["measure"], 1, "error"):
+        return measured
     properties = getattr(backend, "properties", lambda: None)()
     found: Reported = []
     for qubit in range(backend.num_qubits):
@@ -150,5 +150,5 @@ def _of_pulses(target: Any, what: str) -> Reported:
 
 
 def _reported(target: Any, names: list[str], width: int, what: str) -> Reported:
-    listed = (each for name in names if name in target for each in target[name].items())
-    return [(on, getattr(facts, what, None)) for on, facts in listed if on and len(on) == width]
+    entries = (each for name in names if name in target for each in target[name].items())
+    return [(on, getattr(facts, what, None)) for on, facts in entries if on and len(on) == width]

@@ -37,6 +37,7 @@ from tsp_encodings.devices.journal import JournalEntry, read_entry, write_entry
 from tsp_encodings.errors import Queued, RunFailedError, TSPError
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage.documents import Record
+from tsp_encodings.tables import listed
 
 T = TypeVar("T")
 
@@ -44,7 +45,6 @@ RETRY_SECONDS = (0.25, 0.5, 1, 2, 4, 8, 16)  # after each failed poll in a row
 _FIRST_POLL_SECONDS, _LAST_POLL_SECONDS = 0.1, 30
 
 _SHARED: ContextVar["JobQueue | None"] = ContextVar("job_queue", default=None)
-_LISTED_JOBS = 8  # in a message
 
 
 class Replan(BaseException):
@@ -225,12 +225,9 @@ class JobQueue:
     def _still_queued(self) -> str:
         jobs = [str(ticket) for ticket, *_ in self._open.values()]
         folders = {str(tickets.journal) for _, tickets, *_ in self._open.values()}
-        listed = ", ".join(jobs[:_LISTED_JOBS])
-        if len(jobs) > _LISTED_JOBS:
-            listed += f" and {len(jobs) - _LISTED_JOBS} more"
         return (
-            f"Still queued: {listed}. The same command collects them without paying again; "
-            f"`tsp-encodings jobs {min(folders)}` lists them, and can cancel them."
+            f"Still queued: {listed(jobs)}. The same command collects them without paying "
+            f"again; `tsp-encodings jobs {min(folders)}` lists them, and can cancel them."
         )
 
 

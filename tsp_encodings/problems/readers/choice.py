@@ -9,7 +9,7 @@ import numpy as np
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.cities import Cities
 from tsp_encodings.problems.readers.headings import fit
-from tsp_encodings.problems.readers.roles import listed
+from tsp_encodings.tables import listed
 
 
 @dataclass(frozen=True)

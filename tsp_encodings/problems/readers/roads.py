@@ -10,7 +10,8 @@ from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.cities import Cities, Reading, check_city_count
 from tsp_encodings.problems.readers.grid import is_running_number, row_distances
 from tsp_encodings.problems.readers.headings import fit, folded
-from tsp_encodings.problems.readers.roles import Listing, listed
+from tsp_encodings.problems.readers.roles import Listing
+from tsp_encodings.tables import listed
 
 
 def read_roads(listing: Listing, directed: bool = False) -> Cities:

@@ -13,12 +13,12 @@ from tsp_encodings.problems.readers.cells import TableLine
 from tsp_encodings.problems.readers.grid import is_filler, is_running_number
 from tsp_encodings.problems.readers.headings import fit, folded, pair_order
 from tsp_encodings.problems.readers.hints import ASK_FOR_COLUMNS
+from tsp_encodings.tables import listed
 
 PLANE, GLOBE, ENDS = {"x", "y"}, {"lat", "lon"}, {"from", "to"}
 _SUFFIX = re.compile(r"(?i)(no|nr|id|number|name|time|date|coord\w*|pos\w*|deg\w*)\.?|[(\[].*|#")
 _FOOTER = re.compile(r"(?i)(eof|end|\(\d+ rows\))$|(source|note|notes|total|exported|generated)\b")
 _TOP = 30  # rows among which a header may be
-_LISTED = 8  # items in a message
 
 
 @dataclass(frozen=True)
@@ -57,11 +57,6 @@ class Listing:
         if left:
             return f"{named}, left out: {listed(left)}"
         return named if self.headings else ""
-
-
-def listed(items: Sequence[str]) -> str:
-    shown = ", ".join(items[:_LISTED])
-    return f"{shown} and {len(items) - _LISTED} more" if len(items) > _LISTED else shown
 
 
 def find_listing(
