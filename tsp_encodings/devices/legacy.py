@@ -1,6 +1,5 @@
 """The journals of earlier formats: the defaults that made their jobs, and the jobs' names."""
 
-import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -16,7 +15,7 @@ from tsp_encodings.devices.backend import (
     is_logistics,
 )
 from tsp_encodings.encodings.base import Encoding
-from tsp_encodings.storage.documents import Json, Record, digest
+from tsp_encodings.storage.documents import Json, Record, digest, format_of
 from tsp_encodings.storage.user_code import recordable
 from tsp_encodings.tables import with_options
 
@@ -93,9 +92,9 @@ def _as_earlier(options: Json) -> Json:
 
 def earlier_format(file: Path) -> int | None:
     """Return a record's format if it is 2 or 3. A job keeps it when its counts arrive."""
-    with suppress(OSError), file.open("rb") as opened:
-        if found := re.search(rb'"format_version": ([23]),', opened.read(64)):
-            return int(found[1])
+    with suppress(OSError):
+        if (version := format_of(file)) in (2, 3):
+            return version
     return None
 
 

@@ -4,6 +4,7 @@ import hashlib
 import json
 import math
 import os
+import re
 import uuid
 import warnings
 from abc import ABC, abstractmethod
@@ -140,6 +141,13 @@ def is_document(path: Path) -> bool:
             return b'"format_version"' in file.read(2**12)
     except OSError:
         return False
+
+
+def format_of(path: Path) -> int | None:
+    """Return a document's format version from its first line, without reading the rest."""
+    with path.open("rb") as file:
+        found = re.search(rb'"format_version": (\d+)', file.read(64))
+    return int(found[1]) if found else None
 
 
 def read_document(path: PathLike, kind: str | None = None) -> Record:

@@ -1,6 +1,5 @@
 """The runs in a study's folder that an earlier release stored under other names."""
 
-import re
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -48,7 +47,7 @@ class OlderRuns:
     def outcome(self, task: Task) -> Outcome | None:
         device = task.setup.device
         recorded, own = task.setup.identity_on(earlier_identities(device)[3] if device else None)
-        name = name_of([setup_name(recorded, own), task.seed, task.repeat])
+        name = task.name_under(setup_name(recorded, own))
         if (
             name != task.name
             and name in self._listed
@@ -58,7 +57,7 @@ class OlderRuns:
                 warn_of_hidden_noise(device, self._folder.parent)
             return documents.read_record(self._folder, name, "run")
         if own and all(map(is_known_by_name, own)):
-            name = name_of([recorded, task.seed, task.repeat])
+            name = task.name_under(recorded)
             if name in self._listed and (
                 outcome := documents.read_record(self._folder, name, "run")
             ):
@@ -127,8 +126,7 @@ class OlderRuns:
 
     def _records(self) -> Iterator[tuple[str, Record]]:
         for file in sorted(self._folder.glob("*.json")):
-            with file.open("rb") as opened:
-                is_older = re.search(rb'"format_version": 1\b', opened.read(64))
+            is_older = documents.format_of(file) == 1
             if is_older and (record := documents.read_unless_damaged(file, "run")):
                 yield file.stem, record
 

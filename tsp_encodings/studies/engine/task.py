@@ -151,7 +151,11 @@ class Task:
     @cached_property
     def name(self) -> str:
         """A hash of all that determines the outcome. Stored studies depend on how it is made."""
-        return name_of([self.setup.name, self.seed, self.repeat])
+        return self.name_under(self.setup.name)
+
+    def name_under(self, setup: str) -> str:
+        """Return the run's name if its setup has this name, as it may in an earlier release."""
+        return name_of([setup, self.seed, self.repeat])
 
     def bill(self) -> Bill:
         return self.setup.procedure.bill(self)
