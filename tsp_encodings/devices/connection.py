@@ -26,7 +26,7 @@ from tsp_encodings.devices.bill import split
 from tsp_encodings.devices.calibration_history import CalibrationHistory
 from tsp_encodings.devices.cloud.job_queue import CircuitRequest, JobQueue, Pending
 from tsp_encodings.devices.cloud.service import Service
-from tsp_encodings.devices.cloud.tickets import TicketLine, Tickets
+from tsp_encodings.devices.cloud.tickets import TicketLine
 from tsp_encodings.devices.device_info import DeviceInfo
 from tsp_encodings.devices.journal import Job, Journal, JournalEntry, read_entry, write_entry
 from tsp_encodings.devices.legacy import TODAY, FormatDefaults
@@ -203,10 +203,11 @@ class Connection:
         """Split the shots as the journal has the `first` batch, or else by today's limit."""
         limits = [self.device.gate_shots, *self.adapter.other_gate_shots()]
         splits = [split(shots, self._shot_limit(circuits, each)) for each in dict.fromkeys(limits)]
-        for sizes in splits * (len(splits) > 1):
-            job = self._next_job(first, sizes[0], deepcopy(self.streams.device))
-            if self.journal and self.journal.peek(job):
-                return sizes
+        if self.journal and len(splits) > 1:
+            for sizes in splits:
+                job = self._next_job(first, sizes[0], deepcopy(self.streams.device))
+                if self.journal.peek(job):
+                    return sizes
         return splits[0]
 
     def _todays_chip(self) -> Chip | None:
@@ -257,7 +258,7 @@ class Connection:
         self._under_way |= any(entry.counts)
         if entry.missing:
             if self.journal and (service := self.adapter.service):
-                self._order(service, self.journal.folder, name, job, entry)
+                self._order(service, self.journal, name, job, entry)
                 raise Pending
             self._run(name, job, entry)
         return entry.counts
@@ -278,13 +279,13 @@ class Connection:
             raise RunFailedError(f"{backend} failed: a job came back with no shots. {mend}")
 
     def _order(
-        self, service: Service, folder: Path, name: str, job: Job, entry: JournalEntry
+        self, service: Service, journal: Journal, name: str, job: Job, entry: JournalEntry
     ) -> None:
+        folder = journal.folder
         if name in self._queue.failures:
             raise RunFailedError(self._queue.failures[name])
-        if self._queue.is_expecting(name, folder, self.adapter, service) or self._reopen(
-            service, name, job, entry
-        ):
+        is_expected = partial(self._queue.is_expecting, name, folder, self.adapter, service)
+        if is_expected() or (journal.reopen(job, name, entry) and is_expected()):
             self._under_way = True
             return
         if self._retired:
@@ -314,23 +315,6 @@ class Connection:
                 CircuitRequest(self.adapter, service, folder, each.payload, line, gates)
             )
         self._under_way = True
-
-    def _reopen(self, service: Service, name: str, job: Job, entry: JournalEntry) -> bool:
-        """Tell whether the job has run for another reading of its shots, and fetch it again."""
-        if self.journal is None:
-            return False
-        for folder, other in self.journal.read_otherwise(job):
-            tickets = Tickets(folder).reopened(other, name)
-            found = read_entry(folder, other)
-            if not tickets and found and any(found.counts):
-                raise RunFailedError(
-                    f"{folder} holds this job, fetched with the other value of sharpen, but not "
-                    "its ID. Go back to that value; or, to pay for a new job, change the seed."
-                )
-            for ticket in tickets:
-                write_entry(self.journal.folder, name, entry)
-                Tickets(self.journal.folder).write(ticket)
-        return self._queue.is_expecting(name, self.journal.folder, self.adapter, service)
 
 
 def _name_of_limits(device: Identity) -> str:

@@ -21,6 +21,7 @@ from tsp_encodings.devices.legacy import (
     warn_of_hidden_noise,
 )
 from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.errors import RunFailedError
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage import documents, hashing
 from tsp_encodings.storage.documents import Json
@@ -92,13 +93,30 @@ class Journal:
             return read_entry(self.folder, name)
         return self._earlier.peek(job) if self._earlier else None
 
-    def read_otherwise(self, job: Job) -> Iterator[tuple[Path, str]]:
+    def reopen(self, job: Job, name: str, entry: JournalEntry) -> bool:
+        """Tell whether the job has run for another reading, and write tickets to fetch it again."""
+        reopened = False
+        for folder, other in self._read_otherwise(job):
+            tickets = Tickets(folder).reopened(other, name)
+            found = read_entry(folder, other)
+            if not tickets and found and any(found.counts):
+                raise RunFailedError(
+                    f"{folder} holds this job, fetched with the other value of sharpen, but not "
+                    "its ID. Go back to that value; or, to pay for a new job, change the seed."
+                )
+            for ticket in tickets:
+                write_entry(self.folder, name, entry)
+                Tickets(self.folder).write(ticket)
+                reopened = True
+        return reopened
+
+    def _read_otherwise(self, job: Job) -> Iterator[tuple[Path, str]]:
         """Return the folder and the name of this job's shots, as they were fetched another way."""
         for device in self._adapter.other_readings():
             for name in self._cache.names(*self._label(job, device)):
                 yield self.folder, name
         if self._earlier:
-            yield from self._earlier.read_otherwise(job)
+            yield from self._earlier._read_otherwise(job)
 
     def kept_for_device(self, name_for: Callable[[Identity], str]) -> Json:
         """Return what was kept under any name that the device has had, or None."""
