@@ -1,6 +1,6 @@
 """What a run found."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -8,12 +8,12 @@ import numpy as np
 from tsp_encodings.algorithms.options import SETTINGS
 from tsp_encodings.circuits.gates import Gate, Operator, gates_from_record, operations, wire_count
 from tsp_encodings.circuits.qasm import to_qasm
-from tsp_encodings.problems.problem import problem_from_record, problem_record
 from tsp_encodings.results import replay
 from tsp_encodings.results.findings import Findings
-from tsp_encodings.results.legacy import as_written, keys_lacking, prepared_its_best_shot
+from tsp_encodings.results.legacy import prepared_its_best_shot
 from tsp_encodings.results.metrics import RATES
 from tsp_encodings.results.report import gap_of, result_report
+from tsp_encodings.results.saving import content_from, values_from
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.shapes import check_shapes
@@ -89,16 +89,12 @@ class Result(Findings, documents.Saveable, Reporting):
         return result_report(self)
 
     def content(self) -> Record:
-        held = as_written(self.KIND, self.format_version, vars(self))
-        return held | {"problem": problem_record(self.problem)}
+        return content_from(self.KIND, vars(self))
 
     @classmethod
     def from_content(cls, content: Record) -> Self:
-        later = keys_lacking(cls.KIND, content["format_version"])
-        values = {each.name: content[each.name] for each in fields(cls) if each.name not in later}
-        values["problem"] = problem_from_record(values["problem"])
-        values["tour"] = values["tour"] and tuple(values["tour"])
-        if "prepared_best_shot" in later:
+        values = values_from(cls.KIND, cls, content)
+        if "prepared_best_shot" not in values:
             values["prepared_best_shot"] = prepared_its_best_shot(values["settings"])
         check_shapes(cls, values)
         _check_sizes(values)

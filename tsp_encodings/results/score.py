@@ -1,11 +1,10 @@
 """What `score` finds."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Self
 
-from tsp_encodings.problems.problem import Problem, Tour, problem_from_record, problem_record
+from tsp_encodings.problems.problem import Problem, Tour
 from tsp_encodings.results.evaluation import Repaired
-from tsp_encodings.results.legacy import as_written, keys_lacking
 from tsp_encodings.results.metrics import Rates
 from tsp_encodings.results.report import (
     baseline_lines,
@@ -14,6 +13,7 @@ from tsp_encodings.results.report import (
     rates_of_tours,
     tour_line,
 )
+from tsp_encodings.results.saving import content_from, values_from
 from tsp_encodings.shots.histogram import Lengths
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
@@ -111,15 +111,11 @@ class Score(documents.Saveable, Reporting):
         ]
 
     def content(self) -> Record:
-        held = as_written(self.KIND, self.format_version, vars(self))
-        return held | {"problem": problem_record(self.problem)}
+        return content_from(self.KIND, vars(self))
 
     @classmethod
     def from_content(cls, content: Record) -> Self:
-        later = keys_lacking(cls.KIND, content["format_version"])
-        values = {each.name: content[each.name] for each in fields(cls) if each.name not in later}
-        values["problem"] = problem_from_record(values["problem"])
-        values["tour"] = values["tour"] and tuple(values["tour"])
+        values = values_from(cls.KIND, cls, content)
         check_shapes(cls, values)
         return cls(**values)
 
