@@ -43,6 +43,7 @@ from tsp_encodings.storage.hashing import name_of
 _QUEUED_STEPS = 24  # of SPSA from each start, in a cloud
 _UNASKED_SECONDS = 10  # of a level: a run that needs no simulation skips one that takes longer
 _FEWER = "fewer levels, or encodings with fewer qubits, are quicker"
+_RECORDED_IF_SET = ("warm_start", "rounds", "repair", "shuffle_cities")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -116,11 +117,7 @@ class QAOAPlan(Plan):
             "shots": self._held_back,
             "params": settings.params,
             "coupling": settings.coupling,
-            **{
-                key: value
-                for key in ("warm_start", "rounds", "repair", "shuffle_cities")
-                if (value := getattr(settings, key))
-            },
+            **{key: getattr(settings, key) for key in _RECORDED_IF_SET if getattr(settings, key)},
         }
 
     def trial(self) -> tuple[list[Gate], Objective]:
