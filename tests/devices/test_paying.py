@@ -11,7 +11,7 @@ from cases import B
 
 import tsp_encodings as te
 from tsp_encodings.devices.adapters import registry
-from tsp_encodings.devices.adapters.generic import Adapter
+from tsp_encodings.devices.adapters.plugin import PluginAdapter
 
 TOKEN = "s3cr3t-t0ken"
 SMALL = te.Factoradic(te.Problem(B))
@@ -40,7 +40,7 @@ def toy(monkeypatch, tmp_path):
             books.paid += [tape.shots.total_shots for tape in circuits]
             return tuple(results)
 
-    class ToyAdapter(Adapter):
+    class ToyAdapter(PluginAdapter):
         cloud = True
 
         def open_on(self, wires):

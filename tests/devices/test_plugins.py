@@ -123,8 +123,8 @@ def test_calibration_reads_the_qubits_that_the_routed_circuit_reads():
         [g for w in range(3) for g in (cnot(w, (w + 1) % 3), Gate("RY", (w,), 0.3))]
     )
     routed = adapter.transpiled(triangle)
-    assert adapter.native_counts(triangle)[0] == routed.count_ops()["cx"] > 3
-    pinned = PLUS._replace(read_from=adapter.qubits_read(triangle))
+    assert adapter.target.native_counts(triangle)[0] == routed.count_ops()["cx"] > 3
+    pinned = PLUS._replace(read_from=adapter.target.qubits_read(triangle))
     assert measured(adapter.transpiled(pinned)) == measured(routed)
 
 

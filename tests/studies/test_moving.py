@@ -9,7 +9,7 @@ from cases import ROOT
 
 import tsp_encodings as te
 from tsp_encodings.algorithms.qaoa import strategies
-from tsp_encodings.devices.adapters.generic import Adapter
+from tsp_encodings.devices.adapters.plugin import PluginAdapter
 from tsp_encodings.problems import metrics
 from tsp_encodings.storage import hashing
 
@@ -25,7 +25,7 @@ def move(monkeypatch):
     little elsewhere, and any job on a device with a journal fails the test."""
 
     def move(ulps=2):
-        haversine, newton, run = metrics.haversine, strategies.quasi_newton, Adapter.run
+        haversine, newton, run = metrics.haversine, strategies.quasi_newton, PluginAdapter.run
 
         def shifted(a, b):
             exact = haversine(a, b)
@@ -40,7 +40,7 @@ def move(monkeypatch):
             return run(adapter, *args)
 
         monkeypatch.setitem(metrics.PLAIN, "haversine", shifted)
-        monkeypatch.setattr(Adapter, "run", unpaid)
+        monkeypatch.setattr(PluginAdapter, "run", unpaid)
         return lambda: monkeypatch.setattr(strategies, "quasi_newton", wayward)
 
     return move

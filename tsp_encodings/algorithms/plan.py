@@ -16,7 +16,7 @@ from tsp_encodings.circuits.ansatz.base import Draw
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import MappedCircuit
-from tsp_encodings.devices.adapters.generic import without_cz
+from tsp_encodings.devices.adapters.target import without_cz
 from tsp_encodings.devices.backend import Device
 from tsp_encodings.devices.bill import Bill
 from tsp_encodings.devices.connection import Connection, TrainingCache
@@ -148,23 +148,23 @@ class Plan(ABC):
     @property
     def takes_few_steps(self) -> bool:
         """Each step of a training in a cloud waits in a queue."""
-        return self.trainer.cloud and self.rules.few_steps_in_a_cloud
+        return self.trainer.few_steps
 
     @property
     def most_gates(self) -> int:
         """Estimate the gates of the run's largest circuit, where a service counts them."""
-        if self.device.gate_shots == math.inf:
+        if self.device.limits.gate_shots == math.inf:
             return 0
         return len(without_cz(self.gates(self.some_angles())))
 
     def largest_circuit(self) -> list[MappedCircuit]:
         """Return it in a list, which is empty unless the service counts gates."""
-        return [self.place(self.some_angles())] if self.device.gate_shots < math.inf else []
+        return [self.place(self.some_angles())] if self.device.limits.gate_shots < math.inf else []
 
     def bill(self) -> Bill:
         training = self.training_batches() * (not self.trains_on_simulator)
         last = [(1, self.shots)] * (self.rounds - self.sampled_apart)
-        return Bill.of(self.device, training + last, self.rules, self.most_gates)
+        return Bill.of(self.device, training + last, self.most_gates)
 
     def sampling_time(self, device: DeviceInfo, shots: int) -> TimeEstimate:
         gates = [] if device.draws else self.gates(self.some_angles())
@@ -178,19 +178,19 @@ class Plan(ABC):
 
     def under(self, rules: FormatDefaults) -> Self:
         """Return the plan with the defaults of an earlier format."""
-        return replace(self, rules=rules)
+        return replace(self, rules=rules, device=rules.applied_to(self.device))
 
     def streams(self) -> RandomStreams:
         return RandomStreams.from_seed(self.seed)
 
     def connect(self, memory: TrainingCache, kind: Callable[..., C]) -> C:
-        return kind(self.device, self.encoding, self.streams(), self.ancillas, self.rules, memory)
+        return kind(self.device, self.encoding, self.streams(), self.ancillas, memory)
 
     def fitted_to(self, connection: Connection) -> Self:
         """Return the plan for the open device: within its limits, and routed for its chip."""
         run = [self.encoding.name, self.encoding.problem.distances, self.record(), self.seed]
         chip = chip_for(self.settings.coupling, connection, run)
-        connection.adapter.check_chip(chip)
+        connection.adapter.target.check_chip(chip)
         return replace(self, device=connection.device).routed_for(chip, connection)
 
     @abstractmethod

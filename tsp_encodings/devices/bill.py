@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import NamedTuple
 
-from tsp_encodings.devices.adapters.generic import Adapter
+from tsp_encodings.devices.adapters.base import Adapter
+from tsp_encodings.devices.adapters.limits import split
 from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.cloud.service import JobLimits, Service, packs
 from tsp_encodings.devices.device_info import DeviceInfo
-from tsp_encodings.devices.legacy import FormatDefaults
-from tsp_encodings.errors import TSPError
+from tsp_encodings.devices.failures import opening
+from tsp_encodings.errors import RunFailedError
 from tsp_encodings.storage.documents import Record
 
 
@@ -28,7 +29,7 @@ _OPENED: ContextVar[dict[str, tuple[int, JobLimits]] | None] = ContextVar("opene
 
 @contextmanager
 def asking_the_services() -> Iterator[None]:
-    """Within this, a bill opens a cloud's device to learn its limits. That costs nothing."""
+    """Let bills open a cloud's device to learn its limits, which costs nothing."""
     token = _OPENED.set({})
     try:
         yield
@@ -43,20 +44,22 @@ def _limits(adapter: Adapter, service: Service) -> tuple[int, JobLimits]:
     if (name := str(adapter.backend)) not in known:
         adapter.check_installed()
         try:
-            known[name] = adapter.max_shots(), service.job_limits()
-        except TSPError:
-            raise
-        except Exception as error:
-            if not adapter.is_retired:
-                mend = "Check its options and your account."
-                raise adapter.failure("could not be opened", error, mend) from None
+            with opening(adapter.backend):
+                _, most_shots = adapter.shots_range()
+                known[name] = most_shots, service.job_limits()
+        except RunFailedError:
+            if not service.is_retired():
+                raise
             known[name] = sys.maxsize, service.usual_limits
     return known[name]
 
 
 @dataclass(frozen=True)
 class Bill:
-    """`rounds` are what goes to cloud services, in steps that each wait for the one before."""
+    """The circuits, shots and jobs of one or more runs.
+
+    `rounds` are what goes to cloud services, in steps that each wait for the one before.
+    """
 
     circuits: int = 0
     shots: int = 0
@@ -69,18 +72,17 @@ class Bill:
         cls,
         device: DeviceInfo,
         batches: Iterable[tuple[int, int]],
-        rules: FormatDefaults,
         gates: int,
     ) -> "Bill":
         """Count batches of (circuits, shots each) that go in turn, of at most so many gates."""
         adapter = adapter_for(device.backend, 1)
-        limit = adapter.shot_limit or (sys.maxsize if adapter.cloud else None)
+        limit = device.limits.most_shots or (sys.maxsize if adapter.cloud else None)
         if limit is None:
             adapter.check_installed()
-            limit = adapter.max_shots()
+            _, limit = adapter.shots_range()
         if service := adapter.service:
             most, limits = _limits(adapter, service)
-            limit = int(max(1, min(limit, most, adapter.gate_shots / max(1, gates))))
+            limit = int(max(1, min(limit, most, device.limits.gate_shots / max(1, gates))))
         parts = [(count, split(shots, limit)) for count, shots in batches if count]
         circuits = sum(count * len(sizes) for count, sizes in parts)
         shots = sum(count * sum(sizes) for count, sizes in parts)
@@ -88,7 +90,7 @@ class Bill:
             steps = ([(size, gates) for size in sizes] * count for count, sizes in parts)
             rounds = tuple((_Request(str(adapter.backend), limits, step),) for step in steps)
             return cls(circuits, shots, True, 0, rounds)
-        width = rules.circuits_per_job(adapter)
+        width = device.limits.circuits
         jobs = sum(-(-count // width) * len(sizes) for count, sizes in parts)
         return cls(circuits, shots, adapter.cloud, jobs)
 
@@ -122,9 +124,3 @@ class Bill:
         counts = {"circuit": self.circuits, "job": self.jobs, "shot": self.shots}
         parts = [f"{n:,} {noun}" if n == 1 else f"{n:,} {noun}s" for noun, n in counts.items()]
         return "{} in {}, {}".format(*parts)
-
-
-def split(shots: int, limit: int) -> list[int]:
-    """Split the shots into as few and as even parts as the limit allows."""
-    pieces = -(-shots // limit)
-    return [shots // pieces + (i < shots % pieces) for i in range(pieces)]

@@ -5,8 +5,9 @@ from functools import partial
 
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import MappedCircuit
-from tsp_encodings.devices.adapters.generic import Adapter, Identity
+from tsp_encodings.devices.adapters.base import Adapter
 from tsp_encodings.devices.cloud.job_queue import Replan
+from tsp_encodings.devices.job_options import Identity
 from tsp_encodings.devices.journal import Journal
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.hashing import name_of

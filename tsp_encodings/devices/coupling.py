@@ -12,10 +12,10 @@ from tsp_encodings.errors import TSPError
 
 def chip_for(coupling: str | Edges | None, connection: Connection, run: object) -> Chip | None:
     """Return the user's coupling, or else the device's own. `run` holds what names the run."""
-    if coupling == NONE or (coupling is None and not connection.rules.routes_for_the_device):
+    if coupling == NONE or (coupling is None and not connection.device.routed_by_default):
         return None
     wants_own = coupling in (None, OF_THE_DEVICE, "line") and connection.device.has_chip
-    is_asked = coupling == OF_THE_DEVICE and connection.adapter.tells_chip_if_asked
+    is_asked = coupling == OF_THE_DEVICE and connection.adapter.target.tells_chip_if_asked
     own = connection.chip(run) if wants_own or is_asked else None
     if own or coupling is None:
         return own and replace(own, paths_only=coupling == "line")
@@ -35,7 +35,11 @@ def layout_for(
 
 def is_worth_sending(ours: MappedCircuit, plain: list[Gate], connection: Connection) -> bool:
     """Our routing is used unless the device's own transpiler makes the plain circuit shorter."""
-    if not ours.physical_qubits or ours.gates == plain or connection.adapter.pins(ours.layout):
+    if (
+        not ours.physical_qubits
+        or ours.gates == plain
+        or connection.adapter.target.pins(ours.layout)
+    ):
         return True
 
     def is_shorter() -> bool:

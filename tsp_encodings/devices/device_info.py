@@ -1,22 +1,26 @@
 """What a plan may know of its device, which is never opened to find it out."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
 from tsp_encodings.circuits.gates import Gate, wire_count
-from tsp_encodings.devices.adapters.generic import Identity
+from tsp_encodings.devices.adapters.limits import Limits
 from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.backend import Backend, Device
+from tsp_encodings.devices.job_options import Identity
 from tsp_encodings.duration import TimeEstimate
 from tsp_encodings.storage.documents import Record
 
 CLOUD_JOURNAL = Path("tsp-encodings-journal")
 _CLOUD_LEAST_SHOTS = 100  # the most that any cloud is known to ask for a circuit
+_TIMED_WIRES = 30  # the widest circuit whose time on a plugin we can estimate
 
 
 @dataclass(frozen=True, eq=False)
 class DeviceInfo:
+    """The facts about a device that a plan goes by."""
+
     backend: Backend
     cloud: bool  # its jobs leave this machine, and may cost money
     queued: bool  # we can submit a job now, and collect it later
@@ -25,16 +29,32 @@ class DeviceInfo:
     draws: bool  # its shots come from the run's own simulation, not from gates
     exact: bool  # it is known to have no noise
     has_chip: bool  # it may tell its coupling graph
-    least_shots: int  # for a circuit; a cloud may raise this once it is open
-    gate_shots: float  # the most that a job's gates times its shots may be
+    limits: Limits  # a cloud may raise `least_shots` once it is open
     options: Record  # as a result records them
+
+    # How we use it. A run that resumes an older journal may differ in these.
+    few_steps: bool  # a training on it takes few steps, since each waits in a queue
+    routed_by_default: bool = True  # circuits are made for its chip unless the user says otherwise
+    keys_name_read_qubits: bool = True  # in the jobs that calibrate its readout
+    own_noise_for_each_row: bool = True  # also for rows that differ only in level or instance
 
     @classmethod
     def of(cls, device: Device) -> Self:
+        """Return what is known of the device without opening it."""
         adapter = adapter_for(Backend.of(device), 1)
-        known: Record = {"queued": bool(adapter.service), "options": adapter.recorded_options()}
-        same = (each.name for each in fields(cls) if each.name not in known)
-        return cls(**known, **{key: getattr(adapter, key) for key in same})
+        return cls(
+            backend=adapter.backend,
+            cloud=adapter.cloud,
+            queued=adapter.service is not None,
+            unknown=adapter.unknown,
+            builtin=adapter.builtin,
+            draws=adapter.draws,
+            exact=adapter.exact,
+            has_chip=adapter.target.has_chip,
+            limits=adapter.limits,
+            options=adapter.recorded_options(),
+            few_steps=adapter.cloud,
+        )
 
     @property
     def name(self) -> str:
@@ -42,20 +62,22 @@ class DeviceInfo:
 
     @property
     def safe_shots(self) -> int:
-        """So many shots for a circuit will not be refused, whatever a cloud says when opened."""
-        return max(self.least_shots, _CLOUD_LEAST_SHOTS * self.cloud)
+        """The fewest shots for a circuit that will not be refused once the device is open."""
+        least = self.limits.least_shots
+        return max(least, _CLOUD_LEAST_SHOTS) if self.cloud else least
 
     @property
     def journals(self) -> list[Path]:
-        """The first folder keeps its jobs. A cloud's are also looked for in the usual one."""
+        """The folders in which its jobs are looked for. New jobs go into the first."""
         own = [Path(self.backend.journal)] if self.backend.journal else []
         if self.cloud or (self.unknown and not own):
             return [*own, CLOUD_JOURNAL]
         return own
 
     def sampling_time(self, gates: list[Gate], n_qubits: int, shots: int) -> TimeEstimate:
+        """Estimate the time of one circuit."""
         adapter = adapter_for(self.backend, wire_count(gates, n_qubits))
-        if adapter.n_wires > (adapter.capacity()[0] if adapter.builtin else 30):
+        if adapter.n_wires > (adapter.capacity().qubits if adapter.builtin else _TIMED_WIRES):
             return TimeEstimate()  # it is refused at once, or we cannot tell
         return TimeEstimate(adapter.seconds(gates, shots), adapter.quicker)
 

@@ -6,12 +6,18 @@ else, or the same job would be paid for twice.
 
 from collections.abc import Mapping
 
-from tsp_encodings.devices.backend import without_credentials, without_logistics
+from tsp_encodings.devices.backend import Backend, without_credentials, without_logistics
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Json, Record
 from tsp_encodings.storage.hashing import name_of
 
+Identity = list[Json]  # a device's name, and the options that shape its jobs
 Shaping = Mapping[str, Json]  # each option that changes a job, and its default
+
+
+def job_options(backend: Backend) -> Record:
+    """Return the options but `max_shots`, which splits jobs and does not change them."""
+    return {key: value for key, value in backend.all_options.items() if key != "max_shots"}
 
 
 def shaping_among(options: Mapping[str, object], shaping: Shaping | None) -> Record:
@@ -23,6 +29,11 @@ def shaping_among(options: Mapping[str, object], shaping: Shaping | None) -> Rec
         options = {key: value for key, value in options.items() if key in shaping}
     contents = without_credentials(_content(options))
     return without_logistics(contents) if shaping is None else _changed(contents, shaping)
+
+
+def is_aer(value: object) -> bool:
+    """Tell whether this is one of Aer's objects, such as a simulator or a noise model."""
+    return any(kind.__module__.startswith("qiskit_aer") for kind in type(value).__mro__)
 
 
 def _changed(options: Record, defaults: Shaping) -> Record:
@@ -46,7 +57,7 @@ def _content(value: object) -> object:
         return sorted(value.get_edges())
     if not hasattr(value, "to_dict"):
         return value
-    if not type(value).__module__.startswith("qiskit_aer"):
+    if not is_aer(value):
         return documents.digest(str(value.to_dict()))
     errors = value.to_dict(serializable=True)["errors"]
     # Aer gives each error of a noise model a random ID.

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tsp_encodings.circuits.routing.layout import MappedCircuit
-from tsp_encodings.devices.adapters.generic import Adapter, Identity
+from tsp_encodings.devices.adapters.base import Adapter
 from tsp_encodings.devices.cloud.tickets import Tickets
+from tsp_encodings.devices.job_options import Identity
 from tsp_encodings.devices.legacy import (
     earlier_format,
     earlier_identities,
@@ -100,8 +101,9 @@ class Journal:
             tickets = Tickets(folder).reopened(other, name)
             found = read_entry(folder, other)
             if not tickets and found and any(found.counts):
+                option = self._adapter.service and self._adapter.service.reading_option
                 raise RunFailedError(
-                    f"{folder} holds this job, fetched with the other value of sharpen, but not "
+                    f"{folder} holds this job, fetched with the other value of {option}, but not "
                     "its ID. Go back to that value; or, to pay for a new job, change the seed."
                 )
             for ticket in tickets:
@@ -112,7 +114,7 @@ class Journal:
 
     def _read_otherwise(self, job: Job) -> Iterator[tuple[Path, str]]:
         """Return the folder and the name of this job's shots, as they were fetched another way."""
-        for device in self._adapter.other_readings():
+        for device in self._other_readings:
             for name in self._cache.names(*self._label(job, device)):
                 yield self.folder, name
         if self._earlier:
@@ -120,7 +122,7 @@ class Journal:
 
     def kept_for_device(self, name_for: Callable[[Identity], str]) -> Json:
         """Return what was kept under any name that the device has had, or None."""
-        others = [*self._adapter.other_readings(), *self._earlier_identities.values()]
+        others = [*self._other_readings, *self._earlier_identities.values()]
         found = (self.kept(name_for(device)) for device in [self._adapter.identity, *others])
         return next(filter(None, found), None)
 
@@ -162,6 +164,11 @@ class Journal:
             older = older_names(backend, self._encoding, job.circuits, job.shots, job.seed)
             return next((name for name in older if name in self._older), None)
         return None
+
+    @property
+    def _other_readings(self) -> list[Identity]:
+        service = self._adapter.service
+        return service.other_readings() if service else []
 
     @cached_property
     def _earlier_identities(self) -> dict[int, Identity]:

@@ -20,12 +20,12 @@ from tsp_encodings.storage.user_code import recordable
 from tsp_encodings.tables import with_options
 
 if TYPE_CHECKING:  # it loads PennyLane, which --help does without
-    from tsp_encodings.devices.adapters.generic import Adapter
+    from tsp_encodings.devices.device_info import DeviceInfo
 
 
 @dataclass(frozen=True)
 class FormatDefaults:
-    """Each default here decides which jobs a run asks for."""
+    """The defaults of one format that decide which jobs a run asks for."""
 
     few_steps_in_a_cloud: bool = True
     fisher_in_blocks: bool = True
@@ -37,11 +37,19 @@ class FormatDefaults:
     takes_off_constants: bool = True  # from the distances that training sees
     warms_subsets: bool = True  # from which angles are transferred
 
-    def circuits_per_job(self, adapter: "Adapter") -> int:
-        """Return the most circuits that go into one job of this device."""
-        if self.batches_by_service or adapter.first_circuits_per_job is None:
-            return adapter.circuits_per_job()
-        return adapter.first_circuits_per_job
+    def applied_to(self, device: "DeviceInfo") -> "DeviceInfo":
+        """Return the device as a run with these defaults uses it."""
+        limits = device.limits
+        if not self.batches_by_service and limits.first_circuits:
+            limits = limits._replace(circuits=limits.first_circuits)
+        return replace(
+            device,
+            limits=limits,
+            few_steps=device.few_steps and self.few_steps_in_a_cloud,
+            routed_by_default=self.routes_for_the_device,
+            keys_name_read_qubits=self.names_calibrated_qubits,
+            own_noise_for_each_row=self.rows_have_their_own_noise,
+        )
 
 
 TODAY = FormatDefaults()

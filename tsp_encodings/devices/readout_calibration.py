@@ -12,10 +12,10 @@ CALIBRATION_CIRCUITS = 2
 
 def calibrate_readout(connection: Connection, last: MappedCircuit, shots: int) -> list[Counts]:
     """Sample all zeros and all ones, on the qubits from which the last circuit was read."""
-    if not (qubits := connection.qubits_read) and connection.adapter.routes:
+    if not (qubits := connection.jobs.qubits_read) and connection.adapter.target.routes:
         with connection.using_device("could not compile the circuit", "Check its options."):
-            qubits = connection.adapter.qubits_read(last)
-    if connection.device.queued and connection.adapter.may_move_between_jobs(last.layout):
+            qubits = connection.adapter.target.qubits_read(last)
+    if connection.device.queued and connection.adapter.target.may_move_between_jobs(last.layout):
         warnings.warn(
             "The service places each circuit, so the readout may be calibrated on other qubits "
             "than were read. Add coupling=device.",

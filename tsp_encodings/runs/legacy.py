@@ -21,6 +21,7 @@ from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.connection import Connection, TrainingCache
 from tsp_encodings.devices.journal import Job
 from tsp_encodings.devices.legacy import FORMAT_3, OF_FORMAT_1, TODAY, older_jobs
+from tsp_encodings.devices.opening import OpenDevice
 from tsp_encodings.errors import TSPError
 from tsp_encodings.progress import listening
 from tsp_encodings.shots.counts import Counts
@@ -79,8 +80,8 @@ class _Replay(Connection):
 
     found = 0
 
-    def _open(self) -> None:
-        self._max_shots = self.adapter.shot_limit or sys.maxsize
+    def _open(self) -> OpenDevice:
+        return OpenDevice(1, sys.maxsize)
 
     def using_device(self, what: str, mend: str) -> NoReturn:
         raise _NotInJournal
@@ -117,7 +118,7 @@ class _Replay(Connection):
         self.found += bool(entry)
         if not entry or not all(entry.counts):
             raise _NotInJournal
-        self.qubits_read = entry.qubits
+        self.jobs.qubits_read = entry.qubits
         return entry.counts
 
 

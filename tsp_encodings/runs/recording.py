@@ -48,7 +48,8 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
     own = {} if is_ours(type(encoding)) else {"encoding": full_name(encoding)}
     own |= {key: full_name(part) for key, part in plan.settings.own().items()}
     if not adapter.is_in_record():
-        own["device"] = adapter.name if adapter.given is None else full_name(type(adapter.given))
+        given = adapter.backend.device
+        own["device"] = adapter.name if isinstance(given, str) else full_name(type(given))
     trained_gates, trained_sample = gates, last
     if circuit := trained.before_preparing:
         trained_gates = plan.place(circuit.angles).gates
@@ -85,7 +86,7 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
         stopped=trained.stopped,
         agreed=trained.agreed,
         gates=gates_record(gates),
-        qubits=adapter.qubits_of(layout),
+        qubits=adapter.target.qubits_of(layout),
         counts=last.raw.counts.to_mapping(),
         final_lengths=last.histogram().record(),
         versions={"tsp-encodings": __version__}

@@ -12,7 +12,7 @@ from tsp_encodings.algorithms.optimizers.training import OutOfShots, Training
 from tsp_encodings.algorithms.vqe.settings import OwnOptimizer
 from tsp_encodings.circuits.ansatz.base import Ansatz
 from tsp_encodings.circuits.gates import Angle, Gate
-from tsp_encodings.devices.adapters.generic import global_seed
+from tsp_encodings.devices.adapters.plugin import global_seed
 from tsp_encodings.errors import TSPError
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.objectives import Mean

@@ -26,6 +26,7 @@ from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import MappedCircuit, place
 from tsp_encodings.devices.adapters.builtin import SIMULATOR, SUBSPACE
+from tsp_encodings.devices.adapters.plugin import adjoint_device
 from tsp_encodings.devices.backend import Device
 from tsp_encodings.devices.connection import Connection
 from tsp_encodings.devices.coupling import is_worth_sending
@@ -322,7 +323,7 @@ class QAOAPlan(Plan):
         if self.settings.budget is None:
             return 0, TRAINING_SHOTS
         spare, circuits = self.settings.budget - self._held_back, 2 * self._starts
-        shots = max(TRAINING_SHOTS, self.trainer.least_shots)
+        shots = max(TRAINING_SHOTS, self.trainer.limits.least_shots)
         if self.takes_few_steps:
             shots = max(shots, spare // (circuits * _QUEUED_STEPS))
         if spare < circuits * shots:
@@ -343,7 +344,7 @@ class QAOAPlan(Plan):
                 )
 
         if self.settings.train == "adjoint":
-            return self.model.by_adjoint(on_step, connection.adapter.adjoint_device())
+            return self.model.by_adjoint(on_step, adjoint_device(connection.adapter))
         refine, memory = self.model.on_simulator(on_step), {} if watch else connection.memory
         shared = name_of(self.training_facts | {"levels": None})
 

@@ -90,7 +90,11 @@ class VQEPlan(Plan):
 
     @cached_property
     def schedule(self) -> Schedule:
-        budget, few, least = self.settings.budget, self.takes_few_steps, self.trainer.least_shots
+        budget, few, least = (
+            self.settings.budget,
+            self.takes_few_steps,
+            self.trainer.limits.least_shots,
+        )
         least = max(least, min(self.trainer.safe_shots * few, budget // 20))
         circuits = self.optimizer.circuits(self.ansatz, self.start)
         return Schedule.within(budget, self.settings.shots, circuits, self.optimizer, least, few)

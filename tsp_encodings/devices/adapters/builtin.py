@@ -10,8 +10,11 @@ import pennylane as qml
 from tsp_encodings.circuits.gates import Gate, two_qubit_count
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import MappedCircuit
-from tsp_encodings.devices.adapters.generic import Adapter, PluginDevice
+from tsp_encodings.devices.adapters.base import Capacity
+from tsp_encodings.devices.adapters.plugin import PluginAdapter, PluginDevice
+from tsp_encodings.devices.adapters.target import Target
 from tsp_encodings.devices.backend import Backend
+from tsp_encodings.devices.job_options import job_options, shaping_among
 from tsp_encodings.errors import TooLargeError, TSPError, check_choice
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.simulators.capacity import qubits_in_memory
@@ -29,19 +32,19 @@ from tsp_encodings.storage.documents import Record
 SUBSPACE = "tsp.subspace"
 SIMULATOR = "tsp.simulator"
 REGISTERS = "tsp.registers"
+_MOST_ROWS = 1_000_000  # of a job: each shot comes back as a row of 64-bit numbers
 
 
-class RowsAdapter(Adapter):
+class RowsAdapter(PluginAdapter):
     """A free simulator that returns each shot as a row of bits."""
 
     builtin = True
 
-    def max_shots(self) -> int:
-        """Each shot comes back as a row of 64-bit numbers, so this bounds the memory."""
-        return 1_000_000
+    def shots_range(self) -> tuple[int, int]:
+        return 1, _MOST_ROWS
 
     def measurement(self, wires: list[int]) -> qml.measurements.MeasurementProcess:
-        """Here, rows of samples are over ten times as fast as counts."""
+        """Return rows of samples, which here are over ten times as fast as counts."""
         return qml.sample(wires=wires)
 
     def read(self, result: np.ndarray) -> Counts | None:
@@ -49,24 +52,21 @@ class RowsAdapter(Adapter):
 
 
 class StateVectorAdapter(RowsAdapter):
-    """This serves Lightning and default.qubit."""
+    """The adapter of Lightning and default.qubit."""
 
-    exact = True
+    exact = has_adjoint = True
     quicker = "tsp.chain, for shallow chains, and tsp.noisy without noise are quicker"
 
     def seconds(self, gates: list[Gate], shots: int) -> float:
         return len(gates) * (4e-5 + 1.5e-9 * 2**self.n_wires)
 
-    def capacity(self) -> tuple[float, str]:
+    def capacity(self) -> Capacity:
         # The state, its probabilities and the tables that sampling builds.
-        return qubits_in_memory(64), f"the free memory, on {self.name},"
-
-    def adjoint_device(self) -> PluginDevice:
-        return self.device
+        return Capacity(qubits_in_memory(64), f"the free memory, on {self.name},")
 
 
 class ChainAdapter(RowsAdapter):
-    """This serves our own tsp.chain."""
+    """The adapter of our own tsp.chain."""
 
     exact = True
 
@@ -89,7 +89,7 @@ class ChainAdapter(RowsAdapter):
         return qml.sample(wires=wires, dtype=np.uint8)
 
 
-class DrawingAdapter(Adapter):
+class DrawingAdapter(PluginAdapter):
     """The adapter of the names under which `Connection.draw` gives shots, with no device."""
 
     builtin = draws = exact = True
@@ -114,12 +114,12 @@ class NoiseAdapter(RowsAdapter):
 
 
 class MixedAdapter(NoiseAdapter):
-    """This serves default.mixed, whose circuits we give their channels."""
+    """The adapter of default.mixed, which adds the noise channels to each circuit."""
 
     quicker = "tsp.noisy takes the same options, and is far quicker"
 
-    def capacity(self) -> tuple[float, str]:
-        return qubits_in_memory(128) // 2, f"the free memory, on {self.name},"
+    def capacity(self) -> Capacity:
+        return Capacity(qubits_in_memory(128) // 2, f"the free memory, on {self.name},")
 
     def seconds(self, gates: list[Gate], shots: int) -> float:
         return len(gates) * (5e-4 + 1.5e-8 * 4**self.n_wires)
@@ -138,32 +138,37 @@ class MixedAdapter(NoiseAdapter):
         return plain.copy(operations=noisy)
 
 
-class NoisyAdapter(NoiseAdapter):
-    """This serves tsp.noisy. Unless the user opened it, its circuits skip PennyLane's tapes."""
+class ModelledChip(Target):
+    """The chip of a noise model, if that was made from a calibration."""
 
-    @property
-    def exact(self) -> bool:  # type: ignore[override]
-        return self.noise == NoiseModel()
-
-    known = (*ERROR_RATES, "calibration", "idle", "error_scale")
-
-    def options_in_effect(self) -> Record:
-        """A backend that is given as an object may have been calibrated again."""
-        options = super().options_in_effect()
-        if isinstance(self.noise, CalibratedNoise) and hasattr(options["calibration"], "target"):
-            options["calibration"] = self.noise.calibration_name
-        return options
-
-    @property
-    def has_chip(self) -> bool:
-        return self.noise.chip is not None
+    def __init__(self, chip: Chip | None) -> None:
+        self._chip = chip
+        self.has_chip = chip is not None
 
     def chip(self) -> Chip | None:
-        return self.noise.chip
+        return self._chip
 
     def check_chip(self, chip: Chip | None) -> None:
         if self.has_chip and not (chip and chip.physical):
             raise TSPError("A calibration has its own coupling graph. Leave coupling out.")
+
+
+class NoisyAdapter(NoiseAdapter):
+    """The adapter of tsp.noisy. Unless the user opened it, circuits skip PennyLane's tapes."""
+
+    known = (*ERROR_RATES, "calibration", "idle", "error_scale")
+
+    def __init__(self, backend: Backend, n_qubits: int, ancillas: int = 0) -> None:
+        super().__init__(backend, n_qubits, ancillas)
+        self.exact = self.noise == NoiseModel()
+        self.target = ModelledChip(self.noise.chip)
+
+    def shaping_options(self) -> Record:
+        """Name a backend object by its calibration, which may be renewed."""
+        options = job_options(self.backend)
+        if isinstance(self.noise, CalibratedNoise) and hasattr(options["calibration"], "target"):
+            options["calibration"] = self.noise.calibration_name
+        return shaping_among(options, None)
 
     def check_installed(self) -> None:
         pass

@@ -1,19 +1,13 @@
 """IonQ's plugin. Both of its devices, the simulator too, run in the cloud."""
 
-from functools import cached_property
-
 from tsp_encodings.circuits.gates import Gate, GateCounts, Operator
 from tsp_encodings.circuits.routing.layout import MappedCircuit
-from tsp_encodings.devices.adapters.generic import (
-    Adapter,
-    Identity,
-    PluginDevice,
-    counts_if_changed,
-    without_cz,
-)
+from tsp_encodings.devices.adapters.base import Capacity
+from tsp_encodings.devices.adapters.plugin import PluginAdapter, PluginDevice
+from tsp_encodings.devices.adapters.target import Target, counts_if_changed, without_cz
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.cloud.ionq import IonQService
-from tsp_encodings.devices.job_options import Shaping
+from tsp_encodings.devices.job_options import Shaping, job_options, shaping_among
 from tsp_encodings.errors import TSPError, check_bool
 from tsp_encodings.storage.documents import Record
 
@@ -23,56 +17,55 @@ _SHAPING: Shaping = {
     "gateset": "qis",
     "noise_model": "ideal",
     "debiasing": False,
-    "sharpen": False,  # which changes the shots, but not the job: see `other_readings`
+    "sharpen": False,  # which changes the shots, but not the job: see `IonQService`
 }
 
 
-class IonQAdapter(Adapter):
+class IonQTarget(Target):
+    """IonQ's machines, which couple all qubits and have no CZ gate."""
+
+    def native_counts(self, placed: MappedCircuit) -> GateCounts | None:
+        return counts_if_changed(placed.gates, without_cz(placed.gates))
+
+
+class IonQAdapter(PluginAdapter):
+    """The adapter of ionq.qpu and ionq.simulator."""
+
     extra = "ionq"
+    cloud = True
 
     def __init__(self, backend: Backend, n_qubits: int, ancillas: int = 0) -> None:
         super().__init__(backend, n_qubits, ancillas)
-        self.least_shots = max(self.least_shots, _DEBIASED_SHOTS * bool(self.debiasing))
-        self.shot_limit = min(self.shot_limit or _MAX_SHOTS, _MAX_SHOTS)
+        self.target = IonQTarget()
+        self.service = IonQService(self, self.debiasing)
+        most_shots = min(self.limits.most_shots or _MAX_SHOTS, _MAX_SHOTS)
+        self.limits = self.limits._replace(most_shots=most_shots)
+        if self.debiasing:
+            self.limits = self.limits.with_least_shots(_DEBIASED_SHOTS)
 
-    def capacity(self) -> tuple[float, str]:
+    def capacity(self) -> Capacity:
         machine = str(self.options.get("backend") or getattr(self.given, "target", ""))
-        return (_FORTE_QUBITS, machine) if "forte" in machine else super().capacity()
-
-    @property
-    def cloud(self) -> bool:
-        return True
-
-    @cached_property
-    def service(self) -> IonQService:
-        return IonQService(self, self.debiasing)
+        return Capacity(_FORTE_QUBITS, machine) if "forte" in machine else super().capacity()
 
     @property
     def debiasing(self) -> bool | None:
-        """IonQ debiases by default, so that rates would not be raw. Its simulator gives None."""
+        """Whether the user asks for debiasing; None on the simulator.
+
+        IonQ's own default is to debias, with which the rates would not be raw.
+        """
         if "simulator" in getattr(self.given, "target", self.name):
             return None
         options = self.backend.public_options
         asked = options.get("debiasing", (options.get("error_mitigation") or {}).get("debiasing"))
         return check_bool("debiasing", asked or False)
 
-    @property
-    def shaping(self) -> Shaping:
-        return _SHAPING
-
-    def options_in_effect(self) -> Record:
-        """There are two ways to ask for debiasing. Without it, there is nothing to sharpen."""
-        options = super().options_in_effect()
-        mitigation = (options.get("error_mitigation") or {}) | {"debiasing": None}
-        options |= {"error_mitigation": mitigation, "debiasing": self.debiasing}
-        return options | {"sharpen": self.debiasing and options.get("sharpen")}
-
-    def other_readings(self) -> list[Identity]:
-        """A debiased job runs in variants, whose shots are averaged or, if sharpened, voted on."""
-        name, options = self.identity
-        averaged = {key: value for key, value in options.items() if key != "sharpen"}
-        other = averaged if "sharpen" in options else averaged | {"sharpen": True}
-        return [[name, other]] if self.debiasing else []
+    def shaping_options(self) -> Record:
+        """Count the two ways to ask for debiasing as one, and `sharpen` only with debiasing."""
+        options = job_options(self.backend)
+        options["error_mitigation"] = (options.get("error_mitigation") or {}) | {"debiasing": None}
+        options["debiasing"] = self.debiasing
+        options["sharpen"] = self.debiasing and options.get("sharpen")
+        return shaping_among(options, _SHAPING)
 
     def recorded_options(self) -> Record:
         ours = {} if self.debiasing is None else {"debiasing": self.debiasing}
@@ -95,6 +88,3 @@ class IonQAdapter(Adapter):
 
     def operations(self, gates: list[Gate]) -> list[Operator]:
         return super().operations(without_cz(gates))
-
-    def native_counts(self, placed: MappedCircuit) -> GateCounts | None:
-        return counts_if_changed(placed.gates, without_cz(placed.gates))

@@ -2,7 +2,8 @@
 
 import sys
 
-from tsp_encodings.devices.adapters.generic import Adapter
+from tsp_encodings.devices.adapters.plugin import PluginAdapter
+from tsp_encodings.devices.backend import Backend
 
 # Words in the name or the module of a device that sends its jobs away.
 REMOTE = (
@@ -12,21 +13,18 @@ REMOTE = (
 )
 
 
-class BlockingCloudAdapter(Adapter):
+class BlockingCloudAdapter(PluginAdapter):
     """A cloud plugin that submits and waits in one call, so that an abandoned job is lost."""
 
-    first_circuits_per_job = sys.maxsize
+    cloud = True
 
-    @property
-    def cloud(self) -> bool:
-        return True
-
-    def circuits_per_job(self) -> int:
-        """A failure would lose the whole batch."""
-        return 1
+    def __init__(self, backend: Backend, n_qubits: int, ancillas: int = 0) -> None:
+        super().__init__(backend, n_qubits, ancillas)
+        # A failure would lose a whole batch.
+        self.limits = self.limits._replace(circuits=1, first_circuits=sys.maxsize)
 
 
-class UnknownAdapter(Adapter):
-    @property
-    def unknown(self) -> bool:
-        return True
+class UnknownAdapter(PluginAdapter):
+    """A plugin of which we cannot tell where its jobs go."""
+
+    unknown = True

@@ -15,10 +15,13 @@ from tsp_encodings.circuits.routing.calibration import chip_of, is_out_of_order,
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.adapters import qiskit_options
-from tsp_encodings.devices.adapters.generic import Adapter, PluginDevice, patched
+from tsp_encodings.devices.adapters.base import Capacity
+from tsp_encodings.devices.adapters.plugin import PluginAdapter, PluginDevice, patched
+from tsp_encodings.devices.adapters.target import Target
+from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.cloud.ibm import ACCOUNT_KEYS, MAX_SHOTS, IBMService, measured_in
 from tsp_encodings.devices.cloud.job_queue import kept_open
-from tsp_encodings.devices.job_options import Shaping
+from tsp_encodings.devices.job_options import is_aer, job_options, shaping_among
 from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.simulators.capacity import qubits_in_memory
 from tsp_encodings.storage.documents import Record
@@ -37,7 +40,7 @@ _LOCAL_MODULES = (
 
 @contextmanager
 def _aer_reasons() -> Iterator[None]:
-    """Aer only logs why a job failed, and then raises something else."""
+    """Raise the reason that Aer only logs when a job fails."""
     log = logging.getLogger("qiskit_aer")
     handler = BufferingHandler(100)
     handler.setLevel(logging.WARNING)
@@ -54,38 +57,33 @@ def _aer_reasons() -> Iterator[None]:
 
 
 def _noisy_seconds(gates: list[Gate], wires: int, shots: int) -> float:
-    """Aer takes a density matrix or a state for each shot, whichever is less."""
+    """Estimate Aer's time: for a density matrix or a state a shot, whichever is less."""
     return len(gates) * min(8e-9 * 4**wires, shots * (5e-6 + 2.5e-9 * 2**wires))
 
 
-class AerAdapter(Adapter):
-    """This serves qiskit.aer and qiskit.basicsim."""
+class AerAdapter(PluginAdapter):
+    """The adapter of qiskit.aer and qiskit.basicsim."""
 
     extra = "qiskit"
     quicker = "tsp.noisy simulates Pauli errors far more quickly"
+
+    def __init__(self, backend: Backend, n_qubits: int, ancillas: int = 0) -> None:
+        super().__init__(backend, n_qubits, ancillas)
+        self.hid_its_noise = self.given is not None
+        if self.options.get("noise_model") or self.given is not None:
+            # Under noise, shot k draws from seed + k, so circuits of one job would share shots.
+            self.limits = self.limits._replace(circuits=1)
 
     def seconds(self, gates: list[Gate], shots: int) -> float:
         shots = shots if self.options.get("noise_model") else 1
         return 0.1 + _noisy_seconds(gates, self.n_wires, shots)
 
-    def circuits_per_job(self) -> int:
-        """Under noise, shot k draws from seed + k, so circuits of one job would share shots."""
-        noisy = self.options.get("noise_model") or self.given is not None
-        return 1 if noisy else sys.maxsize
-
-    @property
-    def shaping(self) -> Shaping | None:
-        known = qiskit_options.of_aer_and_the_transpiler()
-        return known and {**known, "backend": "aer_simulator"}
-
-    def options_in_effect(self) -> Record:
+    def shaping_options(self) -> Record:
         simulator = self.options.get("backend") if self.given is None else self.given.backend
         transpiling = getattr(self.given, "transpile_args", {})
-        return qiskit_options.held_by(simulator) | transpiling | super().options_in_effect()
-
-    @property
-    def hid_its_noise(self) -> bool:
-        return self.given is not None
+        options = qiskit_options.held_by(simulator) | transpiling | job_options(self.backend)
+        known = qiskit_options.of_aer_and_the_transpiler()
+        return shaping_among(options, known and {**known, "backend": "aer_simulator"})
 
     def check_device(self) -> None:
         super().check_device()
@@ -100,9 +98,9 @@ class AerAdapter(Adapter):
     def is_in_record(self) -> bool:
         return super().is_in_record() and (self.given is None or _is_as_made(self.given.backend))
 
-    def capacity(self) -> tuple[float, str]:
+    def capacity(self) -> Capacity:
         backend = self.open_on(1).backend if self.given is None else self.given.backend
-        return backend.num_qubits or qubits_in_memory(64), self.name
+        return Capacity(backend.num_qubits or qubits_in_memory(64), self.name)
 
     def open_on(self, wires: int) -> PluginDevice:
         from qiskit import transpile
@@ -120,7 +118,7 @@ class AerAdapter(Adapter):
 
     @contextmanager
     def prepared(self, placed: MappedCircuit, seed: int) -> Iterator[None]:
-        """A fixed seed would give every job the same samples."""
+        """Give each job its own seed, as a fixed one would give them all the same samples."""
         with (
             super().prepared(placed, seed),
             patched(self.device.run_args, seed_simulator=seed),
@@ -129,97 +127,81 @@ class AerAdapter(Adapter):
             yield
 
 
-class QiskitRemoteAdapter(Adapter):
-    """This serves qiskit.remote, whose option `backend` is a backend or the name of one."""
+class QiskitTarget(Target):
+    """The chip of a Qiskit backend, and its transpiler."""
 
-    extra = "qiskit"
-    quicker = AerAdapter.quicker
     routes = True
-    _login: Any = None
 
-    @cached_property
-    def service(self) -> IBMService | None:
-        """Another provider's backend goes through the plugin, which submits and waits at once."""
-        target = self._target
-        is_ibms = isinstance(target, str) or type(target).__module__.startswith(
-            "qiskit_ibm_runtime"
-        )
-        return IBMService(self) if self.cloud and is_ibms else None
-
-    @property
-    def shaping(self) -> Shaping | None:
-        known = qiskit_options.of_aer_and_the_transpiler()
-        return known and {**known, **qiskit_options.SAMPLER, **_TRANSPILING}
-
-    def options_in_effect(self) -> Record:
-        """The plugin also takes its options together, under the key `options`."""
-        given = super().options_in_effect()
-        return qiskit_options.held_by(self._target) | given | (given.get("options") or {})
-
-    @property
-    def hid_its_noise(self) -> bool:
-        return qiskit_options.is_aer(self._target)
-
-    def seconds(self, gates: list[Gate], shots: int) -> float:
-        return 0.0 if self.cloud else 1 + 3 * _noisy_seconds(gates, self.n_wires, shots)
-
-    @property
-    def cloud(self) -> bool:
-        target = self._target
-        if isinstance(target, str):
-            return not target.lower().startswith("fake") and target != "aer_simulator"
-        return not any(kind.__module__.startswith(_LOCAL_MODULES) for kind in type(target).__mro__)
-
-    def circuits_per_job(self) -> int:
-        """The plugin sends one job a circuit, and loses them all when one fails."""
-        return 1
-
-    @property
-    def has_chip(self) -> bool:
-        """A layout or a coupling map of the user's is theirs to keep."""
-        given = self.options if self.given is None else self.given._transpile_args
-        return not given.keys() & {"initial_layout", "coupling_map"}
+    def __init__(self, adapter: "QiskitRemoteAdapter") -> None:
+        self._adapter = adapter
+        given = adapter.options if adapter.given is None else adapter.given._transpile_args
+        # A layout or a coupling map of the user's is theirs to keep.
+        self.has_chip = not given.keys() & {"initial_layout", "coupling_map"}
 
     def chip(self) -> Chip | None:
-        if (chip := chip_of(self.machine)) is None and is_out_of_order(self.machine):
+        machine = self._adapter.machine
+        if (chip := chip_of(machine)) is None and is_out_of_order(machine):
             warnings.warn(
-                f"No coupling of {self.machine.name} works, by its calibration, so that its shots "
+                f"No coupling of {machine.name} works, by its calibration, so that its shots "
                 "will be noise. Choose another backend.",
                 stacklevel=2,
             )
         return chip
 
     def refresh(self) -> None:
-        self.machine.refresh()
+        self._adapter.machine.refresh()
 
-    @property
-    def is_retired(self) -> bool:
-        from qiskit.providers.exceptions import QiskitBackendNotFoundError
+    def native_counts(self, placed: MappedCircuit) -> GateCounts:
+        circuit = self._adapter.transpiled(placed)
+        steps = [step for step in circuit.data if step.name not in ("barrier", "measure")]
+        depth = circuit.depth(lambda step: step.name not in ("barrier", "measure"))
+        return GateCounts(sum(len(step.qubits) == 2 for step in steps), depth)
 
-        try:
-            return self.machine is None
-        except Exception as error:
-            return isinstance(error, QiskitBackendNotFoundError)
+    def qubits_read(self, placed: MappedCircuit) -> list[int]:
+        return measured_in(self._adapter.transpiled(placed))
 
-    @property
-    def account(self) -> Any:
-        """The account still has the jobs of a machine that is no longer listed."""
-        return self._logged_in() if self.is_retired else self.machine.service
+
+class QiskitRemoteAdapter(PluginAdapter):
+    """The adapter of qiskit.remote, whose option `backend` is a backend or the name of one."""
+
+    extra = "qiskit"
+    quicker = AerAdapter.quicker
+    _login: Any = None
+
+    def __init__(self, backend: Backend, n_qubits: int, ancillas: int = 0) -> None:
+        super().__init__(backend, n_qubits, ancillas)
+        self.target = QiskitTarget(self)
+        self.cloud = not _is_local(self._chosen)
+        self.hid_its_noise = is_aer(self._chosen)
+        # The plugin sends one job a circuit, and loses them all when one fails.
+        self.limits = self.limits._replace(circuits=1)
+        # Another provider's backend goes through the plugin, which submits and waits at once.
+        if self.cloud and _is_ibms(self._chosen):
+            self.service = IBMService(self)
+
+    def shaping_options(self) -> Record:
+        given = job_options(self.backend)
+        together = given.get("options") or {}  # the plugin also takes them under one key
+        options = qiskit_options.held_by(self._chosen) | given | together
+        known = qiskit_options.of_aer_and_the_transpiler()
+        return shaping_among(options, known and {**known, **qiskit_options.SAMPLER, **_TRANSPILING})
+
+    def seconds(self, gates: list[Gate], shots: int) -> float:
+        return 0.0 if self.cloud else 1 + 3 * _noisy_seconds(gates, self.n_wires, shots)
 
     def is_in_record(self) -> bool:
-        return super().is_in_record() and _is_as_made(self._target)
+        return super().is_in_record() and _is_as_made(self._chosen)
 
-    def max_shots(self) -> int:
+    def shots_range(self) -> tuple[int, int]:
         configuration = getattr(self.machine, "configuration", lambda: None)()
-        return getattr(configuration, "max_shots", None) or (
-            MAX_SHOTS if self.service else sys.maxsize
-        )
+        usual = MAX_SHOTS if self.service else sys.maxsize
+        return 1, getattr(configuration, "max_shots", None) or usual
 
-    def capacity(self) -> tuple[float, str]:
+    def capacity(self) -> Capacity:
         qubits = self.machine.num_qubits
         if not self.cloud and qubits > (fitting := qubits_in_memory(64)):
-            return fitting, f"the free memory, simulating {self.machine.name},"
-        return qubits, self.machine.name
+            return Capacity(fitting, f"the free memory, simulating {self.machine.name},")
+        return Capacity(qubits, self.machine.name)
 
     def open_on(self, wires: int) -> PluginDevice:
         import pennylane as qml
@@ -240,15 +222,6 @@ class QiskitRemoteAdapter(Adapter):
         ):
             yield
 
-    def native_counts(self, placed: MappedCircuit) -> GateCounts:
-        circuit = self.transpiled(placed)
-        steps = [step for step in circuit.data if step.name not in ("barrier", "measure")]
-        depth = circuit.depth(lambda step: step.name not in ("barrier", "measure"))
-        return GateCounts(sum(len(step.qubits) == 2 for step in steps), depth)
-
-    def qubits_read(self, placed: MappedCircuit) -> list[int]:
-        return measured_in(self.transpiled(placed))
-
     def transpiled(self, placed: MappedCircuit) -> "QuantumCircuit":
         from pennylane_qiskit.converter import circuit_to_qiskit
 
@@ -257,7 +230,7 @@ class QiskitRemoteAdapter(Adapter):
             return self.device.compile_circuits([circuit])[0]
 
     def _repeatable(self, placed: MappedCircuit) -> AbstractContextManager[None]:
-        """Unseeded, the transpiler gives another circuit each time."""
+        """Seed the transpiler, which would else give another circuit each time, and pin qubits."""
         given = self.device._transpile_args
         options = _TRANSPILING | given
         if chosen := placed.read_from or ("initial_layout" not in given and placed.physical_qubits):
@@ -266,7 +239,8 @@ class QiskitRemoteAdapter(Adapter):
         return patched(given, **options)
 
     @property
-    def _target(self) -> Any:
+    def _chosen(self) -> Any:
+        """The user's backend, or its name."""
         if self.given is not None:
             return self.given.backend
         if "backend" not in self.options:
@@ -278,26 +252,37 @@ class QiskitRemoteAdapter(Adapter):
 
     @cached_property
     def machine(self) -> Any:
-        target = self._target
-        if not isinstance(target, str):
-            return target
+        """The Qiskit backend itself."""
+        chosen = self._chosen
+        if not isinstance(chosen, str):
+            return chosen
         if self.cloud:
-            return kept_open(["ibm", target, self._keys], lambda: self._logged_in().backend(target))
-        return local_backend(target)
+            return kept_open(["ibm", chosen, self._keys], lambda: self.logged_in().backend(chosen))
+        return local_backend(chosen)
 
     @property
     def _keys(self) -> Record:
         return {key: self.options[key] for key in ACCOUNT_KEYS if key in self.options}
 
-    def _logged_in(self) -> Any:
+    def logged_in(self) -> Any:
         if self._login is None:
-            self._login = kept_open([self._target, self._keys], lambda: _ibm_account(self._keys))
+            self._login = kept_open([self._chosen, self._keys], lambda: _ibm_account(self._keys))
         return self._login
 
 
+def _is_local(backend: object) -> bool:
+    if isinstance(backend, str):
+        return backend.lower().startswith("fake") or backend == "aer_simulator"
+    return any(kind.__module__.startswith(_LOCAL_MODULES) for kind in type(backend).__mro__)
+
+
+def _is_ibms(backend: object) -> bool:
+    return isinstance(backend, str) or type(backend).__module__.startswith("qiskit_ibm_runtime")
+
+
 def _is_as_made(machine: Any) -> bool:
-    """Aer keeps a noise model and the like in its simulator, which a record only names."""
-    if not qiskit_options.is_aer(machine):
+    """Tell whether Aer's simulator holds no noise model or the like, which a record omits."""
+    if not is_aer(machine):
         return True
     now, made = (dict(each.options.items()) for each in (machine, type(machine)()))
     return all(now[key] == made.get(key) for key in now.keys() - {"shots", "seed_simulator"})

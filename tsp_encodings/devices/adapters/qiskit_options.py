@@ -4,7 +4,7 @@ import inspect
 import re
 from typing import Any
 
-from tsp_encodings.devices.job_options import Shaping
+from tsp_encodings.devices.job_options import Shaping, is_aer
 from tsp_encodings.storage.documents import Record
 
 _IDLE_IN_TRANSPILING = ("circuits", "callback", "output_name", "num_processes")
@@ -45,10 +45,6 @@ def of_aer_and_the_transpiler() -> Shaping | None:
         if key not in _IDLE_IN_TRANSPILING
     }
     return held_by(AerSimulator()) | transpiling | {"compile_backend": None}
-
-
-def is_aer(machine: object) -> bool:
-    return any(kind.__module__.startswith("qiskit_aer") for kind in type(machine).__mro__)
 
 
 def held_by(machine: Any) -> Record:

@@ -5,7 +5,8 @@ import re
 import pennylane as qml
 
 from tsp_encodings.devices.adapters import braket, builtin, cirq, ionq, others, qiskit
-from tsp_encodings.devices.adapters.generic import Adapter
+from tsp_encodings.devices.adapters.base import Adapter
+from tsp_encodings.devices.adapters.plugin import PluginAdapter
 from tsp_encodings.devices.backend import Backend
 
 # The first whose key begins the device's name.
@@ -26,7 +27,7 @@ _ADAPTERS: dict[str, type[Adapter]] = {
     "cirq.": cirq.CirqAdapter,
     "ionq": ionq.IonQAdapter,
     **dict.fromkeys(
-        ("default.", "lightning.", "reference.", "null.", "qulacs.", "qrack."), Adapter
+        ("default.", "lightning.", "reference.", "null.", "qulacs.", "qrack."), PluginAdapter
     ),
 }
 # For an open device of another name: the first whose key is among its classes.
@@ -38,7 +39,7 @@ _CLASSES: dict[str, type[Adapter]] = {
 
 
 def adapter_for(backend: Backend, n_qubits: int, ancillas: int = 0) -> Adapter:
-    """Making an adapter opens no device."""
+    """Return the backend's adapter. No device is opened."""
     kind = next((kind for key, kind in _ADAPTERS.items() if backend.name.startswith(key)), None)
     return (kind or _by_origin(backend))(backend, n_qubits, ancillas)
 

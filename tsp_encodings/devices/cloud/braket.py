@@ -5,7 +5,8 @@ from datetime import datetime, timedelta
 from typing import Any, Protocol
 
 from tsp_encodings.circuits.routing.layout import MappedCircuit
-from tsp_encodings.devices.adapters.generic import PluginDevice
+from tsp_encodings.devices.adapters.limits import Limits
+from tsp_encodings.devices.adapters.plugin import PluginDevice
 from tsp_encodings.devices.cloud import braket_reply, service
 from tsp_encodings.devices.cloud.service import (
     TAG,
@@ -32,11 +33,10 @@ _STATES = {
 
 
 class _Adapter(Protocol):
-    @property
-    def device(self) -> PluginDevice: ...
+    limits: Limits
 
     @property
-    def gate_shots(self) -> float: ...
+    def device(self) -> PluginDevice: ...
 
     def circuit(self, placed: MappedCircuit) -> Prepared: ...
 
@@ -52,7 +52,13 @@ class BraketService(Service):
         sets = next((actions[kind] for kind in actions if "program_set" in kind.value), None)
         if not sets or any(map(self._adapter.device._run_kwargs.get, _LOST_IN_A_SET)):
             return JobLimits()
-        return JobLimits(sets.maximumExecutables, sets.maximumTotalShots, self._adapter.gate_shots)
+        return JobLimits(
+            sets.maximumExecutables, sets.maximumTotalShots, self._adapter.limits.gate_shots
+        )
+
+    def default_timeout(self) -> float:
+        """Return the plugin's own option."""
+        return self._adapter.device._poll_timeout_seconds
 
     def address(self) -> tuple[str, Record]:
         return "braket.aws.qubit", {"device_arn": self._machine.arn}

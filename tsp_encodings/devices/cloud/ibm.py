@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, Protocol
 
 from tsp_encodings.circuits.routing.layout import MappedCircuit
-from tsp_encodings.devices.adapters.generic import PluginDevice
+from tsp_encodings.devices.adapters.plugin import PluginDevice
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.cloud import service
 from tsp_encodings.devices.cloud.service import JobLimits, Payload, Prepared, Service, Status
@@ -35,8 +35,7 @@ class _Adapter(Protocol):
     @property
     def machine(self) -> Any: ...
 
-    @property
-    def account(self) -> Any: ...
+    def logged_in(self) -> Any: ...
 
     def transpiled(self, placed: MappedCircuit) -> object: ...
 
@@ -58,6 +57,14 @@ class IBMService(Service):
             return str(self._account.active_instance())
         except Exception:  # the next request says why
             return None
+
+    def is_retired(self) -> bool:
+        from qiskit.providers.exceptions import QiskitBackendNotFoundError
+
+        try:
+            return self._adapter.machine is None
+        except Exception as error:
+            return isinstance(error, QiskitBackendNotFoundError)
 
     def check_options(self) -> None:
         from qiskit_ibm_runtime.options import SamplerOptions
@@ -110,7 +117,8 @@ class IBMService(Service):
 
     @property
     def _account(self) -> Any:
-        return self._adapter.account
+        """The user's account, which still has the jobs of a machine that is no longer listed."""
+        return self._adapter.logged_in() if self.is_retired() else self._adapter.machine.service
 
     def _job(self, ticket: Ticket) -> Any:
         if str(ticket) not in self._jobs:

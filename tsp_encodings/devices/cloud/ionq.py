@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tsp_encodings.circuits.routing.layout import MappedCircuit
-from tsp_encodings.devices.adapters.generic import Adapter
+from tsp_encodings.devices.adapters.plugin import PluginAdapter
 from tsp_encodings.devices.cloud import service
 from tsp_encodings.devices.cloud.service import (
     TAG,
@@ -20,6 +20,7 @@ from tsp_encodings.devices.cloud.service import (
     counts_of,
 )
 from tsp_encodings.devices.cloud.tickets import Ticket, TicketLine
+from tsp_encodings.devices.job_options import Identity
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage.documents import Record
 
@@ -42,8 +43,17 @@ _PAGES = 20  # of the newest jobs, in which a lost one is looked for
 class IonQService(Service):
     usual_limits = JobLimits(100)
 
-    def __init__(self, adapter: Adapter, debiasing: bool | None) -> None:
+    reading_option = "sharpen"
+
+    def __init__(self, adapter: PluginAdapter, debiasing: bool | None) -> None:
         self._adapter, self._debiasing = adapter, debiasing
+
+    def other_readings(self) -> list[Identity]:
+        """Return the other reading of a debiased job, whose variants are averaged or voted on."""
+        name, options = self._adapter.identity
+        averaged = {key: value for key, value in options.items() if key != "sharpen"}
+        other = averaged if "sharpen" in options else averaged | {"sharpen": True}
+        return [[name, other]] if self._debiasing else []
 
     def address(self) -> tuple[str, Record]:
         return "ionq.simulator", {}  # all of an account's jobs lie in one place

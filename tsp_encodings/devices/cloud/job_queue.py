@@ -6,6 +6,7 @@ goes only when its shots are stored, when the service says that its job failed, 
 never made, or on the user's word.
 """
 
+import math
 import signal
 import threading
 import time
@@ -20,7 +21,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from tsp_encodings.circuits.routing.chip import Chip
-from tsp_encodings.devices.adapters.generic import Adapter
+from tsp_encodings.devices.adapters.base import Adapter
 from tsp_encodings.devices.cloud.consent import spend
 from tsp_encodings.devices.cloud.service import (
     CANCELLED,
@@ -33,6 +34,7 @@ from tsp_encodings.devices.cloud.service import (
     was_refused,
 )
 from tsp_encodings.devices.cloud.tickets import Ticket, TicketLine, Tickets
+from tsp_encodings.devices.failures import failure
 from tsp_encodings.devices.journal import JournalEntry, read_entry, write_entry
 from tsp_encodings.errors import Queued, RunFailedError, TSPError
 from tsp_encodings.shots.counts import Counts
@@ -154,7 +156,7 @@ class JobQueue:
                 if was_refused(error):
                     tickets.remove(ticket)
                     mend = "No job was made. Check the device and run again."
-                raise adapter.failure("failed at a submission", error, mend) from None
+                raise failure(adapter.backend, "failed at a submission", error, mend) from None
             ticket = replace(ticket, id=job)
             self._open[ticket.key] = (ticket, tickets, adapter, service)
             tickets.write(ticket)
@@ -173,7 +175,7 @@ class JobQueue:
                 if collected:  # some run can go on
                     return
                 raise Queued(self._still_queued(), [str(each[0]) for each in self._open.values()])
-            limit = min((adapter.timeout for adapter in adapters), default=0)
+            limit = min((_timeout(adapter) for adapter in adapters), default=0)
             if adapters and (left := start + limit - time.monotonic()) <= 0:
                 raise RunFailedError(f"The time-out of {limit:g} s passed. {self._still_queued()}")
             if adapters:
@@ -216,7 +218,7 @@ class JobQueue:
                 )
         for name, entry in entries.items():
             write_entry(tickets.journal, name, entry)
-        if adapter.other_readings() and any(isinstance(result, Counts) for _, result in wanted):
+        if service.other_readings() and any(isinstance(result, Counts) for _, result in wanted):
             Tickets(tickets.journal, "done").write(ticket)
         if all(result is not None for _, result in wanted):
             tickets.remove(ticket)
@@ -280,9 +282,16 @@ def _read(ticket: Ticket, service: Service, reply: str) -> list[Counts | str | N
         return [None] * len(ticket.circuits)
 
 
+def _timeout(adapter: Adapter) -> float:
+    """Return the seconds to wait for a job."""
+    if adapter.backend.timeout is not None:
+        return adapter.backend.timeout
+    return adapter.service.default_timeout() if adapter.service else math.inf
+
+
 def patiently(adapter: Adapter, ask: Callable[[], T], mend: str) -> T:
     """Ask a question to the service, which costs nothing and may be asked again."""
-    deadline = time.monotonic() + adapter.timeout
+    deadline = time.monotonic() + _timeout(adapter)
     pauses = iter(RETRY_SECONDS)
     while True:
         try:
@@ -291,7 +300,7 @@ def patiently(adapter: Adapter, ask: Callable[[], T], mend: str) -> T:
             raise
         except Exception as error:
             if (pause := next(pauses, None)) is None or time.monotonic() + pause > deadline:
-                raise adapter.failure("does not answer", error, mend) from None
+                raise failure(adapter.backend, "does not answer", error, mend) from None
             time.sleep(pause)
 
 

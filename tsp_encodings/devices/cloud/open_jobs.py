@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from tsp_encodings.devices.adapters.generic import Adapter
+from tsp_encodings.devices.adapters.base import Adapter
 from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.cloud import service
 from tsp_encodings.devices.cloud.job_queue import patiently, with_its_job
 from tsp_encodings.devices.cloud.tickets import Ticket, Tickets
+from tsp_encodings.devices.failures import failure
 from tsp_encodings.errors import RunFailedError, TSPError
 from tsp_encodings.storage.documents import Record
 
@@ -44,8 +45,8 @@ class OpenJob:
             try:
                 self._service.cancel(self.ticket)
             except Exception as error:
-                raise self._adapter.failure(
-                    f"did not cancel {self.ticket}", error, "Try again."
+                raise failure(
+                    self._adapter.backend, f"did not cancel {self.ticket}", error, "Try again."
                 ) from None
             state = self.state()
         if state.startswith((service.CANCELLED, service.FAILED)):

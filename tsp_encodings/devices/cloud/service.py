@@ -1,5 +1,6 @@
 """The interface of a device whose jobs can be submitted and collected apart."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -8,6 +9,7 @@ import numpy as np
 
 from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.cloud.tickets import Ticket
+from tsp_encodings.devices.job_options import Identity
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage.documents import Record
 
@@ -33,17 +35,34 @@ class JobLimits(NamedTuple):
     """The most that one job can hold. All of its circuits get the same number of shots."""
 
     circuits: int = 1
-    shots: float = float("inf")  # of all its circuits
-    gate_shots: float = float("inf")  # the sum of each circuit's gates times its shots
+    shots: float = math.inf  # of all its circuits
+    gate_shots: float = math.inf  # the sum of each circuit's gates times its shots
 
 
 class Service(ABC):
-    """No method retries: a submission must not be, and the caller retries the others."""
+    """A cloud's submission, status, results and cancellation.
+
+    No method retries: a submission must not be repeated, and the caller retries the others.
+    """
 
     usual_limits = JobLimits()  # known without asking the service
+    reading_option: str | None = None  # the option that only changes how shots are fetched
 
     def job_limits(self) -> JobLimits:
+        """Return the limits of a job, as the service states them."""
         return self.usual_limits
+
+    def default_timeout(self) -> float:
+        """Return the seconds to wait for a job, unless the user says otherwise."""
+        return math.inf
+
+    def is_retired(self) -> bool:
+        """Tell whether the service no longer lists the machine, whose jobs it may still hold."""
+        return False
+
+    def other_readings(self) -> list[Identity]:
+        """Return the devices that send the same jobs, with another `reading_option`."""
+        return []
 
     @abstractmethod
     def address(self) -> tuple[str, Record]:

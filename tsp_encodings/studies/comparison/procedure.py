@@ -82,7 +82,7 @@ class ComparisonProcedure(Procedure):
         counts = (1, CALIBRATION_CIRCUITS * settings["mitigate"])
         gates = (plan.most_gates, plan.encoding.n_qubits)
         bills = (
-            Bill.of(plan.device, [(count, settings["shots"])], TODAY, size)
+            Bill.of(plan.device, [(count, settings["shots"])], size)
             for count, size in zip(counts, gates, strict=True)
         )
         return Bill.total([training, Bill.total(bills, at_once=True)])
@@ -139,7 +139,7 @@ def _measured(task: Task, plan: Plan, memory: TrainingCache) -> Outcome:
         "n_qubits": plan.encoding.n_qubits,
         "split": split,
         **_gate_counts(plan, connection, _largest_trained(plan, trained)),
-        "qubits": connection.adapter.qubits_of(placed.layout),
+        "qubits": connection.adapter.target.qubits_of(placed.layout),
         **run_metrics.of_shots(reference, last),
         "noiseless": exact,
         "mitigated": mitigated,

@@ -11,11 +11,11 @@ from functools import cached_property
 from threadpoolctl import threadpool_limits
 
 from tsp_encodings.algorithms.plan import Plan
-from tsp_encodings.devices.adapters.generic import Identity
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.bill import Bill
 from tsp_encodings.devices.connection import TrainingCache
 from tsp_encodings.devices.device_info import DeviceInfo, run_identity
+from tsp_encodings.devices.job_options import Identity
 from tsp_encodings.duration import TimeEstimate
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError

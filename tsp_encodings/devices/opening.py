@@ -1,0 +1,85 @@
+"""Opening a device, and the checks that come before its first job."""
+
+import warnings
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from tsp_encodings.devices.adapters.base import Adapter
+from tsp_encodings.devices.failures import opening
+from tsp_encodings.devices.job_options import Identity
+from tsp_encodings.devices.journal import Journal
+from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.errors import RunFailedError, TSPError
+from tsp_encodings.simulators.capacity import check_fits
+from tsp_encodings.storage import documents
+from tsp_encodings.storage.hashing import name_of
+
+_USUAL_LIMITS = (1, 100_000)  # of the shots on a machine that can no longer be asked
+
+
+class OpenDevice(NamedTuple):
+    """What opening a device has shown."""
+
+    least_shots: int  # for a circuit
+    most_shots: int
+    retired: RunFailedError | None = None  # why the machine cannot be opened, if it is gone
+
+
+def open_device(adapter: Adapter, journal: Journal | None, encoding: Encoding) -> OpenDevice:
+    """Open the device for a run. A retired machine is no error while a journal may answer."""
+    adapter.check_installed()
+    _check_terms(adapter, journal)
+    service = adapter.service
+    try:
+        least, most = _checked_shots_range(adapter, encoding)
+    except RunFailedError as error:
+        if not (journal and service and service.is_retired()):
+            raise
+        least, most = journal.kept_for_device(_name_of_limits) or _USUAL_LIMITS
+        return OpenDevice(least, most, error)
+    if journal and service:
+        # A limit that has grown since would split the shots into other jobs.
+        _, most_at_first = journal.keep_for_device(_name_of_limits, [least, most])
+        most = min(most, most_at_first)
+    return OpenDevice(least, most)
+
+
+def _check_terms(adapter: Adapter, journal: Journal | None) -> None:
+    """Raise unless the user has agreed to the costs, and the counts can be kept."""
+    backend = adapter.backend
+    if adapter.cloud and not backend.yes:
+        raise TSPError(
+            f"{backend} runs in the cloud and may cost money. To agree, pass --yes, "
+            "or device=Backend(..., yes=True)."
+        )
+    if adapter.cloud and not adapter.service and (not backend.wait or backend.timeout):
+        raise TSPError(f"{backend.name} submits and waits in one call. Drop wait and timeout.")
+    if journal:
+        documents.check_writable(journal.folder)
+        if adapter.unknown:
+            _warn_of_unknown(backend.name, journal.folder)
+
+
+def _checked_shots_range(adapter: Adapter, encoding: Encoding) -> tuple[int, int]:
+    with opening(adapter.backend):
+        ancillas = adapter.n_wires - adapter.n_qubits
+        check_fits(encoding, *adapter.capacity(), ancillas=ancillas)
+        adapter.check_device()
+        shots_range = adapter.shots_range()
+        if adapter.service:
+            adapter.service.check_options()
+    return shots_range
+
+
+def _name_of_limits(device: Identity) -> str:
+    return name_of(["shot limits", device])
+
+
+@cache
+def _warn_of_unknown(name: str, journal: Path) -> None:
+    warnings.warn(
+        f"Nothing is known of the device {name}, so it runs without asking. If it sends jobs to a "
+        f"cloud, they may cost money. Their counts are kept in {journal}.",
+        stacklevel=3,
+    )
