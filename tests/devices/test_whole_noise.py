@@ -124,7 +124,7 @@ def test_a_gate_has_the_pulses_of_its_like():
 @pytest.mark.usefixtures("offline")
 def test_iqms_one_qubit_errors_are_read(monkeypatch):
     cloud = clouds.braket(monkeypatch, native=["cz", "prx"])
-    chip = adapter_for(clouds.backend(cloud), 3).chip()
+    chip = adapter_for(clouds.backend(cloud), 3).target.chip()
     assert list(chip.pulse.values()) == pytest.approx([1.5 * 0.01] * 6)
 
 

@@ -21,6 +21,9 @@ class Operator(Protocol):
     wires: Collection[Hashable]
 
 
+GENERIC_ANGLE = 0.37  # not special, so no gate drops out when gates are counted
+
+
 class Gate(NamedTuple):
     """A gate goes by its PennyLane name."""
 

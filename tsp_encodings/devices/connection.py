@@ -27,7 +27,7 @@ from tsp_encodings.devices.device_info import DeviceInfo
 from tsp_encodings.devices.failures import reporting_failures
 from tsp_encodings.devices.job_runner import JobRunner
 from tsp_encodings.devices.journal import Job, Journal
-from tsp_encodings.devices.opening import OpenDevice, open_device
+from tsp_encodings.devices.opening import DeviceStatus, open_device
 from tsp_encodings.devices.random_streams import RandomStreams
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TooLargeError, TSPError
@@ -147,7 +147,7 @@ class Connection:
         """Turn whatever a plugin raises within into one message, without credentials."""
         return reporting_failures(self.device.backend, what, mend)
 
-    def _open(self) -> OpenDevice:
+    def _open(self) -> DeviceStatus:
         return open_device(self.adapter, self.journal, self.encoding)
 
     def _shot_limit(self, circuits: Sequence[MappedCircuit], gate_shots: float) -> int:

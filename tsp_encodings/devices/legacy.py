@@ -1,11 +1,9 @@
-"""The journals of earlier formats: the defaults that made their jobs, and the jobs' names."""
+"""The journals of earlier formats, and the names that they gave their jobs."""
 
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,54 +16,6 @@ from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.storage.documents import Json, Record, digest, format_of
 from tsp_encodings.storage.user_code import recordable
 from tsp_encodings.tables import with_options
-
-if TYPE_CHECKING:  # it loads PennyLane, which --help does without
-    from tsp_encodings.devices.device_info import DeviceInfo
-
-
-@dataclass(frozen=True)
-class FormatDefaults:
-    """The defaults of one format that decide which jobs a run asks for."""
-
-    few_steps_in_a_cloud: bool = True
-    fisher_in_blocks: bool = True
-    routes_for_the_device: bool = True
-    names_calibrated_qubits: bool = True  # in the key of a mitigation's job
-    batches_by_service: bool = True  # Braket gets a batch whole, and other remote plugins singly
-    rows_have_their_own_noise: bool = True  # also those that differ only in level or instance
-    rows_train_on_lightning_up_to: int = 0  # qubits
-    takes_off_constants: bool = True  # from the distances that training sees
-    warms_subsets: bool = True  # from which angles are transferred
-
-    def applied_to(self, device: "DeviceInfo") -> "DeviceInfo":
-        """Return the device as a run with these defaults uses it."""
-        limits = device.limits
-        if not self.batches_by_service and limits.first_circuits:
-            limits = limits._replace(circuits=limits.first_circuits)
-        return replace(
-            device,
-            limits=limits,
-            few_steps=device.few_steps and self.few_steps_in_a_cloud,
-            routed_by_default=self.routes_for_the_device,
-            keys_name_read_qubits=self.names_calibrated_qubits,
-            own_noise_for_each_row=self.rows_have_their_own_noise,
-        )
-
-
-TODAY = FormatDefaults()
-FORMAT_3 = FormatDefaults(takes_off_constants=False, warms_subsets=False)  # and format 2
-FORMAT_1 = replace(
-    FORMAT_3,
-    few_steps_in_a_cloud=False,
-    fisher_in_blocks=False,
-    routes_for_the_device=False,
-    names_calibrated_qubits=False,
-    batches_by_service=False,
-    rows_have_their_own_noise=False,
-    rows_train_on_lightning_up_to=20,
-)
-# The release of format 2 resumed the journals of format 1 with one default of its own.
-OF_FORMAT_1 = (FORMAT_1, replace(FORMAT_1, batches_by_service=True))
 
 # Formats 1 and 2 ended the QAOA training of a comparison's row with a look of one shot, or in a
 # cloud with the least allowed. It is not taken any more, but budgets and run names still count it.

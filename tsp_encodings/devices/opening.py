@@ -18,7 +18,7 @@ from tsp_encodings.storage.hashing import name_of
 _USUAL_LIMITS = (1, 100_000)  # of the shots on a machine that can no longer be asked
 
 
-class OpenDevice(NamedTuple):
+class DeviceStatus(NamedTuple):
     """What opening a device has shown."""
 
     least_shots: int  # for a circuit
@@ -26,7 +26,7 @@ class OpenDevice(NamedTuple):
     retired: RunFailedError | None = None  # why the machine cannot be opened, if it is gone
 
 
-def open_device(adapter: Adapter, journal: Journal | None, encoding: Encoding) -> OpenDevice:
+def open_device(adapter: Adapter, journal: Journal | None, encoding: Encoding) -> DeviceStatus:
     """Open the device for a run. A retired machine is no error while a journal may answer."""
     adapter.check_installed()
     _check_terms(adapter, journal)
@@ -37,12 +37,12 @@ def open_device(adapter: Adapter, journal: Journal | None, encoding: Encoding) -
         if not (journal and service and service.is_retired()):
             raise
         least, most = journal.kept_for_device(_name_of_limits) or _USUAL_LIMITS
-        return OpenDevice(least, most, error)
+        return DeviceStatus(least, most, error)
     if journal and service:
         # A limit that has grown since would split the shots into other jobs.
         _, most_at_first = journal.keep_for_device(_name_of_limits, [least, most])
         most = min(most, most_at_first)
-    return OpenDevice(least, most)
+    return DeviceStatus(least, most)
 
 
 def _check_terms(adapter: Adapter, journal: Journal | None) -> None:

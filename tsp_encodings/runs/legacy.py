@@ -1,6 +1,6 @@
 """Resuming a run from the journal of an earlier format.
 
-Its rules are chosen once, by what the journal holds of that very run. Format 2 also kept its
+Its defaults are chosen once, by what the journal holds of that very run. Format 2 also kept its
 trainings in a way of its own for each kind of run.
 """
 
@@ -14,16 +14,18 @@ from typing import NoReturn, TypeVar
 
 import numpy as np
 
+from tsp_encodings.algorithms.legacy import FORMAT_3, OF_FORMAT_1, TODAY, FormatDefaults, under
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.connection import Connection, TrainingCache
 from tsp_encodings.devices.journal import Job
-from tsp_encodings.devices.legacy import FORMAT_3, OF_FORMAT_1, TODAY, older_jobs
-from tsp_encodings.devices.opening import OpenDevice
+from tsp_encodings.devices.legacy import older_jobs
+from tsp_encodings.devices.opening import DeviceStatus
 from tsp_encodings.errors import TSPError
 from tsp_encodings.progress import listening
+from tsp_encodings.runs.connecting import fitted, opened
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.histogram import SampleSummary
 from tsp_encodings.shots.sample import Best
@@ -31,39 +33,41 @@ from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.hashing import name_of
 
 T = TypeVar("T")
-P = TypeVar("P", bound=Plan)
-Steps = Callable[[P, Connection], object]  # all that a run asks of its device
+Steps = Callable[[Plan, Connection], object]  # all that a run asks of its device
 
 _LEAST_SHOT_LIMIT, _MOST_PARTS = 1000, 100  # of any device, and of one circuit's shots
 
 
-def with_its_rules(plan: P, steps: Steps[P], memory: TrainingCache) -> P:
-    """Give the plan those rules under which the journal holds the most of its jobs.
+def as_it_began(plan: Plan, steps: Steps, memory: TrainingCache) -> tuple[Plan, FormatDefaults]:
+    """Give the plan those defaults under which the journal holds the most of its jobs.
 
-    Today's rules win a tie. Nothing is opened, sent or written.
+    Today's win a tie. Nothing is opened, sent or written.
     """
     journals = [folder for folder in plan.device.journals if folder.is_dir()]
-    trials = [plan]
-    if journals and name_of(plan.under(FORMAT_3).identity()) != name_of(plan.identity()):
-        trials.append(plan.under(FORMAT_3))
+    plans = {TODAY: plan}
+    if journals:
+        of_format_3 = under(plan, FORMAT_3)
+        if name_of(of_format_3.identity()) != name_of(plan.identity()):
+            plans[FORMAT_3] = of_format_3
     if any(map(older_jobs, journals)):
-        trials += map(plan.under, OF_FORMAT_1)
-    if len(trials) == 1:
-        return plan
+        plans |= {defaults: under(plan, defaults) for defaults in OF_FORMAT_1}
+    if len(plans) == 1:
+        return plan, TODAY
 
-    def jobs_held(trial: P) -> int:
+    def jobs_held(defaults: FormatDefaults) -> int:
         with warnings.catch_warnings(action="ignore"), listening(None):
-            replay = trial.connect(memory, _Replay)
+            replay = opened(plans[defaults], memory, _Replay)
             with suppress(_NotInJournal, TSPError):
-                steps(trial.fitted_to(replay), replay)
+                steps(fitted(plans[defaults], replay), replay)
         return replay.found
 
-    return max(trials, key=jobs_held)
+    chosen = max(plans, key=jobs_held)
+    return plans[chosen], chosen
 
 
-def warn_of_older_rules(plan: Plan) -> None:
-    if plan.rules != TODAY:
-        source = "format 1" if plan.rules in OF_FORMAT_1 else "an earlier release"
+def warn_of_older_defaults(plan: Plan, defaults: FormatDefaults) -> None:
+    if defaults != TODAY:
+        source = "format 1" if defaults in OF_FORMAT_1 else "an earlier release"
         warnings.warn(
             f"{plan.device.journals[0]} holds jobs of this run with the defaults of {source}. So "
             "that none is paid again, it keeps those. For today's, use another seed or folder.",
@@ -76,12 +80,12 @@ class _NotInJournal(Exception):
 
 
 class _Replay(Connection):
-    """This connection answers from the journal alone, and counts what it finds there."""
+    """A connection that answers from the journal alone, and counts what it finds there."""
 
     found = 0
 
-    def _open(self) -> OpenDevice:
-        return OpenDevice(1, sys.maxsize)
+    def _open(self) -> DeviceStatus:
+        return DeviceStatus(1, sys.maxsize)
 
     def using_device(self, what: str, mend: str) -> NoReturn:
         raise _NotInJournal
@@ -124,7 +128,7 @@ class _Replay(Connection):
 
 def kept_for_a_run(plan: Plan, connection: Connection) -> Trained | None:
     facts = [plan.encoding.name, plan.encoding.problem.distances, plan.record(), plan.seed]
-    if warm := plan.warm_start():
+    if warm := plan.trainer.warm_start():
         facts.append(warm.get("bias"))
     stored = connection.journal and connection.journal.kept(name_of(facts))
     return Trained(list(map(np.array, stored["path"]))) if stored else None
@@ -140,11 +144,11 @@ def kept_for_a_curve(run: Sequence[object], connection: Connection) -> Trained |
 def kept_for_a_row(plan: Plan, setup: Sequence[object], connection: Connection) -> Trained | None:
     """Return a row's training, from the whole result. `setup` names problem and encoding."""
     identity = {key: value for key, value in plan.identity().items() if key != "coupling"}
-    name = name_of([*setup, plan.simulator.name, identity, plan.seed])
+    name = name_of([*setup, plan.training_device.name, identity, plan.seed])
     if not (result := connection.journal and connection.journal.kept(name)):
         return None
     path = [np.array(result["parameters"])]
-    if not plan.trains_from_shots:
+    if not plan.trainer.traits.from_shots:
         return Trained(path)
     first, last = (
         SampleSummary(rates["p_feasible"], result["optimum"] or 0, rates["p_optimal"] or 0)
@@ -165,7 +169,7 @@ def confirmed(older: Trained | None, fresh: Trained) -> Trained:
 
 def lacks_trained_circuit(plan: Plan, record: Record | None) -> bool:
     """Tell whether format 3 kept only the prepared best shot of this training."""
-    return plan.may_prepare_best_shot and "prepares_best_shot" not in (record or {})
+    return plan.trainer.traits.may_prepare_best_shot and "prepares_best_shot" not in (record or {})
 
 
 def with_trained_circuit(kept: Trained, fresh: Trained) -> Trained:

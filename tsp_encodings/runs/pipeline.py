@@ -5,12 +5,12 @@ import time
 import warnings
 from contextlib import suppress
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from tsp_encodings import progress
+from tsp_encodings.algorithms import costs, naming
 from tsp_encodings.algorithms.callback import Callback, Watcher, watcher_for
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.trained import Trained
@@ -19,41 +19,42 @@ from tsp_encodings.devices.cloud.job_queue import Replan
 from tsp_encodings.devices.connection import Connection, TrainingCache
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.results.result import Result
+from tsp_encodings.runs.connecting import fitted, opened
 from tsp_encodings.runs.legacy import (
     Steps,
+    as_it_began,
     confirmed,
     kept_for_a_run,
     lacks_trained_circuit,
-    warn_of_older_rules,
-    with_its_rules,
+    warn_of_older_defaults,
     with_trained_circuit,
 )
 from tsp_encodings.runs.recording import Round, make_result
 from tsp_encodings.storage.hashing import name_of
 
-P = TypeVar("P", bound=Plan)
 
-
-def connect(plan: P, steps: Steps[P], memory: TrainingCache) -> tuple[P, Connection]:
+def connect(plan: Plan, steps: Steps, memory: TrainingCache) -> tuple[Plan, Connection]:
     """Open the plan's device. `steps` are all that the run will ask of it."""
-    plan = with_its_rules(plan, steps, memory)
-    plan.training_batches()  # refuses what cannot be trained, before any device is opened
-    if plan.settings.repair:  # and what cannot be repaired
+    plan, defaults = as_it_began(plan, steps, memory)
+    plan.trainer.schedule(plan)  # refuses what cannot be trained, before any device is opened
+    if plan.trainer.settings.repair:  # and what cannot be repaired
         plan.encoding.repair(
             np.random.default_rng(0).integers(2, size=(64, plan.encoding.n_qubits))
         )
-    warn_of_older_rules(plan)
-    connection = plan.connect(memory, Connection)
-    plan = plan.fitted_to(connection)
-    for _, shots in {*plan.training_batches() * (not plan.trains_on_simulator), (1, plan.shots)}:
-        connection.check_shots(shots, plan.largest_circuit())
+    warn_of_older_defaults(plan, defaults)
+    connection = opened(plan, memory, Connection)
+    plan = fitted(plan, connection)
+    largest = costs.largest_circuit(plan)
+    for _, shots in {*costs.device_batches(plan), (1, plan.schedule.last)}:
+        connection.check_shots(shots, largest)
     return plan, connection
 
 
 def bill_of(plan: Plan) -> Bill:
-    """Only a training in a cloud takes other steps under older rules."""
-    in_cloud = plan.trains_from_shots and plan.trainer.cloud
-    return (with_its_rules(plan, train, {}) if in_cloud else plan).bill()
+    """Return the run's bill. A training in a cloud takes other steps under older defaults."""
+    if plan.trainer.traits.from_shots and plan.training_device.cloud:
+        plan, _ = as_it_began(plan, train, {})
+    return costs.bill(plan)
 
 
 def train(
@@ -64,40 +65,41 @@ def train(
     A training from the device's own shots is not kept, since the journal replays its jobs.
     `older` is what an earlier release kept for this run.
     """
-    if plan.trains_from_shots and not plan.trains_on_simulator:
-        return plan.with_exact_figures(_train_afresh(plan, connection, watch))
-    name = name_of(["trained", plan.training_facts])
+    if plan.trainer.traits.from_shots and not plan.trains_on_simulator:
+        return plan.trainer.with_exact_figures(plan, _train_afresh(plan, connection, watch))
+    name = name_of(["trained", naming.training_facts(plan, plan.trainer)])
     record = connection.recall(name)
     kept = None if plan.own_code() else older
     if record:
         kept = Trained.from_record(record)
-    if kept is None or watch or plan.rounds > 1:  # a later round needs this one's random draws
+    # A later round needs this one's random draws.
+    if kept is None or watch or (plan.schedule.rounds > 1):
         fresh = _train_afresh(plan, connection, watch)
         if fresh.interrupted or fresh.stopped:
-            return plan.with_exact_figures(fresh)
+            return plan.trainer.with_exact_figures(plan, fresh)
         kept = replace(kept or confirmed(older, fresh), best=fresh.best)
     elif lacks_trained_circuit(plan, record):
         kept = with_trained_circuit(kept, _train_afresh(plan, connection, None).whole())
-    kept = plan.with_exact_figures(kept)
+    kept = plan.trainer.with_exact_figures(plan, kept)
     connection.keep(name, kept.record())
     return kept
 
 
 def _train_afresh(plan: Plan, connection: Connection, watch: Watcher | None) -> Trained:
-    if plan.trains_from_shots and plan.trains_on_simulator:
+    if plan.trainer.traits.from_shots and plan.simulator:
         plan = replace(plan, device=plan.simulator)
-        connection = plan.connect(connection.memory, Connection)
-        plan = plan.routed_for(None, connection)
+        connection = opened(plan, connection.memory, Connection)
+        plan = plan.with_circuit(plan.circuit.routed_for(None, connection))
     # One BLAS thread: faster on matrices this small, and the same sums on every machine size.
     with threadpool_limits(1, "blas"):
-        return plan.train(connection, watch)
+        return plan.trainer.train(plan, connection, watch)
 
 
 def solve(plan: Plan, show_progress: bool = False, callback: Callback | None = None) -> Result:
     """Take the plan through its steps. After Ctrl-C the result, if any yet, says `interrupted`."""
     memory = TrainingCache()
     if show_progress:
-        plan.estimate().announce()
+        costs.estimate(plan).announce()
     while True:
         with suppress(Replan):
             return _solved(plan, memory, show_progress, callback)
@@ -107,13 +109,13 @@ def _solved(
     plan: Plan, memory: TrainingCache, show_progress: bool, callback: Callback | None
 ) -> Result:
     watch = watcher_for(callback, plan.numbering)
-    unit, total = plan.progress_scale()
+    unit, total = plan.schedule.progress
     plan, connection = connect(plan, _rounds, memory)
     if plan.encoding.problem.missing_roads or plan.known_optimum is not None:
-        reference_for(
-            plan, plan.estimate().seconds
-        )  # refuses, before any shot, what cannot be judged
-    began, total = time.monotonic(), total * plan.rounds
+        # This refuses, before any shot, what cannot be judged.
+        reference_for(plan, costs.estimate(plan).seconds)
+    began = time.monotonic()
+    total *= plan.schedule.rounds
     with (
         progress.progress_bar(show_progress, unit, total) as update,
         progress.listening(lambda share: update(round(share * total))),
@@ -129,7 +131,7 @@ def reference_for(plan: Plan, seconds: float = math.inf) -> Reference:
 
 
 def solve_or_warn(plan: Plan, show_progress: bool, callback: Callback | None) -> Result:
-    """In a user's loop, Ctrl-C ends only the run in hand, which must not pass for a whole one."""
+    """Solve, and warn if Ctrl-C cut the run short: in a user's loop it must not pass as whole."""
     if (result := solve(plan, show_progress, callback)).interrupted:
         warnings.warn_explicit(  # with no registry, so that it shows every time
             f"Ctrl-C cut short the {result.algorithm.upper()} run with seed {result.seed} after "
@@ -143,10 +145,11 @@ def solve_or_warn(plan: Plan, show_progress: bool, callback: Callback | None) ->
 
 def _rounds(plan: Plan, connection: Connection, watch: Watcher | None = None) -> list[Round]:
     rounds: list[Round] = []
-    for done in range(plan.rounds):
+    count = plan.schedule.rounds
+    for done in range(count):
         if rounds:
-            plan = plan.next_round(rounds[-1].last, rounds[-1].best)
-        with progress.part(done / plan.rounds, (done + 1) / plan.rounds):
+            plan = replace(plan, trainer=plan.trainer.next_round(rounds[-1].last, rounds[-1].best))
+        with progress.part(done / count, (done + 1) / count):
             trained = train(plan, connection, watch, kept_for_a_run(plan, connection))
         rounds.append(_sampled(plan, connection, trained))
         if trained.interrupted or trained.stopped:
@@ -155,11 +158,11 @@ def _rounds(plan: Plan, connection: Connection, watch: Watcher | None = None) ->
 
 
 def _sampled(plan: Plan, connection: Connection, trained: Trained) -> Round:
-    """After Ctrl-C, VQE spends no more shots, and answers with the best state that it has seen."""
+    """Sample the trained circuit. After Ctrl-C, VQE answers with the best state it has seen."""
     if not (trained.interrupted and trained.fallback):
         try:
             with progress.listening(None):
-                last = plan.sample(connection, trained.angles, plan.shots)
+                last = plan.sample(connection, trained.angles, plan.schedule.last)
             return Round(plan, trained, last, trained.best.after(last, plan.encoding))
         except KeyboardInterrupt:
             if trained.fallback is None:

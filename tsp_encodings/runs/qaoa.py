@@ -3,7 +3,7 @@
 from numpy.typing import ArrayLike
 
 from tsp_encodings.algorithms.callback import Callback
-from tsp_encodings.algorithms.qaoa.plan import QAOAPlan
+from tsp_encodings.algorithms.qaoa.plan import qaoa_plan
 from tsp_encodings.algorithms.qaoa.settings import InitialState, MixerLike, QAOASettings
 from tsp_encodings.algorithms.settings import WarmStartFrom, checked_params
 from tsp_encodings.circuits.routing.chip import Coupling
@@ -80,5 +80,5 @@ def qaoa(
     """
     if levels is None and params is not None:
         levels = [None, *checked_params("params", params).shape][-1]
-    plan = QAOAPlan.of(encoding, QAOASettings.from_arguments(locals()), device, seed)
+    plan = qaoa_plan(encoding, QAOASettings.from_arguments(locals()), device, seed)
     return solve_or_warn(plan, progress, callback)

@@ -35,29 +35,31 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
     plan, trained, last, best = rounds[-1]
     encoding, problem, adapter = plan.encoding, plan.numbering.given, connection.adapter
     first = rounds[0]
-    log = plan.training_log(trained, last)
-    log = log._replace(initial=first.plan.training_log(first.trained, first.last).initial)
+    log = plan.trainer.log(trained, last)
+    log = log._replace(initial=first.plan.trainer.log(first.trained, first.last).initial)
     shots, rng = connection.shots_used, connection.streams.baselines
-    controls = best_of_controls(reference, shots, rng, bool(last.repair), plan.untrained_draw)
-    gates, layout, _ = plan.place(trained.angles)
+    controls = best_of_controls(
+        reference, shots, rng, bool(last.repair), plan.circuit.untrained_draw
+    )
+    gates, layout, _ = plan.circuit.place(trained.angles)
     settings = plan.record() | {"device_options": plan.device.options}
     if "levels" in settings:  # it may have been cut short
         settings["levels"] = trained.angles.shape[1]
     if layout and settings["coupling"] is None:
         settings["coupling"] = OF_THE_DEVICE
     own = {} if is_ours(type(encoding)) else {"encoding": full_name(encoding)}
-    own |= {key: full_name(part) for key, part in plan.settings.own().items()}
+    own |= {key: full_name(part) for key, part in plan.trainer.settings.own().items()}
     if not adapter.is_in_record():
         given = adapter.backend.device
         own["device"] = adapter.name if isinstance(given, str) else full_name(type(given))
     trained_gates, trained_sample = gates, last
     if circuit := trained.before_preparing:
-        trained_gates = plan.place(circuit.angles).gates
+        trained_gates = plan.circuit.place(circuit.angles).gates
         trained_sample = scored(circuit.counts, encoding, plan.repair_seed)
     last_trained = last_trained_record(trained_sample, two_qubit_count(trained_gates), reference)
     tour = None if best.tour is None else plan.numbering.to_given(best.tour)
     return Result(
-        algorithm=plan.settings.algorithm,
+        algorithm=plan.trainer.settings.algorithm,
         encoding=encoding.name,
         encoding_options=recordable(encoding.recorded_options()),
         n_qubits=encoding.n_qubits,
@@ -79,7 +81,7 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
         baselines=plain(baselines(problem, controls)),
         untrained_source=controls.untrained_source,
         settings=plain(settings),
-        warm_start=plain(plan.warm_start()),
+        warm_start=plain(plan.trainer.warm_start()),
         own=own,
         parameters=trained.angles.tolist(),
         interrupted=trained.interrupted,

@@ -4,7 +4,7 @@ from numpy.typing import ArrayLike
 
 from tsp_encodings.algorithms.callback import Callback
 from tsp_encodings.algorithms.settings import WarmStartFrom
-from tsp_encodings.algorithms.vqe.plan import VQEPlan
+from tsp_encodings.algorithms.vqe.plan import vqe_plan
 from tsp_encodings.algorithms.vqe.settings import AnsatzLike, OptimizerLike, VQESettings
 from tsp_encodings.circuits.routing.chip import Coupling
 from tsp_encodings.devices.backend import Device
@@ -66,5 +66,5 @@ def vqe(
             `shots_used`, and the best `tour` and `length`. Returning True ends the training.
         progress: show a bar on standard error.
     """
-    plan = VQEPlan.of(encoding, VQESettings.from_arguments(locals()), device, seed)
+    plan = vqe_plan(encoding, VQESettings.from_arguments(locals()), device, seed)
     return solve_or_warn(plan, progress, callback)

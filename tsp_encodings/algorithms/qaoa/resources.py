@@ -9,7 +9,7 @@ import numpy as np
 
 from tsp_encodings.algorithms.qaoa.settings import MixerLike, QAOASettings
 from tsp_encodings.circuits.cost import cost_gates
-from tsp_encodings.circuits.gates import Gate, depth, two_qubit_count, wire_count
+from tsp_encodings.circuits.gates import GENERIC_ANGLE, Gate, depth, two_qubit_count, wire_count
 from tsp_encodings.circuits.routing.chip import NONE, Chip, Coupling, Edges, checked_coupling
 from tsp_encodings.circuits.routing.layer import routed_cost
 from tsp_encodings.encodings.base import Encoding, check_encoding
@@ -142,5 +142,5 @@ def _level(
         circuit = RoutedQAOA.of(
             mixer, Chip.of(coupling, encoding.n_qubits + mixer.ancillas)
         ).on_sites
-    first, one, two = (circuit(np.full((2, levels), 0.37)) for levels in range(3))
+    first, one, two = (circuit(np.full((2, levels), GENERIC_ANGLE)) for levels in range(3))
     return mixer.settings()["mixer"], first, two[len(one) :]

@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from tsp_encodings.algorithms.qaoa.mixers.base import Mixer, by_level
-from tsp_encodings.circuits.gates import Angle, Gate, two_qubit_count
+from tsp_encodings.circuits.gates import GENERIC_ANGLE, Angle, Gate, two_qubit_count
 from tsp_encodings.circuits.routing import swaps
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layer import CostLayer
 from tsp_encodings.circuits.routing.layout import Layout, expected_errors
 
-_TWO_LEVELS = np.full((2, 2), 0.37)
+_TWO_LEVELS = np.full((2, 2), GENERIC_ANGLE)
 _SMALL = 9  # wires, up to which it pays to search on a second set of qubits
 
 
@@ -29,7 +29,7 @@ class RoutedQAOA:
     def of(cls, mixer: Mixer, chip: Chip) -> "RoutedQAOA":
         """Route the circuit on the qubits with the fewest errors to expect."""
         n, terms = mixer.encoding.n_qubits + mixer.ancillas, mixer.cost_terms()
-        mixes_pairs = two_qubit_count(mixer.layer(0.37)) > 0
+        mixes_pairs = two_qubit_count(mixer.layer(GENERIC_ANGLE)) > 0
         found = []
         for qubits in chip.choices(n, 3 * len(terms.terms) / n)[: 1 + (n <= _SMALL)]:
             edges = chip.edges_among(qubits)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from tsp_encodings.algorithms.optimizers.catalogue import Optimizer
 from tsp_encodings.errors import TSPError
 
-_LEAST_STEPS = 20
+LEAST_STEPS = 20
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Schedule:
             shots = max(least, spare // (method.queued_steps * circuits))
         elif shots is None:
             shots = min(max(spare // (method.steps * circuits), method.least_shots), 10_000)
-            shots = max(least, min(shots, spare // (_LEAST_STEPS * circuits)))
+            shots = max(least, min(shots, spare // (LEAST_STEPS * circuits)))
         if spare < (step := shots * circuits):
             raise TSPError(
                 f"A budget of {budget:,} shots cannot pay for one step of {circuits} circuits × "

@@ -20,14 +20,16 @@ def upgraded_row(plan: Plan, outcome: Outcome, rng: np.random.Generator) -> Outc
     last = scored(Counts.from_mapping(outcome["counts"]), plan.encoding)
     now = run_metrics.of_shots(reference, last)
     pairs = [(now.get(key), outcome.get(key)) for key in ("p_optimal", "mean_ratio")]
-    if exact := run_metrics.noiseless(reference, plan.gates(np.array(outcome["parameters"]))):
+    if exact := run_metrics.noiseless(
+        reference, plan.circuit.gates(np.array(outcome["parameters"]))
+    ):
         pairs += [(exact[key], outcome["noiseless"][key]) for key in RATES]
     found, stored = np.array(pairs, float).T
     if not np.allclose(found, stored, 1e-9, 1e-12, equal_nan=True):
         return None
     outcome = outcome | {"format_version": 1}
-    if plan.trains_from_shots:
+    if plan.trainer.traits.from_shots:
         return outcome  # of whose training nothing more is known
-    trained = plan.with_exact_figures(Trained([np.array(outcome["parameters"])]))
+    trained = plan.trainer.with_exact_figures(plan, Trained([np.array(outcome["parameters"])]))
     whole_run = run_metrics.of_whole_run(plan, reference, trained, last, rng)
     return whole_run | outcome | run_metrics.of_setup(plan)

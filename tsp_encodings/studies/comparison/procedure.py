@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 
 from tsp_encodings import progress
+from tsp_encodings.algorithms import costs
 from tsp_encodings.algorithms.catalogue import make_plan
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.circuits.gates import GateCounts
 from tsp_encodings.devices.bill import Bill
 from tsp_encodings.devices.connection import Connection, TrainingCache
-from tsp_encodings.devices.legacy import TODAY, FormatDefaults
+from tsp_encodings.devices.device_info import DeviceInfo
 from tsp_encodings.devices.readout_calibration import CALIBRATION_CIRCUITS, calibrate_readout
 from tsp_encodings.duration import TimeEstimate
 from tsp_encodings.errors import UnfitError
@@ -44,12 +45,11 @@ class ComparisonProcedure(Procedure):
         if "shots" in options:  # there they stand for the look that is not taken
             options = options | {"shots": settings["shots"]}
         plan = make_plan(settings["algorithm"], setup.build_encoding(), options, setup.device, seed)
-        return replace(
-            plan,
-            device=plan.device if setup.device else plan.simulator,
-            sampled_apart=True,
-            trains_on_simulator=not (setup.device and settings["train"] == "shots"),
-        )
+        plan = replace(plan, sampled_apart=True)
+        if setup.device and settings["train"] == "shots":
+            return plan
+        simulator = DeviceInfo.of(plan.trainer.quickest_simulator())
+        return replace(plan, device=plan.device if setup.device else simulator, simulator=simulator)
 
     def run(self, task: Task, memory: TrainingCache) -> Outcome:
         try:
@@ -58,7 +58,8 @@ class ComparisonProcedure(Procedure):
             return {"n_qubits": task.labels["n_qubits"], "reason": str(error)}
 
     def upgraded(self, task: Task, outcome: Outcome, same_problem: bool) -> Outcome | None:
-        return upgraded_row(self.plan(task.setup, task.seed), outcome, row_rng(task, TODAY))
+        plan = self.plan(task.setup, task.seed)
+        return upgraded_row(plan, outcome, row_rng(task, plan.device))
 
     def keeps_outdated(self, setup: Setup) -> bool:
         return "fisher" in self.plan(setup).record()
@@ -80,7 +81,7 @@ class ComparisonProcedure(Procedure):
                 stacklevel=2,
             )
         counts = (1, CALIBRATION_CIRCUITS * settings["mitigate"])
-        gates = (plan.most_gates, plan.encoding.n_qubits)
+        gates = (costs.most_gates(plan), plan.encoding.n_qubits)
         bills = (
             Bill.of(plan.device, [(count, settings["shots"])], size)
             for count, size in zip(counts, gates, strict=True)
@@ -89,30 +90,34 @@ class ComparisonProcedure(Procedure):
 
     def estimate(self, setup: Setup) -> TimeEstimate:
         plan, shots = self.plan(setup), setup.settings["shots"]
-        return TimeEstimate.total([plan.training_time(), plan.sampling_time(plan.device, shots)])
+        return TimeEstimate.total(
+            [plan.schedule.training_time(), plan.circuit.sampling_time(plan.device, shots)]
+        )
 
 
-def row_rng(task: Task, rules: FormatDefaults) -> np.random.Generator:
-    """The same seed would give all encodings, levels and instances the same noise."""
+def row_rng(task: Task, device: DeviceInfo) -> np.random.Generator:
+    """Return the row's own noise. The seed alone would give all rows the same."""
     setup, table = task.setup, rounded(task.setup.encoding.table)
     apart = [table, setup.problem.name, setup.settings["training"].get("levels")]
-    label = apart if rules.rows_have_their_own_noise else table
+    label = apart if device.own_noise_for_each_row else table
     return np.random.default_rng([task.seed, zlib.crc32(str(label).encode())])
 
 
 def _shots(task: Task, plan: Plan, connection: Connection) -> tuple[Trained, Sample, list[Counts]]:
     """Train, and take the shots of the trained circuit and those that calibrate its readout."""
     setup, shots, whole = task.setup, task.setup.settings["shots"], task.setup.estimate.seconds
-    connection.check_shots(shots, plan.largest_circuit())
-    share = min(1, plan.training_time().seconds / whole) if whole else 0.5
+    connection.check_shots(shots, costs.largest_circuit(plan))
+    share = min(1, plan.schedule.training_time().seconds / whole) if whole else 0.5
     names = [setup.problem_name, setup.encoding.identity(setup.problem)]
     with progress.part(0, share):
         trained = train(plan, connection, older=kept_for_a_row(plan, names, connection)).whole()
-    rng = row_rng(task, plan.rules)
+    rng = row_rng(task, plan.device)
     connection.streams = connection.streams._replace(device=rng, baselines=rng)
     steps: list[Callable[[], Any]] = [partial(plan.sample, connection, trained.angles, shots)]
     if _mitigates(setup, plan) and not plan.device.draws:  # whose shots are never misread
-        steps.append(partial(calibrate_readout, connection, plan.place(trained.angles), shots))
+        steps.append(
+            partial(calibrate_readout, connection, plan.circuit.place(trained.angles), shots)
+        )
     with progress.part(share, 1):
         last, *calibrated = connection.together(steps)
     return trained, last, calibrated[0] if calibrated else []
@@ -124,12 +129,12 @@ def _measured(task: Task, plan: Plan, memory: TrainingCache) -> Outcome:
     reference = reference_for(plan)
     trained, last, calibrated = _shots(task, plan, connection)
     reference = reference.having_seen(trained.best.after(last, plan.encoding).length)
-    placed, rng = plan.place(trained.angles), connection.streams.baselines
+    placed, rng = plan.circuit.place(trained.angles), connection.streams.baselines
     (for_split,) = rng.spawn(1)
     split = None
     if "levels" in settings["training"]:
         split = run_metrics.of_split_shots(plan, reference, last, for_split)
-    exact = training_figures(plan.training_log(trained, last), reference).noiseless
+    exact = training_figures(plan.trainer.log(trained, last), reference).noiseless
     exact = exact or run_metrics.noiseless(reference, placed.gates)
     if exact is None and trained.last and settings["train"] != "shots":
         exact = reference.rates(trained.last)
@@ -167,15 +172,15 @@ def _largest_trained(plan: Plan, trained: Trained) -> np.ndarray:
     """
     if not trained.prepares_best_shot:
         return trained.angles
-    ends = [plan.some_angles()]
+    ends = [plan.circuit.some_angles()]
     if trained.before_preparing:
         ends.append(trained.before_preparing.angles)
     return max(ends, key=np.count_nonzero)
 
 
 def _gate_counts(plan: Plan, connection: Connection, angles: np.ndarray) -> Record:
-    placed = plan.place(angles)
-    logical = GateCounts.of(plan.gates(angles))
+    placed = plan.circuit.place(angles)
+    logical = GateCounts.of(plan.circuit.gates(angles))
     native = connection.native_counts(placed)
     return {
         **(native or GateCounts.of(placed.gates))._asdict(),

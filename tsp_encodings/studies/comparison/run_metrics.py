@@ -54,9 +54,9 @@ def of_setup(plan: Plan) -> Record:
     return {
         "device": plan.device.name,
         "ansatz": record.get("ansatz"),
-        "from_table": plan.settings.has_levels and encoding.terms_from_table,
+        "from_table": plan.trainer.settings.has_levels and encoding.terms_from_table,
         "trained_on_device": plan.device.exact or not plan.trains_on_simulator,
-        "seed_changes_training": plan.seed_changes_training,
+        "seed_changes_training": plan.trainer.traits.depends_on_seed,
         "resolved_settings": record
         | {"penalty": encoding.penalty, "fix_first": encoding.fix_first},
     }
@@ -71,10 +71,10 @@ def of_whole_run(
     length = best.length if tour is None else plan.numbering.given.tour_length(tour)
     saw_optimum = reference.is_optimal(length)
     controls = best_of_controls(
-        reference, best.shots, rng, bool(sample.repair), plan.untrained_draw
+        reference, best.shots, rng, bool(sample.repair), plan.circuit.untrained_draw
     )
     annealing = controls.annealing
-    initial = reference.rates(plan.training_log(trained, sample).initial)
+    initial = reference.rates(plan.trainer.log(trained, sample).initial)
     rates = evaluate_sample(sample, reference).record()
     best_of_final_shots = best_uniform_tour(reference, sample.counts.shots, rng)
     return {

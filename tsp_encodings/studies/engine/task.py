@@ -10,6 +10,7 @@ from functools import cached_property
 
 from threadpoolctl import threadpool_limits
 
+from tsp_encodings.algorithms import costs
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.bill import Bill
@@ -65,7 +66,7 @@ class Procedure(ABC):
         return bill_of(self.plan(task.setup, task.seed))
 
     def estimate(self, setup: "Setup") -> TimeEstimate:
-        return self.plan(setup).estimate()
+        return costs.estimate(self.plan(setup))
 
 
 @dataclass(frozen=True, eq=False)

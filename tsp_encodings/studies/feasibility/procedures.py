@@ -7,14 +7,17 @@ from functools import partial
 import numpy as np
 
 from tsp_encodings import progress
+from tsp_encodings.algorithms import costs
 from tsp_encodings.algorithms.callback import Watcher
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.qaoa import strategies
 from tsp_encodings.algorithms.qaoa.paper_protocol import paper_run
-from tsp_encodings.algorithms.qaoa.plan import QAOAPlan
+from tsp_encodings.algorithms.qaoa.plan import qaoa_plan
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
+from tsp_encodings.algorithms.qaoa.trainer import QAOATrainer
+from tsp_encodings.algorithms.run_spec import RunSpec
 from tsp_encodings.algorithms.trained import Trained
-from tsp_encodings.circuits.gates import two_qubit_count
+from tsp_encodings.circuits.gates import GENERIC_ANGLE, two_qubit_count
 from tsp_encodings.devices.adapters.builtin import SIMULATOR
 from tsp_encodings.devices.bill import Bill
 from tsp_encodings.devices.connection import Connection, TrainingCache
@@ -31,45 +34,38 @@ from tsp_encodings.studies.engine.solving import SOLVING, solve_to_the_end
 from tsp_encodings.studies.engine.task import Outcome, Procedure, Setup, Task
 from tsp_encodings.studies.feasibility.legacy import upgraded_qaoa_curve, upgraded_vqe_curve
 
+Draw = tuple[int, int, int]  # the seed, the instance and the run
+_PAPER_EFFORT = 10  # times ours: the paper's protocol descends further, and tries again
 _PROTOCOL_KEYS = ("protocol", "rescaled")
 REPAIRED = ("p_optimal", "mean_ratio")  # what a curve keeps of repaired shots
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class CurvePlan(QAOAPlan):
-    """This plan of QAOA passes through every number of levels."""
+class CurveTrainer(QAOATrainer):
+    """A training of QAOA that passes through every number of levels."""
 
-    paper: bool = False  # it follows the paper's protocol
-    rescaled: bool = False
-    draw: tuple[int, int, int] = (0, 0, 0)  # the seed, the instance and the run
+    paper: bool  # it follows the paper's protocol
+    rescaled: bool
+    draw: Draw
 
-    @property
-    def training_facts(self) -> Record:
-        return super().training_facts | {"curve": [self.paper, self.rescaled, self.draw]}
-
-    @property
-    def repair_seed(self) -> int | None:
-        return (
-            int(np.random.default_rng(self.draw).integers(2**31)) if self.settings.repair else None
-        )
-
-    def streams(self) -> RandomStreams:
-        rng = np.random.default_rng(self.draw)
-        return RandomStreams(device=rng.spawn(1)[0], training=rng, baselines=rng)
+    def facts(self, run: RunSpec) -> Record:
+        return super().facts(run) | {"curve": [self.paper, self.rescaled, self.draw]}
 
     def levels_of(self, search: strategies.AngleSearch) -> Iterator[np.ndarray]:
-        strategy = strategies.STRATEGIES[self.settings.strategy]
+        strategy = self.strategy
         if strategy is strategies.interpolate:  # which passes through every level by itself
             return strategies.interpolate(search, scatter=self.draw[2] > 0)
         counts = range(1, search.levels + 1)
         return ([*strategy(replace(search, levels=count))][-1] for count in counts)
 
-    def train(self, connection: Connection, watch: Watcher | None) -> Trained:
+    def train(self, run: RunSpec, connection: Connection, watch: Watcher | None) -> Trained:
         if not self.paper:
-            return super().train(connection, watch)
-        levels, rng, path, rejected = self.settings.levels, connection.streams.training, [], []
-        for angles, tries in paper_run(self.encoding, levels, rng, self.rescaled):
-            path += [] if angles is None else [angles]
+            return super().train(run, connection, watch)
+        levels, rng = self.settings.levels, connection.streams.training
+        path, rejected = [], []
+        for angles, tries in paper_run(run.encoding, levels, rng, self.rescaled):
+            if angles is not None:
+                path.append(angles)
             rejected.append(tries)
             progress.advance(len(rejected) / levels)
         return Trained(path, rejected=rejected)
@@ -80,20 +76,26 @@ class QAOACurve(Procedure):
 
     name = "qaoa-curve"
 
-    def plan(self, setup: Setup, seed: int = 0) -> CurvePlan:
+    def plan(self, setup: Setup, seed: int = 0, draw: Draw = (0, 0, 0)) -> Plan:
         options = {k: v for k, v in setup.settings.items() if k not in _PROTOCOL_KEYS}
-        settings, device = QAOASettings.from_options(options), setup.device or SIMULATOR
-        plan = CurvePlan.of(
-            setup.build_encoding(), settings, device, seed if settings.shuffle_cities else 0
+        settings = QAOASettings.from_options(options)
+        numbering_seed = seed if settings.shuffle_cities else 0
+        trainer = partial(
+            CurveTrainer,
+            paper=setup.settings["protocol"] == "paper",
+            rescaled="rescaled" in setup.settings,
+            draw=draw,
         )
-        paper, rescaled = setup.settings["protocol"] == "paper", "rescaled" in setup.settings
-        return replace(plan, paper=paper, rescaled=rescaled)
+        device = setup.device or SIMULATOR
+        plan = qaoa_plan(setup.build_encoding(), settings, device, numbering_seed, trainer)
+        repair_seed = _seed(draw) if settings.repair else None
+        return replace(plan, new_streams=partial(_streams, draw), repair_seed=repair_seed)
 
     def run(self, task: Task, memory: TrainingCache) -> Outcome:
-        plan = replace(self.plan(task.setup, _seed(task)), draw=_draw(task))
+        plan = self.plan(task.setup, _seed(_draw(task)), _draw(task))
         plan, connection = connect(plan, partial(_shots, task), memory)
         reference = reference_for(plan)
-        levels = range(1, plan.settings.levels + 1)
+        levels = range(1, _levels(task.setup) + 1)
         trained, samples = _shots(task, plan, connection)
         reached = [angles.shape[1] for angles in trained.path]
 
@@ -104,7 +106,10 @@ class QAOACurve(Procedure):
             return {prefix + k: [at[n][k] if n in at else None for n in levels] for k in keys}
 
         exact = [reference.rates(state) for _, state in trained.exact[1:]]
-        sizes = [two_qubit_count(plan.place(np.full((2, k), 0.37)).gates) for k in (1, 2, 3)]
+        sizes = [
+            two_qubit_count(plan.circuit.place(np.full((2, k), GENERIC_ANGLE)).gates)
+            for k in (1, 2, 3)
+        ]
         gates = [sizes[k % 2] + k // 2 * (sizes[2] - sizes[0]) for k in range(len(levels))]
         outcome = {
             "n_qubits": plan.encoding.n_qubits,
@@ -118,13 +123,13 @@ class QAOACurve(Procedure):
             "rejected": trained.rejected or [0] * len(levels),
         }
         sampled = [evaluate_sample(sample, reference).readings() for sample in samples]
-        if plan.settings.repair:
+        if plan.trainer.settings.repair:
             outcome["repaired_uniform"] = quality_of(controls.uniform_bits(reference, repair=True))
             outcome |= columns([each["repaired"] or {} for each in sampled], "repaired_", REPAIRED)
         if task.setup.device is None:
             return outcome
         for angles in trained.path:
-            if native := connection.native_counts(plan.place(angles)):
+            if native := connection.native_counts(plan.circuit.place(angles)):
                 gates[angles.shape[1] - 1] = native.two_qubit_gates
         return outcome | columns(sampled) | columns(exact, "noiseless_")
 
@@ -135,28 +140,34 @@ class QAOACurve(Procedure):
         return [plan.identity(), *map(setup.settings.get, _PROTOCOL_KEYS)]
 
     def bill(self, task: Task) -> Bill:
-        plan = self.plan(task.setup)
-        level = plan.bill()
-        return Bill.total([level] * plan.settings.levels * bool(task.setup.device), at_once=True)
+        level = costs.bill(self.plan(task.setup))
+        return Bill.total([level] * _levels(task.setup) if task.setup.device else [], at_once=True)
 
     def estimate(self, setup: Setup) -> TimeEstimate:
-        plan = self.plan(setup)  # the paper's protocol descends further, and tries again
-        training = plan.training_time().times(10 if plan.paper else 1)
-        deepest = plan.sampling_time(plan.device, plan.shots)
-        return TimeEstimate.total([training, deepest.times((plan.settings.levels + 1) / 2)])
+        plan = self.plan(setup)
+        training = plan.schedule.training_time()
+        if setup.settings["protocol"] == "paper":
+            training = training.times(_PAPER_EFFORT)
+        deepest = plan.circuit.sampling_time(plan.device, plan.schedule.last)
+        return TimeEstimate.total([training, deepest.times((_levels(setup) + 1) / 2)])
 
 
-def _shots(task: Task, plan: CurvePlan, connection: Connection) -> tuple[Trained, list[Sample]]:
+def _levels(setup: Setup) -> int:
+    return setup.settings["levels"]
+
+
+def _shots(task: Task, plan: Plan, connection: Connection) -> tuple[Trained, list[Sample]]:
     """Train, and take the shots of each level if there is a device."""
-    share, levels = 0.3 if task.setup.device else 1, plan.settings.levels
-    is_sampled = task.setup.device or plan.settings.repair
+    share = 0.3 if task.setup.device else 1
+    levels = _levels(task.setup)
+    is_sampled = task.setup.device or plan.trainer.settings.repair
     older = kept_for_a_curve([task.setup.identity[0], task.seed, task.repeat], connection)
     with progress.part(0, share):
         trained = train(plan, connection, older=older).whole()
 
     def sample(angles: np.ndarray) -> Sample:
         with progress.part(((angles.shape[1] - 1) / levels) ** 2, (angles.shape[1] / levels) ** 2):
-            return plan.sample(connection, angles, plan.shots)
+            return plan.sample(connection, angles, plan.schedule.last)
 
     steps = [partial(sample, angles) for angles in trained.path if is_sampled]
     with progress.part(share, 1):
@@ -185,21 +196,30 @@ class VQECurve(Procedure):
 
     def identity(self, setup: Setup, plan: Plan) -> object:
         """Earlier curves followed the prepared shots, so those that have any get another name."""
-        return [plan.identity(), "last trained"] if plan.may_prepare_best_shot else plan.identity()
+        return (
+            [plan.identity(), "last trained"]
+            if plan.trainer.traits.may_prepare_best_shot
+            else plan.identity()
+        )
 
     def bill(self, task: Task) -> Bill:
         return bill_of(self._seeded_plan(task))
 
     def _seeded_plan(self, task: Task) -> Plan:
-        return self.plan(task.setup, _seed(task))
+        return self.plan(task.setup, _seed(_draw(task)))
 
 
-def _draw(task: Task) -> tuple[int, int, int]:
+def _draw(task: Task) -> Draw:
     return task.seed, task.repeat["instance"], task.repeat["run"]
 
 
-def _seed(task: Task) -> int:
-    return int(np.random.default_rng(_draw(task)).integers(2**31))
+def _seed(draw: Draw) -> int:
+    return int(np.random.default_rng(draw).integers(2**31))
+
+
+def _streams(draw: Draw) -> RandomStreams:
+    rng = np.random.default_rng(draw)
+    return RandomStreams(device=rng.spawn(1)[0], training=rng, baselines=rng)
 
 
 QAOA_CURVE = QAOACurve()

@@ -9,7 +9,7 @@ import pennylane as qml
 
 from tsp_encodings.algorithms.qaoa.mixers.base import Mixer
 from tsp_encodings.circuits import capture, evolution
-from tsp_encodings.circuits.gates import Angle, Gate, operations, wire_count
+from tsp_encodings.circuits.gates import GENERIC_ANGLE, Angle, Gate, operations, wire_count
 from tsp_encodings.errors import TSPError
 from tsp_encodings.simulators import gatewise
 from tsp_encodings.simulators.capacity import check_fits, qubits_in_memory
@@ -27,8 +27,10 @@ class OwnMixer(Mixer):
     initial_state: Any  # a quantum function, an operation or a list of them; None is |+⟩
 
     def __post_init__(self) -> None:
-        capture.check_acts(self.layer(0.37), self._numbers, self.encoding.n_qubits, "mixer")
-        if self.layer(0.37) == self.layer(-1.21):
+        capture.check_acts(
+            self.layer(GENERIC_ANGLE), self._numbers, self.encoding.n_qubits, "mixer"
+        )
+        if self.layer(GENERIC_ANGLE) == self.layer(-1.21):
             raise TSPError("No gate of the mixer depends on β. Use its first argument as an angle.")
         self.prepare()
 
@@ -41,7 +43,7 @@ class OwnMixer(Mixer):
     @cached_property
     def ancillas(self) -> int:
         n = self.encoding.n_qubits
-        return wire_count(self.prepare() + self.layer(0.37), n) - n
+        return wire_count(self.prepare() + self.layer(GENERIC_ANGLE), n) - n
 
     def check_simulable(self) -> None:
         limit = qubits_in_memory(gatewise.BYTES_PER_AMPLITUDE)
@@ -50,7 +52,7 @@ class OwnMixer(Mixer):
     @property
     def seconds_a_level(self) -> float:
         wires = self.encoding.n_qubits + self.ancillas
-        return len(self.layer(0.37)) * (2e-5 + 1e-8 * 2.0**wires)
+        return len(self.layer(GENERIC_ANGLE)) * (2e-5 + 1e-8 * 2.0**wires)
 
     def simulation(self, threads: int) -> State:
         energies, wires = self.encoding.ising_terms().diagonal(), self.encoding.n_qubits
@@ -98,7 +100,7 @@ class OwnMixer(Mixer):
 
     @cached_property
     def _numbers(self) -> dict[Hashable, int]:
-        both = self._state_operations + capture.queued(self._function, self.encoding, 0.37)
+        both = self._state_operations + capture.queued(self._function, self.encoding, GENERIC_ANGLE)
         n = self.encoding.n_qubits
         return {wire: wire for wire in range(n)} | capture.wire_numbers(both, n)
 

@@ -1,0 +1,59 @@
+"""The interface of the circuit that an algorithm trains."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from tsp_encodings.circuits.ansatz.base import Draw
+from tsp_encodings.circuits.gates import Gate, wire_count
+from tsp_encodings.circuits.routing.chip import Chip
+from tsp_encodings.circuits.routing.layout import MappedCircuit
+from tsp_encodings.devices.connection import Connection
+from tsp_encodings.devices.device_info import DeviceInfo
+from tsp_encodings.duration import TimeEstimate
+from tsp_encodings.shots.counts import Counts
+
+
+class ParametricCircuit(ABC):
+    """A circuit with free angles, whose first `n_qubits` wires are the encoding's bits."""
+
+    @property
+    @abstractmethod
+    def n_qubits(self) -> int: ...
+
+    @abstractmethod
+    def gates(self, angles: np.ndarray) -> list[Gate]:
+        """Return the circuit as it is before any routing."""
+
+    @abstractmethod
+    def some_angles(self) -> np.ndarray:
+        """Return angles of the right shape, for counting gates before anything is trained."""
+
+    @abstractmethod
+    def routed_for(self, chip: Chip | None, connection: Connection) -> Self:
+        """Return the circuit as it is made for this chip, or for none."""
+
+    @abstractmethod
+    def place(self, angles: np.ndarray) -> MappedCircuit:
+        """Return the routed gates, with the qubits that they lie on."""
+
+    @cached_property
+    def ancillas(self) -> int:
+        """The number of wires beyond the encoding's."""
+        return wire_count(self.gates(self.some_angles()), self.n_qubits) - self.n_qubits
+
+    @property
+    def untrained_draw(self) -> Draw | None:
+        """What samples the untrained circuit without noise; None if uniform bits stand for it."""
+        return None
+
+    def shots_of(self, connection: Connection, angles: np.ndarray, shots: int) -> Counts:
+        """Take shots of the circuit at these angles."""
+        return connection.sample([self.place(angles)], shots)[0]
+
+    def sampling_time(self, device: DeviceInfo, shots: int) -> TimeEstimate:
+        """Estimate the time that the device takes for these shots."""
+        gates = [] if device.draws else self.gates(self.some_angles())
+        return device.sampling_time(gates, self.n_qubits, shots)

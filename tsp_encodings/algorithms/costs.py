@@ -1,0 +1,46 @@
+"""What a plan will take, in shots and in time."""
+
+import math
+
+from tsp_encodings.algorithms.plan import Plan
+from tsp_encodings.circuits.routing.layout import MappedCircuit
+from tsp_encodings.devices.adapters.target import without_cz
+from tsp_encodings.devices.bill import Bill
+from tsp_encodings.duration import TimeEstimate
+
+
+def device_batches(plan: Plan) -> list[tuple[int, int]]:
+    """List the circuits, and the shots for each, of the training's batches on the device."""
+    training = plan.schedule.training
+    return [] if plan.trains_on_simulator else training
+
+
+def bill(plan: Plan) -> Bill:
+    """Count what the run asks of its device, without a circuit that is sampled apart."""
+    schedule = plan.schedule
+    rounds = schedule.rounds - 1 if plan.sampled_apart else schedule.rounds
+    last = [(1, schedule.last)] * rounds
+    return Bill.of(plan.device, device_batches(plan) + last, most_gates(plan))
+
+
+def estimate(plan: Plan) -> TimeEstimate:
+    """Estimate the time of the whole run on this machine."""
+    schedule = plan.schedule
+    sampling = plan.circuit.sampling_time(plan.device, schedule.last)
+    return TimeEstimate.total([schedule.training_time(), sampling]).times(schedule.rounds)
+
+
+def most_gates(plan: Plan) -> int:
+    """Estimate the gates of the run's largest circuit; 0 unless the service counts them."""
+    if not _counts_gates(plan):
+        return 0
+    return len(without_cz(plan.circuit.gates(plan.circuit.some_angles())))
+
+
+def largest_circuit(plan: Plan) -> list[MappedCircuit]:
+    """List the run's largest circuit if the service counts gates, and else none."""
+    return [plan.circuit.place(plan.circuit.some_angles())] if _counts_gates(plan) else []
+
+
+def _counts_gates(plan: Plan) -> bool:
+    return plan.device.limits.gate_shots < math.inf

@@ -1,0 +1,60 @@
+"""The facts by whose hashes a run and its training are found again."""
+
+import numpy as np
+
+from tsp_encodings.algorithms.run_spec import RunSpec
+from tsp_encodings.algorithms.trainer import Trainer
+from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.encodings.catalogue import own_code_of
+from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.fingerprint import fingerprint
+from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.user_code import recordable
+
+# A user's objective shows in its value for these energies, in longest roads, and their weights.
+_PROBE_ENERGIES = np.linspace(1, 4, 12) ** 2
+_PROBE_WEIGHTS = np.arange(12, 0, -1) / 78
+_ANGLE_DIGITS = 8
+
+
+def identity(run: RunSpec, trainer: Trainer) -> Record:
+    """Return the facts whose hash, with the user's code, names the run."""
+    facts = {key: value for key, value in trainer.record(run).items() if value is not None}
+    if not trainer.settings.own():
+        return facts
+    gates, objective = trainer.probe(run)
+    energies = _PROBE_ENERGIES * (run.encoding.problem.longest_road or 1)
+    return facts | {
+        "gates": [(gate.name, gate.wires, _rounded_angle(gate)) for gate in gates],
+        "value": objective.value(energies, _PROBE_WEIGHTS),
+    }
+
+
+def own_code(run: RunSpec, trainer: Trainer) -> list[object]:
+    """Return the user's functions, classes and objects. An operator shows in its gates."""
+    given = trainer.settings.own().values()
+    parts = [part for part in given if callable(part) or not _is_gates(part)]
+    return parts + own_code_of(type(run.encoding), run.encoding.recorded_options())
+
+
+def training_facts(run: RunSpec, trainer: Trainer) -> Record:
+    """Return the facts that decide the training. Runs that agree in them may share it."""
+    encoding = run.encoding
+    return {
+        **identity(run, trainer),
+        "coupling": None,
+        "encoding": [encoding.name, recordable(encoding.recorded_options())],
+        "distances": name_of(encoding.problem.distances),
+        "own": fingerprint(own_code(run, trainer)),
+        "trainer": run.training_device.name if trainer.traits.from_shots else None,
+        "seed": run.seed,
+        **trainer.facts(run),
+    }
+
+
+def _rounded_angle(gate: Gate) -> float:
+    return round(float(gate.angle or 0), _ANGLE_DIGITS) + 0.0  # adding 0.0 turns -0.0 into 0.0
+
+
+def _is_gates(part: object) -> bool:
+    return isinstance(part, list | tuple) or hasattr(part, "wires")

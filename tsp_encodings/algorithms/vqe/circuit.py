@@ -1,0 +1,66 @@
+"""The circuit that VQE trains."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Self
+
+import numpy as np
+
+from tsp_encodings.algorithms.circuit import ParametricCircuit
+from tsp_encodings.circuits.ansatz.base import Ansatz, Draw
+from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.routing.chip import Chip
+from tsp_encodings.circuits.routing.layout import Layout, MappedCircuit, place
+from tsp_encodings.devices.adapters.builtin import REGISTERS
+from tsp_encodings.devices.backend import Device
+from tsp_encodings.devices.connection import Connection
+from tsp_encodings.devices.coupling import layout_for
+from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.shots.counts import Counts
+from tsp_encodings.simulators.chain.default_device import default_device
+
+
+@dataclass(frozen=True, eq=False)
+class AnsatzCircuit(ParametricCircuit):
+    """An ansatz with its first angles, and its place on a chip."""
+
+    ansatz: Ansatz
+    start: np.ndarray
+    encoding: Encoding
+    layout: Layout | None = None
+
+    @property
+    def n_qubits(self) -> int:
+        return self.encoding.n_qubits
+
+    def gates(self, angles: np.ndarray) -> list[Gate]:
+        return self.ansatz.gates(angles)
+
+    def some_angles(self) -> np.ndarray:
+        return self.start
+
+    def other_angles(self) -> np.ndarray:
+        """Return angles that differ from the first ones in every place."""
+        return 1.3 * self.start + 0.7
+
+    def routed_for(self, chip: Chip | None, connection: Connection) -> Self:
+        layout = layout_for(self.gates(self.start), chip, connection, self.ansatz.registers)
+        return replace(self, layout=layout)
+
+    def place(self, angles: np.ndarray) -> MappedCircuit:
+        return place(self.gates(angles), self.layout)
+
+    @property
+    def untrained_draw(self) -> Draw | None:
+        return partial(self.ansatz.draw, self.start) if self.ansatz.registers else None
+
+    def shots_of(self, connection: Connection, angles: np.ndarray, shots: int) -> Counts:
+        if connection.device.draws and self.ansatz.registers:
+            return connection.draw(self.ansatz, angles, shots)
+        return super().shots_of(connection, angles, shots)
+
+    def quickest_simulator(self) -> Device:
+        """Return the simulator that samples this circuit soonest."""
+        if self.ansatz.registers:
+            return REGISTERS
+        return default_device(self.n_qubits + self.ancillas, self.gates(self.start))
