@@ -16,15 +16,15 @@ from tsp_encodings.encodings.catalogue import ENCODINGS, encoding_class, make_en
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.problem import checked_tour
 from tsp_encodings.problems.renumbering import Renumbering
-from tsp_encodings.results.findings import Findings
 from tsp_encodings.results.legacy import circuit_kept_far_roads
+from tsp_encodings.results.result_fields import ResultFields
 
 if TYPE_CHECKING:
     from tsp_encodings.algorithms.qaoa.mixers.base import Mixer
     from tsp_encodings.algorithms.qaoa.model import QAOAModel
 
 
-def numbering_of(result: Findings) -> Renumbering:
+def numbering_of(result: ResultFields) -> Renumbering:
     """Return how the run numbered the user's cities."""
     if result.city_order is None:
         return Renumbering(result.problem)
@@ -32,7 +32,7 @@ def numbering_of(result: Findings) -> Renumbering:
     return Renumbering(result.problem, tuple(order.tolist()))
 
 
-def encoding_of(result: Findings, own: str | type[Encoding] | None = None) -> Encoding:
+def encoding_of(result: ResultFields, own: str | type[Encoding] | None = None) -> Encoding:
     """Return the encoding that the result's bits are of.
 
     Args:
@@ -55,13 +55,13 @@ def encoding_of(result: Findings, own: str | type[Encoding] | None = None) -> En
     return encoding
 
 
-def gates_of(result: Findings) -> list[Gate]:
+def gates_of(result: ResultFields) -> list[Gate]:
     """If the file did not hold the gates, they are built again from the settings."""
     return rebuilt_gates(result) if result.gates is None else gates_from_record(result.gates)
 
 
 def rebuilt_gates(
-    result: Findings, ancillas: bool = False, own: str | type[Encoding] | None = None
+    result: ResultFields, ancillas: bool = False, own: str | type[Encoding] | None = None
 ) -> list[Gate]:
     """Return the trained circuit; with `ancillas`, in the paper's form of the cost layer."""
     from tsp_encodings.circuits.ansatz.catalogue import ANSATZE
@@ -86,7 +86,7 @@ def rebuilt_gates(
 
 
 def rerouted(
-    result: Findings, coupling: str | Edges, own: str | type[Encoding] | None = None
+    result: ResultFields, coupling: str | Edges, own: str | type[Encoding] | None = None
 ) -> tuple[list[Gate], Layout]:
     """Return the trained circuit for a coupling graph. Of a user's parts only the gates are
     known."""
@@ -104,13 +104,13 @@ def rerouted(
     return layout.fit(gates), layout
 
 
-def _energies_of(result: Findings, own: str | type[Encoding] | None) -> TrainingEnergies:
+def _energies_of(result: ResultFields, own: str | type[Encoding] | None) -> TrainingEnergies:
     encoding = encoding_of(result, own)
     was_reduced = "length_offset" in result.settings
     return TrainingEnergies.reduced(encoding) if was_reduced else TrainingEnergies(encoding)
 
 
-def _mixer_of(result: Findings, own: str | type[Encoding] | None) -> "Mixer":
+def _mixer_of(result: ResultFields, own: str | type[Encoding] | None) -> "Mixer":
     from tsp_encodings.algorithms.qaoa.mixers.catalogue import make_mixer
 
     encoding, settings = _energies_of(result, own).encoding, result.settings
@@ -127,7 +127,7 @@ def _mixer_of(result: Findings, own: str | type[Encoding] | None) -> "Mixer":
     return replace(mixer, bias=np.array(result.warm_start["bias"])) if result.warm_start else mixer
 
 
-def model_of(result: Findings) -> "QAOAModel":
+def model_of(result: ResultFields) -> "QAOAModel":
     """Return what a QAOA run trained."""
     from tsp_encodings.algorithms.qaoa.model import QAOAModel
     from tsp_encodings.algorithms.qaoa.settings import QAOASettings

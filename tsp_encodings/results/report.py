@@ -4,15 +4,15 @@ from collections.abc import Mapping
 
 from tsp_encodings.problems.problem import Problem, Tour
 from tsp_encodings.results.controls import UntrainedSource, uniform_tours
-from tsp_encodings.results.findings import Findings
 from tsp_encodings.results.metrics import RATES, Rates, among_valid, rates_of
+from tsp_encodings.results.result_fields import ResultFields
 from tsp_encodings.storage.documents import Json
 from tsp_encodings.tables import Report, Table, figure, rate
 
 PREPARED = "best shot, prepared again"
 
 
-def result_report(result: Findings) -> Report:
+def result_report(result: ResultFields) -> Report:
     """Return what ran, the best tour beside the controls, and the rates of its states."""
     warm, repair = result.warm_start, bool(result.repaired)
     found = {f"best {result.algorithm.upper()} shot{', repaired' * repair}": result.length}
@@ -80,7 +80,7 @@ def gap_of(length: float | None, optimum: float | None) -> float | None:
     return max(0.0, length / optimum - 1)
 
 
-def trained_state(result: Findings) -> Mapping[str, Json] | None:
+def trained_state(result: ResultFields) -> Mapping[str, Json] | None:
     """Return the figures of the last trained circuit; None if a file does not hold them."""
     return result.last_trained if result.prepared_best_shot else vars(result)
 
@@ -90,7 +90,7 @@ def rates_of_tours(stored: Rates | None, problem: Problem, optimum: float | None
     return stored or rates_of(uniform_tours(problem, optimum))
 
 
-def _notes(result: Findings) -> list[str]:
+def _notes(result: ResultFields) -> list[str]:
     notes = []
     if result.interrupted:
         notes.append("Interrupted: this is the best so far.")
@@ -112,7 +112,7 @@ def _notes(result: Findings) -> list[str]:
     return notes
 
 
-def _rates_table(result: Findings) -> Table:
+def _rates_table(result: ResultFields) -> Table:
     final = PREPARED if result.prepared_best_shot else "final state"
     trained = result.last_trained if result.prepared_best_shot else None
     states: dict[str, Mapping[str, Json] | None] = {
@@ -134,7 +134,7 @@ def _rates_table(result: Findings) -> Table:
     return Table(["", "P(feasible)", "P(optimal)", "among valid shots"], rows)
 
 
-def _sample_size(result: Findings) -> list[str]:
+def _sample_size(result: ResultFields) -> list[str]:
     """Return a line on the circuit that the rates lead with, if the result knows it."""
     trained = result.last_trained
     if trained is None:

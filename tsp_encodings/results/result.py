@@ -9,10 +9,10 @@ from tsp_encodings.algorithms.options import SETTINGS
 from tsp_encodings.circuits.gates import Gate, Operator, gates_from_record, operations, wire_count
 from tsp_encodings.circuits.qasm import to_qasm
 from tsp_encodings.results import replay
-from tsp_encodings.results.findings import Findings
 from tsp_encodings.results.legacy import prepared_its_best_shot
 from tsp_encodings.results.metrics import RATES
 from tsp_encodings.results.report import gap_of, result_report
+from tsp_encodings.results.result_fields import ResultFields
 from tsp_encodings.results.saving import content_from, values_from
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
@@ -21,7 +21,7 @@ from tsp_encodings.tables import Report, Reporting
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Result(Findings, documents.Saveable, Reporting):
+class Result(ResultFields, documents.Saveable, Reporting):
     """The outcome of `vqe` or `qaoa`. The attributes are the keys of its JSON.
 
     Attributes:

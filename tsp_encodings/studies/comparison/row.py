@@ -5,8 +5,8 @@ from typing import NotRequired, Self, TypedDict
 
 from tsp_encodings.results.controls import UntrainedSource
 from tsp_encodings.results.evaluation import LastTrained, Readings, Repaired
-from tsp_encodings.results.findings import Angles
 from tsp_encodings.results.metrics import Rates
+from tsp_encodings.results.result_fields import Angles
 from tsp_encodings.shots.intervals import Interval
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.tables import with_options

@@ -15,8 +15,8 @@ Angles = list[Json] | float  # in lists that are nested as the array of paramete
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Findings:
-    """`Result` describes these, and adds what can be done with them."""
+class ResultFields:
+    """The attributes of a `Result`, which describes them. Its report and its replay read these."""
 
     algorithm: str
     encoding: str
