@@ -25,7 +25,10 @@ def kernel(function: Kernel) -> Kernel:
 
 
 def interpreted_if(is_small: bool, compiled: Kernel) -> Kernel:
-    """Python finishes a small task long before its kernel would be compiled."""
+    """Return the kernel as plain Python for a small task, and else compiled.
+
+    Python finishes a small task long before its kernel would be compiled.
+    """
     return getattr(compiled, "py_func", compiled) if is_small else compiled
 
 

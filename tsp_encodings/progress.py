@@ -13,7 +13,7 @@ _SECONDS_A_LINE = 20
 
 @contextmanager
 def listening(listener: Listener | None) -> Iterator[None]:
-    """Within this, `advance` calls the listener."""
+    """Have `advance` call this listener."""
     token = _LISTENER.set(listener)
     try:
         yield
@@ -23,7 +23,7 @@ def listening(listener: Listener | None) -> Iterator[None]:
 
 @contextmanager
 def part(start: float, stop: float) -> Iterator[None]:
-    """Within this, the work in hand is that stretch of the whole."""
+    """Count the work within as this stretch of the whole."""
     outer = _LISTENER.get()
     with listening(outer and (lambda share: outer(start + share * (stop - start)))):
         yield
@@ -44,8 +44,7 @@ def counting(total: int) -> Iterator[Callable[[float], None]]:
 
 @contextmanager
 def progress_bar(shown: bool, unit: str, total: int) -> Iterator[Callable[[float], None]]:
-    """Show a bar on standard error, with the time left. Yields a function that takes the count
-    done."""
+    """Show a bar on standard error, and yield a function that takes the count done."""
     if not shown:
         with counting(total) as counted:
             yield counted

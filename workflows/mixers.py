@@ -30,7 +30,7 @@ INSTANCES, SHOTS = 4, 1000
 
 
 def point(cities: int, error: float, mixer: str, levels: int) -> tuple[float, float]:
-    """The mean gates and P(optimal), which is exact without noise."""
+    """Return the mean gates and P(optimal), which is exact without noise."""
     device = te.Backend("tsp.noisy", {"two_qubit_error": error}) if error else "tsp.simulator"
     encodings = [MIXERS[mixer][0](te.load(f"random:{cities}:{i}")) for i in range(INSTANCES)]
     runs = [te.qaoa(each, levels, mixer, device=device, shots=SHOTS) for each in encodings]

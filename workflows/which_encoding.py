@@ -23,7 +23,7 @@ MOVED = {
 
 
 def mark(ax: pyplot.Axes, row: dict, value: float, interval: list[float], helped: bool) -> None:
-    """An encoding that has classical help is drawn hollow."""
+    """Draw one encoding's points, hollow if it has classical help."""
     name, (low, high) = row["encoding"], interval
     style = look(name) | {"markersize": 9} | ({"markerfacecolor": "white"} if helped else {})
     ax.errorbar(row["n_qubits"], value, [[value - low], [high - value]], elinewidth=0.8, **style)

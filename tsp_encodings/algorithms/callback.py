@@ -14,7 +14,7 @@ from tsp_encodings.shots.sample import Best
 
 @dataclass(frozen=True)
 class Step:
-    """A callback gets this after each step. Like the optimiser, it does not see the optimum.
+    """What a callback gets after each step. Like the optimiser, it does not see the optimum.
 
     Attributes:
         number: counts the run's steps, from 1.

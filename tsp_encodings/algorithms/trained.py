@@ -97,7 +97,10 @@ class Trained:
         )
 
     def whole(self) -> Self:
-        """In a batch, a training that Ctrl-C cut short must not be stored as done."""
+        """Return this training, or raise KeyboardInterrupt if it was cut short.
+
+        In a batch, a training that Ctrl-C cut short must not be stored as done.
+        """
         if self.interrupted:
             raise KeyboardInterrupt
         return self

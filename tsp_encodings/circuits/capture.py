@@ -18,7 +18,9 @@ _MAX_MATRIX_WIRES = 6
 
 
 def quantum_function(function: Callable[..., object]) -> Callable[..., object]:
-    """A QNode would run on its own device and queue nothing, so its function stands for it.
+    """Return the function that queues the gates.
+
+    A QNode would run on its own device and queue nothing, so its function stands for it.
 
     The QNode's transforms apply, as long as they leave one circuit of gates.
     """
@@ -48,8 +50,10 @@ def quantum_function(function: Callable[..., object]) -> Callable[..., object]:
 def queued(
     function: Callable[..., object], encoding: Encoding, *args: Angle
 ) -> list[qml.operation.Operator]:
-    """Return what `function(*args)` queues. It also gets `wires` and `encoding`, if it asks for
-    them."""
+    """Return what `function(*args)` queues.
+
+    It also gets `wires` and `encoding`, if it asks for them.
+    """
     known = keywords_of(function)
     keywords: Record = {"wires": range(encoding.n_qubits)} if "wires" in known else {}
     if "encoding" in known and known["encoding"].default in (None, Parameter.empty):
@@ -72,8 +76,7 @@ def wire_numbers(
 def to_gates(
     operations: list[qml.operation.Operator], numbers: Mapping[Hashable, int], what: str
 ) -> list[Gate]:
-    """Return the same circuit in our gate set, in which every angle obeys the two-term shift
-    rule."""
+    """Return the circuit in our gate set, whose angles all obey the two-term shift rule."""
     gates, pending = [], operations[::-1]
     with qml.QueuingManager.stop_recording():
         while pending:

@@ -80,7 +80,10 @@ def _masks(terms: dict[Wires, float], wires: Wires) -> dict[int, float]:
 
 def _shallow_layer(blocks: _Blocks) -> list[Gate]:
     def size(pair: Pair) -> int:
-        """Blocks of like depth share their rounds, so that none waits long for another."""
+        """Return the key by which blocks are sorted.
+
+        Blocks of like depth share their rounds, so that none waits long for another.
+        """
         return len(blocks.shared[pair]).bit_length()
 
     gates: list[Gate] = []
@@ -100,8 +103,7 @@ def _shallow_layer(blocks: _Blocks) -> list[Gate]:
 
 
 def _in_rounds(pairs: list[Pair]) -> list[Pair]:
-    """Return the pairs ordered by an edge colouring, with at most one colour more than the
-    fewest."""
+    """Order the pairs by an edge colouring, with at most one colour more than the fewest."""
     graph = rustworkx.PyGraph()
     nodes = {place: graph.add_node(place) for place in sorted({p for pair in pairs for p in pair})}
     graph.add_edges_from_no_data([(nodes[a], nodes[b]) for a, b in pairs])
@@ -141,7 +143,9 @@ def _paper_layer(blocks: _Blocks, first_ancilla: int) -> list[Gate]:
 
 
 def _round_robin(i: int, j: int, players: int) -> int:
-    """Return the round in which i < j meet: one of players − 1 if that is odd, else one of
-    `players`."""
+    """Return the round of a tournament in which i < j meet.
+
+    There are players − 1 rounds if that is odd, and else `players`.
+    """
     rounds = players - 1 + players % 2
     return (2 * i if j == rounds else i + j) % rounds

@@ -56,7 +56,10 @@ def _terms(
 
 
 def _factor(coefficient: complex, term: qml.operation.Operator) -> Callable[[Angle], None]:
-    """The term is turned to its own basis, where it is a sum of products of Z."""
+    """Return the function that queues one term's evolution.
+
+    The term is turned to its own basis, where it is a sum of products of Z.
+    """
     values = None
     if term.pauli_rep is not None and len(term.pauli_rep) == 1:
         ((word, weight),) = term.pauli_rep.items()

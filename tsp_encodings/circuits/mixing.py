@@ -14,7 +14,8 @@ def is_one_hot(codes: np.ndarray) -> bool:
 
 def superposition(codes: np.ndarray, shares: np.ndarray) -> list[Gate]:
     """Take all zeros to |s⟩, in which the codes have probabilities in the ratio of `shares`."""
-    return [Gate("PauliX", (0,))] * is_one_hot(codes) + _spread(codes, shares)
+    first = [Gate("PauliX", (0,))] if is_one_hot(codes) else []
+    return first + _spread(codes, shares)
 
 
 def ring(size: int) -> list[tuple[int, int]]:

@@ -23,8 +23,9 @@ def reversals(m: int) -> list[Move]:
 
 
 def partial_move(move: Move, codes: np.ndarray, beta: Angle) -> list[Gate]:
-    """Return the gates of exp(−iβM), by finding M's eigenvalue on the ancilla, turning that, and
-    forgetting it.
+    """Return the gates of exp(−iβM).
+
+    They find M's eigenvalue on the ancilla, turn that, and forget it.
 
     In the Bell basis of two qubits their exchange is the sign (−1)^(ab), so each pair adds ab to
     the ancilla. Three CNOTs do that up to phases, which the way back undoes.
@@ -60,8 +61,10 @@ def all_tours(codes: np.ndarray) -> list[Gate]:
 
 
 def _turn_if(codes: np.ndarray, city: int, start: int, half: float) -> list[Gate]:
-    """Return the gates of RY(2 half) on the ancilla if the register at `start` holds this city, and
-    no earlier one."""
+    """Return the gates of a controlled RY(2 half) on the ancilla.
+
+    It acts if the register at `start` holds this city, and no earlier one.
+    """
     wires, unlike = [], codes[:city] != codes[city]
     while len(unlike):
         wires.append(int(unlike.sum(axis=0).argmax()))

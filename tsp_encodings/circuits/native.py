@@ -25,7 +25,10 @@ class Native(NamedTuple):
 
 
 def can_translate(names: Collection[str]) -> bool:
-    """An iSWAP moves phases between its qubits, so it needs a real RZ."""
+    """Tell whether we can write any circuit in these native gates.
+
+    An iSWAP moves phases between its qubits, so it needs a real RZ.
+    """
     entangles = "cz" in names or "zz" in names or {"iswap", "rx", "rz"} <= set(names)
     return entangles and any(turns <= set(names) for turns in _TURNS)
 

@@ -59,7 +59,10 @@ def between(a: Sequence[int], b: Sequence[int], terms: Terms) -> list[Gate]:
 def _parallel_walks(
     a: Sequence[int], b: Sequence[int], rows: dict[int, dict[int, float]]
 ) -> list[Gate]:
-    """Every wire of `b` holds one parity of `b`, and all of them walk over `a` side by side."""
+    """Return the gates of the terms between two groups of wires.
+
+    Every wire of `b` holds one parity of `b`, and all of them walk over `a` side by side.
+    """
     held = [1 << i for i in range(len(b))]
     gates: list[Gate] = []
     while rows:

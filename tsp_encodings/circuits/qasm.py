@@ -8,8 +8,7 @@ _NAMES = {"PauliX": "x", "Hadamard": "h", "CNOT": "cx"}
 
 
 def to_qasm(gates: list[Gate], n_qubits: int, qubits: Sequence[int] | None = None) -> str:
-    """Write the circuit, with wire i on q[qubits[i]] and measured into c[i]. No ancilla is
-    measured."""
+    """Write the circuit with wire i on q[qubits[i]]. Each bit i is measured into c[i]."""
     qubits = [int(qubit) for qubit in qubits or range(wire_count(gates, n_qubits))]
     lines = ["OPENQASM 2.0;", 'include "qelib1.inc";']
     lines += [

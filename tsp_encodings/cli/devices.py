@@ -29,7 +29,10 @@ def options_of(flags: list[str] | None) -> Record:
 def swept_backends(
     args: list[str], devices: list[str] | None, options: list[str] | None
 ) -> list[Backend] | None:
-    """Each option belongs to the --device before it, and a list of values sweeps that device."""
+    """Return a backend for each device and each value of its swept options.
+
+    Each option belongs to the --device before it, and a list of values sweeps that device.
+    """
     if not devices and not options:
         return None
     devices, options = devices or ["lightning.qubit"], options or []
@@ -84,7 +87,10 @@ def agreed(bill_of: Callable[[], "Bill"], in_cloud: bool, terms: Terms) -> Itera
 
 
 def _someone_may_answer() -> bool:
-    """With an empty file as its input, the command contacts no service."""
+    """Tell whether a question on the standard input could be answered.
+
+    With an empty file as its input, the command contacts no service.
+    """
     if not sys.stdin or sys.stdin.isatty() or not sys.stdin.seekable():
         return bool(sys.stdin)
     place = sys.stdin.tell()

@@ -28,7 +28,7 @@ def saved_result(source: str) -> Path | None:
 
 @contextmanager
 def resumable(folder: Path | None) -> Iterator[None]:
-    """On Ctrl-C, say what became of the finished runs."""
+    """Say what became of the finished runs, if Ctrl-C ends the work within."""
     try:
         yield
     except KeyboardInterrupt:

@@ -175,7 +175,10 @@ def is_logistics(key: str) -> bool:
 
 
 def without_logistics(options: Mapping[str, Json]) -> Record:
-    """Qiskit's plugin also takes its options together, under the key `options`."""
+    """Return the options that are more than logistics.
+
+    Qiskit's plugin also takes its options together, under the key `options`.
+    """
     kept = {key: value for key, value in options.items() if not is_logistics(key)}
     if isinstance(kept.get("options"), dict):
         kept["options"] = without_logistics(kept["options"])

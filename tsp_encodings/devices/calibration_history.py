@@ -56,7 +56,7 @@ class CalibrationHistory:
         return self._journal.keep_for_device(name_for, kept)["answer"]
 
     def check_is_the_latest(self) -> None:
-        """Before a run's first job, have it start again if there is a later calibration."""
+        """Raise `Replan` before a run's first job, if there is a later calibration."""
         if self._chip is None:
             return
         today = self._today() or self._chip

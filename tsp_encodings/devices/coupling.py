@@ -34,7 +34,10 @@ def layout_for(
 
 
 def is_worth_sending(ours: MappedCircuit, plain: list[Gate], connection: Connection) -> bool:
-    """Our routing is used unless the device's own transpiler makes the plain circuit shorter."""
+    """Tell whether to send our routed circuit, and not the plain one.
+
+    Our routing is used unless the device's own transpiler makes the plain circuit shorter.
+    """
     if (
         not ours.physical_qubits
         or ours.gates == plain

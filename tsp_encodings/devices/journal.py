@@ -138,7 +138,10 @@ class Journal:
         return found or (self._earlier and self._earlier.kept(name))
 
     def keep(self, name: str, outcome: object) -> None:
-        """An optimiser can end elsewhere on another processor, and that would make new jobs."""
+        """Keep a training or a calibration, unless one of this name is kept already.
+
+        An optimiser can end elsewhere on another processor, and that would make new jobs.
+        """
         if documents.read_record(self.folder / "training", name, "training") is None:
             documents.write_record(
                 self.folder / "training", name, "training", documents.plain(outcome)

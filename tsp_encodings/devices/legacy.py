@@ -42,7 +42,10 @@ def earlier_identities(backend: Backend) -> dict[int, list[Json]]:
 
 
 def _as_earlier(options: Json) -> Json:
-    """Earlier formats took any option with "prox" in its name for a secret, and left it out."""
+    """Return the options as earlier formats hashed them.
+
+    Earlier formats took any option with "prox" in its name for a secret, and left it out.
+    """
     if not isinstance(options, dict):
         return options
     return {key: _as_earlier(value) for key, value in options.items() if "prox" not in key.lower()}

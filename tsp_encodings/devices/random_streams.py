@@ -8,7 +8,7 @@ from tsp_encodings.errors import check_int
 
 
 class RandomStreams(NamedTuple):
-    """Each part of a run has its own generator, so that none disturbs another."""
+    """A generator for each part of a run, so that none disturbs another."""
 
     device: np.random.Generator
     training: np.random.Generator

@@ -9,7 +9,10 @@ from tsp_encodings.problems.problem import route_lengths
 
 
 class AlwaysARoute(Encoding):
-    """Each missing road on a route costs the penalty."""
+    """An encoding in which every bitstring is a route.
+
+    Each missing road on a route costs the penalty.
+    """
 
     def energy_bounds(self) -> tuple[float, float]:
         return super().energy_bounds()[0], float(self._weights.max(axis=1).sum())

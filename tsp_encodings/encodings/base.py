@@ -106,8 +106,7 @@ class Encoding(ABC):
 
     @abstractmethod
     def to_routes(self, bits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return the (shots, n_cities) routes of (shots, n_qubits) bits, and which are
-        permutations.
+        """Return the (shots, n_cities) route of each row of bits, and which are permutations.
 
         A row that is no permutation may hold anything.
         """
@@ -190,12 +189,12 @@ class Encoding(ABC):
 
     @property
     def register_codes(self) -> np.ndarray | None:
-        """If there is a register for each time, return its bits for each free city, as rows."""
+        """The bits of a register for each free city, as rows; None without a register a time."""
         return None
 
     @property
     def register_tables(self) -> Sequence[np.ndarray]:
-        """If the bits are registers in a row, return the valid codes of each, as rows of bits."""
+        """The valid codes of each register, as rows of bits; empty without registers."""
         codes = self.register_codes
         return [] if codes is None else [codes] * self.n_free
 
@@ -227,8 +226,7 @@ class Encoding(ABC):
         return True
 
     def scored(self, bits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return `energy` and `lengths` of rows of bits, from one decoding where that serves
-        both."""
+        """Return `energy` and `lengths` of rows of bits, from one decoding where possible."""
         kind = type(self)
         lengths = self.lengths(bits)
         as_here = kind.energy is Encoding.energy and kind.lengths is Encoding.lengths
@@ -249,8 +247,7 @@ class Encoding(ABC):
         return {"penalty": self.penalty, "fix_first": self.fix_first} | options
 
     def rebuilt_with(self, problem: Problem, penalty: Penalty | None) -> Self:
-        """Return the same encoding of another problem, or with another penalty; None is the
-        default."""
+        """Return this encoding for another problem and penalty. None is the default penalty."""
         options: Record = self.recorded_options() | {"penalty": penalty}
         known = option_names(type(self))
         with warnings.catch_warnings(action="ignore"):  # about a penalty that the caller means
@@ -276,8 +273,7 @@ class Encoding(ABC):
         return self.n_qubits <= MAX_DENSE_HAMILTONIAN_QUBITS
 
     def wire_bunches(self) -> dict[tuple[int, int], Wires]:
-        """Return groups of wires, keyed by time and number, such that no term touches more than
-        two."""
+        """Return groups of wires by time and number, such that no term touches more than two."""
         return {(0, 0): tuple(range(self.n_qubits))}
 
     def energy_bounds(self) -> tuple[float, float]:
@@ -355,7 +351,10 @@ class Encoding(ABC):
         return scores.reshape(bits.shape[:-1])[()]
 
     def _penalty_bound(self) -> float:
-        """Every penalty above this is safe: no tour is longer than N max W."""
+        """Return the length of the longest tour that could be.
+
+        Every penalty above this is safe: no tour is longer than N max W.
+        """
         return self.problem.n_cities * self.problem.longest_road
 
     def _default_penalty(self) -> float:

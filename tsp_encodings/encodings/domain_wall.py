@@ -82,7 +82,10 @@ class DomainWall(RegisterEncoding):
             yield from square_pieces(1 - m * (city == 0), weights)
 
     def _distance_pieces(self) -> Iterator[Piece]:
-        """In the basis of a constant and the bits, W becomes its differences along both axes."""
+        """Yield the terms of the tour's length.
+
+        In the basis of a constant and the bits, W becomes its differences along both axes.
+        """
         m, free = self.n_free, self._free
         roads = np.diff(np.diff(self._weights[np.ix_(free, free)], prepend=0), axis=0, prepend=0)
         wires = [[(), *((t * (m - 1) + k,) for k in range(m - 1))] for t in range(m)]

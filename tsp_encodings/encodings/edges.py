@@ -61,7 +61,10 @@ class Edges(AlwaysARoute):
         return self.n_qubits * (1 + self._ranked.symmetric) >= np.isfinite(self._ranked.costs).sum()
 
     def reaches(self, tour: Tour) -> bool:
-        """If any bitstring gives the tour, then so does the one of all its candidate roads."""
+        """Tell whether some bitstring decodes to this tour.
+
+        If any bitstring gives the tour, then so does the one of all its candidate roads.
+        """
         route = np.array(tour)
         found = self.to_routes(self.to_bits(route)[None])[0][0]
         return bool((self._taken(found) == self._taken(route)).all())

@@ -10,7 +10,7 @@ _UNIT, _DONE = 2**20, 2**60  # a whole cost, which leaves room for a rank; and m
 
 @kernel
 def factorial_digits(bits: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """The lowest `count` factorial digits of each row's rank, and the limbs of what is left.
+    """Return the lowest `count` factorial digits of each row's rank, and the limbs of the rest.
 
     This is long division by 2, 3, ..., on all shots at once so that the loops vectorise.
     """
@@ -57,8 +57,10 @@ def register_digits(bits: np.ndarray, widths: np.ndarray) -> np.ndarray:
 
 @kernel
 def ranked_stops(digits: np.ndarray, by_nearness: np.ndarray) -> np.ndarray:
-    """Return (cities, shots): from city digits[0], on to the digits[t]-th nearest unvisited
-    city."""
+    """Return the stops as (cities, shots).
+
+    A tour starts at city digits[0], and goes on to the digits[t]-th nearest unvisited city.
+    """
     n, one = len(digits), np.uint64(1)  # unsigned indices spare the test for negative ones
     stops = np.empty_like(digits)
     free = np.empty(n, np.int64)

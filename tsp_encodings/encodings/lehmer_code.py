@@ -10,8 +10,7 @@ def digits_of(route: np.ndarray, fix_first: bool) -> list[int]:
 
 
 def routes_of(digits: np.ndarray, fix_first: bool) -> np.ndarray:
-    """Return (shots, cities) routes from (digits, shots) codes; every step works on all shots at
-    once."""
+    """Return (shots, cities) routes from (digits, shots) Lehmer codes."""
     stops = np.zeros((len(digits) + fix_first, digits.shape[1]), np.int16)
     free = stops[fix_first:]
     free[:] = digits

@@ -52,7 +52,7 @@ class Mixed(RegisterEncoding):
         self.bits = check_int("bits", 2 if bits is None else bits, 1, 16)
 
     def recorded_options(self) -> Record:
-        """α is only another way to give K."""
+        """Return the options without α, which is only another way to give K."""
         return {key: value for key, value in super().recorded_options().items() if key != "alpha"}
 
     @property

@@ -106,13 +106,18 @@ class RegisterEncoding(Encoding):
 
     @cached_property
     def _weights(self) -> np.ndarray:
-        """Return W, with a missing road dearer than any tour, and a last row and column of 0 for
-        −1."""
+        """Return the distances W for the Hamiltonian.
+
+        A missing road is dearer than any tour, and a last row and column of 0 serve the city −1.
+        """
         detour = 2 * super()._penalty_bound() or 1.0
         return np.pad(np.minimum(self.problem.distances, detour), (0, 1))
 
     def feasible_strings(self) -> tuple[np.ndarray, np.ndarray] | None:
-        """The strings are listed tour by tour, since nearly all other bitstrings are infeasible."""
+        """Return the index and the length of every feasible bitstring.
+
+        The strings are listed tour by tour, since nearly all other bitstrings are infeasible.
+        """
         m, width, slack = self.n_free, self._layout.width, self._layout.slack
         if self.n_qubits > 63 or math.factorial(m) << m * slack > 2**MAX_LISTED_QUBITS:
             return None
@@ -192,8 +197,10 @@ class RegisterEncoding(Encoding):
         return groups
 
     def energy_bounds(self) -> tuple[float, float]:
-        """Take each part of H at its own largest. The constraints peak where all registers
-        agree."""
+        """Bound H by each part's own largest value.
+
+        The constraints peak where all registers agree.
+        """
         bunches, bits, slack = self._layout
         ones = [1] * (bunches * bits)
         rows = [ones + [0] * slack, [0] * (bunches * bits) + [1] * slack]

@@ -10,7 +10,9 @@ from tsp_encodings.encodings.ising import Ising, Wires
 
 
 def on_valid_registers(ising: Ising, codes: np.ndarray, bunches: Iterable[Wires]) -> Ising:
-    """`codes` are a register's m valid rows of bits, and `bunches` group the first one's wires.
+    """Return terms that equal these on all valid registers.
+
+    `codes` are a register's m valid rows of bits, and `bunches` group the first one's wires.
 
     On those rows only m parities are independent, the constant among them. So a register needs at
     most m − 1 terms, and a pair of registers (m − 1)². Terms that are constant there vanish.

@@ -140,7 +140,10 @@ def draw_gates(rows: list[Row], ax: Axes) -> None:
 
 
 def _dashes(row: Row, family: int = 0, families: int = 1) -> Any:
-    """The colour tells the encoding, and the dashes its device and its method."""
+    """Return the dash pattern of a row's line.
+
+    The colour tells the encoding, and the dashes its device and its method.
+    """
     return LINES[(family + families * (row.method_number or 0)) % len(LINES)]
 
 
@@ -271,7 +274,7 @@ def _name_rows(rows: list[Row], ax: Axes) -> None:
     names = [
         literal(row.label).replace("/", "\n")
         + f"\n{row.algorithm.upper()}\n{row.n_qubits} qubits"
-        + f"\n{literal(row.where)}" * several
+        + (f"\n{literal(row.where)}" if several else "")
         for row in rows
     ]
     ax.set_xticks(range(len(names)), names, fontsize=8)

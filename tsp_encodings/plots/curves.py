@@ -131,7 +131,10 @@ def curves_figure(curves: Curves, x_axis: str = "levels") -> Figure:
 
 
 def _draw_uniform_tours(curve: Curve, ax: Axes) -> None:
-    """A curve of an earlier release knows only how often valid uniform bits are optimal."""
+    """Draw the level of uniformly random tours.
+
+    A curve of an earlier release knows only how often valid uniform bits are optimal.
+    """
     if curve.uniform_tours:
         ax.axhline(curve.uniform_tours["p_optimal"] or 0, **UNIFORM_TOURS)
     elif level := among_valid(curve.uniform):
@@ -152,7 +155,7 @@ def _values(curve: Curve, rate: str) -> tuple[Record, float | None]:
 def _device_label(curve: Curve, peers: Sequence[Curve]) -> str:
     """Name a curve's device and options, without the device if all have the same."""
     same = len({peer.device for peer in peers}) == 1
-    return curve.where.removeprefix(f"{curve.device} " * same) or "exact"
+    return curve.where.removeprefix(f"{curve.device} " if same else "") or "exact"
 
 
 def _method(curve: Curve) -> str:

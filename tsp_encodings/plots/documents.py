@@ -22,8 +22,7 @@ from tsp_encodings.studies.sweep.outcome import Study
 
 
 def figure(outcome: Result | Score | Curves | Comparison | Study) -> Figure:
-    """Return the figure of several panels that the command saves; of a study's figures, the
-    first."""
+    """Return the figure that the command saves; of a study's figures, the first."""
     if isinstance(outcome, Study):
         for first in draw_study(outcome).values():
             return first

@@ -124,12 +124,12 @@ def _trained_lengths(result: Result | Score) -> tuple[str, Lengths, float]:
         if result.prepared_best_shot and trained and result.last_trained_lengths:
             name, valid = "last trained circuit", trained["p_feasible"] or 0
             histogram, total = result.last_trained_lengths, trained["shots"]
-    return f"{name} ({valid:.1%} valid{', repaired' * is_repaired})", histogram, total
+    note = ", repaired" if is_repaired else ""
+    return f"{name} ({valid:.1%} valid{note})", histogram, total
 
 
 def tour(result: Result | Score, ax: Axes | None = None) -> Axes:
-    """Draw the best tour on the cities' coordinates or, without any, on a map made from
-    distances."""
+    """Draw the best tour on the cities' coordinates, or on a map made from the distances."""
     ax, problem = prepared(ax), result.problem
     points = _layout(problem) if problem.coordinates is None else problem.coordinates
     few = len(points) <= 60
@@ -177,8 +177,7 @@ def score_figure(score: Score) -> Figure:
 
 
 def _layout(problem: Problem) -> np.ndarray:
-    """Use classical multidimensional scaling; a circle where that puts cities on top of each
-    other."""
+    """Place the cities by multidimensional scaling, or on a circle if they would overlap."""
     distances = np.minimum(problem.distances, 2 * problem.longest_road)
     squares = ((distances + distances.T) / 2) ** 2
     squares -= squares.mean(axis=0)

@@ -28,8 +28,7 @@ _MAX_PROBLEMS = 6  # with more, one row of panels pools them
 
 
 def rates(results: Sequence[Result], ax: Axes | None = None, *, rate: Rate = "p_feasible") -> Axes:
-    """Draw a rate against QAOA levels, with VQE at the right: mean and range over seeds and
-    problems."""
+    """Draw a rate against QAOA levels, and VQE's at the right, with its range over the runs."""
     check_choice("rate", rate, RATE_LABELS)
     ax = prepared(ax)
     results = [r for r in results if _rate(r, rate) is not None]

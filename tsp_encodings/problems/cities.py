@@ -58,8 +58,7 @@ class Cities:
         names: Sequence[str] = (),
         name: str = "problem",
     ) -> Self:
-        """Return cities at the given points. For "haversine" these are latitude, longitude in
-        degrees.
+        """Return cities at these points: for "haversine", latitude and longitude in degrees.
 
         Examples:
             >>> from tsp_encodings import Problem

@@ -85,7 +85,10 @@ def _no_tour(problem: Problem) -> TSPError:
 
 
 def _ways_home(distances: np.ndarray) -> np.ndarray:
-    """Entry [left, j] is the shortest way home from city j + 1 through the cities `left`."""
+    """Return the table of Held and Karp.
+
+    Entry [left, j] is the shortest way home from city j + 1 through the cities `left`.
+    """
     m = len(distances) - 1
     rest = np.full((1 << m, m), np.inf)
     rest[0] = distances[1:, 0]
@@ -104,7 +107,7 @@ def _fill(rest: np.ndarray, into: np.ndarray) -> None:
 
 
 def _onward(distances: np.ndarray, rest: np.ndarray, here: int, left: int) -> np.ndarray:
-    """For each city k + 1 that is `left`, return the shortest way home that goes there next."""
+    """Return, for each city k + 1 that is `left`, the shortest way home that goes there next."""
     k = np.arange(rest.shape[1])
     return np.where(left >> k & 1, distances[here, 1:] + rest[left ^ 1 << k, k], np.inf)
 

@@ -23,8 +23,7 @@ class RankedRoads:
             self.costs -= np.where(np.isfinite(least), least, 0)
 
     def nearest(self, count: int) -> np.ndarray:
-        """Return (roads, 2): in order, those that exist among each city's `count` best, out and
-        in."""
+        """Return the roads among each city's `count` best, out and in, as sorted (roads, 2)."""
         chosen = _least_of_rows(self.costs, count) | _least_of_rows(self.costs.T, count).T
         chosen &= np.isfinite(self.costs)
         chosen[0, 1] |= not chosen.any()  # there is no tour, but a bitstring needs a bit
@@ -45,8 +44,10 @@ class RankedRoads:
 
     @cached_property
     def _tables(self) -> tuple[np.ndarray, np.ndarray]:
-        """Return [way, city, ·]: the rank of each road out (way 0) or in, and the cities by that
-        rank."""
+        """Return the rank of each road, and the cities by that rank.
+
+        Both are indexed [way, city, ·], where way 0 leads out and way 1 in.
+        """
         n = self.n_cities
         ranks = np.empty(n * n, np.int32)
         ranks[np.argsort(self.costs, axis=None, kind="stable")] = np.arange(n * n)

@@ -8,7 +8,7 @@ from tsp_encodings.problems.problem import Problem, Tour
 
 
 def nearest_neighbour(problem: Problem) -> Tour:
-    """From city 0, always go to the nearest unvisited city; ties go to the lowest number."""
+    """Go from city 0 always to the nearest unvisited city; ties go to the lowest number."""
     tour, left = [0], list(range(1, problem.n_cities))
     while left:
         tour.append(left.pop(int(problem.distances[tour[-1], left].argmin())))
@@ -53,7 +53,10 @@ def _shuffle_for_best(
     good_enough: float,
     rng: np.random.Generator,
 ) -> None:
-    """A shuffle ends as soon as its tour is too long; the next is uniform from any order."""
+    """Draw uniform tours, and keep the shortest in `best`.
+
+    A shuffle ends as soon as its tour is too long; the next is uniform from any order.
+    """
     n, shortest = len(distances), np.inf
     for draw in range(count):
         length = 0.0

@@ -137,7 +137,7 @@ def _read_bytes(path: Path) -> bytes:
 
 
 def _unzipped(data: bytes) -> bytes:
-    """TSPLIB's own files come as .tsp.gz."""
+    """Return the data, unpacked if it is gzip, as TSPLIB's own files are."""
     try:
         data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_FILE_BYTES + 1)
     except (OSError, EOFError, zlib.error):

@@ -57,7 +57,10 @@ def _check_on_globe(points: np.ndarray) -> None:
 
 
 def _rounded(metric: Metric) -> Metric:
-    """TSPLIB rounds halves up, where NumPy would round them to even."""
+    """Return the metric rounded to whole numbers.
+
+    TSPLIB rounds halves up, where NumPy would round them to even.
+    """
     return lambda a, b: np.floor(metric(a, b) + 0.5)
 
 
@@ -66,7 +69,10 @@ def _att(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 
 def _geo(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """Coordinates are degrees.minutes. The short π and the radius are part of the definition."""
+    """Return TSPLIB's GEO distance.
+
+    Coordinates are degrees.minutes. The short π and the radius are part of the definition.
+    """
     a, b = (3.141592 * (np.trunc(p) + 5 * (p - np.trunc(p)) / 3) / 180 for p in (a, b))
     along = np.cos(a[..., 1] - b[..., 1])
     across = np.cos(a[..., 0] - b[..., 0])

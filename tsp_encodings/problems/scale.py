@@ -43,8 +43,7 @@ def with_roads_for_far_ones(problem: Problem) -> Problem:
 
 
 def tour_deviation(problem: Problem) -> float:
-    """Return the standard deviation of the length of a uniformly drawn tour, with no road
-    missing."""
+    """Return the standard deviation of a uniform tour's length. No road may be missing."""
     n, apart = problem.n_cities, ~np.eye(problem.n_cities, dtype=bool)
     w = (problem.distances - problem.distances[apart].mean()) * apart
     out = w.sum(axis=1)

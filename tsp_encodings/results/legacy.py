@@ -93,5 +93,8 @@ def circuit_kept_far_roads(version: int) -> bool:
 
 
 def may_hide_a_noise_model(device: str, options: Record, release: str) -> bool:
-    """Of an open Aer device, releases up to 0.2 recorded neither the noise nor that it had any."""
+    """Tell whether a stored run may have had noise that its record does not show.
+
+    Of an open Aer device, releases up to 0.2 recorded neither the noise nor that it had any.
+    """
     return device == "qiskit.aer" and "memory" in options and release.startswith(("0.1.", "0.2."))

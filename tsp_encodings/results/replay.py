@@ -56,7 +56,10 @@ def encoding_of(result: ResultFields, own: str | type[Encoding] | None = None) -
 
 
 def gates_of(result: ResultFields) -> list[Gate]:
-    """If the file did not hold the gates, they are built again from the settings."""
+    """Return the circuit that ran.
+
+    If the file did not hold the gates, they are built again from the settings.
+    """
     return rebuilt_gates(result) if result.gates is None else gates_from_record(result.gates)
 
 
@@ -88,8 +91,10 @@ def rebuilt_gates(
 def rerouted(
     result: ResultFields, coupling: str | Edges, own: str | type[Encoding] | None = None
 ) -> tuple[list[Gate], Layout]:
-    """Return the trained circuit for a coupling graph. Of a user's parts only the gates are
-    known."""
+    """Return the trained circuit for a coupling graph.
+
+    Of a user's parts only the gates are known.
+    """
     from tsp_encodings.algorithms.qaoa.routing import RoutedQAOA
 
     known = not result.own.keys() & {"mixer", "initial_state", *(() if own else ["encoding"])}

@@ -15,7 +15,7 @@ PREPARED = "best shot, prepared again"
 def result_report(result: ResultFields) -> Report:
     """Return what ran, the best tour beside the controls, and the rates of its states."""
     warm, repair = result.warm_start, bool(result.repaired)
-    found = {f"best {result.algorithm.upper()} shot{', repaired' * repair}": result.length}
+    found = {f"best {result.algorithm.upper()} shot{_repaired(repair)}": result.length}
     if warm and warm["tour"]:
         found[f"warm start ({warm['source']})"] = warm["length"]
     baselines = baseline_lines(result.baselines, result.shots_used, repair, result.untrained_source)
@@ -52,7 +52,7 @@ def baseline_lines(
         labels = {
             "annealing": f"annealing: best of {shots:,} tries",
             "uniform": f"uniform tours: best of {shots:,}",
-            "untrained": f"{untrained}: best of {shots:,}{', repaired' * repair}",
+            "untrained": f"{untrained}: best of {shots:,}{_repaired(repair)}",
         }
     labels |= {
         "nearest_neighbour": "nearest neighbour",
@@ -88,6 +88,10 @@ def trained_state(result: ResultFields) -> Mapping[str, Json] | None:
 def rates_of_tours(stored: Rates | None, problem: Problem, optimum: float | None) -> Rates:
     """Return the rates of a uniform tour, which are worked out if a file does not hold them."""
     return stored or rates_of(uniform_tours(problem, optimum))
+
+
+def _repaired(repair: bool) -> str:
+    return ", repaired" if repair else ""
 
 
 def _notes(result: ResultFields) -> list[str]:

@@ -78,8 +78,7 @@ class Result(ResultFields, documents.Saveable, Reporting):
         return operations(self.gate_list())
 
     def qasm(self) -> str:
-        """Write the circuit that ran as OpenQASM 2, with bit i of the encoding measured into
-        c[i]."""
+        """Write the circuit that ran as OpenQASM 2. Bit i is measured into c[i]."""
         return to_qasm(self.gate_list(), self.n_qubits, self.qubits)
 
     def gate_list(self) -> list[Gate]:
@@ -109,7 +108,7 @@ class Result(ResultFields, documents.Saveable, Reporting):
         rates = ", ".join(f"{key}={state[key]:.3f}" for key in RATES if state[key] is not None)
         if self.prepared_best_shot:
             rates = f"{'last trained' if self.last_trained else 'prepared best shot'}: {rates}"
-        cut_short = ", interrupted" * self.interrupted + ", stopped" * self.stopped
+        cut_short = "".join(f", {key}" for key in ("interrupted", "stopped") if getattr(self, key))
         return f"Result({self.algorithm}, {self.encoding}, {found}, {rates}{cut_short})"
 
 

@@ -97,13 +97,19 @@ class _Replay(Connection):
         self.memory[name] = record
 
     def chip(self, run: object) -> Chip | None:
-        """A calibration is kept for a run just before its first job, and so counts as one."""
+        """Return the calibration that the journal holds, and count it as a job.
+
+        A calibration is kept for a run just before its first job, and so counts as one.
+        """
         chip = super().chip(run)
         self.found += 1
         return chip
 
     def sample(self, circuits: Sequence[MappedCircuit], shots: int) -> list[Counts]:
-        """Only an open device tells into how many jobs it split the shots, so we try each count."""
+        """Replay a batch, however it was split into jobs.
+
+        Only an open device tells into how many jobs it split the shots, so we try each count.
+        """
         before, limit = self.streams.device.bit_generator.state, self._max_shots
         for parts in range(1, 2 + min(shots // _LEAST_SHOT_LIMIT, _MOST_PARTS)):
             self._max_shots, found = min(limit, -(-shots // parts)), self.found

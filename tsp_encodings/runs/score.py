@@ -149,7 +149,7 @@ def _repaired(
     rng = np.random.default_rng(seed)
     if seen.shots is None:  # the valid outcomes keep their probabilities
         share = seen.weights * is_invalid / (invalid or 1)
-        counts = np.where(is_invalid, rng.multinomial(MOST_REPAIRS * bool(invalid), share), 1)
+        counts = np.where(is_invalid, rng.multinomial(MOST_REPAIRS if invalid else 0, share), 1)
     elif invalid > MOST_REPAIRS:
         counts = rng.binomial(seen.weights, MOST_REPAIRS / invalid)
     else:

@@ -33,8 +33,7 @@ class LengthHistogram:
 
     @classmethod
     def of_counts(cls, lengths: np.ndarray, counts: np.ndarray | None = None) -> Self:
-        """Tally outcomes, of which the invalid ones have an infinite length. Each counts 1 by
-        default."""
+        """Tally outcomes, once each by default. An invalid one has an infinite length."""
         if counts is None:
             counts = np.ones(len(lengths), np.int64)
         distinct, weights = _tally(lengths, counts)

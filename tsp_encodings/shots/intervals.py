@@ -15,7 +15,7 @@ Interval = list[float]  # its two ends
 
 
 class Proportion(NamedTuple):
-    """So many hits among so many trials. Where these are probabilities, `is_sampled` is false."""
+    """Hits among trials. Where these are probabilities, `is_sampled` is false."""
 
     hits: float
     trials: float

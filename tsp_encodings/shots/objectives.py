@@ -26,8 +26,7 @@ class Objective(ABC):
 
     @abstractmethod
     def slope(self, energies: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
-        """Return ∂ value / ∂ probability of each outcome, up to a constant that is the same for
-        all."""
+        """Return ∂ value / ∂ probability of each outcome, up to a common constant."""
 
     def preference(self, energies: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
         """Return how much a better distribution should favour each outcome; at least 0."""
@@ -49,7 +48,7 @@ class Objective(ABC):
 
 @dataclass(frozen=True)
 class Mean(Objective):
-    """This objective is the expected energy."""
+    """The expected energy."""
 
     def value(self, energies: np.ndarray, probabilities: np.ndarray) -> float:
         return float(energies @ probabilities)
@@ -60,8 +59,7 @@ class Mean(Objective):
 
 @dataclass(frozen=True)
 class CVaR(Objective):
-    """This objective is the mean of the best share `alpha` of the shots (conditional value at
-    risk).
+    """The conditional value at risk: the mean of the best share `alpha` of the shots.
 
     An outcome on the boundary counts in part. With `final_alpha`, the share moves geometrically
     from `alpha` to that value in the course of training.
@@ -104,7 +102,7 @@ class CVaR(Objective):
 
 @dataclass(frozen=True)
 class Gibbs(Objective):
-    """This objective is −(1/η) ln ⟨exp(−ηE)⟩: the mean at small η, and the minimum at large η.
+    """The objective −(1/η) ln ⟨exp(−ηE)⟩: the mean at small η, and the minimum at large η.
 
     `eta` is in units of 1/length. By default it is 10 over the spread of the road lengths,
     without any that is so long that it stands for a missing road.
@@ -144,7 +142,7 @@ class Gibbs(Objective):
 
 @dataclass(frozen=True)
 class FunctionObjective(Objective):
-    """This wraps a user's `function(energies, probabilities)`, or `function(energies)` of shots.
+    """A user's `function(energies, probabilities)`, or `function(energies)` of shots.
 
     The slope is a finite difference: what the value gains when some weight moves to one energy.
     """
@@ -179,7 +177,7 @@ class FunctionObjective(Objective):
         return np.interp(energies, levels[tried], changes)
 
     def preference(self, energies: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
-        """A quantile has no slope while it sits on one energy, and then favours all below it."""
+        """Follow the slope. A quantile that sits on one energy has none: favour all below it."""
         favoured = super().preference(energies, probabilities)
         return (
             favoured if favoured.any() else 1.0 * (energies <= self.value(energies, probabilities))
@@ -203,8 +201,10 @@ OBJECTIVES: dict[str, type[Objective]] = {"mean": Mean, "cvar": CVaR, "gibbs": G
 
 
 def make_objective(objective: ObjectiveLike, problem: Problem, shots: int) -> Objective:
-    """Return the objective of that name, the one given, or a function's, for circuits of `shots`
-    shots."""
+    """Return the objective that a name, an object or a function stands for.
+
+    `shots` is the number of shots of a circuit.
+    """
     if isinstance(objective, type) and issubclass(objective, Objective):
         objective = objective()
     if isinstance(objective, Objective):
@@ -217,8 +217,10 @@ def make_objective(objective: ObjectiveLike, problem: Problem, shots: int) -> Ob
 def objective_from_options(
     name: ObjectiveLike | None, **options: float | None
 ) -> ObjectiveLike | None:
-    """Return the objective that flags or a study file describe. An option alone implies its
-    objective."""
+    """Return the objective that flags or a study file describe.
+
+    An option alone implies its objective.
+    """
     given = {key: value for key, value in options.items() if value is not None}
     if not given:
         return name

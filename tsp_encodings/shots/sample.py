@@ -17,7 +17,7 @@ from tsp_encodings.shots.objectives import Objective
 
 @dataclass(frozen=True)
 class Sample:
-    """A sample holds one circuit's outcomes, with their energies and tour lengths.
+    """One circuit's outcomes, with their energies and tour lengths.
 
     After a repair, `counts` still has the bits as they were measured, with a row for each shot that
     was mended. The energies and lengths are then those of the mended bits.
@@ -85,7 +85,10 @@ class Best(NamedTuple):
 
 
 def scored(counts: Counts, encoding: Encoding, repair_seed: int | None = None) -> Sample:
-    """With a seed, repair the shots. Its ties depend on that seed and on the counts alone."""
+    """Return the outcomes with their energies and lengths.
+
+    With a seed, repair the shots. Its ties depend on that seed and on the counts alone.
+    """
     raw = Sample(counts, *encoding.scored(counts.bits))
     if repair_seed is None:
         return raw
@@ -104,6 +107,5 @@ def scored(counts: Counts, encoding: Encoding, repair_seed: int | None = None) -
 
 
 def first_of(counts: Counts, chosen: np.ndarray) -> int:
-    """Return where the first shot with a chosen outcome stands on average. Devices keep no
-    order."""
+    """Return the mean place of the first shot with a chosen outcome, as devices keep no order."""
     return round((counts.shots + 1) / (int(counts.counts[chosen].sum()) + 1))

@@ -12,7 +12,10 @@ _PAULIS = [np.eye(2), *(kind.compute_matrix() for kind in (qml.X, qml.Y, qml.Z))
 
 
 class Depolarizing(qml.QubitChannel):
-    """With probability `error`, it applies a Pauli word other than the identity, chosen evenly."""
+    """The depolarizing channel on any number of wires.
+
+    With probability `error`, it applies a Pauli word other than the identity, chosen evenly.
+    """
 
     def __init__(self, error: float, wires: Sequence[int]) -> None:
         identity, *words = (reduce(np.kron, word) for word in product(_PAULIS, repeat=len(wires)))

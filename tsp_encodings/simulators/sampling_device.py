@@ -40,7 +40,10 @@ class SamplingDevice(qml.devices.Device):
     def preprocess_transforms(
         self, execution_config: qml.devices.ExecutionConfig | None = None
     ) -> qml.CompilePipeline:
-        """Gates are checked as they are applied, which saves a pass over the circuit."""
+        """Return the transforms that PennyLane applies before a run.
+
+        Gates are checked as they are applied, which saves a pass over the circuit.
+        """
         program = qml.CompilePipeline()
         program.add_transform(_one_basis_a_circuit)
         return program
@@ -96,8 +99,11 @@ class SamplingDevice(qml.devices.Device):
 
 @qml.transform
 def _one_basis_a_circuit(tape: qml.tape.QuantumScript) -> object:
-    """Diagonal measurements share one set of shots. Any other observable gets its own circuit, and
-    so does each term of its expectation value, and each value of a broadcast parameter."""
+    """Split a tape into circuits that each measure in one basis.
+
+    Diagonal measurements share one set of shots. Any other observable gets its own circuit, and so
+    does each term of its expectation value, and each value of a broadcast parameter.
+    """
     if tape.batch_size is not None:
         steps = qml.CompilePipeline(qml.transforms.broadcast_expand, _one_basis_a_circuit)
         tapes, gather = steps((tape,))

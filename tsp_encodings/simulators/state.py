@@ -26,8 +26,10 @@ class State(ABC):
 
     @abstractmethod
     def gradient(self, angles: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        """Return the gradient of Σ weights · p, gammas first. It follows `evolve`, and undoes
-        it."""
+        """Return the gradient of Σ weights · p, gammas first.
+
+        It must follow `evolve`, and undoes it.
+        """
 
     def mean(self) -> float:
         return float((self.probabilities() * self.energies).sum())

@@ -80,7 +80,10 @@ def _undo(
     gammas: np.ndarray,
     betas: np.ndarray,
 ) -> np.ndarray:
-    """By the adjoint method, a factor exp(−iθG) adds 2 Im ⟨bra|G|ket⟩ to the slope along θ."""
+    """Undo the circuit, and return the gradient.
+
+    By the adjoint method, a factor exp(−iθG) adds 2 Im ⟨bra|G|ket⟩ to the slope along θ.
+    """
     slopes = np.zeros((2, len(gammas)))
     backwards = ring[::-1].copy()
     for level in range(len(gammas) - 1, -1, -1):

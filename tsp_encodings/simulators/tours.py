@@ -49,7 +49,10 @@ class Tours(State):
         return self._ket.real**2 + self._ket.imag**2
 
     def gradient(self, angles: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        """By the adjoint method, a factor exp(−iθG) adds 2 Im ⟨bra|G|ket⟩ to the slope along θ."""
+        """Return the gradient of the weighted sum of the probabilities.
+
+        By the adjoint method, a factor exp(−iθG) adds 2 Im ⟨bra|G|ket⟩ to the slope along θ.
+        """
         ket = self._ket
         bra = weights * self._ket
         slopes = np.zeros(angles.shape)

@@ -192,7 +192,10 @@ def read_record(folder: Path, name: str, kind: str) -> Json:
 
 
 def read_unless_damaged(path: Path, kind: str) -> Record | None:
-    """A newer format is still an error, so that nothing replaces it."""
+    """Return the file's record, or None if it is damaged.
+
+    A newer format is still an error, so that nothing replaces it.
+    """
     try:
         return read_document(path, kind)
     except NewerFormatError:

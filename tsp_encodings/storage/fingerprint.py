@@ -22,7 +22,7 @@ _NO_BEARING = (
 
 
 class _Opaque(Exception):
-    """We cannot tell what this object holds. `owner` is the user's code that reaches it."""
+    """Raised for an object of which we cannot tell what it holds."""
 
     def __init__(self, thing: object, within: Sequence[object]) -> None:
         owners = [each for each in within if is_own_module(getattr(each, "__module__", "builtins"))]
@@ -135,7 +135,10 @@ def _names_in(code: types.CodeType) -> list[str]:
 
 
 def _without_caches(thing: object, part: object) -> object:
-    """`part` is one of those from which pickle would make the thing again."""
+    """Return the part without the object's cached values.
+
+    `part` is one of those from which pickle would make the thing again.
+    """
     if not isinstance(part, dict):
         return list(part) if isinstance(part, Iterator) else part
     cached = (key for key in part if isinstance(getattr(type(thing), key, None), cached_property))

@@ -20,8 +20,7 @@ from tsp_encodings.storage.documents import Json
 
 
 def rounded(value: Json) -> Json:
-    """Return JSON values with 11 digits to a number, which leaves a number that was typed as it
-    is."""
+    """Return JSON values with 11 digits to a number, which keeps a typed number as it is."""
     if isinstance(value, dict):
         return {key: rounded(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -67,7 +66,10 @@ class ApproximateCache:
 
 
 def _sums(numbers: ArrayLike) -> list[float]:
-    """The weights, from 1 to 2, come from an integer hash and so are the same everywhere."""
+    """Return weighted sums, by which nearly equal lists of numbers are found.
+
+    The weights, from 1 to 2, come from an integer hash and so are the same everywhere.
+    """
     values = np.ravel(np.asarray(numbers, float))
     mixed = np.arange(1, 2 * len(values) + 1, dtype=np.uint64)
     for multiplier in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB):

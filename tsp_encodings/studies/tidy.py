@@ -8,7 +8,10 @@ from tsp_encodings.storage.documents import Json, Record
 
 
 def to_csv(rows: Iterable[Mapping[str, Json]]) -> str:
-    """Nested keys become `outer_inner`, and lists become words with spaces between."""
+    """Return the rows as CSV.
+
+    Nested keys become `outer_inner`, and lists become words with spaces between.
+    """
     flat = [_flattened(row) for row in rows]
     text = io.StringIO()
     writer = csv.DictWriter(text, list(dict.fromkeys(key for row in flat for key in row)))
@@ -29,6 +32,9 @@ def _flattened(row: Mapping[str, Json], prefix: str = "") -> Record:
 
 
 def _inert(text: str) -> str:
-    """A leading apostrophe makes a spreadsheet show the text instead of evaluating it."""
+    """Return the text so that a spreadsheet takes it for no formula.
+
+    A leading apostrophe makes a spreadsheet show the text instead of evaluating it.
+    """
     risky = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{text}" if risky else text

@@ -30,8 +30,7 @@ def problem_labels(results: Sequence[Result]) -> list[str]:
 
 
 def variant_labels(results: Sequence[Result]) -> list[str]:
-    """Return what sets each result apart from others of its encoding and algorithm, beside the
-    levels."""
+    """Return what sets each result apart from others of its encoding, algorithm and levels."""
     problems = problem_labels(results)
     facts = list(map(_facts, results))
     peers = defaultdict(list)
@@ -65,7 +64,10 @@ def _facts(result: Result) -> dict[str, str]:
 
 
 def _mark_defaults(group: list[dict[str, str]], problems: list[str], key: str) -> None:
-    """A problem's one value that no other problem has is a default, and pools with theirs."""
+    """Label the values that are only a problem's own default.
+
+    A problem's one value that no other problem has is a default, and pools with theirs.
+    """
     values: dict[str, set[str]] = defaultdict(set)
     for facts, problem in zip(group, problems, strict=True):
         if key in facts:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 
 def best_time(function: Callable[[], object], seconds: float = 1.0) -> float:
-    """The fastest of at least three calls, after one that warms caches and compiles."""
+    """Time the fastest of at least three calls, after one that warms caches and compiles."""
     function()
     times: list[float] = []
     while len(times) < 3 or sum(times) < seconds:

@@ -18,7 +18,7 @@ def whole_run(name: str, problem: te.Problem) -> float:
 
 
 def step(cities: int) -> tuple[int, float, float]:
-    """The qubits, and the seconds and the bytes that a step of 2,000 shots takes."""
+    """Return the qubits, and the seconds and the bytes that a step of 2,000 shots takes."""
     encoding, times, peaks = te.Edges(te.load(f"random:{cities}:0")), [], []
 
     def watch(now: Any) -> bool:

@@ -10,8 +10,9 @@ from tsp_encodings.algorithms.optimizers.training import OutOfShots, Training
 
 
 def spsa(training: Training, params: np.ndarray, reach: float = 0.3) -> np.ndarray:
-    """Minimise by Spall's simultaneous perturbation: two circuits a step, `reach` radians either
-    way.
+    """Minimise by Spall's simultaneous perturbation.
+
+    A step takes two circuits, `reach` radians either way.
 
     Differences are divided by their running size, so steps don't depend on the unit of length.
     """
@@ -31,8 +32,7 @@ def spsa(training: Training, params: np.ndarray, reach: float = 0.3) -> np.ndarr
 
 
 def adam(training: Training, params: np.ndarray, rate: float = 0.15) -> np.ndarray:
-    """Minimise by Adam (Kingma and Ba) on parameter-shift gradients: two circuits for each gate
-    angle."""
+    """Minimise by Adam (Kingma and Ba), with two shifted circuits for each gate angle."""
     mean = np.zeros_like(params)
     square = np.zeros_like(params)
     for step in range(training.steps):
@@ -48,8 +48,7 @@ def adam(training: Training, params: np.ndarray, rate: float = 0.15) -> np.ndarr
 
 
 def cobyla(training: Training, params: np.ndarray) -> np.ndarray:
-    """Minimise by Powell's COBYLA, from SciPy: one circuit a step, begun again whenever it
-    settles."""
+    """Minimise by Powell's COBYLA, with one circuit a step. It restarts whenever it settles."""
     steps = iter(range(training.steps))
 
     def cost(point: np.ndarray) -> float:

@@ -74,8 +74,7 @@ _NATURAL_ON_REGISTERS = Optimizer(
 
 
 def make_optimizer(optimizer: Any, ansatz: Ansatz, params: np.ndarray) -> Optimizer:
-    """Return the optimiser of that name, or the user's object; by default the best for the
-    ansatz."""
+    """Return the named optimiser or the user's; by default, the best for the ansatz."""
     if hasattr(optimizer, "step"):
         optimizer = optimizer() if isinstance(optimizer, type) else optimizer
         batches = own.batches_in_a_step(optimizer, ansatz, params)

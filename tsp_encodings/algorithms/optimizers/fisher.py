@@ -35,8 +35,10 @@ class Fisher:
         preferred: np.ndarray,
         rate: float,
     ) -> np.ndarray:
-        """Return `rate` × δ, where (F + λ) δ = ⟨s⟩_preferred − ⟨s⟩_seen and F is the covariance of
-        s."""
+        """Return the natural-gradient step, `rate` × δ.
+
+        It solves (F + λ) δ = ⟨s⟩_preferred − ⟨s⟩_seen, where F is the covariance of the scores s.
+        """
         if len(seen) > self.outcomes:
             seen = np.where(
                 preferred > 0, seen, _thinned(seen * (preferred == 0), self.outcomes // 2)

@@ -78,7 +78,10 @@ def follow_frequencies(training: Training, params: np.ndarray) -> np.ndarray:
 def _best_after(
     best: _Best | None, sample: Sample, ansatz: RegisterAnsatz, objective: Objective
 ) -> _Best:
-    """A shot that comes again counts once, or the distribution would collapse on it too soon."""
+    """Return the best shots so far, with those of this sample.
+
+    A shot that comes again counts once, or the distribution would collapse on it too soon.
+    """
     most = BEST_A_REGISTER * len(ansatz.sizes)
     order = np.argsort(sample.energies, kind="stable")[:most]
     codes, energies = (
@@ -103,7 +106,10 @@ def _best_after(
 
 
 def _frequencies(best: _Best, ansatz: RegisterAnsatz, shares: np.ndarray) -> np.ndarray:
-    """A register that is not valid in a shot counts as its present distribution."""
+    """Return how often each code of each register comes among the best shots.
+
+    A register that is not valid in a shot counts as its present distribution.
+    """
     weights = best.weights[:, None] * (best.codes >= 0)
     found = np.bincount((ansatz.starts + best.codes.clip(0)).ravel(), weights.ravel(), len(shares))
     return found + shares * (best.weights @ (best.codes < 0)).repeat(ansatz.sizes)

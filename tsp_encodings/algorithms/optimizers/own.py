@@ -47,7 +47,10 @@ def drive(optimizer: OwnOptimizer, training: Training, params: np.ndarray) -> np
 
 
 def wants_frequencies(optimizer: OwnOptimizer) -> bool:
-    """Rotosolve fits a sinusoid in each angle, which only the mean energy follows."""
+    """Tell whether the optimiser must be given each angle's frequencies.
+
+    Rotosolve fits a sinusoid in each angle, which only the mean energy follows.
+    """
     return "nums_frequency" in keywords_of(optimizer.step)
 
 
@@ -81,7 +84,10 @@ def batches_in_a_step(optimizer: OwnOptimizer, ansatz: Ansatz, params: np.ndarra
 def _stepped(
     optimizer: OwnOptimizer, cost: Callable[[Angle], Angle], params: np.ndarray, ansatz: Ansatz
 ) -> np.ndarray:
-    """PennyLane's optimisers leave a plain NumPy array as it is."""
+    """Return the parameters after one step, as an array that PennyLane will train.
+
+    PennyLane's optimisers leave a plain NumPy array as it is.
+    """
     if wants_frequencies(optimizer) and (angles := ansatz.to_sinusoids(params)) is not None:
 
         def of_angles(angles: Angle) -> Angle:

@@ -15,7 +15,7 @@ from tsp_encodings.shots.sample import Sample
 
 
 class ShiftRule:
-    """This holds the circuits that give an objective's gradient at `params`.
+    """The circuits that give an objective's gradient at `params`.
 
     Each outcome's probability obeys ∂p/∂θ = (p(θ + π/2) − p(θ − π/2))/2 in every gate angle θ.
     CVaR and Gibbs are not linear in p, so the rule is applied to the probabilities and chained

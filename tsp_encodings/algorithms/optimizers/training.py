@@ -21,7 +21,7 @@ from tsp_encodings.shots.sample import Best, Sample, scored
 
 
 class OutOfShots(Exception):
-    """This ends an optimiser that keeps no count of its own."""
+    """Raised to end an optimiser that keeps no count of its own."""
 
 
 class HistoryLine(NamedTuple):

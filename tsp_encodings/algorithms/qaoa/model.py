@@ -101,7 +101,7 @@ class QAOAModel:
             vars(self).pop(cached, None)
 
     def objective_for(self, angles: np.ndarray) -> Objective:
-        """A scheduled objective moves on with the levels."""
+        """Return the objective at these levels. A scheduled one moves on with them."""
         done = max(0, angles.shape[1] - 1) / (self.levels - 1) if self.levels > 1 else 1
         return self.objective.at(done)
 
@@ -174,7 +174,10 @@ class QAOAModel:
         return _on_every_state(self.energies.encoding.energy, size, bits)
 
     def _repaired_energies(self, size: int, bits: _OfRows) -> np.ndarray:
-        """A repair breaks ties at random, so this is a mean. It is the same for every seed."""
+        """Return the mean energy of each basis state after repair.
+
+        A repair breaks ties at random, so this is a mean. It is the same for every seed.
+        """
         rng = np.random.default_rng(0)
         times = min(_TIE_BREAKS, 1 + _REPAIRS // size)
 

@@ -77,6 +77,9 @@ class QAOASettings(Settings):
 
 
 def check_one_round(options: Record) -> None:
-    """Comparisons and curves train a circuit once, and then sample it."""
+    """Refuse a warm start that runs in rounds.
+
+    Comparisons and curves train a circuit once, and then sample it.
+    """
     if isinstance(start := options.get("warm_start"), str) and start == SAMPLES:
         raise TSPError(f"warm_start={SAMPLES!r} runs in rounds. Use it in qaoa or a study.")

@@ -25,7 +25,7 @@ class Statistic(Protocol):
 
 
 class QAOASimulator:
-    """This simulates the state ∏ exp(−iβ ΣX) exp(−iγH) |+⟩, or that of another mixer, in float64.
+    """Simulates the state ∏ exp(−iβ ΣX) exp(−iγH) |+⟩, or that of another mixer, in float64.
 
     The diagonal of H is computed once. Gradients use the adjoint method, so memory does not grow
     with the levels. One simulator must not be called from two threads at once. Autograd can
@@ -129,8 +129,7 @@ def value_and_gradient(
     objective: Statistic | None = None,
     energies: np.ndarray | None = None,
 ) -> tuple[float, np.ndarray]:
-    """Return the mean or an objective, with its gradient. It may score other `energies` than
-    H's."""
+    """Return the mean or an objective, of H or of other `energies`, and its gradient."""
     state.evolve(angles)
     if objective is None:
         return state.mean(), state.gradient(angles, state.energies)
@@ -153,7 +152,10 @@ def _probabilities(simulator: QAOASimulator, gammas: np.ndarray, betas: np.ndarr
 
 
 def _pull_back(argnums: tuple[int, ...], result: Any, args: Any, _: Any) -> Any:
-    """Both primitives are linear in the probabilities, so one adjoint pass serves either."""
+    """Return the vector-Jacobian product, for autograd.
+
+    Both primitives are linear in the probabilities, so one adjoint pass serves either.
+    """
     simulator, gammas, betas = args
 
     def slopes(upstream: Any) -> tuple[np.ndarray, ...]:

@@ -1,5 +1,8 @@
-"""QAOA's warm starts: around a tour (Egger, Mareček and Woerner, 2021), or refitted to each round's
-own shots (after Bucher and others, arXiv 2604.02083)."""
+"""QAOA's warm starts.
+
+One leans towards a tour (Egger, Mareček and Woerner, 2021). The other is refitted to each round's
+own shots (after Bucher and others, arXiv 2604.02083).
+"""
 
 import numpy as np
 

@@ -29,7 +29,10 @@ class Schedule:
         least: int,
         queued: bool,
     ) -> "Schedule":
-        """No circuit gets fewer than `least` shots. A run whose steps are `queued` takes few."""
+        """Divide the budget among the two looks and the steps.
+
+        No circuit gets fewer than `least` shots. A run whose steps are `queued` takes few.
+        """
         first, last = min(budget // 50, 4000), min(budget // 20, 10_000)
         first, last = max(first, least), max(last, least)
         spare = budget - first - last

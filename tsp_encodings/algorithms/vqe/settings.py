@@ -52,5 +52,8 @@ class VQESettings(Settings):
 
     @classmethod
     def options_in(cls, record: Mapping[str, Json]) -> Record:
-        """A record has 0 layers for an ansatz that takes none."""
+        """Return the options that a record stands for.
+
+        A record has 0 layers for an ansatz that takes none.
+        """
         return super().options_in(record) | {"layers": record["layers"] or None}

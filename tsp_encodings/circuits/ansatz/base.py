@@ -24,7 +24,7 @@ Draw = Callable[[int, np.random.Generator], SimulatedShots]  # takes so many sho
 class Ansatz(ABC):
     @abstractmethod
     def gates(self, params: Angle) -> list[Gate]:
-        """Autograd may be tracing `params`."""
+        """Return the circuit at `params`, which autograd may be tracing."""
 
     def initial(self, rng: np.random.Generator) -> np.ndarray:
         """Return parameters to start from."""
@@ -47,7 +47,7 @@ class Ansatz(ABC):
 
     @property
     def registers(self) -> list[range]:
-        """If no gate links two registers, return the wires of each. It then has `draw`."""
+        """The wires of each register, if no gate links two. The ansatz then has `draw`."""
         return []
 
     def draw(self, params: np.ndarray, shots: int, rng: np.random.Generator) -> SimulatedShots:

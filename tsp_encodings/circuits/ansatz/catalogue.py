@@ -100,7 +100,10 @@ def make_ansatz(
     layers: int | None,
     has_params: bool,
 ) -> Ansatz:
-    """With `has_params` the user gives the parameters, so that their shape is settled."""
+    """Return the ansatz of that name, or the user's own.
+
+    With `has_params` the user gives the parameters, so that their shape is settled.
+    """
     if not callable(ansatz):
         name = encoding.default_ansatz if ansatz is None else ansatz
         return ANSATZE[check_choice("ansatz", name, ANSATZE)](encoding, layers)

@@ -56,8 +56,7 @@ class ChainAnsatz(Ansatz):
         return [Gate("CZ", (i, i + 1)) for i in starts]
 
     def initial(self, rng: np.random.Generator) -> np.ndarray:
-        """Return the uniform state or the warm one, with a little noise so that the layers
-        differ."""
+        """Return the uniform or the warm state's angles, with noise so that layers differ."""
         params, noise = np.zeros((self.layers + 1, self.n_qubits)), 0.05
         params[-1] = np.pi / 2
         if self.around is not None:
@@ -101,8 +100,10 @@ class ChainAnsatz(Ansatz):
 def _scores(
     weights: np.ndarray, slopes: np.ndarray, signs: np.ndarray, bits: np.ndarray
 ) -> np.ndarray:
-    """Return [rotation, qubit, shot], from (qubits, shots) bits. Shots are innermost, to
-    vectorise."""
+    """Return the scores as [rotation, qubit, shot], from bits as [qubit, shot].
+
+    Shots are innermost, so that the loops vectorise.
+    """
     n, _, rotations, paths = slopes.shape
     scores = np.zeros((rotations, n, bits.shape[1]))
     # sides[0, i] and sides[1, i]: the contracted chain to the left and to the right of qubit i

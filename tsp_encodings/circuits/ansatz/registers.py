@@ -38,12 +38,12 @@ class RegisterAnsatz(Ansatz):
 
     @cached_property
     def sizes(self) -> np.ndarray:
-        """Each register has this many codes."""
+        """The number of codes of each register."""
         return np.array([len(codes) for codes in self.encoding.register_tables])
 
     @cached_property
     def starts(self) -> np.ndarray:
-        """Each register's parameters begin here."""
+        """The index of each register's first parameter."""
         return self.sizes.cumsum() - self.sizes
 
     def initial(self, rng: np.random.Generator) -> np.ndarray:
@@ -58,7 +58,10 @@ class RegisterAnsatz(Ansatz):
         return replace(self, around=tuple(self.encoding.code_numbers(bits[None])[0].tolist()))
 
     def to_sinusoids(self, params: np.ndarray) -> np.ndarray:
-        """Each code but a register's last takes cos²(θ/2) of what the earlier codes have left."""
+        """Return the parameters as the angles θ of a stick-breaking.
+
+        Each code but a register's last takes cos²(θ/2) of what the earlier codes have left.
+        """
         angles = []
         for shares in np.split(self.shares(params), self.starts[1:]):
             later = shares[::-1].cumsum()[::-1][1:]

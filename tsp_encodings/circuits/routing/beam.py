@@ -84,7 +84,10 @@ def _tables(n: int, edges: Edges) -> tuple[np.ndarray, np.ndarray]:
 
 @kernel
 def _mark_connected(connected: np.ndarray, neighbours: np.ndarray) -> None:
-    """A set is connected if one of its wires touches the connected rest."""
+    """Mark each set of wires that is connected on the chip.
+
+    A set is connected if one of its wires touches the connected rest.
+    """
     for mask in range(len(connected)):
         connected[mask] = mask & mask - 1 == 0
         for wire in range(len(neighbours)):

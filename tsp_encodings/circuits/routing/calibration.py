@@ -67,7 +67,10 @@ def chip_from(pairs: Reported, readout: Reported, pulse: Reported) -> Chip | Non
 
 
 def without_dead_qubits(chip: Chip) -> Chip:
-    """A qubit is dead if its readout or its pulses are no better than a coin."""
+    """Return the chip without its dead qubits.
+
+    A qubit is dead if its readout or its pulses are no better than a coin.
+    """
     dead = {qubit for qubit, error in chip.readout.items() if error >= _BROKEN}
     dead |= {q for q, error in chip.pulse.items() if error >= _PAULI_PER_INFIDELITY[1] * _BROKEN}
     errors = {edge: error for edge, error in chip.errors.items() if dead.isdisjoint(edge)}
@@ -90,7 +93,10 @@ class Timing(NamedTuple):
 
 
 def timing_of(backend: Any) -> Timing | None:
-    """What is not reported counts as the median of the rest. Return None if nothing is."""
+    """Return the gates' durations and the qubits' coherence times.
+
+    What is not reported counts as the median of the rest. Return None if nothing is.
+    """
     target, qubits = backend.target, range(backend.num_qubits)
     pairs = {(min(on), max(on)): t for on, t in _reported(target, list(target), 2, "duration")}
     pulse = {qubit: t for (qubit,), t in _of_pulses(target, "duration")}
@@ -112,7 +118,10 @@ def _filled(values: dict[K, float | None], figure: str) -> dict[K, float]:
 
 
 def _at_worst(found: Reported, figure: str) -> list[tuple[tuple[int, ...], float]]:
-    """A gate with no reported error counts as the worst of those that work."""
+    """Return each gate's error, with gaps filled in.
+
+    A gate with no reported error counts as the worst of those that work.
+    """
     working = [error for _, error in found if error is not None and error < _BROKEN]
     worst = max(working, default=_USUAL_ERRORS[figure])
     known = {tuple(sorted(on)) for on, error in found if error is not None}
@@ -133,7 +142,10 @@ def _warn_of(figure: str, lacking: Iterable[object], stand_in: str) -> None:
 
 
 def _readout(backend: Any) -> Reported:
-    """The target of an old snapshot has no measurement, though its properties have the errors."""
+    """Return each qubit's readout error.
+
+    The target of an old snapshot has no measurement, though its properties have the errors.
+    """
     if measured := _reported(backend.target, ["measure"], 1, "error"):
         return measured
     properties = getattr(backend, "properties", lambda: None)()

@@ -125,8 +125,7 @@ class Chip:
         return paths[0][1] if paths else None
 
     def _best_region(self, n: int, gates: float) -> tuple[int, ...] | None:
-        """Grow a region outwards from each qubit, which keeps its distances short, and take the
-        best."""
+        """Return the best of the regions that grow outwards from each qubit, and so are compact."""
         found = []
         for centre in sorted(self._neighbours, key=lambda q: -len(self._neighbours[q]))[:100]:
             hops, cost = {centre: 0}, self.readout.get(centre, 0.0)

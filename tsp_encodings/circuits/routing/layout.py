@@ -13,8 +13,11 @@ from tsp_encodings.circuits.routing.chip import Chip, Edges
 
 @dataclass(frozen=True)
 class Layout:
-    """Routing moves bits from qubit to qubit. We name each wire after the bit that it holds at the
-    end, so that wire i is always read as bit i, whatever the route."""
+    """The qubits of a chip on which a circuit's wires lie.
+
+    Routing moves bits from qubit to qubit. We name each wire after the bit that it holds at the
+    end, so that wire i is always read as bit i, whatever the route.
+    """
 
     qubits: tuple[int, ...]  # of each wire
     edges: Edges  # between wires
@@ -23,8 +26,7 @@ class Layout:
 
     @classmethod
     def on(cls, chip: Chip, qubits: Sequence[int], sites: Sequence[int]) -> "Layout":
-        """Lay the wires on these qubits of the chip, with wire i ending on the `sites[i]`-th of
-        them."""
+        """Lay the wires on these qubits, so that wire i ends on qubits[sites[i]]."""
         wires = swaps.inverted(sites)
         pairs = (sorted((wires[a], wires[b])) for a, b in chip.edges_among(tuple(qubits)))
         names = qubits if chip.physical else range(len(qubits))

@@ -76,7 +76,10 @@ def depth_of(path: Path) -> int:
 
 
 def _better(old: Path | None, new: Path | None) -> Path | None:
-    """Ten layers count as one gate. A tie goes to the new one, which lets the search drift."""
+    """Return the cheaper of two paths.
+
+    Ten layers count as one gate. A tie goes to the new one, which lets the search drift.
+    """
     found = (path for path in (new, old) if path is not None)
     return min(found, key=lambda path: 10 * len(path) + depth_of(path), default=None)
 
@@ -102,8 +105,7 @@ def _with_swaps(goal: ParityTargets) -> Path:
 
 
 def _meetings(goal: ParityTargets) -> Path | None:
-    """Return an odd-even swap network of registers, or of bunches if those are wide, along a
-    line."""
+    """Return an odd-even swap network along a line, of registers or of wide ones' bunches."""
     registers: dict[int, Wires] = {}
     for (time, _), wires in goal.bunches:
         registers[time] = registers.get(time, ()) + wires

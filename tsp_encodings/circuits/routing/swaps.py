@@ -29,8 +29,10 @@ def route(gates: Sequence[Gate], edges: Edges, sites: Sites, restore: bool = Fal
 
 
 def route_to(gates: Sequence[Gate], edges: Edges, sites: Sites) -> list[Gate]:
-    """Route a circuit that starts from all zeros, where wires may begin anywhere, to end at
-    `sites`."""
+    """Route a circuit so that it ends at `sites`.
+
+    It starts from all zeros, so its wires may begin anywhere.
+    """
     return route(gates[::-1], edges, sites).gates[::-1]
 
 
@@ -77,7 +79,9 @@ class _Steps:
 def _schedule(
     shape: tuple[tuple[str, Sites], ...], edges: Edges, start: Sites, restore: bool
 ) -> tuple[list[tuple[int, Sites]], Sites]:
-    """Each step is the number of a gate, or −1 for a CNOT of a swap, and its sites.
+    """Return the steps that route these gates, and where the wires end.
+
+    Each step is the number of a gate, or −1 for a CNOT of a swap, and its sites.
 
     Of the swaps that bring two wires closer, it takes the one that serves the next gates best.
     """

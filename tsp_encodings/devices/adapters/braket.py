@@ -80,7 +80,7 @@ class AwsAdapter(_BraketAdapter):
         return shaping_among({"device_arn": arn} | options, _SHAPING)
 
     def wires_for(self, layout: Layout | None) -> Sequence[int]:
-        """Number the wires in the order of their qubits, as the columns of a reply are."""
+        """Return wires in the order of their qubits, as the columns of a reply are."""
         if layout is None:
             return range(self.n_wires)
         return [sorted(layout.qubits).index(qubit) for qubit in layout.qubits]

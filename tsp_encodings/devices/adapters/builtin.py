@@ -75,7 +75,7 @@ class ChainAdapter(RowsAdapter):
         return len(gates) * (5e-6 + 2e-9 * shots if is_narrow else 4e-5 + 2e-8 * shots)
 
     def run(self, circuits: Sequence[MappedCircuit], shots: int, seed: int) -> list[Counts | None]:
-        """Unless the user opened the device, narrow chains skip PennyLane's tapes."""
+        """Run one job. Unless the user opened the device, narrow chains skip PennyLane's tapes."""
         if self.given is not None or self.options:
             return super().run(circuits, shots, seed)
         found: list[Counts | None] = []

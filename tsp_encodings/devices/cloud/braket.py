@@ -70,7 +70,10 @@ class BraketService(Service):
             return None
 
     def check_options(self) -> None:
-        """The SDK would notice an unknown one only after it has made the task."""
+        """Refuse an option that Braket does not know.
+
+        The SDK would notice an unknown one only after it has made the task.
+        """
         from braket.aws import AwsDevice, AwsQuantumTask
 
         takers = (AwsDevice.run, AwsQuantumTask.create, AwsQuantumTask.__init__)
@@ -124,7 +127,10 @@ class BraketService(Service):
         return self._adapter.device._device
 
     def _part(self, bucket: str, key: str) -> str:
-        """A part that is not there counts as empty, so that the others are not lost with it."""
+        """Fetch one file of a result.
+
+        A part that is not there counts as empty, so that the others are not lost with it.
+        """
         from botocore.exceptions import ClientError
 
         try:

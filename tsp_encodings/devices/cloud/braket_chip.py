@@ -11,7 +11,7 @@ _OF_A_PULSE = ("SIMULTANEOUS_RANDOMIZED_BENCHMARKING", "RANDOMIZED_BENCHMARKING"
 
 
 def couples_all(machine: Any) -> bool:
-    """A simulator and an ion trap couple all their qubits."""
+    """Tell whether the machine couples all its qubits, as simulators and ion traps do."""
     connectivity = getattr(machine.properties.paradigm, "connectivity", None)
     return connectivity is None or connectivity.fullyConnected
 

@@ -50,7 +50,10 @@ def _parsed(text: str) -> Json:
 
 
 def _with_its_parts(reply: Record, fetch: Fetch, bucket: str, folder: str) -> Record:
-    """Each path starts from the folder of the file that holds it."""
+    """Return the reply with the files that it points to filled in.
+
+    Each path starts from the folder of the file that holds it.
+    """
 
     def part(start: str, path: Json) -> Json:
         return _parsed(fetch(bucket, f"{start}/{path}")) if isinstance(path, str) else path
@@ -71,13 +74,16 @@ def _with_its_parts(reply: Record, fetch: Fetch, bucket: str, folder: str) -> Re
 
 
 def _circuit_of(program: Json) -> Record:
-    """Each of our programs is one circuit."""
+    """Return the one circuit of a program of ours."""
     executables = program.get("executableResults") if isinstance(program, dict) else None
     return executables[0] if executables and isinstance(executables[0], dict) else {}
 
 
 def _shots_behind_probabilities(reply: Record, circuits: Sequence[Record]) -> int | None:
-    """Braket counts the shots of a whole task, so circuits with only probabilities share them."""
+    """Return the shots of each circuit that came back as probabilities alone.
+
+    Braket counts the shots of a whole task, so circuits with only probabilities share them.
+    """
     metadata = reply.get("taskMetadata")
     metadata = metadata if isinstance(metadata, dict) else {}
     told = reply.get(_DELIVERED), metadata.get(_DELIVERED), metadata.get("successfulShots")

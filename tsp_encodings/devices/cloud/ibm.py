@@ -52,7 +52,7 @@ class IBMService(Service):
         return "qiskit.remote", account | {"backend": self._adapter.machine.name}
 
     def account(self) -> str | None:
-        """IBM lists the jobs of one instance at a time."""
+        """Return what stands for the instance, since IBM lists the jobs of one at a time."""
         try:
             return str(self._account.active_instance())
         except Exception:  # the next request says why
@@ -137,7 +137,10 @@ def measured_in(circuit: Any) -> list[int]:
 
 
 def _never_post_twice(account: Any) -> None:
-    """The SDK sends a submission again after a server's error, though it may have arrived."""
+    """Switch off the SDK's retries of a submission.
+
+    The SDK sends a submission again after a server's error, though it may have arrived.
+    """
     from urllib3.util import Retry
 
     for client in (account._active_api_client, *account._api_clients.values()):

@@ -106,7 +106,10 @@ class IonQService(Service):
         return Status(_STATES.get(job["status"].lower(), service.QUEUED), reason)
 
     def reply(self, ticket: Ticket) -> str:
-        """Results come as an artifact of each circuit's own job or, formerly, from one URL."""
+        """Fetch the results of a job that is done.
+
+        Results come as an artifact of each circuit's own job or, formerly, from one URL.
+        """
         from pennylane_ionq.api_client import join_path
 
         client, sharpen = self._client(), self._adapter.device.sharpen
@@ -196,7 +199,10 @@ def _counts(kind: str, artifact: str, line: TicketLine, exact: bool) -> Counts |
 
 
 def _by_bits(kind: str, artifact: Record, width: int) -> dict[str, float]:
-    """Version 1 numbers its outcomes with wire 0 as the lowest bit. In version 2 it is leftmost."""
+    """Return the probability of each bitstring.
+
+    Version 1 numbers its outcomes with wire 0 as the lowest bit. In version 2 it is leftmost.
+    """
     if kind.endswith("v2"):
         outcomes = artifact[kind.split(".")[2]]["registers"]["output_all"].items()
     else:

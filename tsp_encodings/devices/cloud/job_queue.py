@@ -84,7 +84,7 @@ class JobQueue:
 
     @contextmanager
     def sharing(self) -> Iterator[None]:
-        """Within this, runs leave their orders here, so that they share jobs."""
+        """Let the runs within leave their orders here, so that they share jobs."""
         token = _SHARED.set(self)
         try:
             yield
@@ -92,8 +92,7 @@ class JobQueue:
             _SHARED.reset(token)
 
     def is_expecting(self, entry: str, journal: Path, adapter: Adapter, service: Service) -> bool:
-        """Tell whether this entry's counts are on order, or in the queue. Then they are waited
-        for."""
+        """Tell whether this entry's counts are ordered or queued, and if so wait for them too."""
         self.asked.add(entry)
         if any(order.line.entry == entry for order in self._orders):
             return True
@@ -234,7 +233,10 @@ class JobQueue:
 
 
 def kept_open(key: object, connect: Callable[[], T]) -> T:
-    """Runs that share a queue start many times, and log in once."""
+    """Return what `connect` gives, and keep it for the other runs of the queue.
+
+    Runs that share a queue start many times, and log in once.
+    """
     if (queue := _SHARED.get()) is None:
         return connect()
     if str(key) not in queue.connections:
@@ -318,7 +320,10 @@ def _packed(orders: list[CircuitRequest]) -> Iterator[list[CircuitRequest]]:
 
 @contextmanager
 def _ctrl_c_put_off() -> Iterator[None]:
-    """The first Ctrl-C waits until the job's ID is kept; a second does not."""
+    """Put off Ctrl-C during a submission.
+
+    The first Ctrl-C waits until the job's ID is kept; a second does not.
+    """
     in_main = threading.current_thread() is threading.main_thread()
     if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield

@@ -72,8 +72,7 @@ class OpenJob:
 
 
 def open_jobs(folder: Path, credentials: Record) -> Iterator[OpenJob]:
-    """Yield the open jobs of the folder, if it is a journal, and of those up to two folders
-    down."""
+    """Yield the open jobs of the journals in this folder and up to two folders down."""
     found = (
         path for pattern in ("open", "*/open", "*/journal/open") for path in folder.glob(pattern)
     )

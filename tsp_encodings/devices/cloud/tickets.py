@@ -11,7 +11,7 @@ from tsp_encodings.storage.documents import Record
 
 @dataclass(frozen=True)
 class TicketLine:
-    """A ticket has a line for each circuit, which says where its counts belong."""
+    """One circuit of a ticket, and where its counts belong."""
 
     entry: str  # of the journal; empty if this circuit's counts are not wanted
     of: int  # so many circuits has that entry

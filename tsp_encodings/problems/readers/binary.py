@@ -24,7 +24,10 @@ _MAX_UNPACKED_BYTES = 2**30
 
 
 def read_npy(data: bytes, hints: Hints) -> Cities:
-    """Pickled objects are refused, since loading them would run code."""
+    """Read a NumPy file.
+
+    Pickled objects are refused, since loading them would run code.
+    """
     file, npy = io.BytesIO(data), np.lib.format
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -47,7 +50,10 @@ def read_npy(data: bytes, hints: Hints) -> Cities:
 
 
 def read_xlsx(data: bytes, hints: Hints) -> Cities:
-    """Formulas give the values that were saved with them."""
+    """Read an Excel workbook.
+
+    Formulas give the values that were saved with them.
+    """
     try:
         with warnings.catch_warnings(action="ignore"):
             sheets = dict(_sheets(data))

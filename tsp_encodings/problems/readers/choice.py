@@ -21,7 +21,10 @@ class Candidate:
 
 
 def choose(candidates: Sequence[Candidate], mend: str) -> Cities:
-    """Distances count before positions, and positions before times. `mend` says how to choose."""
+    """Return the one table that best gives a problem.
+
+    Distances count before positions, and positions before times. `mend` says how to choose.
+    """
     outcomes = [(each, *_attempt(each)) for each in candidates]
     read = [(each, found, told) for each, found, told in outcomes if isinstance(found, Cities)]
     best = max((_rank(each, found) for each, found, _ in read), default=0)
@@ -68,14 +71,16 @@ def _attempt(candidate: Candidate) -> tuple[Cities | TSPError, list[warnings.War
 
 
 def _promise(candidate: Candidate) -> int:
-    """Return the rank that its title claims, which a lesser table must not take if this one is
-    broken."""
+    """Return the rank that a table's title claims.
+
+    A lesser table must not take its place if this one is broken.
+    """
     title = candidate.title
     if fit("time", title) and not fit("distance", title):
         return 0
-    return (
-        5 if fit("distance", title) else 4 * bool(fit("roads", title) or "matrix" in title.lower())
-    )
+    if fit("distance", title):
+        return 5
+    return 4 if fit("roads", title) or "matrix" in title.lower() else 0
 
 
 def _rank(candidate: Candidate, problem: Cities) -> int:
@@ -88,7 +93,10 @@ def _rank(candidate: Candidate, problem: Cities) -> int:
 
 
 def _completed(problem: Cities, places: Cities) -> Cities:
-    """Distances without names or positions take those of a list of as many places."""
+    """Return the problem with what a list of places adds to it.
+
+    Distances without names or positions take those of a list of as many places.
+    """
     if problem.coordinates is not None or places.coordinates is None:
         return problem
     numbers = tuple(map(str, range(problem.n_cities)))

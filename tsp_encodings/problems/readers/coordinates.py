@@ -64,7 +64,10 @@ def read_points(listing: Listing, metric: str | None) -> Cities:
 
 
 def read_bare_points(rows: Sequence[TableLine], metric: str | None, forced: bool) -> Cities:
-    """Without a header, two numeric columns apart from a running number are x and y."""
+    """Read coordinates that have no header.
+
+    Without a header, two numeric columns apart from a running number are x and y.
+    """
     listing = Listing([], [], rows[_has_numbered_header(rows) :], {})
     body, columns = listing.body, list(listing.numeric)
     check_city_count(len(body))
@@ -188,7 +191,10 @@ def _axis(listing: Listing, axis: str, parts: dict[str, int]) -> list[float]:
 
 
 def _letters_below_zero(listing: Listing, axis: str, side: int | None) -> set[str]:
-    """O is east in German and Dutch, and west in the Romance languages."""
+    """Return the compass letters that stand for a negative coordinate.
+
+    O is east in German and Dutch, and west in the Romance languages.
+    """
     column = listing.roles[axis]
     shown = {
         _letter(part) for cell in listing.cells(column) for part in (cell, *degrees.halves(cell))
@@ -233,7 +239,10 @@ def _name_column(listing: Listing, used: list[int]) -> list[int]:
 
 
 def _has_numbered_header(rows: Sequence[TableLine]) -> bool:
-    """pandas heads unnamed columns 0,1: after a blank corner, or above numbers that have points."""
+    """Tell whether the first row only numbers the columns.
+
+    pandas heads unnamed columns 0,1: after a blank corner, or above numbers that have points.
+    """
     if rows and rows[0].cells == ["0", "1"]:
         return all("." in cell for row in rows[1:] for cell in row.cells)
     return bool(rows) and rows[0].cells == ["", "0", "1"]

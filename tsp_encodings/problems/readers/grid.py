@@ -83,7 +83,10 @@ def city_names(grid: Grid, n: int) -> list[str]:
 
 
 def check_labels_agree(grid: Grid) -> None:
-    """Headings may be abbreviations, but not the rows' own names in another order."""
+    """Raise if a matrix's columns and rows name the cities in different orders.
+
+    Headings may be abbreviations, but not the rows' own names in another order.
+    """
     header, labels = grid.header[-len(grid.rows) :], grid.labels
     if labels and labels[0] == labels[-1]:
         warnings.warn(
@@ -177,7 +180,9 @@ def _refuse_repeated_number(rows: list[TableLine]) -> None:
 
 
 def _by_name(rows: list[TableLine], header: list[str]) -> Grid | None:
-    """Where some column's cells all head columns too, return those in the order of the rows.
+    """Return the matrix whose rows and columns are matched by name, if there is one.
+
+    Where some column's cells all head columns too, return those in the order of the rows.
 
     The cities' columns may then stand in any order, with others between them.
     """

@@ -150,8 +150,7 @@ def _literal(node: Any) -> Any:
 
 
 def _matlab(text: str) -> dict[str, Any]:
-    """Read MATLAB, if the text holds nothing but arrays, comments, and lines that leave them
-    alone."""
+    """Read MATLAB text that holds only arrays, comments, and lines that leave them alone."""
     text = re.sub(r"\.\.\..*\n|%.*", " ", text)
     others = _MATLAB_LINE.findall(text)
     text = _MATLAB_LINE.sub(" ", text).strip()

@@ -103,7 +103,10 @@ def _kml_places(element: ElementTree.Element, name: str) -> list[Place]:
 def _problem(
     kind: str, points: list[Place], lines: list[list[Place]], metric: str | None
 ) -> Cities:
-    """Too few marked places give way to a line, if there is only one."""
+    """Return the cities of a map.
+
+    Too few marked places give way to a line, if there is only one.
+    """
     places = points
     left = f"{len(lines)} lines" if lines else ""
     if len(points) < 3 and len(lines) > 1:

@@ -49,7 +49,10 @@ def check_not_points(diagonal: list[Any]) -> None:
 
 
 def warn_of_free_roads(distances: np.ndarray) -> None:
-    """A 0 is believed between two cities that are as far from all others, and so are one place."""
+    """Warn of roads of length 0 that may stand for missing ones.
+
+    A 0 is believed between two cities that are as far from all others, and so are one place.
+    """
     zeros = np.argwhere((distances == 0) & ~np.eye(len(distances), dtype=bool))
     if any(not np.allclose(distances[a], distances[b], rtol=0.05) for a, b in zeros[:1000]):
         warnings.warn(

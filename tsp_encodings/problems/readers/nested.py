@@ -46,8 +46,10 @@ def read_nested(document: Any, hints: Hints) -> Cities:
 
 
 def plain(value: Any, depth: int = 0) -> Any:
-    """Return a Python object in dictionaries and lists. {(from, to): distance} becomes a list of
-    roads."""
+    """Return a Python object as dictionaries and lists.
+
+    {(from, to): distance} becomes a list of roads.
+    """
     value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
     if depth > 2 * _DEPTH:
         raise TSPError("It is nested too deeply. Give the table itself.")
@@ -96,8 +98,7 @@ def _is_flat(value: Any) -> bool:
 
 
 def _as_rows(node: Any, hints: Hints) -> Any:
-    """Return lists or records, in a list or under their cities' names; None if the node is no
-    table."""
+    """Return the node's rows, listed or under their cities' names; None if it is no table."""
     if isinstance(node, list):
         if _holds(node, list) and all(_holds(row, dict) for row in node):
             return [record for row in node for record in row]
@@ -151,7 +152,10 @@ def _flattened(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 def _read(rows: Any, key: str, beside: dict[str, Any], hints: Hints) -> Cities:
-    """The key tells what bare numbers are. Names may stand beside the table."""
+    """Read the table that stands under this key.
+
+    The key tells what bare numbers are. Names may stand beside the table.
+    """
     fields = {name.lower(): value for name, value in beside.items()}
     cells = list(rows.values()) if isinstance(rows, dict) else rows
     bare = _holds(cells, list) and not hints.columns
@@ -201,7 +205,7 @@ def _read(rows: Any, key: str, beside: dict[str, Any], hints: Hints) -> Cities:
 
 
 def _read_rows(rows: Any, hints: Hints, directed: bool) -> Cities:
-    """Null is a missing road."""
+    """Read rows of values, in which null is a missing road."""
     labels = [[name] for name in rows] if isinstance(rows, dict) else [[]] * len(rows)
     rows = list(rows.values()) if isinstance(rows, dict) else rows
     check_row_count(len(rows))

@@ -26,7 +26,10 @@ def read_object(source: Any, hints: Hints) -> Cities:
 
 
 def read_array(values: Any, hints: Hints) -> Cities:
-    """A square array is a matrix; two or three columns are coordinates, or all roads of a list."""
+    """Read the cities from an array.
+
+    A square array is a matrix; two or three columns are coordinates, or all roads of a list.
+    """
     format, metric = hints.format, hints.metric
     array = as_floats("The input", values)
     if array.ndim != 2:
@@ -71,7 +74,10 @@ def _read_frame(frame: Any, hints: Hints) -> Cities:
 
 
 def _read_graph(graph: Any, key: str) -> Cities:
-    """Edges need the attribute `key`. Of parallel edges the shortest counts."""
+    """Read the cities from a networkx graph.
+
+    Edges need the attribute `key`. Of parallel edges the shortest counts.
+    """
     check_city_count(len(graph))
     number = {node: i for i, node in enumerate(graph)}
     distances = np.full((len(graph), len(graph)), np.inf)

@@ -15,7 +15,10 @@ from tsp_encodings.tables import listed
 
 
 def read_roads(listing: Listing, directed: bool = False) -> Cities:
-    """A road given one way holds both ways, unless `directed` or some are given both ways."""
+    """Read the cities from a list of roads.
+
+    A road given one way holds both ways, unless `directed` or some are given both ways.
+    """
     ends, column = (listing.roles["from"], listing.roles["to"]), _distance_column(listing)
     pairs = [
         (normalize("NFC", row.cell(ends[0])), normalize("NFC", row.cell(ends[1])))
@@ -51,7 +54,10 @@ def read_roads(listing: Listing, directed: bool = False) -> Cities:
 
 
 def _refuse_slips(names: list[str], roads: dict[tuple[int, int], float]) -> None:
-    """No tour passes a place with one road. If its name is nearly another's, that is the cause."""
+    """Raise if a place seems to be a misspelling of another.
+
+    No tour passes a place with one road. If its name is nearly another's, that is the cause.
+    """
     linked = Counter(end for road in {frozenset(road) for road in roads} for end in road)
     others = {folded(name): name for i, name in enumerate(names) if linked[i] > 1}
     for name in [name for i, name in enumerate(names) if linked[i] == 1 and not name[-1].isdigit()][
@@ -64,7 +70,10 @@ def _refuse_slips(names: list[str], roads: dict[tuple[int, int], float]) -> None
 
 
 def _distance_column(listing: Listing) -> int:
-    """Distances count before costs, and those before times."""
+    """Return the column that holds the roads' lengths.
+
+    Distances count before costs, and those before times.
+    """
     if "distance" in listing.roles:
         return listing.roles["distance"]
     others = [column for column in listing.numeric if column not in listing.roles.values()]

@@ -128,8 +128,10 @@ def _is_complete(roles: dict[str, int]) -> bool:
 
 
 def _by_heading(headings: Sequence[str]) -> dict[str, int]:
-    """Return the first of the best-fitting columns for each role. A tie adds the role "second
-    …"."""
+    """Return the first of the best-fitting columns for each role.
+
+    A tie adds the role "second …".
+    """
     roles, headings = dict[str, int](), headings[:200]
     for column, heading in enumerate(headings):
         roles |= {axis: column for axis in pair_order(heading) if axis not in roles}
@@ -255,7 +257,10 @@ def _are_ends(listing: Listing, first: int, second: int, headed: bool = False) -
 
 
 def _by_content(listing: Listing) -> dict[str, int]:
-    """Hemispheres show a latitude and a longitude; two columns of the same places show roads."""
+    """Return the columns whose role shows in their cells.
+
+    Hemispheres show a latitude and a longitude; two columns of the same places show roads.
+    """
     if len(listing.body) < 3 or (width := len(listing.body[0].cells)) > 12:
         return {}
     numeric = listing.numeric
@@ -288,7 +293,10 @@ def _by_content(listing: Listing) -> dict[str, int]:
 def _as_given(
     rows: Sequence[TableLine], start: int, given: dict[str, str], spaced: bool
 ) -> Listing:
-    """Roles that the user leaves out are looked for as usual."""
+    """Return the listing with the roles that the user gave.
+
+    Roles that the user leaves out are looked for as usual.
+    """
     tries = (_under(rows, index, spaced) for index in range(min(_TOP, len(rows) - 1)))
     names = {folded(name) for name in given.values()}
     listing = next(

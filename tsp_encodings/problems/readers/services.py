@@ -6,7 +6,10 @@ from tsp_encodings.errors import TSPError
 
 
 def plain(reply: Any) -> Any:
-    """Any other document comes back as it is."""
+    """Return a routing service's reply as a plain table.
+
+    Any other document comes back as it is.
+    """
     try:
         if isinstance(reply, list) and any(
             "destinationIndex" in each for each in reply[:3] if isinstance(each, dict)
@@ -33,7 +36,10 @@ def plain(reply: Any) -> Any:
 
 
 def _route(element: dict[str, Any]) -> dict[str, Any]:
-    """Google's Routes service leaves out every field that is 0."""
+    """Return one element of a route matrix, with all its fields.
+
+    Google's Routes service leaves out every field that is 0.
+    """
     exists = element.get("condition", "ROUTE_EXISTS") == "ROUTE_EXISTS"
     return {
         "from": element.get("originIndex", 0),

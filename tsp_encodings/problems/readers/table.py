@@ -24,8 +24,10 @@ def read_table(
     mark: str = ".",
     directed: bool = False,
 ) -> Cities:
-    """Read a matrix, or a list of points or roads. In `spaced` rows, a name may fill several
-    cells."""
+    """Read a matrix, or a list of points or roads.
+
+    In `spaced` rows, a name may fill several cells.
+    """
     rows, remarks = without_units(_without_margin([row for row in rows if any(row.cells)]), mark)
     if rows and is_summary(next(filter(None, rows[-1].cells))):
         remarks.append(f"totals on line {rows.pop().line} ignored")
@@ -241,7 +243,10 @@ def _counted(problem: Cities, above: Sequence[TableLine]) -> Cities:
 
 
 def _rewrapped(body: list[TableLine], count: int | None) -> list[TableLine]:
-    """After a count line, the n² numbers of a matrix may be wrapped at any width."""
+    """Return the numbers in rows of `count`.
+
+    After a count line, the n² numbers of a matrix may be wrapped at any width.
+    """
     cells = [cell for row in body for cell in row.cells] if count and len(body) != count else []
     if not count or len(cells) != count**2 or not all(cells):
         return body
@@ -254,7 +259,10 @@ def _rewrapped(body: list[TableLine], count: int | None) -> list[TableLine]:
 
 
 def _refuse_broken_row(row: TableLine, first: TableLine) -> None:
-    """A city with one coordinate spoilt must not pass for a title."""
+    """Raise if the row is a city with a broken coordinate.
+
+    A city with one coordinate spoilt must not pass for a title.
+    """
     spoilt = len(row.numeric) or any(cell and is_filler(cell) for cell in row.cells)
     aligned = spoilt and set(row.numeric) < set(first.numeric)
     if aligned and len(row.cells) == len(first.cells) and not _stated_count([row]):

@@ -55,8 +55,7 @@ def decode(data: bytes, charset: str | None = None) -> tuple[str, str]:
 
 
 def split_rows(text: str) -> tuple[list[RawRow], str]:
-    """Return the rows that are not blank, and the name of the separator that makes most sense of
-    them."""
+    """Return the rows that are not blank, and the name of the separator that suits them best."""
     if text.lstrip().startswith(("[", "(")) and not re.search("[A-DG-HJ-Za-dg-hj-mo-z]", text):
         text = re.sub(r"[\[\]()]", " ", re.sub(r"[\])]\s*,", " ", text))  # a printed array
     lines: list[tuple[int, str]] = []
@@ -89,7 +88,10 @@ def check_row_count(count: int) -> None:
 
 
 def _aligned(rows: list[RawRow], lines: list[str]) -> list[RawRow]:
-    """Where wide gaps part a line into as many cells as the last has, single spaces part none."""
+    """Return the rows of a table whose columns are aligned by spaces.
+
+    Where wide gaps part a line into as many cells as the last has, single spaces part none.
+    """
 
     def wide(line: str) -> list[str]:
         cells = re.split(r"\s{2,}", line.strip())

@@ -13,8 +13,7 @@ from tsp_encodings.problems.readers.grid import (
 
 
 def find_triangle(rows: list[TableLine]) -> tuple[list[TableLine], bool] | None:
-    """Return each row's part of the triangle that holds all numbers, and whether it is the lower
-    one."""
+    """Return each row's part of the triangle of numbers, and whether that is the lower one."""
     filled = [row.numeric for row in rows]
     used = [i for i, columns in enumerate(filled) if len(columns)]
     if len(used) < 2:

@@ -12,9 +12,10 @@ _OTHERS = re.compile(r"(?i)(decimal )?deg(rees?)?|dd|grad|°[NE]?|units?|kg|t|-|
 
 
 def without_units(rows: list[TableLine], mark: str) -> tuple[list[TableLine], list[str]]:
-    """Return the rows with numbers for such cells, and remarks. Where a column mixes units, all of
-    that
-    kind become the commonest."""
+    """Return the rows with numbers for cells that have a unit, and remarks.
+
+    Where a column mixes units, all of that kind become the commonest.
+    """
     remarks = []
     for row in rows[1:4]:
         bare = [cell[:30].strip("()[].").removeprefix("in ") for cell in row.cells]

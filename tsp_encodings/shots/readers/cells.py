@@ -171,7 +171,10 @@ def _with_zeros_restored(texts: list[str], layout: MeasurementLayout) -> Outcome
 
 
 def _of_numbers(numbers: list[int], layout: MeasurementLayout) -> list[Outcomes]:
-    """A number stands for its binary digits, of which all numbers have equally many."""
+    """Return the readings of outcomes that are given as numbers.
+
+    A number stands for its binary digits, of which all numbers have equally many.
+    """
     if min(numbers) < 0:
         raise _no_bitstring(min(numbers))
     needed = max(numbers).bit_length()

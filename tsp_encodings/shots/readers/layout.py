@@ -55,7 +55,10 @@ def encodings_bits(
 
 
 def _standing_of(number: int, fitting: list[int], outcomes: Outcomes) -> Plausibility:
-    """Of several registers that fit, presume those that were written to, and ours among those."""
+    """Return how plausible it is that this register holds the bits.
+
+    Of several registers that fit, presume those that were written to, and ours among those.
+    """
     registers = outcomes.registers
     used = [k for k in fitting if outcomes.bits[:, list(registers[k].columns)].any()] or fitting
     exported = [k for k in used if registers[k].name == EXPORTED]

@@ -69,7 +69,10 @@ def _roles_by_position(columns: list[Column]) -> Iterator[ColumnRoles]:
 
 
 def _may_weigh(column: Column) -> bool:
-    """A column of bits does not, since it would drop the shots in which it is 0."""
+    """Tell whether this column may hold the outcomes' weights.
+
+    A column of bits does not, since it would drop the shots in which it is 0.
+    """
     is_bits = column.holds_single_bits and not (column.numbers == 1).all()
     return column.holds_quantities and not is_bits
 

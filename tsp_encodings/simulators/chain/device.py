@@ -64,7 +64,10 @@ def _apply(state: MatrixProductState, op: qml.operation.Operator, sites: list[in
 
 
 def _matrix(op: qml.operation.Operator) -> np.ndarray:
-    """PennyLane's `matrix` takes longer than all the rest, so the usual gates go round it."""
+    """Return a gate's matrix.
+
+    PennyLane's `matrix` takes longer than all the rest, so the usual gates go round it.
+    """
     kind: Any = type(op)
     if kind in (qml.CZ, qml.CNOT, qml.Hadamard, qml.PauliX):
         return _constant(kind)

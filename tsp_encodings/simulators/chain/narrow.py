@@ -30,7 +30,10 @@ def sample(gates: list[Gate], n_wires: int, shots: int, seed: list[int]) -> np.n
 
 @kernel
 def _sample(tensors: np.ndarray, chances: np.ndarray, states: np.ndarray, shots: int) -> np.ndarray:
-    """From the state v, bit b weighs vᵀ chances[wire, b] v and leaves vᵀ tensors[wire, b]."""
+    """Draw the shots' bits, wire by wire.
+
+    From the state v, bit b weighs vᵀ chances[wire, b] v and leaves vᵀ tensors[wire, b].
+    """
     n = len(tensors)
     bits = np.empty((shots, n), np.uint8)
     drawn = np.empty((n, _LANES), np.uint8)
@@ -69,8 +72,7 @@ def _sample(tensors: np.ndarray, chances: np.ndarray, states: np.ndarray, shots:
 
 @kernel
 def _draw_from_1_to_2(states: np.ndarray, words: np.ndarray) -> None:
-    """Fill in the bits of uniform doubles, by Blackman and Vigna's xoshiro256+, which
-    vectorises."""
+    """Fill in the bits of uniform doubles, by Blackman and Vigna's vectorisable xoshiro256+."""
     u = np.uint64
     for s in range(_LANES):
         a, b, c, d = states[0, s], states[1, s], states[2, s], states[3, s]

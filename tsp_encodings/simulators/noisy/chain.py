@@ -56,8 +56,7 @@ class Chain:
         return float((2e-8 + 3e-9 * self._bonds.astype(float) ** 2.5).sum())
 
     def noiseless(self) -> tuple[np.ndarray, np.ndarray]:
-        """Return the tensors [wire, bit, left, right], and the overlaps of all that is right of a
-        bond."""
+        """Return the tensors [wire, bit, left, right], and the overlaps right of each bond."""
         tensors, overlaps = _without_errors(self._actions, self._bonds)
         return tensors[0], overlaps[0]
 
@@ -68,7 +67,10 @@ class Chain:
 
 @kernel
 def _without_errors(actions: tuple, bonds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Index 0 of `tensors` and `overlaps` is the noiseless one, and index 1 is for a shot's."""
+    """Return the tensors and the overlaps of the noiseless chain.
+
+    Index 0 of `tensors` and `overlaps` is the noiseless one, and index 1 is for a shot's.
+    """
     n = len(bonds) - 1
     width = bonds.max()
     kind = actions[3].dtype

@@ -108,7 +108,10 @@ def _sample(
     outcomes: np.ndarray,
     rng: np.random.Generator,
 ) -> None:
-    """The last of the `patterns` reverses no gate. `waiting[0]` is the clean state's."""
+    """Draw one outcome for each pattern of errors.
+
+    The last of the `patterns` reverses no gate. `waiting[0]` is the clean state's.
+    """
     steps, done = circuit[0], np.int64(0)
     clean, state, spare, entries = room
     for number in range(len(patterns) - 1):

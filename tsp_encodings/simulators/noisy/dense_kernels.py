@@ -1,5 +1,7 @@
-"""Gates, Walsh transforms and measurements on a state stored as `statevector.kernels` stores it:
-vectors of eight real parts and of eight imaginary parts in turn."""
+"""Gates, Walsh transforms and measurements on a state vector.
+
+It is stored as in `statevector.kernels`: eight real parts and eight imaginary parts in turn.
+"""
 
 from typing import Any
 

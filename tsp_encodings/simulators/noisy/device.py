@@ -90,7 +90,10 @@ class NoisyDevice(SamplingDevice):
 
 
 def _with_native_pairs(operations: list[qml.operation.Operator]) -> list[qml.operation.Operator]:
-    """A calibration's error on a coupling is that of one native gate, of which a SWAP has three."""
+    """Return the operations with two-qubit gates broken into native ones.
+
+    A calibration's error on a coupling is that of one native gate, of which a SWAP has three.
+    """
     native = []
     for op in operations:
         if len(op.wires) < 2 or op.name in _ONE_NATIVE_GATE:

@@ -25,7 +25,7 @@ FITTED_SCALE = 1.3  # by workflows/real_devices.py
 
 
 class MachineGate(NamedTuple):
-    """A machine runs this as one gate. It may stand for several gates of a program."""
+    """What a machine runs as one gate. It may stand for several gates of a program."""
 
     name: str
     wires: tuple[int, ...]
@@ -34,8 +34,11 @@ class MachineGate(NamedTuple):
 
 @dataclass(frozen=True)
 class NoiseModel:
-    """After each gate, one of the 3 or 15 Pauli errors on its wires strikes with the probability
-    `one_qubit_error` or `two_qubit_error`. Each measured bit flips with `readout_error`."""
+    """Depolarizing gate errors and readout errors, alike on all qubits.
+
+    After each gate, one of the 3 or 15 Pauli errors on its wires strikes with the probability
+    `one_qubit_error` or `two_qubit_error`. Each measured bit flips with `readout_error`.
+    """
 
     one_qubit_error: float = 0
     two_qubit_error: float = 0
@@ -82,7 +85,7 @@ def _pulses(name: str) -> int:
 
 @dataclass(frozen=True)
 class CalibratedNoise(NoiseModel):
-    """Each coupling and qubit has its own rates. The inherited three are their medians."""
+    """Noise with rates for each coupling and qubit. The inherited three are their medians."""
 
     machine: Chip = field(kw_only=True)
     qubits: Sequence[Any] | None = None
@@ -121,7 +124,10 @@ class CalibratedNoise(NoiseModel):
         return min(self.scale * self.machine.errors[a, b], 15 / 16)
 
     def faults(self, steps: Sequence[MachineGate]) -> list[Fault]:
-        """Each gate runs as late as it can, as on IBM's machines. A qubit waits safely in |0⟩."""
+        """Return the errors that the qubits pick up while they wait.
+
+        Each gate runs as late as it can, as on IBM's machines. A qubit waits safely in |0⟩.
+        """
         found = super().faults(steps)
         if self.timing is None or self.qubits is None:
             return found
@@ -191,7 +197,10 @@ def _read_by_name(name: str, idle: bool) -> tuple[Chip, Timing | None]:
 
 
 def _read(backend: Any, idle: bool) -> tuple[Chip, Timing | None]:
-    """A backend is read anew each time, since `refresh` changes it in place."""
+    """Return a backend's chip and, with `idle`, its timing.
+
+    A backend is read anew each time, since `refresh` changes it in place.
+    """
     if hasattr(backend, "target") and (chip := chip_of(backend)):
         return chip, timing_of(backend) if idle else None
     if hasattr(backend, "target") and is_out_of_order(backend):

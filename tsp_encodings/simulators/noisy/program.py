@@ -100,7 +100,10 @@ def _strike(
     rows: np.ndarray,
     rng: np.random.Generator,
 ) -> None:
-    """One random number finds the next error, however many sites lie before it."""
+    """Draw the errors of each shot.
+
+    One random number finds the next error, however many sites lie before it.
+    """
     count = 0
     for shot in range(len(starts) - 1 if len(sites) else 0):
         site = count_up_to(hazards, rng.standard_exponential())

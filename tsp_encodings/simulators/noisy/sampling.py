@@ -24,7 +24,7 @@ _SPARSE_FROM = 12  # qubits
 
 
 class PauliFrameSimulator(NamedTuple):
-    """This runs a method that sees an error only as the rotations that it reverses."""
+    """Runs a method that sees an error only as the rotations that it reverses."""
 
     program: Program
     method: Method

@@ -57,8 +57,10 @@ class StateVector(State):
         return 2 * np.concatenate([slopes[0, :0:-1], slopes[1, -2::-1]])
 
     def _sweep(self, bra: np.ndarray, angles: np.ndarray) -> np.ndarray:
-        """Apply exp(−iβΣX) exp(−iγH) for each column; with a bra, also half the slopes along
-        both."""
+        """Apply exp(−iβΣX) exp(−iγH) for each column of angles.
+
+        With a bra, it also finds half the derivatives along γ and β.
+        """
         slopes = np.zeros(angles.shape)
         if self._bits <= _BLOCK_BITS:
             kernels.sweep(self._ket, bra, self._energies, self._bits, angles, slopes)
@@ -101,8 +103,7 @@ class StateVector(State):
 
 
 def aligned(size: int, offset: int = 0) -> np.ndarray:
-    """Return doubles that start `offset` bytes into a page. Distinct offsets avoid cache
-    collisions."""
+    """Return doubles that start `offset` bytes into a page, to avoid cache collisions."""
     raw = np.empty(size + 512)
     start = (offset - raw.ctypes.data) % 4096 // 8
     return raw[start : start + size]

@@ -26,8 +26,9 @@ _HEAD_VECTORS = 2**HEAD_BITS // LANES * 2
 
 
 def _economised(odd: bool) -> list[float]:
-    """Return √2 sin(πr/2)/r or √2 cos(πr/2) in powers of r²; on |r| ≤ 1/2 the phase is good to
-    2e-15.
+    """Return √2 sin(πr/2)/r or √2 cos(πr/2) in powers of r².
+
+    On |r| ≤ 1/2 the phase is good to 2e-15.
 
     Dropping the top terms of the Taylor series in the Chebyshev basis leaves the least error.
     """
@@ -51,8 +52,10 @@ def _series(square: Vector, coefficients: list[float]) -> Vector:
 
 
 def _phasor(turns: Vector, scale: Vector) -> tuple[Vector, Vector]:
-    """Return scale · (cos, sin) of 2π · turns, without branches: a quarter of the angle, doubled
-    twice."""
+    """Return scale · (cos, sin) of 2π · turns.
+
+    It takes a quarter of the angle and doubles that twice, which needs no branches.
+    """
     rest = turns - turns.rounded()
     square = rest * rest
     sine, cosine = rest * _series(square, _SINE), _series(square, _COSINE)  # each times √2
@@ -120,7 +123,10 @@ def _phase_back(
     rate: Vector,
     scale: Vector,
 ) -> None:
-    """Both states get the phase, and `sums` gets Im ⟨bra|H|ket⟩."""
+    """Undo a cost layer in the adjoint pass.
+
+    Both states get the phase, and `sums` gets Im ⟨bra|H|ket⟩.
+    """
     a, b, c, d, energy = ket[0], ket[1], bra[0], bra[1], energies[0]
     phasor = _phasor(energy * rate, scale)
     sums[0] = sums[0] + energy * (c * b - d * a)

@@ -78,7 +78,10 @@ def _of_vqe(rows: list[Row]) -> list[Line]:
 
 
 def _of_qaoa(rows: list[Row]) -> list[Line]:
-    """Each P(optimal) is also given as a multiple of that of uniform tours."""
+    """Return the summary's lines for rows of QAOA.
+
+    Each P(optimal) is also given as a multiple of that of uniform tours.
+    """
     tours = rows[0].uniform_tours or _NO_CONTROL
     level = tours["p_optimal"]
 

@@ -78,5 +78,8 @@ def _row(runs: list[Run], failures: Mapping[str, str], method_number: int | None
 
 
 def _merit(figures: Record) -> list[float]:
-    """A run that repairs its shots is judged by the repaired ones."""
+    """Return the figures by which rows are ranked.
+
+    A run that repairs its shots is judged by the repaired ones.
+    """
     return [(figures.get("repaired") or figures).get(key) or 0 for key in RATES[::-1]]

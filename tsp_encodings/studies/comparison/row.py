@@ -54,7 +54,7 @@ class LevelFigures(Rates):
 
 @dataclass(frozen=True)
 class Row:
-    """A row is one encoding with one method on one device. If it could not run, `reason` says why.
+    """One encoding with one method on one device. If it could not run, `reason` says why.
 
     Attributes:
         two_qubit_gates, depth: of the largest circuit that training ran: made for the coupling, and

@@ -17,7 +17,10 @@ Score = Callable[[Row], np.ndarray]  # of each run; more is better
 
 
 def verdict(rows: list[Row]) -> str:
-    """Rows that use the distances in decoding, or a table of all tours, are judged apart."""
+    """Say which rows do best, as far as the runs show it.
+
+    Rows that use the distances in decoding, or a table of all tours, are judged apart.
+    """
     ran = [row.as_trained() for row in rows if row.reason is None]
     if len(ran) < 2:
         return (

@@ -47,7 +47,10 @@ class EncodingChoice:
         return make_encoding(self.kind, problem, **self.options)
 
     def identity(self, problem: Problem) -> list[object]:
-        """Our encodings go by name. A user's also goes by what it does, so an edit shows."""
+        """Return what names the encoding in a run's name.
+
+        Our encodings go by name. A user's also goes by what it does, so an edit shows.
+        """
         encoding = self.build(problem)
         facts = [encoding.name, recordable(encoding.recorded_options()), self.table]
         return facts if is_ours(self.kind) else [*facts, _behaviour(encoding)]
@@ -59,8 +62,7 @@ def encoding_choices(
     folder: Path = Path(),
     **shared: object,
 ) -> list[EncodingChoice]:
-    """Return each encoding, with those of the `shared` options that it takes. None may go
-    unused."""
+    """Return each encoding with the `shared` options that it takes. None may go unused."""
     choices = [EncodingChoice.of(entry, folder) for entry in many(encodings, list(default))]
     classes: dict[str, type[Encoding]] = {}
     for kind in (choice.kind for choice in choices):

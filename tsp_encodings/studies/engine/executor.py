@@ -42,7 +42,10 @@ def _is_queued(task: Task) -> bool:
 
 
 def _in_rounds(tasks: Sequence[Task]) -> Outcomes:
-    """Each run goes as far as its journal takes it. Then the jobs of all are sent, and awaited."""
+    """Run the tasks side by side, so that their cloud jobs share a queue.
+
+    Each run goes as far as its journal takes it. Then the jobs of all are sent, and awaited.
+    """
     queue = JobQueue()
     memory = TrainingCache()
     while tasks:
@@ -79,8 +82,10 @@ def _here(tasks: Sequence[Task], on_progress: OnProgress) -> Outcomes:
 
 
 def _in_processes(tasks: Sequence[Task], workers: int, on_progress: OnProgress) -> Outcomes:
-    """Each worker has its own pipe, because in a standard pool one death fails every pending
-    run."""
+    """Run the tasks in worker processes.
+
+    Each has its own pipe, because in a standard pool one death fails every pending run.
+    """
     context = multiprocessing.get_context("spawn")
     waiting = deque(tasks)
     busy: dict[Connection, Task] = {}
@@ -123,7 +128,10 @@ def _in_processes(tasks: Sequence[Task], workers: int, on_progress: OnProgress) 
 
 @contextmanager
 def _ctrl_c_ignored() -> Iterator[None]:
-    """Workers inherit this from their first moment, so the parent alone answers Ctrl-C."""
+    """Ignore Ctrl-C while workers start.
+
+    Workers inherit this from their first moment, so the parent alone answers Ctrl-C.
+    """
     if threading.current_thread() is not threading.main_thread():
         yield
         return

@@ -69,7 +69,10 @@ class Batch:
         return TimeEstimate.total(task.setup.estimate for task in self.missing)
 
     def worthwhile_workers(self) -> int:
-        """A worker takes seconds to start, and only our own simulators are known to suit one."""
+        """Return how many worker processes would pay off.
+
+        A worker takes seconds to start, and only our own simulators are known to suit one.
+        """
         ours = all(isinstance(each.backend.device, str) and each.builtin for each in self._devices)
         return usable_cores() if ours and self.estimate().seconds > 20 else 1
 

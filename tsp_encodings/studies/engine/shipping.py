@@ -16,7 +16,10 @@ from tsp_encodings.studies.engine.task import Outcome, Setup, Task, attempt
 
 
 def pack(task: Task) -> bytes:
-    """The user's modules travel by value if they can, since a worker may not find them."""
+    """Return the task as bytes for a worker.
+
+    The user's modules travel by value if they can, since a worker may not find them.
+    """
     with suppress(Exception), ExitStack() as stack:
         for module in _own_modules(task.setup):
             cloudpickle.register_pickle_by_value(module)

@@ -33,7 +33,10 @@ SOLVING = {name: SolveProcedure(name) for name in SETTINGS}
 
 
 def solve_to_the_end(plan: Plan) -> Result:
-    """A run that Ctrl-C cut short must not be stored as done."""
+    """Solve, and raise KeyboardInterrupt if the run was cut short.
+
+    A run that Ctrl-C cut short must not be stored as done.
+    """
     if (result := solve(plan)).interrupted:
         raise KeyboardInterrupt
     return result

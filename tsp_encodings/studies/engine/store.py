@@ -37,8 +37,7 @@ class Store:
         self._older = OlderRuns(folder)
 
     def resumed(self, tasks: Sequence[Task]) -> dict[Task, Outcome | None]:
-        """Return the tasks, on the folder's own distances, with its outcomes. Nothing is
-        written."""
+        """Return the tasks on the folder's own distances, and its outcomes. Write nothing."""
         stored = {}
         for problem in dict.fromkeys(task.setup.problem for task in tasks):
             kept = self._problems.find(problem) or self._older.problem_like(problem)
@@ -89,7 +88,10 @@ class Store:
         return documents.read_record(self._runs, name, "run")
 
     def _warn_of_changes(self, missing: list[Task], manifest: Record) -> None:
-        """A run that was asked for in the same words, and done, has another name now."""
+        """Warn where a changed default makes a finished run start again.
+
+        A run that was asked for in the same words, and done, has another name now.
+        """
         done = {
             name_of([entry.get("task"), entry.get("problem")]): entry.get("name")
             for entry in manifest.get("runs", ())

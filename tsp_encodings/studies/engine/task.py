@@ -35,7 +35,7 @@ _ONE_AT_A_TIME = threading.Lock()  # PennyLane's queue and NumPy's global seed a
 
 
 class Procedure(ABC):
-    """Each kind of run in a study has one of these."""
+    """How one kind of run in a study is planned, billed and made."""
 
     name: str
 
@@ -62,7 +62,7 @@ class Procedure(ABC):
         return False
 
     def bill(self, task: "Task") -> Bill:
-        """This checks the settings too, and runs nothing."""
+        """Return the run's bill. This checks the settings too, and runs nothing."""
         return bill_of(self.plan(task.setup, task.seed))
 
     def estimate(self, setup: "Setup") -> TimeEstimate:
@@ -128,7 +128,7 @@ def setup_name(recorded: str, own: list[object]) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """A task is one run. Its `labels` place it in a table or a figure, and change nothing in it."""
+    """One run. Its `labels` place it in a table or a figure, and change nothing in it."""
 
     setup: Setup
     seed: int

@@ -11,7 +11,10 @@ from tsp_encodings.studies.engine.task import Outcome, Task
 
 
 def upgraded_qaoa_curve(task: Task, outcome: Outcome, same_problem: bool) -> Outcome | None:
-    """The first level, which is quickly trained again, depends on every distance."""
+    """Return a QAOA curve of the first release in today's form, if it is of this problem.
+
+    The first level, which is quickly trained again, depends on every distance.
+    """
     if same_problem and task.setup.settings["mixer"] == QAOASettings.mixer:  # its defaults stand
         return outcome
     one_level = replace(task.setup, settings=task.setup.settings | {"levels": 1})
@@ -23,7 +26,10 @@ def upgraded_qaoa_curve(task: Task, outcome: Outcome, same_problem: bool) -> Out
 def upgraded_vqe_curve(
     task: Task, plan: Plan, outcome: Outcome, same_problem: bool
 ) -> Outcome | None:
-    """Nothing short of the whole run would show its problem, and it cost no money."""
+    """Return a VQE curve of the first release in today's form, if it is of this problem.
+
+    Nothing short of the whole run would show its problem, and it cost no money.
+    """
     if "fisher" in plan.record():
         return None
     return (

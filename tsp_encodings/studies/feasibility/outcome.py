@@ -254,7 +254,10 @@ def _pooled(rates: np.ndarray) -> list[dict[str, np.ndarray]]:
 
 
 def _held_on(outcome: Record, longest: Record) -> Record:
-    """A run that ended early, because its attempts agreed, keeps the rates of its last state."""
+    """Return the curve, continued to the length of the longest.
+
+    A run that ended early, because its attempts agreed, keeps the rates of its last state.
+    """
     lacking = len(longest["p_feasible"]) - len(outcome["p_feasible"])
     keys = outcome.keys() & {*RATES, *(f"repaired_{key}" for key in REPAIRED)}
     return outcome | {key: outcome[key] + outcome[key][-1:] * lacking for key in keys}

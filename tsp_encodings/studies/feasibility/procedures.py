@@ -195,7 +195,10 @@ class VQECurve(Procedure):
         return upgraded_vqe_curve(task, self.plan(task.setup, task.seed), outcome, same_problem)
 
     def identity(self, setup: Setup, plan: Plan) -> object:
-        """Earlier curves followed the prepared shots, so those that have any get another name."""
+        """Return what names the curve's settings.
+
+        Earlier curves followed the prepared shots, so those that have any get another name.
+        """
         return (
             [plan.identity(), "last trained"]
             if plan.trainer.traits.may_prepare_best_shot

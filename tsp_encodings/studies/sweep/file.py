@@ -56,7 +56,10 @@ def read_study(path: Path) -> list[Task]:
 
 
 def _parse(text: str) -> Record:
-    """Word processors leave no-break spaces between keys and values; those count as spaces."""
+    """Parse a study's TOML.
+
+    Word processors leave no-break spaces between keys and values; those count as spaces.
+    """
     try:
         return tomllib.loads(
             re.sub(r"(?m)^([^\"'\n]*)", lambda plain: plain[1].replace("\xa0", " "), text)
@@ -143,7 +146,10 @@ def _problem(entry: object, folder: Path, sources: Sources) -> Problem:
 
 
 def _told_apart(tasks: list[Task], sources: Sources) -> list[Task]:
-    """Different problems of one name, such as a/dist.csv and b/dist.csv, go by their paths."""
+    """Return the tasks, with a label of its own for each problem.
+
+    Different problems of one name, such as a/dist.csv and b/dist.csv, go by their paths.
+    """
     contents: dict[str, set[str]] = {}
     for setup in (task.setup for task in tasks):
         contents.setdefault(setup.problem.name, set()).add(setup.problem_name)

@@ -26,7 +26,10 @@ _ON_PREPARED_SHOTS = (
 
 
 def runs_csv(runs: Sequence[Run]) -> str:
-    """`alpha` is the encodings' if any has one, as in the study's file; `cvar_alpha` is CVaR's."""
+    """Return a CSV with a line for each run.
+
+    `alpha` is the encodings' if any has one, as in the study's file; `cvar_alpha` is CVaR's.
+    """
     takes_alpha = any("alpha" in run.task["encoding"] for run in runs)
     return to_csv(row for run in runs for row in _rows(run, takes_alpha))
 

@@ -74,7 +74,10 @@ class TourMixer(RegisterMixer):
         return np.array([[1 / deviation], *[[(self.betas / len(self.moves)) ** 0.5]] * self.betas])
 
     def carried_over(self, angles: np.ndarray, smaller: Mixer) -> np.ndarray:
-        """γσ grows as the root of the number of cities, and β falls as that number."""
+        """Scale the angles of a smaller problem to this one.
+
+        γσ grows as the root of the number of cities, and β falls as that number.
+        """
         growth = self.encoding.problem.n_cities / smaller.encoding.problem.n_cities
         return angles * [[self.units[0, 0] / smaller.units[0, 0] * growth**0.5], [1 / growth]]
 
@@ -97,7 +100,7 @@ class TourMixer(RegisterMixer):
 
 
 class SwapMixer(TourMixer):
-    """A move exchanges the registers of two times."""
+    """The mixer whose moves exchange the registers of two times."""
 
     name = "swap"
 
@@ -107,7 +110,7 @@ class SwapMixer(TourMixer):
 
 
 class ReversalMixer(TourMixer):
-    """A move reverses the registers from one time to another, which changes only two roads."""
+    """The mixer whose moves reverse a stretch of the tour, which changes only two roads."""
 
     name = "reversal"
 
@@ -117,7 +120,7 @@ class ReversalMixer(TourMixer):
 
 
 class MultiAngle(TourMixer):
-    """Each move has a β of its own. The gates are the same."""
+    """A tour mixer with a β for each move. The gates are the same."""
 
     eta = 10
 
