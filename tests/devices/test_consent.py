@@ -6,6 +6,7 @@ from clouds import backend
 from released_clouds import IONQ_ON_BRAKET, PROBLEM, qaoa
 
 import tsp_encodings as te
+from tsp_encodings.algorithms import costs
 from tsp_encodings.algorithms.catalogue import make_plan
 from tsp_encodings.devices.cloud.consent import at_most, spend
 
@@ -35,6 +36,6 @@ def test_what_was_sent_is_taken_off(jobs, shots):
 def test_a_bill_counts_the_jobs_into_which_a_limit_on_gates_splits_the_shots(monkeypatch):
     cloud = clouds.braket(monkeypatch, program_sets=False, arn=IONQ_ON_BRAKET)
     encoding, options = te.CompactHOBO(PROBLEM), {"levels": 4, "shots": 5000}
-    bill = make_plan("qaoa", encoding, options, backend(cloud), 0).bill()
+    bill = costs.bill(make_plan("qaoa", encoding, options, backend(cloud), 0))
     te.qaoa(encoding, device=backend(cloud), **options)
     assert bill.jobs == len(cloud.jobs) > 1

@@ -12,7 +12,6 @@ from tsp_encodings.algorithms.qaoa.model import QAOAModel
 from tsp_encodings.algorithms.qaoa.trainer import QAOATrainer
 from tsp_encodings.algorithms.vqe.trainer import VQETrainer
 from tsp_encodings.devices.device_info import DeviceInfo
-from tsp_encodings.simulators.chain.default_device import default_device
 
 
 @dataclass(frozen=True)
@@ -78,8 +77,8 @@ def _vqe_under(plan: Plan, trainer: VQETrainer, defaults: FormatDefaults) -> Pla
     circuit, most = trainer.circuit, defaults.rows_train_on_lightning_up_to
     if plan.simulator and most and not circuit.ansatz.registers:
         wires = circuit.n_qubits + circuit.ancillas
-        name = default_device(wires, circuit.gates(circuit.start), most)
-        opened = qml.device(name, wires=wires)  # an open device draws other shots than a named one
+        # An open device draws other shots than a named one.
+        opened = qml.device(circuit.simulator(most), wires=wires)
         plan = replace(plan, simulator=DeviceInfo.of(opened))
     return replace(plan, trainer=trainer)
 

@@ -17,7 +17,7 @@ from tsp_encodings.devices.connection import Connection
 from tsp_encodings.devices.coupling import layout_for
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.shots.counts import Counts
-from tsp_encodings.simulators.chain.default_device import default_device
+from tsp_encodings.simulators.chain.default_device import LIGHTNING_QUBITS, default_device
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +59,9 @@ class AnsatzCircuit(ParametricCircuit):
             return connection.draw(self.ansatz, angles, shots)
         return super().shots_of(connection, angles, shots)
 
-    def quickest_simulator(self) -> Device:
-        """Return the simulator that samples this circuit soonest."""
+    def simulator(self, lightning_up_to: int = LIGHTNING_QUBITS) -> Device:
+        """Return a simulator for the circuit. Lightning is preferred up to so many qubits."""
         if self.ansatz.registers:
             return REGISTERS
-        return default_device(self.n_qubits + self.ancillas, self.gates(self.start))
+        wires = self.n_qubits + self.ancillas
+        return default_device(wires, self.gates(self.start), lightning_up_to)

@@ -39,7 +39,7 @@ def vqe_plan(encoding: Encoding, settings: VQESettings, device: Device | None, s
     optimizer = make_optimizer(settings.optimizer, ansatz, start)
     if settings.agree and not optimizer.makes_attempts:
         raise TSPError(f"{optimizer.name} makes one attempt. Leave agree out, or use natural.")
-    run = RunSpec.of(encoding, numbering, settings, device or circuit.quickest_simulator(), seed)
+    run = RunSpec.of(encoding, numbering, settings, device or circuit.simulator(), seed)
     trainer = VQETrainer(
         settings=settings,
         circuit=circuit,

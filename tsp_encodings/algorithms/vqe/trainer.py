@@ -139,7 +139,7 @@ class VQETrainer(Trainer):
         return Traits(may_prepare_best_shot=self.optimizer.prepares_best_shot)
 
     def quickest_simulator(self) -> Device:
-        return self.circuit.quickest_simulator()
+        return self.circuit.simulator(lightning_up_to=0)
 
     def facts(self, run: RunSpec) -> Record:
         return {"objective's shots": self._steps(run).last}
