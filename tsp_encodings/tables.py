@@ -64,6 +64,11 @@ def as_text(report: Iterable[str | Table]) -> str:
     return "\n\n".join(printable(str(part)) for part in report)
 
 
+def qubit_count(n_qubits: int, ancillas: int | None) -> str:
+    """Write the encoding's qubits and any ancillas, such as "14+25"."""
+    return f"{n_qubits}+{ancillas}" if ancillas else str(n_qubits)
+
+
 def wrapped(text: str) -> str:
     """Break long lines at spaces, so that they fit a terminal."""
     options: dict = {

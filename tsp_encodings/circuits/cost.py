@@ -5,14 +5,14 @@ the layer is a set of two-bunch blocks, and blocks that share no bunch run at on
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import count, groupby
 
 import rustworkx
 
 from tsp_encodings.circuits import parity
-from tsp_encodings.circuits.gates import Angle, Gate, Operator, operations
+from tsp_encodings.circuits.gates import Angle, Gate, Operator, operations, scaled
+from tsp_encodings.circuits.shuffle import ShuffleLayer
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.ising import Wires
 from tsp_encodings.errors import TSPError
@@ -22,11 +22,12 @@ Pair = tuple[Place, Place]
 
 
 def cost_layer(encoding: Encoding, gamma: Angle, *, ancillas: bool = False) -> list[Operator]:
-    """Queue exp(−iγH), exact up to a global phase, as CNOT and RZ gates, and return them.
+    """Queue exp(−iγH), exact up to a global phase, as CNOTs and one-qubit gates, and return them.
 
-    It is differentiable in `gamma`. With `ancillas` it is the paper's construction, which borrows
-    wires from `n_qubits` on and leaves them in |0⟩; `resources` tells how many. The default needs
-    none and is much shallower.
+    It is differentiable in `gamma`. With `ancillas` it borrows wires from `n_qubits` on and leaves
+    them in |0⟩; `resources` tells how many. For `insertion` that is a shuffle of O(N² log N) gates,
+    in place of a table of all tours. For the others it is the paper's construction, which is much
+    deeper than the default.
     """
     if not isinstance(encoding, Encoding):
         raise TSPError(
@@ -37,12 +38,13 @@ def cost_layer(encoding: Encoding, gamma: Angle, *, ancillas: bool = False) -> l
 
 
 def cost_gates(encoding: Encoding, gamma: Angle, ancillas: bool = False) -> list[Gate]:
+    """Return the gates of `cost_layer`."""
+    if ancillas and (digits := encoding.insertion_digits):
+        return encoding.memoized("shuffle", lambda: ShuffleLayer(digits, encoding.n_qubits)).gates(
+            gamma
+        )
     unit = encoding.memoized(("cost", ancillas), lambda: _unit_layer(encoding, ancillas))
     return scaled(unit, gamma)
-
-
-def scaled(gates: Iterable[Gate], gamma: Angle) -> list[Gate]:
-    return [g if g.angle is None else Gate(g.name, g.wires, g.angle * gamma) for g in gates]
 
 
 @dataclass(frozen=True)

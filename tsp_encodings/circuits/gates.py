@@ -40,6 +40,11 @@ def inverse(gates: list[Gate]) -> list[Gate]:
     return [g if g.angle is None else g._replace(angle=-g.angle) for g in reversed(gates)]
 
 
+def scaled(gates: Iterable[Gate], factor: Angle) -> list[Gate]:
+    """Return the gates with each angle multiplied by the factor."""
+    return [g if g.angle is None else Gate(g.name, g.wires, g.angle * factor) for g in gates]
+
+
 def operations(gates: Iterable[Gate]) -> list[Operator]:
     """Return the PennyLane operations. Inside a QNode, making them queues them."""
     import pennylane as qml

@@ -1,5 +1,7 @@
 """The gates that prepare and mix one register, whose valid states are the rows of `codes`."""
 
+from itertools import accumulate
+
 import numpy as np
 
 from tsp_encodings.circuits import parity
@@ -51,10 +53,12 @@ def reflection(codes: np.ndarray, shares: np.ndarray, beta: Angle) -> list[Gate]
     return inverse(spread) + phase + spread
 
 
-def side_by_side(registers: list[list[Gate]], width: int) -> list[Gate]:
+def side_by_side(registers: list[list[Gate]], widths: list[int]) -> list[Gate]:
+    """Move the gates of each register, of these widths, to its own wires."""
+    starts = accumulate(widths, initial=0)
     return [
-        gate._replace(wires=tuple(t * width + wire for wire in gate.wires))
-        for t, gates in enumerate(registers)
+        gate._replace(wires=tuple(start + wire for wire in gate.wires))
+        for gates, start in zip(registers, starts, strict=False)
         for gate in gates
     ]
 

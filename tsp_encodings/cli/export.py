@@ -58,7 +58,7 @@ def export(
     hamiltonian |= qubo or pauli or as_json or suffix == ".json"
     graph = None if coupling == NONE else checked_coupling(coupling)
     if graph and ancillas:
-        raise TSPError("The paper's construction is for all-to-all wires. Drop one of the two.")
+        raise TSPError("The layer with ancillas is for all-to-all wires. Drop one of the two.")
     is_result = documents.is_document(path)
     as_terms = hamiltonian or not (is_result or gamma is not None)
     if as_terms and (ancillas or graph or suffix == ".qasm"):

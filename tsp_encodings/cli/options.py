@@ -48,7 +48,8 @@ Workers = Annotated[
 ]
 XAxis = Annotated[str, Option(help="For feasibility curves: levels, or gates for two-qubit gates.")]
 Ancillas = Annotated[
-    bool, Option("--ancillas", help="Use the paper's construction, with ancillas.")
+    bool,
+    Option("--ancillas", help="Use ancillas: the shuffle for insertion, else the paper's form."),
 ]
 Seed = Annotated[int, Option(help="The same seed gives the same result.")]
 Out = Annotated[Path | None, Option(help="A folder, or a .json file, to save in.")]

@@ -1,7 +1,8 @@
 """The command that counts qubits, gates and shots."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -10,7 +11,9 @@ from typer import Option
 
 import tsp_encodings as te
 from tsp_encodings.algorithms.options import PARTS
+from tsp_encodings.algorithms.qaoa.resources import has_circuit
 from tsp_encodings.circuits.routing.chip import wires_of
+from tsp_encodings.circuits.shuffle import MAX_CITIES
 from tsp_encodings.cli import lists
 from tsp_encodings.cli import options as o
 from tsp_encodings.cli.printing import remark, say, say_json, table
@@ -22,11 +25,12 @@ from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.user_code import imported
 from tsp_encodings.studies.engine.encoding_choice import encoding_choices
 from tsp_encodings.studies.tidy import to_csv
-from tsp_encodings.tables import figure
+from tsp_encodings.tables import figure, qubit_count
 
 MOST_CITIES = 2000  # beyond, even the counts that need no circuit take minutes
 _SLOW_CITIES = 20
 _USUAL = ("qubo", "mixed", "hobo", "hobo-compact", "factoradic")
+_USUAL_FOR_MIXER = {None: _USUAL, "x": _USUAL, "xy": _USUAL[:1], "multi-grover": ("insertion",)}
 
 
 def resources(
@@ -68,11 +72,13 @@ def resources(
     place = Destination.checked(out, "resources", source) if out else None
     choices = encoding_choices(
         lists.words(encodings) or None,
-        {None: _USUAL, "x": _USUAL, "xy": _USUAL[:1]}.get(mixer, _USUAL[:-1]),
+        _USUAL_FOR_MIXER.get(mixer, _USUAL[:-1]),
         fix_first=fix_first,
         **encoding_options,
     )
     counted = (choice.build(problem) for problem in problems for choice in choices)
+    given = imported({"mixer": mixer}, PARTS, Path())["mixer"]
+    builds = partial(has_circuit, ancillas=ancillas, mixer=given)
     rows = [
         asdict(
             te.resources(
@@ -81,10 +87,10 @@ def resources(
                 confidence=confidence,
                 ancillas=ancillas,
                 coupling=coupling,
-                mixer=imported({"mixer": mixer}, PARTS, Path())["mixer"],
+                mixer=given,
             )
         )
-        for encoding in _announced(counted, len(sizes) * len(choices))
+        for encoding in _announced(counted, len(sizes) * len(choices), builds)
     ]
     document = documents.stamp("resources", {"fix_first": fix_first, "rows": rows})
     if as_json:
@@ -95,11 +101,13 @@ def resources(
         place.save(document, to_csv(rows))
 
 
-def _announced(encodings: Iterable["te.Encoding"], total: int) -> Iterator["te.Encoding"]:
+def _announced(
+    encodings: Iterable["te.Encoding"], total: int, builds: Callable[["te.Encoding"], bool]
+) -> Iterator["te.Encoding"]:
     """Yield the encodings, with a line before each whose circuit takes seconds to build."""
     for number, encoding in enumerate(encodings, 1):
         cities = encoding.problem.n_cities
-        if cities >= _SLOW_CITIES and encoding.has_hamiltonian():
+        if cities >= _SLOW_CITIES and builds(encoding):
             remark(f"Building {encoding.name} for {cities} cities, row {number} of {total}.")
         yield encoding
 
@@ -120,7 +128,7 @@ def _print_resources(rows: list[Record], confidence: float) -> None:
         return [
             row["encoding"],
             str(row["cities"]),
-            both("n_qubits", f"{row['n_qubits']}+{row['ancillas']}" if row["ancillas"] else None),
+            both("n_qubits", qubit_count(row["n_qubits"], row["ancillas"])),
             both("terms"),
             figure(row["cnots"]),
             both("depth"),
@@ -132,11 +140,16 @@ def _print_resources(rows: list[Record], confidence: float) -> None:
 
     headings = "encoding,cities,qubits,terms,CNOTs,depth,volume,energy range,error,shots"
     table(headings.split(","), map(cells, rows))
-    if mixer := rows[0]["mixer"]:
+    if mixer := next((row["mixer"] for row in rows if row["mixer"]), None):
         first = ", ".join(figure(row["preparation_cnots"]) for row in rows)
         say(f"\nOne level with the {mixer} mixer, on {wires_of(rows[0])}.")
         say(f"CNOTs of the initial state, row by row: {first}.")
     else:
-        say(f"\nOne cost layer in CNOT and RZ, on {wires_of(rows[0])}.")
+        say(f"\nOne cost layer in CNOTs and one-qubit gates, on {wires_of(rows[0])}.")
+    if any(row["cnots"] is None for row in rows):
+        say(
+            "A dash stands for a circuit that is too large to build. With --ancillas, insertion "
+            f"has one for up to {MAX_CITIES} cities."
+        )
     say("In brackets: the paper's formulas, which fix no city and include ancillas.")
     say(f"Shots: by Hoeffding, for a mean within the error at {100 * confidence:g}% confidence.")

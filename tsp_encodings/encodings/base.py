@@ -6,7 +6,7 @@ import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -34,6 +34,13 @@ _CHUNK_BITS = 2**18  # samples are scored in chunks that stay in the cache
 
 T = TypeVar("T")
 Penalty = float | Sequence[float]  # one weight, or the two that some encodings take
+
+
+class InsertionDigits(NamedTuple):
+    """What a cost layer needs to know of an encoding whose digits say where each city is put."""
+
+    wires: dict[int, Wires]  # of the digit of each city from 2 on, with the highest bit first
+    roads: np.ndarray  # the energy of each road
 
 
 class Encoding(ABC):
@@ -216,6 +223,11 @@ class Encoding(ABC):
     def terms_from_table(self) -> bool:
         """Tell whether H comes from a table of all bitstrings, and so from knowing every tour."""
         return True
+
+    @property
+    def insertion_digits(self) -> InsertionDigits | None:
+        """The digits, if the energy is the length of the tour that they build as `Insertion`."""
+        return None
 
     @property
     def reaches_every_tour(self) -> bool:

@@ -2,7 +2,14 @@
 
 import numpy as np
 
+from tsp_encodings.encodings.base import MAX_DENSE_HAMILTONIAN_QUBITS, InsertionDigits
+from tsp_encodings.encodings.bits import width_for
+from tsp_encodings.encodings.ising import Ising
 from tsp_encodings.encodings.lehmer import Lehmer
+from tsp_encodings.errors import TooLargeError
+
+# The methods that say which energy a bitstring has.
+_MEANING = ("n_qubits", "energy", "lengths", "to_routes", "ising_terms", "_energies", "_routes_of")
 
 
 class Insertion(Lehmer):
@@ -20,6 +27,28 @@ class Insertion(Lehmer):
 
     name = "insertion"
     default_ansatz = "registers"
+
+    @property
+    def insertion_digits(self) -> InsertionDigits | None:
+        """The digits and the roads; None for a subclass that reads its bits in another way."""
+        if any(getattr(type(self), name) is not getattr(Insertion, name) for name in _MEANING):
+            return None
+        wires, end = {}, self.n_qubits
+        for city in range(2, self.problem.n_cities):
+            start = end - width_for(city)
+            wires[city] = tuple(range(start, end))
+            end = start
+        return InsertionDigits(wires, self._weights)
+
+    def ising_terms(self) -> Ising:
+        if not self.has_hamiltonian() and self.insertion_digits:
+            raise TooLargeError(
+                f"The {self.name} Hamiltonian is a table of all tours, and exponentially long. "
+                f"These {self.n_qubits} qubits are beyond its limit of "
+                f"{MAX_DENSE_HAMILTONIAN_QUBITS}. Use ancillas=True (--ancillas) for a cost layer, "
+                "or the grover mixer for QAOA. They need no table."
+            )
+        return super().ising_terms()
 
     def _digits_of(self, route: np.ndarray) -> list[int]:
         tour, digits = np.roll(route, -route.argmin()).tolist(), []

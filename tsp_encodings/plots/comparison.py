@@ -25,6 +25,7 @@ from tsp_encodings.plots.style import (
 from tsp_encodings.storage.documents import Json, Record
 from tsp_encodings.studies.comparison.outcome import Comparison
 from tsp_encodings.studies.comparison.row import Row
+from tsp_encodings.tables import qubit_count
 
 MEASURES = READINGS | {
     "best_seen_ratio": "best tour / optimum, at equal shots",
@@ -33,7 +34,7 @@ MEASURES = READINGS | {
     "first_optimum_shots": "shots until it was seen, in the runs that saw it",
     "shots_to_optimum": "shots to solution, with training and restarts",
     "two_qubit_gates": "two-qubit gates",
-    "n_qubits": "qubits",
+    "n_qubits": "qubits, with any ancillas",
 }
 # The controls drawn beside each measured value: their marker, their shift along the axis, a name.
 _BESIDE = {
@@ -59,6 +60,8 @@ def comparison(result: Comparison, ax: Axes | None = None, *, rate: str = "p_fea
     check_choice("rate", rate, MEASURES)
     ax, name = prepared(ax), MEASURES[rate]
     rows = [row.as_trained() for row in result.rows]
+    if rate == "n_qubits":
+        rows = [replace(r, n_qubits=r.n_qubits + (r.ancillas or 0), ancillas=0) for r in rows]
     if rate in ("p_optimal_valid", "repaired"):
         rows, rate = [_read_as(row, rate) for row in rows], "p_optimal"
     if len({row.cities for row in rows}) > 1:
@@ -112,7 +115,7 @@ def draw_levels(rows: list[Row], ax: Axes, rate: str, across: str) -> None:
     for row in (row for row in rows if getattr(row, rate) is not None):
         levels: list[Record] = [{**each} for each in row.by_level]
         xs, colour = [each[across] for each in levels], look(row.encoding)["color"]
-        label = literal(f"{row.label} ({row.n_qubits} qubits)")
+        label = literal(f"{row.label} ({qubit_count(row.n_qubits, row.ancillas)} qubits)")
         ax.errorbar(xs, **_error_bars(levels, rate, row), label=label, linestyle=_dashes(row))
         exact = [(each["noiseless"] or {}).get(rate) for each in levels]
         ax.plot(xs, np.array(exact, float), color=colour, linewidth=0.7, alpha=0.6)
@@ -273,7 +276,7 @@ def _name_rows(rows: list[Row], ax: Axes) -> None:
     several = len({row.where for row in rows}) > 1
     names = [
         literal(row.label).replace("/", "\n")
-        + f"\n{row.algorithm.upper()}\n{row.n_qubits} qubits"
+        + f"\n{row.algorithm.upper()}\n{qubit_count(row.n_qubits, row.ancillas)} qubits"
         + (f"\n{literal(row.where)}" if several else "")
         for row in rows
     ]

@@ -25,6 +25,7 @@ from tsp_encodings.plots.style import (
 from tsp_encodings.results.metrics import among_valid
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.studies.feasibility.outcome import Curve, Curves
+from tsp_encodings.tables import qubit_count
 
 X_AXES = {"levels": "QAOA levels", "gates": "two-qubit gates"}
 _PLAIN_SETTINGS = ("mixer", "protocol", "levels", "budget", "shots", "rescaled")
@@ -66,7 +67,7 @@ def feasibility(
             **style,
             linestyle=LINES[names.count(curve.encoding) % len(LINES)],
             markevery=1 + len(mean) // 16,
-            label=f"{label} ({curve.n_qubits} qubits)",
+            label=f"{label} ({qubit_count(curve.n_qubits, curve.ancillas)} qubits)",
         )
         names.append(curve.encoding)
         ax.fill_between(across, low, high, color=style["color"], alpha=0.18, linewidth=0)

@@ -7,7 +7,7 @@ from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from tsp_encodings.plots.style import ANNEALING, GREY, literal, look, panels, prepared
 from tsp_encodings.problems.problem import Problem, random_tour_lengths
-from tsp_encodings.results.report import PREPARED
+from tsp_encodings.results.report import PREPARED, qubits_of
 from tsp_encodings.results.result import Result
 from tsp_encodings.results.score import Score
 from tsp_encodings.shots.histogram import Lengths
@@ -159,7 +159,7 @@ def tour(result: Result | Score, ax: Axes | None = None) -> Axes:
 def result_figure(result: Result) -> Figure:
     title = (
         f"{result.algorithm.upper()} on {result.problem.name}: {result.encoding}, "
-        f"{result.n_qubits} qubits, {result.shots_used:,} shots on {result.device}"
+        f"{qubits_of(result)} qubits, {result.shots_used:,} shots on {result.device}"
     )
     figure, axes = panels(1, 3, literal(title))
     for draw, ax in zip((convergence, lengths, tour), axes[0], strict=True):

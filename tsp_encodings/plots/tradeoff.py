@@ -13,6 +13,7 @@ def tradeoff(rows: Sequence[Any], ax: Axes | None = None) -> Axes:
     """Draw one point for each result of `resources` that has a circuit; a line for each size."""
     ax = prepared(ax)
     points = [row if isinstance(row, Mapping) else vars(row) for row in rows]
+    points = [{**point, "n_qubits": point["n_qubits"] + point["ancillas"]} for point in points]
     points = sorted(
         (point for point in points if point["depth"]), key=lambda p: (p["n_qubits"], -p["depth"])
     )
@@ -43,7 +44,12 @@ def tradeoff(rows: Sequence[Any], ax: Axes | None = None) -> Axes:
                 ax.annotate(
                     f"K={p['bits']}", spot, xytext=(4, 3), textcoords="offset points", size=7
                 )
-    ax.set(xscale="log", yscale="log", xlabel="qubits", ylabel="depth of one cost layer")
+    ax.set(
+        xscale="log",
+        yscale="log",
+        xlabel="qubits, with any ancillas",
+        ylabel="depth of one cost layer",
+    )
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axis.set_major_formatter(ScalarFormatter())

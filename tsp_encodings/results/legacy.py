@@ -25,10 +25,10 @@ _SINCE_FORMAT_4 = {
     "result": "p_feasible_interval p_optimal_interval valid_shots mean_ratio uniform_tours "
     "prepared_best_shot last_trained last_trained_lengths untrained_source city_order",
     "score": "valid_shots uniform_tours city_order read_as control_shots repaired_shots",
-    "curve": "uniform_tours prepared_best_shot",
+    "curve": "uniform_tours prepared_best_shot ancillas",
     "row": "valid_shots last_trained prepared_best_shot annealing untrained_source "
     "shots_per_optimum runs_with_optimum saw_optimum_interval resolved_settings "
-    "seed_changes_training",
+    "seed_changes_training ancillas",
 }
 _NEW_KEYS = {2: _SINCE_FORMAT_2, 3: _SINCE_FORMAT_3, 4: _SINCE_FORMAT_4}
 _PREPARING = {"ansatz": "registers", "optimizer": "natural"}

@@ -120,13 +120,10 @@ def _mixer_of(result: ResultFields, own: str | type[Encoding] | None) -> "Mixer"
 
     encoding, settings = _energies_of(result, own).encoding, result.settings
     problem = encoding.problem
-    if settings["tighten"]:
-        usual = (
-            problem
-            if circuit_kept_far_roads(result.format_version)
-            else make_mixer(settings["mixer"], encoding).circuit_problem(problem)
-        )
-        problem = encoding.rebuilt_with(usual, None).tightened_problem()
+    if settings["tighten"] and circuit_kept_far_roads(result.format_version):
+        problem = encoding.tightened_problem()
+    elif settings["tighten"]:
+        problem = make_mixer(settings["mixer"], encoding).tightened_problem(problem)
     circuit = encoding.rebuilt_with(problem, settings["circuit_penalty"])
     mixer = make_mixer(settings["mixer"], circuit)
     return replace(mixer, bias=np.array(result.warm_start["bias"])) if result.warm_start else mixer

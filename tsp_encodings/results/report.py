@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 
+from tsp_encodings.circuits.gates import gates_from_record, wire_count
 from tsp_encodings.problems.problem import Problem, Tour
 from tsp_encodings.results.controls import UntrainedSource, uniform_tours
 from tsp_encodings.results.metrics import RATES, Rates, among_valid, rates_of
 from tsp_encodings.results.result_fields import ResultFields
 from tsp_encodings.storage.documents import Json
-from tsp_encodings.tables import Report, Table, figure, rate
+from tsp_encodings.tables import Report, Table, figure, qubit_count, rate
 
 PREPARED = "best shot, prepared again"
 
@@ -20,7 +21,7 @@ def result_report(result: ResultFields) -> Report:
         found[f"warm start ({warm['source']})"] = warm["length"]
     baselines = baseline_lines(result.baselines, result.shots_used, repair, result.untrained_source)
     title = (
-        f"{result.algorithm.upper()} with {result.encoding} on {result.n_qubits} qubits: "
+        f"{result.algorithm.upper()} with {result.encoding} on {qubits_of(result)} qubits: "
         f"{result.shots_used:,} shots on {result.device}, seed {result.seed}"
     )
     if warm:
@@ -34,6 +35,12 @@ def result_report(result: ResultFields) -> Report:
         _rates_table(result),
         *_sample_size(result),
     ]
+
+
+def qubits_of(result: ResultFields) -> str:
+    """Write the encoding's qubits and the ancillas of the circuit that ran."""
+    wires = wire_count(gates_from_record(result.gates or ()), result.n_qubits)
+    return qubit_count(result.n_qubits, wires - result.n_qubits)
 
 
 def tour_line(tour: Tour | None, problem: Problem) -> str:

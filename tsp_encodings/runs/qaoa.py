@@ -44,10 +44,13 @@ def qaoa(
         levels: by default as many as `params` has, or else 5.
         mixer: "x"; one that keeps each register valid, "xy" (one-hot only) or "grover"; or one that
             keeps every state a tour, "swap" or "reversal", or with a β for each move "multi-swap"
-            or "multi-reversal". Or your own: a Hermitian PennyLane operator, or a quantum function
-            of β that may also take `wires` and `encoding`. Further wires are ancillas.
+            or "multi-reversal". With `insertion`, "grover" keeps every state a tour and needs no
+            table of them; "multi-grover" gives it a β for each digit. Or your own: a Hermitian
+            PennyLane operator, or a quantum function of β that may also take `wires` and
+            `encoding`. Further wires are ancillas.
         device: samples the trained gate circuit. By default Lightning; but beyond 22 qubits xy and
-            grover, and beyond 14 the tour mixers, draw from their simulation, "tsp.subspace".
+            grover, beyond 14 the tour mixers, and beyond 5 those of `insertion` draw from their
+            simulation, "tsp.subspace".
         shots: of the trained circuit; 10,000 by default.
         seed: decides every random choice, so that the same seed gives the same result.
         initial_state: a quantum function or PennyLane operations; by default the mixer's own, and

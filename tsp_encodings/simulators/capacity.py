@@ -47,7 +47,8 @@ def check_fits(
     if encoding.n_qubits <= limit:
         raise TooLargeError(
             f"The circuit needs {encoding.n_qubits} qubits and {ancillas} ancillas, but {holder} "
-            f"holds {limit}. Use fewer ancillas, and number them from {encoding.n_qubits} on."
+            f"holds {limit}. Use fewer cities or a larger device. If the ancillas are your own, "
+            f"number them from {encoding.n_qubits} on."
         )
     fitting = [
         f"{other.name} ({other.n_qubits} qubits)"

@@ -1,5 +1,9 @@
-"""The QAOA state under a mixer that keeps registers valid: m^m amplitudes for m free cities."""
+"""The QAOA state under a mixer that keeps registers valid, with an axis for each register.
 
+For m free cities that is m^m amplitudes with a register a time, and m! with the digits of a tour.
+"""
+
+from collections.abc import Sequence
 from functools import reduce
 
 import numpy as np
@@ -24,14 +28,19 @@ class Subspace(State):
         self, encoding: Encoding, codes: np.ndarray, ring: list[tuple[int, int]], shares: np.ndarray
     ) -> None:
         self._codes = codes
-        self._m = m = len(codes)
+        self._m = len(codes)
+        self._start(encoding, shares, ring)
+
+    def _start(self, encoding: Encoding, shares: np.ndarray, ring: list[tuple[int, int]]) -> None:
+        """Set up the state. Each row of `shares` ends in zeros if its register has fewer codes."""
         self._roots = np.sqrt(shares / shares.sum(axis=1, keepdims=True))
-        self._first = reduce(np.multiply.outer, self._roots).ravel()
+        self._first = reduce(np.multiply.outer, (row[row > 0] for row in self._roots)).ravel()
         self._ring = np.array(ring, dtype=np.int64).reshape(-1, 2)
-        chunks = np.array_split(np.arange(m**m), 1 + m**m // 2**16)
+        size = len(self._first)
+        chunks = np.array_split(np.arange(size), 1 + size // 2**16)
         self.energies = np.concatenate([encoding.energy(self.bits(chunk)) for chunk in chunks])
         self._distinct, self._which = np.unique(self.energies, return_inverse=True)
-        self._ket = np.empty(m**m, complex)
+        self._ket = np.empty(size, complex)
 
     def bits(self, positions: np.ndarray) -> np.ndarray:
         cities = np.stack(np.unravel_index(positions, (self._m,) * self._m), axis=1)
@@ -39,17 +48,40 @@ class Subspace(State):
 
     def evolve(self, angles: np.ndarray) -> None:
         self._ket[:] = self._first
-        _evolve(self._ket, *self._system, *angles)
+        _evolve(self._ket, *self._system, *self._by_register(angles))
 
     def probabilities(self) -> np.ndarray:
         return self._ket.real**2 + self._ket.imag**2
 
     def gradient(self, angles: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        return _undo(self._ket, weights * self._ket, *self._system, *angles)
+        slopes = _undo(self._ket, weights * self._ket, *self._system, *self._by_register(angles))
+        if len(angles) > 2:
+            return slopes.ravel()
+        return np.r_[slopes[0], slopes[1:].sum(axis=0)]
+
+    def _by_register(self, angles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the gammas, and the betas as [level, register]. One row of betas serves all."""
+        betas = np.broadcast_to(angles[1:].T, (angles.shape[1], len(self._roots)))
+        return np.array(angles[0]), np.array(betas, order="C")
 
     @property
-    def _system(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-        return self._distinct, self._which, self._roots, self._ring
+    def _system(self) -> tuple[np.ndarray, ...]:
+        sizes = np.count_nonzero(self._roots, axis=1)
+        return self._distinct, self._which, self._roots, sizes, self._ring
+
+
+class Digits(Subspace):
+    """The state under Grover's mixer on registers that differ in their number of codes."""
+
+    def __init__(self, encoding: Encoding, shares: Sequence[np.ndarray]) -> None:
+        self._tables = encoding.register_tables
+        longest = max(map(len, shares))
+        padded = np.array([np.pad(row, (0, longest - len(row))) for row in shares])
+        self._start(encoding, padded, [])
+
+    def bits(self, positions: np.ndarray) -> np.ndarray:
+        digits = np.unravel_index(positions, [len(codes) for codes in self._tables])
+        return np.hstack([codes[each] for codes, each in zip(self._tables, digits, strict=True)])
 
 
 @kernel
@@ -58,6 +90,7 @@ def _evolve(
     distinct: np.ndarray,
     which: np.ndarray,
     roots: np.ndarray,
+    sizes: np.ndarray,
     ring: np.ndarray,
     gammas: np.ndarray,
     betas: np.ndarray,
@@ -66,7 +99,11 @@ def _evolve(
         phases = np.exp(-1j * gammas[level] * distinct)
         for i in range(len(ket)):
             ket[i] *= phases[which[i]]
-        _mix(ket, ket[:0], roots, ring, betas[level])
+        stride = 1
+        for register in range(len(sizes) - 1, -1, -1):
+            root = roots[register, : sizes[register]]
+            _mix(ket, ket[:0], stride, root, ring, betas[level, register])
+            stride *= len(root)
 
 
 @kernel
@@ -76,54 +113,59 @@ def _undo(
     distinct: np.ndarray,
     which: np.ndarray,
     roots: np.ndarray,
+    sizes: np.ndarray,
     ring: np.ndarray,
     gammas: np.ndarray,
     betas: np.ndarray,
 ) -> np.ndarray:
-    """Undo the circuit, and return the gradient.
+    """Undo the circuit, and return the gradient: a row for γ, and one for each register's β.
 
     By the adjoint method, a factor exp(−iθG) adds 2 Im ⟨bra|G|ket⟩ to the slope along θ.
     """
-    slopes = np.zeros((2, len(gammas)))
+    slopes = np.zeros((1 + len(sizes), len(gammas)))
     backwards = ring[::-1].copy()
     for level in range(len(gammas) - 1, -1, -1):
-        slopes[1, level] = _mix(ket, bra, roots, backwards, -betas[level])
+        stride = 1
+        for register in range(len(sizes) - 1, -1, -1):
+            root = roots[register, : sizes[register]]
+            beta = betas[level, register]
+            slopes[1 + register, level] = _mix(ket, bra, stride, root, backwards, -beta)
+            stride *= len(root)
         phases, overlap = np.exp(1j * gammas[level] * distinct), 0.0
         for i in range(len(ket)):
             overlap += distinct[which[i]] * (bra[i].conjugate() * ket[i]).imag
             ket[i] *= phases[which[i]]
             bra[i] *= phases[which[i]]
         slopes[0, level] = overlap
-    return 2 * slopes.ravel()
+    return 2 * slopes
 
 
 @kernel
 def _mix(
-    ket: np.ndarray, bra: np.ndarray, roots: np.ndarray, ring: np.ndarray, beta: float
+    ket: np.ndarray, bra: np.ndarray, stride: int, root: np.ndarray, ring: np.ndarray, beta: float
 ) -> float:
-    """Apply the XY mixer over `ring`, or Grover's if that is empty, and return Im ⟨bra|G|ket⟩."""
+    """Mix the register at this stride, and return Im ⟨bra|G|ket⟩.
+
+    The mixer is XY over `ring`, or Grover's if that is empty.
+    """
     cosine = np.cos(beta)
     sine = np.sin(beta)
     kick = np.exp(-1j * beta) - 1
-    m, overlap = len(roots), 0.0
-    for register in range(m):
-        stride, root = m**register, roots[m - 1 - register]
-        p, q = root[ring[:, 0]], root[ring[:, 1]]
-        xs, zs = 2 * p * q / (p * p + q * q), (p * p - q * q) / (p * p + q * q)  # G = xX + zZ
-        for block in range(0, len(ket), m * stride):
-            for first in range(block, block + stride):
-                for edge in range(len(ring)):
-                    i, j = first + ring[edge, 0] * stride, first + ring[edge, 1] * stride
-                    a, b = _hop(ket, i, j, xs[edge], zs[edge], cosine, sine)
-                    if len(bra):
-                        overlap += (bra[i].conjugate() * a + bra[j].conjugate() * b).imag
-                        _hop(bra, i, j, xs[edge], zs[edge], cosine, sine)
-                if not len(ring):
-                    part = _reflect(ket, first, stride, root, kick)
-                    if len(bra):
-                        overlap += (
-                            _reflect(bra, first, stride, root, kick).conjugate() * part
-                        ).imag
+    overlap = 0.0
+    p, q = root[ring[:, 0]], root[ring[:, 1]]
+    xs, zs = 2 * p * q / (p * p + q * q), (p * p - q * q) / (p * p + q * q)  # G = xX + zZ
+    for block in range(0, len(ket), len(root) * stride):
+        for first in range(block, block + stride):
+            for edge in range(len(ring)):
+                i, j = first + ring[edge, 0] * stride, first + ring[edge, 1] * stride
+                a, b = _hop(ket, i, j, xs[edge], zs[edge], cosine, sine)
+                if len(bra):
+                    overlap += (bra[i].conjugate() * a + bra[j].conjugate() * b).imag
+                    _hop(bra, i, j, xs[edge], zs[edge], cosine, sine)
+            if not len(ring):
+                part = _reflect(ket, first, stride, root, kick)
+                if len(bra):
+                    overlap += (_reflect(bra, first, stride, root, kick).conjugate() * part).imag
     return overlap
 
 

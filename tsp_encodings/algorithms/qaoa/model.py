@@ -56,23 +56,19 @@ class QAOAModel:
         cls, given: Encoding, settings: QAOASettings, energies: TrainingEnergies | None = None
     ) -> "QAOAModel":
         """Fill in the defaults. By default the circuit and the objective are of `given` itself."""
-        if not given.has_hamiltonian():
-            given.ising_terms()  # explains why there is none
         energies = energies or TrainingEnergies(given)
         encoding = energies.encoding
         mixer = make_mixer(settings.mixer, encoding, settings.initial_state)
+        mixer.check_cost_layer()
         share, tighten, penalty = mixer.penalty_share, settings.tighten, settings.circuit_penalty
         problem, usual_penalty = encoding.problem, encoding.has_default_penalty()
         if tighten is None:
             tighten = share is not None and usual_penalty
         if tighten:
-            problem = encoding.rebuilt_with(
-                mixer.circuit_problem(problem), None
-            ).tightened_problem()
+            problem = mixer.tightened_problem(problem)
             if penalty is None and usual_penalty:
-                penalty = (1 if share is None else share) * encoding.rebuilt_with(
-                    problem, None
-                ).penalty
+                whole = encoding.rebuilt_with(problem, None).penalty
+                penalty = whole if share is None else share * whole
         if penalty is None:
             penalty = encoding.penalty
         if tighten or not np.array_equal(penalty, encoding.penalty):

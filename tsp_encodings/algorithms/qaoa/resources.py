@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from tsp_encodings.algorithms.qaoa.settings import MixerLike, QAOASettings
+from tsp_encodings.circuits import shuffle
 from tsp_encodings.circuits.cost import cost_gates
 from tsp_encodings.circuits.gates import GENERIC_ANGLE, Gate, depth, two_qubit_count, wire_count
 from tsp_encodings.circuits.routing.chip import NONE, Chip, Coupling, Edges, checked_coupling
 from tsp_encodings.circuits.routing.layer import routed_cost
 from tsp_encodings.encodings.base import Encoding, check_encoding
-from tsp_encodings.errors import TSPError, check_real
+from tsp_encodings.errors import TSPError, UnfitError, check_real
 from tsp_encodings.storage.documents import Record
 
 MAX_EXACT_RANGE_QUBITS = 22
@@ -21,11 +23,12 @@ MAX_EXACT_RANGE_QUBITS = 22
 
 @dataclass(frozen=True)
 class Resources:
-    """The counts of one encoding. Those of the circuit are None if it has no Hamiltonian.
+    """The counts of one encoding. Those of the circuit are None if it is too large to build.
 
     Attributes:
-        terms: of the Hamiltonian, with the offset.
-        cnots, depth: of one cost layer in CNOT and RZ, on the `coupling` or all-to-all wires.
+        terms: of the Hamiltonian, with the offset; None if there are too many to list.
+        cnots, depth: of one cost layer in CNOTs and one-qubit gates, on the
+            `coupling` or all-to-all wires.
         volume: depth times wires, ancillas included.
         energy_range: highest minus lowest energy; an upper bound unless `range_is_exact`.
         shots: by Hoeffding, range² ln(2/δ) / (2 error²) with δ = 1 − confidence. The paper
@@ -69,7 +72,7 @@ def resources(
     Args:
         error: how near the mean energy must be estimated; a tenth of the longest road by default.
         confidence: the probability of being that near.
-        ancillas: count the paper's construction instead of ours.
+        ancillas: count the cost layer with ancillas, as `cost_layer` describes it.
         coupling: count a layer made for this graph, as `qaoa` takes it.
         mixer: count a whole level with this mixer, as `qaoa` runs it.
     """
@@ -78,7 +81,7 @@ def resources(
         coupling = None
     if coupling and ancillas:
         raise TSPError(
-            "The paper's construction is for all-to-all wires. Drop ancillas or coupling."
+            "The layer with ancillas is for all-to-all wires. Drop ancillas or coupling."
         )
     default_error = encoding.problem.longest_road / 10 or 0.1
     error = check_real("error", default_error if error is None else error, above=True)
@@ -90,6 +93,11 @@ def resources(
     low, high = encoding.energy_bounds()
     if encoding.has_hamiltonian():
         ising = encoding.ising_terms()
+        terms = len(ising.terms)
+        if exact := encoding.n_qubits <= MAX_EXACT_RANGE_QUBITS:
+            energies = ising.diagonal()
+            low, high = float(energies.min()), float(energies.max())
+    if has_circuit(encoding, ancillas, mixer):
         if mixer is not None:
             name, first, gates = _level(encoding, mixer, coupling, ancillas)
             more = {"mixer": name, "preparation_cnots": two_qubit_count(first)}
@@ -98,13 +106,9 @@ def resources(
         else:
             gates = cost_gates(encoding, 1.0, ancillas)
         wires = wire_count(gates, wires)
-        terms = len(ising.terms)
         cnots = two_qubit_count(gates)
         layers = depth(gates)
         volume = layers * wires
-        if exact := encoding.n_qubits <= MAX_EXACT_RANGE_QUBITS:
-            energies = ising.diagonal()
-            low, high = float(energies.min()), float(energies.max())
     if high - low > 1e100 * error:
         raise TSPError(f"An error of {error:g} is too small to count shots for. Raise it.")
     paper = encoding.paper_counts()
@@ -129,14 +133,33 @@ def resources(
     )
 
 
+def has_circuit(encoding: Encoding, ancillas: bool, mixer: MixerLike | None) -> bool:
+    """Tell whether `resources` builds a circuit, which takes time for a large problem."""
+    if encoding.has_hamiltonian():
+        return True
+    if not encoding.insertion_digits or encoding.problem.n_cities > shuffle.MAX_CITIES:
+        return False
+    if mixer is None:
+        return ancillas
+    from tsp_encodings.algorithms.qaoa.mixers.catalogue import make_mixer  # which loads PennyLane
+
+    with suppress(UnfitError):
+        return not make_mixer(mixer, encoding).from_table or ancillas
+    return False
+
+
 def _level(
     encoding: Encoding, given: MixerLike, coupling: str | Edges | None, paper_form: bool
 ) -> tuple[str, list[Gate], list[Gate]]:
     """Return the mixer's name, the gates of its initial state, and those of a level."""
-    from tsp_encodings.algorithms.qaoa.model import QAOAModel  # which loads PennyLane
+    from tsp_encodings.algorithms.qaoa.mixers.catalogue import make_mixer  # which loads PennyLane
+    from tsp_encodings.algorithms.qaoa.model import QAOAModel
     from tsp_encodings.algorithms.qaoa.routing import RoutedQAOA
 
-    mixer = QAOAModel.of(encoding, QAOASettings(mixer=given)).mixer
+    if encoding.has_hamiltonian():
+        mixer = QAOAModel.of(encoding, QAOASettings(mixer=given)).mixer
+    else:  # a shuffle has the same gates for any distances
+        mixer = make_mixer(given, encoding)
     circuit: Callable[[np.ndarray], list[Gate]] = partial(mixer.gates, paper_form=paper_form)
     if coupling:
         circuit = RoutedQAOA.of(

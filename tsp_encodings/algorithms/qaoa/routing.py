@@ -6,13 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from tsp_encodings.algorithms.qaoa.mixers.base import Mixer, by_level
-from tsp_encodings.circuits.gates import GENERIC_ANGLE, Angle, Gate, two_qubit_count
+from tsp_encodings.circuits.gates import GENERIC_ANGLE, Angle, Gate
 from tsp_encodings.circuits.routing import swaps
 from tsp_encodings.circuits.routing.chip import Chip
-from tsp_encodings.circuits.routing.layer import CostLayer
+from tsp_encodings.circuits.routing.layer import LayerOnChip
 from tsp_encodings.circuits.routing.layout import Layout, expected_errors
 
 _TWO_LEVELS = np.full((2, 2), GENERIC_ANGLE)
+_ROUTING_OVERHEAD = 3  # the two-qubit gates on a chip, over those before routing
 _SMALL = 9  # wires, up to which it pays to search on a second set of qubits
 
 
@@ -23,20 +24,17 @@ class RoutedQAOA:
     mixer: Mixer
     chip: Chip
     qubits: tuple[int, ...]  # of each site
-    cost: CostLayer
+    cost: LayerOnChip
 
     @classmethod
     def of(cls, mixer: Mixer, chip: Chip) -> "RoutedQAOA":
         """Route the circuit on the qubits with the fewest errors to expect."""
-        n, terms = mixer.encoding.n_qubits + mixer.ancillas, mixer.cost_terms()
-        mixes_pairs = two_qubit_count(mixer.layer(GENERIC_ANGLE)) > 0
-        found = []
-        for qubits in chip.choices(n, 3 * len(terms.terms) / n)[: 1 + (n <= _SMALL)]:
-            edges = chip.edges_among(qubits)
-            together = mixes_pairs and 2 * len(edges) < n * (n - 1)
-            found.append(
-                cls(mixer, chip, qubits, CostLayer(mixer.encoding, terms, n, edges, together))
-            )
+        n = mixer.encoding.n_qubits + mixer.ancillas
+        choices = chip.choices(n, _ROUTING_OVERHEAD * mixer.cost_size / n)
+        found = [
+            cls(mixer, chip, qubits, mixer.cost_on_chip(chip.edges_among(qubits)))
+            for qubits in choices[: 2 if n <= _SMALL else 1]
+        ]
         if len(found) == 1:
             return found[0]
         return min(found, key=lambda r: expected_errors(chip, r.qubits, r.on_sites(_TWO_LEVELS)))

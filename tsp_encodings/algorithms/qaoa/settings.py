@@ -34,7 +34,8 @@ class QAOASettings(Settings):
     levels: int = option(5, "QAOA levels.", int, count(MAX_LEVELS))
     mixer: MixerLike = option(
         "x",
-        "x, xy, grover, swap, reversal, multi-swap, multi-reversal, or module:function.",
+        "x, xy, grover, swap, reversal, multi-grover, multi-swap, multi-reversal, or "
+        "module:function.",
         is_part=True,
     )
     initial_state: InitialState | None = option(

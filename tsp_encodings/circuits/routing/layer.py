@@ -1,21 +1,65 @@
 """The cost layer on a coupling graph."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
-from tsp_encodings.circuits.cost import scaled
-from tsp_encodings.circuits.gates import Angle, Gate, cnot
+from tsp_encodings.circuits.gates import GENERIC_ANGLE, Angle, Gate, cnot, inverse, scaled
 from tsp_encodings.circuits.routing.chip import Chip, Edges
 from tsp_encodings.circuits.routing.layout import Layout
 from tsp_encodings.circuits.routing.network import ParityTargets, shortest_network
-from tsp_encodings.circuits.routing.swaps import Routed, Sites, inverted, renumbered
+from tsp_encodings.circuits.routing.swaps import Routed, Sites, inverted, renumbered, route
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.ising import Ising
 
 
+class LayerOnChip(Protocol):
+    """The gates of exp(−iγH) on a graph. Forwards, wire i starts on site i and ends on `end[i]`."""
+
+    @property
+    def edges(self) -> Edges: ...
+
+    @property
+    def end(self) -> Sites: ...
+
+    def forwards(self, gamma: Angle) -> list[Gate]: ...
+
+    def backwards(self, gamma: Angle) -> list[Gate]:
+        """Return the same layer, with wire i starting on `end[i]` and ending on site i."""
+
+    def from_plus(self, gamma: Angle) -> list[Gate]:
+        """Return the layer for the state |+⟩ on all wires, ending with wire i on site i."""
+
+
+@dataclass(frozen=True, eq=False)
+class SwappedLayer:
+    """Any cost layer, fitted to a graph with swaps."""
+
+    gates: Callable[[Angle], list[Gate]]
+    n_wires: int
+    edges: Edges
+
+    @cached_property
+    def end(self) -> Sites:
+        return self._routed(GENERIC_ANGLE).sites
+
+    def forwards(self, gamma: Angle) -> list[Gate]:
+        return self._routed(gamma).gates
+
+    def backwards(self, gamma: Angle) -> list[Gate]:
+        return inverse(self.forwards(-gamma))
+
+    def from_plus(self, gamma: Angle) -> list[Gate]:
+        return self.backwards(gamma)
+
+    def _routed(self, gamma: Angle) -> Routed:
+        return route(self.gates(gamma), self.edges, tuple(range(self.n_wires)))
+
+
 @dataclass(frozen=True, eq=False)
 class CostLayer:
-    """The gates of exp(−iγH) on a graph. Forwards, wire i starts on site i and ends on `end[i]`."""
+    """A cost layer of Ising terms, as a network of CNOTs that is searched for on the graph."""
 
     encoding: Encoding
     terms: Ising

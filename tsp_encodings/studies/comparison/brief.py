@@ -2,7 +2,7 @@
 
 from tsp_encodings.algorithms.options import ends_on_one_tour
 from tsp_encodings.studies.comparison.row import Control, Row
-from tsp_encodings.tables import Report, Table, figure, rate
+from tsp_encodings.tables import Report, Table, figure, qubit_count, rate
 
 _NO_CONTROL = Control(p_feasible=None, p_optimal=None, best_ratio=None)
 Line = dict[str, str]  # the cell under each heading
@@ -52,7 +52,7 @@ def _of_vqe(rows: list[Row]) -> list[Line]:
             untrained += f" ({row.untrained_source.split()[-1]})"
         line = {
             "encoding": row.label,
-            "qubits": str(row.n_qubits),
+            "qubits": qubit_count(row.n_qubits, row.ancillas),
             "2q gates": figure(row.two_qubit_gates),
             "best tour": gap(row.best_seen_ratio),
             heading: untrained,
@@ -95,7 +95,7 @@ def _of_qaoa(rows: list[Row]) -> list[Line]:
         valid = "" if row.valid_shots is None else f" ({row.valid_shots:,})"
         line = {
             "encoding": row.label,
-            "qubits": str(row.n_qubits),
+            "qubits": qubit_count(row.n_qubits, row.ancillas),
             "2q gates (level)": f"{row.two_qubit_gates} ({figure(row.level)})",
             "P(feasible)": rate(row.p_feasible),
             "P(optimal)": beside(row.p_optimal),

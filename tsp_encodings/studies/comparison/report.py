@@ -8,7 +8,7 @@ from tsp_encodings.storage.documents import Json
 from tsp_encodings.studies.comparison.brief import Line, per_optimum
 from tsp_encodings.studies.comparison.notes import differing_settings
 from tsp_encodings.studies.comparison.row import LevelFigures, Row
-from tsp_encodings.tables import Report, Table, figure, rate
+from tsp_encodings.tables import Report, Table, figure, qubit_count, rate
 
 _BESIDE = {
     "mitigated": "mitigated",
@@ -64,7 +64,7 @@ def _control(row: Row, kind: str, key: str) -> str:
 
 
 def _cells(row: Row) -> Line:
-    cells = {"algorithm": row.algorithm.upper(), "qubits": str(row.n_qubits)}
+    cells = {"algorithm": row.algorithm.upper(), "qubits": qubit_count(row.n_qubits, row.ancillas)}
     if row.reason:
         return cells
     trained = row.as_trained()

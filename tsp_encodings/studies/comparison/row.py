@@ -62,6 +62,7 @@ class Row:
             circuit.
         last_trained, prepared_best_shot: as in a `Result`. If the device did not train, only a free
             simulator samples that circuit too; on others it has 0 `shots`, and no rates.
+        ancillas: the wires of the circuit beyond `n_qubits`.
         qubits: with a coupling, the qubit from which each bit was read.
         shots: of the final circuit, as they came back. `shots_used` is all of the run's.
         p_feasible, p_optimal: of the final circuit. Their 95% intervals cover the shots of one
@@ -158,6 +159,7 @@ class Row:
     saw_optimum_interval: Interval | None = None
     resolved_settings: Record | None = field(default=None, repr=False)
     seed_changes_training: bool | None = None
+    ancillas: int | None = None
 
     def as_trained(self) -> Self:
         """Return the row with the rates of its last trained circuit, and no others."""

@@ -54,7 +54,8 @@ def of_setup(plan: Plan) -> Record:
     return {
         "device": plan.device.name,
         "ansatz": record.get("ansatz"),
-        "from_table": plan.trainer.settings.has_levels and encoding.terms_from_table,
+        "ancillas": plan.circuit.ancillas,
+        "from_table": plan.trainer.traits.from_table,
         "trained_on_device": plan.device.exact or not plan.trains_on_simulator,
         "seed_changes_training": plan.trainer.traits.depends_on_seed,
         "resolved_settings": record

@@ -18,7 +18,7 @@ from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.shapes import check_shapes
 from tsp_encodings.studies.engine.store import Run
 from tsp_encodings.studies.feasibility.procedures import REPAIRED
-from tsp_encodings.tables import Report, Reporting, Table, as_text, rate, with_options
+from tsp_encodings.tables import Report, Reporting, Table, as_text, qubit_count, rate, with_options
 
 Column = list[float | None]  # None where no run was accepted
 _NOISELESS = [f"noiseless_{key}" for key in RATES]
@@ -43,6 +43,7 @@ class Curve:
         repaired: with `repair`, `p_optimal` and `mean_ratio` of the repaired shots, each with its
             `mean`, `min` and `max`; and under `uniform` those of repaired random bits.
         mixer, ansatz: the method.
+        ancillas: the wires of QAOA's circuit beyond `n_qubits`.
         prepared_best_shot: an earlier release made this VQE curve from its best shots, prepared
             again, and not from the circuits that it trained.
     """
@@ -76,6 +77,7 @@ class Curve:
     ansatz: str | None = None
     uniform_tours: Rates | None = None
     prepared_best_shot: bool = False
+    ancillas: int | None = None
 
     @property
     def where(self) -> str:
@@ -133,7 +135,7 @@ def _cells(curve: Curve) -> dict[str, str]:
         **{key: getattr(curve, key) for key in ("mixer", "ansatz") if getattr(curve, key)},
         "weights": curve.weights,
         "cities": str(curve.cities),
-        "qubits": str(curve.n_qubits),
+        "qubits": qubit_count(curve.n_qubits, curve.ancillas),
         "level" if curve.levels else "shots": str((curve.levels or curve.shots or [])[-1]),
     }
     for key, means in zip(RATES, (curve.mean, curve.p_optimal["mean"]), strict=True):
@@ -197,6 +199,7 @@ def _curve(task: Record, instances: list[list[Record]]) -> Curve:
         "two_qubit_gates": column("two_qubit_gates").mean(axis=0) if over_levels else None,
         "rejected": column("rejected").sum(axis=0) if over_levels else None,
         "n_qubits": first["n_qubits"],
+        "ancillas": first.get("ancillas"),
         "instances": len(instances),
         "runs": min(map(len, instances)),
         **{key: task[key] for key in ("weights", "seed", "settings")},

@@ -113,6 +113,7 @@ class QAOACurve(Procedure):
         gates = [sizes[k % 2] + k // 2 * (sizes[2] - sizes[0]) for k in range(len(levels))]
         outcome = {
             "n_qubits": plan.encoding.n_qubits,
+            "ancillas": plan.circuit.ancillas,
             "uniform": rates_of(controls.uniform_bits(reference)),
             "uniform_tours": rates_of(
                 controls.uniform_tours(plan.numbering.given, reference.optimum)

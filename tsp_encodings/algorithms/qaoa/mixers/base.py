@@ -3,18 +3,23 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
 from tsp_encodings.circuits.cost import cost_gates
-from tsp_encodings.circuits.gates import Angle, Gate
+from tsp_encodings.circuits.gates import GENERIC_ANGLE, Angle, Gate, two_qubit_count
+from tsp_encodings.circuits.routing.chip import Edges
+from tsp_encodings.circuits.routing.layer import CostLayer, LayerOnChip
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.ising import Ising
-from tsp_encodings.errors import TSPError
+from tsp_encodings.errors import TooLargeError, TSPError
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.problems.scale import without_far_roads
 from tsp_encodings.shots.objectives import ObjectiveLike
+from tsp_encodings.simulators.capacity import available_bytes
 from tsp_encodings.simulators.state import State
 from tsp_encodings.storage.documents import Record
 
@@ -23,6 +28,16 @@ def by_level(angles: Angle) -> Iterator[tuple[Angle, Angle]]:
     """Return each level's γ, with its β or the list of them."""
     for gamma, *betas in zip(*angles, strict=True):
         yield gamma, betas if len(betas) > 1 else betas[0]
+
+
+def check_amplitudes(encoding: Encoding, amplitudes: int, bytes_each: int) -> None:
+    """Raise if the free memory cannot hold a simulation of so many amplitudes."""
+    if amplitudes * bytes_each > available_bytes():
+        raise TooLargeError(
+            f"This mixer needs {Decimal(amplitudes):.3g} amplitudes for "
+            f"{encoding.problem.n_cities} cities ({encoding.n_qubits} qubits), more than the "
+            "free memory holds. Use fewer cities."
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +49,19 @@ class Mixer(ABC):
     # If it keeps to valid registers: the share of the default penalty that its circuit gets.
     penalty_share: ClassVar[float | None] = None
 
-    needs_penalty: ClassVar[bool] = True  # its states can break the constraints
-
     # Beyond so many qubits, such a mixer's shots come from its simulation unless a device is named.
     lightning_qubits: ClassVar[int] = 22
 
     encoding: Encoding  # of the cost layer
     bias: np.ndarray | None = field(default=None, kw_only=True)  # from `bias_towards`
+
+    def __post_init__(self) -> None:  # noqa: B027
+        """Raise if the mixer does not suit the encoding."""
+
+    @classmethod
+    def on(cls, encoding: Encoding) -> "Mixer":
+        """Return the mixer of this name for the encoding."""
+        return cls(encoding)
 
     @abstractmethod
     def prepare(self) -> list[Gate]: ...
@@ -63,6 +84,11 @@ class Mixer(ABC):
     @property
     def ancillas(self) -> int:
         return 0
+
+    @property
+    def needs_penalty(self) -> bool:
+        """Whether its states can break the constraints."""
+        return True
 
     @property
     def betas(self) -> int:
@@ -92,9 +118,23 @@ class Mixer(ABC):
         """Return the distances from which a tightened circuit is made."""
         return without_far_roads(problem)
 
+    def tightened_problem(self, problem: Problem) -> Problem:
+        """Return the distances of a tightened circuit."""
+        return self.encoding.rebuilt_with(self.circuit_problem(problem), None).tightened_problem()
+
     def bias_towards(self, bits: np.ndarray, weights: np.ndarray, share: float) -> np.ndarray:
         """Return a warm start's bias: that `share` of these feasible rows, weighed by `weights`."""
         raise TSPError("A warm start sets the initial state and the mixer. Drop it, or yours.")
+
+    @property
+    def from_table(self) -> bool:
+        """Whether the cost layer is built from a table of all bitstrings."""
+        return self.encoding.terms_from_table
+
+    def check_cost_layer(self) -> None:
+        """Raise if the cost layer is too large to build."""
+        if not self.encoding.has_hamiltonian():
+            self.encoding.ising_terms()  # explains why there is none
 
     def cost_layer(self, gamma: Angle, paper_form: bool = False) -> list[Gate]:
         return cost_gates(self.encoding, gamma, paper_form)
@@ -102,6 +142,22 @@ class Mixer(ABC):
     def cost_terms(self) -> Ising:
         """Return what the cost layer must apply, on the states that this mixer reaches."""
         return self.encoding.ising_terms()
+
+    @property
+    def cost_size(self) -> int:
+        """Roughly the two-qubit gates of the cost layer, before any routing."""
+        return len(self._cost_terms.terms)
+
+    def cost_on_chip(self, edges: Edges) -> LayerOnChip:
+        """Return the cost layer for this graph among the circuit's wires."""
+        n = self.encoding.n_qubits + self.ancillas
+        mixes_pairs = two_qubit_count(self.layer(GENERIC_ANGLE)) > 0
+        together = mixes_pairs and 2 * len(edges) < n * (n - 1)
+        return CostLayer(self.encoding, self._cost_terms, n, edges, together)
+
+    @cached_property
+    def _cost_terms(self) -> Ising:
+        return self.cost_terms()
 
     def settings(self) -> Record:
         """Return what a result records of the mixer."""

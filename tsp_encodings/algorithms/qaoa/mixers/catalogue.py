@@ -3,6 +3,7 @@
 import numpy as np
 
 from tsp_encodings.algorithms.qaoa.mixers.base import Mixer
+from tsp_encodings.algorithms.qaoa.mixers.digits import MultiDigitMixer
 from tsp_encodings.algorithms.qaoa.mixers.own import OwnMixer
 from tsp_encodings.algorithms.qaoa.mixers.registers import GroverMixer, XYMixer
 from tsp_encodings.algorithms.qaoa.mixers.tours import TOUR_MIXERS
@@ -56,7 +57,7 @@ class XMixer(Mixer):
 
 
 MIXERS: dict[str, type[Mixer]] = {
-    kind.name: kind for kind in (XMixer, XYMixer, GroverMixer, *TOUR_MIXERS)
+    kind.name: kind for kind in (XMixer, XYMixer, GroverMixer, MultiDigitMixer, *TOUR_MIXERS)
 }
 
 
@@ -65,7 +66,7 @@ def make_mixer(
 ) -> Mixer:
     """Return the mixer of that name, or the user's quantum function or operator."""
     if isinstance(mixer, str):
-        ours = MIXERS[check_choice("mixer", mixer, MIXERS)](encoding)
+        ours = MIXERS[check_choice("mixer", mixer, MIXERS)].on(encoding)
         if initial_state is None:
             return ours
         if ours.betas > 1:

@@ -2,21 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from decimal import Decimal
 from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
-from tsp_encodings.algorithms.qaoa.mixers.base import Mixer
+from tsp_encodings.algorithms.qaoa.mixers.base import Mixer, check_amplitudes
+from tsp_encodings.algorithms.qaoa.mixers.digits import DigitMixer
 from tsp_encodings.circuits import mixing
 from tsp_encodings.circuits.gates import Angle, Gate
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.ising import Ising
 from tsp_encodings.encodings.restriction import on_valid_registers
-from tsp_encodings.errors import TooLargeError, UnfitError
+from tsp_encodings.errors import UnfitError
 from tsp_encodings.simulators import subspace
-from tsp_encodings.simulators.capacity import available_bytes
 from tsp_encodings.simulators.state import State
 
 MAX_REFLECTED_WIDTH = 10  # a general register's Grover mixer takes about 3 · 2^width CNOTs
@@ -69,13 +68,7 @@ class RegisterMixer(Mixer):
         return 1.5e-8 * self.encoding.n_free * float(self.states)
 
     def check_simulable(self) -> None:
-        encoding = self.encoding
-        if self.states * self.bytes_per_state > available_bytes():
-            raise TooLargeError(
-                f"This mixer needs {Decimal(self.states):.3g} amplitudes for "
-                f"{encoding.problem.n_cities} cities ({encoding.n_qubits} qubits), more than the "
-                "free memory holds. Use fewer cities."
-            )
+        check_amplitudes(self.encoding, self.states, self.bytes_per_state)
 
     @property
     def _driver(self) -> Encoding:
@@ -83,7 +76,8 @@ class RegisterMixer(Mixer):
         return self.encoding
 
     def _on_each(self, gates: Callable[[np.ndarray], list[Gate]]) -> list[Gate]:
-        return mixing.side_by_side(list(map(gates, self.shares)), self.codes.shape[1])
+        widths = [self.codes.shape[1]] * len(self.codes)
+        return mixing.side_by_side(list(map(gates, self.shares)), widths)
 
 
 class XYMixer(RegisterMixer):
@@ -109,6 +103,10 @@ class GroverMixer(RegisterMixer):
     """The mixer exp(−iβ |s⟩⟨s|) on each register, of Choi, Lee and Ryu (arXiv 2606.11530)."""
 
     name = "grover"
+
+    @classmethod
+    def on(cls, encoding: Encoding) -> Mixer:
+        return DigitMixer(encoding) if encoding.insertion_digits else cls(encoding)
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -4,31 +4,25 @@ import math
 from abc import abstractmethod
 from functools import cached_property
 from itertools import cycle
-from typing import ClassVar
 
 import numpy as np
 
+from tsp_encodings.algorithms.qaoa.mixers.among_tours import AmongTours
 from tsp_encodings.algorithms.qaoa.mixers.base import Mixer
 from tsp_encodings.algorithms.qaoa.mixers.registers import RegisterMixer
 from tsp_encodings.circuits import moves
-from tsp_encodings.circuits.cost import cost_gates, plain_layer, scaled
-from tsp_encodings.circuits.gates import Angle, Gate
+from tsp_encodings.circuits.cost import cost_gates, plain_layer
+from tsp_encodings.circuits.gates import Angle, Gate, scaled
 from tsp_encodings.circuits.moves import Move
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import UnfitError
-from tsp_encodings.problems.problem import Problem
-from tsp_encodings.problems.scale import tour_deviation, with_roads_for_far_ones
-from tsp_encodings.shots.objectives import Gibbs, ObjectiveLike
 from tsp_encodings.simulators import tours
 from tsp_encodings.simulators.state import State
 
 
-class TourMixer(RegisterMixer):
+class TourMixer(AmongTours, RegisterMixer):
     """The mixer ∏ exp(−iβM) over some moves M, from the even superposition of all tours."""
 
-    eta: ClassVar[float] = 3  # of Gibbs, over the standard deviation of the tours' lengths
-    penalty_share = 0
-    needs_penalty = False
     lightning_qubits = 14
     bytes_per_state = tours.BYTES_PER_STATE
 
@@ -63,15 +57,11 @@ class TourMixer(RegisterMixer):
     def seconds_a_level(self) -> float:
         return 3e-9 * self.states * len(self.moves)
 
-    @property
-    def tolerance(self) -> float:
-        """From ten cities on, a looser one saves most steps, and costs little P(optimal)."""
-        return super().tolerance if self.encoding.n_free < 9 else 1e-4
-
     @cached_property
     def units(self) -> np.ndarray:
-        deviation = tour_deviation(with_roads_for_far_ones(self.encoding.problem)) or 1.0
-        return np.array([[1 / deviation], *[[(self.betas / len(self.moves)) ** 0.5]] * self.betas])
+        return np.array(
+            [[self.gamma_unit], *[[(self.betas / len(self.moves)) ** 0.5]] * self.betas]
+        )
 
     def carried_over(self, angles: np.ndarray, smaller: Mixer) -> np.ndarray:
         """Scale the angles of a smaller problem to this one.
@@ -80,12 +70,6 @@ class TourMixer(RegisterMixer):
         """
         growth = self.encoding.problem.n_cities / smaller.encoding.problem.n_cities
         return angles * [[self.units[0, 0] / smaller.units[0, 0] * growth**0.5], [1 / growth]]
-
-    def tuned(self, objective: ObjectiveLike) -> ObjectiveLike:
-        return Gibbs(self.eta * self.units[0, 0]) if objective in ("gibbs", Gibbs()) else objective
-
-    def circuit_problem(self, problem: Problem) -> Problem:
-        return with_roads_for_far_ones(problem)
 
     def bias_towards(self, bits: np.ndarray, weights: np.ndarray, share: float) -> np.ndarray:
         raise UnfitError(f"The {self.name} mixer has no warm start. Use x, xy or grover.")
