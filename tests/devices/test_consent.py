@@ -8,6 +8,7 @@ from released_clouds import IONQ_ON_BRAKET, PROBLEM, qaoa
 import tsp_encodings as te
 from tsp_encodings.algorithms import costs
 from tsp_encodings.algorithms.catalogue import make_plan
+from tsp_encodings.devices.bill import Bill
 from tsp_encodings.devices.cloud.consent import at_most, spend
 
 
@@ -39,3 +40,7 @@ def test_a_bill_counts_the_jobs_into_which_a_limit_on_gates_splits_the_shots(mon
     bill = costs.bill(make_plan("qaoa", encoding, options, backend(cloud), 0))
     te.qaoa(encoding, device=backend(cloud), **options)
     assert bill.jobs == len(cloud.jobs) > 1
+
+
+def test_a_run_that_cannot_start_is_billed_nothing():
+    assert Bill().to_dict() == {"circuits": 0, "jobs": 0, "shots": 0, "cloud": False}
