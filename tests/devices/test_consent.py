@@ -8,6 +8,7 @@ from released_clouds import IONQ_ON_BRAKET, PROBLEM, qaoa
 import tsp_encodings as te
 from tsp_encodings.algorithms import costs
 from tsp_encodings.algorithms.catalogue import make_plan
+from tsp_encodings.devices.adapters.limits import split
 from tsp_encodings.devices.bill import Bill
 from tsp_encodings.devices.cloud.consent import at_most, spend
 
@@ -44,3 +45,19 @@ def test_a_bill_counts_the_jobs_into_which_a_limit_on_gates_splits_the_shots(mon
 
 def test_a_run_that_cannot_start_is_billed_nothing():
     assert Bill().to_dict() == {"circuits": 0, "jobs": 0, "shots": 0, "cloud": False}
+
+
+@pytest.mark.parametrize(
+    ("shots", "limit", "parts"),
+    [(10, 4, [4, 3, 3]), (11, 4, [4, 4, 3]), (8, 4, [4, 4]), (3, 4, [3])],
+)
+def test_shots_are_split_evenly_and_none_is_lost(shots, limit, parts):
+    assert split(shots, limit) == parts
+
+
+def test_runs_side_by_side_share_their_jobs_and_runs_in_turn_do_not(monkeypatch):
+    encoding, device = te.HOBO(PROBLEM), backend(clouds.ibm(monkeypatch))
+    one = costs.bill(make_plan("qaoa", encoding, {"levels": 1, "shots": 100}, device, 0))
+    assert str(one) == "1 circuit in 1 job, 100 shots"
+    assert str(Bill.total([one, one])) == "2 circuits in 2 jobs, 200 shots"
+    assert str(Bill.total([one, one], at_once=True)) == "2 circuits in 1 job, 200 shots"
