@@ -27,6 +27,8 @@ class FormatDefaults:
     rows_train_on_lightning_up_to: int = 0  # qubits
     takes_off_constants: bool = True  # from the distances that training sees
     warms_subsets: bool = True  # from which angles are transferred
+    registers_take_patches: bool = True  # and not one path
+    optimizer_allows_for_noise: bool = True
 
     def applied_to(self, device: DeviceInfo) -> DeviceInfo:
         """Return the device as a run with these defaults uses it."""
@@ -44,7 +46,13 @@ class FormatDefaults:
 
 
 TODAY = FormatDefaults()
-FORMAT_3 = FormatDefaults(takes_off_constants=False, warms_subsets=False)  # and format 2
+# These are also the defaults of format 2.
+FORMAT_3 = FormatDefaults(
+    takes_off_constants=False,
+    warms_subsets=False,
+    registers_take_patches=False,
+    optimizer_allows_for_noise=False,
+)
 FORMAT_1 = replace(
     FORMAT_3,
     few_steps_in_a_cloud=False,
@@ -72,6 +80,10 @@ def under(plan: Plan, defaults: FormatDefaults) -> Plan:
 def _vqe_under(plan: Plan, trainer: VQETrainer, defaults: FormatDefaults) -> Plan:
     if not defaults.takes_off_constants:
         trainer = replace(trainer, energies=TrainingEnergies(plan.encoding))
+    if not defaults.registers_take_patches:
+        trainer = replace(trainer, circuit=replace(trainer.circuit, in_patches=False))
+    if not defaults.optimizer_allows_for_noise:
+        trainer = replace(trainer, optimizer=replace(trainer.optimizer, under_noise=None))
     if not defaults.fisher_in_blocks:
         trainer = replace(trainer, fisher=WHOLE)
     circuit, most = trainer.circuit, defaults.rows_train_on_lightning_up_to

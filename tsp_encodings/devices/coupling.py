@@ -6,8 +6,17 @@ from dataclasses import replace
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.chip import NONE, OF_THE_DEVICE, Chip, Edges
 from tsp_encodings.circuits.routing.layout import Layout, MappedCircuit, place
+from tsp_encodings.circuits.routing.patches import best_patches
 from tsp_encodings.devices.connection import Connection
+from tsp_encodings.devices.device_info import DeviceInfo
+from tsp_encodings.devices.fitting import too_large_for_patches
 from tsp_encodings.errors import TSPError
+from tsp_encodings.storage.hashing import name_of
+
+
+def takes_patches(coupling: str | Edges | None, device: DeviceInfo) -> bool:
+    """Tell whether registers get patches. A line has its one order, and "all" needs none."""
+    return device.has_chip if coupling is None else coupling not in (NONE, "line", "all")
 
 
 def chip_for(coupling: str | Edges | None, connection: Connection, run: object) -> Chip | None:
@@ -31,6 +40,20 @@ def layout_for(
     """Lay out an ansatz. If it has separate `registers`, swaps keep within each of them."""
     layout = Layout.best(chip, gates, connection.adapter.n_wires, registers) if chip else None
     return layout if is_worth_sending(place(gates, layout), gates, connection) else None
+
+
+def patched_layout(
+    gates: list[Gate], chip: Chip, connection: Connection, registers: Sequence[range]
+) -> Layout:
+    """Give each register a patch of the chip. A resumed run finds its patches in the journal."""
+    pairs = [gate.wires for gate in gates if len(gate.wires) == 2]
+    name = name_of(["patches", chip.record(), list(map(len, registers)), pairs])
+    if (kept := connection.recall(name)) is None:
+        if (patches := best_patches(chip, registers, gates)) is None:
+            raise too_large_for_patches(connection.encoding, chip)
+        kept = {"patches": patches}
+    connection.keep(name, kept)
+    return Layout.of_patches(chip, kept["patches"])
 
 
 def is_worth_sending(ours: MappedCircuit, plain: list[Gate], connection: Connection) -> bool:

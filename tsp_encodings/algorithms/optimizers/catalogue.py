@@ -20,11 +20,13 @@ from tsp_encodings.shots.objectives import CVaR, Gibbs, Mean, Objective
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.user_code import distinct_name, simple_attributes
 
+Minimize = Callable[[Training, np.ndarray], np.ndarray]  # from the first parameters to the last
+
 
 @dataclass(frozen=True)
 class Optimizer:
     name: str
-    minimize: Callable[[Training, np.ndarray], np.ndarray]
+    minimize: Minimize
     objective: Objective
     steps: int  # the budget is cut into about this many,
     least_shots: int = 50  # unless a circuit would get fewer shots than this
@@ -35,6 +37,7 @@ class Optimizer:
     queued_steps: int = 40  # in a cloud
     batches: tuple[int, ...] = ()  # the circuits of each, if a step takes several
     options: Record | None = None  # of a user's object
+    under_noise: Minimize | None = None  # replaces `minimize` on a device with noise
 
     def settings(self) -> Record:
         options = {} if self.options is None else {"optimizer_options": self.options}
@@ -70,6 +73,7 @@ _NATURAL_ON_REGISTERS = Optimizer(
     makes_attempts=True,
     prepares_best_shot=True,
     queued_steps=24,
+    under_noise=partial(follow_frequencies, noisy=True),
 )
 
 

@@ -9,13 +9,28 @@ from tsp_encodings.circuits.ansatz.registers import RegisterAnsatz
 from tsp_encodings.shots.objectives import Objective
 from tsp_encodings.shots.sample import Sample
 
-# Chosen on random instances of 12 to 52 cities, apart from those whose results are reported.
-RATE = 0.5
-BEST_A_REGISTER = 10  # an attempt remembers at most so many shots, times the number of registers
-REOPENED = 0.7  # registers of a shot, on average, that take a branch chosen at random
 EMPTY = 0.01  # a branch with less than this, over the number of remembered shots, is dropped
-PATIENCE = 4  # steps without progress that end an attempt
-PROGRESS = 5e-4  # of the energy: a smaller gain is no progress
+BEST_A_REGISTER = 10  # an attempt remembers at most so many shots, times the number of registers
+_LARGE_STEP = 20  # a step is large if it has so many times the shots that an attempt remembers
+_STEPS_OF_A_RESTART = 6  # with fewer left, a new attempt would not get far
+
+
+class Tuning(NamedTuple):
+    """How the optimiser moves, and when it begins again."""
+
+    rate: float = 0.5
+    reopened: float = 0.7  # registers of a shot, on average, that take a branch chosen at random
+    patience: int = 4  # steps without progress that end an attempt
+    progress: float = 5e-4  # of the energy: a smaller gain is no progress
+    subtracts_noise: bool = False
+    kept_share: float = 0  # of each register's weight that a new attempt puts on the best shot
+
+
+# Chosen on random instances of 12 to 52 cities, apart from those whose results are reported.
+WITHOUT_NOISE = Tuning()
+WITH_NOISE = Tuning(subtracts_noise=True)
+# Noise itself reopens branches, and a large step's frequencies can be trusted in full.
+LARGE_NOISY_STEPS = Tuning(1, 0, 1, 5e-3, subtracts_noise=True, kept_share=0.2)
 
 
 class _Best(NamedTuple):
@@ -26,13 +41,14 @@ class _Best(NamedTuple):
     weights: np.ndarray
 
 
-def follow_frequencies(training: Training, params: np.ndarray) -> np.ndarray:
+def follow_frequencies(training: Training, params: np.ndarray, noisy: bool = False) -> np.ndarray:
     """Move each register's distribution towards its frequencies in the attempt's best shots.
 
     When those stop improving, the attempt ends. If it has found the best shot so far, one more step
     tries the state that gives only that shot.
     """
     ansatz, rng = cast(RegisterAnsatz, training.ansatz), training.rng
+    tuning = _tuning_for(training, ansatz) if noisy else WITHOUT_NOISE
     shares, best = ansatz.shares(params), None
     record = kept_value = level = least = np.inf
     stalled, is_closing = 0, False
@@ -49,11 +65,16 @@ def follow_frequencies(training: Training, params: np.ndarray) -> np.ndarray:
         if not is_closing:
             best = _best_after(best, sample, ansatz, training.objective_at(step))
             mean = best.energies @ best.weights
-            level, stalled = (mean, 0) if mean < level * (1 - PROGRESS) else (level, stalled + 1)
-            if stalled < PATIENCE and step != training.steps - 2:
-                shares += RATE * (_frequencies(best, ansatz, shares) - shares)
-                shares[shares < EMPTY / max(len(best.weights), ansatz.sizes.max())] = 0
-                params = ansatz.params_for(_reopened(shares, ansatz, rng))
+            if mean < level * (1 - tuning.progress):
+                level = mean
+                stalled = 0
+            else:
+                stalled += 1
+            steps_left = training.steps - 1 - step
+            is_late = tuning.kept_share > 0 and 1 < steps_left <= _STEPS_OF_A_RESTART
+            if (stalled < tuning.patience or is_late) and steps_left != 1:
+                shares = _moved(shares, params, best, sample, ansatz, tuning)
+                params = ansatz.params_for(_reopened(shares, ansatz, tuning, rng))
                 continue
             if best.energies[0] < record:
                 record, is_closing = best.energies[0], True
@@ -65,7 +86,7 @@ def follow_frequencies(training: Training, params: np.ndarray) -> np.ndarray:
         training.ends.append(least)
         if training.agreed:
             break
-        params = ansatz.initial(rng)
+        params = _next_start(training, ansatz, tuning)
         best = None
         is_closing = False
         shares = ansatz.shares(params)
@@ -73,6 +94,49 @@ def follow_frequencies(training: Training, params: np.ndarray) -> np.ndarray:
         least = np.inf
         stalled = 0
     return training.kept.params
+
+
+def _tuning_for(training: Training, ansatz: RegisterAnsatz) -> Tuning:
+    """Return the tuning for a device with noise."""
+    if training.shots < _LARGE_STEP * BEST_A_REGISTER * len(ansatz.sizes):
+        return WITH_NOISE
+    # Attempts that are to agree must be independent.
+    return LARGE_NOISY_STEPS._replace(kept_share=0) if training.agree else LARGE_NOISY_STEPS
+
+
+def _moved(
+    shares: np.ndarray,
+    params: np.ndarray,
+    best: _Best,
+    sample: Sample,
+    ansatz: RegisterAnsatz,
+    tuning: Tuning,
+) -> np.ndarray:
+    """Return the shares after one step. `params` are those of the circuit that gave the sample.
+
+    Noise adds codes to all shots, the best ones too. Learning those would keep every branch open,
+    and so the circuit long. So we subtract what all shots have beyond the circuit's own shares.
+    """
+    wanted = _frequencies(best, ansatz, shares)
+    if tuning.subtracts_noise:
+        codes = ansatz.encoding.code_numbers(sample.bits_read)
+        seen = _frequencies(_Best(codes, sample.energies, sample.probabilities), ansatz, shares)
+        wanted -= seen - ansatz.shares(params)
+    moved = shares + tuning.rate * (wanted - shares)
+    moved[moved < EMPTY / max(len(best.weights), ansatz.sizes.max())] = 0
+    if tuning.subtracts_noise:  # shares below 0 were dropped
+        moved /= np.add.reduceat(moved, ansatz.starts).repeat(ansatz.sizes)
+    return moved
+
+
+def _next_start(training: Training, ansatz: RegisterAnsatz, tuning: Tuning) -> np.ndarray:
+    """Return the parameters from which a new attempt starts."""
+    params = ansatz.initial(training.rng)
+    if not tuning.kept_share:
+        return params
+    best_shot = ansatz.shares(training.kept.params)
+    shares = tuning.kept_share * best_shot + (1 - tuning.kept_share) * ansatz.shares(params)
+    return ansatz.params_for(shares)
 
 
 def _best_after(
@@ -115,8 +179,10 @@ def _frequencies(best: _Best, ansatz: RegisterAnsatz, shares: np.ndarray) -> np.
     return found + shares * (best.weights @ (best.codes < 0)).repeat(ansatz.sizes)
 
 
-def _reopened(shares: np.ndarray, ansatz: RegisterAnsatz, rng: np.random.Generator) -> np.ndarray:
+def _reopened(
+    shares: np.ndarray, ansatz: RegisterAnsatz, tuning: Tuning, rng: np.random.Generator
+) -> np.ndarray:
     """Give one code of each register a little more, so that a dropped one can return."""
     shares = shares.copy()
-    shares[ansatz.starts + rng.integers(ansatz.sizes)] += REOPENED / len(ansatz.sizes)
+    shares[ansatz.starts + rng.integers(ansatz.sizes)] += tuning.reopened / len(ansatz.sizes)
     return shares

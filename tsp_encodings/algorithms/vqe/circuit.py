@@ -14,7 +14,7 @@ from tsp_encodings.circuits.routing.layout import Layout, MappedCircuit, place
 from tsp_encodings.devices.adapters.builtin import REGISTERS
 from tsp_encodings.devices.backend import Device
 from tsp_encodings.devices.connection import Connection
-from tsp_encodings.devices.coupling import layout_for
+from tsp_encodings.devices.coupling import layout_for, patched_layout
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.simulators.chain.default_device import LIGHTNING_QUBITS, default_device
@@ -28,6 +28,7 @@ class AnsatzCircuit(ParametricCircuit):
     start: np.ndarray
     encoding: Encoding
     layout: Layout | None = None
+    in_patches: bool = False  # on a chip, each register gets a patch of its own
 
     @property
     def n_qubits(self) -> int:
@@ -44,8 +45,11 @@ class AnsatzCircuit(ParametricCircuit):
         return 1.3 * self.start + 0.7
 
     def routed_for(self, chip: Chip | None, connection: Connection) -> Self:
-        layout = layout_for(self.gates(self.start), chip, connection, self.ansatz.registers)
-        return replace(self, layout=layout)
+        registers = self.ansatz.registers
+        if chip and self.in_patches:
+            densest = self.gates(np.ones_like(self.start) + np.linspace(0, 1, len(self.start)))
+            return replace(self, layout=patched_layout(densest, chip, connection, registers))
+        return replace(self, layout=layout_for(self.gates(self.start), chip, connection, registers))
 
     def place(self, angles: np.ndarray) -> MappedCircuit:
         return place(self.gates(angles), self.layout)

@@ -13,6 +13,7 @@ from tsp_encodings.algorithms.vqe.trainer import VQETrainer
 from tsp_encodings.algorithms.warm_start import WarmStart
 from tsp_encodings.circuits.ansatz.catalogue import make_ansatz, warn_of_untouched
 from tsp_encodings.devices.backend import Device
+from tsp_encodings.devices.coupling import takes_patches
 from tsp_encodings.devices.random_streams import RandomStreams
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError
@@ -40,6 +41,8 @@ def vqe_plan(encoding: Encoding, settings: VQESettings, device: Device | None, s
     if settings.agree and not optimizer.makes_attempts:
         raise TSPError(f"{optimizer.name} makes one attempt. Leave agree out, or use natural.")
     run = RunSpec.of(encoding, numbering, settings, device or circuit.simulator(), seed)
+    if ansatz.registers and takes_patches(settings.coupling, run.device):
+        circuit = replace(circuit, in_patches=True)
     trainer = VQETrainer(
         settings=settings,
         circuit=circuit,

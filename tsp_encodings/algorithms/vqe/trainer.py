@@ -6,7 +6,7 @@ from functools import cached_property, partial
 from tsp_encodings import progress
 from tsp_encodings.algorithms.callback import Stopped, Watcher
 from tsp_encodings.algorithms.energies import TrainingEnergies
-from tsp_encodings.algorithms.optimizers.catalogue import Optimizer
+from tsp_encodings.algorithms.optimizers.catalogue import Minimize, Optimizer
 from tsp_encodings.algorithms.optimizers.fisher import Fisher
 from tsp_encodings.algorithms.optimizers.training import Training
 from tsp_encodings.algorithms.run_spec import RunSpec
@@ -45,6 +45,8 @@ class VQETrainer(Trainer):
         unusual = {key: getattr(self.settings, key) for key in _RECORDED_IF_SET}
         unusual["repair"] = self.settings.repair or None
         unusual["shuffle_cities"] = self.settings.shuffle_cities or None
+        unusual["layout"] = "patches" if self.circuit.in_patches else None
+        unusual["allows_for_noise"] = self._minimize(run) is not self.optimizer.minimize or None
         unusual["fisher"] = "blocks" if self.optimizer.needs_scores and not whole else None
         return {
             **{key: value for key, value in unusual.items() if value is not None},
@@ -94,7 +96,7 @@ class VQETrainer(Trainer):
             training.keep(start, first)
             try:
                 training.record(0, first)
-                angles = self.optimizer.minimize(training, start)
+                angles = self._minimize(run)(training, start)
                 if run.sampled_apart:
                     last = training.measure(angles, shots=schedule.last)[0].summary()
             except Stopped:
@@ -158,6 +160,10 @@ class VQETrainer(Trainer):
             least = max(least, min(device.safe_shots, budget // LEAST_STEPS))
         shots, circuits = self.settings.shots, self._circuits_a_step
         return Schedule.within(budget, shots, circuits, self.optimizer, least, device.few_steps)
+
+    def _minimize(self, run: RunSpec) -> Minimize:
+        under_noise = None if run.training_device.exact else self.optimizer.under_noise
+        return under_noise or self.optimizer.minimize
 
     def _objective(self, run: RunSpec) -> Objective:
         given, usual = self.settings.objective, self.optimizer.objective

@@ -69,14 +69,19 @@ class Chip:
     def record(self) -> list[Json]:
         return [list(each.items()) for each in (self.errors, self.readout, self.pulse)]
 
+    @cached_property
+    def qubits(self) -> list[int]:
+        """All its qubits, also those that have no working coupling."""
+        return sorted({*self.readout, *self.neighbours})
+
     def error(self, a: int, b: int) -> float:
         return self.errors[min(a, b), max(a, b)]
 
     def choices(self, n: int, gates_an_edge: float) -> list[tuple[int, ...]]:
         """Return good sets of n linked qubits: a path, in its order, and a compact region."""
         if n == 1:
-            return [(min(self._neighbours or [0], key=lambda q: self.readout.get(q, 0)),)]
-        if len(self._neighbours) == n and all(pair in self.errors for pair in pairwise(range(n))):
+            return [(min(self.neighbours or [0], key=lambda q: self.readout.get(q, 0)),)]
+        if len(self.neighbours) == n and all(pair in self.errors for pair in pairwise(range(n))):
             return [tuple(range(n))]
         path = self._best_path(n, gates_an_edge)
         region = self._best_region(n, gates_an_edge)
@@ -98,7 +103,8 @@ class Chip:
         return tuple(along if self.paths_only and len(along) == len(qubits) - 1 else edges)
 
     @cached_property
-    def _neighbours(self) -> dict[int, list[int]]:
+    def neighbours(self) -> dict[int, list[int]]:
+        """The qubits that are coupled to each qubit that has any."""
         neighbours: dict[int, list[int]] = {}
         for a, b in sorted(self.errors):
             neighbours.setdefault(a, []).append(b)
@@ -111,13 +117,13 @@ class Chip:
 
     def _best_path(self, n: int, gates: float) -> tuple[int, ...] | None:
         paths: list[_Path] = [
-            (self.readout.get(q, 0.0), (q,), 1 << q) for q in sorted(self._neighbours)
+            (self.readout.get(q, 0.0), (q,), 1 << q) for q in sorted(self.neighbours)
         ]
         for _ in range(n - 1):
             longer: dict[tuple[int, int], _Path] = {}
             for cost, path, used in paths:
-                for q in (q for q in self._neighbours[path[-1]] if not used >> q & 1):
-                    links = sum(used >> other & 1 for other in self._neighbours[q])
+                for q in (q for q in self.neighbours[path[-1]] if not used >> q & 1):
+                    links = sum(used >> other & 1 for other in self.neighbours[q])
                     step = self._joining(path[-1], q, gates) / links**0.2  # shortcuts save gates
                     found = (round(cost + step, 12), (*path, q), used | 1 << q)
                     longer[q, found[2]] = min(found, longer.get((q, found[2]), found))
@@ -127,28 +133,28 @@ class Chip:
     def _best_region(self, n: int, gates: float) -> tuple[int, ...] | None:
         """Return the best of the regions that grow outwards from each qubit, and so are compact."""
         found = []
-        for centre in sorted(self._neighbours, key=lambda q: -len(self._neighbours[q]))[:100]:
+        for centre in sorted(self.neighbours, key=lambda q: -len(self.neighbours[q]))[:100]:
             hops, cost = {centre: 0}, self.readout.get(centre, 0.0)
             while len(hops) < n and (steps := list(self._steps(hops, gates))):
                 step, qubit, parent = min(steps)
                 hops[qubit], cost = hops[parent] + 1, cost + step
             if len(hops) == n:
-                found.append((round(cost, 12), self._depth_first(set(hops), list(hops)[-1])))
+                found.append((round(cost, 12), self.depth_first(set(hops), list(hops)[-1])))
         return min(found)[1] if found else None
 
     def _steps(self, hops: dict[int, int], gates: float) -> Iterator[tuple[float, int, int]]:
         for a in hops:
-            for b in (b for b in self._neighbours[a] if b not in hops):
+            for b in (b for b in self.neighbours[a] if b not in hops):
                 yield self._joining(a, b, gates) * (1 + 0.2 * hops[a]), b, a
 
-    def _depth_first(self, qubits: set[int], start: int) -> tuple[int, ...]:
+    def depth_first(self, qubits: set[int], start: int) -> tuple[int, ...]:
         """Return an order in which most qubits follow a neighbour."""
         order, stack = [], [start]
         while stack:
             if (qubit := stack.pop()) in qubits:
                 qubits.remove(qubit)
                 order.append(qubit)
-                stack += self._neighbours[qubit]
+                stack += self.neighbours[qubit]
         return tuple(order)
 
 

@@ -23,6 +23,7 @@ class Layout:
     edges: Edges  # between wires
     physical: bool  # whether `qubits` are those of a machine
     starts: tuple[int, ...]  # the same qubits in the order of their choice, such as along a path
+    patches: tuple[tuple[int, ...], ...] = ()  # the qubits of each register, if it has its own
 
     @classmethod
     def on(cls, chip: Chip, qubits: Sequence[int], sites: Sequence[int]) -> "Layout":
@@ -46,6 +47,15 @@ class Layout:
         return min(
             apart or found, key=lambda each: expected_errors(chip, each[0], each[1].fit(gates))
         )[1]
+
+    @classmethod
+    def of_patches(cls, chip: Chip, patches: Sequence[Sequence[int]]) -> "Layout":
+        """Lay each register on its patch. Swaps then keep within the patches."""
+        qubits = [qubit for patch in patches for qubit in patch]
+        whole = cls.on(chip, qubits, range(len(qubits)))
+        home = [number for number, patch in enumerate(patches) for _ in patch]
+        edges = tuple((a, b) for a, b in whole.edges if home[a] == home[b])
+        return replace(whole, edges=edges, patches=tuple(map(tuple, patches)))
 
     def fit(self, gates: list[Gate]) -> list[Gate]:
         """Return the circuit, with swaps if it needs them. It must start from all zeros."""

@@ -1,12 +1,14 @@
 """Trajectories of a circuit whose wires fall into groups that no gate links."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from tsp_encodings.circuits.gates import Gate
-from tsp_encodings.simulators.noisy.program import Program
+from tsp_encodings.simulators.noisy.program import Fault, Program
 
 
 class Method(Protocol):
@@ -40,6 +42,23 @@ def groups_of(program: Program) -> list[LinkedWires]:
         ]
         groups.append(LinkedWires(list(place), chosen, Program(len(place), gates, ())))
     return groups
+
+
+def with_their_faults(groups: list[LinkedWires], program: Program) -> list[LinkedWires] | None:
+    """Give each group its share of the program's faults; None if one belongs to no single group."""
+    home = {wire: number for number, group in enumerate(groups) for wire in group.wires}
+    faults: list[list[Fault]] = [[] for _ in groups]
+    for fault in program.faults:
+        if (number := home.get(fault.wires[0])) is None or home.get(fault.wires[-1]) != number:
+            return None
+        group = groups[number]
+        wires = tuple(map(group.wires.index, fault.wires))
+        before = bisect_left(group.gates, fault.before)
+        faults[number].append(fault._replace(before=before, wires=wires))
+    return [
+        group._replace(program=replace(group.program, faults=own))
+        for group, own in zip(groups, faults, strict=True)
+    ]
 
 
 class FactorisedSimulator(NamedTuple):

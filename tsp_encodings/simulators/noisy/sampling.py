@@ -10,8 +10,15 @@ from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.errors import TooLargeError
 from tsp_encodings.simulators.capacity import qubits_in_memory
 from tsp_encodings.simulators.chain.mps import MAX_BOND
-from tsp_encodings.simulators.noisy import chain, dense
-from tsp_encodings.simulators.noisy.factorised import FactorisedSimulator, Method, groups_of
+from tsp_encodings.simulators.noisy import chain, dense, density
+from tsp_encodings.simulators.noisy.density import DensityMatrices
+from tsp_encodings.simulators.noisy.factorised import (
+    FactorisedSimulator,
+    LinkedWires,
+    Method,
+    groups_of,
+    with_their_faults,
+)
 from tsp_encodings.simulators.noisy.mirrors import mirrors_of
 from tsp_encodings.simulators.noisy.model import MachineGate, NoiseModel
 from tsp_encodings.simulators.noisy.program import Errors, Program
@@ -42,9 +49,12 @@ def noisy_program(gates: list[Gate], n_wires: int, noise: NoiseModel) -> Program
 def sample(program: Program, noise: NoiseModel, shots: int, rng: np.random.Generator) -> np.ndarray:
     """Return (shots, wires) bits, in no order."""
     method, seconds = quickest(program, shots)
+    misread = noise.readout_errors(program.n_wires)
+    if isinstance(method, DensityMatrices):
+        return method.sample(misread, shots, rng)
     chunks = max(seconds * program.share_with_errors / _CHUNK_SECONDS, 1)
     size = max(1, min(math.ceil(shots / chunks), _CHUNK_BYTES // (len(program.gates) + 1)))
-    parts, misread = [], noise.readout_errors(program.n_wires)
+    parts = []
     for start in range(0, shots, size):
         bits = method.sample(program.errors(min(size, shots - start), rng), rng)
         if misread.any():
@@ -54,16 +64,30 @@ def sample(program: Program, noise: NoiseModel, shots: int, rng: np.random.Gener
     return np.concatenate(parts)
 
 
-def quickest(program: Program, shots: int) -> tuple[PauliFrameSimulator | Sparse, float]:
+def quickest(
+    program: Program, shots: int
+) -> tuple[PauliFrameSimulator | Sparse | DensityMatrices, float]:
     """Return the method, and roughly the seconds that it takes. The choice depends on no clock."""
+    groups = groups_of(program)
+    by_trajectories = _quickest_by_trajectories(program, groups, shots)
+    is_split = len(groups) > 1 and max(len(group.wires) for group in groups) <= density.MAX_WIRES
+    if is_split and (noisy_groups := with_their_faults(groups, program)):
+        matrices = DensityMatrices(program.n_wires, noisy_groups)
+        if matrices.seconds(shots) < by_trajectories[1]:
+            return matrices, matrices.seconds(shots)
+    return by_trajectories
+
+
+def _quickest_by_trajectories(
+    program: Program, groups: list[LinkedWires], shots: int
+) -> tuple[PauliFrameSimulator | Sparse, float]:
     states, bonds = 1 + shots * program.share_with_errors, chain.bond_dimensions(program)
-    groups = groups_of(program) if bonds is None or bonds.max() > MAX_BOND else []
-    if groups and len(groups[0].wires) < program.n_wires:
+    is_shallow_chain = bonds is not None and bonds.max() <= MAX_BOND
+    if groups and not is_shallow_chain and len(groups[0].wires) < program.n_wires:
         found = [_quickest_whole(group.program, shots, states) for group in groups]
         parts = [(group, method) for group, (method, _) in zip(groups, found, strict=True)]
-        return PauliFrameSimulator(program, FactorisedSimulator(program.n_wires, parts)), sum(
-            s for _, s in found
-        )
+        factorised = FactorisedSimulator(program.n_wires, parts)
+        return PauliFrameSimulator(program, factorised), sum(seconds for _, seconds in found)
     method, seconds = _quickest_whole(program, shots, states)
     is_dense = bonds is None and program.n_wires >= _SPARSE_FROM
     if is_dense and _has_plain_faults(program) and (mirrors := list(mirrors_of(program))):

@@ -1,0 +1,173 @@
+"""A small connected patch of a chip for each register of a circuit that links no two registers.
+
+The patches must not overlap, and should have few errors. That is a set-packing problem, which an
+integer program solves over the connected sets of each size.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import cache
+from itertools import permutations
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize, sparse
+
+from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.routing.calibration import without_dead_qubits
+from tsp_encodings.circuits.routing.chip import Chip
+
+Patch = tuple[int, ...]  # the qubit of each of a register's wires
+
+_SETS_A_QUBIT = 60  # of each size; on a heavy-hex graph that is all of them, up to six qubits
+_PERMUTED_WIRES = 6  # up to here every order of a patch's qubits is tried
+# The search ends within this share of the fewest errors, or after so many branches. It does not
+# go by a clock, so that it repeats exactly.
+_GAP, _NODES = 0.02, 200
+
+
+class _Candidate(NamedTuple):
+    errors: float  # to expect in one shot
+    qubits: Patch
+
+
+def best_patches(chip: Chip, registers: Sequence[range], gates: list[Gate]) -> list[Patch] | None:
+    """Return a patch for each register, with few errors to expect in all; None if they do not fit.
+
+    Among registers of one width, those with the most gates get the best patches.
+    """
+    chip = without_dead_qubits(chip)
+    loads = _gates_between_wires(registers, gates)
+    widths = [len(wires) for wires in registers]
+    if sum(widths) > len(chip.qubits):
+        return None
+    candidates = []
+    for width, sets in _connected_sets(chip, set(widths)).items():
+        usual = np.mean([load for load in loads if len(load) == width], axis=0)
+        candidates += [_best_order(chip, qubits, usual) for qubits in sets]
+    patches = [each.qubits for each in candidates]
+    chosen = _packed(patches, widths, [each.errors for each in candidates])
+    if chosen is None:  # any packing is easier to find than a good one
+        chosen = _packed(patches, widths)
+    if chosen is None:
+        return None
+    free = sorted(candidates[number] for number in chosen)
+    found: dict[int, Patch] = {}
+    for number in sorted(range(len(widths)), key=lambda number: -loads[number].sum()):
+        best = next(each for each in free if len(each.qubits) == widths[number])
+        free.remove(best)
+        found[number] = _best_order(chip, best.qubits, loads[number]).qubits
+    return [found[number] for number in range(len(widths))]
+
+
+def patches_fit(chip: Chip, widths: Sequence[int]) -> bool:
+    """Tell whether registers of these widths can each have a patch."""
+    chip = without_dead_qubits(chip)
+    if sum(widths) > len(chip.qubits):
+        return False
+    sets = _connected_sets(chip, set(widths))
+    return _packed([each for some in sets.values() for each in some], widths) is not None
+
+
+def _gates_between_wires(registers: Sequence[range], gates: list[Gate]) -> list[np.ndarray]:
+    """Return for each register how many gates link each two of its wires."""
+    pairs = Counter(gate.wires for gate in gates if len(gate.wires) == 2)
+    return [np.array([[pairs[a, b] for b in wires] for a in wires]) for wires in registers]
+
+
+def _connected_sets(chip: Chip, widths: set[int]) -> dict[int, list[Patch]]:
+    """Return the connected sets of each width. Of very many, each qubit keeps its best."""
+    # Each set, with the errors of its readouts and of the couplings along which it grew.
+    grown: dict[Patch, float] = {(qubit,): chip.readout.get(qubit, 0.0) for qubit in chip.qubits}
+    found = {}
+    for width in range(1, max(widths) + 1):
+        if width > 1:
+            grown = _best_for_each_qubit(_one_larger(chip, grown))
+        if width in widths:
+            found[width] = sorted(grown)
+    return found
+
+
+def _one_larger(chip: Chip, sets: dict[Patch, float]) -> dict[Patch, float]:
+    larger: dict[Patch, float] = {}
+    for qubits, errors in sets.items():
+        for inside in qubits:
+            for new in (each for each in chip.neighbours.get(inside, ()) if each not in qubits):
+                more = round(errors + chip.error(inside, new) + chip.readout.get(new, 0), 12)
+                key = tuple(sorted((*qubits, new)))
+                larger[key] = min(more, larger.get(key, more))
+    return larger
+
+
+def _best_for_each_qubit(sets: dict[Patch, float]) -> dict[Patch, float]:
+    """Keep each set that is among the best with its lowest qubit, or with its highest."""
+    begun: Counter[int] = Counter()
+    ended: Counter[int] = Counter()
+    kept = {}
+    for errors, qubits in sorted((errors, qubits) for qubits, errors in sets.items()):
+        if min(begun[qubits[0]], ended[qubits[-1]]) < _SETS_A_QUBIT:
+            kept[qubits] = errors
+            begun[qubits[0]] += 1
+            ended[qubits[-1]] += 1
+    return kept
+
+
+def _best_order(chip: Chip, qubits: Patch, load: np.ndarray) -> _Candidate:
+    """Give each wire one of these qubits, so that the gates of `load` meet few errors."""
+    qubits = tuple(sorted(qubits))
+    if len(qubits) <= _PERMUTED_WIRES:
+        orders = _all_orders(len(qubits))
+    else:  # wide registers are one-hot or domain walls, whose gates form a chain
+        walks = (chip.depth_first(set(qubits), start) for start in qubits)
+        orders = np.searchsorted(qubits, list(walks))
+    between = _errors_between(chip, qubits)
+    errors = (between[orders[:, :, None], orders[:, None, :]] * load).sum(axis=(1, 2)).round(9)
+    misread = sum(chip.readout.get(qubit, 0) for qubit in qubits)
+    best = orders[errors.argmin()]
+    return _Candidate(round(errors.min() + misread, 9), tuple(qubits[place] for place in best))
+
+
+@cache
+def _all_orders(width: int) -> np.ndarray:
+    return np.array(list(permutations(range(width))))
+
+
+def _errors_between(chip: Chip, qubits: Patch) -> np.ndarray:
+    """Estimate the errors of a gate between each two of these qubits, with the swaps it needs."""
+    errors = np.full((len(qubits),) * 2, np.inf)
+    np.fill_diagonal(errors, 0)
+    hops = errors.copy()
+    for a, b in permutations(range(len(qubits)), 2):
+        if qubits[b] in chip.neighbours[qubits[a]]:
+            errors[a, b] = chip.error(qubits[a], qubits[b]) + chip.pulse.get(qubits[b], 0)
+            hops[a, b] = 1
+    for via in range(len(qubits)):  # Floyd and Warshall's shortest paths
+        errors = np.minimum(errors, errors[:, via, None] + errors[via])
+        hops = np.minimum(hops, hops[:, via, None] + hops[via])
+    # A swap takes three gates, but serves the next gates too. So each hop but one counts twice.
+    return errors * (2 - 1 / np.maximum(hops, 1))
+
+
+def _packed(
+    patches: list[Patch], widths: Sequence[int], errors: Sequence[float] | None = None
+) -> list[int] | None:
+    """Return the numbers of disjoint patches, one for each of the `widths`, or else None."""
+    wanted = Counter(widths)
+    if not wanted.keys() <= set(map(len, patches)):
+        return None
+    qubits = [qubit for patch in patches for qubit in patch]
+    owners = [number for number, patch in enumerate(patches) for _ in patch]
+    uses = sparse.csr_matrix((np.ones(len(qubits)), (qubits, owners)))
+    has_width = np.equal.outer(list(wanted), list(map(len, patches)))
+    counts = list(wanted.values())
+    found = optimize.milp(
+        np.zeros(len(patches)) if errors is None else errors,
+        integrality=1,
+        bounds=optimize.Bounds(0, 1),
+        constraints=[
+            optimize.LinearConstraint(uses, ub=1),
+            optimize.LinearConstraint(has_width, counts, counts),
+        ],
+        options={"mip_rel_gap": _GAP, "node_limit": _NODES},
+    )
+    return None if found.x is None else np.flatnonzero(found.x > 0.5).tolist()

@@ -1,0 +1,82 @@
+"""The most cities of an encoding that a device holds, and refusing more."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+import rustworkx
+
+from tsp_encodings.circuits.routing.chip import Chip
+from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.errors import TooLargeError, TSPError
+from tsp_encodings.problems.problem import Problem
+
+_FEWEST_CITIES = 3
+
+
+class MostCities(NamedTuple):
+    """The most cities of one encoding that fit a device; 0 if not even three do."""
+
+    linked: int  # for a circuit without ancillas, whose gates may link all its wires
+    in_patches: int | None  # with a patch for each register; None without registers or a chip
+
+
+def most_cities(encoding: Encoding, qubits: float, chip: Chip | None) -> MostCities:
+    """Return how many cities of this encoding fit so many qubits of the chip."""
+    from tsp_encodings.circuits.routing.patches import patches_fit  # which loads SciPy's solver
+
+    linked = min(qubits, _largest_linked_part(chip)) if chip else qubits
+    most_linked = _most(encoding, linked, lambda other: True)
+    if not (chip and encoding.register_tables):
+        return MostCities(most_linked, None)
+
+    def has_patches(other: Encoding) -> bool:
+        return patches_fit(chip, [codes.shape[1] for codes in other.register_tables])
+
+    return MostCities(most_linked, _most(encoding, min(qubits, len(chip.qubits)), has_patches))
+
+
+def what_fits(encoding: Encoding, qubits: float, chip: Chip | None) -> str:
+    """Say in a sentence how many cities of this encoding fit."""
+    linked, in_patches = most_cities(encoding, qubits, chip)
+    if in_patches in (None, linked):
+        return f"At most {linked} cities of {encoding.name} fit." if linked else ""
+    return (
+        f"At most {in_patches} cities of {encoding.name} fit with the registers ansatz, and "
+        f"{linked} with other circuits."
+    )
+
+
+def too_large_for_patches(encoding: Encoding, chip: Chip) -> TooLargeError:
+    """Return the error for registers that cannot each have a patch of the chip."""
+    most = most_cities(encoding, math.inf, chip).in_patches
+    mend = f"At most {most} cities fit" if most else "Not even three cities fit"
+    return TooLargeError(
+        f"{encoding.name} needs {encoding.n_qubits} qubits for {encoding.problem.n_cities} cities, "
+        f"in a connected patch for each register. The chip's {len(chip.qubits)} qubits do not hold "
+        f"those. {mend}: change the size, the encoding or the device."
+    )
+
+
+def _most(encoding: Encoding, qubits: float, fits: Callable[[Encoding], bool]) -> int:
+    """Return the most cities for which the encoding has at most so many qubits, and `fits`."""
+    narrow_enough = []
+    for cities in range(_FEWEST_CITIES, int(qubits) + _FEWEST_CITIES):
+        distances = np.random.default_rng(0).random((cities, cities))
+        with suppress(TSPError):  # an option may not suit this size
+            other = encoding.rebuilt_with(Problem(distances), None)
+            if (
+                other.n_qubits > 2 * qubits
+            ):  # widths may fall a little with the size, but not so far
+                break
+            if other.n_qubits <= qubits:
+                narrow_enough.append(other)
+    return next((each.problem.n_cities for each in narrow_enough[::-1] if fits(each)), 0)
+
+
+def _largest_linked_part(chip: Chip) -> int:
+    graph = rustworkx.PyGraph()
+    graph.extend_from_edge_list(list(chip.errors))
+    return max(map(len, rustworkx.connected_components(graph)), default=1)
