@@ -59,7 +59,27 @@ def opened_aer(patch, folder):
     return clouds.Cloud(), qaoa(te.Backend(device, journal=folder))
 
 
+def registers(cloud, folder, **options):
+    """These lay along one path then, and their optimiser did not allow for noise."""
+    encoding, device = te.Insertion(te.load("random:5:0")), clouds.backend(cloud, journal=folder)
+    return cloud, te.vqe(encoding, device, 1100, shots=200, **options)
+
+
+def register_rows(patch, folder):
+    cloud = clouds.ibm(patch)
+    options = {"algorithm": "vqe", "budget": 1000, "out": folder}
+    return cloud, te.compare(
+        te.load("random:5:0"), "insertion", clouds.backend(cloud), 100, **options
+    )
+
+
 CALLS = {
+    "ibm-registers": lambda patch, folder: registers(clouds.ibm(patch), folder),
+    "ibm-register-rows": register_rows,
+    "ionq-registers": lambda patch, folder: registers(clouds.ionq(patch), folder),
+    "braket-registers": lambda patch, folder: registers(
+        clouds.braket(patch, native=["cz", "prx"]), folder, coupling="device"
+    ),
     "ibm-object": ibm_object,
     "ionq-raw": lambda patch, folder: with_options(
         clouds.ionq(patch), {"debiasing": False}, folder

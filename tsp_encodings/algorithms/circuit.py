@@ -49,6 +49,10 @@ class ParametricCircuit(ABC):
         """What samples the untrained circuit without noise; None if uniform bits stand for it."""
         return None
 
+    def check_fits(self, chip: Chip) -> None:
+        """Raise if the circuit cannot be laid on this chip."""
+        chip.choices(self.n_qubits + self.ancillas, 1)
+
     def shots_of(self, connection: Connection, angles: np.ndarray, shots: int) -> Counts:
         """Take shots of the circuit at these angles."""
         return connection.sample([self.place(angles)], shots)[0]

@@ -5,7 +5,8 @@ import math
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.adapters.target import without_cz
-from tsp_encodings.devices.bill import Bill
+from tsp_encodings.devices.bill import Bill, stated_capacity
+from tsp_encodings.devices.fitting import check_width
 from tsp_encodings.duration import TimeEstimate
 
 
@@ -17,6 +18,8 @@ def device_batches(plan: Plan) -> list[tuple[int, int]]:
 
 def bill(plan: Plan) -> Bill:
     """Count what the run asks of its device, without a circuit that is sampled apart."""
+    if capacity := stated_capacity(plan.device):  # nobody is asked to pay for what cannot run
+        check_width(plan.encoding, plan.circuit.ancillas, capacity, lambda: None)
     schedule = plan.schedule
     rounds = schedule.rounds - 1 if plan.sampled_apart else schedule.rounds
     last = [(1, schedule.last)] * rounds

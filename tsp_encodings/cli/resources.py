@@ -14,10 +14,12 @@ from tsp_encodings.algorithms.options import PARTS
 from tsp_encodings.algorithms.qaoa.resources import has_circuit
 from tsp_encodings.circuits.routing.chip import wires_of
 from tsp_encodings.circuits.shuffle import MAX_CITIES
-from tsp_encodings.cli import lists
+from tsp_encodings.cli import devices, lists
 from tsp_encodings.cli import options as o
+from tsp_encodings.cli.fitting import fitting_rows, print_fitting
 from tsp_encodings.cli.printing import remark, say, say_json, table
 from tsp_encodings.cli.saving import Destination
+from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.cities import check_city_count
 from tsp_encodings.storage import documents
@@ -48,6 +50,10 @@ def resources(
     fix_first: o.FixFirst = True,
     coupling: o.CouplingText = None,
     mixer: Annotated[str | None, Option(help="Count a whole level with this mixer.")] = None,
+    device: Annotated[
+        str | None, Option(help="Also list the most cities of each encoding that fit this device.")
+    ] = None,
+    device_option: o.DeviceOptions = None,
     encoding_options: o.EncodingOptions,
     out: o.Out = None,
     as_json: o.AsJson = False,
@@ -70,12 +76,18 @@ def resources(
             f"resources counts for at most {MOST_CITIES:,} cities, got {max(sizes):,}. Use fewer."
         )
     place = Destination.checked(out, "resources", source) if out else None
+    backend = devices.backend(device, device_option)
+    usual = _USUAL_FOR_MIXER.get(mixer, _USUAL[:-1])
     choices = encoding_choices(
         lists.words(encodings) or None,
-        _USUAL_FOR_MIXER.get(mixer, _USUAL[:-1]),
+        tuple(ENCODINGS) if backend and not mixer else usual,
         fix_first=fix_first,
         **encoding_options,
     )
+    fitting = None
+    if backend:
+        largest = _generic_problem(max(sizes)) if source is None else problem
+        fitting = fitting_rows(backend, [choice.build(largest) for choice in choices])
     counted = (choice.build(problem) for problem in problems for choice in choices)
     given = imported({"mixer": mixer}, PARTS, Path())["mixer"]
     builds = partial(has_circuit, ancillas=ancillas, mixer=given)
@@ -92,11 +104,14 @@ def resources(
         )
         for encoding in _announced(counted, len(sizes) * len(choices), builds)
     ]
-    document = documents.stamp("resources", {"fix_first": fix_first, "rows": rows})
+    content = {"fix_first": fix_first, "rows": rows} | ({"fitting": fitting} if fitting else {})
+    document = documents.stamp("resources", content)
     if as_json:
         say_json(document)
     else:
         _print_resources(rows, confidence)
+        if fitting:
+            print_fitting(fitting)
     if place:
         place.save(document, to_csv(rows))
 

@@ -47,12 +47,14 @@ def solving(kind: type[Settings], usual_encoding: str, help: str) -> Callable[..
 
         from tsp_encodings.algorithms.catalogue import make_plan
         from tsp_encodings.devices.device_info import DeviceInfo, with_journal
+        from tsp_encodings.runs.dry_run import check
         from tsp_encodings.runs.pipeline import bill_of, solve
 
         backend = backend and with_journal(backend, place.journal if place else None)
         plan = make_plan(kind.algorithm, encoded, options, backend, seed)
         bill = bill_of(plan)
         if dry_run:
+            check(plan)
             devices.print_bill(bill, as_json)
             return
         with devices.agreed(partial(bill_of, plan), bill.cloud, terms) as agreed:

@@ -15,6 +15,7 @@ from tsp_encodings.storage.documents import Record
 if TYPE_CHECKING:
     from tsp_encodings.devices.bill import Bill
     from tsp_encodings.studies.engine.runner import Batch
+    from tsp_encodings.studies.engine.task import Task
 
 
 def study(
@@ -39,7 +40,7 @@ def study(
     tasks = list(batch.outcomes)
     for problem in {task.setup.problem: None for task in tasks if "weights" not in task.labels}:
         o.say_what_was_read(problem, as_json)
-    rows, bill = _plan(batch)
+    rows, bill = _plan(batch, batch.refusals() if dry_run else {})
     if dry_run:
         _print_plan(rows, bill, as_json)
         return
@@ -47,7 +48,10 @@ def study(
         raise TSPError("A study needs a folder for its runs. Give --out FOLDER, or --dry-run.")
     usual = 1 if scheduler else usable_cores()
     count = usual if workers is None else workers
-    with devices.agreed(lambda: _plan(batch)[1], batch.in_cloud, terms) as terms, resumable(out):
+    with (
+        devices.agreed(lambda: _plan(batch, {})[1], batch.in_cloud, terms) as terms,
+        resumable(out),
+    ):
         done = finish_study(batch, out, count, scheduler, progress=True, **terms)
     if (curves := done.curves).curves:
         curves.save(out / "curves.json")
@@ -66,12 +70,12 @@ def study(
         raise Exit(1)
 
 
-def _plan(batch: "Batch") -> tuple[list[Record], "Bill"]:
+def _plan(batch: "Batch", refusals: dict["Task", TSPError]) -> tuple[list[Record], "Bill"]:
     """Return a row for each run, and the bill of those that are still to do."""
     from tsp_encodings.devices.bill import Bill
 
     rows, to_do = [], []
-    for task, bill in batch.bills().items():
+    for task, bill in (batch.bills() | refusals).items():
         status = "done" if batch.outcomes[task] else "to do"
         if isinstance(bill, TSPError):
             status, bill = f"will fail: {bill}", Bill()

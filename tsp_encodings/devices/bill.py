@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import NamedTuple
 
-from tsp_encodings.devices.adapters.base import Adapter
+from tsp_encodings.devices.adapters.base import Adapter, Capacity
 from tsp_encodings.devices.adapters.limits import split
 from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.cloud.service import JobLimits, Service, packs
@@ -24,7 +24,15 @@ class _Request(NamedTuple):
     circuits: list[tuple[int, int]]  # the shots and the gates of each
 
 
-_OPENED: ContextVar[dict[str, tuple[int, JobLimits]] | None] = ContextVar("opened", default=None)
+class _Stated(NamedTuple):
+    """What a service says of a machine."""
+
+    most_shots: int  # of a circuit
+    job: JobLimits
+    capacity: Capacity | None = None
+
+
+_OPENED: ContextVar[dict[str, _Stated] | None] = ContextVar("opened", default=None)
 
 
 @contextmanager
@@ -37,20 +45,27 @@ def asking_the_services() -> Iterator[None]:
         _OPENED.reset(token)
 
 
-def _limits(adapter: Adapter, service: Service) -> tuple[int, JobLimits]:
-    """Return the most shots of a circuit, and the limits of a job."""
+def stated_capacity(device: DeviceInfo) -> Capacity | None:
+    """Return a cloud's capacity, while the services are being asked."""
+    adapter = adapter_for(device.backend, 1)
+    return _stated(adapter, adapter.service).capacity if adapter.service else None
+
+
+def _stated(adapter: Adapter, service: Service) -> _Stated:
+    """Return what the service says or, if it is not to be asked, what is usual."""
+    usual = _Stated(sys.maxsize, service.usual_limits)
     if (known := _OPENED.get()) is None:
-        return sys.maxsize, service.usual_limits
+        return usual
     if (name := str(adapter.backend)) not in known:
         adapter.check_installed()
         try:
             with opening(adapter.backend):
                 _, most_shots = adapter.shots_range()
-                known[name] = most_shots, service.job_limits()
+                known[name] = _Stated(most_shots, service.job_limits(), adapter.capacity())
         except RunFailedError:
             if not service.is_retired():
                 raise
-            known[name] = sys.maxsize, service.usual_limits
+            known[name] = usual
     return known[name]
 
 
@@ -81,7 +96,7 @@ class Bill:
             adapter.check_installed()
             _, limit = adapter.shots_range()
         if service := adapter.service:
-            most, limits = _limits(adapter, service)
+            most, limits, _ = _stated(adapter, service)
             limit = int(max(1, min(limit, most, device.limits.gate_shots / max(1, gates))))
         parts = [(count, split(shots, limit)) for count, shots in batches if count]
         circuits = sum(count * len(sizes) for count, sizes in parts)

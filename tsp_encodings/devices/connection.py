@@ -27,7 +27,7 @@ from tsp_encodings.devices.device_info import DeviceInfo
 from tsp_encodings.devices.failures import reporting_failures
 from tsp_encodings.devices.job_runner import JobRunner
 from tsp_encodings.devices.journal import Job, Journal
-from tsp_encodings.devices.opening import DeviceStatus, open_device
+from tsp_encodings.devices.opening import DeviceStatus, check_least_shots, open_device
 from tsp_encodings.devices.random_streams import RandomStreams
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TooLargeError, TSPError
@@ -80,11 +80,7 @@ class Connection:
                 f"leaves this circuit {limit:,} shots of the {limits.least_shots:,} that it must "
                 "have. Use fewer levels or cities."
             )
-        if (fewest := min(split(shots, limit))) < limits.least_shots:
-            raise TSPError(
-                f"{backend} takes at least {limits.least_shots:,} shots a circuit, but one would "
-                f"get {fewest:,}. Raise the shots."
-            )
+        check_least_shots(self.device, shots, limit)
 
     def sample(self, circuits: Sequence[MappedCircuit], shots: int) -> list[Counts]:
         """Send circuits of one layout as one batch, or in as few jobs as the device allows."""

@@ -34,6 +34,13 @@ def chip_for(coupling: str | Edges | None, connection: Connection, run: object) 
     return Chip.of(coupling, connection.adapter.n_wires)
 
 
+def chip_given(coupling: str | Edges | None, n_wires: int) -> Chip | None:
+    """Return the chip of a coupling that needs no device to tell it."""
+    if coupling is None or coupling in (NONE, OF_THE_DEVICE):
+        return None
+    return Chip.of(coupling, n_wires)
+
+
 def layout_for(
     gates: list[Gate], chip: Chip | None, connection: Connection, registers: Sequence[range]
 ) -> Layout | None:

@@ -6,12 +6,13 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
-import rustworkx
 
 from tsp_encodings.circuits.routing.chip import Chip
+from tsp_encodings.devices.adapters.base import Capacity
 from tsp_encodings.encodings.base import Encoding
-from tsp_encodings.errors import TooLargeError, TSPError
+from tsp_encodings.errors import TooLargeError
 from tsp_encodings.problems.problem import Problem
+from tsp_encodings.simulators.capacity import check_fits
 
 _FEWEST_CITIES = 3
 
@@ -27,7 +28,7 @@ def most_cities(encoding: Encoding, qubits: float, chip: Chip | None) -> MostCit
     """Return how many cities of this encoding fit so many qubits of the chip."""
     from tsp_encodings.circuits.routing.patches import patches_fit  # which loads SciPy's solver
 
-    linked = min(qubits, _largest_linked_part(chip)) if chip else qubits
+    linked = min(qubits, chip.most_linked) if chip else qubits
     most_linked = _most(encoding, linked, lambda other: True)
     if not (chip and encoding.register_tables):
         return MostCities(most_linked, None)
@@ -38,11 +39,23 @@ def most_cities(encoding: Encoding, qubits: float, chip: Chip | None) -> MostCit
     return MostCities(most_linked, _most(encoding, min(qubits, len(chip.qubits)), has_patches))
 
 
-def what_fits(encoding: Encoding, qubits: float, chip: Chip | None) -> str:
+def check_width(
+    encoding: Encoding, ancillas: int, capacity: Capacity, chip: Callable[[], Chip | None]
+) -> None:
+    """Raise if the device has too few qubits, and say how many cities it holds."""
+    try:
+        check_fits(encoding, *capacity, ancillas=ancillas)
+    except TooLargeError as error:
+        if ancillas:
+            raise
+        raise TooLargeError(f"{error} {_what_fits(encoding, capacity.qubits, chip())}") from None
+
+
+def _what_fits(encoding: Encoding, qubits: float, chip: Chip | None) -> str:
     """Say in a sentence how many cities of this encoding fit."""
     linked, in_patches = most_cities(encoding, qubits, chip)
     if in_patches in (None, linked):
-        return f"At most {linked} cities of {encoding.name} fit." if linked else ""
+        return f"At most {linked} cities of {encoding.name} fit." if linked else "No size fits."
     return (
         f"At most {in_patches} cities of {encoding.name} fit with the registers ansatz, and "
         f"{linked} with other circuits."
@@ -65,18 +78,11 @@ def _most(encoding: Encoding, qubits: float, fits: Callable[[Encoding], bool]) -
     narrow_enough = []
     for cities in range(_FEWEST_CITIES, int(qubits) + _FEWEST_CITIES):
         distances = np.random.default_rng(0).random((cities, cities))
-        with suppress(TSPError):  # an option may not suit this size
+        with suppress(Exception):  # an option, or a user's class, may not suit this size
             other = encoding.rebuilt_with(Problem(distances), None)
-            if (
-                other.n_qubits > 2 * qubits
-            ):  # widths may fall a little with the size, but not so far
+            # A width may fall a little as the size grows, but not so far.
+            if other.n_qubits > 2 * qubits:
                 break
             if other.n_qubits <= qubits:
                 narrow_enough.append(other)
     return next((each.problem.n_cities for each in narrow_enough[::-1] if fits(each)), 0)
-
-
-def _largest_linked_part(chip: Chip) -> int:
-    graph = rustworkx.PyGraph()
-    graph.extend_from_edge_list(list(chip.errors))
-    return max(map(len, rustworkx.connected_components(graph)), default=1)

@@ -1,17 +1,21 @@
 """Opening a device, and the checks that come before its first job."""
 
 import warnings
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
+from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.devices.adapters.base import Adapter
+from tsp_encodings.devices.adapters.limits import split
+from tsp_encodings.devices.adapters.registry import adapter_for
+from tsp_encodings.devices.device_info import DeviceInfo
 from tsp_encodings.devices.failures import opening
+from tsp_encodings.devices.fitting import check_width
 from tsp_encodings.devices.job_options import Identity
 from tsp_encodings.devices.journal import Journal
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import RunFailedError, TSPError
-from tsp_encodings.simulators.capacity import check_fits
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.hashing import name_of
 
@@ -45,6 +49,29 @@ def open_device(adapter: Adapter, journal: Journal | None, encoding: Encoding) -
     return DeviceStatus(least, most)
 
 
+def check_unopened(device: DeviceInfo, encoding: Encoding, ancillas: int, shots: set[int]) -> None:
+    """Make the checks that need no contact with the device, for circuits of so many shots."""
+    adapter = adapter_for(device.backend, encoding.n_qubits, ancillas)
+    adapter.check_installed()
+    if capacity := adapter.known_capacity():
+        check_width(encoding, ancillas, capacity, lambda: None)
+    for each in shots:
+        check_least_shots(device, each, device.limits.most_shots or each)
+
+
+def check_least_shots(device: DeviceInfo, shots: int, limit: int) -> None:
+    """Raise if splitting the shots within the limit leaves a circuit too few."""
+    if (fewest := min(split(shots, limit))) < device.limits.least_shots:
+        raise TSPError(
+            f"{device.backend} takes at least {device.limits.least_shots:,} shots a circuit, but "
+            f"one would get {fewest:,}. Raise the shots."
+        )
+
+
+def _chip_of(adapter: Adapter) -> Chip | None:
+    return adapter.target.chip() if adapter.target.has_chip else None
+
+
 def _check_terms(adapter: Adapter, journal: Journal | None) -> None:
     """Raise unless the user has agreed to the costs, and the counts can be kept."""
     backend = adapter.backend
@@ -64,7 +91,7 @@ def _check_terms(adapter: Adapter, journal: Journal | None) -> None:
 def _checked_shots_range(adapter: Adapter, encoding: Encoding) -> tuple[int, int]:
     with opening(adapter.backend):
         ancillas = adapter.n_wires - adapter.n_qubits
-        check_fits(encoding, *adapter.capacity(), ancillas=ancillas)
+        check_width(encoding, ancillas, adapter.capacity(), partial(_chip_of, adapter))
         adapter.check_device()
         shots_range = adapter.shots_range()
         if adapter.service:

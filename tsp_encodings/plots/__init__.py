@@ -1,5 +1,6 @@
 """Results in, matplotlib axes out. Every plot draws on the `ax` given, or on a new one."""
 
+from tsp_encodings.plots.chip import patches
 from tsp_encodings.plots.comparison import comparison
 from tsp_encodings.plots.curves import feasibility
 from tsp_encodings.plots.documents import figure
@@ -15,6 +16,7 @@ __all__ = [
     "figure",
     "landscape",
     "lengths",
+    "patches",
     "rates",
     "tour",
     "tradeoff",

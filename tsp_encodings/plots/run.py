@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
+from tsp_encodings.plots.chip import patches
 from tsp_encodings.plots.style import ANNEALING, GREY, literal, look, panels, prepared
 from tsp_encodings.problems.problem import Problem, random_tour_lengths
 from tsp_encodings.results.report import PREPARED, qubits_of
@@ -161,8 +162,9 @@ def result_figure(result: Result) -> Figure:
         f"{result.algorithm.upper()} on {result.problem.name}: {result.encoding}, "
         f"{qubits_of(result)} qubits, {result.shots_used:,} shots on {result.device}"
     )
-    figure, axes = panels(1, 3, literal(title))
-    for draw, ax in zip((convergence, lengths, tour), axes[0], strict=True):
+    drawings = [convergence, lengths, tour, *([patches] if result.chip else [])]
+    figure, axes = panels(*((2, 2) if result.chip else (1, 3)), literal(title))
+    for draw, ax in zip(drawings, axes.flat, strict=True):
         draw(result, ax)
     return figure
 

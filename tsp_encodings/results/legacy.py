@@ -23,7 +23,7 @@ _SINCE_FORMAT_3 = {
 }
 _SINCE_FORMAT_4 = {
     "result": "p_feasible_interval p_optimal_interval valid_shots mean_ratio uniform_tours "
-    "prepared_best_shot last_trained last_trained_lengths untrained_source city_order",
+    "prepared_best_shot last_trained last_trained_lengths untrained_source city_order chip",
     "score": "valid_shots uniform_tours city_order read_as control_shots repaired_shots",
     "curve": "uniform_tours prepared_best_shot ancillas",
     "row": "valid_shots last_trained prepared_best_shot annealing untrained_source "

@@ -57,6 +57,7 @@ class Result(ResultFields, documents.Saveable, Reporting):
             cannot open again. None is ever imported.
         gates: the circuit of `counts`, as [name, wires] or [name, wires, angle].
         qubits: with a coupling, the qubit of each wire. Wire i is the one that ends as bit i.
+        chip: if each register had a patch of a chip, its `couplings` and those `patches`.
         optimum_reachable: whether some bitstring gives the optimal tour; None if that is unknown.
         agreed: the training ended because enough attempts had found the same tour.
         warm_start: the `source`, `tour` and `length` that the run started from, if any. QAOA adds

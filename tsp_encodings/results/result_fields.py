@@ -1,6 +1,7 @@
 """The values that a result holds."""
 
 from dataclasses import dataclass, field
+from typing import TypedDict
 
 from tsp_encodings.problems.problem import Problem, Tour
 from tsp_encodings.results.controls import UntrainedSource
@@ -12,6 +13,13 @@ from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Json, Record
 
 Angles = list[Json] | float  # in lists that are nested as the array of parameters is
+
+
+class PatchedChip(TypedDict):
+    """A chip's working couplings, and the qubits of each register's patch."""
+
+    couplings: list[list[int]]
+    patches: list[list[int]]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -65,3 +73,4 @@ class ResultFields:
     last_trained_lengths: Lengths | None = None
     untrained_source: UntrainedSource = "uniform bits"
     city_order: list[int] | None = None
+    chip: PatchedChip | None = None

@@ -36,11 +36,7 @@ from tsp_encodings.storage.hashing import name_of
 def connect(plan: Plan, steps: Steps, memory: TrainingCache) -> tuple[Plan, Connection]:
     """Open the plan's device. `steps` are all that the run will ask of it."""
     plan, defaults = as_it_began(plan, steps, memory)
-    plan.trainer.schedule(plan)  # refuses what cannot be trained, before any device is opened
-    if plan.trainer.settings.repair:  # and what cannot be repaired
-        plan.encoding.repair(
-            np.random.default_rng(0).integers(2, size=(64, plan.encoding.n_qubits))
-        )
+    check_plan(plan)
     warn_of_older_defaults(plan, defaults)
     connection = opened(plan, memory, Connection)
     plan = fitted(plan, connection)
@@ -48,6 +44,20 @@ def connect(plan: Plan, steps: Steps, memory: TrainingCache) -> tuple[Plan, Conn
     for _, shots in {*costs.device_batches(plan), (1, plan.schedule.last)}:
         connection.check_shots(shots, largest)
     return plan, connection
+
+
+def check_plan(plan: Plan) -> None:
+    """Refuse what cannot be trained or repaired, before any device is opened."""
+    plan.trainer.schedule(plan)
+    if plan.trainer.settings.repair:
+        some_bits = np.random.default_rng(0).integers(2, size=(64, plan.encoding.n_qubits))
+        plan.encoding.repair(some_bits)
+
+
+def check_reference(plan: Plan) -> None:
+    """Refuse, before any shot, what cannot be held against an optimum."""
+    if plan.encoding.problem.missing_roads or plan.known_optimum is not None:
+        reference_for(plan, costs.estimate(plan).seconds)
 
 
 def bill_of(plan: Plan) -> Bill:
@@ -111,9 +121,7 @@ def _solved(
     watch = watcher_for(callback, plan.numbering)
     unit, total = plan.schedule.progress
     plan, connection = connect(plan, _rounds, memory)
-    if plan.encoding.problem.missing_roads or plan.known_optimum is not None:
-        # This refuses, before any shot, what cannot be judged.
-        reference_for(plan, costs.estimate(plan).seconds)
+    check_reference(plan)
     began = time.monotonic()
     total *= plan.schedule.rounds
     with (

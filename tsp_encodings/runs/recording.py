@@ -58,6 +58,9 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
         trained_sample = scored(circuit.counts, encoding, plan.repair_seed)
     last_trained = last_trained_record(trained_sample, two_qubit_count(trained_gates), reference)
     tour = None if best.tour is None else plan.numbering.to_given(best.tour)
+    qubits, chip = adapter.target.qubits_of(layout), None
+    if qubits and layout and layout.patches and layout.physical:
+        chip = {"couplings": layout.chip_edges, "patches": layout.patches}
     return Result(
         algorithm=plan.trainer.settings.algorithm,
         encoding=encoding.name,
@@ -88,7 +91,8 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
         stopped=trained.stopped,
         agreed=trained.agreed,
         gates=gates_record(gates),
-        qubits=adapter.target.qubits_of(layout),
+        qubits=qubits,
+        chip=plain(chip),
         counts=last.raw.counts.to_mapping(),
         final_lengths=last.histogram().record(),
         versions={"tsp-encodings": __version__}

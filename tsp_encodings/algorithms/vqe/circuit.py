@@ -11,10 +11,12 @@ from tsp_encodings.circuits.ansatz.base import Ansatz, Draw
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Layout, MappedCircuit, place
+from tsp_encodings.circuits.routing.patches import patches_fit
 from tsp_encodings.devices.adapters.builtin import REGISTERS
 from tsp_encodings.devices.backend import Device
 from tsp_encodings.devices.connection import Connection
 from tsp_encodings.devices.coupling import layout_for, patched_layout
+from tsp_encodings.devices.fitting import too_large_for_patches
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.simulators.chain.default_device import LIGHTNING_QUBITS, default_device
@@ -47,9 +49,16 @@ class AnsatzCircuit(ParametricCircuit):
     def routed_for(self, chip: Chip | None, connection: Connection) -> Self:
         registers = self.ansatz.registers
         if chip and self.in_patches:
-            densest = self.gates(np.ones_like(self.start) + np.linspace(0, 1, len(self.start)))
+            # Unequal amplitudes on all codes take the most gates.
+            densest = self.gates(np.linspace(1, 2, len(self.start)))
             return replace(self, layout=patched_layout(densest, chip, connection, registers))
         return replace(self, layout=layout_for(self.gates(self.start), chip, connection, registers))
+
+    def check_fits(self, chip: Chip) -> None:
+        if not self.in_patches:
+            super().check_fits(chip)
+        elif not patches_fit(chip, list(map(len, self.ansatz.registers))):
+            raise too_large_for_patches(self.encoding, chip)
 
     def place(self, angles: np.ndarray) -> MappedCircuit:
         return place(self.gates(angles), self.layout)

@@ -74,6 +74,15 @@ class Chip:
         """All its qubits, also those that have no working coupling."""
         return sorted({*self.readout, *self.neighbours})
 
+    @cached_property
+    def most_linked(self) -> int:
+        """The number of qubits in its largest connected part."""
+        import rustworkx
+
+        graph = rustworkx.PyGraph()
+        graph.extend_from_edge_list(list(self.errors))
+        return max(map(len, rustworkx.connected_components(graph)), default=1)
+
     def error(self, a: int, b: int) -> float:
         return self.errors[min(a, b), max(a, b)]
 
@@ -87,8 +96,8 @@ class Chip:
         region = self._best_region(n, gates_an_edge)
         if region is None:
             raise TooLargeError(
-                f"The circuit needs {n} linked qubits, more than the coupling graph has. Change "
-                "the encoding, the coupling or the size."
+                f"The circuit needs {n} linked qubits, more than the coupling graph has, which is "
+                f"{self.most_linked}. Change the encoding, the coupling or the size."
             )
         if path and (self.paths_only or set(path) == set(region)):
             return [path]

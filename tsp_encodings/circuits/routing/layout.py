@@ -24,6 +24,7 @@ class Layout:
     physical: bool  # whether `qubits` are those of a machine
     starts: tuple[int, ...]  # the same qubits in the order of their choice, such as along a path
     patches: tuple[tuple[int, ...], ...] = ()  # the qubits of each register, if it has its own
+    chip_edges: Edges = ()  # with patches: all couplings of the chip that they were chosen from
 
     @classmethod
     def on(cls, chip: Chip, qubits: Sequence[int], sites: Sequence[int]) -> "Layout":
@@ -55,7 +56,12 @@ class Layout:
         whole = cls.on(chip, qubits, range(len(qubits)))
         home = [number for number, patch in enumerate(patches) for _ in patch]
         edges = tuple((a, b) for a, b in whole.edges if home[a] == home[b])
-        return replace(whole, edges=edges, patches=tuple(map(tuple, patches)))
+        return replace(
+            whole,
+            edges=edges,
+            patches=tuple(map(tuple, patches)),
+            chip_edges=tuple(sorted(chip.errors)),
+        )
 
     def fit(self, gates: list[Gate]) -> list[Gate]:
         """Return the circuit, with swaps if it needs them. It must start from all zeros."""

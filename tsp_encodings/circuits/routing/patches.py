@@ -19,8 +19,9 @@ from tsp_encodings.circuits.routing.chip import Chip
 
 Patch = tuple[int, ...]  # the qubit of each of a register's wires
 
-_SETS_A_QUBIT = 60  # of each size; on a heavy-hex graph that is all of them, up to six qubits
-_PERMUTED_WIRES = 6  # up to here every order of a patch's qubits is tried
+_NARROW = 6  # up to this width, every order of a patch's qubits is tried
+# Each qubit keeps so many sets of each width. On a heavy-hex graph that is all the narrow ones.
+_NARROW_SETS, _WIDE_SETS = 60, 12
 # The search ends within this share of the fewest errors, or after so many branches. It does not
 # go by a clock, so that it repeats exactly.
 _GAP, _NODES = 0.02, 200
@@ -39,19 +40,14 @@ def best_patches(chip: Chip, registers: Sequence[range], gates: list[Gate]) -> l
     chip = without_dead_qubits(chip)
     loads = _gates_between_wires(registers, gates)
     widths = [len(wires) for wires in registers]
-    if sum(widths) > len(chip.qubits):
+    usual = {w: np.mean([load for load in loads if len(load) == w], axis=0) for w in set(widths)}
+    some = _any_packing(chip, widths)
+    if some is None:
         return None
-    candidates = []
-    for width, sets in _connected_sets(chip, set(widths)).items():
-        usual = np.mean([load for load in loads if len(load) == width], axis=0)
-        candidates += [_best_order(chip, qubits, usual) for qubits in sets]
-    patches = [each.qubits for each in candidates]
-    chosen = _packed(patches, widths, [each.errors for each in candidates])
-    if chosen is None:  # any packing is easier to find than a good one
-        chosen = _packed(patches, widths)
-    if chosen is None:
-        return None
-    free = sorted(candidates[number] for number in chosen)
+    sets = sorted({*some, *_connected_sets(chip, set(widths))})
+    errors = [_best_order(chip, qubits, usual[len(qubits)]).errors for qubits in sets]
+    chosen = _packed(sets, widths, errors) or some
+    free = sorted(_best_order(chip, qubits, usual[len(qubits)]) for qubits in chosen)
     found: dict[int, Patch] = {}
     for number in sorted(range(len(widths)), key=lambda number: -loads[number].sum()):
         best = next(each for each in free if len(each.qubits) == widths[number])
@@ -62,11 +58,38 @@ def best_patches(chip: Chip, registers: Sequence[range], gates: list[Gate]) -> l
 
 def patches_fit(chip: Chip, widths: Sequence[int]) -> bool:
     """Tell whether registers of these widths can each have a patch."""
-    chip = without_dead_qubits(chip)
+    return _any_packing(without_dead_qubits(chip), widths) is not None
+
+
+def _any_packing(chip: Chip, widths: Sequence[int]) -> list[Patch] | None:
+    """Return disjoint patches of these widths, whatever their errors."""
     if sum(widths) > len(chip.qubits):
-        return False
-    sets = _connected_sets(chip, set(widths))
-    return _packed([each for some in sets.values() for each in some], widths) is not None
+        return None
+    stretches = _stretches(chip, set(widths))
+    if along_paths := _packed(stretches, widths):  # which is quick, and fills a grid
+        return along_paths
+    return _packed(sorted({*stretches, *_connected_sets(chip, set(widths))}), widths)
+
+
+def _stretches(chip: Chip, widths: set[int]) -> list[Patch]:
+    """Cover the chip with long paths, and return all their stretches of these widths.
+
+    By Warnsdorff's rule, a path goes on to the qubit that has the fewest ways left.
+    """
+    left, found = set(chip.qubits), []
+
+    def ways(qubit: int) -> list[int]:
+        return [other for other in chip.neighbours.get(qubit, ()) if other in left]
+
+    while left:
+        path, choices = [], sorted(left)
+        while choices:
+            path.append(min(choices, key=lambda qubit: len(ways(qubit))))
+            left.remove(path[-1])
+            choices = ways(path[-1])
+        for width in sorted(widths):
+            found += [tuple(sorted(path[i : i + width])) for i in range(len(path) - width + 1)]
+    return found
 
 
 def _gates_between_wires(registers: Sequence[range], gates: list[Gate]) -> list[np.ndarray]:
@@ -75,16 +98,16 @@ def _gates_between_wires(registers: Sequence[range], gates: list[Gate]) -> list[
     return [np.array([[pairs[a, b] for b in wires] for a in wires]) for wires in registers]
 
 
-def _connected_sets(chip: Chip, widths: set[int]) -> dict[int, list[Patch]]:
-    """Return the connected sets of each width. Of very many, each qubit keeps its best."""
+def _connected_sets(chip: Chip, widths: set[int]) -> list[Patch]:
+    """Return the connected sets of these widths. Of very many, each qubit keeps its best."""
     # Each set, with the errors of its readouts and of the couplings along which it grew.
     grown: dict[Patch, float] = {(qubit,): chip.readout.get(qubit, 0.0) for qubit in chip.qubits}
-    found = {}
+    found = []
     for width in range(1, max(widths) + 1):
         if width > 1:
             grown = _best_for_each_qubit(_one_larger(chip, grown))
         if width in widths:
-            found[width] = sorted(grown)
+            found += sorted(grown)
     return found
 
 
@@ -105,7 +128,8 @@ def _best_for_each_qubit(sets: dict[Patch, float]) -> dict[Patch, float]:
     ended: Counter[int] = Counter()
     kept = {}
     for errors, qubits in sorted((errors, qubits) for qubits, errors in sets.items()):
-        if min(begun[qubits[0]], ended[qubits[-1]]) < _SETS_A_QUBIT:
+        most = _NARROW_SETS if len(qubits) <= _NARROW else _WIDE_SETS
+        if min(begun[qubits[0]], ended[qubits[-1]]) < most:
             kept[qubits] = errors
             begun[qubits[0]] += 1
             ended[qubits[-1]] += 1
@@ -115,7 +139,7 @@ def _best_for_each_qubit(sets: dict[Patch, float]) -> dict[Patch, float]:
 def _best_order(chip: Chip, qubits: Patch, load: np.ndarray) -> _Candidate:
     """Give each wire one of these qubits, so that the gates of `load` meet few errors."""
     qubits = tuple(sorted(qubits))
-    if len(qubits) <= _PERMUTED_WIRES:
+    if len(qubits) <= _NARROW:
         orders = _all_orders(len(qubits))
     else:  # wide registers are one-hot or domain walls, whose gates form a chain
         walks = (chip.depth_first(set(qubits), start) for start in qubits)
@@ -150,8 +174,8 @@ def _errors_between(chip: Chip, qubits: Patch) -> np.ndarray:
 
 def _packed(
     patches: list[Patch], widths: Sequence[int], errors: Sequence[float] | None = None
-) -> list[int] | None:
-    """Return the numbers of disjoint patches, one for each of the `widths`, or else None."""
+) -> list[Patch] | None:
+    """Choose disjoint patches, one for each of the `widths`; None if there are none."""
     wanted = Counter(widths)
     if not wanted.keys() <= set(map(len, patches)):
         return None
@@ -170,4 +194,4 @@ def _packed(
         ],
         options={"mip_rel_gap": _GAP, "node_limit": _NODES},
     )
-    return None if found.x is None else np.flatnonzero(found.x > 0.5).tolist()
+    return None if found.x is None else [patches[i] for i in np.flatnonzero(found.x > 0.5)]

@@ -89,6 +89,13 @@ class Adapter(ABC):
     def capacity(self) -> Capacity:
         return Capacity(math.inf, self.name)
 
+    def known_capacity(self) -> Capacity | None:
+        """Return the capacity, if it can be known without contacting a service."""
+        return None if self.cloud or self.unknown else self.capacity()
+
+    def check_circuit(self, placed: MappedCircuit) -> None:  # noqa: B027
+        """Raise if a simulator's methods cannot hold this circuit, though its qubits fit."""
+
     def shots_range(self) -> tuple[int, int]:
         """Return the fewest and the most shots that the device takes for one circuit."""
         return 1, sys.maxsize

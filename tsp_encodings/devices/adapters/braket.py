@@ -9,6 +9,7 @@ from tsp_encodings.circuits.gates import Gate, Operator
 from tsp_encodings.circuits.routing.layout import Layout, MappedCircuit
 from tsp_encodings.devices.adapters.base import Capacity
 from tsp_encodings.devices.adapters.braket_target import BraketTarget
+from tsp_encodings.devices.adapters.ionq import FORTE_QUBITS
 from tsp_encodings.devices.adapters.limits import Limits
 from tsp_encodings.devices.adapters.plugin import PluginAdapter, PluginDevice
 from tsp_encodings.devices.backend import Backend
@@ -110,9 +111,18 @@ class AwsAdapter(_BraketAdapter):
     def capacity(self) -> Capacity:
         return Capacity(self.device._device.properties.paradigm.qubitCount, self.name)
 
-    def open_on(self, wires: int) -> PluginDevice:
-        if "device_arn" not in self.options:
+    def known_capacity(self) -> Capacity | None:
+        if self.given is not None:
+            return self.capacity()
+        arn = str(self.options.get("device_arn"))
+        return Capacity(FORTE_QUBITS, arn) if "/ionq/forte" in arn.lower() else None
+
+    def check_installed(self) -> None:
+        super().check_installed()
+        if self.given is None and "device_arn" not in self.options:
             raise TSPError(f"{self.name} needs a machine. Add --device-option device_arn=ARN.")
+
+    def open_on(self, wires: int) -> PluginDevice:
         if isinstance(folder := self.options.get("s3_destination_folder"), str):
             bucket, _, prefix = folder.removeprefix("s3://").partition("/")
             self.options["s3_destination_folder"] = (bucket, prefix)

@@ -173,6 +173,14 @@ class NoisyAdapter(NoiseAdapter):
     def check_installed(self) -> None:
         pass
 
+    def capacity(self) -> Capacity:
+        chip = self.noise.chip
+        return Capacity(len(chip.qubits), "the calibration's chip") if chip else super().capacity()
+
+    def check_circuit(self, placed: MappedCircuit) -> None:
+        noise = self.noise.on(placed.layout.qubits if placed.layout else ())
+        sampling.quickest(sampling.noisy_program(placed.gates, self.n_wires, noise), 1)
+
     def seconds(self, gates: list[Gate], shots: int) -> float:
         with suppress(TooLargeError):
             program = sampling.noisy_program(gates, self.n_wires, self.noise)

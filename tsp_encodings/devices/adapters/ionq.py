@@ -1,5 +1,7 @@
 """IonQ's plugin. Both of its devices, the simulator too, run in the cloud."""
 
+import math
+
 from tsp_encodings.circuits.gates import Gate, GateCounts, Operator
 from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.adapters.base import Capacity
@@ -11,7 +13,7 @@ from tsp_encodings.devices.job_options import Shaping, job_options, shaping_amon
 from tsp_encodings.errors import TSPError, check_bool
 from tsp_encodings.storage.documents import Record
 
-_DEBIASED_SHOTS, _MAX_SHOTS, _FORTE_QUBITS = 500, 1_000_000, 36
+_DEBIASED_SHOTS, _MAX_SHOTS, FORTE_QUBITS = 500, 1_000_000, 36
 _SHAPING: Shaping = {
     **dict.fromkeys(("backend", "target", "compilation", "error_mitigation", "noise_seed")),
     "gateset": "qis",
@@ -45,7 +47,11 @@ class IonQAdapter(PluginAdapter):
 
     def capacity(self) -> Capacity:
         machine = str(self.options.get("backend") or getattr(self.given, "target", ""))
-        return Capacity(_FORTE_QUBITS, machine) if "forte" in machine else super().capacity()
+        return Capacity(FORTE_QUBITS, machine) if "forte" in machine else super().capacity()
+
+    def known_capacity(self) -> Capacity | None:
+        capacity = self.capacity()
+        return capacity if math.isfinite(capacity.qubits) else None
 
     @property
     def debiasing(self) -> bool | None:

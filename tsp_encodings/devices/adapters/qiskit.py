@@ -5,7 +5,7 @@ import logging
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import cached_property
 from logging.handlers import BufferingHandler
 from typing import TYPE_CHECKING, Any
@@ -199,9 +199,20 @@ class QiskitRemoteAdapter(PluginAdapter):
 
     def capacity(self) -> Capacity:
         qubits = self.machine.num_qubits
-        if not self.cloud and qubits > (fitting := qubits_in_memory(64)):
+        method = qiskit_options.held_by(self.machine).get("method")
+        has_state_vector = not self.cloud and method != "matrix_product_state"
+        if has_state_vector and qubits > (fitting := qubits_in_memory(64)):
             return Capacity(fitting, f"the free memory, simulating {self.machine.name},")
         return Capacity(qubits, self.machine.name)
+
+    def known_capacity(self) -> Capacity | None:
+        """Go by Qiskit's snapshot of a machine that is only named, since its width stays."""
+        if not (self.cloud and isinstance(self._chosen, str)):
+            return self.capacity()
+        with suppress(TSPError):
+            snapshot = local_backend(self._chosen.replace("ibm_", "fake_", 1))
+            return Capacity(snapshot.num_qubits, self._chosen)
+        return None
 
     def open_on(self, wires: int) -> PluginDevice:
         import pennylane as qml

@@ -25,6 +25,7 @@ from tsp_encodings.results.evaluation import last_trained_record, unsampled_reco
 from tsp_encodings.results.history import training_figures
 from tsp_encodings.results.metrics import Rates
 from tsp_encodings.results.reference import Reference
+from tsp_encodings.runs import dry_run
 from tsp_encodings.runs.legacy import kept_for_a_row
 from tsp_encodings.runs.pipeline import bill_of, connect, reference_for, train
 from tsp_encodings.shots import mitigation
@@ -39,6 +40,7 @@ from tsp_encodings.studies.engine.task import Outcome, Procedure, Setup, Task
 
 class ComparisonProcedure(Procedure):
     name = "row"
+    lists_unfit = True
 
     def plan(self, setup: Setup, seed: int = 0) -> Plan:
         settings, options = setup.settings, setup.settings["training"]
@@ -87,6 +89,9 @@ class ComparisonProcedure(Procedure):
             for count, size in zip(counts, gates, strict=True)
         )
         return Bill.total([training, Bill.total(bills, at_once=True)])
+
+    def check(self, task: Task) -> None:
+        dry_run.check(self.plan(task.setup, task.seed), task.setup.settings["shots"])
 
     def estimate(self, setup: Setup) -> TimeEstimate:
         plan, shots = self.plan(setup), setup.settings["shots"]

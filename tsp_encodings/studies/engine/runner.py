@@ -1,7 +1,7 @@
 """Doing the tasks that a folder lacks."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -61,8 +61,18 @@ class Batch:
                 found[task] = error
         return found
 
-    def bill(self) -> Bill:
-        missing = _cleared(self.missing, self._journal, {})
+    def refusals(self) -> dict[Task, TSPError]:
+        """Return why each missing run would be refused before its first job, if it would."""
+        by_setup: dict[Setup, TSPError | None] = {}
+        for task in self.missing:
+            if task.setup not in by_setup:
+                by_setup[task.setup] = _refusal(task)
+        return {task: error for task in self.missing if (error := by_setup[task.setup])}
+
+    def bill(self, without: Container[Task] = ()) -> Bill:
+        """Return what the missing runs ask of their devices."""
+        billed = [task for task in self.missing if task not in without]
+        missing = _cleared(billed, self._journal, {})
         return Bill.total((task.bill() for task in missing), at_once=True)
 
     def estimate(self) -> TimeEstimate:
@@ -123,6 +133,15 @@ class Batch:
             {task.name: failures[task.name] for task in missing if task.name in failures},
             reused=len(self.outcomes) - len(missing),
         )
+
+
+def _refusal(task: Task) -> TSPError | None:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # they come when it is read or run
+            task.setup.procedure.check(task)
+    except TSPError as error:
+        return error
+    return None
 
 
 def _cleared(tasks: Sequence[Task], journal: Path | None, terms: Terms) -> list[Task]:

@@ -21,6 +21,7 @@ from tsp_encodings.duration import TimeEstimate
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.problem import Problem, problem_record
+from tsp_encodings.runs import dry_run
 from tsp_encodings.runs.pipeline import bill_of
 from tsp_encodings.storage.documents import Record, plain
 from tsp_encodings.storage.fingerprint import fingerprint
@@ -38,6 +39,7 @@ class Procedure(ABC):
     """How one kind of run in a study is planned, billed and made."""
 
     name: str
+    lists_unfit: bool = False  # a run that does not fit is an outcome, and no failure
 
     @abstractmethod
     def plan(self, setup: "Setup", seed: int = 0) -> Plan: ...
@@ -64,6 +66,10 @@ class Procedure(ABC):
     def bill(self, task: "Task") -> Bill:
         """Return the run's bill. This checks the settings too, and runs nothing."""
         return bill_of(self.plan(task.setup, task.seed))
+
+    def check(self, task: "Task") -> None:
+        """Raise whatever the run would raise before its first job."""
+        dry_run.check(self.plan(task.setup, task.seed))
 
     def estimate(self, setup: "Setup") -> TimeEstimate:
         return costs.estimate(self.plan(setup))
