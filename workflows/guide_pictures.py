@@ -99,6 +99,45 @@ def ansatze() -> Figure:
     return figure
 
 
+def shuffle() -> Figure:
+    """Follow the registers of insertion's cost layer for one tour of five cities."""
+    digits = {1: 0, 2: 0, 3: 2, 4: 1}  # each city, and the one after which it is put
+    held = list(range(5))
+    columns = [("its own\nnumber", held.copy(), ())]
+    for city, before in digits.items():
+        held[city], held[before] = held[before], held[city]
+        columns.append((f"put {city} after {before}", held.copy(), (before, city)))
+    figure = Figure(figsize=(10, 3.3), layout="constrained")
+    axes = figure.subplots()
+    for register in range(5):
+        axes.plot([-0.3, 6.7], [register] * 2, color=GREY, linewidth=0.8, zorder=0)
+        axes.text(-0.4, register, f"register {register}", ha="right", va="center")
+        box = {"boxstyle": "round", "facecolor": "#FDE5B4", "edgecolor": GREY}
+        phase = f"γ · W[{register}, {held[register]}]"
+        axes.text(5, register, phase, ha="center", va="center", bbox=box)
+    for place, (title, values, swapped) in enumerate(columns):
+        axes.text(place - 0.2 if place else 0, -0.6, title, ha="center", va="bottom")
+        axes.plot([place - 0.4] * len(swapped), swapped, "x-", color="#B2182B", markersize=9)
+        for register, value in enumerate(values):
+            colour = "#F4C7C3" if register in swapped else "white"
+            box = {"boxstyle": "square", "facecolor": colour, "edgecolor": GREY}
+            axes.text(place, register, value, ha="center", va="center", bbox=box)
+    axes.text(5, -0.6, "the phase of\neach road", ha="center", va="bottom")
+    axes.fill_between([5.75, 6.45], -0.3, 4.3, facecolor="white", edgecolor=GREY)
+    axes.text(6.1, 2, "undo\nthe\nswaps", ha="center", va="center")
+    axes.set(xlim=(-1.1, 6.8), ylim=(4.5, -1.5))
+    axes.set_axis_off()
+    return figure
+
+
+def patches() -> Figure:
+    fez = te.Backend("tsp.noisy", {"calibration": "fake_fez"})
+    result = te.vqe(te.Insertion(te.load("random:35:0")), fez, budget=20_000, shots=2000)
+    figure = Figure(figsize=(7, 5), layout="constrained")
+    te.plots.patches(result, figure.subplots())
+    return figure
+
+
 def feasibility_curve() -> Figure:
     curves = te.feasibility(cities=4, encodings=["qubo", "mixed", "hobo"], levels=6)
     return te.plots.figure(curves)
@@ -126,6 +165,8 @@ if __name__ == "__main__":
         (tour_as_bits, 110),
         (qaoa_level, 45),
         (ansatze, 130),
+        (shuffle, 110),
+        (patches, 100),
         (feasibility_curve, 110),
         (life_of_a_run, 110),
     ]:

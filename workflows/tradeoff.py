@@ -18,10 +18,11 @@ for bits in (3, 4, 5):
     encodings = [te.QUBO(problem, fix_first=False), te.HOBO(problem, fix_first=False)]
     encodings += [te.Mixed(problem, fix_first=False, bits=k) for k in range(2, bits + 1)]
     rows += [asdict(te.resources(encoding)) for encoding in encodings]
+    rows.append(asdict(te.resources(te.Insertion(problem, fix_first=False), ancillas=True)))
 
 figure, ax = pyplot.subplots(figsize=(7, 4.5), layout="constrained")
 te.plots.tradeoff(rows, ax).set_title(
-    "Qubits against depth: no city fixed, CNOT and RZ, all-to-all"
+    "Qubits against depth: no city fixed, CNOTs and one-qubit gates, all-to-all"
 )
 figure.savefig(FIGURES / "tradeoff.png", dpi=130)
 (FIGURES / "tradeoff.json").write_text(

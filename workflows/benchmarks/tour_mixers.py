@@ -1,6 +1,6 @@
 """The mean exact P(optimal) of a mixer that stays among tours, on the instances of Xie and others.
 
-Usage: python workflows/benchmarks/tour_mixers.py FILE MIXER LEVELS CITIES[:INSTANCES] ...
+Usage: python workflows/benchmarks/tour_mixers.py FILE ENCODING MIXER LEVELS CITIES[:INSTANCES] ...
 
 FILE is JSON with the points of each instance under cities → N → points. They are the first 24 of
 each size in 7_14_tsps.json of github.com/NingyiXie/GM-QAOA-Simulation-using-PyTorch. A size that
@@ -17,17 +17,18 @@ import numpy as np
 
 import tsp_encodings as te
 
-if len(sys.argv) < 5:
+if len(sys.argv) < 6:
     sys.exit(__doc__)
-sizes, mixer, levels = json.loads(Path(sys.argv[1]).read_text())["cities"], sys.argv[2], sys.argv[3]
-for case in sys.argv[4:]:
+file, encoding, mixer, levels = sys.argv[1:5]
+sizes = json.loads(Path(file).read_text())["cities"]
+for case in sys.argv[5:]:
     cities, _, count = case.partition(":")
     drawn = {"points": np.random.default_rng(0).random((24, int(cities), 2))}
     problems = map(
         te.Problem.from_coordinates, sizes.get(cities, drawn)["points"][: int(count or 24)]
     )
     start = time.perf_counter()
-    runs = [te.qaoa(te.CompactHOBO(each), int(levels), mixer) for each in problems]
+    runs = [te.qaoa(te.make_encoding(encoding, each), int(levels), mixer) for each in problems]
     means = np.mean([run.history["p_optimal"] for run in runs], axis=0)
     seconds, peak = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     print(f"{cities} cities, {len(runs)} instances, by level:", *(f"{x:.3f}" for x in means))
