@@ -1,17 +1,21 @@
 """The defaults of earlier formats, and a plan as they would have made it."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import pennylane as qml
 
 from tsp_encodings.algorithms.energies import TrainingEnergies
 from tsp_encodings.algorithms.optimizers.fisher import WHOLE
+from tsp_encodings.algorithms.optimizers.natural import natural_gradient
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.qaoa import warming
 from tsp_encodings.algorithms.qaoa.model import QAOAModel
 from tsp_encodings.algorithms.qaoa.trainer import QAOATrainer
+from tsp_encodings.algorithms.trainer import Trainer
 from tsp_encodings.algorithms.vqe.trainer import VQETrainer
 from tsp_encodings.devices.device_info import DeviceInfo
+from tsp_encodings.storage.hashing import name_of
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,7 @@ class FormatDefaults:
     warms_subsets: bool = True  # from which angles are transferred
     registers_take_patches: bool = True  # and not one path
     optimizer_allows_for_noise: bool = True
+    optimizer_finishes: bool = True  # the state that it keeps; a run's name does not tell this
 
     def applied_to(self, device: DeviceInfo) -> DeviceInfo:
         """Return the device as a run with these defaults uses it."""
@@ -52,6 +57,7 @@ FORMAT_3 = FormatDefaults(
     warms_subsets=False,
     registers_take_patches=False,
     optimizer_allows_for_noise=False,
+    optimizer_finishes=False,
 )
 FORMAT_1 = replace(
     FORMAT_3,
@@ -77,6 +83,16 @@ def under(plan: Plan, defaults: FormatDefaults) -> Plan:
     return plan
 
 
+def may_differ_in_format_3(plan: Plan) -> bool:
+    """Tell whether format 3 may have asked for other jobs than this plan does."""
+    is_renamed = name_of(under(plan, FORMAT_3).identity()) != name_of(plan.identity())
+    return is_renamed or _finishes(plan.trainer)
+
+
+def _finishes(trainer: Trainer) -> bool:
+    return isinstance(trainer, VQETrainer) and trainer.optimizer.minimize is natural_gradient
+
+
 def _vqe_under(plan: Plan, trainer: VQETrainer, defaults: FormatDefaults) -> Plan:
     if not defaults.takes_off_constants:
         trainer = replace(trainer, energies=TrainingEnergies(plan.encoding))
@@ -84,6 +100,9 @@ def _vqe_under(plan: Plan, trainer: VQETrainer, defaults: FormatDefaults) -> Pla
         trainer = replace(trainer, circuit=replace(trainer.circuit, in_patches=False))
     if not defaults.optimizer_allows_for_noise:
         trainer = replace(trainer, optimizer=replace(trainer.optimizer, under_noise=None))
+    if not defaults.optimizer_finishes and _finishes(trainer):
+        unfinished = partial(natural_gradient, finishes=False)
+        trainer = replace(trainer, optimizer=replace(trainer.optimizer, minimize=unfinished))
     if not defaults.fisher_in_blocks:
         trainer = replace(trainer, fisher=WHOLE)
     circuit, most = trainer.circuit, defaults.rows_train_on_lightning_up_to

@@ -14,7 +14,14 @@ from typing import NoReturn, TypeVar
 
 import numpy as np
 
-from tsp_encodings.algorithms.legacy import FORMAT_3, OF_FORMAT_1, TODAY, FormatDefaults, under
+from tsp_encodings.algorithms.legacy import (
+    FORMAT_3,
+    OF_FORMAT_1,
+    TODAY,
+    FormatDefaults,
+    may_differ_in_format_3,
+    under,
+)
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.circuits.routing.chip import Chip
@@ -45,10 +52,8 @@ def as_it_began(plan: Plan, steps: Steps, memory: TrainingCache) -> tuple[Plan, 
     """
     journals = [folder for folder in plan.device.journals if folder.is_dir()]
     plans = {TODAY: plan}
-    if journals:
-        of_format_3 = under(plan, FORMAT_3)
-        if name_of(of_format_3.identity()) != name_of(plan.identity()):
-            plans[FORMAT_3] = of_format_3
+    if journals and may_differ_in_format_3(plan):
+        plans[FORMAT_3] = under(plan, FORMAT_3)
     if any(map(older_jobs, journals)):
         plans |= {defaults: under(plan, defaults) for defaults in OF_FORMAT_1}
     if len(plans) == 1:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from tsp_encodings.algorithms.optimizers.training import Training
+from tsp_encodings.problems.exact import is_optimal
 from tsp_encodings.shots.objectives import Objective
 from tsp_encodings.shots.sample import Sample
 
@@ -10,25 +11,34 @@ from tsp_encodings.shots.sample import Sample
 RATE = 0.7
 PATIENCE = 10  # steps without progress that end an attempt
 COLLAPSED = 0.99  # the share of shots on one energy that ends an attempt
+MOSTLY_VALID = 0.9  # a state with a smaller share of valid shots is unfinished
+_FINISHING_STEPS = 5  # which take such a state to its best tour; at most a third of all steps
 
 
-def natural_gradient(training: Training, params: np.ndarray) -> np.ndarray:
+def natural_gradient(training: Training, params: np.ndarray, finishes: bool = True) -> np.ndarray:
     """Move the circuit's distribution towards its own best samples; restart when it collapses.
 
     Its scores s(x) = ∇ log p(x) are computed classically for the sampled x. The state kept is the
     one whose shots had the best objective and, among equals, the most shots on their lowest energy.
+
+    After a restart, that may be an early state of an attempt, with a few good shots and mostly
+    invalid ones. If the optimiser `finishes`, its last steps then go to that state.
     """
     ansatz = training.ansatz
     judge = training.objective.at(1)
     record = (np.inf, np.inf)
     attempt, stalled, least = (np.inf, np.inf), 0, np.inf
+    finish_from = training.steps - min(_FINISHING_STEPS, training.steps // 3)
     for step in range(training.steps):
+        is_late = finishes and bool(training.ends) and step >= finish_from
+        if is_late and _is_unfinished(training.kept.sample):
+            return _finished(training, step)
         (sample,) = training.measure(params)
         least = min(least, sample.lengths.min())
         lowest = sample.energies <= sample.energies.min() * (1 + 1e-12)
         # Rounded, so that rounding in the objective breaks no tie.
         merit = (float(f"{sample.value(judge):.11e}"), -sample.share(lowest))
-        if merit < record:
+        if merit < record and not (is_late and _is_unfinished(sample)):
             record = merit
             training.keep(params, sample)
         training.end_step(step, params, sample)
@@ -43,6 +53,34 @@ def natural_gradient(training: Training, params: np.ndarray) -> np.ndarray:
             stalled, least = 0, np.inf
         else:
             params = params + _step(training, params, sample, training.objective_at(step))
+    return training.kept.params
+
+
+def _valid_share(sample: Sample) -> float:
+    return sample.share(np.isfinite(sample.lengths))
+
+
+def _is_unfinished(sample: Sample) -> bool:
+    return 0 < _valid_share(sample) < MOSTLY_VALID
+
+
+def _finished(training: Training, first_step: int) -> np.ndarray:
+    """Spend the remaining steps on making the kept state's best tour its usual shot."""
+    params, sample = training.kept
+    wanted = sample.lengths.min()
+    for step in range(first_step, training.steps):
+        if not is_optimal(sample.lengths, wanted).any():  # the last step has lost it
+            params, sample = training.kept
+        seen = sample.probabilities
+        commonest = (seen * is_optimal(sample.lengths, wanted)).argmax()
+        preferred = np.arange(len(seen)) == commonest
+        bits = sample.counts.bits
+        params = params + training.fisher.turn(training.ansatz, params, bits, seen, preferred, 1.0)
+        (sample,) = training.measure(params)
+        has_it = is_optimal(sample.lengths, wanted).any()
+        if has_it and _valid_share(sample) > _valid_share(training.kept.sample):
+            training.keep(params, sample)
+        training.end_step(step, params, sample)
     return training.kept.params
 
 
