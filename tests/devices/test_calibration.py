@@ -109,7 +109,7 @@ def test_a_new_calibration_does_not_make_a_resumed_run_pay_again(tmp_path, monke
         ({"idle": True}, None, "idle needs a machine's calibration"),
         ({"error_scale": "fitted"}, None, "fitted needs a machine's calibration"),
         ({"calibration": "fake_manila", "error_scale": "fit"}, None, "or fitted"),
-        ({"calibration": "fake_manila"}, None, "6 linked qubits"),
+        ({"calibration": "fake_manila"}, None, "needs 6 qubits .* holds 5"),
         ({"calibration": "fake_guadalupe"}, "none", "own coupling graph"),
     ],
 )

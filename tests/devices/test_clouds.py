@@ -73,7 +73,7 @@ def test_the_bits_of_a_routed_circuit_come_back_in_order(kind, monkeypatch):
 @pytest.mark.parametrize("name", COMMANDS)
 def test_killed_at_any_step_it_pays_for_each_job_once(cli, cloud, name, monkeypatch):
     """A step is a request to the service, before or after it arrives, or a write to the journal."""
-    monkeypatch.setattr("tsp_encodings.plots.documents.draw_study", lambda study: {})
+    monkeypatch.setattr("tsp_encodings.plots.documents.draw_study", lambda *_: {})
     line, writes, replace = command(name, cloud), [], Path.replace
 
     def counted(draft, target):

@@ -59,5 +59,15 @@ class ParametricCircuit(ABC):
 
     def sampling_time(self, device: DeviceInfo, shots: int) -> TimeEstimate:
         """Estimate the time that the device takes for these shots."""
-        gates = [] if device.draws else self.gates(self.some_angles())
+        gates = [] if device.draws else self._gates_to_expect()
         return device.sampling_time(gates, self.n_qubits, shots)
+
+    @property
+    def routing_overhead(self) -> int:
+        """How many two-qubit gates each one will become, in a routing that is still to come."""
+        return 1
+
+    def _gates_to_expect(self) -> list[Gate]:
+        """Return gates that cost a simulator what the routed ones will."""
+        gates, overhead = self.place(self.some_angles()).gates, self.routing_overhead
+        return [gate for gate in gates for _ in range(overhead if len(gate.wires) == 2 else 1)]

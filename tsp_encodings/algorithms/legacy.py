@@ -85,8 +85,8 @@ def under(plan: Plan, defaults: FormatDefaults) -> Plan:
 
 def may_differ_in_format_3(plan: Plan) -> bool:
     """Tell whether format 3 may have asked for other jobs than this plan does."""
-    is_renamed = name_of(under(plan, FORMAT_3).identity()) != name_of(plan.identity())
-    return is_renamed or _finishes(plan.trainer)
+    has_other_settings = name_of(under(plan, FORMAT_3).record()) != name_of(plan.record())
+    return has_other_settings or _finishes(plan.trainer)
 
 
 def _finishes(trainer: Trainer) -> bool:

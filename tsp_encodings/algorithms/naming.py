@@ -15,11 +15,15 @@ from tsp_encodings.storage.user_code import recordable
 _PROBE_ENERGIES = np.linspace(1, 4, 12) ** 2
 _PROBE_WEIGHTS = np.arange(12, 0, -1) / 78
 _ANGLE_DIGITS = 8
+# Defaults that have changed. A paid run keeps its name, and so stays done, with a warning.
+NOT_IN_A_PAID_NAME = ("layout", "allows_for_noise")
 
 
 def identity(run: RunSpec, trainer: Trainer) -> Record:
     """Return the facts whose hash, with the user's code, names the run."""
     facts = {key: value for key, value in trainer.record(run).items() if value is not None}
+    if run.device.cloud:
+        facts = {key: value for key, value in facts.items() if key not in NOT_IN_A_PAID_NAME}
     if not trainer.settings.own():
         return facts
     gates, objective = trainer.probe(run)

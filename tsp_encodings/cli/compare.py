@@ -51,6 +51,8 @@ def compare(
     terms: o.CloudTerms,
     full: Annotated[bool, Option("--full", help="Print every figure of every row.")] = False,
     out: o.Out = None,
+    width: o.Width = None,
+    per_run: o.PerRun = False,
     as_json: o.AsJson = False,
     hints: o.FileHints,
 ) -> None:
@@ -75,7 +77,7 @@ def compare(
         fix_first=fix_first,
         options=options,
     )
-    place = Destination.checked(out, "comparison", source) if out else None
+    place = Destination.if_given(out, "comparison", source, width)
     if not (done := run_batch(settings.tasks(), place, workers, dry_run, terms, as_json)):
         return
 
@@ -92,7 +94,7 @@ def compare(
     else:
         say(f"\n{result.describe(full)}")
     if place:
-        place.save(result.to_dict(), result.to_csv())
+        place.save(result.to_dict(), result.to_csv(per_run))
     if none_ran and not result.failed:
         raise RunFailedError("No encoding ran. Change the encodings, the algorithm or the device.")
     if result.failed:

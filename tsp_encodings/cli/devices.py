@@ -7,6 +7,7 @@ from contextlib import contextmanager, nullcontext
 from itertools import product
 from typing import TYPE_CHECKING
 
+from tsp_encodings import progress
 from tsp_encodings.cli.printing import say, say_json
 from tsp_encodings.devices.backend import Backend, Terms
 from tsp_encodings.errors import TSPError
@@ -77,7 +78,8 @@ def agreed(bill_of: Callable[[], "Bill"], in_cloud: bool, terms: Terms) -> Itera
         "Go on? [y/N] "
     )
     print(question, end="", file=sys.stderr, flush=True)
-    answer = sys.stdin.readline() if sys.stdin else ""
+    with progress.step(None):
+        answer = sys.stdin.readline() if sys.stdin else ""
     if not answer.endswith("\n"):
         print(file=sys.stderr)
     if answer.strip().lower() not in ("y", "yes"):

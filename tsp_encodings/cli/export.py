@@ -90,10 +90,16 @@ def export(
             write_terms(encoded) if gamma is None else _cost_layer(encoded, gamma, ancillas, graph)
         )
     if out:
-        documents.write_atomic(out, text)
+        documents.write_atomic(out, text if as_terms else _signed(text))
         remark(f"Saved {out}")
     else:
         write(text)
+
+
+def _signed(qasm: str) -> str:
+    """Add a comment that names the versions which made the circuit."""
+    made_by = ", ".join(f"{name} {version}" for name, version in documents.versions().items())
+    return f"{qasm}// Made by {made_by}.\n"
 
 
 def _circuit(

@@ -11,7 +11,7 @@ from tsp_encodings.cli import options as o
 from tsp_encodings.cli.batches import run_batch
 from tsp_encodings.cli.printing import say, say_json
 from tsp_encodings.cli.saving import Destination
-from tsp_encodings.errors import RunFailedError, check_choice
+from tsp_encodings.errors import RunFailedError
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.studies.engine.encoding_choice import encoding_choices
 
@@ -36,9 +36,15 @@ def feasibility(
     ] = None,
     options: Annotated[Record, o.algorithm_flags(*SETTINGS.values(), without=NOT_PASSED_ON)],
     penalty: o.PenaltyText = None,
+    relative_penalty: Annotated[
+        list[str] | None,
+        Option(help="In units of each instance's longest road. A list, such as 1,2,4, sweeps."),
+    ] = None,
     fix_first: o.FixFirst = True,
     encoding_options: o.EncodingOptions,
-    x_axis: o.XAxis = "levels",
+    x_axis: o.XAxis = None,
+    width: o.Width = None,
+    per_run: o.PerRun = False,
     seed: o.Seed = 0,
     workers: o.Workers = None,
     dry_run: o.DryRun = False,
@@ -49,12 +55,11 @@ def feasibility(
     as_json: o.AsJson = False,
     hints: o.FileHints,
 ) -> None:
-    """Plot P(feasible) against QAOA levels or VQE shots."""
-    check_choice("x-axis", x_axis, ("levels", "gates"))
+    """Plot P(feasible) against QAOA levels, VQE shots, cities, penalty or error."""
     problem = o.read_problem(source, as_json, hints) if source else None
     if out is None and not as_json:  # the figure is the point of the command
         out = Destination.unused_name("feasibility")
-    place = Destination.checked(out, "curves", source) if out else None
+    place = Destination.if_given(out, "curves", source, width)
     specs = encoding_choices(lists.words(encodings) or None, (), **encoding_options)
 
     from tsp_encodings.studies.feasibility.run import curves_if_none_failed
@@ -78,6 +83,8 @@ def feasibility(
         penalty=o.numbers("--penalty", penalty),
         fix_first=fix_first,
         options=options,
+        relative_penalty=lists.real_numbers("--relative-penalty", relative_penalty) or None,
+        x_axis=x_axis or FeasibilitySettings.x_axis,
     )
     if not (done := run_batch(settings.tasks(), place, workers, dry_run, terms, as_json)):
         return
@@ -87,7 +94,7 @@ def feasibility(
     else:
         say(str(curves))
     if place:
-        place.save(curves.to_dict(), x_axis=x_axis)
+        place.save(curves.to_dict(), curves.to_csv(per_run))
 
     if all(value is None for curve in curves.curves for value in curve.mean):
         raise RunFailedError("Every try was rejected. Use more --runs, or --protocol interpolate.")

@@ -44,3 +44,12 @@ def whole_numbers(flag: str, values: Iterable[str] | None) -> list[int]:
             raise TSPError(f"{flag} takes numbers such as 4, 3,5 or 3-8; got {word!r}.")
         numbers += span
     return list(dict.fromkeys(numbers))
+
+
+def real_numbers(flag: str, texts: list[str] | None) -> list[float]:
+    """Read a flag's numbers, such as 0.5,1,2."""
+    try:
+        return [float(word) for word in words(texts)]
+    except ValueError:
+        given = " ".join(texts or ())
+        raise TSPError(f"{flag} takes numbers such as 0.5,1,2; got {given!r}.") from None

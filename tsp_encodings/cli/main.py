@@ -10,7 +10,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from tsp_encodings import __version__
+from tsp_encodings import __version__, progress
 from tsp_encodings.cli import (
     compare,
     export,
@@ -94,7 +94,9 @@ def main(args: list[str] | None = None) -> None:
         warnings.showwarning = _show_warning
         try:
             try:
-                app(args, prog_name="tsp-encodings", obj=args)  # compare needs its flags in order
+                with progress.never_silent(True):
+                    # compare needs its flags in their order.
+                    app(args, prog_name="tsp-encodings", obj=args)
             finally:
                 raise_if_output_failed()
         except Queued as queued:

@@ -46,7 +46,15 @@ DryRun = Annotated[bool, Option("--dry-run", help="Count circuits, jobs and shot
 Workers = Annotated[
     int | None, Option(help="Local processes; by default one for each core, if that pays.")
 ]
-XAxis = Annotated[str, Option(help="For feasibility curves: levels, or gates for two-qubit gates.")]
+XAxis = Annotated[
+    str | None,
+    Option(help="For feasibility curves: levels, gates, cities, penalty or error. [levels]"),
+]
+Width = Annotated[
+    str | None,
+    Option(help="Lay the figure out for a paper: column (3.4 inches), page (7) or inches."),
+]
+PerRun = Annotated[bool, Option("--per-run", help="Give the CSV a line for each run.")]
 Ancillas = Annotated[
     bool,
     Option("--ancillas", help="Use ancillas: the shuffle for insertion, else the paper's form."),

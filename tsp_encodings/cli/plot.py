@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 from tsp_encodings.cli import options as o
 from tsp_encodings.cli.printing import remark, say_json
+from tsp_encodings.widths import inches
 
 
 def plot(
@@ -14,7 +15,8 @@ def plot(
     out: Annotated[
         Path | None, Option(help="A .png, .svg or .pdf file; by default a PNG beside the input.")
     ] = None,
-    x_axis: o.XAxis = "levels",
+    x_axis: o.XAxis = None,
+    width: o.Width = None,
     landscape: Annotated[
         bool, Option("--landscape", help="Simulate a QAOA result's objective over γ and β.")
     ] = False,
@@ -22,9 +24,11 @@ def plot(
 ) -> None:
     """Draw a saved result or study again, without running anything."""
     from tsp_encodings.plots.documents import draw_landscape, draw_saved
-    from tsp_encodings.plots.style import save_figure
+    from tsp_encodings.plots.sheet import save_figure
 
-    figures, files = draw_landscape(saved) if landscape else draw_saved(saved, x_axis), []
+    wide = inches(width)
+    figures = draw_landscape(saved, wide) if landscape else draw_saved(saved, x_axis, wide)
+    files: list[Path] = []
     out = out or (saved if saved.is_dir() else saved.parent)
     for name, figure in figures.items():
         if out.is_dir() or not out.suffix:

@@ -11,9 +11,7 @@ from typer import Option
 
 import tsp_encodings as te
 from tsp_encodings.algorithms.options import PARTS
-from tsp_encodings.algorithms.qaoa.resources import has_circuit
 from tsp_encodings.circuits.routing.chip import wires_of
-from tsp_encodings.circuits.shuffle import MAX_CITIES
 from tsp_encodings.cli import devices, lists
 from tsp_encodings.cli import options as o
 from tsp_encodings.cli.fitting import fitting_rows, print_fitting
@@ -56,6 +54,7 @@ def resources(
     device_option: o.DeviceOptions = None,
     encoding_options: o.EncodingOptions,
     out: o.Out = None,
+    width: o.Width = None,
     as_json: o.AsJson = False,
     hints: o.FileHints,
 ) -> None:
@@ -75,7 +74,7 @@ def resources(
         raise TSPError(
             f"resources counts for at most {MOST_CITIES:,} cities, got {max(sizes):,}. Use fewer."
         )
-    place = Destination.checked(out, "resources", source) if out else None
+    place = Destination.if_given(out, "resources", source, width)
     backend = devices.backend(device, device_option)
     usual = _USUAL_FOR_MIXER.get(mixer, _USUAL[:-1])
     choices = encoding_choices(
@@ -89,6 +88,8 @@ def resources(
         largest = _generic_problem(max(sizes)) if source is None else problem
         fitting = fitting_rows(backend, [choice.build(largest) for choice in choices])
     counted = (choice.build(problem) for problem in problems for choice in choices)
+    from tsp_encodings.algorithms.qaoa.resources import has_circuit  # which --help does without
+
     given = imported({"mixer": mixer}, PARTS, Path())["mixer"]
     builds = partial(has_circuit, ancillas=ancillas, mixer=given)
     rows = [
@@ -113,7 +114,7 @@ def resources(
         if fitting:
             print_fitting(fitting)
     if place:
-        place.save(document, to_csv(rows))
+        place.save(document, to_csv(row | {"version": document["versions"]} for row in rows))
 
 
 def _announced(
@@ -164,7 +165,7 @@ def _print_resources(rows: list[Record], confidence: float) -> None:
     if any(row["cnots"] is None for row in rows):
         say(
             "A dash stands for a circuit that is too large to build. With --ancillas, insertion "
-            f"has one for up to {MAX_CITIES} cities."
+            "needs no table, and goes much further."
         )
     say("In brackets: the paper's formulas, which fix no city and include ancillas.")
     say(f"Shots: by Hoeffding, for a mean within the error at {100 * confidence:g}% confidence.")

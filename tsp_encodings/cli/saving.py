@@ -16,6 +16,7 @@ from tsp_encodings.storage.documents import (
     to_json,
     write_atomic,
 )
+from tsp_encodings.widths import inches
 
 _FIGURES = (".png", ".svg", ".pdf")
 
@@ -44,15 +45,18 @@ class Destination:
     document: Path
     figure: Path
     folder: Path | None  # if --out named one
+    width: float | None  # of the figure, in inches, if it is for a paper
 
     @classmethod
-    def checked(cls, out: Path, name: str, source: str | None = None) -> "Destination":
+    def checked(
+        cls, out: Path, name: str, source: str | None = None, width: str | None = None
+    ) -> "Destination":
         """Fail before the run if nothing could be saved, or if saving would replace the input."""
         named = out.suffix.lower() in (".json", ".csv", *_FIGURES) and not os.path.isdir(out)
         path = out if named else out / f"{name}.json"
         is_figure = path.suffix.lower() in _FIGURES
         figure = path if is_figure else path.with_suffix(".png")
-        place = cls(path.with_suffix(".json"), figure, None if named else out)
+        place = cls(path.with_suffix(".json"), figure, None if named else out, inches(width))
         check_writable(path.parent)
         for file in (place.document, place.figure, place.table):
             if os.path.isdir(file):
@@ -60,6 +64,17 @@ class Destination:
             if source is not None and file.resolve() == Path(source).resolve():
                 raise TSPError(f"Saving could replace the input {source}. Give --out another name.")
         return place
+
+    @classmethod
+    def if_given(
+        cls, out: Path | None, name: str, source: str | None, width: str | None
+    ) -> "Destination | None":
+        """Return the checked destination; None without --out, which a width then lacks."""
+        if out is None and width is not None:
+            raise TSPError(
+                "--width is that of a saved figure. Add --out, such as --out figure.pdf."
+            )
+        return None if out is None else cls.checked(out, name, source, width)
 
     @staticmethod
     def unused_name(stem: str) -> Path:
@@ -75,14 +90,14 @@ class Destination:
     def journal(self) -> Path:
         return self.folder / "journal" if self.folder else self.document.with_suffix(".journal")
 
-    def save(self, document: Record, table: str | None = None, x_axis: str = "levels") -> None:
+    def save(self, document: Record, table: str | None = None) -> None:
         """Save the data first, so that a figure that fails to draw loses nothing."""
         from tsp_encodings.plots.documents import draw
-        from tsp_encodings.plots.style import save_figure
+        from tsp_encodings.plots.sheet import save_figure
 
         write_atomic(self.document, to_json(document))
         if table is not None:
             write_atomic(self.table, table)
-        save_figure(draw(document, x_axis), self.figure)
+        save_figure(draw(document, width=self.width), self.figure)
         files = [self.document, *([] if table is None else [self.table]), self.figure]
         remark(f"Saved {', '.join(map(str, files))}")

@@ -33,11 +33,12 @@ def score(
     encoding_options: o.EncodingOptions,
     seed: Annotated[int | None, Option(help="Of the controls and the repair.")] = None,
     out: o.Out = None,
+    width: o.Width = None,
     as_json: o.AsJson = False,
     hints: o.FileHints,
 ) -> None:
     """Judge shots from another SDK or an annealer, as a run's own are judged."""
-    place = Destination.checked(out, "score", source) if out else None
+    place = Destination.if_given(out, "score", source, width)
     if out:
         Destination.checked(out, "score", str(file))
     scored: te.Result | te.Encoding

@@ -36,13 +36,14 @@ def solving(kind: type[Settings], usual_encoding: str, help: str) -> Callable[..
         terms: o.CloudTerms,
         seed: o.Seed = 0,
         out: o.Out = None,
+        width: o.Width = None,
         as_json: o.AsJson = False,
         hints: o.FileHints,
     ) -> None:
         problem = o.read_problem(source, as_json, hints)
         weights = o.numbers("--penalty", penalty)
         encoded = make_encoding(encoding, problem, weights, fix_first, **encoding_options)
-        place = Destination.checked(out, "result", source) if out else None
+        place = Destination.if_given(out, "result", source, width)
         backend = devices.backend(device, device_option)
 
         from tsp_encodings.algorithms.catalogue import make_plan

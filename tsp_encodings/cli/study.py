@@ -10,7 +10,8 @@ from tsp_encodings.cli import options as o
 from tsp_encodings.cli.printing import remark, say, say_json, table
 from tsp_encodings.cli.saving import resumable
 from tsp_encodings.errors import TSPError
-from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.documents import Record, write_atomic
+from tsp_encodings.widths import inches
 
 if TYPE_CHECKING:
     from tsp_encodings.devices.bill import Bill
@@ -26,16 +27,19 @@ def study(
     scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="List the runs and their shots.")] = False,
     terms: o.CloudTerms,
+    width: o.Width = None,
     as_json: o.AsJson = False,
 ) -> None:
     """Run a study, or the part of it that is missing."""
     from tsp_encodings.plots.documents import draw_study
-    from tsp_encodings.plots.style import save_figure
+    from tsp_encodings.plots.sheet import save_figure
     from tsp_encodings.simulators.capacity import usable_cores
     from tsp_encodings.studies.engine.runner import Batch
-    from tsp_encodings.studies.sweep.file import read_study
+    from tsp_encodings.studies.sweep.file import read_figure_settings, read_study
     from tsp_encodings.studies.sweep.run import finish_study
 
+    saved_as = read_figure_settings(file)
+    wide = inches(width) or saved_as.width
     batch = Batch(read_study(file), out)
     tasks = list(batch.outcomes)
     for problem in {task.setup.problem: None for task in tasks if "weights" not in task.labels}:
@@ -55,8 +59,12 @@ def study(
         done = finish_study(batch, out, count, scheduler, progress=True, **terms)
     if (curves := done.curves).curves:
         curves.save(out / "curves.json")
-    for name, figure in draw_study(done).items():
-        save_figure(figure, out / f"{name}.png")
+        write_atomic(out / "curves.csv", curves.to_csv())
+    figures = {
+        f"{name}.{saved_as.format}": each for name, each in draw_study(done, None, wide).items()
+    }
+    for name, figure in figures.items():
+        save_figure(figure, out / name)
     for task in tasks:
         if task.name in done.failures:
             remark(f"Failed: {task}: {done.failures[task.name]}")
@@ -64,8 +72,12 @@ def study(
     if as_json:
         say_json({"runs": len(tasks), "done": new, "reused": done.reused, "failed": done.failures})
     else:
+        if curves.curves:
+            say(f"{curves}\n")
         say(f"{new} runs done now, {done.reused} done before, {len(done.failures)} failed.")
         say(f"The table is {out / 'runs.csv'}")
+        for name in [*(["curves.csv"] if curves.curves else []), *figures]:
+            remark(f"Saved {out / name}")
     if done.failures:
         raise Exit(1)
 

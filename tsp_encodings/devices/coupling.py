@@ -14,9 +14,14 @@ from tsp_encodings.errors import TSPError
 from tsp_encodings.storage.hashing import name_of
 
 
+def needs_swaps(coupling: str | Edges | None, device: DeviceInfo) -> bool:
+    """Tell, before the device is open, whether circuits are made for a chip's couplings."""
+    return device.has_chip if coupling is None else coupling not in (NONE, "all")
+
+
 def takes_patches(coupling: str | Edges | None, device: DeviceInfo) -> bool:
-    """Tell whether registers get patches. A line has its one order, and "all" needs none."""
-    return device.has_chip if coupling is None else coupling not in (NONE, "line", "all")
+    """Tell whether registers get patches. On a line they keep their one order."""
+    return needs_swaps(coupling, device) and coupling != "line"
 
 
 def chip_for(coupling: str | Edges | None, connection: Connection, run: object) -> Chip | None:

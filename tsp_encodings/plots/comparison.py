@@ -17,14 +17,18 @@ from tsp_encodings.plots.style import (
     PEAK,
     RATE_LABELS,
     READINGS,
+    UNIFORM_BITS,
     UNIFORM_TOURS,
     literal,
     look,
     prepared,
+    scale_strengths,
+    uniform_level,
 )
 from tsp_encodings.storage.documents import Json, Record
 from tsp_encodings.studies.comparison.outcome import Comparison
 from tsp_encodings.studies.comparison.row import Row
+from tsp_encodings.studies.swept import swept_option
 from tsp_encodings.tables import qubit_count
 
 MEASURES = READINGS | {
@@ -70,7 +74,7 @@ def comparison(result: Comparison, ax: Axes | None = None, *, rate: str = "p_fea
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     elif option := swept_option(rows):
         _draw_lines(rows, ax, rate, lambda row: row.device_options[option], lambda row: "")
-        _scale_strengths(ax, [row.device_options[option] for row in rows])
+        scale_strengths(ax, [row.device_options[option] for row in rows])
         ax.set_xlabel(literal(option.replace("_", " ")))
     elif rate in RATE_LABELS and any(len(row.by_level) > 1 for row in rows):
         draw_levels(rows, ax, rate, "two_qubit_gates")
@@ -102,14 +106,6 @@ def _read_as(row: Row, reading: str) -> Row:
     return replace(row, **changes, untrained=None, mitigated=None)
 
 
-def swept_option(rows: list[Row]) -> str | None:
-    """Return the one numeric option in which the devices differ, if there is just one."""
-    facts = [{"": row.where.partition(" ")[0]} | row.device_options for row in rows]
-    varied = {key for each in facts for key in each if any(f.get(key) != each[key] for f in facts)}
-    numeric = len(varied) == 1 and all(isinstance(f.get(min(varied)), int | float) for f in facts)
-    return min(varied) if numeric else None
-
-
 def draw_levels(rows: list[Row], ax: Axes, rate: str, across: str) -> None:
     """Draw each row's rate at all its levels, with a ring on its best level."""
     for row in (row for row in rows if getattr(row, rate) is not None):
@@ -119,7 +115,7 @@ def draw_levels(rows: list[Row], ax: Axes, rate: str, across: str) -> None:
         ax.errorbar(xs, **_error_bars(levels, rate, row), label=label, linestyle=_dashes(row))
         exact = [(each["noiseless"] or {}).get(rate) for each in levels]
         ax.plot(xs, np.array(exact, float), color=colour, linewidth=0.7, alpha=0.6)
-        ax.axhline(_control(row, "uniform", rate), color=colour, linestyle=":", linewidth=1)
+        uniform_level(ax, _control(row, "uniform", rate), row.encoding)
         best = xs[[each["level"] for each in levels].index(row.level)]
         ax.plot(best, getattr(row, rate), **PEAK | {"markeredgecolor": colour})
     ax.plot([], [], color=GREY, linewidth=0.7, label="noiseless")
@@ -239,11 +235,12 @@ def _draw_lines(
             label=literal(f"{label}, {name}" if len(families) > 1 else label),
         )
         control = "uniform" if measure in RATE_LABELS else "untrained"
-        ax.plot(xs, [_control(row, control, measure) for row in line], ":", color=colour, lw=1)
+        dotted: Record = look(line[0].encoding) | UNIFORM_BITS | {"markevery": [-1]}
+        ax.plot(xs, [_control(row, control, measure) for row in line], **dotted)
         ax.plot(xs, [_control(row, "mitigated", measure) for row in line], "+", color=colour)
     if measure in (*RATE_LABELS, "best_seen_ratio"):
-        dotted = "uniform bits" if measure in RATE_LABELS else _untrained_label(rows)
-        ax.plot([], [], ":", color=GREY, label=dotted)
+        name = "uniform bits" if measure in RATE_LABELS else _untrained_label(rows)
+        ax.plot([], [], ":", color=GREY, label=name)
     if any(row.mitigated for row in rows):
         ax.plot([], [], "+", color=GREY, label="mitigated")
     ran = sorted((row for row in rows if row.uniform_tours), key=across)
@@ -263,13 +260,6 @@ def _scale_measure(ax: Axes, rows: list[Row], measure: str) -> None:
         ax.set_ylim(1 - 0.03 * (top - 1), top)
     elif any(values):
         ax.set_yscale("log")
-
-
-def _scale_strengths(ax: Axes, strengths: list[float]) -> None:
-    positive = [strength for strength in strengths if strength > 0]
-    if max(positive, default=0) > 20 * min(positive, default=1):
-        ax.set_xscale("symlog", linthresh=min(positive), linscale=0.4)
-        ax.set_xlim(min(strengths) - 0.2 * min(positive), 1.3 * max(positive))
 
 
 def _name_rows(rows: list[Row], ax: Axes) -> None:

@@ -1,20 +1,24 @@
 """The whole figure of a comparison: a row of panels for each device."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
-from matplotlib.figure import Figure
+from matplotlib.axes import Axes
 
 from tsp_encodings.algorithms.options import ends_on_one_tour
-from tsp_encodings.plots.comparison import comparison, draw_gates, draw_levels, swept_option
-from tsp_encodings.plots.style import RATE_LABELS, literal, panels, prepared
+from tsp_encodings.plots.comparison import comparison, draw_gates, draw_levels
+from tsp_encodings.plots.sheet import Sheet, panels
+from tsp_encodings.plots.style import RATE_LABELS, literal, prepared
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.studies.comparison.outcome import Comparison
 from tsp_encodings.studies.comparison.row import Row
+from tsp_encodings.studies.swept import swept_option
 
 _OF_TRAINING = ("best_seen_ratio", "saw_optimum", "shots_per_optimum")
 
 
-def comparison_figure(result: Comparison) -> Figure:
+def comparison_figure(result: Comparison, width: float | None) -> Sheet:
+    """Draw each device's panels. Those of one measure share their axes."""
     rows = list(result.rows)
     by_size = len({row.cities for row in rows}) > 1
     option = None if by_size else swept_option(rows)
@@ -30,8 +34,8 @@ def comparison_figure(result: Comparison) -> Figure:
         measures.append("repaired")
     measures += [] if trains or not by_size else ["two_qubit_gates"]
     with_bars = not (trains or by_size or option or by_level)
-    width = len(measures) + with_bars + by_level
-    figure, axes = panels(len(places), width, literal(_title(result, list(places))))
+    columns = len(measures) + with_bars + by_level
+    figure, axes = panels(len(places), columns, literal(_title(result, list(places))), width)
     for (place, group), line in zip(places.items(), axes, strict=True):
         for measure, ax in zip(measures, line, strict=False):
             comparison(replace(result, rows=tuple(group)), ax, rate=measure)
@@ -39,7 +43,12 @@ def comparison_figure(result: Comparison) -> Figure:
             draw_gates(group, line[-1])
         if by_level:
             draw_levels(group, prepared(line[-1]), "p_optimal", "level")
-        line[0].set_title(literal(place) if len(places) > 1 else "", size=9, loc="left")
+        if len(places) > 1:
+            # In a paper a device's panels may take several lines, so each names it.
+            for ax in line if width else line[:1]:
+                ax.set_title(literal(place), size=9, loc="left")
+    for column in axes.T:
+        _share_limits(column)
     entries: Record = {}
     for ax in axes.flat:
         handles, labels = ax.get_legend_handles_labels()
@@ -47,6 +56,20 @@ def comparison_figure(result: Comparison) -> Figure:
     style: Record = {"loc": "outside lower center", "fontsize": 8, "frameon": False}
     figure.legend(list(entries.values()), list(entries), ncols=5, handlelength=4, **style)
     return figure
+
+
+def _share_limits(column: Sequence[Axes]) -> None:
+    """Give the panels one scale and one range, which holds all of theirs."""
+    scales = {ax.get_yscale() for ax in column}
+    # A panel whose values are all 0 stays linear, and has no say in a logarithmic range.
+    leading = [ax for ax in column if ax.get_yscale() == "log" or scales == {"linear"}]
+    ys = [limit for ax in leading for limit in ax.get_ylim()]
+    xs = [limit for ax in column for limit in ax.get_xlim()]
+    for ax in column:
+        if ax is not leading[0]:
+            ax.sharey(leading[0])
+        ax.set_xlim(min(xs), max(xs))
+    leading[0].set_ylim(min(ys), max(ys))
 
 
 def _title(result: Comparison, places: list[str]) -> str:

@@ -9,9 +9,11 @@ from tsp_encodings.errors import TSPError
 from tsp_encodings.plots.comparison_figure import comparison_figure
 from tsp_encodings.plots.curves import curves_figure
 from tsp_encodings.plots.landscape import landscape
+from tsp_encodings.plots.paper import laid_out
 from tsp_encodings.plots.run import result_figure, score_figure
+from tsp_encodings.plots.sheet import Sheet, panels
 from tsp_encodings.plots.study import study_figure
-from tsp_encodings.plots.style import literal, panels
+from tsp_encodings.plots.style import literal
 from tsp_encodings.plots.tradeoff import tradeoff
 from tsp_encodings.results.result import Result
 from tsp_encodings.results.score import Score
@@ -19,59 +21,84 @@ from tsp_encodings.storage.documents import Record, read_document
 from tsp_encodings.studies.comparison.outcome import Comparison
 from tsp_encodings.studies.feasibility.outcome import Curves
 from tsp_encodings.studies.sweep.outcome import Study
+from tsp_encodings.widths import Width, inches
 
 
-def figure(outcome: Result | Score | Curves | Comparison | Study) -> Figure:
-    """Return the figure that the command saves; of a study's figures, the first."""
-    if isinstance(outcome, Study):
-        for first in draw_study(outcome).values():
-            return first
-        raise TSPError("The study has no finished run. Run it first.")
-    return draw(outcome.to_dict())
+def figure(
+    outcome: Result | Score | Curves | Comparison | Study,
+    *,
+    width: Width | None = None,
+    x_axis: str | None = None,
+) -> Figure:
+    """Return the figure that the command saves; of a study's figures, the first.
+
+    Its `savefig` embeds TrueType fonts in a PDF, and keeps text as text in an SVG.
+
+    Args:
+        width: lay it out for a paper: "column" (3.4 inches), "page" (7), or a number of inches.
+        x_axis: for curves, as in `plots.feasibility`.
+    """
+    if not isinstance(outcome, Study):
+        return draw(outcome.to_dict(), x_axis, inches(width))
+    for first in draw_study(outcome, x_axis, inches(width)).values():
+        return first
+    raise TSPError("The study has no finished run. Run it first.")
 
 
-def draw(document: Record, x_axis: str = "levels") -> Figure:
+def draw(document: Record, x_axis: str | None = None, width: float | None = None) -> Sheet:
+    """Return the figure of a saved document."""
+    if document.get("kind") == "run":
+        return draw(document["outcome"], x_axis, width)
+    return laid_out(_drawn(document, x_axis, width))
+
+
+def _drawn(document: Record, x_axis: str | None, width: float | None) -> Sheet:
     kind = document.get("kind")
     if kind == "curves":
-        return curves_figure(Curves.from_dict(document), x_axis)
-    if x_axis != "levels":
-        raise TSPError("Only feasibility curves have a choice of x-axis. Drop --x-axis.")
+        return curves_figure(Curves.from_dict(document), x_axis, width)
+    _refuse_x_axis(x_axis)
     if kind == "result":
-        return result_figure(Result.from_dict(document))
+        return result_figure(Result.from_dict(document), width)
     if kind == "score":
-        return score_figure(Score.from_dict(document))
+        return score_figure(Score.from_dict(document), width)
     if kind == "comparison":
-        return comparison_figure(Comparison.from_dict(document))
-    if kind == "run":
-        return draw(document["outcome"])
+        return comparison_figure(Comparison.from_dict(document), width)
     if kind == "resources":
         wires = wires_of(document["rows"][0])
-        sheet, axes = panels(1, 1, f"Qubits against depth, in CNOT and RZ on {wires}")
+        title = f"Qubits against depth, in CNOTs and one-qubit gates on {wires}"
+        sheet, axes = panels(1, 1, title, width)
         tradeoff(document["rows"], axes[0, 0])
         return sheet
     raise TSPError("This file has no figure. Give a saved result, comparison, curves or study.")
 
 
-def draw_study(study: Study, x_axis: str = "levels") -> dict[str, Figure]:
+def _refuse_x_axis(x_axis: str | None) -> None:
+    if x_axis not in (None, Curves.x_axis):
+        raise TSPError("Only feasibility curves have a choice of x-axis. Drop --x-axis.")
+
+
+def draw_study(study: Study, x_axis: str | None, width: float | None) -> dict[str, Sheet]:
     """Return the study's figures, by name."""
     figures = {}
     if results := study.results:
-        figures["runs"] = study_figure(results)
+        figures["runs"] = study_figure(results, width)
     if (curves := study.curves).curves:
-        figures["curves"] = curves_figure(curves, x_axis)
+        figures["curves"] = curves_figure(curves, x_axis, width)
     if comparison := study.comparison:
-        figures["comparison"] = comparison_figure(comparison)
-    return figures
+        figures["comparison"] = comparison_figure(comparison, width)
+    return {name: laid_out(sheet) for name, sheet in figures.items()}
 
 
-def draw_landscape(path: Path) -> dict[str, Figure]:
+def draw_landscape(path: Path, width: float | None) -> dict[str, Sheet]:
+    """Return the figure of a saved QAOA result's objective, by name."""
     result = Result.load(path / "result.json" if path.is_dir() else path)
-    sheet, axes = panels(1, 1, literal(f"QAOA on {result.problem.name}: {result.encoding}"))
+    title = literal(f"QAOA on {result.problem.name}: {result.encoding}")
+    sheet, axes = panels(1, 1, title, width)
     landscape(result, axes[0, 0])
-    return {"landscape": sheet}
+    return {"landscape": laid_out(sheet)}
 
 
-def draw_saved(path: Path, x_axis: str = "levels") -> dict[str, Figure]:
+def draw_saved(path: Path, x_axis: str | None, width: float | None) -> dict[str, Sheet]:
     """Return the figures of a saved file, or of a folder that --out filled, by name."""
     if path.is_dir():
         found = (
@@ -82,8 +109,8 @@ def draw_saved(path: Path, x_axis: str = "levels") -> dict[str, Figure]:
     document = read_document(path)
     try:
         if document.get("kind") != "study":
-            return {path.stem: draw(document, x_axis)}
-        figures = draw_study(Study.load(path.parent), x_axis)
+            return {path.stem: draw(document, x_axis, width)}
+        figures = draw_study(Study.load(path.parent), x_axis, width)
     except TSPError:
         raise
     except (LookupError, TypeError, ValueError):

@@ -2,11 +2,11 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from tsp_encodings.plots.chip import patches
-from tsp_encodings.plots.style import ANNEALING, GREY, literal, look, panels, prepared
+from tsp_encodings.plots.sheet import Sheet, holds_its_legend, panels
+from tsp_encodings.plots.style import ANNEALING, GREY, literal, look, prepared
 from tsp_encodings.problems.problem import Problem, random_tour_lengths
 from tsp_encodings.results.report import PREPARED, qubits_of
 from tsp_encodings.results.result import Result
@@ -53,8 +53,9 @@ def convergence(result: Result, ax: Axes | None = None) -> Axes:
     ax.xaxis.set_major_formatter(EngFormatter(sep=""))
     ax.set(xlabel=across, ylabel="energy", title="Convergence")
     ax.margins(y=0.05)
-    low, high = ax.get_ylim()
-    ax.set_ylim(low, high + 0.45 * (high - low))  # room for the legend
+    if holds_its_legend(ax):
+        low, high = ax.get_ylim()
+        ax.set_ylim(low, high + 0.45 * (high - low))
     ax.legend(fontsize=8, loc="upper right")
     return ax
 
@@ -102,6 +103,8 @@ def lengths(result: Result | Score, ax: Axes | None = None) -> Axes:
         weights=counts / total,
         color=look(result.encoding)["color"],
         rwidth=0.6,
+        edgecolor="black",  # which sets the bars apart in grey
+        linewidth=0.3,
         label=label,
     )
     if result.optimum is not None:
@@ -157,22 +160,22 @@ def tour(result: Result | Score, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def result_figure(result: Result) -> Figure:
+def result_figure(result: Result, width: float | None) -> Sheet:
     title = (
         f"{result.algorithm.upper()} on {result.problem.name}: {result.encoding}, "
         f"{qubits_of(result)} qubits, {result.shots_used:,} shots on {result.device}"
     )
     drawings = [convergence, lengths, tour, *([patches] if result.chip else [])]
-    figure, axes = panels(*((2, 2) if result.chip else (1, 3)), literal(title))
+    figure, axes = panels(*((2, 2) if result.chip else (1, 3)), literal(title), width)
     for draw, ax in zip(drawings, axes.flat, strict=True):
         draw(result, ax)
     return figure
 
 
-def score_figure(score: Score) -> Figure:
+def score_figure(score: Score, width: float | None) -> Sheet:
     what = "Probabilities" if score.shots_used is None else f"{score.shots_used:,} shots"
     title = f"{what} on {score.problem.name}: {score.encoding}, {score.n_qubits} qubits"
-    figure, axes = panels(1, 2, literal(title))
+    figure, axes = panels(1, 2, literal(title), width)
     lengths(score, axes[0, 0])
     tour(score, axes[0, 1])
     return figure

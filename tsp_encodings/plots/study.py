@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from tsp_encodings.algorithms.options import has_levels
 from tsp_encodings.errors import check_choice
+from tsp_encodings.plots.sheet import Sheet, panels
 from tsp_encodings.plots.style import (
     GREY,
     LINES,
@@ -16,8 +16,8 @@ from tsp_encodings.plots.style import (
     UNIFORM_TOURS,
     literal,
     look,
-    panels,
     prepared,
+    uniform_level,
 )
 from tsp_encodings.results.metrics import Rate
 from tsp_encodings.results.report import rates_of_tours, trained_state
@@ -54,7 +54,7 @@ def rates(results: Sequence[Result], ax: Axes | None = None, *, rate: Rate = "p_
         for x, v in values.items():
             ax.vlines(x + shift, min(v), max(v), color=style["color"], linewidth=1)
         uniform = float(np.mean([r.uniform[rate] or 0 for each in groups.values() for r in each]))
-        ax.axhline(uniform, color=style["color"], linestyle=":", linewidth=1)
+        uniform_level(ax, uniform, encoding)
     without_levels = {r.algorithm.upper() for r in results if not has_levels(r.algorithm)}
     ticks = [str(level) for level in levels]
     if without_levels:
@@ -74,14 +74,14 @@ def _rate(result: Result, rate: Rate) -> float | None:
     return (trained_state(result) or {}).get(rate)
 
 
-def study_figure(results: Sequence[Result]) -> Figure:
+def study_figure(results: Sequence[Result], width: float | None) -> Sheet:
     groups: dict[str, list[Result]] = defaultdict(list)
     for result, name in zip(results, problem_labels(results), strict=True):
         groups[name].append(result)
     over = "seeds"
     if len(groups) > _MAX_PROBLEMS:
         groups, over = {f"{len(groups)} problems": list(results)}, "problems and seeds"
-    figure, axes = panels(len(groups), 2, f"{len(results)} runs: mean and range over {over}")
+    figure, axes = panels(len(groups), 2, f"{len(results)} runs: mean and range over {over}", width)
     for (name, group), line in zip(groups.items(), axes, strict=True):
         for rate, ax in zip(RATE_LABELS, line, strict=True):
             rates(group, ax, rate=rate).set_title(literal(name), size=9)

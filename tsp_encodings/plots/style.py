@@ -1,21 +1,18 @@
 """What all figures share."""
 
-import io
-import warnings
 import zlib
-from pathlib import Path
-from typing import Any
+from collections.abc import Sequence
 
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from tsp_encodings.errors import check_choice
 from tsp_encodings.results.metrics import Rate
-from tsp_encodings.storage.documents import PathLike, Record, write_atomic
+from tsp_encodings.storage.documents import Record
 from tsp_encodings.tables import with_options
 
 GREY = "#666666"
-LINES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)))  # for variants of one encoding
+# For variants of one encoding.
+LINES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (2, 2)), (0, (8, 1, 3, 1)))
+UNIFORM_BITS: Record = {"linestyle": ":", "linewidth": 1, "markerfacecolor": "white"}
 PEAK: Record = {
     "marker": "o",
     "markersize": 12,
@@ -30,7 +27,6 @@ READINGS = {str(rate): name for rate, name in RATE_LABELS.items()} | {
     "p_optimal_valid": "P(optimal) among valid shots",
     "repaired": "P(optimal), repaired",
 }
-FIGURE_FORMATS = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 
 # Okabe and Ito's colour-blind-safe palette, with a marker each for print in grey.
 _LOOKS = {
@@ -85,29 +81,15 @@ def prepared(ax: Axes | None) -> Axes:
     return ax
 
 
-class _Sheet(Figure):
-    """A notebook shows it even where pyplot has never been imported."""
-
-    def _repr_png_(self) -> bytes:
-        return _rendered(self, ".png", dpi=90)
-
-
-def panels(rows: int, columns: int, title: str) -> tuple[Figure, Any]:
-    """Return a figure that needs no display, and its grid of axes."""
-    figure = _Sheet(figsize=(max(4.4 * columns, 7), 3.5 * rows + 0.6), layout="constrained")
-    figure.suptitle(title, fontsize=11, wrap=True)
-    return figure, figure.subplots(rows, columns, squeeze=False)
+def uniform_level(ax: Axes, value: float, encoding: str) -> None:
+    """Draw the level of an encoding's uniform bits, dotted, with its marker hollow at the end."""
+    style: Record = look(encoding) | UNIFORM_BITS | {"markevery": [-1]}
+    ax.axhline(value, xmax=0.985, **style)
 
 
-def save_figure(figure: Figure, path: PathLike) -> None:
-    """Write a figure as PNG, SVG or PDF, by the ending of `path`."""
-    suffix = check_choice("figure format", Path(path).suffix.lower(), FIGURE_FORMATS)
-    write_atomic(path, _rendered(figure, suffix, dpi=130))
-
-
-def _rendered(figure: Figure, suffix: str, dpi: int) -> bytes:
-    buffer = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(buffer, format=suffix[1:], dpi=dpi, metadata=FIGURE_FORMATS[suffix])
-    return buffer.getvalue()
+def scale_strengths(ax: Axes, strengths: Sequence[float]) -> None:
+    """Make the x-axis logarithmic if these values span far more than a factor of ten."""
+    positive = [strength for strength in strengths if strength > 0]
+    if max(positive, default=0) > 20 * min(positive, default=1):
+        ax.set_xscale("symlog", linthresh=min(positive), linscale=0.4)
+        ax.set_xlim(min(strengths) - 0.2 * min(positive), 1.3 * max(positive))

@@ -23,14 +23,19 @@ _SINCE_FORMAT_3 = {
 }
 _SINCE_FORMAT_4 = {
     "result": "p_feasible_interval p_optimal_interval valid_shots mean_ratio uniform_tours "
-    "prepared_best_shot last_trained last_trained_lengths untrained_source city_order chip",
-    "score": "valid_shots uniform_tours city_order read_as control_shots repaired_shots",
-    "curve": "uniform_tours prepared_best_shot ancillas",
+    "prepared_best_shot last_trained last_trained_lengths untrained_source city_order chip "
+    "frequent_tours",
+    "score": "valid_shots uniform_tours city_order read_as control_shots repaired_shots "
+    "frequent_tours versions",
+    "curve": "uniform_tours prepared_best_shot ancillas by_run",
+    "curves": "left_out x_axis versions",
+    "comparison": "versions",
     "row": "valid_shots last_trained prepared_best_shot annealing untrained_source "
     "shots_per_optimum runs_with_optimum saw_optimum_interval resolved_settings "
     "seed_changes_training ancillas",
 }
 _NEW_KEYS = {2: _SINCE_FORMAT_2, 3: _SINCE_FORMAT_3, 4: _SINCE_FORMAT_4}
+_FEW_VALID = 0.5
 _PREPARING = {"ansatz": "registers", "optimizer": "natural"}
 
 
@@ -61,6 +66,16 @@ def kept_only_its_prepared_shot(outcome: Record, settings: Mapping[str, object])
     """Tell whether a stored result or run of a comparison lacks its last trained circuit."""
     used = {**settings, **outcome, **outcome.get("settings", {})}
     return "prepared_best_shot" not in outcome and prepared_its_best_shot(used)
+
+
+def may_have_kept_an_early_state(outcome: Record, settings: Mapping[str, object]) -> bool:
+    """Tell whether a stored VQE run of a format before 4 ended on a state that is now finished."""
+    used = {**settings, **outcome.get("settings", {})}
+    feasible = (outcome.get("noiseless") or outcome)["p_feasible"]
+    at_the_end = feasible[-1] if isinstance(feasible, list) else feasible
+    is_natural = used.get("optimizer", "natural") == "natural" and not prepared_its_best_shot(used)
+    is_vqe = "budget" in used and "levels" not in used
+    return is_vqe and is_natural and not used.get("repair") and 0 < at_the_end < _FEW_VALID
 
 
 def marked_if_prepared(outcome: Record, settings: Mapping[str, object]) -> Record:

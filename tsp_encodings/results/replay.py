@@ -2,7 +2,7 @@
 
 import warnings
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
@@ -14,17 +14,42 @@ from tsp_encodings.circuits.routing.layout import Layout
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import ENCODINGS, encoding_class, make_encoding, takes_option
 from tsp_encodings.errors import TSPError
-from tsp_encodings.problems.problem import checked_tour
+from tsp_encodings.problems.problem import Problem, checked_tour
 from tsp_encodings.problems.renumbering import Renumbering
 from tsp_encodings.results.legacy import circuit_kept_far_roads
 from tsp_encodings.results.result_fields import ResultFields
+from tsp_encodings.storage.documents import Record
 
 if TYPE_CHECKING:
     from tsp_encodings.algorithms.qaoa.mixers.base import Mixer
     from tsp_encodings.algorithms.qaoa.model import QAOAModel
 
 
-def numbering_of(result: ResultFields) -> Renumbering:
+class Encoded(Protocol):
+    """What a result and a score both say of their encoding."""
+
+    @property
+    def encoding(self) -> str: ...
+
+    @property
+    def encoding_options(self) -> Record: ...
+
+    @property
+    def n_qubits(self) -> int: ...
+
+    @property
+    def problem(self) -> Problem: ...
+
+    @property
+    def city_order(self) -> list[int] | None: ...
+
+
+def decoder_of(result: Encoded, own: str | type[Encoding] | None) -> tuple[Encoding, Renumbering]:
+    """Return all that turns the result's bits into the user's tours."""
+    return encoding_of(result, own), numbering_of(result)
+
+
+def numbering_of(result: Encoded) -> Renumbering:
     """Return how the run numbered the user's cities."""
     if result.city_order is None:
         return Renumbering(result.problem)
@@ -32,15 +57,16 @@ def numbering_of(result: ResultFields) -> Renumbering:
     return Renumbering(result.problem, tuple(order.tolist()))
 
 
-def encoding_of(result: ResultFields, own: str | type[Encoding] | None = None) -> Encoding:
+def encoding_of(result: Encoded, own: str | type[Encoding] | None = None) -> Encoding:
     """Return the encoding that the result's bits are of.
 
     Args:
         own: the user's class, which a result of theirs names but never imports.
     """
-    if own is None and ("encoding" in result.own or result.encoding not in ENCODINGS):
+    named = getattr(result, "own", {}).get("encoding")
+    if own is None and (named or result.encoding not in ENCODINGS):
         raise TSPError(
-            f"This result ran on your own encoding {result.own.get('encoding', result.encoding)}, "
+            f"This result ran on your own encoding {named or result.encoding}, "
             "whose code it does not hold. Name the class: --encoding module:Class, or encoding=."
         )
     kind = ENCODINGS[result.encoding] if own is None else encoding_class(own)

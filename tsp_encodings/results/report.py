@@ -5,8 +5,10 @@ from collections.abc import Mapping
 from tsp_encodings.circuits.gates import gates_from_record, wire_count
 from tsp_encodings.problems.problem import Problem, Tour
 from tsp_encodings.results.controls import UntrainedSource, uniform_tours
+from tsp_encodings.results.hints import hint
 from tsp_encodings.results.metrics import RATES, Rates, among_valid, rates_of
 from tsp_encodings.results.result_fields import ResultFields
+from tsp_encodings.results.top_tours import top_tours_table
 from tsp_encodings.storage.documents import Json
 from tsp_encodings.tables import Report, Table, figure, qubit_count, rate
 
@@ -28,12 +30,15 @@ def result_report(result: ResultFields) -> Report:
         title += ", warm start"
     if result.city_order:
         title += ", cities shuffled"
+    final = PREPARED if result.prepared_best_shot else "final state"
     return [
         title,
         "\n".join(_notes(result)),
         lengths_table(found, result.optimum, baselines),
         _rates_table(result),
         *_sample_size(result),
+        *top_tours_table(f"Most frequent tours ({final})", result.frequent_tours, result.problem),
+        *filter(None, [hint(result)]),
     ]
 
 

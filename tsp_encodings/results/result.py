@@ -1,6 +1,7 @@
 """What a run found."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -8,12 +9,14 @@ import numpy as np
 from tsp_encodings.algorithms.options import SETTINGS
 from tsp_encodings.circuits.gates import Gate, Operator, gates_from_record, operations, wire_count
 from tsp_encodings.circuits.qasm import to_qasm
+from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.results import replay
 from tsp_encodings.results.legacy import prepared_its_best_shot
 from tsp_encodings.results.metrics import RATES
 from tsp_encodings.results.report import gap_of, result_report
 from tsp_encodings.results.result_fields import ResultFields
 from tsp_encodings.results.saving import content_from, values_from
+from tsp_encodings.results.top_tours import TopTour, top_tours
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.shapes import check_shapes
@@ -57,6 +60,7 @@ class Result(ResultFields, documents.Saveable, Reporting):
             cannot open again. None is ever imported.
         gates: the circuit of `counts`, as [name, wires] or [name, wires, angle].
         qubits: with a coupling, the qubit of each wire. Wire i is the one that ends as bit i.
+        frequent_tours: the first 20 of `top_tours`.
         chip: if each register had a patch of a chip, its `couplings` and those `patches`.
         optimum_reachable: whether some bitstring gives the optimal tour; None if that is unknown.
         agreed: the training ended because enough attempts had found the same tour.
@@ -70,6 +74,18 @@ class Result(ResultFields, documents.Saveable, Reporting):
     def gap(self) -> float | None:
         """Return length / optimum − 1."""
         return gap_of(self.length, self.optimum)
+
+    def top_tours(self, k: int = 5, encoding: str | type[Encoding] | None = None) -> list[TopTour]:
+        """Return the k most frequent tours of `counts`, each with `tour`, `length`, `probability`.
+
+        A tour and its reverse count apart, and no shot is repaired.
+
+        Args:
+            encoding: your own class, which is needed for more than the `frequent_tours`.
+        """
+        return top_tours(
+            k, self.frequent_tours, self.counts, partial(replay.decoder_of, self, encoding)
+        )
 
     def circuit(self) -> list[Operator]:
         """Queue the circuit that ran, and return its operations.

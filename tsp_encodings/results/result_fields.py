@@ -7,6 +7,7 @@ from tsp_encodings.problems.problem import Problem, Tour
 from tsp_encodings.results.controls import UntrainedSource
 from tsp_encodings.results.evaluation import LastTrained, Repaired
 from tsp_encodings.results.metrics import Rates
+from tsp_encodings.results.top_tours import StoredTour
 from tsp_encodings.shots.histogram import Lengths
 from tsp_encodings.shots.intervals import Interval
 from tsp_encodings.storage import documents
@@ -74,3 +75,4 @@ class ResultFields:
     untrained_source: UntrainedSource = "uniform bits"
     city_order: list[int] | None = None
     chip: PatchedChip | None = None
+    frequent_tours: list[StoredTour] | None = None

@@ -1,9 +1,12 @@
 """What `score` finds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Self
 
+from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.problems.problem import Problem, Tour
+from tsp_encodings.results import replay
 from tsp_encodings.results.evaluation import Repaired
 from tsp_encodings.results.metrics import Rates
 from tsp_encodings.results.report import (
@@ -14,6 +17,7 @@ from tsp_encodings.results.report import (
     tour_line,
 )
 from tsp_encodings.results.saving import content_from, values_from
+from tsp_encodings.results.top_tours import StoredTour, TopTour, top_tours, top_tours_table
 from tsp_encodings.shots.histogram import Lengths
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
@@ -71,11 +75,25 @@ class Score(documents.Saveable, Reporting):
     control_shots: int | None = None
     repaired_shots: int | None = None
     format_version: int = documents.FORMAT_VERSION
+    frequent_tours: list[StoredTour] | None = None
+    versions: dict[str, str] = field(default_factory=documents.versions)
 
     @property
     def gap(self) -> float | None:
         """Return length / optimum − 1."""
         return gap_of(self.length, self.optimum)
+
+    def top_tours(self, k: int = 5, encoding: str | type[Encoding] | None = None) -> list[TopTour]:
+        """Return the k most frequent tours of `counts`, each with `tour`, `length`, `probability`.
+
+        A tour and its reverse count apart, and no shot is repaired.
+
+        Args:
+            encoding: your own class, which is needed for more than the `frequent_tours`.
+        """
+        return top_tours(
+            k, self.frequent_tours, self.counts, partial(replay.decoder_of, self, encoding)
+        )
 
     def report(self) -> Report:
         tours = rates_of_tours(self.uniform_tours, self.problem, self.optimum)
@@ -101,13 +119,14 @@ class Score(documents.Saveable, Reporting):
             self.baselines, self.control_shots or self.shots_used, self.repair
         )
         what = "Probabilities" if self.shots_used is None else f"{self.shots_used:,} shots"
-        found = {f"best shot{', repaired' * self.repair}": self.length}
+        found = {"best shot, repaired" if self.repair else "best shot": self.length}
         read_as = self.read_as or f"bits in {self.order}'s order"
         return [
             f"{what} of {self.encoding} on {self.n_qubits} qubits, read as: {read_as}",
             tour_line(self.tour, self.problem) or "No shot is a valid tour. Try repair.",
             lengths_table(found, self.optimum, baselines),
             Table(["", "these shots", "95% interval", "uniform bits", "uniform tours"], rows),
+            *top_tours_table("Most frequent tours", self.frequent_tours, self.problem),
         ]
 
     def content(self) -> Record:

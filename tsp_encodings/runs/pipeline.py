@@ -38,8 +38,10 @@ def connect(plan: Plan, steps: Steps, memory: TrainingCache) -> tuple[Plan, Conn
     plan, defaults = as_it_began(plan, steps, memory)
     check_plan(plan)
     warn_of_older_defaults(plan, defaults)
-    connection = opened(plan, memory, Connection)
-    plan = fitted(plan, connection)
+    with progress.step("Opening the device"):
+        connection = opened(plan, memory, Connection)
+    with progress.step("Routing the circuit"):
+        plan = fitted(plan, connection)
     largest = costs.largest_circuit(plan)
     for _, shots in {*costs.device_batches(plan), (1, plan.schedule.last)}:
         connection.check_shots(shots, largest)
@@ -101,17 +103,15 @@ def _train_afresh(plan: Plan, connection: Connection, watch: Watcher | None) -> 
         connection = opened(plan, connection.memory, Connection)
         plan = plan.with_circuit(plan.circuit.routed_for(None, connection))
     # One BLAS thread: faster on matrices this small, and the same sums on every machine size.
-    with threadpool_limits(1, "blas"):
+    with threadpool_limits(1, "blas"), progress.step("Training"):
         return plan.trainer.train(plan, connection, watch)
 
 
 def solve(plan: Plan, show_progress: bool = False, callback: Callback | None = None) -> Result:
     """Take the plan through its steps. After Ctrl-C the result, if any yet, says `interrupted`."""
     memory = TrainingCache()
-    if show_progress:
-        costs.estimate(plan).announce()
     while True:
-        with suppress(Replan):
+        with suppress(Replan), progress.never_silent(show_progress):
             return _solved(plan, memory, show_progress, callback)
 
 
@@ -121,6 +121,8 @@ def _solved(
     watch = watcher_for(callback, plan.numbering)
     unit, total = plan.schedule.progress
     plan, connection = connect(plan, _rounds, memory)
+    if show_progress:
+        costs.estimate(plan).announce()
     check_reference(plan)
     began = time.monotonic()
     total *= plan.schedule.rounds
@@ -130,12 +132,14 @@ def _solved(
     ):
         rounds = _rounds(plan, connection, watch)
     reference = reference_for(plan, time.monotonic() - began)
-    return make_result(rounds, connection, reference.having_seen(rounds[-1].best.length))
+    with progress.step("Running the classical controls"):
+        return make_result(rounds, connection, reference.having_seen(rounds[-1].best.length))
 
 
 def reference_for(plan: Plan, seconds: float = math.inf) -> Reference:
     """Return the optimum that scores the run. The search may take about so many seconds."""
-    return Reference.of(plan.encoding, plan.numbering, plan.known_optimum, seconds)
+    with progress.step("Looking for the optimum"):
+        return Reference.of(plan.encoding, plan.numbering, plan.known_optimum, seconds)
 
 
 def solve_or_warn(plan: Plan, show_progress: bool, callback: Callback | None) -> Result:
@@ -169,7 +173,7 @@ def _sampled(plan: Plan, connection: Connection, trained: Trained) -> Round:
     """Sample the trained circuit. After Ctrl-C, VQE answers with the best state it has seen."""
     if not (trained.interrupted and trained.fallback):
         try:
-            with progress.listening(None):
+            with progress.listening(None), progress.step("Sampling the trained circuit"):
                 last = plan.sample(connection, trained.angles, plan.schedule.last)
             return Round(plan, trained, last, trained.best.after(last, plan.encoding))
         except KeyboardInterrupt:

@@ -1,10 +1,8 @@
 """Making the result of a run that has taken its last shots."""
 
 from collections.abc import Sequence
-from importlib.metadata import version
 from typing import NamedTuple
 
-from tsp_encodings import __version__
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.circuits.gates import gates_record, two_qubit_count
@@ -16,8 +14,9 @@ from tsp_encodings.results.evaluation import evaluate_sample, last_trained_recor
 from tsp_encodings.results.history import training_figures
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.results.result import Result
+from tsp_encodings.results.top_tours import STORED, most_frequent
 from tsp_encodings.shots.sample import Best, Sample, scored
-from tsp_encodings.storage.documents import plain
+from tsp_encodings.storage.documents import plain, versions
 from tsp_encodings.storage.user_code import full_name, recordable
 
 
@@ -61,6 +60,7 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
     qubits, chip = adapter.target.qubits_of(layout), None
     if qubits and layout and layout.patches and layout.physical:
         chip = {"couplings": layout.chip_edges, "patches": layout.patches}
+    counts = last.raw.counts
     return Result(
         algorithm=plan.trainer.settings.algorithm,
         encoding=encoding.name,
@@ -93,8 +93,8 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
         gates=gates_record(gates),
         qubits=qubits,
         chip=plain(chip),
-        counts=last.raw.counts.to_mapping(),
+        counts=counts.to_mapping(),
         final_lengths=last.histogram().record(),
-        versions={"tsp-encodings": __version__}
-        | {name: version(name) for name in ("pennylane", "numpy", "scipy")},
+        versions=versions(),
+        frequent_tours=most_frequent(counts.bits, counts.counts, encoding, plan.numbering, STORED),
     )

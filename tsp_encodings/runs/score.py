@@ -14,6 +14,7 @@ from tsp_encodings.results.reference import Reference
 from tsp_encodings.results.replay import encoding_of, numbering_of
 from tsp_encodings.results.result import Result
 from tsp_encodings.results.score import Score
+from tsp_encodings.results.top_tours import STORED, most_frequent
 from tsp_encodings.shots.counts import Counts, bitstrings
 from tsp_encodings.shots.histogram import LengthHistogram
 from tsp_encodings.shots.readers.evidence import Evidence
@@ -133,6 +134,8 @@ def _figures(seen: Outcomes, reference: Reference, repair: bool, seed: int) -> R
         "baselines": controls.baselines(problem, best),
     }
     counts = dict(zip(bitstrings(seen.bits), seen.weights.tolist(), strict=True))
+    frequent = most_frequent(seen.bits, seen.weights, encoding, reference.numbering, STORED)
+    found["frequent_tours"] = frequent
     return plain(found) | {"tour": tour, "counts": counts, "final_lengths": final.record()}
 
 

@@ -1,6 +1,6 @@
 """What a circuit's shots gave."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,8 +21,7 @@ class Counts:
     @classmethod
     def from_mapping(cls, counts: Mapping[str, int]) -> "Counts":
         seen = {str(key): int(count) for key, count in counts.items() if count}
-        rows = np.frombuffer("".join(seen).encode(), np.uint8).reshape(len(seen), -1) - ord("0")
-        return cls.from_rows(rows, np.array(list(seen.values())))
+        return cls.from_rows(rows_of_bitstrings(seen), np.array(list(seen.values())))
 
     @property
     def shots(self) -> int:
@@ -45,6 +44,11 @@ def distinct_rows(rows: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np
     _, first, groups = np.unique(keys, return_index=True, return_inverse=True)
     sums = np.bincount(groups, weights).astype(weights.dtype)
     return rows[first[sums > 0]], sums[sums > 0]
+
+
+def rows_of_bitstrings(texts: Collection[str]) -> np.ndarray:
+    """Return each text of 0 and 1 as a row of bits."""
+    return np.frombuffer("".join(texts).encode(), np.uint8).reshape(len(texts), -1) - ord("0")
 
 
 def bitstrings(rows: np.ndarray) -> list[str]:

@@ -9,13 +9,16 @@ import uuid
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from tsp_encodings import __version__
 from tsp_encodings.errors import TSPError
 
+_LIBRARIES = ("pennylane", "numpy", "scipy")
 FORMAT_VERSION = 4
 PathLike = str | os.PathLike[str]
 Json = Any  # a value that is saved as JSON, or was read from it: only its reader knows its shape
@@ -130,8 +133,26 @@ def check_writable(folder: Path) -> None:
 
 
 def stamp(kind: str, content: Mapping[str, Json]) -> Record:
-    """Return `content` as a document that says what it is and which format it has."""
-    return plain({"format_version": FORMAT_VERSION, "kind": kind, **content})
+    """Return `content` as a document that says what it is and which format it has.
+
+    It also names the versions that made it, unless it was read from an earlier format.
+    """
+    document = {"format_version": FORMAT_VERSION, "kind": kind, **content}
+    if document["format_version"] == FORMAT_VERSION:
+        document.setdefault("versions", versions())
+    return plain(document)
+
+
+def versions() -> dict[str, str]:
+    """Return the versions of this package, and of those on which its numbers depend."""
+    return {"tsp-encodings": __version__} | {name: _version(name) for name in _LIBRARIES}
+
+
+@cache
+def _version(package: str) -> str:
+    from importlib.metadata import version  # which is slow to load
+
+    return version(package)
 
 
 def is_document(path: Path) -> bool:

@@ -25,6 +25,7 @@ class QAOACircuit(ParametricCircuit):
 
     model: QAOAModel
     routing: RoutedQAOA | None = None
+    awaits_a_chip: bool = False  # it will be routed once the device is open
 
     @property
     def n_qubits(self) -> int:
@@ -40,13 +41,19 @@ class QAOACircuit(ParametricCircuit):
     def gates(self, angles: np.ndarray) -> list[Gate]:
         return self.model.mixer.gates(angles)
 
+    @property
+    def routing_overhead(self) -> int:
+        return self.model.mixer.routing_overhead if self.awaits_a_chip else 1
+
     def routed_for(self, chip: Chip | None, connection: Connection) -> Self:
         if chip:
-            routed = replace(self, routing=RoutedQAOA.of(self.model.mixer, chip))
+            routed = replace(
+                self, routing=RoutedQAOA.of(self.model.mixer, chip), awaits_a_chip=False
+            )
             angles = self.some_angles()
             if is_worth_sending(routed.place(angles), self.gates(angles), connection):
                 return routed
-        return replace(self, routing=None)
+        return replace(self, routing=None, awaits_a_chip=False)
 
     def place(self, angles: np.ndarray) -> MappedCircuit:
         if self.routing is None:

@@ -16,6 +16,7 @@ from tsp_encodings.algorithms.qaoa.trainer import QAOATrainer
 from tsp_encodings.algorithms.run_spec import RunSpec, renumbered
 from tsp_encodings.devices.adapters.builtin import SUBSPACE
 from tsp_encodings.devices.backend import Device
+from tsp_encodings.devices.coupling import needs_swaps
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TooLargeError, TSPError, check_choice
 
@@ -44,7 +45,8 @@ def qaoa_plan(
             )
         settings = replace(settings, strategy="ramp")
     run = RunSpec.of(encoding, numbering, settings, device or _usual_device(model, settings), seed)
-    trainer = make_trainer(settings=settings, circuit=QAOACircuit(model), warm=warm)
+    circuit = QAOACircuit(model, awaits_a_chip=needs_swaps(settings.coupling, run.device))
+    trainer = make_trainer(settings=settings, circuit=circuit, warm=warm)
     if not trainer.starts and settings.train != "simulator":
         raise TSPError(
             f"The {settings.strategy} strategy trains nothing on the device. Leave train out."

@@ -21,6 +21,8 @@ from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.simulators.chain.default_device import LIGHTNING_QUBITS, default_device
 
+_OVERHEAD_IN_PATCHES = 2
+
 
 @dataclass(frozen=True, eq=False)
 class AnsatzCircuit(ParametricCircuit):
@@ -53,6 +55,10 @@ class AnsatzCircuit(ParametricCircuit):
             densest = self.gates(np.linspace(1, 2, len(self.start)))
             return replace(self, layout=patched_layout(densest, chip, connection, registers))
         return replace(self, layout=layout_for(self.gates(self.start), chip, connection, registers))
+
+    @property
+    def routing_overhead(self) -> int:
+        return _OVERHEAD_IN_PATCHES if self.in_patches and self.layout is None else 1
 
     def check_fits(self, chip: Chip) -> None:
         if not self.in_patches:

@@ -175,4 +175,4 @@ class VQETrainer(Trainer):
         sampling = circuit.times(steps.circuits * steps.steps + 1)
         bits = run.encoding.n_qubits * steps.total
         scoring = TimeEstimate(_SECONDS_A_BIT * bits, "a smaller budget is quicker")
-        return TimeEstimate.total([sampling, scoring])
+        return TimeEstimate.total([sampling, scoring])._replace(at_most=bool(self.settings.agree))

@@ -4,10 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Self
 
+from tsp_encodings.errors import TSPError
 from tsp_encodings.results.legacy import as_written, opened_row, saved_conclusions
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.shapes import check_shapes
+from tsp_encodings.studies.comparison.across_devices import device_verdicts
 from tsp_encodings.studies.comparison.break_even import BreakEven, break_even, break_even_table
 from tsp_encodings.studies.comparison.brief import brief_report
 from tsp_encodings.studies.comparison.grouping import rows_of
@@ -16,19 +18,27 @@ from tsp_encodings.studies.comparison.report import full_report
 from tsp_encodings.studies.comparison.row import Row
 from tsp_encodings.studies.comparison.verdict import verdict
 from tsp_encodings.studies.engine.store import Run
-from tsp_encodings.studies.tidy import to_csv
+from tsp_encodings.studies.tidy import Tabular
 from tsp_encodings.tables import Report, Reporting, as_text, wrapped
 
 _NESTED = (
     *("noiseless", "uniform", "mitigated", "untrained", "uniform_tours", "repaired"),
     *("annealing", "last_trained"),
 )
+_OF_ALL_RUNS = (
+    *("device", "device_options", "encoding", "encoding_options", "algorithm", "mixer", "ansatz"),
+    *("cities", "n_qubits", "ancillas", "level", "shots", "prepared_best_shot", "reason"),
+)
 _NOT_IN_THE_TABLE = ("parameters", "counts", "settings", "resolved_settings", "by_level")
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison(documents.Saveable, Reporting):
-    """The outcome of `compare`. `failed` counts the runs that failed, or whose device did."""
+class Comparison(documents.Saveable, Reporting, Tabular):
+    """The outcome of `compare`. `failed` counts the runs that failed, or whose device did.
+
+    Its table has a line for each row, or for each of its levels if it has several. A table
+    `per_run` has each row's runs, at its best level.
+    """
 
     KIND = "comparison"
 
@@ -38,11 +48,13 @@ class Comparison(documents.Saveable, Reporting):
     failed: int = 0
     format_version: int = field(default=documents.FORMAT_VERSION, compare=False)
     _saved_conclusions: Record = field(default_factory=dict, compare=False)
+    versions: dict[str, str] = field(default_factory=documents.versions, compare=False)
 
     @property
     def verdict(self) -> str:
-        """Say for each device and size which encoding is ahead, if any is shown to be."""
-        return "\n".join(f"On {title}: {verdict(rows)}" for title, rows in self.groups().items())
+        """The encoding that is shown to lead on each device, and the device for each encoding."""
+        lines = [f"On {title}: {verdict(rows)}" for title, rows in self.groups().items()]
+        return "\n".join(lines + device_verdicts(self.rows))
 
     def groups(self) -> dict[str, list[Row]]:
         """Return the rows that may be compared with each other, under a title."""
@@ -69,14 +81,15 @@ class Comparison(documents.Saveable, Reporting):
         """Return the report as text: a line for each row or, if `full`, all of its figures."""
         return as_text(self.report(full))
 
-    def to_csv(self) -> str:
-        """Return a line for each row, or for each of its levels if it has several."""
-        return to_csv(line for row in self.rows for line in _lines(row))
+    def _lines(self, per_run: bool) -> Iterator[Record]:
+        lines_of = _lines_by_run if per_run else _lines_by_level
+        return (line | {"version": self.versions} for row in self.rows for line in lines_of(row))
 
     def content(self) -> Record:
         rows = [as_written("row", self.format_version, asdict(row)) for row in self.rows]
         held = {key: getattr(self, key) for key in ("format_version", "problem", "seed", "failed")}
         held |= {"rows": rows, "verdict": self.verdict, "break_even": self.break_even}
+        held["versions"] = self.versions
         return as_written(self.KIND, self.format_version, held | self._saved_conclusions)
 
     @classmethod
@@ -85,7 +98,8 @@ class Comparison(documents.Saveable, Reporting):
             check_shapes(Row, row)
         rows = tuple(Row(**opened_row(row)) for row in content["rows"])
         version, saved = content["format_version"], saved_conclusions(content)
-        return cls(content["problem"], content["seed"], rows, content["failed"], version, saved)
+        problem, seed, failed = (content[key] for key in ("problem", "seed", "failed"))
+        return cls(problem, seed, rows, failed, version, saved, content.get("versions", {}))
 
     def __str__(self) -> str:
         return self.describe()
@@ -105,7 +119,17 @@ def comparison_of(runs: Sequence[Run], failures: Mapping[str, str]) -> Compariso
     )
 
 
-def _lines(row: Row) -> Iterator[Record]:
+def _lines_by_run(row: Row) -> Iterator[Record]:
+    facts = {key: getattr(row, key) for key in _OF_ALL_RUNS}
+    if row.reason is None and not row.runs:
+        raise TSPError("The first release saved this comparison without its runs. Run it again.")
+    if not row.runs:
+        yield facts
+    for run in row.runs:
+        yield {**facts, **run}
+
+
+def _lines_by_level(row: Row) -> Iterator[Record]:
     whole: Record = vars(row) | {"runs": len(row.runs)}
     common = {
         key: whole[key]

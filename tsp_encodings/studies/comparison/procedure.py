@@ -20,7 +20,6 @@ from tsp_encodings.devices.connection import Connection, TrainingCache
 from tsp_encodings.devices.device_info import DeviceInfo
 from tsp_encodings.devices.readout_calibration import CALIBRATION_CIRCUITS, calibrate_readout
 from tsp_encodings.duration import TimeEstimate
-from tsp_encodings.errors import UnfitError
 from tsp_encodings.results.evaluation import last_trained_record, unsampled_record
 from tsp_encodings.results.history import training_figures
 from tsp_encodings.results.metrics import Rates
@@ -54,10 +53,7 @@ class ComparisonProcedure(Procedure):
         return replace(plan, device=plan.device if setup.device else simulator, simulator=simulator)
 
     def run(self, task: Task, memory: TrainingCache) -> Outcome:
-        try:
-            return _measured(task, self.plan(task.setup, task.seed), memory)
-        except UnfitError as error:
-            return {"n_qubits": task.labels["n_qubits"], "reason": str(error)}
+        return _measured(task, self.plan(task.setup, task.seed), memory)
 
     def upgraded(self, task: Task, outcome: Outcome, same_problem: bool) -> Outcome | None:
         plan = self.plan(task.setup, task.seed)
@@ -71,11 +67,8 @@ class ComparisonProcedure(Procedure):
 
     def bill(self, task: Task) -> Bill:
         settings = task.setup.settings
-        try:
-            plan = self.plan(task.setup, task.seed)
-            training = bill_of(plan)
-        except UnfitError:
-            return Bill()
+        plan = self.plan(task.setup, task.seed)
+        training = bill_of(plan)
         if settings["mitigate"] and not _mitigates(task.setup, plan):
             warnings.warn(
                 f"mitigate has no effect on {plan.encoding.name}, which has more than "

@@ -46,6 +46,15 @@ def verdict(rows: list[Row]) -> str:
     return " ".join(filter(None, sentences))
 
 
+def ranking(rows: list[Row]) -> str:
+    """Say which of several rows does best; nothing if their figures cannot tell."""
+    ran = [row.as_trained() for row in rows]
+    by_tours = ends_on_one_tour(ran[0].algorithm) and all(row.training_shots for row in ran)
+    if by_tours:
+        return _by_tours(ran) if all(row.trained_on_device for row in ran) else ""
+    return _by_rate(ran) if all(row.p_feasible is not None for row in ran) else ""
+
+
 def _advice(rows: list[Row]) -> str:
     """Return how to repeat a single run, so that the repeats can come out otherwise."""
     if len(rows[0].runs) > 1:

@@ -1,6 +1,7 @@
 """The encodings that a user asks for, before there is a problem to encode."""
 
 import os
+import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -13,7 +14,7 @@ from tsp_encodings.algorithms.options import METHODS
 from tsp_encodings.devices.backend import Backend, Device
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import encoding_class, is_ours, make_encoding, takes_option
-from tsp_encodings.errors import TSPError
+from tsp_encodings.errors import TSPError, check_real
 from tsp_encodings.problems.loading import load
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.storage.documents import PathLike, Record
@@ -44,7 +45,18 @@ class EncodingChoice:
         return {"name": self.kind.name} | recordable(self.options)
 
     def build(self, problem: Problem) -> Encoding:
-        return make_encoding(self.kind, problem, **self.options)
+        """Encode the problem. A `relative_penalty` is in units of its longest road."""
+        options = dict(self.options)
+        if (relative := options.pop("relative_penalty", None)) is None:
+            return make_encoding(self.kind, problem, **options)
+        if "penalty" in options:
+            raise TSPError("There is both a penalty and a relative penalty. Give one of them.")
+        if not problem.longest_road:
+            raise TSPError("A relative penalty needs a road that is longer than 0. Give a penalty.")
+        penalty = check_real("relative_penalty", relative) * problem.longest_road
+        with warnings.catch_warnings():  # such a sweep is meant to go below the safe penalty
+            warnings.filterwarnings("ignore", "The penalty")
+            return make_encoding(self.kind, problem, penalty, **options)
 
     def identity(self, problem: Problem) -> list[object]:
         """Return what names the encoding in a run's name.

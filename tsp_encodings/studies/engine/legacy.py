@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from tsp_encodings.algorithms.naming import NOT_IN_A_PAID_NAME
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.backend import without_logistics
@@ -19,7 +20,7 @@ from tsp_encodings.devices.legacy import (
 )
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.problem import Problem, problem_from_record, problem_record
-from tsp_encodings.results.legacy import kept_only_its_prepared_shot
+from tsp_encodings.results.legacy import kept_only_its_prepared_shot, may_have_kept_an_early_state
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Json, Record, plain
 from tsp_encodings.storage.fingerprint import is_known_by_name
@@ -94,6 +95,34 @@ class OlderRuns:
                 stacklevel=2,
             )
 
+    def warn_of_older_training(self, outcomes: Mapping[Task, Outcome | None]) -> None:
+        """Warn of kept VQE runs that would be trained, or laid on their chip, otherwise today."""
+        older = {task: each for task, each in outcomes.items() if each and self._is_older(task)}
+        if count := sum(map(_was_paid_under_other_defaults, older)):
+            warnings.warn(
+                f"{count} runs in {self._folder.parent} are of an earlier release, whose registers "
+                "had no patches and whose optimiser did not allow for noise. They are kept, since "
+                "they may have been paid for. To compare like with like, use another folder.",
+                stacklevel=2,
+            )
+
+        def is_early(task: Task) -> bool:
+            settings = task.setup.settings
+            return may_have_kept_an_early_state(older[task], settings.get("training", settings))
+
+        if count := sum(map(is_early, older)):
+            warnings.warn(
+                f"{count} VQE runs in {self._folder.parent} are of an earlier release, and ended "
+                "on a mostly invalid state, which new runs would finish. To compare like with "
+                "like, use another folder.",
+                stacklevel=2,
+            )
+
+    def _is_older(self, task: Task) -> bool:
+        """Tell whether a finished run is of a format before 4. It may still have an older name."""
+        file = self._folder / f"{task.name}.json"
+        return not file.exists() or documents.format_of(file) in (1, 2, 3)
+
     @cached_property
     def _listed(self) -> list[str]:
         """Once this release has resumed the study, its list has today's names alone."""
@@ -144,6 +173,14 @@ def _format_1_name(task: Task) -> str:
     return documents.digest(
         [task.description, documents.digest(problem_record(task.setup.problem))]
     )
+
+
+def _was_paid_under_other_defaults(task: Task) -> bool:
+    setup = task.setup
+    if not (setup.device_info and setup.device_info.cloud):
+        return False
+    with warnings.catch_warnings(action="ignore"):
+        return not setup.procedure.plan(setup).record().keys().isdisjoint(NOT_IN_A_PAID_NAME)
 
 
 def _is_outdated(task: Task, outcome: Outcome) -> bool:

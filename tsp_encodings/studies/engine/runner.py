@@ -12,7 +12,7 @@ from tsp_encodings.devices.bill import Bill
 from tsp_encodings.devices.device_info import DeviceInfo, with_journal
 from tsp_encodings.duration import TimeEstimate
 from tsp_encodings.errors import TSPError, check_int
-from tsp_encodings.progress import progress_bar
+from tsp_encodings.progress import never_silent, progress_bar
 from tsp_encodings.simulators.capacity import usable_cores
 from tsp_encodings.storage.documents import PathLike
 from tsp_encodings.studies.engine.executor import execute
@@ -116,6 +116,7 @@ class Batch:
             update(count + sum(running.values()))
 
         with (
+            never_silent(progress),
             progress_bar(progress, "runs", len(missing)) as update,
             closing(execute(missing, workers, scheduler, on_progress)) as ended,
         ):

@@ -57,6 +57,7 @@ class Store:
             before = documents.read_unless_damaged(self._manifest, "study")
         self._warn_of_changes([task for task in outcomes if outcomes[task] is None], before or {})
         self._older.warn_of_outdated(outcomes)
+        self._older.warn_of_older_training(outcomes)
         for folder in (self.folder, self._runs, self.folder / "problems"):
             documents.remove_drafts(folder)
         for problem in dict.fromkeys(task.setup.problem for task in outcomes):

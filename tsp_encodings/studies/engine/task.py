@@ -4,7 +4,7 @@ import threading
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -19,7 +19,7 @@ from tsp_encodings.devices.device_info import DeviceInfo, run_identity
 from tsp_encodings.devices.job_options import Identity
 from tsp_encodings.duration import TimeEstimate
 from tsp_encodings.encodings.base import Encoding
-from tsp_encodings.errors import TSPError
+from tsp_encodings.errors import TSPError, UnfitError
 from tsp_encodings.problems.problem import Problem, problem_record
 from tsp_encodings.runs import dry_run
 from tsp_encodings.runs.pipeline import bill_of
@@ -165,7 +165,11 @@ class Task:
         return name_of([setup, self.seed, self.repeat])
 
     def bill(self) -> Bill:
-        return self.setup.procedure.bill(self)
+        """Return what the run asks of its device; nothing if it will be listed as unfit."""
+        procedure = self.setup.procedure
+        with suppress(UnfitError) if procedure.lists_unfit else nullcontext():
+            return procedure.bill(self)
+        return Bill()
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Task) and self.name == other.name
@@ -188,7 +192,8 @@ def attempt(task: Task, memory: TrainingCache) -> Outcome | str:
         try:
             return plain(task.setup.procedure.run(task, memory))
         except TSPError as error:
-            return str(error)
+            is_outcome = task.setup.procedure.lists_unfit and isinstance(error, UnfitError)
+            return {"reason": str(error)} if is_outcome else str(error)
         except Exception as error:  # one run must not end the others
             message = f"{type(error).__name__}: {error}"
             return task.setup.device.redact(message) if task.setup.device else message

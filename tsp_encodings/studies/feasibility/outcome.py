@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Self
 
@@ -11,95 +11,41 @@ import numpy as np
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.results.legacy import as_written, opened_curve, prepared_its_best_shot
-from tsp_encodings.results.metrics import RATES, Metrics, Rates, among_valid
+from tsp_encodings.results.metrics import RATES, Metrics, among_valid
 from tsp_encodings.results.pooling import mean_of_all, pool
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.shapes import check_shapes
 from tsp_encodings.studies.engine.store import Run
+from tsp_encodings.studies.feasibility import table
+from tsp_encodings.studies.feasibility.curve import Curve, LeftOut
 from tsp_encodings.studies.feasibility.procedures import REPAIRED
-from tsp_encodings.tables import Report, Reporting, Table, as_text, qubit_count, rate, with_options
+from tsp_encodings.studies.tidy import Tabular
+from tsp_encodings.tables import Report, Reporting, as_text
 
-Column = list[float | None]  # None where no run was accepted
 _NOISELESS = [f"noiseless_{key}" for key in RATES]
 
 
-@dataclass(frozen=True)
-class Curve:
-    """One encoding on one family of problems. Lists have an entry for each level, or VQE step.
+@dataclass(frozen=True, repr=False)
+class Curves(documents.Saveable, Reporting, Tabular):
+    """The outcome of `feasibility`. Its table has a line for each point of each curve.
 
     Attributes:
-        mean, min, max: P(feasible), over the instances.
-        p_optimal: `mean`, `min` and `max` of P(optimal) in those same runs.
-        uniform, uniform_tours: `p_feasible` and `p_optimal` of uniformly random bits, and tours.
-        levels, two_qubit_gates: the positions along a QAOA curve.
-        shots: the positions along a VQE curve, which shows the mean of its runs, not the best.
-        rejected: how many tries the paper's protocol rejected at each level.
-        device, device_options: where the rates were sampled, if a device was named.
-        noiseless: for QAOA on a device, the means of both rates for the same circuits.
-        peak: for QAOA on a device, the level at which each rate is highest.
-        p_optimal_valid: as `p_optimal`, but among the valid shots, so that its `mean` is the mean
-            P(optimal) over the mean P(feasible). `uniform_valid` is the same for random bits.
-        repaired: with `repair`, `p_optimal` and `mean_ratio` of the repaired shots, each with its
-            `mean`, `min` and `max`; and under `uniform` those of repaired random bits.
-        mixer, ansatz: the method.
-        ancillas: the wires of QAOA's circuit beyond `n_qubits`.
-        prepared_best_shot: an earlier release made this VQE curve from its best shots, prepared
-            again, and not from the circuits that it trained.
+        left_out: the curves that did not fit, each with the `reason`.
+        x_axis: what its figure is drawn against, unless you ask for something else.
+        versions: of the packages that made it.
     """
-
-    cities: int
-    encoding: str
-    levels: list[int] | None
-    mean: Column
-    min: Column
-    max: Column
-    p_optimal: dict[str, Column]
-    uniform: Rates
-    two_qubit_gates: list[float] | None
-    shots: list[int] | None
-    rejected: list[int] | None
-    n_qubits: int
-    encoding_options: Record
-    weights: str
-    instances: int
-    runs: int
-    seed: int
-    settings: Record
-    device: str | None = None
-    device_options: Record | None = None
-    noiseless: dict[str, Column] | None = None
-    peak: dict[str, int | None] | None = None
-    p_optimal_valid: dict[str, Column] | None = None
-    uniform_valid: float | None = None
-    repaired: Record | None = None
-    mixer: str | None = None
-    ansatz: str | None = None
-    uniform_tours: Rates | None = None
-    prepared_best_shot: bool = False
-    ancillas: int | None = None
-
-    @property
-    def where(self) -> str:
-        """Return the device with its options."""
-        return with_options(self.device, self.device_options or {}) if self.device else ""
-
-
-@dataclass(frozen=True, repr=False)
-class Curves(documents.Saveable, Reporting):
-    """The outcome of `feasibility`."""
 
     KIND = "curves"
 
     curves: tuple[Curve, ...]
     format_version: int = field(default=documents.FORMAT_VERSION, compare=False)
+    left_out: tuple[LeftOut, ...] = ()
+    x_axis: str = field(default="levels", compare=False)
+    versions: dict[str, str] = field(default_factory=documents.versions, compare=False)
 
     def report(self) -> Report:
         """Return the end of each curve and, on a device, its peak."""
-        lines = [_cells(curve) for curve in self.curves]
-        keys = list(dict.fromkeys(key for line in lines for key in line))
-        rows = [[line.get(key, "-") for key in keys] for line in lines]
-        headings = [key.partition(":")[0] for key in keys]
         rejected = sum(sum(curve.rejected or ()) for curve in self.curves)
         notes = [f"{rejected} tries did not converge and were rejected."] if rejected else []
         if any(curve.prepared_best_shot for curve in self.curves):
@@ -107,18 +53,25 @@ class Curves(documents.Saveable, Reporting):
                 "An earlier release drew the curves of the registers ansatz from its best shots, "
                 "prepared again. For those of the trained circuits, run the command again."
             )
-        return [Table(headings, rows, left=2), *notes]
+        return [*table.summary(self.curves, self.left_out), *notes]
 
     def content(self) -> Record:
         curves = [as_written("curve", self.format_version, asdict(c)) for c in self.curves]
-        return {"format_version": self.format_version, "curves": curves}
+        return as_written(self.KIND, self.format_version, vars(self) | {"curves": curves})
 
     @classmethod
     def from_content(cls, content: Record) -> Self:
         for curve in content["curves"]:
             check_shapes(Curve, curve)
         curves = tuple(Curve(**opened_curve(curve)) for curve in content["curves"])
-        return cls(curves, content["format_version"])
+        left_out = tuple(content.get("left_out", ()))
+        x_axis, versions = content.get("x_axis", cls.x_axis), content.get("versions", {})
+        return cls(curves, content["format_version"], left_out, x_axis, versions)
+
+    def _lines(self, per_run: bool) -> Iterator[Record]:
+        lines = [line for curve in self.curves for line in table.tidy_lines(curve, per_run)]
+        lines += map(table.left_out_line, self.left_out)
+        return (line | {"version": self.versions} for line in lines)
 
     def __str__(self) -> str:
         return as_text(self.report())
@@ -127,35 +80,12 @@ class Curves(documents.Saveable, Reporting):
         return f"Curves({', '.join(f'{c.encoding} at {c.cities} cities' for c in self.curves)})"
 
 
-def _cells(curve: Curve) -> dict[str, str]:
-    cells = {
-        "encoding": " ".join(
-            filter(None, [with_options(curve.encoding, curve.encoding_options), curve.where])
-        ),
-        **{key: getattr(curve, key) for key in ("mixer", "ansatz") if getattr(curve, key)},
-        "weights": curve.weights,
-        "cities": str(curve.cities),
-        "qubits": qubit_count(curve.n_qubits, curve.ancillas),
-        "level" if curve.levels else "shots": str((curve.levels or curve.shots or [])[-1]),
-    }
-    for key, means in zip(RATES, (curve.mean, curve.p_optimal["mean"]), strict=True):
-        cells |= {f"P({key[2:]})": rate(means[-1]), f"uniform bits:{key}": rate(curve.uniform[key])}
-        if level := (curve.peak or {}).get(key):
-            cells[f"peak:{key}"] = f"{rate(means[level - 1])} at level {level}"
-    if curve.uniform_tours:
-        cells["uniform tours"] = rate(curve.uniform_tours["p_optimal"])
-    if curve.p_optimal_valid:
-        cells["among valid"] = rate(curve.p_optimal_valid["mean"][-1])
-    if curve.repaired:
-        cells["repaired"] = rate(curve.repaired["p_optimal"]["mean"][-1])
-        cells["uniform bits:repaired"] = rate(curve.repaired["uniform"]["p_optimal"])
-    return cells
-
-
 def curves_of(runs: Iterable[Run]) -> Curves:
     """Return the curves of those finished runs that belong to feasibility experiments."""
     groups: dict[str, dict[int, list[Record]]] = defaultdict(lambda: defaultdict(list))
     seen: Counter[tuple[str, int, int]] = Counter()
+    left_out: dict[str, LeftOut] = {}
+    x_axis = Curves.x_axis
     for run in runs:
         if "weights" not in run.labels:
             continue
@@ -163,15 +93,39 @@ def curves_of(runs: Iterable[Run]) -> Curves:
         instance = settings.pop("instance")
         number = settings.pop("run")
         family: Record = run.task | run.labels | {"settings": settings}
+        x_axis = family.pop("x_axis", x_axis)
         place = (json.dumps(family), instance, number)
         seen[place] += 1
         if seen[place] > 1:  # an old folder may not label two problems of one name
             family["weights"] += f" ({seen[place]})"
-        if run.outcome:
-            groups[json.dumps(family)][instance].append(run.outcome)
-    return Curves(
-        tuple(_curve(json.loads(key), list(group.values())) for key, group in groups.items())
-    )
+        if run.outcome and "reason" in run.outcome:
+            left_out.setdefault(json.dumps(family), _left_out(family, run.outcome["reason"]))
+        elif run.outcome:
+            numbered = {"instance": instance, "run": number} | run.outcome
+            groups[json.dumps(family)][instance].append(numbered)
+    curves = tuple(_curve(json.loads(key), list(group.values())) for key, group in groups.items())
+    return Curves(curves, left_out=tuple(left_out.values()), x_axis=x_axis)
+
+
+def _left_out(task: Record, reason: str) -> LeftOut:
+    options, device = dict(task["encoding"]), task["device"] or {}
+    return {
+        "encoding": options.pop("name"),
+        "encoding_options": options,
+        "mixer": task["settings"].get("mixer"),
+        "ansatz": task["settings"].get("ansatz"),
+        "device": device.get("name"),
+        "device_options": device.get("options"),
+        "weights": task["weights"],
+        "cities": task["cities"],
+        "reason": reason,
+    }
+
+
+def _of_a_run(outcome: Record) -> Record:
+    """Return what a curve keeps of one run."""
+    kept = {key: value for key, value in outcome.items() if key not in ("n_qubits", "ancillas")}
+    return {"level" if key == "levels" else key: value for key, value in kept.items()}
 
 
 def _curve(task: Record, instances: list[list[Record]]) -> Curve:
@@ -200,6 +154,7 @@ def _curve(task: Record, instances: list[list[Record]]) -> Curve:
         "rejected": column("rejected").sum(axis=0) if over_levels else None,
         "n_qubits": first["n_qubits"],
         "ancillas": first.get("ancillas"),
+        "by_run": list(map(_of_a_run, every)),
         "instances": len(instances),
         "runs": min(map(len, instances)),
         **{key: task[key] for key in ("weights", "seed", "settings")},

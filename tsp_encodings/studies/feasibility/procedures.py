@@ -75,6 +75,7 @@ class QAOACurve(Procedure):
     """The rates at every level: exact, or of the trained circuit's shots on a device."""
 
     name = "qaoa-curve"
+    lists_unfit = True
 
     def plan(self, setup: Setup, seed: int = 0, draw: Draw = (0, 0, 0)) -> Plan:
         options = {k: v for k, v in setup.settings.items() if k not in _PROTOCOL_KEYS}
@@ -179,6 +180,7 @@ class VQECurve(Procedure):
     """The rates of the trained circuit that VQE would report, after each step."""
 
     name = "vqe-curve"
+    lists_unfit = True
 
     def plan(self, setup: Setup, seed: int = 0) -> Plan:
         return SOLVING["vqe"].plan(setup, seed)

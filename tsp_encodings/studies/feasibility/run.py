@@ -31,13 +31,17 @@ def feasibility(
     device: OneOrMany[Device] | None = None,
     shots: int | None = None,
     penalty: Penalty | None = None,
+    relative_penalty: OneOrMany[float] | None = None,
     fix_first: bool = True,
+    x_axis: str = "levels",
     out: PathLike | None = None,
     workers: int = 1,
     progress: bool = False,
     **options: object,
 ) -> Curves:
     """Plot the probability of a valid route against QAOA levels or, for VQE, against shots.
+
+    A curve whose encoding does not fit the size, the mixer or the device is listed in `left_out`.
 
     Args:
         problem: yours, or its name or path, instead of `cities`, `weights` and `instances`.
@@ -57,7 +61,10 @@ def feasibility(
             default QAOA's rates are exact.
         shots: on the device: of each level, 4,000 by default, or of each step of VQE.
         penalty: for every encoding that does not set its own.
-        fix_first: likewise.
+        relative_penalty: instead, in units of each instance's longest road. A list sweeps.
+        fix_first: for every encoding that does not set its own.
+        x_axis: what the outcome's figure is drawn against: "levels" or "gates"; or the end of each
+            curve against "cities", "penalty" or "error", which is a swept option of the devices.
         out: a study folder that keeps each run, so that a repeated call does only what is missing.
         workers: as for `run_study`.
         progress: show a bar on standard error.
@@ -71,4 +78,7 @@ def curves_if_none_failed(done: StudyRuns) -> Curves:
     if done.failures:
         first = next(iter(done.failures.values()))
         raise RunFailedError(f"{len(done.failures)} runs failed. The first reason: {first}")
-    return curves_of(done.runs)
+    curves = curves_of(done.runs)
+    if not curves.curves:
+        raise RunFailedError(f"No curve fits. The first reason: {curves.left_out[0]['reason']}")
+    return curves

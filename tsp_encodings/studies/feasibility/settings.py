@@ -1,7 +1,7 @@
 """The settings of a feasibility experiment, and its runs."""
 
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 
 import numpy as np
@@ -15,7 +15,7 @@ from tsp_encodings.algorithms.qaoa.settings import (
 )
 from tsp_encodings.devices.backend import Device
 from tsp_encodings.encodings.base import Penalty
-from tsp_encodings.errors import TSPError, UnfitError, check_choice, check_int
+from tsp_encodings.errors import TSPError, UnfitError, check_choice, check_int, check_real
 from tsp_encodings.problems.cities import MAX_CITIES
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.storage.documents import Record
@@ -33,6 +33,7 @@ from tsp_encodings.studies.engine.encoding_choice import (
     many,
 )
 from tsp_encodings.studies.engine.task import Setup, Task
+from tsp_encodings.studies.feasibility.axes import RELATIVE_PENALTY, check_x_axis
 from tsp_encodings.studies.feasibility.procedures import QAOA_CURVE, VQE_CURVE
 
 PROTOCOLS = ("interpolate", "paper")
@@ -40,6 +41,7 @@ PROTOCOLS = ("interpolate", "paper")
 CURVE_OPTIONS = sorted(OPTIONS.keys() - {"levels", "mixer", "params", "shots", "train", "budget"})
 _PAPER_RUNS = 20  # on each instance
 _VQE_RUNS = 3
+_VQE_ENCODINGS = ("qubo", "hobo", "factoradic")
 
 
 @dataclass(frozen=True)
@@ -63,44 +65,56 @@ class FeasibilitySettings:
     penalty: Penalty | None = None
     fix_first: bool = True
     options: Record = field(default_factory=dict)
+    relative_penalty: OneOrMany[float] | None = None
+    x_axis: str = "levels"
 
     def tasks(self) -> list[Task]:
         over_levels = has_levels(check_choice("algorithm", self.algorithm, SETTINGS))
         settings = self._qaoa_settings() if over_levels else self._vqe_settings()
         procedure = QAOA_CURVE if over_levels else VQE_CURVE
-        usual = ("qubo", "hobo", *(() if over_levels else ["factoradic"]))
-        encodings = encoding_choices(
-            self.encodings, usual, penalty=self.penalty, fix_first=self.fix_first
-        )
+        encodings = self._encodings(("qubo", "hobo") if over_levels else _VQE_ENCODINGS)
+        devices = backends_of(self.device)
+        swept = [(each.name, each.public_options) if each else ("", {}) for each in devices]
+        check_x_axis(self.x_axis, [each.options for each in encodings], swept)
         usual_runs = 1 if over_levels else _VQE_RUNS
         if self.protocol == "paper":
             usual_runs = _PAPER_RUNS
         runs = check_int("runs", usual_runs if self.runs is None else self.runs, 1, 10_000)
         seed, tasks = check_int("seed", self.seed, 0), []
         weights, problems = self._instances()
-        unfit: dict[str, UnfitError] = {}
+        labels = {"weights": weights}
+        if self.x_axis != FeasibilitySettings.x_axis:
+            labels["x_axis"] = self.x_axis
+        unfit: dict[Setup, UnfitError] = {}
         for (instance, problem), encoding, (options, method), device in product(
-            problems, encodings, each_method(settings), backends_of(self.device)
+            problems, encodings, each_method(settings), devices
         ):
-            setup, labels = (
-                Setup(procedure, problem, encoding, options, device),
-                {"weights": weights},
-            )
+            setup = Setup(procedure, problem, encoding, options, device)
             numbers = ({"instance": instance, "run": run} for run in range(runs))
-            own = [Task(setup, seed, labels | method, number) for number in numbers]
+            tasks += [Task(setup, seed, labels | method, number) for number in numbers]
             try:
-                own[-1].bill()  # refuses a curve that cannot be computed, before any starts
-                tasks += own
+                procedure.bill(tasks[-1])  # refuses bad settings, before any curve starts
             except UnfitError as error:
-                if not method:
-                    raise
-                name = recordable(options["mixer" if over_levels else "ansatz"])
-                unfit[f"{encoding.kind.name} with {name} has no curve: {error}"] = error
-        if not tasks:
+                unfit[setup] = error
+        if len(unfit) * runs == len(tasks):
             raise next(iter(unfit.values()))
-        for message in unfit:
+        for message in dict.fromkeys(map(_has_no_curve, unfit, unfit.values())):
             warnings.warn(message, stacklevel=3)
         return tasks
+
+    def _encodings(self, usual: tuple[str, ...]) -> list[EncodingChoice]:
+        """Return each encoding, once for each relative penalty."""
+        choices = encoding_choices(
+            self.encodings, usual, penalty=self.penalty, fix_first=self.fix_first
+        )
+        if self.relative_penalty is None:
+            return choices
+        given = (check_real("relative_penalty", each) for each in many(self.relative_penalty, []))
+        penalties = sorted(set(map(float, given)))
+        return [
+            replace(choice, options=choice.options | {RELATIVE_PENALTY: penalty})
+            for choice, penalty in product(choices, penalties)
+        ]
 
     def _qaoa_settings(self) -> Record:
         self._refuse("QAOA curves are trained exactly and take no", "budget")
@@ -154,3 +168,9 @@ class FeasibilitySettings:
         for name in names:
             if getattr(self, name) is not None:
                 raise TSPError(f"{reason} {name}. Leave it out.")
+
+
+def _has_no_curve(setup: Setup, error: UnfitError) -> str:
+    method = recordable(setup.settings.get("mixer") or setup.settings.get("ansatz"))
+    name = f"{setup.encoding.kind.name} with {method}" if method else setup.encoding.kind.name
+    return f"{name} has no curve: {error}"

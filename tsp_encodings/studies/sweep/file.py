@@ -2,10 +2,12 @@
 
 import re
 import tomllib
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import fields, replace
 from itertools import product
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,6 +30,7 @@ from tsp_encodings.studies.engine.solving import SOLVING
 from tsp_encodings.studies.engine.task import Setup, Task
 from tsp_encodings.studies.feasibility.settings import CURVE_OPTIONS, FeasibilitySettings
 from tsp_encodings.tables import with_options
+from tsp_encodings.widths import inches
 
 _CROSSED = ("problems", "encodings", "algorithms", "levels", "devices", "seeds")
 _SHARED = ("shots", "budget")
@@ -36,23 +39,55 @@ MAX_RUNS = 1_000_000
 Sources = dict[Problem, str]  # each problem as the file gives it
 
 
+class FigureSettings(NamedTuple):
+    """How a study's figures are saved: the keys of its table [figure]."""
+
+    width: float | None = None  # in inches
+    format: str = "png"
+
+
 def read_study(path: Path) -> list[Task]:
     """Return every run that the file asks for, once. Paths in it are relative to the file."""
+    with _document(path) as document:
+        _figure_settings(document.pop("figure", {}))
+        tables = _listed(document.pop("feasibility")) if "feasibility" in document else []
+        sources: Sources = {}
+        tasks = _crossed(document, path.parent, sources) if document or not tables else []
+        experiments = [_feasibility(table, path.parent, sources) for table in tables]
+        if len({repr(each.x_axis) for each in experiments}) > 1:
+            raise TSPError("A study's curves share one figure. Give each table the same x_axis.")
+        for each in experiments:
+            tasks += each.tasks()
+    return _told_apart(list(dict.fromkeys(tasks)), sources)
+
+
+def read_figure_settings(path: Path) -> FigureSettings:
+    """Return what the file says of its figures."""
+    with _document(path) as document:
+        return _figure_settings(document.get("figure", {}))
+
+
+def _figure_settings(table: object) -> FigureSettings:
+    if not isinstance(table, dict):
+        raise TSPError("figure must be a table. Write [figure] on a line of its own.")
+    _check_keys(table, FigureSettings._fields, "figure key")
+    format = check_choice("figure format", table.get("format", "png"), ("png", "svg", "pdf"))
+    return FigureSettings(inches(table.get("width")), format)
+
+
+@contextmanager
+def _document(path: Path) -> Iterator[Record]:
+    """Yield the file's keys, and put its name before any error in them."""
     try:
         data = path.read_bytes()
     except OSError as error:
         raise TSPError(f"Cannot read {path}: {error.strerror}. Give a study's TOML file.") from None
     try:
         document = _parse(decode(data)[0])
-        _check_keys(document, [*_CROSSED, *_SHARED, "feasibility"], "key")
-        tables = _listed(document.pop("feasibility")) if "feasibility" in document else []
-        sources: Sources = {}
-        tasks = _crossed(document, path.parent, sources) if document or not tables else []
-        for table in tables:
-            tasks += _feasibility(table, path.parent, sources).tasks()
+        _check_keys(document, [*_CROSSED, *_SHARED, "feasibility", "figure"], "key")
+        yield document
     except TSPError as error:
         raise TSPError(f"{path}: {error}") from None
-    return _told_apart(list(dict.fromkeys(tasks)), sources)
 
 
 def _parse(text: str) -> Record:

@@ -1,21 +1,26 @@
 """What a study found."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from tsp_encodings.results.result import Result
-from tsp_encodings.storage.documents import PathLike
+from tsp_encodings.storage.documents import PathLike, Record
 from tsp_encodings.studies.comparison.outcome import Comparison, comparison_of
 from tsp_encodings.studies.comparison.procedure import ROW
 from tsp_encodings.studies.engine.store import Run, Store
 from tsp_encodings.studies.feasibility.outcome import Curves, curves_of
-from tsp_encodings.studies.sweep.table import runs_csv, runs_report
+from tsp_encodings.studies.sweep.table import run_lines, runs_report
+from tsp_encodings.studies.tidy import Tabular
 from tsp_encodings.tables import Report, Reporting, as_text
 
 
 @dataclass(frozen=True, repr=False)
-class Study(Reporting):
+class Study(Reporting, Tabular):
     """The outcome of `run_study`.
+
+    Its table has a line for each run, and for each point of a feasibility run. In a folder of
+    `compare`, it is that comparison's.
 
     Attributes:
         failures: for each run that failed just now, by its name, the reason.
@@ -54,11 +59,10 @@ class Study(Reporting):
         ours = [run for run in self._runs if run.task["procedure"] == ROW.name]
         return comparison_of(ours, self.failures) if ours else None
 
-    def to_csv(self) -> str:
-        """Return one tidy table: a row for each run, and for each level of a feasibility run."""
+    def _lines(self, per_run: bool) -> Iterable[Record]:
         if comparison := self.comparison:
-            return comparison.to_csv()
-        return runs_csv(self._runs)
+            return comparison._lines(per_run)
+        return run_lines(self._runs)
 
     def report(self) -> Report:
         done = sum(bool(run.outcome) for run in self._runs)

@@ -6,9 +6,8 @@ from tsp_encodings.results.metrics import Metrics
 from tsp_encodings.results.pooling import pool
 from tsp_encodings.results.report import rates_of_tours, trained_state
 from tsp_encodings.results.result import Result
-from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.documents import Record, versions
 from tsp_encodings.studies.engine.store import Run
-from tsp_encodings.studies.tidy import to_csv
 from tsp_encodings.studies.variants import problem_labels, variant_labels
 from tsp_encodings.tables import Report, Table, figure, rate
 
@@ -25,13 +24,15 @@ _ON_PREPARED_SHOTS = (
 )
 
 
-def runs_csv(runs: Sequence[Run]) -> str:
-    """Return a CSV with a line for each run.
+def run_lines(runs: Sequence[Run]) -> Iterator[Record]:
+    """Yield a line for each run.
 
     `alpha` is the encodings' if any has one, as in the study's file; `cvar_alpha` is CVaR's.
     """
     takes_alpha = any("alpha" in run.task["encoding"] for run in runs)
-    return to_csv(row for run in runs for row in _rows(run, takes_alpha))
+    for run in runs:
+        made_by = {"version": (run.outcome or {}).get("versions") or versions()}
+        yield from (row | made_by for row in _rows(run, takes_alpha))
 
 
 def runs_report(results: Sequence[Result]) -> Report:
@@ -98,7 +99,9 @@ def _rows(run: Run, takes_alpha: bool) -> Iterator[Record]:
         )
     taken = row.keys() | settings.keys() | rest.keys()
     row |= {f"encoding_{k}" if k in taken else k: v for k, v in options.items()} | settings | rest
-    if "weights" in run.labels and outcome:
+    if "reason" in outcome:
+        yield row | {"status": "left out", "reason": outcome["reason"]}
+    elif "weights" in run.labels and outcome:
         columns = {key: value for key, value in outcome.items() if isinstance(value, list)}
         for values in zip(*columns.values(), strict=True):
             yield row | outcome | dict(zip(columns, values, strict=True))

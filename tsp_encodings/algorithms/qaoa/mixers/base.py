@@ -49,6 +49,10 @@ class Mixer(ABC):
     # If it keeps to valid registers: the share of the default penalty that its circuit gets.
     penalty_share: ClassVar[float | None] = None
 
+    routing_overhead: ClassVar[int] = (
+        2  # roughly its gates on a heavy-hex chip, over the plain ones
+    )
+
     # Beyond so many qubits, such a mixer's shots come from its simulation unless a device is named.
     lightning_qubits: ClassVar[int] = 22
 

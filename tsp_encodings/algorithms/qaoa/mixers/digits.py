@@ -29,6 +29,7 @@ class DigitMixer(AmongTours):
 
     name = "grover"
     eta = 20
+    routing_overhead = 5
     lightning_qubits = 5  # which, with the ancillas, are 15 wires
 
     def __post_init__(self) -> None:

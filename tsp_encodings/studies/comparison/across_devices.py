@@ -1,0 +1,29 @@
+"""Which device does best. A comparison gives all devices the same problems and seeds."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from tsp_encodings.studies.comparison.row import Row
+from tsp_encodings.studies.comparison.verdict import ranking
+from tsp_encodings.studies.swept import swept_option
+
+
+def device_verdicts(rows: Sequence[Row]) -> list[str]:
+    """Return a line for each encoding and size that ran on several devices.
+
+    A sweep of one number, such as an error rate, is no choice among devices and gets none.
+    """
+    if swept_option(rows):
+        return []
+    several_sizes = len({row.cities for row in rows}) > 1
+    groups: dict[str, list[Row]] = {}
+    for row in rows:
+        if row.reason is None:
+            title = f"{row.label}, {row.cities} cities" if several_sizes else row.label
+            groups.setdefault(title, []).append(_named_by_its_device(row))
+    sentences = {title: ranking(group) for title, group in groups.items() if len(group) > 1}
+    return [f"Across devices, for {title}: {text}" for title, text in sentences.items() if text]
+
+
+def _named_by_its_device(row: Row) -> Row:
+    return replace(row, encoding=row.where, encoding_options={}, method_number=None)
