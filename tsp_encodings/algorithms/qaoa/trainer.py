@@ -35,6 +35,8 @@ from tsp_encodings.storage.hashing import name_of
 
 _QUEUED_STEPS = 24  # of SPSA from each start, in a cloud
 _UNASKED_SECONDS = 10  # of a level: a run that needs no simulation skips one that takes longer
+_STEP_SECONDS = 2e-4  # of L-BFGS itself
+_MEAN_DEPTH = 0.25  # of the last level's time, as measured over whole trainings
 _FEWER = "fewer levels, or encodings with fewer qubits, are quicker"
 _RECORDED_IF_SET = ("warm_start", "rounds", "repair", "shuffle_cities")
 
@@ -200,7 +202,7 @@ class QAOATrainer(Trainer):
         if not steps:
             return TimeEstimate()
         if self.settings.train == "simulator":
-            seconds_a_step = 2e-4 + self.model.mixer.seconds_a_level * levels * 0.6
+            seconds_a_step = _STEP_SECONDS + self.model.mixer.seconds_a_level * levels * _MEAN_DEPTH
             return TimeEstimate(steps * seconds_a_step, _FEWER)
         circuit = self.circuit.sampling_time(run.training_device, TRAINING_SHOTS)
         if self._from_shots:

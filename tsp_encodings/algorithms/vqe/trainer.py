@@ -25,6 +25,8 @@ from tsp_encodings.shots.sample import Sample
 from tsp_encodings.storage.documents import Record
 
 _SECONDS_A_BIT = 2e-8  # that scoring and the optimiser take for each sampled bit
+_SECONDS_A_REPAIRED_BIT = 1.4e-7
+_SECONDS_A_CODE = 6e-5  # for which the registers ansatz builds and routes gates, in each circuit
 _RECORDED_IF_SET = ("warm_start", "agree", "optimum")
 
 
@@ -174,5 +176,8 @@ class VQETrainer(Trainer):
         circuit = self.circuit.sampling_time(run.training_device, steps.shots)
         sampling = circuit.times(steps.circuits * steps.steps + 1)
         bits = run.encoding.n_qubits * steps.total
-        scoring = TimeEstimate(_SECONDS_A_BIT * bits, "a smaller budget is quicker")
+        seconds = bits * (_SECONDS_A_REPAIRED_BIT if self.settings.repair else _SECONDS_A_BIT)
+        if self.circuit.ansatz.registers and not run.training_device.draws:
+            seconds += _SECONDS_A_CODE * len(self.circuit.start) * steps.circuits * steps.steps
+        scoring = TimeEstimate(seconds, "a smaller budget is quicker")
         return TimeEstimate.total([sampling, scoring])._replace(at_most=bool(self.settings.agree))

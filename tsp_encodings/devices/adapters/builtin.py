@@ -184,7 +184,7 @@ class NoisyAdapter(NoiseAdapter):
     def seconds(self, gates: list[Gate], shots: int) -> float:
         with suppress(TooLargeError):
             program = sampling.noisy_program(gates, self.n_wires, self.noise)
-            return 5e-6 * len(gates) + sampling.quickest(program, shots)[1]
+            return 5e-6 * len(gates) + sampling.seconds_for(program, shots)
         return 0.0
 
     def run(self, circuits: Sequence[MappedCircuit], shots: int, seed: int) -> list[Counts | None]:

@@ -26,6 +26,7 @@ from tsp_encodings.simulators.noisy.sparse import Sparse
 
 _CHUNK_BYTES = 2**24  # of trajectories
 _CHUNK_SECONDS = 2  # so that Ctrl-C is heard, and the progress bar moves
+_DENSE_SHARE = 0.35  # of a whole state's time for a shot, since shots share their first gates
 _SURELY_FITS = 20  # qubits
 _SPARSE_FROM = 12  # qubits
 
@@ -62,6 +63,13 @@ def sample(program: Program, noise: NoiseModel, shots: int, rng: np.random.Gener
         parts.append(bits)
         progress.advance((start + len(bits)) / shots)
     return np.concatenate(parts)
+
+
+def seconds_for(program: Program, shots: int) -> float:
+    """Estimate the time that `sample` takes."""
+    chosen, seconds = quickest(program, shots)
+    is_dense = isinstance(getattr(chosen, "method", None), dense.Dense)
+    return seconds * _DENSE_SHARE if is_dense else seconds
 
 
 def quickest(
