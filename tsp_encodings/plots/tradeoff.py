@@ -13,7 +13,9 @@ def tradeoff(rows: Sequence[Any], ax: Axes | None = None) -> Axes:
     """Draw one point for each result of `resources` that has a circuit; a line for each size."""
     ax = prepared(ax)
     points = [row if isinstance(row, Mapping) else vars(row) for row in rows]
-    points = [{**point, "n_qubits": point["n_qubits"] + point["ancillas"]} for point in points]
+    points = [
+        {**point, "n_qubits": point["n_qubits"] + point.get("ancillas", 0)} for point in points
+    ]
     points = sorted(
         (point for point in points if point["depth"]), key=lambda p: (p["n_qubits"], -p["depth"])
     )

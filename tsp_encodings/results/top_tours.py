@@ -33,10 +33,14 @@ class StoredTour(TypedDict):
 
 
 def most_frequent(
-    bits: np.ndarray, weights: np.ndarray, encoding: Encoding, numbering: Renumbering, count: int
+    bits: np.ndarray,
+    weights: np.ndarray,
+    lengths: np.ndarray,
+    decoder: tuple[Encoding, Renumbering],
+    count: int = STORED,
 ) -> list[StoredTour]:
     """Return the likeliest tours of these outcomes; among equals, the shortest first."""
-    lengths = encoding.lengths(bits)
+    encoding, numbering = decoder
     valid = np.isfinite(lengths) & (weights > 0)
     if not valid.any():
         return []
@@ -66,7 +70,9 @@ def top_tours(
     check_int("k", count, 1)
     if stored is None or count > len(stored) == STORED:
         weights = np.array(list(counts.values()), float)
-        stored = most_frequent(rows_of_bitstrings(counts), weights, *decoder(), count)
+        bits = rows_of_bitstrings(counts)
+        encoding, numbering = decoder()
+        stored = most_frequent(bits, weights, encoding.lengths(bits), (encoding, numbering), count)
     return [TopTour(tuple(s["tour"]), s["length"], s["probability"]) for s in stored[:count]]
 
 

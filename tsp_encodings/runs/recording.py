@@ -14,7 +14,7 @@ from tsp_encodings.results.evaluation import evaluate_sample, last_trained_recor
 from tsp_encodings.results.history import training_figures
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.results.result import Result
-from tsp_encodings.results.top_tours import STORED, most_frequent
+from tsp_encodings.results.top_tours import most_frequent
 from tsp_encodings.shots.sample import Best, Sample, scored
 from tsp_encodings.storage.documents import plain, versions
 from tsp_encodings.storage.user_code import full_name, recordable
@@ -61,6 +61,9 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
     if qubits and layout and layout.patches and layout.physical:
         chip = {"couplings": layout.chip_edges, "patches": layout.patches}
     counts = last.raw.counts
+    frequent = most_frequent(
+        counts.bits, counts.counts, last.raw.lengths, (encoding, plan.numbering)
+    )
     return Result(
         algorithm=plan.trainer.settings.algorithm,
         encoding=encoding.name,
@@ -96,5 +99,5 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
         counts=counts.to_mapping(),
         final_lengths=last.histogram().record(),
         versions=versions(),
-        frequent_tours=most_frequent(counts.bits, counts.counts, encoding, plan.numbering, STORED),
+        frequent_tours=frequent,
     )

@@ -14,7 +14,7 @@ from tsp_encodings.results.reference import Reference
 from tsp_encodings.results.replay import encoding_of, numbering_of
 from tsp_encodings.results.result import Result
 from tsp_encodings.results.score import Score
-from tsp_encodings.results.top_tours import STORED, most_frequent
+from tsp_encodings.results.top_tours import most_frequent
 from tsp_encodings.shots.counts import Counts, bitstrings
 from tsp_encodings.shots.histogram import LengthHistogram
 from tsp_encodings.shots.readers.evidence import Evidence
@@ -106,6 +106,7 @@ def _figures(seen: Outcomes, reference: Reference, repair: bool, seed: int) -> R
     bits, lengths = seen.bits, encoding.lengths(seen.bits)
     tally = LengthHistogram.of_counts if seen.shots else LengthHistogram.of_probabilities
     raw = tally(lengths, seen.weights)
+    frequent = most_frequent(bits, seen.weights, lengths, (encoding, reference.numbering))
     try:
         controls.uniform_bits(reference, repair=True)
         repaired, repaired_bits, repaired_lengths = _repaired(seen, lengths, encoding, seed)
@@ -127,6 +128,7 @@ def _figures(seen: Outcomes, reference: Reference, repair: bool, seed: int) -> R
     found = {
         **evaluate(raw, repaired, reference).record(),
         "shots_used": seen.shots,
+        "frequent_tours": frequent,
         "control_shots": draws,
         "repaired_shots": repaired.total if repaired and seen.shots else None,
         "length": tour and problem.tour_length(tour),
@@ -134,8 +136,6 @@ def _figures(seen: Outcomes, reference: Reference, repair: bool, seed: int) -> R
         "baselines": controls.baselines(problem, best),
     }
     counts = dict(zip(bitstrings(seen.bits), seen.weights.tolist(), strict=True))
-    frequent = most_frequent(seen.bits, seen.weights, encoding, reference.numbering, STORED)
-    found["frequent_tours"] = frequent
     return plain(found) | {"tour": tour, "counts": counts, "final_lengths": final.record()}
 
 
