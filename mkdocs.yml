@@ -53,6 +53,7 @@ nav:
       - compare.md
       - feasibility.md
       - statistics.md
+      - papers.md
       - hardware.md
       - cloud.md
       - routing.md
