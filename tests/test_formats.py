@@ -13,7 +13,7 @@ V1 = Path(__file__).parent / "formats/v1"
 KINDS = {"vqe": te.Result, "qaoa": te.Result, "curves": te.Curves, "comparison": te.Comparison}
 
 
-@pytest.fixture(params=["v1", "v2", "v3"])
+@pytest.fixture(params=["v1", "v2", "v3", "v4"])
 def saved(request):
     return V1.with_name(request.param)
 
@@ -30,8 +30,9 @@ def test_it_draws(cli, saved, name):
     assert "<svg" in Path("a.svg").read_text()
 
 
-def test_a_score_opens_whole_and_draws(cli):
-    file = V1.with_name("v3") / "score.json"
+@pytest.mark.parametrize("version", ["v3", "v4"])
+def test_a_score_opens_whole_and_draws(cli, version):
+    file = V1.with_name(version) / "score.json"
     assert te.Score.load(file).to_dict() == json.loads(file.read_text())
     assert cli("plot --out score.png", file).status == 0
 
