@@ -5,6 +5,8 @@ import json
 import clouds
 import pytest
 
+import tsp_encodings as te
+
 pytest.importorskip("qiskit_ibm_runtime", reason="the qiskit extra is not installed")
 pytestmark = pytest.mark.usefixtures("offline")
 
@@ -65,8 +67,20 @@ def test_nobody_is_asked_to_pay_for_a_circuit_that_is_too_wide(cli, monkeypatch)
 
 def test_resources_lists_the_most_cities_that_fit(cli):
     line = f"resources --cities 4 --encodings insertion,hobo-compact,factoradic {FEZ}"
-    rows = json.loads(cli(f"{line} --json").out)["fitting"]["most_cities"]
+    rows = json.loads(cli(f"{line} --json").out)["rows"]
     # Of the qubits, 154 are linked. These sizes take 153, 150 and ⌈log₂ 39!⌉ = 154.
-    assert [(row["linked"], row["in_patches"]) for row in rows] == [(37, 37), (31, 30), (40, None)]
+    assert [(row["most_cities"], row["most_cities_in_patches"]) for row in rows] == [
+        (37, 37),
+        (31, 30),
+        (40, None),
+    ]
     assert ["insertion", "37", "37"] in map(str.split, cli(line).out.splitlines())
     assert "states no limit" in cli("resources --device tsp.noisy").err
+
+
+def test_resources_says_so_in_python_too():
+    device = te.Backend("tsp.noisy", {"calibration": "fake_guadalupe"})
+    counted = te.resources(te.QUBO(te.load("europe4")), device=device)
+    assert counted.most_cities == 5  # (5 - 1)^2 = 16 qubits, which are all that the chip has
+    # The patches 0 1 2 3, 4 7 6 10, 5 8 9 11 and 15 12 13 14 are each connected on this chip.
+    assert counted.most_cities_in_patches == 5

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
 from functools import partial
+from itertools import cycle
 from pathlib import Path
 from typing import Annotated
 
@@ -14,7 +15,6 @@ from tsp_encodings.algorithms.options import PARTS
 from tsp_encodings.circuits.routing.chip import wires_of
 from tsp_encodings.cli import devices, lists
 from tsp_encodings.cli import options as o
-from tsp_encodings.cli.fitting import fitting_rows, print_fitting
 from tsp_encodings.cli.printing import remark, say, say_json, table
 from tsp_encodings.cli.saving import Destination
 from tsp_encodings.encodings.catalogue import ENCODINGS
@@ -83,13 +83,13 @@ def resources(
         fix_first=fix_first,
         **encoding_options,
     )
-    fitting = None
-    if backend:
-        largest = _generic_problem(max(sizes)) if source is None else problem
-        fitting = fitting_rows(backend, [choice.build(largest) for choice in choices])
-    counted = (choice.build(problem) for problem in problems for choice in choices)
-    from tsp_encodings.algorithms.qaoa.resources import has_circuit  # which --help does without
 
+    from tsp_encodings.algorithms.qaoa.resources import fitting_on, has_circuit  # slow to load
+
+    # What fits does not depend on the size that is counted, so it is found once.
+    sample = _generic_problem(max(sizes)) if source is None else problem
+    fitting = [fitting_on(backend, choice.build(sample)) if backend else {} for choice in choices]
+    counted = (choice.build(problem) for problem in problems for choice in choices)
     given = imported({"mixer": mixer}, PARTS, Path())["mixer"]
     builds = partial(has_circuit, ancillas=ancillas, mixer=given)
     rows = [
@@ -105,14 +105,14 @@ def resources(
         )
         for encoding in _announced(counted, len(sizes) * len(choices), builds)
     ]
-    content = {"fix_first": fix_first, "rows": rows} | ({"fitting": fitting} if fitting else {})
-    document = documents.stamp("resources", content)
+    rows = [row | fits for row, fits in zip(rows, cycle(fitting), strict=False)]
+    document = documents.stamp("resources", {"fix_first": fix_first, "rows": rows})
     if as_json:
         say_json(document)
     else:
         _print_resources(rows, confidence)
-        if fitting:
-            print_fitting(fitting)
+        if backend:
+            _print_fitting(rows[: len(choices)])
     if place:
         place.save(document, to_csv(row | {"version": document["versions"]} for row in rows))
 
@@ -169,3 +169,11 @@ def _print_resources(rows: list[Record], confidence: float) -> None:
         )
     say("In brackets: the paper's formulas, which fix no city and include ancillas.")
     say(f"Shots: by Hoeffding, for a mean within the error at {100 * confidence:g}% confidence.")
+
+
+def _print_fitting(rows: list[Record]) -> None:
+    say(f"\nThe most cities that fit {rows[0]['device']}:\n")
+    keys = ("most_cities", "most_cities_in_patches")
+    cells = ([row["encoding"], *(figure(row[key]) for key in keys)] for row in rows)
+    table(["encoding", "all qubits linked", "a patch for each register"], cells)
+    say("\nPatches serve VQE's registers ansatz on a chip. Any ancillas come on top.")

@@ -142,7 +142,7 @@ class Backend:
 
     @property
     def all_options(self) -> Record:
-        """An open device adds the arguments that it keeps, where they are not the defaults."""
+        """The options, with the arguments that an open device keeps unless they are defaults."""
         if isinstance(self.device, str):
             return dict(self.options)
         device = getattr(self.device, "target_device", self.device)  # behind PennyLane's facade

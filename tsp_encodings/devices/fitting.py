@@ -9,8 +9,11 @@ import numpy as np
 
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.devices.adapters.base import Capacity
+from tsp_encodings.devices.adapters.registry import adapter_for
+from tsp_encodings.devices.backend import Backend
+from tsp_encodings.devices.failures import opening
 from tsp_encodings.encodings.base import Encoding
-from tsp_encodings.errors import TooLargeError
+from tsp_encodings.errors import TooLargeError, TSPError
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.simulators.capacity import check_fits
 
@@ -37,6 +40,21 @@ def most_cities(encoding: Encoding, qubits: float, chip: Chip | None) -> MostCit
         return patches_fit(chip, [codes.shape[1] for codes in other.register_tables])
 
     return MostCities(most_linked, _most(encoding, min(qubits, len(chip.qubits)), has_patches))
+
+
+def most_cities_on(backend: Backend, encoding: Encoding) -> MostCities:
+    """Open the device, and return how many cities of this encoding it holds. No job is sent."""
+    adapter = adapter_for(backend, 1)
+    adapter.check_installed()
+    with opening(backend):
+        qubits, target = adapter.capacity().qubits, adapter.target
+        chip = target.chip() if target.has_chip or target.tells_chip_if_asked else None
+    if math.isinf(qubits):
+        raise TSPError(
+            f"{backend} states no limit on its qubits. Name a machine or a model of one, such as "
+            "tsp.noisy with calibration=fake_fez."
+        )
+    return most_cities(encoding, qubits, chip)
 
 
 def check_width(

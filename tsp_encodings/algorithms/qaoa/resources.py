@@ -14,6 +14,7 @@ from tsp_encodings.circuits.cost import cost_gates
 from tsp_encodings.circuits.gates import GENERIC_ANGLE, Gate, depth, two_qubit_count, wire_count
 from tsp_encodings.circuits.routing.chip import NONE, Chip, Coupling, Edges, checked_coupling
 from tsp_encodings.circuits.routing.layer import routed_cost
+from tsp_encodings.devices.backend import Backend, Device
 from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.errors import TSPError, UnfitError, check_real
 from tsp_encodings.storage.documents import Record
@@ -35,6 +36,10 @@ class Resources:
             misprints this without the square of the range.
         mixer: if one was given, `cnots` and `depth` are those of a whole level, and
             `preparation_cnots` those of its initial state.
+        most_cities: with a `device`, the most cities of this encoding whose qubits it holds, all
+            linked. Ancillas come on top.
+        most_cities_in_patches: the same with a patch of its chip for each register, as VQE's
+            registers ansatz takes them.
         paper: the paper's formulas for `n_qubits`, `terms`, `depth` and `volume`.
     """
 
@@ -56,6 +61,9 @@ class Resources:
     coupling: str | Edges | None = None
     mixer: str | None = None
     preparation_cnots: int | None = None
+    device: str | None = None
+    most_cities: int | None = None
+    most_cities_in_patches: int | None = None
 
 
 def resources(
@@ -66,6 +74,7 @@ def resources(
     ancillas: bool = False,
     coupling: Coupling | None = None,
     mixer: MixerLike | None = None,
+    device: Device | None = None,
 ) -> Resources:
     """Count an encoding's qubits, gates and shots.
 
@@ -75,6 +84,7 @@ def resources(
         ancillas: count the cost layer with ancillas, as `cost_layer` describes it.
         coupling: count a layer made for this graph, as `qaoa` takes it.
         mixer: count a whole level with this mixer, as `qaoa` runs it.
+        device: also find the most cities that fit it. This opens it, and sends no job.
     """
     check_encoding(encoding)
     if (coupling := checked_coupling(coupling)) == NONE:
@@ -129,8 +139,18 @@ def resources(
         shots=math.ceil(((high - low) / error) ** 2 * math.log(2 / (1 - confidence)) / 2),
         coupling=coupling,
         **more,
+        **(fitting_on(device, encoding) if device else {}),
         paper=paper | ({"volume": paper["n_qubits"] * paper["depth"]} if "depth" in paper else {}),
     )
+
+
+def fitting_on(device: Device, encoding: Encoding) -> Record:
+    """Return what `Resources` says of a device."""
+    from tsp_encodings.devices.fitting import most_cities_on  # which loads PennyLane
+
+    backend = Backend.of(device)
+    linked, in_patches = most_cities_on(backend, encoding)
+    return {"device": str(backend), "most_cities": linked, "most_cities_in_patches": in_patches}
 
 
 def has_circuit(encoding: Encoding, ancillas: bool, mixer: MixerLike | None) -> bool:
