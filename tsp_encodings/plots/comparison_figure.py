@@ -45,7 +45,8 @@ def comparison_figure(result: Comparison, width: float | None) -> Sheet:
             draw_levels(group, prepared(line[-1]), "p_optimal", "level")
         if len(places) > 1:
             # In a paper a device's panels may take several lines, so each names it.
-            for ax in line if width else line[:1]:
+            named = line if width else line[:1]
+            for ax in named:
                 ax.set_title(literal(place), size=9, loc="left")
     for column in axes.T:
         _share_limits(column)

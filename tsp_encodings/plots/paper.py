@@ -151,7 +151,8 @@ def _thin_ticks(axis: Axis) -> None:
 
 def _move_legends(sheet: Sheet, shown: list[Axes], panel_width: float) -> None:
     """Put each legend below its panel, or one below the figure if all would be alike."""
-    own = {ax: _taken(legend) for ax in shown if (legend := ax.get_legend())}
+    legends = {ax: ax.get_legend() for ax in shown}
+    own = {ax: _taken(legend) for ax, legend in legends.items() if legend}
     common: _Entries = {}
     for legend in list(sheet.legends):
         common |= _taken(legend)
@@ -172,7 +173,8 @@ def _move_legends(sheet: Sheet, shown: list[Axes], panel_width: float) -> None:
 def _taken(legend: Legend) -> _Entries:
     """Remove the legend, and return its entries."""
     handles, labels = [], []
-    for ax in [legend.axes] if legend.axes else legend.figure.axes:
+    owners = [legend.axes] if legend.axes else legend.figure.axes
+    for ax in owners:
         more_handles, more_labels = ax.get_legend_handles_labels()
         handles += more_handles
         labels += more_labels

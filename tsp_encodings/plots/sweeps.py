@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from tsp_encodings.storage.documents import Record
-from tsp_encodings.studies.feasibility.axes import RELATIVE_PENALTY
+from tsp_encodings.studies.engine.encoding_choice import RELATIVE_PENALTY
 from tsp_encodings.studies.feasibility.curve import Curve
 
 

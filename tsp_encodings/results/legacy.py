@@ -73,7 +73,8 @@ def may_have_kept_an_early_state(outcome: Record, settings: Mapping[str, object]
     used = {**settings, **outcome.get("settings", {})}
     feasible = (outcome.get("noiseless") or outcome)["p_feasible"]
     at_the_end = feasible[-1] if isinstance(feasible, list) else feasible
-    is_natural = used.get("optimizer", "natural") == "natural" and not prepared_its_best_shot(used)
+    usual = _PREPARING["optimizer"]
+    is_natural = used.get("optimizer", usual) == usual and not prepared_its_best_shot(used)
     is_vqe = "budget" in used and "levels" not in used
     return is_vqe and is_natural and not used.get("repair") and 0 < at_the_end < _FEW_VALID
 

@@ -20,6 +20,7 @@ from tsp_encodings.problems.problem import Problem
 from tsp_encodings.storage.documents import PathLike, Record
 from tsp_encodings.storage.user_code import full_name, recordable
 
+RELATIVE_PENALTY = "relative_penalty"  # an option of a choice, which no encoding takes itself
 T = TypeVar("T")
 OneOrMany: TypeAlias = T | Sequence[T]
 ProblemLike = Problem | PathLike
@@ -47,7 +48,7 @@ class EncodingChoice:
     def build(self, problem: Problem) -> Encoding:
         """Encode the problem. A `relative_penalty` is in units of its longest road."""
         options = dict(self.options)
-        if (relative := options.pop("relative_penalty", None)) is None:
+        if (relative := options.pop(RELATIVE_PENALTY, None)) is None:
             return make_encoding(self.kind, problem, **options)
         if "penalty" in options:
             raise TSPError("There is both a penalty and a relative penalty. Give one of them.")

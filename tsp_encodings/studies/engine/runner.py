@@ -67,7 +67,8 @@ class Batch:
         for task in self.missing:
             if task.setup not in by_setup:
                 by_setup[task.setup] = _refusal(task)
-        return {task: error for task in self.missing if (error := by_setup[task.setup])}
+        errors = {task: by_setup[task.setup] for task in self.missing}
+        return {task: error for task, error in errors.items() if error}
 
     def bill(self, without: Container[Task] = ()) -> Bill:
         """Return what the missing runs ask of their devices."""

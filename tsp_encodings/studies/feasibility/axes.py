@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.storage.documents import Record
+from tsp_encodings.studies.engine.encoding_choice import RELATIVE_PENALTY
 from tsp_encodings.studies.swept import varied_number
 
 ALONG_A_CURVE = ("levels", "gates")
 # Against these, each curve gives one point: its end.
 ACROSS_CURVES = ("cities", "penalty", "error")
 X_AXES = (*ALONG_A_CURVE, *ACROSS_CURVES)
-RELATIVE_PENALTY = "relative_penalty"  # among the options of an encoding
 
 
 def check_x_axis(

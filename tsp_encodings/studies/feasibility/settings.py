@@ -22,6 +22,7 @@ from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.user_code import recordable
 from tsp_encodings.studies.comparison.settings import TRAINING_BUDGET, ComparisonSettings
 from tsp_encodings.studies.engine.encoding_choice import (
+    RELATIVE_PENALTY,
     EncodingChoice,
     EncodingLike,
     OneOrMany,
@@ -33,7 +34,7 @@ from tsp_encodings.studies.engine.encoding_choice import (
     many,
 )
 from tsp_encodings.studies.engine.task import Setup, Task
-from tsp_encodings.studies.feasibility.axes import RELATIVE_PENALTY, check_x_axis
+from tsp_encodings.studies.feasibility.axes import check_x_axis
 from tsp_encodings.studies.feasibility.procedures import QAOA_CURVE, VQE_CURVE
 
 PROTOCOLS = ("interpolate", "paper")
