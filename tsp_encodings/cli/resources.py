@@ -86,9 +86,10 @@ def resources(
 
     from tsp_encodings.algorithms.qaoa.resources import fitting_on, has_circuit  # slow to load
 
-    # What fits does not depend on the size that is counted, so it is found once.
-    sample = _generic_problem(max(sizes)) if source is None else problem
-    fitting = [fitting_on(backend, choice.build(sample)) if backend else {} for choice in choices]
+    fitting = []
+    if backend:  # what fits does not depend on the size that is counted, so it is found once
+        sample = _generic_problem(max(sizes)) if source is None else problem
+        fitting = fitting_on(backend, [choice.build(sample) for choice in choices])
     counted = (choice.build(problem) for problem in problems for choice in choices)
     given = imported({"mixer": mixer}, PARTS, Path())["mixer"]
     builds = partial(has_circuit, ancillas=ancillas, mixer=given)
@@ -105,7 +106,8 @@ def resources(
         )
         for encoding in _announced(counted, len(sizes) * len(choices), builds)
     ]
-    rows = [row | fits for row, fits in zip(rows, cycle(fitting), strict=False)]
+    for row, fits in zip(rows, cycle(fitting), strict=False):
+        row.update(fits)
     document = documents.stamp("resources", {"fix_first": fix_first, "rows": rows})
     if as_json:
         say_json(document)

@@ -1,7 +1,7 @@
 """The most cities of an encoding that a device holds, and refusing more."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -42,8 +42,8 @@ def most_cities(encoding: Encoding, qubits: float, chip: Chip | None) -> MostCit
     return MostCities(most_linked, _most(encoding, min(qubits, len(chip.qubits)), has_patches))
 
 
-def most_cities_on(backend: Backend, encoding: Encoding) -> MostCities:
-    """Open the device, and return how many cities of this encoding it holds. No job is sent."""
+def most_cities_on(backend: Backend, encodings: Sequence[Encoding]) -> list[MostCities]:
+    """Open the device, and return how many cities of each encoding it holds. No job is sent."""
     adapter = adapter_for(backend, 1)
     adapter.check_installed()
     with opening(backend):
@@ -54,7 +54,7 @@ def most_cities_on(backend: Backend, encoding: Encoding) -> MostCities:
             f"{backend} states no limit on its qubits. Name a machine or a model of one, such as "
             "tsp.noisy with calibration=fake_fez."
         )
-    return most_cities(encoding, qubits, chip)
+    return [most_cities(encoding, qubits, chip) for encoding in encodings]
 
 
 def check_width(

@@ -1,7 +1,7 @@
 """What one QAOA cost layer takes, counted from the real circuits."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -139,18 +139,20 @@ def resources(
         shots=math.ceil(((high - low) / error) ** 2 * math.log(2 / (1 - confidence)) / 2),
         coupling=coupling,
         **more,
-        **(fitting_on(device, encoding) if device else {}),
+        **(fitting_on(device, [encoding])[0] if device else {}),
         paper=paper | ({"volume": paper["n_qubits"] * paper["depth"]} if "depth" in paper else {}),
     )
 
 
-def fitting_on(device: Device, encoding: Encoding) -> Record:
-    """Return what `Resources` says of a device."""
+def fitting_on(device: Device, encodings: Sequence[Encoding]) -> list[Record]:
+    """Return what the `Resources` of each encoding say of a device."""
     from tsp_encodings.devices.fitting import most_cities_on  # which loads PennyLane
 
     backend = Backend.of(device)
-    linked, in_patches = most_cities_on(backend, encoding)
-    return {"device": str(backend), "most_cities": linked, "most_cities_in_patches": in_patches}
+    return [
+        {"device": str(backend), "most_cities": linked, "most_cities_in_patches": in_patches}
+        for linked, in_patches in most_cities_on(backend, encodings)
+    ]
 
 
 def has_circuit(encoding: Encoding, ancillas: bool, mixer: MixerLike | None) -> bool:
