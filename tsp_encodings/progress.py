@@ -33,7 +33,8 @@ def never_silent(shown: bool) -> Iterator[None]:
     if not shown or _WATCH.get():
         yield
         return
-    watch, ended = _Watch(), threading.Event()
+    watch = _Watch()
+    ended = threading.Event()
     speaker = threading.Thread(target=_speak, args=(watch, ended), daemon=True)
     token = _WATCH.set(watch)
     speaker.start()

@@ -70,14 +70,16 @@ class ShuffleLayer:
     @cached_property
     def _registers(self) -> list[list[int]]:
         """The wires of each city's register, with the lowest bit first."""
-        wires, width = count(self.n_qubits), width_for(self._swapped)
+        wires = count(self.n_qubits)
+        width = width_for(self._swapped)
         return [list(islice(wires, width)) for _ in range(self._swapped)]
 
     @cached_property
     def _lanes(self) -> list[list[int]]:
         """Sets of work wires for the flags, which the cities use in turn."""
         cities = len(self.digits.roads)
-        wires, width = count(self._registers[-1][-1] + 1), work_wires_for(cities - 1)
+        wires = count(self._registers[-1][-1] + 1)
+        width = work_wires_for(cities - 1)
         return [list(islice(wires, width)) for _ in range(max(1, cities // _CITIES_A_LANE))]
 
     def _walk(self, city: int) -> FlagWalk:

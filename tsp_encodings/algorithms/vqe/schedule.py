@@ -6,6 +6,9 @@ from tsp_encodings.algorithms.optimizers.catalogue import Optimizer
 from tsp_encodings.errors import TSPError
 
 LEAST_STEPS = 20
+# Each look takes the budget divided by the first number, but no more shots than the second.
+_FIRST_LOOK_DIVISOR, _MOST_FIRST_SHOTS = 50, 4000
+_LAST_LOOK_DIVISOR, _MOST_LAST_SHOTS = 20, 10_000
 
 
 @dataclass(frozen=True)
@@ -33,8 +36,8 @@ class Schedule:
 
         No circuit gets fewer than `least` shots. A run whose steps are `queued` takes few.
         """
-        first, last = min(budget // 50, 4000), min(budget // 20, 10_000)
-        first, last = max(first, least), max(last, least)
+        first = max(least, min(budget // _FIRST_LOOK_DIVISOR, _MOST_FIRST_SHOTS))
+        last = max(least, min(budget // _LAST_LOOK_DIVISOR, _MOST_LAST_SHOTS))
         spare = budget - first - last
         if shots is None and queued:
             shots = max(least, spare // (method.queued_steps * circuits))

@@ -65,7 +65,8 @@ class Curves(documents.Saveable, Reporting, Tabular):
             check_shapes(Curve, curve)
         curves = tuple(Curve(**opened_curve(curve)) for curve in content["curves"])
         left_out = tuple(content.get("left_out", ()))
-        x_axis, versions = content.get("x_axis", cls.x_axis), content.get("versions", {})
+        x_axis = content.get("x_axis", cls.x_axis)
+        versions = content.get("versions", {})
         return cls(curves, content["format_version"], left_out, x_axis, versions)
 
     def _lines(self, per_run: bool) -> Iterator[Record]:
