@@ -1,15 +1,17 @@
-"""Calls on fake clouds that format 3 ran, and whose folders are in formats/v3-clouds.
+"""Calls on fake clouds that the released versions ran, and whose folders are in formats/v*-clouds.
 
-`python tests/released_clouds.py FOLDER`, with that release installed, wrote them.
+`python tests/released_clouds.py VERSION FOLDER`, with that release installed, wrote them.
 """
 
 import sys
+from functools import partial
 from pathlib import Path
 
 import clouds
 import pennylane as qml
 import pytest
 from cases import B
+from released_runs import whole_numbers
 
 import tsp_encodings as te
 
@@ -92,7 +94,57 @@ CALLS = {
     "opened-aer": opened_aer,
 }
 
+
+SERVICES = {
+    "ibm": clouds.ibm,
+    "braket": partial(clouds.braket, native=["cz", "prx"]),
+    "ionq": clouds.ionq,
+}
+
+
+def patches(service, patch, folder):
+    cloud = SERVICES[service](patch)
+    encoding, device = te.Insertion(whole_numbers(5)), clouds.backend(cloud, journal=folder)
+    coupling = None if service == "ionq" else "device"
+    return cloud, te.vqe(encoding, device, 2000, shots=150, coupling=coupling)
+
+
+def routed_rows(service, patch, folder):
+    cloud = SERVICES[service](patch)
+    coupling = "device" if service == "braket" else None
+    options = {"mixer": "grover", "levels": 1, "mitigate": True, "coupling": coupling}
+    encodings = ["insertion", "domain-wall"]
+    device = clouds.backend(cloud)
+    return cloud, te.compare(whole_numbers(4), encodings, device, 100, out=folder, **options)
+
+
+def trained_rows(service, patch, folder):
+    cloud = SERVICES[service](patch)
+    options = {"algorithm": "vqe", "budget": 800, "train": "shots", "out": folder}
+    encodings = ["insertion", "factoradic"]
+    return cloud, te.compare(whole_numbers(5), encodings, clouds.backend(cloud), 100, **options)
+
+
+def queued(service, patch, folder):
+    """Leave one job in the service's queue."""
+    cloud = SERVICES[service](patch)
+    cloud.state = "queued"
+    with pytest.raises(te.Queued):
+        qaoa(clouds.backend(cloud, journal=folder, wait=False))
+    return cloud, None
+
+
+CALLS_4 = {
+    f"{service}-{call.__name__.replace('_', '-')}": partial(call, service)
+    for service in SERVICES
+    for call in (patches, routed_rows, trained_rows)
+}
+QUEUED_4 = {f"{service}-queued": partial(queued, service) for service in SERVICES}
+
 if __name__ == "__main__":
-    for name, call in CALLS.items():
+    for name, call in {"3": CALLS, "4": CALLS_4 | QUEUED_4}[sys.argv[1]].items():
+        folder = Path(sys.argv[2], name)
         with pytest.MonkeyPatch.context() as patch:
-            call(patch, Path(sys.argv[1], name))[1].save(Path(sys.argv[1], name, "outcome.json"))
+            _, outcome = call(patch, folder)
+        if outcome:
+            outcome.save(folder / "outcome.json")

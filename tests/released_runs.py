@@ -6,10 +6,12 @@
 import sys
 from pathlib import Path
 
+import numpy as np
 import pennylane as qml
 from cases import B
 
 import tsp_encodings as te
+from tsp_encodings.simulators.noisy.device import NoisyDevice
 
 PROBLEM = te.Problem(B)
 SMALL = te.Factoradic(PROBLEM)
@@ -83,13 +85,86 @@ FORMAT_3 = {
 }
 
 
+class NoisyRemote(NoisyDevice):
+    """As `Remote`, but with noise, and for circuits of any width."""
+
+    name = "aqt.sim"
+
+    def __init__(self):
+        super().__init__(wires=40, two_qubit_error=0.01, readout_error=0.01)
+        self.paid = []
+
+    def execute(self, circuits, execution_config=None):
+        self.paid += [tape.shots.total_shots for tape in circuits]
+        return super().execute(circuits, execution_config)
+
+
+def whole_numbers(cities, offset=0):
+    """Return a problem whose lengths, and so their ties, are the same on every processor."""
+    distances = np.random.default_rng(cities).integers(1, 1000, (cities, cities)) + offset
+    return te.Problem(distances, name=f"whole{cities}")
+
+
+def vqe(name, cities, budget, offset=0, **options):
+    encoding = te.make_encoding(name, whole_numbers(cities, offset))
+    return lambda device, out: te.vqe(encoding, device, budget, **options)
+
+
+def qaoa(name, cities, levels, mixer, **options):
+    encoding = te.make_encoding(name, whole_numbers(cities))
+    return lambda device, out: te.qaoa(encoding, levels, mixer, device=device, shots=100, **options)
+
+
+def studied(call, name, cities, **options):
+    problem = whole_numbers(cities)
+    return lambda device, out: call(problem, encodings=name, device=device, out=out, **options)
+
+
+VQE_ROW = {"algorithm": "vqe", "budget": 4000, "shots": 100}
+FORMAT_4 = {
+    "natural": vqe("factoradic", 6, 6000),
+    "natural-finishing": vqe("qubo", 4, 4000, seed=0),
+    "natural-repair": vqe("hobo-compact", 5, 1500, shots=100, repair=True, shuffle_cities=True),
+    "natural-blocks": vqe("factoradic", 14, 4000, shots=1100),
+    "natural-constants": vqe("factoradic", 6, 1000, offset=20_000, shots=100),
+    "natural-warm": vqe("hobo", 5, 1000, shots=100, warm_start="two_opt", coupling="line"),
+    "spsa": vqe("factoradic", 5, 2700, shots=50, optimizer="spsa"),
+    "adam": vqe("factoradic", 4, 1400, shots=50, optimizer="adam", ansatz="product"),
+    "cobyla": vqe("factoradic", 4, 5000, optimizer="cobyla", ansatz="product"),
+    "own-optimizer": vqe("factoradic", 4, 1000, shots=50, optimizer=qml.SPSAOptimizer(9)),
+    "registers-small": vqe("insertion", 7, 5000),
+    "registers-large": vqe("insertion", 7, 30_000),
+    "registers-agree": vqe("insertion", 6, 30_000, agree=2),
+    "registers-patches": vqe("insertion", 7, 1500, shots=100, coupling="heavy-hex"),
+    "registers-warm": vqe("insertion", 7, 1500, shots=100, warm_start="nearest_neighbour"),
+    "registers-repair": vqe("hobo-compact", 5, 1500, shots=100, ansatz="registers", repair=True),
+    "registers-row": studied(te.compare, "insertion", 6, **VQE_ROW, seeds=2),
+    "registers-shots-row": studied(te.compare, "insertion", 6, **VQE_ROW, train="shots"),
+    "registers-curve": studied(
+        te.feasibility, "insertion", 6, algorithm="vqe", budget=1500, shots=100, runs=1
+    ),
+    "natural-row": studied(te.compare, "factoradic", 6, **VQE_ROW, mitigate=True),
+    "qaoa-shots": qaoa("factoradic", 4, 2, "x", train="shots", budget=16_100),
+    "qaoa-warm": qaoa("hobo-compact", 4, 2, "grover", warm_start="two_opt"),
+    "qaoa-rounds": qaoa("hobo-compact", 4, 1, "grover", warm_start="samples", rounds=2),
+    "qaoa-transfer": qaoa("domain-wall", 5, 1, "grover", strategy="transfer"),
+    "qaoa-ramp": qaoa("qubo", 4, 2, "xy", strategy="ramp", coupling="grid"),
+    "qaoa-insertion": qaoa("insertion", 5, 1, "grover", coupling="heavy-hex"),
+    "qaoa-row": studied(
+        te.compare, ["hobo", "mixed"], 4, shots=100, levels=[1, 2], coupling="heavy-hex"
+    ),
+    "qaoa-curve": studied(te.feasibility, "hobo-compact", 4, mixer="swap", levels=2, shots=100),
+}
+
+
 def run(call, folder):
     """The outcome, and the shots of each circuit that was paid for."""
-    remote = Remote()
+    remote = NoisyRemote() if call in FORMAT_4.values() else Remote()
     return call(te.Backend(remote, journal=folder / "journal", yes=True), folder), remote.paid
 
 
 if __name__ == "__main__":
-    for name, call in {"1": FORMAT_1, "2": FORMAT_2, "3": FORMAT_3}[sys.argv[1]].items():
+    formats = {"1": FORMAT_1, "2": FORMAT_2, "3": FORMAT_3, "4": FORMAT_4}
+    for name, call in formats[sys.argv[1]].items():
         folder = Path(sys.argv[2], name)
         run(call, folder)[0].save(folder / "outcome.json")

@@ -1,0 +1,100 @@
+"""The paid runs of release 0.4.0 ask for the very jobs that they asked for then.
+
+If a change to training or routing fails these tests, it would make users pay again. See "Changing
+a method" in docs/architecture.md.
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+import clouds
+import numpy as np
+import pytest
+import released_clouds
+import released_requests
+from cases import ROOT
+from released_clouds import CALLS_4, SERVICES
+from released_runs import FORMAT_4, run
+
+import tsp_encodings as te
+
+RUNS, CLOUDS = (ROOT / f"tests/formats/v4-{kind}" for kind in ("runs", "clouds"))
+REQUESTS = json.loads((ROOT / "tests/formats/v4-requests.json").read_text())
+STUDIES = [name for name in FORMAT_4 if (RUNS / name / "runs").exists()]
+
+pytestmark = [pytest.mark.filterwarnings("ignore"), pytest.mark.usefixtures("offline")]
+
+
+def shots_of(outcome):
+    if isinstance(outcome, te.Curves):
+        return [(curve.mean, curve.p_optimal) for curve in outcome.curves]
+    parts = getattr(outcome, "rows", [outcome])
+    return [(each.counts, each.last_trained, each.tour, each.shots_used) for each in parts]
+
+
+def assert_is_as_stored(outcome, folder):
+    now, then = shots_of(outcome), shots_of(type(outcome).load(folder / "outcome.json"))
+    assert nearly(now) == nearly(then)
+
+
+def nearly(figures):
+    """Round away the last digits, in which processors differ."""
+    return json.loads(json.dumps(figures), parse_float=lambda text: round(float(text), 9))
+
+
+def job_keys(folder):
+    return sorted(file.stem.partition("_")[0] for file in folder.glob("journal/*.json"))
+
+
+@pytest.mark.parametrize("name", FORMAT_4)
+def test_a_finished_run_sends_nothing(name, tmp_path):
+    shutil.copytree(RUNS / name / "journal", tmp_path / "journal")
+    outcome, paid = run(FORMAT_4[name], tmp_path)
+    assert paid == []
+    assert_is_as_stored(outcome, RUNS / name)
+
+
+@pytest.mark.parametrize("name", [name for name in FORMAT_4 if name.startswith("qaoa")])
+def test_a_new_run_of_qaoa_has_the_same_circuits(name, tmp_path):
+    """A journal keeps the angles, and so would hide a change in their training."""
+    outcome, _ = run(FORMAT_4[name], tmp_path)
+    assert job_keys(tmp_path) == job_keys(RUNS / name)
+    then = type(outcome).load(RUNS / name / "outcome.json")
+    if isinstance(outcome, te.Result):
+        np.testing.assert_allclose(outcome.parameters, then.parameters, rtol=1e-3)
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_a_finished_study_runs_nothing(name, tmp_path, monkeypatch):
+    folder = shutil.copytree(RUNS / name, tmp_path / name)
+    monkeypatch.setattr("tsp_encodings.studies.engine.executor.attempt", pytest.fail)
+    for _ in range(2):
+        outcome, _ = run(FORMAT_4[name], folder)
+        assert_is_as_stored(outcome, RUNS / name)
+
+
+@pytest.mark.parametrize("name", CALLS_4)
+def test_a_finished_run_on_a_service_sends_nothing(name, tmp_path, monkeypatch):
+    folder = shutil.copytree(CLOUDS / name, tmp_path / name, ignore=shutil.ignore_patterns("runs"))
+    cloud, outcome = CALLS_4[name](monkeypatch, folder)
+    assert not cloud.jobs
+    assert_is_as_stored(outcome, CLOUDS / name)
+
+
+@pytest.mark.parametrize("service", SERVICES)
+def test_a_queued_job_is_collected(service, tmp_path, monkeypatch):
+    cloud, _ = released_clouds.queued(service, monkeypatch, Path("elsewhere"))
+    cloud.state = "done"
+    folder = shutil.copytree(CLOUDS / f"{service}-queued", tmp_path / "journal")
+    result = released_clouds.qaoa(clouds.backend(cloud, journal=folder))
+    assert (len(cloud.jobs), sum(result.counts.values())) == (1, 500)
+
+
+@pytest.mark.parametrize("name", released_requests.CALLS)
+def test_a_larger_run_asks_for_the_same_shots_and_gates(name, tmp_path):
+    now, then = (
+        released_requests.requests_of(released_requests.CALLS[name], tmp_path),
+        REQUESTS[name],
+    )
+    assert now == then | {"angles": pytest.approx(then["angles"], rel=1e-9)}
