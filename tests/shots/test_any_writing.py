@@ -1,4 +1,4 @@
-"""Any way of writing known shots is read right, or refused."""
+"""Any way of writing known shots is read right, or, in few cases, refused."""
 
 import csv
 import io
@@ -109,11 +109,25 @@ def read(counts, path, order, reading=None):
 
 
 @pytest.mark.parametrize("writer", [tables, documents])
-@settings(max_examples=400, suppress_health_check=list(HealthCheck))
-@given(st.data())
-def test_it_is_read_right_or_refused(writer, tmp_path, data):
-    counts = data.draw(known_counts())
-    text, order = data.draw(writer(counts))
+def test_most_are_read_right_and_none_wrong(writer, tmp_path):
+    readings = []  # for each input: 0 if it is refused, and several after a question
+
+    @settings(max_examples=400, suppress_health_check=list(HealthCheck))
+    @given(st.data())
+    def try_one(data):
+        counts = data.draw(known_counts())
+        text, order = data.draw(writer(counts))
+        (tmp_path / "shots").write_text(text)
+        found = read(counts, tmp_path / "shots", order)
+        assert not found or counts in found, text
+        readings.append(len(found))
+
+    try_one()
+    assert readings.count(0) < 0.1 * len(readings)
+    assert readings.count(1) > 0.75 * len(readings)
+
+
+@pytest.mark.parametrize(("text", "count"), [('"1,000",000', 1000), ("2,000 000", 2000)])
+def test_a_comma_may_part_thousands(text, count, tmp_path):
     (tmp_path / "shots").write_text(text)
-    found = read(counts, tmp_path / "shots", order)
-    assert not found or counts in found, text
+    assert {"000": count} in read({"000": count}, tmp_path / "shots", "pennylane")

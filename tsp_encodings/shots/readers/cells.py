@@ -18,7 +18,7 @@ from tsp_encodings.shots.readers.outcomes import (
     Register,
     shown,
 )
-from tsp_encodings.shots.readers.weights import Cells
+from tsp_encodings.shots.readers.weights import Cells, is_grouped
 
 _WITH_A_BASE = re.compile(r"0x[\da-f]+|0b[01]+")
 _PUNCTUATION = str.maketrans("_,[]()|⟩>'\"", " " * 11)
@@ -108,8 +108,10 @@ def numbers_as_bits(numbers: Sequence[int], width: int) -> np.ndarray:
 
 def _bit_value(text: str) -> float:
     text = _TRUTHS.get(text.strip().lower(), text.strip())
+    if (len(text) > 1 and text.isdecimal()) or is_grouped(text):
+        return np.nan
     try:
-        return np.nan if len(text) > 1 and text.isdecimal() else float(text.replace(",", "."))
+        return float(text.replace(",", "."))
     except ValueError:
         return np.nan
 

@@ -17,11 +17,12 @@ from tsp_encodings.problems.readers.text import decode
 from tsp_encodings.shots.readers.columns import Column
 from tsp_encodings.shots.readers.labels import label_in
 from tsp_encodings.shots.readers.objects import readings_of
-from tsp_encodings.shots.readers.outcomes import MeasurementLayout, Outcomes, from_source
+from tsp_encodings.shots.readers.outcomes import MeasurementLayout, Outcomes, from_source, that_fit
 from tsp_encodings.shots.readers.tables import of_table
 
 _NUMPY_MARKS = (b"\x93NUMPY", b"PK")
 _SEPARATORS = ";\t,:"  # a comma within a number comes only with one of the first two
+_GROUPED_COUNT_FIRST = re.compile(r"^[1-9]\d{0,2}(,\d{3})+(?= +[01])", re.M)
 _VALUE = re.compile(
     r"[-+]?[\d.,]+(e[-+]?\d+)?%?|0x[\da-f]+|0b[01]+|true|false|[-01 _,\[\]()|>⟩]+", re.I
 )
@@ -38,7 +39,24 @@ def readings_of_file(path: Path, layout: MeasurementLayout) -> list[Outcomes]:
     text = decode(data)[0].strip("\r\n ")
     if text.startswith(("{", "[", "Counter(")):
         return readings_of(_document_in(text, path), layout)
-    return from_source(of_table(_columns_in(text), layout), "a table")
+    return from_source(_readings_of_table(text, layout), "a table")
+
+
+def _readings_of_table(text: str, layout: MeasurementLayout) -> list[Outcomes]:
+    """Read a table. In a line such as "1,000 011", the comma may part columns or thousands."""
+    grouped = _GROUPED_COUNT_FIRST.sub(lambda count: count[0].replace(",", ""), text)
+    if grouped == text:
+        return of_table(_columns_in(text), layout)
+
+    def read(way: tuple[str, str, str]) -> list[Outcomes]:
+        table, meaning, name = way
+        return [each.first(meaning, name) for each in of_table(_columns_in(table), layout)]
+
+    ways = [
+        (text, "a comma between columns", "columns"),
+        (grouped, "a comma between thousands", "thousands"),
+    ]
+    return that_fit(read, ways)
 
 
 def _arrays_in(data: bytes, path: Path) -> np.ndarray | dict[str, np.ndarray]:

@@ -52,6 +52,11 @@ def numbers_in(cells: Cells) -> np.ndarray:
     return np.array([texts[cell] if isinstance(cell, str) else _number(cell) for cell in cells])
 
 
+def is_grouped(text: str) -> bool:
+    """Tell whether this is a whole number with marks between its thousands, such as 1,000."""
+    return bool(_GROUPED.fullmatch(text))
+
+
 def _ways_to_read(cells: Cells, keys: Cells) -> list[np.ndarray]:
     """Return the weights; or two sets, if a point may be a decimal mark or mark thousands."""
     values = numbers_in(cells)
