@@ -9,6 +9,7 @@ import shutil
 from pathlib import Path
 
 import clouds
+import method_constants
 import numpy as np
 import pytest
 import released_clouds
@@ -98,3 +99,11 @@ def test_a_larger_run_asks_for_the_same_shots_and_gates(name, tmp_path):
         REQUESTS[name],
     )
     assert now == then | {"angles": pytest.approx(then["angles"], rel=1e-9)}
+
+
+def test_no_constant_of_a_method_changes_unnoticed():
+    """A small change of a threshold steers only a few runs, which those above may not include."""
+    assert method_constants.constants() == json.loads(method_constants.STORED.read_text()), (
+        "If this changes any run's circuits, raise METHODS_VERSION as docs/architecture.md says. "
+        "Then run: python tests/method_constants.py"
+    )
