@@ -8,25 +8,11 @@ from pathlib import Path
 import pennylane as qml
 import pytest
 from cases import ROOT
+from shown import lines_not_printed
 
 import tsp_encodings as te
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-# What follows from single shots, which may differ between processors.
-SAMPLED = ("Tour", "best VQE", "final", "last trained", "before", "untrained", "uniform tours:")
-SAMPLED += ("factoradic   ", "insertion   ")  # the rows of a comparison of VQE
-
-
-NUMBER = re.compile(r"\d+\.\d+|(?<=× \()[\d,]+")  # a decimal, or a count of valid shots
-
-
-def is_like(shown, printed):
-    """The words are the same, and the figures nearly so: shots may differ between processors."""
-    words = [NUMBER.sub("#", line).split() for line in (shown, printed)]
-    figures = [
-        [float(x.replace(",", "")) for x in NUMBER.findall(line)] for line in (shown, printed)
-    ]
-    return words[0] == words[1] and figures[0] == pytest.approx(figures[1], rel=0.2, abs=0.01)
 
 
 def name_of(page):
@@ -58,9 +44,21 @@ def test_the_examples_run(page, cli):
                 command, *shown = step.splitlines()
                 run = cli(*shlex.split(command))
                 assert run.status == 0, run.err
-                printed = ["", *run.out.splitlines(), *run.err.splitlines()]
-                for line in shown:
-                    assert line.startswith(SAMPLED) or any(is_like(line, x) for x in printed), line
+                printed = [*run.out.splitlines(), *run.err.splitlines()]
+                assert lines_not_printed(shown, printed) == [], run.out
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong"),
+    [
+        ("final state  1.000  0.994  0.994", "final state  1.000  0.001  0.994"),
+        ("Tour: A → B → C → D → A", "Tour: A → C → B → D → A"),
+        ("insertion  21  3,556 (10 of 10)", "insertion  21  35,560 (10 of 10)"),
+        ("insertion  21  3,556 (10 of 10)", "insertion  21  3,556 (1 of 10)"),
+    ],
+)
+def test_a_wrong_line_in_the_manual_is_noticed(right, wrong):
+    assert lines_not_printed([right, wrong], [right]) == [wrong]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)

@@ -2,10 +2,12 @@
 
 import base64
 import json
+import re
 import sys
 
 import pytest
 from cases import ROOT
+from shown import lines_not_printed
 
 SETUP = """
 import tsp_encodings as te
@@ -69,3 +71,11 @@ def test_the_tutorial_runs_and_shows_what_it_holds(cell):
         for now, then in zip(shown, code, strict=True)
     )
     assert sum("image/png" in each for each in shown) == 3
+    for now, then in zip(shown, code, strict=True):
+        if "text/html" in now:
+            saved = "".join(then["outputs"][0]["data"]["text/html"])
+            assert lines_not_printed(text_of(saved), text_of(now["text/html"])) == []
+
+
+def text_of(html):
+    return re.sub(r"<[^>]*>", " ", html).splitlines()

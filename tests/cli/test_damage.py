@@ -41,11 +41,14 @@ def test_no_key_of_a_result_gives_a_traceback(cli, document, value):
         for outer in ("settings", "encoding_options", "problem")
         for key in document[outer]
     ]
-    for each in [*(damaged(document, key, value) for key in document), *inner]:
+    statuses = set()
+    for each in [document, *(damaged(document, key, value) for key in document), *inner]:
         Path("r.json").write_text(json.dumps(each))
         for command in COMMANDS:
             run = cli(command)
             assert run.status == 0 or (run.status, run.err.count("Error:")) == (2, 1)
+            statuses.add((command, run.status))
+    assert statuses == {(command, status) for command in COMMANDS for status in (0, 2)}
 
 
 def test_a_full_disk_under_the_output_loses_no_result(cli, monkeypatch):

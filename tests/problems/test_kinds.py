@@ -414,20 +414,28 @@ TEXTS = [
 PIECES = [*"019,;.\t\n \"'-[]{}():°<>=|", "null", "lat", "to", "km", "S", "1e999", "[]", "{}", ""]
 
 
-@settings(max_examples=500)
-@given(st.data())
-def test_any_damage_gives_a_problem_or_our_own_error(tmp_path_factory, data):
-    parts = re.split(r"(\W)", data.draw(st.sampled_from(TEXTS)))
-    for _ in range(data.draw(st.integers(1, 3))):
-        at = data.draw(st.integers(0, len(parts)))
-        parts[at : at + data.draw(st.sampled_from([0, 1, 1, 4, 40]))] = [
-            data.draw(st.sampled_from(PIECES))
-        ]
-    path = tmp_path_factory.getbasetemp() / "damaged"
-    path.write_text("".join(parts), "utf-8")
-    hints = data.draw(st.sampled_from([{}, {}, {}, *(each for _, each, _ in DOUBTFUL)]))
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            assert te.load(path, **hints).n_cities >= 3
-    except te.TSPError as error:
-        assert "\n" not in str(error)
+@st.composite
+def damaged_texts(draw):
+    parts = re.split(r"(\W)", draw(st.sampled_from(TEXTS)))
+    for _ in range(draw(st.integers(1, 3))):
+        at = draw(st.integers(0, len(parts)))
+        parts[at : at + draw(st.sampled_from([0, 1, 1, 4, 40]))] = [draw(st.sampled_from(PIECES))]
+    return "".join(parts)
+
+
+def test_any_damage_gives_a_problem_or_our_own_error(tmp_path):
+    sizes = []
+
+    @settings(max_examples=500)
+    @given(damaged_texts(), st.sampled_from([{}, {}, {}, *(each for _, each, _ in DOUBTFUL)]))
+    def try_one(text, hints):
+        (tmp_path / "damaged").write_text(text, "utf-8")
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                sizes.append(te.load(tmp_path / "damaged", **hints).n_cities)
+        except te.TSPError as error:
+            assert "\n" not in str(error)
+
+    try_one()
+    assert len(sizes) >= 25  # some damage is harmless
+    assert min(sizes) >= 3

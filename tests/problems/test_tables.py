@@ -319,15 +319,21 @@ def mangled(draw):
     return data
 
 
-@settings(max_examples=500)
-@given(mangled(), st.sampled_from([None, None, None, *FORMATS]))
-def test_any_bytes_give_a_problem_or_our_own_error(tmp_path_factory, data, format):
-    path = tmp_path_factory.getbasetemp() / "fuzzed"
-    path.write_bytes(data)
-    with contextlib.suppress(te.TSPError), warnings.catch_warnings(action="ignore"):
-        problem = te.load(path, format=format)
-        assert len(problem.names) == problem.n_cities >= 3
-        assert (problem.distances >= 0).all()
+def test_any_bytes_give_a_problem_or_our_own_error(tmp_path):
+    problems = []
+
+    @settings(max_examples=500)
+    @given(mangled(), st.sampled_from([None, None, None, *FORMATS]))
+    def try_one(data, format):
+        (tmp_path / "fuzzed").write_bytes(data)
+        with contextlib.suppress(te.TSPError), warnings.catch_warnings(action="ignore"):
+            problem = te.load(tmp_path / "fuzzed", format=format)
+            assert len(problem.names) == problem.n_cities >= 3
+            assert (problem.distances >= 0).all()
+            problems.append(problem)
+
+    try_one()
+    assert len(problems) >= 25  # some damage is harmless
 
 
 def test_minutes_and_seconds_are_sixtieths(tmp_path):

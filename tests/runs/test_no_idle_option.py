@@ -83,23 +83,34 @@ def test_no_option_is_ignored_in_silence(algorithm, context):
     values = VALUES[algorithm] | {"tighten": not plain.settings.get("tighten")}
     if algorithm == "vqe":
         values |= {"params": np.random.default_rng(0).uniform(0, 3, np.shape(plain.parameters))}
-    idle = []
-    for option in VALUES[algorithm].keys() - context.keys():
+    idle, refused = [], []
+    tried = VALUES[algorithm].keys() - context.keys()
+    for option in tried:
         try:
             result, said = run(**{option: values[option]})
         except te.TSPError:
+            refused.append(option)
             continue
         if what_ran(result) == what_ran(plain) and option not in said:
             idle.append(option)
     assert idle == []
+    assert len(refused) < len(tried) / 2, refused
+
+
+def noisy_counts(options):
+    with warnings.catch_warnings(action="error"):
+        device = te.Backend("tsp.noisy", options)
+        return te.qaoa(te.HOBO(PROBLEM), 1, shots=200, device=device).counts
+
+
+@pytest.mark.parametrize("option", ["one_qubit_error", "two_qubit_error", "readout_error"])
+def test_each_error_rate_changes_the_shots(option):
+    assert noisy_counts({option: 0.1}) != noisy_counts({})
 
 
 @pytest.mark.parametrize(
     "options",
     [
-        {"one_qubit_error": 0.1},
-        {"two_qubit_error": 0.1},
-        {"readout_error": 0.1},
         {"idle": True},
         {"error_scale": 3},
         {"error_scale": "fitted"},
@@ -107,15 +118,9 @@ def test_no_option_is_ignored_in_silence(algorithm, context):
     ],
     ids=str,
 )
-def test_no_option_of_the_noise_is_ignored_in_silence(options):
-    def run(options):
-        return te.qaoa(te.HOBO(PROBLEM), 1, shots=200, device=te.Backend("tsp.noisy", options))
-
-    try:
-        with warnings.catch_warnings(action="error"):
-            assert run(options).counts != run({}).counts
-    except (te.TSPError, UserWarning) as told:
-        assert next(iter(options)) in str(told)
+def test_an_option_of_the_noise_that_changes_nothing_is_named(options):
+    with pytest.raises((te.TSPError, UserWarning), match=next(iter(options))):
+        noisy_counts(options)
 
 
 def test_transfer_trains_on_warm_subsets():

@@ -1,0 +1,25 @@
+"""Holding the output that the manual shows against what is printed."""
+
+import re
+
+import pytest
+
+# A decimal, or a count that follows from single shots.
+NUMBER = re.compile(r"\d+\.\d+|(?<=× \()[\d,]+|[\d,]+(?= \(\d+ of )|(?<=\()\d+(?= of )")
+
+
+def is_like(shown, printed):
+    """The words are the same, and the figures nearly so: shots may differ between processors."""
+    if "Tour: " in shown and "Tour: " in printed:  # which is as long in either direction
+        cities = [line.partition("Tour:")[2].split("→") for line in (shown, printed)]
+        there, back = ([city.strip() for city in each] for each in cities)
+        return there in (back, back[::-1])
+    words = [NUMBER.sub("#", line).split() for line in (shown, printed)]
+    figures = [
+        [float(x.replace(",", "")) for x in NUMBER.findall(line)] for line in (shown, printed)
+    ]
+    return words[0] == words[1] and figures[0] == pytest.approx(figures[1], rel=0.2, abs=0.01)
+
+
+def lines_not_printed(shown, printed):
+    return [line for line in shown if not any(is_like(line, each) for each in ["", *printed])]
