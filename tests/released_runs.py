@@ -155,6 +155,18 @@ FORMAT_4 = {
     ),
     "qaoa-curve": studied(te.feasibility, "hobo-compact", 4, mixer="swap", levels=2, shots=100),
 }
+FREE_IN_FORMAT_4 = {
+    "free-rows": lambda device, out: te.compare(
+        whole_numbers(5), ["insertion", "factoradic"], out=out, **VQE_ROW
+    ),
+    "free-rows-with-journal": lambda device, out: te.compare(
+        whole_numbers(5), "insertion", "reference.qubit", out=out, **VQE_ROW
+    ),
+}
+# Where version 5 of our methods differs from version 4. Only their journals are kept, in v5-early.
+METHODS_5 = {
+    f"registers-{name}": FORMAT_4[f"registers-{name}"] for name in ("small", "large", "row")
+}
 
 
 def run(call, folder):
@@ -164,7 +176,8 @@ def run(call, folder):
 
 
 if __name__ == "__main__":
-    formats = {"1": FORMAT_1, "2": FORMAT_2, "3": FORMAT_3, "4": FORMAT_4}
+    formats = {"1": FORMAT_1, "2": FORMAT_2, "3": FORMAT_3, "4": FORMAT_4 | FREE_IN_FORMAT_4}
+    formats["5"] = METHODS_5
     for name, call in formats[sys.argv[1]].items():
         folder = Path(sys.argv[2], name)
         run(call, folder)[0].save(folder / "outcome.json")

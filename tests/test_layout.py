@@ -138,10 +138,30 @@ def test_only_the_algorithms_compare_an_algorithms_name():
                 )
 
 
-def test_older_formats_are_known_in_one_place():
-    for file in (ROOT / "tsp_encodings").rglob("*.py"):
-        if file.name != "legacy.py":
-            assert not re.search(r"(?i)format[ _][12]\b|version *<", file.read_text()), file
+def is_legacy(module):
+    return module.endswith(".legacy")
+
+
+def test_only_the_doors_lead_to_the_code_of_earlier_releases():
+    """tests/runs/test_resuming.py shows that today's runs never go through them."""
+    importers = {m for m in MODULES if any(is_legacy(other) for other, _ in imports(m))}
+    doors = {module.removeprefix("tsp_encodings.") for module in importers if not is_legacy(module)}
+    assert doors == {
+        "storage.fingerprint",
+        "devices.journal",
+        "results.saving",
+        "runs.resuming",
+        "studies.upgrading",
+    }
+
+
+def test_no_other_module_asks_for_a_particular_format_or_version():
+    for module, tree in MODULES.items():
+        for test in () if is_legacy(module) else nodes(tree, ast.Compare):
+            sides = [test.left, *test.comparators]
+            has_number = any(re.fullmatch(r"[\d(), ]+", ast.unparse(side)) for side in sides)
+            asks = re.search(r"format_of|version", ast.unparse(test))
+            assert not (asks and has_number), module
 
 
 @pytest.mark.parametrize("algorithm", SETTINGS)

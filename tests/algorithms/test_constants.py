@@ -1,5 +1,6 @@
 """A constant for each road, or for each city, changes no ranking of tours, and so no result."""
 
+import json
 import warnings
 
 import numpy as np
@@ -98,6 +99,14 @@ def test_such_a_result_stands_alone(cli, mixer):
     assert rebuilt_gates(result) == result.gate_list()
 
 
+def as_format_3_left_it(journal):
+    for file in journal.rglob("*.json"):
+        record = json.loads(file.read_text())
+        file.write_text(json.dumps(record | {"format_version": 3}))
+        if "version" in record["outcome"]:
+            file.unlink()
+
+
 def test_a_journal_of_the_training_with_constants_is_not_paid_again(tmp_path, monkeypatch):
     from released_runs import run
 
@@ -113,6 +122,7 @@ def test_a_journal_of_the_training_with_constants_is_not_paid_again(tmp_path, mo
             before.setattr("tsp_encodings.algorithms.energies.without_constants", lambda _: None)
             then, paid = run(call, tmp_path)
         assert paid and "length_offset" not in then.settings
+        as_format_3_left_it(tmp_path / "journal")
         with pytest.warns(UserWarning, match="defaults of an earlier release"):
             now, paid = run(call, tmp_path)
         assert (paid, now.counts) == ([], then.counts)

@@ -124,22 +124,24 @@ def test_the_shift_rule_gives_the_gradient():
 
 
 @pytest.mark.parametrize("fix_first", [True, False])
-def test_training_ends_on_the_optimum_with_a_short_circuit(fix_first):
+def test_training_finds_the_optimum_and_makes_it_likely(fix_first):
     distances = generic(9)
     encoding = te.Insertion(te.Problem(distances), fix_first=fix_first)
     result = te.vqe(encoding, budget=30_000)
     assert (result.settings["ansatz"], result.device) == ("registers", "tsp.registers")
     assert result.length == pytest.approx(brute_force(distances))
-    assert (result.p_optimal, two_qubit_count(result.gate_list())) == (1, 0)
+    untrained = RegisterAnsatz(encoding).gates(np.ones(len(result.parameters)))
+    assert result.p_optimal > 50 * result.uniform_tours["p_optimal"]
+    assert 0 < two_qubit_count(result.gate_list()) <= two_qubit_count(untrained)
     assert te.repeat(result) == result
 
 
 def test_sixteen_cities_end_near_the_optimum_and_the_circuit_shrinks_on_the_way():
-    encodings = [te.Insertion(te.load(f"random:16:{seed}")) for seed in range(3)]
+    encodings = [te.Insertion(te.load(f"random:16:{seed}")) for seed in range(10)]
     steps = []
     results = [te.vqe(each, budget=50_000, callback=steps.append) for each in encodings]
     assert np.mean([result.gap for result in results]) < 0.007
-    first_attempt = steps[: results[0].history["attempt"].count(1) - 2]
+    first_attempt = steps[: results[0].history["attempt"].count(1) - 1]
     ansatz = RegisterAnsatz(encodings[0])
     start, end = (two_qubit_count(ansatz.gates(first_attempt[k].parameters)) for k in (0, -1))
     assert end < 0.9 * start

@@ -94,7 +94,7 @@ def test_an_estimate_counts_the_gates_of_the_routed_circuit(monkeypatch):
     )
     options = {"levels": 1, "mixer": "reversal", "coupling": "line"}
     plan = make_plan("qaoa", te.CompactHOBO(te.load("random:4:0")), options, "tsp.noisy", 0)
-    routed, _ = connect(plan, lambda *run: None, {})
+    routed, _ = connect(plan, {})
     costs.estimate(plan), costs.estimate(routed)
     real = two_qubit_count(routed.circuit.place(routed.circuit.some_angles()).gates)
     plain = two_qubit_count(plan.circuit.gates(plan.circuit.some_angles()))

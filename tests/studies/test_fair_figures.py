@@ -55,9 +55,9 @@ def test_the_shots_to_the_optimum_are_those_of_the_best_plan_with_restarts(chanc
 def test_three_successes_of_three_trainings_are_no_certainty():
     options = {"algorithm": "vqe", "budget": 5000, "seeds": 3}
     (row,) = te.compare(te.load("random:7:0"), "insertion", **options).rows
-    assert row.p_optimal == 1
-    for interval in (row.p_optimal_interval, row.saw_optimum_interval):
-        assert interval == pytest.approx([0.025 ** (1 / 3), 1])
+    assert row.saw_optimum == 1
+    assert row.saw_optimum_interval == pytest.approx([0.025 ** (1 / 3), 1])
+    assert row.p_optimal_interval[1] > 1 - 0.025 ** (1 / 3)  # as if all three had failed
     figures = vars(row) | {f"trained {key}": value for key, value in row.last_trained.items()}
     intervals = [value for key, value in figures.items() if key.endswith("_interval") and value]
     assert len(intervals) >= 7 and all(low < high for low, high in intervals)

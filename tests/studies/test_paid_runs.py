@@ -16,7 +16,7 @@ import released_clouds
 import released_requests
 from cases import ROOT
 from released_clouds import CALLS_4, SERVICES
-from released_runs import FORMAT_4, run
+from released_runs import FORMAT_4, METHODS_5, run
 
 import tsp_encodings as te
 
@@ -54,6 +54,14 @@ def test_a_finished_run_sends_nothing(name, tmp_path):
     outcome, paid = run(FORMAT_4[name], tmp_path)
     assert paid == []
     assert_is_as_stored(outcome, RUNS / name)
+
+
+@pytest.mark.parametrize("name", METHODS_5)
+def test_so_does_one_of_todays_methods(name, tmp_path):
+    shutil.copytree(ROOT / "tests/formats/v5-early" / name / "journal", tmp_path / "journal")
+    outcome, paid = run(METHODS_5[name], tmp_path)
+    assert paid == []
+    assert not getattr(outcome, "rows", [outcome])[0].prepared_best_shot
 
 
 @pytest.mark.parametrize("name", [name for name in FORMAT_4 if name.startswith("qaoa")])

@@ -1,124 +1,188 @@
-"""The defaults of earlier formats, and a plan as they would have made it."""
+"""A plan as an earlier version of our methods would have made it.
 
-from dataclasses import dataclass, replace
+Version 1 is that of format 1, version 3 that of formats 2 and 3, and version 4 that of format 4.
+"""
+
+import sys
+from dataclasses import dataclass, fields, replace
 from functools import partial
+from typing import NamedTuple, TypeVar
 
+import numpy as np
 import pennylane as qml
 
+from tsp_encodings.algorithms.callback import Watcher
 from tsp_encodings.algorithms.energies import TrainingEnergies
 from tsp_encodings.algorithms.optimizers.fisher import WHOLE
+from tsp_encodings.algorithms.optimizers.legacy import PreparingDescent
 from tsp_encodings.algorithms.optimizers.natural import natural_gradient
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.qaoa import warming
 from tsp_encodings.algorithms.qaoa.model import QAOAModel
 from tsp_encodings.algorithms.qaoa.trainer import QAOATrainer
+from tsp_encodings.algorithms.run_spec import RunSpec
+from tsp_encodings.algorithms.trained import Trained, TrainingLog
 from tsp_encodings.algorithms.trainer import Trainer
 from tsp_encodings.algorithms.vqe.trainer import VQETrainer
+from tsp_encodings.devices.adapters.braket import AwsAdapter
+from tsp_encodings.devices.adapters.others import BlockingCloudAdapter
+from tsp_encodings.devices.adapters.registry import adapter_for
+from tsp_encodings.devices.connection import Connection
 from tsp_encodings.devices.device_info import DeviceInfo
+from tsp_encodings.shots.counts import Counts
+from tsp_encodings.shots.sample import Sample
+from tsp_encodings.storage.documents import Record, plain
 from tsp_encodings.storage.hashing import name_of
+
+T = TypeVar("T", bound=Trainer)
+
+_LIGHTNING_QUBITS = 20  # up to which version 1 trained a comparison's row on Lightning
+# The most circuits of a job in version 1, where that was not today's limit.
+_CIRCUITS_A_JOB: dict[type, int] = {AwsAdapter: 1, BlockingCloudAdapter: sys.maxsize}
+
+
+def under(plan: Plan, version: int, todays_batches: bool = False) -> Plan:
+    """Return the plan under that version of our methods, by undoing each later change.
+
+    Args:
+        todays_batches: as with the release of format 2, when it went on with a run of version 1.
+    """
+    for made_by, undo in _UNDOING.items():
+        if version < made_by:
+            plan = undo(plan)
+    if version == 1 and not todays_batches:
+        device = plan.device
+        kind = type(adapter_for(device.backend, 1))
+        limits = device.limits._replace(circuits=_CIRCUITS_A_JOB.get(kind, device.limits.circuits))
+        plan = replace(plan, device=replace(device, limits=limits))
+    return replace(plan, methods_version=version)
+
+
+def differs_in_version_3(plan: Plan) -> bool:
+    """Tell whether version 3 may have asked for other jobs than version 4."""
+    records = [name_of(under(plan, version).record()) for version in (3, 4)]
+    return records[0] != records[1] or _finishes(plan.trainer)
+
+
+def extended(trainer: T, mixin: type) -> T:
+    """Return the same trainer, but with the mixin's methods before its own."""
+    kind = type(mixin.__name__, (mixin, type(trainer)), {})
+    return kind(**{each.name: getattr(trainer, each.name) for each in fields(trainer)})
+
+
+# Before version 5, an attempt on the registers ansatz ended on its best shot, prepared again.
+
+
+class TrainedCircuit(NamedTuple):
+    """A circuit that training shaped, with the shots that it gave during the training."""
+
+    angles: np.ndarray
+    counts: Counts
 
 
 @dataclass(frozen=True)
-class FormatDefaults:
-    """The defaults of one format that decide which jobs a run asks for."""
+class PreparedTraining(Trained):
+    """A training whose `angles` give its best shot alone, unless it was cut short before that."""
 
-    few_steps_in_a_cloud: bool = True
-    fisher_in_blocks: bool = True
-    routes_for_the_device: bool = True
-    names_calibrated_qubits: bool = True  # in the key of a mitigation's job
-    batches_by_service: bool = True  # Braket gets a batch whole, and other remote plugins singly
-    rows_have_their_own_noise: bool = True  # also those that differ only in level or instance
-    rows_train_on_lightning_up_to: int = 0  # qubits
-    takes_off_constants: bool = True  # from the distances that training sees
-    warms_subsets: bool = True  # from which angles are transferred
-    registers_take_patches: bool = True  # and not one path
-    optimizer_allows_for_noise: bool = True
-    optimizer_finishes: bool = True  # the state that it keeps; a run's name does not tell this
+    before: TrainedCircuit | None = None  # the last circuit that it trained
+    preparing_steps: tuple[int, ...] = ()
 
-    def applied_to(self, device: DeviceInfo) -> DeviceInfo:
-        """Return the device as a run with these defaults uses it."""
-        limits = device.limits
-        if not self.batches_by_service and limits.first_circuits:
-            limits = limits._replace(circuits=limits.first_circuits)
-        return replace(
-            device,
-            limits=limits,
-            few_steps=device.few_steps and self.few_steps_in_a_cloud,
-            routed_by_default=self.routes_for_the_device,
-            keys_name_read_qubits=self.names_calibrated_qubits,
-            own_noise_for_each_row=self.rows_have_their_own_noise,
-        )
+    def record(self) -> Record:
+        record = super().record() | {"prepares_best_shot": self.before is not None}
+        if self.before:
+            record["before_preparing"] = [self.before.angles, self.before.counts.to_mapping()]
+        return plain(record)
 
 
-TODAY = FormatDefaults()
-# These are also the defaults of format 2.
-FORMAT_3 = FormatDefaults(
-    takes_off_constants=False,
-    warms_subsets=False,
-    registers_take_patches=False,
-    optimizer_allows_for_noise=False,
-    optimizer_finishes=False,
-)
-FORMAT_1 = replace(
-    FORMAT_3,
-    few_steps_in_a_cloud=False,
-    fisher_in_blocks=False,
-    routes_for_the_device=False,
-    names_calibrated_qubits=False,
-    batches_by_service=False,
-    rows_have_their_own_noise=False,
-    rows_train_on_lightning_up_to=20,
-)
-# The release of format 2 resumed the journals of format 1 with one default of its own.
-OF_FORMAT_1 = (FORMAT_1, replace(FORMAT_1, batches_by_service=True))
+class _Preparing(VQETrainer):
+    def train(self, run: RunSpec, connection: Connection, watch: Watcher | None) -> Trained:
+        descent = PreparingDescent()
+        under_noise = self.optimizer.under_noise and partial(descent.minimize, noisy=True)
+        optimizer = replace(self.optimizer, minimize=descent.minimize, under_noise=under_noise)
+        trained = VQETrainer.train(replace(self, optimizer=optimizer), run, connection, watch)
+        history, circuit = [], None
+        for step, line in enumerate(trained.history):
+            if circuit := descent.before.get(step, circuit):  # the history follows that circuit
+                sample = circuit.sample
+                repaired = sample.histogram() if sample.repair else None
+                line = line._replace(state=sample.summary(), repaired=repaired)
+            history.append(line)
+        before = circuit and TrainedCircuit(circuit.params, circuit.sample.raw.counts)
+        values: Record = vars(trained) | {"history": history}
+        return PreparedTraining(**values, before=before, preparing_steps=tuple(descent.before))
+
+    def log(self, trained: Trained, last: Sample) -> TrainingLog:
+        log = super().log(trained, last)
+        steps = trained.preparing_steps if isinstance(trained, PreparedTraining) else ()
+        prepared = [step in steps for step in range(len(trained.history))]
+        return log._replace(columns=log.columns | {"prepared": prepared})
 
 
-def under(plan: Plan, defaults: FormatDefaults) -> Plan:
-    """Return the plan with the defaults of an earlier format."""
-    plan = replace(plan, device=defaults.applied_to(plan.device))
-    if isinstance(plan.trainer, VQETrainer):
-        return _vqe_under(plan, plan.trainer, defaults)
-    if isinstance(plan.trainer, QAOATrainer):
-        return _qaoa_under(plan, plan.trainer, defaults)
-    return plan
+def _before_5(plan: Plan) -> Plan:
+    if not plan.trainer.traits.prunes_circuit:
+        return plan
+    return replace(plan, trainer=extended(plan.trainer, _Preparing))
 
 
-def may_differ_in_format_3(plan: Plan) -> bool:
-    """Tell whether format 3 may have asked for other jobs than this plan does."""
-    has_other_settings = name_of(under(plan, FORMAT_3).record()) != name_of(plan.record())
-    return has_other_settings or _finishes(plan.trainer)
+# Version 4 took off constants, warmed subsets, laid registers on patches, allowed for noise, and
+# finished the state that the natural gradient keeps.
+
+
+class _ColdSubsets:
+    _warms_subsets = False
+
+
+def _before_4(plan: Plan) -> Plan:
+    trainer = plan.trainer
+    if isinstance(trainer, VQETrainer):
+        trainer = _vqe_before_4(plan, trainer)
+    elif isinstance(trainer, QAOATrainer):
+        trainer = _qaoa_before_4(plan, trainer)
+    return replace(plan, trainer=trainer)
 
 
 def _finishes(trainer: Trainer) -> bool:
     return isinstance(trainer, VQETrainer) and trainer.optimizer.minimize is natural_gradient
 
 
-def _vqe_under(plan: Plan, trainer: VQETrainer, defaults: FormatDefaults) -> Plan:
-    if not defaults.takes_off_constants:
-        trainer = replace(trainer, energies=TrainingEnergies(plan.encoding))
-    if not defaults.registers_take_patches:
-        trainer = replace(trainer, circuit=replace(trainer.circuit, in_patches=False))
-    if not defaults.optimizer_allows_for_noise:
-        trainer = replace(trainer, optimizer=replace(trainer.optimizer, under_noise=None))
-    if not defaults.optimizer_finishes and _finishes(trainer):
-        unfinished = partial(natural_gradient, finishes=False)
-        trainer = replace(trainer, optimizer=replace(trainer.optimizer, minimize=unfinished))
-    if not defaults.fisher_in_blocks:
-        trainer = replace(trainer, fisher=WHOLE)
-    circuit, most = trainer.circuit, defaults.rows_train_on_lightning_up_to
-    if plan.simulator and most and not circuit.ansatz.registers:
-        wires = circuit.n_qubits + circuit.ancillas
-        # An open device draws other shots than a named one.
-        opened = qml.device(circuit.simulator(most), wires=wires)
-        plan = replace(plan, simulator=DeviceInfo.of(opened))
-    return replace(plan, trainer=trainer)
+def _vqe_before_4(plan: Plan, trainer: VQETrainer) -> VQETrainer:
+    optimizer = replace(trainer.optimizer, under_noise=None)
+    if _finishes(trainer):
+        optimizer = replace(optimizer, minimize=partial(natural_gradient, finishing_steps=0))
+    return replace(
+        trainer,
+        energies=TrainingEnergies(plan.encoding),
+        circuit=replace(trainer.circuit, in_patches=False),
+        optimizer=optimizer,
+    )
 
 
-def _qaoa_under(plan: Plan, trainer: QAOATrainer, defaults: FormatDefaults) -> Plan:
+def _qaoa_before_4(plan: Plan, trainer: QAOATrainer) -> QAOATrainer:
     circuit = trainer.circuit
-    if not defaults.takes_off_constants and circuit.model.energies.offset:
+    if circuit.model.energies.offset:
         cold = QAOAModel.of(plan.encoding, trainer.settings)
         model, _ = warming.started(cold, trainer.settings.warm_start, plan.numbering)
         circuit = replace(circuit, model=model)
-    trainer = replace(trainer, circuit=circuit, may_warm_subsets=defaults.warms_subsets)
-    return replace(plan, trainer=trainer)
+    return extended(replace(trainer, circuit=circuit), _ColdSubsets)
+
+
+# Version 3 took few steps in a cloud, routed for a device's chip, solved the Fisher matrix in
+# blocks, and trained rows on our own simulators.
+
+
+def _before_3(plan: Plan) -> Plan:
+    trainer = plan.trainer
+    has_chip = plan.device.has_chip and trainer.settings.coupling is not None
+    plan = replace(plan, device=replace(plan.device, few_steps=False, has_chip=has_chip))
+    if not isinstance(trainer, VQETrainer):
+        return plan
+    circuit = trainer.circuit
+    if plan.simulator and not circuit.ansatz.registers:
+        wires = circuit.n_qubits + circuit.ancillas
+        # An open device draws other shots than a named one.
+        opened = qml.device(circuit.simulator(_LIGHTNING_QUBITS), wires=wires)
+        plan = replace(plan, simulator=DeviceInfo.of(opened))
+    return replace(plan, trainer=replace(trainer, fisher=WHOLE))
+
+
+_UNDOING = {5: _before_5, 4: _before_4, 3: _before_3}  # by the version that made the change

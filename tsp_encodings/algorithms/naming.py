@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tsp_encodings.algorithms.methods import BASE_VERSION, last_change
 from tsp_encodings.algorithms.run_spec import RunSpec
 from tsp_encodings.algorithms.trainer import Trainer
 from tsp_encodings.circuits.gates import Gate
@@ -15,7 +16,7 @@ from tsp_encodings.storage.user_code import recordable
 _PROBE_ENERGIES = np.linspace(1, 4, 12) ** 2
 _PROBE_WEIGHTS = np.arange(12, 0, -1) / 78
 _ANGLE_DIGITS = 8
-# Defaults that have changed. A paid run keeps its name, and so stays done, with a warning.
+# These tell of our methods. A paid run keeps its name when those change, and so stays done.
 NOT_IN_A_PAID_NAME = ("layout", "allows_for_noise")
 
 
@@ -24,6 +25,8 @@ def identity(run: RunSpec, trainer: Trainer) -> Record:
     facts = {key: value for key, value in trainer.record(run).items() if value is not None}
     if run.device.cloud:
         facts = {key: value for key, value in facts.items() if key not in NOT_IN_A_PAID_NAME}
+    if not run.device.may_cost:
+        facts |= _methods(run, trainer)
     if not trainer.settings.own():
         return facts
     gates, objective = trainer.probe(run)
@@ -53,7 +56,19 @@ def training_facts(run: RunSpec, trainer: Trainer) -> Record:
         "trainer": run.training_device.name if trainer.traits.from_shots else None,
         "seed": run.seed,
         **trainer.facts(run),
+        **_methods(run, trainer),
     }
+
+
+def training_name(run: RunSpec, trainer: Trainer) -> str:
+    """Return the name under which a batch or a journal stores the run's training."""
+    return name_of(["trained", training_facts(run, trainer)])
+
+
+def _methods(run: RunSpec, trainer: Trainer) -> Record:
+    """Return the last change of our methods that affects the run, so that it gets a new name."""
+    version = last_change(run, trainer)
+    return {"methods": version} if version > BASE_VERSION else {}
 
 
 def _rounded_angle(gate: Gate) -> float:

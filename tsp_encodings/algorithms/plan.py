@@ -30,6 +30,11 @@ class Plan(RunSpec):
     def circuit(self) -> ParametricCircuit:
         return self.trainer.circuit
 
+    @property
+    def trains_on_device(self) -> bool:
+        """Whether the device's own shots go into the training."""
+        return self.trainer.traits.from_shots and not self.trains_on_simulator
+
     @cached_property
     def schedule(self) -> ShotSchedule:
         """The shots that the run will take. This raises if it cannot train."""

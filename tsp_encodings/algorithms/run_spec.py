@@ -12,6 +12,9 @@ from tsp_encodings.devices.random_streams import RandomStreams
 from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.errors import check_int
 from tsp_encodings.problems.renumbering import Renumbering
+from tsp_encodings.storage.documents import Json
+
+METHODS_VERSION = 5  # of all that decides a run's circuits and rates; methods.py lists the changes
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -25,6 +28,8 @@ class RunSpec:
     new_streams: Callable[[], RandomStreams]
     repair_seed: int | None  # breaks the ties of a repair; None if the run repairs nothing
     known_optimum: float | None = None  # the user's word for it, which only scores the run
+    methods_version: int = METHODS_VERSION  # older if the run was begun, and paid, under those
+    role: Json = None  # in a comparison or a curve: all else that decides the run's jobs
     # A comparison's row sets these two.
     sampled_apart: bool = False  # the budget is the training's alone
     simulator: DeviceInfo | None = None  # gives any shots for training, in place of `device`

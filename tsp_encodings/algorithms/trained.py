@@ -8,17 +8,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from tsp_encodings.algorithms.optimizers.training import HistoryLine, SampledCircuit
-from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.histogram import LengthHistogram, SampleSummary
 from tsp_encodings.shots.sample import Best
 from tsp_encodings.storage.documents import Record, plain
-
-
-class TrainedCircuit(NamedTuple):
-    """A circuit that training shaped, with the shots that it gave during the training."""
-
-    angles: np.ndarray
-    counts: Counts
 
 
 class TrainingLog(NamedTuple):
@@ -39,7 +31,10 @@ class TrainingLog(NamedTuple):
 
 @dataclass(frozen=True)
 class Trained:
-    """Nothing here depends on the optimum, or on the device that samples the trained circuit."""
+    """The angles that a training found, and its statistics.
+
+    Nothing here depends on the optimum, or on the device that samples the trained circuit.
+    """
 
     path: Sequence[np.ndarray]  # the angles for each number of levels; VQE has one entry
     shots_used: int = 0
@@ -49,8 +44,6 @@ class Trained:
     # QAOA's objective and state: at first, and on `path`.
     exact: Sequence[tuple[float, SampleSummary]] = ()
     rejected: Sequence[int] = ()  # the tries that the paper's protocol rejected at each level
-    prepares_best_shot: bool = False  # `angles` then give that shot alone, and were not trained
-    before_preparing: TrainedCircuit | None = None  # the last that was, if it is known
 
     # A training that was kept lacks the rest.
     history: Sequence[HistoryLine] = ()
@@ -63,12 +56,13 @@ class Trained:
     def angles(self) -> np.ndarray:
         return self.path[-1]
 
+    @property
+    def is_cut_short(self) -> bool:
+        return self.interrupted or self.stopped
+
     def record(self) -> Record:
         kept = ("path", "shots_used", "best", "first", "last", "exact", "rejected")
-        record = {key: getattr(self, key) for key in (*kept, "prepares_best_shot")}
-        if circuit := self.before_preparing:
-            record["before_preparing"] = [circuit.angles, circuit.counts.to_mapping()]
-        return plain(record)
+        return plain({key: getattr(self, key) for key in kept})
 
     @classmethod
     def from_record(cls, record: Record) -> Self:
@@ -80,10 +74,6 @@ class Trained:
 
         shortest, tour, *shots = record["best"]
         first, last = (record[key] and summary(record[key]) for key in ("first", "last"))
-        before_preparing = None
-        if "before_preparing" in record:
-            angles, counts = record["before_preparing"]
-            before_preparing = TrainedCircuit(np.array(angles), Counts.from_mapping(counts))
         return cls(
             list(map(np.array, record["path"])),
             record["shots_used"],
@@ -92,8 +82,6 @@ class Trained:
             last,
             [(value, summary(state)) for value, state in record["exact"]],
             record["rejected"],
-            record.get("prepares_best_shot", False),
-            before_preparing,
         )
 
     def whole(self) -> Self:

@@ -34,7 +34,7 @@ class Traits(NamedTuple):
 
     from_shots: bool = True  # it learns from sampled bitstrings, not from exact values
     depends_on_seed: bool = True  # another seed gives other angles, and not only other shots
-    may_prepare_best_shot: bool = False  # it may end on a circuit that gives that shot alone
+    prunes_circuit: bool = False  # its circuit loses gates as it learns
     from_table: bool = False  # its circuit is built from a table of all tours
 
 

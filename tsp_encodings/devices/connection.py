@@ -25,8 +25,9 @@ from tsp_encodings.devices.calibration_history import CalibrationHistory
 from tsp_encodings.devices.cloud.job_queue import JobQueue, Pending
 from tsp_encodings.devices.device_info import DeviceInfo
 from tsp_encodings.devices.failures import reporting_failures
+from tsp_encodings.devices.job import Job
 from tsp_encodings.devices.job_runner import JobRunner
-from tsp_encodings.devices.journal import Job, Journal
+from tsp_encodings.devices.journal import Journal
 from tsp_encodings.devices.opening import DeviceStatus, check_least_shots, open_device
 from tsp_encodings.devices.random_streams import RandomStreams
 from tsp_encodings.encodings.base import Encoding
@@ -184,8 +185,7 @@ class Connection:
         # Neighbouring seeds give Aer nearly the same shots, so each job draws its own afresh.
         seed = int(rng.integers(1, 2**31))
         first = circuits[0]
-        named = first.read_from if self.device.keys_name_read_qubits else ()
-        return Job(circuits, shots, seed, named or first.physical_qubits)
+        return Job(circuits, shots, seed, first.read_from or first.physical_qubits)
 
     def _job(self, circuits: Sequence[MappedCircuit], shots: int) -> list[Counts]:
         entries = self._counts(self._next_job(circuits, shots, self.streams.device))

@@ -26,7 +26,7 @@ def takes_patches(coupling: str | Edges | None, device: DeviceInfo) -> bool:
 
 def chip_for(coupling: str | Edges | None, connection: Connection, run: object) -> Chip | None:
     """Return the user's coupling, or else the device's own. `run` holds what names the run."""
-    if coupling == NONE or (coupling is None and not connection.device.routed_by_default):
+    if coupling == NONE:
         return None
     wants_own = coupling in (None, OF_THE_DEVICE, "line") and connection.device.has_chip
     is_asked = coupling == OF_THE_DEVICE and connection.adapter.target.tells_chip_if_asked

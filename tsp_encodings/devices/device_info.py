@@ -31,12 +31,7 @@ class DeviceInfo:
     has_chip: bool  # it may tell its coupling graph
     limits: Limits  # a cloud may raise `least_shots` once it is open
     options: Record  # as a result records them
-
-    # How we use it. A run that resumes an older journal may differ in these.
     few_steps: bool  # a training on it takes few steps, since each waits in a queue
-    routed_by_default: bool = True  # circuits are made for its chip unless the user says otherwise
-    keys_name_read_qubits: bool = True  # in the jobs that calibrate its readout
-    own_noise_for_each_row: bool = True  # also for rows that differ only in level or instance
 
     @classmethod
     def of(cls, device: Device) -> Self:
@@ -59,6 +54,11 @@ class DeviceInfo:
     @property
     def name(self) -> str:
         return self.backend.name
+
+    @property
+    def may_cost(self) -> bool:
+        """Whether its jobs may be paid for."""
+        return self.cloud or self.unknown
 
     @property
     def safe_shots(self) -> int:

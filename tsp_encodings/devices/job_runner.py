@@ -10,7 +10,8 @@ from tsp_encodings.devices.cloud.job_queue import CircuitRequest, JobQueue, Pend
 from tsp_encodings.devices.cloud.service import Service
 from tsp_encodings.devices.cloud.tickets import TicketLine
 from tsp_encodings.devices.failures import reporting_failures
-from tsp_encodings.devices.journal import Job, Journal, JournalEntry, read_entry, write_entry
+from tsp_encodings.devices.job import Job
+from tsp_encodings.devices.journal import Journal, JournalEntry, read_entry, write_entry
 from tsp_encodings.errors import RunFailedError
 from tsp_encodings.shots.counts import Counts
 

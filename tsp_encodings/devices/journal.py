@@ -1,6 +1,5 @@
 """The counts of every job, and the cloud jobs that are still open."""
 
-import math
 import shutil
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
@@ -9,18 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.adapters.base import Adapter
 from tsp_encodings.devices.cloud.tickets import Tickets
+from tsp_encodings.devices.job import Job
 from tsp_encodings.devices.job_options import Identity
-from tsp_encodings.devices.legacy import (
-    earlier_format,
-    earlier_identities,
-    older_jobs,
-    older_names,
-    upgraded_entry,
-    warn_of_hidden_noise,
-)
+from tsp_encodings.devices.legacy import OlderJobs, upgraded_entry
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import RunFailedError
 from tsp_encodings.shots.counts import Counts
@@ -28,13 +20,6 @@ from tsp_encodings.storage import documents, hashing
 from tsp_encodings.storage.documents import Json
 
 _RADIANS = 1e-6  # far below what a device resolves, and far above what processors differ by
-
-
-class Job(NamedTuple):
-    circuits: Sequence[MappedCircuit]
-    shots: int
-    seed: int
-    qubits: tuple[int, ...]  # if we chose them
 
 
 class JournalEntry(NamedTuple):
@@ -51,16 +36,18 @@ class JournalEntry(NamedTuple):
 def read_entry(folder: Path, name: str) -> JournalEntry | None:
     if (stored := documents.read_record(folder, name, "job")) is None:
         return None
-    stored = upgraded_entry(stored)
+    if isinstance(stored, list):
+        stored = upgraded_entry(stored)
     return JournalEntry(
         [each and Counts.from_mapping(each) for each in stored["counts"]], stored["qubits"]
     )
 
 
 def write_entry(folder: Path, name: str, entry: JournalEntry) -> None:
+    """Store a job's counts. The file keeps its format, which tells by what rule it was named."""
     counts = [each and each.to_mapping() for each in entry.counts]
-    version = earlier_format(folder / f"{name}.json")
-    notes = {"format_version": version} if version else {}
+    file = folder / f"{name}.json"
+    notes = {"format_version": documents.format_of(file)} if documents.is_older(file) else {}
     documents.write_record(folder, name, "job", {"counts": counts, "qubits": entry.qubits}, **notes)
 
 
@@ -90,9 +77,21 @@ class Journal:
 
     def peek(self, job: Job) -> JournalEntry | None:
         """Return what is known of the job, and write nothing."""
+        file = self.file_of(job)
+        return read_entry(file.parent, file.stem) if file else None
+
+    def file_of(self, job: Job) -> Path | None:
+        """Return the file that holds this job, in either folder."""
         if name := self._find(job):
-            return read_entry(self.folder, name)
-        return self._earlier.peek(job) if self._earlier else None
+            return self.folder / f"{name}.json"
+        return self._earlier.file_of(job) if self._earlier else None
+
+    @cached_property
+    def older_files(self) -> list[Path]:
+        """The jobs and trainings that an earlier release wrote, in either folder."""
+        files = (*self.folder.glob("*.json"), *self.folder.glob("training/*.json"))
+        older = list(filter(documents.is_older, files))
+        return older + (self._earlier.older_files if self._earlier else [])
 
     def reopen(self, job: Job, name: str, entry: JournalEntry) -> bool:
         """Tell whether the job has run for another reading, and write tickets to fetch it again."""
@@ -115,16 +114,14 @@ class Journal:
     def _read_otherwise(self, job: Job) -> Iterator[tuple[Path, str]]:
         """Return the folder and the name of this job's shots, as they were fetched another way."""
         for device in self._other_readings:
-            for name in self._cache.names(*self._label(job, device)):
+            for name in self._names(job, device):
                 yield self.folder, name
         if self._earlier:
             yield from self._earlier._read_otherwise(job)
 
     def kept_for_device(self, name_for: Callable[[Identity], str]) -> Json:
         """Return what was kept under any name that the device has had, or None."""
-        others = [*self._other_readings, *self._earlier_identities.values()]
-        found = (self.kept(name_for(device)) for device in [self._adapter.identity, *others])
-        return next(filter(None, found), None)
+        return next(filter(None, (self.kept(name_for(each)) for each in self._identities())), None)
 
     def keep_for_device(self, name_for: Callable[[Identity], str], outcome: object) -> Json:
         """Keep the outcome, unless there is one already. Return the one that is kept."""
@@ -153,20 +150,19 @@ class Journal:
         angles = [g.angle for each in job.circuits for g in each.gates if g.angle is not None]
         return key, [*angles, *np.log1p(np.ravel(self._encoding.penalty))]
 
+    def _names(self, job: Job, device: Identity) -> Iterator[str]:
+        return self._cache.names(*self._label(job, device))
+
     def _find(self, job: Job) -> str | None:
-        backend = self._adapter.backend
-        for name in self._cache.names(*self._label(job, self._adapter.identity)):
+        for name in self._names(job, self._adapter.identity):
             return name
-        for version, device in self._earlier_identities.items():
-            for name in self._cache.names(*self._label(job, device)):
-                if (earlier_format(self.folder / f"{name}.json") or math.inf) <= version:
-                    if self._adapter.hid_its_noise:
-                        warn_of_hidden_noise(backend, self.folder)
-                    return name
-        if self._older and not job.qubits:
-            older = older_names(backend, self._encoding, job.circuits, job.shots, job.seed)
-            return next((name for name in older if name in self._older), None)
-        return None
+        return self._older.find(job) if self._older else None
+
+    def _identities(self) -> Iterator[Identity]:
+        yield self._adapter.identity
+        yield from self._other_readings
+        if self._older:
+            yield from self._older.identities.values()
 
     @property
     def _other_readings(self) -> list[Identity]:
@@ -174,10 +170,8 @@ class Journal:
         return service.other_readings() if service else []
 
     @cached_property
-    def _earlier_identities(self) -> dict[int, Identity]:
-        earlier = earlier_identities(self._adapter.backend).items()
-        return {version: each for version, each in earlier if each != self._adapter.identity}
-
-    @cached_property
-    def _older(self) -> set[str]:
-        return older_jobs(self.folder)
+    def _older(self) -> OlderJobs | None:
+        """The way to the names of earlier formats, if the journal holds any of their files."""
+        if not self.older_files:
+            return None
+        return OlderJobs(self.folder, self._adapter, self._encoding, self._names)

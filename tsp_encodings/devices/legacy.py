@@ -1,31 +1,69 @@
 """The journals of earlier formats, and the names that they gave their jobs."""
 
+import math
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from tsp_encodings.circuits.routing.layout import MappedCircuit
-from tsp_encodings.devices.backend import (
-    Backend,
-    is_logistics,
-)
+from tsp_encodings.devices.adapters.base import Adapter
+from tsp_encodings.devices.backend import Backend, is_logistics
+from tsp_encodings.devices.job import Job
+from tsp_encodings.devices.job_options import Identity, is_aer
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.storage.documents import Json, Record, digest, format_of
 from tsp_encodings.storage.user_code import recordable
 from tsp_encodings.tables import with_options
 
-# Formats 1 and 2 ended the QAOA training of a comparison's row with a look of one shot, or in a
-# cloud with the least allowed. It is not taken any more, but budgets and run names still count it.
-UNTAKEN_SHOTS = 1
-
-
 _ULPS = 8  # by which a default penalty may have differed where the journal was written
-
-
 _ONCE_PART_OF_A_JOB = ("max_execution_time", "job_tags", "environment")
+
+
+@dataclass(frozen=True)
+class OlderJobs:
+    """Finds the jobs that a journal holds under the names of an earlier format."""
+
+    folder: Path
+    adapter: Adapter
+    encoding: Encoding
+    names_of: Callable[[Job, Identity], Iterator[str]]  # by today's rule, on a device of that name
+
+    @cached_property
+    def identities(self) -> dict[int, Identity]:
+        """The device's name in each format in which it was not today's."""
+        earlier = earlier_identities(self.adapter.backend).items()
+        return {version: each for version, each in earlier if each != self.adapter.identity}
+
+    def find(self, job: Job) -> str | None:
+        """Return the name under which an earlier release kept this job."""
+        for version, device in self.identities.items():
+            for name in self.names_of(job, device):
+                if (earlier_format(self.folder / f"{name}.json") or math.inf) <= version:
+                    warn_of_hidden_noise(self.adapter, self.folder)
+                    return name
+        return self._as_format_1_named_it(job) if self._of_format_1 else None
+
+    def _as_format_1_named_it(self, job: Job) -> str | None:
+        """Find a job of a run that format 1 began. It did not name the qubits that it read."""
+        job = job._replace(qubits=job.circuits[0].physical_qubits)
+        if job.circuits[0].read_from:  # a later release may have gone on with the run
+            for device in (self.adapter.identity, *self.identities.values()):
+                for name in self.names_of(job, device):
+                    return name
+        if job.qubits:
+            return None
+        backend = self.adapter.backend
+        names = _names_in_format_1(backend, self.encoding, job.circuits, job.shots, job.seed)
+        return next((name for name in names if name in self._of_format_1), None)
+
+    @cached_property
+    def _of_format_1(self) -> set[str]:
+        return jobs_of_format_1(self.folder)
 
 
 def earlier_identities(backend: Backend) -> dict[int, list[Json]]:
@@ -59,19 +97,24 @@ def earlier_format(file: Path) -> int | None:
     return None
 
 
-def warn_of_hidden_noise(backend: Backend, folder: Path) -> None:
-    warnings.warn(
-        f"The release that wrote {folder} did not note the noise model of {backend.name}. Its "
-        "shots are taken as this device's. If they had other noise, use another folder.",
-        stacklevel=2,
-    )
+def warn_of_hidden_noise(adapter: Adapter, folder: Path) -> None:
+    """Warn if formats before 4 knew this device by one name, whatever its noise."""
+    is_aers = adapter.name.startswith("qiskit.") and adapter.name != "qiskit.remote"
+    is_open_aer = is_aers and not isinstance(adapter.backend.device, str)
+    holds_aer = is_aer(getattr(adapter, "_chosen", None))  # as the backend of qiskit.remote
+    if is_open_aer or holds_aer:
+        warnings.warn(
+            f"The release that wrote {folder} did not note the noise model of {adapter.name}. Its "
+            "shots are taken as this device's. If they had other noise, use another folder.",
+            stacklevel=2,
+        )
 
 
-def older_jobs(folder: Path) -> set[str]:
+def jobs_of_format_1(folder: Path) -> set[str]:
     return {file.stem for file in folder.glob("[0-9a-f]" * 20 + ".json")}
 
 
-def older_names(
+def _names_in_format_1(
     backend: Backend, encoding: Encoding, circuits: Sequence[MappedCircuit], shots: int, seed: int
 ) -> Iterator[str]:
     """Format 1 hashed the penalty to its last bit, so its neighbours are tried as well."""
@@ -87,5 +130,6 @@ def older_names(
             yield digest([[device, name, inherited | {"penalty": penalty}], rounded, shots, seed])
 
 
-def upgraded_entry(stored: Record | list[object]) -> Record:
-    return {"counts": stored, "qubits": None} if isinstance(stored, list) else stored
+def upgraded_entry(counts: list[Json]) -> Record:
+    """Return a job's entry of format 1, which was a list of counts, in today's form."""
+    return {"counts": counts, "qubits": None}

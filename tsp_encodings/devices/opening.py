@@ -40,13 +40,19 @@ def open_device(adapter: Adapter, journal: Journal | None, encoding: Encoding) -
     except RunFailedError as error:
         if not (journal and service and service.is_retired()):
             raise
-        least, most = journal.kept_for_device(_name_of_limits) or _USUAL_LIMITS
+        least, most = stored_shots_range(journal) or _USUAL_LIMITS
         return DeviceStatus(least, most, error)
     if journal and service:
         # A limit that has grown since would split the shots into other jobs.
         _, most_at_first = journal.keep_for_device(_name_of_limits, [least, most])
         most = min(most, most_at_first)
     return DeviceStatus(least, most)
+
+
+def stored_shots_range(journal: Journal) -> tuple[int, int] | None:
+    """Return the fewest and the most shots of a circuit, as the service first stated them."""
+    stored = journal.kept_for_device(_name_of_limits)
+    return stored and tuple(stored)
 
 
 def check_unopened(device: DeviceInfo, encoding: Encoding, ancillas: int, shots: set[int]) -> None:

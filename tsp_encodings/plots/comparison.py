@@ -80,8 +80,6 @@ def comparison(result: Comparison, ax: Axes | None = None, *, rate: str = "p_fea
         draw_levels(rows, ax, rate, "two_qubit_gates")
     else:
         _draw_rows(rows, ax, rate)
-    if rate in RATE_LABELS and any(row.prepared_best_shot for row in rows):
-        name += ", last trained circuit"
     ax.set_ylabel(name)
     return ax
 

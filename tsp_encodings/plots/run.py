@@ -8,7 +8,7 @@ from tsp_encodings.plots.chip import patches
 from tsp_encodings.plots.sheet import Sheet, holds_its_legend, panels
 from tsp_encodings.plots.style import ANNEALING, GREY, literal, look, prepared
 from tsp_encodings.problems.problem import Problem, random_tour_lengths
-from tsp_encodings.results.report import PREPARED, qubits_of
+from tsp_encodings.results.report import final_circuit_label, qubits_of
 from tsp_encodings.results.result import Result
 from tsp_encodings.results.score import Score
 from tsp_encodings.shots.histogram import Lengths
@@ -23,7 +23,7 @@ def convergence(result: Result, ax: Axes | None = None) -> Axes:
     VQE's attempts are drawn over each other.
     """
     ax = prepared(ax)
-    history = _trained_steps(result.history)
+    history = result.history
     across = "shots" if "shots" in history else "level"
     style = look(result.encoding)
     if len(history[across]) > 30:
@@ -60,12 +60,6 @@ def convergence(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _trained_steps(history: Record) -> Record:
-    """Return the history with a gap in the objective where a step only prepared a best shot."""
-    skipped = history.get("prepared", False)
-    return history | {"objective": np.where(skipped, np.nan, np.array(history["objective"], float))}
-
-
 def _attempts(ax: Axes, result: Result, history: Record, label: str) -> None:
     """Draw each attempt from its own start, with a mark at its end. The lowest is bold."""
     shots, values, attempts = (np.array(history[k]) for k in ("shots", "objective", "attempt"))
@@ -81,7 +75,7 @@ def _attempts(ax: Axes, result: Result, history: Record, label: str) -> None:
 
 
 def lengths(result: Result | Score, ax: Axes | None = None) -> Axes:
-    """Draw the tour lengths of the trained circuit's shots, over those of uniform tours."""
+    """Draw the tour lengths of the final circuit's shots, over those of uniform tours."""
     ax = prepared(ax)
     random = random_tour_lengths(result.problem, _RANDOM_TOURS)
     random = random[np.isfinite(random)]
@@ -123,11 +117,7 @@ def _trained_lengths(result: Result | Score) -> tuple[str, Lengths, float]:
         is_repaired = result.repair
     else:
         is_repaired = bool(result.repaired)
-        name = PREPARED if result.prepared_best_shot else "final state"
-        trained = result.last_trained
-        if result.prepared_best_shot and trained and result.last_trained_lengths:
-            name, valid = "last trained circuit", trained["p_feasible"] or 0
-            histogram, total = result.last_trained_lengths, trained["shots"]
+        name = final_circuit_label(result)
     note = ", repaired" if is_repaired else ""
     return f"{name} ({valid:.1%} valid{note})", histogram, total
 

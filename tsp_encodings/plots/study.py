@@ -20,7 +20,7 @@ from tsp_encodings.plots.style import (
     uniform_level,
 )
 from tsp_encodings.results.metrics import Rate
-from tsp_encodings.results.report import rates_of_tours, trained_state
+from tsp_encodings.results.report import rates_of_tours, trained_circuit
 from tsp_encodings.results.result import Result
 from tsp_encodings.studies.variants import problem_labels, variant_labels
 
@@ -70,8 +70,8 @@ def rates(results: Sequence[Result], ax: Axes | None = None, *, rate: Rate = "p_
 
 
 def _rate(result: Result, rate: Rate) -> float | None:
-    """Return a rate of the last trained circuit."""
-    return (trained_state(result) or {}).get(rate)
+    """Return a rate of the trained circuit."""
+    return (trained_circuit(result) or {}).get(rate)
 
 
 def study_figure(results: Sequence[Result], width: float | None) -> Sheet:

@@ -31,9 +31,7 @@ def _for_vqe(result: ResultFields, encoding: Encoding) -> str:
     known = [length for length in (result.optimum, *result.baselines.values()) if length]
     is_far = result.length is None or result.length > _FAR * min(known, default=result.length)
     is_weak = is_far or result.p_feasible < _FEW_VALID
-    takes_registers = (
-        result.settings["ansatz"] != encoding.default_ansatz or result.prepared_best_shot
-    )
+    takes_registers = result.settings["ansatz"] != encoding.default_ansatz
     if encoding.register_codes is not None:
         if is_weak and not (result.repaired and takes_registers):
             return "this encoding trains far better with --repair --ansatz registers"

@@ -16,7 +16,6 @@ from tsp_encodings.encodings.catalogue import ENCODINGS, encoding_class, make_en
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.problem import Problem, checked_tour
 from tsp_encodings.problems.renumbering import Renumbering
-from tsp_encodings.results.legacy import circuit_kept_far_roads
 from tsp_encodings.results.result_fields import ResultFields
 from tsp_encodings.storage.documents import Record
 
@@ -146,7 +145,7 @@ def _mixer_of(result: ResultFields, own: str | type[Encoding] | None) -> "Mixer"
 
     encoding, settings = _energies_of(result, own).encoding, result.settings
     problem = encoding.problem
-    if settings["tighten"] and circuit_kept_far_roads(result.format_version):
+    if settings["tighten"] and result._tightened_far_roads:
         problem = encoding.tightened_problem()
     elif settings["tighten"]:
         problem = make_mixer(settings["mixer"], encoding).tightened_problem(problem)

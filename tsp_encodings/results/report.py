@@ -12,8 +12,6 @@ from tsp_encodings.results.top_tours import top_tours_table
 from tsp_encodings.storage.documents import Json
 from tsp_encodings.tables import Report, Table, figure, qubit_count, rate
 
-PREPARED = "best shot, prepared again"
-
 
 def result_report(result: ResultFields) -> Report:
     """Return what ran, the best tour beside the controls, and the rates of its states."""
@@ -30,7 +28,7 @@ def result_report(result: ResultFields) -> Report:
         title += ", warm start"
     if result.city_order:
         title += ", cities shuffled"
-    final = PREPARED if result.prepared_best_shot else "final state"
+    final = final_circuit_label(result)
     return [
         title,
         "\n".join(_notes(result)),
@@ -92,8 +90,13 @@ def gap_of(length: float | None, optimum: float | None) -> float | None:
     return max(0.0, length / optimum - 1)
 
 
-def trained_state(result: ResultFields) -> Mapping[str, Json] | None:
-    """Return the figures of the last trained circuit; None if a file does not hold them."""
+def final_circuit_label(result: ResultFields) -> str:
+    """Say what the circuit of `counts` is. In a run of an earlier release it may be untrained."""
+    return "best shot, prepared again" if result.prepared_best_shot else "final state"
+
+
+def trained_circuit(result: ResultFields) -> Mapping[str, Json] | None:
+    """Return the figures of the trained circuit; None if an older file does not hold them."""
     return result.last_trained if result.prepared_best_shot else vars(result)
 
 
@@ -129,7 +132,7 @@ def _notes(result: ResultFields) -> list[str]:
 
 
 def _rates_table(result: ResultFields) -> Table:
-    final = PREPARED if result.prepared_best_shot else "final state"
+    final = final_circuit_label(result)
     trained = result.last_trained if result.prepared_best_shot else None
     states: dict[str, Mapping[str, Json] | None] = {
         "last trained circuit": trained,
@@ -151,7 +154,7 @@ def _rates_table(result: ResultFields) -> Table:
 
 
 def _sample_size(result: ResultFields) -> list[str]:
-    """Return a line on the circuit that the rates lead with, if the result knows it."""
+    """Return a line on the trained circuit and its shots, if the result knows them."""
     trained = result.last_trained
     if trained is None:
         return []

@@ -11,31 +11,26 @@ from tsp_encodings.circuits.gates import Gate, Operator, gates_from_record, oper
 from tsp_encodings.circuits.qasm import to_qasm
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.results import replay
-from tsp_encodings.results.legacy import prepared_its_best_shot
 from tsp_encodings.results.metrics import RATES
-from tsp_encodings.results.report import gap_of, result_report
+from tsp_encodings.results.report import gap_of, result_report, trained_circuit
 from tsp_encodings.results.result_fields import ResultFields
-from tsp_encodings.results.saving import content_from, values_from
+from tsp_encodings.results.saving import Upgradable, content_from, values_from
 from tsp_encodings.results.top_tours import TopTour, top_tours
-from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.shapes import check_shapes
 from tsp_encodings.tables import Report, Reporting
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Result(ResultFields, documents.Saveable, Reporting):
+class Result(ResultFields, Upgradable, Reporting):
     """The outcome of `vqe` or `qaoa`. The attributes are the keys of its JSON.
 
     Attributes:
         tour, length: the best valid tour among all shots of the run; None if there was none.
         optimum: the exact optimum; None where it is out of reach, and then so is `p_optimal`.
-        last_trained: the figures of the last circuit that training shaped, from its `shots` on
-            the device: those that follow here for `counts`, and its `two_qubit_gates`.
-        prepared_best_shot: the final circuit only prepares the best shot again, as VQE's does with
-            the registers ansatz. Otherwise it is the last trained one.
-        p_feasible, p_optimal: of the final circuit, from the fresh shots in `counts`. Each has a
-            95% `_interval`, which covers those shots and not another training.
+        p_feasible, p_optimal: of the final circuit, which is the one that training ended on, from
+            the fresh shots in `counts`. Each has a 95% `_interval`, which covers those shots and
+            not another training.
         p_optimal_valid, mean_ratio: among the `valid_shots`, P(optimal) and the mean length over
             the optimum. `uniform_valid` is the former for random bits.
         initial, uniform, uniform_tours: the same two rates before training, for uniformly random
@@ -48,8 +43,7 @@ class Result(ResultFields, documents.Saveable, Reporting):
         settings, encoding_options: what the run and its encoding were given, defaults included.
         parameters: the trained angles; for QAOA, [gammas, betas], or a row of betas a move.
         history: columns of equal length, with a row for each step (VQE) or level (QAOA).
-        final_lengths, last_trained_lengths: each `length` among the valid tours of those two
-            circuits, and its `count`.
+        final_lengths: each `length` among the valid tours of `counts`, and its `count`.
         repaired: with `repair`, the two rates and the `mean_ratio` of the repaired final shots, and
             under `uniform` those of repaired random bits. The tour, `final_lengths` and the
             `untrained` baseline are then of repaired shots too.
@@ -66,6 +60,10 @@ class Result(ResultFields, documents.Saveable, Reporting):
         agreed: the training ended because enough attempts had found the same tour.
         warm_start: the `source`, `tour` and `length` that the run started from, if any. QAOA adds
             the `bias` of its last initial state.
+        methods_version: the version of our methods that made the run; None in older files.
+        last_trained, last_trained_lengths, prepared_best_shot: the final circuit's figures again,
+            with its `shots` and `two_qubit_gates`; its lengths again; and False. They tell more
+            only of runs that an earlier release began.
     """
 
     KIND = "result"
@@ -105,13 +103,11 @@ class Result(ResultFields, documents.Saveable, Reporting):
         return result_report(self)
 
     def content(self) -> Record:
-        return content_from(self.KIND, vars(self))
+        return content_from(vars(self))
 
     @classmethod
     def from_content(cls, content: Record) -> Self:
-        values = values_from(cls.KIND, cls, content)
-        if "prepared_best_shot" not in values:
-            values["prepared_best_shot"] = prepared_its_best_shot(values["settings"])
+        values = values_from(cls, content)
         check_shapes(cls, values)
         _check_sizes(values)
         return cls(**values)
@@ -121,12 +117,10 @@ class Result(ResultFields, documents.Saveable, Reporting):
 
     def __repr__(self) -> str:
         found = "no valid tour" if self.length is None else f"length={self.length:.6g}"
-        state = self.last_trained or vars(self)
-        rates = ", ".join(f"{key}={state[key]:.3f}" for key in RATES if state[key] is not None)
-        if self.prepared_best_shot:
-            rates = f"{'last trained' if self.last_trained else 'prepared best shot'}: {rates}"
-        cut_short = "".join(f", {key}" for key in ("interrupted", "stopped") if getattr(self, key))
-        return f"Result({self.algorithm}, {self.encoding}, {found}, {rates}{cut_short})"
+        state = (trained_circuit(self) or {}).items()
+        rates = [f"{key}={value:.3f}" for key, value in state if key in RATES and value is not None]
+        cut_short = [key for key in ("interrupted", "stopped") if getattr(self, key)]
+        return f"Result({', '.join([self.algorithm, self.encoding, found, *rates, *cut_short])})"
 
 
 def _check_sizes(values: Record) -> None:

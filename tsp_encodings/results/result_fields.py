@@ -76,3 +76,5 @@ class ResultFields:
     city_order: list[int] | None = None
     chip: PatchedChip | None = None
     frequent_tours: list[StoredTour] | None = None
+    methods_version: int | None = None
+    _tightened_far_roads: bool = False  # its circuit was tightened without a cap on the longest

@@ -16,7 +16,7 @@ from tsp_encodings.results.report import (
     rates_of_tours,
     tour_line,
 )
-from tsp_encodings.results.saving import content_from, values_from
+from tsp_encodings.results.saving import Upgradable, content_from, values_from
 from tsp_encodings.results.top_tours import StoredTour, TopTour, top_tours, top_tours_table
 from tsp_encodings.shots.histogram import Lengths
 from tsp_encodings.storage import documents
@@ -26,7 +26,7 @@ from tsp_encodings.tables import Report, Reporting, Table, as_text, rate
 
 
 @dataclass(frozen=True, repr=False)
-class Score(documents.Saveable, Reporting):
+class Score(Upgradable, Reporting):
     """The outcome of `score`. The attributes are the keys of its JSON.
 
     They mean what they do in a `Result`.
@@ -130,11 +130,11 @@ class Score(documents.Saveable, Reporting):
         ]
 
     def content(self) -> Record:
-        return content_from(self.KIND, vars(self))
+        return content_from(vars(self))
 
     @classmethod
     def from_content(cls, content: Record) -> Self:
-        values = values_from(cls.KIND, cls, content)
+        values = values_from(cls, content)
         check_shapes(cls, values)
         return cls(**values)
 

@@ -1,5 +1,6 @@
 """Connecting a plan to its device."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
@@ -8,6 +9,7 @@ from tsp_encodings.devices.connection import Connection, TrainingCache
 from tsp_encodings.devices.coupling import chip_for
 
 C = TypeVar("C", bound=Connection)
+Steps = Callable[[Plan, Connection], object]  # all that a run asks of its device
 
 
 def opened(plan: Plan, memory: TrainingCache, kind: type[C]) -> C:

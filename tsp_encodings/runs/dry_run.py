@@ -20,7 +20,7 @@ def check(plan: Plan, final_shots: int | None = None) -> None:
     """
     device, circuit = plan.device, plan.circuit
     final_shots = final_shots or plan.schedule.last
-    if device.cloud or device.unknown:
+    if device.may_cost:
         check_plan(plan)
         batches = [shots for _, shots in costs.device_batches(plan)]
         coupling = plan.trainer.settings.coupling
@@ -29,7 +29,7 @@ def check(plan: Plan, final_shots: int | None = None) -> None:
             circuit.check_fits(chip)
     else:
         without_journal = DeviceInfo.of(replace(device.backend, journal=None))
-        plan, connection = connect(replace(plan, device=without_journal), lambda *run: None, {})
+        plan, connection = connect(replace(plan, device=without_journal), {})
         connection.check_shots(final_shots)
         if not device.draws:
             connection.adapter.check_circuit(plan.circuit.place(plan.circuit.some_angles()))

@@ -1,10 +1,9 @@
-"""Resuming a run from the journal of an earlier format.
+"""Resuming a run that an earlier release began.
 
-Its defaults are chosen once, by what the journal holds of that very run. Format 2 also kept its
-trainings in a way of its own for each kind of run.
+Releases before format 5 did not write down the version of their methods. It is guessed once, by
+what the journal holds of that very run.
 """
 
-import math
 import sys
 import warnings
 from collections.abc import Callable, Sequence
@@ -14,65 +13,103 @@ from typing import NoReturn, TypeVar
 
 import numpy as np
 
+from tsp_encodings.algorithms import naming
+from tsp_encodings.algorithms.callback import Watcher
 from tsp_encodings.algorithms.legacy import (
-    FORMAT_3,
-    OF_FORMAT_1,
-    TODAY,
-    FormatDefaults,
-    may_differ_in_format_3,
+    PreparedTraining,
+    TrainedCircuit,
+    differs_in_version_3,
+    extended,
     under,
 )
+from tsp_encodings.algorithms.methods import last_change
 from tsp_encodings.algorithms.plan import Plan
+from tsp_encodings.algorithms.run_spec import METHODS_VERSION
 from tsp_encodings.algorithms.trained import Trained
+from tsp_encodings.circuits.gates import two_qubit_count
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.connection import Connection, TrainingCache
-from tsp_encodings.devices.journal import Job
-from tsp_encodings.devices.legacy import older_jobs
-from tsp_encodings.devices.opening import DeviceStatus
+from tsp_encodings.devices.job import Job
+from tsp_encodings.devices.journal import Journal, read_entry
+from tsp_encodings.devices.legacy import jobs_of_format_1
+from tsp_encodings.devices.opening import DeviceStatus, stored_shots_range
 from tsp_encodings.errors import TSPError
 from tsp_encodings.progress import listening
-from tsp_encodings.runs.connecting import fitted, opened
+from tsp_encodings.results.evaluation import last_trained_record
+from tsp_encodings.results.reference import Reference
+from tsp_encodings.results.result import Result
+from tsp_encodings.runs.connecting import Steps, fitted, opened
+from tsp_encodings.runs.methods_record import Beginning
+from tsp_encodings.runs.recording import Round
+from tsp_encodings.runs.training import train_afresh
 from tsp_encodings.shots.counts import Counts
-from tsp_encodings.shots.histogram import SampleSummary
-from tsp_encodings.shots.sample import Best
-from tsp_encodings.storage.documents import Record
+from tsp_encodings.shots.sample import scored
+from tsp_encodings.storage import documents
+from tsp_encodings.storage.documents import Record, plain
 from tsp_encodings.storage.hashing import name_of
 
 T = TypeVar("T")
-Steps = Callable[[Plan, Connection], object]  # all that a run asks of its device
+StoredTraining = Callable[[Plan, Journal], Trained | None]  # as format 2 kept it
 
 _LEAST_SHOT_LIMIT, _MOST_PARTS = 1000, 100  # of any device, and of one circuit's shots
+# The quirks of the release of format 2.
+_TRAININGS = "trainings of format 2"  # which it kept under names of its own
+_BATCHES = "later batches"  # with which it went on with the runs of version 1
 
 
-def as_it_began(plan: Plan, steps: Steps, memory: TrainingCache) -> tuple[Plan, FormatDefaults]:
-    """Give the plan those defaults under which the journal holds the most of its jobs.
+def guess_beginning(
+    plan: Plan, journal: Journal, steps: Steps, memory: TrainingCache, stored: StoredTraining
+) -> Beginning:
+    """Return the beginning under which the journal holds the most of the run's jobs.
 
-    Today's win a tie. Nothing is opened, sent or written.
+    Nothing is opened, sent or written.
     """
-    journals = [folder for folder in plan.device.journals if folder.is_dir()]
-    plans = {TODAY: plan}
-    if journals and may_differ_in_format_3(plan):
-        plans[FORMAT_3] = under(plan, FORMAT_3)
-    if any(map(older_jobs, journals)):
-        plans |= {defaults: under(plan, defaults) for defaults in OF_FORMAT_1}
-    if len(plans) == 1:
-        return plan, TODAY
+    candidates = _candidates(plan, journal)
+    if len(candidates) == 1:
+        return candidates[0]
 
-    def jobs_held(defaults: FormatDefaults) -> int:
+    def evidence(beginning: Beginning) -> tuple[int, bool]:
+        candidate = plan_as_begun(plan, beginning, journal, stored)
         with warnings.catch_warnings(action="ignore"), listening(None):
-            replay = opened(plans[defaults], memory, _Replay)
+            replay = opened(candidate, memory, _Replay)
             with suppress(_NotInJournal, TSPError):
-                steps(fitted(plans[defaults], replay), replay)
-        return replay.found
+                steps(fitted(candidate, replay), replay)
+        # Version 4 shares a run's first jobs with today's. The format of their files tells.
+        return replay.found, replay.found_older and beginning["version"] == 4
 
-    chosen = max(plans, key=jobs_held)
-    return plans[chosen], chosen
+    return max(candidates, key=evidence)
 
 
-def warn_of_older_defaults(plan: Plan, defaults: FormatDefaults) -> None:
-    if defaults != TODAY:
-        source = "format 1" if defaults in OF_FORMAT_1 else "an earlier release"
+def _candidates(plan: Plan, journal: Journal) -> list[Beginning]:
+    """List the ways in which the run may have begun, the latest first."""
+    formats = {documents.format_of(file) for file in journal.older_files}
+    has_format_1 = any(map(jobs_of_format_1, plan.device.journals))
+    quirks = [_TRAININGS] if 2 in formats and not plan.trains_on_device else []
+    versions = [METHODS_VERSION]
+    if last_change(plan, plan.trainer) > 4:
+        versions.append(4)
+    if (has_format_1 or formats - {4}) and differs_in_version_3(plan):
+        versions.append(3)
+    found: list[Beginning] = [{"version": each, "quirks": quirks} for each in versions]
+    if has_format_1:
+        found += [{"version": 1, "quirks": each} for each in (quirks, [*quirks, _BATCHES])]
+    return found
+
+
+def plan_as_begun(
+    plan: Plan, beginning: Beginning, journal: Journal, stored: StoredTraining
+) -> Plan:
+    """Return the plan under the methods of that beginning."""
+    version, quirks = beginning["version"], beginning.get("quirks", [])
+    if version < last_change(plan, plan.trainer):
+        plan = under(plan, version, todays_batches=_BATCHES in quirks)
+    return _with_stored_trainings(plan, journal, stored) if _TRAININGS in quirks else plan
+
+
+def warn_of_older_methods(plan: Plan) -> None:
+    if plan.methods_version < METHODS_VERSION:
+        source = "format 1" if plan.methods_version == 1 else "an earlier release"
         warnings.warn(
             f"{plan.device.journals[0]} holds jobs of this run with the defaults of {source}. So "
             "that none is paid again, it keeps those. For today's, use another seed or folder.",
@@ -88,9 +125,11 @@ class _Replay(Connection):
     """A connection that answers from the journal alone, and counts what it finds there."""
 
     found = 0
+    found_older = False  # an earlier release wrote some job that it found
 
     def _open(self) -> DeviceStatus:
-        return DeviceStatus(1, sys.maxsize)
+        stored = stored_shots_range(self.journal) if self.journal else None
+        return DeviceStatus(*stored or (1, sys.maxsize))
 
     def using_device(self, what: str, mend: str) -> NoReturn:
         raise _NotInJournal
@@ -129,45 +168,43 @@ class _Replay(Connection):
         raise _NotInJournal
 
     def _counts(self, job: Job) -> list[Counts | None]:
-        entry = self.journal and self.journal.peek(job)
+        file = self.journal and self.journal.file_of(job)
+        entry = read_entry(file.parent, file.stem) if file else None
         self.found += bool(entry)
+        self.found_older |= bool(file and documents.is_older(file))
         if not entry or not all(entry.counts):
             raise _NotInJournal
         self.jobs.qubits_read = entry.qubits
         return entry.counts
 
 
-def kept_for_a_run(plan: Plan, connection: Connection) -> Trained | None:
+# Format 2 kept its trainings under names of its own.
+
+
+def training_of_a_run(plan: Plan, journal: Journal) -> Trained | None:
+    """Return the training that format 2 kept for a run of `vqe` or `qaoa`."""
     facts = [plan.encoding.name, plan.encoding.problem.distances, plan.record(), plan.seed]
     if warm := plan.trainer.warm_start():
         facts.append(warm.get("bias"))
-    stored = connection.journal and connection.journal.kept(name_of(facts))
+    stored = journal.kept(name_of(facts))
     return Trained(list(map(np.array, stored["path"]))) if stored else None
 
 
-def kept_for_a_curve(run: Sequence[object], connection: Connection) -> Trained | None:
-    if not (stored := connection.journal and connection.journal.kept(name_of(name_of(run)))):
-        return None
-    path = [np.array(angles) for angles, _ in stored if angles is not None]
-    return Trained(path, rejected=[rejected for _, rejected in stored])
+def _with_stored_trainings(plan: Plan, journal: Journal, stored: StoredTraining) -> Plan:
+    """Let the plan's trainer answer with format 2's angles, with which its jobs were made."""
 
+    class Adopting:
+        def train(self, run: Plan, connection: Connection, watch: Watcher | None) -> Trained:
+            older = stored(run, journal)
+            trusted = None if run.own_code() else older
+            if trusted and not watch and run.schedule.rounds == 1:
+                return trusted
+            fresh = super().train(run, connection, watch)  # type: ignore[misc]
+            if fresh.is_cut_short:
+                return fresh
+            return replace(trusted or confirmed(older, fresh), best=fresh.best)
 
-def kept_for_a_row(plan: Plan, setup: Sequence[object], connection: Connection) -> Trained | None:
-    """Return a row's training, from the whole result. `setup` names problem and encoding."""
-    identity = {key: value for key, value in plan.identity().items() if key != "coupling"}
-    name = name_of([*setup, plan.training_device.name, identity, plan.seed])
-    if not (result := connection.journal and connection.journal.kept(name)):
-        return None
-    path = [np.array(result["parameters"])]
-    if not plan.trainer.traits.from_shots:
-        return Trained(path)
-    first, last = (
-        SampleSummary(rates["p_feasible"], result["optimum"] or 0, rates["p_optimal"] or 0)
-        for rates in (result["initial"], result)
-    )
-    length, tour = (result["length"], tuple(result["tour"])) if result["tour"] else (math.inf, None)
-    best = Best(length, tour, result["shots_to_best"], result["shots_used"])
-    return Trained(path, result["shots_used"], best, first, last)
+    return replace(plan, trainer=extended(plan.trainer, Adopting))
 
 
 def confirmed(older: Trained | None, fresh: Trained) -> Trained:
@@ -178,15 +215,35 @@ def confirmed(older: Trained | None, fresh: Trained) -> Trained:
     return older if (np.abs(older.angles - fresh.angles) <= reach).all() else fresh
 
 
-def lacks_trained_circuit(plan: Plan, record: Record | None) -> bool:
-    """Tell whether format 3 kept only the prepared best shot of this training."""
-    return plan.trainer.traits.may_prepare_best_shot and "prepares_best_shot" not in (record or {})
+# Before version 5, a run on the registers ansatz had two circuits: the last that it trained, and
+# the final one, which prepared the best shot again.
 
 
-def with_trained_circuit(kept: Trained, fresh: Trained) -> Trained:
-    """Take the trained circuit from the same training, done again, unless that ended elsewhere."""
-    if not np.allclose(kept.angles, fresh.angles):
-        return replace(kept, prepares_best_shot=True)
+def amended_result(result: Result, last: Round, reference: Reference) -> Result:
+    """Return the result with its last trained circuit, if the final one is another."""
+    plan, trained = last.plan, last.trained
+    if not (isinstance(trained, PreparedTraining) and trained.before):
+        return result
+    gates = two_qubit_count(plan.circuit.place(trained.before.angles).gates)
+    sample = scored(trained.before.counts, plan.encoding, plan.repair_seed)
     return replace(
-        kept, prepares_best_shot=fresh.prepares_best_shot, before_preparing=fresh.before_preparing
+        result,
+        prepared_best_shot=True,
+        last_trained=plain(last_trained_record(sample, gates, reference)),
+        last_trained_lengths=sample.histogram().record(),
     )
+
+
+def circuit_before_preparing(
+    plan: Plan, connection: Connection, trained: Trained
+) -> TrainedCircuit | None:
+    """Return the last circuit that a training shaped, which may have been looked up."""
+    if isinstance(trained, PreparedTraining):
+        return trained.before
+    stored = connection.recall(naming.training_name(plan, plan.trainer)) or {}
+    if "before_preparing" in stored:
+        angles, counts = stored["before_preparing"]
+        return TrainedCircuit(np.array(angles), Counts.from_mapping(counts))
+    again = train_afresh(plan, connection, None).whole()  # format 3 kept only the prepared shot
+    is_the_same = isinstance(again, PreparedTraining) and np.allclose(again.angles, trained.angles)
+    return circuit_before_preparing(plan, connection, again) if is_the_same else None

@@ -7,12 +7,12 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from tsp_encodings import progress
-from tsp_encodings.algorithms import costs, naming
+from tsp_encodings.algorithms import costs
 from tsp_encodings.algorithms.callback import Callback, Watcher, watcher_for
 from tsp_encodings.algorithms.plan import Plan
+from tsp_encodings.algorithms.run_spec import METHODS_VERSION
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.devices.bill import Bill
 from tsp_encodings.devices.cloud.job_queue import Replan
@@ -20,32 +20,25 @@ from tsp_encodings.devices.connection import Connection, TrainingCache
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.results.result import Result
 from tsp_encodings.runs.connecting import fitted, opened
-from tsp_encodings.runs.legacy import (
-    Steps,
-    as_it_began,
-    confirmed,
-    kept_for_a_run,
-    lacks_trained_circuit,
-    warn_of_older_defaults,
-    with_trained_circuit,
-)
+from tsp_encodings.runs.methods_record import write_beginning
 from tsp_encodings.runs.recording import Round, make_result
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.runs.resuming import as_it_would_resume, as_its_version_reports, resumed
+from tsp_encodings.runs.training import train
 
 
-def connect(plan: Plan, steps: Steps, memory: TrainingCache) -> tuple[Plan, Connection]:
-    """Open the plan's device. `steps` are all that the run will ask of it."""
-    plan, defaults = as_it_began(plan, steps, memory)
+def connect(plan: Plan, memory: TrainingCache) -> tuple[Plan, Connection]:
+    """Open the plan's device, fit the plan to it, and write down which methods begin the run."""
     check_plan(plan)
-    warn_of_older_defaults(plan, defaults)
     with progress.step("Opening the device"):
         connection = opened(plan, memory, Connection)
     with progress.step("Routing the circuit"):
-        plan = fitted(plan, connection)
-    largest = costs.largest_circuit(plan)
-    for _, shots in {*costs.device_batches(plan), (1, plan.schedule.last)}:
+        routed = fitted(plan, connection)
+    largest = costs.largest_circuit(routed)
+    for _, shots in {*costs.device_batches(routed), (1, routed.schedule.last)}:
         connection.check_shots(shots, largest)
-    return plan, connection
+    if connection.journal and plan.methods_version == METHODS_VERSION:
+        write_beginning(plan, connection.journal, {"version": METHODS_VERSION})
+    return routed, connection
 
 
 def check_plan(plan: Plan) -> None:
@@ -63,56 +56,27 @@ def check_reference(plan: Plan) -> None:
 
 
 def bill_of(plan: Plan) -> Bill:
-    """Return the run's bill. A training in a cloud takes other steps under older defaults."""
-    if plan.trainer.traits.from_shots and plan.training_device.cloud:
-        plan, _ = as_it_began(plan, train, {})
+    """Return the run's bill. A training in a cloud may take other steps under older methods."""
+    if plan.trains_on_device and plan.device.cloud:
+        plan = as_it_would_resume(plan, train)
     return costs.bill(plan)
 
 
-def train(
-    plan: Plan, connection: Connection, watch: Watcher | None = None, older: Trained | None = None
-) -> Trained:
-    """Train the plan, or recall the training from the batch or the journal.
+def solve(
+    plan: Plan, show_progress: bool = False, callback: Callback | None = None, resumes: bool = True
+) -> Result:
+    """Take the plan through its steps. After Ctrl-C the result, if any yet, says `interrupted`.
 
-    A training from the device's own shots is not kept, since the journal replays its jobs.
-    `older` is what an earlier release kept for this run.
+    Args:
+        resumes: keep the version of our methods with which the journal began this run.
     """
-    if plan.trainer.traits.from_shots and not plan.trains_on_simulator:
-        return plan.trainer.with_exact_figures(plan, _train_afresh(plan, connection, watch))
-    name = name_of(["trained", naming.training_facts(plan, plan.trainer)])
-    record = connection.recall(name)
-    kept = None if plan.own_code() else older
-    if record:
-        kept = Trained.from_record(record)
-    # A later round needs this one's random draws.
-    if kept is None or watch or (plan.schedule.rounds > 1):
-        fresh = _train_afresh(plan, connection, watch)
-        if fresh.interrupted or fresh.stopped:
-            return plan.trainer.with_exact_figures(plan, fresh)
-        kept = replace(kept or confirmed(older, fresh), best=fresh.best)
-    elif lacks_trained_circuit(plan, record):
-        kept = with_trained_circuit(kept, _train_afresh(plan, connection, None).whole())
-    kept = plan.trainer.with_exact_figures(plan, kept)
-    connection.keep(name, kept.record())
-    return kept
-
-
-def _train_afresh(plan: Plan, connection: Connection, watch: Watcher | None) -> Trained:
-    if plan.trainer.traits.from_shots and plan.simulator:
-        plan = replace(plan, device=plan.simulator)
-        connection = opened(plan, connection.memory, Connection)
-        plan = plan.with_circuit(plan.circuit.routed_for(None, connection))
-    # One BLAS thread: faster on matrices this small, and the same sums on every machine size.
-    with threadpool_limits(1, "blas"), progress.step("Training"):
-        return plan.trainer.train(plan, connection, watch)
-
-
-def solve(plan: Plan, show_progress: bool = False, callback: Callback | None = None) -> Result:
-    """Take the plan through its steps. After Ctrl-C the result, if any yet, says `interrupted`."""
     memory = TrainingCache()
-    while True:
-        with suppress(Replan), progress.never_silent(show_progress):
-            return _solved(plan, memory, show_progress, callback)
+    with progress.never_silent(show_progress):
+        if resumes:
+            plan = resumed(plan, _rounds, memory)
+        while True:
+            with suppress(Replan):
+                return _solved(plan, memory, show_progress, callback)
 
 
 def _solved(
@@ -120,7 +84,7 @@ def _solved(
 ) -> Result:
     watch = watcher_for(callback, plan.numbering)
     unit, total = plan.schedule.progress
-    plan, connection = connect(plan, _rounds, memory)
+    plan, connection = connect(plan, memory)
     if show_progress:
         costs.estimate(plan).announce()
     check_reference(plan)
@@ -132,8 +96,10 @@ def _solved(
     ):
         rounds = _rounds(plan, connection, watch)
     reference = reference_for(plan, time.monotonic() - began)
+    reference = reference.having_seen(rounds[-1].best.length)
     with progress.step("Running the classical controls"):
-        return make_result(rounds, connection, reference.having_seen(rounds[-1].best.length))
+        result = make_result(rounds, connection, reference)
+    return as_its_version_reports(result, rounds[-1], reference)
 
 
 def reference_for(plan: Plan, seconds: float = math.inf) -> Reference:
@@ -162,9 +128,9 @@ def _rounds(plan: Plan, connection: Connection, watch: Watcher | None = None) ->
         if rounds:
             plan = replace(plan, trainer=plan.trainer.next_round(rounds[-1].last, rounds[-1].best))
         with progress.part(done / count, (done + 1) / count):
-            trained = train(plan, connection, watch, kept_for_a_run(plan, connection))
+            trained = train(plan, connection, watch)
         rounds.append(_sampled(plan, connection, trained))
-        if trained.interrupted or trained.stopped:
+        if trained.is_cut_short:
             break
     return rounds
 

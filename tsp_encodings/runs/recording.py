@@ -15,7 +15,7 @@ from tsp_encodings.results.history import training_figures
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.results.result import Result
 from tsp_encodings.results.top_tours import most_frequent
-from tsp_encodings.shots.sample import Best, Sample, scored
+from tsp_encodings.shots.sample import Best, Sample
 from tsp_encodings.storage.documents import plain, versions
 from tsp_encodings.storage.user_code import full_name, recordable
 
@@ -51,11 +51,6 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
     if not adapter.is_in_record():
         given = adapter.backend.device
         own["device"] = adapter.name if isinstance(given, str) else full_name(type(given))
-    trained_gates, trained_sample = gates, last
-    if circuit := trained.before_preparing:
-        trained_gates = plan.circuit.place(circuit.angles).gates
-        trained_sample = scored(circuit.counts, encoding, plan.repair_seed)
-    last_trained = last_trained_record(trained_sample, two_qubit_count(trained_gates), reference)
     tour = None if best.tour is None else plan.numbering.to_given(best.tour)
     qubits, chip = adapter.target.qubits_of(layout), None
     if qubits and layout and layout.patches and layout.physical:
@@ -81,9 +76,8 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
         optimum_reachable=reference.optimum_reachable(best.length),
         **plain(evaluate_sample(last, reference).record()),
         **plain(training_figures(log, reference)._asdict()),
-        prepared_best_shot=trained.prepares_best_shot,
-        last_trained=plain(last_trained),
-        last_trained_lengths=trained_sample.histogram().record(),
+        last_trained=plain(last_trained_record(last, two_qubit_count(gates), reference)),
+        last_trained_lengths=last.histogram().record(),
         baselines=plain(baselines(problem, controls)),
         untrained_source=controls.untrained_source,
         settings=plain(settings),
@@ -100,4 +94,5 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
         final_lengths=last.histogram().record(),
         versions=versions(),
         frequent_tours=frequent,
+        methods_version=plan.methods_version,
     )

@@ -11,9 +11,9 @@ from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.circuits.routing.chip import OF_THE_DEVICE
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.errors import TSPError
-from tsp_encodings.results.legacy import may_hide_a_noise_model
 from tsp_encodings.results.replay import encoding_of
 from tsp_encodings.results.result import Result
+from tsp_encodings.results.saving import parts_beyond_the_record
 from tsp_encodings.runs.pipeline import solve_or_warn
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.hashing import name_of
@@ -34,9 +34,7 @@ def repeat(result: Result, **changes: Any) -> Result:
         >>> repeat(result) == result
         True
     """
-    recorded, own = result.settings["device_options"], dict(result.own)
-    if may_hide_a_noise_model(result.device, recorded, result.versions["tsp-encodings"]):
-        own["device"] = result.device
+    own = parts_beyond_the_record(result)
     for key in sorted(own.keys() - changes.keys()):
         raise TSPError(f"This result ran with your own {key}, {own[key]}. Give it again as {key}=.")
     encoding = encoding_of(result, changes.pop("encoding", None))
@@ -48,7 +46,7 @@ def repeat(result: Result, **changes: Any) -> Result:
     options = SETTINGS[result.algorithm].options_in(result.settings)
     if options.get("coupling") == OF_THE_DEVICE:  # as it is by default, on any device
         del options["coupling"]
-    options["device"] = Backend(result.device, recorded)
+    options["device"] = Backend(result.device, result.settings["device_options"])
 
     def plan_for(options: Record) -> Plan:
         settings = {key: value for key, value in options.items() if key != "device"}

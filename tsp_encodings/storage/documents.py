@@ -8,7 +8,8 @@ import re
 import uuid
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, ClassVar, Self
@@ -19,7 +20,7 @@ from tsp_encodings import __version__
 from tsp_encodings.errors import TSPError
 
 _LIBRARIES = ("pennylane", "numpy", "scipy")
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 PathLike = str | os.PathLike[str]
 Json = Any  # a value that is saved as JSON, or was read from it: only its reader knows its shape
 Record = dict[str, Json]
@@ -49,13 +50,8 @@ class Saveable(ABC):
 
     @classmethod
     def from_dict(cls, document: Record) -> Self:
-        try:
+        with reporting_damage(cls.KIND):
             return cls.from_content(document)
-        except TSPError:
-            raise
-        except (LookupError, TypeError, ValueError, AttributeError) as error:
-            cause = f"it lacks {error}" if isinstance(error, KeyError) else error
-            raise TSPError(f"The {cls.KIND} file is damaged: {cause}. Run it again.") from None
 
     @abstractmethod
     def content(self) -> Record: ...
@@ -63,6 +59,18 @@ class Saveable(ABC):
     @classmethod
     @abstractmethod
     def from_content(cls, content: Record) -> Self: ...
+
+
+@contextmanager
+def reporting_damage(kind: str) -> Iterator[None]:
+    """Turn what goes wrong in opening a document into one message."""
+    try:
+        yield
+    except TSPError:
+        raise
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        raise TSPError(f"The {kind} file is damaged: {cause}. Run it again.") from None
 
 
 def plain(value: Json) -> Json:
@@ -133,13 +141,9 @@ def check_writable(folder: Path) -> None:
 
 
 def stamp(kind: str, content: Mapping[str, Json]) -> Record:
-    """Return `content` as a document that says what it is and which format it has.
-
-    It also names the versions that made it, unless it was read from an earlier format.
-    """
+    """Return `content` as a document that says what it is, its format, and what made it."""
     document = {"format_version": FORMAT_VERSION, "kind": kind, **content}
-    if document["format_version"] == FORMAT_VERSION:
-        document.setdefault("versions", versions())
+    document.setdefault("versions", versions())
     return plain(document)
 
 
@@ -169,6 +173,14 @@ def format_of(path: Path) -> int | None:
     with path.open("rb") as file:
         found = re.search(rb'"format_version": (\d+)', file.read(64))
     return int(found[1]) if found else None
+
+
+def is_older(path: Path) -> bool:
+    """Tell whether there is a document of an earlier format at this path."""
+    try:
+        return (format_of(path) or FORMAT_VERSION) < FORMAT_VERSION
+    except OSError:
+        return False
 
 
 def read_document(path: PathLike, kind: str | None = None) -> Record:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from tsp_encodings.storage.hashing import name_of
-from tsp_encodings.storage.legacy import released_name
+from tsp_encodings.storage.legacy import MOVED, RENAMED
 from tsp_encodings.storage.user_code import full_name, is_own_module
 
 _NO_BEARING = (
@@ -121,8 +121,20 @@ def _contents(thing: Any, within: list[object], used: Sequence[str]) -> object:
 
 
 def _library_name(thing: object) -> str:
-    """Return the name by which a class or function of an installed library counts."""
-    return released_name(full_name(thing))
+    """Return module:name of a library's class or function. Ours keep the first that they had."""
+    module, _, name = full_name(thing).partition(":")
+    package, _, inner = module.partition(".")
+    if package != "tsp_encodings" or not inner:
+        return full_name(thing)
+    owner, dot, member = name.partition(".")
+    return f"{package}.{_first_module(inner)}:{RENAMED.get(owner, owner)}{dot}{member}"
+
+
+def _first_module(module: str) -> str:
+    if module in MOVED:
+        return MOVED[module]
+    folder, _, file = module.rpartition(".")
+    return f"{_first_module(folder)}.{file}" if folder else module
 
 
 def _is_own(thing: object) -> bool:

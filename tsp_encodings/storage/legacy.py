@@ -5,7 +5,7 @@ moves or is renamed is listed here, so that the stored runs of that code keep th
 """
 
 # Each module or folder, and where it was in release 0.3.0.
-_MOVED = {
+MOVED = {
     "algorithms.autodiff_guard": "algorithms.interfaces",
     "algorithms.qaoa.mixers.base": "algorithms.qaoa.mixer",
     "algorithms.qaoa.mixers.catalogue": "algorithms.qaoa.mixers",
@@ -59,7 +59,7 @@ _MOVED = {
     "studies.feasibility.procedures": "studies.feasibility.tracing",
 }
 # Each class, and its name in that release.
-_RENAMED = {
+RENAMED = {
     "AngleSearch": "Search",
     "ApproximateCache": "Shelf",
     "BlockingCloudAdapter": "RemoteAdapter",
@@ -95,20 +95,3 @@ _RENAMED = {
     "WarmBias": "Warm",
     "_Buffers": "_Room",
 }
-
-
-def released_name(full_name: str) -> str:
-    """Return module:name as it was in release 0.3.0."""
-    module, _, name = full_name.partition(":")
-    package, _, inner = module.partition(".")
-    if package != "tsp_encodings" or not inner:
-        return full_name
-    owner, dot, member = name.partition(".")
-    return f"{package}.{_released_module(inner)}:{_RENAMED.get(owner, owner)}{dot}{member}"
-
-
-def _released_module(module: str) -> str:
-    if module in _MOVED:
-        return _MOVED[module]
-    folder, _, file = module.rpartition(".")
-    return f"{_released_module(folder)}.{file}" if folder else module

@@ -33,7 +33,7 @@ class Optimizer:
     circuits: Callable[[Ansatz, np.ndarray], int] = lambda ansatz, params: 1  # in a step
     needs_scores: bool = False  # it then has a Fisher matrix
     makes_attempts: bool = False
-    prepares_best_shot: bool = False  # an attempt ends on a circuit that gives only that shot
+    prunes_circuit: bool = False  # it rules codes out, whose gates then go
     queued_steps: int = 40  # in a cloud
     batches: tuple[int, ...] = ()  # the circuits of each, if a step takes several
     options: Record | None = None  # of a user's object
@@ -71,7 +71,7 @@ _NATURAL_ON_REGISTERS = Optimizer(
     400,
     150,
     makes_attempts=True,
-    prepares_best_shot=True,
+    prunes_circuit=True,
     queued_steps=24,
     under_noise=partial(follow_frequencies, noisy=True),
 )

@@ -4,7 +4,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from tsp_encodings.algorithms.optimizers.training import SampledCircuit, Training
+from tsp_encodings.algorithms.optimizers.training import Training
 from tsp_encodings.circuits.ansatz.registers import RegisterAnsatz
 from tsp_encodings.shots.objectives import Objective
 from tsp_encodings.shots.sample import Sample
@@ -41,64 +41,94 @@ class _Best(NamedTuple):
     weights: np.ndarray
 
 
+class RegisterAttempt:
+    """One descent, from its first parameters until its best shots stop improving."""
+
+    def __init__(self, training: Training, tuning: Tuning, params: np.ndarray) -> None:
+        self.params = params  # of the circuit to sample next
+        self.shortest = np.inf  # the length of its best tour
+        self._training, self._tuning = training, tuning
+        self._ansatz = cast(RegisterAnsatz, training.ansatz)
+        self._shares = self._ansatz.shares(params)
+        self._best = _Best(np.empty((0, len(self._ansatz.sizes)), int), np.empty(0), np.empty(0))
+        self._level = np.inf  # the mean energy of its best shots, when that last fell
+        self._stalled = 0  # steps since then
+
+    @property
+    def lowest_energy(self) -> float:
+        return self._best.energies[0]
+
+    def take_in(self, sample: Sample, step: int) -> None:
+        """Remember the best of the shots that `params` gave."""
+        self.shortest = min(self.shortest, sample.lengths.min())
+        objective = self._training.objective_at(step)
+        self._best = _best_after(self._best, sample, self._ansatz, objective)
+        mean = self._best.energies @ self._best.weights
+        if mean < self._level * (1 - self._tuning.progress):
+            self._level = mean
+            self._stalled = 0
+        else:
+            self._stalled += 1
+
+    def should_restart(self, steps_left: int) -> bool:
+        is_late = self._tuning.kept_share > 0 and steps_left <= _STEPS_OF_A_RESTART
+        return self._stalled >= self._tuning.patience and not is_late
+
+    def move(self, sample: Sample) -> None:
+        """Take one step towards the best shots."""
+        ansatz, tuning = self._ansatz, self._tuning
+        self._shares = _moved(self._shares, self.params, self._best, sample, ansatz, tuning)
+        self.params = ansatz.params_for(_reopened(self._shares, ansatz, tuning, self._training.rng))
+
+    def params_of_best_shot(self) -> np.ndarray:
+        """Return the parameters of the circuit that gives only this attempt's best shot."""
+        alone = _Best(self._best.codes[:1], self._best.energies[:1], np.ones(1))
+        return self._ansatz.params_for(_frequencies(alone, self._ansatz, self._shares))
+
+    def restarted(self) -> "RegisterAttempt":
+        """Return a new attempt. If the tuning says so, it leans towards this one's best shot."""
+        ansatz, kept_share = self._ansatz, self._tuning.kept_share
+        params = ansatz.initial(self._training.rng)
+        if kept_share:
+            best_shot = ansatz.shares(self.params_of_best_shot())
+            shares = kept_share * best_shot + (1 - kept_share) * ansatz.shares(params)
+            params = ansatz.params_for(shares)
+        return RegisterAttempt(self._training, self._tuning, params)
+
+
 def follow_frequencies(training: Training, params: np.ndarray, noisy: bool = False) -> np.ndarray:
     """Move each register's distribution towards its frequencies in the attempt's best shots.
 
-    When those stop improving, the attempt ends. If it has found the best shot so far, one more step
-    tries the state that gives only that shot.
+    When those stop improving, a new attempt begins. The answer is the last circuit of the attempt
+    that found the best shot.
     """
-    ansatz, rng = cast(RegisterAnsatz, training.ansatz), training.rng
-    tuning = _tuning_for(training, ansatz) if noisy else WITHOUT_NOISE
-    shares, best = ansatz.shares(params), None
-    record = kept_value = level = least = np.inf
-    stalled, is_closing = 0, False
-    last_trained = None  # the circuit before the closing step
+    attempt = leader = RegisterAttempt(training, tuning_for(training, noisy), params)
     for step in range(training.steps):
-        (sample,) = training.measure(params)
-        value = sample.value(training.objective.at(1))
-        least = min(least, sample.lengths.min())
-        if is_closing or (record == np.inf and value < kept_value):
-            kept_value = value
-            training.keep(params, sample, last_trained if is_closing else None)
-        training.end_step(step, params, sample)
+        (sample,) = training.measure(attempt.params)
+        attempt.take_in(sample, step)
+        if attempt.lowest_energy < leader.lowest_energy:
+            leader = attempt
+        if attempt is leader:
+            training.keep(attempt.params, sample)
+        training.end_step(step, attempt.params, sample)
 
-        if not is_closing:
-            best = _best_after(best, sample, ansatz, training.objective_at(step))
-            mean = best.energies @ best.weights
-            if mean < level * (1 - tuning.progress):
-                level = mean
-                stalled = 0
-            else:
-                stalled += 1
-            steps_left = training.steps - 1 - step
-            is_late = tuning.kept_share > 0 and 1 < steps_left <= _STEPS_OF_A_RESTART
-            if (stalled < tuning.patience or is_late) and steps_left != 1:
-                shares = _moved(shares, params, best, sample, ansatz, tuning)
-                params = ansatz.params_for(_reopened(shares, ansatz, tuning, rng))
-                continue
-            if best.energies[0] < record:
-                record, is_closing = best.energies[0], True
-                last_trained = SampledCircuit(params, sample)
-                alone = _Best(best.codes[:1], best.energies[:1], np.ones(1))
-                params = ansatz.params_for(_frequencies(alone, ansatz, shares))
-                continue
-
-        training.ends.append(least)
+        steps_left = training.steps - 1 - step
+        if steps_left and not attempt.should_restart(steps_left):
+            attempt.move(sample)
+            continue
+        training.ends.append(attempt.shortest)
         if training.agreed:
             break
-        params = _next_start(training, ansatz, tuning)
-        best = None
-        is_closing = False
-        shares = ansatz.shares(params)
-        level = np.inf
-        least = np.inf
-        stalled = 0
+        attempt = leader.restarted()
     return training.kept.params
 
 
-def _tuning_for(training: Training, ansatz: RegisterAnsatz) -> Tuning:
-    """Return the tuning for a device with noise."""
-    if training.shots < _LARGE_STEP * BEST_A_REGISTER * len(ansatz.sizes):
+def tuning_for(training: Training, noisy: bool) -> Tuning:
+    """Return the tuning for the device's noise and the size of the steps."""
+    if not noisy:
+        return WITHOUT_NOISE
+    registers = len(training.ansatz.registers)
+    if training.shots < _LARGE_STEP * BEST_A_REGISTER * registers:
         return WITH_NOISE
     # Attempts that are to agree must be independent.
     return LARGE_NOISY_STEPS._replace(kept_share=0) if training.agree else LARGE_NOISY_STEPS
@@ -129,32 +159,15 @@ def _moved(
     return moved
 
 
-def _next_start(training: Training, ansatz: RegisterAnsatz, tuning: Tuning) -> np.ndarray:
-    """Return the parameters from which a new attempt starts."""
-    params = ansatz.initial(training.rng)
-    if not tuning.kept_share:
-        return params
-    best_shot = ansatz.shares(training.kept.params)
-    shares = tuning.kept_share * best_shot + (1 - tuning.kept_share) * ansatz.shares(params)
-    return ansatz.params_for(shares)
-
-
-def _best_after(
-    best: _Best | None, sample: Sample, ansatz: RegisterAnsatz, objective: Objective
-) -> _Best:
+def _best_after(best: _Best, sample: Sample, ansatz: RegisterAnsatz, objective: Objective) -> _Best:
     """Return the best shots so far, with those of this sample.
 
     A shot that comes again counts once, or the distribution would collapse on it too soon.
     """
     most = BEST_A_REGISTER * len(ansatz.sizes)
     order = np.argsort(sample.energies, kind="stable")[:most]
-    codes, energies = (
-        ansatz.encoding.code_numbers(sample.bits_read[order]),
-        sample.energies[order],
-    )
-    if best:
-        codes = np.vstack([best.codes, codes])
-        energies = np.append(best.energies, energies)
+    codes = np.vstack([best.codes, ansatz.encoding.code_numbers(sample.bits_read[order])])
+    energies = np.append(best.energies, sample.energies[order])
     places = {codes[k].tobytes(): k for k in np.argsort(energies, kind="stable")}
     order = np.array(list(places.values()))[:most]
 

@@ -15,22 +15,24 @@ MOSTLY_VALID = 0.9  # a state with a smaller share of valid shots is unfinished
 _FINISHING_STEPS = 5  # which take such a state to its best tour; at most a third of all steps
 
 
-def natural_gradient(training: Training, params: np.ndarray, finishes: bool = True) -> np.ndarray:
+def natural_gradient(
+    training: Training, params: np.ndarray, finishing_steps: int = _FINISHING_STEPS
+) -> np.ndarray:
     """Move the circuit's distribution towards its own best samples; restart when it collapses.
 
     Its scores s(x) = ∇ log p(x) are computed classically for the sampled x. The state kept is the
     one whose shots had the best objective and, among equals, the most shots on their lowest energy.
 
     After a restart, that may be an early state of an attempt, with a few good shots and mostly
-    invalid ones. If the optimiser `finishes`, its last steps then go to that state.
+    invalid ones. The last `finishing_steps` then go to that state.
     """
     ansatz = training.ansatz
     judge = training.objective.at(1)
     record = (np.inf, np.inf)
     attempt, stalled, least = (np.inf, np.inf), 0, np.inf
-    finish_from = training.steps - min(_FINISHING_STEPS, training.steps // 3)
+    finish_from = training.steps - min(finishing_steps, training.steps // 3)
     for step in range(training.steps):
-        is_late = finishes and bool(training.ends) and step >= finish_from
+        is_late = bool(training.ends) and step >= finish_from
         if is_late and _is_unfinished(training.kept.sample):
             return _finished(training, step)
         (sample,) = training.measure(params)

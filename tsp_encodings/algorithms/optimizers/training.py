@@ -29,7 +29,6 @@ class HistoryLine(NamedTuple):
     objective: float
     best_length: float  # of the run so far
     attempt: int  # from 1; an optimiser that restarts begins a new one
-    prepared: bool  # this step only prepared a best shot again
     state: SampleSummary  # of the trained circuit that the run would report if it ended here
     repaired: LengthHistogram | None  # of that circuit's repaired shots
 
@@ -61,8 +60,6 @@ class Training:
     ends: list[float] = field(default_factory=list)  # the best length of each finished attempt
     history: list[HistoryLine] = field(default_factory=list)
     kept: SampledCircuit = field(init=False)  # the answer if the run ended now
-    # If that answer only prepares a best shot again: the last circuit that was trained before it.
-    prepared_after: SampledCircuit | None = None
 
     @property
     def rng(self) -> np.random.Generator:
@@ -74,12 +71,9 @@ class Training:
             return False
         return bool(is_optimal(np.array(self.ends), self.best.length).sum() >= self.agree)
 
-    def keep(
-        self, params: np.ndarray, sample: Sample, prepared_after: SampledCircuit | None = None
-    ) -> None:
+    def keep(self, params: np.ndarray, sample: Sample) -> None:
         """Make this circuit the run's answer."""
         self.kept = SampledCircuit(params, sample)
-        self.prepared_after = prepared_after
 
     def measure(self, *params: np.ndarray, shots: int | None = None) -> list[Sample]:
         if self.connection.device.draws and self.ansatz.registers:
@@ -108,13 +102,12 @@ class Training:
 
     def record(self, step: int, sample: Sample) -> None:
         """Add a line to the history."""
-        trained = (self.prepared_after or self.kept).sample
+        trained = self.kept.sample
         line = HistoryLine(
             shots=self.connection.shots_used,
             objective=sample.value(self.objective_at(step)) + self.energies.offset,
             best_length=self.best.length,
             attempt=len(self.ends) + 1,
-            prepared=self.prepared_after is not None and sample is self.kept.sample,
             state=trained.summary(),
             repaired=trained.histogram() if trained.repair else None,
         )

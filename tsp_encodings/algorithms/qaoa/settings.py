@@ -18,6 +18,8 @@ from tsp_encodings.storage.documents import Json, Record
 
 TRAINING = ("simulator", "adjoint", "shots")
 MAX_LEVELS = 1000
+# The final shots of a comparison's row lie outside its budget, which holds back only this many.
+ROW_RESERVE = 1
 SAMPLES, ROUNDS = "samples", 5  # the warm start from a run's own shots, and how often it trains
 MixerLike = str | Callable[..., object] | Operator  # a name, a quantum function of β, or Hermitian
 InitialState = Callable[..., object] | Operator | Sequence[Operator]

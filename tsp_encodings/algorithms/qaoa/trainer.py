@@ -16,7 +16,7 @@ from tsp_encodings.algorithms.qaoa import strategies, transfer
 from tsp_encodings.algorithms.qaoa.circuit import QAOACircuit
 from tsp_encodings.algorithms.qaoa.from_shots import ShotRefiner
 from tsp_encodings.algorithms.qaoa.model import TRAINING_SHOTS, QAOAModel
-from tsp_encodings.algorithms.qaoa.settings import QAOASettings
+from tsp_encodings.algorithms.qaoa.settings import ROW_RESERVE, QAOASettings
 from tsp_encodings.algorithms.run_spec import RunSpec
 from tsp_encodings.algorithms.trained import Trained, TrainingLog
 from tsp_encodings.algorithms.trainer import ShotSchedule, Trainer, Traits
@@ -25,7 +25,6 @@ from tsp_encodings.devices.adapters.builtin import SIMULATOR
 from tsp_encodings.devices.adapters.plugin import adjoint_device
 from tsp_encodings.devices.backend import Device
 from tsp_encodings.devices.connection import Connection
-from tsp_encodings.devices.legacy import UNTAKEN_SHOTS
 from tsp_encodings.duration import TimeEstimate
 from tsp_encodings.errors import TooLargeError, TSPError
 from tsp_encodings.shots.objectives import Objective
@@ -49,7 +48,6 @@ class QAOATrainer(Trainer):
     circuit: QAOACircuit
     warm: Record | None
     best_before: Best = field(default_factory=Best)  # of the earlier rounds
-    may_warm_subsets: bool = True  # those from which angles are transferred
 
     @property
     def model(self) -> QAOAModel:
@@ -167,8 +165,8 @@ class QAOATrainer(Trainer):
 
     @property
     def _warms_subsets(self) -> bool:
-        transfers = self.strategy is strategies.transfer
-        return transfers and self.model.warm is not None and self.may_warm_subsets
+        """Whether the subsets from which angles are transferred get the warm start too."""
+        return self.strategy is strategies.transfer and self.model.warm is not None
 
     @property
     def _start(self) -> np.ndarray | None:
@@ -179,7 +177,7 @@ class QAOATrainer(Trainer):
         if not run.sampled_apart:
             return self.settings.shots
         device = run.training_device
-        return device.safe_shots if device.few_steps else UNTAKEN_SHOTS
+        return device.safe_shots if device.few_steps else ROW_RESERVE
 
     def _spsa_steps(self, run: RunSpec) -> tuple[int, int]:
         """Return SPSA's steps from each start, and the shots for each of a step's two circuits."""

@@ -10,7 +10,7 @@ from tsp_encodings.algorithms.optimizers.catalogue import Minimize, Optimizer
 from tsp_encodings.algorithms.optimizers.fisher import Fisher
 from tsp_encodings.algorithms.optimizers.training import Training
 from tsp_encodings.algorithms.run_spec import RunSpec
-from tsp_encodings.algorithms.trained import Trained, TrainedCircuit, TrainingLog
+from tsp_encodings.algorithms.trained import Trained, TrainingLog
 from tsp_encodings.algorithms.trainer import ShotSchedule, Trainer, Traits
 from tsp_encodings.algorithms.vqe.circuit import AnsatzCircuit
 from tsp_encodings.algorithms.vqe.schedule import LEAST_STEPS, Schedule
@@ -107,17 +107,12 @@ class VQETrainer(Trainer):
             except KeyboardInterrupt:
                 angles = training.kept.params
                 interrupted = True
-        before_preparing = None
-        if shaped := training.prepared_after:
-            before_preparing = TrainedCircuit(shaped.params, shaped.sample.raw.counts)
         return Trained(
             [angles],
             connection.shots_used,
             training.best,
             first.summary(),
             last,
-            prepares_best_shot=before_preparing is not None,
-            before_preparing=before_preparing,
             history=training.history,
             fallback=training.kept,
             interrupted=interrupted,
@@ -128,8 +123,6 @@ class VQETrainer(Trainer):
     def log(self, trained: Trained, last: Sample) -> TrainingLog:
         lines = trained.history
         keys = ["shots", "objective", "best_length", "attempt"]
-        if self.traits.may_prepare_best_shot:
-            keys.append("prepared")
         return TrainingLog(
             initial=trained.first or last.summary(),
             exact=None,
@@ -140,7 +133,7 @@ class VQETrainer(Trainer):
 
     @property
     def traits(self) -> Traits:
-        return Traits(may_prepare_best_shot=self.optimizer.prepares_best_shot)
+        return Traits(prunes_circuit=self.optimizer.prunes_circuit)
 
     def quickest_simulator(self) -> Device:
         return self.circuit.simulator(lightning_up_to=0)

@@ -40,14 +40,13 @@ class Adapter(ABC):
         service: what submits and collects its jobs apart, if we can.
         cloud: its jobs leave this machine, and may cost money.
         exact: it is known to have no noise.
-        hid_its_noise: earlier formats knew this device by one name, whatever its noise.
     """
 
     builtin: ClassVar[bool] = False  # a free simulator, whose jobs aren't worth a journal
     draws: ClassVar[bool] = False  # its shots come from the run's own simulation, not from gates
     unknown: ClassVar[bool] = False  # we cannot tell where its jobs go
     quicker: ClassVar[str] = "fewer shots or fewer qubits are quicker"
-    cloud = exact = hid_its_noise = False
+    cloud = exact = False
     service: Service | None = None
 
     def __init__(self, backend: Backend, n_qubits: int, ancillas: int = 0) -> None:

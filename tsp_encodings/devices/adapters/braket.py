@@ -71,7 +71,6 @@ class AwsAdapter(_BraketAdapter):
         verbatim = bool(options.get("verbatim") or getattr(self.given, "_verbatim", False))
         self.target = BraketTarget(self, verbatim)
         self.service = BraketService(self)
-        self.limits = self.limits._replace(first_circuits=1)
         if "/ionq/" in str(options.get("device_arn") or options.get("backend")):
             self.limits = _with_ionqs_limits(self.limits, options)
 

@@ -11,7 +11,6 @@ class Limits(NamedTuple):
     least_shots: int = 1  # for a circuit
     most_shots: int | None = None  # for a circuit, if the user or the plugin states a limit
     circuits: int = sys.maxsize
-    first_circuits: int | None = None  # `circuits` in the first release, if it differed
     gate_shots: float = math.inf  # a job's gates times its shots
     other_gate_shots: tuple[float, ...] = ()  # for the same machine, booked on other terms
 

@@ -1,7 +1,5 @@
 """Plugins for which we have no adapter of their own."""
 
-import sys
-
 from tsp_encodings.devices.adapters.plugin import PluginAdapter
 from tsp_encodings.devices.backend import Backend
 
@@ -21,7 +19,7 @@ class BlockingCloudAdapter(PluginAdapter):
     def __init__(self, backend: Backend, n_qubits: int, ancillas: int = 0) -> None:
         super().__init__(backend, n_qubits, ancillas)
         # A failure would lose a whole batch.
-        self.limits = self.limits._replace(circuits=1, first_circuits=sys.maxsize)
+        self.limits = self.limits._replace(circuits=1)
 
 
 class UnknownAdapter(PluginAdapter):

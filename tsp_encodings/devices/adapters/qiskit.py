@@ -69,7 +69,6 @@ class AerAdapter(PluginAdapter):
 
     def __init__(self, backend: Backend, n_qubits: int, ancillas: int = 0) -> None:
         super().__init__(backend, n_qubits, ancillas)
-        self.hid_its_noise = self.given is not None
         if self.options.get("noise_model") or self.given is not None:
             # Under noise, shot k draws from seed + k, so circuits of one job would share shots.
             self.limits = self.limits._replace(circuits=1)
@@ -172,7 +171,6 @@ class QiskitRemoteAdapter(PluginAdapter):
         super().__init__(backend, n_qubits, ancillas)
         self.target = QiskitTarget(self)
         self.cloud = not _is_local(self._chosen)
-        self.hid_its_noise = is_aer(self._chosen)
         # The plugin sends one job a circuit, and loses them all when one fails.
         self.limits = self.limits._replace(circuits=1)
         # Another provider's backend goes through the plugin, which submits and waits at once.

@@ -52,10 +52,10 @@ class Crossing(NamedTuple):
 
 
 def break_even(rows: Sequence[Row]) -> Iterator[BreakEven]:
-    """Yield the break-even of each row and swept option, by the circuits that training shaped."""
+    """Yield the break-even of each row and swept option."""
     for option in _ERROR_OPTIONS:
         sweeps: dict[str, list[Row]] = {}
-        for row in (row.as_trained() for row in rows):
+        for row in rows:
             has_rates = row.p_optimal_interval and _uniform_tours(row)
             if has_rates and isinstance(row.device_options.get(option), int | float):
                 key = name_of(

@@ -23,7 +23,7 @@ def brief_report(title: str, rows: list[Row]) -> Report:
         facts.append("repaired")
     if len(first.runs) > 1:
         facts.append(f"means of {len(first.runs)} runs")
-    lines = _of_vqe([row.as_trained() for row in ran]) if by_tours else _of_qaoa(ran)
+    lines = _of_vqe(ran) if by_tours else _of_qaoa(ran)
     headings = list(lines[0])
     cells = [[line.get(key, "") for key in headings] for line in lines]
     return [", ".join(facts), Table(headings, cells)]

@@ -1,12 +1,10 @@
 """Grouping the runs of a comparison into rows, each at its best level."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 
 from tsp_encodings.algorithms.options import has_levels
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import ENCODINGS
-from tsp_encodings.results.legacy import marked_if_prepared
 from tsp_encodings.results.metrics import RATES
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.hashing import name_of
@@ -57,8 +55,7 @@ def _row(runs: list[Run], failures: Mapping[str, str], method_number: int | None
         if reason := (run.outcome or unfinished).get("reason"):
             return Row(**facts, settings=settings, reason=reason)
         training = run.task["settings"]["training"]
-        outcome = marked_if_prepared(run.outcome or {}, training)
-        by_level.setdefault(training.get("levels"), []).append(replace(run, outcome=outcome))
+        by_level.setdefault(training.get("levels"), []).append(run)
     is_split = len(by_level) > 1 and all((run.outcome or {}).get("split") for run in runs)
 
     def pooled(part: str | None) -> dict[int | None, Record]:

@@ -49,15 +49,10 @@ def _on_settings(groups: Collection[Sequence[Row]]) -> list[str]:
 
 
 def _on_prepared_shots(rows: Sequence[Row]) -> list[str]:
-    measured = [row for row in rows if row.last_trained and row.last_trained["shots"]]
+    """Return the caveats of rows whose final circuit, in an earlier release, was untrained."""
     unsampled = [row for row in rows if row.last_trained and not row.last_trained["shots"]]
     older = [row for row in rows if not row.last_trained]
     lines = []
-    if measured:
-        lines.append(
-            f"The rates of {_variants(measured)} are those of the last trained circuit, and not of "
-            "the best shot, which the run then prepared again."
-        )
     if unsampled:
         lines.append(
             f"The device only prepared the best shot of {_variants(unsampled)} again, so the "

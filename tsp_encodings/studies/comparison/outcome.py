@@ -1,11 +1,11 @@
 """`Comparison`."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Self
 
 from tsp_encodings.errors import TSPError
-from tsp_encodings.results.legacy import as_written, opened_row, saved_conclusions
+from tsp_encodings.results.saving import Upgradable
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.shapes import check_shapes
@@ -33,7 +33,7 @@ _NOT_IN_THE_TABLE = ("parameters", "counts", "settings", "resolved_settings", "b
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison(documents.Saveable, Reporting, Tabular):
+class Comparison(Upgradable, Reporting, Tabular):
     """The outcome of `compare`. `failed` counts the runs that failed, or whose device did.
 
     Its table has a line for each row, or for each of its levels if it has several. A table
@@ -47,14 +47,14 @@ class Comparison(documents.Saveable, Reporting, Tabular):
     rows: tuple[Row, ...]
     failed: int = 0
     format_version: int = field(default=documents.FORMAT_VERSION, compare=False)
-    _saved_conclusions: Record = field(default_factory=dict, compare=False)
     versions: dict[str, str] = field(default_factory=documents.versions, compare=False)
 
     @property
     def verdict(self) -> str:
         """The encoding that is shown to lead on each device, and the device for each encoding."""
-        lines = [f"On {title}: {verdict(rows)}" for title, rows in self.groups().items()]
-        return "\n".join(lines + device_verdicts(self.rows))
+        trained = self._trained()
+        lines = [f"On {title}: {verdict(rows)}" for title, rows in trained.groups().items()]
+        return "\n".join(lines + device_verdicts(trained.rows))
 
     def groups(self) -> dict[str, list[Row]]:
         """Return the rows that may be compared with each other, under a title."""
@@ -68,10 +68,11 @@ class Comparison(documents.Saveable, Reporting, Tabular):
     @property
     def break_even(self) -> list[BreakEven]:
         """For a sweep of error rates, tell where each row falls to the level of uniform tours."""
-        return list(break_even(self.rows))
+        return list(break_even(self._trained().rows))
 
     def report(self, full: bool = False) -> Report:
-        groups, tabulate = self.groups(), full_report if full else brief_report
+        groups = self._trained().groups()
+        tabulate = full_report if full else brief_report
         parts = [part for title, rows in groups.items() for part in tabulate(title, rows)]
         if break_even := self.break_even:
             parts.append(break_even_table(break_even))
@@ -81,25 +82,31 @@ class Comparison(documents.Saveable, Reporting, Tabular):
         """Return the report as text: a line for each row or, if `full`, all of its figures."""
         return as_text(self.report(full))
 
+    def _trained(self) -> Self:
+        """Return the comparison with the rates of trained circuits in every row."""
+        return replace(self, rows=tuple(row.as_trained() for row in self.rows))
+
     def _lines(self, per_run: bool) -> Iterator[Record]:
         lines_of = _lines_by_run if per_run else _lines_by_level
         return (line | {"version": self.versions} for row in self.rows for line in lines_of(row))
 
     def content(self) -> Record:
-        rows = [as_written("row", self.format_version, asdict(row)) for row in self.rows]
         held = {key: getattr(self, key) for key in ("format_version", "problem", "seed", "failed")}
-        held |= {"rows": rows, "verdict": self.verdict, "break_even": self.break_even}
-        held["versions"] = self.versions
-        return as_written(self.KIND, self.format_version, held | self._saved_conclusions)
+        held |= {"rows": list(map(asdict, self.rows)), "verdict": self.verdict}
+        return held | {"break_even": self.break_even, "versions": self.versions}
 
     @classmethod
     def from_content(cls, content: Record) -> Self:
         for row in content["rows"]:
             check_shapes(Row, row)
-        rows = tuple(Row(**opened_row(row)) for row in content["rows"])
-        version, saved = content["format_version"], saved_conclusions(content)
-        problem, seed, failed = (content[key] for key in ("problem", "seed", "failed"))
-        return cls(problem, seed, rows, failed, version, saved, content.get("versions", {}))
+        return cls(
+            problem=content["problem"],
+            seed=content["seed"],
+            rows=tuple(Row(**row) for row in content["rows"]),
+            failed=content["failed"],
+            format_version=content["format_version"],
+            versions=content["versions"],
+        )
 
     def __str__(self) -> str:
         return self.describe()

@@ -21,7 +21,7 @@ from tsp_encodings.studies.engine.task import Outcome
 
 _OF_A_RUN = (*RATES, "best_length", "best_seen_ratio", "saw_optimum", "first_optimum_shots")
 _OF_ONE_RUN_ONLY = ("tour", "parameters", "counts", "best_length", "qubits")
-_NOT_IN_A_ROW = ("format_version", "split")
+_NOT_IN_A_ROW = ("format_version", "methods_version", "split")
 
 
 def pooled_figures(group: Sequence[Run], part: str | None) -> Record:
@@ -80,7 +80,7 @@ def _readings(stored: Sequence[Record], repeats: Repeats) -> Readings:
 
 def _trained_circuit(outcome: Outcome) -> Record | None:
     """Return the figures of a run's last trained circuit; None if it did not keep them."""
-    return outcome.get("last_trained") if outcome.get("prepared_best_shot") else outcome
+    return outcome.get("last_trained", None if outcome.get("prepared_best_shot") else outcome)
 
 
 def _last_trained(outcomes: Sequence[Outcome], repeats: Repeats) -> Record | None:

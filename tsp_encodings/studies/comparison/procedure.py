@@ -1,39 +1,34 @@
 """One run of a comparison: train one encoding, and sample it on one device."""
 
 import warnings
-import zlib
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
-
-import numpy as np
 
 from tsp_encodings import progress
 from tsp_encodings.algorithms import costs
 from tsp_encodings.algorithms.catalogue import make_plan
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.trained import Trained
-from tsp_encodings.circuits.gates import GateCounts
 from tsp_encodings.devices.bill import Bill
 from tsp_encodings.devices.connection import Connection, TrainingCache
 from tsp_encodings.devices.device_info import DeviceInfo
 from tsp_encodings.devices.readout_calibration import CALIBRATION_CIRCUITS, calibrate_readout
 from tsp_encodings.duration import TimeEstimate
-from tsp_encodings.results.evaluation import last_trained_record, unsampled_record
+from tsp_encodings.results.evaluation import last_trained_record
 from tsp_encodings.results.history import training_figures
 from tsp_encodings.results.metrics import Rates
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.runs import dry_run
-from tsp_encodings.runs.legacy import kept_for_a_row
-from tsp_encodings.runs.pipeline import bill_of, connect, reference_for, train
+from tsp_encodings.runs.pipeline import bill_of, connect, reference_for
+from tsp_encodings.runs.training import train
 from tsp_encodings.shots import mitigation
 from tsp_encodings.shots.counts import Counts
-from tsp_encodings.shots.sample import Sample, scored
-from tsp_encodings.storage.documents import Record
-from tsp_encodings.storage.hashing import rounded
+from tsp_encodings.shots.sample import Sample
+from tsp_encodings.studies import upgrading
 from tsp_encodings.studies.comparison import run_metrics
-from tsp_encodings.studies.comparison.legacy import upgraded_row
+from tsp_encodings.studies.comparison.row_seed import row_label, row_rng
 from tsp_encodings.studies.engine.task import Outcome, Procedure, Setup, Task
 
 
@@ -46,7 +41,8 @@ class ComparisonProcedure(Procedure):
         if "shots" in options:  # there they stand for the look that is not taken
             options = options | {"shots": settings["shots"]}
         plan = make_plan(settings["algorithm"], setup.build_encoding(), options, setup.device, seed)
-        plan = replace(plan, sampled_apart=True)
+        role = [row_label(setup), settings["shots"], settings["mitigate"]]
+        plan = replace(plan, sampled_apart=True, role=role)
         if setup.device and settings["train"] == "shots":
             return plan
         simulator = DeviceInfo.of(plan.trainer.quickest_simulator())
@@ -54,13 +50,6 @@ class ComparisonProcedure(Procedure):
 
     def run(self, task: Task, memory: TrainingCache) -> Outcome:
         return _measured(task, self.plan(task.setup, task.seed), memory)
-
-    def upgraded(self, task: Task, outcome: Outcome, same_problem: bool) -> Outcome | None:
-        plan = self.plan(task.setup, task.seed)
-        return upgraded_row(plan, outcome, row_rng(task, plan.device))
-
-    def keeps_outdated(self, setup: Setup) -> bool:
-        return "fisher" in self.plan(setup).record()
 
     def identity(self, setup: Setup, plan: Plan) -> object:
         return [plan.identity(), setup.settings | {"training": None}]
@@ -93,23 +82,14 @@ class ComparisonProcedure(Procedure):
         )
 
 
-def row_rng(task: Task, device: DeviceInfo) -> np.random.Generator:
-    """Return the row's own noise. The seed alone would give all rows the same."""
-    setup, table = task.setup, rounded(task.setup.encoding.table)
-    apart = [table, setup.problem.name, setup.settings["training"].get("levels")]
-    label = apart if device.own_noise_for_each_row else table
-    return np.random.default_rng([task.seed, zlib.crc32(str(label).encode())])
-
-
 def _shots(task: Task, plan: Plan, connection: Connection) -> tuple[Trained, Sample, list[Counts]]:
     """Train, and take the shots of the trained circuit and those that calibrate its readout."""
     setup, shots, whole = task.setup, task.setup.settings["shots"], task.setup.estimate.seconds
     connection.check_shots(shots, costs.largest_circuit(plan))
     share = min(1, plan.schedule.training_time().seconds / whole) if whole else 0.5
-    names = [setup.problem_name, setup.encoding.identity(setup.problem)]
     with progress.part(0, share):
-        trained = train(plan, connection, older=kept_for_a_row(plan, names, connection)).whole()
-    rng = row_rng(task, plan.device)
+        trained = train(plan, connection).whole()
+    rng = row_rng(task, upgrading.label_of_noise(plan, row_label(setup)))
     connection.streams = connection.streams._replace(device=rng, baselines=rng)
     steps: list[Callable[[], Any]] = [partial(plan.sample, connection, trained.angles, shots)]
     if _mitigates(setup, plan) and not plan.device.draws:  # whose shots are never misread
@@ -123,7 +103,8 @@ def _shots(task: Task, plan: Plan, connection: Connection) -> tuple[Trained, Sam
 
 def _measured(task: Task, plan: Plan, memory: TrainingCache) -> Outcome:
     settings = task.setup.settings
-    plan, connection = connect(plan, partial(_shots, task), memory)
+    plan = upgrading.resumed(task, plan, partial(_shots, task), memory)
+    plan, connection = connect(plan, memory)
     reference = reference_for(plan)
     trained, last, calibrated = _shots(task, plan, connection)
     reference = reference.having_seen(trained.best.after(last, plan.encoding).length)
@@ -138,10 +119,11 @@ def _measured(task: Task, plan: Plan, memory: TrainingCache) -> Outcome:
         exact = reference.rates(trained.last)
     mitigated = _mitigated(reference, last, calibrated) if _mitigates(task.setup, plan) else None
     training = trained.shots_used if settings["train"] == "shots" else 0
-    return {
+    largest = run_metrics.largest_trained(plan, trained.angles)
+    outcome = {
         "n_qubits": plan.encoding.n_qubits,
         "split": split,
-        **_gate_counts(plan, connection, _largest_trained(plan, trained)),
+        **run_metrics.gate_counts(plan, connection, largest),
         "qubits": connection.adapter.target.qubits_of(placed.layout),
         **run_metrics.of_shots(reference, last),
         "noiseless": exact,
@@ -151,9 +133,13 @@ def _measured(task: Task, plan: Plan, memory: TrainingCache) -> Outcome:
         "shots_used": sum(each.shots for each in [last.raw.counts, *calibrated]) + training,
         "parameters": trained.angles,
         "counts": last.raw.counts.to_mapping(),
-        "prepared_best_shot": trained.prepares_best_shot,
-        **_before_preparing(plan, connection, trained, reference, settings["shots"]),
+        "prepared_best_shot": False,
+        "methods_version": plan.methods_version,
     }
+    if plan.trainer.traits.prunes_circuit:  # so the final circuit has fewer gates
+        gates = run_metrics.gate_counts(plan, connection, trained.angles)["two_qubit_gates"]
+        outcome["last_trained"] = last_trained_record(last, gates, reference)
+    return upgrading.as_its_version_reports(outcome, plan, connection, trained, reference)
 
 
 def _mitigated(reference: Reference, last: Sample, calibrated: list[Counts]) -> Rates | None:
@@ -161,52 +147,6 @@ def _mitigated(reference: Reference, last: Sample, calibrated: list[Counts]) -> 
         return reference.rates(last.raw.histogram())
     weights = mitigation.mitigated(last.raw.counts, calibrated)
     return None if weights is None else run_metrics.of_all_strings(reference, weights)
-
-
-def _largest_trained(plan: Plan, trained: Trained) -> np.ndarray:
-    """Return the angles of the largest circuit that training ran.
-
-    Only a circuit that ends as a prepared shot changes its gates, and it loses them as it learns.
-    """
-    if not trained.prepares_best_shot:
-        return trained.angles
-    ends = [plan.circuit.some_angles()]
-    if trained.before_preparing:
-        ends.append(trained.before_preparing.angles)
-    return max(ends, key=np.count_nonzero)
-
-
-def _gate_counts(plan: Plan, connection: Connection, angles: np.ndarray) -> Record:
-    placed = plan.circuit.place(angles)
-    logical = GateCounts.of(plan.circuit.gates(angles))
-    native = connection.native_counts(placed)
-    return {
-        **(native or GateCounts.of(placed.gates))._asdict(),
-        **{f"logical_{key}": count for key, count in logical._asdict().items()},
-        "transpiled": native is not None,
-    }
-
-
-def _before_preparing(
-    plan: Plan, connection: Connection, trained: Trained, reference: Reference, shots: int
-) -> Record:
-    """Return `last_trained`, if the final circuit only prepares the best shot again.
-
-    A training without noise says nothing of a noisy device. One of our own simulators is then
-    sampled once more, as a control is. Any other device gets no further job.
-    """
-    circuit = trained.before_preparing
-    if circuit is None:
-        return {}
-    gates = _gate_counts(plan, connection, circuit.angles)["two_qubit_gates"]
-    if plan.device.exact or not plan.trains_on_simulator:
-        sample = scored(circuit.counts, plan.encoding, plan.repair_seed)
-    elif plan.device.builtin and not plan.device.journals:
-        with progress.listening(None):
-            sample = plan.sample(connection, circuit.angles, shots)
-    else:
-        return {"last_trained": unsampled_record(gates)}
-    return {"last_trained": last_trained_record(sample, gates, reference)}
 
 
 def _mitigates(setup: Setup, plan: Plan) -> bool:

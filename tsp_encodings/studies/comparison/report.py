@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 from tsp_encodings.results.metrics import RATES
-from tsp_encodings.results.report import PREPARED
 from tsp_encodings.storage.documents import Json
 from tsp_encodings.studies.comparison.brief import Line, per_optimum
 from tsp_encodings.studies.comparison.notes import differing_settings
@@ -67,12 +66,7 @@ def _cells(row: Row) -> Line:
     cells = {"algorithm": row.algorithm.upper(), "qubits": qubit_count(row.n_qubits, row.ancillas)}
     if row.reason:
         return cells
-    trained = row.as_trained()
-    prepared = {f"P({key[2:]}), {PREPARED}": rate(getattr(row, key)) for key in RATES}
-    cells |= _of_circuit(trained) | _of_rates(trained)
-    if row.prepared_best_shot:
-        cells |= prepared
-    return cells | _of_search(row)
+    return cells | _of_circuit(row) | _of_rates(row) | _of_search(row)
 
 
 def _of_circuit(row: Row) -> Line:
@@ -86,8 +80,8 @@ def _of_circuit(row: Row) -> Line:
             f"{row.two_qubit_gates} ({row.logical_two_qubit_gates})"
         )
         cells["depth (logical)"] = f"{row.depth} ({row.logical_depth})"
-    if row.prepared_best_shot and row.last_trained:
-        cells["two-qubit gates, last trained circuit"] = str(row.last_trained["two_qubit_gates"])
+    if row.last_trained and row.last_trained["two_qubit_gates"] != row.two_qubit_gates:
+        cells["two-qubit gates, final circuit"] = str(row.last_trained["two_qubit_gates"])
     return cells | {
         "training shots": figure(row.training_shots or None),
         "shots": figure(row.shots),
@@ -112,9 +106,8 @@ def _of_rates(row: Row) -> Line:
             "mean length / optimum, repaired": rate(mended["mean_ratio"]),
             "mean length / optimum, repaired uniform bits": rate(mended["uniform"]["mean_ratio"]),
         }
-    if not row.prepared_best_shot:
-        cells["best length / optimum"] = rate(row.best_ratio)
-        cells["best length / optimum, uniform tours"] = _control(row, "uniform", "best_ratio")
+    cells["best length / optimum"] = rate(row.best_ratio)
+    cells["best length / optimum, uniform tours"] = _control(row, "uniform", "best_ratio")
     return cells | {"mean length / optimum": rate(row.mean_ratio)}
 
 

@@ -60,8 +60,7 @@ class Row:
         two_qubit_gates, depth: of the largest circuit that training ran: made for the coupling, and
             after the backend's own transpilation if `transpiled`. The logical ones are of the plain
             circuit.
-        last_trained, prepared_best_shot: as in a `Result`. If the device did not train, only a free
-            simulator samples that circuit too; on others it has 0 `shots`, and no rates.
+        last_trained, prepared_best_shot: as in a `Result`.
         ancillas: the wires of the circuit beyond `n_qubits`.
         qubits: with a coupling, the qubit from which each bit was read.
         shots: of the final circuit, as they came back. `shots_used` is all of the run's.
@@ -162,7 +161,7 @@ class Row:
     ancillas: int | None = None
 
     def as_trained(self) -> Self:
-        """Return the row with the rates of its last trained circuit, and no others."""
+        """Return the row with its trained circuit's rates, if an earlier release gave it others."""
         if not self.prepared_best_shot:
             return self
         keys = [*Readings.__annotations__, "shots"]

@@ -4,7 +4,8 @@ import numpy as np
 
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.trained import Trained
-from tsp_encodings.circuits.gates import Gate, wire_count
+from tsp_encodings.circuits.gates import Gate, GateCounts, wire_count
+from tsp_encodings.devices.connection import Connection
 from tsp_encodings.results.controls import best_of_controls, best_uniform_tour
 from tsp_encodings.results.evaluation import evaluate_sample
 from tsp_encodings.results.metrics import Rates
@@ -17,6 +18,25 @@ from tsp_encodings.storage.documents import Record
 
 _EXACT_QUBITS = 20
 _CHOOSING_PART = 4  # one in so many shots chooses the level
+
+
+def largest_trained(plan: Plan, final: np.ndarray) -> np.ndarray:
+    """Return the angles of the largest circuit that training ran, given those of the final one."""
+    if not plan.trainer.traits.prunes_circuit:
+        return final
+    return max(plan.circuit.some_angles(), final, key=np.count_nonzero)
+
+
+def gate_counts(plan: Plan, connection: Connection, angles: np.ndarray) -> Record:
+    """Count the gates of the circuit at these angles: as the device ran it, and before routing."""
+    placed = plan.circuit.place(angles)
+    logical = GateCounts.of(plan.circuit.gates(angles))
+    native = connection.native_counts(placed)
+    return {
+        **(native or GateCounts.of(placed.gates))._asdict(),
+        **{f"logical_{key}": count for key, count in logical._asdict().items()},
+        "transpiled": native is not None,
+    }
 
 
 def of_shots(reference: Reference, sample: Sample) -> Record:

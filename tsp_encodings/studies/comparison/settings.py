@@ -7,9 +7,13 @@ from itertools import product
 from typing import TYPE_CHECKING
 
 from tsp_encodings.algorithms.options import SETTINGS, given_options, has_levels
-from tsp_encodings.algorithms.qaoa.settings import MAX_LEVELS, QAOASettings, check_one_round
+from tsp_encodings.algorithms.qaoa.settings import (
+    MAX_LEVELS,
+    ROW_RESERVE,
+    QAOASettings,
+    check_one_round,
+)
 from tsp_encodings.devices.backend import Device
-from tsp_encodings.devices.legacy import UNTAKEN_SHOTS
 from tsp_encodings.encodings.base import Encoding, Penalty
 from tsp_encodings.errors import MAX_SHOTS, TSPError, check_bool, check_choice, check_int
 from tsp_encodings.problems.cities import MAX_CITIES
@@ -134,7 +138,7 @@ class ComparisonSettings:
             training = budget | {"train": "shots"} if on_device else {}
             counts = {check_int("levels", n, 1, MAX_LEVELS) for n in many(self.levels, [LEVELS])}
             trainings = [
-                training | {"levels": count, "mixer": QAOASettings.mixer, "shots": UNTAKEN_SHOTS}
+                training | {"levels": count, "mixer": QAOASettings.mixer, "shots": ROW_RESERVE}
                 for count in sorted(counts)
             ]
         else:

@@ -21,7 +21,7 @@ def verdict(rows: list[Row]) -> str:
 
     Rows that use the distances in decoding, or a table of all tours, are judged apart.
     """
-    ran = [row.as_trained() for row in rows if row.reason is None]
+    ran = [row for row in rows if row.reason is None]
     if len(ran) < 2:
         return (
             f"only {ran[0].label} ran. {_beside_annealing(ran)}".strip()
@@ -48,11 +48,10 @@ def verdict(rows: list[Row]) -> str:
 
 def ranking(rows: list[Row]) -> str:
     """Say which of several rows does best; nothing if their figures cannot tell."""
-    ran = [row.as_trained() for row in rows]
-    by_tours = ends_on_one_tour(ran[0].algorithm) and all(row.training_shots for row in ran)
+    by_tours = ends_on_one_tour(rows[0].algorithm) and all(row.training_shots for row in rows)
     if by_tours:
-        return _by_tours(ran) if all(row.trained_on_device for row in ran) else ""
-    return _by_rate(ran) if all(row.p_feasible is not None for row in ran) else ""
+        return _by_tours(rows) if all(row.trained_on_device for row in rows) else ""
+    return _by_rate(rows) if all(row.p_feasible is not None for row in rows) else ""
 
 
 def _advice(rows: list[Row]) -> str:

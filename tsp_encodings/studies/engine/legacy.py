@@ -1,32 +1,64 @@
-"""The runs in a study's folder that an earlier release stored under other names."""
+"""The runs in a study's folder that an earlier release stored."""
 
 import warnings
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
+from tsp_encodings.algorithms.methods import BASE_VERSION
 from tsp_encodings.algorithms.naming import NOT_IN_A_PAID_NAME
-from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.backend import without_logistics
-from tsp_encodings.devices.legacy import (
-    earlier_format,
-    earlier_identities,
-    warn_of_hidden_noise,
-)
+from tsp_encodings.devices.legacy import earlier_format, earlier_identities, warn_of_hidden_noise
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.problem import Problem, problem_from_record, problem_record
-from tsp_encodings.results.legacy import kept_only_its_prepared_shot, may_have_kept_an_early_state
+from tsp_encodings.results.legacy import kept_only_its_prepared_shot, prepared_its_best_shot
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Json, Record, plain
 from tsp_encodings.storage.fingerprint import is_known_by_name
 from tsp_encodings.storage.hashing import name_of
 from tsp_encodings.studies.engine.problems import all_but_equal
-from tsp_encodings.studies.engine.task import Outcome, Task, setup_name
+from tsp_encodings.studies.engine.stored_run import StoredRun
+from tsp_encodings.studies.engine.task import Outcome, Task, run_name, setup_name
+
+_FEW_VALID = 0.5
+_ELSEWHERE = "To compare like with like, use another folder."
+_OTHER_DEVICE_DEFAULTS = (
+    "are of format 1, and had other defaults for their device than new runs have. They are kept, "
+    f"since they may have been paid for. {_ELSEWHERE}"
+)
+_ONLY_PREPARED = (
+    "are of an earlier release, which kept only their best shot, prepared again, and not the "
+    "circuit that they trained. To measure that too, move runs/ out of the folder; paid jobs are "
+    "then replayed."
+)
+_NO_PATCHES = (
+    "are of an earlier release, whose registers had no patches and whose optimiser did not allow "
+    f"for noise. They are kept, since they may have been paid for. {_ELSEWHERE}"
+)
+_UNFINISHED = (
+    "are VQE runs of an earlier release, and ended on a mostly invalid state, which new runs would "
+    f"finish. {_ELSEWHERE}"
+)
+
+
+class OlderKind(NamedTuple):
+    """How the stored runs of one procedure are brought to today's format.
+
+    Attributes:
+        from_format_1: gives today's form of a task's outcome, or None if the run would differ now.
+            Its last argument tells whether the old name proves that it had this problem. If not,
+            its figures must.
+        with_todays_keys: completes an outcome, given the run's description.
+    """
+
+    from_format_1: Callable[[Task, Outcome, bool], Outcome | None]
+    with_todays_keys: Callable[[Outcome, Record], Outcome] = lambda outcome, description: outcome
 
 
 class OlderRuns:
@@ -37,7 +69,8 @@ class OlderRuns:
     options into it that change no job.
     """
 
-    def __init__(self, study: Path) -> None:
+    def __init__(self, study: Path, kinds: Mapping[str, OlderKind]) -> None:
+        self._kinds = kinds
         self._folder, self._manifest = study / "runs", study / "study.json"
 
     def problem_like(self, problem: Problem) -> Problem | None:
@@ -45,83 +78,55 @@ class OlderRuns:
         stored = map(problem_from_record, self._problems.get(problem.name, {}).values())
         return next((each for each in stored if all_but_equal(problem, each)), None)
 
-    def outcome(self, task: Task) -> Outcome | None:
+    def as_listed(self, name: str, description: Record) -> Outcome | None:
+        """Return the outcome of this name, with the keys of today's."""
+        outcome = documents.read_record(self._folder, name, "run")
+        return outcome and self._with_todays_keys(outcome, description)
+
+    def upgraded(self, task: Task) -> StoredRun | None:
+        """Return what an earlier release stored for this run, unless it must be made again."""
+        file = self._folder / f"{task.name}.json"
+        outcome = documents.read_record(self._folder, task.name, "run")
+        is_of_format_4 = bool(outcome) and documents.format_of(file) == 4
+        if not (outcome := outcome or self._under_an_older_name(task)):
+            return None
+        caveats = tuple(_caveats(task, outcome, is_of_format_4))
+        outcome = self._with_todays_keys(outcome, task.description)
+        return StoredRun(outcome, BASE_VERSION, caveats)
+
+    def holds(self, task: Task) -> bool:
+        """Tell whether format 1 stored this very run, usable or not."""
+        return any(name == _format_1_name(task) for name, _ in self._like(task))
+
+    def _kind(self, description: Record) -> OlderKind:
+        return self._kinds.get(description["procedure"], OlderKind(_result_of_format_1))
+
+    def _with_todays_keys(self, outcome: Outcome, description: Record) -> Outcome:
+        if "reason" in outcome:
+            return outcome
+        return self._kind(description).with_todays_keys(outcome, description)
+
+    def _under_an_older_name(self, task: Task) -> Outcome | None:
         device = task.setup.device
-        recorded, own = task.setup.identity_on(earlier_identities(device)[3] if device else None)
-        name = task.name_under(setup_name(recorded, own))
-        if (
-            name != task.name
-            and name in self._listed
-            and earlier_format(self._folder / f"{name}.json")
-        ):
-            if device and adapter_for(device, 1).hid_its_noise:
-                warn_of_hidden_noise(device, self._folder.parent)
+        facts, own = task.setup.facts
+        recorded = name_of([*facts, earlier_identities(device)[3] if device else None])
+        name = run_name(setup_name(recorded, own), task)
+        is_listed = name != task.name and name in self._listed
+        if is_listed and earlier_format(self._folder / f"{name}.json"):
+            if device:
+                warn_of_hidden_noise(adapter_for(device, 1), self._folder.parent)
             return documents.read_record(self._folder, name, "run")
-        if own and all(map(is_known_by_name, own)):
-            name = task.name_under(recorded)
-            if name in self._listed and (
-                outcome := documents.read_record(self._folder, name, "run")
-            ):
-                return outcome
+        name = run_name(recorded, task)
+        is_listed = bool(own) and all(map(is_known_by_name, own)) and name in self._listed
+        if is_listed and (outcome := documents.read_record(self._folder, name, "run")):
+            return outcome
         exact = _format_1_name(task) if self._names else None
         for name, outcome in sorted(self._like(task), key=lambda found: found[0] != exact):
             with suppress(TSPError):  # it cannot run today, and will say why
-                if today := task.setup.procedure.upgraded(task, outcome, name == exact):
+                upgrade = self._kind(task.description).from_format_1
+                if today := upgrade(task, outcome, name == exact):
                     return today
         return None
-
-    def holds(self, task: Task) -> bool:
-        """Tell whether this very run is there, usable or not."""
-        return any(name == _format_1_name(task) for name, _ in self._like(task))
-
-    def warn_of_outdated(self, outcomes: Mapping[Task, Outcome | None]) -> None:
-        if count := sum(_is_outdated(task, each) for task, each in outcomes.items() if each):
-            warnings.warn(
-                f"{count} runs in {self._folder.parent} are of format 1, and had other defaults "
-                "for their device than new runs have. They are kept, since they may have been paid "
-                "for. To compare like with like, use another folder.",
-                stacklevel=2,
-            )
-        prepared = sum(
-            kept_only_its_prepared_shot(outcome, task.setup.settings.get("training", {}))
-            for task, outcome in outcomes.items()
-            if outcome
-        )
-        if prepared:
-            warnings.warn(
-                f"{prepared} runs in {self._folder.parent} are of an earlier release, which kept "
-                "only their best shot, prepared again, and not the circuit that they trained. To "
-                "measure that too, move runs/ out of the folder; paid jobs are then replayed.",
-                stacklevel=2,
-            )
-
-    def warn_of_older_training(self, outcomes: Mapping[Task, Outcome | None]) -> None:
-        """Warn of kept VQE runs that would be trained, or laid on their chip, otherwise today."""
-        older = {task: each for task, each in outcomes.items() if each and self._is_older(task)}
-        if count := sum(map(_was_paid_under_other_defaults, older)):
-            warnings.warn(
-                f"{count} runs in {self._folder.parent} are of an earlier release, whose registers "
-                "had no patches and whose optimiser did not allow for noise. They are kept, since "
-                "they may have been paid for. To compare like with like, use another folder.",
-                stacklevel=2,
-            )
-
-        def is_early(task: Task) -> bool:
-            settings = task.setup.settings
-            return may_have_kept_an_early_state(older[task], settings.get("training", settings))
-
-        if count := sum(map(is_early, older)):
-            warnings.warn(
-                f"{count} VQE runs in {self._folder.parent} are of an earlier release, and ended "
-                "on a mostly invalid state, which new runs would finish. To compare like with "
-                "like, use another folder.",
-                stacklevel=2,
-            )
-
-    def _is_older(self, task: Task) -> bool:
-        """Tell whether a finished run is of a format before 4. It may still have an older name."""
-        file = self._folder / f"{task.name}.json"
-        return not file.exists() or documents.format_of(file) in (1, 2, 3)
 
     @cached_property
     def _listed(self) -> list[str]:
@@ -175,25 +180,51 @@ def _format_1_name(task: Task) -> str:
     )
 
 
-def _was_paid_under_other_defaults(task: Task) -> bool:
-    setup = task.setup
-    if not (setup.device_info and setup.device_info.cloud):
-        return False
+def _caveats(task: Task, outcome: Outcome, is_of_format_4: bool) -> Iterator[str]:
+    """Yield each way in which a run of a format before 4 differs from a new one."""
+    if "reason" in outcome:
+        return
+    settings = task.setup.settings
+    if _had_other_device_defaults(task, outcome):
+        yield _OTHER_DEVICE_DEFAULTS
+    if kept_only_its_prepared_shot(outcome, settings.get("training", {})):
+        yield _ONLY_PREPARED
+    if is_of_format_4:
+        return
+    is_paid = task.setup.device_info and task.setup.device_info.cloud
+    if is_paid and _record_of(task).keys() & NOT_IN_A_PAID_NAME:
+        yield _NO_PATCHES
+    if _may_have_kept_an_early_state(outcome, settings.get("training", settings)):
+        yield _UNFINISHED
+
+
+def _record_of(task: Task) -> Record:
     with warnings.catch_warnings(action="ignore"):
-        return not setup.procedure.plan(setup).record().keys().isdisjoint(NOT_IN_A_PAID_NAME)
+        return task.setup.procedure.plan(task.setup).record()
 
 
-def _is_outdated(task: Task, outcome: Outcome) -> bool:
-    """Whether the outcome is sound, but was made with a default that has changed since."""
+def _had_other_device_defaults(task: Task, outcome: Outcome) -> bool:
     if outcome.get("format_version") != 1:
         return False
     if (device := task.setup.device_info) and (device.has_chip or device.cloud):
         return True
-    return task.setup.procedure.keeps_outdated(task.setup)
+    return task.setup.procedure.name == "row" and "fisher" in _record_of(task)
 
 
-def upgraded_result(task: Task, plan: Plan, outcome: Outcome, same_problem: bool) -> Outcome | None:
-    """Return a result of format 1, if it had this problem and these settings."""
+def _may_have_kept_an_early_state(outcome: Outcome, settings: Record) -> bool:
+    """Tell whether a VQE run ended on a state that is now finished."""
+    used = {**settings, **outcome.get("settings", {})}
+    feasible = (outcome.get("noiseless") or outcome)["p_feasible"]
+    at_the_end = feasible[-1] if isinstance(feasible, list) else feasible
+    usual = "natural"
+    is_natural = used.get("optimizer", usual) == usual and not prepared_its_best_shot(used)
+    is_vqe = "budget" in used and "levels" not in used
+    return is_vqe and is_natural and not used.get("repair") and 0 < at_the_end < _FEW_VALID
+
+
+def _result_of_format_1(task: Task, outcome: Outcome, same_problem: bool) -> Outcome | None:
+    """Return the result, if it had this problem and these settings."""
+    plan = task.setup.procedure.plan(task.setup, task.seed)
     stored = problem_from_record(outcome["problem"])
     if not (same_problem or all_but_equal(task.setup.problem, stored)):
         return None

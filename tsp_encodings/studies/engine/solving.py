@@ -8,7 +8,6 @@ from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.devices.connection import TrainingCache
 from tsp_encodings.results.result import Result
 from tsp_encodings.runs.pipeline import solve
-from tsp_encodings.studies.engine.legacy import upgraded_result
 from tsp_encodings.studies.engine.task import Outcome, Procedure, Setup, Task
 
 
@@ -22,9 +21,6 @@ class SolveProcedure(Procedure):
     def run(self, task: Task, memory: TrainingCache) -> Outcome:
         return solve_to_the_end(self.plan(task.setup, task.seed)).to_dict()
 
-    def upgraded(self, task: Task, outcome: Outcome, same_problem: bool) -> Outcome | None:
-        return upgraded_result(task, self.plan(task.setup, task.seed), outcome, same_problem)
-
     def identity(self, setup: Setup, plan: Plan) -> object:
         return [plan.identity(), plan.device.name]
 
@@ -35,8 +31,9 @@ SOLVING = {name: SolveProcedure(name) for name in SETTINGS}
 def solve_to_the_end(plan: Plan) -> Result:
     """Solve, and raise KeyboardInterrupt if the run was cut short.
 
-    A run that Ctrl-C cut short must not be stored as done.
+    A run that Ctrl-C cut short must not be stored as done. One that is free takes today's methods,
+    whatever its journal holds, so that a study mixes no versions.
     """
-    if (result := solve(plan)).interrupted:
+    if (result := solve(plan, resumes=plan.device.may_cost)).interrupted:
         raise KeyboardInterrupt
     return result

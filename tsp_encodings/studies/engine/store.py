@@ -1,18 +1,31 @@
-"""A study's folder: study.json lists the runs, and runs/ has a record for each finished one."""
+"""A study's folder: study.json lists the runs, and runs/ has a record for each finished one.
+
+The record of an earlier release stays as it is. Its first use puts today's form in runs/upgraded/.
+"""
 
 import warnings
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
+from tsp_encodings.algorithms.run_spec import METHODS_VERSION
 from tsp_encodings.errors import TSPError
+from tsp_encodings.problems.problem import Problem
 from tsp_encodings.storage import documents
-from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.documents import Record, plain
 from tsp_encodings.storage.fingerprint import can_look_into
 from tsp_encodings.storage.hashing import name_of
-from tsp_encodings.studies.engine.legacy import OlderRuns
 from tsp_encodings.studies.engine.problems import Problems
+from tsp_encodings.studies.engine.stored_run import StoredRun
 from tsp_encodings.studies.engine.task import Outcome, Task, with_setups
+from tsp_encodings.studies.upgrading import OlderRuns, older_runs_in
+
+_OLDER_METHODS = (
+    "began under an earlier version of our methods, which a new run would not use. They are kept, "
+    "since they may have been paid for. To compare like with like, use another folder."
+)
 
 
 @dataclass(frozen=True)
@@ -34,18 +47,19 @@ class Store:
     def __init__(self, folder: Path) -> None:
         self.folder, self._manifest, self._runs = folder, folder / "study.json", folder / "runs"
         self._problems = Problems(folder / "problems")
-        self._older = OlderRuns(folder)
+        self._upgraded = self._runs / "upgraded"
+        self._stored: dict[Task, StoredRun] = {}
 
     def resumed(self, tasks: Sequence[Task]) -> dict[Task, Outcome | None]:
         """Return the tasks on the folder's own distances, and its outcomes. Write nothing."""
-        stored = {}
-        for problem in dict.fromkeys(task.setup.problem for task in tasks):
-            kept = self._problems.find(problem) or self._older.problem_like(problem)
-            stored[problem] = replace(problem, distances=kept.distances) if kept else problem
+        problems = dict.fromkeys(task.setup.problem for task in tasks)
+        stored = {problem: self._as_stored(problem) for problem in problems}
         tasks = with_setups(tasks, lambda setup: replace(setup, problem=stored[setup.problem]))
-        found = {task: self._outcome(task.name) or self._older.outcome(task) for task in tasks}
-        # What did not fit one machine may fit this one.
-        return {task: None if "reason" in (each or ()) else each for task, each in found.items()}
+        for task in tasks:
+            run = self._read(task.name) or (self._older and self._older.upgraded(task))
+            if run and "reason" not in run.outcome:  # what did not fit one machine may fit this one
+                self._stored[task] = run
+        return dict.fromkeys(tasks) | {task: run.outcome for task, run in self._stored.items()}
 
     def begin(self, outcomes: dict[Task, Outcome | None]) -> None:
         """List the study's runs. Records of other runs stay, in case they are wanted again."""
@@ -56,15 +70,17 @@ class Store:
                 raise TSPError(f"{self._manifest} is not a study's. Choose another folder.")
             before = documents.read_unless_damaged(self._manifest, "study")
         self._warn_of_changes([task for task in outcomes if outcomes[task] is None], before or {})
-        self._older.warn_of_outdated(outcomes)
-        self._older.warn_of_older_training(outcomes)
-        for folder in (self.folder, self._runs, self.folder / "problems"):
+        self._warn_of_older_methods()
+        for folder in (self.folder, self._runs, self._upgraded, self.folder / "problems"):
             documents.remove_drafts(folder)
         for problem in dict.fromkeys(task.setup.problem for task in outcomes):
             self._problems.keep(problem)
-        for task, outcome in outcomes.items():
-            if outcome and not (self._runs / f"{task.name}.json").exists():  # it had an older name
-                self.save(task, outcome)
+        for task, run in self._stored.items():
+            if (
+                not self._is_todays(task.name)
+                and not (self._upgraded / f"{task.name}.json").exists()
+            ):
+                documents.write_record(self._upgraded, task.name, "run", plain(run._asdict()))
         runs = [vars(Run.of(task)) for task in outcomes]
         listed = [{key: run[key] for key in run if key != "outcome"} for run in runs]
         documents.write_atomic(
@@ -79,14 +95,51 @@ class Store:
             raise TSPError(f"{self.folder} holds no study.json. Give the folder of a study.")
         try:
             listed = documents.read_document(self._manifest, "study")["runs"]
-            return [Run(**entry, outcome=self._outcome(entry["name"])) for entry in listed]
+            return [Run(**entry, outcome=self._outcome(entry)) for entry in listed]
         except (KeyError, TypeError):
             raise TSPError(
                 f"{self._manifest} is damaged. Run the study again to mend it."
             ) from None
 
-    def _outcome(self, name: str) -> Outcome | None:
-        return documents.read_record(self._runs, name, "run")
+    @cached_property
+    def _older(self) -> OlderRuns | None:
+        return older_runs_in(self.folder)
+
+    def _as_stored(self, problem: Problem) -> Problem:
+        """Return the problem with the folder's distances, which may differ in their last bits."""
+        kept = self._problems.find(problem) or (self._older and self._older.problem_like(problem))
+        return replace(problem, distances=kept.distances) if kept else problem
+
+    def _is_todays(self, name: str) -> bool:
+        file = self._runs / f"{name}.json"
+        return file.exists() and not documents.is_older(file)
+
+    def _has_record(self, name: str) -> bool:
+        return any((folder / f"{name}.json").exists() for folder in (self._runs, self._upgraded))
+
+    def _read(self, name: str) -> StoredRun | None:
+        """Return the run of this name, if the folder has it in today's form."""
+        if self._is_todays(name):
+            outcome = documents.read_record(self._runs, name, "run")
+            return outcome and StoredRun(outcome, outcome.get("methods_version", METHODS_VERSION))
+        upgraded = documents.read_record(self._upgraded, name, "run")
+        return upgraded and StoredRun(**upgraded)
+
+    def _outcome(self, listed: Record) -> Outcome | None:
+        if run := self._read(listed["name"]):
+            return run.outcome
+        return self._older.as_listed(listed["name"], listed["task"]) if self._older else None
+
+    def _warn_of_older_methods(self) -> None:
+        """Warn of finished runs that are kept, though a new run would differ."""
+        caveats: Counter[str] = Counter()
+        for task, run in self._stored.items():
+            caveats.update(run.caveats)
+            is_older = run.methods_version < METHODS_VERSION and not run.caveats
+            if is_older and run.methods_version < task.setup.methods_since:
+                caveats[_OLDER_METHODS] += 1
+        for caveat, count in caveats.items():
+            warnings.warn(f"{count} runs in {self.folder} {caveat}", stacklevel=2)
 
     def _warn_of_changes(self, missing: list[Task], manifest: Record) -> None:
         """Warn where a changed default makes a finished run start again.
@@ -96,13 +149,13 @@ class Store:
         done = {
             name_of([entry.get("task"), entry.get("problem")]): entry.get("name")
             for entry in manifest.get("runs", ())
-            if missing and (self._runs / f"{entry.get('name')}.json").exists()
+            if missing and self._has_record(entry.get("name"))
         }
 
         def changed(task: Task) -> bool:
             name = done.get(name_of([task.description, task.setup.problem_name]), task.name)
             is_renamed = name != task.name and can_look_into(task.setup.identity[1])
-            return is_renamed or self._older.holds(task)
+            return is_renamed or bool(self._older and self._older.holds(task))
 
         if count := sum(map(changed, missing)):
             warnings.warn(

@@ -11,12 +11,12 @@ from functools import cached_property
 from threadpoolctl import threadpool_limits
 
 from tsp_encodings.algorithms import costs
+from tsp_encodings.algorithms.methods import BASE_VERSION, last_change
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.bill import Bill
 from tsp_encodings.devices.connection import TrainingCache
 from tsp_encodings.devices.device_info import DeviceInfo, run_identity
-from tsp_encodings.devices.job_options import Identity
 from tsp_encodings.duration import TimeEstimate
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError, UnfitError
@@ -50,18 +50,6 @@ class Procedure(ABC):
     def identity(self, setup: "Setup", plan: Plan) -> object:
         """Return the settings with every default filled in, so a new default makes a new run."""
         return plan.identity()
-
-    @abstractmethod
-    def upgraded(self, task: "Task", outcome: Outcome, same_problem: bool) -> Outcome | None:
-        """Return today's form of the first release's outcome, or None if the run would differ now.
-
-        Unless `same_problem`, the old run's name does not prove that it had this problem, and its
-        figures must.
-        """
-
-    def keeps_outdated(self, setup: "Setup") -> bool:
-        """Tell whether `upgraded` keeps such a run, though one of its defaults has changed."""
-        return False
 
     def bill(self, task: "Task") -> Bill:
         """Return the run's bill. This checks the settings too, and runs nothing."""
@@ -99,14 +87,20 @@ class Setup:
     @cached_property
     def identity(self) -> tuple[str, list[object]]:
         """A hash of all that a record can say of the run, and the user's code beside it."""
-        return self.identity_on(run_identity(self.device) if self.device else None)
-
-    def identity_on(self, device: Identity | None) -> tuple[str, list[object]]:
-        facts, own = self._facts
-        return name_of([*facts, device]), own
+        facts, own = self.facts
+        return name_of([*facts, run_identity(self.device) if self.device else None]), own
 
     @cached_property
-    def _facts(self) -> tuple[list[object], list[object]]:
+    def methods_since(self) -> int:
+        """The earliest version of our methods that makes these runs as today's does."""
+        with warnings.catch_warnings(action="ignore"), suppress(TSPError):
+            plan = self.procedure.plan(self)
+            return last_change(plan, plan.trainer)
+        return BASE_VERSION
+
+    @cached_property
+    def facts(self) -> tuple[list[object], list[object]]:
+        """All that a record can say of the run but its device, and the user's code beside it."""
         with warnings.catch_warnings(action="ignore"):  # they come when the run is planned
             encoding = self.encoding.identity(self.problem)
             try:
@@ -158,11 +152,7 @@ class Task:
     @cached_property
     def name(self) -> str:
         """A hash of all that determines the outcome. Stored studies depend on how it is made."""
-        return self.name_under(self.setup.name)
-
-    def name_under(self, setup: str) -> str:
-        """Return the run's name if its setup has this name, as it may in an earlier release."""
-        return name_of([setup, self.seed, self.repeat])
+        return run_name(self.setup.name, self)
 
     def bill(self) -> Bill:
         """Return what the run asks of its device; nothing if it will be listed as unfit."""
@@ -182,6 +172,10 @@ class Task:
         words = [facts["procedure"], facts["problem"], options.pop("name"), self.setup.device or ""]
         text = with_options(" ".join(filter(None, map(str, words))), options)
         return with_options(text, facts["settings"] | {"seed": self.seed})
+
+
+def run_name(setup_name: str, task: Task) -> str:
+    return name_of([setup_name, task.seed, task.repeat])
 
 
 def attempt(task: Task, memory: TrainingCache) -> Outcome | str:

@@ -10,9 +10,9 @@ import numpy as np
 
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import ENCODINGS
-from tsp_encodings.results.legacy import as_written, opened_curve, prepared_its_best_shot
 from tsp_encodings.results.metrics import RATES, Metrics, among_valid
 from tsp_encodings.results.pooling import mean_of_all, pool
+from tsp_encodings.results.saving import Upgradable
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.shapes import check_shapes
@@ -23,11 +23,12 @@ from tsp_encodings.studies.feasibility.procedures import REPAIRED
 from tsp_encodings.studies.tidy import Tabular
 from tsp_encodings.tables import Report, Reporting, as_text
 
+_NOT_BY_RUN = ("n_qubits", "ancillas", "methods_version", "prepared_best_shot")
 _NOISELESS = [f"noiseless_{key}" for key in RATES]
 
 
 @dataclass(frozen=True, repr=False)
-class Curves(documents.Saveable, Reporting, Tabular):
+class Curves(Upgradable, Reporting, Tabular):
     """The outcome of `feasibility`. Its table has a line for each point of each curve.
 
     Attributes:
@@ -56,18 +57,19 @@ class Curves(documents.Saveable, Reporting, Tabular):
         return [*table.summary(self.curves, self.left_out), *notes]
 
     def content(self) -> Record:
-        curves = [as_written("curve", self.format_version, asdict(c)) for c in self.curves]
-        return as_written(self.KIND, self.format_version, vars(self) | {"curves": curves})
+        return vars(self) | {"curves": list(map(asdict, self.curves))}
 
     @classmethod
     def from_content(cls, content: Record) -> Self:
         for curve in content["curves"]:
             check_shapes(Curve, curve)
-        curves = tuple(Curve(**opened_curve(curve)) for curve in content["curves"])
-        left_out = tuple(content.get("left_out", ()))
-        x_axis = content.get("x_axis", cls.x_axis)
-        versions = content.get("versions", {})
-        return cls(curves, content["format_version"], left_out, x_axis, versions)
+        return cls(
+            curves=tuple(Curve(**curve) for curve in content["curves"]),
+            format_version=content["format_version"],
+            left_out=tuple(content["left_out"]),
+            x_axis=content["x_axis"],
+            versions=content["versions"],
+        )
 
     def _lines(self, per_run: bool) -> Iterator[Record]:
         lines = [line for curve in self.curves for line in table.tidy_lines(curve, per_run)]
@@ -125,7 +127,7 @@ def _left_out(task: Record, reason: str) -> LeftOut:
 
 def _of_a_run(outcome: Record) -> Record:
     """Return what a curve keeps of one run."""
-    kept = {key: value for key, value in outcome.items() if key not in ("n_qubits", "ancillas")}
+    kept = {key: value for key, value in outcome.items() if key not in _NOT_BY_RUN}
     return {"level" if key == "levels" else key: value for key, value in kept.items()}
 
 
@@ -166,8 +168,7 @@ def _curve(task: Record, instances: list[list[Record]]) -> Curve:
         "mixer": task["settings"].get("mixer"),
         "ansatz": task["settings"].get("ansatz", usual),
     }
-    is_older = "uniform_tours" not in first
-    content["prepared_best_shot"] = is_older and prepared_its_best_shot(task["settings"] | content)
+    content["prepared_best_shot"] = first.get("prepared_best_shot", False)
     if "repaired_uniform" in first:
         keys = [f"repaired_{key}" for key in REPAIRED]
         mended = np.array([_summary(runs, keys) for runs in instances])

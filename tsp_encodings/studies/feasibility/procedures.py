@@ -26,13 +26,13 @@ from tsp_encodings.duration import TimeEstimate
 from tsp_encodings.results import controls
 from tsp_encodings.results.evaluation import evaluate_sample
 from tsp_encodings.results.metrics import RATES, quality_of, rates_of
-from tsp_encodings.runs.legacy import kept_for_a_curve
-from tsp_encodings.runs.pipeline import bill_of, connect, reference_for, train
+from tsp_encodings.runs.pipeline import bill_of, connect, reference_for
+from tsp_encodings.runs.training import train
 from tsp_encodings.shots.sample import Sample
 from tsp_encodings.storage.documents import Record
+from tsp_encodings.studies import upgrading
 from tsp_encodings.studies.engine.solving import SOLVING, solve_to_the_end
 from tsp_encodings.studies.engine.task import Outcome, Procedure, Setup, Task
-from tsp_encodings.studies.feasibility.legacy import upgraded_qaoa_curve, upgraded_vqe_curve
 
 Draw = tuple[int, int, int]  # the seed, the instance and the run
 _PAPER_EFFORT = 10  # times ours: the paper's protocol descends further, and tries again
@@ -90,11 +90,15 @@ class QAOACurve(Procedure):
         device = setup.device or SIMULATOR
         plan = qaoa_plan(setup.build_encoding(), settings, device, numbering_seed, trainer)
         repair_seed = _seed(draw) if settings.repair else None
-        return replace(plan, new_streams=partial(_streams, draw), repair_seed=repair_seed)
+        role = [draw, *map(setup.settings.get, _PROTOCOL_KEYS)]
+        return replace(
+            plan, new_streams=partial(_streams, draw), repair_seed=repair_seed, role=role
+        )
 
     def run(self, task: Task, memory: TrainingCache) -> Outcome:
         plan = self.plan(task.setup, _seed(_draw(task)), _draw(task))
-        plan, connection = connect(plan, partial(_shots, task), memory)
+        plan = upgrading.resumed(task, plan, partial(_shots, task), memory)
+        plan, connection = connect(plan, memory)
         reference = reference_for(plan)
         levels = range(1, _levels(task.setup) + 1)
         trained, samples = _shots(task, plan, connection)
@@ -123,6 +127,7 @@ class QAOACurve(Procedure):
             "two_qubit_gates": gates,
             **columns(exact),
             "rejected": trained.rejected or [0] * len(levels),
+            "methods_version": plan.methods_version,
         }
         sampled = [evaluate_sample(sample, reference).readings() for sample in samples]
         if plan.trainer.settings.repair:
@@ -134,9 +139,6 @@ class QAOACurve(Procedure):
             if native := connection.native_counts(plan.circuit.place(angles)):
                 gates[angles.shape[1] - 1] = native.two_qubit_gates
         return outcome | columns(sampled) | columns(exact, "noiseless_")
-
-    def upgraded(self, task: Task, outcome: Outcome, same_problem: bool) -> Outcome | None:
-        return upgraded_qaoa_curve(task, outcome, same_problem)
 
     def identity(self, setup: Setup, plan: Plan) -> object:
         return [plan.identity(), *map(setup.settings.get, _PROTOCOL_KEYS)]
@@ -163,9 +165,8 @@ def _shots(task: Task, plan: Plan, connection: Connection) -> tuple[Trained, lis
     share = 0.3 if task.setup.device else 1
     levels = _levels(task.setup)
     is_sampled = task.setup.device or plan.trainer.settings.repair
-    older = kept_for_a_curve([task.setup.identity[0], task.seed, task.repeat], connection)
     with progress.part(0, share):
-        trained = train(plan, connection, older=older).whole()
+        trained = train(plan, connection).whole()
 
     def sample(angles: np.ndarray) -> Sample:
         with progress.part(((angles.shape[1] - 1) / levels) ** 2, (angles.shape[1] / levels) ** 2):
@@ -192,21 +193,14 @@ class VQECurve(Procedure):
             columns |= {f"repaired_{key}": result.history[f"repaired_{key}"] for key in REPAIRED}
             columns["repaired_uniform"] = result.repaired["uniform"]
         uniform = {"uniform": result.uniform, "uniform_tours": result.uniform_tours}
-        return {"n_qubits": result.n_qubits, **uniform, **columns}
-
-    def upgraded(self, task: Task, outcome: Outcome, same_problem: bool) -> Outcome | None:
-        return upgraded_vqe_curve(task, self.plan(task.setup, task.seed), outcome, same_problem)
+        facts = {"n_qubits": result.n_qubits, "methods_version": result.methods_version}
+        return {**facts, **uniform, **columns}
 
     def identity(self, setup: Setup, plan: Plan) -> object:
-        """Return what names the curve's settings.
-
-        Earlier curves followed the prepared shots, so those that have any get another name.
-        """
-        return (
-            [plan.identity(), "last trained"]
-            if plan.trainer.traits.may_prepare_best_shot
-            else plan.identity()
-        )
+        """Return what names the curve's settings. Stored curves depend on these very words."""
+        if plan.trainer.traits.prunes_circuit:
+            return [plan.identity(), "last trained"]
+        return plan.identity()
 
     def bill(self, task: Task) -> Bill:
         return bill_of(self._seeded_plan(task))

@@ -1,7 +1,7 @@
 """What a study found."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from tsp_encodings.results.result import Result
@@ -42,10 +42,9 @@ class Study(Reporting, Tabular):
         results = []
         for run in self._runs:
             if run.outcome and run.outcome.get("kind") == "result":
-                result = Result.from_dict(run.outcome)
-                name = run.labels.get("problem")
-                named = replace(result.problem, name=name) if name else result.problem
-                results.append(replace(result, problem=named))
+                problem = run.outcome["problem"]
+                named = problem | {"name": run.labels.get("problem") or problem["name"]}
+                results.append(Result.from_dict(run.outcome | {"problem": named}))
         return results
 
     @property

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from tsp_encodings.results.metrics import Metrics
 from tsp_encodings.results.pooling import pool
-from tsp_encodings.results.report import rates_of_tours, trained_state
+from tsp_encodings.results.report import rates_of_tours, trained_circuit
 from tsp_encodings.results.result import Result
 from tsp_encodings.storage.documents import Record, versions
 from tsp_encodings.studies.engine.store import Run
@@ -18,10 +18,7 @@ _RESULT_COLUMNS = (
 )
 _OPTIONAL = ("noiseless", "repaired", "uniform_tours", "last_trained")
 _LABELS = ("problem", "encoding", "algorithm", "levels")
-_ON_PREPARED_SHOTS = (
-    "VQE's rates are those of its last trained circuit, and not of a best shot that it prepared\n"
-    "again. They are missing where an earlier release kept only that shot."
-)
+_LACKING = "VQE's rates are missing where an earlier release kept no trained circuit."
 
 
 def run_lines(runs: Sequence[Run]) -> Iterator[Record]:
@@ -53,13 +50,11 @@ def runs_report(results: Sequence[Result]) -> Report:
     keys = list(dict.fromkeys(key for line in lines for key in line))
     headings = [key.partition(":")[0] for key in keys]
     table = Table(headings, [[line.get(key, "-") for key in keys] for line in lines], left=3)
-    if any(result.prepared_best_shot for result in results):
-        return [table, _ON_PREPARED_SHOTS]
-    return [table]
+    return [table] if all(map(trained_circuit, results)) else [table, _LACKING]
 
 
 def _pooled_cells(group: Sequence[Result]) -> dict[str, str]:
-    states = [trained_state(result) for result in group]
+    states = [trained_circuit(result) for result in group]
     known = [state for state in states if state] if all(states) else []
     trained = pool([Metrics.from_rates(state) for state in known])
     bits = pool([Metrics.from_rates(result.uniform) for result in group])

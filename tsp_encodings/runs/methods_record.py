@@ -1,0 +1,52 @@
+"""The record, in a journal, of the version of our methods that began a run."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import fields
+from functools import partial
+from typing import NotRequired, TypedDict
+
+from tsp_encodings.algorithms.plan import Plan
+from tsp_encodings.devices.job_options import Identity
+from tsp_encodings.devices.journal import Journal
+from tsp_encodings.storage.documents import Json
+from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.user_code import recordable
+
+
+class Beginning(TypedDict):
+    """How a run began."""
+
+    version: int
+    quirks: NotRequired[list[str]]  # of the earlier release that began it
+
+
+def read_beginning(plan: Plan, journal: Journal) -> Beginning | None:
+    """Return what the journal says of this run's beginning."""
+    return next(filter(None, map(journal.kept_for_device, _names(plan))), None)
+
+
+def write_beginning(plan: Plan, journal: Journal, beginning: Beginning) -> None:
+    """Store how the run began, unless the journal knows that already."""
+    beginning = read_beginning(plan, journal) or beginning
+    for name_for in _names(plan):
+        journal.keep_for_device(name_for, beginning)
+
+
+def _names(plan: Plan) -> Iterator[Callable[[Identity], str]]:
+    """Yield a name by the user's arguments, and one by the settings with their defaults.
+
+    The first outlasts a change of a default. The second is the same for a user who spells one out.
+    """
+    settings = plan.trainer.settings
+    yield partial(
+        _name, plan, {each.name: getattr(settings, each.name) for each in fields(settings)}
+    )
+    yield partial(_name, plan, plan.record())
+
+
+def _name(plan: Plan, settings: Json, device: Identity) -> str:
+    encoding, limits = plan.encoding, plan.device.limits
+    problem = [encoding.name, encoding.recorded_options(), encoding.problem.distances]
+    splitting = [limits.least_shots, limits.most_shots]
+    run = [problem, settings, plan.seed, plan.role]
+    return name_of(["beginning", device, splitting, recordable(run)])

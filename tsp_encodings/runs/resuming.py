@@ -1,0 +1,86 @@
+"""Going on with a run under the version of our methods that began it.
+
+This is the one way from a run to the code of earlier releases.
+"""
+
+from tsp_encodings.algorithms.methods import last_change
+from tsp_encodings.algorithms.plan import Plan
+from tsp_encodings.algorithms.run_spec import METHODS_VERSION
+from tsp_encodings.devices.adapters.registry import adapter_for
+from tsp_encodings.devices.connection import TrainingCache
+from tsp_encodings.devices.journal import Journal
+from tsp_encodings.results.reference import Reference
+from tsp_encodings.results.result import Result
+from tsp_encodings.runs import legacy
+from tsp_encodings.runs.connecting import Steps
+from tsp_encodings.runs.methods_record import Beginning, read_beginning, write_beginning
+from tsp_encodings.runs.recording import Round
+
+
+def resumed(
+    plan: Plan,
+    steps: Steps,
+    memory: TrainingCache,
+    stored_training: legacy.StoredTraining = legacy.training_of_a_run,
+) -> Plan:
+    """Return the plan under the methods with which its journal began it, and warn if they are old.
+
+    Args:
+        steps: all that the run asks of its device. They are replayed once, without sending
+            anything, if an earlier release wrote to the journal and left no record of this run.
+        stored_training: finds this kind of run's training in such a journal.
+    """
+    journal = _journal_of(plan)
+    beginning = journal and _beginning(plan, journal, steps, memory, stored_training)
+    if not (journal and beginning):
+        return plan
+    write_beginning(plan, journal, beginning)
+    if _is_as_today(plan, beginning):
+        return plan
+    plan = legacy.plan_as_begun(plan, beginning, journal, stored_training)
+    legacy.warn_of_older_methods(plan)
+    return plan
+
+
+def as_it_would_resume(plan: Plan, steps: Steps) -> Plan:
+    """Return the plan as `resumed` does, but write nothing and warn of nothing."""
+    journal = _journal_of(plan)
+    beginning = journal and _beginning(plan, journal, steps, {}, legacy.training_of_a_run)
+    if not (journal and beginning) or _is_as_today(plan, beginning):
+        return plan
+    return legacy.plan_as_begun(plan, beginning, journal, legacy.training_of_a_run)
+
+
+def as_its_version_reports(result: Result, last: Round, reference: Reference) -> Result:
+    """Return the result with all that its version of our methods said of the last round."""
+    if last.plan.methods_version == METHODS_VERSION:
+        return result
+    return legacy.amended_result(result, last, reference)
+
+
+def _journal_of(plan: Plan) -> Journal | None:
+    folders = plan.device.journals
+    if not any(folder.is_dir() for folder in folders):
+        return None
+    adapter = adapter_for(plan.device.backend, plan.encoding.n_qubits, plan.circuit.ancillas)
+    return Journal(folders, adapter, plan.encoding)
+
+
+def _beginning(
+    plan: Plan,
+    journal: Journal,
+    steps: Steps,
+    memory: TrainingCache,
+    stored_training: legacy.StoredTraining,
+) -> Beginning | None:
+    if beginning := read_beginning(plan, journal):
+        return beginning
+    if not journal.older_files:
+        return None
+    return legacy.guess_beginning(plan, journal, steps, memory, stored_training)
+
+
+def _is_as_today(plan: Plan, beginning: Beginning) -> bool:
+    """Tell whether today's methods make the run just as those that began it."""
+    is_unchanged = beginning["version"] >= last_change(plan, plan.trainer)
+    return is_unchanged and not beginning.get("quirks")

@@ -1,0 +1,54 @@
+"""The one way from a study to the code of earlier releases. Today's runs pass it by."""
+
+from functools import partial
+from pathlib import Path
+
+from tsp_encodings.algorithms.plan import Plan
+from tsp_encodings.algorithms.run_spec import METHODS_VERSION
+from tsp_encodings.algorithms.trained import Trained
+from tsp_encodings.devices.connection import Connection, TrainingCache
+from tsp_encodings.results.reference import Reference
+from tsp_encodings.runs import resuming
+from tsp_encodings.runs.connecting import Steps
+from tsp_encodings.storage import documents
+from tsp_encodings.studies.comparison import legacy as rows
+from tsp_encodings.studies.engine import legacy
+from tsp_encodings.studies.engine.task import Outcome, Task
+from tsp_encodings.studies.feasibility import legacy as curves
+
+OlderRuns = legacy.OlderRuns
+_KINDS = {
+    "row": legacy.OlderKind(rows.upgraded_row, rows.with_todays_keys),
+    "qaoa-curve": legacy.OlderKind(curves.upgraded_qaoa_curve),
+    "vqe-curve": legacy.OlderKind(curves.upgraded_vqe_curve, curves.with_todays_keys),
+}
+
+
+def older_runs_in(study: Path) -> OlderRuns | None:
+    """Return the runs that earlier releases stored in a study's folder, if there are any."""
+    has_some = any(map(documents.is_older, study.glob("runs/*.json")))
+    return OlderRuns(study, _KINDS) if has_some else None
+
+
+def resumed(task: Task, plan: Plan, steps: Steps, memory: TrainingCache) -> Plan:
+    """Return a paid run's plan under the methods that began it. A free run takes today's."""
+    if not plan.device.may_cost:
+        return plan
+    stored = rows.training_of_format_2 if plan.sampled_apart else curves.training_of_format_2
+    return resuming.resumed(plan, steps, memory, partial(stored, task))
+
+
+def label_of_noise(plan: Plan, label: list[object]) -> object:
+    """Return that part of a row's label from which its version of our methods seeds its shots."""
+    if plan.methods_version == METHODS_VERSION:
+        return label
+    return rows.label_of_noise(plan, label)
+
+
+def as_its_version_reports(
+    outcome: Outcome, plan: Plan, connection: Connection, trained: Trained, reference: Reference
+) -> Outcome:
+    """Return a row's run with all that its version of our methods said of it."""
+    if plan.methods_version == METHODS_VERSION:
+        return outcome
+    return rows.amended_run(outcome, plan, connection, trained, reference)
