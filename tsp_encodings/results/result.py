@@ -1,7 +1,6 @@
 """What a run found."""
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Self
 
 import numpy as np
@@ -9,20 +8,19 @@ import numpy as np
 from tsp_encodings.algorithms.options import SETTINGS
 from tsp_encodings.circuits.gates import Gate, Operator, gates_from_record, operations, wire_count
 from tsp_encodings.circuits.qasm import to_qasm
-from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.results import replay
+from tsp_encodings.results.judged_shots import JudgedShots
 from tsp_encodings.results.metrics import RATES
-from tsp_encodings.results.report import gap_of, result_report, trained_circuit
+from tsp_encodings.results.report import result_report, trained_circuit
 from tsp_encodings.results.result_fields import ResultFields
-from tsp_encodings.results.saving import Upgradable, content_from, values_from
-from tsp_encodings.results.top_tours import TopTour, top_tours
+from tsp_encodings.results.saving import values_from
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.shapes import check_shapes
-from tsp_encodings.tables import Report, Reporting
+from tsp_encodings.tables import Report
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Result(ResultFields, Upgradable, Reporting):
+class Result(ResultFields, JudgedShots):
     """The outcome of `vqe` or `qaoa`. The attributes are the keys of its JSON.
 
     Attributes:
@@ -68,23 +66,6 @@ class Result(ResultFields, Upgradable, Reporting):
 
     KIND = "result"
 
-    @property
-    def gap(self) -> float | None:
-        """Return length / optimum − 1."""
-        return gap_of(self.length, self.optimum)
-
-    def top_tours(self, k: int = 5, encoding: str | type[Encoding] | None = None) -> list[TopTour]:
-        """Return the k most frequent tours of `counts`, each with `tour`, `length`, `probability`.
-
-        A tour and its reverse count apart, and no shot is repaired.
-
-        Args:
-            encoding: your own class, which is needed for more than the `frequent_tours`.
-        """
-        return top_tours(
-            k, self.frequent_tours, self.counts, partial(replay.decoder_of, self, encoding)
-        )
-
     def circuit(self) -> list[Operator]:
         """Queue the circuit that ran, and return its operations.
 
@@ -102,9 +83,6 @@ class Result(ResultFields, Upgradable, Reporting):
     def report(self) -> Report:
         return result_report(self)
 
-    def content(self) -> Record:
-        return content_from(vars(self))
-
     @classmethod
     def from_content(cls, content: Record) -> Self:
         values = values_from(cls, content)
@@ -112,15 +90,12 @@ class Result(ResultFields, Upgradable, Reporting):
         _check_sizes(values)
         return cls(**values)
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Result) and self.to_dict() == other.to_dict()
-
     def __repr__(self) -> str:
-        found = "no valid tour" if self.length is None else f"length={self.length:.6g}"
         state = (trained_circuit(self) or {}).items()
         rates = [f"{key}={value:.3f}" for key, value in state if key in RATES and value is not None]
         cut_short = [key for key in ("interrupted", "stopped") if getattr(self, key)]
-        return f"Result({', '.join([self.algorithm, self.encoding, found, *rates, *cut_short])})"
+        words = [self.algorithm, self.encoding, self._best_length(), *rates, *cut_short]
+        return f"Result({', '.join(words)})"
 
 
 def _check_sizes(values: Record) -> None:

@@ -1,32 +1,29 @@
 """What `score` finds."""
 
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Self
 
-from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.problems.problem import Problem, Tour
-from tsp_encodings.results import replay
 from tsp_encodings.results.evaluation import Repaired
+from tsp_encodings.results.judged_shots import JudgedShots
 from tsp_encodings.results.metrics import Rates
 from tsp_encodings.results.report import (
     baseline_lines,
-    gap_of,
     lengths_table,
     rates_of_tours,
     tour_line,
 )
-from tsp_encodings.results.saving import Upgradable, content_from, values_from
-from tsp_encodings.results.top_tours import StoredTour, TopTour, top_tours, top_tours_table
+from tsp_encodings.results.saving import values_from
+from tsp_encodings.results.top_tours import StoredTour, top_tours_table
 from tsp_encodings.shots.histogram import Lengths
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.shapes import check_shapes
-from tsp_encodings.tables import Report, Reporting, Table, as_text, rate
+from tsp_encodings.tables import Report, Table, as_text, rate
 
 
-@dataclass(frozen=True, repr=False)
-class Score(Upgradable, Reporting):
+@dataclass(frozen=True, repr=False, eq=False)
+class Score(JudgedShots):
     """The outcome of `score`. The attributes are the keys of its JSON.
 
     They mean what they do in a `Result`.
@@ -78,23 +75,6 @@ class Score(Upgradable, Reporting):
     frequent_tours: list[StoredTour] | None = None
     versions: dict[str, str] = field(default_factory=documents.versions)
 
-    @property
-    def gap(self) -> float | None:
-        """Return length / optimum − 1."""
-        return gap_of(self.length, self.optimum)
-
-    def top_tours(self, k: int = 5, encoding: str | type[Encoding] | None = None) -> list[TopTour]:
-        """Return the k most frequent tours of `counts`, each with `tour`, `length`, `probability`.
-
-        A tour and its reverse count apart, and no shot is repaired.
-
-        Args:
-            encoding: your own class, which is needed for more than the `frequent_tours`.
-        """
-        return top_tours(
-            k, self.frequent_tours, self.counts, partial(replay.decoder_of, self, encoding)
-        )
-
     def report(self) -> Report:
         tours = rates_of_tours(self.uniform_tours, self.problem, self.optimum)
 
@@ -129,22 +109,16 @@ class Score(Upgradable, Reporting):
             *top_tours_table("Most frequent tours", self.frequent_tours, self.problem),
         ]
 
-    def content(self) -> Record:
-        return content_from(vars(self))
-
     @classmethod
     def from_content(cls, content: Record) -> Self:
         values = values_from(cls, content)
         check_shapes(cls, values)
         return cls(**values)
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Score) and self.to_dict() == other.to_dict()
-
     def __str__(self) -> str:
         return as_text(self.report())
 
     def __repr__(self) -> str:
-        found = "no valid tour" if self.length is None else f"length={self.length:.6g}"
+        found = self._best_length()
         optimal = "" if self.p_optimal is None else f", p_optimal={self.p_optimal:.3f}"
         return f"Score({self.encoding}, {found}, p_feasible={self.p_feasible:.3f}{optimal})"
