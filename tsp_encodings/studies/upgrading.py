@@ -12,8 +12,9 @@ from tsp_encodings.runs import resuming
 from tsp_encodings.runs.connecting import Steps
 from tsp_encodings.storage import documents
 from tsp_encodings.studies.comparison import legacy as rows
+from tsp_encodings.studies.comparison.row_run import RowRun
 from tsp_encodings.studies.engine import legacy
-from tsp_encodings.studies.engine.task import Outcome, Task
+from tsp_encodings.studies.engine.task import Task
 from tsp_encodings.studies.feasibility import legacy as curves
 
 OlderRuns = legacy.OlderRuns
@@ -46,9 +47,9 @@ def label_of_noise(plan: Plan, label: list[object]) -> object:
 
 
 def as_its_version_reports(
-    outcome: Outcome, plan: Plan, connection: Connection, trained: Trained, reference: Reference
-) -> Outcome:
+    run: RowRun, plan: Plan, connection: Connection, trained: Trained, reference: Reference
+) -> RowRun:
     """Return a row's run with all that its version of our methods said of it."""
     if plan.methods_version == METHODS_VERSION:
-        return outcome
-    return rows.amended_run(outcome, plan, connection, trained, reference)
+        return run
+    return rows.amended_run(run, plan, connection, trained, reference)

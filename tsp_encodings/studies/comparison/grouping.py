@@ -1,18 +1,18 @@
 """Grouping the runs of a comparison into rows, each at its best level."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 from tsp_encodings.algorithms.options import has_levels
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import ENCODINGS
-from tsp_encodings.results.metrics import RATES
-from tsp_encodings.storage.documents import Record
+from tsp_encodings.results.metrics import Rates
 from tsp_encodings.storage.hashing import name_of
-from tsp_encodings.studies.comparison.pooling import pooled_figures
+from tsp_encodings.studies.comparison.pooling import Repetition, pooled_row
 from tsp_encodings.studies.comparison.row import LevelFigures, Row
+from tsp_encodings.studies.comparison.row_run import Part, RowRun
+from tsp_encodings.studies.comparison.row_settings import RowSettings
 from tsp_encodings.studies.engine.store import Run
-
-_OF_A_LEVEL = [key for key in LevelFigures.__annotations__ if key != "level"]
 
 
 def rows_of(runs: Iterable[Run], failures: Mapping[str, str]) -> list[Row]:
@@ -30,53 +30,87 @@ def rows_of(runs: Iterable[Run], failures: Mapping[str, str]) -> list[Row]:
 
 
 def _row(runs: list[Run], failures: Mapping[str, str], method_number: int | None) -> Row:
-    task, device, labels = runs[0].task, runs[0].task["device"], runs[0].labels
-    options = dict(task["encoding"])
-    settings = dict(task["settings"])
-    ours = ENCODINGS.get(options["name"], Encoding)
-    facts: Record = {
-        "n_qubits": labels["n_qubits"],
-        "uses_distances": labels.get("uses_distances", ours.uses_distances),
-        "device": device["name"] if device else "",
-        "device_options": device["options"] if device else {},
-        "device_chosen": device is None,
-        "encoding": options.pop("name"),
-        "encoding_options": options,
-        "algorithm": settings.pop("algorithm"),
-        "cities": task["cities"],
-        "method_number": method_number,
-        **{key: settings["training"].get(key) for key in ("mixer", "ansatz")},
-    }
-    if not has_levels(facts["algorithm"]):
-        facts["ansatz"] = facts["ansatz"] or ours.default_ansatz
-    by_level: dict[int | None, list[Run]] = {}
+    row = _without_figures(runs[0], method_number)
     for run in runs:
         unfinished = {"reason": failures.get(run.name, "This run is not finished.")}
         if reason := (run.outcome or unfinished).get("reason"):
-            return Row(**facts, settings=settings, reason=reason)
-        training = run.task["settings"]["training"]
-        by_level.setdefault(training.get("levels"), []).append(run)
-    is_split = len(by_level) > 1 and all((run.outcome or {}).get("split") for run in runs)
+            return replace(row, reason=reason)
+    by_level = _by_level(runs)
+    is_split = len(by_level) > 1 and all(r.run.split for each in by_level.values() for r in each)
 
-    def pooled(part: str | None) -> dict[int | None, Record]:
-        return {level: pooled_figures(group, part) for level, group in by_level.items()}
+    def pooled(part: Part | None) -> dict[int | None, Row]:
+        return {level: pooled_row(row, _on_part(each, part)) for level, each in by_level.items()}
 
     reported = pooled("reporting" if is_split else None)
     choosing = pooled("choosing") if is_split else reported
     best = max(choosing, key=lambda level: _merit(choosing[level]))
-    if best is not None:
-        settings["training"] = settings["training"] | {"levels": best}
-        facts["level_chosen_apart"] = is_split if len(by_level) > 1 else None
-        facts["by_level"] = [
-            {"level": level} | {key: figures.get(key) for key in _OF_A_LEVEL}
-            for level, figures in reported.items()
-        ]
-    return Row(**facts | reported[best], settings=settings, level=best)
+    if best is None:
+        return reported[best]
+    return replace(
+        reported[best],
+        level=best,
+        settings=row.settings | {"training": row.settings["training"] | {"levels": best}},
+        level_chosen_apart=is_split if len(by_level) > 1 else None,
+        by_level=[_level_figures(level, each) for level, each in reported.items() if level],
+    )
 
 
-def _merit(figures: Record) -> list[float]:
-    """Return the figures by which rows are ranked.
+def _without_figures(run: Run, method_number: int | None) -> Row:
+    """Return what is known of a run's row before anything is measured."""
+    task, device = run.task, run.task["device"]
+    options = dict(task["encoding"])
+    name = options.pop("name")
+    ours = ENCODINGS.get(name, Encoding)
+    settings = RowSettings(**task["settings"])
+    usual_ansatz = None if has_levels(settings.algorithm) else ours.default_ansatz
+    return Row(
+        device=device["name"] if device else "",
+        device_options=device["options"] if device else {},
+        device_chosen=device is None,
+        encoding=name,
+        encoding_options=options,
+        algorithm=settings.algorithm,
+        n_qubits=run.labels["n_qubits"],
+        uses_distances=run.labels.get("uses_distances", ours.uses_distances),
+        cities=task["cities"],
+        method_number=method_number,
+        mixer=settings.training.get("mixer"),
+        ansatz=settings.training.get("ansatz") or usual_ansatz,
+        settings={key: value for key, value in task["settings"].items() if key != "algorithm"},
+    )
 
-    A run that repairs its shots is judged by the repaired ones.
-    """
-    return [(figures.get("repaired") or figures).get(key) or 0 for key in RATES[::-1]]
+
+def _by_level(runs: list[Run]) -> dict[int | None, list[Repetition]]:
+    problems = list(dict.fromkeys(run.problem for run in runs))
+    by_level: dict[int | None, list[Repetition]] = {}
+    for run in runs:
+        found = RowRun.from_record(run.outcome or {})
+        instance = problems.index(run.problem)
+        repetition = Repetition(found, run.task["problem"], instance, run.task["seed"])
+        by_level.setdefault(RowSettings(**run.task["settings"]).levels, []).append(repetition)
+    return by_level
+
+
+def _on_part(repetitions: list[Repetition], part: Part | None) -> list[Repetition]:
+    return [each._replace(run=each.run.on_part(part)) for each in repetitions]
+
+
+def _level_figures(level: int, row: Row) -> LevelFigures:
+    return {
+        "level": level,
+        "p_feasible": row.p_feasible,
+        "p_optimal": row.p_optimal,
+        "two_qubit_gates": row.two_qubit_gates,
+        "depth": row.depth,
+        "p_feasible_interval": row.p_feasible_interval,
+        "p_optimal_interval": row.p_optimal_interval,
+        "noiseless": row.noiseless,
+        "p_optimal_valid": row.p_optimal_valid,
+        "repaired": row.repaired,
+    }
+
+
+def _merit(row: Row) -> tuple[float, float]:
+    """Return the figures by which levels are ranked: those of the repaired shots, if any."""
+    rates: Rates = row.repaired or {"p_feasible": row.p_feasible, "p_optimal": row.p_optimal}
+    return rates["p_optimal"] or 0, rates["p_feasible"] or 0

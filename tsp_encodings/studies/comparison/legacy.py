@@ -1,6 +1,7 @@
 """The runs of a comparison that earlier releases stored, or began."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,18 +9,19 @@ from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.devices.connection import Connection
 from tsp_encodings.devices.journal import Journal
-from tsp_encodings.results.evaluation import last_trained_record
 from tsp_encodings.results.legacy import kept_only_its_prepared_shot
 from tsp_encodings.results.metrics import RATES, Metrics, figures_of
+from tsp_encodings.results.pooling import pool
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.runs.legacy import circuit_before_preparing
 from tsp_encodings.runs.pipeline import reference_for
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.histogram import SampleSummary
 from tsp_encodings.shots.sample import Best, scored
-from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.documents import Record, plain
 from tsp_encodings.storage.hashing import name_of
 from tsp_encodings.studies.comparison import run_metrics
+from tsp_encodings.studies.comparison.row_run import RowRun
 from tsp_encodings.studies.comparison.row_seed import row_label, row_rng
 from tsp_encodings.studies.engine.task import Outcome, Task
 
@@ -34,7 +36,7 @@ def upgraded_row(task: Task, outcome: Outcome, same_problem: bool) -> Outcome | 
     reference = reference_for(plan)
     last = scored(Counts.from_mapping(outcome["counts"]), plan.encoding)
     now = run_metrics.of_shots(reference, last)
-    pairs = [(now.get(key), outcome.get(key)) for key in ("p_optimal", "mean_ratio")]
+    pairs = [(now["p_optimal"], outcome["p_optimal"]), (now["mean_ratio"], outcome["mean_ratio"])]
     if exact := run_metrics.noiseless(
         reference, plan.circuit.gates(np.array(outcome["parameters"]))
     ):
@@ -48,17 +50,25 @@ def upgraded_row(task: Task, outcome: Outcome, same_problem: bool) -> Outcome | 
     trained = plan.trainer.with_exact_figures(plan, Trained([np.array(outcome["parameters"])]))
     rng = row_rng(task, row_label(task.setup))
     whole_run = run_metrics.of_whole_run(plan, reference, trained, last, rng)
-    return whole_run | outcome | run_metrics.of_setup(plan)
+    return plain(vars(whole_run) | outcome | vars(run_metrics.of_setup(plan)))
 
 
 def with_todays_keys(outcome: Outcome, description: Record) -> Outcome:
-    """Return a stored run, with a word on whether it prepared its best shot.
+    """Return a stored run with all figures of its shots, and whether it prepared its best one.
 
     Format 3 counted the gates of that shot, which say nothing of the training, and are dropped.
     """
-    if not kept_only_its_prepared_shot(outcome, description["settings"]["training"]):
-        return outcome
-    return outcome | dict.fromkeys(_GATE_COUNTS) | {"prepared_best_shot": True}
+    if kept_only_its_prepared_shot(outcome, description["settings"]["training"]):
+        outcome = outcome | dict.fromkeys(_GATE_COUNTS) | {"prepared_best_shot": True}
+    if split := outcome.get("split"):
+        outcome = outcome | {"split": {part: _with_all_figures(split[part]) for part in split}}
+    return _with_all_figures(outcome)
+
+
+def _with_all_figures(shots: Record) -> Record:
+    """Add the figures that follow from the stored rates."""
+    derived = figures_of(pool([Metrics.from_rates(shots, shots["shots"])]))
+    return plain({**derived, "repaired": None, **shots})
 
 
 def label_of_noise(plan: Plan, label: list[object]) -> object:
@@ -87,23 +97,22 @@ def training_of_format_2(task: Task, plan: Plan, journal: Journal) -> Trained | 
 
 
 def amended_run(
-    outcome: Outcome, plan: Plan, connection: Connection, trained: Trained, reference: Reference
-) -> Outcome:
+    run: RowRun, plan: Plan, connection: Connection, trained: Trained, reference: Reference
+) -> RowRun:
     """Return the run with its last trained circuit, if the final one prepares its best shot.
 
     A training without noise says nothing of the device, which gets no further job.
     """
     if not plan.trainer.traits.prunes_circuit:
-        return outcome
-    outcome = outcome | {"prepared_best_shot": True, "last_trained": None}
+        return run
+    run = replace(run, prepared_best_shot=True, last_trained=None)
     if (circuit := circuit_before_preparing(plan, connection, trained)) is None:
-        return outcome
-    largest = run_metrics.largest_trained(plan, circuit.angles)
-    gates = run_metrics.gate_counts(plan, connection, circuit.angles)["two_qubit_gates"]
-    if plan.trains_on_device:
-        sample = scored(circuit.counts, plan.encoding, plan.repair_seed)
-        figures = last_trained_record(sample, gates, reference)
-    else:
+        return run
+    sample = scored(circuit.counts, plan.encoding, plan.repair_seed)
+    figures = run_metrics.of_trained(plan, connection, reference, circuit.angles, sample)
+    if not plan.trains_on_device:
         unsampled = figures_of(Metrics(n_total=0, n_valid=0, n_optimal=None, is_sampled=True))
-        figures = {**unsampled, "repaired": None, "two_qubit_gates": gates, "shots": 0}
-    return outcome | run_metrics.gate_counts(plan, connection, largest) | {"last_trained": figures}
+        figures = {**figures, **unsampled, "repaired": None, "shots": 0}
+    largest = run_metrics.largest_trained(plan, circuit.angles)
+    size = run_metrics.gate_counts(plan, connection, largest)
+    return replace(run, size=size, last_trained=figures)

@@ -1,14 +1,18 @@
 """From the runs of one row and level to its figures."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from tsp_encodings.algorithms.options import ends_on_one_tour
-from tsp_encodings.results.evaluation import Readings, repaired_record
-from tsp_encodings.results.metrics import RATES, Metrics, among_valid, figures_of
+from tsp_encodings.results.evaluation import LastTrained, Readings, repaired_record
+from tsp_encodings.results.metrics import Metrics, among_valid, figures_of
 from tsp_encodings.results.pooling import Repeats, mean_of_all, pool
-from tsp_encodings.storage.documents import Json, Record
+from tsp_encodings.storage.documents import Json
+from tsp_encodings.studies.comparison.row import Annealing, Control, Row, RunFigures
+from tsp_encodings.studies.comparison.row_run import FinalShots, RowRun
 from tsp_encodings.studies.comparison.shots_to_solution import (
     Attempt,
     RunShots,
@@ -16,133 +20,186 @@ from tsp_encodings.studies.comparison.shots_to_solution import (
     shots_to_optimum,
 )
 from tsp_encodings.studies.comparison.statistics import ratio_interval
-from tsp_encodings.studies.engine.store import Run
-from tsp_encodings.studies.engine.task import Outcome
 
-_OF_A_RUN = (*RATES, "best_length", "best_seen_ratio", "saw_optimum", "first_optimum_shots")
-_OF_ONE_RUN_ONLY = ("tour", "parameters", "counts", "best_length", "qubits")
-_NOT_IN_A_ROW = ("format_version", "methods_version", "split")
+T = TypeVar("T")
 
 
-def pooled_figures(group: Sequence[Run], part: str | None) -> Record:
-    """Return a row's figures, which are means over its runs unless said otherwise.
+class Repetition(NamedTuple):
+    """A finished run, with what tells it from the others of its row."""
 
-    Args:
-        part: which of the split final shots count, "choosing" or "reporting"; None for all.
-    """
-    whole = [run.outcome or {} for run in group]
-    outcomes = [outcome | outcome["split"][part] if part else outcome for outcome in whole]
-    repeats = _repeats(group)
-    left_out = _NOT_IN_A_ROW if len(group) == 1 else _NOT_IN_A_ROW + _OF_ONE_RUN_ONLY
-    keys = dict.fromkeys(key for outcome in outcomes for key in outcome if key not in left_out)
-    figures = {key: _mean([outcome.get(key) for outcome in outcomes]) for key in keys}
-    readings = _readings(outcomes, repeats)
-    figures = {**readings, **figures} if len(group) == 1 else {**figures, **readings}
-    sources = {outcome.get("untrained_source", "uniform bits") for outcome in outcomes}
-    if len(sources) > 1:  # stored and new runs whose untrained best tours mean different things
-        figures["untrained"] = figures["untrained"] | {"best_ratio": None}
-    figures["untrained_source"] = min(sources)
-    figures |= _of_the_search(whole, repeats)
-    return figures | {
-        "uniform_valid": among_valid(figures["uniform"]),
-        "prepared_best_shot": any(outcome.get("prepared_best_shot") for outcome in outcomes),
-        "last_trained": _last_trained(outcomes, repeats),
-        "shots_to_optimum": _shots_to_optimum(outcomes, repeats),
-        "runs": list(map(_of_a_run, group, outcomes, repeats.instances)),
-    }
+    run: RowRun
+    problem: str  # its name
+    instance: int  # the problem's number within the row
+    seed: int
 
 
-def _repeats(group: Sequence[Run]) -> Repeats:
-    problems = list(dict.fromkeys(run.problem for run in group))
-    outcomes = [run.outcome or {} for run in group]
-    first = outcomes[0]
-    all_or_nothing = ends_on_one_tour(group[0].task["settings"]["algorithm"])
-    same_angles = all(each["parameters"] == first["parameters"] for each in outcomes)
-    may_differ = all_or_nothing or first.get("training_shots") or first.get("seed_changes_training")
-    return Repeats(
-        instances=[problems.index(run.problem) for run in group],
-        same_circuit=len(problems) == 1 and same_angles and not may_differ,
-        all_or_nothing=all_or_nothing,
+def pooled_row(row: Row, repetitions: Sequence[Repetition]) -> Row:
+    """Return the row with the figures of its runs, which are their means unless said otherwise."""
+    runs = [each.run for each in repetitions]
+    repeats = _repeats(row, repetitions)
+
+    def mean(figure: Callable[[RowRun], T]) -> T:
+        return _mean(list(map(figure, runs)))
+
+    only = runs[0] if len(runs) == 1 else None
+    readings = only.final if only else _readings([run.final for run in runs], repeats)
+    uniform = mean(lambda run: run.search.uniform)
+    row = replace(
+        row,
+        device=mean(lambda run: run.setup.device) or row.device,
+        ansatz=mean(lambda run: run.setup.ansatz) or row.ansatz,
+        n_qubits=mean(lambda run: run.n_qubits),
+        ancillas=mean(lambda run: run.setup.ancillas),
+        from_table=mean(lambda run: run.setup.from_table),
+        trained_on_device=mean(lambda run: run.setup.trained_on_device),
+        seed_changes_training=mean(lambda run: run.setup.seed_changes_training),
+        resolved_settings=mean(lambda run: run.setup.resolved_settings),
+        two_qubit_gates=mean(lambda run: run.size.two_qubit_gates),
+        depth=mean(lambda run: run.size.depth),
+        logical_two_qubit_gates=mean(lambda run: run.size.logical_two_qubit_gates),
+        logical_depth=mean(lambda run: run.size.logical_depth),
+        transpiled=mean(lambda run: run.size.transpiled),
+        shots=mean(lambda run: run.final["shots"]),
+        shots_used=mean(lambda run: run.shots_used),
+        p_feasible=readings["p_feasible"],
+        p_feasible_interval=readings["p_feasible_interval"],
+        p_optimal=readings["p_optimal"],
+        p_optimal_interval=readings["p_optimal_interval"],
+        p_optimal_valid=readings["p_optimal_valid"],
+        p_optimal_valid_interval=readings["p_optimal_valid_interval"],
+        valid_shots=readings["valid_shots"],
+        mean_ratio=readings["mean_ratio"],
+        repaired=readings["repaired"],
+        best_ratio=mean(lambda run: run.final["best_ratio"]),
+        noiseless=mean(lambda run: run.noiseless),
+        mitigated=mean(lambda run: run.mitigated),
+        uniform=uniform,
+        uniform_valid=among_valid(uniform),
+        uniform_tours=mean(lambda run: run.search.uniform_tours),
+        untrained=_untrained(runs),
+        untrained_source=min(run.search.untrained_source for run in runs),
+        training_shots=mean(lambda run: run.search.training_shots),
+        best_seen_ratio=mean(lambda run: run.search.best_seen_ratio),
+        best_seen_ratio_interval=_best_seen_interval(runs, repeats),
+        saw_optimum=mean(lambda run: run.search.saw_optimum),
+        annealing=_annealing(runs),
+        shots_to_optimum=_shots_to_optimum(runs, repeats),
+        prepared_best_shot=any(run.prepared_best_shot for run in runs),
+        last_trained=_last_trained(runs, repeats),
+        runs=list(map(_main_figures, repetitions)),
+    )
+    row = _with_sightings(row, runs, repeats)
+    return _with_what_has_no_mean(row, only) if only else row
+
+
+def _with_what_has_no_mean(row: Row, run: RowRun) -> Row:
+    return replace(
+        row,
+        tour=run.search.tour,
+        best_length=run.search.best_length,
+        parameters=run.parameters,
+        counts=run.counts,
+        qubits=run.qubits,
     )
 
 
-def _readings(stored: Sequence[Record], repeats: Repeats) -> Readings:
+def _repeats(row: Row, repetitions: Sequence[Repetition]) -> Repeats:
+    first = repetitions[0].run
+    instances = [each.instance for each in repetitions]
+    all_or_nothing = ends_on_one_tour(row.algorithm)
+    same_angles = all(each.run.parameters == first.parameters for each in repetitions)
+    may_differ = all_or_nothing or first.search.training_shots or first.setup.seed_changes_training
+    same_circuit = len(set(instances)) == 1 and same_angles and not may_differ
+    return Repeats(instances, same_circuit, all_or_nothing)
+
+
+def _readings(circuits: Sequence[FinalShots | LastTrained], repeats: Repeats) -> Readings:
     """Pool the figures of one circuit from each run."""
-    raw = pool([Metrics.from_rates(each, each["shots"]) for each in stored], repeats)
-    if not all(each.get("repaired") for each in stored):
+    raw = pool([Metrics.from_rates(each, each["shots"]) for each in circuits], repeats)
+    repairs = [(each["repaired"], each["shots"]) for each in circuits if each["repaired"]]
+    if len(repairs) < len(circuits):
         return {**figures_of(raw), "repaired": None}
-    repaired = pool(
-        [Metrics.from_rates(each["repaired"], each["shots"]) for each in stored], repeats
-    )
-    control = pool([Metrics.from_rates(each["repaired"]["uniform"]) for each in stored], repeats)
+    repaired = pool([Metrics.from_rates(rates, shots) for rates, shots in repairs], repeats)
+    control = pool([Metrics.from_rates(rates["uniform"]) for rates, _ in repairs], repeats)
     return {**figures_of(raw), "repaired": repaired_record(repaired, control)}
 
 
-def _trained_circuit(outcome: Outcome) -> Record | None:
-    """Return the figures of a run's last trained circuit; None if it did not keep them."""
-    return outcome.get("last_trained", None if outcome.get("prepared_best_shot") else outcome)
+def _untrained(runs: Sequence[RowRun]) -> Control | None:
+    """Return the untrained control, without a best tour if the runs' are of different things."""
+    untrained: Control | None = _mean([run.search.untrained for run in runs])
+    if untrained and len({run.search.untrained_source for run in runs}) > 1:
+        return {**untrained, "best_ratio": None}
+    return untrained
 
 
-def _last_trained(outcomes: Sequence[Outcome], repeats: Repeats) -> Record | None:
-    circuits = [each for each in map(_trained_circuit, outcomes) if each]
-    if len(circuits) < len(outcomes):
+def _last_trained(runs: Sequence[RowRun], repeats: Repeats) -> LastTrained | None:
+    circuits = [run.trained for run in runs if run.trained]
+    if len(circuits) < len(runs):
         return None
-    sizes = {key: _mean([each[key] for each in circuits]) for key in ("two_qubit_gates", "shots")}
+    gates = _mean([each["two_qubit_gates"] for each in circuits])
     if unsampled := [each for each in circuits if not each["shots"]]:
-        return unsampled[0] | {"two_qubit_gates": sizes["two_qubit_gates"]}
-    return {**_readings(circuits, repeats), **sizes}
+        return {**unsampled[0], "two_qubit_gates": gates}
+    shots = _mean([each["shots"] for each in circuits])
+    return {**_readings(circuits, repeats), "two_qubit_gates": gates, "shots": shots}
 
 
-def _of_the_search(outcomes: Sequence[Outcome], repeats: Repeats) -> Record:
-    """Return the figures of the best tours, and of how soon the optimum came."""
-    spent = [(each.get("training_shots") or 0) + each["shots"] for each in outcomes]
-    firsts = [each.get("first_optimum_shots") for each in outcomes]
-    ratios = [each.get("best_seen_ratio") for each in outcomes]
-    figures: Record = {"annealing": _of_annealing(outcomes, spent)}
-    if len(outcomes) > 1 and None not in ratios:
-        guesses = (
-            mean_of_all([each[control]["best_ratio"] for each in outcomes])
-            for control in ("uniform_tours", "untrained")
-        )
-        guessed = min((ratio for ratio in guesses if ratio and ratio > 1), default=None)
-        units = repeats.unit_means(np.array(ratios))
-        figures["best_seen_ratio_interval"] = ratio_interval(units, guessed)
-    if any(each.get("saw_optimum") is None for each in outcomes):
-        return figures | {"first_optimum_shots": None}
+def _best_seen_interval(runs: Sequence[RowRun], repeats: Repeats) -> list[float] | None:
+    ratios = [run.search.best_seen_ratio for run in runs]
+    if len(runs) == 1 or None in ratios:
+        return None
+    controls = ([run.search.uniform_tours for run in runs], [run.search.untrained for run in runs])
+    guesses = (mean_of_all([c["best_ratio"] if c else None for c in each]) for each in controls)
+    guessed = min((ratio for ratio in guesses if ratio and ratio > 1), default=None)
+    return ratio_interval(repeats.unit_means(np.array(ratios)), guessed)
+
+
+def _knows_the_optimum(runs: Sequence[RowRun]) -> bool:
+    return all(run.search.saw_optimum is not None for run in runs)
+
+
+def _shots_per_optimum(runs: Sequence[RowRun], firsts: Sequence[int | None]) -> int | None:
+    return shots_per_optimum(list(map(RunShots, [run.all_shots for run in runs], firsts)))
+
+
+def _with_sightings(row: Row, runs: Sequence[RowRun], repeats: Repeats) -> Row:
+    """Return the row with how often, and how soon, the optimum came."""
+    if not _knows_the_optimum(runs):
+        return row
+    firsts = [run.search.first_optimum_shots for run in runs]
     found = [first for first in firsts if first]
     sightings = [Metrics(1, 1, bool(first), is_sampled=True) for first in firsts]
     share = pool(sightings, repeats._replace(all_or_nothing=True)).optimal
-    return figures | {
-        "first_optimum_shots": round(float(np.median(found))) if found else None,
-        "runs_with_optimum": len(found),
-        "saw_optimum_interval": share.interval,
-        "shots_per_optimum": shots_per_optimum(list(map(RunShots, spent, firsts))),
-    }
+    return replace(
+        row,
+        first_optimum_shots=round(float(np.median(found))) if found else None,
+        runs_with_optimum=len(found),
+        saw_optimum_interval=share.interval,
+        shots_per_optimum=_shots_per_optimum(runs, firsts),
+    )
 
 
-def _of_annealing(outcomes: Sequence[Outcome], spent: Sequence[int]) -> Record | None:
-    runs = [each["annealing"] for each in outcomes if each.get("annealing")]
-    if len(runs) < len(outcomes):
+def _annealing(runs: Sequence[RowRun]) -> Annealing | None:
+    controls = [run.search.annealing for run in runs if run.search.annealing]
+    if len(controls) < len(runs):
         return None
-    firsts = [run["first_optimum_shots"] for run in runs]
-    is_known = all(each["saw_optimum"] is not None for each in outcomes)
+    firsts = [each["first_optimum_shots"] for each in controls]
     return {
-        "best_length": runs[0]["best_length"] if len(runs) == 1 else None,
-        "best_ratio": mean_of_all([run["best_ratio"] for run in runs]),
-        "runs_with_optimum": sum(map(bool, firsts)) if is_known else None,
-        "shots_per_optimum": shots_per_optimum(list(map(RunShots, spent, firsts))),
+        "best_length": controls[0]["best_length"] if len(runs) == 1 else None,
+        "best_ratio": mean_of_all([each["best_ratio"] for each in controls]),
+        "runs_with_optimum": sum(map(bool, firsts)) if _knows_the_optimum(runs) else None,
+        "shots_per_optimum": _shots_per_optimum(runs, firsts),
     }
 
 
-def _shots_to_optimum(outcomes: Sequence[Outcome], repeats: Repeats) -> int | None:
+def _shots_to_optimum(runs: Sequence[RowRun], repeats: Repeats) -> int | None:
     """Return the mean over the instances, since no restart changes the problem."""
     attempts: dict[int, list[Attempt]] = {}
-    for instance, outcome in zip(repeats.instances, outcomes, strict=True):
-        training = outcome.get("training_shots") or 0
-        first = outcome.get("first_optimum_shots")
-        chance = (_trained_circuit(outcome) or {}).get("p_optimal")
-        saw_it = first and first <= training and outcome["trained_on_device"]
-        if saw_it and len(outcomes) > 1:  # one run says nothing of how often a training does
+    for instance, run in zip(repeats.instances, runs, strict=True):
+        training = run.search.training_shots or 0
+        first = run.search.first_optimum_shots
+        chance = run.trained["p_optimal"] if run.trained else None
+        saw_it = first and first <= training and run.setup.trained_on_device
+        if saw_it and len(runs) > 1:  # one run says nothing of how often a training does
             chance = 1
         if chance is None:
             return None
@@ -151,14 +208,25 @@ def _shots_to_optimum(outcomes: Sequence[Outcome], repeats: Repeats) -> int | No
     return None if mean is None else round(mean)
 
 
-def _of_a_run(run: Run, outcome: Outcome, instance: int) -> Record:
-    figures = {"problem": run.task["problem"], "instance": instance, "seed": run.task["seed"]}
-    figures |= {key: outcome.get(key) for key in _OF_A_RUN}
-    if repaired := outcome.get("repaired"):
+def _main_figures(repetition: Repetition) -> RunFigures:
+    run = repetition.run
+    figures: RunFigures = {
+        "problem": repetition.problem,
+        "instance": repetition.instance,
+        "seed": repetition.seed,
+        "p_feasible": run.final["p_feasible"],
+        "p_optimal": run.final["p_optimal"],
+        "best_length": run.search.best_length,
+        "best_seen_ratio": run.search.best_seen_ratio,
+        "saw_optimum": run.search.saw_optimum,
+        "first_optimum_shots": run.search.first_optimum_shots,
+    }
+    if repaired := run.final["repaired"]:
         figures["p_optimal_repaired"] = repaired["p_optimal"]
-    if trained := outcome.get("last_trained"):
-        figures |= {f"last_trained_{key}": trained[key] for key in RATES}
-    if annealing := outcome.get("annealing"):
+    if trained := run.last_trained:
+        figures["last_trained_p_feasible"] = trained["p_feasible"]
+        figures["last_trained_p_optimal"] = trained["p_optimal"]
+    if annealing := run.search.annealing:
         figures["annealing_best_length"] = annealing["best_length"]
     return figures
 

@@ -16,7 +16,6 @@ from tsp_encodings.devices.connection import Connection, TrainingCache
 from tsp_encodings.devices.device_info import DeviceInfo
 from tsp_encodings.devices.readout_calibration import CALIBRATION_CIRCUITS, calibrate_readout
 from tsp_encodings.duration import TimeEstimate
-from tsp_encodings.results.evaluation import last_trained_record
 from tsp_encodings.results.history import training_figures
 from tsp_encodings.results.metrics import Rates
 from tsp_encodings.results.reference import Reference
@@ -28,7 +27,9 @@ from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.sample import Sample
 from tsp_encodings.studies import upgrading
 from tsp_encodings.studies.comparison import run_metrics
+from tsp_encodings.studies.comparison.row_run import RowRun
 from tsp_encodings.studies.comparison.row_seed import row_label, row_rng
+from tsp_encodings.studies.comparison.row_settings import RowSettings
 from tsp_encodings.studies.engine.task import Outcome, Procedure, Setup, Task
 
 
@@ -37,46 +38,47 @@ class ComparisonProcedure(Procedure):
     lists_unfit = True
 
     def plan(self, setup: Setup, seed: int = 0) -> Plan:
-        settings, options = setup.settings, setup.settings["training"]
-        if "shots" in options:  # there they stand for the look that is not taken
-            options = options | {"shots": settings["shots"]}
-        plan = make_plan(settings["algorithm"], setup.build_encoding(), options, setup.device, seed)
-        role = [row_label(setup), settings["shots"], settings["mitigate"]]
+        settings = RowSettings(**setup.settings)
+        options = settings.training
+        if "shots" in options:  # there they stand for those that the budget holds back
+            options = options | {"shots": settings.shots}
+        plan = make_plan(settings.algorithm, setup.build_encoding(), options, setup.device, seed)
+        role = [row_label(setup), settings.shots, settings.mitigate]
         plan = replace(plan, sampled_apart=True, role=role)
-        if setup.device and settings["train"] == "shots":
+        if setup.device and settings.trains_on_device:
             return plan
         simulator = DeviceInfo.of(plan.trainer.quickest_simulator())
         return replace(plan, device=plan.device if setup.device else simulator, simulator=simulator)
 
     def run(self, task: Task, memory: TrainingCache) -> Outcome:
-        return _measured(task, self.plan(task.setup, task.seed), memory)
+        return _measured(task, self.plan(task.setup, task.seed), memory).to_record()
 
     def identity(self, setup: Setup, plan: Plan) -> object:
         return [plan.identity(), setup.settings | {"training": None}]
 
     def bill(self, task: Task) -> Bill:
-        settings = task.setup.settings
+        settings = RowSettings(**task.setup.settings)
         plan = self.plan(task.setup, task.seed)
         training = bill_of(plan)
-        if settings["mitigate"] and not _mitigates(task.setup, plan):
+        if settings.mitigate and not _mitigates(settings, plan):
             warnings.warn(
                 f"mitigate has no effect on {plan.encoding.name}, which has more than "
                 f"{mitigation.MAX_MITIGATED_QUBITS} qubits. Its rates stay as they were measured.",
                 stacklevel=2,
             )
-        counts = (1, CALIBRATION_CIRCUITS * settings["mitigate"])
+        counts = (1, CALIBRATION_CIRCUITS * settings.mitigate)
         gates = (costs.most_gates(plan), plan.encoding.n_qubits)
         bills = (
-            Bill.of(plan.device, [(count, settings["shots"])], size)
+            Bill.of(plan.device, [(count, settings.shots)], size)
             for count, size in zip(counts, gates, strict=True)
         )
         return Bill.total([training, Bill.total(bills, at_once=True)])
 
     def check(self, task: Task) -> None:
-        dry_run.check(self.plan(task.setup, task.seed), task.setup.settings["shots"])
+        dry_run.check(self.plan(task.setup, task.seed), RowSettings(**task.setup.settings).shots)
 
     def estimate(self, setup: Setup) -> TimeEstimate:
-        plan, shots = self.plan(setup), setup.settings["shots"]
+        plan, shots = self.plan(setup), RowSettings(**setup.settings).shots
         return TimeEstimate.total(
             [plan.schedule.training_time(), plan.circuit.sampling_time(plan.device, shots)]
         )
@@ -84,7 +86,10 @@ class ComparisonProcedure(Procedure):
 
 def _shots(task: Task, plan: Plan, connection: Connection) -> tuple[Trained, Sample, list[Counts]]:
     """Train, and take the shots of the trained circuit and those that calibrate its readout."""
-    setup, shots, whole = task.setup, task.setup.settings["shots"], task.setup.estimate.seconds
+    setup = task.setup
+    settings = RowSettings(**setup.settings)
+    shots = settings.shots
+    whole = setup.estimate.seconds
     connection.check_shots(shots, costs.largest_circuit(plan))
     share = min(1, plan.schedule.training_time().seconds / whole) if whole else 0.5
     with progress.part(0, share):
@@ -92,7 +97,7 @@ def _shots(task: Task, plan: Plan, connection: Connection) -> tuple[Trained, Sam
     rng = row_rng(task, upgrading.label_of_noise(plan, row_label(setup)))
     connection.streams = connection.streams._replace(device=rng, baselines=rng)
     steps: list[Callable[[], Any]] = [partial(plan.sample, connection, trained.angles, shots)]
-    if _mitigates(setup, plan) and not plan.device.draws:  # whose shots are never misread
+    if _mitigates(settings, plan) and not plan.device.draws:  # whose shots are never misread
         steps.append(
             partial(calibrate_readout, connection, plan.circuit.place(trained.angles), shots)
         )
@@ -101,8 +106,8 @@ def _shots(task: Task, plan: Plan, connection: Connection) -> tuple[Trained, Sam
     return trained, last, calibrated[0] if calibrated else []
 
 
-def _measured(task: Task, plan: Plan, memory: TrainingCache) -> Outcome:
-    settings = task.setup.settings
+def _measured(task: Task, plan: Plan, memory: TrainingCache) -> RowRun:
+    settings = RowSettings(**task.setup.settings)
     plan = upgrading.resumed(task, plan, partial(_shots, task), memory)
     plan, connection = connect(plan, memory)
     reference = reference_for(plan)
@@ -111,35 +116,35 @@ def _measured(task: Task, plan: Plan, memory: TrainingCache) -> Outcome:
     placed, rng = plan.circuit.place(trained.angles), connection.streams.baselines
     (for_split,) = rng.spawn(1)
     split = None
-    if "levels" in settings["training"]:
+    if settings.levels:
         split = run_metrics.of_split_shots(plan, reference, last, for_split)
     exact = training_figures(plan.trainer.log(trained, last), reference).noiseless
     exact = exact or run_metrics.noiseless(reference, placed.gates)
-    if exact is None and trained.last and settings["train"] != "shots":
+    if exact is None and trained.last and not settings.trains_on_device:
         exact = reference.rates(trained.last)
-    mitigated = _mitigated(reference, last, calibrated) if _mitigates(task.setup, plan) else None
-    training = trained.shots_used if settings["train"] == "shots" else 0
+    mitigated = _mitigated(reference, last, calibrated) if _mitigates(settings, plan) else None
+    training = trained.shots_used if settings.trains_on_device else 0
     largest = run_metrics.largest_trained(plan, trained.angles)
-    outcome = {
-        "n_qubits": plan.encoding.n_qubits,
-        "split": split,
-        **run_metrics.gate_counts(plan, connection, largest),
-        "qubits": connection.adapter.target.qubits_of(placed.layout),
-        **run_metrics.of_shots(reference, last),
-        "noiseless": exact,
-        "mitigated": mitigated,
-        **run_metrics.of_whole_run(plan, reference, trained, last, rng),
-        **run_metrics.of_setup(plan),
-        "shots_used": sum(each.shots for each in [last.raw.counts, *calibrated]) + training,
-        "parameters": trained.angles,
-        "counts": last.raw.counts.to_mapping(),
-        "prepared_best_shot": False,
-        "methods_version": plan.methods_version,
-    }
+    last_trained = None
     if plan.trainer.traits.prunes_circuit:  # so the final circuit has fewer gates
-        gates = run_metrics.gate_counts(plan, connection, trained.angles)["two_qubit_gates"]
-        outcome["last_trained"] = last_trained_record(last, gates, reference)
-    return upgrading.as_its_version_reports(outcome, plan, connection, trained, reference)
+        last_trained = run_metrics.of_trained(plan, connection, reference, trained.angles, last)
+    run = RowRun(
+        n_qubits=plan.encoding.n_qubits,
+        split=split,
+        size=run_metrics.gate_counts(plan, connection, largest),
+        qubits=connection.adapter.target.qubits_of(placed.layout),
+        final=run_metrics.of_shots(reference, last),
+        noiseless=exact,
+        mitigated=mitigated,
+        search=run_metrics.of_whole_run(plan, reference, trained, last, rng),
+        setup=run_metrics.of_setup(plan),
+        shots_used=sum(each.shots for each in [last.raw.counts, *calibrated]) + training,
+        parameters=trained.angles.tolist(),
+        counts=last.raw.counts.to_mapping(),
+        methods_version=plan.methods_version,
+        last_trained=last_trained,
+    )
+    return upgrading.as_its_version_reports(run, plan, connection, trained, reference)
 
 
 def _mitigated(reference: Reference, last: Sample, calibrated: list[Counts]) -> Rates | None:
@@ -149,8 +154,8 @@ def _mitigated(reference: Reference, last: Sample, calibrated: list[Counts]) -> 
     return None if weights is None else run_metrics.of_all_strings(reference, weights)
 
 
-def _mitigates(setup: Setup, plan: Plan) -> bool:
-    return setup.settings["mitigate"] and plan.encoding.n_qubits <= mitigation.MAX_MITIGATED_QUBITS
+def _mitigates(settings: RowSettings, plan: Plan) -> bool:
+    return settings.mitigate and plan.encoding.n_qubits <= mitigation.MAX_MITIGATED_QUBITS
 
 
 ROW = ComparisonProcedure()

@@ -43,9 +43,9 @@ class RunFigures(Rates):
 
 class LevelFigures(Rates):
     level: int
-    two_qubit_gates: int
-    depth: int
-    p_feasible_interval: list[float]
+    two_qubit_gates: int | None
+    depth: int | None
+    p_feasible_interval: list[float] | None
     p_optimal_interval: list[float] | None
     noiseless: Rates | None
     p_optimal_valid: NotRequired[float | None]

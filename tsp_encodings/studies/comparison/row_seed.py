@@ -5,12 +5,13 @@ import zlib
 import numpy as np
 
 from tsp_encodings.storage.hashing import rounded
+from tsp_encodings.studies.comparison.row_settings import RowSettings
 from tsp_encodings.studies.engine.task import Setup, Task
 
 
 def row_label(setup: Setup) -> list[object]:
     """Return what tells a row from the others of its seed."""
-    levels = setup.settings["training"].get("levels")
+    levels = RowSettings(**setup.settings).levels
     return [rounded(setup.encoding.table), setup.problem.name, levels]
 
 

@@ -20,6 +20,7 @@ from tsp_encodings.problems.cities import MAX_CITIES
 from tsp_encodings.problems.loading import load
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.storage.documents import Record
+from tsp_encodings.studies.comparison.row_settings import RowSettings
 from tsp_encodings.studies.engine.encoding_choice import (
     EncodingChoice,
     EncodingLike,
@@ -85,7 +86,7 @@ class ComparisonSettings:
         for backend, (problem, choice, encoding), (settings, method) in product(
             backends_of(self.device), cases, variants
         ):
-            setup = Setup(ROW, problem, choice, settings, backend)
+            setup = Setup(ROW, problem, choice, vars(settings), backend)
             labels = {"n_qubits": encoding.n_qubits, "uses_distances": encoding.uses_distances}
             tasks += [Task(setup, seed, labels | method) for seed in seeds]
             tasks[-1].bill()
@@ -130,7 +131,7 @@ class ComparisonSettings:
         fits = all(e.n_qubits <= AUTO_QAOA_QUBITS and e.has_hamiltonian() for e in encodings)
         return "qaoa" if fits else "vqe"
 
-    def _variants(self, algorithm: str) -> list[tuple[Record, Record]]:
+    def _variants(self, algorithm: str) -> list[tuple[RowSettings, Record]]:
         """Return the settings and the labels of a run, for each method and number of levels."""
         on_device = check_choice("train", self.train, ("simulator", "shots")) == "shots"
         budget: Record = {"budget": TRAINING_BUDGET if self.budget is None else self.budget}
@@ -147,13 +148,10 @@ class ComparisonSettings:
         for key in sorted({"levels", "mixer", "budget"} - trainings[0].keys()):
             if options.pop(key, getattr(self, key, None)) is not None:
                 self._set_aside(key, algorithm)
-        common = {"algorithm": algorithm, "train": self.train}
-        sampling = {
-            "shots": check_int("shots", self.shots, 1, MAX_SHOTS),
-            "mitigate": check_bool("mitigate", self.mitigate),
-        }
+        shots = check_int("shots", self.shots, 1, MAX_SHOTS)
+        mitigate = check_bool("mitigate", self.mitigate)
         return [
-            (common | {"training": training | each} | sampling, labels)
+            (RowSettings(algorithm, self.train, training | each, shots, mitigate), labels)
             for each, labels in each_method(options)
             for training in trainings
         ]
