@@ -101,6 +101,12 @@ def last_trained_record(sample: Sample, two_qubit_gates: int, reference: Referen
     return {**readings, "two_qubit_gates": two_qubit_gates, "shots": sample.counts.shots}
 
 
+def unsampled_record(two_qubit_gates: int) -> LastTrained:
+    """Return what a row says of a trained circuit that never ran on its device."""
+    figures = figures_of(Metrics(n_total=0, n_valid=0, n_optimal=None, is_sampled=True))
+    return {**figures, "repaired": None, "two_qubit_gates": two_qubit_gates, "shots": 0}
+
+
 def repaired_record(repaired: Measured, control: Measured) -> Repaired:
     """Return what a result or a row says of repaired shots, beside repaired uniform bits."""
     return {

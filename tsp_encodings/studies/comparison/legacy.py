@@ -9,6 +9,7 @@ from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.devices.connection import Connection
 from tsp_encodings.devices.journal import Journal
+from tsp_encodings.results.evaluation import unsampled_record
 from tsp_encodings.results.legacy import kept_only_its_prepared_shot
 from tsp_encodings.results.metrics import RATES, Metrics, figures_of
 from tsp_encodings.results.pooling import pool
@@ -111,8 +112,7 @@ def amended_run(
     sample = scored(circuit.counts, plan.encoding, plan.repair_seed)
     figures = run_metrics.of_trained(plan, connection, reference, circuit.angles, sample)
     if not plan.trains_on_device:
-        unsampled = figures_of(Metrics(n_total=0, n_valid=0, n_optimal=None, is_sampled=True))
-        figures = {**figures, **unsampled, "repaired": None, "shots": 0}
+        figures = unsampled_record(figures["two_qubit_gates"])
     largest = run_metrics.largest_trained(plan, circuit.angles)
     size = run_metrics.gate_counts(plan, connection, largest)
     return replace(run, size=size, last_trained=figures)
