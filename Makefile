@@ -2,11 +2,24 @@ PYTHON ?= python3
 BIN := .venv/bin
 export AWS_EC2_METADATA_DISABLED := true
 
-.PHONY: demo test slow docs wheel lowest
+.PHONY: demo quick test slow docs wheel lowest
 
 demo: .venv/.core
 	$(BIN)/tsp-encodings vqe poland8 --budget 50000 --device lightning.qubit --out out/demo/factoradic
 	$(BIN)/tsp-encodings vqe africa15 --encoding insertion --budget 50000 --out out/demo/insertion
+
+# Tests from all over the package that compile few kernels, and need no hardware plugin.
+QUICK := tests/test_layout.py tests/test_public_names.py tests/problems/test_problem.py \
+	tests/problems/test_misreads.py tests/encodings/test_formulas.py \
+	tests/circuits/test_entangling.py tests/shots/test_interval_formulas.py \
+	tests/simulators/test_density.py tests/algorithms/test_qaoa.py tests/results/test_top_tours.py \
+	tests/studies/test_released.py tests/plots/test_plots.py \
+	tests/studies/test_paid_runs.py::test_no_constant_of_a_method_changes_unnoticed
+
+quick: .venv/.test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2 -m "not slow" $(QUICK)
 
 test: .venv/.dev
 	$(BIN)/ruff check .
@@ -52,7 +65,12 @@ $(BIN)/python:
 	$(BIN)/python -m pip install -q -e .
 	touch $@
 
+# Without any plugin, so that `make quick` installs little.
+.venv/.test: setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install -q -e ".[test]"
+	touch $@ .venv/.core
+
 # Braket's SDK holds cloudpickle at 2.2.1, which later releases of Dask refuse.
 .venv/.dev: setup.cfg | $(BIN)/python
 	$(BIN)/python -m pip install -q -e ".[dev,qiskit,braket,cirq,ionq,cluster]" "distributed==2024.8.0"
-	touch $@ .venv/.core
+	touch $@ .venv/.test .venv/.core
