@@ -71,4 +71,5 @@ nav:
   - Reference:
       - reference.md
       - api.md
+      - older-files.md
       - architecture.md
