@@ -17,6 +17,7 @@ SECRET = "s3cr3t-t0ken"
 CRN = "crn:v1:bluemix:public:quantum-computing:us-east:a/0123456789:abcdef::"
 OTHER_CRN = CRN.replace("abcdef", "fedcba")
 ARN = "arn:aws:braket:us-east-1::device/qpu/fake/Trap"
+FINISHED = "2031-01-02T03:04:05Z"  # when every job ends, by the service
 TASK = "arn:aws:braket:us-east-1:123456789012:quantum-task/"
 
 
@@ -41,7 +42,9 @@ class Cloud:
     delivers: int | None = None  # at most so many of a circuit's shots
     only_probabilities: bool = False  # as some of Braket's machines give
     files: dict = field(default_factory=dict)  # the parts of Braket's program sets, in S3
-    queries: list = field(default_factory=list)  # with which IonQ's results were fetched
+    markup: float = 1  # the service charges so many times its usual price
+    usage_is: str = "known"  # or "pending", or "lost"
+    voting: bool = True  # IonQ lists the artifact of a debiased job's vote
 
     def serve(self, kind, answer):
         self.requests.append(kind)
@@ -61,6 +64,24 @@ class Cloud:
             shots=shots, cancelled=False, account=self.account, **facts
         )
         return name
+
+    def charge(self, name, seconds=None, dollars=None):
+        """Write a job's price into the books."""
+        vars(self.jobs[name]).update(seconds=seconds, dollars=dollars)
+        return name
+
+    def usage(self, answer):
+        if self.usage_is == "lost":
+            raise ConnectionError("the meter is out")
+        return self.serve("usage", answer)
+
+    @property
+    def seconds(self):
+        return sum(job.seconds for job in self.jobs.values())
+
+    @property
+    def dollars(self):
+        return sum(job.dollars for job in self.jobs.values())
 
     def delivered(self, name):
         return [min(shots, self.delivers or shots) for shots in self.jobs[name].shots]
@@ -97,6 +118,8 @@ def ibm(monkeypatch):
     cloud.configuration = model._load_json(model.conf_filename) | {"backend_name": "ibm_fake"}
     cloud.properties = model._load_json(model.props_filename)
     states = {"done": "Completed", "queued": "Queued", "failed": "Failed", "cancelled": "Cancelled"}
+    states["too long"] = "Cancelled"
+    cloud.seconds_key = "quantum_seconds"
 
     def configuration(*_, **__):
         return json.loads(json.dumps(cloud.configuration))
@@ -107,22 +130,21 @@ def ibm(monkeypatch):
                 json.dumps(params, cls=runtime.RuntimeEncoder), cls=runtime.RuntimeDecoder
             )["pubs"]
             shots = [pub[2] for pub in pubs]
-            return {
-                "id": cloud.add(
-                    shots,
-                    circuits=[pub[0] for pub in pubs],
-                    tags=job_tags,
-                    params=params,
-                    instance=client._instance,
-                ),
-                "backend": "ibm_fake",
-            }
+            circuits = [pub[0] for pub in pubs]
+            name = cloud.add(
+                shots, circuits=circuits, tags=job_tags, params=params, instance=client._instance
+            )
+            delay = cloud.configuration["default_rep_delay"] * 1e-6
+            seconds = round(cloud.markup * (2 + sum(shots) * (delay + 30e-6)))
+            return {"id": cloud.charge(name, seconds, 1.6 * seconds), "backend": "ibm_fake"}
 
         return cloud.serve("submit", answer)
 
     def facts(name):
         reason = {"reason": "the fridge is warm"} if cloud.state_of(name) == "failed" else {}
         state = {"status": states[cloud.state_of(name)], **reason}
+        if cloud.state_of(name) == "too long":
+            state |= {"reason": "Ran too long", "reason_code": 1305}
         return {"id": name, "state": state, "program": {"id": "sampler"}, "backend": "ibm_fake"}
 
     def results(name):
@@ -132,6 +154,12 @@ def ibm(monkeypatch):
             for circuit, shots in zip(job.circuits, cloud.delivered(name), strict=True)
         ]
         return json.dumps(SamplerV2(seed=1).run(pubs).result(), cls=runtime.RuntimeEncoder)
+
+    def metrics(name):
+        is_known = cloud.usage_is == "known"
+        usage = {cloud.seconds_key: cloud.jobs[name].seconds * is_known}
+        usage["status"] = "complete" if is_known else "pending"
+        return {"usage": usage, "timestamps": {"finished": FINISHED}}
 
     def listed(tags, instance):
         ours = (name for name, job in cloud.jobs.items() if job.instance == instance)
@@ -151,7 +179,11 @@ def ibm(monkeypatch):
             "pending_jobs": 0,
             "status_msg": "active",
         },
-        "cloud_usage": lambda _: {},
+        "cloud_usage": lambda _: {
+            "usage_consumed_seconds": cloud.seconds,
+            "usage_limit_seconds": 600,
+        },
+        "job_metadata": lambda _, job_id: cloud.usage(lambda: metrics(job_id)),
         "program_run": run,
         "job_get": lambda _, job_id, **__: cloud.serve("status", lambda: facts(job_id)),
         "job_results": lambda _, job_id: cloud.serve("results", lambda: results(job_id)),
@@ -196,7 +228,7 @@ def _as_a_ring(abilities, native):
     }
 
 
-def braket(monkeypatch, program_sets=True, native=None, arn=ARN):
+def braket(monkeypatch, program_sets=True, native=None, arn=ARN, price=0.002):
     pytest.importorskip("braket.pennylane_plugin", reason="the braket extra is not installed")
     from botocore.client import BaseClient
     from botocore.exceptions import ClientError
@@ -212,6 +244,7 @@ def braket(monkeypatch, program_sets=True, native=None, arn=ARN):
     cloud = Cloud(arn, {"s3_destination_folder": "amazon-braket-fake/runs"})
     abilities = json.loads(StateVectorSimulator().properties.json())
     abilities["service"]["shotsRange"] = [100, 5000]
+    abilities["service"]["deviceCost"] = price and {"price": price, "unit": "shot"}
     gates = abilities["action"]["braket.ir.openqasm.program"]
     gates["supportedOperations"] = [name for name in gates["supportedOperations"] if name != "cz"]
     if not program_sets:
@@ -232,9 +265,8 @@ def braket(monkeypatch, program_sets=True, native=None, arn=ARN):
         if is_heavy or not 100 <= shots // len(programs) <= 5000:
             raise ClientError({"Error": {"Code": "ValidationException"}}, "CreateQuantumTask")
         each = [shots // len(programs)] * len(programs)
-        return {
-            "quantumTaskArn": TASK + cloud.add(each, work=work, tags=tags, text=action, more=more)
-        }
+        name = cloud.add(each, work=work, tags=tags, text=action, more=more)
+        return {"quantumTaskArn": TASK + cloud.charge(name, dollars=0.3 + shots * (price or 0))}
 
     def facts(name):
         kind = "braket.ir.openqasm.program" + "_set" * hasattr(cloud.jobs[name].work, "programs")
@@ -248,6 +280,7 @@ def braket(monkeypatch, program_sets=True, native=None, arn=ARN):
             "actionMetadata": {"actionType": kind},
             "tags": cloud.jobs[name].tags,
             "createdAt": datetime.now(UTC),
+            "endedAt": datetime.fromisoformat(FINISHED),
         }
 
     def as_the_machine_gives(circuit):
@@ -300,6 +333,9 @@ def braket(monkeypatch, program_sets=True, native=None, arn=ARN):
                 "deviceType": "QPU",
                 "deviceCapabilities": json.dumps(abilities),
             }
+        if operation == "SearchSpendingLimits":
+            spent = {"totalSpend": f"{cloud.dollars:.2f}", "queuedSpend": "0.00"}
+            return {"spendingLimits": [{"spendingLimit": "200.00", **spent}]}
         if operation == "GetCallerIdentity":
             return {"Account": cloud.account}
         if operation == "GetObject" and asked["Key"] in cloud.files:
@@ -347,10 +383,27 @@ def ionq(monkeypatch, artifact="probabilities.json.v2"):
         if sent.get("settings", {}).get("error_mitigation", {}).get("debiasing"):
             assert sent["shots"] >= 500
         circuits = [each["circuit"] for each in sent["input"].get("circuits", [sent["input"]])]
+        name = cloud.add(
+            [sent["shots"]] * len(circuits), sent=sent, circuits=circuits, text=json.dumps(sent)
+        )
+        assert len(circuits) == 1 or sum(map(len, circuits)) <= 150_000
+        pairs = [sum("control" in gate for gate in gates) for gates in circuits]
+        quotes = [quote(sent["shots"], len(g) - n, n) for g, n in zip(circuits, pairs, strict=True)]
+        seconds, dollars = cloud.markup * np.sum(quotes, axis=0)
+        return {"id": cloud.charge(name, seconds, dollars)}
+
+    def quote(shots, singles, pairs):
+        """Return the seconds and the dollars of one circuit."""
+        return shots * (singles + 5 * pairs) * 1e-4, max(2, shots * (singles + 10 * pairs) * 1e-4)
+
+    def estimate(asked):
+        seconds, dollars = quote(asked["shots"], asked["1q_gates"], asked["2q_gates"])
+        rates = {"cost_1q_gate": 1e-4, "cost_2q_gate": 1e-3, "job_cost_minimum": 2}
         return {
-            "id": cloud.add(
-                [sent["shots"]] * len(circuits), sent=sent, circuits=circuits, text=json.dumps(sent)
-            )
+            "estimated_total_cost": dollars,
+            "estimated_unit": "usd",
+            "estimated_execution_time": 1000 * seconds,
+            "rate_card": {"rates": [{"unit": "gates", **rates}]},
         }
 
     def facts(name):
@@ -359,7 +412,13 @@ def ionq(monkeypatch, artifact="probabilities.json.v2"):
             "id": name,
             "status": states[cloud.state_of(name)],
             "name": cloud.jobs[name].sent["name"],
+            "completed_at": FINISHED,
+            "execution_duration_ms": 1000 * cloud.jobs[name].seconds,
         }
+        mitigation = cloud.jobs[name].sent.get("settings", {}).get("error_mitigation", {})
+        if artifact and cloud.voting and mitigation.get("debiasing"):
+            votes = {"voting": {"id": "vote", "format": f"ionq.result.{artifact}"}}
+            found["output"] = {"error_mitigation": {"aggregations": votes}}
         if cloud.state_of(name) == "failed":
             return found | {"failure": {"code": "Hot", "message": "the fridge is warm"}}
         if artifact and len(children := cloud.jobs[name].circuits) > 1 and not is_child:
@@ -382,12 +441,16 @@ def ionq(monkeypatch, artifact="probabilities.json.v2"):
         exact = qml.device("lightning.qubit", wires=n).execute(tape)
         return {str(number): float(share) for number, share in enumerate(exact) if share > 1e-12}
 
-    def results(name):
+    def voted(found):
+        return {max(found, key=found.get): sum(found.values())}
+
+    def results(name, query):
         job = cloud.jobs[name]
         found = [histogram(gates, job.sent["input"]["qubits"]) for gates in job.circuits]
+        found = list(map(voted, found)) if (query or {}).get("sharpen") else found
         return found[0] if len(found) == 1 else {f"child-{i}": h for i, h in enumerate(found)}
 
-    def artifact_of(name):
+    def artifact_of(name, artifact_id):
         name, _, child = name.partition("~")
         job, (kind, _, version) = cloud.jobs[name], artifact.split(".")
         n = job.sent["input"]["qubits"]
@@ -396,8 +459,8 @@ def ionq(monkeypatch, artifact="probabilities.json.v2"):
             ends = np.rint(np.cumsum(list(found.values())) * cloud.delivered(name)[0])
             tally = np.diff(ends, prepend=0).astype(int)
             found = dict(zip(found, tally.tolist(), strict=True))
-        if (cloud.queries[-1] or {}).get("sharpen"):
-            found = {max(found, key=found.get): sum(found.values())}
+        if artifact_id == "vote":
+            found = voted(found)
         by_bits = {f"{int(key):0{n}b}"[::-1]: value for key, value in found.items()}
         return found if version == "v1" else {kind: {"registers": {"output_all": by_bits}}}
 
@@ -408,10 +471,14 @@ def ionq(monkeypatch, artifact="probabilities.json.v2"):
         elif "cancel" in rest:
             content = cloud.cancel(name) or {}
         elif "artifacts" in rest:
-            cloud.queries.append(params)
-            content = cloud.serve("results", lambda: artifact_of(name))
+            content = cloud.serve("results", lambda: artifact_of(name, rest[1]))
+        elif name == "estimate":
+            content = estimate(params)
+        elif "cost" in rest:
+            cost = {"value": cloud.jobs[name].dollars, "unit": "usd"}
+            content = cloud.usage(lambda: {"cost": cost})
         elif "results" in rest:
-            content = cloud.serve("results", lambda: results(name))
+            content = cloud.serve("results", lambda: results(name, params))
         elif name:
             content = cloud.serve("status", lambda: facts(name))
         else:

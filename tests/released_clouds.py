@@ -140,9 +140,14 @@ CALLS_4 = {
     for call in (patches, routed_rows, trained_rows)
 }
 QUEUED_4 = {f"{service}-queued": partial(queued, service) for service in SERVICES}
+SHARPENED_4 = {
+    "ionq-sharpened": lambda patch, folder: with_options(
+        clouds.ionq(patch), {"debiasing": True, "sharpen": True}, folder
+    )
+}
 
 if __name__ == "__main__":
-    for name, call in {"3": CALLS, "4": CALLS_4 | QUEUED_4}[sys.argv[1]].items():
+    for name, call in {"3": CALLS, "4": CALLS_4 | QUEUED_4 | SHARPENED_4}[sys.argv[1]].items():
         folder = Path(sys.argv[2], name)
         with pytest.MonkeyPatch.context() as patch:
             _, outcome = call(patch, folder)

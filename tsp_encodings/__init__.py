@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from tsp_encodings.results.result import Result as Result
     from tsp_encodings.results.score import Score as Score
     from tsp_encodings.runs.qaoa import qaoa as qaoa
+    from tsp_encodings.runs.quote import Quote as Quote
     from tsp_encodings.runs.repeat import repeat as repeat
     from tsp_encodings.runs.sample_cost import sample_cost as sample_cost
     from tsp_encodings.runs.score import score as score
@@ -41,6 +42,7 @@ if TYPE_CHECKING:
     from tsp_encodings.shots.objectives import Gibbs as Gibbs
     from tsp_encodings.studies.comparison.outcome import Comparison as Comparison
     from tsp_encodings.studies.comparison.run import compare as compare
+    from tsp_encodings.studies.dry_run import dry_run as dry_run
     from tsp_encodings.studies.feasibility.outcome import Curves as Curves
     from tsp_encodings.studies.feasibility.run import feasibility as feasibility
     from tsp_encodings.studies.sweep.outcome import Study as Study
@@ -82,6 +84,8 @@ _HOMES = {
     "feasibility": "studies.feasibility.run",
     "Study": "studies.sweep.outcome",
     "run_study": "studies.sweep.run",
+    "dry_run": "studies.dry_run",
+    "Quote": "runs.quote",
 }
 __all__ = list(_HOMES)
 

@@ -44,7 +44,7 @@ def test_a_bill_counts_the_jobs_into_which_a_limit_on_gates_splits_the_shots(mon
 
 
 def test_a_run_that_cannot_start_is_billed_nothing():
-    assert Bill().to_dict() == {"circuits": 0, "jobs": 0, "shots": 0, "cloud": False}
+    assert (str(Bill()), Bill().charge) == ("0 circuits in 0 jobs, 0 shots", (0, 0))
 
 
 @pytest.mark.parametrize(

@@ -69,7 +69,8 @@ def test_a_dry_run_opens_nothing_and_foretells_the_bill(cli, toy, command):
     bill = cli(f"{command} --device-option max_shots=150 --dry-run --json").json
     assert toy.opened == 0
     assert cli(f"{command} --device-option max_shots=150 --yes").status == 0
-    assert bill == {
+    assert {key: bill[key] for key in ("circuits", "jobs", "shots", "cloud", "cost_usd")} == {
+        "cost_usd": None,
         "circuits": len(toy.paid),
         "jobs": toy.jobs,
         "shots": sum(toy.paid),

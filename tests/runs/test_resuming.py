@@ -95,8 +95,10 @@ def test_the_version_is_written_before_the_first_job(tmp_path, monkeypatch):
     monkeypatch.setattr(NoisyRemote, "execute", killed)
     with pytest.raises(clouds.Killed):
         run(FORMAT_4["registers-small"], tmp_path)
-    outcomes = [json.loads(text)["outcome"] for text in contents(tmp_path).values()]
-    assert outcomes and all(each == {"version": 5} for each in outcomes)
+    outcomes = [
+        json.loads(text)["outcome"] for text in contents(tmp_path / "journal/training").values()
+    ]
+    assert outcomes and all(each["version"] == 5 for each in outcomes)
 
 
 @pytest.mark.filterwarnings("ignore:.*an earlier release")

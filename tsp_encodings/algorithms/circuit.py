@@ -10,8 +10,10 @@ from tsp_encodings.circuits.ansatz.base import Draw
 from tsp_encodings.circuits.gates import Gate, wire_count
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import MappedCircuit
+from tsp_encodings.devices.circuit_work import work_of
 from tsp_encodings.devices.connection import Connection
 from tsp_encodings.devices.device_info import DeviceInfo
+from tsp_encodings.devices.prices import CircuitWork
 from tsp_encodings.duration import TimeEstimate
 from tsp_encodings.shots.counts import Counts
 
@@ -31,6 +33,10 @@ class ParametricCircuit(ABC):
     def some_angles(self) -> np.ndarray:
         """Return angles of the right shape, for counting gates before anything is trained."""
 
+    def densest_angles(self) -> np.ndarray:
+        """Return angles at which the circuit has as many gates as it can have."""
+        return self.some_angles()
+
     @abstractmethod
     def routed_for(self, chip: Chip | None, connection: Connection) -> Self:
         """Return the circuit as it is made for this chip, or for none."""
@@ -48,6 +54,18 @@ class ParametricCircuit(ABC):
     def untrained_draw(self) -> Draw | None:
         """What samples the untrained circuit without noise; None if uniform bits stand for it."""
         return None
+
+    def work(self, levels: int | None = None) -> CircuitWork:
+        """Return what a shot of the largest circuit asks of a machine, or of so many levels."""
+        if levels not in self._work:
+            angles = self.densest_angles()
+            gates = self.gates(angles if levels is None else angles[:, :levels])
+            self._work[levels] = work_of(gates, self.n_qubits)
+        return self._work[levels]
+
+    @cached_property
+    def _work(self) -> dict[int | None, CircuitWork]:
+        return {}
 
     def check_fits(self, chip: Chip) -> None:
         """Raise if the circuit cannot be laid on this chip."""

@@ -1,11 +1,10 @@
 """What a plan will take, in shots and in time."""
 
-import math
+from dataclasses import replace
 
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.circuits.routing.layout import MappedCircuit
-from tsp_encodings.devices.adapters.target import without_cz
-from tsp_encodings.devices.bill import Bill, stated_capacity
+from tsp_encodings.devices.bill import Bill, as_stated, stated_capacity
 from tsp_encodings.devices.fitting import check_width
 from tsp_encodings.duration import TimeEstimate
 
@@ -20,10 +19,11 @@ def bill(plan: Plan) -> Bill:
     """Count what the run asks of its device, without a circuit that is sampled apart."""
     if capacity := stated_capacity(plan.device):  # nobody is asked to pay for what cannot run
         check_width(plan.encoding, plan.circuit.ancillas, capacity, lambda: None)
+        plan = replace(plan, device=as_stated(plan.device))
     schedule = plan.schedule
     rounds = schedule.rounds - 1 if plan.sampled_apart else schedule.rounds
     last = [(1, schedule.last)] * rounds
-    return Bill.of(plan.device, device_batches(plan) + last, most_gates(plan))
+    return Bill.of(plan.device, device_batches(plan) + last, plan.circuit.work, plan.encoding.name)
 
 
 def estimate(plan: Plan) -> TimeEstimate:
@@ -33,17 +33,8 @@ def estimate(plan: Plan) -> TimeEstimate:
     return TimeEstimate.total([schedule.training_time(), sampling]).times(schedule.rounds)
 
 
-def most_gates(plan: Plan) -> int:
-    """Estimate the gates of the run's largest circuit; 0 unless the service counts them."""
-    if not _counts_gates(plan):
-        return 0
-    return len(without_cz(plan.circuit.gates(plan.circuit.some_angles())))
-
-
 def largest_circuit(plan: Plan) -> list[MappedCircuit]:
     """List the run's largest circuit if the service counts gates, and else none."""
-    return [plan.circuit.place(plan.circuit.some_angles())] if _counts_gates(plan) else []
-
-
-def _counts_gates(plan: Plan) -> bool:
-    return plan.device.limits.gate_shots < math.inf
+    return (
+        [plan.circuit.place(plan.circuit.some_angles())] if plan.device.limits.counts_gates else []
+    )

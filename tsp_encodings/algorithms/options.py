@@ -29,6 +29,11 @@ def ends_on_one_tour(algorithm: str) -> bool:
     return algorithm in SETTINGS and SETTINGS[algorithm].ends_on_one_tour
 
 
+def as_flags(options: Record) -> str:
+    """Return the options as they are typed, such as "--budget 5000"."""
+    return " ".join(f"--{name} {value}" for name, value in options.items() if value is not None)
+
+
 def given_options(options: Mapping[str, object], known: Collection[str] = OPTIONS) -> Record:
     """Refuse a name that is not known, and drop the options that are None."""
     for name in options:

@@ -18,6 +18,8 @@ from tsp_encodings.shots.objectives import Objective
 from tsp_encodings.shots.sample import Best, Sample
 from tsp_encodings.storage.documents import Record
 
+FEWER_SHOTS = 4  # an economy divides the shots by this
+
 
 class ShotSchedule(NamedTuple):
     """The shots that a run will take, and how its progress is counted."""
@@ -76,6 +78,10 @@ class Trainer(ABC):
     def facts(self, run: RunSpec) -> Record:
         """Return what decides the training, beyond `record`."""
         return {}
+
+    def economies(self, run: RunSpec) -> list[Record]:
+        """Return changes of the options that may make the run cheaper, the most harmless first."""
+        return []
 
     def warm_start(self) -> Record | None:
         """Return what a result says of the tour that the run started from."""

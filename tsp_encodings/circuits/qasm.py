@@ -4,13 +4,18 @@ from collections.abc import Sequence
 
 from tsp_encodings.circuits.gates import Gate, wire_count
 
+_HEADER = "OPENQASM 2.0;"
 _NAMES = {"PauliX": "x", "Hadamard": "h", "CNOT": "cx"}
+
+
+def is_qasm_2(text: str) -> bool:
+    return text.startswith(_HEADER)
 
 
 def to_qasm(gates: list[Gate], n_qubits: int, qubits: Sequence[int] | None = None) -> str:
     """Write the circuit with wire i on q[qubits[i]]. Each bit i is measured into c[i]."""
     qubits = [int(qubit) for qubit in qubits or range(wire_count(gates, n_qubits))]
-    lines = ["OPENQASM 2.0;", 'include "qelib1.inc";']
+    lines = [_HEADER, 'include "qelib1.inc";']
     lines += [
         "// c[i] is bit i of the encoding. Qiskit prints c[0] last, and PennyLane first.",
         "// To read the counts: tsp-encodings score RESULT FILE --order qiskit (or pennylane).",

@@ -8,13 +8,15 @@ from itertools import product
 from typing import TYPE_CHECKING
 
 from tsp_encodings import progress
-from tsp_encodings.cli.printing import say, say_json
-from tsp_encodings.devices.backend import Backend, Terms
+from tsp_encodings.cli.printing import remark, say, say_json
+from tsp_encodings.devices.backend import Backend
 from tsp_encodings.errors import TSPError
 from tsp_encodings.storage.documents import Json, Record
+from tsp_encodings.tables import as_text
 
 if TYPE_CHECKING:
-    from tsp_encodings.devices.bill import Bill
+    from tsp_encodings.runs.paying import Account
+    from tsp_encodings.runs.quote import Quote
 
 
 def backend(device: str | None, options: list[str] | None) -> Backend | None:
@@ -55,28 +57,40 @@ def swept_backends(
     return backends
 
 
-def print_bill(bill: "Bill", as_json: bool) -> None:
+def print_dry_run(quote: "Quote", account: "Account", as_json: bool) -> None:
+    """Print the price, and then refuse it if it is over the cap, as the run would."""
     if as_json:
-        say_json(bill.to_dict())
+        say_json(quote.to_dict())
     else:
-        say(f"Dry run: {bill}{', in the cloud' if bill.cloud else ''}. Nothing was sent.")
+        counts, *price = quote.report()
+        say(as_text([f"Dry run: {counts} Nothing was sent.", *price]))
+    account.check_cap()
 
 
 @contextmanager
-def agreed(bill_of: Callable[[], "Bill"], in_cloud: bool, terms: Terms) -> Iterator[Terms]:
-    """Ask whether a cloud may be paid, unless the terms say yes. Hold the runs to the answer."""
-    from tsp_encodings.devices.bill import asking_the_services
-    from tsp_encodings.devices.cloud.consent import at_most
+def agreed(quote_of: Callable[[], tuple["Quote", "Account"]], yes: bool) -> Iterator[None]:
+    """Show the price of work in a cloud, and ask unless the user has said yes.
 
-    if terms["yes"] or not in_cloud:
-        yield terms
-        return
-    with asking_the_services() if _someone_may_answer() else nullcontext():
-        bill = bill_of()
-    question = (
-        f"This sends {bill} to a cloud device, less what its journal holds. That may cost money. "
-        "Go on? [y/N] "
-    )
+    The runs within are held to the answer.
+    """
+    from tsp_encodings.devices.bill import asking_the_services, counted
+    from tsp_encodings.devices.cloud.consent import at_most
+    from tsp_encodings.runs.quote import price_report
+
+    with asking_the_services() if yes or _someone_may_answer() else nullcontext():
+        quote, account = quote_of()
+        remark(as_text(price_report(quote)))
+        account.check_cap()
+        if yes:
+            yield
+            return
+        sent = counted(quote.circuits, quote.jobs, quote.shots)
+        _ask(f"This sends {sent} to a cloud device, less what its journal holds. Go on? [y/N] ")
+        with at_most(quote.jobs, quote.shots):
+            yield
+
+
+def _ask(question: str) -> None:
     print(question, end="", file=sys.stderr, flush=True)
     with progress.step(None):
         answer = sys.stdin.readline() if sys.stdin else ""
@@ -84,8 +98,6 @@ def agreed(bill_of: Callable[[], "Bill"], in_cloud: bool, terms: Terms) -> Itera
         print(file=sys.stderr)
     if answer.strip().lower() not in ("y", "yes"):
         raise TSPError("Nothing was sent. Answer y, or pass --yes, to run in the cloud.")
-    with at_most(bill.jobs, bill.shots):
-        yield terms | {"yes": True}
 
 
 def _someone_may_answer() -> bool:

@@ -1,13 +1,14 @@
 """The command that writes circuits and Hamiltonians."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 from typer import Option
 
 import tsp_encodings as te
-from tsp_encodings.circuits.qasm import to_qasm
+from tsp_encodings.circuits.qasm import is_qasm_2, to_qasm
 from tsp_encodings.circuits.routing.chip import NONE, Edges, checked_coupling
 from tsp_encodings.cli import options as o
 from tsp_encodings.cli.printing import remark, write
@@ -15,6 +16,9 @@ from tsp_encodings.cli.saving import saved_result
 from tsp_encodings.encodings.catalogue import make_encoding
 from tsp_encodings.errors import TSPError
 from tsp_encodings.storage import documents
+
+if TYPE_CHECKING:
+    from tsp_encodings.studies.comparison.run_circuits import RunCircuit
 
 
 def export(
@@ -34,16 +38,22 @@ def export(
     fix_first: o.FixFirst = True,
     coupling: o.CouplingText = None,
     encoding_options: o.EncodingOptions,
+    run: Annotated[
+        str | None, Option(help="Of a comparison: the number or the name of a run.")
+    ] = None,
+    as_sent: Annotated[
+        bool, Option("--as-sent", help="Write the circuit as a cloud got it, in its own language.")
+    ] = False,
     out: Annotated[Path | None, Option(help="The file to write; else standard output.")] = None,
     as_json: Annotated[bool, Option("--json", help="The same as --hamiltonian.")] = False,
     hints: o.FileHints,
 ) -> None:
     """Write a circuit as OpenQASM, or a Hamiltonian as JSON.
 
-    A saved result gives its circuit; a problem gives its Hamiltonian, or with --gamma its cost
-    layer.
+    A saved result gives its circuit, and a comparison that of one of its runs. A problem gives its
+    Hamiltonian, or with --gamma its cost layer.
     """
-    path = saved_result(source) or Path(source)
+    path = saved_result(source) or saved_result(source, "comparison") or Path(source)
     suffix = out.suffix.lower() if out else ""
     if qubo and pauli:
         raise TSPError("--qubo and --pauli are two forms of the Hamiltonian. Give one of them.")
@@ -63,18 +73,17 @@ def export(
     as_terms = hamiltonian or not (is_result or gamma is not None)
     if as_terms and (ancillas or graph or suffix == ".qasm"):
         raise TSPError("A circuit needs angles. Give a saved result, or --gamma for a cost layer.")
-    if is_result:
+    saved = _saved(path, run) if is_result else None
+    is_changed = as_terms or ancillas or bool(graph)
+    if as_sent and (is_changed or saved is None):
+        raise TSPError("--as-sent writes a saved circuit as it is. Drop the other options, or it.")
+    if run is not None and not isinstance(saved, dict):
+        raise TSPError("--run chooses a run of a comparison. Give one, or drop --run.")
+    if saved is not None:
         own = encoding if ":" in (encoding or "") else None
         if encoding_options or (penalty, gamma) != (None, None) or not fix_first or own != encoding:
             raise TSPError("A saved result has its own encoding and angles. Drop those options.")
-        from tsp_encodings.results.replay import encoding_of
-
-        result = te.Result.load(path)
-        text = (
-            write_terms(encoding_of(result, own))
-            if as_terms
-            else _circuit(result, own, ancillas, graph)
-        )
+        text = _of_saved(saved, own, write_terms if as_terms else None, ancillas, graph, as_sent)
     else:
         problem = o.read_problem(source, True, hints)
         encoded = make_encoding(
@@ -90,10 +99,53 @@ def export(
             write_terms(encoded) if gamma is None else _cost_layer(encoded, gamma, ancillas, graph)
         )
     if out:
-        documents.write_atomic(out, text if as_terms else _signed(text))
+        documents.write_atomic(out, _signed(text) if text.startswith("OPENQASM") else text)
         remark(f"Saved {out}")
     else:
         write(text)
+
+
+def _saved(path: Path, run: str | None) -> "te.Result | RunCircuit":
+    """Return the result in a file, or the circuit of a comparison's run."""
+    from tsp_encodings.studies.comparison.run_circuits import chosen_circuit, circuit_of
+
+    document = documents.read_document(path)
+    if document.get("kind") == te.Comparison.KIND:
+        return chosen_circuit(te.Comparison.from_dict(document).circuits, run)
+    if document.get("kind") != "run":
+        return te.Result.load(path)
+    with documents.reporting_damage("run"):
+        outcome, task = document["outcome"], document["task"]
+        if outcome.get("kind") == te.Result.KIND:
+            return te.Result.from_dict(outcome | {"calibrations": {}})
+        if "reason" in outcome or "mitigate" not in task["settings"]:
+            raise TSPError(f"{path} is a run without one final circuit. Give another.")
+        circuit = circuit_of(path.stem, task, outcome)
+    return chosen_circuit([circuit] if circuit else [], run)
+
+
+def _of_saved(
+    saved: "te.Result | RunCircuit",
+    own: str | None,
+    write_terms: Callable[["te.Encoding"], str] | None,
+    ancillas: bool,
+    graph: str | Edges | None,
+    as_sent: bool,
+) -> str:
+    from tsp_encodings.results.replay import encoding_of
+    from tsp_encodings.studies.comparison.run_circuits import qasm_of
+
+    if as_sent:
+        if sent := saved["sent_circuit"] if isinstance(saved, dict) else saved.sent_circuit:
+            return sent
+        raise TSPError("This run kept no circuit that was sent to a cloud. Drop --as-sent.")
+    if not isinstance(saved, dict):
+        if write_terms:
+            return write_terms(encoding_of(saved, own))
+        return _circuit(saved, own, ancillas, graph)
+    if write_terms or ancillas or graph:
+        raise TSPError("A comparison keeps its circuits only as they ran. Drop the other options.")
+    return qasm_of(saved)
 
 
 def _signed(qasm: str) -> str:
@@ -110,7 +162,10 @@ def _circuit(
     if graph:
         gates, layout = rerouted(result, graph, own)
         return to_qasm(gates, result.n_qubits, layout.qubits)
-    return to_qasm(rebuilt_gates(result, True, own), result.n_qubits) if ancillas else result.qasm()
+    if ancillas:
+        return to_qasm(rebuilt_gates(result, True, own), result.n_qubits)
+    sent = result.sent_circuit or ""
+    return sent if is_qasm_2(sent) else result.qasm()
 
 
 def _cost_layer(

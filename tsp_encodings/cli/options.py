@@ -11,7 +11,8 @@ from tsp_encodings.algorithms.settings import Settings
 from tsp_encodings.cli.groups import OptionGroup, flag
 from tsp_encodings.cli.lists import words
 from tsp_encodings.cli.printing import remark, say
-from tsp_encodings.devices.backend import Terms
+from tsp_encodings.devices.backend import Backend, Terms
+from tsp_encodings.devices.prices import RATE_NAMES
 from tsp_encodings.encodings.base import Penalty
 from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.errors import TSPError
@@ -42,7 +43,7 @@ SweptOptions = Annotated[
 ]
 DeviceName = Annotated[str | None, Option(help="A PennyLane device's name.")]
 DeviceOptions = Annotated[list[str] | None, Option(help="KEY=VALUE for the device; repeatable.")]
-DryRun = Annotated[bool, Option("--dry-run", help="Count circuits, jobs and shots; send nothing.")]
+DryRun = Annotated[bool, Option("--dry-run", help="Show the jobs and their price; send nothing.")]
 Workers = Annotated[
     int | None, Option(help="Local processes; by default one for each core, if that pays.")
 ]
@@ -84,6 +85,11 @@ _OF_A_CLOUD = {
     "yes": flag(bool, "Don't ask before using a cloud device.", "--yes", default=False),
     "wait": flag(bool, "Wait for cloud jobs, or leave them for the same command.", default=True),
     "timeout": flag(float | None, "Seconds to wait for a cloud job, which stays queued."),
+    "max_cost": flag(float | None, "A cap in dollars on all runs, with their earlier attempts."),
+    "max_seconds": flag(float | None, "The same cap, in seconds of the quantum processor."),
+    "rates": flag(
+        list[str] | None, f"Your own price, as NAME=DOLLARS, of: {', '.join(RATE_NAMES)}.", "--rate"
+    ),
 }
 
 
@@ -91,11 +97,26 @@ def _with_numbers(options: Record) -> Record:
     return {k: int(v) if isinstance(v, str) and v.isdecimal() else v for k, v in options.items()}
 
 
+def _checked_terms(terms: Record) -> Record:
+    if pairs := words(terms.pop("rates", None)):
+        terms["rates"] = dict(map(_rate, pairs))
+    Backend("any", **terms)  # which checks them, though no device may need them
+    return terms
+
+
+def _rate(text: str) -> tuple[str, float]:
+    name, _, dollars = text.partition("=")
+    try:
+        return name.strip().replace("-", "_"), float(dollars.strip().removeprefix("$"))
+    except ValueError:
+        raise TSPError(f"--rate takes NAME=DOLLARS, such as shot=0.08; got {text!r}.") from None
+
+
 FileHints = Annotated[
     Record, OptionGroup({k: flag(str | None, help) for k, help in _OF_A_FILE.items()})
 ]
 EncodingOptions = Annotated[Record, OptionGroup(_OF_SOME_ENCODINGS, _with_numbers)]
-CloudTerms = Annotated[Terms, OptionGroup(_OF_A_CLOUD)]
+CloudTerms = Annotated[Terms, OptionGroup(_OF_A_CLOUD, _checked_terms)]
 
 
 def algorithm_flags(*kinds: type[Settings], without: Collection[str] = ()) -> OptionGroup:

@@ -21,9 +21,9 @@ from tsp_encodings.widths import inches
 _FIGURES = (".png", ".svg", ".pdf")
 
 
-def saved_result(source: str) -> Path | None:
+def saved_result(source: str, name: str = "result") -> Path | None:
     """Return the file of a saved result, if `source` names one or its folder."""
-    path = Path(source, "result.json") if os.path.isdir(source) else Path(source)
+    path = Path(source, f"{name}.json") if os.path.isdir(source) else Path(source)
     return path if is_document(path) else None
 
 

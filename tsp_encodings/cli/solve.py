@@ -1,9 +1,10 @@
 """The commands that run VQE and QAOA."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit
 
@@ -17,6 +18,11 @@ from tsp_encodings.cli.saving import Destination
 from tsp_encodings.encodings.catalogue import make_encoding
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.tables import as_text
+
+if TYPE_CHECKING:
+    from tsp_encodings.algorithms.plan import Plan
+    from tsp_encodings.runs.paying import Account
+    from tsp_encodings.runs.quote import Quote
 
 
 def solving(kind: type[Settings], usual_encoding: str, help: str) -> Callable[..., None]:
@@ -47,20 +53,20 @@ def solving(kind: type[Settings], usual_encoding: str, help: str) -> Callable[..
         backend = devices.backend(device, device_option)
 
         from tsp_encodings.algorithms.catalogue import make_plan
-        from tsp_encodings.devices.device_info import DeviceInfo, with_journal
+        from tsp_encodings.devices.device_info import with_journal
         from tsp_encodings.runs.dry_run import check
-        from tsp_encodings.runs.pipeline import bill_of, solve
+        from tsp_encodings.runs.pipeline import solve
 
-        backend = backend and with_journal(backend, place.journal if place else None)
+        journal = place.journal if place else None
+        backend = backend and with_journal(replace(backend, **terms), journal)
         plan = make_plan(kind.algorithm, encoded, options, backend, seed)
-        bill = bill_of(plan)
         if dry_run:
+            quote, account = _quote(plan)
             check(plan)
-            devices.print_bill(bill, as_json)
+            devices.print_dry_run(quote, account, as_json)
             return
-        with devices.agreed(partial(bill_of, plan), bill.cloud, terms) as agreed:
-            cleared = DeviceInfo.of(replace(plan.device.backend, **agreed))
-            result = solve(replace(plan, device=cleared), show_progress=True)
+        with _agreed(plan, terms["yes"]) as plan:
+            result = solve(plan, show_progress=True)
         if as_json:
             say_json(result.to_dict())
         else:
@@ -72,6 +78,28 @@ def solving(kind: type[Settings], usual_encoding: str, help: str) -> Callable[..
 
     command.__name__, command.__doc__ = kind.algorithm, help
     return command
+
+
+def _quote(plan: "Plan") -> tuple["Quote", "Account"]:
+    from tsp_encodings.runs.dry_run import quote_of_run
+    from tsp_encodings.runs.pipeline import account_of
+
+    account = account_of(plan)
+    return quote_of_run(plan, account), account
+
+
+@contextmanager
+def _agreed(plan: "Plan", yes: bool) -> Iterator["Plan"]:
+    """Yield the plan with the user's consent, for which a cloud device asks."""
+    from tsp_encodings.runs.paying import hold_while_queued
+
+    if not plan.device.cloud:
+        yield plan
+        return
+    hold_while_queued([plan])
+    with devices.agreed(partial(_quote, plan), yes):
+        backend = replace(plan.device.backend, yes=True)
+        yield replace(plan, device=replace(plan.device, backend=backend))
 
 
 vqe = solving(VQESettings, "factoradic", "Run VQE on sampled bitstrings.")

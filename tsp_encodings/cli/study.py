@@ -1,22 +1,23 @@
 """The command that runs a study file."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from tsp_encodings.cli import devices
 from tsp_encodings.cli import options as o
+from tsp_encodings.cli.batches import agreed
 from tsp_encodings.cli.printing import remark, say, say_json, table
 from tsp_encodings.cli.saving import resumable
+from tsp_encodings.devices.job_record import jobs_summary
 from tsp_encodings.errors import TSPError
 from tsp_encodings.storage.documents import Record, write_atomic
+from tsp_encodings.tables import as_text
 from tsp_encodings.widths import inches
 
 if TYPE_CHECKING:
-    from tsp_encodings.devices.bill import Bill
     from tsp_encodings.studies.engine.runner import Batch
-    from tsp_encodings.studies.engine.task import Task
 
 
 def study(
@@ -40,23 +41,19 @@ def study(
 
     saved_as = read_figure_settings(file)
     wide = inches(width) or saved_as.width
-    batch = Batch(read_study(file), out)
+    batch = Batch(read_study(file), out, terms=terms)
     tasks = list(batch.outcomes)
     for problem in {task.setup.problem: None for task in tasks if "weights" not in task.labels}:
         o.say_what_was_read(problem, as_json)
-    rows, bill = _plan(batch, batch.refusals() if dry_run else {})
     if dry_run:
-        _print_plan(rows, bill, as_json)
+        _dry_run(batch, as_json)
         return
     if out is None:
         raise TSPError("A study needs a folder for its runs. Give --out FOLDER, or --dry-run.")
     usual = 1 if scheduler else usable_cores()
     count = usual if workers is None else workers
-    with (
-        devices.agreed(lambda: _plan(batch, {})[1], batch.in_cloud, terms) as terms,
-        resumable(out),
-    ):
-        done = finish_study(batch, out, count, scheduler, progress=True, **terms)
+    with agreed(batch, terms["yes"]), resumable(out):
+        done = finish_study(batch, out, count, scheduler, progress=True)
     if (curves := done.curves).curves:
         curves.save(out / "curves.json")
         write_atomic(out / "curves.csv", curves.to_csv())
@@ -70,37 +67,42 @@ def study(
             remark(f"Failed: {task}: {done.failures[task.name]}")
     new = len(tasks) - done.reused - len(done.failures)
     if as_json:
-        say_json({"runs": len(tasks), "done": new, "reused": done.reused, "failed": done.failures})
+        counts = {"runs": len(tasks), "done": new, "reused": done.reused}
+        say_json(counts | {"failed": done.failures, "jobs": done.jobs})
     else:
         if curves.curves:
-            say(f"{curves}\n")
+            say(f"{replace(curves, jobs=[])}\n")
         say(f"{new} runs done now, {done.reused} done before, {len(done.failures)} failed.")
         say(f"The table is {out / 'runs.csv'}")
+        for line in jobs_summary(done.jobs):
+            say(line)
         for name in [*(["curves.csv"] if curves.curves else []), *figures]:
             remark(f"Saved {out / name}")
     if done.failures:
         raise Exit(1)
 
 
-def _plan(batch: "Batch", refusals: dict["Task", TSPError]) -> tuple[list[Record], "Bill"]:
-    """Return a row for each run, and the bill of those that are still to do."""
-    from tsp_encodings.devices.bill import Bill
+def _dry_run(batch: "Batch", as_json: bool) -> None:
+    """Print a line for each run, and the price of those that are still to do."""
+    from tsp_encodings.devices.bill import counted
+    from tsp_encodings.runs.quote import price_report
 
-    rows, to_do = [], []
-    for task, bill in (batch.bills() | refusals).items():
-        status = "done" if batch.outcomes[task] else "to do"
-        if isinstance(bill, TSPError):
-            status, bill = f"will fail: {bill}", Bill()
-        if status == "to do":
-            to_do.append(bill)
-        rows.append({"name": task.name, "run": str(task), "status": status, "shots": bill.shots})
-    return rows, Bill.total(to_do, at_once=True)
-
-
-def _print_plan(rows: list[Record], bill: "Bill", as_json: bool) -> None:
+    refusals = batch.refusals()
+    bills = batch.bills | refusals
+    rows: list[Record] = []
+    for task, outcome in batch.outcomes.items():
+        status, shots = "done" if outcome else "to do", 0
+        if isinstance(run := bills.get(task), TSPError):
+            status = f"will fail: {run}"
+        elif run:
+            shots = run.bill.shots
+        rows.append({"name": task.name, "run": str(task), "status": status, "shots": shots})
+    quote, account = batch.quote(without=refusals)
     if as_json:
-        say_json({"runs": rows, **bill.to_dict()})
+        say_json({"runs": rows, **quote.to_dict()})
     else:
         table(list(rows[0]), ([str(value) for value in row.values()] for row in rows), left=3)
         left = sum(row["status"] == "to do" for row in rows)
-        say(f"\n{left:,} of {len(rows):,} runs to do: {bill}.")
+        to_do = counted(quote.circuits, quote.jobs, quote.shots)
+        say(as_text([f"\n{left:,} of {len(rows):,} runs to do: {to_do}.", *price_report(quote)]))
+    account.check_cap()

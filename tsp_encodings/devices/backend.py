@@ -4,9 +4,11 @@ import os
 import re
 import warnings
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Protocol, TypedDict
 
+from tsp_encodings.devices.cap import CommandScope
+from tsp_encodings.devices.prices import checked_rates
 from tsp_encodings.errors import TSPError, check_bool, check_real
 from tsp_encodings.storage.documents import Json, PathLike, Record, digest, plain
 from tsp_encodings.storage.user_code import keywords_of
@@ -22,6 +24,12 @@ _LOGISTICS = re.compile(
     r"parametrize_differentiable|s3_destination_folder|reservation_arn|job_name|metadata|tags|"
     r"instance|channel|name|account|filename|region|plans_preference|url|verify|private_endpoint"
 )
+# Those of them that say only how to wait for a job, or how to label it.
+_WAITING = re.compile(
+    r"poll_\w+|timeout|max_retries|retry_delay|max_connections|(max_)?parallel|min_shots|"
+    r"job_tags|job_name|metadata|tags|verify"
+)
+_ACCOUNT_NUMBER = re.compile(r"(?<=[a-z\d][:-])\d{12}(?![\w.])")
 _SET_BY_THE_RUN = ("self", "wires", "shots", "seed")
 
 
@@ -46,6 +54,10 @@ class Backend:
         wait: with False, a cloud run submits what it can and raises `Queued`. The same call
             collects those jobs later.
         timeout: the seconds to wait for a cloud job. It stays queued, for the same call to collect.
+        max_cost, max_seconds: a cap in dollars, or in seconds of the processor, on all runs of one
+            call, on all its devices, with their earlier attempts. No job is sent past it.
+        rates: your own prices in dollars, which replace ours: for a "job", a "shot", a "second", a
+            "one_qubit_gate" or a "two_qubit_gate" of each shot, and a circuit's "minimum".
 
     Examples:
         >>> Backend("ionq.qpu", {"backend": "forte-1", "api_key": "..."})
@@ -59,11 +71,21 @@ class Backend:
     yes: bool = False
     wait: bool = True
     timeout: float | None = None
+    max_cost: float | None = None
+    max_seconds: float | None = None
+    rates: Mapping[str, float] | None = None
+    _scope: CommandScope | None = None
 
     def __post_init__(self) -> None:
         check_bool("wait", self.wait)
-        if self.timeout is not None:
-            check_real("timeout", self.timeout)
+        for name in ("timeout", "max_cost", "max_seconds"):
+            if (value := getattr(self, name)) is not None:
+                check_real(name, value)
+        if self.rates is not None:
+            object.__setattr__(self, "rates", checked_rates(self.rates))
+        for name in sorted(self.options.keys() & {"max_cost", "max_seconds"}):
+            flag = name.replace("_", "-")
+            raise TSPError(f"{name} is no option of a device. Give --{flag}, or Backend({name}=).")
         if isinstance(self.device, str):
             if self.device.startswith("arn:aws:braket:"):
                 object.__setattr__(self, "options", {"device_arn": self.device, **self.options})
@@ -165,9 +187,26 @@ class Terms(TypedDict, total=False):
     yes: bool
     wait: bool
     timeout: float | None
+    max_cost: float | None
+    max_seconds: float | None
+    rates: Mapping[str, float] | None
 
 
 Device = str | OpenDevice | Backend
+
+
+def within(backend: Backend, scope: CommandScope) -> Backend:
+    """Return the backend, with the runs of its command and their cap."""
+    return replace(backend, _scope=scope)
+
+
+def scope_of(backend: Backend) -> CommandScope | None:
+    return backend._scope
+
+
+def without_account_numbers(text: str) -> str:
+    """Return the text without the number of an AWS account, which ARNs and buckets hold."""
+    return _ACCOUNT_NUMBER.sub("***", text)
 
 
 def is_logistics(key: str) -> bool:
@@ -183,6 +222,13 @@ def without_logistics(options: Mapping[str, Json]) -> Record:
     if isinstance(kept.get("options"), dict):
         kept["options"] = without_logistics(kept["options"])
     return {key: value for key, value in kept.items() if (key, value) != ("options", {})}
+
+
+def where_jobs_go(options: Mapping[str, Json]) -> Record:
+    """Return the logistics that may lead to another machine, such as `region` and `url`."""
+    nested = options.get("options")
+    given = {**options, **nested} if isinstance(nested, dict) else options
+    return {k: v for k, v in given.items() if is_logistics(k) and not _WAITING.fullmatch(k)}
 
 
 def without_credentials(options: object) -> Record:

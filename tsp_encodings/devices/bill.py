@@ -1,11 +1,13 @@
 """What runs will ask of their devices."""
 
+import itertools
+import math
 import sys
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from dataclasses import dataclass
-from itertools import zip_longest
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from tsp_encodings.devices.adapters.base import Adapter, Capacity
@@ -14,22 +16,38 @@ from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.cloud.service import JobLimits, Service, packs
 from tsp_encodings.devices.device_info import DeviceInfo
 from tsp_encodings.devices.failures import opening
+from tsp_encodings.devices.prices import Charge, CircuitWork, Load, Price, Tariff
+from tsp_encodings.devices.tariffs import tariff_of
 from tsp_encodings.errors import RunFailedError
-from tsp_encodings.storage.documents import Record
 
 
 class _Request(NamedTuple):
-    device: str
-    limits: JobLimits
-    circuits: list[tuple[int, int]]  # the shots and the gates of each
+    """Circuits that one run sends at once."""
+
+    queue: object  # requests with the same one may share a job
+    label: str  # the encoding
+    terms: "_Stated"
+    circuits: list[Load]
 
 
 class _Stated(NamedTuple):
-    """What a service says of a machine."""
+    """What is known of a machine that may cost money."""
 
+    machine: str
     most_shots: int  # of a circuit
     job: JobLimits
+    tariff: Tariff
     capacity: Capacity | None = None
+    least_shots: int = 1  # of a circuit
+    remark: str | None = None  # what is left of the account's quota, or what we could not check
+
+
+class BilledJob(NamedTuple):
+    """One job of a bill: the encoding and the load of each circuit, and their prices."""
+
+    labels: list[str]
+    loads: list[Load]
+    tariff: Tariff
 
 
 _OPENED: ContextVar[dict[str, _Stated] | None] = ContextVar("opened", default=None)
@@ -37,8 +55,9 @@ _OPENED: ContextVar[dict[str, _Stated] | None] = ContextVar("opened", default=No
 
 @contextmanager
 def asking_the_services() -> Iterator[None]:
-    """Let bills open a cloud's device to learn its limits, which costs nothing."""
-    token = _OPENED.set({})
+    """Let bills open a cloud's device to learn its limits and prices, which costs nothing."""
+    known = _OPENED.get()
+    token = _OPENED.set({} if known is None else known)
     try:
         yield
     finally:
@@ -48,38 +67,62 @@ def asking_the_services() -> Iterator[None]:
 def stated_capacity(device: DeviceInfo) -> Capacity | None:
     """Return a cloud's capacity, while the services are being asked."""
     adapter = adapter_for(device.backend, 1)
-    return _stated(adapter, adapter.service).capacity if adapter.service else None
+    return _stated(adapter).capacity if adapter.service else None
 
 
-def _stated(adapter: Adapter, service: Service) -> _Stated:
-    """Return what the service says or, if it is not to be asked, what is usual."""
-    usual = _Stated(sys.maxsize, service.usual_limits)
-    if (known := _OPENED.get()) is None:
+def as_stated(device: DeviceInfo) -> DeviceInfo:
+    """Return the device with a cloud's least shots, while the services are being asked."""
+    adapter = adapter_for(device.backend, 1)
+    least_shots = _stated(adapter).least_shots if adapter.service else 1
+    if least_shots <= device.limits.least_shots:
+        return device
+    return replace(device, limits=device.limits.with_least_shots(least_shots))
+
+
+def _stated(adapter: Adapter) -> _Stated:
+    """Return what the service says or, if it is not to be asked or fails, what is usual."""
+    service, known = adapter.service, _OPENED.get()
+    limits = service.usual_limits if service else JobLimits(adapter.limits.circuits)
+    machine = service.machine_name() if service else str(adapter.backend)
+    usual = _Stated(machine, sys.maxsize, limits, tariff_of(adapter, may_ask=False))
+    if service is None:
         return usual
-    if (name := str(adapter.backend)) not in known:
+    if known is None:
+        return usual._replace(remark=adapter.doubt_without_contact())
+    if (name := f"{adapter.backend} {adapter.backend.rates}") not in known:
         adapter.check_installed()
         try:
             with opening(adapter.backend):
-                _, most_shots = adapter.shots_range()
-                known[name] = _Stated(most_shots, service.job_limits(), adapter.capacity())
+                known[name] = _asked(adapter, service)
         except RunFailedError:
-            if not service.is_retired():
+            if not (adapter.backend.yes or service.is_retired()):
                 raise
-            known[name] = usual
+            known[name] = usual  # its runs will say what is wrong, and the others go ahead
     return known[name]
+
+
+def _asked(adapter: Adapter, service: Service) -> _Stated:
+    least_shots, most_shots = adapter.shots_range()
+    quota = None
+    with suppress(Exception):  # an account may lack the right to ask
+        quota = service.quota()
+    tariff = tariff_of(adapter, may_ask=True)
+    limits, capacity = service.job_limits(), adapter.capacity()
+    return _Stated(service.machine_name(), most_shots, limits, tariff, capacity, least_shots, quota)
 
 
 @dataclass(frozen=True)
 class Bill:
-    """The circuits, shots and jobs of one or more runs.
+    """The circuits, shots and jobs of one or more runs, and what those cost.
 
-    `rounds` are what goes to cloud services, in steps that each wait for the one before.
+    `rounds` are what goes to devices that may cost money, in steps that each wait for the one
+    before.
     """
 
     circuits: int = 0
     shots: int = 0
     cloud: bool = False
-    other_jobs: int = 0
+    free_jobs: int = 0
     rounds: tuple[tuple[_Request, ...], ...] = ()
 
     @classmethod
@@ -87,27 +130,38 @@ class Bill:
         cls,
         device: DeviceInfo,
         batches: Iterable[tuple[int, int]],
-        gates: int,
+        work: Callable[[], CircuitWork],
+        label: str,
     ) -> "Bill":
-        """Count batches of (circuits, shots each) that go in turn, of at most so many gates."""
+        """Count batches of (circuits, shots each) that go in turn.
+
+        Args:
+            work: gives that of the largest circuit. It is called only if something depends on it.
+            label: the encoding's name.
+        """
         adapter = adapter_for(device.backend, 1)
         limit = device.limits.most_shots or (sys.maxsize if adapter.cloud else None)
         if limit is None:
             adapter.check_installed()
             _, limit = adapter.shots_range()
-        if service := adapter.service:
-            most, limits, _ = _stated(adapter, service)
-            limit = int(max(1, min(limit, most, device.limits.gate_shots / max(1, gates))))
+        terms = _stated(adapter) if device.may_cost else None
+        limit = min(limit, terms.most_shots) if terms else limit
+        if device.limits.gate_shots < math.inf:
+            limit = int(max(1, min(limit, device.limits.gate_shots / max(1, work().gates))))
         parts = [(count, split(shots, limit)) for count, shots in batches if count]
         circuits = sum(count * len(sizes) for count, sizes in parts)
         shots = sum(count * sum(sizes) for count, sizes in parts)
-        if service:
-            steps = ([(size, gates) for size in sizes] * count for count, sizes in parts)
-            rounds = tuple((_Request(str(adapter.backend), limits, step),) for step in steps)
-            return cls(circuits, shots, True, 0, rounds)
-        width = device.limits.circuits
-        jobs = sum(-(-count // width) * len(sizes) for count, sizes in parts)
-        return cls(circuits, shots, adapter.cloud, jobs)
+        if terms is None:
+            width = device.limits.circuits
+            return cls(circuits, shots, False, sum(-(-n // width) * len(each) for n, each in parts))
+        terms = terms if device.queued else terms._replace(job=JobLimits(device.limits.circuits))
+
+        def request(count: int, shots: int) -> _Request:
+            queue = str(adapter.backend) if device.queued else object()
+            return _Request(queue, label, terms, [Load(shots, work)] * count)
+
+        rounds = tuple(tuple(request(count, size) for size in sizes) for count, sizes in parts)
+        return cls(circuits, shots, adapter.cloud, 0, rounds)
 
     @classmethod
     def total(cls, bills: Iterable["Bill"], at_once: bool = False) -> "Bill":
@@ -115,27 +169,81 @@ class Bill:
         bills = list(bills)
         rounds = [step for bill in bills for step in bill.rounds]
         if at_once:
-            steps = zip_longest(*(bill.rounds for bill in bills), fillvalue=())
+            steps = itertools.zip_longest(*(bill.rounds for bill in bills), fillvalue=())
             rounds = [tuple(request for part in step for request in part) for step in steps]
-        sums = (
-            sum(getattr(bill, key) for bill in bills) for key in ("circuits", "shots", "other_jobs")
+        return cls(
+            circuits=sum(bill.circuits for bill in bills),
+            shots=sum(bill.shots for bill in bills),
+            cloud=any(bill.cloud for bill in bills),
+            free_jobs=sum(bill.free_jobs for bill in bills),
+            rounds=tuple(rounds),
         )
-        circuits, shots, others = sums
-        return cls(circuits, shots, any(bill.cloud for bill in bills), others, tuple(rounds))
+
+    def part(self, start: int, stop: int | None = None) -> "Bill":
+        """Return the bill of a run's paid circuits from one place in their order to another."""
+        places = itertools.count()
+        end = math.inf if stop is None else stop
+
+        def cut(request: _Request) -> _Request:
+            return request._replace(
+                circuits=[load for load in request.circuits if start <= next(places) < end]
+            )
+
+        steps = [tuple(each for each in map(cut, step) if each.circuits) for step in self.rounds]
+        loads = [load for step in steps for request in step for load in request.circuits]
+        shots = sum(load.shots for load in loads)
+        return Bill(len(loads), shots, self.cloud, 0, tuple(filter(None, steps)))
+
+    @cached_property
+    def paid_jobs(self) -> list[BilledJob]:
+        """The jobs into which the queues would pack the circuits."""
+        jobs: list[BilledJob] = []
+        for step in self.rounds:
+            queues: dict[object, list[_Request]] = {}
+            for request in step:
+                queues.setdefault(request.queue, []).append(request)
+            for requests in queues.values():
+                jobs += _packed(requests)
+        return jobs
 
     @property
     def jobs(self) -> int:
-        count = self.other_jobs
-        for step in self.rounds:
-            for device, limits in {request.device: request.limits for request in step}.items():
-                own = (request.circuits for request in step if request.device == device)
-                count += len(list(packs([each for part in own for each in part], limits)))
-        return count
+        return self.free_jobs + len(self.paid_jobs)
 
-    def to_dict(self) -> Record:
-        return {key: getattr(self, key) for key in ("circuits", "jobs", "shots", "cloud")}
+    @cached_property
+    def prices(self) -> list[Price]:
+        """The estimate of each of the `paid_jobs`."""
+        return [job.tariff.price(job.loads) for job in self.paid_jobs]
+
+    @property
+    def charge(self) -> Charge:
+        return Charge.total(price.total for price in self.prices)
+
+    @property
+    def notes(self) -> list[str]:
+        """Where each machine's prices are from, and any remark on it."""
+        terms = [request.terms for step in self.rounds for request in step]
+        sources = [f"Prices of {each.machine}: {each.tariff.source}." for each in terms]
+        remarks = [each.remark for each in terms if each.remark]
+        return list(dict.fromkeys(sources + remarks))
 
     def __str__(self) -> str:
-        counts = {"circuit": self.circuits, "job": self.jobs, "shot": self.shots}
-        parts = [f"{n:,} {noun}" if n == 1 else f"{n:,} {noun}s" for noun, n in counts.items()]
-        return "{} in {}, {}".format(*parts)
+        return counted(self.circuits, self.jobs, self.shots)
+
+
+def counted(circuits: int, jobs: int, shots: int) -> str:
+    """Return a text such as "2 circuits in 1 job, 200 shots"."""
+    counts = {"circuit": circuits, "job": jobs, "shot": shots}
+    parts = [f"{n:,} {noun}" if n == 1 else f"{n:,} {noun}s" for noun, n in counts.items()]
+    return "{} in {}, {}".format(*parts)
+
+
+def _packed(requests: list[_Request]) -> Iterator[BilledJob]:
+    """Pack the circuits of one queue and one round into jobs."""
+    terms = requests[0].terms
+    labels = [request.label for request in requests for _ in request.circuits]
+    loads = [load for request in requests for load in request.circuits]
+    counts_gates = terms.job.counts_gates and len(loads) > 1
+    sizes = [(load.shots, load.work().gates if counts_gates else 0) for load in loads]
+    for pack in packs(sizes, terms.job):
+        yield BilledJob([labels[k] for k in pack], [loads[k] for k in pack], terms.tariff)

@@ -17,24 +17,27 @@ from tsp_encodings.circuits.ansatz.base import Ansatz
 from tsp_encodings.circuits.gates import Gate, GateCounts
 from tsp_encodings.circuits.routing.calibration import without_dead_qubits
 from tsp_encodings.circuits.routing.chip import Chip
-from tsp_encodings.circuits.routing.layout import MappedCircuit
+from tsp_encodings.circuits.routing.layout import Layout, MappedCircuit
 from tsp_encodings.devices.adapters.limits import split
 from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.calibration_history import CalibrationHistory
 from tsp_encodings.devices.cloud.job_queue import JobQueue, Pending
+from tsp_encodings.devices.cloud.service import SentCircuit
 from tsp_encodings.devices.device_info import DeviceInfo
 from tsp_encodings.devices.failures import reporting_failures
 from tsp_encodings.devices.job import Job
+from tsp_encodings.devices.job_books import JobBooks
 from tsp_encodings.devices.job_runner import JobRunner
 from tsp_encodings.devices.journal import Journal
-from tsp_encodings.devices.opening import DeviceStatus, check_least_shots, open_device
+from tsp_encodings.devices.opening import DeviceStatus, check_gates, check_least_shots, open_device
 from tsp_encodings.devices.random_streams import RandomStreams
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TooLargeError, TSPError
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.simulators.state import State
 from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.hashing import name_of
 
 T = TypeVar("T")
 TrainingCache = dict[str, Record]  # what the runs of one batch have trained, by name
@@ -67,8 +70,11 @@ class Connection:
         opened = self._open()
         self._max_shots = min(opened.most_shots, device.limits.most_shots or sys.maxsize)
         self.device = replace(device, limits=device.limits.with_least_shots(opened.least_shots))
+        seed = str(streams.device.bit_generator.state)
+        run = name_of([encoding.name, encoding.problem.distances, seed]) if folders else ""
+        self.books = JobBooks(self.adapter, folders, run)  # a plan gives its run a better name
         self.jobs = JobRunner(
-            self.adapter, self.journal, self._queue, self.calibrations, opened.retired
+            self.adapter, self.journal, self._queue, self.calibrations, self.books, opened.retired
         )
 
     def check_shots(self, shots: int, circuits: Sequence[MappedCircuit] = ()) -> None:
@@ -81,6 +87,8 @@ class Connection:
                 f"leaves this circuit {limit:,} shots of the {limits.least_shots:,} that it must "
                 "have. Use fewer levels or cities."
             )
+        if circuits and limits.gates < math.inf:
+            check_gates(self.device, max(map(self.adapter.target.gate_count, circuits)))
         check_least_shots(self.device, shots, limit)
 
     def sample(self, circuits: Sequence[MappedCircuit], shots: int) -> list[Counts]:
@@ -139,6 +147,12 @@ class Connection:
             return None
         with self.using_device("could not compile the circuit", "Check its options."):
             return self.adapter.target.native_counts(placed)
+
+    def qubits_of(self, layout: Layout | None, sent: SentCircuit | None) -> list[int] | None:
+        """Return the qubit on which each wire of a circuit ended, as far as we can know it."""
+        if sent and sent.qubits:
+            return sent.qubits[: self.adapter.n_wires]
+        return self.adapter.target.qubits_of(layout)
 
     def using_device(self, what: str, mend: str) -> AbstractContextManager[None]:
         """Turn whatever a plugin raises within into one message, without credentials."""

@@ -63,7 +63,7 @@ class DeviceInfo:
     @property
     def safe_shots(self) -> int:
         """The fewest shots for a circuit that will not be refused once the device is open."""
-        least = self.limits.least_shots
+        least = self.limits.planned_shots
         return max(least, _CLOUD_LEAST_SHOTS) if self.cloud else least
 
     @property
@@ -84,9 +84,10 @@ class DeviceInfo:
 
 def run_identity(backend: Backend) -> Identity:
     """Return all of the device that bears on a run: what shapes its jobs, and what splits them."""
-    name, options = adapter_for(backend, 1).identity
+    adapter = adapter_for(backend, 1)
+    name, options = adapter.identity
     split = {key: value for key, value in backend.public_options.items() if key == "max_shots"}
-    return [name, options | split]
+    return [name, options | split | (adapter.unkeyed_options() or {})]
 
 
 def with_journal(backend: Backend, folder: Path | None) -> Backend:

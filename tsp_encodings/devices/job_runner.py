@@ -7,10 +7,11 @@ from functools import partial
 from tsp_encodings.devices.adapters.base import Adapter
 from tsp_encodings.devices.calibration_history import CalibrationHistory
 from tsp_encodings.devices.cloud.job_queue import CircuitRequest, JobQueue, Pending
-from tsp_encodings.devices.cloud.service import Service
+from tsp_encodings.devices.cloud.service import SentCircuit, Service
 from tsp_encodings.devices.cloud.tickets import TicketLine
 from tsp_encodings.devices.failures import reporting_failures
 from tsp_encodings.devices.job import Job
+from tsp_encodings.devices.job_books import JobBooks
 from tsp_encodings.devices.journal import Journal, JournalEntry, read_entry, write_entry
 from tsp_encodings.errors import RunFailedError
 from tsp_encodings.shots.counts import Counts
@@ -24,8 +25,10 @@ class JobRunner:
     journal: Journal | None
     queue: JobQueue
     calibrations: CalibrationHistory
+    books: JobBooks
     retired: RunFailedError | None = None  # why no new job can be sent
     qubits_read: list[int] | None = None  # by the last job, where the device tells
+    sent: SentCircuit | None = None  # the last job's first circuit, as a cloud got it
     _replayed: bool = False  # the user has been told that the run resumes
     _under_way: bool = False  # some job of this run is paid for
 
@@ -36,6 +39,9 @@ class JobRunner:
         if self.journal:
             name = self.journal.name(job)
             entry = read_entry(self.journal.folder, name)
+            self.books.note(name, job)
+            if entry and any(entry.counts):
+                self.journal.warn_if_doubtful(name)
             if entry and any(entry.counts) and name not in self.queue.asked and not self._replayed:
                 self._replayed = True
                 warnings.warn(
@@ -45,6 +51,7 @@ class JobRunner:
                 )
         entry = entry or JournalEntry([None] * len(job.circuits))
         self.qubits_read = entry.qubits
+        self.sent = entry.sent
         self._under_way |= any(entry.counts)
         if entry.missing:
             if self.journal and (service := self.adapter.service):
@@ -58,13 +65,18 @@ class JobRunner:
         missing = entry.missing
         mend = "Check the device and run again"
         mend += f"; finished jobs are kept in {self.journal.folder}." if self.journal else "."
-        with reporting_failures(self.adapter.backend, "failed", mend):
+        with (
+            self.books.paying_for(name, job, missing),
+            reporting_failures(self.adapter.backend, "failed", mend),
+        ):
             fresh = self.adapter.run([job.circuits[i] for i in missing], job.shots, job.seed)
             for i, counts in zip(missing, fresh, strict=True):
                 entry.counts[i] = counts
             if self.journal and any(fresh):
                 self.qubits_read = self.adapter.target.qubits_read(job.circuits[0])
-                write_entry(self.journal.folder, name, JournalEntry(entry.counts, self.qubits_read))
+                unkeyed = self.adapter.unkeyed_options()
+                stored = JournalEntry(entry.counts, self.qubits_read, unkeyed_options=unkeyed)
+                write_entry(self.journal.folder, name, stored)
         if not all(fresh):
             backend = self.adapter.backend
             raise RunFailedError(f"{backend} failed: a job came back with no shots. {mend}")
@@ -100,12 +112,22 @@ class JobRunner:
         ):
             prepared = [service.prepare(job.circuits[i], job.seed) for i in entry.missing]
         self.qubits_read = prepared[0].qubits
-        write_entry(folder, name, JournalEntry(entry.counts, self.qubits_read))
+        sent = prepared[0].sent if entry.missing[0] == 0 else entry.sent
+        write_entry(folder, name, JournalEntry(entry.counts, self.qubits_read, sent))
         read = self.adapter.read_wires(job.circuits[0].layout)
         for place, each in zip(entry.missing, prepared, strict=True):
-            line = TicketLine(name, len(job.circuits), job.shots, place, read, each.qubits)
-            gates = self.adapter.target.gate_count(job.circuits[place])
-            self.queue.order(
-                CircuitRequest(self.adapter, service, folder, each.payload, line, gates)
+            line = TicketLine(
+                name, len(job.circuits), job.shots, place, read, each.qubits, self.books.run
             )
+            request = CircuitRequest(
+                adapter=self.adapter,
+                service=service,
+                journal=folder,
+                payload=each.payload,
+                line=line,
+                gates=self.adapter.target.gate_count(job.circuits[place]),
+                load=self.books.load(job, place, each.seconds),
+                scope=self.books.scope,
+            )
+            self.queue.order(request)
         self._under_way = True

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tsp_encodings.devices.adapters.base import Adapter
+from tsp_encodings.devices.cloud.service import SentCircuit
 from tsp_encodings.devices.cloud.tickets import Tickets
 from tsp_encodings.devices.job import Job
 from tsp_encodings.devices.job_options import Identity
@@ -17,7 +18,7 @@ from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import RunFailedError
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage import documents, hashing
-from tsp_encodings.storage.documents import Json
+from tsp_encodings.storage.documents import Json, Record
 
 _RADIANS = 1e-6  # far below what a device resolves, and far above what processors differ by
 
@@ -27,6 +28,8 @@ class JournalEntry(NamedTuple):
 
     counts: list[Counts | None]  # None until they are back
     qubits: list[int] | None = None  # from which the first circuit's bits are read, where seen
+    sent: SentCircuit | None = None  # the first circuit, as a cloud got it
+    unkeyed_options: Record | None = None  # of the device, which its key leaves out
 
     @property
     def missing(self) -> list[int]:
@@ -38,9 +41,9 @@ def read_entry(folder: Path, name: str) -> JournalEntry | None:
         return None
     if isinstance(stored, list):
         stored = upgraded_entry(stored)
-    return JournalEntry(
-        [each and Counts.from_mapping(each) for each in stored["counts"]], stored["qubits"]
-    )
+    counts = [each and Counts.from_mapping(each) for each in stored["counts"]]
+    sent = SentCircuit(*stored["sent"]) if "sent" in stored else None
+    return JournalEntry(counts, stored["qubits"], sent, stored.get("unkeyed_options"))
 
 
 def write_entry(folder: Path, name: str, entry: JournalEntry) -> None:
@@ -48,7 +51,10 @@ def write_entry(folder: Path, name: str, entry: JournalEntry) -> None:
     counts = [each and each.to_mapping() for each in entry.counts]
     file = folder / f"{name}.json"
     notes = {"format_version": documents.format_of(file)} if documents.is_older(file) else {}
-    documents.write_record(folder, name, "job", {"counts": counts, "qubits": entry.qubits}, **notes)
+    optional = {key: getattr(entry, key) for key in ("sent", "unkeyed_options")}
+    stored = {"counts": counts, "qubits": entry.qubits}
+    stored |= {key: value for key, value in optional.items() if value is not None}
+    documents.write_record(folder, name, "job", documents.plain(stored), **notes)
 
 
 class Journal:
@@ -63,6 +69,14 @@ class Journal:
         others = [f for f in folders if f.is_dir() and f.resolve() != self.folder.resolve()]
         self._earlier = Journal(others, adapter, encoding) if others else None
 
+    @property
+    def device(self) -> Identity:
+        return self._adapter.identity
+
+    @property
+    def unkeyed_options(self) -> Record | None:
+        return self._adapter.unkeyed_options()
+
     def name(self, job: Job) -> str:
         """Return the name under which this job was kept, or else a new one."""
         if name := self._find(job):
@@ -73,7 +87,9 @@ class Journal:
                 Tickets(self.folder).write(ticket)
             shutil.copy(self._earlier.folder / f"{name}.json", self.folder)
             return name
-        return self._cache.new_name(*self._label(job, self._adapter.identity))
+        is_taken = any(self._names(job, self._adapter.identity))  # by a job that went elsewhere
+        device = self._with_unkeyed_options if is_taken else self._adapter.identity
+        return self._cache.new_name(*self._label(job, device))
 
     def peek(self, job: Job) -> JournalEntry | None:
         """Return what is known of the job, and write nothing."""
@@ -92,6 +108,11 @@ class Journal:
         files = (*self.folder.glob("*.json"), *self.folder.glob("training/*.json"))
         older = list(filter(documents.is_older, files))
         return older + (self._earlier.older_files if self._earlier else [])
+
+    def warn_if_doubtful(self, name: str) -> None:
+        """Warn if an earlier release stored these counts, and they may not be what is asked for."""
+        if documents.is_older(self.folder / f"{name}.json") and self._older:
+            self._older.warn_if_doubtful(name)
 
     def reopen(self, job: Job, name: str, entry: JournalEntry) -> bool:
         """Tell whether the job has run for another reading, and write tickets to fetch it again."""
@@ -155,8 +176,22 @@ class Journal:
 
     def _find(self, job: Job) -> str | None:
         for name in self._names(job, self._adapter.identity):
-            return name
+            if self._went_the_same_way(name):
+                return name
+            return next(self._names(job, self._with_unkeyed_options), None)
         return self._older.find(job) if self._older else None
+
+    def _went_the_same_way(self, name: str) -> bool:
+        """Tell whether a job had the options that this device has beyond its key."""
+        options = self.unkeyed_options
+        if options is None:
+            return True
+        entry = read_entry(self.folder, name)
+        return entry is None or entry.unkeyed_options in (None, options)
+
+    @property
+    def _with_unkeyed_options(self) -> Identity:
+        return [*self.device, self.unkeyed_options]
 
     def _identities(self) -> Iterator[Identity]:
         yield self._adapter.identity

@@ -13,6 +13,7 @@ import numpy as np
 from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.adapters.base import Adapter
 from tsp_encodings.devices.backend import Backend, is_logistics
+from tsp_encodings.devices.cloud.tickets import Tickets
 from tsp_encodings.devices.job import Job
 from tsp_encodings.devices.job_options import Identity, is_aer
 from tsp_encodings.encodings.base import Encoding
@@ -21,6 +22,10 @@ from tsp_encodings.storage.user_code import recordable
 from tsp_encodings.tables import with_options
 
 _ULPS = 8  # by which a default penalty may have differed where the journal was written
+NOT_SHARPENED = (
+    "were fetched by an earlier release, in which sharpen most likely did nothing. Take them as "
+    "IonQ's averaged shots. For sharpened ones, use another seed or folder."
+)
 _ONCE_PART_OF_A_JOB = ("max_execution_time", "job_tags", "environment")
 
 
@@ -48,6 +53,22 @@ class OlderJobs:
                     return name
         return self._as_format_1_named_it(job) if self._of_format_1 else None
 
+    def warn_if_doubtful(self, name: str) -> None:
+        """Warn of counts that format 4, or an earlier one, may have fetched or filed wrongly."""
+        if unkeyed := self.adapter.unkeyed_options():
+            warnings.warn(
+                f"The release that wrote {self.folder} did not note {', '.join(unkeyed)}. Its "
+                "shots are taken as this device's. If they came from another, use another folder.",
+                stacklevel=2,
+            )
+        if asks_for_sharpening(self.adapter) and not self._was_collected_later(name):
+            warnings.warn(f"The shots in {self.folder} {NOT_SHARPENED}", stacklevel=2)
+
+    def _was_collected_later(self, name: str) -> bool:
+        """Tell whether the job's ticket says how it ended, as only those of format 5 on do."""
+        ended = Tickets(self.folder, "done").all()
+        return any(ticket.holds(name) and ticket.state for ticket in ended)
+
     def _as_format_1_named_it(self, job: Job) -> str | None:
         """Find a job of a run that format 1 began. It did not name the qubits that it read."""
         job = job._replace(qubits=job.circuits[0].physical_qubits)
@@ -64,6 +85,10 @@ class OlderJobs:
     @cached_property
     def _of_format_1(self) -> set[str]:
         return jobs_of_format_1(self.folder)
+
+
+def asks_for_sharpening(adapter: Adapter) -> bool:
+    return bool(adapter.service and adapter.identity[1].get("sharpen"))
 
 
 def earlier_identities(backend: Backend) -> dict[int, list[Json]]:

@@ -15,7 +15,7 @@ from tsp_encodings.devices.fitting import check_width
 from tsp_encodings.devices.job_options import Identity
 from tsp_encodings.devices.journal import Journal
 from tsp_encodings.encodings.base import Encoding
-from tsp_encodings.errors import RunFailedError, TSPError
+from tsp_encodings.errors import RunFailedError, TooLargeError, TSPError
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.hashing import name_of
 
@@ -37,11 +37,11 @@ def open_device(adapter: Adapter, journal: Journal | None, encoding: Encoding) -
     service = adapter.service
     try:
         least, most = _checked_shots_range(adapter, encoding)
-    except RunFailedError as error:
+    except RunFailedError:
         if not (journal and service and service.is_retired()):
             raise
         least, most = stored_shots_range(journal) or _USUAL_LIMITS
-        return DeviceStatus(least, most, error)
+        return DeviceStatus(least, most, _unlisted(adapter))
     if journal and service:
         # A limit that has grown since would split the shots into other jobs.
         _, most_at_first = journal.keep_for_device(_name_of_limits, [least, most])
@@ -72,6 +72,24 @@ def check_least_shots(device: DeviceInfo, shots: int, limit: int) -> None:
             f"{device.backend} takes at least {device.limits.least_shots:,} shots a circuit, but "
             f"one would get {fewest:,}. Raise the shots."
         )
+
+
+def check_gates(device: DeviceInfo, gates: int) -> None:
+    """Raise if a circuit has more gates than the machine takes."""
+    if gates > device.limits.gates:
+        raise TooLargeError(
+            f"{device.backend} takes {device.limits.gates:,.0f} gates in a circuit, but this run's "
+            f"deepest has {gates:,}. Use fewer levels or cities."
+        )
+
+
+def _unlisted(adapter: Adapter) -> RunFailedError:
+    """Return the error for a missing machine. IBM's SDK raises the same after a passing fault."""
+    return RunFailedError(
+        f"{adapter.backend} could not be opened, since the service does not list it. The service "
+        "may be down, so run the same command again later. If the machine is retired, or not in "
+        "your plan, choose another."
+    )
 
 
 def _chip_of(adapter: Adapter) -> Chip | None:

@@ -49,7 +49,10 @@ class JudgedShots(Upgradable, Reporting):
         return content_from(vars(self))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, JudgedShots) and self.to_dict() == other.to_dict()
+        """Compare all but the records of jobs, whose IDs and dates differ in a repeated run."""
+        if not isinstance(other, JudgedShots):
+            return False
+        return self.to_dict() | {"jobs": None} == other.to_dict() | {"jobs": None}
 
     def _best_length(self) -> str:
         return "no valid tour" if self.length is None else f"length={self.length:.6g}"

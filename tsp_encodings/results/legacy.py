@@ -64,7 +64,15 @@ def _result_to_4(result: Record) -> Record:
 
 
 def _result_to_5(result: Record) -> Record:
-    return _nulls("methods_version") | result
+    return _nulls("methods_version sent_circuit") | _with_no_jobs(result)
+
+
+def _with_no_jobs(document: Record) -> Record:
+    return {"jobs": [], "calibrations": {}} | document
+
+
+def _comparison_to_5(comparison: Record) -> Record:
+    return {"circuits": []} | _with_no_jobs(comparison)
 
 
 def _score_to_4(score: Record) -> Record:
@@ -98,5 +106,7 @@ _STEPS: dict[tuple[str, int], Callable[[Record], Record]] = {
     ("result", 5): _result_to_5,
     ("score", 4): _score_to_4,
     ("comparison", 4): _comparison_to_4,
+    ("comparison", 5): _comparison_to_5,
     ("curves", 4): _curves_to_4,
+    ("curves", 5): _with_no_jobs,
 }

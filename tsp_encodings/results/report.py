@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from tsp_encodings.circuits.gates import gates_from_record, wire_count
+from tsp_encodings.devices.job_record import jobs_summary
 from tsp_encodings.problems.problem import Problem, Tour
 from tsp_encodings.results.controls import UntrainedSource, uniform_tours
 from tsp_encodings.results.hints import hint
@@ -37,6 +38,7 @@ def result_report(result: ResultFields) -> Report:
         *_sample_size(result),
         *top_tours_table(f"Most frequent tours ({final})", result.frequent_tours, result.problem),
         *filter(None, [hint(result)]),
+        *jobs_summary(result.jobs),
     ]
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TypedDict
 
+from tsp_encodings.devices.job_record import JobRecord
 from tsp_encodings.problems.problem import Problem, Tour
 from tsp_encodings.results.controls import UntrainedSource
 from tsp_encodings.results.evaluation import LastTrained, Repaired
@@ -77,4 +78,7 @@ class ResultFields:
     chip: PatchedChip | None = None
     frequent_tours: list[StoredTour] | None = None
     methods_version: int | None = None
+    jobs: list[JobRecord] = field(default_factory=list)
+    calibrations: dict[str, Record] = field(default_factory=dict)
+    sent_circuit: str | None = None
     _tightened_far_roads: bool = False  # its circuit was tightened without a cap on the longest

@@ -9,6 +9,8 @@ import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
 from typing import NoReturn, TypeVar
 
 import numpy as np
@@ -40,7 +42,7 @@ from tsp_encodings.results.evaluation import last_trained_record
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.results.result import Result
 from tsp_encodings.runs.connecting import Steps, fitted, opened
-from tsp_encodings.runs.methods_record import Beginning
+from tsp_encodings.runs.methods_record import Beginning, new_beginning
 from tsp_encodings.runs.recording import Round
 from tsp_encodings.runs.training import train_afresh
 from tsp_encodings.shots.counts import Counts
@@ -65,20 +67,22 @@ def guess_beginning(
 
     Nothing is opened, sent or written.
     """
-    candidates = _candidates(plan, journal)
-    if len(candidates) == 1:
-        return candidates[0]
 
-    def evidence(beginning: Beginning) -> tuple[int, bool]:
+    def replayed(beginning: Beginning) -> tuple[Beginning, _Replay]:
         candidate = plan_as_begun(plan, beginning, journal, stored)
         with warnings.catch_warnings(action="ignore"), listening(None):
             replay = opened(candidate, memory, _Replay)
             with suppress(_NotInJournal, TSPError):
                 steps(fitted(candidate, replay), replay)
-        # Version 4 shares a run's first jobs with today's. The format of their files tells.
-        return replay.found, replay.found_older and beginning["version"] == 4
+        return beginning, replay
 
-    return max(candidates, key=evidence)
+    def evidence(tried: tuple[Beginning, _Replay]) -> tuple[int, bool]:
+        beginning, replay = tried
+        # Version 4 shares a run's first jobs with today's. The format of their files tells.
+        return replay.found, bool(replay.older_circuits) and beginning["version"] == 4
+
+    beginning, replay = max(map(replayed, _candidates(plan, journal)), key=evidence)
+    return {**beginning, "older_circuits": len(replay.older_circuits)}
 
 
 def _candidates(plan: Plan, journal: Journal) -> list[Beginning]:
@@ -91,10 +95,11 @@ def _candidates(plan: Plan, journal: Journal) -> list[Beginning]:
         versions.append(4)
     if (has_format_1 or formats - {4}) and differs_in_version_3(plan):
         versions.append(3)
-    found: list[Beginning] = [{"version": each, "quirks": quirks} for each in versions]
+    ways = [(version, quirks) for version in versions]
     if has_format_1:
-        found += [{"version": 1, "quirks": each} for each in (quirks, [*quirks, _BATCHES])]
-    return found
+        ways += [(1, quirks), (1, [*quirks, _BATCHES])]
+    run = new_beginning(plan, journal)["run"]
+    return [{"version": version, "run": run, "quirks": each} for version, each in ways]
 
 
 def plan_as_begun(
@@ -125,7 +130,11 @@ class _Replay(Connection):
     """A connection that answers from the journal alone, and counts what it finds there."""
 
     found = 0
-    found_older = False  # an earlier release wrote some job that it found
+
+    @cached_property
+    def older_circuits(self) -> set[tuple[Path, int]]:
+        """Those that it found in the files of an earlier release."""
+        return set()
 
     def _open(self) -> DeviceStatus:
         stored = stored_shots_range(self.journal) if self.journal else None
@@ -135,7 +144,14 @@ class _Replay(Connection):
         raise _NotInJournal
 
     def together(self, steps: Sequence[Callable[[], T]]) -> list[T]:
-        return [step() for step in steps]
+        """Take every step, as a cloud's queue would, even if an earlier one finds nothing."""
+        outcomes = []
+        for step in steps:
+            with suppress(_NotInJournal):
+                outcomes.append(step())
+        if len(outcomes) < len(steps):
+            raise _NotInJournal
+        return outcomes
 
     def keep(self, name: str, record: Record) -> None:
         self.memory[name] = record
@@ -171,7 +187,8 @@ class _Replay(Connection):
         file = self.journal and self.journal.file_of(job)
         entry = read_entry(file.parent, file.stem) if file else None
         self.found += bool(entry)
-        self.found_older |= bool(file and documents.is_older(file))
+        if file and documents.is_older(file):
+            self.older_circuits.update((file, place) for place in range(len(job.circuits)))
         if not entry or not all(entry.counts):
             raise _NotInJournal
         self.jobs.qubits_read = entry.qubits

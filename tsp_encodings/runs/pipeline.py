@@ -12,15 +12,16 @@ from tsp_encodings import progress
 from tsp_encodings.algorithms import costs
 from tsp_encodings.algorithms.callback import Callback, Watcher, watcher_for
 from tsp_encodings.algorithms.plan import Plan
-from tsp_encodings.algorithms.run_spec import METHODS_VERSION
 from tsp_encodings.algorithms.trained import Trained
-from tsp_encodings.devices.bill import Bill
+from tsp_encodings.devices.backend import scope_of, within
+from tsp_encodings.devices.bill import asking_the_services
 from tsp_encodings.devices.cloud.job_queue import Replan
 from tsp_encodings.devices.connection import Connection, TrainingCache
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.results.result import Result
 from tsp_encodings.runs.connecting import fitted, opened
-from tsp_encodings.runs.methods_record import write_beginning
+from tsp_encodings.runs.methods_record import new_beginning, read_beginning, write_beginning
+from tsp_encodings.runs.paying import Account, BilledRun, hold_while_queued
 from tsp_encodings.runs.recording import Round, make_result
 from tsp_encodings.runs.resuming import as_it_would_resume, as_its_version_reports, resumed
 from tsp_encodings.runs.training import train
@@ -34,10 +35,15 @@ def connect(plan: Plan, memory: TrainingCache) -> tuple[Plan, Connection]:
     with progress.step("Routing the circuit"):
         routed = fitted(plan, connection)
     largest = costs.largest_circuit(routed)
-    for _, shots in {*costs.device_batches(routed), (1, routed.schedule.last)}:
+    last = [] if plan.sampled_apart else [(1, routed.schedule.last)]
+    for _, shots in {*costs.device_batches(routed), *last}:
         connection.check_shots(shots, largest)
-    if connection.journal and plan.methods_version == METHODS_VERSION:
-        write_beginning(plan, connection.journal, {"version": METHODS_VERSION})
+    if journal := connection.journal:
+        beginning = read_beginning(plan, journal)
+        if beginning is None:
+            beginning = new_beginning(plan, journal)
+            write_beginning(plan, journal, beginning)
+        connection.books.run = beginning["run"]
     return routed, connection
 
 
@@ -55,11 +61,26 @@ def check_reference(plan: Plan) -> None:
         reference_for(plan, costs.estimate(plan).seconds)
 
 
-def bill_of(plan: Plan) -> Bill:
-    """Return the run's bill. A training in a cloud may take other steps under older methods."""
-    if plan.trains_on_device and plan.device.cloud:
-        plan = as_it_would_resume(plan, train)
-    return costs.bill(plan)
+def account_of(plan: Plan) -> Account:
+    """Return the run's bill, under the methods that began it, and what it has paid."""
+    if not plan.device.may_cost:
+        return Account([BilledRun(plan, costs.bill(plan))])
+    resumed_plan, beginning = as_it_would_resume(plan, all_rounds)
+    return Account([BilledRun(plan, costs.bill(resumed_plan), beginning)])
+
+
+def _within_its_cap(plan: Plan) -> Plan:
+    """Refuse a paid run that would pass its cap, and else return it with that cap in force."""
+    device = plan.device
+    lacks_consent = device.cloud and not device.backend.yes  # `connect` says so
+    if not device.may_cost or lacks_consent or scope_of(device.backend):
+        return plan
+    hold_while_queued([plan])
+    with asking_the_services():
+        account = account_of(plan)
+        account.check_cap()
+        backend = within(device.backend, account.scope())
+    return replace(plan, device=replace(device, backend=backend))
 
 
 def solve(
@@ -72,8 +93,9 @@ def solve(
     """
     memory = TrainingCache()
     with progress.never_silent(show_progress):
+        plan = _within_its_cap(plan)
         if resumes:
-            plan = resumed(plan, _rounds, memory)
+            plan = resumed(plan, all_rounds, memory)
         while True:
             with suppress(Replan):
                 return _solved(plan, memory, show_progress, callback)
@@ -94,7 +116,7 @@ def _solved(
         progress.progress_bar(show_progress, unit, total) as update,
         progress.listening(lambda share: update(round(share * total))),
     ):
-        rounds = _rounds(plan, connection, watch)
+        rounds = all_rounds(plan, connection, watch)
     reference = reference_for(plan, time.monotonic() - began)
     reference = reference.having_seen(rounds[-1].best.length)
     with progress.step("Running the classical controls"):
@@ -121,7 +143,8 @@ def solve_or_warn(plan: Plan, show_progress: bool, callback: Callback | None) ->
     return result
 
 
-def _rounds(plan: Plan, connection: Connection, watch: Watcher | None = None) -> list[Round]:
+def all_rounds(plan: Plan, connection: Connection, watch: Watcher | None = None) -> list[Round]:
+    """Train and sample, once for each round. That is all that the run asks of its device."""
     rounds: list[Round] = []
     count = plan.schedule.rounds
     for done in range(count):

@@ -3,6 +3,7 @@
 from numpy.typing import ArrayLike
 
 from tsp_encodings.algorithms.callback import Callback
+from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.qaoa.plan import qaoa_plan
 from tsp_encodings.algorithms.qaoa.settings import InitialState, MixerLike, QAOASettings
 from tsp_encodings.algorithms.settings import WarmStartFrom, checked_params
@@ -12,6 +13,7 @@ from tsp_encodings.encodings.base import Encoding, Penalty
 from tsp_encodings.results.result import Result
 from tsp_encodings.runs.pipeline import solve_or_warn
 from tsp_encodings.shots.objectives import ObjectiveLike
+from tsp_encodings.storage.documents import Record
 
 
 def qaoa(
@@ -81,7 +83,13 @@ def qaoa(
         callback: as for `vqe`, after each step of the optimiser.
         progress: show a bar on standard error.
     """
+    return solve_or_warn(plan_of_qaoa(locals()), progress, callback)
+
+
+def plan_of_qaoa(arguments: Record) -> Plan:
+    """Return the run that these arguments of `qaoa` ask for."""
+    levels, params = arguments["levels"], arguments["params"]
     if levels is None and params is not None:
         levels = [None, *checked_params("params", params).shape][-1]
-    plan = qaoa_plan(encoding, QAOASettings.from_arguments(locals()), device, seed)
-    return solve_or_warn(plan, progress, callback)
+    settings = QAOASettings.from_arguments(arguments | {"levels": levels})
+    return qaoa_plan(arguments["encoding"], settings, arguments["device"], arguments["seed"])

@@ -52,7 +52,9 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
         given = adapter.backend.device
         own["device"] = adapter.name if isinstance(given, str) else full_name(type(given))
     tour = None if best.tour is None else plan.numbering.to_given(best.tour)
-    qubits, chip = adapter.target.qubits_of(layout), None
+    sent = None if trained.interrupted else connection.jobs.sent
+    qubits, chip = connection.qubits_of(layout, sent), None
+    provenance = connection.books.provenance()
     if qubits and layout and layout.patches and layout.physical:
         chip = {"couplings": layout.chip_edges, "patches": layout.patches}
     counts = last.raw.counts
@@ -92,7 +94,10 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
         chip=plain(chip),
         counts=counts.to_mapping(),
         final_lengths=last.histogram().record(),
-        versions=versions(),
+        versions=versions() | provenance.versions,
         frequent_tours=frequent,
         methods_version=plan.methods_version,
+        jobs=provenance.jobs,
+        calibrations=provenance.calibrations,
+        sent_circuit=sent.text if sent else None,
     )

@@ -6,14 +6,19 @@ This is the one way from a run to the code of earlier releases.
 from tsp_encodings.algorithms.methods import last_change
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.run_spec import METHODS_VERSION
-from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.connection import TrainingCache
 from tsp_encodings.devices.journal import Journal
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.results.result import Result
 from tsp_encodings.runs import legacy
 from tsp_encodings.runs.connecting import Steps
-from tsp_encodings.runs.methods_record import Beginning, read_beginning, write_beginning
+from tsp_encodings.runs.methods_record import (
+    Beginning,
+    journal_of,
+    new_beginning,
+    read_beginning,
+    write_beginning,
+)
 from tsp_encodings.runs.recording import Round
 
 
@@ -30,9 +35,11 @@ def resumed(
             anything, if an earlier release wrote to the journal and left no record of this run.
         stored_training: finds this kind of run's training in such a journal.
     """
-    journal = _journal_of(plan)
-    beginning = journal and _beginning(plan, journal, steps, memory, stored_training)
-    if not (journal and beginning):
+    if not any(folder.is_dir() for folder in plan.device.journals):
+        return plan
+    journal = journal_of(plan)
+    beginning = _beginning(plan, journal, steps, memory, stored_training)
+    if beginning is None:
         return plan
     write_beginning(plan, journal, beginning)
     if _is_as_today(plan, beginning):
@@ -42,13 +49,18 @@ def resumed(
     return plan
 
 
-def as_it_would_resume(plan: Plan, steps: Steps) -> Plan:
-    """Return the plan as `resumed` does, but write nothing and warn of nothing."""
-    journal = _journal_of(plan)
-    beginning = journal and _beginning(plan, journal, steps, {}, legacy.training_of_a_run)
-    if not (journal and beginning) or _is_as_today(plan, beginning):
-        return plan
-    return legacy.plan_as_begun(plan, beginning, journal, legacy.training_of_a_run)
+def as_it_would_resume(
+    plan: Plan, steps: Steps, stored_training: legacy.StoredTraining = legacy.training_of_a_run
+) -> tuple[Plan, Beginning]:
+    """Return the plan as `resumed` does, and its beginning, but write nothing and warn of nothing.
+
+    The plan's device must have a journal, as each has that may cost money.
+    """
+    journal = journal_of(plan)
+    beginning = _beginning(plan, journal, steps, {}, stored_training)
+    if beginning is None or _is_as_today(plan, beginning):
+        return plan, beginning or new_beginning(plan, journal)
+    return legacy.plan_as_begun(plan, beginning, journal, stored_training), beginning
 
 
 def as_its_version_reports(result: Result, last: Round, reference: Reference) -> Result:
@@ -56,14 +68,6 @@ def as_its_version_reports(result: Result, last: Round, reference: Reference) ->
     if last.plan.methods_version == METHODS_VERSION:
         return result
     return legacy.amended_result(result, last, reference)
-
-
-def _journal_of(plan: Plan) -> Journal | None:
-    folders = plan.device.journals
-    if not any(folder.is_dir() for folder in folders):
-        return None
-    adapter = adapter_for(plan.device.backend, plan.encoding.n_qubits, plan.circuit.ancillas)
-    return Journal(folders, adapter, plan.encoding)
 
 
 def _beginning(

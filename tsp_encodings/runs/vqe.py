@@ -3,6 +3,7 @@
 from numpy.typing import ArrayLike
 
 from tsp_encodings.algorithms.callback import Callback
+from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.settings import WarmStartFrom
 from tsp_encodings.algorithms.vqe.plan import vqe_plan
 from tsp_encodings.algorithms.vqe.settings import AnsatzLike, OptimizerLike, VQESettings
@@ -12,6 +13,7 @@ from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.results.result import Result
 from tsp_encodings.runs.pipeline import solve_or_warn
 from tsp_encodings.shots.objectives import ObjectiveLike
+from tsp_encodings.storage.documents import Record
 
 
 def vqe(
@@ -66,5 +68,10 @@ def vqe(
             `shots_used`, and the best `tour` and `length`. Returning True ends the training.
         progress: show a bar on standard error.
     """
-    plan = vqe_plan(encoding, VQESettings.from_arguments(locals()), device, seed)
-    return solve_or_warn(plan, progress, callback)
+    return solve_or_warn(plan_of_vqe(locals()), progress, callback)
+
+
+def plan_of_vqe(arguments: Record) -> Plan:
+    """Return the run that these arguments of `vqe` ask for."""
+    settings = VQESettings.from_arguments(arguments)
+    return vqe_plan(arguments["encoding"], settings, arguments["device"], arguments["seed"])

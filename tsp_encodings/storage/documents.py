@@ -8,7 +8,7 @@ import re
 import uuid
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -149,7 +149,11 @@ def stamp(kind: str, content: Mapping[str, Json]) -> Record:
 
 def versions() -> dict[str, str]:
     """Return the versions of this package, and of those on which its numbers depend."""
-    return {"tsp-encodings": __version__} | {name: _version(name) for name in _LIBRARIES}
+    return {"tsp-encodings": __version__} | versions_of(_LIBRARIES)
+
+
+def versions_of(packages: Iterable[str]) -> dict[str, str]:
+    return {name: _version(name) for name in packages}
 
 
 @cache

@@ -9,7 +9,8 @@ from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.devices.connection import Connection, TrainingCache
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.runs import resuming
-from tsp_encodings.runs.connecting import Steps
+from tsp_encodings.runs.legacy import StoredTraining, training_of_a_run
+from tsp_encodings.runs.methods_record import Beginning
 from tsp_encodings.storage import documents
 from tsp_encodings.studies.comparison import legacy as rows
 from tsp_encodings.studies.comparison.row_run import RowRun
@@ -23,6 +24,7 @@ _KINDS = {
     "qaoa-curve": legacy.OlderKind(curves.upgraded_qaoa_curve),
     "vqe-curve": legacy.OlderKind(curves.upgraded_vqe_curve, curves.with_todays_keys),
 }
+_STORED_TRAININGS = {"row": rows.training_of_format_2, "qaoa-curve": curves.training_of_format_2}
 
 
 def older_runs_in(study: Path) -> OlderRuns | None:
@@ -31,12 +33,24 @@ def older_runs_in(study: Path) -> OlderRuns | None:
     return OlderRuns(study, _KINDS) if has_some else None
 
 
-def resumed(task: Task, plan: Plan, steps: Steps, memory: TrainingCache) -> Plan:
+def resumed(task: Task, memory: TrainingCache) -> Plan:
     """Return a paid run's plan under the methods that began it. A free run takes today's."""
+    procedure = task.setup.procedure
+    plan = procedure.plan_of(task)
     if not plan.device.may_cost:
         return plan
-    stored = rows.training_of_format_2 if plan.sampled_apart else curves.training_of_format_2
-    return resuming.resumed(plan, steps, memory, partial(stored, task))
+    return resuming.resumed(plan, procedure.steps(task), memory, _stored_training(task))
+
+
+def as_it_would_resume(task: Task, plan: Plan) -> tuple[Plan, Beginning]:
+    """Return a paid run's plan as `resumed` does, and its beginning, but write nothing."""
+    steps = task.setup.procedure.steps(task)
+    return resuming.as_it_would_resume(plan, steps, _stored_training(task))
+
+
+def _stored_training(task: Task) -> StoredTraining:
+    find = _STORED_TRAININGS.get(task.setup.procedure.name)
+    return partial(find, task) if find else training_of_a_run
 
 
 def label_of_noise(plan: Plan, label: list[object]) -> object:

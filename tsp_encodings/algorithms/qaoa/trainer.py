@@ -19,7 +19,7 @@ from tsp_encodings.algorithms.qaoa.model import TRAINING_SHOTS, QAOAModel
 from tsp_encodings.algorithms.qaoa.settings import ROW_RESERVE, QAOASettings
 from tsp_encodings.algorithms.run_spec import RunSpec
 from tsp_encodings.algorithms.trained import Trained, TrainingLog
-from tsp_encodings.algorithms.trainer import ShotSchedule, Trainer, Traits
+from tsp_encodings.algorithms.trainer import FEWER_SHOTS, ShotSchedule, Trainer, Traits
 from tsp_encodings.circuits.gates import GENERIC_ANGLE, Gate
 from tsp_encodings.devices.adapters.builtin import SIMULATOR
 from tsp_encodings.devices.adapters.plugin import adjoint_device
@@ -145,6 +145,11 @@ class QAOATrainer(Trainer):
     def facts(self, run: RunSpec) -> Record:
         return {"objective's shots": self.settings.shots, "before": self.best_before}
 
+    def economies(self, run: RunSpec) -> list[Record]:
+        if self._from_shots:
+            return [{"train": "simulator", "budget": None}]
+        return [{"shots": max(run.device.safe_shots, self.settings.shots // FEWER_SHOTS)}]
+
     def warm_start(self) -> Record | None:
         return self.warm and self.warm | {"bias": self.model.mixer.bias}
 
@@ -185,7 +190,7 @@ class QAOATrainer(Trainer):
             return 0, TRAINING_SHOTS
         spare = self.settings.budget - self._held_back(run)
         circuits = 2 * self.starts
-        shots = max(TRAINING_SHOTS, run.training_device.limits.least_shots)
+        shots = max(TRAINING_SHOTS, run.training_device.limits.planned_shots)
         if run.training_device.few_steps:
             shots = max(shots, spare // (circuits * _QUEUED_STEPS))
         if spare < circuits * shots:

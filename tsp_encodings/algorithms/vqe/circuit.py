@@ -44,6 +44,10 @@ class AnsatzCircuit(ParametricCircuit):
     def some_angles(self) -> np.ndarray:
         return self.start
 
+    def densest_angles(self) -> np.ndarray:
+        # For registers, unequal amplitudes on all codes take the most gates.
+        return np.linspace(1, 2, len(self.start)) if self.ansatz.registers else self.start
+
     def other_angles(self) -> np.ndarray:
         """Return angles that differ from the first ones in every place."""
         return 1.3 * self.start + 0.7
@@ -51,8 +55,7 @@ class AnsatzCircuit(ParametricCircuit):
     def routed_for(self, chip: Chip | None, connection: Connection) -> Self:
         registers = self.ansatz.registers
         if chip and self.in_patches:
-            # Unequal amplitudes on all codes take the most gates.
-            densest = self.gates(np.linspace(1, 2, len(self.start)))
+            densest = self.gates(self.densest_angles())
             return replace(self, layout=patched_layout(densest, chip, connection, registers))
         return replace(self, layout=layout_for(self.gates(self.start), chip, connection, registers))
 

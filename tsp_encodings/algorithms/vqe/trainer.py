@@ -11,7 +11,7 @@ from tsp_encodings.algorithms.optimizers.fisher import Fisher
 from tsp_encodings.algorithms.optimizers.training import Training
 from tsp_encodings.algorithms.run_spec import RunSpec
 from tsp_encodings.algorithms.trained import Trained, TrainingLog
-from tsp_encodings.algorithms.trainer import ShotSchedule, Trainer, Traits
+from tsp_encodings.algorithms.trainer import FEWER_SHOTS, ShotSchedule, Trainer, Traits
 from tsp_encodings.algorithms.vqe.circuit import AnsatzCircuit
 from tsp_encodings.algorithms.vqe.schedule import LEAST_STEPS, Schedule
 from tsp_encodings.algorithms.vqe.settings import VQESettings
@@ -141,6 +141,10 @@ class VQETrainer(Trainer):
     def facts(self, run: RunSpec) -> Record:
         return {"objective's shots": self._steps(run).last}
 
+    def economies(self, run: RunSpec) -> list[Record]:
+        larger_steps = {"shots": self._steps(run).shots * FEWER_SHOTS}
+        return [larger_steps, {"budget": self.settings.budget // FEWER_SHOTS}]
+
     def warm_start(self) -> Record | None:
         return self.warm.record() if self.warm else None
 
@@ -150,7 +154,7 @@ class VQETrainer(Trainer):
 
     def _steps(self, run: RunSpec) -> Schedule:
         device, budget = run.training_device, self.settings.budget
-        least = device.limits.least_shots
+        least = device.limits.planned_shots
         if device.few_steps:
             least = max(least, min(device.safe_shots, budget // LEAST_STEPS))
         shots, circuits = self.settings.shots, self._circuits_a_step

@@ -92,6 +92,13 @@ class Adapter(ABC):
         """Return the capacity, if it can be known without contacting a service."""
         return None if self.cloud or self.unknown else self.capacity()
 
+    def doubt_without_contact(self) -> str | None:
+        """Say what a dry run cannot vouch for, beyond the usual."""
+        if self.service and self.known_capacity() is None:
+            machine = self.service.machine_name()
+            return f"We do not know the width of {machine}, so only a real run can check it."
+        return None
+
     def check_circuit(self, placed: MappedCircuit) -> None:  # noqa: B027
         """Raise if a simulator's methods cannot hold this circuit, though its qubits fit."""
 
@@ -109,6 +116,10 @@ class Adapter(ABC):
     def shaping_options(self) -> Record:
         """Return the options that change a job, unless they are at their default."""
         return shaping_among(job_options(self.backend), None)
+
+    def unkeyed_options(self) -> Record | None:
+        """Return the options that a job's key leaves out, if they may choose another machine."""
+        return None
 
     def recorded_options(self) -> Record:
         """Return what a result keeps of the options, with any default of ours that bears on it."""

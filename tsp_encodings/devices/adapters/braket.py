@@ -1,5 +1,6 @@
 """Amazon Braket's plugin. Its local simulator cannot be seeded."""
 
+import json
 import math
 import sys
 from collections.abc import Sequence
@@ -9,22 +10,23 @@ from tsp_encodings.circuits.gates import Gate, Operator
 from tsp_encodings.circuits.routing.layout import Layout, MappedCircuit
 from tsp_encodings.devices.adapters.base import Capacity
 from tsp_encodings.devices.adapters.braket_target import BraketTarget
-from tsp_encodings.devices.adapters.ionq import FORTE_QUBITS
 from tsp_encodings.devices.adapters.limits import Limits
 from tsp_encodings.devices.adapters.plugin import PluginAdapter, PluginDevice
-from tsp_encodings.devices.backend import Backend
+from tsp_encodings.devices.backend import Backend, without_account_numbers
 from tsp_encodings.devices.cloud.braket import BraketService
 from tsp_encodings.devices.cloud.braket_chip import (
     verbatim_circuit,
 )
 from tsp_encodings.devices.cloud.job_queue import kept_open
+from tsp_encodings.devices.cloud.known_machines import FORTE_QUBITS, braket_machine
 from tsp_encodings.devices.cloud.service import Prepared
 from tsp_encodings.devices.job_options import Shaping, job_options, shaping_among
 from tsp_encodings.errors import TSPError
 from tsp_encodings.simulators.capacity import qubits_in_memory
 from tsp_encodings.storage.documents import Record
 
-_IONQ_GATE_SHOTS, _IONQ_MITIGATED_SHOTS = 1_000_000, 2500  # of a task
+_IONQ_GATE_SHOTS = 1_000_000  # of a task
+_IONQ_MITIGATED_SHOTS, _IONQ_RESERVED_MITIGATED_SHOTS = 2500, 500  # the fewest
 _SHAPING: Shaping = {
     **dict.fromkeys(("device_arn", "device_parameters", "noise_model", "inputs")),
     **dict.fromkeys(("gate_definitions", "experimental_capabilities")),
@@ -71,13 +73,21 @@ class AwsAdapter(_BraketAdapter):
         verbatim = bool(options.get("verbatim") or getattr(self.given, "_verbatim", False))
         self.target = BraketTarget(self, verbatim)
         self.service = BraketService(self)
-        if "/ionq/" in str(options.get("device_arn") or options.get("backend")):
+        self.arn = str(options.get("device_arn") or options.get("backend"))
+        known = braket_machine(self.arn)
+        gates = known.reserved_gates if options.get("reservation_arn") else known.gates
+        self.limits = self.limits._replace(gates=gates)
+        if "/ionq/" in self.arn:
             self.limits = _with_ionqs_limits(self.limits, options)
 
     def shaping_options(self) -> Record:
         options = self.options_in_effect()
         arn = options.get("backend")  # as an open device tells it
         return shaping_among({"device_arn": arn} | options, _SHAPING)
+
+    def recorded_options(self) -> Record:
+        """Hide the account's number, which a reservation and the usual bucket's name hold."""
+        return json.loads(without_account_numbers(json.dumps(super().recorded_options())))
 
     def wires_for(self, layout: Layout | None) -> Sequence[int]:
         """Return wires in the order of their qubits, as the columns of a reply are."""
@@ -113,8 +123,7 @@ class AwsAdapter(_BraketAdapter):
     def known_capacity(self) -> Capacity | None:
         if self.given is not None:
             return self.capacity()
-        arn = str(self.options.get("device_arn"))
-        return Capacity(FORTE_QUBITS, arn) if "/ionq/forte" in arn.lower() else None
+        return Capacity(FORTE_QUBITS, self.arn) if "/ionq/forte" in self.arn.lower() else None
 
     def check_installed(self) -> None:
         super().check_installed()
@@ -133,8 +142,12 @@ class AwsAdapter(_BraketAdapter):
 
 def _with_ionqs_limits(limits: Limits, options: Record) -> Limits:
     """Add the limit on gates times shots, which a reservation lifts, and that of mitigation."""
-    gate_shots = math.inf if options.get("reservation_arn") else _IONQ_GATE_SHOTS
+    is_reserved = bool(options.get("reservation_arn"))
+    gate_shots = math.inf if is_reserved else _IONQ_GATE_SHOTS
     limits = limits._replace(gate_shots=gate_shots, other_gate_shots=(_IONQ_GATE_SHOTS, math.inf))
-    if "errormitigation" in str(options.get("device_parameters")).lower():
-        return limits.with_least_shots(_IONQ_MITIGATED_SHOTS)
-    return limits
+    if "errormitigation" not in str(options.get("device_parameters")).lower():
+        return limits
+    # A training takes the same steps with a reservation as without, so that it keeps its jobs.
+    limits = limits._replace(least_planned_shots=_IONQ_MITIGATED_SHOTS)
+    least = _IONQ_RESERVED_MITIGATED_SHOTS if is_reserved else _IONQ_MITIGATED_SHOTS
+    return limits.with_least_shots(least)

@@ -9,11 +9,12 @@ from tsp_encodings.devices.adapters.plugin import PluginAdapter, PluginDevice
 from tsp_encodings.devices.adapters.target import Target, counts_if_changed, without_cz
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.cloud.ionq import IonQService
+from tsp_encodings.devices.cloud.known_machines import FORTE_QUBITS, IONQ_SIMULATOR_QUBITS
 from tsp_encodings.devices.job_options import Shaping, job_options, shaping_among
 from tsp_encodings.errors import TSPError, check_bool
 from tsp_encodings.storage.documents import Record
 
-_DEBIASED_SHOTS, _MAX_SHOTS, FORTE_QUBITS = 500, 1_000_000, 36
+_DEBIASED_SHOTS, _MAX_SHOTS = 500, 1_000_000
 _SHAPING: Shaping = {
     **dict.fromkeys(("backend", "target", "compilation", "error_mitigation", "noise_seed")),
     "gateset": "qis",
@@ -28,6 +29,9 @@ class IonQTarget(Target):
 
     def native_counts(self, placed: MappedCircuit) -> GateCounts | None:
         return counts_if_changed(placed.gates, without_cz(placed.gates))
+
+    def gate_count(self, placed: MappedCircuit) -> int:
+        return len(without_cz(placed.gates))
 
 
 class IonQAdapter(PluginAdapter):
@@ -46,6 +50,8 @@ class IonQAdapter(PluginAdapter):
             self.limits = self.limits.with_least_shots(_DEBIASED_SHOTS)
 
     def capacity(self) -> Capacity:
+        if self.debiasing is None:
+            return Capacity(IONQ_SIMULATOR_QUBITS, "IonQ's simulator")
         machine = str(self.options.get("backend") or getattr(self.given, "target", ""))
         return Capacity(FORTE_QUBITS, machine) if "forte" in machine else super().capacity()
 

@@ -1,7 +1,8 @@
 """Plugins for which we have no adapter of their own."""
 
 from tsp_encodings.devices.adapters.plugin import PluginAdapter
-from tsp_encodings.devices.backend import Backend
+from tsp_encodings.devices.backend import Backend, where_jobs_go
+from tsp_encodings.storage.documents import Record
 
 # Words in the name or the module of a device that sends its jobs away.
 REMOTE = (
@@ -11,7 +12,13 @@ REMOTE = (
 )
 
 
-class BlockingCloudAdapter(PluginAdapter):
+class _ForeignAdapter(PluginAdapter):
+    def unkeyed_options(self) -> Record:
+        """Return such as `region` and `url`, which for this plugin may be more than logistics."""
+        return where_jobs_go(self.backend.public_options)
+
+
+class BlockingCloudAdapter(_ForeignAdapter):
     """A cloud plugin that submits and waits in one call, so that an abandoned job is lost."""
 
     cloud = True
@@ -22,7 +29,7 @@ class BlockingCloudAdapter(PluginAdapter):
         self.limits = self.limits._replace(circuits=1)
 
 
-class UnknownAdapter(PluginAdapter):
+class UnknownAdapter(_ForeignAdapter):
     """A plugin of which we cannot tell where its jobs go."""
 
     unknown = True

@@ -6,7 +6,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
-from functools import cached_property
+from functools import cache, cached_property
 from logging.handlers import BufferingHandler
 from typing import TYPE_CHECKING, Any
 
@@ -19,8 +19,15 @@ from tsp_encodings.devices.adapters.base import Capacity
 from tsp_encodings.devices.adapters.plugin import PluginAdapter, PluginDevice, patched
 from tsp_encodings.devices.adapters.target import Target
 from tsp_encodings.devices.backend import Backend
-from tsp_encodings.devices.cloud.ibm import ACCOUNT_KEYS, MAX_SHOTS, IBMService, measured_in
+from tsp_encodings.devices.cloud.ibm import (
+    ACCOUNT_KEYS,
+    FRACTIONAL,
+    NO_FRACTIONAL_GATES,
+    IBMService,
+    measured_in,
+)
 from tsp_encodings.devices.cloud.job_queue import kept_open
+from tsp_encodings.devices.cloud.known_machines import IBM_MACHINES, IBM_RETIRED
 from tsp_encodings.devices.job_options import is_aer, job_options, shaping_among
 from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.simulators.capacity import qubits_in_memory
@@ -175,7 +182,7 @@ class QiskitRemoteAdapter(PluginAdapter):
         self.limits = self.limits._replace(circuits=1)
         # Another provider's backend goes through the plugin, which submits and waits at once.
         if self.cloud and _is_ibms(self._chosen):
-            self.service = IBMService(self)
+            self.service = IBMService(self, getattr(self._chosen, "name", self._chosen))
 
     def shaping_options(self) -> Record:
         given = job_options(self.backend)
@@ -192,8 +199,8 @@ class QiskitRemoteAdapter(PluginAdapter):
 
     def shots_range(self) -> tuple[int, int]:
         configuration = getattr(self.machine, "configuration", lambda: None)()
-        usual = MAX_SHOTS if self.service else sys.maxsize
-        return 1, getattr(configuration, "max_shots", None) or usual
+        most = getattr(configuration, "max_shots", None) or sys.maxsize
+        return 1, int(min(most, self.service.job_limits().shots)) if self.service else most
 
     def capacity(self) -> Capacity:
         qubits = self.machine.num_qubits
@@ -204,18 +211,27 @@ class QiskitRemoteAdapter(PluginAdapter):
         return Capacity(qubits, self.machine.name)
 
     def known_capacity(self) -> Capacity | None:
-        """Go by Qiskit's snapshot of a machine that is only named, since its width stays."""
+        """Go by our table or Qiskit's snapshot of a machine that is only named."""
         if not (self.cloud and isinstance(self._chosen, str)):
             return self.capacity()
-        with suppress(TSPError):
-            snapshot = local_backend(self._chosen.replace("ibm_", "fake_", 1))
-            return Capacity(snapshot.num_qubits, self._chosen)
-        return None
+        qubits = _known_width(self._chosen)
+        return Capacity(qubits, self._chosen) if qubits else None
+
+    def doubt_without_contact(self) -> str | None:
+        if isinstance(self._chosen, str) and (date := IBM_RETIRED.get(self._chosen)):
+            return f"IBM retired {self._chosen} on {date}. Choose another, such as ibm_fez."
+        return super().doubt_without_contact()
+
+    def check_installed(self) -> None:
+        super().check_installed()
+        if self.options.get(FRACTIONAL):
+            raise TSPError(f"{NO_FRACTIONAL_GATES} Leave {FRACTIONAL} out.")
 
     def open_on(self, wires: int) -> PluginDevice:
         import pennylane as qml
 
-        options = {key: value for key, value in self.options.items() if key not in ACCOUNT_KEYS}
+        ours = (*ACCOUNT_KEYS, FRACTIONAL)
+        options = {key: value for key, value in self.options.items() if key not in ours}
         if "noise_model" in options and self.machine.name.startswith("fake"):
             raise TSPError("A fake backend overwrites noise_model with its own. Use qiskit.aer.")
         return qml.device(self.name, wires=wires, **options | {"backend": self.machine})
@@ -277,6 +293,15 @@ class QiskitRemoteAdapter(PluginAdapter):
         if self._login is None:
             self._login = kept_open([self._chosen, self._keys], lambda: _ibm_account(self._keys))
         return self._login
+
+
+@cache
+def _known_width(name: str) -> int | None:
+    if name in IBM_MACHINES:
+        return IBM_MACHINES[name].qubits
+    with suppress(TSPError):
+        return local_backend(name.replace("ibm_", "fake_", 1)).num_qubits
+    return None
 
 
 def _is_local(backend: object) -> bool:

@@ -2,6 +2,7 @@
 
 import inspect
 import re
+from functools import cache
 from typing import Any
 
 from tsp_encodings.devices.job_options import Shaping, is_aer
@@ -32,6 +33,7 @@ SAMPLER: Shaping = {
 }
 
 
+@cache
 def of_aer_and_the_transpiler() -> Shaping | None:
     """Ask the installed versions for theirs. Return None if there are none."""
     try:

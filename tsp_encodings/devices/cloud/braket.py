@@ -1,5 +1,7 @@
 """Amazon Braket's queue, through its SDK."""
 
+import json
+import warnings
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any, Protocol
@@ -7,32 +9,40 @@ from typing import Any, Protocol
 from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.adapters.limits import Limits
 from tsp_encodings.devices.adapters.plugin import PluginDevice
-from tsp_encodings.devices.cloud import braket_reply, service
+from tsp_encodings.devices.backend import Backend
+from tsp_encodings.devices.cloud import braket_reply, tickets
+from tsp_encodings.devices.cloud.braket_chip import chip_of
+from tsp_encodings.devices.cloud.calibration_record import calibration_record, iso_time
+from tsp_encodings.devices.cloud.known_machines import braket_machine
 from tsp_encodings.devices.cloud.service import (
-    TAG,
     JobLimits,
     Payload,
     Prepared,
+    SentCircuit,
     Service,
     Status,
 )
-from tsp_encodings.devices.cloud.tickets import Ticket
+from tsp_encodings.devices.cloud.tickets import TAG, Ticket, Usage
+from tsp_encodings.devices.prices import Tariff, dollars_text
 from tsp_encodings.errors import check_choice
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.user_code import keywords_of
 
 _LOST_IN_A_SET = ("disable_qubit_rewiring", "device_parameters")  # the SDK drops these options
+_USD_A_TASK = 0.3
 _STATES = {
-    "RUNNING": service.RUNNING,
-    "COMPLETED": service.DONE,
-    "FAILED": service.FAILED,
-    "CANCELLING": service.CANCELLING,
-    "CANCELLED": service.CANCELLED,
+    "RUNNING": tickets.RUNNING,
+    "COMPLETED": tickets.DONE,
+    "FAILED": tickets.FAILED,
+    "CANCELLING": tickets.CANCELLING,
+    "CANCELLED": tickets.CANCELLED,
 }
 
 
 class _Adapter(Protocol):
+    arn: str
+    backend: Backend
     limits: Limits
 
     @property
@@ -44,8 +54,51 @@ class _Adapter(Protocol):
 class BraketService(Service):
     """Circuits share a task, and its fee, where the machine takes program sets."""
 
+    packages = ("amazon-braket-pennylane-plugin", "amazon-braket-sdk")
+
     def __init__(self, adapter: _Adapter) -> None:
         self._adapter = adapter
+        self._ended: dict[str, Record] = {}  # what the service last said of each task
+
+    def machine_name(self) -> str:
+        return self._adapter.arn
+
+    def usual_tariff(self) -> Tariff:
+        return self._tariff(braket_machine(self._adapter.arn).usd_a_shot, "of September 2026")
+
+    def stated_tariff(self) -> Tariff:
+        cost = getattr(self._machine.properties.service, "deviceCost", None)
+        if cost is None:
+            return self.usual_tariff()
+        return self._tariff(cost.price if cost.unit == "shot" else None, "as the service states")
+
+    def quota(self) -> str | None:
+        """Say what is left under the machine's spending limit, if the account has set one."""
+        of_machine = {"name": "deviceArn", "operator": "EQUAL", "values": [self._machine.arn]}
+        found = self._machine.aws_session.braket_client.search_spending_limits(filters=[of_machine])
+        left = [
+            float(each["spendingLimit"]) - float(each["totalSpend"]) - float(each["queuedSpend"])
+            for each in found["spendingLimits"]
+        ]
+        return f"{dollars_text(min(left))} is left of your spending limit." if left else None
+
+    def usage(self, ticket: Ticket) -> Usage:
+        """Return the shots that ran. Braket states no cost, and none is due without a shot."""
+        facts = self._ended.get(str(ticket)) or self._task(ticket).metadata()
+        is_complete = _STATES.get(facts["status"]) == tickets.DONE
+        shots = facts.get("numSuccessfulShots") or (None if is_complete else 0)
+        return Usage(shots=shots, finished=iso_time(facts.get("endedAt")))
+
+    def calibration(self) -> Record | None:
+        properties = self._machine.properties
+        standardized = getattr(properties, "standardized", None)
+        date = getattr(standardized, "updatedAt", None) or properties.service.updatedAt
+        with warnings.catch_warnings(action="ignore"):  # routing has given those that matter
+            chip = chip_of(self._machine)
+        record = calibration_record(date, chip)
+        if chip is None and (provider := getattr(properties, "provider", None)):
+            record["provider"] = json.loads(provider.json())
+        return record
 
     def job_limits(self) -> JobLimits:
         actions = self._machine.properties.action
@@ -82,7 +135,8 @@ class BraketService(Service):
             check_choice("option of a Braket device", key, known)
 
     def prepare(self, placed: MappedCircuit, seed: int) -> Prepared:
-        return self._adapter.circuit(placed)
+        prepared = self._adapter.circuit(placed)
+        return prepared._replace(sent=SentCircuit(prepared.payload.to_ir("OPENQASM").source))
 
     def submit(self, payloads: Sequence[Payload], shots: Sequence[int], key: str) -> str:
         from braket.program_sets import ProgramSet
@@ -104,10 +158,10 @@ class BraketService(Service):
         return next((task["quantumTaskArn"] for task in ours), None)
 
     def status(self, ticket: Ticket) -> Status:
-        facts = self._task(ticket).metadata()
-        state = _STATES.get(facts["status"], service.QUEUED)
-        if state in (service.FAILED, service.CANCELLED) and facts.get("numSuccessfulShots"):
-            state = service.DONE  # in part, as a program set can be
+        facts = self._ended[str(ticket)] = self._task(ticket).metadata()
+        state = _STATES.get(facts["status"], tickets.QUEUED)
+        if state in (tickets.FAILED, tickets.CANCELLED) and facts.get("numSuccessfulShots"):
+            state = tickets.DONE  # in part, as a program set can be
         return Status(state, facts.get("failureReason") or "")
 
     def reply(self, ticket: Ticket) -> str:
@@ -125,6 +179,14 @@ class BraketService(Service):
     @property
     def _machine(self) -> Any:
         return self._adapter.device._device
+
+    def _tariff(self, usd_a_shot: float | None, whose: str) -> Tariff:
+        if self._adapter.backend.all_options.get("reservation_arn"):
+            return Tariff("unknown, since a reservation is paid by the hour")
+        source = "unknown for this machine"
+        if usd_a_shot is not None:
+            source = f"${usd_a_shot:g} a shot, Braket's price {whose}; $0.30 a task"
+        return Tariff(source, {"job": _USD_A_TASK, "shot": usd_a_shot})
 
     def _part(self, bucket: str, key: str) -> str:
         """Fetch one file of a result.

@@ -1,14 +1,30 @@
 """IBM's queue, through qiskit-ibm-runtime."""
 
+import json
+import re
+import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, Protocol
 
+from tsp_encodings.circuits.routing.calibration import chip_of, timing_of
 from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.adapters.plugin import PluginDevice
 from tsp_encodings.devices.backend import Backend
-from tsp_encodings.devices.cloud import service
-from tsp_encodings.devices.cloud.service import JobLimits, Payload, Prepared, Service, Status
-from tsp_encodings.devices.cloud.tickets import Ticket
+from tsp_encodings.devices.cloud import tickets
+from tsp_encodings.devices.cloud.calibration_record import calibration_record
+from tsp_encodings.devices.cloud.known_machines import HERON, IBM_MACHINES
+from tsp_encodings.devices.cloud.service import (
+    JobLimits,
+    Payload,
+    Prepared,
+    SentCircuit,
+    Service,
+    Status,
+)
+from tsp_encodings.devices.cloud.tickets import Ticket, Usage
+from tsp_encodings.devices.prices import Tariff, seconds_text
+from tsp_encodings.errors import TSPError
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage.documents import Record
 
@@ -18,11 +34,20 @@ ACCOUNT_KEYS = (
     *("plans_preference", "url", "proxies", "verify", "private_endpoint"),
 )
 MAX_SHOTS = 10_000_000  # of a job
+FRACTIONAL = "use_fractional_gates"
+NO_FRACTIONAL_GATES = "Our circuits are made of CZ gates, and cannot use fractional gates."
+_MOST_SECONDS = 10_000  # of the delays between a job's shots; the service ends it after three hours
+_SECONDS_A_JOB = 2
+_USD_A_SECOND = 1.6
+_PRICE_LIST = "$1.60 a QPU second, IBM's pay-as-you-go rate of September 2026"
+_RAN_TOO_LONG = "1305"  # the code of that reason
+_RETIRED_PROGRAM = re.compile(r"(?i)(program|sampler).*(deprecat|not found|not support|no longer)")
+_NUMBERED_REGISTER = re.compile(r"\bc\d+\[")  # Qiskit counts those that a process has made
 _STATES = {
-    "RUNNING": service.RUNNING,
-    "DONE": service.DONE,
-    "ERROR": service.FAILED,
-    "CANCELLED": service.CANCELLED,
+    "RUNNING": tickets.RUNNING,
+    "DONE": tickets.DONE,
+    "ERROR": tickets.FAILED,
+    "CANCELLED": tickets.CANCELLED,
 }
 
 
@@ -37,14 +62,58 @@ class _Adapter(Protocol):
 
     def logged_in(self) -> Any: ...
 
-    def transpiled(self, placed: MappedCircuit) -> object: ...
+    def transpiled(self, placed: MappedCircuit) -> Any: ...
 
 
 class IBMService(Service):
     usual_limits = JobLimits(300, MAX_SHOTS)
+    packages = ("pennylane-qiskit", "qiskit", "qiskit-ibm-runtime")
 
-    def __init__(self, adapter: _Adapter) -> None:
+    def __init__(self, adapter: _Adapter, machine_name: str) -> None:
         self._adapter, self._jobs = adapter, Record()
+        self._machine_name = machine_name
+
+    def machine_name(self) -> str:
+        return self._machine_name
+
+    def job_limits(self) -> JobLimits:
+        delay = self.stated_tariff().delay or HERON.delay
+        return self.usual_limits._replace(shots=min(MAX_SHOTS, _MOST_SECONDS // delay))
+
+    def usual_tariff(self) -> Tariff:
+        if known := IBM_MACHINES.get(self._machine_name):
+            return self._tariff(known.delay, "by our table")
+        return self._tariff(HERON.delay, "as on a Heron, since we do not know this machine")
+
+    def stated_tariff(self) -> Tariff:
+        delay = getattr(self._adapter.machine, "default_rep_delay", None)
+        return self._tariff(delay, "as the machine states") if delay else self.usual_tariff()
+
+    def quota(self) -> str | None:
+        left = self._account.usage().get("usage_remaining_seconds")
+        return None if left is None else f"{seconds_text(left)} are left of your IBM quota."
+
+    def usage(self, ticket: Ticket) -> Usage | None:
+        metrics = self._job(ticket).metrics()
+        usage = metrics.get("usage") or {}
+        seconds = usage.get("qpu_charge_time_seconds", usage.get("quantum_seconds"))
+        if seconds is None or str(usage.get("status")).lower() == "pending":
+            return None
+        return Usage(float(seconds), finished=(metrics.get("timestamps") or {}).get("finished"))
+
+    def calibration(self) -> Record | None:
+        machine = self._adapter.machine
+        with warnings.catch_warnings(action="ignore"):  # routing has given those that matter
+            date = machine.properties().last_update_date
+            return calibration_record(date, chip_of(machine), timing_of(machine))
+
+    def advice_on(self, refusal: Exception) -> str | None:
+        if not _RETIRED_PROGRAM.search(str(refusal)):
+            return None
+        return (
+            "IBM has deprecated the program `sampler`, which this release uses, and may have "
+            "stopped serving it. Upgrade tsp-encodings; or export the circuit, and score its shots."
+        )
 
     def address(self) -> tuple[str, Record]:
         options = self._adapter.backend.public_options
@@ -72,8 +141,15 @@ class IBMService(Service):
         SamplerOptions().update(**self._adapter.device._kwargs)
 
     def prepare(self, placed: MappedCircuit, seed: int) -> Prepared:
+        from qiskit import qasm2
+
+        machine = self._adapter.machine
+        if getattr(machine.options, FRACTIONAL, False):
+            raise TSPError(f"{NO_FRACTIONAL_GATES} Open the backend without {FRACTIONAL}.")
         circuit = self._adapter.transpiled(placed)
-        return Prepared(circuit, measured_in(circuit))
+        wires = circuit.layout and circuit.layout.final_index_layout()
+        sent = SentCircuit(_NUMBERED_REGISTER.sub("c[", qasm2.dumps(circuit)) + "\n", wires)
+        return Prepared(circuit, measured_in(circuit), sent, _duration(circuit, machine))
 
     def submit(self, payloads: Sequence[Payload], shots: Sequence[int], key: str) -> str:
         from qiskit_ibm_runtime import SamplerV2
@@ -94,17 +170,26 @@ class IBMService(Service):
 
     def status(self, ticket: Ticket) -> Status:
         job = self._job(ticket)
-        state = _STATES.get(str(job.status()), service.QUEUED)
-        ended_badly = state in (service.FAILED, service.CANCELLED)
-        return Status(state, (job._reason or job.error_message() or "") if ended_badly else "")
+        state = _STATES.get(str(job.status()), tickets.QUEUED)
+        ended_badly = state in (tickets.FAILED, tickets.CANCELLED)
+        if not ended_badly:
+            return Status(state)
+        reason = job._reason or job.error_message() or ""
+        if str(job._reason_code) != _RAN_TOO_LONG:
+            return Status(state, reason)
+        advice = (
+            "It ran too long, IBM charges for that time, and the same job would fail again. Raise "
+            "the option max_execution_time, or lower the shots"
+        )
+        return Status(state, reason, advice)
 
     def reply(self, ticket: Ticket) -> str:
         return self._job(ticket)._api_client.job_results(job_id=ticket.id) or ""
 
     def read(self, ticket: Ticket, reply: str) -> list[Counts | None]:
-        arrays = (
-            each.join_data() for each in self._job(ticket)._final_result_decoder.decode(reply)
-        )
+        from qiskit_ibm_runtime import RuntimeDecoder
+
+        arrays = (each.join_data() for each in json.loads(reply, cls=RuntimeDecoder))
         return [
             Counts.from_mapping({bits[::-1]: count for bits, count in array.get_counts().items()})
             if array.num_shots
@@ -115,6 +200,14 @@ class IBMService(Service):
     def cancel(self, ticket: Ticket) -> None:
         self._job(ticket).cancel()
 
+    def _tariff(self, delay: float, whose: str) -> Tariff:
+        options = self._adapter.backend.public_options
+        execution = options.get("execution") or (options.get("options") or {}).get("execution")
+        if own := (execution or {}).get("rep_delay"):
+            delay, whose = own, "as you set it"
+        source = f"{_PRICE_LIST}; {delay * 1e6:,.0f} µs between shots, {whose}"
+        return Tariff(source, {"second": _USD_A_SECOND}, _SECONDS_A_JOB, delay)
+
     @property
     def _account(self) -> Any:
         """The user's account, which still has the jobs of a machine that is no longer listed."""
@@ -124,6 +217,13 @@ class IBMService(Service):
         if str(ticket) not in self._jobs:
             self._jobs[str(ticket)] = self._account.job(ticket.id)
         return self._jobs[str(ticket)]
+
+
+def _duration(circuit: Any, machine: Any) -> float | None:
+    """Return the seconds of a transpiled circuit, if the calibration has all its gates' times."""
+    with suppress(Exception):
+        return float(circuit.estimate_duration(machine.target))
+    return None
 
 
 def measured_in(circuit: Any) -> list[int]:

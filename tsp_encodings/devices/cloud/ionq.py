@@ -9,28 +9,30 @@ import numpy as np
 
 from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.adapters.plugin import PluginAdapter
-from tsp_encodings.devices.cloud import service
+from tsp_encodings.devices.cloud import ionq_prices, tickets
 from tsp_encodings.devices.cloud.service import (
-    TAG,
     JobLimits,
     Payload,
     Prepared,
+    SentCircuit,
     Service,
     Status,
     counts_of,
 )
-from tsp_encodings.devices.cloud.tickets import Ticket, TicketLine
+from tsp_encodings.devices.cloud.tickets import TAG, Ticket, TicketLine, Usage
 from tsp_encodings.devices.job_options import Identity
+from tsp_encodings.devices.prices import Tariff
+from tsp_encodings.errors import RunFailedError
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage.documents import Record
 
 _STATES = {
-    "started": service.RUNNING,
-    "running": service.RUNNING,
-    "completed": service.DONE,
-    "failed": service.FAILED,
-    "canceled": service.CANCELLED,
-    "cancelled": service.CANCELLED,
+    "started": tickets.RUNNING,
+    "running": tickets.RUNNING,
+    "completed": tickets.DONE,
+    "failed": tickets.FAILED,
+    "canceled": tickets.CANCELLED,
+    "cancelled": tickets.CANCELLED,
 }
 # The formats of a job's artifacts that we read, the best first.
 _FORMATS = [
@@ -41,12 +43,37 @@ _PAGES = 20  # of the newest jobs, in which a lost one is looked for
 
 
 class IonQService(Service):
-    usual_limits = JobLimits(100)
-
+    usual_limits = JobLimits(100, gates=150_000)
     reading_option = "sharpen"
+    packages = ("pennylane-ionq",)
 
     def __init__(self, adapter: PluginAdapter, debiasing: bool | None) -> None:
         self._adapter, self._debiasing = adapter, debiasing
+        self._ended: dict[str, Record] = {}  # what the service last said of each job
+
+    def machine_name(self) -> str:
+        if self._debiasing is None:
+            return "simulator"
+        given = getattr(self._adapter.given, "target", None)
+        return given or f"qpu.{self._adapter.options.get('backend')}"
+
+    def usual_tariff(self) -> Tariff:
+        return ionq_prices.usual_tariff(self.machine_name())
+
+    def stated_tariff(self) -> Tariff:
+        facts = {"backend": self.machine_name(), "type": "ionq.circuit.v1"}
+        facts["error_mitigation"] = json.dumps(bool(self._debiasing))
+        return ionq_prices.stated_tariff(
+            lambda query: _content(self._client().get("jobs/estimate", params=facts | query))
+        )
+
+    def usage(self, ticket: Ticket) -> Usage:
+        cost = _content(self._client().get(f"jobs/{ticket}/cost")).get("cost") or {}
+        dollars = cost.get("value") if str(cost.get("unit")).lower() == "usd" else None
+        job = self._ended.get(str(ticket)) or _content(self._client().get(f"jobs/{ticket}"))
+        milliseconds = job.get("execution_duration_ms")
+        seconds = None if milliseconds is None else milliseconds / 1000
+        return Usage(seconds, dollars, finished=job.get("completed_at"))
 
     def other_readings(self) -> list[Identity]:
         """Return the other reading of a debiased job, whose variants are averaged or voted on."""
@@ -72,7 +99,7 @@ class IonQService(Service):
         job = deepcopy(device.job)
         if "noise" in job:
             job["noise"]["seed"] = _job_seed(seed, job["noise"].get("seed"))
-        return Prepared(job)
+        return Prepared(job, sent=SentCircuit(json.dumps(job["input"]) + "\n"))
 
     def submit(self, payloads: Sequence[Payload], shots: Sequence[int], key: str) -> str:
         job = deepcopy(payloads[0]) | {"shots": shots[0]}
@@ -100,10 +127,10 @@ class IonQService(Service):
         raise LookupError("it is not among the newest jobs")
 
     def status(self, ticket: Ticket) -> Status:
-        job = _content(self._client().get(f"jobs/{ticket}"))
+        job = self._ended[str(ticket)] = _content(self._client().get(f"jobs/{ticket}"))
         failure = job.get("failure") or ""
         reason = ": ".join(map(str, failure.values())) if isinstance(failure, dict) else failure
-        return Status(_STATES.get(job["status"].lower(), service.QUEUED), reason)
+        return Status(_STATES.get(job["status"].lower(), tickets.QUEUED), reason)
 
     def reply(self, ticket: Ticket) -> str:
         """Fetch the results of a job that is done.
@@ -112,21 +139,26 @@ class IonQService(Service):
         """
         from pennylane_ionq.api_client import join_path
 
-        client, sharpen = self._client(), self._adapter.device.sharpen
-        query = {} if sharpen is None else {"sharpen": sharpen}
+        client = self._client()
+        is_sharpened = bool(self._debiasing and self._adapter.device.sharpen)
         job = _content(client.get(f"jobs/{ticket}"))
         children = job.get("child_job_ids") or () if len(ticket.circuits) > 1 else ()
         owners = {child: _content(client.get(f"jobs/{child}")) for child in children}
         found: Record = {"job": job, "artifacts": []}
         for name, owner in (owners or {str(ticket): job}).items():
-            results = owner.get("results") or {}
-            readable = [kind for kind in _FORMATS if kind in results][:1]
-            for kind in readable or [kind for kind in results if kind.startswith("ionq.")]:
-                answer = client.get(f"jobs/{name}/artifacts/{results[kind]['id']}", params=query)
+            for kind, artifact in _voted(owner) if is_sharpened else _averaged(owner):
+                answer = client.get(f"jobs/{name}/artifacts/{artifact}")
                 found["artifacts"].append([kind, _text(answer)])
         url = ((job.get("results") or {}).get("probabilities") or {}).get("url")
-        if url and sum(kind in _FORMATS for kind, _ in found["artifacts"]) != len(ticket.circuits):
+        is_whole = sum(kind in _FORMATS for kind, _ in found["artifacts"]) == len(ticket.circuits)
+        if url and not is_whole:
+            query = {"sharpen": True} if is_sharpened else {}
             found["url"] = _text(client.get(join_path("jobs", url), params=query))
+        elif is_sharpened and not is_whole:
+            raise RunFailedError(
+                f"IonQ offers no sharpened shots of the job {ticket}. Leave sharpen out: the same "
+                "job then gives its averaged shots, and is not paid for again."
+            )
         return json.dumps(found)
 
     def read(self, ticket: Ticket, reply: str) -> list[Counts | None]:
@@ -161,6 +193,21 @@ class IonQService(Service):
         return APIClient(
             api_key=device.api_key, timeout=device.timeout or _REQUEST_SECONDS, max_retries=0
         )
+
+
+def _averaged(job: Record) -> list[tuple[str, str]]:
+    """Return the format and the ID of the artifact to read, or of all if we can read none."""
+    results = job.get("results") or {}
+    readable = [kind for kind in _FORMATS if kind in results][:1]
+    kinds = readable or [kind for kind in results if kind.startswith("ionq.")]
+    return [(kind, results[kind]["id"]) for kind in kinds]
+
+
+def _voted(job: Record) -> list[tuple[str, str]]:
+    """Return the same for the artifact in which a debiased job's variants were voted on."""
+    mitigation = (job.get("output") or {}).get("error_mitigation") or {}
+    voting = (mitigation.get("aggregations") or {}).get("voting")
+    return [(voting["format"], voting["id"])] if voting else []
 
 
 class _RequestError(Exception):

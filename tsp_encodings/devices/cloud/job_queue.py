@@ -2,43 +2,45 @@
 
 A ticket is written before a job is sent, and gets the job's ID as soon as there is one. Wherever
 the process ends, the next one therefore finds the job, by its ID or by the ticket's key. A ticket
-goes only when its shots are stored, when the service says that its job failed, was cancelled or was
-never made, or on the user's word.
+stops being open only when its shots are stored, when the service says that its job failed, was
+cancelled or was never made, or on the user's word.
 """
 
 import math
 import signal
 import threading
 import time
-import uuid
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.devices.adapters.base import Adapter
+from tsp_encodings.devices.cap import CommandScope
+from tsp_encodings.devices.cloud import ledger
 from tsp_encodings.devices.cloud.consent import spend
-from tsp_encodings.devices.cloud.service import (
+from tsp_encodings.devices.cloud.service import Payload, Service, Status, packs, was_refused
+from tsp_encodings.devices.cloud.tickets import (
     CANCELLED,
     DONE,
     FAILED,
-    TAG,
-    Payload,
-    Service,
-    packs,
-    was_refused,
+    Ticket,
+    TicketLine,
+    Tickets,
+    new_key,
+    now,
 )
-from tsp_encodings.devices.cloud.tickets import Ticket, TicketLine, Tickets
 from tsp_encodings.devices.failures import failure
 from tsp_encodings.devices.journal import JournalEntry, read_entry, write_entry
+from tsp_encodings.devices.prices import CircuitWork, Load, Tariff
+from tsp_encodings.devices.tariffs import tariff_of
 from tsp_encodings.errors import Queued, RunFailedError, TSPError
 from tsp_encodings.shots.counts import Counts
-from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.documents import Record, versions_of
 from tsp_encodings.tables import listed
 
 T = TypeVar("T")
@@ -46,6 +48,7 @@ T = TypeVar("T")
 RETRY_SECONDS = (0.25, 0.5, 1, 2, 4, 8, 16)  # after each failed poll in a row
 _FIRST_POLL_SECONDS, _LAST_POLL_SECONDS = 0.1, 30
 
+_ENDED = (DONE, FAILED, CANCELLED)
 _SHARED: ContextVar["JobQueue | None"] = ContextVar("job_queue", default=None)
 
 
@@ -59,7 +62,7 @@ class Pending(BaseException):
 
 @dataclass(frozen=True)
 class CircuitRequest:
-    """An order asks for the shots of one circuit."""
+    """One circuit that a run wants sent."""
 
     adapter: Adapter
     service: Service
@@ -67,6 +70,17 @@ class CircuitRequest:
     payload: Payload
     line: TicketLine
     gates: int
+    load: Load
+    scope: CommandScope
+
+
+class OpenTicket(NamedTuple):
+    """A job that is being waited for, with the way to its service."""
+
+    ticket: Ticket
+    tickets: Tickets
+    adapter: Adapter
+    service: Service
 
 
 class JobQueue:
@@ -76,7 +90,8 @@ class JobQueue:
         self.connections: Record = {}
         self.calibrations: dict[str, Chip | None] = {}  # as they are since the last wait
         self._orders: list[CircuitRequest] = []
-        self._open: dict[str, tuple[Ticket, Tickets, Adapter, Service]] = {}
+        self._open: dict[str, OpenTicket] = {}
+        self._tariffs: dict[str, Tariff] = {}
 
     @staticmethod
     def shared() -> "JobQueue | None":
@@ -105,7 +120,8 @@ class JobQueue:
                 continue
             if found != ticket:
                 tickets.write(found)
-            self._open[found.key], expected = (found, tickets, adapter, service), True
+            self._open[found.key] = OpenTicket(found, tickets, adapter, service)
+            expected = True
         return expected
 
     def order(self, order: CircuitRequest) -> None:
@@ -114,9 +130,27 @@ class JobQueue:
     def settle(self) -> None:
         """Send all orders, and wait until every open job has ended."""
         self.calibrations.clear()
-        try:
+        with self._naming_what_is_queued():
             self._send()
-            self._wait()
+            self._wait(self._collect)
+
+    def hold_while_queued(self, jobs: Sequence[OpenTicket]) -> None:
+        """Wait as `settle` does, but only until one of these jobs has ended, and collect none."""
+        self._open = {job.ticket.key: job for job in jobs}
+        with self._naming_what_is_queued():
+            self._wait(lambda job: self._status(job).state in _ENDED, until_any=True)
+
+    def tariff(self, adapter: Adapter) -> Tariff:
+        """Return the device's prices, for which its service is asked once."""
+        name = f"{adapter.backend} {adapter.backend.rates}"
+        if name not in self._tariffs:
+            self._tariffs[name] = tariff_of(adapter, may_ask=True)
+        return self._tariffs[name]
+
+    @contextmanager
+    def _naming_what_is_queued(self) -> Iterator[None]:
+        try:
+            yield
         except KeyboardInterrupt:
             if self._open:
                 warnings.warn(self._still_queued(), stacklevel=2)
@@ -140,10 +174,7 @@ class JobQueue:
         adapter = pack[0].adapter
         service = pack[0].service
         tickets = Tickets(pack[0].journal)
-        now = datetime.now(UTC).isoformat(timespec="milliseconds")
-        key = uuid.uuid4().hex
-        ticket = Ticket(f"{TAG}-{key}", *service.address(), now, [order.line for order in pack])
-        ticket = replace(ticket, account=ticket.hash_of(service.account()))
+        ticket = self._ticket_for(pack)
         shots = [order.line.shots for order in pack]
         spend(jobs=1, shots=sum(shots))
         with _ctrl_c_put_off():
@@ -154,21 +185,44 @@ class JobQueue:
                 mend = "The job may have arrived; the same command looks for it before sending any."
                 if was_refused(error):
                     tickets.remove(ticket)
-                    mend = "No job was made. Check the device and run again."
+                    advice = service.advice_on(error) or "Check the device and run again."
+                    mend = f"No job was made. {advice}"
                 raise failure(adapter.backend, "failed at a submission", error, mend) from None
             ticket = replace(ticket, id=job)
-            self._open[ticket.key] = (ticket, tickets, adapter, service)
+            self._open[ticket.key] = OpenTicket(ticket, tickets, adapter, service)
             tickets.write(ticket)
 
-    def _wait(self) -> None:
+    def _ticket_for(self, pack: list[CircuitRequest]) -> Ticket:
+        """Return the ticket of a new job, with its price. Raise if that would pass the cap."""
+        first = pack[0]
+        service = first.service
+        ticket = Ticket(
+            new_key(),
+            *service.address(),
+            now(),
+            [order.line for order in pack],
+            machine=service.machine_name(),
+            versions=versions_of(service.packages),
+        )
+        ticket = ticket.priced(self.tariff(first.adapter), [order.load for order in pack])
+        ticket = ledger.admitted(ticket, first.scope, service)
+        return replace(
+            ticket,
+            account=ticket.hash_of(service.account()),
+            calibration=_calibration_name(service, first.journal),
+        )
+
+    def _wait(self, has_ended: Callable[[OpenTicket], bool], until_any: bool = False) -> None:
         start = time.monotonic()
         pause = _FIRST_POLL_SECONDS
         collected = False
         while self._open:
-            for key, (ticket, tickets, adapter, service) in list(self._open.items()):
-                if self._collect(ticket, tickets, adapter, service):
+            for key, job in list(self._open.items()):
+                if has_ended(job):
                     del self._open[key]
                     collected = True
+            if collected and until_any:
+                return
             adapters = [adapter for _, _, adapter, _ in self._open.values()]
             if not all(adapter.backend.wait for adapter in adapters):
                 if collected:  # some run can go on
@@ -181,18 +235,23 @@ class JobQueue:
                 time.sleep(min(pause, left))
                 pause = min(1.5 * pause, _LAST_POLL_SECONDS)
 
-    def _collect(
-        self, ticket: Ticket, tickets: Tickets, adapter: Adapter, service: Service
-    ) -> bool:
-        """Tell whether the job has ended."""
-        mend = _of_another_account(ticket, service) or self._still_queued()
-        state, reason = patiently(adapter, lambda: service.status(ticket), mend)
-        if state not in (DONE, FAILED, CANCELLED):
+    def _status(self, job: OpenTicket) -> Status:
+        return patiently(job.adapter, lambda: job.service.status(job.ticket), self._mend(job))
+
+    def _mend(self, job: OpenTicket) -> str:
+        return _of_another_account(job.ticket, job.service) or self._still_queued()
+
+    def _collect(self, open_job: OpenTicket) -> bool:
+        """Store the job's counts, and what it cost, if it has ended. Tell whether it has."""
+        ticket, tickets, adapter, service = open_job
+        state, reason, advice = self._status(open_job)
+        if state not in _ENDED:
             return False
+        posting = ledger.close(_with_a_price(ticket, adapter, service), state, tickets.journal)
         usual = "no reason was given" if state == FAILED else "it was cancelled"
         results: Sequence[Counts | str | None] = [reason or usual] * len(ticket.circuits)
         if state == DONE:
-            reply = patiently(adapter, lambda: service.reply(ticket), mend)
+            reply = patiently(adapter, lambda: service.reply(ticket), self._mend(open_job))
             results = _read(ticket, service, reply)
         entries: dict[str, JournalEntry] = {}
         job, again = f"The job {ticket} on {adapter.backend}", "The same command"
@@ -212,24 +271,45 @@ class JobQueue:
                 how = "was cancelled" if state == CANCELLED else "failed"
                 cause = adapter.backend.redact(" ".join(result.split())).rstrip(".")
                 self.failures[name] = (
-                    f"{job} {how}: {cause}. {again} sends it again; finished jobs are kept in "
-                    f"{tickets.journal}."
+                    f"{job} {how}: {cause}. {advice or f'{again} sends it again'}; finished jobs "
+                    f"are kept in {tickets.journal}."
                 )
         for name, entry in entries.items():
             write_entry(tickets.journal, name, entry)
-        if service.other_readings() and any(isinstance(result, Counts) for _, result in wanted):
-            Tickets(tickets.journal, "done").write(ticket)
         if all(result is not None for _, result in wanted):
             tickets.remove(ticket)
+        ledger.with_usage(posting, service)
         return True
 
     def _still_queued(self) -> str:
         jobs = [str(ticket) for ticket, *_ in self._open.values()]
         folders = {str(tickets.journal) for _, tickets, *_ in self._open.values()}
+        newest = max((job.ticket for job in self._open.values()), key=lambda t: t.submitted)
+        place = f", job {newest.number} of at most {newest.most_jobs}" if newest.number else ""
         return (
-            f"Still queued: {listed(jobs)}. The same command collects them without paying "
+            f"Still queued: {listed(jobs)}{place}. The same command collects them without paying "
             f"again; `tsp-encodings jobs {min(folders)}` lists them, and can cancel them."
         )
+
+
+def _with_a_price(ticket: Ticket, adapter: Adapter, service: Service) -> Ticket:
+    """Price a ticket that was written without one, unless that takes its gates."""
+    ticket = replace(ticket, machine=service.machine_name())
+    tariff = tariff_of(adapter, may_ask=False)
+    if ticket.is_priced or tariff.counts_gates:
+        return ticket
+    work = CircuitWork(0, 0, 0, 0)
+    return ticket.priced(tariff, [Load(line.shots, lambda: work) for line in ticket.circuits])
+
+
+def _calibration_name(service: Service, journal: Path) -> str | None:
+    """Store the machine's calibration in the journal. A job goes ahead without one."""
+    calibration = None
+    with suppress(Exception):
+        calibration = service.calibration()
+    if calibration is None:
+        return None
+    return ledger.keep_calibration(journal, {"machine": service.machine_name(), **calibration})
 
 
 def kept_open(key: object, connect: Callable[[], T]) -> T:

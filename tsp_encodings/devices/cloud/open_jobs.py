@@ -7,10 +7,19 @@ from pathlib import Path
 
 from tsp_encodings.devices.adapters.base import Adapter
 from tsp_encodings.devices.adapters.registry import adapter_for
-from tsp_encodings.devices.backend import Backend
-from tsp_encodings.devices.cloud import service
+from tsp_encodings.devices.backend import Backend, without_account_numbers
+from tsp_encodings.devices.cloud import ledger
 from tsp_encodings.devices.cloud.job_queue import patiently, with_its_job
-from tsp_encodings.devices.cloud.tickets import Ticket, Tickets
+from tsp_encodings.devices.cloud.service import Service
+from tsp_encodings.devices.cloud.tickets import (
+    CANCELLED,
+    FAILED,
+    FORGOTTEN,
+    QUEUED,
+    RUNNING,
+    Ticket,
+    Tickets,
+)
 from tsp_encodings.devices.failures import failure
 from tsp_encodings.errors import RunFailedError, TSPError
 from tsp_encodings.storage.documents import Record
@@ -24,6 +33,12 @@ class OpenJob:
     tickets: Tickets
     credentials: Record
 
+    @property
+    def names(self) -> set[str | None]:
+        """All that the user may call the job, also as a result or its messages give its ID."""
+        ticket = self.ticket
+        return {ticket.key, ticket.id, ticket.public_id, without_account_numbers(str(ticket))}
+
     def state(self) -> str:
         """Return the job's state as the service gives it, or why it gives none. Change nothing."""
         try:
@@ -31,7 +46,7 @@ class OpenJob:
             if found is None:
                 return "never arrived"
             self.ticket = found
-            state, reason = patiently(self._adapter, lambda: self._service.status(found), "")
+            state, reason, _ = patiently(self._adapter, lambda: self._service.status(found), "")
         except RunFailedError as error:
             return f"unknown: {error}".strip()
         return self._adapter.backend.redact(f"{state}: {reason}" if reason else state)
@@ -41,7 +56,7 @@ class OpenJob:
         state = self.state()
         if state.startswith("unknown"):
             raise RunFailedError(f"Cannot cancel {self.ticket}, whose state is {state}")
-        if state in (service.QUEUED, service.RUNNING):
+        if state in (QUEUED, RUNNING):
             try:
                 self._service.cancel(self.ticket)
             except Exception as error:
@@ -49,13 +64,19 @@ class OpenJob:
                     self._adapter.backend, f"did not cancel {self.ticket}", error, "Try again."
                 ) from None
             state = self.state()
-        if state.startswith((service.CANCELLED, service.FAILED)):
-            self.forget()
+        if state.startswith((CANCELLED, FAILED)):
+            ended = CANCELLED if state.startswith(CANCELLED) else FAILED
+            posting = ledger.close(self.ticket, ended, self.tickets.journal)
+            self.tickets.remove(self.ticket)
+            ledger.with_usage(posting, self._service)
         return state
 
     def forget(self) -> str:
+        """Let the job's run send it again. If it reached the service, it still counts as paid."""
+        if self.ticket.id:
+            ledger.close(self.ticket, FORGOTTEN, self.tickets.journal)
         self.tickets.remove(self.ticket)
-        return "forgotten"
+        return FORGOTTEN
 
     @cached_property
     def _adapter(self) -> Adapter:
@@ -65,18 +86,22 @@ class OpenJob:
         return adapter
 
     @property
-    def _service(self) -> service.Service:
+    def _service(self) -> Service:
         if self._adapter.service is None:
             raise TSPError(f"The ticket of {self.ticket} names no cloud. Use --forget on it.")
         return self._adapter.service
 
 
-def open_jobs(folder: Path, credentials: Record) -> Iterator[OpenJob]:
-    """Yield the open jobs of the journals in this folder and up to two folders down."""
-    found = (
-        path for pattern in ("open", "*/open", "*/journal/open") for path in folder.glob(pattern)
+def journals_in(folder: Path) -> list[Path]:
+    """Return the journals with tickets in this folder, and up to two folders down."""
+    patterns = (
+        f"{place}{state}" for place in ("", "*/", "*/journal/") for state in ("open", "done")
     )
-    for journal in sorted({path.parent for path in found}):
-        if "journal" in journal.resolve().name or journal == folder:
-            tickets = Tickets(journal)
-            yield from (OpenJob(ticket, tickets, credentials) for ticket in tickets.all())
+    parents = {path.parent for pattern in patterns for path in folder.glob(pattern)}
+    return sorted(each for each in parents if "journal" in each.resolve().name or each == folder)
+
+
+def open_jobs(folder: Path, credentials: Record) -> Iterator[OpenJob]:
+    """Yield the open jobs of the journals in this folder."""
+    for tickets in map(Tickets, journals_in(folder)):
+        yield from (OpenJob(ticket, tickets, credentials) for ticket in tickets.all())

@@ -8,15 +8,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tsp_encodings.circuits.routing.layout import MappedCircuit
-from tsp_encodings.devices.cloud.tickets import Ticket
+from tsp_encodings.devices.cloud.tickets import Ticket, Usage
 from tsp_encodings.devices.job_options import Identity
+from tsp_encodings.devices.prices import Tariff
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.storage.documents import Record
 
-QUEUED, RUNNING, DONE, FAILED, CANCELLED = "queued", "running", "done", "failed", "cancelled"
-CANCELLING = "cancelling"  # which may still end as done
-TAG = "tsp-encodings"
 Payload = Any  # a circuit in the form that one service takes
+
+
+class SentCircuit(NamedTuple):
+    """A circuit as the service got it."""
+
+    text: str  # OpenQASM, or IonQ's JSON
+    qubits: list[int] | None = None  # on which each of our wires ends, if a compiler chose them
 
 
 class Prepared(NamedTuple):
@@ -24,11 +29,14 @@ class Prepared(NamedTuple):
 
     payload: Payload
     qubits: list[int] | None = None  # the physical ones of its bits, where they are seen
+    sent: SentCircuit | None = None
+    seconds: float | None = None  # of one shot, if the service's compiler tells
 
 
 class Status(NamedTuple):
     state: str
     reason: str = ""
+    advice: str | None = None  # if sending the same job again would fail again
 
 
 class JobLimits(NamedTuple):
@@ -37,6 +45,11 @@ class JobLimits(NamedTuple):
     circuits: int = 1
     shots: float = math.inf  # of all its circuits
     gate_shots: float = math.inf  # the sum of each circuit's gates times its shots
+    gates: float = math.inf  # of all its circuits, if it has several
+
+    @property
+    def counts_gates(self) -> bool:
+        return self.circuits > 1 and min(self.gate_shots, self.gates) < math.inf
 
 
 class Service(ABC):
@@ -47,6 +60,35 @@ class Service(ABC):
 
     usual_limits = JobLimits()  # known without asking the service
     reading_option: str | None = None  # the option that only changes how shots are fetched
+    packages: tuple[str, ...] = ()  # the plugin and its SDK, whose versions a result names
+
+    @abstractmethod
+    def machine_name(self) -> str:
+        """Return the machine's name, without contacting the service."""
+
+    @abstractmethod
+    def usual_tariff(self) -> Tariff:
+        """Return the machine's prices as far as we know them without asking."""
+
+    def stated_tariff(self) -> Tariff:
+        """Return the prices as the service states them, and else the usual ones."""
+        return self.usual_tariff()
+
+    def quota(self) -> str | None:
+        """Say what is left of the account's quota, if it has one."""
+        return None
+
+    def usage(self, ticket: Ticket) -> Usage | None:
+        """Return what a job that has ended used; None if the service will say so only later."""
+        return Usage()
+
+    def calibration(self) -> Record | None:
+        """Return the machine's latest calibration, with its `date`."""
+        return None
+
+    def advice_on(self, refusal: Exception) -> str | None:
+        """Say what to do about this refusal of a submission, if it is of a known kind."""
+        return None
 
     def job_limits(self) -> JobLimits:
         """Return the limits of a job, as the service states them."""
@@ -111,8 +153,9 @@ def packs(circuits: Sequence[tuple[int, int]], limits: JobLimits) -> Iterator[li
     for place, (shots, _) in enumerate(circuits):
         groups.setdefault(shots, []).append(place)
     for shots, group in groups.items():
-        load = shots * max(1, *(circuits[place][1] for place in group))
-        width = int(max(1, min(limits.circuits, limits.shots / shots, limits.gate_shots / load)))
+        gates = max(1, *(circuits[place][1] for place in group))
+        by_gates = min(limits.gate_shots / (shots * gates), limits.gates / gates)
+        width = int(max(1, min(limits.circuits, limits.shots / shots, by_gates)))
         yield from (group[start : start + width] for start in range(0, len(group), width))
 
 

@@ -1,12 +1,44 @@
-"""The record of a cloud job, from just before its submission until its counts are kept."""
+"""The record of a cloud job, from just before its submission on.
 
-from dataclasses import asdict, dataclass, replace
+A ticket lies in the journal's open/ until the job's counts are stored, and then in done/.
+"""
+
+import uuid
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, replace
+from datetime import UTC, datetime
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple, Self
 
+from tsp_encodings.devices.job_record import JobRecord, Origin
+from tsp_encodings.devices.prices import Amount, Charge, Load, Tariff
 from tsp_encodings.errors import TSPError
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
+
+QUEUED, RUNNING, DONE, FAILED, CANCELLED = "queued", "running", "done", "failed", "cancelled"
+CANCELLING = "cancelling"  # which may still end as done
+FORGOTTEN = "forgotten"  # on the user's word, though it may have been paid for
+TAG = "tsp-encodings"
+_TAG_LENGTH = len(TAG) + 33  # with a hyphen and 32 digits
+_COST_DIGITS = 9
+
+
+class Usage(NamedTuple):
+    """What a service says of a job that has ended. None stands for what it does not say."""
+
+    qpu_seconds: Amount = None
+    cost_usd: Amount = None
+    shots: int | None = None  # that it charges for
+    finished: str | None = None
+
+
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="milliseconds")
+
+
+def new_key() -> str:
+    return f"{TAG}-{uuid.uuid4().hex}"
 
 
 @dataclass(frozen=True)
@@ -19,6 +51,7 @@ class TicketLine:
     place: int  # among those circuits
     read: list[int]  # the device's wire of each bit
     qubits: list[int] | None  # the physical qubit of each bit, where we can see it
+    run: str | None = None  # that asked for it
 
     @property
     def seed_text(self) -> str:
@@ -28,7 +61,14 @@ class TicketLine:
 
 @dataclass(frozen=True)
 class Ticket:
-    """Without an `id`, the job may or may not have reached the service, which knows it by `key`."""
+    """One job. Without an `id`, it may or may not have reached the service, under its `key`.
+
+    Attributes:
+        state: how the job ended; None while it is open.
+        qpu_seconds, cost_usd: our estimate by the `rates`, until the service says more.
+        awaits_usage: the job has ended, and the service has not said yet what it used.
+        number, most_jobs: its place among the jobs of its command.
+    """
 
     key: str
     device: str
@@ -37,6 +77,82 @@ class Ticket:
     circuits: list[TicketLine]
     id: str | None = None
     account: str | None = None  # a hash, from which the account cannot be read
+    machine: str | None = None
+    state: str | None = None
+    finished: str | None = None
+    rates: dict[str, Amount] | None = None
+    qpu_seconds: Amount = None
+    cost_usd: Amount = None
+    qpu_seconds_source: Origin = "estimate"
+    cost_usd_source: Origin = "estimate"
+    awaits_usage: bool = False
+    calibration: str | None = None  # its name in the journal
+    versions: dict[str, str] = field(default_factory=dict)
+    number: int | None = None
+    most_jobs: int | None = None
+
+    @property
+    def tag(self) -> str:
+        """The key that the job carries. A ticket that fetches the job again has a longer one."""
+        return self.key[:_TAG_LENGTH]
+
+    @property
+    def charge(self) -> Charge:
+        return Charge(self.qpu_seconds, self.cost_usd)
+
+    @property
+    def public_id(self) -> str | None:
+        """The ID without Braket's prefix, which holds the number of the account."""
+        return self.id and self.id.rpartition("/")[2]
+
+    @property
+    def is_priced(self) -> bool:
+        return self.rates is not None
+
+    def priced(self, tariff: Tariff, loads: Sequence[Load]) -> Self:
+        """Return the ticket with our estimate."""
+        seconds, cost = tariff.price(loads).total
+        return replace(self, rates=dict(tariff.rates), qpu_seconds=seconds, cost_usd=cost)
+
+    def with_usage(self, usage: Usage) -> Self:
+        """Return the ticket with the service's figures, and the cost that follows from them."""
+        ticket = replace(self, awaits_usage=False, finished=usage.finished or self.finished)
+        if usage.qpu_seconds is not None:
+            ticket = replace(ticket, qpu_seconds=usage.qpu_seconds, qpu_seconds_source="service")
+        if usage.cost_usd is not None:
+            return replace(ticket, cost_usd=usage.cost_usd, cost_usd_source="service")
+        return replace(ticket, cost_usd=self._cost_after(usage))
+
+    def record(self) -> JobRecord:
+        """Return what a result keeps of the job."""
+        return {
+            "id": self.public_id,
+            "tag": self.tag,
+            "machine": self.machine or self.device,
+            "state": self.state or QUEUED,
+            "submitted": self.submitted,
+            "finished": self.finished,
+            "circuits": len(self.circuits),
+            "shots": self.shots,
+            "qpu_seconds": self.qpu_seconds,
+            "cost_usd": self.cost_usd,
+            "qpu_seconds_source": self.qpu_seconds_source,
+            "cost_usd_source": self.cost_usd_source,
+            "calibration": self.calibration,
+        }
+
+    def _cost_after(self, usage: Usage) -> Amount:
+        """Correct the estimate by the seconds and the shots that were really used."""
+        if usage.shots == 0:
+            return 0.0
+        if self.cost_usd is None:
+            return None
+        rates, cost = self.rates or {}, self.cost_usd
+        if usage.qpu_seconds is not None and self.qpu_seconds is not None:
+            cost += (usage.qpu_seconds - self.qpu_seconds) * (rates.get("second") or 0)
+        if usage.shots is not None:
+            cost += (usage.shots - self.shots) * (rates.get("shot") or 0)
+        return max(0.0, round(cost, _COST_DIGITS))
 
     def hash_of(self, account: str | None) -> str | None:
         return account and documents.digest([self.key, account])
@@ -53,7 +169,7 @@ class Ticket:
 
 
 class Tickets:
-    """The open jobs of a journal, or those done ones that may be fetched again."""
+    """The open jobs of a journal, or those that have ended."""
 
     def __init__(self, journal: Path, state: Literal["open", "done"] = "open") -> None:
         self.journal, self._folder = journal, journal / state
@@ -71,6 +187,9 @@ class Tickets:
             tickets.append(Ticket(**record["outcome"] | {"circuits": lines}))
         return sorted(tickets, key=lambda ticket: ticket.submitted)
 
+    def has(self, ticket: Ticket) -> bool:
+        return (self._folder / f"{ticket.key}.json").exists()
+
     def holding(self, entry: str) -> Ticket | None:
         return next((ticket for ticket in self.all() if ticket.holds(entry)), None)
 
@@ -78,12 +197,12 @@ class Tickets:
         """Return tickets that fetch the circuits of `entry` again, for another entry."""
         reopened = []
         for ticket in [*self.all(), *Tickets(self.journal, "done").all()]:
-            if ticket.id and ticket.holds(entry):
+            if ticket.id and ticket.holds(entry) and ticket.state in (None, DONE):
                 lines = [
                     replace(each, entry=into * (each.entry == entry)) for each in ticket.circuits
                 ]
                 key = f"{ticket.key}-{documents.digest(into)}"
-                reopened.append(replace(ticket, key=key, circuits=lines, account=None))
+                reopened.append(replace(ticket, key=key, circuits=lines, account=None, state=None))
         return reopened
 
     def write(self, ticket: Ticket) -> None:

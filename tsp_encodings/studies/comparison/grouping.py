@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from tsp_encodings.algorithms.options import has_levels
+from tsp_encodings.devices.backend import without_account_numbers
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.results.metrics import Rates
@@ -34,7 +35,7 @@ def _row(runs: list[Run], failures: Mapping[str, str], method_number: int | None
     for run in runs:
         unfinished = {"reason": failures.get(run.name, "This run is not finished.")}
         if reason := (run.outcome or unfinished).get("reason"):
-            return replace(row, reason=reason)
+            return replace(row, reason=without_account_numbers(reason))
     by_level = _by_level(runs)
     is_split = len(by_level) > 1 and all(r.run.split for each in by_level.values() for r in each)
 

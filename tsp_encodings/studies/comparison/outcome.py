@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Self
 
+from tsp_encodings.devices.job_record import JobRecord, jobs_summary
 from tsp_encodings.errors import TSPError
 from tsp_encodings.results.saving import Upgradable
 from tsp_encodings.storage import documents
@@ -16,8 +17,14 @@ from tsp_encodings.studies.comparison.grouping import rows_of
 from tsp_encodings.studies.comparison.notes import notes
 from tsp_encodings.studies.comparison.report import full_report
 from tsp_encodings.studies.comparison.row import Row
+from tsp_encodings.studies.comparison.run_circuits import (
+    RunCircuit,
+    chosen_circuit,
+    circuits_of,
+    qasm_of,
+)
 from tsp_encodings.studies.comparison.verdict import verdict
-from tsp_encodings.studies.engine.store import Run
+from tsp_encodings.studies.engine.store import Run, provenance_of_runs
 from tsp_encodings.studies.tidy import Tabular
 from tsp_encodings.tables import Report, Reporting, as_text, wrapped
 
@@ -29,6 +36,7 @@ _OF_ALL_RUNS = (
     *("device", "device_options", "encoding", "encoding_options", "algorithm", "mixer", "ansatz"),
     *("cities", "n_qubits", "ancillas", "level", "shots", "prepared_best_shot", "reason"),
 )
+_OF_THE_METHODS = ("versions", "jobs", "calibrations", "circuits")
 _NOT_IN_THE_TABLE = ("parameters", "counts", "settings", "resolved_settings", "by_level")
 
 
@@ -38,6 +46,10 @@ class Comparison(Upgradable, Reporting, Tabular):
 
     Its table has a line for each row, or for each of its levels if it has several. A table
     `per_run` has each row's runs, at its best level.
+
+    Attributes:
+        jobs, calibrations: as in a `Result`. A job that rows share counts once.
+        circuits: the final circuit of each run, with its `description`.
     """
 
     KIND = "comparison"
@@ -48,6 +60,9 @@ class Comparison(Upgradable, Reporting, Tabular):
     failed: int = 0
     format_version: int = field(default=documents.FORMAT_VERSION, compare=False)
     versions: dict[str, str] = field(default_factory=documents.versions, compare=False)
+    jobs: list[JobRecord] = field(default_factory=list, compare=False)
+    calibrations: dict[str, Record] = field(default_factory=dict, compare=False)
+    circuits: list[RunCircuit] = field(default_factory=list, compare=False)
 
     @property
     def verdict(self) -> str:
@@ -76,7 +91,16 @@ class Comparison(Upgradable, Reporting, Tabular):
         parts = [part for title, rows in groups.items() for part in tabulate(title, rows)]
         if break_even := self.break_even:
             parts.append(break_even_table(break_even))
-        return parts + [wrapped(lines) for lines in (notes(groups.values()), self.verdict) if lines]
+        parts += [wrapped(lines) for lines in (notes(groups.values()), self.verdict) if lines]
+        return [*parts, *jobs_summary(self.jobs)]
+
+    def qasm(self, run: int | str | None = None) -> str:
+        """Write the final circuit of one run as OpenQASM 2.
+
+        Args:
+            run: its place in `circuits`, or its name. It is needed if there are several.
+        """
+        return qasm_of(chosen_circuit(self.circuits, run))
 
     def describe(self, full: bool = False) -> str:
         """Return the report as text: a line for each row or, if `full`, all of its figures."""
@@ -93,10 +117,12 @@ class Comparison(Upgradable, Reporting, Tabular):
     def content(self) -> Record:
         held = {key: getattr(self, key) for key in ("format_version", "problem", "seed", "failed")}
         held |= {"rows": list(map(asdict, self.rows)), "verdict": self.verdict}
-        return held | {"break_even": self.break_even, "versions": self.versions}
+        held["break_even"] = self.break_even
+        return held | {key: getattr(self, key) for key in _OF_THE_METHODS}
 
     @classmethod
     def from_content(cls, content: Record) -> Self:
+        check_shapes(cls, {key: content[key] for key in _OF_THE_METHODS})
         for row in content["rows"]:
             check_shapes(Row, row)
         return cls(
@@ -105,7 +131,7 @@ class Comparison(Upgradable, Reporting, Tabular):
             rows=tuple(Row(**row) for row in content["rows"]),
             failed=content["failed"],
             format_version=content["format_version"],
-            versions=content["versions"],
+            **{key: content[key] for key in _OF_THE_METHODS},
         )
 
     def __str__(self) -> str:
@@ -118,11 +144,16 @@ class Comparison(Upgradable, Reporting, Tabular):
 def comparison_of(runs: Sequence[Run], failures: Mapping[str, str]) -> Comparison:
     names = list(dict.fromkeys(run.task["problem"] for run in runs))
     drawn = "random " if all(name.startswith("random:") for name in names) else ""
+    provenance = provenance_of_runs(runs)
     return Comparison(
         names[0] if len(names) == 1 else f"{len(names)} {drawn}problems",
         runs[0].task["seed"],
         tuple(rows_of(runs, failures)),
         failed=sum(run.outcome is None for run in runs),
+        versions=documents.versions() | provenance.versions,
+        jobs=provenance.jobs,
+        calibrations=provenance.calibrations,
+        circuits=circuits_of(runs),
     )
 
 

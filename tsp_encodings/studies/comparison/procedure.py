@@ -4,23 +4,29 @@ import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from tsp_encodings import progress
 from tsp_encodings.algorithms import costs
 from tsp_encodings.algorithms.catalogue import make_plan
+from tsp_encodings.algorithms.options import as_flags
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.trained import Trained
+from tsp_encodings.algorithms.trainer import FEWER_SHOTS
+from tsp_encodings.circuits.gates import gates_record
 from tsp_encodings.devices.bill import Bill
+from tsp_encodings.devices.cloud.service import SentCircuit
 from tsp_encodings.devices.connection import Connection, TrainingCache
 from tsp_encodings.devices.device_info import DeviceInfo
+from tsp_encodings.devices.prices import CircuitWork
 from tsp_encodings.devices.readout_calibration import CALIBRATION_CIRCUITS, calibrate_readout
 from tsp_encodings.duration import TimeEstimate
 from tsp_encodings.results.history import training_figures
 from tsp_encodings.results.metrics import Rates
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.runs import dry_run
-from tsp_encodings.runs.pipeline import bill_of, connect, reference_for
+from tsp_encodings.runs.connecting import Steps
+from tsp_encodings.runs.pipeline import connect, reference_for
 from tsp_encodings.runs.training import train
 from tsp_encodings.shots import mitigation
 from tsp_encodings.shots.counts import Counts
@@ -51,31 +57,58 @@ class ComparisonProcedure(Procedure):
         return replace(plan, device=plan.device if setup.device else simulator, simulator=simulator)
 
     def run(self, task: Task, memory: TrainingCache) -> Outcome:
-        return _measured(task, self.plan(task.setup, task.seed), memory).to_record()
+        return _measured(task, memory)
+
+    def steps(self, task: Task) -> Steps:
+        return partial(_shots, task)
 
     def identity(self, setup: Setup, plan: Plan) -> object:
         return [plan.identity(), setup.settings | {"training": None}]
 
-    def bill(self, task: Task) -> Bill:
-        settings = RowSettings(**task.setup.settings)
-        plan = self.plan(task.setup, task.seed)
-        training = bill_of(plan)
+    def bill(self, setup: Setup, plan: Plan) -> Bill:
+        settings = RowSettings(**setup.settings)
+        training = costs.bill(plan)
         if settings.mitigate and not _mitigates(settings, plan):
             warnings.warn(
                 f"mitigate has no effect on {plan.encoding.name}, which has more than "
                 f"{mitigation.MAX_MITIGATED_QUBITS} qubits. Its rates stay as they were measured.",
                 stacklevel=2,
             )
-        counts = (1, CALIBRATION_CIRCUITS * settings.mitigate)
-        gates = (costs.most_gates(plan), plan.encoding.n_qubits)
-        bills = (
-            Bill.of(plan.device, [(count, settings.shots)], size)
-            for count, size in zip(counts, gates, strict=True)
-        )
-        return Bill.total([training, Bill.total(bills, at_once=True)])
+        name, n_qubits = plan.encoding.name, plan.encoding.n_qubits
+        last = [Bill.of(plan.device, [(1, settings.shots)], plan.circuit.work, name)]
+        if _mitigates(settings, plan):
+            batch = (CALIBRATION_CIRCUITS, settings.shots)
+            flips = CircuitWork(n_qubits, one_qubit_gates=n_qubits, two_qubit_gates=0, seconds=0)
+            last.append(Bill.of(plan.device, [batch], lambda: flips, name))
+        return Bill.total([training, Bill.total(last, at_once=True)])
 
-    def check(self, task: Task) -> None:
-        dry_run.check(self.plan(task.setup, task.seed), RowSettings(**task.setup.settings).shots)
+    def economies(self, setup: Setup, plan: Plan) -> dict[str, Callable[[], Bill]]:
+        settings = RowSettings(**setup.settings)
+        training = settings.training
+
+        def sampled(other: RowSettings) -> Callable[[], Bill]:
+            return partial(self.bill, replace(setup, settings=vars(other)), plan)
+
+        def trained(other: RowSettings) -> Callable[[], Bill]:
+            return partial(self.bill_under, setup, vars(other))
+
+        cheaper = {}
+        if settings.mitigate:
+            cheaper["no --mitigate"] = sampled(replace(settings, mitigate=False))
+        if not settings.trains_on_device:
+            shots = max(plan.device.safe_shots, settings.shots // FEWER_SHOTS)
+            cheaper[f"--shots {shots}"] = sampled(replace(settings, shots=shots))
+        elif settings.levels:
+            exact = training | {"train": None, "budget": None}
+            other = replace(settings, train="simulator", training=exact)
+            cheaper["--train simulator"] = trained(other)
+        else:
+            budget = {"budget": training["budget"] // FEWER_SHOTS}
+            cheaper[as_flags(budget)] = trained(replace(settings, training=training | budget))
+        return cheaper
+
+    def check(self, setup: Setup, plan: Plan) -> None:
+        dry_run.check(plan, RowSettings(**setup.settings).shots)
 
     def estimate(self, setup: Setup) -> TimeEstimate:
         plan, shots = self.plan(setup), RowSettings(**setup.settings).shots
@@ -84,7 +117,14 @@ class ComparisonProcedure(Procedure):
         )
 
 
-def _shots(task: Task, plan: Plan, connection: Connection) -> tuple[Trained, Sample, list[Counts]]:
+class _Shots(NamedTuple):
+    trained: Trained
+    last: Sample
+    sent: SentCircuit | None
+    calibrated: list[Counts]
+
+
+def _shots(task: Task, plan: Plan, connection: Connection) -> _Shots:
     """Train, and take the shots of the trained circuit and those that calibrate its readout."""
     setup = task.setup
     settings = RowSettings(**setup.settings)
@@ -96,22 +136,25 @@ def _shots(task: Task, plan: Plan, connection: Connection) -> tuple[Trained, Sam
         trained = train(plan, connection).whole()
     rng = row_rng(task, upgrading.label_of_noise(plan, row_label(setup)))
     connection.streams = connection.streams._replace(device=rng, baselines=rng)
-    steps: list[Callable[[], Any]] = [partial(plan.sample, connection, trained.angles, shots)]
+
+    def sample() -> tuple[Sample, SentCircuit | None]:
+        return plan.sample(connection, trained.angles, shots), connection.jobs.sent
+
+    steps: list[Callable[[], Any]] = [sample]
     if _mitigates(settings, plan) and not plan.device.draws:  # whose shots are never misread
         steps.append(
             partial(calibrate_readout, connection, plan.circuit.place(trained.angles), shots)
         )
     with progress.part(share, 1):
-        last, *calibrated = connection.together(steps)
-    return trained, last, calibrated[0] if calibrated else []
+        (last, sent), *calibrated = connection.together(steps)
+    return _Shots(trained, last, sent, calibrated[0] if calibrated else [])
 
 
-def _measured(task: Task, plan: Plan, memory: TrainingCache) -> RowRun:
+def _measured(task: Task, memory: TrainingCache) -> Outcome:
     settings = RowSettings(**task.setup.settings)
-    plan = upgrading.resumed(task, plan, partial(_shots, task), memory)
-    plan, connection = connect(plan, memory)
+    plan, connection = connect(upgrading.resumed(task, memory), memory)
     reference = reference_for(plan)
-    trained, last, calibrated = _shots(task, plan, connection)
+    trained, last, sent, calibrated = _shots(task, plan, connection)
     reference = reference.having_seen(trained.best.after(last, plan.encoding).length)
     placed, rng = plan.circuit.place(trained.angles), connection.streams.baselines
     (for_split,) = rng.spawn(1)
@@ -132,7 +175,7 @@ def _measured(task: Task, plan: Plan, memory: TrainingCache) -> RowRun:
         n_qubits=plan.encoding.n_qubits,
         split=split,
         size=run_metrics.gate_counts(plan, connection, largest),
-        qubits=connection.adapter.target.qubits_of(placed.layout),
+        qubits=connection.qubits_of(placed.layout, sent),
         final=run_metrics.of_shots(reference, last),
         noiseless=exact,
         mitigated=mitigated,
@@ -143,8 +186,11 @@ def _measured(task: Task, plan: Plan, memory: TrainingCache) -> RowRun:
         counts=last.raw.counts.to_mapping(),
         methods_version=plan.methods_version,
         last_trained=last_trained,
+        gates=gates_record(placed.gates),
+        sent_circuit=sent.text if sent else None,
     )
-    return upgrading.as_its_version_reports(run, plan, connection, trained, reference)
+    run = upgrading.as_its_version_reports(run, plan, connection, trained, reference)
+    return run.to_record() | connection.books.provenance().record()
 
 
 def _mitigated(reference: Reference, last: Sample, calibrated: list[Counts]) -> Rates | None:

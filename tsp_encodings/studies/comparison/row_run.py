@@ -7,7 +7,7 @@ from tsp_encodings.results.controls import UntrainedSource
 from tsp_encodings.results.evaluation import LastTrained, Readings
 from tsp_encodings.results.metrics import Rates
 from tsp_encodings.results.result_fields import Angles
-from tsp_encodings.storage.documents import Record, plain
+from tsp_encodings.storage.documents import Json, Record, plain
 from tsp_encodings.studies.comparison.row import Control
 
 T = TypeVar("T")
@@ -85,6 +85,7 @@ class RowRun:
     Attributes:
         size: of the largest circuit that training ran.
         last_trained: the final circuit's figures, if that is not the largest.
+        gates, sent_circuit: the final circuit, as in a `Result`.
     """
 
     n_qubits: int
@@ -102,6 +103,8 @@ class RowRun:
     prepared_best_shot: bool = False
     methods_version: int | None = None
     last_trained: LastTrained | None = None
+    gates: list[list[Json]] | None = None
+    sent_circuit: str | None = None
 
     @property
     def trained(self) -> LastTrained | None:

@@ -5,7 +5,7 @@ from tsp_encodings.algorithms.qaoa.settings import MixerLike
 from tsp_encodings.circuits.routing.chip import Coupling
 from tsp_encodings.devices.backend import Device
 from tsp_encodings.encodings.base import Penalty
-from tsp_encodings.storage.documents import PathLike
+from tsp_encodings.storage.documents import PathLike, Record
 from tsp_encodings.studies.comparison.outcome import Comparison, comparison_of
 from tsp_encodings.studies.comparison.settings import ComparisonSettings
 from tsp_encodings.studies.engine.encoding_choice import EncodingLike, OneOrMany, ProblemLike
@@ -68,7 +68,12 @@ def compare(
         options: those of `vqe` or `qaoa`, such as `objective`, `ansatz` or `repair`. With
             "auto", one that only one algorithm has chooses that algorithm.
     """
-    options |= {"mixer": mixer, "coupling": coupling}
-    settings = from_arguments(ComparisonSettings, locals())
-    done = Batch(settings.tasks(), out).run(workers, progress=progress)
+    done = comparison_batch(locals()).run(workers, progress=progress)
     return comparison_of(done.runs, done.failures)
+
+
+def comparison_batch(arguments: Record) -> Batch:
+    """Return the runs that these arguments of `compare` ask for."""
+    options = arguments["options"] | {key: arguments[key] for key in ("mixer", "coupling")}
+    settings = from_arguments(ComparisonSettings, arguments | {"options": options})
+    return Batch(settings.tasks(), arguments["out"])

@@ -14,7 +14,13 @@ from tsp_encodings.algorithms.methods import BASE_VERSION
 from tsp_encodings.algorithms.naming import NOT_IN_A_PAID_NAME
 from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.backend import without_logistics
-from tsp_encodings.devices.legacy import earlier_format, earlier_identities, warn_of_hidden_noise
+from tsp_encodings.devices.legacy import (
+    NOT_SHARPENED,
+    asks_for_sharpening,
+    earlier_format,
+    earlier_identities,
+    warn_of_hidden_noise,
+)
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.problem import Problem, problem_from_record, problem_record
 from tsp_encodings.results.legacy import kept_only_its_prepared_shot, prepared_its_best_shot
@@ -189,6 +195,8 @@ def _caveats(task: Task, outcome: Outcome, is_of_format_4: bool) -> Iterator[str
         yield _OTHER_DEVICE_DEFAULTS
     if kept_only_its_prepared_shot(outcome, settings.get("training", {})):
         yield _ONLY_PREPARED
+    if task.setup.device and asks_for_sharpening(adapter_for(task.setup.device, 1)):
+        yield f"have shots that {NOT_SHARPENED}"
     if is_of_format_4:
         return
     is_paid = task.setup.device_info and task.setup.device_info.cloud

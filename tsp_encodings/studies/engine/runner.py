@@ -2,19 +2,25 @@
 
 import warnings
 from collections.abc import Container, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple, Unpack
+from typing import NamedTuple
 
-from tsp_encodings.devices.backend import Terms
-from tsp_encodings.devices.bill import Bill
+from tsp_encodings.devices.backend import Terms, within
+from tsp_encodings.devices.bill import asking_the_services
+from tsp_encodings.devices.cap import CommandScope
+from tsp_encodings.devices.cloud.ledger import Ledger, provenance_of
 from tsp_encodings.devices.device_info import DeviceInfo, with_journal
 from tsp_encodings.duration import TimeEstimate
-from tsp_encodings.errors import TSPError, check_int
+from tsp_encodings.errors import TSPError, UnfitError, check_int
 from tsp_encodings.progress import never_silent, progress_bar
+from tsp_encodings.runs.paying import Account, BilledRun, hold_while_queued
+from tsp_encodings.runs.quote import Quote, quote_of
 from tsp_encodings.simulators.capacity import usable_cores
-from tsp_encodings.storage.documents import PathLike
+from tsp_encodings.storage.documents import PathLike, Record
+from tsp_encodings.studies.engine import billing
 from tsp_encodings.studies.engine.executor import execute
 from tsp_encodings.studies.engine.store import Run, Store
 from tsp_encodings.studies.engine.task import Outcome, Setup, Task, with_setups
@@ -29,14 +35,20 @@ class StudyRuns(NamedTuple):
 class Batch:
     """A batch is some tasks, and what the folder `out` holds of them.
 
-    With no folder no run is stored, and `journal` may say where the devices keep their jobs.
+    With no folder no run is stored, and `journal` may say where the devices keep their jobs. The
+    `terms` are set on every device.
     """
 
     def __init__(
-        self, tasks: Sequence[Task], out: PathLike | None, journal: Path | None = None
+        self,
+        tasks: Sequence[Task],
+        out: PathLike | None,
+        journal: Path | None = None,
+        terms: Terms | None = None,
     ) -> None:
+        self._terms = terms or {}
         self._store = None if out is None else Store(Path(out))
-        self._journal = (self._store.folder / "journal").absolute() if self._store else journal
+        self._journal = self._store.journal.absolute() if self._store else journal
         self.outcomes: dict[Task, Outcome | None] = (
             self._store.resumed(tasks) if self._store else dict.fromkeys(tasks)
         )
@@ -50,31 +62,46 @@ class Batch:
         """Tell whether some missing run may cost money."""
         return any(device.cloud for device in self._devices)
 
-    def bills(self) -> dict[Task, Bill | TSPError]:
-        """Return what each run asks of its device, or why it will fail."""
-        found: dict[Task, Bill | TSPError] = {}
-        for task in _cleared(list(self.outcomes), self._journal, {}):
-            try:
-                with warnings.catch_warnings(action="ignore"):  # they come when it is read or run
-                    found[task] = task.bill()
-            except TSPError as error:
-                found[task] = error
-        return found
+    @cached_property
+    def bills(self) -> dict[Task, BilledRun | TSPError]:
+        """Each run with what it asks of its device, or why it cannot be made."""
+        return self._billed(list(self.outcomes))
 
     def refusals(self) -> dict[Task, TSPError]:
         """Return why each missing run would be refused before its first job, if it would."""
-        by_setup: dict[Setup, TSPError | None] = {}
-        for task in self.missing:
-            if task.setup not in by_setup:
-                by_setup[task.setup] = _refusal(task)
+        runs = {task.setup: self.bills[task] for task in self.missing}
+        by_setup = {setup: billing.refusal(setup, run) for setup, run in runs.items()}
         errors = {task: by_setup[task.setup] for task in self.missing}
         return {task: error for task, error in errors.items() if error}
 
-    def bill(self, without: Container[Task] = ()) -> Bill:
-        """Return what the missing runs ask of their devices."""
-        billed = [task for task in self.missing if task not in without]
-        missing = _cleared(billed, self._journal, {})
-        return Bill.total((task.bill() for task in missing), at_once=True)
+    def left_out(self) -> dict[Task, TSPError]:
+        """Return why some runs would be left out. Raise a refusal that would fail the command."""
+        refusals = self.refusals()
+        for task, error in refusals.items():
+            is_left_out = task.setup.procedure.lists_unfit and isinstance(error, UnfitError)
+            if len(refusals) == len(self.outcomes) or not is_left_out:
+                raise error
+        return refusals
+
+    def quote(self, without: Container[Task] = ()) -> tuple[Quote, Account]:
+        """Return the price of the missing runs, and the account that knows their cap."""
+        runs = {task: run for task, run in _runnable(self.bills).items() if task not in without}
+        account = Account(list(runs.values()))
+        return quote_of(account, billing.alternatives(runs)), account
+
+    def hold_while_queued(self) -> None:
+        """Wait, or raise `Queued`, while every missing run has a job in a queue."""
+        if not all(device.queued for device in self._devices):
+            return
+        plans = []
+        for task in _cleared(self.missing, self._journal, self._terms):
+            with warnings.catch_warnings(action="ignore"), suppress(TSPError):
+                plans.append(task.setup.procedure.plan_of(task))
+        hold_while_queued(plans)
+
+    def agree(self) -> None:
+        """Note the user's consent to spend money."""
+        self._terms = self._terms | {"yes": True}
 
     def estimate(self) -> TimeEstimate:
         return TimeEstimate.total(task.setup.estimate for task in self.missing)
@@ -92,20 +119,17 @@ class Batch:
         return [task.setup.device_info for task in self.missing if task.setup.device_info]
 
     def run(
-        self,
-        workers: int = 1,
-        scheduler: str | None = None,
-        progress: bool = False,
-        **terms: Unpack[Terms],
+        self, workers: int = 1, scheduler: str | None = None, progress: bool = False
     ) -> StudyRuns:
-        """Store each missing run as it ends. The `terms` are set on every device."""
+        """Store each missing run as it ends."""
         if check_int("workers", workers, 1, 1024) > 1 and scheduler is not None:
             raise TSPError("A cluster has its own workers. Give workers or scheduler, not both.")
         if scheduler is not None and self.in_cloud:
             raise TSPError("A cluster repeats lost runs, and would pay twice. Drop the scheduler.")
+        paid, scope = self._within_the_cap()
         if self._store:
             self._store.begin(self.outcomes)
-        missing = _cleared(self.missing, None if scheduler else self._journal, terms)
+        missing = _cleared(self.missing, None if scheduler else self._journal, self._terms, scope)
         failures: dict[str, str] = {}
         if progress and scheduler is None:
             self.estimate().times(1 / max(1, min(workers, len(missing)))).announce()
@@ -130,27 +154,55 @@ class Batch:
                     if self._store:
                         self._store.save(task, outcome)
                 update(count + sum(running.values()))
+        wasted = {task: _jobs_of(paid[task]) for task in paid if task.name in failures}
         return StudyRuns(
-            tuple(Run.of(task, outcome) for task, outcome in self.outcomes.items()),
+            tuple(Run.of(task, each, wasted.get(task)) for task, each in self.outcomes.items()),
             {task.name: failures[task.name] for task in missing if task.name in failures},
             reused=len(self.outcomes) - len(missing),
         )
 
+    def _billed(self, tasks: Sequence[Task]) -> dict[Task, BilledRun | TSPError]:
+        return {
+            task: billing.billed(task, is_finished=self.outcomes[task] is not None)
+            for task in _cleared(tasks, self._journal, self._terms)
+        }
 
-def _refusal(task: Task) -> TSPError | None:
-    try:
-        with warnings.catch_warnings(action="ignore"):  # they come when it is read or run
-            task.setup.procedure.check(task)
-    except TSPError as error:
-        return error
-    return None
+    def _within_the_cap(self) -> tuple[dict[Task, BilledRun], CommandScope | None]:
+        """Refuse work that would pass the cap. Return the paid runs, and what they are held to."""
+        backends = [replace(each.backend, **self._terms) for each in self._devices if each.cloud]
+        if not any(map(_may_cost, self.missing)) or (backends and not any(b.yes for b in backends)):
+            return {}, None  # it is free, or each run will say that it lacks consent
+        self.hold_while_queued()
+        with asking_the_services():
+            runs = _runnable(self._billed([task for task in self.outcomes if task.setup.device]))
+            account = Account(list(runs.values()))
+            account.check_cap()
+            return runs, account.scope()
 
 
-def _cleared(tasks: Sequence[Task], journal: Path | None, terms: Terms) -> list[Task]:
-    """Give each device its journal and the terms."""
+def _may_cost(task: Task) -> bool:
+    return bool(task.setup.device_info and task.setup.device_info.may_cost)
+
+
+def _runnable(runs: dict[Task, BilledRun | TSPError]) -> dict[Task, BilledRun]:
+    return {task: run for task, run in runs.items() if isinstance(run, BilledRun)}
+
+
+def _jobs_of(run: BilledRun) -> Record:
+    """Return the records of the jobs that a run has sent."""
+    names = [run.beginning["run"]] if run.beginning else []
+    return provenance_of(Ledger(run.plan.device.journals).jobs_of(names)).record()
+
+
+def _cleared(
+    tasks: Sequence[Task], journal: Path | None, terms: Terms, scope: CommandScope | None = None
+) -> list[Task]:
+    """Give each device its journal, the terms, and the runs with which it shares a cap."""
 
     def cleared(setup: Setup) -> Setup:
         device = setup.device and with_journal(replace(setup.device, **terms), journal)
+        if device and scope:
+            device = within(device, scope)
         changed = replace(setup, device=device)
         slow = ("identity", "name", "estimate")  # and neither changes them
         vars(changed).update({key: vars(setup)[key] for key in slow if key in vars(setup)})

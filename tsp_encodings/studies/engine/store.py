@@ -5,12 +5,14 @@ The record of an earlier release stays as it is. Its first use puts today's form
 
 import warnings
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 from tsp_encodings.algorithms.run_spec import METHODS_VERSION
+from tsp_encodings.devices.cloud.ledger import keep_calibration, stored_calibrations
+from tsp_encodings.devices.job_record import Provenance
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.storage import documents
@@ -22,6 +24,7 @@ from tsp_encodings.studies.engine.stored_run import StoredRun
 from tsp_encodings.studies.engine.task import Outcome, Task, with_setups
 from tsp_encodings.studies.upgrading import OlderRuns, older_runs_in
 
+_LISTED = ("name", "task", "labels", "problem")  # of a run, in study.json
 _OLDER_METHODS = (
     "began under an earlier version of our methods, which a new run would not use. They are kept, "
     "since they may have been paid for. To compare like with like, use another folder."
@@ -37,10 +40,18 @@ class Run:
     labels: Record
     outcome: Outcome | None
     problem: str | None = None  # a hash of its content, if the folder has that
+    wasted: Record | None = None  # the records of its jobs, if it has just failed
 
     @classmethod
-    def of(cls, task: Task, outcome: Outcome | None = None) -> "Run":
-        return cls(task.name, task.description, task.labels, outcome, task.setup.problem_name)
+    def of(cls, task: Task, outcome: Outcome | None = None, wasted: Record | None = None) -> "Run":
+        problem = task.setup.problem_name
+        return cls(task.name, task.description, task.labels, outcome, problem, wasted)
+
+
+def provenance_of_runs(runs: Iterable[Run]) -> Provenance:
+    """Return the records of the jobs of these runs, each once."""
+    paid = (run.outcome or run.wasted or {} for run in runs)
+    return Provenance.of_outcomes(each for each in paid if each.get("jobs"))
 
 
 class Store:
@@ -48,6 +59,8 @@ class Store:
         self.folder, self._manifest, self._runs = folder, folder / "study.json", folder / "runs"
         self._problems = Problems(folder / "problems")
         self._upgraded = self._runs / "upgraded"
+        self.journal = folder / "journal"
+        self._calibrations: dict[str, Record] = {}
         self._stored: dict[Task, StoredRun] = {}
 
     def resumed(self, tasks: Sequence[Task]) -> dict[Task, Outcome | None]:
@@ -81,13 +94,16 @@ class Store:
                 and not (self._upgraded / f"{task.name}.json").exists()
             ):
                 documents.write_record(self._upgraded, task.name, "run", plain(run._asdict()))
-        runs = [vars(Run.of(task)) for task in outcomes]
-        listed = [{key: run[key] for key in run if key != "outcome"} for run in runs]
+        listed = [{key: getattr(Run.of(task), key) for key in _LISTED} for task in outcomes]
         documents.write_atomic(
             self._manifest, documents.to_json(documents.stamp("study", {"runs": listed}))
         )
 
     def save(self, task: Task, outcome: Outcome) -> None:
+        """Store a finished run. It names its calibrations, which the folder holds once."""
+        if calibrations := outcome.get("calibrations"):
+            names = [keep_calibration(self.journal, each) for each in calibrations.values()]
+            outcome = outcome | {"calibrations": names}
         documents.write_record(self._runs, task.name, "run", outcome, task=task.description)
 
     def runs(self) -> list[Run]:
@@ -121,9 +137,16 @@ class Store:
         """Return the run of this name, if the folder has it in today's form."""
         if self._is_todays(name):
             outcome = documents.read_record(self._runs, name, "run")
+            if outcome and outcome.get("calibrations"):
+                outcome["calibrations"] = self._calibrations_named(outcome["calibrations"])
             return outcome and StoredRun(outcome, outcome.get("methods_version", METHODS_VERSION))
         upgraded = documents.read_record(self._upgraded, name, "run")
         return upgraded and StoredRun(**upgraded)
+
+    def _calibrations_named(self, names: list[str]) -> dict[str, Record]:
+        unread = set(names) - self._calibrations.keys()
+        self._calibrations |= stored_calibrations(self.journal, unread)
+        return {name: self._calibrations[name] for name in names if name in self._calibrations}
 
     def _outcome(self, listed: Record) -> Outcome | None:
         if run := self._read(listed["name"]):

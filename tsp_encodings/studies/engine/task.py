@@ -6,12 +6,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from threadpoolctl import threadpool_limits
 
 from tsp_encodings.algorithms import costs
 from tsp_encodings.algorithms.methods import BASE_VERSION, last_change
+from tsp_encodings.algorithms.options import as_flags
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.bill import Bill
@@ -22,7 +23,8 @@ from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError, UnfitError
 from tsp_encodings.problems.problem import Problem, problem_record
 from tsp_encodings.runs import dry_run
-from tsp_encodings.runs.pipeline import bill_of
+from tsp_encodings.runs.connecting import Steps
+from tsp_encodings.runs.pipeline import all_rounds
 from tsp_encodings.storage.documents import Record, plain
 from tsp_encodings.storage.fingerprint import fingerprint
 from tsp_encodings.storage.hashing import name_of
@@ -51,13 +53,33 @@ class Procedure(ABC):
         """Return the settings with every default filled in, so a new default makes a new run."""
         return plan.identity()
 
-    def bill(self, task: "Task") -> Bill:
-        """Return the run's bill. This checks the settings too, and runs nothing."""
-        return bill_of(self.plan(task.setup, task.seed))
+    def plan_of(self, task: "Task") -> Plan:
+        """Return the plan of this very run, with its random numbers."""
+        return self.plan(task.setup, task.seed)
 
-    def check(self, task: "Task") -> None:
-        """Raise whatever the run would raise before its first job."""
-        dry_run.check(self.plan(task.setup, task.seed))
+    def steps(self, task: "Task") -> Steps:
+        """Return all that the run asks of its device."""
+        return all_rounds
+
+    def bill(self, setup: "Setup", plan: Plan) -> Bill:
+        """Return the bill of a run with this plan. This checks the settings, and runs nothing."""
+        return costs.bill(plan)
+
+    def economies(self, setup: "Setup", plan: Plan) -> dict[str, Callable[[], Bill]]:
+        """Return the options that may make the run cheaper, each with what gives its bill."""
+        return {
+            as_flags(changes): partial(self.bill_under, setup, setup.settings | changes)
+            for changes in plan.trainer.economies(plan)
+        }
+
+    def bill_under(self, setup: "Setup", settings: Record) -> Bill:
+        """Return the bill of a run of this setup, but with other settings."""
+        other = replace(setup, settings=settings)
+        return self.bill(other, self.plan(other))
+
+    def check(self, setup: "Setup", plan: Plan) -> None:
+        """Raise whatever a run with this plan would raise before its first job."""
+        dry_run.check(plan)
 
     def estimate(self, setup: "Setup") -> TimeEstimate:
         return costs.estimate(self.plan(setup))
@@ -158,7 +180,7 @@ class Task:
         """Return what the run asks of its device; nothing if it will be listed as unfit."""
         procedure = self.setup.procedure
         with suppress(UnfitError) if procedure.lists_unfit else nullcontext():
-            return procedure.bill(self)
+            return procedure.bill(self.setup, procedure.plan_of(self))
         return Bill()
 
     def __eq__(self, other: object) -> bool:

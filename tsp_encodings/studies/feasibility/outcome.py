@@ -8,6 +8,8 @@ from typing import Self
 
 import numpy as np
 
+from tsp_encodings.devices.backend import without_account_numbers
+from tsp_encodings.devices.job_record import JobRecord, Provenance, jobs_summary
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.results.metrics import RATES, Metrics, among_valid
@@ -16,14 +18,14 @@ from tsp_encodings.results.saving import Upgradable
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.shapes import check_shapes
-from tsp_encodings.studies.engine.store import Run
+from tsp_encodings.studies.engine.store import Run, provenance_of_runs
 from tsp_encodings.studies.feasibility import table
 from tsp_encodings.studies.feasibility.curve import Curve, LeftOut
 from tsp_encodings.studies.feasibility.procedures import REPAIRED
 from tsp_encodings.studies.tidy import Tabular
 from tsp_encodings.tables import Report, Reporting, as_text
 
-_NOT_BY_RUN = ("n_qubits", "ancillas", "methods_version", "prepared_best_shot")
+_NOT_BY_RUN = ("n_qubits", "ancillas", "methods_version", "prepared_best_shot", *Provenance._fields)
 _NOISELESS = [f"noiseless_{key}" for key in RATES]
 
 
@@ -35,6 +37,7 @@ class Curves(Upgradable, Reporting, Tabular):
         left_out: the curves that did not fit, each with the `reason`.
         x_axis: what its figure is drawn against, unless you ask for something else.
         versions: of the packages that made it.
+        jobs, calibrations: as in a `Result`. A job that curves share counts once.
     """
 
     KIND = "curves"
@@ -44,6 +47,8 @@ class Curves(Upgradable, Reporting, Tabular):
     left_out: tuple[LeftOut, ...] = ()
     x_axis: str = field(default="levels", compare=False)
     versions: dict[str, str] = field(default_factory=documents.versions, compare=False)
+    jobs: list[JobRecord] = field(default_factory=list, compare=False)
+    calibrations: dict[str, Record] = field(default_factory=dict, compare=False)
 
     def report(self) -> Report:
         """Return the end of each curve and, on a device, its peak."""
@@ -54,13 +59,14 @@ class Curves(Upgradable, Reporting, Tabular):
                 "An earlier release drew the curves of the registers ansatz from its best shots, "
                 "prepared again. For those of the trained circuits, run the command again."
             )
-        return [*table.summary(self.curves, self.left_out), *notes]
+        return [*table.summary(self.curves, self.left_out), *notes, *jobs_summary(self.jobs)]
 
     def content(self) -> Record:
         return vars(self) | {"curves": list(map(asdict, self.curves))}
 
     @classmethod
     def from_content(cls, content: Record) -> Self:
+        check_shapes(cls, {key: content[key] for key in Provenance._fields})
         for curve in content["curves"]:
             check_shapes(Curve, curve)
         return cls(
@@ -68,7 +74,7 @@ class Curves(Upgradable, Reporting, Tabular):
             format_version=content["format_version"],
             left_out=tuple(content["left_out"]),
             x_axis=content["x_axis"],
-            versions=content["versions"],
+            **{key: content[key] for key in Provenance._fields},
         )
 
     def _lines(self, per_run: bool) -> Iterator[Record]:
@@ -89,9 +95,8 @@ def curves_of(runs: Iterable[Run]) -> Curves:
     seen: Counter[tuple[str, int, int]] = Counter()
     left_out: dict[str, LeftOut] = {}
     x_axis = Curves.x_axis
-    for run in runs:
-        if "weights" not in run.labels:
-            continue
+    ours = [run for run in runs if "weights" in run.labels]
+    for run in ours:
         settings = dict(run.task["settings"])
         instance = settings.pop("instance")
         number = settings.pop("run")
@@ -107,7 +112,15 @@ def curves_of(runs: Iterable[Run]) -> Curves:
             numbered = {"instance": instance, "run": number} | run.outcome
             groups[json.dumps(family)][instance].append(numbered)
     curves = tuple(_curve(json.loads(key), list(group.values())) for key, group in groups.items())
-    return Curves(curves, left_out=tuple(left_out.values()), x_axis=x_axis)
+    provenance = provenance_of_runs(ours)
+    return Curves(
+        curves,
+        left_out=tuple(left_out.values()),
+        x_axis=x_axis,
+        versions=documents.versions() | provenance.versions,
+        jobs=provenance.jobs,
+        calibrations=provenance.calibrations,
+    )
 
 
 def _left_out(task: Record, reason: str) -> LeftOut:
@@ -121,7 +134,7 @@ def _left_out(task: Record, reason: str) -> LeftOut:
         "device_options": device.get("options"),
         "weights": task["weights"],
         "cities": task["cities"],
-        "reason": reason,
+        "reason": without_account_numbers(reason),
     }
 
 

@@ -21,12 +21,14 @@ from tsp_encodings.circuits.gates import GENERIC_ANGLE, two_qubit_count
 from tsp_encodings.devices.adapters.builtin import SIMULATOR
 from tsp_encodings.devices.bill import Bill
 from tsp_encodings.devices.connection import Connection, TrainingCache
+from tsp_encodings.devices.job_record import Provenance
 from tsp_encodings.devices.random_streams import RandomStreams
 from tsp_encodings.duration import TimeEstimate
 from tsp_encodings.results import controls
 from tsp_encodings.results.evaluation import evaluate_sample
 from tsp_encodings.results.metrics import RATES, quality_of, rates_of
-from tsp_encodings.runs.pipeline import bill_of, connect, reference_for
+from tsp_encodings.runs.connecting import Steps
+from tsp_encodings.runs.pipeline import connect, reference_for
 from tsp_encodings.runs.training import train
 from tsp_encodings.shots.sample import Sample
 from tsp_encodings.storage.documents import Record
@@ -95,10 +97,14 @@ class QAOACurve(Procedure):
             plan, new_streams=partial(_streams, draw), repair_seed=repair_seed, role=role
         )
 
+    def plan_of(self, task: Task) -> Plan:
+        return self.plan(task.setup, _seed(_draw(task)), _draw(task))
+
+    def steps(self, task: Task) -> Steps:
+        return partial(_shots, task)
+
     def run(self, task: Task, memory: TrainingCache) -> Outcome:
-        plan = self.plan(task.setup, _seed(_draw(task)), _draw(task))
-        plan = upgrading.resumed(task, plan, partial(_shots, task), memory)
-        plan, connection = connect(plan, memory)
+        plan, connection = connect(upgrading.resumed(task, memory), memory)
         reference = reference_for(plan)
         levels = range(1, _levels(task.setup) + 1)
         trained, samples = _shots(task, plan, connection)
@@ -138,14 +144,20 @@ class QAOACurve(Procedure):
         for angles in trained.path:
             if native := connection.native_counts(plan.circuit.place(angles)):
                 gates[angles.shape[1] - 1] = native.two_qubit_gates
-        return outcome | columns(sampled) | columns(exact, "noiseless_")
+        outcome |= columns(sampled) | columns(exact, "noiseless_")
+        return outcome | connection.books.provenance().record()
 
     def identity(self, setup: Setup, plan: Plan) -> object:
         return [plan.identity(), *map(setup.settings.get, _PROTOCOL_KEYS)]
 
-    def bill(self, task: Task) -> Bill:
-        level = costs.bill(self.plan(task.setup))
-        return Bill.total([level] * _levels(task.setup) if task.setup.device else [], at_once=True)
+    def bill(self, setup: Setup, plan: Plan) -> Bill:
+        costs.bill(plan)  # which refuses what cannot run
+        batch = [(1, plan.schedule.last)]
+        levels = range(1, _levels(setup) + 1) if setup.device else ()
+        name = plan.encoding.name
+        works = (partial(plan.circuit.work, level) for level in levels)
+        bills = (Bill.of(plan.device, batch, work, name) for work in works)
+        return Bill.total(bills, at_once=True)
 
     def estimate(self, setup: Setup) -> TimeEstimate:
         plan = self.plan(setup)
@@ -187,14 +199,15 @@ class VQECurve(Procedure):
         return SOLVING["vqe"].plan(setup, seed)
 
     def run(self, task: Task, memory: TrainingCache) -> Outcome:
-        result = solve_to_the_end(self._seeded_plan(task))
+        result = solve_to_the_end(self.plan_of(task))
         columns = {key: result.history[key] for key in ("shots", *RATES)}
         if result.repaired:
             columns |= {f"repaired_{key}": result.history[f"repaired_{key}"] for key in REPAIRED}
             columns["repaired_uniform"] = result.repaired["uniform"]
         uniform = {"uniform": result.uniform, "uniform_tours": result.uniform_tours}
         facts = {"n_qubits": result.n_qubits, "methods_version": result.methods_version}
-        return {**facts, **uniform, **columns}
+        provenance = Provenance(result.jobs, result.calibrations, result.versions)
+        return {**facts, **uniform, **columns, **provenance.record()}
 
     def identity(self, setup: Setup, plan: Plan) -> object:
         """Return what names the curve's settings. Stored curves depend on these very words."""
@@ -202,10 +215,7 @@ class VQECurve(Procedure):
             return [plan.identity(), "last trained"]
         return plan.identity()
 
-    def bill(self, task: Task) -> Bill:
-        return bill_of(self._seeded_plan(task))
-
-    def _seeded_plan(self, task: Task) -> Plan:
+    def plan_of(self, task: Task) -> Plan:
         return self.plan(task.setup, _seed(_draw(task)))
 
 

@@ -7,7 +7,7 @@ from tsp_encodings.algorithms.qaoa.settings import MixerLike
 from tsp_encodings.devices.backend import Device
 from tsp_encodings.encodings.base import Penalty
 from tsp_encodings.errors import RunFailedError
-from tsp_encodings.storage.documents import PathLike
+from tsp_encodings.storage.documents import PathLike, Record
 from tsp_encodings.studies.engine.encoding_choice import EncodingLike, OneOrMany, ProblemLike
 from tsp_encodings.studies.engine.runner import Batch, StudyRuns
 from tsp_encodings.studies.feasibility.outcome import Curves, curves_of
@@ -70,8 +70,12 @@ def feasibility(
         progress: show a bar on standard error.
         options: those of `qaoa` or `vqe`, such as `objective`, `tighten` or `optimizer`.
     """
-    settings = from_arguments(FeasibilitySettings, locals())
-    return curves_if_none_failed(Batch(settings.tasks(), out).run(workers, progress=progress))
+    return curves_if_none_failed(curves_batch(locals()).run(workers, progress=progress))
+
+
+def curves_batch(arguments: Record) -> Batch:
+    """Return the runs that these arguments of `feasibility` ask for."""
+    return Batch(from_arguments(FeasibilitySettings, arguments).tasks(), arguments["out"])
 
 
 def curves_if_none_failed(done: StudyRuns) -> Curves:

@@ -94,7 +94,7 @@ class FeasibilitySettings:
             numbers = ({"instance": instance, "run": run} for run in range(runs))
             tasks += [Task(setup, seed, labels | method, number) for number in numbers]
             try:
-                procedure.bill(tasks[-1])  # refuses bad settings, before any curve starts
+                procedure.bill(setup, procedure.plan_of(tasks[-1]))  # which refuses bad settings
             except UnfitError as error:
                 unfit[setup] = error
         if len(unfit) * runs == len(tasks):

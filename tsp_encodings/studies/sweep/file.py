@@ -5,6 +5,7 @@ import tomllib
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import fields, replace
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import NamedTuple
@@ -14,6 +15,7 @@ import numpy as np
 from tsp_encodings.algorithms.options import PARTS, SETTINGS
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
 from tsp_encodings.devices.backend import Backend
+from tsp_encodings.devices.cap import Cap
 from tsp_encodings.errors import TSPError, check_choice, check_int
 from tsp_encodings.problems.loading import load
 from tsp_encodings.problems.problem import Problem
@@ -27,12 +29,13 @@ from tsp_encodings.studies.engine.encoding_choice import (
     encoding_choices,
 )
 from tsp_encodings.studies.engine.solving import SOLVING
-from tsp_encodings.studies.engine.task import Setup, Task
+from tsp_encodings.studies.engine.task import Setup, Task, with_setups
 from tsp_encodings.studies.feasibility.settings import CURVE_OPTIONS, FeasibilitySettings
 from tsp_encodings.tables import with_options
 from tsp_encodings.widths import inches
 
 _CROSSED = ("problems", "encodings", "algorithms", "levels", "devices", "seeds")
+_TERMS = ("max_cost", "max_seconds", "rates")  # of all devices, or of one
 _SHARED = ("shots", "budget")
 MAX_RUNS = 1_000_000
 
@@ -50,6 +53,8 @@ def read_study(path: Path) -> list[Task]:
     """Return every run that the file asks for, once. Paths in it are relative to the file."""
     with _document(path) as document:
         _figure_settings(document.pop("figure", {}))
+        terms = {key: document.pop(key) for key in _TERMS if key in document}
+        Backend("any", **terms)  # which checks them
         tables = _listed(document.pop("feasibility")) if "feasibility" in document else []
         sources: Sources = {}
         tasks = _crossed(document, path.parent, sources) if document or not tables else []
@@ -58,7 +63,18 @@ def read_study(path: Path) -> list[Task]:
             raise TSPError("A study's curves share one figure. Give each table the same x_axis.")
         for each in experiments:
             tasks += each.tasks()
+    tasks = with_setups(tasks, partial(_under, terms)) if terms else tasks
     return _told_apart(list(dict.fromkeys(tasks)), sources)
+
+
+def _under(terms: Record, setup: Setup) -> Setup:
+    """Give the setup's device the file's terms. Of two caps the lower holds, and its own rates."""
+    if (device := setup.device) is None:
+        return setup
+    shared = Cap(terms.get("max_seconds"), terms.get("max_cost"))
+    cap = Cap.lowest([shared, Cap(device.max_seconds, device.max_cost)])
+    rates = device.rates or terms.get("rates")
+    return replace(setup, device=replace(device, rates=rates, **cap._asdict()))
 
 
 def read_figure_settings(path: Path) -> FigureSettings:
@@ -84,7 +100,7 @@ def _document(path: Path) -> Iterator[Record]:
         raise TSPError(f"Cannot read {path}: {error.strerror}. Give a study's TOML file.") from None
     try:
         document = _parse(decode(data)[0])
-        _check_keys(document, [*_CROSSED, *_SHARED, "feasibility", "figure"], "key")
+        _check_keys(document, [*_CROSSED, *_SHARED, *_TERMS, "feasibility", "figure"], "key")
         yield document
     except TSPError as error:
         raise TSPError(f"{path}: {error}") from None
@@ -202,7 +218,8 @@ def _backend_in(entry: object) -> Backend | None:
     if entry is None:
         return None
     options = _named(entry)
-    return Backend(options.pop("name"), options)
+    terms = {key: options.pop(key) for key in _TERMS if key in options}
+    return Backend(options.pop("name"), options, **terms)
 
 
 def _named(entry: object, key: str = "name") -> Record:

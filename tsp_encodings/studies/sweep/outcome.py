@@ -1,14 +1,15 @@
 """What a study found."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from tsp_encodings.devices.job_record import JobRecord, jobs_summary
 from tsp_encodings.results.result import Result
 from tsp_encodings.storage.documents import PathLike, Record
 from tsp_encodings.studies.comparison.outcome import Comparison, comparison_of
 from tsp_encodings.studies.comparison.procedure import ROW
-from tsp_encodings.studies.engine.store import Run, Store
+from tsp_encodings.studies.engine.store import Run, Store, provenance_of_runs
 from tsp_encodings.studies.feasibility.outcome import Curves, curves_of
 from tsp_encodings.studies.sweep.table import run_lines, runs_report
 from tsp_encodings.studies.tidy import Tabular
@@ -58,6 +59,11 @@ class Study(Reporting, Tabular):
         ours = [run for run in self._runs if run.task["procedure"] == ROW.name]
         return comparison_of(ours, self.failures) if ours else None
 
+    @property
+    def jobs(self) -> list[JobRecord]:
+        """Return the record of each paid job, as in a `Result`."""
+        return provenance_of_runs(self._runs).jobs
+
     def _lines(self, per_run: bool) -> Iterable[Record]:
         if comparison := self.comparison:
             return comparison._lines(per_run)
@@ -68,8 +74,8 @@ class Study(Reporting, Tabular):
         parts: Report = [f"{done} of {len(self._runs)} runs done, {len(self.failures)} failed now."]
         parts += runs_report(self.results)
         for part in (self.curves.curves and self.curves, self.comparison):
-            parts += part.report() if part else []
-        return parts
+            parts += replace(part, jobs=[]).report() if part else []
+        return [*parts, *jobs_summary(self.jobs)]
 
     def __str__(self) -> str:
         return as_text(self.report())

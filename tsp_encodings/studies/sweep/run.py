@@ -1,11 +1,11 @@
 """`run_study`."""
 
 from pathlib import Path
-from typing import Unpack
+from typing import cast
 
 from tsp_encodings.devices.backend import Terms
 from tsp_encodings.errors import TSPError
-from tsp_encodings.storage.documents import PathLike, write_atomic
+from tsp_encodings.storage.documents import PathLike, Record, write_atomic
 from tsp_encodings.studies.engine.runner import Batch
 from tsp_encodings.studies.sweep.file import read_study
 from tsp_encodings.studies.sweep.outcome import Study
@@ -21,6 +21,8 @@ def run_study(
     wait: bool = True,
     timeout: float | None = None,
     progress: bool = False,
+    max_cost: float | None = None,
+    max_seconds: float | None = None,
 ) -> Study:
     """Run the study that a TOML file describes, or the part that the folder `out` lacks.
 
@@ -35,23 +37,24 @@ def run_study(
         wait: as for `Backend`.
         timeout: as for `Backend`.
         progress: show a bar on standard error.
+        max_cost, max_seconds: as for `Backend`. They replace those of the file.
     """
-    batch = Batch(read_study(Path(file)), out)
-    return finish_study(
-        batch, out, workers, scheduler, progress, yes=yes, wait=wait, timeout=timeout
-    )
+    batch = study_batch(locals())
+    if batch.in_cloud and not yes and scheduler is None:
+        raise TSPError("This study uses a cloud device, which may cost money. Pass yes=True.")
+    return finish_study(batch, out, workers, scheduler, progress)
+
+
+def study_batch(arguments: Record) -> Batch:
+    """Return the runs that these arguments of `run_study` ask for."""
+    given = {key: arguments.get(key) for key in Terms.__annotations__}
+    terms = cast(Terms, {key: value for key, value in given.items() if value is not None})
+    return Batch(read_study(Path(arguments["file"])), arguments["out"], terms=terms)
 
 
 def finish_study(
-    batch: Batch,
-    out: PathLike,
-    workers: int,
-    scheduler: str | None,
-    progress: bool,
-    **terms: Unpack[Terms],
+    batch: Batch, out: PathLike, workers: int, scheduler: str | None, progress: bool
 ) -> Study:
-    if batch.in_cloud and not terms["yes"] and scheduler is None:
-        raise TSPError("This study uses a cloud device, which may cost money. Pass yes=True.")
-    study = Study(*batch.run(workers, scheduler, progress, **terms))
+    study = Study(*batch.run(workers, scheduler, progress))
     write_atomic(Path(out, "runs.csv"), study.to_csv())
     return study

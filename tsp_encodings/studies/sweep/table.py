@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from tsp_encodings.devices.job_record import Provenance
 from tsp_encodings.results.metrics import Metrics
 from tsp_encodings.results.pooling import pool
 from tsp_encodings.results.report import rates_of_tours, trained_circuit
@@ -17,6 +18,7 @@ _RESULT_COLUMNS = (
     *("uniform_tours", "prepared_best_shot", "last_trained"),
 )
 _OPTIONAL = ("noiseless", "repaired", "uniform_tours", "last_trained")
+_NOT_OF_A_POINT = ("methods_version", *Provenance._fields)
 _LABELS = ("problem", "encoding", "algorithm", "levels")
 _LACKING = "VQE's rates are missing where an earlier release kept no trained circuit."
 
@@ -97,6 +99,7 @@ def _rows(run: Run, takes_alpha: bool) -> Iterator[Record]:
     if "reason" in outcome:
         yield row | {"status": "left out", "reason": outcome["reason"]}
     elif "weights" in run.labels and outcome:
+        outcome = {key: value for key, value in outcome.items() if key not in _NOT_OF_A_POINT}
         columns = {key: value for key, value in outcome.items() if isinstance(value, list)}
         for values in zip(*columns.values(), strict=True):
             yield row | outcome | dict(zip(columns, values, strict=True))
