@@ -1,5 +1,7 @@
 """How a comparison chooses a level, bounds its best tours, and claims a lead."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy.stats import ttest_1samp
@@ -11,7 +13,7 @@ from tsp_encodings.studies.comparison.statistics import is_above_zero, ratio_int
 def test_a_run_that_repairs_chooses_its_level_by_the_repaired_shots():
     def level(raw, repaired):
         rates = {"p_feasible": 1, "p_optimal": repaired}
-        return {"p_feasible": 0.5, "p_optimal": raw, "repaired": repaired and rates}
+        return SimpleNamespace(p_feasible=0.5, p_optimal=raw, repaired=repaired and rates)
 
     assert _merit(level(0.1, 0.4)) > _merit(level(0.2, 0.3))
     assert _merit(level(0.1, None)) < _merit(level(0.2, None))
