@@ -29,6 +29,7 @@ CASES = {
     (5, "domain-wall"): ["x", "grover"],
     (5, "hobo"): ["x", "grover"],
     (5, "hobo-compact"): ["x", "grover", "reversal"],
+    (5, "insertion"): ["grover", "multi-grover"],
     (5, "factoradic"): ["x"],
     (6, "hobo"): ["x", "grover"],
     (6, "hobo-compact"): ["x", "grover"],

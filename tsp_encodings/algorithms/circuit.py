@@ -11,6 +11,7 @@ from tsp_encodings.circuits.gates import Gate, wire_count
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.circuit_work import work_of
+from tsp_encodings.devices.cloud.service import SentCircuit
 from tsp_encodings.devices.connection import Connection
 from tsp_encodings.devices.device_info import DeviceInfo
 from tsp_encodings.devices.prices import CircuitWork
@@ -55,6 +56,11 @@ class ParametricCircuit(ABC):
         """What samples the untrained circuit without noise; None if uniform bits stand for it."""
         return None
 
+    @property
+    def has_a_shuffle(self) -> bool:
+        """Whether its cost layer is that of `circuits/shuffle.py`."""
+        return False
+
     def work(self, levels: int | None = None) -> CircuitWork:
         """Return what a shot of the largest circuit asks of a machine, or of so many levels."""
         if levels not in self._work:
@@ -74,6 +80,12 @@ class ParametricCircuit(ABC):
     def shots_of(self, connection: Connection, angles: np.ndarray, shots: int) -> Counts:
         """Take shots of the circuit at these angles."""
         return connection.sample([self.place(angles)], shots)[0]
+
+    def as_run(
+        self, connection: Connection, angles: np.ndarray, sent: SentCircuit | None
+    ) -> MappedCircuit:
+        """Return the circuit at these angles, as the device ran it."""
+        return connection.as_run(self.place(angles), sent)
 
     def sampling_time(self, device: DeviceInfo, shots: int) -> TimeEstimate:
         """Estimate the time that the device takes for these shots."""

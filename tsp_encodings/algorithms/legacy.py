@@ -12,18 +12,25 @@ import numpy as np
 import pennylane as qml
 
 from tsp_encodings.algorithms.callback import Watcher
+from tsp_encodings.algorithms.circuit import ParametricCircuit
 from tsp_encodings.algorithms.energies import TrainingEnergies
+from tsp_encodings.algorithms.methods import is_routed_anew
 from tsp_encodings.algorithms.optimizers.fisher import WHOLE
 from tsp_encodings.algorithms.optimizers.legacy import PreparingDescent
 from tsp_encodings.algorithms.optimizers.natural import natural_gradient
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.qaoa import warming
+from tsp_encodings.algorithms.qaoa.circuit import QAOACircuit
+from tsp_encodings.algorithms.qaoa.mixers.base import Mixer
 from tsp_encodings.algorithms.qaoa.model import QAOAModel
 from tsp_encodings.algorithms.qaoa.trainer import QAOATrainer
 from tsp_encodings.algorithms.run_spec import RunSpec
 from tsp_encodings.algorithms.trained import Trained, TrainingLog
 from tsp_encodings.algorithms.trainer import Trainer
 from tsp_encodings.algorithms.vqe.trainer import VQETrainer
+from tsp_encodings.circuits.routing.chip import Chip, Edges
+from tsp_encodings.circuits.routing.layer import SwappedLayer
+from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.adapters.braket import AwsAdapter
 from tsp_encodings.devices.adapters.others import BlockingCloudAdapter
 from tsp_encodings.devices.adapters.registry import adapter_for
@@ -34,7 +41,7 @@ from tsp_encodings.shots.sample import Sample
 from tsp_encodings.storage.documents import Record, plain
 from tsp_encodings.storage.hashing import name_of
 
-T = TypeVar("T", bound=Trainer)
+T = TypeVar("T")
 
 _LIGHTNING_QUBITS = 20  # up to which version 1 trained a comparison's row on Lightning
 # The most circuits of a job in version 1, where that was not today's limit.
@@ -64,10 +71,11 @@ def differs_in_version_3(plan: Plan) -> bool:
     return records[0] != records[1] or _finishes(plan.trainer)
 
 
-def extended(trainer: T, mixin: type) -> T:
-    """Return the same trainer, but with the mixin's methods before its own."""
-    kind = type(mixin.__name__, (mixin, type(trainer)), {})
-    return kind(**{each.name: getattr(trainer, each.name) for each in fields(trainer)})
+def extended(part: T, mixin: type) -> T:
+    """Return the same part of a plan, but with the mixin's methods before its own."""
+    kind = type(mixin.__name__, (mixin, type(part)), {})
+    names = [each.name for each in fields(part)]  # type: ignore[arg-type]
+    return kind(**{name: getattr(part, name) for name in names})
 
 
 # Before version 5, an attempt on the registers ansatz ended on its best shot, prepared again.
@@ -118,7 +126,36 @@ class _Preparing(VQETrainer):
         return log._replace(columns=log.columns | {"prepared": prepared})
 
 
+# Before version 5, a device's own compiler reworked our routing, and the shuffle had none of its
+# own.
+
+
+class _LeftToTheCompiler:
+    def routed_for(self, chip: Chip | None, connection: Connection) -> ParametricCircuit:
+        chip = chip and replace(chip, is_final=False)
+        return super().routed_for(chip, connection)  # type: ignore[misc]
+
+    def as_run(self, connection: Connection, angles: np.ndarray, sent: object) -> MappedCircuit:
+        return super().place(angles)  # type: ignore[misc]
+
+
+class _SwappedShuffle:
+    has_a_shuffle = False
+
+    def cost_on_chip(self: Mixer, edges: Edges) -> SwappedLayer:  # type: ignore[misc]
+        return SwappedLayer(self.cost_layer, self.encoding.n_qubits + self.ancillas, edges)
+
+
+def _routed_as_before_5(circuit: ParametricCircuit) -> ParametricCircuit:
+    if isinstance(circuit, QAOACircuit) and circuit.has_a_shuffle:
+        mixer = extended(circuit.model.mixer, _SwappedShuffle)
+        circuit = replace(circuit, model=replace(circuit.model, mixer=mixer))
+    return extended(circuit, _LeftToTheCompiler)
+
+
 def _before_5(plan: Plan) -> Plan:
+    if is_routed_anew(plan, plan.trainer):
+        plan = plan.with_circuit(_routed_as_before_5(plan.circuit))
     if not plan.trainer.traits.prunes_circuit:
         return plan
     return replace(plan, trainer=extended(plan.trainer, _Preparing))

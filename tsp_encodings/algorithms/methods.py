@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 from tsp_encodings.algorithms.run_spec import RunSpec
 from tsp_encodings.algorithms.trainer import Trainer
+from tsp_encodings.circuits.routing.chip import NONE
+from tsp_encodings.devices.coupling import needs_swaps
 
 BASE_VERSION = 4  # the changes that follow it are listed here
 
@@ -24,8 +26,16 @@ def _prunes_its_circuit(run: RunSpec, trainer: Trainer) -> bool:
     return trainer.traits.prunes_circuit
 
 
+def is_routed_anew(run: RunSpec, trainer: Trainer) -> bool:
+    """Tell whether version 5 changed the gates that the run's device gets."""
+    coupling = trainer.settings.coupling
+    on_its_chip = run.device.has_chip and coupling != NONE
+    return on_its_chip or (trainer.circuit.has_a_shuffle and needs_swaps(coupling, run.device))
+
+
 CHANGES = (
     MethodChange(5, _prunes_its_circuit),  # an attempt ends on the last circuit that it trained
+    MethodChange(5, is_routed_anew),  # one circuit for a chip, and the shuffle's own routing
 )
 
 

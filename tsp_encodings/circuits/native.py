@@ -44,7 +44,7 @@ def translated(gates: Sequence[Gate], n_wires: int, names: Collection[str]) -> l
     found: list[Native] = []
     for gate in (part for each in gates for part in _parts(each, entangler)):
         if len(gate.wires) == 1:
-            waiting[gate.wires[0]] = _matrix(gate.name, gate.angle) @ waiting[gate.wires[0]]
+            waiting[gate.wires[0]] = matrix_of(gate.name, gate.angle) @ waiting[gate.wires[0]]
             continue
         for wire in gate.wires:
             pulses, waiting[wire] = _pulses(waiting[wire], wire, names, forced=False)
@@ -74,7 +74,8 @@ def _parts(gate: Gate, entangler: str) -> Iterator[Gate]:
     yield from (*around, *middle, *around)
 
 
-def _matrix(name: str, angle: float | None) -> np.ndarray:
+def matrix_of(name: str, angle: float | None) -> np.ndarray:
+    """Return the matrix of one of our gates on a single wire."""
     if angle is None:
         return _FIXED[name]
     return math.cos(angle / 2) * np.eye(2) - 1j * math.sin(angle / 2) * _AXES[name[1]]
@@ -104,6 +105,8 @@ def _pulses(
     if is_flat:
         return [], matrix
     if "prx" in names:
-        return [on("prx", tilt, -before)], _matrix("RZ", 2 * total)
+        return [on("prx", tilt, -before)], matrix_of("RZ", 2 * total)
     first = -before - _QUARTER
-    return [on("gpi2", first), on("gpi2", first - tilt + math.pi)], _matrix("RZ", 2 * total + tilt)
+    return [on("gpi2", first), on("gpi2", first - tilt + math.pi)], matrix_of(
+        "RZ", 2 * total + tilt
+    )

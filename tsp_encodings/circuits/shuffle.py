@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count, islice
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -27,6 +28,48 @@ _CITIES_A_LANE = 2  # each lane of work wires lets one more city be put in at th
 _DROPS_TRIED = 8  # of the terms that a register's phase can do without
 
 
+class Exchange(NamedTuple):
+    """A swap of two wires, if the flag is 1. It is right up to a sign on each basis state."""
+
+    flag: int
+    a: int
+    b: int
+
+    def gates(self, in_a_line: bool = False) -> list[Gate]:
+        """Return four CNOTs or, `in_a_line`, five of which none joins the flag to b.
+
+        Three rounds of a CZ and two Hadamards make a swap. The last CZ is only a sign, so two
+        remain, and they cancel unless the flag puts the Hadamards between them.
+        """
+        flag, a, b = self
+        outer = [Gate("Hadamard", (a,)), cnot(a, b)]
+        turns = [Gate("RY", (wire,), np.pi / 4) for wire in (a, b)]
+        flips = [cnot(flag, a), cnot(flag, b)]
+        if in_a_line:
+            flips = [cnot(a, b), cnot(flag, a), cnot(a, b)]
+        return [*outer, *turns, *flips, *inverse(turns), *inverse(outer)]
+
+
+class Stage(NamedTuple):
+    """A part of the layer that takes basis states to basis states.
+
+    Attributes:
+        role: a "shuffle" is undone at the layer's end, and so is a "commuting" one, whose steps may
+            come in any order. A "flag" is not, and nor is a "phase", whose angles are for γ = 1.
+    """
+
+    steps: Sequence[Gate | Exchange]
+    role: Literal["shuffle", "commuting", "flag", "phase"]
+
+    @property
+    def is_undone(self) -> bool:
+        return self.role in ("shuffle", "commuting")
+
+    def gates(self) -> list[Gate]:
+        parts = (step.gates() if isinstance(step, Exchange) else [step] for step in self.steps)
+        return [gate for part in parts for gate in part]
+
+
 @dataclass(frozen=True, eq=False)
 class ShuffleLayer:
     """The gates of exp(−iγH), up to a global phase. Its ancillas start and end in |0⟩.
@@ -36,11 +79,14 @@ class ShuffleLayer:
         n_qubits: the first ancilla.
         in_range: each digit is known to be below its radix, as under the Grover mixer. Otherwise
             the layer first reduces the digits, which takes an ancilla each.
+        few_flags: all cities share their work wires, and a digit of one bit is its own flag. That
+            is deeper, but spares a chip some swaps.
     """
 
     digits: InsertionDigits
     n_qubits: int
     in_range: bool = False
+    few_flags: bool = False
 
     def __post_init__(self) -> None:
         self.check_cities(len(self.digits.roads))
@@ -60,6 +106,18 @@ class ShuffleLayer:
         for fixed, phases in self._road_phases:
             gates += fixed + scaled(phases, gamma)
         return gates + self._unshuffle
+
+    def stages(self) -> Iterator[Stage]:
+        """Yield the layer, up to where the shuffle is undone."""
+        yield from self._shuffle_stages()
+        for fixed, phases in self._road_phases:
+            yield Stage(fixed, "flag")
+            yield Stage(phases, "phase")
+
+    @property
+    def work_wires(self) -> set[int]:
+        """The wires of the flags, which are in |0⟩ between one city and the next."""
+        return {wire for lane in self._lanes for wire in lane}
 
     @cached_property
     def _swapped(self) -> int:
@@ -84,45 +142,54 @@ class ShuffleLayer:
 
     def _walk(self, city: int) -> FlagWalk:
         """Return the walk over the cities after which this one may be put."""
-        return flag_walk(self.digits.wires[city], city, self._lanes[city % len(self._lanes)])
+        if self.few_flags and city == 2 < self._swapped:
+            (bit,) = self.digits.wires[city]
+            flip = [Gate("PauliX", (bit,))]
+            return FlagWalk(bit, [(flip, 0), (flip, 1)], [])
+        lane = 0 if self.few_flags else city % len(self._lanes)
+        return flag_walk(self.digits.wires[city], city, self._lanes[lane])
 
     @cached_property
     def _shuffle(self) -> list[Gate]:
-        gates = []
+        return [gate for stage in self._shuffle_stages() for gate in stage.gates()]
+
+    def _shuffle_stages(self) -> Iterator[Stage]:
         if not self.in_range:
             overflows = count(self._lanes[-1][-1] + 1)
             for city, digit in self.digits.wires.items():
                 if city < 2 ** len(digit):
-                    gates += _modulo(digit, city, next(overflows))
-        gates.append(Gate("PauliX", (self._registers[0][0],)))  # the tour 0 → 1 → 0
+                    yield Stage(_modulo(digit, city, next(overflows)), "shuffle")
+        yield Stage([Gate("PauliX", (self._registers[0][0],))], "shuffle")  # the tour 0 → 1 → 0
         for city in range(2, self._swapped):
-            gates += self._insertion(city)
-        return gates
+            yield from self._insertion(city)
 
     @cached_property
     def _unshuffle(self) -> list[Gate]:
         return inverse(self._shuffle)
 
-    def _insertion(self, city: int) -> list[Gate]:
+    def _insertion(self, city: int) -> Iterator[Stage]:
         """Exchange the city's register, which starts with its number, with the one its digit names.
 
         A bit that is the same for all cities that a register may hold needs no swap.
         """
         own, width = self._registers[city], width_for(city)
-        gates = [Gate("PauliX", (own[bit],)) for bit in range(width) if city >> bit & 1]
+        ones = [own[bit] for bit in range(width) if city >> bit & 1]
+        yield Stage([Gate("PauliX", (wire,)) for wire in ones], "shuffle")
         walk = self._walk(city)
         for raising, before in walk.stops:
-            gates += raising
+            yield Stage(raising, "shuffle")
             theirs = self._registers[before]
+            steps: list[Gate | Exchange] = []
             for bit in range(width):
                 held = {other >> bit & 1 for other in range(city) if other != before}
                 if len(held) > 1:
-                    gates += _controlled_swap(walk.flag, own[bit], theirs[bit])
+                    steps.append(Exchange(walk.flag, own[bit], theirs[bit]))
                 elif held != {city >> bit & 1}:
-                    gates += [cnot(walk.flag, own[bit]), cnot(walk.flag, theirs[bit])]
+                    steps += [cnot(walk.flag, own[bit]), cnot(walk.flag, theirs[bit])]
             if city == 2**width:  # no earlier city has this bit
-                gates.append(cnot(walk.flag, theirs[width]))
-        return gates + walk.closing
+                steps.append(cnot(walk.flag, theirs[width]))
+            yield Stage(steps, "commuting")
+        yield Stage(walk.closing, "shuffle")
 
     @cached_property
     def _road_phases(self) -> list[tuple[list[Gate], list[Gate]]]:
@@ -152,19 +219,6 @@ class ShuffleLayer:
                 raising = [*raising, Gate("RZ", (walk.flag,), np.pi)]
             yield raising, _phases(wires, half, city, walk.flag) + _phases(wires, half, city)
         yield walk.closing, []
-
-
-def _controlled_swap(flag: int, a: int, b: int) -> list[Gate]:
-    """Swap two wires if the flag is 1, up to a sign on |111⟩, in four CNOTs.
-
-    Three rounds of a CZ and two Hadamards make a swap. The last CZ is only a sign, so two remain,
-    and they cancel unless the flag puts the Hadamards between them.
-    """
-    turn = np.pi / 4
-    outer = [Gate("Hadamard", (a,)), cnot(a, b)]
-    turns = [Gate("RY", (wire,), turn) for wire in (a, b)]
-    hadamards = [*turns, cnot(flag, a), cnot(flag, b), *inverse(turns)]
-    return outer + hadamards + inverse(outer)
 
 
 def _modulo(digit: Sequence[int], radix: int, overflow: int) -> list[Gate]:

@@ -143,14 +143,25 @@ class Connection:
 
     def native_counts(self, placed: MappedCircuit) -> GateCounts | None:
         """Count the gates after the device's transpilation, unless it has changed under the run."""
-        if self.jobs.retired or (self.device.queued and self.calibrations.out_of_order(placed)):
+        if self._has_changed_under(placed):
             return None
         with self.using_device("could not compile the circuit", "Check its options."):
             return self.adapter.target.native_counts(placed)
 
+    def as_run(self, placed: MappedCircuit, sent: SentCircuit | None) -> MappedCircuit:
+        """Return the circuit as the device ran it."""
+        if self._has_changed_under(placed) and not sent:
+            return placed
+        with self.using_device("could not compile the circuit", "Check its options."):
+            return self.adapter.target.as_run(placed, sent)
+
+    def _has_changed_under(self, placed: MappedCircuit) -> bool:
+        may_break = self.device.queued and not self.jobs.retired
+        return bool(self.jobs.retired or (may_break and self.calibrations.out_of_order(placed)))
+
     def qubits_of(self, layout: Layout | None, sent: SentCircuit | None) -> list[int] | None:
         """Return the qubit on which each wire of a circuit ended, as far as we can know it."""
-        if sent and sent.qubits:
+        if sent and sent.qubits and not (layout and layout.physical):
             return sent.qubits[: self.adapter.n_wires]
         return self.adapter.target.qubits_of(layout)
 
@@ -181,7 +192,7 @@ class Connection:
         return splits[0]
 
     def _todays_chip(self) -> Chip | None:
-        """Return the device's chip. A cloud's is fetched after each wait, less its dead qubits."""
+        """Return the device's chip, less its dead qubits. A cloud's is fetched after each wait."""
         if self.jobs.retired:
             raise self.jobs.retired
         known, name = self._queue.calibrations, str(self.device.backend)
@@ -190,7 +201,7 @@ class Connection:
                 if self.device.queued:
                     self.adapter.target.refresh()
                 chip = self.adapter.target.chip()
-            known[name] = without_dead_qubits(chip) if chip and self.device.queued else chip
+            known[name] = chip and without_dead_qubits(chip)
         return known[name]
 
     def _next_job(

@@ -71,13 +71,13 @@ def patched_layout(
 def is_worth_sending(ours: MappedCircuit, plain: list[Gate], connection: Connection) -> bool:
     """Tell whether to send our routed circuit, and not the plain one.
 
-    Our routing is used unless the device's own transpiler makes the plain circuit shorter.
+    A device that tells its chip gets ours. Another gets the plain one, if its own compiler makes
+    that shorter.
     """
-    if (
-        not ours.physical_qubits
-        or ours.gates == plain
-        or connection.adapter.target.pins(ours.layout)
-    ):
+    if not ours.physical_qubits or ours.gates == plain:
+        return True
+    target = connection.adapter.target
+    if target.pins(ours.layout) or (target.has_chip and ours.layout and ours.layout.is_final):
         return True
 
     def is_shorter() -> bool:

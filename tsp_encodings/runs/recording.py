@@ -40,11 +40,12 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
     controls = best_of_controls(
         reference, shots, rng, bool(last.repair), plan.circuit.untrained_draw
     )
-    gates, layout, _ = plan.circuit.place(trained.angles)
+    sent = None if trained.interrupted else connection.jobs.sent
+    gates, layout, _ = plan.circuit.as_run(connection, trained.angles, sent)
     settings = plan.record() | {"device_options": plan.device.options}
     if "levels" in settings:  # it may have been cut short
         settings["levels"] = trained.angles.shape[1]
-    if layout and settings["coupling"] is None:
+    if plan.circuit.place(trained.angles).layout and settings["coupling"] is None:
         settings["coupling"] = OF_THE_DEVICE
     own = {} if is_ours(type(encoding)) else {"encoding": full_name(encoding)}
     own |= {key: full_name(part) for key, part in plan.trainer.settings.own().items()}
@@ -52,7 +53,6 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
         given = adapter.backend.device
         own["device"] = adapter.name if isinstance(given, str) else full_name(type(given))
     tour = None if best.tour is None else plan.numbering.to_given(best.tour)
-    sent = None if trained.interrupted else connection.jobs.sent
     qubits, chip = connection.qubits_of(layout, sent), None
     provenance = connection.books.provenance()
     if qubits and layout and layout.patches and layout.physical:

@@ -45,6 +45,10 @@ class QAOACircuit(ParametricCircuit):
     def routing_overhead(self) -> int:
         return self.model.mixer.routing_overhead if self.awaits_a_chip else 1
 
+    @property
+    def has_a_shuffle(self) -> bool:
+        return self.model.mixer.has_a_shuffle
+
     def routed_for(self, chip: Chip | None, connection: Connection) -> Self:
         if chip:
             routed = replace(

@@ -31,6 +31,8 @@ class RoutedQAOA:
         """Route the circuit on the qubits with the fewest errors to expect."""
         n = mixer.encoding.n_qubits + mixer.ancillas
         choices = chip.choices(n, _ROUTING_OVERHEAD * mixer.cost_size / n)
+        if mixer.has_a_shuffle:  # which does better in a compact region than along a path
+            choices.reverse()
         found = [
             cls(mixer, chip, qubits, mixer.cost_on_chip(chip.edges_among(qubits)))
             for qubits in choices[: 2 if n <= _SMALL else 1]
@@ -60,10 +62,10 @@ class RoutedQAOA:
         return gates
 
     def _end(self, levels: int) -> swaps.Sites:
-        return tuple(range(len(self.qubits))) if self._is_home(levels) else self.cost.end
+        return self.cost.start if self._is_home(levels) else self.cost.end
 
     def _is_home(self, levels: int) -> bool:
-        """Tell whether wire i is on site i after that many levels."""
+        """Tell whether the wires are where they began, after that many levels."""
         return not levels or levels % 2 == self._from_plus
 
     @cached_property

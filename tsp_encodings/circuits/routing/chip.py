@@ -51,6 +51,7 @@ class Chip:
     pulse: dict[int, float] = field(default_factory=dict)  # of a quarter turn of one qubit
     physical: bool = True  # whether its numbers are those of a machine
     paths_only: bool = False
+    is_final: bool = True  # no compiler is to rework the circuits that we make for it
 
     @classmethod
     def of(cls, coupling: str | Edges, n: int) -> "Chip":

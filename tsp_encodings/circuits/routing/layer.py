@@ -15,10 +15,13 @@ from tsp_encodings.encodings.ising import Ising
 
 
 class LayerOnChip(Protocol):
-    """The gates of exp(−iγH) on a graph. Forwards, wire i starts on site i and ends on `end[i]`."""
+    """The gates of exp(−iγH) on a graph. Forwards, wire i goes from `start[i]` to `end[i]`."""
 
     @property
     def edges(self) -> Edges: ...
+
+    @property
+    def start(self) -> Sites: ...
 
     @property
     def end(self) -> Sites: ...
@@ -26,10 +29,10 @@ class LayerOnChip(Protocol):
     def forwards(self, gamma: Angle) -> list[Gate]: ...
 
     def backwards(self, gamma: Angle) -> list[Gate]:
-        """Return the same layer, with wire i starting on `end[i]` and ending on site i."""
+        """Return the same layer, with the wires going from `end` to `start`."""
 
     def from_plus(self, gamma: Angle) -> list[Gate]:
-        """Return the layer for the state |+⟩ on all wires, ending with wire i on site i."""
+        """Return the layer for the state |+⟩ on all wires, ending with them on `start`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +42,10 @@ class SwappedLayer:
     gates: Callable[[Angle], list[Gate]]
     n_wires: int
     edges: Edges
+
+    @property
+    def start(self) -> Sites:
+        return tuple(range(self.n_wires))
 
     @cached_property
     def end(self) -> Sites:
@@ -54,7 +61,7 @@ class SwappedLayer:
         return self.backwards(gamma)
 
     def _routed(self, gamma: Angle) -> Routed:
-        return route(self.gates(gamma), self.edges, tuple(range(self.n_wires)))
+        return route(self.gates(gamma), self.edges, self.start)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +73,10 @@ class CostLayer:
     n_wires: int
     edges: Edges
     whole_registers: bool = False  # end with the wires of each register together, and in order
+
+    @property
+    def start(self) -> Sites:
+        return tuple(range(self.n_wires))
 
     @property
     def end(self) -> Sites:

@@ -25,6 +25,7 @@ class Layout:
     starts: tuple[int, ...]  # the same qubits in the order of their choice, such as along a path
     patches: tuple[tuple[int, ...], ...] = ()  # the qubits of each register, if it has its own
     chip_edges: Edges = ()  # with patches: all couplings of the chip that they were chosen from
+    is_final: bool = True  # as that of its chip
 
     @classmethod
     def on(cls, chip: Chip, qubits: Sequence[int], sites: Sequence[int]) -> "Layout":
@@ -33,7 +34,13 @@ class Layout:
         pairs = (sorted((wires[a], wires[b])) for a, b in chip.edges_among(tuple(qubits)))
         names = qubits if chip.physical else range(len(qubits))
         edges = tuple(sorted((a, b) for a, b in pairs))
-        return cls(tuple(names[site] for site in sites), edges, chip.physical, tuple(names))
+        ends = tuple(names[site] for site in sites)
+        return cls(ends, edges, chip.physical, tuple(names), is_final=chip.is_final)
+
+    @classmethod
+    def as_given(cls, qubits: Sequence[int]) -> "Layout":
+        """Return the layout of a circuit that a machine has run, and that we leave as it is."""
+        return cls(tuple(qubits), (), True, tuple(qubits), is_final=False)
 
     @classmethod
     def best(

@@ -9,7 +9,7 @@ import pennylane as qml
 
 from tsp_encodings.circuits.gates import Gate, two_qubit_count
 from tsp_encodings.circuits.routing.chip import Chip
-from tsp_encodings.circuits.routing.layout import MappedCircuit
+from tsp_encodings.circuits.routing.layout import Layout, MappedCircuit
 from tsp_encodings.devices.adapters.base import Capacity
 from tsp_encodings.devices.adapters.plugin import PluginAdapter, PluginDevice
 from tsp_encodings.devices.adapters.target import Target
@@ -148,6 +148,9 @@ class ModelledChip(Target):
     def chip(self) -> Chip | None:
         return self._chip
 
+    def takes_final(self, layout: Layout | None) -> bool:
+        return self.has_chip and layout is not None and layout.is_final
+
     def check_chip(self, chip: Chip | None) -> None:
         if self.has_chip and not (chip and chip.physical):
             raise TSPError("A calibration has its own coupling graph. Leave coupling out.")
@@ -192,7 +195,8 @@ class NoisyAdapter(NoiseAdapter):
             return super().run(circuits, shots, seed)
         rng = np.random.default_rng(seed)
         noise = self.noise.on(layout.qubits if layout else ())
-        programs = (sampling.noisy_program(each.gates, self.n_wires, noise) for each in circuits)
+        finals = map(self.target.final, circuits)
+        programs = (sampling.noisy_program(each.gates, self.n_wires, noise) for each in finals)
         rows = (sampling.sample(program, noise, shots, rng) for program in programs)
         return [Counts.from_rows(bits[:, : self.n_qubits]) for bits in rows]
 

@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING, Any
 from tsp_encodings.circuits.gates import Gate, GateCounts
 from tsp_encodings.circuits.routing.calibration import chip_of, is_out_of_order, local_backend
 from tsp_encodings.circuits.routing.chip import Chip
-from tsp_encodings.circuits.routing.layout import MappedCircuit
+from tsp_encodings.circuits.routing.layout import Layout, MappedCircuit
+from tsp_encodings.circuits.routing.shortening import OUR_NAMES, gates_in
 from tsp_encodings.devices.adapters import qiskit_options
 from tsp_encodings.devices.adapters.base import Capacity
 from tsp_encodings.devices.adapters.plugin import PluginAdapter, PluginDevice, patched
@@ -28,15 +29,18 @@ from tsp_encodings.devices.cloud.ibm import (
 )
 from tsp_encodings.devices.cloud.job_queue import kept_open
 from tsp_encodings.devices.cloud.known_machines import IBM_MACHINES, IBM_RETIRED
+from tsp_encodings.devices.cloud.service import SentCircuit
 from tsp_encodings.devices.job_options import is_aer, job_options, shaping_among
 from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.simulators.capacity import qubits_in_memory
 from tsp_encodings.storage.documents import Record
 
 if TYPE_CHECKING:
+    from pennylane.tape import QuantumScript
     from qiskit import QuantumCircuit
 
 _TRANSPILING = {"optimization_level": 2, "seed_transpiler": 1}  # unless the user says otherwise
+_TRANSLATING = {"optimization_level": 1}  # into native gates, with those on one qubit merged
 _LOCAL_MODULES = (
     "qiskit_aer.",
     "qiskit_ibm_runtime.fake_provider.",
@@ -143,6 +147,7 @@ class QiskitTarget(Target):
         given = adapter.options if adapter.given is None else adapter.given._transpile_args
         # A layout or a coupling map of the user's is theirs to keep.
         self.has_chip = not given.keys() & {"initial_layout", "coupling_map"}
+        self._is_left_to_us = self.has_chip and "optimization_level" not in given
 
     def chip(self) -> Chip | None:
         machine = self._adapter.machine
@@ -157,7 +162,43 @@ class QiskitTarget(Target):
     def refresh(self) -> None:
         self._adapter.machine.refresh()
 
+    def takes_final(self, layout: Layout | None) -> bool:
+        if not (self._is_left_to_us and layout and layout.physical and layout.is_final):
+            return False
+        pairs = ({layout.qubits[a], layout.qubits[b]} for a, b in layout.edges)
+        return bool(self._couplings) and all(pair in self._couplings for pair in pairs)
+
+    @cached_property
+    def _couplings(self) -> set[frozenset[int]]:
+        return set(map(frozenset, self._adapter.machine.coupling_map or ()))
+
+    def as_run(self, placed: MappedCircuit, sent: SentCircuit | None) -> MappedCircuit:
+        from qiskit import qasm2, transpile
+
+        if self._is_ours(placed):
+            return self.final(placed)
+        if sent:
+            circuit = qasm2.loads(sent.text, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
+            ends = sent.qubits
+        else:
+            circuit = self._adapter.transpiled(placed)
+            ends = circuit.layout and circuit.layout.final_index_layout()
+        if not ends:  # a simulator, with no qubits of its own
+            return placed
+        gates = gates_in(transpile(circuit, basis_gates=list(OUR_NAMES), optimization_level=0))
+        used = sorted({qubit for gate in gates for qubit in gate.wires})
+        qubits = list(dict.fromkeys([*ends[: self._adapter.n_wires], *used]))
+        on_wires = [gate._replace(wires=tuple(map(qubits.index, gate.wires))) for gate in gates]
+        return MappedCircuit(on_wires, Layout.as_given(qubits))
+
+    def _is_ours(self, placed: MappedCircuit) -> bool:
+        with suppress(Exception):  # a retired machine no longer tells its couplings
+            return self.takes_final(placed.layout)
+        return False
+
     def native_counts(self, placed: MappedCircuit) -> GateCounts:
+        if counts := super().native_counts(placed):
+            return counts
         circuit = self._adapter.transpiled(placed)
         steps = [step for step in circuit.data if step.name not in ("barrier", "measure")]
         depth = circuit.depth(lambda step: step.name not in ("barrier", "measure"))
@@ -247,6 +288,9 @@ class QiskitRemoteAdapter(PluginAdapter):
         ):
             yield
 
+    def tape(self, placed: MappedCircuit, shots: int) -> "QuantumScript":
+        return super().tape(self.target.final(placed), shots)
+
     def transpiled(self, placed: MappedCircuit) -> "QuantumCircuit":
         from pennylane_qiskit.converter import circuit_to_qiskit
 
@@ -258,6 +302,8 @@ class QiskitRemoteAdapter(PluginAdapter):
         """Seed the transpiler, which would else give another circuit each time, and pin qubits."""
         given = self.device._transpile_args
         options = _TRANSPILING | given
+        if self.target.takes_final(placed.layout):
+            options |= _TRANSLATING
         if chosen := placed.read_from or ("initial_layout" not in given and placed.physical_qubits):
             spare = (q for q in range(self.machine.num_qubits) if q not in chosen)
             options["initial_layout"] = [*chosen, *spare][: len(self.device.wires)]

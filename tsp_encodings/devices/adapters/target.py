@@ -5,6 +5,8 @@ from typing import ClassVar
 from tsp_encodings.circuits.gates import Gate, GateCounts, cnot
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Layout, MappedCircuit
+from tsp_encodings.circuits.routing.shortening import shortened
+from tsp_encodings.devices.cloud.service import SentCircuit
 
 
 class Target:
@@ -24,6 +26,23 @@ class Target:
     def check_chip(self, chip: Chip | None) -> None:
         """Raise if the device cannot take circuits that are made for this chip, or for none."""
 
+    def takes_final(self, layout: Layout | None) -> bool:
+        """Tell whether the device runs such a circuit just as `final` leaves it."""
+        return False
+
+    def final(self, placed: MappedCircuit) -> MappedCircuit:
+        """Return the circuit to hand over. All devices with one calibration get the same.
+
+        A job's key is of the circuit before this step, whose angles depend on the processor.
+        """
+        if not self.takes_final(placed.layout):
+            return placed
+        return placed._replace(gates=shortened(placed.gates))
+
+    def as_run(self, placed: MappedCircuit, sent: SentCircuit | None) -> MappedCircuit:
+        """Return the circuit as the device ran it, as far as we can see that."""
+        return self.final(placed)
+
     def pins(self, layout: Layout | None) -> bool:
         """Tell whether the device runs such a circuit on the qubits of its layout."""
         return False
@@ -42,7 +61,7 @@ class Target:
 
     def native_counts(self, placed: MappedCircuit) -> GateCounts | None:
         """Count the gates after the device's own transpilation, where we can see that."""
-        return None
+        return GateCounts.of(self.final(placed).gates) if self.takes_final(placed.layout) else None
 
     def gate_count(self, placed: MappedCircuit) -> int:
         """Count the gates as a service does for its limit on gates times shots."""

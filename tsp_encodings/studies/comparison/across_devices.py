@@ -22,7 +22,19 @@ def device_verdicts(rows: Sequence[Row]) -> list[str]:
             title = f"{row.label}, {row.cities} cities" if several_sizes else row.label
             groups.setdefault(title, []).append(_named_by_its_device(row))
     sentences = {title: ranking(group) for title, group in groups.items() if len(group) > 1}
-    return [f"Across devices, for {title}: {text}" for title, text in sentences.items() if text]
+    return [
+        f"Across devices, for {title}: {text}{_on_circuits(groups[title])}"
+        for title, text in sentences.items()
+        if text
+    ]
+
+
+def _on_circuits(rows: Sequence[Row]) -> str:
+    """Return a caveat if the devices did not run the same circuit."""
+    if len({(row.level, row.two_qubit_gates, row.depth) for row in rows}) == 1:
+        return ""
+    sizes = " and ".join(f"{row.two_qubit_gates} ({row.depth})" for row in rows)
+    return f" But they ran different circuits: the two-qubit gates (and depths) are {sizes}."
 
 
 def _named_by_its_device(row: Row) -> Row:

@@ -171,11 +171,12 @@ def _measured(task: Task, memory: TrainingCache) -> Outcome:
     last_trained = None
     if plan.trainer.traits.prunes_circuit:  # so the final circuit has fewer gates
         last_trained = run_metrics.of_trained(plan, connection, reference, trained.angles, last)
+    as_run = plan.circuit.as_run(connection, trained.angles, sent)
     run = RowRun(
         n_qubits=plan.encoding.n_qubits,
         split=split,
         size=run_metrics.gate_counts(plan, connection, largest),
-        qubits=connection.qubits_of(placed.layout, sent),
+        qubits=connection.qubits_of(as_run.layout, sent),
         final=run_metrics.of_shots(reference, last),
         noiseless=exact,
         mitigated=mitigated,
@@ -186,7 +187,7 @@ def _measured(task: Task, memory: TrainingCache) -> Outcome:
         counts=last.raw.counts.to_mapping(),
         methods_version=plan.methods_version,
         last_trained=last_trained,
-        gates=gates_record(placed.gates),
+        gates=gates_record(as_run.gates),
         sent_circuit=sent.text if sent else None,
     )
     run = upgrading.as_its_version_reports(run, plan, connection, trained, reference)

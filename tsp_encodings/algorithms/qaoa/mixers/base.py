@@ -53,6 +53,8 @@ class Mixer(ABC):
         2  # roughly its gates on a heavy-hex chip, over the plain ones
     )
 
+    has_a_shuffle: ClassVar[bool] = False  # as its cost layer
+
     # Beyond so many qubits, such a mixer's shots come from its simulation unless a device is named.
     lightning_qubits: ClassVar[int] = 22
 

@@ -1,6 +1,7 @@
 """The Grover mixer on the digits of the insertion encoding."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +12,7 @@ from tsp_encodings.circuits import mixing
 from tsp_encodings.circuits.gates import GENERIC_ANGLE, Angle, Gate, wire_count
 from tsp_encodings.circuits.routing.chip import Edges
 from tsp_encodings.circuits.routing.layer import LayerOnChip, SwappedLayer
+from tsp_encodings.circuits.routing.shuffle import ShuffleOnChip
 from tsp_encodings.circuits.shuffle import ShuffleLayer
 from tsp_encodings.errors import UnfitError
 from tsp_encodings.problems.problem import Problem
@@ -29,7 +31,8 @@ class DigitMixer(AmongTours):
 
     name = "grover"
     eta = 20
-    routing_overhead = 5
+    routing_overhead = 3
+    has_a_shuffle = True
     lightning_qubits = 5  # which, with the ancillas, are 15 wires
 
     def __post_init__(self) -> None:
@@ -70,7 +73,10 @@ class DigitMixer(AmongTours):
         return self._shuffle.gates(gamma)
 
     def cost_on_chip(self, edges: Edges) -> LayerOnChip:
-        return SwappedLayer(self.cost_layer, self.encoding.n_qubits + self.ancillas, edges)
+        n = self.encoding.n_qubits + self.ancillas
+        if len(edges) == math.comb(n, 2):  # nothing needs to move
+            return SwappedLayer(self.cost_layer, n, edges)
+        return ShuffleOnChip(replace(self._shuffle, few_flags=True), n, edges)
 
     @property
     def cost_size(self) -> int:
