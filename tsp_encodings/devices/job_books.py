@@ -73,7 +73,7 @@ class JobBooks:
     def provenance(self) -> Provenance:
         """Return the records of all jobs that the run has used or sent, the failed ones too."""
         if not self._are_kept:
-            return Provenance([], {}, {})
+            return Provenance([], self.adapter.calibrations(), {})
         books = ledger.Ledger(self.journals)
         postings = books.jobs_of([self.run], self._used)
         postings = [ledger.with_usage(each, self.adapter.service) for each in postings]

@@ -62,8 +62,8 @@ class Provenance(NamedTuple):
         return joined
 
     def record(self) -> Record:
-        """Return the keys that a run's outcome gets: none if it paid for no job."""
-        return self._asdict() if self.jobs else {}
+        """Return the keys that a run's outcome gets: none if it has no job and no calibration."""
+        return self._asdict() if self.jobs or self.calibrations else {}
 
 
 def charge_of(jobs: Iterable[JobRecord]) -> Charge:

@@ -11,6 +11,7 @@ from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.devices.bill import Bill
 from tsp_encodings.devices.coupling import chip_given
 from tsp_encodings.devices.device_info import DeviceInfo
+from tsp_encodings.devices.model_calibration import awaits_a_calibration
 from tsp_encodings.devices.opening import check_gates, check_unopened
 from tsp_encodings.errors import TSPError
 from tsp_encodings.runs.paying import Account
@@ -28,7 +29,7 @@ def check(plan: Plan, final_shots: int | None = None) -> None:
     """
     device, circuit = plan.device, plan.circuit
     final_shots = final_shots or plan.schedule.last
-    if device.may_cost:
+    if device.may_cost or awaits_a_calibration(device.backend):
         check_plan(plan)
         batches = [shots for _, shots in costs.device_batches(plan)]
         coupling = plan.trainer.settings.coupling

@@ -17,6 +17,8 @@ from tsp_encodings.devices.backend import scope_of, within
 from tsp_encodings.devices.bill import asking_the_services
 from tsp_encodings.devices.cloud.job_queue import Replan
 from tsp_encodings.devices.connection import Connection, TrainingCache
+from tsp_encodings.devices.device_info import DeviceInfo
+from tsp_encodings.devices.model_calibration import with_its_calibration
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.results.result import Result
 from tsp_encodings.runs.connecting import fitted, opened
@@ -69,6 +71,11 @@ def account_of(plan: Plan) -> Account:
     return Account([BilledRun(plan, costs.bill(resumed_plan), beginning)])
 
 
+def _with_its_calibration(plan: Plan) -> Plan:
+    backend = with_its_calibration(plan.device.backend)
+    return plan if backend is plan.device.backend else replace(plan, device=DeviceInfo.of(backend))
+
+
 def _within_its_cap(plan: Plan) -> Plan:
     """Refuse a paid run that would pass its cap, and else return it with that cap in force."""
     device = plan.device
@@ -93,7 +100,7 @@ def solve(
     """
     memory = TrainingCache()
     with progress.never_silent(show_progress):
-        plan = _within_its_cap(plan)
+        plan = _within_its_cap(_with_its_calibration(plan))
         if resumes:
             plan = resumed(plan, all_rounds, memory)
         while True:

@@ -8,8 +8,10 @@ from typing import Any
 from tsp_encodings.algorithms.catalogue import make_plan
 from tsp_encodings.algorithms.options import SETTINGS
 from tsp_encodings.algorithms.plan import Plan
+from tsp_encodings.circuits.routing.calibration_record import Calibration
 from tsp_encodings.circuits.routing.chip import OF_THE_DEVICE
 from tsp_encodings.devices.backend import Backend
+from tsp_encodings.devices.model_calibration import MODEL
 from tsp_encodings.errors import TSPError
 from tsp_encodings.results.replay import encoding_of
 from tsp_encodings.results.result import Result
@@ -46,7 +48,7 @@ def repeat(result: Result, **changes: Any) -> Result:
     options = SETTINGS[result.algorithm].options_in(result.settings)
     if options.get("coupling") == OF_THE_DEVICE:  # as it is by default, on any device
         del options["coupling"]
-    options["device"] = Backend(result.device, result.settings["device_options"])
+    options["device"] = _device_of(result)
 
     def plan_for(options: Record) -> Plan:
         settings = {key: value for key, value in options.items() if key != "device"}
@@ -58,6 +60,15 @@ def repeat(result: Result, **changes: Any) -> Result:
     if "objective" in changes:
         options |= {"cvar_alpha": None, "eta": None}
     return solve_or_warn(plan_for(options | changes), show_progress, callback)
+
+
+def _device_of(result: Result) -> Backend:
+    """Return the result's device; a model comes with the very calibration that it had."""
+    options = dict(result.settings["device_options"])
+    if result.device == MODEL and result.calibrations:
+        (record,) = result.calibrations.values()
+        options["calibration"] = Calibration(options["calibration"], record)
+    return Backend(result.device, options)
 
 
 def _without_defaults(options: Record, plan_for: Callable[[Record], Plan]) -> Record:

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import ClassVar, NamedTuple
 
 from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.routing.calibration_record import Calibration
 from tsp_encodings.circuits.routing.layout import Layout, MappedCircuit
 from tsp_encodings.devices.adapters.limits import Limits
 from tsp_encodings.devices.adapters.target import Target
@@ -125,6 +126,10 @@ class Adapter(ABC):
         """Return what a result keeps of the options, with any default of ours that bears on it."""
         return self.backend.public_options
 
+    def calibrations(self) -> dict[str, Record]:
+        """Return the calibration that a result must keep of a model, under its key."""
+        return {}
+
     def is_in_record(self) -> bool:
         """Tell whether the name and the recorded options suffice to open the same device again."""
         return all(map(_is_recordable, self.backend.all_options.values()))
@@ -133,4 +138,4 @@ class Adapter(ABC):
 def _is_recordable(option: object) -> bool:
     """Tell whether JSON holds the option. IBM's machines and their fakes go by their names."""
     is_ibms = type(option).__module__.startswith("qiskit_ibm_runtime")
-    return is_ibms or recordable(option) == plain(option)
+    return is_ibms or isinstance(option, Calibration) or recordable(option) == plain(option)

@@ -2,19 +2,23 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 import pennylane as qml
 
 from tsp_encodings.circuits.gates import Gate, two_qubit_count
+from tsp_encodings.circuits.routing.calibration_record import Calibration, record_of_backend
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Layout, MappedCircuit
 from tsp_encodings.devices.adapters.base import Capacity
 from tsp_encodings.devices.adapters.plugin import PluginAdapter, PluginDevice
 from tsp_encodings.devices.adapters.target import Target
 from tsp_encodings.devices.backend import Backend
+from tsp_encodings.devices.cloud.ibm import ACCOUNT_KEYS
 from tsp_encodings.devices.job_options import job_options, shaping_among
+from tsp_encodings.devices.model_calibration import awaits_a_calibration, with_its_calibration
 from tsp_encodings.errors import TooLargeError, TSPError, check_choice
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.simulators.capacity import qubits_in_memory
@@ -108,9 +112,20 @@ class NoiseAdapter(RowsAdapter):
 
     def __init__(self, backend: Backend, n_qubits: int, ancillas: int = 0) -> None:
         super().__init__(backend, n_qubits, ancillas)
+        self._check_options()
+
+    @cached_property
+    def noise(self) -> NoiseModel:
+        options = with_its_calibration(self.backend).options
+        options = {key: options[key] for key in self.known if key in options}
+        return getattr(self.given, "noise", None) or noise_model(**options)
+
+    def _check_options(self) -> None:
+        is_unread = awaits_a_calibration(self.backend)
         for key in self.options:
-            check_choice(f"option of {self.name}", key, self.known)
-        self.noise = getattr(self.given, "noise", None) or noise_model(**self.options)
+            check_choice(f"option of {self.name}", key, self.known + ACCOUNT_KEYS * is_unread)
+        if not is_unread:
+            _ = self.noise
 
 
 class MixedAdapter(NoiseAdapter):
@@ -141,12 +156,12 @@ class MixedAdapter(NoiseAdapter):
 class ModelledChip(Target):
     """The chip of a noise model, if that was made from a calibration."""
 
-    def __init__(self, chip: Chip | None) -> None:
-        self._chip = chip
-        self.has_chip = chip is not None
+    def __init__(self, adapter: NoiseAdapter) -> None:
+        self._adapter = adapter
+        self.has_chip = awaits_a_calibration(adapter.backend) or self.chip() is not None
 
     def chip(self) -> Chip | None:
-        return self._chip
+        return self._adapter.noise.chip
 
     def takes_final(self, layout: Layout | None) -> bool:
         return self.has_chip and layout is not None and layout.is_final
@@ -163,21 +178,29 @@ class NoisyAdapter(NoiseAdapter):
 
     def __init__(self, backend: Backend, n_qubits: int, ancillas: int = 0) -> None:
         super().__init__(backend, n_qubits, ancillas)
-        self.exact = self.noise == NoiseModel()
-        self.target = ModelledChip(self.noise.chip)
+        self._is_unread = awaits_a_calibration(backend)  # and planning must not fetch it
+        self.exact = not self._is_unread and self.noise == NoiseModel()
+        self.target = ModelledChip(self)
 
     def shaping_options(self) -> Record:
-        """Name a backend object by its calibration, which may be renewed."""
+        """Name a calibration by its content, unless it is a snapshot that goes by its name."""
         options = job_options(self.backend)
-        if isinstance(self.noise, CalibratedNoise) and hasattr(options["calibration"], "target"):
+        is_an_object = not isinstance(options.get("calibration"), str)
+        if is_an_object and isinstance(self.noise, CalibratedNoise):
             options["calibration"] = self.noise.calibration_name
         return shaping_among(options, None)
+
+    def calibrations(self) -> dict[str, Record]:
+        given = self.backend.all_options.get("calibration")
+        if given and hasattr(given, "target") and not given.name.startswith("fake"):
+            given = Calibration(given.name, record_of_backend(given))
+        return {given.key: given.record} if isinstance(given, Calibration) else {}
 
     def check_installed(self) -> None:
         pass
 
     def capacity(self) -> Capacity:
-        chip = self.noise.chip
+        chip = None if self._is_unread else self.noise.chip
         return Capacity(len(chip.qubits), "the calibration's chip") if chip else super().capacity()
 
     def check_circuit(self, placed: MappedCircuit) -> None:
@@ -185,6 +208,8 @@ class NoisyAdapter(NoiseAdapter):
         sampling.quickest(sampling.noisy_program(placed.gates, self.n_wires, noise), 1)
 
     def seconds(self, gates: list[Gate], shots: int) -> float:
+        if self._is_unread:
+            return 0.0
         with suppress(TooLargeError):
             program = sampling.noisy_program(gates, self.n_wires, self.noise)
             return 5e-6 * len(gates) + sampling.seconds_for(program, shots)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from tsp_encodings.circuits.gates import Gate, GateCounts
 from tsp_encodings.circuits.routing.calibration import chip_of, is_out_of_order, local_backend
+from tsp_encodings.circuits.routing.calibration_sources import ibm_account
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import Layout, MappedCircuit
 from tsp_encodings.circuits.routing.shortening import OUR_NAMES, gates_in
@@ -337,7 +338,7 @@ class QiskitRemoteAdapter(PluginAdapter):
 
     def logged_in(self) -> Any:
         if self._login is None:
-            self._login = kept_open([self._chosen, self._keys], lambda: _ibm_account(self._keys))
+            self._login = kept_open([self._chosen, self._keys], lambda: ibm_account(self._keys))
         return self._login
 
 
@@ -366,12 +367,3 @@ def _is_as_made(machine: Any) -> bool:
         return True
     now, made = (dict(each.options.items()) for each in (machine, type(machine)()))
     return all(now[key] == made.get(key) for key in now.keys() - {"shots", "seed_simulator"})
-
-
-def _ibm_account(account: Record) -> Any:
-    from qiskit_ibm_runtime import QiskitRuntimeService
-
-    account = {"name" if key == "account" else key: value for key, value in account.items()}
-    if isinstance(plans := account.get("plans_preference"), str):
-        account["plans_preference"] = plans.split(",")
-    return QiskitRuntimeService(**account)

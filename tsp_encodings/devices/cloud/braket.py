@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any, Protocol
 
+from tsp_encodings.circuits.routing.calibration_record import calibration_record, iso_time
 from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.adapters.limits import Limits
 from tsp_encodings.devices.adapters.plugin import PluginDevice
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.cloud import braket_reply, tickets
 from tsp_encodings.devices.cloud.braket_chip import chip_of
-from tsp_encodings.devices.cloud.calibration_record import calibration_record, iso_time
 from tsp_encodings.devices.cloud.known_machines import braket_machine
 from tsp_encodings.devices.cloud.service import (
     JobLimits,

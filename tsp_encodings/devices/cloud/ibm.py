@@ -2,17 +2,15 @@
 
 import json
 import re
-import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, Protocol
 
-from tsp_encodings.circuits.routing.calibration import chip_of, timing_of
+from tsp_encodings.circuits.routing.calibration_record import record_of_backend
 from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.adapters.plugin import PluginDevice
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.cloud import tickets
-from tsp_encodings.devices.cloud.calibration_record import calibration_record
 from tsp_encodings.devices.cloud.known_machines import HERON, IBM_MACHINES
 from tsp_encodings.devices.cloud.service import (
     JobLimits,
@@ -102,10 +100,7 @@ class IBMService(Service):
         return Usage(float(seconds), finished=(metrics.get("timestamps") or {}).get("finished"))
 
     def calibration(self) -> Record | None:
-        machine = self._adapter.machine
-        with warnings.catch_warnings(action="ignore"):  # routing has given those that matter
-            date = machine.properties().last_update_date
-            return calibration_record(date, chip_of(machine), timing_of(machine))
+        return record_of_backend(self._adapter.machine)
 
     def advice_on(self, refusal: Exception) -> str | None:
         if not _RETIRED_PROGRAM.search(str(refusal)):

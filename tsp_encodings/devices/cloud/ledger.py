@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from tsp_encodings.circuits.routing.calibration_sources import CALIBRATIONS
 from tsp_encodings.devices.cap import CommandScope
 from tsp_encodings.devices.cloud.service import Service
 from tsp_encodings.devices.cloud.tickets import DONE, Ticket, Tickets, now
@@ -15,8 +16,6 @@ from tsp_encodings.errors import RunFailedError
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.hashing import name_of
-
-CALIBRATIONS = "calibrations"  # the folder of a journal that holds each of them once
 
 
 class Posting(NamedTuple):

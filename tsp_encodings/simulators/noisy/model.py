@@ -16,6 +16,8 @@ from tsp_encodings.circuits.routing.calibration import (
     local_backend,
     timing_of,
 )
+from tsp_encodings.circuits.routing.calibration_record import Calibration
+from tsp_encodings.circuits.routing.calibration_sources import calibration_named
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.errors import TSPError, check_bool, check_real
 from tsp_encodings.simulators.noisy.program import Fault
@@ -156,7 +158,7 @@ def _decay(before: int, wire: int, wait: float, t1: float, t2: float) -> Fault:
 def noise_model(
     calibration: Any = None, idle: bool = False, error_scale: float | str = 1, **rates: float
 ) -> NoiseModel:
-    """Make the model from the three rates, or from a Qiskit backend or the name of a fake one."""
+    """Make the model from the three rates, or from a calibration, a Qiskit backend or its name."""
     is_fitted, idle = error_scale == "fitted", check_bool("idle", idle)
     scale = FITTED_SCALE if is_fitted else check_real("error_scale (or fitted)", error_scale)
     if calibration is None:
@@ -175,6 +177,7 @@ def noise_model(
         return NoiseModel(min(1, scale * one), min(1, scale * two), misread)
     for key in (key for key in rates if rates[key]):
         raise TSPError(f"A calibration has its own error rates. Leave {key} out.")
+    calibration = calibration_named(calibration) or calibration
     read = _read_by_name if isinstance(calibration, str) else _read
     chip, timing = read(calibration, idle)
     if idle and timing is None:
@@ -201,6 +204,10 @@ def _read(backend: Any, idle: bool) -> tuple[Chip, Timing | None]:
 
     A backend is read anew each time, since `refresh` changes it in place.
     """
+    if isinstance(backend, Calibration):
+        if backend.chip is None:
+            raise TSPError(f"The calibration {backend.name} has no gate errors. Choose another.")
+        return backend.chip, backend.timing if idle else None
     if hasattr(backend, "target") and (chip := chip_of(backend)):
         return chip, timing_of(backend) if idle else None
     if hasattr(backend, "target") and is_out_of_order(backend):
