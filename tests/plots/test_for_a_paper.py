@@ -9,6 +9,7 @@ import pytest
 from matplotlib.text import Text
 
 import tsp_encodings as te
+from tsp_encodings.plots.choices import FigureChoices
 from tsp_encodings.plots.documents import draw, draw_landscape
 from tsp_encodings.storage.documents import stamp
 from tsp_encodings.widths import inches
@@ -96,7 +97,7 @@ def test_a_study_its_resources_and_a_landscape(width, tmp_path):
     assert_is_fit_to_print(te.plots.figure(study, width=width), width, "study")
     encodings = [te.make_encoding(name, te.load(f"random:{n}:0")) for name in MANY for n in (4, 5)]
     rows = stamp("resources", {"rows": [asdict(te.resources(each)) for each in encodings]})
-    assert_is_fit_to_print(draw(rows, width=inches(width)), width, "resources")
+    assert_is_fit_to_print(draw(rows, FigureChoices(inches(width))), width, "resources")
     study.results[0].save(tmp_path / "result.json")
     assert_is_fit_to_print(draw_landscape(tmp_path, inches(width))["landscape"], width, "landscape")
 

@@ -9,7 +9,7 @@ from tsp_encodings.cli import devices, lists
 from tsp_encodings.cli import options as o
 from tsp_encodings.cli.batches import run_batch
 from tsp_encodings.cli.printing import remark, say, say_json
-from tsp_encodings.cli.saving import Destination
+from tsp_encodings.cli.saving import Destination, Presentation
 from tsp_encodings.errors import RunFailedError
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.studies.comparison.settings import ENCODINGS, LEVELS, TRAINING_BUDGET
@@ -45,6 +45,7 @@ def compare(
     penalty: o.PenaltyText = None,
     fix_first: o.FixFirst = True,
     encoding_options: o.EncodingOptions,
+    with_model: o.WithModel = False,
     seed: o.Seed = 0,
     workers: o.Workers = None,
     dry_run: o.DryRun = False,
@@ -53,6 +54,9 @@ def compare(
     out: o.Out = None,
     width: o.Width = None,
     per_run: o.PerRun = False,
+    panels: o.Panels = None,
+    device_names: o.DeviceNames = None,
+    table_columns: o.TableColumns = None,
     as_json: o.AsJson = False,
     hints: o.FileHints,
 ) -> None:
@@ -76,8 +80,11 @@ def compare(
         penalty=o.numbers("--penalty", penalty),
         fix_first=fix_first,
         options=options,
+        with_model=with_model,
     )
     place = Destination.if_given(out, "comparison", source, width)
+    chosen = Presentation.of_flags(panels, device_names, table_columns)
+    chosen.check_is_saved(place)
     if not (done := run_batch(settings.tasks(), place, workers, dry_run, terms, as_json)):
         return
 
@@ -94,7 +101,7 @@ def compare(
     else:
         say(f"\n{result.describe(full)}")
     if place:
-        place.save(result.to_dict(), result.to_csv(per_run))
+        place.save_with_table(result, per_run, chosen)
     if none_ran and not result.failed:
         raise RunFailedError("No encoding ran. Change the encodings, the algorithm or the device.")
     if result.failed:

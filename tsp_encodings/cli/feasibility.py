@@ -10,7 +10,7 @@ from tsp_encodings.cli import devices, lists
 from tsp_encodings.cli import options as o
 from tsp_encodings.cli.batches import run_batch
 from tsp_encodings.cli.printing import say, say_json
-from tsp_encodings.cli.saving import Destination
+from tsp_encodings.cli.saving import Destination, Presentation
 from tsp_encodings.errors import RunFailedError
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.studies.engine.encoding_choice import encoding_choices
@@ -45,6 +45,10 @@ def feasibility(
     x_axis: o.XAxis = None,
     width: o.Width = None,
     per_run: o.PerRun = False,
+    panels: o.Panels = None,
+    device_names: o.DeviceNames = None,
+    table_columns: o.TableColumns = None,
+    with_model: o.WithModel = False,
     seed: o.Seed = 0,
     workers: o.Workers = None,
     dry_run: o.DryRun = False,
@@ -60,6 +64,8 @@ def feasibility(
     if out is None and not as_json:  # the figure is the point of the command
         out = Destination.unused_name("feasibility")
     place = Destination.if_given(out, "curves", source, width)
+    chosen = Presentation.of_flags(panels, device_names, table_columns)
+    chosen.check_is_saved(place)
     specs = encoding_choices(lists.words(encodings) or None, (), **encoding_options)
 
     from tsp_encodings.studies.feasibility.run import curves_if_none_failed
@@ -83,6 +89,7 @@ def feasibility(
         penalty=o.numbers("--penalty", penalty),
         fix_first=fix_first,
         options=options,
+        with_model=with_model,
         relative_penalty=lists.real_numbers("--relative-penalty", relative_penalty) or None,
         x_axis=x_axis or FeasibilitySettings.x_axis,
     )
@@ -94,7 +101,7 @@ def feasibility(
     else:
         say(str(curves))
     if place:
-        place.save(curves.to_dict(), curves.to_csv(per_run))
+        place.save_with_table(curves, per_run, chosen)
 
     if all(value is None for curve in curves.curves for value in curve.mean):
         raise RunFailedError("Every try was rejected. Use more --runs, or --protocol interpolate.")

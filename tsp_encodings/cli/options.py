@@ -55,6 +55,18 @@ Width = Annotated[
     str | None,
     Option(help="Lay the figure out for a paper: column (3.4 inches), page (7) or inches."),
 ]
+Panels = Annotated[
+    list[str] | None, Option(help="The figure's panels, such as p_feasible,repaired.")
+]
+DeviceNames = Annotated[
+    list[str] | None, Option(help="Short names for figures and LaTeX, in the order of the devices.")
+]
+TableColumns = Annotated[
+    list[str] | None, Option(help="The table's columns, such as encoding,p_optimal.")
+]
+WithModel = Annotated[
+    bool, Option("--with-model", help="Add each IBM machine's fitted model, which costs nothing.")
+]
 PerRun = Annotated[bool, Option("--per-run", help="Give the CSV a line for each run.")]
 Ancillas = Annotated[
     bool,

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 from tsp_encodings.cli.printing import remark
 from tsp_encodings.errors import TSPError
@@ -17,6 +18,10 @@ from tsp_encodings.storage.documents import (
     write_atomic,
 )
 from tsp_encodings.widths import inches
+
+if TYPE_CHECKING:
+    from tsp_encodings.studies.comparison.outcome import Comparison
+    from tsp_encodings.studies.feasibility.outcome import Curves
 
 _FIGURES = (".png", ".svg", ".pdf")
 
@@ -36,6 +41,26 @@ def resumable(folder: Path | None) -> Iterator[None]:
         kept = f"The finished runs are in {folder}; the same command does the rest."
         remark(f"Interrupted. {kept if folder else 'With --out FOLDER, finished runs are kept.'}")
         raise
+
+
+class Presentation(NamedTuple):
+    """What the user has chosen of a figure and a table."""
+
+    panels: list[str] | None = None
+    device_names: list[str] | None = None
+    columns: list[str] | None = None
+
+    @classmethod
+    def of_flags(cls, *flags: list[str] | None) -> "Presentation":
+        """Read the three flags, each a list with commas. A name may hold spaces."""
+        parts = (
+            [part.strip() for text in flag or () for part in text.split(",")] for flag in flags
+        )
+        return cls(*(each or None for each in parts))
+
+    def check_is_saved(self, place: "Destination | None") -> None:
+        if place is None and any(self):
+            raise TSPError("Panels, names and columns are those of saved files. Add --out.")
 
 
 @dataclass(frozen=True)
@@ -90,14 +115,26 @@ class Destination:
     def journal(self) -> Path:
         return self.folder / "journal" if self.folder else self.document.with_suffix(".journal")
 
-    def save(self, document: Record, table: str | None = None) -> None:
+    def save_with_table(
+        self, outcome: "Comparison | Curves", per_run: bool, chosen: "Presentation"
+    ) -> None:
+        """Save the data whole first, so that a misspelt choice loses nothing."""
+        write_atomic(self.document, to_json(outcome.to_dict()))
+        self.save(outcome.to_dict(), outcome.to_csv(per_run, columns=chosen.columns), chosen)
+
+    def save(
+        self, document: Record, table: str | None = None, chosen: "Presentation | None" = None
+    ) -> None:
         """Save the data first, so that a figure that fails to draw loses nothing."""
+        from tsp_encodings.plots.choices import FigureChoices
         from tsp_encodings.plots.documents import draw
         from tsp_encodings.plots.sheet import save_figure
 
         write_atomic(self.document, to_json(document))
         if table is not None:
             write_atomic(self.table, table)
-        save_figure(draw(document, width=self.width), self.figure)
+        panels, device_names, _ = chosen or Presentation()
+        choices = FigureChoices(self.width, None, panels, device_names)
+        save_figure(draw(document, choices), self.figure)
         files = [self.document, *([] if table is None else [self.table]), self.figure]
         remark(f"Saved {', '.join(map(str, files))}")

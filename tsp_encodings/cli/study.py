@@ -32,6 +32,7 @@ def study(
     as_json: o.AsJson = False,
 ) -> None:
     """Run a study, or the part of it that is missing."""
+    from tsp_encodings.plots.choices import FigureChoices
     from tsp_encodings.plots.documents import draw_study
     from tsp_encodings.plots.sheet import save_figure
     from tsp_encodings.simulators.capacity import usable_cores
@@ -57,8 +58,12 @@ def study(
     if (curves := done.curves).curves:
         curves.save(out / "curves.json")
         write_atomic(out / "curves.csv", curves.to_csv())
+    if comparison := done.comparison:
+        comparison.save(out / "comparison.json")
+        write_atomic(out / "comparison.tex", comparison.to_latex())
+    choices = FigureChoices(wide)
     figures = {
-        f"{name}.{saved_as.format}": each for name, each in draw_study(done, None, wide).items()
+        f"{name}.{saved_as.format}": each for name, each in draw_study(done, choices).items()
     }
     for name, figure in figures.items():
         save_figure(figure, out / name)
@@ -72,11 +77,14 @@ def study(
     else:
         if curves.curves:
             say(f"{replace(curves, jobs=[])}\n")
+        if comparison:
+            say(f"{replace(comparison, jobs=[])}\n")
         say(f"{new} runs done now, {done.reused} done before, {len(done.failures)} failed.")
         say(f"The table is {out / 'runs.csv'}")
         for line in jobs_summary(done.jobs):
             say(line)
-        for name in [*(["curves.csv"] if curves.curves else []), *figures]:
+        tables = {"curves.csv": curves.curves, "comparison.tex": comparison}
+        for name in [*(name for name, has_it in tables.items() if has_it), *figures]:
             remark(f"Saved {out / name}")
     if done.failures:
         raise Exit(1)

@@ -1,6 +1,6 @@
 """Encodings side by side: one measure on one pair of axes."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -28,6 +28,7 @@ from tsp_encodings.plots.style import (
 from tsp_encodings.storage.documents import Json, Record
 from tsp_encodings.studies.comparison.outcome import Comparison
 from tsp_encodings.studies.comparison.row import Row
+from tsp_encodings.studies.device_names import DeviceNames, short_names
 from tsp_encodings.studies.swept import swept_option
 from tsp_encodings.tables import qubit_count
 
@@ -46,6 +47,8 @@ _BESIDE = {
     "noiseless": ("o", -0.16, "noiseless"),
     "mitigated": ("+", 0.2, "mitigated"),
 }
+_FILLS = ("full", "none", "left", "right", "bottom", "top")
+_DEVICES_SPAN = 0.4  # of the room between two encodings
 _LINES_BESIDE = {"uniform_tours": UNIFORM_TOURS, "annealing": ANNEALING}
 
 
@@ -62,14 +65,20 @@ def comparison(result: Comparison, ax: Axes | None = None, *, rate: str = "p_fea
             those of the last trained circuit.
     """
     check_choice("rate", rate, MEASURES)
-    ax, name = prepared(ax), MEASURES[rate]
-    rows = [row.as_trained() for row in result.rows]
+    return draw_measure(result.rows, prepared(ax), rate, short_names(result.rows))
+
+
+def draw_measure(given: Sequence[Row], ax: Axes, rate: str, names: DeviceNames) -> Axes:
+    """Draw as `comparison` does, with these names for the devices."""
+    name = MEASURES[rate]
+    rows = [row.as_trained() for row in given]
+    names = {row.where: names[row.where] for row in rows}
     if rate == "n_qubits":
         rows = [replace(r, n_qubits=r.n_qubits + (r.ancillas or 0), ancillas=0) for r in rows]
     if rate in ("p_optimal_valid", "repaired"):
         rows, rate = [_read_as(row, rate) for row in rows], "p_optimal"
     if len({row.cities for row in rows}) > 1:
-        _draw_lines(rows, ax, rate, lambda row: row.cities or 0, lambda row: row.where)
+        _draw_lines(rows, ax, rate, lambda row: row.cities or 0, lambda row: names[row.where])
         ax.set_xlabel("cities")
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     elif option := swept_option(rows):
@@ -77,9 +86,9 @@ def comparison(result: Comparison, ax: Axes | None = None, *, rate: str = "p_fea
         scale_strengths(ax, [row.device_options[option] for row in rows])
         ax.set_xlabel(literal(option.replace("_", " ")))
     elif rate in RATE_LABELS and any(len(row.by_level) > 1 for row in rows):
-        draw_levels(rows, ax, rate, "two_qubit_gates")
+        draw_levels(rows, ax, rate, "two_qubit_gates", names)
     else:
-        _draw_rows(rows, ax, rate)
+        _draw_rows(rows, ax, rate, names)
     ax.set_ylabel(name)
     return ax
 
@@ -104,18 +113,24 @@ def _read_as(row: Row, reading: str) -> Row:
     return replace(row, **changes, untrained=None, mitigated=None)
 
 
-def draw_levels(rows: list[Row], ax: Axes, rate: str, across: str) -> None:
+def draw_levels(rows: list[Row], ax: Axes, rate: str, across: str, names: DeviceNames) -> None:
     """Draw each row's rate at all its levels, with a ring on its best level."""
     for row in (row for row in rows if getattr(row, rate) is not None):
         levels: list[Record] = [{**each} for each in row.by_level]
         xs, colour = [each[across] for each in levels], look(row.encoding)["color"]
         label = literal(f"{row.label} ({qubit_count(row.n_qubits, row.ancillas)} qubits)")
-        ax.errorbar(xs, **_error_bars(levels, rate, row), label=label, linestyle=_dashes(row))
+        device = list(names).index(row.where)
+        style: Record = {"linestyle": _dashes(row, device, len(names)), "fillstyle": _fill(device)}
+        is_named = device == 0 or all(each.label != row.label for each in rows[: rows.index(row)])
+        ax.errorbar(xs, **_error_bars(levels, rate, row), label=label if is_named else "", **style)
         exact = [(each["noiseless"] or {}).get(rate) for each in levels]
         ax.plot(xs, np.array(exact, float), color=colour, linewidth=0.7, alpha=0.6)
         uniform_level(ax, _control(row, "uniform", rate), row.encoding)
         best = xs[[each["level"] for each in levels].index(row.level)]
         ax.plot(best, getattr(row, rate), **PEAK | {"markeredgecolor": colour})
+    for device, name in enumerate(names.values() if len(names) > 1 else ()):
+        style = {"linestyle": LINES[device % len(LINES)], "fillstyle": _fill(device)}
+        ax.plot([], [], marker="s", color="black", label=literal(name), **style)
     ax.plot([], [], color=GREY, linewidth=0.7, label="noiseless")
     ax.plot([], [], **PEAK, label="best level")
     ax.plot([], [], color=GREY, linestyle=":", label="uniform bits")
@@ -134,6 +149,11 @@ def draw_gates(rows: list[Row], ax: Axes) -> None:
             ax.bar_label(ax.bar(x + 0.2, row.two_qubit_gates, 0.4, color=colour))
     _name_rows(rows, ax)
     ax.set_ylabel("two-qubit gates: logical, and as run")
+
+
+def _fill(device: int) -> str:
+    """Return how the markers of the device of this number are filled."""
+    return _FILLS[device % len(_FILLS)]
 
 
 def _dashes(row: Row, family: int = 0, families: int = 1) -> Any:
@@ -176,18 +196,27 @@ def _untrained_label(rows: list[Row]) -> str:
     )
 
 
-def _draw_rows(rows: list[Row], ax: Axes, measure: str) -> None:
+def _draw_rows(rows: list[Row], ax: Axes, measure: str, names: DeviceNames) -> None:
+    """Draw the rows side by side. Those of one encoding stand together, with its controls once."""
+    firsts: dict[str, Row] = {}
+    for row in rows:
+        firsts.setdefault(row.label, row)
+    shifts = np.linspace(0, _DEVICES_SPAN, len(names) + 1)[:-1]
     beside = dict(_BESIDE)
+    if len(names) > 1:  # whose markers may be hollow too
+        beside |= {"noiseless": ("_", -0.16, "noiseless"), "mitigated": ("+", 0.08, "mitigated")}
     if measure not in RATE_LABELS:
         beside["untrained"] = ("2", -0.3, _untrained_label(rows))
-    for x, row in enumerate(rows):
+    for row in rows:
+        device = list(names).index(row.where)
+        x = list(firsts).index(row.label) + shifts[device]
         if getattr(row, measure) is None:
             word = "not run" if row.reason else "none"
             place = ax.get_xaxis_transform()
             ax.text(x, 0.05, word, rotation=90, ha="center", color=GREY, transform=place)
             continue
         colour = look(row.encoding)["color"]
-        ax.errorbar([x], **_error_bars([vars(row)], measure, row))
+        ax.errorbar([x], **_error_bars([vars(row)], measure, row), fillstyle=_fill(device))
         if measure == "shots_per_optimum":
             successes = f"{row.runs_with_optimum} of {len(row.runs)}"
             ax.annotate(
@@ -197,10 +226,16 @@ def _draw_rows(rows: list[Row], ax: Axes, measure: str) -> None:
                 textcoords="offset points",
                 size=8,
             )
-        ax.plot([x - 0.35, x + 0.35], [_control(row, "uniform", measure)] * 2, ":", color=colour)
+        is_first = row is firsts[row.label]
+        if is_first:
+            uniform = _control(row, "uniform", measure)
+            ax.plot([x - 0.35, x + 0.35], [uniform] * 2, ":", color=colour)
         for kind, (marker, shift, _) in beside.items():
-            ax.plot(x + shift, _control(row, kind, measure), marker, color=colour, mfc="none")
-    ax.plot([], [], "s", color=GREY, label="measured")
+            if is_first or kind == "mitigated":
+                ax.plot(x + shift, _control(row, kind, measure), marker, color=colour, mfc="none")
+    for device, name in enumerate(names.values()):
+        label = literal(name) if len(names) > 1 else "measured"
+        ax.plot([], [], "s", color=GREY, fillstyle=_fill(device), label=label)
     for kind, (marker, _, name) in beside.items():
         if any(np.isfinite(_control(row, kind, measure)) for row in rows):
             ax.plot([], [], marker, color=GREY, markerfacecolor="none", label=name)
@@ -210,7 +245,7 @@ def _draw_rows(rows: list[Row], ax: Axes, measure: str) -> None:
     if measure in (*RATE_LABELS, "saw_optimum"):
         top = min(1.04, 1.1 * max(ax.dataLim.y1, 1e-3))
         ax.set_ylim(-0.02 * top, top)
-    _name_rows(rows, ax)
+    _name_rows(list(firsts.values()), ax)
 
 
 def _draw_lines(
@@ -230,6 +265,7 @@ def _draw_lines(
             xs,
             **_error_bars(list(map(vars, line)), measure, line[0]),
             linestyle=_dashes(line[0], families.index(name), len(families)),
+            fillstyle=_fill(families.index(name)),
             label=literal(f"{label}, {name}" if len(families) > 1 else label),
         )
         control = "uniform" if measure in RATE_LABELS else "untrained"
@@ -261,11 +297,9 @@ def _scale_measure(ax: Axes, rows: list[Row], measure: str) -> None:
 
 
 def _name_rows(rows: list[Row], ax: Axes) -> None:
-    several = len({row.where for row in rows}) > 1
     names = [
         literal(row.label).replace("/", "\n")
         + f"\n{row.algorithm.upper()}\n{qubit_count(row.n_qubits, row.ancillas)} qubits"
-        + (f"\n{literal(row.where)}" if several else "")
         for row in rows
     ]
     ax.set_xticks(range(len(names)), names, fontsize=8)

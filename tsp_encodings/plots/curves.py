@@ -9,6 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from tsp_encodings.errors import TSPError, check_choice
+from tsp_encodings.plots.choices import FigureChoices
+from tsp_encodings.plots.curve_panels import chosen_panels
 from tsp_encodings.plots.sheet import Sheet, holds_its_legend, panels
 from tsp_encodings.plots.style import (
     GREY,
@@ -28,6 +30,7 @@ from tsp_encodings.plots.style import (
 from tsp_encodings.plots.sweeps import swept_lines
 from tsp_encodings.results.metrics import among_valid
 from tsp_encodings.storage.documents import Record
+from tsp_encodings.studies.device_names import DeviceNames, short_names
 from tsp_encodings.studies.feasibility.axes import ACROSS_CURVES, check_x_axis
 from tsp_encodings.studies.feasibility.curve import Curve
 from tsp_encodings.studies.feasibility.outcome import Curves
@@ -62,13 +65,17 @@ def feasibility(
     check_choice("rate", rate, READINGS)
     drawn = curves.curves if isinstance(curves, Curves) else curves
     x_axis = x_axis or getattr(curves, "x_axis", Curves.x_axis)
+    _checked_axis(drawn, x_axis)
+    return _draw(drawn, prepared(ax), rate, x_axis, short_names(drawn))
+
+
+def _draw(drawn: Sequence[Curve], ax: Axes, rate: str, x_axis: str, names: DeviceNames) -> Axes:
     option = _checked_axis(drawn, x_axis)
-    ax = prepared(ax)
     if x_axis in ACROSS_CURVES:
-        _draw_ends(swept_lines(drawn, x_axis, option), ax, rate, x_axis)
+        _draw_ends(swept_lines(drawn, x_axis, option), ax, rate, x_axis, names)
         ax.set_xlabel(literal(option.replace("_", " ")) if option else _X_LABELS[x_axis])
     else:
-        _draw_whole(drawn, ax, rate, x_axis)
+        _draw_whole(drawn, ax, rate, x_axis, names)
     ax.plot([], [], color=GREY, linestyle=":", linewidth=1, label="uniform bits")
     top = min(1.03, 1.3 * ax.dataLim.y1) if ax.dataLim.y1 > 0 else 1.03
     ax.set(ylabel=READINGS[rate], ylim=(-0.02 * top, top))
@@ -81,7 +88,7 @@ def feasibility(
     return ax
 
 
-def curves_figure(curves: Curves, x_axis: str | None, width: float | None) -> Sheet:
+def curves_figure(curves: Curves, choices: FigureChoices) -> Sheet:
     """Draw a column for each size, and a row for each family of problems and each rate.
 
     Against the cities there is one column, so there each family's rates stand side by side.
@@ -90,31 +97,32 @@ def curves_figure(curves: Curves, x_axis: str | None, width: float | None) -> Sh
         raise TSPError(
             "None of these curves fitted, so there is nothing to draw. Use fewer cities."
         )
-    x_axis = x_axis or curves.x_axis
+    x_axis, width = choices.x_axis or curves.x_axis, choices.width
+    names = short_names(curves.curves, choices.device_names)
     _checked_axis(curves.curves, x_axis)
     families: dict[tuple[str, str], list[Curve]] = {}
     for curve in curves.curves:
         families.setdefault((curve.weights, _method(curve, x_axis)), []).append(curve)
     methods = list(dict.fromkeys(method for _, method in families))
-    sizes = sorted({curve.cities for curve in curves.curves})
+    shown = chosen_panels(list(families.values()), choices, x_axis == "cities")
     cells = [
         ([curve for curve in family if cities in (None, curve.cities)], rate, method)
         for (_, method), family in families.items()
-        for rate in _rates_of(family)
-        for cities in ([None] if x_axis == "cities" else sizes)
+        for rate in shown.rates_of(family)
+        for cities in shown.sizes
     ]
-    columns = len(sizes)
+    columns = len(shown.sizes)
     if x_axis == "cities":
-        columns = math.gcd(*(len(_rates_of(family)) for family in families.values()))
+        columns = math.gcd(*(len(shown.rates_of(family)) for family in families.values()))
     title = "; ".join(methods)
     if len(places := {curve.where for curve in curves.curves}) == 1 and any(places):
-        title += f", on {literal(places.pop())}"
+        title += f", on {literal(names[places.pop()])}"
     title += ". Mean and range over instances."
     figure, axes = panels(len(cells) // columns, columns, title, width)
-    for (shown, rate, method), ax in zip(cells, axes.flat, strict=True):
-        if shown:
-            heading = f"{_title(shown)}\n{method}" if len(methods) > 1 else _title(shown)
-            feasibility(shown, ax, rate=rate, x_axis=x_axis).set_title(heading, size=9)
+    for (drawn, rate, method), ax in zip(cells, axes.flat, strict=True):
+        if drawn:
+            heading = f"{_title(drawn)}\n{method}" if len(methods) > 1 else _title(drawn)
+            _draw(drawn, prepared(ax), rate, x_axis, names).set_title(heading, size=9)
         else:
             ax.set_visible(False)
     return figure
@@ -126,19 +134,16 @@ def _checked_axis(curves: Sequence[Curve], x_axis: str) -> str | None:
     return check_x_axis(x_axis, [curve.encoding_options for curve in curves], devices)
 
 
-def _rates_of(family: Sequence[Curve]) -> list[str]:
-    """Return the rates to draw. With zero weights every valid route is optimal, so one says all."""
-    if family[0].weights == "zero":
-        return ["p_feasible"]
-    return [*RATE_LABELS, "repaired"] if family[0].repaired else list(RATE_LABELS)
-
-
-def _draw_whole(drawn: Sequence[Curve], ax: Axes, rate: str, x_axis: str) -> None:
+def _draw_whole(
+    drawn: Sequence[Curve], ax: Axes, rate: str, x_axis: str, names: DeviceNames
+) -> None:
     """Draw each curve along its own levels, gates or shots."""
     for number, curve in enumerate(drawn):
         across: Any = curve.shots or (curve.levels if x_axis == "levels" else curve.two_qubit_gates)
         values, uniform = _values(curve, rate)
-        label = f"{_label(curve, drawn)} ({qubit_count(curve.n_qubits, curve.ancillas)} qubits)"
+        label = (
+            f"{_label(curve, drawn, names)} ({qubit_count(curve.n_qubits, curve.ancillas)} qubits)"
+        )
         _draw_line(ax, across, values, drawn[: number + 1], label)
         colour = look(curve.encoding)["color"]
         if curve.noiseless and rate in curve.noiseless:
@@ -159,7 +164,9 @@ def _draw_whole(drawn: Sequence[Curve], ax: Axes, rate: str, x_axis: str) -> Non
     ax.xaxis.set_major_formatter(EngFormatter(sep=""))
 
 
-def _draw_ends(lines: list[list[tuple[float, Curve]]], ax: Axes, rate: str, x_axis: str) -> None:
+def _draw_ends(
+    lines: list[list[tuple[float, Curve]]], ax: Axes, rate: str, x_axis: str, names: DeviceNames
+) -> None:
     """Draw a line through the last points of each group of curves."""
     firsts = [line[0][1] for line in lines]
     for number, line in enumerate(lines):
@@ -170,7 +177,11 @@ def _draw_ends(lines: list[list[tuple[float, Curve]]], ax: Axes, rate: str, x_ax
         least, *_, most = [*counts, *list(counts)[-1:]]
         qubits = least if least == most else f"{least} to {most}"
         _draw_line(
-            ax, places, ends, firsts[: number + 1], f"{_label(first, firsts)} ({qubits} qubits)"
+            ax,
+            places,
+            ends,
+            firsts[: number + 1],
+            f"{_label(first, firsts, names)} ({qubits} qubits)",
         )
         ax.plot(places, np.array(uniform, float), **look(first.encoding) | UNIFORM_BITS)
     every = sorted((point for line in lines for point in line), key=lambda point: point[0])
@@ -195,13 +206,13 @@ def _draw_line(
     ax.fill_between(across, low, high, color=style["color"], alpha=0.18, linewidth=0)
 
 
-def _label(curve: Curve, peers: Sequence[Curve]) -> str:
+def _label(curve: Curve, peers: Sequence[Curve], names: DeviceNames) -> str:
     """Name the curve by its encoding, and by all else in which it differs from its peers."""
     words = [variant(curve.encoding, curve.encoding_options)]
     if len({peer.cities for peer in peers}) > 1:
         words.append(f"{curve.cities} cities")
     if len({peer.where for peer in peers}) > 1:
-        words.append(literal(_device_label(curve, peers)))
+        words.append(literal(names.get(curve.where) or short_names(peers)[curve.where]))
     if len({(peer.mixer, peer.ansatz) for peer in peers if peer.encoding == curve.encoding}) > 1:
         words.append(literal(str(curve.mixer or curve.ansatz)))
     if curve.prepared_best_shot:
@@ -229,12 +240,6 @@ def _values(curve: Curve, rate: str) -> tuple[Record, float | None]:
     if rate == "p_optimal_valid" and curve.p_optimal_valid:
         return curve.p_optimal_valid, curve.uniform_valid
     raise TSPError(f"These curves have no {rate}. Run them again, with repair if you want that.")
-
-
-def _device_label(curve: Curve, peers: Sequence[Curve]) -> str:
-    """Name a curve's device and options, without the device if all have the same."""
-    same = len({peer.device for peer in peers}) == 1
-    return curve.where.removeprefix(f"{curve.device} " if same else "") or "exact"
 
 
 def _method(curve: Curve, x_axis: str) -> str:

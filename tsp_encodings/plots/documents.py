@@ -1,17 +1,20 @@
 """The standard figure of anything that was saved."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
 from tsp_encodings.circuits.routing.chip import wires_of
 from tsp_encodings.errors import TSPError
+from tsp_encodings.plots.choices import FigureChoices
 from tsp_encodings.plots.comparison_figure import comparison_figure
 from tsp_encodings.plots.curves import curves_figure
 from tsp_encodings.plots.landscape import landscape
 from tsp_encodings.plots.paper import laid_out
 from tsp_encodings.plots.run import result_figure, score_figure
-from tsp_encodings.plots.sheet import Sheet, panels
+from tsp_encodings.plots.sheet import Sheet
+from tsp_encodings.plots.sheet import panels as sheet_of
 from tsp_encodings.plots.study import study_figure
 from tsp_encodings.plots.style import literal
 from tsp_encodings.plots.tradeoff import tradeoff
@@ -29,6 +32,8 @@ def figure(
     *,
     width: Width | None = None,
     x_axis: str | None = None,
+    panels: Sequence[str] | None = None,
+    device_names: Sequence[str] | None = None,
 ) -> Figure:
     """Return the figure that the command saves; of a study's figures, the first.
 
@@ -37,36 +42,43 @@ def figure(
     Args:
         width: lay it out for a paper: "column" (3.4 inches), "page" (7), or a number of inches.
         x_axis: for curves, as in `plots.feasibility`.
+        panels: those to draw: each a `rate` of `plots.comparison`, `plots.feasibility` or
+            `plots.rates`; for curves also a number of cities; for a result, the name of a plot.
+        device_names: a short name for each device of a comparison or of curves, in their order.
     """
+    choices = FigureChoices(inches(width), x_axis, panels, device_names)
     if not isinstance(outcome, Study):
-        return draw(outcome.to_dict(), x_axis, inches(width))
-    for first in draw_study(outcome, x_axis, inches(width)).values():
+        return draw(outcome.to_dict(), choices)
+    for first in draw_study(outcome, choices).values():
         return first
     raise TSPError("The study has no finished run. Run it first.")
 
 
-def draw(document: Record, x_axis: str | None = None, width: float | None = None) -> Sheet:
+def draw(document: Record, choices: FigureChoices) -> Sheet:
     """Return the figure of a saved document."""
     if document.get("kind") == "run":
-        return draw(document["outcome"], x_axis, width)
-    return laid_out(_drawn(document, x_axis, width))
+        return draw(document["outcome"], choices)
+    return laid_out(_drawn(document, choices))
 
 
-def _drawn(document: Record, x_axis: str | None, width: float | None) -> Sheet:
+def _drawn(document: Record, choices: FigureChoices) -> Sheet:
     kind = document.get("kind")
     if kind == "curves":
-        return curves_figure(Curves.from_dict(document), x_axis, width)
-    _refuse_x_axis(x_axis)
+        return curves_figure(Curves.from_dict(document), choices)
+    _refuse_x_axis(choices.x_axis)
+    if choices.device_names and kind != "comparison":
+        raise TSPError("Only comparisons and curves have devices to name. Drop --device-names.")
     if kind == "result":
-        return result_figure(Result.from_dict(document), width)
+        return result_figure(Result.from_dict(document), choices)
     if kind == "score":
-        return score_figure(Score.from_dict(document), width)
+        return score_figure(Score.from_dict(document), choices)
     if kind == "comparison":
-        return comparison_figure(Comparison.from_dict(document), width)
+        return comparison_figure(Comparison.from_dict(document), choices)
     if kind == "resources":
         wires = wires_of(document["rows"][0])
         title = f"Qubits against depth, in CNOTs and one-qubit gates on {wires}"
-        sheet, axes = panels(1, 1, title, width)
+        choices.panels_among(["tradeoff"])
+        sheet, axes = sheet_of(1, 1, title, choices.width)
         tradeoff(document["rows"], axes[0, 0])
         return sheet
     raise TSPError("This file has no figure. Give a saved result, comparison, curves or study.")
@@ -77,15 +89,15 @@ def _refuse_x_axis(x_axis: str | None) -> None:
         raise TSPError("Only feasibility curves have a choice of x-axis. Drop --x-axis.")
 
 
-def draw_study(study: Study, x_axis: str | None, width: float | None) -> dict[str, Sheet]:
+def draw_study(study: Study, choices: FigureChoices) -> dict[str, Sheet]:
     """Return the study's figures, by name."""
     figures = {}
     if results := study.results:
-        figures["runs"] = study_figure(results, width)
+        figures["runs"] = study_figure(results, choices)
     if (curves := study.curves).curves:
-        figures["curves"] = curves_figure(curves, x_axis, width)
+        figures["curves"] = curves_figure(curves, choices)
     if comparison := study.comparison:
-        figures["comparison"] = comparison_figure(comparison, width)
+        figures["comparison"] = comparison_figure(comparison, choices)
     return {name: laid_out(sheet) for name, sheet in figures.items()}
 
 
@@ -93,12 +105,12 @@ def draw_landscape(path: Path, width: float | None) -> dict[str, Sheet]:
     """Return the figure of a saved QAOA result's objective, by name."""
     result = Result.load(path / "result.json" if path.is_dir() else path)
     title = literal(f"QAOA on {result.problem.name}: {result.encoding}")
-    sheet, axes = panels(1, 1, title, width)
+    sheet, axes = sheet_of(1, 1, title, width)
     landscape(result, axes[0, 0])
     return {"landscape": laid_out(sheet)}
 
 
-def draw_saved(path: Path, x_axis: str | None, width: float | None) -> dict[str, Sheet]:
+def draw_saved(path: Path, choices: FigureChoices) -> dict[str, Sheet]:
     """Return the figures of a saved file, or of a folder that --out filled, by name."""
     if path.is_dir():
         found = (
@@ -109,8 +121,8 @@ def draw_saved(path: Path, x_axis: str | None, width: float | None) -> dict[str,
     document = read_document(path)
     try:
         if document.get("kind") != "study":
-            return {path.stem: draw(document, x_axis, width)}
-        figures = draw_study(Study.load(path.parent), x_axis, width)
+            return {path.stem: draw(document, choices)}
+        figures = draw_study(Study.load(path.parent), choices)
     except TSPError:
         raise
     except (LookupError, TypeError, ValueError):

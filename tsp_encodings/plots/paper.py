@@ -1,14 +1,16 @@
 """Laying a finished figure out for its width in a paper.
 
-Its text gets one size, long lines are broken, legends go below their panels, and the figure grows
-as high as all that needs. Nothing is then cut off, and no text lies on other text.
+Its panels get letters, its text one size, long lines are broken, and legends go below their panels.
+The figure grows as high as all that needs, up to a page.
 """
 
 import math
+import string
 import textwrap
 import warnings
 from collections.abc import Callable, Sequence
 from itertools import pairwise
+from typing import Literal
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -23,6 +25,7 @@ from matplotlib.transforms import Bbox, ScaledTranslation
 from tsp_encodings.plots.sheet import Sheet
 
 POINTS = 7  # the least that journals take
+_PAGE_HEIGHT = 9  # inches
 _LABEL_POINTS = 8
 _MARGIN = 0.15  # inches of a panel's width that no text takes
 _BESIDE_AXES = 0.65  # inches of a panel's width that go to its y-axis
@@ -54,6 +57,7 @@ def _lay_out(sheet: Sheet) -> None:
     for title in sheet.texts:
         title.set_wrap(False)
         _wrap(title, sheet.get_figwidth() - _MARGIN, _LABEL_POINTS)
+    _letter(shown)
     for ax in shown:
         _size_text(ax, axes_width, axes_height)
         _fit_names(ax, axes_width)
@@ -63,6 +67,8 @@ def _lay_out(sheet: Sheet) -> None:
         sheet.draw_without_rendering()
         lowest = min(ax.get_position(original=True).height for ax in shown) * sheet.get_figheight()
         sheet.set_figheight(sheet.get_figheight() + grid.nrows * (axes_height - lowest))
+    if sheet.get_figheight() > _PAGE_HEIGHT:
+        _lower_to_a_page(sheet, shown)
     for ax in shown:
         if ax.get_aspect() != "auto":  # a map, whose limits have grown with each change of shape
             ax.autoscale()
@@ -71,6 +77,24 @@ def _lay_out(sheet: Sheet) -> None:
     sheet.draw_without_rendering()
     for ax in shown:
         _hide_crowded_notes(ax)
+
+
+def _letter(shown: Sequence[Axes]) -> None:
+    """Begin the title of each of several panels with its letter."""
+    for letter, ax in zip(string.ascii_lowercase, shown if len(shown) > 1 else (), strict=False):
+        side: Literal["left", "center"] = "center" if ax.get_title() else "left"
+        ax.set_title(f"({letter}) {ax.get_title(side)}".strip(), loc=side)
+
+
+def _lower_to_a_page(sheet: Sheet, shown: Sequence[Axes]) -> None:
+    """Take the excess from the axes, and break their labels anew."""
+    sheet.set_figheight(_PAGE_HEIGHT)
+    for _ in range(2):
+        sheet.draw_without_rendering()
+        for ax in shown:
+            ax.set_ylabel(ax.get_ylabel().replace("\n", " "))
+            height = ax.get_position(original=True).height * _PAGE_HEIGHT
+            _wrap(ax.yaxis.label, height, _LABEL_POINTS)
 
 
 def _inches(artist: Artist) -> Bbox:

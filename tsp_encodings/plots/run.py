@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from tsp_encodings.plots.chip import patches
+from tsp_encodings.plots.choices import FigureChoices
 from tsp_encodings.plots.sheet import Sheet, holds_its_legend, panels
 from tsp_encodings.plots.style import ANNEALING, GREY, literal, look, prepared
 from tsp_encodings.problems.problem import Problem, random_tour_lengths
@@ -150,24 +151,29 @@ def tour(result: Result | Score, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def result_figure(result: Result, width: float | None) -> Sheet:
+def result_figure(result: Result, choices: FigureChoices) -> Sheet:
     title = (
         f"{result.algorithm.upper()} on {result.problem.name}: {result.encoding}, "
         f"{qubits_of(result)} qubits, {result.shots_used:,} shots on {result.device}"
     )
     drawings = [convergence, lengths, tour, *([patches] if result.chip else [])]
-    figure, axes = panels(*((2, 2) if result.chip else (1, 3)), literal(title), width)
+    named = {each.__name__: each for each in drawings}
+    drawings = [named[name] for name in choices.panels_among(named)] or drawings
+    shape = (2, 2) if len(drawings) == 4 else (1, len(drawings))
+    figure, axes = panels(*shape, literal(title), choices.width)
     for draw, ax in zip(drawings, axes.flat, strict=True):
         draw(result, ax)
     return figure
 
 
-def score_figure(score: Score, width: float | None) -> Sheet:
+def score_figure(score: Score, choices: FigureChoices) -> Sheet:
     what = "Probabilities" if score.shots_used is None else f"{score.shots_used:,} shots"
     title = f"{what} on {score.problem.name}: {score.encoding}, {score.n_qubits} qubits"
-    figure, axes = panels(1, 2, literal(title), width)
-    lengths(score, axes[0, 0])
-    tour(score, axes[0, 1])
+    drawings = {"lengths": lengths, "tour": tour}
+    shown = choices.panels_among(drawings) or list(drawings)
+    figure, axes = panels(1, len(shown), literal(title), choices.width)
+    for name, ax in zip(shown, axes.flat, strict=True):
+        drawings[name](score, ax)
     return figure
 
 

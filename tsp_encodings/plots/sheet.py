@@ -11,11 +11,12 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tsp_encodings.errors import check_choice
+from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.storage.documents import PathLike, versions, write_atomic
 
 FIGURE_FORMATS = (".png", ".svg", ".pdf")
 _NARROWEST_PANEL = 2.3  # inches, in a paper
+_MOST_LINES = 4  # of panels, on a page
 _SCREEN_DPI, _NOTEBOOK_DPI, _PRINT_DPI = 130, 90, 300
 
 
@@ -45,12 +46,24 @@ def panels(rows: int, columns: int, title: str, width: float | None) -> tuple[Sh
     sheet.suptitle(title, fontsize=11, wrap=True)
     if width is None:
         return sheet, sheet.subplots(rows, columns, squeeze=False)
-    most = max(1, int(width / _NARROWEST_PANEL))
+    most = most_panels(width, lines=1)
     count = rows * columns
+    if count > most_panels(width):
+        raise TSPError(
+            f"A page holds {most_panels(width)} panels at this width, not {count}. Choose fewer "
+            "with --panels, or a larger width."
+        )
     across = _evenly(count if columns == 1 else columns, most)
+    if count > across * _MOST_LINES:
+        across = most
     lines = sheet.add_gridspec(math.ceil(count / across), across)
     axes = [sheet.add_subplot(lines[place]) for place in range(count)]
     return sheet, np.array(axes, object).reshape(rows, columns)
+
+
+def most_panels(width: float, lines: int = _MOST_LINES) -> int:
+    """Return how many panels a figure of this width holds, in so many lines."""
+    return lines * max(1, int(width / _NARROWEST_PANEL))
 
 
 def _evenly(count: int, most: int) -> int:

@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 
 from tsp_encodings.algorithms.options import has_levels
 from tsp_encodings.errors import check_choice
-from tsp_encodings.plots.sheet import Sheet, panels
+from tsp_encodings.plots.choices import FigureChoices
+from tsp_encodings.plots.sheet import Sheet, most_panels, panels
 from tsp_encodings.plots.style import (
     GREY,
     LINES,
@@ -74,15 +75,19 @@ def _rate(result: Result, rate: Rate) -> float | None:
     return (trained_circuit(result) or {}).get(rate)
 
 
-def study_figure(results: Sequence[Result], width: float | None) -> Sheet:
+def study_figure(results: Sequence[Result], choices: FigureChoices) -> Sheet:
+    width = choices.width
+    chosen = choices.panels_among(RATE_LABELS)
+    shown = [rate for rate in RATE_LABELS if rate in chosen or not chosen]
     groups: dict[str, list[Result]] = defaultdict(list)
     for result, name in zip(results, problem_labels(results), strict=True):
         groups[name].append(result)
     over = "seeds"
-    if len(groups) > _MAX_PROBLEMS:
+    if len(groups) > _MAX_PROBLEMS or (width and len(groups) * len(shown) > most_panels(width)):
         groups, over = {f"{len(groups)} problems": list(results)}, "problems and seeds"
-    figure, axes = panels(len(groups), 2, f"{len(results)} runs: mean and range over {over}", width)
+    title = f"{len(results)} runs: mean and range over {over}"
+    figure, axes = panels(len(groups), len(shown), title, width)
     for (name, group), line in zip(groups.items(), axes, strict=True):
-        for rate, ax in zip(RATE_LABELS, line, strict=True):
+        for rate, ax in zip(shown, line, strict=True):
             rates(group, ax, rate=rate).set_title(literal(name), size=9)
     return figure

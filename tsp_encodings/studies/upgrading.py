@@ -1,8 +1,10 @@
 """The one way from a study to the code of earlier releases. Today's runs pass it by."""
 
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
+from tsp_encodings.algorithms.methods import is_routed_anew
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.run_spec import METHODS_VERSION
 from tsp_encodings.algorithms.trained import Trained
@@ -10,7 +12,8 @@ from tsp_encodings.devices.connection import Connection, TrainingCache
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.runs import resuming
 from tsp_encodings.runs.legacy import StoredTraining, training_of_a_run
-from tsp_encodings.runs.methods_record import Beginning
+from tsp_encodings.runs.methods_record import Beginning, journal_of, write_beginning
+from tsp_encodings.runs.paying import BilledRun
 from tsp_encodings.storage import documents
 from tsp_encodings.studies.comparison import legacy as rows
 from tsp_encodings.studies.comparison.row_run import RowRun
@@ -46,6 +49,16 @@ def as_it_would_resume(task: Task, plan: Plan) -> tuple[Plan, Beginning]:
     """Return a paid run's plan as `resumed` does, and its beginning, but write nothing."""
     steps = task.setup.procedure.steps(task)
     return resuming.as_it_would_resume(plan, steps, _stored_training(task))
+
+
+def keep_to_one_routing(runs: Iterable[BilledRun]) -> None:
+    """If a study has paid for circuits of an earlier routing, begin its other paid runs so too."""
+    begun = [(run, run.beginning) for run in runs if run.beginning]
+    on_chips = [each for each in begun if is_routed_anew(each[0].plan, each[0].plan.trainer)]
+    older = {beginning["version"] for _, beginning in on_chips} - {METHODS_VERSION}
+    for run, beginning in on_chips if older else ():
+        if not run.is_finished and beginning["version"] == METHODS_VERSION:
+            write_beginning(run.plan, journal_of(run.plan), {**beginning, "version": max(older)})
 
 
 def _stored_training(task: Task) -> StoredTraining:

@@ -18,7 +18,7 @@ def device_verdicts(rows: Sequence[Row]) -> list[str]:
     several_sizes = len({row.cities for row in rows}) > 1
     groups: dict[str, list[Row]] = {}
     for row in rows:
-        if row.reason is None:
+        if row.reason is None and not row.model_of:
             title = f"{row.label}, {row.cities} cities" if several_sizes else row.label
             groups.setdefault(title, []).append(_named_by_its_device(row))
     sentences = {title: ranking(group) for title, group in groups.items() if len(group) > 1}

@@ -1,5 +1,7 @@
 """The rows of one device and size, in a line each."""
 
+from collections.abc import Sequence
+
 from tsp_encodings.algorithms.options import ends_on_one_tour
 from tsp_encodings.studies.comparison.row import Control, Row
 from tsp_encodings.tables import Report, Table, figure, qubit_count, rate
@@ -18,7 +20,7 @@ def brief_report(title: str, rows: list[Row]) -> Report:
     facts = [f"{first.algorithm.upper()} on {title}"]
     if first.training_shots:
         facts.append(f"{first.training_shots:,} training shots")
-    facts.append(f"{first.settings['shots']:,} final shots")
+    facts.append(final_shots(ran))
     if by_tours and first.repaired:
         facts.append("repaired")
     if len(first.runs) > 1:
@@ -27,6 +29,29 @@ def brief_report(title: str, rows: list[Row]) -> Report:
     headings = list(lines[0])
     cells = [[line.get(key, "") for key in headings] for line in lines]
     return [", ".join(facts), Table(headings, cells)]
+
+
+def final_shots(rows: Sequence[Row]) -> str:
+    """Count the shots of a run that its rates rest on."""
+    counts = sorted({row.shots or row.settings["shots"] for row in rows if not row.reason})
+    counts = counts or [rows[0].settings["shots"]]
+    span = " to ".join(f"{count:,}" for count in dict.fromkeys([counts[0], counts[-1]]))
+    others = " (others chose the level)" if any(row.level_chosen_apart for row in rows) else ""
+    return f"{span} final shots{others}"
+
+
+def caption(problem: str, rows: Sequence[Row], devices: Sequence[str]) -> str:
+    """Say what ran, and how many shots and runs are behind the figures."""
+    first = next((row for row in rows if not row.reason), rows[0])
+    algorithms = " and ".join(dict.fromkeys(row.algorithm.upper() for row in rows))
+    facts = [final_shots(rows)]
+    if first.training_shots:
+        how = "" if first.trained_on_device else " without noise"
+        facts.insert(0, f"{first.training_shots:,} training shots{how}")
+    runs = len(first.runs)
+    facts.append(f"95% intervals over {runs} runs" if runs > 1 else "one training, 95% intervals")
+    where = devices[0] if len(devices) == 1 else f"{len(devices)} devices"
+    return f"{algorithms}, {problem} on {where}: {', '.join(facts)}"
 
 
 def per_optimum(shots: int | None, successes: int | None, runs: int) -> str:

@@ -9,6 +9,7 @@ from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.results.metrics import Rates
 from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.studies.comparison.against_model import machine_of
 from tsp_encodings.studies.comparison.pooling import Repetition, pooled_row
 from tsp_encodings.studies.comparison.row import LevelFigures, Row
 from tsp_encodings.studies.comparison.row_run import Part, RowRun
@@ -22,16 +23,20 @@ def rows_of(runs: Iterable[Run], failures: Mapping[str, str]) -> list[Row]:
     for run in runs:
         training = run.task["settings"]["training"]
         method = name_of([training.get("mixer"), training.get("ansatz"), run.labels.get("method")])
-        key = name_of([run.task[key] for key in ("device", "cities", "encoding")])
+        facts = [run.task[key] for key in ("device", "cities", "encoding")]
+        key = name_of([*facts, run.labels.get("model_of")])
         groups.setdefault((key, methods.setdefault(method, len(methods))), []).append(run)
-    return [
-        _row(group, failures, number if len(methods) > 1 else None)
-        for (_, number), group in groups.items()
-    ]
+    rows: list[Row] = []
+    for (_, number), group in groups.items():
+        row = _without_figures(group[0], number if len(methods) > 1 else None)
+        rows.append(_row(row, group, failures, machine_of(row, rows)))
+    return rows
 
 
-def _row(runs: list[Run], failures: Mapping[str, str], method_number: int | None) -> Row:
-    row = _without_figures(runs[0], method_number)
+def _row(row: Row, runs: list[Run], failures: Mapping[str, str], machine: Row | None) -> Row:
+    """Return the row with its figures. That of a model is at the level of its `machine`."""
+    if machine and machine.reason:
+        return replace(row, reason="Its machine did not finish.")
     for run in runs:
         unfinished = {"reason": failures.get(run.name, "This run is not finished.")}
         if reason := (run.outcome or unfinished).get("reason"):
@@ -45,6 +50,8 @@ def _row(runs: list[Run], failures: Mapping[str, str], method_number: int | None
     reported = pooled("reporting" if is_split else None)
     choosing = pooled("choosing") if is_split else reported
     best = max(choosing, key=lambda level: _merit(choosing[level]))
+    if machine and machine.level in choosing:
+        best = machine.level
     if best is None:
         return reported[best]
     return replace(
@@ -75,6 +82,7 @@ def _without_figures(run: Run, method_number: int | None) -> Row:
         uses_distances=run.labels.get("uses_distances", ours.uses_distances),
         cities=task["cities"],
         method_number=method_number,
+        model_of=run.labels.get("model_of"),
         mixer=settings.training.get("mixer"),
         ansatz=settings.training.get("ansatz") or usual_ansatz,
         settings={key: value for key, value in task["settings"].items() if key != "algorithm"},

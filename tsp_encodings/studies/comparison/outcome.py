@@ -4,15 +4,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Self
 
+from tsp_encodings.algorithms.options import ends_on_one_tour
 from tsp_encodings.devices.job_record import JobRecord, jobs_summary
 from tsp_encodings.errors import TSPError
 from tsp_encodings.results.saving import Upgradable
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.shapes import check_shapes
+from tsp_encodings.studies.agreement import Difference, agreement_report
 from tsp_encodings.studies.comparison.across_devices import device_verdicts
+from tsp_encodings.studies.comparison.against_model import differences_of
 from tsp_encodings.studies.comparison.break_even import BreakEven, break_even, break_even_table
-from tsp_encodings.studies.comparison.brief import brief_report
+from tsp_encodings.studies.comparison.brief import brief_report, caption
 from tsp_encodings.studies.comparison.grouping import rows_of
 from tsp_encodings.studies.comparison.notes import notes
 from tsp_encodings.studies.comparison.report import full_report
@@ -24,8 +27,10 @@ from tsp_encodings.studies.comparison.run_circuits import (
     qasm_of,
 )
 from tsp_encodings.studies.comparison.verdict import verdict
+from tsp_encodings.studies.device_names import DeviceNames, short_names
 from tsp_encodings.studies.engine.store import Run, provenance_of_runs
-from tsp_encodings.studies.tidy import Tabular
+from tsp_encodings.studies.latex import latex_tables
+from tsp_encodings.studies.tidy import Tabular, flattened
 from tsp_encodings.tables import Report, Reporting, as_text, wrapped
 
 _NESTED = (
@@ -37,7 +42,22 @@ _OF_ALL_RUNS = (
     *("cities", "n_qubits", "ancillas", "level", "shots", "prepared_best_shot", "reason"),
 )
 _OF_THE_METHODS = ("versions", "jobs", "calibrations", "circuits")
-_NOT_IN_THE_TABLE = ("parameters", "counts", "settings", "resolved_settings", "by_level")
+_NOT_IN_THE_TABLE = (
+    "parameters",
+    "counts",
+    "settings",
+    "resolved_settings",
+    "by_level",
+    "model_of",
+)
+_PRINTED_OF_QAOA = (
+    *("n_qubits", "level", "two_qubit_gates", "p_feasible", "p_optimal", "p_optimal_valid"),
+    *("repaired_p_optimal", "uniform_tours_p_optimal"),
+)
+_PRINTED_OF_VQE = (
+    *("n_qubits", "two_qubit_gates", "best_seen_ratio", "annealing_best_ratio"),
+    *("uniform_tours_best_ratio", "shots_per_optimum", "p_feasible", "p_optimal"),
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -85,12 +105,18 @@ class Comparison(Upgradable, Reporting, Tabular):
         """For a sweep of error rates, tell where each row falls to the level of uniform tours."""
         return list(break_even(self._trained().rows))
 
+    @property
+    def differences(self) -> list[Difference]:
+        """Each rate of each machine beside its model's, if the comparison is `with_model`."""
+        return list(differences_of(self.rows, short_names(self.rows)))
+
     def report(self, full: bool = False) -> Report:
         groups = self._trained().groups()
         tabulate = full_report if full else brief_report
         parts = [part for title, rows in groups.items() for part in tabulate(title, rows)]
         if break_even := self.break_even:
             parts.append(break_even_table(break_even))
+        parts += agreement_report(self.differences)
         parts += [wrapped(lines) for lines in (notes(groups.values()), self.verdict) if lines]
         return [*parts, *jobs_summary(self.jobs)]
 
@@ -106,6 +132,24 @@ class Comparison(Upgradable, Reporting, Tabular):
         """Return the report as text: a line for each row or, if `full`, all of its figures."""
         return as_text(self.report(full))
 
+    def to_latex(
+        self, columns: Sequence[str] | None = None, *, device_names: Sequence[str] | None = None
+    ) -> str:
+        """Return the rows, with their intervals, as a booktabs table, and any `differences` as a second.
+
+        Args:
+            columns: those of `to_csv`, instead of the report's.
+            device_names: a short name for each device, in their order.
+        """
+        rows = self._trained().rows
+        names = short_names(rows, device_names)
+        lines = [_line_in_print(row, names) for row in rows]
+        by_tours = ends_on_one_tour(rows[0].algorithm)
+        varied = [key for key in ("device", "cities") if len({line[key] for line in lines}) > 1]
+        usual = ["encoding", *varied, *(_PRINTED_OF_VQE if by_tours else _PRINTED_OF_QAOA)]
+        title = f"{caption(self.problem, rows, list(names.values()))}."
+        return latex_tables(lines, usual, columns, title, list(differences_of(rows, names)))
+
     def _trained(self) -> Self:
         """Return the comparison with the rates of trained circuits in every row."""
         return replace(self, rows=tuple(row.as_trained() for row in self.rows))
@@ -117,7 +161,7 @@ class Comparison(Upgradable, Reporting, Tabular):
     def content(self) -> Record:
         held = {key: getattr(self, key) for key in ("format_version", "problem", "seed", "failed")}
         held |= {"rows": list(map(asdict, self.rows)), "verdict": self.verdict}
-        held["break_even"] = self.break_even
+        held |= {"break_even": self.break_even, "differences": self.differences}
         return held | {key: getattr(self, key) for key in _OF_THE_METHODS}
 
     @classmethod
@@ -155,6 +199,13 @@ def comparison_of(runs: Sequence[Run], failures: Mapping[str, str]) -> Compariso
         calibrations=provenance.calibrations,
         circuits=circuits_of(runs),
     )
+
+
+def _line_in_print(row: Row, names: DeviceNames) -> Record:
+    """Return the row's flat line at its own level, under its short names."""
+    (line,) = (each for each in _lines_by_level(row) if each["level"] == row.level)
+    flat = flattened(line) | flattened(line, spread_lists=True)
+    return flat | {"encoding": row.label, "device": names[row.where]}
 
 
 def _lines_by_run(row: Row) -> Iterator[Record]:

@@ -93,6 +93,7 @@ class Row:
         from_table: the cost layer is built from a table of all tours.
         trained_on_device: or on a simulator that equals it.
         device_chosen: no device was named, and this exact simulator was the quickest.
+        model_of: the `where` of the machine whose circuits this row repeats, at that one's level.
     """
 
     device: str
@@ -159,6 +160,7 @@ class Row:
     resolved_settings: Record | None = field(default=None, repr=False)
     seed_changes_training: bool | None = None
     ancillas: int | None = None
+    model_of: str | None = None
 
     def as_trained(self) -> Self:
         """Return the row with its trained circuit's rates, if an earlier release gave it others."""
@@ -190,6 +192,8 @@ class Row:
         """Return the device with its options."""
         if self.device_chosen:
             return "exact simulators"
+        if self.model_of:
+            return f"the model of {self.model_of}"
         return with_options(self.device, self.device_options)
 
     @property

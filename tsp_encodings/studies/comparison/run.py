@@ -31,6 +31,7 @@ def compare(
     penalty: Penalty | None = None,
     fix_first: bool = True,
     coupling: Coupling | None = None,
+    with_model: bool = False,
     out: PathLike | None = None,
     workers: int = 1,
     progress: bool = False,
@@ -62,6 +63,8 @@ def compare(
         penalty: for every encoding that does not set its own.
         fix_first: likewise.
         coupling: as for `qaoa`.
+        with_model: add the fitted noise model of each IBM machine, with the calibration and the
+            circuits that the machine had. It costs nothing, and can be added to a finished folder.
         out: a study folder that keeps each job and run, so that a repeated call resumes.
         workers: as for `run_study`.
         progress: show a bar on standard error.

@@ -63,11 +63,14 @@ class ComparisonSettings:
     penalty: Penalty | None = None
     fix_first: bool = True
     options: Record = field(default_factory=dict)
+    with_model: bool = False
 
     def tasks(self) -> list["Task"]:
         """List the runs, and refuse bad settings before anything is spent."""
         from tsp_encodings.problems.exact import optimal_tour
+        from tsp_encodings.studies.comparison.model import MODELLED_ROW
         from tsp_encodings.studies.comparison.procedure import ROW
+        from tsp_encodings.studies.engine.modelling import with_models
         from tsp_encodings.studies.engine.task import Setup, Task
 
         choices = encoding_choices(
@@ -90,7 +93,8 @@ class ComparisonSettings:
             labels = {"n_qubits": encoding.n_qubits, "uses_distances": encoding.uses_distances}
             tasks += [Task(setup, seed, labels | method) for seed in seeds]
             tasks[-1].bill()
-        return tasks
+        is_modelled = check_bool("with_model", self.with_model)
+        return with_models(tasks, MODELLED_ROW) if is_modelled else tasks
 
     def _problems(self) -> list[Problem]:
         given = list(map(loaded, many(self.problem, [])))

@@ -8,11 +8,17 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from tsp_encodings.devices.backend import Terms, within
+from tsp_encodings.circuits.routing.calibration_record import Calibration
+from tsp_encodings.devices.backend import Backend, Terms, within
 from tsp_encodings.devices.bill import asking_the_services
 from tsp_encodings.devices.cap import CommandScope
 from tsp_encodings.devices.cloud.ledger import Ledger, provenance_of
 from tsp_encodings.devices.device_info import DeviceInfo, with_journal
+from tsp_encodings.devices.model_calibration import (
+    awaits_a_calibration,
+    calibrated_by,
+    with_its_calibration,
+)
 from tsp_encodings.duration import TimeEstimate
 from tsp_encodings.errors import TSPError, UnfitError, check_int
 from tsp_encodings.progress import never_silent, progress_bar
@@ -20,6 +26,7 @@ from tsp_encodings.runs.paying import Account, BilledRun, hold_while_queued
 from tsp_encodings.runs.quote import Quote, quote_of
 from tsp_encodings.simulators.capacity import usable_cores
 from tsp_encodings.storage.documents import PathLike, Record
+from tsp_encodings.studies import upgrading
 from tsp_encodings.studies.engine import billing
 from tsp_encodings.studies.engine.executor import execute
 from tsp_encodings.studies.engine.store import Run, Store
@@ -49,9 +56,39 @@ class Batch:
         self._terms = terms or {}
         self._store = None if out is None else Store(Path(out))
         self._journal = self._store.journal.absolute() if self._store else journal
-        self.outcomes: dict[Task, Outcome | None] = (
-            self._store.resumed(tasks) if self._store else dict.fromkeys(tasks)
-        )
+        self.outcomes: dict[Task, Outcome | None] = {}
+        self._add(self._with_calibrations(tasks, may_fetch=False))
+        self._add_models()
+
+    def _add(self, tasks: Sequence[Task]) -> None:
+        self.outcomes |= self._store.resumed(tasks) if self._store else dict.fromkeys(tasks)
+
+    def _add_models(self) -> list[Task]:
+        """Add the model of each finished run that is to have one, and return those still to do."""
+        done = ((task, outcome) for task, outcome in self.outcomes.items() if outcome)
+        ran = ((task, outcome) for task, outcome in done if "reason" not in outcome)
+        models = [task.modelled(task, outcome) for task, outcome in ran if task.modelled]
+        new = [model for model in models if model not in self.outcomes]
+        self._add(new)
+        return [task for task in self.missing if task in new]
+
+    def _with_calibrations(self, tasks: Sequence[Task], may_fetch: bool) -> list[Task]:
+        """Give each noise model its calibration, which is read once and which a folder keeps."""
+        journal = self._store.journal if self._store else None
+        read: dict[str, Backend] = {}
+
+        def calibrated(setup: Setup) -> Setup:
+            device = setup.device
+            if device is None or not isinstance(device.options.get("calibration"), str | Path):
+                return setup
+            if (name := str(device.options["calibration"])) not in read:
+                read[name] = with_its_calibration(device, journal, may_fetch)
+            found = read[name].options["calibration"]
+            if not isinstance(found, Calibration):
+                return setup
+            return replace(setup, device=calibrated_by(device, found))
+
+        return with_setups(tasks, calibrated)
 
     @property
     def missing(self) -> list[Task]:
@@ -126,10 +163,31 @@ class Batch:
             raise TSPError("A cluster has its own workers. Give workers or scheduler, not both.")
         if scheduler is not None and self.in_cloud:
             raise TSPError("A cluster repeats lost runs, and would pay twice. Drop the scheduler.")
+        if any(awaits_a_calibration(task.setup.device) for task in self.outcomes):
+            tasks, self.outcomes = self._with_calibrations(list(self.outcomes), may_fetch=True), {}
+            self._add(tasks)
         paid, scope = self._within_the_cap()
         if self._store:
             self._store.begin(self.outcomes)
+            upgrading.keep_to_one_routing(paid.values())
         missing = _cleared(self.missing, None if scheduler else self._journal, self._terms, scope)
+        failures = self._execute(missing, workers, scheduler, progress)
+        if models := self._add_models():
+            if self._store:
+                self._store.list_runs(self.outcomes)
+            failures |= self._execute(models, workers, scheduler, progress)
+            missing += models
+        wasted = {task: _jobs_of(paid[task]) for task in paid if task.name in failures}
+        return StudyRuns(
+            tuple(Run.of(task, each, wasted.get(task)) for task, each in self.outcomes.items()),
+            {task.name: failures[task.name] for task in missing if task.name in failures},
+            reused=len(self.outcomes) - len(missing),
+        )
+
+    def _execute(
+        self, missing: Sequence[Task], workers: int, scheduler: str | None, progress: bool
+    ) -> dict[str, str]:
+        """Make these runs. Return why some failed, by their names."""
         failures: dict[str, str] = {}
         if progress and scheduler is None:
             self.estimate().times(1 / max(1, min(workers, len(missing)))).announce()
@@ -154,12 +212,7 @@ class Batch:
                     if self._store:
                         self._store.save(task, outcome)
                 update(count + sum(running.values()))
-        wasted = {task: _jobs_of(paid[task]) for task in paid if task.name in failures}
-        return StudyRuns(
-            tuple(Run.of(task, each, wasted.get(task)) for task, each in self.outcomes.items()),
-            {task.name: failures[task.name] for task in missing if task.name in failures},
-            reused=len(self.outcomes) - len(missing),
-        )
+        return failures
 
     def _billed(self, tasks: Sequence[Task]) -> dict[Task, BilledRun | TSPError]:
         return {

@@ -51,7 +51,9 @@ class Run:
 def provenance_of_runs(runs: Iterable[Run]) -> Provenance:
     """Return the records of the jobs of these runs, each once."""
     paid = (run.outcome or run.wasted or {} for run in runs)
-    return Provenance.of_outcomes(each for each in paid if each.get("jobs"))
+    return Provenance.of_outcomes(
+        each for each in paid if each.get("jobs") or each.get("calibrations")
+    )
 
 
 class Store:
@@ -94,7 +96,10 @@ class Store:
                 and not (self._upgraded / f"{task.name}.json").exists()
             ):
                 documents.write_record(self._upgraded, task.name, "run", plain(run._asdict()))
-        listed = [{key: getattr(Run.of(task), key) for key in _LISTED} for task in outcomes]
+        self.list_runs(outcomes)
+
+    def list_runs(self, tasks: Iterable[Task]) -> None:
+        listed = [{key: getattr(Run.of(task), key) for key in _LISTED} for task in tasks]
         documents.write_atomic(
             self._manifest, documents.to_json(documents.stamp("study", {"runs": listed}))
         )

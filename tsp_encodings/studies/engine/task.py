@@ -156,6 +156,8 @@ class Task:
     seed: int
     labels: Record = field(default_factory=dict)
     repeat: dict[str, int] = field(default_factory=dict)  # numbers the runs of one seed
+    # Makes the run of its model, once it has an outcome.
+    modelled: Callable[["Task", Outcome], "Task"] | None = None
 
     @cached_property
     def description(self) -> Record:

@@ -47,6 +47,7 @@ class Curve:
         by_run: each run's `instance`, its number `run`, and its own figures at each position.
         prepared_best_shot: an earlier release made this VQE curve from its best shots, prepared
             again, and not from the circuits that it trained.
+        model_of: the `where` of the machine whose circuits this curve repeats on a model.
     """
 
     cities: int
@@ -80,8 +81,11 @@ class Curve:
     prepared_best_shot: bool = False
     ancillas: int | None = None
     by_run: list[Record] | None = field(default=None, repr=False)
+    model_of: str | None = None
 
     @property
     def where(self) -> str:
         """Return the device with its options."""
+        if self.model_of:
+            return f"the model of {self.model_of}"
         return with_options(self.device, self.device_options or {}) if self.device else ""

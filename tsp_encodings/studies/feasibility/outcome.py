@@ -18,14 +18,25 @@ from tsp_encodings.results.saving import Upgradable
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.shapes import check_shapes
+from tsp_encodings.studies.agreement import Difference, agreement_report
+from tsp_encodings.studies.device_names import short_names
 from tsp_encodings.studies.engine.store import Run, provenance_of_runs
 from tsp_encodings.studies.feasibility import table
+from tsp_encodings.studies.feasibility.against_model import differences_of
 from tsp_encodings.studies.feasibility.curve import Curve, LeftOut
 from tsp_encodings.studies.feasibility.procedures import REPAIRED
+from tsp_encodings.studies.latex import latex_tables
 from tsp_encodings.studies.tidy import Tabular
 from tsp_encodings.tables import Report, Reporting, as_text
 
-_NOT_BY_RUN = ("n_qubits", "ancillas", "methods_version", "prepared_best_shot", *Provenance._fields)
+_NOT_BY_RUN = (
+    "n_qubits",
+    "ancillas",
+    "methods_version",
+    "prepared_best_shot",
+    "circuits",
+    *Provenance._fields,
+)
 _NOISELESS = [f"noiseless_{key}" for key in RATES]
 
 
@@ -50,6 +61,11 @@ class Curves(Upgradable, Reporting, Tabular):
     jobs: list[JobRecord] = field(default_factory=list, compare=False)
     calibrations: dict[str, Record] = field(default_factory=dict, compare=False)
 
+    @property
+    def differences(self) -> list[Difference]:
+        """Each rate of each machine beside its model's, if the curves are `with_model`."""
+        return list(differences_of(self.curves, short_names(self.curves)))
+
     def report(self) -> Report:
         """Return the end of each curve and, on a device, its peak."""
         rejected = sum(sum(curve.rejected or ()) for curve in self.curves)
@@ -59,10 +75,30 @@ class Curves(Upgradable, Reporting, Tabular):
                 "An earlier release drew the curves of the registers ansatz from its best shots, "
                 "prepared again. For those of the trained circuits, run the command again."
             )
-        return [*table.summary(self.curves, self.left_out), *notes, *jobs_summary(self.jobs)]
+        tables = [*table.summary(self.curves, self.left_out), *agreement_report(self.differences)]
+        return [*tables, *notes, *jobs_summary(self.jobs)]
+
+    def to_latex(
+        self, columns: Sequence[str] | None = None, *, device_names: Sequence[str] | None = None
+    ) -> str:
+        """Return the end of each curve as a booktabs table, and any `differences` as a second.
+
+        Args:
+            columns: those of `to_csv`, instead of the report's.
+            device_names: a short name for each device, in their order.
+        """
+        names = short_names(self.curves, device_names)
+        lines = [table.line_in_print(curve, names[curve.where]) for curve in self.curves]
+        varied = [key for key in table.TELLING if len({line.get(key) for line in lines}) > 1]
+        usual = ["encoding", *varied, *table.PRINTED]
+        differences = list(differences_of(self.curves, names))
+        return latex_tables(lines, usual, columns, table.caption(self.curves), differences)
 
     def content(self) -> Record:
-        return vars(self) | {"curves": list(map(asdict, self.curves))}
+        return vars(self) | {
+            "curves": list(map(asdict, self.curves)),
+            "differences": self.differences,
+        }
 
     @classmethod
     def from_content(cls, content: Record) -> Self:
@@ -189,6 +225,7 @@ def _curve(task: Record, instances: list[list[Record]]) -> Curve:
         content["repaired"]["uniform"] = _control(instances, "repaired_uniform", REPAIRED)
     if device := task["device"]:
         content |= {"device": device["name"], "device_options": device["options"]}
+        content["model_of"] = task.get("model_of")
     if device and over_levels:
         exact = np.array([_summary(runs, _NOISELESS) for runs in instances])
         content["noiseless"] = {key: _spread(exact[:, i])["mean"] for i, key in enumerate(RATES)}

@@ -17,9 +17,10 @@ from tsp_encodings.algorithms.qaoa.settings import QAOASettings
 from tsp_encodings.algorithms.qaoa.trainer import QAOATrainer
 from tsp_encodings.algorithms.run_spec import RunSpec
 from tsp_encodings.algorithms.trained import Trained
-from tsp_encodings.circuits.gates import GENERIC_ANGLE, two_qubit_count
+from tsp_encodings.circuits.gates import GENERIC_ANGLE, gates_record, two_qubit_count
 from tsp_encodings.devices.adapters.builtin import SIMULATOR
 from tsp_encodings.devices.bill import Bill
+from tsp_encodings.devices.cloud.service import SentCircuit
 from tsp_encodings.devices.connection import Connection, TrainingCache
 from tsp_encodings.devices.job_record import Provenance
 from tsp_encodings.devices.random_streams import RandomStreams
@@ -107,7 +108,7 @@ class QAOACurve(Procedure):
         plan, connection = connect(upgrading.resumed(task, memory), memory)
         reference = reference_for(plan)
         levels = range(1, _levels(task.setup) + 1)
-        trained, samples = _shots(task, plan, connection)
+        trained, samples, sent = _shots(task, plan, connection)
         reached = [angles.shape[1] for angles in trained.path]
 
         def columns(
@@ -144,6 +145,8 @@ class QAOACurve(Procedure):
         for angles in trained.path:
             if native := connection.native_counts(plan.circuit.place(angles)):
                 gates[angles.shape[1] - 1] = native.two_qubit_gates
+        if plan.device.has_chip and not plan.device.builtin:  # so that a model can run them too
+            outcome["circuits"] = list(map(partial(_as_run, plan, connection), trained.path, sent))
         outcome |= columns(sampled) | columns(exact, "noiseless_")
         return outcome | connection.books.provenance().record()
 
@@ -172,7 +175,17 @@ def _levels(setup: Setup) -> int:
     return setup.settings["levels"]
 
 
-def _shots(task: Task, plan: Plan, connection: Connection) -> tuple[Trained, list[Sample]]:
+def _as_run(
+    plan: Plan, connection: Connection, angles: np.ndarray, sent: SentCircuit | None
+) -> Record:
+    gates, layout, _ = plan.circuit.as_run(connection, angles, sent)
+    qubits = connection.qubits_of(layout, sent)
+    return {"level": angles.shape[1], "gates": gates_record(gates), "qubits": qubits}
+
+
+def _shots(
+    task: Task, plan: Plan, connection: Connection
+) -> tuple[Trained, list[Sample], list[SentCircuit | None]]:
     """Train, and take the shots of each level if there is a device."""
     share = 0.3 if task.setup.device else 1
     levels = _levels(task.setup)
@@ -180,13 +193,14 @@ def _shots(task: Task, plan: Plan, connection: Connection) -> tuple[Trained, lis
     with progress.part(0, share):
         trained = train(plan, connection).whole()
 
-    def sample(angles: np.ndarray) -> Sample:
+    def sample(angles: np.ndarray) -> tuple[Sample, SentCircuit | None]:
         with progress.part(((angles.shape[1] - 1) / levels) ** 2, (angles.shape[1] / levels) ** 2):
-            return plan.sample(connection, angles, plan.schedule.last)
+            return plan.sample(connection, angles, plan.schedule.last), connection.jobs.sent
 
     steps = [partial(sample, angles) for angles in trained.path if is_sampled]
     with progress.part(share, 1):
-        return trained, connection.together(steps)
+        taken = connection.together(steps)
+    return trained, [sample for sample, _ in taken], [sent for _, sent in taken]
 
 
 class VQECurve(Procedure):

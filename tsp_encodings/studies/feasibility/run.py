@@ -34,6 +34,7 @@ def feasibility(
     relative_penalty: OneOrMany[float] | None = None,
     fix_first: bool = True,
     x_axis: str = "levels",
+    with_model: bool = False,
     out: PathLike | None = None,
     workers: int = 1,
     progress: bool = False,
@@ -65,6 +66,8 @@ def feasibility(
         fix_first: for every encoding that does not set its own.
         x_axis: what the outcome's figure is drawn against: "levels" or "gates"; or the end of each
             curve against "cities", "penalty" or "error", which is a swept option of the devices.
+        with_model: add the fitted noise model of each IBM machine, with the calibration and the
+            circuits that the machine had. It costs nothing, and can be added to a finished folder.
         out: a study folder that keeps each run, so that a repeated call does only what is missing.
         workers: as for `run_study`.
         progress: show a bar on standard error.

@@ -15,7 +15,14 @@ from tsp_encodings.algorithms.qaoa.settings import (
 )
 from tsp_encodings.devices.backend import Device
 from tsp_encodings.encodings.base import Penalty
-from tsp_encodings.errors import TSPError, UnfitError, check_choice, check_int, check_real
+from tsp_encodings.errors import (
+    TSPError,
+    UnfitError,
+    check_bool,
+    check_choice,
+    check_int,
+    check_real,
+)
 from tsp_encodings.problems.cities import MAX_CITIES
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.storage.documents import Record
@@ -33,8 +40,10 @@ from tsp_encodings.studies.engine.encoding_choice import (
     loaded,
     many,
 )
+from tsp_encodings.studies.engine.modelling import with_models
 from tsp_encodings.studies.engine.task import Setup, Task
 from tsp_encodings.studies.feasibility.axes import check_x_axis
+from tsp_encodings.studies.feasibility.model import MODELLED_CURVE
 from tsp_encodings.studies.feasibility.procedures import QAOA_CURVE, VQE_CURVE
 
 PROTOCOLS = ("interpolate", "paper")
@@ -68,6 +77,7 @@ class FeasibilitySettings:
     options: Record = field(default_factory=dict)
     relative_penalty: OneOrMany[float] | None = None
     x_axis: str = "levels"
+    with_model: bool = False
 
     def tasks(self) -> list[Task]:
         over_levels = has_levels(check_choice("algorithm", self.algorithm, SETTINGS))
@@ -101,7 +111,14 @@ class FeasibilitySettings:
             raise next(iter(unfit.values()))
         for message in dict.fromkeys(map(_has_no_curve, unfit, unfit.values())):
             warnings.warn(message, stacklevel=3)
-        return tasks
+        if not check_bool("with_model", self.with_model):
+            return tasks
+        if not over_levels:
+            raise TSPError(
+                "A VQE curve keeps no circuits for a model to run. Leave with_model out. To let "
+                "the model train too, run on tsp.noisy with calibration= the machine's folder."
+            )
+        return with_models(tasks, MODELLED_CURVE)
 
     def _encodings(self, usual: tuple[str, ...]) -> list[EncodingChoice]:
         """Return each encoding, once for each relative penalty."""

@@ -4,13 +4,20 @@ from collections.abc import Iterator, Sequence
 
 from tsp_encodings.errors import TSPError
 from tsp_encodings.results.metrics import RATES
+from tsp_encodings.shots.intervals import Proportion
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.studies.feasibility.curve import Curve, LeftOut
+from tsp_encodings.studies.tidy import flattened
 from tsp_encodings.tables import Table, qubit_count, rate, with_options
 
 _LABELS = (
     *("encoding", "encoding_options", "mixer", "ansatz", "device", "device_options"),
     *("weights", "cities", "n_qubits", "ancillas", "seed"),
+)
+TELLING = ("device", "mixer", "ansatz", "weights")  # in print, if the curves differ in them
+PRINTED = (
+    *("cities", "n_qubits", "level", "shots", "p_feasible", "uniform_p_feasible", "p_optimal"),
+    *("p_optimal_valid", "repaired_p_optimal", "uniform_tours_p_optimal"),
 )
 
 
@@ -32,6 +39,36 @@ def tidy_lines(curve: Curve, per_run: bool) -> Iterator[Record]:
         columns = {key: value for key, value in run.items() if isinstance(value, list)}
         rest = {key: value for key, value in run.items() if key not in columns}
         yield from (facts | rest | point for point in _points(columns))
+
+
+def line_in_print(curve: Curve, device: str) -> Record:
+    """Return the flat line of the curve's end, with the intervals that `caption` describes."""
+    line = flattened(list(tidy_lines(curve, per_run=False))[-1])
+    shots = curve.settings.get("shots") if curve.levels else None
+    for key in ("p_feasible", "p_optimal", "p_optimal_valid", "repaired_p_optimal"):
+        if line.get(key) is not None and curve.instances > 1:
+            line[f"{key}_low"], line[f"{key}_high"] = line[f"{key}_min"], line[f"{key}_max"]
+        elif line.get(key) is not None and shots:
+            trials = shots * line["p_feasible"] if key == "p_optimal_valid" else shots
+            interval = Proportion(line[key] * trials, trials, True).interval
+            line[f"{key}_low"], line[f"{key}_high"] = interval or (None, None)
+    encoding = with_options(curve.encoding, curve.encoding_options)
+    return line | {"encoding": encoding, "device": device}
+
+
+def caption(curves: Sequence[Curve]) -> str:
+    """Say what the ends of the curves rest on."""
+    sampled = (curve.settings.get("shots") for curve in curves if curve.levels)
+    shots = " or ".join(f"{count:,}" for count in sorted(set(filter(None, sampled))))
+    words = ["The end of each feasibility curve."]
+    if shots:
+        words.append(f"Each circuit has {shots} shots.")
+    if several := sorted({curve.instances for curve in curves} - {1}):
+        counts = " or ".join(map(str, several))
+        words.append(f"Brackets hold the range over {counts} instances.")
+    if shots and any(curve.instances == 1 for curve in curves):
+        words.append("For one instance, brackets hold the 95% interval of its shots.")
+    return " ".join(words)
 
 
 def left_out_line(each: LeftOut) -> Record:

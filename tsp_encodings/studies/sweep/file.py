@@ -23,6 +23,7 @@ from tsp_encodings.problems.readers.hints import OF_FILES
 from tsp_encodings.problems.readers.text import decode
 from tsp_encodings.storage.documents import Json, Record
 from tsp_encodings.storage.user_code import imported
+from tsp_encodings.studies.comparison.settings import ComparisonSettings
 from tsp_encodings.studies.engine.encoding_choice import (
     EncodingChoice,
     each_method,
@@ -56,8 +57,12 @@ def read_study(path: Path) -> list[Task]:
         terms = {key: document.pop(key) for key in _TERMS if key in document}
         Backend("any", **terms)  # which checks them
         tables = _listed(document.pop("feasibility")) if "feasibility" in document else []
+        compared = document.pop("compare", None)
         sources: Sources = {}
-        tasks = _crossed(document, path.parent, sources) if document or not tables else []
+        has_no_table = not tables and compared is None
+        tasks = _crossed(document, path.parent, sources) if document or has_no_table else []
+        if compared is not None:
+            tasks += _comparison(compared, path.parent, sources).tasks()
         experiments = [_feasibility(table, path.parent, sources) for table in tables]
         if len({repr(each.x_axis) for each in experiments}) > 1:
             raise TSPError("A study's curves share one figure. Give each table the same x_axis.")
@@ -100,7 +105,9 @@ def _document(path: Path) -> Iterator[Record]:
         raise TSPError(f"Cannot read {path}: {error.strerror}. Give a study's TOML file.") from None
     try:
         document = _parse(decode(data)[0])
-        _check_keys(document, [*_CROSSED, *_SHARED, *_TERMS, "feasibility", "figure"], "key")
+        _check_keys(
+            document, [*_CROSSED, *_SHARED, *_TERMS, "feasibility", "compare", "figure"], "key"
+        )
         yield document
     except TSPError as error:
         raise TSPError(f"{path}: {error}") from None
@@ -176,15 +183,28 @@ def _feasibility(table: object, folder: Path, sources: Sources) -> FeasibilitySe
         raise TSPError("feasibility must be a table. Write [[feasibility]] on a line of its own.")
     keys = [field.name for field in fields(FeasibilitySettings) if field.name != "options"]
     _check_keys(table, [*keys, *CURVE_OPTIONS], "feasibility key")
+    return FeasibilitySettings(**_arguments(table, keys, folder, sources))
+
+
+def _comparison(table: object, folder: Path, sources: Sources) -> ComparisonSettings:
+    if not isinstance(table, dict):
+        raise TSPError("compare must be one table. Write [compare] on a line of its own.")
+    keys = [field.name for field in fields(ComparisonSettings) if field.name != "options"]
+    _check_keys(table, [*keys, "mixer", *CURVE_OPTIONS], "compare key")
+    return ComparisonSettings(**_arguments(table, keys, folder, sources))
+
+
+def _arguments(table: Record, keys: Collection[str], folder: Path, sources: Sources) -> Record:
+    """Return an experiment's table as arguments. All but these keys are its algorithm's options."""
     table = imported(table, PARTS, folder)
-    table["options"] = {key: table.pop(key) for key in CURVE_OPTIONS if key in table}
+    table["options"] = {key: table.pop(key) for key in sorted(table.keys() - keys)}
     if "device" in table:
         table["device"] = [_backend_in(entry) for entry in _listed(table["device"])]
     if "problem" in table:
         table["problem"] = _problem(table["problem"], folder, sources)
     if "encodings" in table:
         table["encodings"] = encoding_choices(table["encodings"], (), folder)
-    return FeasibilitySettings(**table)
+    return table
 
 
 def _problem(entry: object, folder: Path, sources: Sources) -> Problem:

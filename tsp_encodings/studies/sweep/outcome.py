@@ -65,9 +65,9 @@ class Study(Reporting, Tabular):
         return provenance_of_runs(self._runs).jobs
 
     def _lines(self, per_run: bool) -> Iterable[Record]:
-        if comparison := self.comparison:
-            return comparison._lines(per_run)
-        return run_lines(self._runs)
+        comparison = self.comparison
+        others = [run for run in self._runs if run.task["procedure"] != ROW.name]
+        return [*(comparison._lines(per_run) if comparison else ()), *run_lines(others)]
 
     def report(self) -> Report:
         done = sum(bool(run.outcome) for run in self._runs)
