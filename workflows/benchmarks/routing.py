@@ -28,7 +28,6 @@ CASES = [
     ("hobo", 5, "grover"),
     ("qubo", 4, "xy"),
     ("hobo-compact", 5, "reversal"),
-    *(("insertion", cities, "grover") for cities in (4, 5, 6, 7)),
 ]
 
 
