@@ -1,10 +1,14 @@
 """A machine, its fake and its model run the same gates on the same qubits."""
 
+import shutil
+
 import clouds
 import numpy as np
 import pennylane as qml
 import pytest
+from cases import ROOT
 from clouds import backend
+from released_runs import whole_numbers
 
 import tsp_encodings as te
 from tsp_encodings.algorithms.qaoa.mixers.catalogue import make_mixer
@@ -64,6 +68,25 @@ def test_one_calibration_gives_one_circuit(monkeypatch):
     assert "different circuits" not in comparison.verdict
     mixed = te.compare(PROBLEM, "hobo-compact", [devices[2], "lightning.qubit"], 100, levels=1)
     assert "different circuits" in mixed.verdict
+
+
+@pytest.mark.usefixtures("offline")
+@pytest.mark.filterwarnings("ignore")
+def test_an_old_paid_study_goes_on_with_its_old_circuits(monkeypatch):
+    cloud = clouds.ibm(monkeypatch)
+    shutil.copytree(ROOT / "tests/formats/v4-clouds/ibm-routed-rows", "study")
+    call = (whole_numbers(4), "domain-wall", backend(cloud), 100)
+    options = {"mixer": "grover", "levels": 1, "mitigate": True, "seeds": 2}
+    te.compare(*call, out="study", **options)
+    te.compare(*call, out="new", **options)
+    assert [len(job.circuits) for job in cloud.jobs.values()] == [3, 6]
+    versions = {
+        folder: {run.outcome.get("methods_version", 4) for run in te.Study.load(folder)._runs}
+        for folder in ("study", "new")
+    }
+    assert versions == {"study": {4}, "new": {5}}
+    with pytest.raises(te.TSPError, match="kept no full calibration"):
+        te.compare(*call, out="study", with_model=True, **options)
 
 
 def test_shortening_keeps_the_unitary():

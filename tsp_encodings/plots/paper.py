@@ -1,7 +1,8 @@
 """Laying a finished figure out for its width in a paper.
 
 Its panels get letters, its text one size, long lines are broken, and legends go below their panels.
-The figure grows as high as all that needs, up to a page.
+The figure grows as high as all that needs, up to a page. Nothing is then cut off, and no text lies
+on other text.
 """
 
 import math

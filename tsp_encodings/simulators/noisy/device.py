@@ -11,6 +11,7 @@ from pennylane.exceptions import DeviceError
 
 from tsp_encodings.circuits.capture import parts_of, to_gates
 from tsp_encodings.circuits.gates import Gate
+from tsp_encodings.circuits.routing.calibration_sources import calibration_named
 from tsp_encodings.simulators.noisy import sampling
 from tsp_encodings.simulators.noisy.model import ERROR_RATES, MachineGate, noise_model
 from tsp_encodings.simulators.noisy.program import Program
@@ -33,7 +34,8 @@ class NoisyDevice(SamplingDevice):
         one_qubit_error, two_qubit_error: the probability that one of the 3 or 15 Pauli errors on
             its wires, chosen evenly, follows a gate.
         readout_error: the probability that a measured bit is flipped.
-        calibration: instead of the three rates, a Qiskit backend or a name such as "fake_torino".
+        calibration: instead of the three rates, a Qiskit backend, a name such as "fake_torino"
+            or "ibm_fez", or the path of a saved hardware run.
             Wires are then its qubits, with their own rates, and only coupled ones share a gate.
         idle: with a calibration, schedule the gates by their times, and let waiting qubits decay.
         error_scale: multiplies the gate errors. "fitted" is the factor that, with `idle`, best
@@ -58,6 +60,7 @@ class NoisyDevice(SamplingDevice):
         rates = dict(
             zip(ERROR_RATES, (one_qubit_error, two_qubit_error, readout_error), strict=True)
         )
+        calibration = calibration_named(calibration) or calibration
         self.noise = noise_model(calibration, idle, error_scale, **rates)
         # What tells it from another tsp.noisy in a result or a journal.
         self.recorded_options = {

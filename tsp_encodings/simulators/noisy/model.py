@@ -17,7 +17,6 @@ from tsp_encodings.circuits.routing.calibration import (
     timing_of,
 )
 from tsp_encodings.circuits.routing.calibration_record import Calibration
-from tsp_encodings.circuits.routing.calibration_sources import calibration_named
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.errors import TSPError, check_bool, check_real
 from tsp_encodings.simulators.noisy.program import Fault
@@ -177,7 +176,6 @@ def noise_model(
         return NoiseModel(min(1, scale * one), min(1, scale * two), misread)
     for key in (key for key in rates if rates[key]):
         raise TSPError(f"A calibration has its own error rates. Leave {key} out.")
-    calibration = calibration_named(calibration) or calibration
     read = _read_by_name if isinstance(calibration, str) else _read
     chip, timing = read(calibration, idle)
     if idle and timing is None:

@@ -135,7 +135,7 @@ class Comparison(Upgradable, Reporting, Tabular):
     def to_latex(
         self, columns: Sequence[str] | None = None, *, device_names: Sequence[str] | None = None
     ) -> str:
-        """Return the rows, with their intervals, as a booktabs table, and any `differences` as a second.
+        """Return the rows as a booktabs table, and any `differences` as a second.
 
         Args:
             columns: those of `to_csv`, instead of the report's.

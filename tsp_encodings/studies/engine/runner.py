@@ -70,7 +70,7 @@ class Batch:
         models = [task.modelled(task, outcome) for task, outcome in ran if task.modelled]
         new = [model for model in models if model not in self.outcomes]
         self._add(new)
-        return [task for task in self.missing if task in new]
+        return [task for task in new if self.outcomes[task] is None]
 
     def _with_calibrations(self, tasks: Sequence[Task], may_fetch: bool) -> list[Task]:
         """Give each noise model its calibration, which is read once and which a folder keeps."""

@@ -21,6 +21,7 @@ from tsp_encodings.simulators.state import State
 
 # Good first angles are so much larger than the other mixers', on random problems of 7 cities.
 _USUAL_GAMMA, _USUAL_BETA = 1.5, 1.5
+_MOST_WIRES_SEARCHED = 200  # beyond any chip of today, where the search would take minutes
 
 
 class DigitMixer(AmongTours):
@@ -74,7 +75,8 @@ class DigitMixer(AmongTours):
 
     def cost_on_chip(self, edges: Edges) -> LayerOnChip:
         n = self.encoding.n_qubits + self.ancillas
-        if len(edges) == math.comb(n, 2):  # nothing needs to move
+        is_all_to_all = len(edges) == math.comb(n, 2)
+        if is_all_to_all or n > _MOST_WIRES_SEARCHED:
             return SwappedLayer(self.cost_layer, n, edges)
         return ShuffleOnChip(replace(self._shuffle, few_flags=True), n, edges)
 
