@@ -56,6 +56,7 @@ nav:
       - papers.md
       - hardware.md
       - cloud.md
+      - model-and-machine.md
       - routing.md
       - outside.md
       - studies.md

@@ -1,5 +1,7 @@
 """Two-qubit gates, and their depth, of two QAOA levels with generic distances.
 
+A second table has one level of `insertion`, whose shuffle has a routing of its own.
+
 Qiskit (level 3, the best of 8 seeds) and pytket route our plain circuit onto a heavy-hex lattice of
 57 qubits. Needs the extra `qiskit`, and: pip install pytket
 """
@@ -60,8 +62,9 @@ def by_pytket(text: str) -> tuple[int, int]:
     return circuit.n_gates_of_type(OpType.CX), circuit.depth_by_type(OpType.CX)
 
 
-def circuit_text(encoding: te.Encoding, mixer: str, coupling: str) -> str:
-    options = {"params": [[0.3, 0.5], [-0.4, -0.2]], "strategy": "ramp", "shots": 1}
+def circuit_text(encoding: te.Encoding, mixer: str, coupling: str, levels: int = 2) -> str:
+    params = np.array([[0.3, 0.5], [-0.4, -0.2]])[:, :levels]
+    options = {"params": params, "strategy": "ramp", "shots": 1}
     return te.qaoa(encoding, mixer=mixer, coupling=coupling, **options).qasm()
 
 
@@ -78,3 +81,11 @@ for name, cities, mixer in CASES:
     cells = [f"{gates:,} ({depth})" for gates, depth in counts]
     cells += [f"{ours[1][0] / counts[1][0]:.2f}", f"{seconds:.1f} s"]
     print(f"| `{name}`, {cities}, `{mixer}` | {' | '.join(cells)} |", flush=True)
+
+print("\n| Cities | Plain | Qiskit | Heavy hex | Of Qiskit |")
+for cities in (4, 5, 6, 7):
+    encoding = te.Insertion(te.Problem(np.random.default_rng(0).uniform(1, 10, (cities, cities))))
+    plain, routed = (circuit_text(encoding, "grover", each, 1) for each in ("none", "heavy-hex"))
+    counts = [counted(qasm2.loads(plain)), by_qiskit(plain), counted(qasm2.loads(routed))]
+    cells = [f"{gates:,} ({depth})" for gates, depth in counts]
+    print(f"| {cities} | {' | '.join(cells)} | {counts[2][0] / counts[1][0]:.2f} |", flush=True)
