@@ -165,7 +165,8 @@ FREE_IN_FORMAT_4 = {
 }
 # Where version 5 of our methods differs from version 4. Only their journals are kept, in v5-early.
 METHODS_5 = {
-    f"registers-{name}": FORMAT_4[f"registers-{name}"] for name in ("small", "large", "row")
+    name: FORMAT_4[name]
+    for name in ("registers-small", "registers-large", "registers-row", "qaoa-insertion")
 }
 
 

@@ -26,15 +26,17 @@ def test_on_ibm_the_circuit_is_made_for_the_chip_and_our_model_comes_near():
     theirs = te.qaoa(SMALL, 2, device=GUADALUPE, shots=8000, coupling="none")
     edges = set(local_backend("fake_guadalupe").coupling_map)
     assert all(tuple(ours.qubits[w] for w in on) in edges for _, on, *_ in ours.gates if on[1:])
-    assert (ours.settings["coupling"], theirs.qubits, model.gates) == ("device", None, ours.gates)
+    assert all(tuple(theirs.qubits[w] for w in on) in edges for _, on, *_ in theirs.gates if on[1:])
+    assert (ours.settings["coupling"], model.gates) == ("device", ours.gates)
     assert ours.p_feasible > 1.3 * theirs.p_feasible
     assert model.p_feasible == pytest.approx(ours.p_feasible, abs=0.05)
 
 
-def test_the_backends_transpiler_is_used_where_it_does_better(monkeypatch):
+def test_a_chip_gets_our_routing_even_where_its_transpiler_does_better(monkeypatch):
     wasteful = CostLayer.from_plus
     monkeypatch.setattr(CostLayer, "from_plus", lambda layer, gamma: wasteful(layer, gamma) * 9)
-    assert te.qaoa(SMALL, 1, device=GUADALUPE, shots=10).qubits is None
+    fake, model = (te.qaoa(SMALL, 1, device=each, shots=10) for each in (GUADALUPE, MODEL))
+    assert (fake.gates, fake.qubits) == (model.gates, model.qubits)
 
 
 def test_the_calibration_picks_the_best_path():

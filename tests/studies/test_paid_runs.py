@@ -73,7 +73,9 @@ def test_so_does_one_of_todays_methods(name, tmp_path):
     assert not getattr(outcome, "rows", [outcome])[0].prepared_best_shot
 
 
-@pytest.mark.parametrize("name", [name for name in FORMAT_4 if name.startswith("qaoa")])
+@pytest.mark.parametrize(
+    "name", [n for n in FORMAT_4 if n.startswith("qaoa") and n not in METHODS_5]
+)
 def test_a_new_run_of_qaoa_has_the_same_circuits(name, tmp_path):
     """A journal keeps the angles, and so would hide a change in their training."""
     outcome, _ = run(FORMAT_4[name], tmp_path)
@@ -115,6 +117,9 @@ def test_a_larger_run_asks_for_the_same_shots_and_gates(name, tmp_path):
         released_requests.requests_of(released_requests.CALLS[name], tmp_path),
         REQUESTS[name],
     )
+    if name == "insertion":  # which version 5 routes anew; its journal in v5-early pins that
+        assert now.pop("first gates") != then["first gates"]
+        then = {key: value for key, value in then.items() if key != "first gates"}
     assert now == then | {"angles": pytest.approx(then["angles"], rel=1e-9)}
 
 

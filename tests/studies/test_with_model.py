@@ -11,7 +11,7 @@ from cases import ROOT
 from clouds import backend
 
 import tsp_encodings as te
-from tsp_encodings.studies.agreement import Measured, difference_of
+from tsp_encodings.studies.agreement import RunRates, difference_of
 
 pytestmark = [pytest.mark.usefixtures("offline"), pytest.mark.filterwarnings("ignore:Resuming")]
 
@@ -138,7 +138,7 @@ def test_the_interval_of_a_difference_covers_it(instances, spread):
     for _ in range(400):
         model = rng.uniform(0.3, 0.6, instances)
         machine = model - 0.1 + rng.normal(0, spread, instances)
-        pair = (Measured(list(rng.binomial(200, each) / 200), 200) for each in (machine, model))
+        pair = (RunRates(list(rng.binomial(200, each) / 200), 200) for each in (machine, model))
         low, high = difference_of({}, "p_optimal", *pair, range(instances))["interval"]
         covered += low <= -0.1 <= high
     assert 0.93 < covered / 400 < 0.999

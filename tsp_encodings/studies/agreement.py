@@ -39,7 +39,7 @@ class Difference(Case):
     disagree: bool
 
 
-class Measured(NamedTuple):
+class RunRates(NamedTuple):
     """A rate in each of several runs, which have so many shots each."""
 
     rates: Sequence[float]
@@ -51,7 +51,7 @@ class Measured(NamedTuple):
 
 
 def difference_of(
-    case: Case, key: str, machine: Measured, model: Measured, instances: Sequence[int]
+    case: Case, key: str, machine: RunRates, model: RunRates, instances: Sequence[int]
 ) -> Difference:
     """Return the mean difference of paired runs.
 

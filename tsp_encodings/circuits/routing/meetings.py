@@ -18,8 +18,8 @@ from tsp_encodings.circuits.routing.swaps import Sites
 
 Way = Literal["direct", "crossed", "bridged"]  # a crossed meeting also swaps its last two wires
 
-_EFFORT = 200_000  # the beam's width, times the number of meetings
-_WIDTHS = (8, 2000)
+_NARROWEST, _WIDEST = 8, 2000  # of the beam
+_FEW_MEETINGS = 100  # beyond so many, the beam narrows in proportion
 _UNIT = 256  # of a score, for each CNOT
 _URGENCY = 4 * _UNIT  # for each step between the wires that are to meet now
 _LOOKAHEAD = [round(2 * _UNIT * 0.78**k) for k in range(16)]  # the same, for later meetings
@@ -93,7 +93,8 @@ class _Search:
         self._agenda = agenda
         self._meetings = [meeting for group in agenda for meeting in group]
         self._kin = {wire: group for group in kindred for wire in group}
-        self._width = int(np.clip(_EFFORT // max(1, len(self._meetings)), *_WIDTHS))
+        width = _WIDEST * _FEW_MEETINGS // max(_FEW_MEETINGS, len(self._meetings))
+        self._width = max(_NARROWEST, width)
         graph = rustworkx.PyGraph()
         graph.extend_from_edge_list(list(edges))
         self._n = len(graph)

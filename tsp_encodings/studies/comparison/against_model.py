@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from tsp_encodings.storage.documents import Record
-from tsp_encodings.studies.agreement import RATE_NAMES, Case, Difference, Measured, difference_of
+from tsp_encodings.studies.agreement import RATE_NAMES, Case, Difference, RunRates, difference_of
 from tsp_encodings.studies.comparison.row import Row
 from tsp_encodings.studies.device_names import DeviceNames
 
@@ -30,7 +30,7 @@ def differences_of(rows: Sequence[Row], names: DeviceNames) -> Iterator[Differen
         for key in RATE_NAMES:
             first, second = _rates(machine, key), _rates(model, key)
             if None not in (*first, *second):
-                pair = Measured(first, machine.shots), Measured(second, model.shots)
+                pair = RunRates(first, machine.shots), RunRates(second, model.shots)
                 yield difference_of(case, key, *pair, instances)
 
 

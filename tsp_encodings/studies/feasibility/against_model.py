@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from tsp_encodings.storage.documents import Record
-from tsp_encodings.studies.agreement import Case, Difference, Measured, difference_of
+from tsp_encodings.studies.agreement import Case, Difference, RunRates, difference_of
 from tsp_encodings.studies.device_names import DeviceNames
 from tsp_encodings.studies.feasibility.curve import Curve
 from tsp_encodings.tables import with_options
@@ -39,7 +39,7 @@ def _along(machine: Curve, model: Curve, device: str) -> Iterator[Difference]:
                 for runs in (firsts, seconds)
             ]
             if rates[0] and None not in (*rates[0], *rates[1]):
-                pair = Measured(rates[0], shots), Measured(rates[1], shots)
+                pair = RunRates(rates[0], shots), RunRates(rates[1], shots)
                 yield difference_of(case, key, *pair, instances)
 
 
