@@ -24,7 +24,8 @@ def fit_to_data(ax: Axes) -> None:
     lines = np.concatenate([np.asarray(line.get_ydata(), float).ravel() for line in ax.lines])
     lines = lines[np.isfinite(lines)]
     if is_log:
-        measured, lines = np.log(positive), np.log(lines[lines > 0])
+        measured = np.log(positive)
+        lines = np.log(lines[lines > 0])
     low, high = measured.min(), measured.max()
     reach = (high - low) / 2 if is_log else max((high - low) / 2, _LEAST_REACH * high)
     below, above = lines[lines < low - reach], lines[lines > high + reach]

@@ -56,8 +56,8 @@ def keep_to_one_routing(runs: Iterable[BilledRun]) -> None:
     begun = [(run, run.beginning) for run in runs if run.beginning]
     on_chips = [each for each in begun if is_routed_anew(each[0].plan, each[0].plan.trainer)]
     older = {beginning["version"] for _, beginning in on_chips} - {METHODS_VERSION}
-    for run, beginning in on_chips if older else ():
-        if not run.is_finished and beginning["version"] == METHODS_VERSION:
+    for run, beginning in on_chips:
+        if older and not run.is_finished and beginning["version"] == METHODS_VERSION:
             write_beginning(run.plan, journal_of(run.plan), {**beginning, "version": max(older)})
 
 

@@ -21,7 +21,7 @@ class Calibration:
 
     @property
     def key(self) -> str:
-        """Its name in `calibrations`, which is made from its content."""
+        """The name in `calibrations`, which is made from the content."""
         return name_of(self.record)
 
     @cached_property

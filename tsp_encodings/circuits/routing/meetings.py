@@ -175,7 +175,8 @@ class _Search:
         lines, movers, _ = np.indices(theres.shape).reshape(3, -1)
         holders = np.empty_like(beam.sites)
         holders[np.arange(count)[:, None], beam.sites] = np.arange(self._n)
-        movers, others = wires[movers], holders[lines, theres.ravel()]
+        movers = wires[movers]
+        others = holders[lines, theres.ravel()]
         swapped = beam.taken(lines)
         swapped.move[:] = np.c_[beam.sites[lines, movers], theres.ravel()]
         costs = np.array(meeting.swap_costs)

@@ -116,7 +116,8 @@ class ShuffleOnChip:
     @cached_property
     def _pieces(self) -> list[_Piece]:
         steps = [step for group in self._groups for step in group]
-        sites, pieces, swaps = list(self.start), [], []
+        sites = list(self.start)
+        pieces, swaps = [], []
         blank = set(range(self.shuffle.n_qubits, self.n_wires))  # no gate has acted on these yet
         for move in self._itinerary.moves:
             if isinstance(move, Swap):

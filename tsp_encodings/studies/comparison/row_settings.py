@@ -7,7 +7,7 @@ from tsp_encodings.storage.documents import Record
 
 @dataclass(frozen=True)
 class RowSettings:
-    """Its attributes are the keys of a setup's `settings`, and of a row's.
+    """The attributes are the keys of a setup's `settings`, and of a row's.
 
     Attributes:
         train: "simulator", or "shots" if the device's own go into the training.

@@ -12,6 +12,8 @@ from tsp_encodings.studies.engine.modelling import ModelProcedure, ModelTask, st
 from tsp_encodings.studies.engine.task import Outcome
 from tsp_encodings.studies.feasibility.procedures import QAOA_CURVE, REPAIRED
 
+_MEASURED = {*RATES, *REPAIRED}
+
 
 class ModelledCurve(ModelProcedure):
     """The circuit of each level, with the shots that the machine was asked for."""
@@ -31,5 +33,4 @@ class ModelledCurve(ModelProcedure):
         return outcome
 
 
-_MEASURED = {*RATES, *REPAIRED}
 MODELLED_CURVE = ModelledCurve(QAOA_CURVE)
