@@ -54,8 +54,9 @@ class Backend:
         wait: with False, a cloud run submits what it can and raises `Queued`. The same call
             collects those jobs later.
         timeout: the seconds to wait for a cloud job. It stays queued, for the same call to collect.
-        max_cost, max_seconds: a cap in dollars, or in seconds of the processor, on all runs of one
-            call, on all its devices, with their earlier attempts. No job is sent past it.
+        max_cost: a cap in dollars on all runs of one call, on all its devices, with their earlier
+            attempts. No job is sent past it.
+        max_seconds: the same, in seconds of the quantum processor.
         rates: your own prices in dollars, which replace ours: for a "job", a "shot", a "second", a
             "one_qubit_gate" or a "two_qubit_gate" of each shot, and a circuit's "minimum".
 

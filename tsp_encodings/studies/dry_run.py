@@ -29,7 +29,8 @@ def dry_run(function: Callable[..., object], /, *args: object, **kwargs: object)
 
     Args:
         function: `vqe`, `qaoa`, `compare`, `feasibility` or `run_study`.
-        args, kwargs: its arguments. A cloud device needs no consent here.
+        *args: its arguments. A cloud device needs no consent here.
+        **kwargs: its keyword arguments.
 
     Returns:
         The circuits, jobs and shots, and the estimated `qpu_seconds` and `cost_usd`.

@@ -37,7 +37,8 @@ def run_study(
         wait: as for `Backend`.
         timeout: as for `Backend`.
         progress: show a bar on standard error.
-        max_cost, max_seconds: as for `Backend`. They replace those of the file.
+        max_cost: as for `Backend`. It replaces that of the file.
+        max_seconds: likewise.
     """
     batch = study_batch(locals())
     if batch.in_cloud and not yes and scheduler is None:
