@@ -72,7 +72,7 @@ def measure(cities: int, encoding: str, mixers: list[str]) -> dict:
     return {
         "cities": cities,
         "encoding": encoding,
-        "n_qubits": row.n_qubits,
+        "n_qubits": row.n_qubits + row.ancillas,
         "best": figures_of(row),
         "repaired_runs": [round(run["p_optimal_repaired"], 4) for run in row.runs],
         "break_even": {key: even[key] for key in ("value", "interval", "outside")},

@@ -17,6 +17,7 @@ MOVED = {
     (VQE_CITIES, "factoradic"): (8, 5),
     (VQE_CITIES, "lehmer"): (8, -2),
     (VQE_CITIES, "edges"): (8, 8),
+    (VQE_CITIES, "domain-wall"): (-8, -3),
     (QAOA_CITIES, "domain-wall"): (-8, -1),
     (QAOA_CITIES, "hobo"): (8, 7),
 }
@@ -73,7 +74,7 @@ if __name__ == "__main__":
     figure, axes = pyplot.subplots(1, 2, figsize=(11, 4.6), layout="constrained")
     for draw, ax in zip((draw_vqe, draw_qaoa), axes, strict=True):
         draw(ax)
-        ax.set_xlabel("qubits")
+        ax.set_xlabel("qubits, with any ancillas")
         ax.spines[["top", "right"]].set_visible(False)
     note = (
         "Each encoding's best method, measured on 20 (VQE) or 40 (QAOA) other random problems than "
