@@ -115,26 +115,28 @@ class Destination:
     def journal(self) -> Path:
         return self.folder / "journal" if self.folder else self.document.with_suffix(".journal")
 
+    def save(self, document: Record, table: str | None = None) -> None:
+        """Save the data first, so that a figure that fails to draw loses nothing."""
+        write_atomic(self.document, to_json(document))
+        self._save_beside(document, table, Presentation())
+
     def save_with_table(
-        self, outcome: "Comparison | Curves", per_run: bool, chosen: "Presentation"
+        self, outcome: "Comparison | Curves", per_run: bool, chosen: Presentation
     ) -> None:
         """Save the data whole first, so that a misspelt choice loses nothing."""
-        write_atomic(self.document, to_json(outcome.to_dict()))
-        self.save(outcome.to_dict(), outcome.to_csv(per_run, columns=chosen.columns), chosen)
+        document = outcome.to_dict()
+        write_atomic(self.document, to_json(document))
+        self._save_beside(document, outcome.to_csv(per_run, columns=chosen.columns), chosen)
 
-    def save(
-        self, document: Record, table: str | None = None, chosen: "Presentation | None" = None
-    ) -> None:
-        """Save the data first, so that a figure that fails to draw loses nothing."""
+    def _save_beside(self, document: Record, table: str | None, chosen: Presentation) -> None:
+        """Save the table and the figure of a document that is saved already."""
         from tsp_encodings.plots.choices import FigureChoices
         from tsp_encodings.plots.documents import draw
         from tsp_encodings.plots.sheet import save_figure
 
-        write_atomic(self.document, to_json(document))
         if table is not None:
             write_atomic(self.table, table)
-        panels, device_names, _ = chosen or Presentation()
-        choices = FigureChoices(self.width, None, panels, device_names)
+        choices = FigureChoices(self.width, None, chosen.panels, chosen.device_names)
         save_figure(draw(document, choices), self.figure)
         files = [self.document, *([] if table is None else [self.table]), self.figure]
         remark(f"Saved {', '.join(map(str, files))}")

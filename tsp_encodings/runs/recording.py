@@ -58,6 +58,7 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
     if qubits and layout and layout.patches and layout.physical:
         chip = {"couplings": layout.chip_edges, "patches": layout.patches}
     counts = last.raw.counts
+    histogram = last.histogram()
     frequent = most_frequent(
         counts.bits, counts.counts, last.raw.lengths, (encoding, plan.numbering)
     )
@@ -79,7 +80,7 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
         **plain(evaluate_sample(last, reference).record()),
         **plain(training_figures(log, reference)._asdict()),
         last_trained=plain(last_trained_record(last, two_qubit_count(gates), reference)),
-        last_trained_lengths=last.histogram().record(),
+        last_trained_lengths=histogram.record(),
         baselines=plain(baselines(problem, controls)),
         untrained_source=controls.untrained_source,
         settings=plain(settings),
@@ -93,7 +94,7 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
         qubits=qubits,
         chip=plain(chip),
         counts=counts.to_mapping(),
-        final_lengths=last.histogram().record(),
+        final_lengths=histogram.record(),
         versions=versions() | provenance.versions,
         frequent_tours=frequent,
         methods_version=plan.methods_version,
