@@ -107,7 +107,8 @@ def _asked(adapter: Adapter, service: Service) -> _Stated:
     with suppress(Exception):  # an account may lack the right to ask
         quota = service.quota()
     tariff = tariff_of(adapter, may_ask=True)
-    limits, capacity = service.job_limits(), adapter.capacity()
+    limits = service.job_limits()
+    capacity = adapter.capacity()
     return _Stated(service.machine_name(), most_shots, limits, tariff, capacity, least_shots, quota)
 
 

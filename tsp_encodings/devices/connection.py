@@ -156,8 +156,9 @@ class Connection:
             return self.adapter.target.as_run(placed, sent)
 
     def _has_changed_under(self, placed: MappedCircuit) -> bool:
-        may_break = self.device.queued and not self.jobs.retired
-        return bool(self.jobs.retired or (may_break and self.calibrations.out_of_order(placed)))
+        if self.jobs.retired:
+            return True
+        return self.device.queued and bool(self.calibrations.out_of_order(placed))
 
     def qubits_of(self, layout: Layout | None, sent: SentCircuit | None) -> list[int] | None:
         """Return the qubit on which each wire of a circuit ended, as far as we can know it."""

@@ -29,7 +29,8 @@ class Charge(NamedTuple):
         return cls(sum_of(c.qpu_seconds for c in listed), sum_of(c.cost_usd for c in listed))
 
     def __str__(self) -> str:
-        seconds, dollars = seconds_text(self.qpu_seconds), dollars_text(self.cost_usd)
+        seconds = seconds_text(self.qpu_seconds)
+        dollars = dollars_text(self.cost_usd)
         if self.qpu_seconds is None:
             return "unknown" if self.cost_usd is None else f"{dollars} ({seconds})"
         return f"{seconds} ({dollars})" if self.cost_usd is None else f"{seconds}, {dollars}"

@@ -133,7 +133,7 @@ class _Replay(Connection):
 
     @cached_property
     def older_circuits(self) -> set[tuple[Path, int]]:
-        """Those that it found in the files of an earlier release."""
+        """The circuits found in the files of an earlier release."""
         return set()
 
     def _open(self) -> DeviceStatus:

@@ -150,9 +150,11 @@ def _by_encoding(bill: Bill) -> dict[str, EncodingShare]:
 def _first_to_halve(charge: Charge, alternatives: Iterable[tuple[str, Bill]]) -> CheaperWay | None:
     in_dollars = bool(charge.cost_usd)
     amount = charge.cost_usd if in_dollars else charge.qpu_seconds
-    for option, bill in alternatives if amount else ():
+    if not amount:
+        return None
+    for option, bill in alternatives:
         other = bill.charge.cost_usd if in_dollars else bill.charge.qpu_seconds
-        if amount and other is not None and other <= _WORTH_NAMING * amount:
+        if other is not None and other <= _WORTH_NAMING * amount:
             return {"option": option, **_priced(bill.charge)}
     return None
 

@@ -146,7 +146,8 @@ class IonQService(Service):
         owners = {child: _content(client.get(f"jobs/{child}")) for child in children}
         found: Record = {"job": job, "artifacts": []}
         for name, owner in (owners or {str(ticket): job}).items():
-            for kind, artifact in _voted(owner) if is_sharpened else _averaged(owner):
+            artifacts = _voted(owner) if is_sharpened else _averaged(owner)
+            for kind, artifact in artifacts:
                 answer = client.get(f"jobs/{name}/artifacts/{artifact}")
                 found["artifacts"].append([kind, _text(answer)])
         url = ((job.get("results") or {}).get("probabilities") or {}).get("url")

@@ -26,7 +26,8 @@ def differences_of(curves: Sequence[Curve], names: DeviceNames) -> Iterator[Diff
 
 
 def _along(machine: Curve, model: Curve, device: str) -> Iterator[Difference]:
-    label, shots = with_options(model.encoding, model.encoding_options), model.settings["shots"]
+    label = with_options(model.encoding, model.encoding_options)
+    shots = model.settings["shots"]
     if model.mixer != "x":
         label += f"/{model.mixer}"
     for place, level in enumerate(model.levels or ()):
