@@ -63,7 +63,8 @@ def chip_from(pairs: Reported, readout: Reported, pulse: Reported) -> Chip | Non
         qubit: _PAULI_PER_INFIDELITY[1] * min(infidelity, _BROKEN)
         for (qubit,), infidelity in _at_worst(pulse, "one-qubit error")
     }
-    return Chip(errors, misread, turns) if errors else None
+    broken = {(min(on), max(on)) for on, _ in pairs} - errors.keys()
+    return Chip(errors, misread, turns, broken=tuple(sorted(broken))) if errors else None
 
 
 def without_dead_qubits(chip: Chip) -> Chip:
@@ -75,7 +76,8 @@ def without_dead_qubits(chip: Chip) -> Chip:
     dead |= {q for q, error in chip.pulse.items() if error >= _PAULI_PER_INFIDELITY[1] * _BROKEN}
     errors = {edge: error for edge, error in chip.errors.items() if dead.isdisjoint(edge)}
     readout = {qubit: error for qubit, error in chip.readout.items() if qubit not in dead}
-    return replace(chip, errors=errors, readout=readout)
+    broken = (*chip.broken, *(edge for edge in chip.errors if edge not in errors))
+    return replace(chip, errors=errors, readout=readout, broken=broken)
 
 
 def is_out_of_order(backend: Any) -> bool:

@@ -31,7 +31,9 @@ class Calibration:
         with reporting_damage("calibration"):
             errors = {(a, b): error for a, b, error in self.record["two_qubit_errors"]}
             readout, pulse = (self.record[f"{kind}_errors"] for kind in ("readout", "one_qubit"))
-            return Chip(errors, dict(readout), dict(pulse))
+            timed = self.timing.pairs if self.timing else ()
+            broken = tuple(edge for edge in timed if edge not in errors)
+            return Chip(errors, dict(readout), dict(pulse), broken=broken)
 
     @cached_property
     def timing(self) -> Timing | None:

@@ -52,6 +52,7 @@ class Chip:
     physical: bool = True  # whether its numbers are those of a machine
     paths_only: bool = False
     is_final: bool = True  # no compiler is to rework the circuits that we make for it
+    broken: Edges = ()  # couplings that take no gate, though their qubits are neighbours
 
     @classmethod
     def of(cls, coupling: str | Edges, n: int) -> "Chip":

@@ -1,7 +1,7 @@
 """A small connected patch of a chip for each register of a circuit that links no two registers.
 
-The patches must not overlap, and should have few errors. That is a set-packing problem, which an
-integer program solves over the connected sets of each size.
+The patches must not overlap, and should have few errors. They are chosen among the connected sets
+of each size.
 """
 
 from collections import Counter
@@ -11,20 +11,11 @@ from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, sparse
 
 from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.calibration import without_dead_qubits
 from tsp_encodings.circuits.routing.chip import Chip
-
-Patch = tuple[int, ...]  # the qubit of each of a register's wires
-
-_NARROW = 6  # up to this width, every order of a patch's qubits is tried
-# Each qubit keeps so many sets of each width. On a heavy-hex graph that is all the narrow ones.
-_NARROW_SETS, _WIDE_SETS = 60, 12
-# The search ends within this share of the fewest errors, or after so many branches. It does not
-# go by a clock, so that it repeats exactly.
-_GAP, _NODES = 0.02, 200
+from tsp_encodings.circuits.routing.packing import NARROW, Patch, best_for_each_qubit, pack
 
 
 class _Candidate(NamedTuple):
@@ -46,7 +37,7 @@ def best_patches(chip: Chip, registers: Sequence[range], gates: list[Gate]) -> l
         return None
     sets = sorted({*some, *_connected_sets(chip, set(widths))})
     errors = [_best_order(chip, qubits, usual[len(qubits)]).errors for qubits in sets]
-    chosen = _packed(sets, widths, errors) or some
+    chosen = pack(sets, widths, errors) or some
     free = sorted(_best_order(chip, qubits, usual[len(qubits)]) for qubits in chosen)
     found: dict[int, Patch] = {}
     for number in sorted(range(len(widths)), key=lambda number: -loads[number].sum()):
@@ -66,9 +57,9 @@ def _any_packing(chip: Chip, widths: Sequence[int]) -> list[Patch] | None:
     if sum(widths) > len(chip.qubits):
         return None
     stretches = _stretches(chip, set(widths))
-    if along_paths := _packed(stretches, widths):  # which is quick, and fills a grid
+    if along_paths := pack(stretches, widths):  # which is quick, and fills a grid
         return along_paths
-    return _packed(sorted({*stretches, *_connected_sets(chip, set(widths))}), widths)
+    return pack(sorted({*stretches, *_connected_sets(chip, set(widths))}), widths)
 
 
 def _stretches(chip: Chip, widths: set[int]) -> list[Patch]:
@@ -105,7 +96,7 @@ def _connected_sets(chip: Chip, widths: set[int]) -> list[Patch]:
     found = []
     for width in range(1, max(widths) + 1):
         if width > 1:
-            grown = _best_for_each_qubit(_one_larger(chip, grown))
+            grown = best_for_each_qubit(_one_larger(chip, grown))
         if width in widths:
             found += sorted(grown)
     return found
@@ -122,24 +113,10 @@ def _one_larger(chip: Chip, sets: dict[Patch, float]) -> dict[Patch, float]:
     return larger
 
 
-def _best_for_each_qubit(sets: dict[Patch, float]) -> dict[Patch, float]:
-    """Keep each set that is among the best with its lowest qubit, or with its highest."""
-    begun: Counter[int] = Counter()
-    ended: Counter[int] = Counter()
-    kept = {}
-    for errors, qubits in sorted((errors, qubits) for qubits, errors in sets.items()):
-        most = _NARROW_SETS if len(qubits) <= _NARROW else _WIDE_SETS
-        if min(begun[qubits[0]], ended[qubits[-1]]) < most:
-            kept[qubits] = errors
-            begun[qubits[0]] += 1
-            ended[qubits[-1]] += 1
-    return kept
-
-
 def _best_order(chip: Chip, qubits: Patch, load: np.ndarray) -> _Candidate:
     """Give each wire one of these qubits, so that the gates of `load` meet few errors."""
     qubits = tuple(sorted(qubits))
-    if len(qubits) <= _NARROW:
+    if len(qubits) <= NARROW:  # every order is tried
         orders = _all_orders(len(qubits))
     else:  # wide registers are one-hot or domain walls, whose gates form a chain
         walks = (chip.depth_first(set(qubits), start) for start in qubits)
@@ -170,28 +147,3 @@ def _errors_between(chip: Chip, qubits: Patch) -> np.ndarray:
         hops = np.minimum(hops, hops[:, via, None] + hops[via])
     # A swap takes three gates, but serves the next gates too. So each hop but one counts twice.
     return errors * (2 - 1 / np.maximum(hops, 1))
-
-
-def _packed(
-    patches: list[Patch], widths: Sequence[int], errors: Sequence[float] | None = None
-) -> list[Patch] | None:
-    """Choose disjoint patches, one for each of the `widths`; None if there are none."""
-    wanted = Counter(widths)
-    if not wanted.keys() <= set(map(len, patches)):
-        return None
-    qubits = [qubit for patch in patches for qubit in patch]
-    owners = [number for number, patch in enumerate(patches) for _ in patch]
-    uses = sparse.csr_matrix((np.ones(len(qubits)), (qubits, owners)))
-    has_width = np.equal.outer(list(wanted), list(map(len, patches)))
-    counts = list(wanted.values())
-    found = optimize.milp(
-        np.zeros(len(patches)) if errors is None else errors,
-        integrality=1,
-        bounds=optimize.Bounds(0, 1),
-        constraints=[
-            optimize.LinearConstraint(uses, ub=1),
-            optimize.LinearConstraint(has_width, counts, counts),
-        ],
-        options={"mip_rel_gap": _GAP, "node_limit": _NODES},
-    )
-    return None if found.x is None else [patches[i] for i in np.flatnonzero(found.x > 0.5)]
