@@ -6,16 +6,19 @@ Entry [ket, bra] of a group of n wires stands at ket · 2ⁿ + bra, where wire i
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from tsp_encodings.jit import kernel
-from tsp_encodings.simulators.noisy.factorised import LinkedWires
+from tsp_encodings.simulators.noisy.factorised import LinkedWires, groups_of, with_their_faults
 from tsp_encodings.simulators.noisy.program import CNOT, Program
 
 MAX_WIRES = 8  # of a group
 _SECONDS_AN_ENTRY = 4e-9  # for one gate and its errors
 _SECONDS_A_BIT = 1e-8  # that is drawn
+_REMEMBERED = 64  # programs, such as those of a training's copies
 
 
 @dataclass(frozen=True)
@@ -30,33 +33,66 @@ class DensityMatrices:
         entries = sum(len(group.gates) * 4 ** len(group.wires) for group in self.groups)
         return _SECONDS_AN_ENTRY * entries + _SECONDS_A_BIT * shots * self.n_wires
 
-    def sample(self, misread: np.ndarray, shots: int, rng: np.random.Generator) -> np.ndarray:
-        """Return (shots, wires) bits. `misread` is the readout error of each wire."""
-        bits = np.empty((self.n_wires, shots), np.uint8)
+    def sample(
+        self, copies: Sequence[Program], misread: np.ndarray, shots: int, rng: np.random.Generator
+    ) -> np.ndarray:
+        """Return (copies, shots, wires) bits, under the faults of programs of the same shape.
+
+        Args:
+            misread: the readout error of each [copy, wire].
+        """
+        bits = np.empty((self.n_wires, len(copies), shots), np.uint8)
         for wire in sorted(set(range(self.n_wires)).difference(*(g.wires for g in self.groups))):
-            bits[wire] = rng.random(shots) < misread[wire]
-        for group in self.groups:
-            chances = probabilities(group.program, misread[group.wires])
-            outcomes = np.arange(len(chances), dtype=np.uint8)
-            drawn = rng.permutation(outcomes.repeat(rng.multinomial(shots, chances)))
+            bits[wire] = rng.random((len(copies), shots)) < misread[:, [wire]]
+        faults_by_group = zip(*map(_faults_of_each_group, copies), strict=True)
+        for group, faults in zip(self.groups, faults_by_group, strict=True):
+            chances = _probabilities(group.program, faults, misread[:, group.wires])
+            outcomes = np.tile(np.arange(chances.shape[1], dtype=np.uint8), len(copies))
+            in_order = outcomes.repeat(rng.multinomial(shots, chances).ravel())
+            drawn = rng.permuted(in_order.reshape(len(copies), shots), axis=1)
             for place, wire in enumerate(group.wires):
                 bits[wire] = drawn >> place & 1
-        return np.ascontiguousarray(bits.T)
+        return np.ascontiguousarray(bits.transpose(1, 2, 0))
+
+
+class _Faults(NamedTuple):
+    """The faults of one group, as the kernel takes them."""
+
+    sites: np.ndarray
+    rates: np.ndarray
+
+    @classmethod
+    def of(cls, program: Program) -> "_Faults":
+        sites = [(f.before, f.wires[0], f.wires[-1]) for f in program.faults]
+        rates = [(f.probability, f.z_share) for f in program.faults]
+        return cls(np.array(sites, np.int64).reshape(-1, 3), np.array(rates, float).reshape(-1, 2))
+
+
+@lru_cache(_REMEMBERED)
+def _faults_of_each_group(program: Program) -> list[_Faults]:
+    groups = with_their_faults(groups_of(program), program)
+    assert groups is not None, "this method is chosen only if each fault has its group"
+    return [_Faults.of(group.program) for group in groups]
 
 
 def probabilities(program: Program, misread: np.ndarray) -> np.ndarray:
     """Return the probability of reading each outcome, in which wire i is bit i."""
+    return _probabilities(program, [_Faults.of(program)], misread[None])[0]
+
+
+def _probabilities(program: Program, copies: Sequence[_Faults], misread: np.ndarray) -> np.ndarray:
+    """Return a row of probabilities for the faults and the readout errors of each copy."""
     size = 2**program.n_wires
-    faults = program.faults
-    sites = np.array([(f.before, f.wires[0], f.wires[-1]) for f in faults], np.int64).reshape(-1, 3)
-    rates = np.array([(f.probability, f.z_share) for f in faults], float).reshape(-1, 2)
-    density = np.zeros(size * size, complex)
-    density[0] = 1
-    _evolve(density, size, program.table, program.matrices, sites, rates)
-    chances = density[:: size + 1].real.clip(0)
-    for wire, error in enumerate(misread):
-        chances = (1 - error) * chances + error * chances[np.arange(size) ^ 1 << wire]
-    return chances / chances.sum()
+    chances = np.empty((len(copies), size))
+    for row, faults in zip(chances, copies, strict=True):
+        density = np.zeros(size * size, complex)
+        density[0] = 1
+        _evolve(density, size, program.table, program.matrices, *faults)
+        row[:] = density[:: size + 1].real
+    chances = chances.clip(0)
+    for wire, error in enumerate(misread.T[:, :, None]):
+        chances = (1 - error) * chances + error * chances[:, np.arange(size) ^ 1 << wire]
+    return chances / chances.sum(axis=1, keepdims=True)
 
 
 @kernel

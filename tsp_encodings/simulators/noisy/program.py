@@ -36,8 +36,18 @@ class Errors(NamedTuple):
     starts: np.ndarray  # where each shot's rows begin, and the last one's end
     rows: np.ndarray  # [next gate, wire a, wire b, word]; the word's bits are X_a, Z_a, X_b and Z_b
 
+    @classmethod
+    def joined(cls, parts: Sequence["Errors"]) -> "Errors":
+        """Return the errors of all these shots, one part after the other."""
+        if len(parts) == 1:
+            return parts[0]
+        counts = np.concatenate([[0], *(part.starts[1:] - part.starts[:-1] for part in parts)])
+        return cls(
+            counts.cumsum(), np.concatenate([part.rows[: part.starts[-1]] for part in parts])
+        )
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class Program:
     n_wires: int
     gates: Sequence[Gate]
@@ -60,10 +70,8 @@ class Program:
         return float(-np.expm1(-self._hazards[-1])) if self.faults else 0.0
 
     def errors(self, shots: int, rng: np.random.Generator) -> Errors:
-        places = [(f.before, f.wires[0], f.wires[-1]) for f in self.faults]
-        sites = np.array(places, np.int64).reshape(-1, 3)
-        z_shares = np.array([fault.z_share for fault in self.faults], float)
-        expected = shots * sum(fault.probability for fault in self.faults)
+        sites, z_shares, errors_a_shot = self._fault_table
+        expected = shots * errors_a_shot
         starts = np.zeros(shots + 1, np.int64)
         rows = np.empty((int(1.1 * expected) + 1000, 4), np.int64)  # over 20 standard deviations
         _strike(sites, z_shares, self._hazards, starts, rows, rng)
@@ -75,6 +83,14 @@ class Program:
         turned, flips = (np.zeros(shape, np.uint8) for shape in shapes)
         _follow(self.table, *errors, turned, flips)
         return turned, flips
+
+    @cached_property
+    def _fault_table(self) -> tuple[np.ndarray, np.ndarray, float]:
+        """Each fault's next gate and wires, its share of Z errors, and the errors in one shot."""
+        places = [(f.before, f.wires[0], f.wires[-1]) for f in self.faults]
+        sites = np.array(places, np.int64).reshape(-1, 3)
+        z_shares = np.array([fault.z_share for fault in self.faults], float)
+        return sites, z_shares, sum(fault.probability for fault in self.faults)
 
     @cached_property
     def _hazards(self) -> np.ndarray:

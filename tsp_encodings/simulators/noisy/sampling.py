@@ -1,6 +1,8 @@
 """Shots of a noisy circuit, by whichever method is quicker for it."""
 
 import math
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +31,7 @@ _CHUNK_SECONDS = 2  # so that Ctrl-C is heard, and the progress bar moves
 _DENSE_SHARE = 0.35  # of a whole state's time for a shot, since shots share their first gates
 _SURELY_FITS = 20  # qubits
 _SPARSE_FROM = 12  # qubits
+_SHAPES = 8  # of circuits, whose faults are remembered
 
 
 class PauliFrameSimulator(NamedTuple):
@@ -42,6 +45,9 @@ class PauliFrameSimulator(NamedTuple):
         return self.method.sample(turned, rng) ^ flips
 
 
+Simulator = PauliFrameSimulator | Sparse | DensityMatrices
+
+
 def noisy_program(gates: list[Gate], n_wires: int, noise: NoiseModel) -> Program:
     steps = [MachineGate(name, wires, i + 1) for i, (name, wires, _) in enumerate(gates)]
     return Program(n_wires, gates, noise.faults(steps))
@@ -49,20 +55,58 @@ def noisy_program(gates: list[Gate], n_wires: int, noise: NoiseModel) -> Program
 
 def sample(program: Program, noise: NoiseModel, shots: int, rng: np.random.Generator) -> np.ndarray:
     """Return (shots, wires) bits, in no order."""
-    method, seconds = quickest(program, shots)
     misread = noise.readout_errors(program.n_wires)
+    return _sample_each(program, [program], misread[None], shots, rng)[0]
+
+
+class Copies:
+    """Samples circuits under several models, such as those of its copies' places on a chip.
+
+    The copies differ only in where their errors strike, so they share one simulation. Where errors
+    may strike depends on no angle, so the circuits of a training share that too.
+    """
+
+    def __init__(self, n_wires: int, noises: Sequence[NoiseModel]) -> None:
+        self._n_wires = n_wires
+        self._noises = noises
+        self._misread = np.array([noise.readout_errors(n_wires) for noise in noises])
+        self._programs_of = lru_cache(_SHAPES)(self._programs)
+
+    def sample(self, gates: list[Gate], shots: int, rng: np.random.Generator) -> np.ndarray:
+        """Return (copies, shots, wires) bits."""
+        copies = self._programs_of(tuple(gate[:2] for gate in gates))
+        program = Program(self._n_wires, gates, copies[0].faults)
+        return _sample_each(program, copies, self._misread, shots, rng)
+
+    def _programs(self, shape: tuple[tuple[str, tuple[int, ...]], ...]) -> list[Program]:
+        gates = [Gate(name, wires) for name, wires in shape]
+        return [noisy_program(gates, self._n_wires, noise) for noise in self._noises]
+
+
+def _sample_each(
+    program: Program,
+    copies: Sequence[Program],
+    misread: np.ndarray,
+    shots: int,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """Return (copies, shots, wires) bits of the program's gates, under the faults of each copy."""
+    method, seconds = quickest(program, shots * len(copies), len(copies))
     if isinstance(method, DensityMatrices):
-        return method.sample(misread, shots, rng)
+        return method.sample(copies, misread, shots, rng)
     chunks = max(seconds * program.share_with_errors / _CHUNK_SECONDS, 1)
-    size = max(1, min(math.ceil(shots / chunks), _CHUNK_BYTES // (len(program.gates) + 1)))
+    most = _CHUNK_BYTES // (len(program.gates) + 1) // len(copies)
+    size = max(1, min(math.ceil(shots / chunks), most))
     parts = []
     for start in range(0, shots, size):
-        bits = method.sample(program.errors(min(size, shots - start), rng), rng)
+        count = min(size, shots - start)
+        errors = Errors.joined([copy.errors(count, rng) for copy in copies])
+        bits = method.sample(errors, rng).reshape(len(copies), count, -1)
         if misread.any():
-            bits ^= rng.random(bits.shape) < misread
+            bits ^= rng.random(bits.shape) < misread[:, None]
         parts.append(bits)
-        progress.advance((start + len(bits)) / shots)
-    return np.concatenate(parts)
+        progress.advance((start + count) / shots)
+    return np.concatenate(parts, axis=1)
 
 
 def seconds_for(program: Program, shots: int) -> float:
@@ -72,17 +116,16 @@ def seconds_for(program: Program, shots: int) -> float:
     return seconds * _DENSE_SHARE if is_dense else seconds
 
 
-def quickest(
-    program: Program, shots: int
-) -> tuple[PauliFrameSimulator | Sparse | DensityMatrices, float]:
+def quickest(program: Program, shots: int, copies: int = 1) -> tuple[Simulator, float]:
     """Return the method, and roughly the seconds that it takes. The choice depends on no clock."""
     groups = groups_of(program)
     by_trajectories = _quickest_by_trajectories(program, groups, shots)
     is_split = len(groups) > 1 and max(len(group.wires) for group in groups) <= density.MAX_WIRES
     if is_split and (noisy_groups := with_their_faults(groups, program)):
         matrices = DensityMatrices(program.n_wires, noisy_groups)
-        if matrices.seconds(shots) < by_trajectories[1]:
-            return matrices, matrices.seconds(shots)
+        seconds = copies * matrices.seconds(shots // copies)  # since each has matrices of its own
+        if seconds < by_trajectories[1]:
+            return matrices, seconds
     return by_trajectories
 
 
