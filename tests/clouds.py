@@ -1,5 +1,6 @@
 """Fake IBM, Braket and IonQ services, behind the real plugins and SDKs. They open no socket."""
 
+import importlib
 import io
 import json
 import re
@@ -44,6 +45,7 @@ class Cloud:
     files: dict = field(default_factory=dict)  # the parts of Braket's program sets, in S3
     markup: float = 1  # the service charges so many times its usual price
     usage_is: str = "known"  # or "pending", or "lost"
+    flipped: set = field(default_factory=set)  # the qubits that IBM misreads every time
     voting: bool = True  # IonQ lists the artifact of a debiased job's vote
 
     def serve(self, kind, answer):
@@ -106,15 +108,14 @@ class Cloud:
         return f"--device {self.device} {' '.join(options)} --yes"
 
 
-def ibm(monkeypatch):
+def ibm(monkeypatch, chip="FakeNairobiV2"):
     runtime = pytest.importorskip("qiskit_ibm_runtime", reason="the qiskit extra is not installed")
     from qiskit_aer.primitives import SamplerV2
     from qiskit_ibm_runtime.accounts.account import CloudAccount
     from qiskit_ibm_runtime.api.clients import RuntimeClient
-    from qiskit_ibm_runtime.fake_provider import FakeNairobiV2
 
     cloud = Cloud("qiskit.remote", {"backend": "ibm_fake", "token": SECRET, "instance": CRN})
-    model = FakeNairobiV2()
+    model = getattr(importlib.import_module("qiskit_ibm_runtime.fake_provider"), chip)()
     cloud.configuration = model._load_json(model.conf_filename) | {"backend_name": "ibm_fake"}
     cloud.properties = model._load_json(model.props_filename)
     states = {"done": "Completed", "queued": "Queued", "failed": "Failed", "cancelled": "Cancelled"}
@@ -150,10 +151,21 @@ def ibm(monkeypatch):
     def results(name):
         job = cloud.jobs[name]
         pubs = [
-            (circuit, None, shots)
+            (with_flipped_qubits(circuit), None, shots)
             for circuit, shots in zip(job.circuits, cloud.delivered(name), strict=True)
         ]
-        return json.dumps(SamplerV2(seed=1).run(pubs).result(), cls=runtime.RuntimeEncoder)
+        is_wide = any(circuit.num_clbits > 20 for circuit in job.circuits)
+        options = {"backend_options": {"method": "matrix_product_state"}} if is_wide else None
+        ran = SamplerV2(seed=1, options=options).run(pubs).result()
+        return json.dumps(ran, cls=runtime.RuntimeEncoder)
+
+    def with_flipped_qubits(circuit):
+        changed = circuit.copy_empty_like()
+        for step in circuit.data:
+            if step.name == "measure" and circuit.find_bit(step.qubits[0]).index in cloud.flipped:
+                changed.x(step.qubits[0])
+            changed.append(step)
+        return changed
 
     def metrics(name):
         is_known = cloud.usage_is == "known"
@@ -168,7 +180,8 @@ def ibm(monkeypatch):
 
     methods = {
         "list_backends": lambda _: (
-            [{"name": "ibm_fake", "qubits": 7, "status": {"name": "online"}}] * (not cloud.retired)
+            [{"name": "ibm_fake", "qubits": model.num_qubits, "status": {"name": "online"}}]
+            * (not cloud.retired)
         ),
         "backend_configuration": configuration,
         "backend_properties": lambda *_, **__: json.loads(json.dumps(cloud.properties)),

@@ -22,4 +22,6 @@ def is_like(shown, printed):
 
 
 def lines_not_printed(shown, printed):
+    """A line of three dots marks a cut."""
+    shown = [line for line in shown if line.strip() != "..."]
     return [line for line in shown if not any(is_like(line, each) for each in ["", *printed])]

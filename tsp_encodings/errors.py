@@ -20,6 +20,14 @@ class TooLargeError(UnfitError):
     """The encoding is more than the device, the memory or a Hamiltonian can hold."""
 
 
+class TooManyCopiesError(TSPError):
+    """One copy of the circuit fits the device, but not as many as were asked for."""
+
+    def __init__(self, message: str, most: int = 0) -> None:
+        super().__init__(message)
+        self.most = most
+
+
 class RunFailedError(TSPError):
     """The input was sound, but a run or a device failed."""
 

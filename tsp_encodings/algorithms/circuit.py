@@ -10,6 +10,7 @@ from tsp_encodings.circuits.ansatz.base import Draw
 from tsp_encodings.circuits.gates import Gate, wire_count
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import MappedCircuit
+from tsp_encodings.circuits.routing.places import Places
 from tsp_encodings.devices.circuit_work import work_of
 from tsp_encodings.devices.cloud.service import SentCircuit
 from tsp_encodings.devices.connection import Connection
@@ -43,6 +44,10 @@ class ParametricCircuit(ABC):
         """Return the circuit as it is made for this chip, or for none."""
 
     @abstractmethod
+    def routed_on(self, chip: Chip) -> Self:
+        """Return the circuit in one piece on this chip, whatever a device would make of it."""
+
+    @abstractmethod
     def place(self, angles: np.ndarray) -> MappedCircuit:
         """Return the routed gates, with the qubits that they lie on."""
 
@@ -72,6 +77,10 @@ class ParametricCircuit(ABC):
     @cached_property
     def _work(self) -> dict[int | None, CircuitWork]:
         return {}
+
+    def places_on(self, chip: Chip, gap: int) -> Places:
+        """Return where copies of this circuit can lie on the chip for which it is routed."""
+        return Places(chip, self.place(self.densest_angles()), self.n_qubits, gap)
 
     def check_fits(self, chip: Chip) -> None:
         """Raise if the circuit cannot be laid on this chip."""

@@ -46,9 +46,9 @@ def own_code(run: RunSpec, trainer: Trainer) -> list[object]:
 
 def training_facts(run: RunSpec, trainer: Trainer) -> Record:
     """Return the facts that decide the training. Runs that agree in them may share it."""
-    encoding = run.encoding
+    encoding, of_copies = run.encoding, trainer.settings.of_copies()
     return {
-        **identity(run, trainer),
+        **{key: value for key, value in identity(run, trainer).items() if key not in of_copies},
         "coupling": None,
         "encoding": [encoding.name, recordable(encoding.recorded_options())],
         "distances": name_of(encoding.problem.distances),

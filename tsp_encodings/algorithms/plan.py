@@ -55,6 +55,10 @@ class Plan(RunSpec):
     def with_circuit(self, circuit: ParametricCircuit) -> Self:
         return replace(self, trainer=replace(self.trainer, circuit=circuit))
 
+    def billed_with(self, copies: int) -> Self:
+        """Return a plan whose bill is that of this run with so many copies."""
+        return replace(self, device=self.device.with_copies(copies))
+
     def sample(self, connection: Connection, angles: np.ndarray, shots: int) -> Sample:
         """Take shots of the circuit at these angles, and score them."""
         counts = self.circuit.shots_of(connection, angles, shots)

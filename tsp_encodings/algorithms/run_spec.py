@@ -47,7 +47,7 @@ class RunSpec:
         return cls(
             encoding=encoding,
             numbering=numbering,
-            device=DeviceInfo.of(device),
+            device=DeviceInfo.of(device).with_copies(settings.copies or 1),
             seed=seed,
             new_streams=partial(RandomStreams.from_seed, seed),
             repair_seed=seed if settings.repair else None,

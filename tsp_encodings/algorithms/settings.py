@@ -18,6 +18,8 @@ from tsp_encodings.shots.objectives import OBJECTIVES, ObjectiveLike, objective_
 from tsp_encodings.storage.documents import Json, Record
 
 BUDGET = 200_000  # shots, of a run that trains from them
+COPY_GAP = 1  # idle qubit between copies, in case they disturb each other
+_MOST_COPIES, _WIDEST_COPY_GAP = 1000, 10
 WarmStartFrom = str | Iterable[int] | Iterable[str]  # a heuristic's name, or a tour
 
 
@@ -46,6 +48,10 @@ def checked_params(name: str, params: ArrayLike) -> np.ndarray:
         raise TSPError(f"{name} must be one array of finite numbers, got {params!r:.60}.")
     values.flags.writeable = False
     return values
+
+
+def checked_copy_gap(name: str, gap: object) -> int:
+    return check_int(name, gap, 0, _WIDEST_COPY_GAP)
 
 
 def _checked_warm_start(name: str, given: object) -> str | tuple[object, ...]:
@@ -99,11 +105,30 @@ class Settings:
         bool,
         check_bool,
     )
+    copies: int | None = option(
+        None,
+        "Run so many copies of each circuit side by side, for fewer executions. [1]",
+        int,
+        count(_MOST_COPIES),
+    )
+    copy_gap: int | None = option(
+        None,
+        f"The idle qubits between two copies on a chip. [{COPY_GAP}]",
+        int,
+        checked_copy_gap,
+    )
 
     def __post_init__(self) -> None:
         for name, declared in self.options().items():
             if (value := getattr(self, name, None)) is not None:
                 object.__setattr__(self, name, declared.check(name, value))
+        if self.copies is None and self.copy_gap is not None:
+            raise TSPError("copy_gap is the room between copies. Add copies, or leave it out.")
+        if self.copies == 1:  # which is the same run as one without copies
+            object.__setattr__(self, "copies", None)
+            object.__setattr__(self, "copy_gap", None)
+        elif self.copies and self.copy_gap is None:
+            object.__setattr__(self, "copy_gap", COPY_GAP)
 
     @classmethod
     def options(cls) -> dict[str, Option]:
@@ -148,6 +173,10 @@ class Settings:
                 raise KeyError(key)
         if not parameters.size or not np.isfinite(parameters).all():
             raise ValueError("its parameters are no numbers")
+
+    def of_copies(self) -> Record:
+        """Return what a record says of copies, which is nothing for a run without."""
+        return {"copies": self.copies, "copy_gap": self.copy_gap} if self.copies else {}
 
     def own(self) -> dict[str, object]:
         """Return the user's own objects among the parts."""

@@ -165,7 +165,7 @@ def _circuit(
     if ancillas:
         return to_qasm(rebuilt_gates(result, True, own), result.n_qubits)
     sent = result.sent_circuit or ""
-    return sent if is_qasm_2(sent) else result.qasm()
+    return sent if is_qasm_2(sent) and not result.copies else result.qasm()
 
 
 def _cost_layer(

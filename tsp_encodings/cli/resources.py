@@ -11,7 +11,7 @@ import numpy as np
 from typer import Option
 
 import tsp_encodings as te
-from tsp_encodings.algorithms.options import PARTS
+from tsp_encodings.algorithms.options import OPTIONS, PARTS
 from tsp_encodings.circuits.routing.chip import wires_of
 from tsp_encodings.cli import devices, lists
 from tsp_encodings.cli import options as o
@@ -20,12 +20,13 @@ from tsp_encodings.cli.saving import Destination
 from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.cities import check_city_count
+from tsp_encodings.progress import never_silent, step
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.user_code import imported
 from tsp_encodings.studies.engine.encoding_choice import encoding_choices
 from tsp_encodings.studies.tidy import to_csv
-from tsp_encodings.tables import figure, qubit_count
+from tsp_encodings.tables import figure, qubit_count, rate
 
 MOST_CITIES = 2000  # beyond, even the counts that need no circuit take minutes
 _SLOW_CITIES = 20
@@ -49,9 +50,13 @@ def resources(
     coupling: o.CouplingText = None,
     mixer: Annotated[str | None, Option(help="Count a whole level with this mixer.")] = None,
     device: Annotated[
-        str | None, Option(help="Also list the most cities of each encoding that fit this device.")
+        str | None, Option(help="Also list the most cities, and copies, that fit this device.")
     ] = None,
     device_option: o.DeviceOptions = None,
+    copies: Annotated[
+        int | None, Option(help="Show the fidelity that so many copies keep. [the most that fit]")
+    ] = None,
+    copy_gap: Annotated[int | None, Option(help=OPTIONS["copy_gap"].help)] = None,
     encoding_options: o.EncodingOptions,
     out: o.Out = None,
     width: o.Width = None,
@@ -84,28 +89,37 @@ def resources(
         **encoding_options,
     )
 
-    from tsp_encodings.algorithms.qaoa.resources import fitting_on, has_circuit  # slow to load
+    from tsp_encodings.algorithms.qaoa.resources import check_needs_no_device, has_circuit
 
-    fitting = []
-    if backend:  # what fits does not depend on the size that is counted, so it is found once
-        sample = _generic_problem(max(sizes)) if source is None else problem
-        fitting = fitting_on(backend, [choice.build(sample) for choice in choices])
-    counted = (choice.build(problem) for problem in problems for choice in choices)
     given = imported({"mixer": mixer}, PARTS, Path())["mixer"]
-    builds = partial(has_circuit, ancillas=ancillas, mixer=given)
-    rows = [
-        asdict(
-            te.resources(
-                encoding,
-                error=error,
-                confidence=confidence,
-                ancillas=ancillas,
-                coupling=coupling,
-                mixer=given,
-            )
+    survey, fitting = None, []
+    if backend:
+        from tsp_encodings.algorithms.qaoa.on_a_device import DeviceSurvey  # slow to load
+
+        survey = DeviceSurvey.of(backend, given, copies, copy_gap)
+        # The sizes that fit do not depend on the size that is counted, so they are found once.
+        sample = _generic_problem(max(sizes)) if source is None else problem
+        fitting = [survey.cities_that_fit(choice.build(sample)) for choice in choices]
+    else:
+        check_needs_no_device(copies, copy_gap)
+
+    def row_of(encoding: "te.Encoding") -> Record:
+        counts = te.resources(
+            encoding,
+            error=error,
+            confidence=confidence,
+            ancillas=ancillas,
+            coupling=coupling,
+            mixer=given,
         )
-        for encoding in _announced(counted, len(sizes) * len(choices), builds)
-    ]
+        # Copies are found by routing, which takes seconds. So we spare the sizes that nobody named.
+        is_named = bool(cities) or encoding.problem.n_cities == min(sizes)
+        return asdict(counts) | (survey.copies_that_fit(encoding) if survey and is_named else {})
+
+    counted = (choice.build(problem) for problem in problems for choice in choices)
+    builds = partial(has_circuit, ancillas=ancillas, mixer=given)
+    with never_silent(True), step("Counting"):
+        rows = list(map(row_of, _announced(counted, len(sizes) * len(choices), builds)))
     for row, fits in zip(rows, cycle(fitting), strict=False):
         row.update(fits)
     document = documents.stamp("resources", {"fix_first": fix_first, "rows": rows})
@@ -115,6 +129,7 @@ def resources(
         _print_resources(rows, confidence)
         if backend:
             _print_fitting(rows[: len(choices)])
+            _print_copies([row for row in rows if row["most_copies"] is not None], copies)
     if place:
         place.save(document, to_csv(row | {"version": document["versions"]} for row in rows))
 
@@ -179,3 +194,15 @@ def _print_fitting(rows: list[Record]) -> None:
     cells = ([row["encoding"], *(figure(row[key]) for key in keys)] for row in rows)
     table(["encoding", "all qubits linked", "a patch for each register"], cells)
     say("\nPatches serve VQE's registers ansatz on a chip. Any ancillas come on top.")
+
+
+def _print_copies(rows: list[Record], copies: int | None) -> None:
+    if not rows:
+        return
+    say(f"\nCopies of one level with the {rows[0]['mixer'] or 'x'} mixer, side by side:\n")
+    cells = (
+        [row["encoding"], str(row["cities"]), str(row["most_copies"]), rate(row["fidelity_kept"])]
+        for row in rows
+    )
+    table(["encoding", "cities", "most copies", f"fidelity kept by {copies or 'those'}"], cells)
+    say("\nFidelity kept: the copies' mean chance of no error, over that of the best single place.")

@@ -3,13 +3,16 @@
 import itertools
 import math
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
+from tsp_encodings.circuits.routing.calibration import without_dead_qubits
+from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.devices.adapters.base import Adapter, Capacity
 from tsp_encodings.devices.adapters.limits import split
 from tsp_encodings.devices.adapters.registry import adapter_for
@@ -19,6 +22,7 @@ from tsp_encodings.devices.failures import opening
 from tsp_encodings.devices.prices import Charge, CircuitWork, Load, Price, Tariff
 from tsp_encodings.devices.tariffs import tariff_of
 from tsp_encodings.errors import RunFailedError
+from tsp_encodings.shots.copies import executions_for
 
 
 class _Request(NamedTuple):
@@ -68,6 +72,13 @@ def stated_capacity(device: DeviceInfo) -> Capacity | None:
     """Return a cloud's capacity, while the services are being asked."""
     adapter = adapter_for(device.backend, 1)
     return _stated(adapter).capacity if adapter.service else None
+
+
+def stated_chip(device: DeviceInfo) -> Chip | None:
+    """Return the working qubits of a cloud that has stated its capacity; None if all are linked."""
+    with opening(device.backend), warnings.catch_warnings(action="ignore"):  # the run gives them
+        chip = adapter_for(device.backend, 1).target.chip()
+    return chip and without_dead_qubits(chip)
 
 
 def as_stated(device: DeviceInfo) -> DeviceInfo:
@@ -136,10 +147,15 @@ class Bill:
     ) -> "Bill":
         """Count batches of (circuits, shots each) that go in turn.
 
+        With copies, the bill counts the executions of the wide circuits.
+
         Args:
             work: gives that of the largest circuit. It is called only if something depends on it.
             label: the encoding's name.
         """
+        if (copies := device.copies) > 1:
+            batches = [(count, executions_for(shots, copies)) for count, shots in batches]
+            work = partial(_side_by_side, work, copies)
         adapter = adapter_for(device.backend, 1)
         limit = device.limits.most_shots or (sys.maxsize if adapter.cloud else None)
         if limit is None:
@@ -230,6 +246,11 @@ class Bill:
 
     def __str__(self) -> str:
         return counted(self.circuits, self.jobs, self.shots)
+
+
+def _side_by_side(work: Callable[[], CircuitWork], copies: int) -> CircuitWork:
+    qubits, one_qubit_gates, two_qubit_gates, seconds = work()
+    return CircuitWork(copies * qubits, copies * one_qubit_gates, copies * two_qubit_gates, seconds)
 
 
 def counted(circuits: int, jobs: int, shots: int) -> str:

@@ -16,8 +16,9 @@ import numpy as np
 from tsp_encodings.circuits.ansatz.base import Ansatz
 from tsp_encodings.circuits.gates import Gate, GateCounts
 from tsp_encodings.circuits.routing.calibration import without_dead_qubits
-from tsp_encodings.circuits.routing.chip import Chip
+from tsp_encodings.circuits.routing.chip import Chip, Edges
 from tsp_encodings.circuits.routing.layout import Layout, MappedCircuit
+from tsp_encodings.circuits.routing.tiling import Tiling
 from tsp_encodings.devices.adapters.limits import split
 from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.backend import Backend
@@ -34,6 +35,7 @@ from tsp_encodings.devices.opening import DeviceStatus, check_gates, check_least
 from tsp_encodings.devices.random_streams import RandomStreams
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TooLargeError, TSPError
+from tsp_encodings.shots.copies import executions_for, samples_in
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.simulators.state import State
 from tsp_encodings.storage.documents import Record
@@ -44,7 +46,11 @@ TrainingCache = dict[str, Record]  # what the runs of one batch have trained, by
 
 
 class Connection:
-    """A run's open device, its journal, its random streams and the trainings that are kept."""
+    """A run's open device, its journal, its random streams and the trainings that are kept.
+
+    The run sees one circuit and its samples. If it has copies, `sample` alone makes the wide
+    circuit of the `tiling`, and the jobs count its executions.
+    """
 
     def __init__(
         self,
@@ -61,6 +67,7 @@ class Connection:
         folders = device.journals
         self.journal = Journal(folders, self.adapter, encoding) if folders else None
         self.shots_used = 0  # that the device delivered
+        self.tiling: Tiling | None = None  # of the copies, once the circuit is routed
         self._queue = JobQueue.shared() or JobQueue()
         self._nested = False
         self._warned_of_delivery = False
@@ -72,13 +79,23 @@ class Connection:
         self.device = replace(device, limits=device.limits.with_least_shots(opened.least_shots))
         seed = str(streams.device.bit_generator.state)
         run = name_of([encoding.name, encoding.problem.distances, seed]) if folders else ""
-        self.books = JobBooks(self.adapter, folders, run)  # a plan gives its run a better name
+        wide = self.adapter
+        if (copies := device.copies) > 1:
+            wide = adapter_for(device.backend, copies * encoding.n_qubits, copies * ancillas)
+        self.books = JobBooks(wide, folders, run)  # a plan gives its run a better name
         self.jobs = JobRunner(
-            self.adapter, self.journal, self._queue, self.calibrations, self.books, opened.retired
+            wide, self.journal, self._queue, self.calibrations, self.books, opened.retired
         )
+
+    @property
+    def has_copies(self) -> bool:
+        return self.device.copies > 1
 
     def check_shots(self, shots: int, circuits: Sequence[MappedCircuit] = ()) -> None:
         """Refuse, before anything is paid, shots that the device would refuse later."""
+        self._check_shots(shots, self._as_sent(circuits))
+
+    def _check_shots(self, shots: int, circuits: Sequence[MappedCircuit]) -> None:
         backend, limits = self.device.backend, self.device.limits
         limit = self._shot_limit(circuits, limits.gate_shots)
         if limit < min(limits.least_shots, self._max_shots):
@@ -88,13 +105,26 @@ class Connection:
                 "have. Use fewer levels or cities."
             )
         if circuits and limits.gates < math.inf:
-            check_gates(self.device, max(map(self.adapter.target.gate_count, circuits)))
+            check_gates(self.device, max(map(self.jobs.adapter.target.gate_count, circuits)))
         check_least_shots(self.device, shots, limit)
 
     def sample(self, circuits: Sequence[MappedCircuit], shots: int) -> list[Counts]:
         """Send circuits of one layout as one batch, or in as few jobs as the device allows."""
-        self.check_shots(shots, circuits)
         circuits = [each._replace(gates=list(map(_finite, each.gates))) for each in circuits]
+        circuits = self._as_sent(circuits)
+        self._check_shots(shots, circuits)
+        if not self.has_copies:
+            return self._execute(circuits, shots)
+        copies, before = self.device.copies, self.shots_used
+        outcomes = self._execute(circuits, executions_for(shots, copies))
+        samples = [samples_in(each, copies, shots) for each in outcomes]
+        self.shots_used = before + sum(each.shots for each in samples)
+        return samples
+
+    def _as_sent(self, circuits: Sequence[MappedCircuit]) -> Sequence[MappedCircuit]:
+        return list(map(self.tiling.side_by_side, circuits)) if self.tiling else circuits
+
+    def _execute(self, circuits: Sequence[MappedCircuit], shots: int) -> list[Counts]:
         width = self.device.limits.circuits
         batches = [circuits[start : start + width] for start in range(0, len(circuits), width)]
         sizes = self._split(circuits, batches[0], shots) if batches else []
@@ -141,19 +171,31 @@ class Connection:
         """Return the calibration that this run goes by. `run` holds what names the run."""
         return self.calibrations.chip(run)
 
+    def neighbours_on_chip(self) -> Edges:
+        """Return all the device's couplings. A stored calibration has only those that worked."""
+        target = self.adapter.target
+        chip = self._todays_chip() if target.has_chip or target.tells_chip_if_asked else None
+        return (*chip.errors, *chip.broken) if chip else ()
+
     def native_counts(self, placed: MappedCircuit) -> GateCounts | None:
         """Count the gates after the device's transpilation, unless it has changed under the run."""
+        placed = self._first_copy(placed)
         if self._has_changed_under(placed):
             return None
         with self.using_device("could not compile the circuit", "Check its options."):
             return self.adapter.target.native_counts(placed)
 
     def as_run(self, placed: MappedCircuit, sent: SentCircuit | None) -> MappedCircuit:
-        """Return the circuit as the device ran it."""
+        """Return the circuit as the device ran it; of several copies, the first."""
+        if self.tiling:
+            placed, sent = self._first_copy(placed), None
         if self._has_changed_under(placed) and not sent:
             return placed
         with self.using_device("could not compile the circuit", "Check its options."):
             return self.adapter.target.as_run(placed, sent)
+
+    def _first_copy(self, placed: MappedCircuit) -> MappedCircuit:
+        return self.tiling.each_copy(placed)[0] if self.tiling else placed
 
     def _has_changed_under(self, placed: MappedCircuit) -> bool:
         if self.jobs.retired:
@@ -176,7 +218,7 @@ class Connection:
     def _shot_limit(self, circuits: Sequence[MappedCircuit], gate_shots: float) -> int:
         if not circuits or gate_shots == math.inf:
             return self._max_shots
-        gates = max(map(self.adapter.target.gate_count, circuits))
+        gates = max(map(self.jobs.adapter.target.gate_count, circuits))
         return min(self._max_shots, max(1, int(gate_shots // gates)))
 
     def _split(
@@ -217,7 +259,7 @@ class Connection:
         entries = self._counts(self._next_job(circuits, shots, self.streams.device))
         found = [counts for counts in entries if counts]
         for counts in found:
-            self.shots_used += counts.shots
+            self.shots_used += counts.shots * self.device.copies
             if counts.shots != shots and not self._warned_of_delivery:
                 self._warned_of_delivery = True
                 _warn_of_delivery(self.device.backend, counts.shots, shots)

@@ -29,7 +29,8 @@ def chip_for(coupling: str | Edges | None, connection: Connection, run: object) 
     if coupling == NONE:
         return None
     wants_own = coupling in (None, OF_THE_DEVICE, "line") and connection.device.has_chip
-    is_asked = coupling == OF_THE_DEVICE and connection.adapter.target.tells_chip_if_asked
+    is_ours_to_place = coupling == OF_THE_DEVICE or (coupling is None and connection.has_copies)
+    is_asked = is_ours_to_place and connection.adapter.target.tells_chip_if_asked
     own = connection.chip(run) if wants_own or is_asked else None
     if own or coupling is None:
         return own and replace(own, paths_only=coupling == "line")

@@ -10,6 +10,7 @@ from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.backend import Backend, Device
 from tsp_encodings.devices.job_options import Identity
 from tsp_encodings.duration import TimeEstimate
+from tsp_encodings.errors import TSPError
 from tsp_encodings.storage.documents import Record
 
 CLOUD_JOURNAL = Path("tsp-encodings-journal")
@@ -32,6 +33,8 @@ class DeviceInfo:
     limits: Limits  # a cloud may raise `least_shots` once it is open
     options: Record  # as a result records them
     few_steps: bool  # a training on it takes few steps, since each waits in a queue
+    takes_copies: bool  # it can run copies of a circuit side by side
+    copies: int = 1  # that it runs so: each execution then gives so many of a run's shots
 
     @classmethod
     def of(cls, device: Device) -> Self:
@@ -49,7 +52,22 @@ class DeviceInfo:
             limits=adapter.limits,
             options=adapter.recorded_options(),
             few_steps=adapter.cloud,
+            takes_copies=adapter.takes_copies,
         )
+
+    def with_copies(self, copies: int) -> Self:
+        """Return the device as it runs so many copies of each circuit. Raise if it cannot."""
+        if copies > 1 and not self.takes_copies:
+            raise TSPError(
+                f"{self.backend} takes no copies: a simulator would have to hold them all in one "
+                "state vector, and gain nothing. Leave copies out; or name a machine of IBM, "
+                "Braket or IonQ, or the model tsp.noisy, as with calibration=fake_fez."
+            )
+        return replace(self, copies=copies)
+
+    def with_backend(self, backend: Backend) -> Self:
+        """Return what is known of another backend, which runs as many copies."""
+        return self.of(backend).with_copies(self.copies)
 
     @property
     def name(self) -> str:
@@ -61,9 +79,14 @@ class DeviceInfo:
         return self.cloud or self.unknown
 
     @property
+    def planned_shots(self) -> int:
+        """The fewest shots that a training gives a circuit, of all its copies together."""
+        return self.limits.planned_shots * self.copies
+
+    @property
     def safe_shots(self) -> int:
         """The fewest shots for a circuit that will not be refused once the device is open."""
-        least = self.limits.planned_shots
+        least = self.planned_shots
         return max(least, _CLOUD_LEAST_SHOTS) if self.cloud else least
 
     @property

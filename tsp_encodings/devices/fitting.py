@@ -1,19 +1,21 @@
 """The most cities of an encoding that a device holds, and refusing more."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
+from tsp_encodings.circuits.routing.calibration import without_dead_qubits
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.devices.adapters.base import Capacity
 from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.backend import Backend
+from tsp_encodings.devices.device_info import DeviceInfo
 from tsp_encodings.devices.failures import opening
 from tsp_encodings.encodings.base import Encoding
-from tsp_encodings.errors import TooLargeError, TSPError
+from tsp_encodings.errors import TooLargeError, TooManyCopiesError, TSPError
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.simulators.capacity import check_fits
 
@@ -25,6 +27,15 @@ class MostCities(NamedTuple):
 
     linked: int  # for a circuit without ancillas, whose gates may link all its wires
     in_patches: int | None  # with a patch for each register; None without registers or a chip
+
+
+class Room(NamedTuple):
+    """What an open device has for circuits to lie on."""
+
+    device: str
+    qubits: int
+    chip: Chip | None  # its working qubits, unless all are linked
+    takes_copies: bool
 
 
 def most_cities(encoding: Encoding, qubits: float, chip: Chip | None) -> MostCities:
@@ -42,8 +53,8 @@ def most_cities(encoding: Encoding, qubits: float, chip: Chip | None) -> MostCit
     return MostCities(most_linked, _most(encoding, min(qubits, len(chip.qubits)), has_patches))
 
 
-def most_cities_on(backend: Backend, encodings: Sequence[Encoding]) -> list[MostCities]:
-    """Open the device, and return how many cities of each encoding it holds. No job is sent."""
+def room_on(backend: Backend) -> Room:
+    """Open the device, and return its qubits and its chip. No job is sent."""
     adapter = adapter_for(backend, 1)
     adapter.check_installed()
     with opening(backend):
@@ -54,7 +65,7 @@ def most_cities_on(backend: Backend, encodings: Sequence[Encoding]) -> list[Most
             f"{backend} states no limit on its qubits. Name a machine or a model of one, such as "
             "tsp.noisy with calibration=fake_fez."
         )
-    return [most_cities(encoding, qubits, chip) for encoding in encodings]
+    return Room(str(backend), int(qubits), chip and without_dead_qubits(chip), adapter.takes_copies)
 
 
 def check_width(
@@ -88,6 +99,29 @@ def too_large_for_patches(encoding: Encoding, chip: Chip) -> TooLargeError:
         f"{encoding.name} needs {encoding.n_qubits} qubits for {encoding.problem.n_cities} cities, "
         f"in a connected patch for each register. The chip's {len(chip.qubits)} qubits do not hold "
         f"those. {mend}: change the size, the encoding or the device."
+    )
+
+
+def check_copies_fit(
+    device: DeviceInfo, encoding: Encoding, n_wires: int, capacity: Capacity
+) -> None:
+    """Raise if the copies have more qubits than the device, even with no idle ones between them."""
+    if device.copies * n_wires > capacity.qubits:
+        most = int(capacity.qubits // n_wires)
+        room = f"in its {capacity.qubits} qubits"
+        if device.has_chip:
+            room += ", and fewer with idle qubits between them (resources --device tells how many)"
+        raise too_many_copies(device, encoding, n_wires, most, room)
+
+
+def too_many_copies(
+    device: DeviceInfo, encoding: Encoding, n_wires: int, most: int, room: str
+) -> TooManyCopiesError:
+    """Return the error for more copies than fit. `room` says under what condition `most` do."""
+    return TooManyCopiesError(
+        f"{device.copies} copies of {encoding.name}, of {n_wires} qubits each, do not fit "
+        f"{device.backend}. At most {most} fit {room}. Ask for fewer copies.",
+        most,
     )
 
 

@@ -11,11 +11,12 @@ from tsp_encodings.devices.adapters.limits import split
 from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.device_info import DeviceInfo
 from tsp_encodings.devices.failures import opening
-from tsp_encodings.devices.fitting import check_width
+from tsp_encodings.devices.fitting import check_copies_fit, check_width
 from tsp_encodings.devices.job_options import Identity
 from tsp_encodings.devices.journal import Journal
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import RunFailedError, TooLargeError, TSPError
+from tsp_encodings.shots.copies import executions_for
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.hashing import name_of
 
@@ -61,15 +62,23 @@ def check_unopened(device: DeviceInfo, encoding: Encoding, ancillas: int, shots:
     adapter.check_installed()
     if capacity := adapter.known_capacity():
         check_width(encoding, ancillas, capacity, lambda: None)
+        if device.may_cost:
+            check_copies_fit(device, encoding, adapter.n_wires, capacity)
     for each in shots:
         check_least_shots(device, each, device.limits.most_shots or each)
 
 
 def check_least_shots(device: DeviceInfo, shots: int, limit: int) -> None:
-    """Raise if splitting the shots within the limit leaves a circuit too few."""
-    if (fewest := min(split(shots, limit))) < device.limits.least_shots:
+    """Raise if splitting the shots within the limit on executions leaves a circuit too few."""
+    least, copies = device.limits.least_shots, device.copies
+    if copies > 1 and shots < least * copies:
         raise TSPError(
-            f"{device.backend} takes at least {device.limits.least_shots:,} shots a circuit, but "
+            f"{copies} copies on {device.backend} give at least {least * copies:,} shots a "
+            f"circuit, but one is to have {shots:,}. Raise the shots, or ask for fewer copies."
+        )
+    if (fewest := min(split(executions_for(shots, copies), limit))) < least:
+        raise TSPError(
+            f"{device.backend} takes at least {least:,} shots a circuit, but "
             f"one would get {fewest:,}. Raise the shots."
         )
 

@@ -12,7 +12,8 @@ CALIBRATION_CIRCUITS = 2
 
 def calibrate_readout(connection: Connection, last: MappedCircuit, shots: int) -> list[Counts]:
     """Sample all zeros and all ones, on the qubits from which the last circuit was read."""
-    if not (qubits := connection.jobs.qubits_read) and connection.adapter.target.routes:
+    qubits = None if connection.has_copies else connection.jobs.qubits_read  # we place copies
+    if not (qubits or connection.has_copies) and connection.adapter.target.routes:
         with connection.using_device("could not compile the circuit", "Check its options."):
             qubits = connection.adapter.target.qubits_read(last)
     if connection.device.queued and connection.adapter.target.may_move_between_jobs(last.layout):

@@ -16,10 +16,13 @@ _ROUNDS = 300  # of stress majorisation
 
 
 def patches(result: Result, ax: Axes | None = None) -> Axes:
-    """Draw the chip's working couplings, with each register's patch in a colour and numbered."""
+    """Draw the chip's working couplings, with the patch of each register or copy in a colour.
+
+    A register is labelled with its number, and a copy with its P(feasible).
+    """
     if result.chip is None:
         raise TSPError(
-            "This result has no patches. Run VQE with the registers ansatz on a chip, such as "
+            "This result has no patches. Use copies, or VQE's registers ansatz, on a chip such as "
             "tsp.noisy with calibration=fake_fez."
         )
     ax = prepared(ax)
@@ -31,7 +34,8 @@ def patches(result: Result, ax: Axes | None = None) -> Axes:
     size = min(60, 2500 / len(qubits))
     xs, ys = np.transpose(list(place.values()))
     ax.scatter(xs, ys, s=size, c="white", edgecolors=_UNUSED)
-    for number, (patch, hue) in enumerate(zip(own, _hues(own, couplings), strict=True)):
+    labels, title = _labels_and_title(result, own)
+    for label, patch, hue in zip(labels, own, _hues(own, couplings), strict=True):
         colour = colormaps["tab10"](hue)
         inner = [line for line, pair in zip(lines, couplings, strict=True) if {*pair} <= {*patch}]
         ax.add_collection(LineCollection(inner, colors=colour, linewidths=2.5, zorder=2))
@@ -39,13 +43,21 @@ def patches(result: Result, ax: Axes | None = None) -> Axes:
         ax.scatter(points[:, 0], points[:, 1], s=size, color=colour, zorder=3)
         x, y = points[np.linalg.norm(points - points.mean(axis=0), axis=1).argmin()]
         box = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": colour}
-        ax.text(x, y, str(number), size=7, ha="center", va="center", bbox=box)
-    ax.set_title(f"{len(own)} registers on {sum(map(len, own))} qubits")
+        ax.text(x, y, label, size=7, ha="center", va="center", bbox=box)
+    ax.set_title(title)
     ax.set_xlabel("grey: unused; positions fitted to the working couplings", color=GREY, size=8)
     ax.set(xticks=[], yticks=[])
     ax.spines[:].set_visible(False)
     ax.set_aspect("equal", adjustable="datalim")
     return ax
+
+
+def _labels_and_title(result: Result, own: list[list[int]]) -> tuple[list[str], str]:
+    qubits = sum(map(len, own))
+    if not result.copies:
+        return list(map(str, range(len(own)))), f"{len(own)} registers on {qubits} qubits"
+    labels = [f"{copy['p_feasible']:.2f}" for copy in result.copies]
+    return labels, f"P(feasible) of {len(own)} copies on {qubits} qubits"
 
 
 def _hues(patches: list[list[int]], couplings: list[list[int]]) -> list[int]:

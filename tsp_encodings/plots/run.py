@@ -50,7 +50,7 @@ def convergence(result: Result, ax: Axes | None = None) -> Axes:
     annealed = result.baselines.get("annealing")
     if annealed is not None and "shots" in history:
         ax.axhline(annealed, **ANNEALING).set_label("annealing, with as many tries")
-    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
     ax.xaxis.set_major_formatter(EngFormatter(sep=""))
     ax.set(xlabel=across, ylabel="energy", title="Convergence")
     ax.margins(y=0.05)

@@ -6,6 +6,7 @@ from tsp_encodings.circuits.gates import gates_from_record, wire_count
 from tsp_encodings.devices.job_record import jobs_summary
 from tsp_encodings.problems.problem import Problem, Tour
 from tsp_encodings.results.controls import UntrainedSource, uniform_tours
+from tsp_encodings.results.copies import copies_report
 from tsp_encodings.results.hints import hint
 from tsp_encodings.results.metrics import RATES, Rates, among_valid, rates_of
 from tsp_encodings.results.result_fields import ResultFields
@@ -36,6 +37,7 @@ def result_report(result: ResultFields) -> Report:
         lengths_table(found, result.optimum, baselines),
         _rates_table(result),
         *_sample_size(result),
+        *copies_report(result.copies),
         *top_tours_table(f"Most frequent tours ({final})", result.frequent_tours, result.problem),
         *filter(None, [hint(result)]),
         *jobs_summary(result.jobs),

@@ -53,7 +53,11 @@ class Result(ResultFields, JudgedShots):
         gates: the circuit of `counts`, as [name, wires] or [name, wires, angle].
         qubits: with a coupling, the qubit of each wire. Wire i is the one that ends as bit i.
         frequent_tours: the first 20 of `top_tours`.
-        chip: if each register had a patch of a chip, its `couplings` and those `patches`.
+        chip: if each register or each copy had a patch of a chip, its `couplings` and those
+            `patches`.
+        copies: with copies, a record of each: its `qubits`, `shots`, `p_feasible` and `p_optimal`,
+            and by the calibration its `fidelity_kept` and `predicted` rates. `gates` and `qubits`
+            are then those of the first, and `sent_circuit` has them all.
         optimum_reachable: whether some bitstring gives the optimal tour; None if that is unknown.
         agreed: the training ended because enough attempts had found the same tour.
         warm_start: the `source`, `tour` and `length` that the run started from, if any. QAOA adds
@@ -88,7 +92,7 @@ class Result(ResultFields, JudgedShots):
 
     @classmethod
     def from_content(cls, content: Record) -> Self:
-        values = values_from(cls, content)
+        values = values_from(cls, {"copies": None} | content)
         check_shapes(cls, values)
         _check_sizes(values)
         return cls(**values)

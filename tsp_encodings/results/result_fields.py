@@ -6,6 +6,7 @@ from typing import TypedDict
 from tsp_encodings.devices.job_record import JobRecord
 from tsp_encodings.problems.problem import Problem, Tour
 from tsp_encodings.results.controls import UntrainedSource
+from tsp_encodings.results.copies import CopyRecord
 from tsp_encodings.results.evaluation import LastTrained, Repaired
 from tsp_encodings.results.metrics import Rates
 from tsp_encodings.results.top_tours import StoredTour
@@ -18,7 +19,7 @@ Angles = list[Json] | float  # in lists that are nested as the array of paramete
 
 
 class PatchedChip(TypedDict):
-    """A chip's working couplings, and the qubits of each register's patch."""
+    """A chip's working couplings, and the qubits of each register's patch or of each copy."""
 
     couplings: list[list[int]]
     patches: list[list[int]]
@@ -81,4 +82,5 @@ class ResultFields:
     jobs: list[JobRecord] = field(default_factory=list)
     calibrations: dict[str, Record] = field(default_factory=dict)
     sent_circuit: str | None = None
+    copies: list[CopyRecord] | None = None
     _tightened_far_roads: bool = False  # its circuit was tightened without a cap on the longest

@@ -10,7 +10,6 @@ from tsp_encodings.algorithms.options import as_flags
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.devices.bill import Bill
 from tsp_encodings.devices.coupling import chip_given
-from tsp_encodings.devices.device_info import DeviceInfo
 from tsp_encodings.devices.model_calibration import awaits_a_calibration
 from tsp_encodings.devices.opening import check_gates, check_unopened
 from tsp_encodings.errors import TSPError
@@ -35,11 +34,11 @@ def check(plan: Plan, final_shots: int | None = None) -> None:
         coupling = plan.trainer.settings.coupling
         check_unopened(device, plan.encoding, circuit.ancillas, {*batches, final_shots})
         if device.limits.counts_gates:
-            check_gates(device, circuit.work().gates)
+            check_gates(device, circuit.work().gates * device.copies)
         if chip := chip_given(coupling, circuit.n_qubits + circuit.ancillas):
             circuit.check_fits(chip)
     else:
-        without_journal = DeviceInfo.of(replace(device.backend, journal=None))
+        without_journal = device.with_backend(replace(device.backend, journal=None))
         plan, connection = connect(replace(plan, device=without_journal), {})
         connection.check_shots(final_shots)
         if not device.draws:

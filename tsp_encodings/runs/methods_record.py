@@ -51,10 +51,12 @@ def write_beginning(plan: Plan, journal: Journal, beginning: Beginning) -> None:
 def _names(plan: Plan, journal: Journal) -> Iterator[Callable[[Identity], str]]:
     """Yield a name by the user's arguments, and one by the settings with their defaults.
 
-    The first outlasts a change of a default. The second is the same for a user who spells one out.
+    The first outlasts a change of a default, and a new option. The second is the same for a user
+    who spells out a default.
     """
     settings = plan.trainer.settings
-    arguments = {each.name: getattr(settings, each.name) for each in fields(settings)}
+    values = {each.name: getattr(settings, each.name) for each in fields(settings)}
+    arguments = {name: value for name, value in values.items() if value is not None}
     yield partial(_name, plan, arguments, journal.unkeyed_options)
     yield partial(_name, plan, plan.record(), journal.unkeyed_options)
 

@@ -1,6 +1,7 @@
 """What the runs of one command have paid, what is left to pay, and whether their cap allows it."""
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
@@ -22,8 +23,26 @@ class BilledRun(NamedTuple):
 
     plan: Plan
     bill: Bill
+    bill_with: Callable[[int], Bill]  # so many copies, instead of its own
     beginning: Beginning | None = None
     is_finished: bool = False
+
+    @classmethod
+    def of(
+        cls,
+        plan: Plan,
+        bill_of: Callable[[Plan], Bill],
+        resumed: Plan,
+        beginning: Beginning | None = None,
+        is_finished: bool = False,
+    ) -> "BilledRun":
+        """Bill the run as it is `resumed`, under the methods that began it."""
+
+        def bill_with(copies: int) -> Bill:
+            with warnings.catch_warnings(action="ignore"):  # its own bill has given them
+                return bill_of(plan.billed_with(copies))
+
+        return cls(plan, bill_of(resumed), bill_with, beginning, is_finished)
 
 
 class Account:
@@ -31,6 +50,7 @@ class Account:
 
     def __init__(self, runs: Sequence[BilledRun]) -> None:
         self._runs = runs
+        self.unfinished = [run for run in runs if not run.is_finished]
         devices = [run.plan.device for run in runs]
         backends = [device.backend for device in devices]
         self.cap = Cap.lowest(Cap(each.max_seconds, each.max_cost) for each in backends)
@@ -44,15 +64,14 @@ class Account:
     @cached_property
     def whole(self) -> Bill:
         """The bill of the unfinished runs, with the part of them that is paid."""
-        return Bill.total((run.bill for run in self._runs if not run.is_finished), at_once=True)
+        return Bill.total((run.bill for run in self.unfinished), at_once=True)
 
     @cached_property
     def left(self) -> Bill:
         """The bill of what has not been sent yet."""
         if not self.paid_jobs:
             return self.whole
-        unfinished = (run for run in self._runs if not run.is_finished)
-        parts = (run.bill.part(self._older(run) + self._tracked(run)) for run in unfinished)
+        parts = (run.bill.part(self._older(run) + self._tracked(run)) for run in self.unfinished)
         return Bill.total(parts, at_once=True)
 
     @property

@@ -17,7 +17,6 @@ from tsp_encodings.devices.backend import scope_of, within
 from tsp_encodings.devices.bill import asking_the_services
 from tsp_encodings.devices.cloud.job_queue import Replan
 from tsp_encodings.devices.connection import Connection, TrainingCache
-from tsp_encodings.devices.device_info import DeviceInfo
 from tsp_encodings.devices.model_calibration import with_its_calibration
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.results.result import Result
@@ -66,14 +65,16 @@ def check_reference(plan: Plan) -> None:
 def account_of(plan: Plan) -> Account:
     """Return the run's bill, under the methods that began it, and what it has paid."""
     if not plan.device.may_cost:
-        return Account([BilledRun(plan, costs.bill(plan))])
+        return Account([BilledRun.of(plan, costs.bill, plan)])
     resumed_plan, beginning = as_it_would_resume(plan, all_rounds)
-    return Account([BilledRun(plan, costs.bill(resumed_plan), beginning)])
+    return Account([BilledRun.of(plan, costs.bill, resumed_plan, beginning)])
 
 
 def _with_its_calibration(plan: Plan) -> Plan:
     backend = with_its_calibration(plan.device.backend)
-    return plan if backend is plan.device.backend else replace(plan, device=DeviceInfo.of(backend))
+    if backend is plan.device.backend:
+        return plan
+    return replace(plan, device=plan.device.with_backend(backend))
 
 
 def _within_its_cap(plan: Plan) -> Plan:

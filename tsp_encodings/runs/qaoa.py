@@ -37,6 +37,8 @@ def qaoa(
     rounds: int | None = None,
     repair: bool = False,
     shuffle_cities: bool = False,
+    copies: int | None = None,
+    copy_gap: int | None = None,
     callback: Callback | None = None,
     progress: bool = False,
 ) -> Result:
@@ -80,6 +82,8 @@ def qaoa(
         repair: train on, and report, the tours that `encoding.repair` makes of the shots. The
             result's `p_feasible` and `p_optimal` stay those of the raw shots; see its `repaired`.
         shuffle_cities: as for `vqe`.
+        copies: as for `vqe`.
+        copy_gap: as for `vqe`.
         callback: as for `vqe`, after each step of the optimiser.
         progress: show a bar on standard error.
     """

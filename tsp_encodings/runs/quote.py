@@ -2,15 +2,18 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
+from itertools import chain
 from typing import TypedDict
 
 from tsp_encodings.devices.bill import Bill, counted
 from tsp_encodings.devices.prices import Amount, Charge, dollars_text, seconds_text
+from tsp_encodings.runs.copy_savings import bill_without_copies, copies_that_pay
 from tsp_encodings.runs.paying import Account
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.tables import Report, Reporting, Table, as_text, wrapped
 
 _WORTH_NAMING = 0.5  # an option that leaves at most this share of the price
+_LEAST_SAVING = 0.005  # of the price; less would show as 0%
 
 
 class Priced(TypedDict):
@@ -33,6 +36,12 @@ class CheaperWay(Priced):
     option: str
 
 
+class WithoutCopies(SomeJobs):
+    """The bill of the same runs, if they had no copies."""
+
+    shots: int
+
+
 @dataclass(frozen=True, repr=False)
 class Quote(Reporting):
     """What `dry_run` returns. The attributes are the keys of its JSON.
@@ -48,6 +57,8 @@ class Quote(Reporting):
         paid, left: the `jobs` and the price of what was sent before, and of what is still to send.
         cheaper: an `option` that would halve the price, with the new price.
         notes: where the prices are from.
+        without_copies: with copies, the `jobs`, `shots` and price that the runs would have
+            without. Our own `shots` are then executions, each of which gives a sample of each copy.
     """
 
     circuits: int
@@ -63,6 +74,7 @@ class Quote(Reporting):
     left: SomeJobs
     cheaper: CheaperWay | None
     notes: list[str]
+    without_copies: WithoutCopies | None = None
 
     def to_dict(self) -> Record:
         """Return the JSON document."""
@@ -100,8 +112,9 @@ def quote_of(account: Account, alternatives: Iterable[tuple[str, Bill]] = ()) ->
         by_encoding=_by_encoding(whole),
         paid={"jobs": account.paid_jobs, **_priced(account.paid)},
         left={"jobs": left.jobs, **_priced(left.charge)},
-        cheaper=_first_to_halve(left.charge, alternatives),
+        cheaper=_first_to_halve(account, alternatives),
         notes=whole.notes,
+        without_copies=_without_copies(account),
     )
 
 
@@ -110,6 +123,8 @@ def price_report(quote: Quote) -> Report:
     lines = []
     if quote.notes:
         lines.append(f"Estimated price: {_text(quote.to_dict())}{_split(quote)}.")
+    if quote.without_copies:
+        lines.append(_saving(quote, quote.without_copies))
     if quote.paid["jobs"]:
         paid, left = quote.paid, quote.left
         lines.append(f"Paid already: {_jobs(paid)}, {_text(paid)}.")
@@ -147,16 +162,48 @@ def _by_encoding(bill: Bill) -> dict[str, EncodingShare]:
     }
 
 
-def _first_to_halve(charge: Charge, alternatives: Iterable[tuple[str, Bill]]) -> CheaperWay | None:
+def _first_to_halve(
+    account: Account, alternatives: Iterable[tuple[str, Bill]]
+) -> CheaperWay | None:
+    """Return the first option that halves the price. Copies come first, as they keep all shots."""
+    charge = account.left.charge
     in_dollars = bool(charge.cost_usd)
     amount = charge.cost_usd if in_dollars else charge.qpu_seconds
     if not amount:
         return None
-    for option, bill in alternatives:
+
+    def halves(bill: Bill) -> bool:
         other = bill.charge.cost_usd if in_dollars else bill.charge.qpu_seconds
-        if other is not None and other <= _WORTH_NAMING * amount:
+        return other is not None and other <= _WORTH_NAMING * amount
+
+    for option, bill in chain(copies_that_pay(account.unfinished, halves), alternatives):
+        if halves(bill):
             return {"option": option, **_priced(bill.charge)}
     return None
+
+
+def _without_copies(account: Account) -> WithoutCopies | None:
+    bill = bill_without_copies(account.unfinished)
+    if bill is None:
+        return None
+    return {"jobs": bill.jobs, "shots": bill.shots, **_priced(bill.charge)}
+
+
+def _saving(quote: Quote, without: WithoutCopies) -> str:
+    """Say what the copies save, in dollars or else in seconds."""
+    text = f"With copies, {quote.shots:,} executions take the place of {without['shots']:,}."
+    ours, theirs = quote.cost_usd, without["cost_usd"]
+    if not theirs:
+        ours, theirs = quote.qpu_seconds, without["qpu_seconds"]
+    if ours is None or not theirs:
+        return text
+    text += f" Without copies the estimate is {_text(without)}"
+    if (saved := 1 - ours / theirs) >= _LEAST_SAVING:
+        return f"{text}, so they save {saved:.0%}."
+    return (
+        f"{text}, so they save nothing: this price goes by the gates or the jobs, and not by the "
+        "executions. Leave copies out."
+    )
 
 
 def _split(quote: Quote) -> str:

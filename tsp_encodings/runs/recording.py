@@ -7,6 +7,8 @@ from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.circuits.gates import gates_record, two_qubit_count
 from tsp_encodings.circuits.routing.chip import OF_THE_DEVICE
+from tsp_encodings.circuits.routing.layout import Layout
+from tsp_encodings.circuits.routing.tiling import Tiling
 from tsp_encodings.devices.connection import Connection
 from tsp_encodings.encodings.catalogue import is_ours
 from tsp_encodings.results.controls import baselines, best_of_controls
@@ -15,8 +17,9 @@ from tsp_encodings.results.history import training_figures
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.results.result import Result
 from tsp_encodings.results.top_tours import most_frequent
+from tsp_encodings.runs.copies import copy_records
 from tsp_encodings.shots.sample import Best, Sample
-from tsp_encodings.storage.documents import plain, versions
+from tsp_encodings.storage.documents import Record, plain, versions
 from tsp_encodings.storage.user_code import full_name, recordable
 
 
@@ -41,11 +44,13 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
         reference, shots, rng, bool(last.repair), plan.circuit.untrained_draw
     )
     sent = None if trained.interrupted else connection.jobs.sent
-    gates, layout, _ = plan.circuit.as_run(connection, trained.angles, sent)
+    placed = plan.circuit.place(trained.angles)
+    as_run = plan.circuit.as_run(connection, trained.angles, sent)
+    gates, layout = as_run.gates, as_run.layout
     settings = plan.record() | {"device_options": plan.device.options}
     if "levels" in settings:  # it may have been cut short
         settings["levels"] = trained.angles.shape[1]
-    if plan.circuit.place(trained.angles).layout and settings["coupling"] is None:
+    if placed.layout and settings["coupling"] is None:
         settings["coupling"] = OF_THE_DEVICE
     own = {} if is_ours(type(encoding)) else {"encoding": full_name(encoding)}
     own |= {key: full_name(part) for key, part in plan.trainer.settings.own().items()}
@@ -53,10 +58,8 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
         given = adapter.backend.device
         own["device"] = adapter.name if isinstance(given, str) else full_name(type(given))
     tour = None if best.tour is None else plan.numbering.to_given(best.tour)
-    qubits, chip = connection.qubits_of(layout, sent), None
+    qubits = connection.qubits_of(layout, sent)
     provenance = connection.books.provenance()
-    if qubits and layout and layout.patches and layout.physical:
-        chip = {"couplings": layout.chip_edges, "patches": layout.patches}
     counts = last.raw.counts
     histogram = last.histogram()
     frequent = most_frequent(
@@ -92,7 +95,7 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
         agreed=trained.agreed,
         gates=gates_record(gates),
         qubits=qubits,
-        chip=plain(chip),
+        chip=plain(_patched_chip(layout, connection.tiling) if qubits else None),
         counts=counts.to_mapping(),
         final_lengths=histogram.record(),
         versions=versions() | provenance.versions,
@@ -101,4 +104,14 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
         jobs=provenance.jobs,
         calibrations=provenance.calibrations,
         sent_circuit=sent.text if sent else None,
+        copies=plain(copy_records(connection, placed, last, reference)),
     )
+
+
+def _patched_chip(layout: Layout | None, tiling: Tiling | None) -> Record | None:
+    """Return the chip's couplings with the qubits of each copy, or else of each register."""
+    if tiling and tiling.chip:
+        return {"couplings": sorted(tiling.chip.errors), "patches": tiling.places}
+    if layout and layout.patches and layout.physical:
+        return {"couplings": layout.chip_edges, "patches": layout.patches}
+    return None

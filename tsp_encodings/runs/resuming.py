@@ -79,7 +79,7 @@ def _beginning(
 ) -> Beginning | None:
     if beginning := read_beginning(plan, journal):
         return beginning
-    if not journal.older_files:
+    if not journal.older_files or plan.device.copies > 1:  # no earlier release ran copies
         return None
     return legacy.guess_beginning(plan, journal, steps, memory, stored_training)
 

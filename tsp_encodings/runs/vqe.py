@@ -34,6 +34,8 @@ def vqe(
     optimum: float | None = None,
     repair: bool = False,
     shuffle_cities: bool = False,
+    copies: int | None = None,
+    copy_gap: int | None = None,
     callback: Callback | None = None,
     progress: bool = False,
 ) -> Result:
@@ -64,6 +66,9 @@ def vqe(
             result's `p_feasible` and `p_optimal` stay those of the raw shots; see its `repaired`.
         shuffle_cities: give the cities random numbers, by the seed, before they are encoded. A file
             that lists them along a good tour then gives no hint. Tours keep your own numbers.
+        copies: run so many copies of each circuit side by side, on a machine or on tsp.noisy.
+            `shots` and `budget` still count samples, and the device executes that many times fewer.
+        copy_gap: the idle qubits between two copies on a chip; 1 by default.
         callback: called after each step with its `number`, `parameters`, `objective`,
             `shots_used`, and the best `tour` and `length`. Returning True ends the training.
         progress: show a bar on standard error.

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,8 @@ class Counts:
 
     bits: np.ndarray
     counts: np.ndarray
+    # If copies of the circuit ran side by side: the rows of each, and how often they came.
+    of_copies: tuple[tuple[np.ndarray, np.ndarray], ...] = ()
 
     @classmethod
     def from_rows(cls, rows: np.ndarray, weights: np.ndarray | None = None) -> "Counts":
@@ -26,6 +29,11 @@ class Counts:
     @property
     def shots(self) -> int:
         return int(self.counts.sum())
+
+    @cached_property
+    def by_copy(self) -> list["Counts"]:
+        """The counts of each copy; none for a circuit without copies."""
+        return [Counts.from_rows(rows, weights) for rows, weights in self.of_copies]
 
     def to_mapping(self) -> dict[str, int]:
         return dict(zip(bitstrings(self.bits), self.counts.tolist(), strict=True))

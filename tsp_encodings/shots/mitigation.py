@@ -12,8 +12,21 @@ _LEAST_CONTRAST = 0.1  # between a qubit's rates of reading 1 after a 1 and afte
 def mitigated(counts: Counts, calibrated: list[Counts]) -> np.ndarray | None:
     """Return quasi-probabilities of all bitstrings, or None if some qubit's readout says nothing.
 
-    The calibration gives each qubit's 2 × 2 confusion matrix, whose inverse is applied.
+    The calibration gives each qubit's 2 × 2 confusion matrix, whose inverse is applied. Copies of a
+    circuit lie on different qubits, so each is mitigated by itself before they are added up.
     """
+    if not counts.by_copy:
+        return _of_one_place(counts, calibrated)
+    weights = np.zeros(2 ** counts.bits.shape[1])
+    for number, copy in enumerate(counts.by_copy):
+        own = _of_one_place(copy, [each.by_copy[number] for each in calibrated])
+        if own is None:
+            return None
+        weights += own * copy.shots / counts.shots
+    return weights
+
+
+def _of_one_place(counts: Counts, calibrated: list[Counts]) -> np.ndarray | None:
     n = counts.bits.shape[1]
     ones = np.array([each.counts @ each.bits / each.shots for each in calibrated])
     if (ones[1] - ones[0]).min() < _LEAST_CONTRAST:

@@ -51,13 +51,14 @@ class QAOACircuit(ParametricCircuit):
 
     def routed_for(self, chip: Chip | None, connection: Connection) -> Self:
         if chip:
-            routed = replace(
-                self, routing=RoutedQAOA.of(self.model.mixer, chip), awaits_a_chip=False
-            )
+            routed = self.routed_on(chip)
             angles = self.some_angles()
             if is_worth_sending(routed.place(angles), self.gates(angles), connection):
                 return routed
         return replace(self, routing=None, awaits_a_chip=False)
+
+    def routed_on(self, chip: Chip) -> Self:
+        return replace(self, routing=RoutedQAOA.of(self.model.mixer, chip), awaits_a_chip=False)
 
     def place(self, angles: np.ndarray) -> MappedCircuit:
         if self.routing is None:

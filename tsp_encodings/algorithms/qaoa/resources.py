@@ -1,7 +1,7 @@
 """What one QAOA cost layer takes, counted from the real circuits."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -14,7 +14,7 @@ from tsp_encodings.circuits.cost import cost_gates
 from tsp_encodings.circuits.gates import GENERIC_ANGLE, Gate, depth, two_qubit_count, wire_count
 from tsp_encodings.circuits.routing.chip import NONE, Chip, Coupling, Edges, checked_coupling
 from tsp_encodings.circuits.routing.layer import routed_cost
-from tsp_encodings.devices.backend import Backend, Device
+from tsp_encodings.devices.backend import Device
 from tsp_encodings.encodings.base import Encoding, check_encoding
 from tsp_encodings.errors import TSPError, UnfitError, check_real
 from tsp_encodings.storage.documents import Record
@@ -40,6 +40,9 @@ class Resources:
             linked. Ancillas come on top.
         most_cities_in_patches: the same with a patch of its chip for each register, as VQE's
             registers ansatz takes them.
+        most_copies: the most copies of one level, with the `mixer` or else with x, that fit the
+            device side by side. None if it takes no copies.
+        fidelity_kept: their mean chance of no error, over that of the best single place.
         paper: the paper's formulas for `n_qubits`, `terms`, `depth` and `volume`.
     """
 
@@ -64,6 +67,8 @@ class Resources:
     device: str | None = None
     most_cities: int | None = None
     most_cities_in_patches: int | None = None
+    most_copies: int | None = None
+    fidelity_kept: float | None = None
 
 
 def resources(
@@ -75,6 +80,8 @@ def resources(
     coupling: Coupling | None = None,
     mixer: MixerLike | None = None,
     device: Device | None = None,
+    copies: int | None = None,
+    copy_gap: int | None = None,
 ) -> Resources:
     """Count an encoding's qubits, gates and shots.
 
@@ -84,7 +91,10 @@ def resources(
         ancillas: count the cost layer with ancillas, as `cost_layer` describes it.
         coupling: count a layer made for this graph, as `qaoa` takes it.
         mixer: count a whole level with this mixer, as `qaoa` runs it.
-        device: also find the most cities that fit it. This opens it, and sends no job.
+        device: also find the most cities, and the most copies, that fit it. This opens it, and
+            sends no job.
+        copies: give the `fidelity_kept` of so many, instead of the most that fit.
+        copy_gap: the idle qubits between two copies; 1 by default.
     """
     check_encoding(encoding)
     if (coupling := checked_coupling(coupling)) == NONE:
@@ -139,20 +149,31 @@ def resources(
         shots=math.ceil(((high - low) / error) ** 2 * math.log(2 / (1 - confidence)) / 2),
         coupling=coupling,
         **more,
-        **(fitting_on(device, [encoding])[0] if device else {}),
+        **_on_device(encoding, device, mixer, copies, copy_gap),
         paper=paper | ({"volume": paper["n_qubits"] * paper["depth"]} if "depth" in paper else {}),
     )
 
 
-def fitting_on(device: Device, encodings: Sequence[Encoding]) -> list[Record]:
-    """Return what the `Resources` of each encoding say of a device."""
-    from tsp_encodings.devices.fitting import most_cities_on  # which loads PennyLane
+def _on_device(
+    encoding: Encoding,
+    device: Device | None,
+    mixer: MixerLike | None,
+    copies: int | None,
+    copy_gap: int | None,
+) -> Record:
+    if device is None:
+        check_needs_no_device(copies, copy_gap)
+        return {}
+    from tsp_encodings.algorithms.qaoa.on_a_device import DeviceSurvey  # which loads PennyLane
 
-    backend = Backend.of(device)
-    return [
-        {"device": str(backend), "most_cities": linked, "most_cities_in_patches": in_patches}
-        for linked, in_patches in most_cities_on(backend, encodings)
-    ]
+    survey = DeviceSurvey.of(device, mixer, copies, copy_gap)
+    return survey.cities_that_fit(encoding) | survey.copies_that_fit(encoding)
+
+
+def check_needs_no_device(copies: int | None, copy_gap: int | None) -> None:
+    """Refuse the options that have no meaning without a device."""
+    if copies is not None or copy_gap is not None:
+        raise TSPError("Copies are counted on a device. Add one, or leave copies and copy_gap out.")
 
 
 def has_circuit(encoding: Encoding, ancillas: bool, mixer: MixerLike | None) -> bool:

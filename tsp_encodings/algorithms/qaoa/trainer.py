@@ -78,6 +78,7 @@ class QAOATrainer(Trainer):
             "shots": self._held_back(run),
             "params": settings.params,
             "coupling": settings.coupling,
+            **settings.of_copies(),
             **{key: getattr(settings, key) for key in _RECORDED_IF_SET if getattr(settings, key)},
         }
 
@@ -190,7 +191,7 @@ class QAOATrainer(Trainer):
             return 0, TRAINING_SHOTS
         spare = self.settings.budget - self._held_back(run)
         circuits = 2 * self.starts
-        shots = max(TRAINING_SHOTS, run.training_device.limits.planned_shots)
+        shots = max(TRAINING_SHOTS, run.training_device.planned_shots)
         if run.training_device.few_steps:
             shots = max(shots, spare // (circuits * _QUEUED_STEPS))
         if spare < circuits * shots:

@@ -59,6 +59,11 @@ class AnsatzCircuit(ParametricCircuit):
             return replace(self, layout=patched_layout(densest, chip, connection, registers))
         return replace(self, layout=layout_for(self.gates(self.start), chip, connection, registers))
 
+    def routed_on(self, chip: Chip) -> Self:
+        n_wires = self.n_qubits + self.ancillas
+        layout = Layout.best(chip, self.gates(self.start), n_wires, self.ansatz.registers)
+        return replace(self, layout=layout, in_patches=False)
+
     @property
     def routing_overhead(self) -> int:
         return _OVERHEAD_IN_PATCHES if self.in_patches and self.layout is None else 1

@@ -41,7 +41,8 @@ def vqe_plan(encoding: Encoding, settings: VQESettings, device: Device | None, s
     if settings.agree and not optimizer.makes_attempts:
         raise TSPError(f"{optimizer.name} makes one attempt. Leave agree out, or use natural.")
     run = RunSpec.of(encoding, numbering, settings, device or circuit.simulator(), seed)
-    if ansatz.registers and takes_patches(settings.coupling, run.device):
+    # Each copy lies in one piece, since idle qubits around every patch would fill the chip.
+    if ansatz.registers and takes_patches(settings.coupling, run.device) and not settings.copies:
         circuit = replace(circuit, in_patches=True)
     trainer = VQETrainer(
         settings=settings,

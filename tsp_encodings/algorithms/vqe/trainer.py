@@ -60,6 +60,7 @@ class VQETrainer(Trainer):
             "shots": shots,
             "params": self.settings.params,
             "coupling": self.settings.coupling,
+            **self.settings.of_copies(),
         }
 
     def probe(self, run: RunSpec) -> tuple[list[Gate], Objective]:
@@ -154,7 +155,7 @@ class VQETrainer(Trainer):
 
     def _steps(self, run: RunSpec) -> Schedule:
         device, budget = run.training_device, self.settings.budget
-        least = device.limits.planned_shots
+        least = device.planned_shots
         if device.few_steps:
             least = max(least, min(device.safe_shots, budget // LEAST_STEPS))
         shots, circuits = self.settings.shots, self._circuits_a_step

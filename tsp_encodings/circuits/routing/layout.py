@@ -95,6 +95,7 @@ class MappedCircuit(NamedTuple):
     gates: list[Gate]
     layout: Layout | None = None
     read_from: tuple[int, ...] = ()  # the qubits that a device which routes must use for the bits
+    copies: tuple["MappedCircuit", ...] = ()  # if it is several side by side: each by itself
 
     @property
     def physical_qubits(self) -> tuple[int, ...]:

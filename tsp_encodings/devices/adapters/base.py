@@ -41,13 +41,14 @@ class Adapter(ABC):
         service: what submits and collects its jobs apart, if we can.
         cloud: its jobs leave this machine, and may cost money.
         exact: it is known to have no noise.
+        takes_copies: it can run copies of a circuit side by side, with no state vector of them all.
     """
 
     builtin: ClassVar[bool] = False  # a free simulator, whose jobs aren't worth a journal
     draws: ClassVar[bool] = False  # its shots come from the run's own simulation, not from gates
     unknown: ClassVar[bool] = False  # we cannot tell where its jobs go
     quicker: ClassVar[str] = "fewer shots or fewer qubits are quicker"
-    cloud = exact = False
+    cloud = exact = takes_copies = False
     service: Service | None = None
 
     def __init__(self, backend: Backend, n_qubits: int, ancillas: int = 0) -> None:

@@ -74,6 +74,7 @@ class AwsAdapter(_BraketAdapter):
         self.target = BraketTarget(self, verbatim)
         self.service = BraketService(self)
         self.arn = str(options.get("device_arn") or options.get("backend"))
+        self.takes_copies = "/quantum-simulator/" not in self.arn
         known = braket_machine(self.arn)
         gates = known.reserved_gates if options.get("reservation_arn") else known.gates
         self.limits = self.limits._replace(gates=gates)

@@ -175,12 +175,14 @@ class NoisyAdapter(NoiseAdapter):
     """The adapter of tsp.noisy. Unless the user opened it, circuits skip PennyLane's tapes."""
 
     known = (*ERROR_RATES, "calibration", "idle", "error_scale")
+    takes_copies = True
 
     def __init__(self, backend: Backend, n_qubits: int, ancillas: int = 0) -> None:
         super().__init__(backend, n_qubits, ancillas)
         self._is_unread = awaits_a_calibration(backend)  # and planning must not fetch it
         self.exact = not self._is_unread and self.noise == NoiseModel()
         self.target = ModelledChip(self)
+        self._samplers: dict[tuple[tuple[int, ...], ...], sampling.Copies] = {}  # by their qubits
 
     def shaping_options(self) -> Record:
         """Name a calibration by its content, unless it is a snapshot that goes by its name."""
@@ -216,18 +218,27 @@ class NoisyAdapter(NoiseAdapter):
         return 0.0
 
     def run(self, circuits: Sequence[MappedCircuit], shots: int, seed: int) -> list[Counts | None]:
-        if (layout := circuits[0].layout) is None and self.given is not None:
+        first = circuits[0]
+        if first.layout is None and not first.copies and self.given is not None:
             return super().run(circuits, shots, seed)
         rng = np.random.default_rng(seed)
-        noise = self.noise.on(layout.qubits if layout else ())
-        finals = map(self.target.final, circuits)
-        programs = (sampling.noisy_program(each.gates, self.n_wires, noise) for each in finals)
-        rows = (sampling.sample(program, noise, shots, rng) for program in programs)
-        return [Counts.from_rows(bits[:, : self.n_qubits]) for bits in rows]
+        return [self._counts(each.copies or (each,), shots, rng) for each in circuits]
+
+    def _counts(
+        self, copies: Sequence[MappedCircuit], shots: int, rng: np.random.Generator
+    ) -> Counts:
+        """Sample each copy by itself, since the model has no crosstalk."""
+        n_wires, n_read = self.n_wires // len(copies), self.n_qubits // len(copies)
+        places = tuple(each.layout.qubits if each.layout else () for each in copies)
+        if places not in self._samplers:
+            self._samplers[places] = sampling.Copies(n_wires, list(map(self.noise.on, places)))
+        bits = self._samplers[places].sample(self.target.final(copies[0]).gates, shots, rng)
+        return Counts.from_rows(np.hstack(list(bits[:, :, :n_read])))
 
 
 class RegistersAdapter(NoisyAdapter):
     """An ansatz of separate registers draws its own shots here. Other gates run without noise."""
 
     draws = True
+    takes_copies = False
     known = ()

@@ -43,6 +43,7 @@ class IonQAdapter(PluginAdapter):
     def __init__(self, backend: Backend, n_qubits: int, ancillas: int = 0) -> None:
         super().__init__(backend, n_qubits, ancillas)
         self.target = IonQTarget()
+        self.takes_copies = self.debiasing is not None  # which it is not on the simulator
         self.service = IonQService(self, self.debiasing)
         most_shots = min(self.limits.most_shots or _MAX_SHOTS, _MAX_SHOTS)
         self.limits = self.limits._replace(most_shots=most_shots)

@@ -169,6 +169,13 @@ class QiskitTarget(Target):
         pairs = ({layout.qubits[a], layout.qubits[b]} for a, b in layout.edges)
         return bool(self._couplings) and all(pair in self._couplings for pair in pairs)
 
+    def check_copies(self, layout: Layout | None) -> None:
+        if self._couplings and not self.takes_final(layout):
+            raise TSPError(
+                "Copies need our own routing, or the transpiler would give each other gates. Leave "
+                "out coupling, and any optimization_level, initial_layout or coupling_map."
+            )
+
     @cached_property
     def _couplings(self) -> set[frozenset[int]]:
         return set(map(frozenset, self._adapter.machine.coupling_map or ()))
@@ -220,6 +227,7 @@ class QiskitRemoteAdapter(PluginAdapter):
         super().__init__(backend, n_qubits, ancillas)
         self.target = QiskitTarget(self)
         self.cloud = not _is_local(self._chosen)
+        self.takes_copies = not self._has_state_vector(self._chosen)
         # The plugin sends one job a circuit, and loses them all when one fails.
         self.limits = self.limits._replace(circuits=1)
         # Another provider's backend goes through the plugin, which submits and waits at once.
@@ -246,9 +254,7 @@ class QiskitRemoteAdapter(PluginAdapter):
 
     def capacity(self) -> Capacity:
         qubits = self.machine.num_qubits
-        method = qiskit_options.held_by(self.machine).get("method")
-        has_state_vector = not self.cloud and method != "matrix_product_state"
-        if has_state_vector and qubits > (fitting := qubits_in_memory(64)):
+        if self._has_state_vector(self.machine) and qubits > (fitting := qubits_in_memory(64)):
             return Capacity(fitting, f"the free memory, simulating {self.machine.name},")
         return Capacity(qubits, self.machine.name)
 
@@ -298,6 +304,11 @@ class QiskitRemoteAdapter(PluginAdapter):
         circuit = circuit_to_qiskit(self.tape(placed, 1), len(self.device.wires))
         with self._repeatable(placed), _aer_reasons():
             return self.device.compile_circuits([circuit])[0]
+
+    def _has_state_vector(self, machine: object) -> bool:
+        if self.cloud:
+            return False
+        return qiskit_options.held_by(machine).get("method") != "matrix_product_state"
 
     def _repeatable(self, placed: MappedCircuit) -> AbstractContextManager[None]:
         """Seed the transpiler, which would else give another circuit each time, and pin qubits."""

@@ -26,6 +26,9 @@ class Target:
     def check_chip(self, chip: Chip | None) -> None:
         """Raise if the device cannot take circuits that are made for this chip, or for none."""
 
+    def check_copies(self, layout: Layout | None) -> None:
+        """Raise if copies of a circuit with this layout would not all run the same gates."""
+
     def takes_final(self, layout: Layout | None) -> bool:
         """Tell whether the device runs such a circuit just as `final` leaves it."""
         return False

@@ -37,7 +37,9 @@ def final_shots(rows: Sequence[Row]) -> str:
     counts = counts or [rows[0].settings["shots"]]
     span = " to ".join(f"{count:,}" for count in dict.fromkeys([counts[0], counts[-1]]))
     others = " (others chose the level)" if any(row.level_chosen_apart for row in rows) else ""
-    return f"{span} final shots{others}"
+    copies = rows[0].settings.get("training", {}).get("copies") or 1
+    side_by_side = f" from {copies} copies" if copies > 1 else ""
+    return f"{span} final shots{side_by_side}{others}"
 
 
 def caption(problem: str, rows: Sequence[Row], devices: Sequence[str]) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.devices.model_calibration import MODEL
 from tsp_encodings.results.reference import Reference
+from tsp_encodings.runs.copies import copy_records
 from tsp_encodings.runs.pipeline import reference_for
 from tsp_encodings.shots.sample import Best, Sample, scored
 from tsp_encodings.studies.comparison import run_metrics
@@ -21,7 +22,7 @@ class ModelledRow(ModelProcedure):
 
     def modelled(self, plan: Plan, task: ModelTask, rng: np.random.Generator) -> Outcome:
         machine = RowRun.from_record(task.machine_run)
-        connection, circuit = stored_circuit(plan, task.machine_run, rng)
+        connection, circuit = stored_circuit(plan, task.machine_run, rng, machine.copies)
         (counts,) = connection.sample([circuit], sum(machine.counts.values()))
         sample = scored(counts, plan.encoding, plan.repair_seed)
         reference = reference_for(plan)
@@ -37,6 +38,7 @@ class ModelledRow(ModelProcedure):
             search=_among_final_shots(machine.search, plan, reference, sample),
             setup=replace(machine.setup, device=MODEL, trained_on_device=False),
             sent_circuit=None,
+            copies=copy_records(connection, circuit, sample, reference),
         )
         kept = {"last_trained": trained} if trained else {}
         return run.to_record() | kept | connection.books.provenance().record()

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
+from tsp_encodings.results.copies import uneven_copies_warning
 from tsp_encodings.storage.documents import Json
 from tsp_encodings.storage.hashing import name_of
 from tsp_encodings.studies.comparison.row import Row
@@ -21,6 +22,7 @@ def notes(groups: Collection[Sequence[Row]]) -> str:
         )
     if any(row.level_chosen_apart is False for row in rows):
         lines.append("Some levels were chosen on the shots that report them, which flatters them.")
+    lines += uneven_copies_warning([row.label for row in rows if row.runs_with_uneven_copies])
     lines += _on_prepared_shots([row for row in rows if row.prepared_best_shot])
     return "\n".join(dict.fromkeys(lines))
 

@@ -49,6 +49,7 @@ _NOT_IN_THE_TABLE = (
     "resolved_settings",
     "by_level",
     "model_of",
+    "copies",
 )
 _PRINTED_OF_QAOA = (
     *("n_qubits", "level", "two_qubit_gates", "p_feasible", "p_optimal", "p_optimal_valid"),

@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from tsp_encodings.algorithms.options import ends_on_one_tour
+from tsp_encodings.results.copies import pooled_copies
 from tsp_encodings.results.evaluation import LastTrained, Readings, repaired_record
 from tsp_encodings.results.metrics import Metrics, among_valid, figures_of
 from tsp_encodings.results.pooling import Repeats, mean_of_all, pool
@@ -87,6 +88,7 @@ def pooled_row(row: Row, repetitions: Sequence[Repetition]) -> Row:
         prepared_best_shot=any(run.prepared_best_shot for run in runs),
         last_trained=_last_trained(runs, repeats),
         runs=list(map(_main_figures, repetitions)),
+        **pooled_copies([run.copies for run in runs]),
     )
     row = _with_sightings(row, runs, repeats)
     return _with_what_has_no_mean(row, only) if only else row

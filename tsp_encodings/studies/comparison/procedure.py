@@ -26,6 +26,7 @@ from tsp_encodings.results.metrics import Rates
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.runs import dry_run
 from tsp_encodings.runs.connecting import Steps
+from tsp_encodings.runs.copies import copy_records
 from tsp_encodings.runs.pipeline import connect, reference_for
 from tsp_encodings.runs.training import train
 from tsp_encodings.shots import mitigation
@@ -189,6 +190,7 @@ def _measured(task: Task, memory: TrainingCache) -> Outcome:
         last_trained=last_trained,
         gates=gates_record(as_run.gates),
         sent_circuit=sent.text if sent else None,
+        copies=copy_records(connection, placed, last, reference),
     )
     run = upgrading.as_its_version_reports(run, plan, connection, trained, reference)
     return run.to_record() | connection.books.provenance().record()

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import NotRequired, Self, TypedDict
 
 from tsp_encodings.results.controls import UntrainedSource
+from tsp_encodings.results.copies import CopyRecord
 from tsp_encodings.results.evaluation import LastTrained, Readings, Repaired
 from tsp_encodings.results.metrics import Rates
 from tsp_encodings.results.result_fields import Angles
@@ -94,6 +95,10 @@ class Row:
         trained_on_device: or on a simulator that equals it.
         device_chosen: no device was named, and this exact simulator was the quickest.
         model_of: the `where` of the machine whose circuits this row repeats, at that one's level.
+        copies: with copies and a single run, as in a `Result`.
+        fidelity_kept: the copies' mean chance of no error, over that of the best single place.
+        runs_with_uneven_copies: in so many runs, they differed by more than chance and the
+            calibration explain.
     """
 
     device: str
@@ -161,6 +166,9 @@ class Row:
     seed_changes_training: bool | None = None
     ancillas: int | None = None
     model_of: str | None = None
+    copies: list[CopyRecord] | None = field(default=None, repr=False)
+    fidelity_kept: float | None = None
+    runs_with_uneven_copies: int | None = None
 
     def as_trained(self) -> Self:
         """Return the row with its trained circuit's rates, if an earlier release gave it others."""

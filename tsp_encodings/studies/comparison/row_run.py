@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Literal, NotRequired, Self, TypedDict, TypeVar, cast
 
 from tsp_encodings.results.controls import UntrainedSource
+from tsp_encodings.results.copies import CopyRecord
 from tsp_encodings.results.evaluation import LastTrained, Readings
 from tsp_encodings.results.metrics import Rates
 from tsp_encodings.results.result_fields import Angles
@@ -85,7 +86,7 @@ class RowRun:
     Attributes:
         size: of the largest circuit that training ran.
         last_trained: the final circuit's figures, if that is not the largest.
-        gates, sent_circuit: the final circuit, as in a `Result`.
+        gates, sent_circuit, copies: of the final circuit, as in a `Result`.
     """
 
     n_qubits: int
@@ -105,6 +106,7 @@ class RowRun:
     last_trained: LastTrained | None = None
     gates: list[list[Json]] | None = None
     sent_circuit: str | None = None
+    copies: list[CopyRecord] | None = None
 
     @property
     def trained(self) -> LastTrained | None:
@@ -139,6 +141,8 @@ class RowRun:
             record |= parts.get(name, {name: value})
         if not self.last_trained:
             del record["last_trained"]
+        if not self.copies:
+            del record["copies"]
         return plain(record)
 
     @classmethod

@@ -1,7 +1,7 @@
 """The circuit of each run of a comparison."""
 
 from collections.abc import Iterable, Sequence
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from tsp_encodings.circuits.gates import gates_from_record
 from tsp_encodings.circuits.qasm import is_qasm_2, to_qasm
@@ -28,6 +28,7 @@ class RunCircuit(TypedDict):
     qubits: list[int] | None
     gates: list[list[Json]]
     sent_circuit: str | None
+    copies: NotRequired[int]  # that `sent_circuit` holds, if there are several
 
 
 def circuit_of(name: str, task: Record, outcome: Record) -> RunCircuit | None:
@@ -35,7 +36,7 @@ def circuit_of(name: str, task: Record, outcome: Record) -> RunCircuit | None:
     if "gates" not in outcome:
         return None
     run = RowRun.from_record(outcome)
-    return {
+    circuit: RunCircuit = {
         "run": name,
         "description": _description(task),
         "n_qubits": run.n_qubits,
@@ -43,6 +44,9 @@ def circuit_of(name: str, task: Record, outcome: Record) -> RunCircuit | None:
         "gates": run.gates or [],
         "sent_circuit": run.sent_circuit,
     }
+    if run.copies:
+        circuit["copies"] = len(run.copies)
+    return circuit
 
 
 def circuits_of(runs: Iterable[Run]) -> list[RunCircuit]:
@@ -65,8 +69,8 @@ def chosen_circuit(circuits: Sequence[RunCircuit], run: int | str | None) -> Run
 
 
 def qasm_of(circuit: RunCircuit) -> str:
-    """Write the circuit as OpenQASM 2: as a cloud got it, if that was in this language."""
-    if is_qasm_2(sent := circuit["sent_circuit"] or ""):
+    """Write the circuit as OpenQASM 2: as a cloud got it, if that was one copy in this language."""
+    if is_qasm_2(sent := circuit["sent_circuit"] or "") and "copies" not in circuit:
         return sent
     return to_qasm(gates_from_record(circuit["gates"]), circuit["n_qubits"], circuit["qubits"])
 

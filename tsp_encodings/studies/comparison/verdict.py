@@ -22,6 +22,22 @@ def verdict(rows: list[Row]) -> str:
     Rows that use the distances in decoding, or a table of all tours, are judged apart.
     """
     ran = [row for row in rows if row.reason is None]
+    return " ".join(filter(None, [_on_the_rows(ran), _on_their_copies(ran)]))
+
+
+def _on_their_copies(rows: list[Row]) -> str:
+    """Say what each row loses to its copies, since that is not the same for all."""
+    shares = [f"{row.label} {row.fidelity_kept:.0%}" for row in rows if row.fidelity_kept]
+    if not shares:
+        return ""
+    caveat = " A lead within those differences may be due to the copies." if len(shares) > 1 else ""
+    return (
+        "By the calibration, the copies keep this much of a single copy's chance of no error: "
+        f"{', '.join(shares)}.{caveat}"
+    )
+
+
+def _on_the_rows(ran: list[Row]) -> str:
     if len(ran) < 2:
         return (
             f"only {ran[0].label} ran. {_beside_annealing(ran)}".strip()

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator, Mapping
+from functools import partial
 
 from tsp_encodings.devices.bill import Bill
 from tsp_encodings.errors import TSPError
@@ -19,7 +20,8 @@ def billed(task: Task, is_finished: bool) -> BilledRun | TSPError:
             beginning = None
             if plan.device.may_cost:
                 resumed, beginning = upgrading.as_it_would_resume(task, plan)
-            return BilledRun(plan, procedure.bill(task.setup, resumed), beginning, is_finished)
+            bill_of = partial(procedure.bill, task.setup)
+            return BilledRun.of(plan, bill_of, resumed, beginning, is_finished)
     except TSPError as error:
         return error
 

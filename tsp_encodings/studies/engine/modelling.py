@@ -12,12 +12,14 @@ from tsp_encodings.algorithms.run_spec import METHODS_VERSION
 from tsp_encodings.circuits.gates import gates_from_record
 from tsp_encodings.circuits.routing.calibration_record import Calibration
 from tsp_encodings.circuits.routing.layout import Layout, MappedCircuit
+from tsp_encodings.circuits.routing.tiling import Tiling
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.bill import Bill
 from tsp_encodings.devices.cloud.tickets import DONE
 from tsp_encodings.devices.connection import Connection, TrainingCache
 from tsp_encodings.devices.model_calibration import MODEL
 from tsp_encodings.errors import TSPError
+from tsp_encodings.results.copies import CopyRecord
 from tsp_encodings.simulators.noisy.model import FITTED_SCALE
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.hashing import name_of
@@ -75,12 +77,21 @@ class ModelProcedure(Procedure):
 
 
 def stored_circuit(
-    plan: Plan, stored: Record, rng: np.random.Generator
+    plan: Plan, stored: Record, rng: np.random.Generator, copies: Sequence[CopyRecord] | None
 ) -> tuple[Connection, MappedCircuit]:
-    """Return the open model, and the circuit of these `gates` and `qubits`."""
+    """Return the open model, and the circuit of these `gates` and `qubits`.
+
+    Args:
+        copies: those of the machine's run. The circuit lies on the qubits of the first.
+    """
     qubits, encoding = stored["qubits"], plan.encoding
     streams = plan.new_streams()._replace(device=rng)
     connection = Connection(plan.device, encoding, streams, len(qubits) - encoding.n_qubits)
+    if copies:
+        first, *_ = places = [copy["qubits"] or [] for copy in copies]
+        moved = [tuple(place[first.index(qubit)] for qubit in qubits) for place in places]
+        kept = [copy["fidelity_kept"] for copy in copies if copy["fidelity_kept"] is not None]
+        connection.tiling = Tiling(encoding.n_qubits, len(qubits), moved, kept)
     return connection, MappedCircuit(gates_from_record(stored["gates"]), Layout.as_given(qubits))
 
 

@@ -28,6 +28,7 @@ from tsp_encodings.simulators.capacity import usable_cores
 from tsp_encodings.storage.documents import PathLike, Record
 from tsp_encodings.studies import upgrading
 from tsp_encodings.studies.engine import billing
+from tsp_encodings.studies.engine.copies import check_room_for_copies, raise_the_tightest
 from tsp_encodings.studies.engine.executor import execute
 from tsp_encodings.studies.engine.store import Run, Store
 from tsp_encodings.studies.engine.task import Outcome, Setup, Task, with_setups
@@ -114,6 +115,7 @@ class Batch:
     def left_out(self) -> dict[Task, TSPError]:
         """Return why some runs would be left out. Raise a refusal that would fail the command."""
         refusals = self.refusals()
+        raise_the_tightest(refusals.values())
         for task, error in refusals.items():
             is_left_out = task.setup.procedure.lists_unfit and isinstance(error, UnfitError)
             if len(refusals) == len(self.outcomes) or not is_left_out:
@@ -171,6 +173,8 @@ class Batch:
             self._store.begin(self.outcomes)
             upgrading.keep_to_one_routing(paid.values())
         missing = _cleared(self.missing, None if scheduler else self._journal, self._terms, scope)
+        with never_silent(progress):
+            check_room_for_copies(missing)
         failures = self._execute(missing, workers, scheduler, progress)
         if models := self._add_models():
             if self._store:

@@ -102,6 +102,12 @@ class Setup:
     def device_info(self) -> DeviceInfo | None:
         return DeviceInfo.of(self.device) if self.device else None
 
+    @property
+    def has_copies(self) -> bool:
+        """Whether its options ask for copies. Those of a comparison's row are its training's."""
+        options = self.settings.get("training", self.settings)
+        return (options.get("copies") or 1) > 1
+
     @cached_property
     def problem_name(self) -> str:
         return name_of(problem_record(self.problem))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TypedDict
 
+from tsp_encodings.results.copies import CopyRecord
 from tsp_encodings.results.metrics import Rates
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.tables import with_options
@@ -48,6 +49,8 @@ class Curve:
         prepared_best_shot: an earlier release made this VQE curve from its best shots, prepared
             again, and not from the circuits that it trained.
         model_of: the `where` of the machine whose circuits this curve repeats on a model.
+        copies, fidelity_kept, runs_with_uneven_copies: with copies, as in a comparison's row. They
+            are of the last circuit of each run.
     """
 
     cities: int
@@ -82,6 +85,9 @@ class Curve:
     ancillas: int | None = None
     by_run: list[Record] | None = field(default=None, repr=False)
     model_of: str | None = None
+    copies: list[CopyRecord] | None = field(default=None, repr=False)
+    fidelity_kept: float | None = None
+    runs_with_uneven_copies: int | None = None
 
     @property
     def where(self) -> str:

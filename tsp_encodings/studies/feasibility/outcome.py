@@ -12,6 +12,7 @@ from tsp_encodings.devices.backend import without_account_numbers
 from tsp_encodings.devices.job_record import JobRecord, Provenance, jobs_summary
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import ENCODINGS
+from tsp_encodings.results.copies import pooled_copies, uneven_copies_warning
 from tsp_encodings.results.metrics import RATES, Metrics, among_valid
 from tsp_encodings.results.pooling import mean_of_all, pool
 from tsp_encodings.results.saving import Upgradable
@@ -27,7 +28,7 @@ from tsp_encodings.studies.feasibility.curve import Curve, LeftOut
 from tsp_encodings.studies.feasibility.procedures import REPAIRED
 from tsp_encodings.studies.latex import latex_tables
 from tsp_encodings.studies.tidy import Tabular
-from tsp_encodings.tables import Report, Reporting, as_text
+from tsp_encodings.tables import Report, Reporting, as_text, wrapped
 
 _NOT_BY_RUN = (
     "n_qubits",
@@ -35,6 +36,7 @@ _NOT_BY_RUN = (
     "methods_version",
     "prepared_best_shot",
     "circuits",
+    "copies",
     *Provenance._fields,
 )
 _NOISELESS = [f"noiseless_{key}" for key in RATES]
@@ -75,6 +77,7 @@ class Curves(Upgradable, Reporting, Tabular):
                 "An earlier release drew the curves of the registers ansatz from its best shots, "
                 "prepared again. For those of the trained circuits, run the command again."
             )
+        notes += _on_copies(self.curves)
         tables = [*table.summary(self.curves, self.left_out), *agreement_report(self.differences)]
         return [*tables, *notes, *jobs_summary(self.jobs)]
 
@@ -123,6 +126,17 @@ class Curves(Upgradable, Reporting, Tabular):
 
     def __repr__(self) -> str:
         return f"Curves({', '.join(f'{c.encoding} at {c.cities} cities' for c in self.curves)})"
+
+
+def _on_copies(curves: Sequence[Curve]) -> list[str]:
+    labelled = [(f"{curve.encoding} at {curve.cities} cities", curve) for curve in curves]
+    lines = uneven_copies_warning([label for label, c in labelled if c.runs_with_uneven_copies])
+    if shares := [f"{label} {c.fidelity_kept:.0%}" for label, c in labelled if c.fidelity_kept]:
+        lines.append(
+            "By the calibration, the copies of the last circuit keep this much of a single copy's "
+            f"chance of no error: {', '.join(dict.fromkeys(shares))}."
+        )
+    return list(map(wrapped, lines))
 
 
 def curves_of(runs: Iterable[Run]) -> Curves:
@@ -210,6 +224,7 @@ def _curve(task: Record, instances: list[list[Record]]) -> Curve:
         "instances": len(instances),
         "runs": min(map(len, instances)),
         **{key: task[key] for key in ("weights", "seed", "settings")},
+        **pooled_copies([outcome.get("copies") for outcome in every]),
     }
     content["uniform_valid"] = among_valid(documents.plain(content["uniform"]))
     usual = None if over_levels else ENCODINGS.get(content["encoding"], Encoding).default_ansatz

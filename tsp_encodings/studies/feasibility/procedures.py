@@ -29,6 +29,7 @@ from tsp_encodings.results import controls
 from tsp_encodings.results.evaluation import evaluate_sample
 from tsp_encodings.results.metrics import RATES, quality_of, rates_of
 from tsp_encodings.runs.connecting import Steps
+from tsp_encodings.runs.copies import copy_records
 from tsp_encodings.runs.pipeline import connect, reference_for
 from tsp_encodings.runs.training import train
 from tsp_encodings.shots.sample import Sample
@@ -147,6 +148,9 @@ class QAOACurve(Procedure):
                 gates[angles.shape[1] - 1] = native.two_qubit_gates
         if plan.device.has_chip and not plan.device.builtin:  # so that a model can run them too
             outcome["circuits"] = list(map(partial(_as_run, plan, connection), trained.path, sent))
+        if connection.has_copies and samples:
+            deepest = plan.circuit.place(trained.angles)
+            outcome["copies"] = copy_records(connection, deepest, samples[-1], reference)
         outcome |= columns(sampled) | columns(exact, "noiseless_")
         return outcome | connection.books.provenance().record()
 
@@ -178,9 +182,9 @@ def _levels(setup: Setup) -> int:
 def _as_run(
     plan: Plan, connection: Connection, angles: np.ndarray, sent: SentCircuit | None
 ) -> Record:
-    gates, layout, _ = plan.circuit.as_run(connection, angles, sent)
-    qubits = connection.qubits_of(layout, sent)
-    return {"level": angles.shape[1], "gates": gates_record(gates), "qubits": qubits}
+    circuit = plan.circuit.as_run(connection, angles, sent)
+    qubits = connection.qubits_of(circuit.layout, sent)
+    return {"level": angles.shape[1], "gates": gates_record(circuit.gates), "qubits": qubits}
 
 
 def _shots(
@@ -219,7 +223,9 @@ class VQECurve(Procedure):
             columns |= {f"repaired_{key}": result.history[f"repaired_{key}"] for key in REPAIRED}
             columns["repaired_uniform"] = result.repaired["uniform"]
         uniform = {"uniform": result.uniform, "uniform_tours": result.uniform_tours}
-        facts = {"n_qubits": result.n_qubits, "methods_version": result.methods_version}
+        facts: Record = {"n_qubits": result.n_qubits, "methods_version": result.methods_version}
+        if result.copies:
+            facts["copies"] = result.copies
         provenance = Provenance(result.jobs, result.calibrations, result.versions)
         return {**facts, **uniform, **columns, **provenance.record()}
 

@@ -144,7 +144,7 @@ class FeasibilitySettings:
         if protocol == "paper":
             if many(mixer, []) != [QAOASettings.mixer]:
                 raise TSPError("The paper's protocol uses the x mixer. Leave mixer out.")
-            for key in self._given.keys() - {"repair", "shuffle_cities"}:
+            for key in self._given.keys() - {"repair", "shuffle_cities", "copies", "copy_gap"}:
                 raise TSPError(f"The paper's protocol fixes the training. Leave {key} out.")
             settings |= {} if self.problem is None else {"rescaled": True}
         if self.device is None:

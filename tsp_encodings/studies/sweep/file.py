@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import fields, replace
@@ -10,13 +11,11 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from tsp_encodings.algorithms.options import PARTS, SETTINGS
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.cap import Cap
-from tsp_encodings.errors import TSPError, check_choice, check_int
+from tsp_encodings.errors import TooLargeError, TSPError, check_choice, check_int
 from tsp_encodings.problems.loading import load
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.problems.readers.hints import OF_FILES
@@ -25,7 +24,6 @@ from tsp_encodings.storage.documents import Json, Record
 from tsp_encodings.storage.user_code import imported
 from tsp_encodings.studies.comparison.settings import ComparisonSettings
 from tsp_encodings.studies.engine.encoding_choice import (
-    EncodingChoice,
     each_method,
     encoding_choices,
 )
@@ -140,13 +138,34 @@ def _crossed(document: Record, folder: Path, sources: Sources) -> list[Task]:
         raise TSPError(f"The study has over {MAX_RUNS:,} runs. Split it.")
     for problem, encoding in product(problems, encodings):
         encoding.build(problem)
-    setups = (
+    setups = [
         Setup(SOLVING[name], problem, encoding, settings, device)
         for problem, encoding, (name, settings), device in product(
             problems, encodings, algorithms, devices
         )
-    )
+    ]
+    for _, settings in algorithms:
+        _check_can_run([setup for setup in setups if setup.settings is settings])
     return [Task(setup, seed) for setup in setups for seed in seeds]
+
+
+def _check_can_run(setups: list[Setup]) -> None:
+    """Refuse an algorithm's settings if they suit none of the file's problems and encodings.
+
+    A run that is only too large, or that alone does not suit them, fails by itself later.
+    """
+    errors = []
+    for setup in sorted(setups, key=lambda setup: setup.problem.n_cities):
+        try:
+            with warnings.catch_warnings(action="ignore"):  # they come when it runs
+                setup.procedure.plan(setup).schedule  # noqa: B018
+        except TooLargeError:
+            return
+        except TSPError as error:
+            errors.append(error)
+        else:
+            return
+    raise errors[0]
 
 
 def _algorithms(document: Record, folder: Path) -> list[tuple[str, Record]]:
@@ -169,12 +188,8 @@ def _algorithms(document: Record, folder: Path) -> list[tuple[str, Record]]:
                 variants.append((name, each))
     for key in sorted(unused):
         raise TSPError(f"No algorithm of the study uses the top-level {key}. Remove it.")
-    # Settings that cannot work even on the smallest problem are faults of the file.
-    smallest = Problem(np.ones((3, 3))), EncodingChoice.of("qubo")
     for name, settings in variants:
-        checked = SETTINGS[name].from_options(settings)
-        if not checked.own() and "params" not in settings:  # those are made for a size
-            Task(Setup(SOLVING[name], *smallest, settings), 0).bill()
+        SETTINGS[name].from_options(settings)  # which checks them
     return variants
 
 

@@ -18,7 +18,7 @@ _RESULT_COLUMNS = (
     *("uniform_tours", "prepared_best_shot", "last_trained"),
 )
 _OPTIONAL = ("noiseless", "repaired", "uniform_tours", "last_trained")
-_NOT_OF_A_POINT = ("methods_version", *Provenance._fields)
+_NOT_OF_A_POINT = ("methods_version", "copies", *Provenance._fields)
 _LABELS = ("problem", "encoding", "algorithm", "levels")
 _LACKING = "VQE's rates are missing where an earlier release kept no trained circuit."
 
