@@ -56,6 +56,7 @@ nav:
       - papers.md
       - hardware.md
       - cloud.md
+      - copies.md
       - model-and-machine.md
       - routing.md
       - outside.md
@@ -68,6 +69,7 @@ nav:
       - Feasibility curves: results/feasibility.md
       - Circuit sizes: results/circuits.md
       - The noise model: results/noise.md
+      - Copies: results/copies.md
       - Speed: results/speed.md
   - Reference:
       - reference.md

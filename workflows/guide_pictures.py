@@ -1,5 +1,6 @@
 """The pictures of the guides, into figures/guide_*.png."""
 
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -138,6 +139,17 @@ def patches() -> Figure:
     return figure
 
 
+def copies() -> Figure:
+    fez = te.Backend(
+        "tsp.noisy", {"calibration": "fake_fez", "idle": True, "error_scale": "fitted"}
+    )
+    encoding = te.CompactHOBO(te.load("europe4"))
+    result = te.qaoa(encoding, 1, "grover", device=fez, shots=120_000, copies=12)
+    figure = Figure(figsize=(7, 5), layout="constrained")
+    te.plots.patches(result, figure.subplots())
+    return figure
+
+
 def feasibility_curve() -> Figure:
     curves = te.feasibility(cities=4, encodings=["qubo", "mixed", "hobo"], levels=6)
     return te.plots.figure(curves)
@@ -167,7 +179,9 @@ if __name__ == "__main__":
         (ansatze, 130),
         (shuffle, 110),
         (patches, 100),
+        (copies, 100),
         (feasibility_curve, 110),
         (life_of_a_run, 110),
     ]:
-        draw().savefig(FIGURES / f"guide_{draw.__name__}.png", dpi=dpi, bbox_inches="tight")
+        if draw.__name__ in sys.argv or len(sys.argv) == 1:
+            draw().savefig(FIGURES / f"guide_{draw.__name__}.png", dpi=dpi, bbox_inches="tight")
