@@ -16,6 +16,7 @@ STEERING = (
     "circuits/**/*.py",
     "problems/constants.py",
     "problems/scale.py",
+    "problems/ties.py",
     "shots/objectives.py",
     "devices/device_info.py",
 )

@@ -153,7 +153,16 @@ def _routed_as_before_5(circuit: ParametricCircuit) -> ParametricCircuit:
     return extended(circuit, _LeftToTheCompiler)
 
 
+def _modelled_anew(plan: Plan, trainer: QAOATrainer, energies: TrainingEnergies) -> QAOACircuit:
+    """Return the circuit for these energies. Before version 5, tours that tie were no exception."""
+    cold = QAOAModel.of(plan.encoding, trainer.settings, energies, minds_ties=False)
+    model, _ = warming.started(cold, trainer.settings.warm_start, plan.numbering)
+    return replace(trainer.circuit, model=model)
+
+
 def _before_5(plan: Plan) -> Plan:
+    if isinstance(trainer := plan.trainer, QAOATrainer) and trainer.model.has_ties:
+        plan = plan.with_circuit(_modelled_anew(plan, trainer, trainer.model.energies))
     if is_routed_anew(plan, plan.trainer):
         plan = plan.with_circuit(_routed_as_before_5(plan.circuit))
     if not plan.trainer.traits.prunes_circuit:
@@ -197,9 +206,7 @@ def _vqe_before_4(plan: Plan, trainer: VQETrainer) -> VQETrainer:
 def _qaoa_before_4(plan: Plan, trainer: QAOATrainer) -> QAOATrainer:
     circuit = trainer.circuit
     if circuit.model.energies.offset:
-        cold = QAOAModel.of(plan.encoding, trainer.settings)
-        model, _ = warming.started(cold, trainer.settings.warm_start, plan.numbering)
-        circuit = replace(circuit, model=model)
+        circuit = _modelled_anew(plan, trainer, TrainingEnergies(plan.encoding))
     return extended(replace(trainer, circuit=circuit), _ColdSubsets)
 
 

@@ -33,9 +33,19 @@ def is_routed_anew(run: RunSpec, trainer: Trainer) -> bool:
     return on_its_chip or (trainer.circuit.has_a_shuffle and needs_swaps(coupling, run.device))
 
 
+def _has_ties(run: RunSpec, trainer: Trainer) -> bool:
+    return trainer.traits.has_ties
+
+
+def has_another_circuit(run: RunSpec, trainer: Trainer) -> bool:
+    """Tell whether version 5 changed the circuit of which a study compares several runs."""
+    return is_routed_anew(run, trainer) or _has_ties(run, trainer)
+
+
 CHANGES = (
     MethodChange(5, _prunes_its_circuit),  # an attempt ends on the last circuit that it trained
     MethodChange(5, is_routed_anew),  # one circuit for a chip, and the shuffle's own routing
+    MethodChange(5, _has_ties),  # tightening keeps the whole penalty where tours nearly tie
 )
 
 

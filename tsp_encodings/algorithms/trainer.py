@@ -38,6 +38,7 @@ class Traits(NamedTuple):
     depends_on_seed: bool = True  # another seed gives other angles, and not only other shots
     prunes_circuit: bool = False  # its circuit loses gates as it learns
     from_table: bool = False  # its circuit is built from a table of all tours
+    has_ties: bool = False  # the tours nearly tie, so that its circuit keeps the whole penalty
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

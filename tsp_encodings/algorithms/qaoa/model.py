@@ -21,6 +21,7 @@ from tsp_encodings.devices.backend import OpenDevice
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.bits import bits_of
 from tsp_encodings.problems.exact import is_optimal
+from tsp_encodings.problems.ties import roads_are_alike, tours_nearly_tie
 from tsp_encodings.shots.histogram import SampleSummary
 from tsp_encodings.shots.objectives import Mean, Objective, make_objective
 from tsp_encodings.simulators.capacity import default_threads
@@ -50,25 +51,38 @@ class QAOAModel:
     levels: int
     repairs: bool  # whether the objective sees the energies of repaired bitstrings
     warm: WarmBias | None = None
+    has_ties: bool = False  # its tours nearly tie, so that its circuit keeps the whole penalty
 
     @classmethod
     def of(
-        cls, given: Encoding, settings: QAOASettings, energies: TrainingEnergies | None = None
+        cls,
+        given: Encoding,
+        settings: QAOASettings,
+        energies: TrainingEnergies | None = None,
+        minds_ties: bool = True,
     ) -> "QAOAModel":
-        """Fill in the defaults. By default the circuit and the objective are of `given` itself."""
+        """Fill in the defaults. By default the circuit and the objective are of `given` itself.
+
+        Args:
+            minds_ties: keep the whole penalty if the tours nearly tie.
+        """
         energies = energies or TrainingEnergies(given)
         encoding = energies.encoding
         mixer = make_mixer(settings.mixer, encoding, settings.initial_state)
         mixer.check_cost_layer()
         share, tighten, penalty = mixer.penalty_share, settings.tighten, settings.circuit_penalty
         problem, usual_penalty = encoding.problem, encoding.has_default_penalty()
+        has_ties = False
+        if minds_ties and share and usual_penalty and penalty is None and tighten is not False:
+            has_ties = tours_nearly_tie(problem, mixer.tightened_problem(problem))
         if tighten is None:
-            tighten = share is not None and usual_penalty
+            gains_nothing = has_ties and not roads_are_alike(problem)
+            tighten = share is not None and usual_penalty and not gains_nothing
         if tighten:
             problem = mixer.tightened_problem(problem)
             if penalty is None and usual_penalty:
                 whole = encoding.rebuilt_with(problem, None).penalty
-                penalty = whole if share is None else share * whole
+                penalty = whole if share is None or has_ties else share * whole
         if penalty is None:
             penalty = encoding.penalty
         if tighten or not np.array_equal(penalty, encoding.penalty):
@@ -77,8 +91,9 @@ class QAOAModel:
         shots = TRAINING_SHOTS if settings.train == "shots" else settings.shots
         chosen = mixer.objective if settings.objective is None else settings.objective
         objective = make_objective(mixer.tuned(chosen), encoding.problem, shots)
+        repairs = bool(settings.repair)
         return cls(
-            given, energies, mixer, objective, tighten, settings.levels, bool(settings.repair)
+            given, energies, mixer, objective, tighten, settings.levels, repairs, has_ties=has_ties
         )
 
     def warmed(self, bits: np.ndarray, share: float) -> "QAOAModel":

@@ -68,7 +68,7 @@ def _energies_for(encoding: Encoding, settings: QAOASettings) -> TrainingEnergie
         return TrainingEnergies(encoding)
     energies = TrainingEnergies.of(encoding, settings)
     if energies.offset and settings.params is not None:
-        if QAOAModel.of(encoding, settings).tightened:
+        if QAOAModel.of(encoding, settings, minds_ties=False).tightened:
             return energies
         warnings.warn(
             "With params, the circuit keeps the constant that dwarfs these distances, as your "

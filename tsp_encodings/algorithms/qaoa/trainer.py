@@ -138,7 +138,12 @@ class QAOATrainer(Trainer):
     def traits(self) -> Traits:
         draws_starts = self.strategy in strategies.RANDOMISED
         depends_on_seed = draws_starts or self._from_shots or bool(self.settings.shuffle_cities)
-        return Traits(self._from_shots, depends_on_seed, from_table=self.model.mixer.from_table)
+        return Traits(
+            self._from_shots,
+            depends_on_seed,
+            from_table=self.model.mixer.from_table,
+            has_ties=self.model.has_ties,
+        )
 
     def quickest_simulator(self) -> Device:
         return "tsp.noisy" if self._from_shots else SIMULATOR

@@ -68,4 +68,4 @@ def _on(cities: np.ndarray, model: QAOAModel, settings: QAOASettings) -> QAOAMod
     whole = model.energies.encoding
     problem = Problem(whole.problem.distances[np.ix_(cities, cities)])
     penalty = None if whole.has_default_penalty() else whole.penalty
-    return QAOAModel.of(whole.rebuilt_with(problem, penalty), settings)
+    return QAOAModel.of(whole.rebuilt_with(problem, penalty), settings, minds_ties=model.has_ties)
