@@ -28,7 +28,7 @@ from tsp_encodings.plots.style import (
     variant,
 )
 from tsp_encodings.plots.sweeps import swept_lines
-from tsp_encodings.results.metrics import among_valid
+from tsp_encodings.results.metrics import Rates, among_valid
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.studies.device_names import DeviceNames, short_names
 from tsp_encodings.studies.feasibility.axes import ACROSS_CURVES, check_x_axis
@@ -159,7 +159,7 @@ def _draw_whole(
         ax.plot([], [], color=GREY, linewidth=0.7, label="without noise")
         ax.plot([], [], **PEAK, label="peak")
     if rate != "p_feasible" and len({curve.cities for curve in drawn}) == 1:
-        _draw_uniform_tours(drawn[0], ax)
+        _draw_uniform_tours(drawn[0], ax, rate)
     ax.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
     ax.xaxis.set_major_formatter(EngFormatter(sep=""))
 
@@ -185,7 +185,11 @@ def _draw_ends(
         )
         ax.plot(places, np.array(uniform, float), **look(first.encoding) | UNIFORM_BITS)
     every = sorted((point for line in lines for point in line), key=lambda point: point[0])
-    tours = {at: curve.uniform_tours["p_optimal"] for at, curve in every if curve.uniform_tours}
+    tours = {
+        at: _of_uniform_tours(curve.uniform_tours, rate)
+        for at, curve in every
+        if curve.uniform_tours
+    }
     if rate != "p_feasible" and tours and len({curve.cities for curve in firsts}) == 1:
         ax.plot(list(tours), np.array(list(tours.values()), float), **UNIFORM_TOURS)
     if x_axis == "cities":
@@ -220,13 +224,17 @@ def _label(curve: Curve, peers: Sequence[Curve], names: DeviceNames) -> str:
     return ", ".join(words)
 
 
-def _draw_uniform_tours(curve: Curve, ax: Axes) -> None:
+def _of_uniform_tours(tours: Rates, rate: str) -> float | None:
+    return among_valid(tours) if rate == "p_optimal_valid" else tours["p_optimal"]
+
+
+def _draw_uniform_tours(curve: Curve, ax: Axes, rate: str) -> None:
     """Draw the level of uniformly random tours.
 
     A curve of an earlier release knows only how often valid uniform bits are optimal.
     """
     if curve.uniform_tours:
-        ax.axhline(curve.uniform_tours["p_optimal"] or 0, **UNIFORM_TOURS)
+        ax.axhline(_of_uniform_tours(curve.uniform_tours, rate) or 0, **UNIFORM_TOURS)
     elif level := among_valid(curve.uniform):
         ax.axhline(level, **UNIFORM_TOURS).set_label("valid uniform bits")
 

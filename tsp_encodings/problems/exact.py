@@ -57,14 +57,21 @@ def optimal_length(problem: Problem) -> float | None:
 
 @lru_cache(maxsize=8)
 def optimal_share(problem: Problem) -> float | None:
-    """Return the share of all valid tours that are optimal; None beyond 20 cities."""
+    """Return the share of all orders of the cities that are optimal; None beyond 20 cities."""
     if problem.n_cities > HELD_KARP_CITIES:
         return None
-    roads = problem.distances
-    shortest = _count_shortest(roads, 1e-13 * (optimal_length(problem) or 0))
+    shortest = _count_shortest(problem.distances, 1e-13 * (optimal_length(problem) or 0))
+    return shortest / math.factorial(problem.n_cities - 1)
+
+
+def feasible_share(problem: Problem) -> float | None:
+    """Return the share of all orders that take no missing road; None if it cannot be counted."""
     if not problem.missing_roads:
-        return shortest / math.factorial(problem.n_cities - 1)
-    return shortest / _count_shortest(np.where(np.isfinite(roads), 0, roads), 0.0)
+        return 1.0
+    if problem.n_cities > HELD_KARP_CITIES:
+        return None
+    free_roads = np.where(np.isfinite(problem.distances), 0, np.inf)
+    return _count_shortest(free_roads, 0.0) / math.factorial(problem.n_cities - 1)
 
 
 def is_optimal(lengths: np.ndarray | float, optimum: float) -> np.ndarray:

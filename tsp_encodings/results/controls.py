@@ -7,6 +7,7 @@ Only its *best tour* depends on the run, whose number of shots it gets.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -14,7 +15,7 @@ import numpy as np
 from tsp_encodings.circuits.ansatz.base import Draw
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.problems.annealing import Annealed, anneal
-from tsp_encodings.problems.exact import longest_optimal, optimal_share
+from tsp_encodings.problems.exact import feasible_share, longest_optimal, optimal_share
 from tsp_encodings.problems.heuristics import HEURISTICS, best_random_length
 from tsp_encodings.problems.problem import Problem, random_tour_lengths
 from tsp_encodings.results.metrics import Metrics, metrics
@@ -44,13 +45,19 @@ def uniform_bits(reference: Reference, repair: bool = False) -> Metrics:
     return metrics(histogram, reference.optimum)
 
 
+@lru_cache(maxsize=8)
 def uniform_tours(problem: Problem, optimum: float | None) -> Metrics:
-    """Return the figures of a tour drawn uniformly from the valid ones: exact, up to 20 cities."""
-    share = None if optimum is None else optimal_share(problem)
-    if share is None and optimum is not None:
+    """Return the figures of a random order of the cities: exact, up to 20 cities.
+
+    An order that takes a missing road is infeasible.
+    """
+    feasible = feasible_share(problem)
+    optimal = None if optimum is None else optimal_share(problem)
+    if feasible is None or (optimal is None and optimum is not None):
         lengths = random_tour_lengths(problem, CONTROL_DRAWS)
-        share = metrics(LengthHistogram.of_counts(lengths), optimum).optimal_among_valid.value
-    return Metrics(n_total=1, n_valid=1, n_optimal=share, is_sampled=False)
+        drawn = metrics(LengthHistogram.of_counts(lengths), optimum)
+        feasible, optimal = drawn.n_valid / drawn.n_total, drawn.optimal.value
+    return Metrics(n_total=1, n_valid=feasible, n_optimal=optimal, is_sampled=False)
 
 
 def best_of_controls(

@@ -6,6 +6,10 @@ need no nulls, since their later attributes have defaults.
 
 from collections.abc import Callable, Mapping
 
+from tsp_encodings.problems.exact import optimal_length
+from tsp_encodings.problems.problem import Problem, problem_from_record
+from tsp_encodings.results.controls import uniform_tours
+from tsp_encodings.results.metrics import rates_of
 from tsp_encodings.storage.documents import FORMAT_VERSION, Record
 
 _PREPARING = {"ansatz": "registers", "optimizer": "natural"}
@@ -64,7 +68,30 @@ def _result_to_4(result: Record) -> Record:
 
 
 def _result_to_5(result: Record) -> Record:
-    return _nulls("methods_version sent_circuit") | _with_no_jobs(result)
+    return _nulls("methods_version sent_circuit") | _with_no_jobs(_on_all_orders(result))
+
+
+def _on_all_orders(judged: Record) -> Record:
+    """Return a result or a score with today's uniform tours."""
+    if not (
+        judged.get("uniform_tours") and any(None in row for row in judged["problem"]["distances"])
+    ):
+        return judged
+    return with_todays_uniform_tours(judged, problem_from_record(judged["problem"]))
+
+
+def with_todays_uniform_tours(outcome: Record, problem: Problem) -> Record:
+    """Return a stored run with the rates of a random order of the cities.
+
+    Before format 5, they were those of a tour drawn from the ones that take no missing road.
+    """
+    stored = outcome.get("uniform_tours")
+    if not (stored and problem.missing_roads):
+        return outcome
+    optimum = outcome.get("optimum")
+    if optimum is None and stored["p_optimal"] is not None:
+        optimum = optimal_length(problem)
+    return outcome | {"uniform_tours": stored | rates_of(uniform_tours(problem, optimum))}
 
 
 def _with_no_jobs(document: Record) -> Record:
@@ -105,6 +132,7 @@ _STEPS: dict[tuple[str, int], Callable[[Record], Record]] = {
     ("result", 4): _result_to_4,
     ("result", 5): _result_to_5,
     ("score", 4): _score_to_4,
+    ("score", 5): _on_all_orders,
     ("comparison", 4): _comparison_to_4,
     ("comparison", 5): _comparison_to_5,
     ("curves", 4): _curves_to_4,

@@ -6,7 +6,7 @@ from typing import Self
 from tsp_encodings.problems.problem import Problem, Tour
 from tsp_encodings.results.evaluation import Repaired
 from tsp_encodings.results.judged_shots import JudgedShots
-from tsp_encodings.results.metrics import Rates
+from tsp_encodings.results.metrics import Rates, among_valid
 from tsp_encodings.results.report import (
     baseline_lines,
     lengths_table,
@@ -76,11 +76,11 @@ class Score(JudgedShots):
     versions: dict[str, str] = field(default_factory=documents.versions)
 
     def report(self) -> Report:
-        tours = rates_of_tours(self.uniform_tours, self.problem, self.optimum)
+        tours: Record = {**rates_of_tours(self.uniform_tours, self.problem, self.optimum)}
 
         def line(name: str, key: str, figures: Record, bits: float | None) -> list[str]:
             spread = " to ".join(map(rate, figures[f"{key}_interval"] or ())) or "-"
-            of_tours = tours["p_feasible" if key == "p_feasible" else "p_optimal"]
+            of_tours = {**tours, "p_optimal_valid": among_valid(tours)}[key]
             return [name, rate(figures[key]), spread, rate(bits), rate(of_tours)]
 
         valid = "valid shots" + ("" if self.valid_shots is None else f" ({self.valid_shots:,})")

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from tsp_encodings.algorithms.options import ends_on_one_tour
+from tsp_encodings.results.metrics import among_valid
 from tsp_encodings.studies.comparison.row import Control, Row
 from tsp_encodings.tables import Report, Table, figure, qubit_count, rate
 
@@ -110,9 +111,9 @@ def _of_qaoa(rows: list[Row]) -> list[Line]:
     Each P(optimal) is also given as a multiple of that of uniform tours.
     """
     tours = rows[0].uniform_tours or _NO_CONTROL
-    level = tours["p_optimal"]
+    of_all, of_valid = tours["p_optimal"], among_valid(tours)
 
-    def beside(share: float | None) -> str:
+    def beside(share: float | None, level: float | None = of_all) -> str:
         if share is None or not level:
             return rate(share)
         return f"{rate(share)} {share / level:4.1f}×"
@@ -126,20 +127,21 @@ def _of_qaoa(rows: list[Row]) -> list[Line]:
             "2q gates (level)": f"{row.two_qubit_gates} ({figure(row.level)})",
             "P(feasible)": rate(row.p_feasible),
             "P(optimal)": beside(row.p_optimal),
-            "among valid (shots)": beside(row.p_optimal_valid) + valid,
+            "among valid (shots)": beside(row.p_optimal_valid, of_valid) + valid,
         }
         if row.repaired:
             line["repaired"] = beside(row.repaired["p_optimal"])
         elif row.mitigated:
             line["mitigated"] = beside(row.mitigated["p_optimal"])
         lines.append(line)
-    readings = dict.fromkeys(("P(optimal)", "among valid (shots)", "repaired"), beside(level))
+    readings = dict.fromkeys(("P(optimal)", "repaired"), beside(of_all))
+    readings["among valid (shots)"] = beside(of_valid, of_valid)
     return [*lines, _of_tours(tours) | readings]
 
 
 def _of_tours(tours: Control) -> Line:
     return {
         "encoding": "uniform tours",
-        "P(feasible)": rate(1),
+        "P(feasible)": rate(tours["p_feasible"]),
         "P(optimal)": rate(tours["p_optimal"]),
     }

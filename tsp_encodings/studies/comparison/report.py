@@ -94,7 +94,8 @@ def _of_rates(row: Row) -> Line:
         name = f"P({key[2:]})"
         cells |= _with_interval(name, vars(row), key)
         for kind, label in _BESIDE.items():
-            if (kind, key) != ("uniform_tours", "p_feasible"):
+            is_certain = key == "p_feasible" and (getattr(row, kind) or {}).get(key) == 1
+            if not (kind == "uniform_tours" and is_certain):
                 cells[f"{name}, {label}"] = _control(row, kind, key)
     cells["valid shots, of all runs"] = figure(row.valid_shots)
     cells |= _with_interval("P(optimal) among valid shots", vars(row), "p_optimal_valid")

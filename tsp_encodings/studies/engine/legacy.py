@@ -23,7 +23,11 @@ from tsp_encodings.devices.legacy import (
 )
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.problem import Problem, problem_from_record, problem_record
-from tsp_encodings.results.legacy import kept_only_its_prepared_shot, prepared_its_best_shot
+from tsp_encodings.results.legacy import (
+    kept_only_its_prepared_shot,
+    prepared_its_best_shot,
+    with_todays_uniform_tours,
+)
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Json, Record, plain
 from tsp_encodings.storage.fingerprint import is_known_by_name
@@ -98,6 +102,7 @@ class OlderRuns:
             return None
         caveats = tuple(_caveats(task, outcome, is_of_format_4))
         outcome = self._with_todays_keys(outcome, task.description)
+        outcome = with_todays_uniform_tours(outcome, task.setup.problem)
         return StoredRun(outcome, BASE_VERSION, caveats)
 
     def holds(self, task: Task) -> bool:
