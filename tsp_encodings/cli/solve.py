@@ -55,11 +55,11 @@ def solving(kind: type[Settings], usual_encoding: str, help: str) -> Callable[..
         from tsp_encodings.algorithms.catalogue import make_plan
         from tsp_encodings.devices.device_info import with_journal
         from tsp_encodings.runs.dry_run import check
-        from tsp_encodings.runs.pipeline import solve
+        from tsp_encodings.runs.pipeline import as_its_journal_began, solve
 
         journal = place.journal if place else None
         backend = backend and with_journal(replace(backend, **terms), journal)
-        plan = make_plan(kind.algorithm, encoded, options, backend, seed)
+        plan = as_its_journal_began(make_plan(kind.algorithm, encoded, options, backend, seed))
         if dry_run:
             quote, account = _quote(plan)
             check(plan)

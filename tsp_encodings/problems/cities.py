@@ -1,8 +1,8 @@
 """Checked distances, names and positions: what a reader gives, and what a `Problem` holds."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
-from typing import Self
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,6 +22,9 @@ def check_city_count(n_cities: int) -> None:
         raise TSPError(
             f"{n_cities:,} cities are more than the limit of {MAX_CITIES:,}. Use fewer cities."
         )
+
+
+C = TypeVar("C", bound="Cities")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -87,8 +90,20 @@ class Reading(Cities):
 
     _: KW_ONLY
     lists_roads: bool = False  # one by one, and not as a matrix
+    has_no_order: bool = False  # its cities stand as their labels happened to come up
     zeros_are_meant: bool = False  # its format has another way to say that there is no road
     columns_are_named: bool = False
+
+
+def in_order(cities: C, order: Sequence[int]) -> C:
+    """Return the same cities, so that the one with the number `order[i]` becomes city i."""
+    places = list(order)
+    return replace(
+        cities,
+        distances=cities.distances[np.ix_(places, places)],
+        names=[cities.names[city] for city in places],
+        coordinates=None if cities.coordinates is None else cities.coordinates[places],
+    )
 
 
 def as_floats(name: str, values: ArrayLike) -> np.ndarray:

@@ -6,7 +6,7 @@ import os
 import re
 import zlib
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ import numpy as np
 
 from tsp_encodings.errors import TSPError, suggest
 from tsp_encodings.problems.cities import Cities, check_city_count
-from tsp_encodings.problems.problem import Problem
+from tsp_encodings.problems.problem import Problem, problem_of
 from tsp_encodings.problems.readers import (
     binary,
     blocks,
@@ -95,7 +95,7 @@ def load(
 def _problem(cities: Cities) -> Problem:
     if cities.coordinates is None and not getattr(cities, "zeros_are_meant", False):
         warn_of_free_roads(cities.distances)
-    return Problem(**{field.name: getattr(cities, field.name) for field in fields(Cities)})
+    return problem_of(cities)
 
 
 def _read_python(source: Any, hints: Hints) -> Cities:

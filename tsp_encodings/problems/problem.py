@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
 from tsp_encodings.errors import TSPError
-from tsp_encodings.problems.cities import Cities
+from tsp_encodings.problems.cities import Cities, in_order
+from tsp_encodings.problems.label_order import numbered_by_labels
 from tsp_encodings.problems.readers.hints import Hints
 from tsp_encodings.problems.readers.objects import read_object
 from tsp_encodings.storage.documents import Json, Record, plain
@@ -37,6 +38,10 @@ class Problem(Cities):
         if is_frame or hasattr(self.distances, "is_directed"):
             read = read_object(self.distances, Hints("matrix" if is_frame else None))
             if self.names is None or not len(self.names):
+                if self.coordinates is None:  # or the user's lists follow the graph's own order
+                    read, first_seen = numbered_by_labels(read)
+                    if first_seen:
+                        object.__setattr__(self, "_first_seen", first_seen)
                 object.__setattr__(self, "names", read.names)
             object.__setattr__(self, "distances", read.distances)
         super().__post_init__()
@@ -69,6 +74,21 @@ class Problem(Cities):
 
     def __repr__(self) -> str:
         return f"Problem({self.name!r}, {self.n_cities} cities)"
+
+
+def problem_of(cities: Cities) -> Problem:
+    """Return the problem of what a reader found."""
+    cities, first_seen = numbered_by_labels(cities)
+    problem = Problem(**{field.name: getattr(cities, field.name) for field in fields(Cities)})
+    if first_seen:
+        object.__setattr__(problem, "_first_seen", first_seen)
+    return problem
+
+
+def as_first_seen(problem: Problem) -> Problem | None:
+    """Return the problem with its cities as they first came up, if their labels moved them."""
+    first_seen = vars(problem).get("_first_seen")
+    return in_order(problem, first_seen) if first_seen else None
 
 
 def problem_record(problem: Problem) -> Record:

@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from tsp_encodings.problems.cities import in_order
 from tsp_encodings.problems.problem import Problem, Tour, from_home
 
 _OWN_STREAM = 0x5EED  # keeps these random numbers apart from the run's others
@@ -31,16 +32,7 @@ class Renumbering:
     @cached_property
     def problem(self) -> Problem:
         """The problem with the run's numbers."""
-        if self.order is None:
-            return self.given
-        given, order = self.given, list(self.order)
-        return Problem(
-            given.distances[np.ix_(order, order)],
-            names=[given.names[city] for city in order],
-            coordinates=None if given.coordinates is None else given.coordinates[order],
-            name=given.name,
-            source=given.source,
-        )
+        return self.given if self.order is None else in_order(self.given, self.order)
 
     def to_given(self, tour: Tour) -> Tour:
         """Return a tour of the run with the user's numbers."""

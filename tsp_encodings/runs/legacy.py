@@ -37,6 +37,7 @@ from tsp_encodings.devices.journal import Journal, read_entry
 from tsp_encodings.devices.legacy import jobs_of_format_1
 from tsp_encodings.devices.opening import DeviceStatus, stored_shots_range
 from tsp_encodings.errors import TSPError
+from tsp_encodings.problems.problem import Problem
 from tsp_encodings.progress import listening
 from tsp_encodings.results.evaluation import last_trained_record
 from tsp_encodings.results.reference import Reference
@@ -50,6 +51,7 @@ from tsp_encodings.shots.sample import scored
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record, plain
 from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.tables import listed
 
 T = TypeVar("T")
 StoredTraining = Callable[[Plan, Journal], Trained | None]  # as format 2 kept it
@@ -120,6 +122,16 @@ def warn_of_older_methods(plan: Plan) -> None:
             "that none is paid again, it keeps those. For today's, use another seed or folder.",
             stacklevel=2,
         )
+
+
+def warn_of_older_order(folder: Path, problem: Problem) -> None:
+    """Warn that a folder or a journal keeps the cities in the order of an earlier release."""
+    warnings.warn(
+        f"{folder} began with the cities of {problem.name} in the order in which they first come "
+        f"up ({listed(problem.names)}), and keeps it. So the numbers in a tour are places in that "
+        "list, and not the labels. To number the cities by their labels, use another folder.",
+        stacklevel=2,
+    )
 
 
 class _NotInJournal(Exception):

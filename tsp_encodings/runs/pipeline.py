@@ -24,7 +24,12 @@ from tsp_encodings.runs.connecting import fitted, opened
 from tsp_encodings.runs.methods_record import new_beginning, read_beginning, write_beginning
 from tsp_encodings.runs.paying import Account, BilledRun, hold_while_queued
 from tsp_encodings.runs.recording import Round, make_result
-from tsp_encodings.runs.resuming import as_it_would_resume, as_its_version_reports, resumed
+from tsp_encodings.runs.resuming import (
+    as_it_would_resume,
+    as_its_version_reports,
+    in_the_order_that_began,
+    resumed,
+)
 from tsp_encodings.runs.training import train
 
 
@@ -46,6 +51,11 @@ def connect(plan: Plan, memory: TrainingCache) -> tuple[Plan, Connection]:
             write_beginning(plan, journal, beginning)
         connection.books.run = beginning["run"]
     return routed, connection
+
+
+def as_its_journal_began(plan: Plan) -> Plan:
+    """Return a single run's plan, on the cities in the order that its journal has."""
+    return in_the_order_that_began(plan, all_rounds)
 
 
 def check_plan(plan: Plan) -> None:

@@ -11,7 +11,7 @@ from tsp_encodings.circuits.routing.chip import Coupling
 from tsp_encodings.devices.backend import Device
 from tsp_encodings.encodings.base import Encoding, Penalty
 from tsp_encodings.results.result import Result
-from tsp_encodings.runs.pipeline import solve_or_warn
+from tsp_encodings.runs.pipeline import as_its_journal_began, solve_or_warn
 from tsp_encodings.shots.objectives import ObjectiveLike
 from tsp_encodings.storage.documents import Record
 
@@ -69,7 +69,7 @@ def qaoa(
             is the standard deviation of the tours' lengths.
         tighten: build the circuit from W less its row and column minima, with a smaller penalty.
             Objective and lengths stay the user's. On by default for our mixers but x, unless the
-            encoding has another penalty than its default.
+            encoding has another penalty than its default, or all tours are about equally long.
         circuit_penalty: the penalty in the circuit alone. By default the encoding's, or that which
             `tighten` chooses.
         train: on the fast "simulator", or on the device by "adjoint" or from "shots".
@@ -96,4 +96,5 @@ def plan_of_qaoa(arguments: Record) -> Plan:
     if levels is None and params is not None:
         levels = [None, *checked_params("params", params).shape][-1]
     settings = QAOASettings.from_arguments(arguments | {"levels": levels})
-    return qaoa_plan(arguments["encoding"], settings, arguments["device"], arguments["seed"])
+    plan = qaoa_plan(arguments["encoding"], settings, arguments["device"], arguments["seed"])
+    return as_its_journal_began(plan)

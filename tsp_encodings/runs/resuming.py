@@ -3,11 +3,16 @@
 This is the one way from a run to the code of earlier releases.
 """
 
+import warnings
+from dataclasses import fields
+
+from tsp_encodings.algorithms.catalogue import make_plan
 from tsp_encodings.algorithms.methods import last_change
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.run_spec import METHODS_VERSION
 from tsp_encodings.devices.connection import TrainingCache
 from tsp_encodings.devices.journal import Journal
+from tsp_encodings.problems.problem import as_first_seen
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.results.result import Result
 from tsp_encodings.runs import legacy
@@ -61,6 +66,30 @@ def as_it_would_resume(
     if beginning is None or _is_as_today(plan, beginning):
         return plan, beginning or new_beginning(plan, journal)
     return legacy.plan_as_begun(plan, beginning, journal, stored_training), beginning
+
+
+def in_the_order_that_began(plan: Plan, steps: Steps) -> Plan:
+    """Return a single run's plan, on the order of the cities with which its journal began it."""
+    problem = as_first_seen(plan.numbering.given)
+    if problem is None or not any(folder.is_dir() for folder in plan.device.journals):
+        return plan
+    settings = plan.trainer.settings
+    options = {each.name: getattr(settings, each.name) for each in fields(settings)}
+    encoding = plan.encoding.rebuilt_with(problem, plan.encoding.penalty)
+    with warnings.catch_warnings(action="ignore"):  # the first plan has given them
+        older = make_plan(settings.algorithm, encoding, options, plan.device.backend, plan.seed)
+    if not was_begun_earlier(older, steps):
+        return plan
+    legacy.warn_of_older_order(plan.device.journals[0], problem)
+    return older
+
+
+def was_begun_earlier(
+    plan: Plan, steps: Steps, stored_training: legacy.StoredTraining = legacy.training_of_a_run
+) -> bool:
+    """Tell whether an earlier release sent any job of this run."""
+    beginning = _beginning(plan, journal_of(plan), steps, {}, stored_training)
+    return bool(beginning and beginning.get("older_circuits"))
 
 
 def as_its_version_reports(result: Result, last: Round, reference: Reference) -> Result:

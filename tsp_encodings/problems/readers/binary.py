@@ -1,10 +1,12 @@
 """NumPy's .npy and Excel's .xlsx. Sizes are checked before anything large is built."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import date, datetime, time, timedelta
 from functools import partial
 
 import numpy as np
@@ -12,7 +14,7 @@ import numpy as np
 from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.problems.cities import Cities, check_city_count
 from tsp_encodings.problems.readers import blocks, table
-from tsp_encodings.problems.readers.cells import RawRow, decimal_mark, row_of
+from tsp_encodings.problems.readers.cells import RawRow, TableLine, decimal_mark, row_of
 from tsp_encodings.problems.readers.choice import choose
 from tsp_encodings.problems.readers.hints import Hints
 from tsp_encodings.problems.readers.objects import read_array
@@ -21,6 +23,7 @@ from tsp_encodings.problems.readers.text import check_row_count
 
 NPY, ZIP, OLD_EXCEL = b"\x93NUMPY", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MAX_UNPACKED_BYTES = 2**30
+_HOURS_AND_MINUTES = re.compile(r"(\d{1,3}):([0-5]\d)")
 
 
 def read_npy(data: bytes, hints: Hints) -> Cities:
@@ -75,15 +78,32 @@ def read_xlsx(data: bytes, hints: Hints) -> Cities:
     for title, cells in filled:
         typed: list[RawRow] = [(n, [c for c in row if isinstance(c, str)]) for n, row in cells]
         mark = hints.mark or decimal_mark(typed, "cells")
-        rows = [row_of(line, row, mark) for line, row in cells]
+        rows = [row_of(line, [*map(_in_minutes, row)], mark) for line, row in cells]
         if len(filled) == 1 or any(map(has_figures, rows)):
-            read = partial(table.read_table, hints=hints, mark=mark)
+            has_times = any(_in_minutes(cell) is not cell for _, row in cells for cell in row)
+            read = partial(_read_sheet, hints=hints, mark=mark, has_times=has_times)
             found += blocks.candidates(rows, read, title, title == filled[0][0])
     if not found:
         raise TSPError(
             "No sheet holds numbers. Give distances, or coordinates, of 3 or more cities."
         )
     return choose(found, "give --sheet, with the table on a sheet of its own")
+
+
+def _read_sheet(rows: list[TableLine], hints: Hints, mark: str, has_times: bool) -> Cities:
+    problem = table.read_table(rows, hints, mark=mark)
+    if not has_times or problem.coordinates is not None:
+        return problem
+    return replace(problem, source=f"{problem.source}, times such as 1:14 read as 74 minutes")
+
+
+def _in_minutes(cell: object) -> object:
+    """Return a time of travel as its minutes, and any other cell as it is."""
+    if isinstance(cell, str) and (typed := _HOURS_AND_MINUTES.fullmatch(cell.strip())):
+        return 60 * int(typed[1]) + int(typed[2])
+    if isinstance(cell, time):
+        cell = datetime.combine(date.min, cell) - datetime.min
+    return cell / timedelta(minutes=1) if isinstance(cell, timedelta) else cell
 
 
 def _sheets(data: bytes) -> Iterator[tuple[str, list[tuple[int, list[object]]]]]:

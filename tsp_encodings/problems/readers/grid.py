@@ -142,27 +142,48 @@ def _is_numbered_header(rows: list[TableLine], format: str | None) -> bool:
         return is_running_number(numbers) and (np.array_equal(numbers, down) or even)
     if not np.array_equal(numbers, down) or not np.isnan(top.values[0]):
         return False
-    if diagonal_cell(top, 0) != diagonal_cell(body[0], 1):
+    has_own_corner = diagonal_cell(top, 0) != diagonal_cell(body[0], 1)
+    if has_own_corner and not is_filler(top.cells[0]):  # a word, which heads the labels
         return True
-    if format is not None or np.isinf(numbers).any():
+    if format is not None:
+        return has_own_corner and format != "matrix"
+    return _are_labels(numbers, body, top.line, has_own_corner)
+
+
+def _are_labels(
+    numbers: np.ndarray, body: list[TableLine], line: int, has_own_corner: bool
+) -> bool:
+    """Tell whether the numbers that the first row and column share are labels, or ask.
+
+    They may also be the distances of one more city, both ways.
+
+    Args:
+        has_own_corner: the top-left cell is blank and the diagonal is not, which speaks for labels.
+    """
+    if np.isinf(numbers).any() or (numbers % 1).any():
         return False
-    if (numbers % 1).any() or len(set(numbers)) < len(numbers):
-        return False
-    # The diagonal is blank, so these may also be the distances of one more city, both ways.
     inner = np.full((len(body),) * 2, np.nan)
     for roads, row in zip(inner, body, strict=True):
         roads[: len(row.values) - 1] = row.values[1 : len(body) + 1]
+    if len(set(numbers)) < len(numbers):  # as labels, only a city that is listed twice repeats
+        returns_home = numbers[0] == numbers[-1] and not inner[0, -1] > 0
+        return bool(has_own_corner and (returns_home or not numbers.all()))
+    np.fill_diagonal(inner, np.nan)
     halves = np.triu_indices(len(body), 1), np.tril_indices(len(body), -1)
     is_triangle = len({bool(np.isnan(inner[half]).all()) for half in halves}) == 2
     is_one_way = is_triangle or (np.abs(inner - inner.T) > 0).sum() >= len(body)
+    # No city can be so much nearer to one of two others, or so near to both.
     is_no_place = (np.abs(numbers[:, None] - numbers) > 2 * inner).any()
-    if not is_running_number(numbers) and (
-        is_one_way or (is_no_place and not (inner >= numbers.min()).any())
-    ):
+    is_no_place &= not (inner >= numbers.min()).any()
+    is_a_shortcut = (inner > numbers[:, None] + numbers).any()
+    is_consecutive = (np.diff(numbers) == 1).all()
+    if has_own_corner and (is_one_way or (is_consecutive and (is_a_shortcut or not numbers[0]))):
         return True
-    if (np.diff(numbers) == 1).all():
+    if not is_running_number(numbers) and (is_one_way or is_no_place):
+        return True
+    if has_own_corner or is_consecutive:
         raise TSPError(
-            f"Line {top.line} and the first column may be the cities' numbers or distances. "
+            f"Line {line} and the first column may be the cities' numbers or distances. "
             "Choose with --format labelled-matrix or --format matrix."
         )
     return False
@@ -189,7 +210,8 @@ def _by_name(rows: list[TableLine], header: list[str]) -> Grid | None:
     width = min(len(row.cells) for row in rows)
     if len(rows) < 3 or len(header) < len(rows):
         return None
-    shift = int(all(row.trimmed().cells[len(header) :] for row in rows))  # no corner cell
+    is_longer = all(row.trimmed().cells[len(header) :] for row in rows)
+    shift = int(is_longer and np.isnan(rows[0].values[0]))  # the labels have no corner cell
     places = {name: column + shift for column, name in enumerate(header) if name}
     for column in range(width):
         if np.isnan(rows[0].values[column]) and rows[0].cells[column] in places:

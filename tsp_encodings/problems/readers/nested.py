@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from tsp_encodings.errors import TSPError, check_choice
-from tsp_encodings.problems.cities import Cities, check_city_count
+from tsp_encodings.problems.cities import Cities, Reading, check_city_count
 from tsp_encodings.problems.readers import layouts, maps, roles, services, table
 from tsp_encodings.problems.readers.cells import row_of
 from tsp_encodings.problems.readers.choice import Candidate, choose
@@ -246,11 +246,9 @@ def _read_adjacent(roads: dict[str, dict[str, Any]], hints: Hints, directed: boo
         and len(names) == len(roads)
         and any(a in roads[b] for a in roads for b in roads[a] if a != b)
     ):
-        lines: list[list[Any]] = [["", *names], *([a, *map(roads[a].get, names)] for a in names)]
-        return table.read_table(
-            [row_of(i, line) for i, line in enumerate(lines, 1)],
-            replace(hints, format=hints.format or "matrix"),
-        )
+        rows = [row_of(i, [*map(roads[a].get, names)]) for i, a in enumerate(names, 1)]
+        matrix = table.read_labelled(names, rows, hints)
+        return Reading(matrix.distances, names=names, source=matrix.source, has_no_order=True)
     order = [{"from": name, "to": name, "distance": 0} for name in names] * plainly
     listed = plain({(a, b): value for a, ends in roads.items() for b, value in ends.items()})
     return _read_rows(order + listed, hints, directed)

@@ -1,6 +1,7 @@
 """Python objects: arrays, pandas frames and networkx graphs. Neither library is imported."""
 
 from dataclasses import replace
+from itertools import count
 from numbers import Real
 from typing import Any
 
@@ -62,6 +63,12 @@ def _read_frame(frame: Any, hints: Hints) -> Cities:
     header = list(map(str, frame.columns))
     index = list(map(str, frame.index))
     numbered = [str(i) for i in range(max(len(header), len(index)))]
+    is_labelled = index != numbered[: len(index)] or header != numbered[: len(header)]
+    may_be_matrix = hints.format != "coordinates" and not hints.columns
+    if is_labelled and may_be_matrix and sorted(index) == sorted(set(header)):
+        in_order = frame.iloc[:, list(map(header.index, index))]
+        cells = in_order.itertuples(index=False, name=None)
+        return table.read_labelled(index, [*map(row_of, count(1), cells)], hints)
     if header == numbered[: len(header)] and all(kind.kind in "iuf" for kind in frame.dtypes):
         problem = read_array(frame.to_numpy(), hints)
         return replace(problem, names=index) if problem.n_cities == len(index) else problem
@@ -101,5 +108,10 @@ def _read_graph(graph: Any, key: str) -> Cities:
     if others:
         source += f", left out: {others}"
     return Reading(
-        distances, names=list(graph), coordinates=points, source=source, zeros_are_meant=True
+        distances,
+        names=list(graph),
+        coordinates=points,
+        source=source,
+        zeros_are_meant=True,
+        has_no_order=True,
     )

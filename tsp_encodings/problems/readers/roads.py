@@ -49,6 +49,7 @@ def read_roads(listing: Listing, directed: bool = False) -> Cities:
         names=names,
         source=f"list of {len(roads):,} roads, {ways}{listing.account([*ends, column])}",
         lists_roads=True,
+        has_no_order=True,
         zeros_are_meant=True,
     )
 

@@ -242,6 +242,9 @@ def _recognised(listing: Listing, top: TableLine, spaced: bool) -> Listing | Non
 def _are_ends(listing: Listing, first: int, second: int, headed: bool = False) -> bool:
     """Tell whether the two columns name the same places, as the ends of roads do."""
     starts, ends = listing.cells(first), listing.cells(second)
+    gaps = [cell for cell in starts + ends if is_filler(cell)]
+    if not headed and 2 * len(gaps) >= len(starts + ends) - len(listing.body) // 2 > 0:
+        return False  # they are the missing roads of a matrix
     apart = [(a, b) for a, b in zip(starts, ends, strict=True) if a != b]
     starts, ends = [a for a, _ in apart], [b for _, b in apart]
     shared = len({*starts} & {*ends})

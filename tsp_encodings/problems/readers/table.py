@@ -2,7 +2,8 @@
 
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -11,10 +12,13 @@ from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.cities import Cities, check_city_count
 from tsp_encodings.problems.readers import coordinates, layouts, matrix, mistakes, roles
 from tsp_encodings.problems.readers.cells import TableLine
-from tsp_encodings.problems.readers.grid import is_filler, is_summary, split_labels
+from tsp_encodings.problems.readers.grid import Grid, is_filler, is_summary, split_labels
 from tsp_encodings.problems.readers.hints import ASK_FOR_COLUMNS, Hints
 from tsp_encodings.problems.readers.roads import read_roads
-from tsp_encodings.problems.readers.units import without_units
+from tsp_encodings.problems.readers.units import with_units_read, without_units
+
+_NO_METRIC = "This is a distance matrix, to which no metric applies. Drop --metric."
+_OTHER_FORMAT = "If this is another kind of table, say which with --format."
 
 
 def read_table(
@@ -39,9 +43,34 @@ def read_table(
             raise TSPError(f"With its rows and columns exchanged: {error}") from None
         remarks.append("a column for each city")
     elif may_list and (listing := roles.find_listing(rows, hints.columns, spaced)):
-        problem = _read_listing(listing, hints, directed)
+        with _naming_the_formats(not (hints.format or hints.columns or listing.headings)):
+            problem = _read_listing(listing, hints, directed)
     else:
-        problem = _read_numbers(rows, hints.format, hints.metric, spaced)
+        with _naming_the_formats(not hints.format):
+            problem = _read_numbers(rows, hints.format, hints.metric, spaced)
+    return replace(problem, source=", ".join([problem.source, *remarks]))
+
+
+@contextmanager
+def _naming_the_formats(is_a_guess: bool) -> Iterator[None]:
+    """Add to a reader's refusal that the table may be of another kind, if we only guessed it."""
+    try:
+        yield
+    except TSPError as error:
+        if not is_a_guess or "--format" in str(error):
+            raise
+        raise TSPError(f"{error} {_OTHER_FORMAT}") from None
+
+
+def read_labelled(names: list[str], rows: Sequence[TableLine], hints: Hints) -> Cities:
+    """Read a matrix whose source marks its labels as such, so that no row or column is in doubt."""
+    if hints.metric:
+        raise TSPError(_NO_METRIC)
+    body, remarks = with_units_read(list(rows), ".")
+    format = "matrix" if hints.format == "labelled-matrix" else hints.format
+    grid = Grid(body, names, names)
+    problem = matrix.read_matrix(grid, format) or matrix.read_matrix(grid, "matrix")
+    assert problem, "a table that is said to be a matrix is read as one, or refused"
     return replace(problem, source=", ".join([problem.source, *remarks]))
 
 
@@ -121,7 +150,7 @@ def _read_numbers(
             roles.without_footer(body), metric, format == "coordinates"
         )
     elif metric is not None:
-        raise TSPError("This is a distance matrix, to which no metric applies. Drop --metric.")
+        raise TSPError(_NO_METRIC)
     return _counted(problem, above)
 
 
@@ -153,7 +182,10 @@ def _body_start(rows: list[TableLine]) -> int:
     """Return the first row that is no title, count or header."""
     usual = int(np.median([_words(row) for row in rows[len(rows) // 2 :]]))
     plain = (len(row.numeric) > 1 and not _is_prose(row, usual) for row in rows)
-    start = next((i for i, fits in enumerate(plain) if fits), 0)
+    start = next((i for i, fits in enumerate(plain) if fits), None)
+    if start is None:  # a matrix may have a single road from each city, below its header
+        has_gaps = any(map(is_filler, rows[-1].cells))
+        start = int(has_gaps and not len(rows[0].numeric))
     below = len(rows) - start - 1
     gives_shape = rows[start].trimmed().values.tolist() == [below, below]
     if gives_shape and len(rows[-1].numeric) == below > 2:

@@ -23,13 +23,19 @@ def without_units(rows: list[TableLine], mark: str) -> tuple[list[TableLine], li
         if named and not len(row.numeric) and any(set(each) - {"-"} for each in bare[1:]):
             rows = [other for other in rows if other is not row]
             remarks.append(f"units on line {row.line}")
+    rows, in_cells = with_units_read(rows, mark)
+    return rows, remarks + in_cells
+
+
+def with_units_read(rows: list[TableLine], mark: str) -> tuple[list[TableLine], list[str]]:
+    """Return the rows with a number for each cell that has a unit, and a remark on the units."""
     found = []
     for i, row in enumerate(rows):
         for column in np.flatnonzero(np.isnan(row.values)).tolist():
             if parts := split_unit(row.cells[column]):
                 found.append((i, column, *parts))
     if len(found) < 3:
-        return rows, remarks
+        return rows, []
     seen = defaultdict(set)
     tally = Counter(unit for *_, unit in found)
     for _, column, _, unit in found:
@@ -43,6 +49,5 @@ def without_units(rows: list[TableLine], mark: str) -> tuple[list[TableLine], li
             factor = size / UNITS[usual[kind]][1] if mixed else 1
             rows[i].values[column] = value_of(number, mark) * factor
     return rows, [
-        *remarks,
         f"{'converted to' if mixed else 'in'} {' and '.join(usual.values() if mixed else tally)}",
     ]

@@ -58,8 +58,16 @@ class Batch:
         self._store = None if out is None else Store(Path(out))
         self._journal = self._store.journal.absolute() if self._store else journal
         self.outcomes: dict[Task, Outcome | None] = {}
-        self._add(self._with_calibrations(tasks, may_fetch=False))
+        tasks = self._with_calibrations(tasks, may_fetch=False)
+        folder = self._store.folder if self._store else journal
+        self._add(upgrading.in_the_order_that_began(tasks, folder, self._has_begun))
         self._add_models()
+
+    def _has_begun(self, tasks: Sequence[Task]) -> bool:
+        """Tell whether the folder or a journal holds any of these tasks, all of one problem."""
+        if self._store and self._store.has_begun(tasks):
+            return True
+        return any(map(upgrading.was_paid_for_earlier, _cleared(tasks, self._journal, self._terms)))
 
     def _add(self, tasks: Sequence[Task]) -> None:
         self.outcomes |= self._store.resumed(tasks) if self._store else dict.fromkeys(tasks)
@@ -171,7 +179,7 @@ class Batch:
         paid, scope = self._within_the_cap()
         if self._store:
             self._store.begin(self.outcomes)
-            upgrading.keep_to_one_routing(paid.values())
+            upgrading.keep_to_one_circuit(paid.values())
         missing = _cleared(self.missing, None if scheduler else self._journal, self._terms, scope)
         with never_silent(progress):
             check_room_for_copies(missing)

@@ -76,6 +76,11 @@ class Store:
                 self._stored[task] = run
         return dict.fromkeys(tasks) | {task: run.outcome for task, run in self._stored.items()}
 
+    def has_begun(self, tasks: Sequence[Task]) -> bool:
+        """Tell whether the folder holds the problem of these tasks, or the outcome of any."""
+        is_known = self._problems.find(tasks[0].setup.problem) is not None
+        return is_known or any(Store(self.folder).resumed(tasks).values())
+
     def begin(self, outcomes: dict[Task, Outcome | None]) -> None:
         """List the study's runs. Records of other runs stay, in case they are wanted again."""
         documents.check_writable(self.folder)
