@@ -23,6 +23,10 @@ def score(
     reading: Annotated[
         str | None, Option(help="If the file can be read in several ways, the name of yours.")
     ] = None,
+    layout: Annotated[
+        str | None,
+        Option(help="One-hot bits go time by time, or city by city as in Qiskit. [time]"),
+    ] = None,
     encoding: Annotated[
         str | None, Option(help="For a problem, its encoding; for a result, your own class.")
     ] = None,
@@ -57,6 +61,7 @@ def score(
         file,
         order,
         reading=reading,
+        layout=layout,
         repair=repair,
         ancillas=ancillas,
         seed=seed,

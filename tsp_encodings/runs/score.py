@@ -6,7 +6,7 @@ import numpy as np
 
 from tsp_encodings.circuits.gates import wire_count
 from tsp_encodings.encodings.base import Encoding
-from tsp_encodings.errors import TSPError, UnfitError, check_bool, check_int
+from tsp_encodings.errors import TSPError, UnfitError, check_bool, check_choice, check_int
 from tsp_encodings.problems.renumbering import Renumbering
 from tsp_encodings.results import controls
 from tsp_encodings.results.evaluation import evaluate
@@ -18,6 +18,7 @@ from tsp_encodings.results.top_tours import most_frequent
 from tsp_encodings.shots.counts import Counts, bitstrings
 from tsp_encodings.shots.histogram import LengthHistogram
 from tsp_encodings.shots.readers.evidence import Evidence
+from tsp_encodings.shots.readers.one_hot import BY_TIME, OTHER_LAYOUT, is_one_hot
 from tsp_encodings.shots.readers.outcomes import PENNYLANE, MeasurementLayout, Outcomes
 from tsp_encodings.shots.readers.reading_rule import description, read_shots
 from tsp_encodings.shots.sample import scored
@@ -34,6 +35,7 @@ def score(
     order: str | None = None,
     *,
     reading: str | None = None,
+    layout: str | None = None,
     repair: bool | None = None,
     ancillas: int = 0,
     seed: int | None = None,
@@ -50,6 +52,8 @@ def score(
             Labels and another library's objects decide it themselves. A list or a dictionary is in
             PennyLane's order unless you say otherwise, and a file without labels needs one.
         reading: if the shots can be read in several ways, the name that the message gave yours.
+        layout: for a one-hot encoding: "time" if the bits go time by time, as ours do and as is
+            the default; or "city" if they go city by city, as in Qiskit's TSP.
         repair: take the best tour from the repaired shots; by default as the result did. The
             repaired rates are given either way.
         ancillas: how many bits follow those of the encoding. A result knows its own.
@@ -72,9 +76,9 @@ def score(
         seed = result.seed if result else 0
     seed = check_int("seed", seed, 0)
     repair = check_bool("repair", bool(result and result.repaired) if repair is None else repair)
-    layout = _layout(encoded, result, check_int("ancillas", ancillas, 0))
+    measured = _measured_wires(encoded, result, check_int("ancillas", ancillas, 0))
     evidence = Evidence(encoded, result.counts if result else {})
-    seen = read_shots(shots, layout, evidence, order, reading)
+    seen = read_shots(shots, measured, evidence, order, reading, _one_hot(encoded, result, layout))
     if result:
         reference = Reference(encoded, numbering_of(result), result.optimum)
     else:
@@ -94,7 +98,16 @@ def score(
     )
 
 
-def _layout(encoding: Encoding, result: Result | None, ancillas: int) -> MeasurementLayout:
+def _one_hot(encoding: Encoding, result: Result | None, layout: str | None) -> str | None:
+    """Return the layout of one-hot bits; None if only ours can be meant."""
+    if layout is None:
+        return BY_TIME if is_one_hot(encoding) and not result else None
+    if not is_one_hot(encoding):
+        raise TSPError(f"layout is for one-hot bits, and {encoding.name} has none. Leave it out.")
+    return check_choice("layout", layout, OTHER_LAYOUT)
+
+
+def _measured_wires(encoding: Encoding, result: Result | None, ancillas: int) -> MeasurementLayout:
     n = encoding.n_qubits
     wires = max(wire_count(result.gate_list(), n) if result else 0, n + ancillas)
     qubits = result.qubits if result and result.qubits else range(wires)

@@ -181,12 +181,16 @@ def _of_numbers(numbers: list[int], layout: MeasurementLayout) -> list[Outcomes]
         raise _no_bitstring(min(numbers))
     needed = max(numbers).bit_length()
     widths = [width for width in layout.widths if width >= needed]
+    digits = list(map(str, numbers))
+    lost_zeros = _may_have_lost_zeros(digits, layout)
+    if lost_zeros and (padded := _with_zeros_restored(digits, layout)) and not widths:
+        return [padded]
+    if not widths and lost_zeros:
+        raise _of_lost_zeros(digits, layout)
     if not widths:
-        if padded := _with_zeros_restored(list(map(str, numbers)), layout):
-            return [padded]
         raise too_wide_or_narrow(f"{max(numbers):#x}", needed, layout)
     usual = layout.n_wires if layout.has_ancillas and layout.n_wires in widths else widths[0]
-    return [
+    readings = [
         Outcomes.of_rows(numbers_as_bits(numbers, width)).after(
             f"numbers of {width} bits",
             f"{width}-bits",
@@ -194,6 +198,23 @@ def _of_numbers(numbers: list[int], layout: MeasurementLayout) -> list[Outcomes]
         )
         for width in widths
     ]
+    if lost_zeros and (short := _of_bitstrings([each.zfill(usual) for each in digits])):
+        readings.append(short.after("bitstrings that have lost their leading zeros", "zeros"))
+    return readings
+
+
+def _may_have_lost_zeros(digits: list[str], layout: MeasurementLayout) -> bool:
+    """Tell whether these decimal numbers look like bitstrings that were taken for numbers."""
+    longest = max(map(len, digits))
+    return 1 < longest <= max(layout.widths) and not any(each.strip("01") for each in digits)
+
+
+def _of_lost_zeros(digits: list[str], layout: MeasurementLayout) -> TSPError:
+    return TSPError(
+        f"The outcome {max(digits, key=len)} seems to be a bitstring that has lost its leading "
+        f"zeros, since the encoding has {layout.n_qubits} bits. Read the column as text, as with "
+        "pandas.read_csv(path, dtype=str), or score the file itself."
+    )
 
 
 def too_wide_or_narrow(outcome: str, width: int, layout: MeasurementLayout) -> TSPError:

@@ -12,12 +12,14 @@ from tsp_encodings.shots.readers.cells import bit_values
 from tsp_encodings.shots.readers.weights import numbers_in
 
 _COUNTS = re.compile(r"(\w+[ _])?(counts?|occurrences)|((n|num)[ _]?)?shots|freq\w*|n")
-_PROBABILITIES = re.compile(r"(\w+[ _])?prob\w*|proportion|p|weights?")
+_SHARES = re.compile(r"(\w+[ _])?(prob\w*|percent\w*)( ?[(\[]?%[)\]]?)?|proportion|share|p|%")
+_WEIGHTS = re.compile(r"weights?")
 _INDEX = re.compile(r"|unnamed: 0|index|shot|rep(etition)?|id")
 _ABOUT_THE_SHOT = re.compile(
     r"energy|energies|length|chain_break_fraction|(is_)?(feasible|valid|optimal|satisfied)"
 )
 _BITS = re.compile(r"[-01 _,\[\]()|>⟩]+|0x[\da-f]+|0b[01]+|\{.*\}", re.IGNORECASE)
+_BLANKS = ("", "nan", "None", "<NA>")
 _FEW_CELLS = 50  # that show what a column holds
 
 
@@ -49,7 +51,20 @@ class Column:
 
     @property
     def is_called_weights(self) -> bool:
-        return self.is_called_counts or bool(_PROBABILITIES.fullmatch(self.name))
+        return self.is_called_counts or self.is_called_shares or bool(_WEIGHTS.fullmatch(self.name))
+
+    @property
+    def is_called_shares(self) -> bool:
+        return bool(_SHARES.fullmatch(self.name))
+
+    @property
+    def is_empty(self) -> bool:
+        first_few_then_all = (self.cells[:_FEW_CELLS], self.cells)
+        return all(np.isin(cells.astype(str), _BLANKS).all() for cells in first_few_then_all)
+
+    @property
+    def has_repeats(self) -> bool:
+        return len(set(map(str, self.cells.tolist()))) < len(self.cells)
 
     @property
     def is_index(self) -> bool:
@@ -88,6 +103,13 @@ class Column:
         if not self.holds_quantities:
             return False
         return self.numbers[0] in (0, 1) and bool((np.diff(self.numbers) == 1).all())
+
+    @property
+    def ascends(self) -> bool:
+        """Whether it holds whole numbers, each larger than the one before."""
+        if not self.holds_quantities or len(self.cells) < 2:
+            return False
+        return not (self.numbers % 1).any() and bool((np.diff(self.numbers) > 0).all())
 
     def may_hold_whole_outcomes(self, n_qubits: int) -> bool:
         """Tell whether its cells look like bitstrings of at least so many bits."""

@@ -8,7 +8,9 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
+from unicodedata import normalize
 
 import numpy as np
 
@@ -21,6 +23,12 @@ from tsp_encodings.shots.readers.outcomes import MeasurementLayout, Outcomes, fr
 from tsp_encodings.shots.readers.tables import of_table
 
 _NUMPY_MARKS = (b"\x93NUMPY", b"PK")
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+_MOST_TITLES = 10  # lines above a table
+_FENCE = re.compile(r"^```\w*$", re.M)  # of Markdown
+_COMMENTS_ABOVE = re.compile(r"\A(\s*(#|//).*\n)+\s*")
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")  # but no error of a spreadsheet, such as #REF!
+_TOTAL = re.compile(r"\W*(grand )?(totals?|sum)\b", re.I)
 _SEPARATORS = ";\t,:"  # a comma within a number comes only with one of the first two
 _GROUPED_COUNT_FIRST = re.compile(r"^[1-9]\d{0,2}(,\d{3})+(?= +[01])", re.M)
 _VALUE = re.compile(
@@ -34,12 +42,24 @@ def readings_of_file(path: Path, layout: MeasurementLayout) -> list[Outcomes]:
         data = path.read_bytes()
     except OSError as error:
         raise TSPError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    if data.startswith(_OLD_WORKBOOK) or (data.startswith(b"PK") and _is_workbook(data)):
+        raise TSPError(
+            f"{path} is a workbook, in which bitstrings often lose their leading zeros. Format "
+            "their column as text, and save the sheet as CSV."
+        )
     if data.startswith(_NUMPY_MARKS):
         return readings_of(_arrays_in(data, path), layout)
-    text = decode(data)[0].strip("\r\n ")
-    if text.startswith(("{", "[", "Counter(")):
-        return readings_of(_document_in(text, path), layout)
+    text = _FENCE.sub("", normalize("NFKC", decode(data)[0])).strip("\r\n ")
+    if (document := _COMMENTS_ABOVE.sub("", text)).startswith(("{", "[", "Counter(")):
+        return readings_of(_document_in(document, path), layout)
     return from_source(_readings_of_table(text, layout), "a table")
+
+
+def _is_workbook(data: bytes) -> bool:
+    with suppress(zipfile.BadZipFile):
+        names = zipfile.ZipFile(io.BytesIO(data)).namelist()
+        return "xl/workbook.xml" in names or "content.xml" in names
+    return False
 
 
 def _readings_of_table(text: str, layout: MeasurementLayout) -> list[Outcomes]:
@@ -83,9 +103,21 @@ def _document_in(text: str, path: Path) -> object:
         found = ast.literal_eval(tree)
         if not isinstance(tree.body, ast.Dict) or len(tree.body.keys) == len(found):
             return found
+    if "\n" in text and _is_json(text.partition("\n")[0]):
+        raise TSPError(
+            f"{path} holds JSON lines, with a document on each line. Save them as one JSON list, "
+            "or as CSV."
+        )
     raise TSPError(
         f'{path} is not valid JSON, or has a key twice. Write counts such as {{"0110": 57}}.'
     )
+
+
+def _is_json(text: str) -> bool:
+    with suppress(ValueError, RecursionError):
+        json.loads(text)
+        return True
+    return False
 
 
 def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
@@ -98,18 +130,23 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
 
 def _columns_in(text: str) -> list[Column]:
     lines = [line for line in text.splitlines() if line.strip(" \t,;")]
-    comments = [line.lstrip("# ") for line in lines[:20] if line.startswith("#")]
-    lines = [line for line in lines if not line.startswith("#")]
+    comments = [line.lstrip("# ") for line in lines[:20] if _COMMENT.match(line)]
+    lines = [line for line in lines if not _COMMENT.match(line)]
+    if lines and _TOTAL.match(lines[-1]):
+        lines.pop()
+    declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0].strip(" "), re.I) if lines else None
+    lines = lines[1:] if declared else lines
     if not lines:
         return []
-    unquoted = re.sub(r'"[^"]*"', "", lines[0])
-    mark = next((mark for mark in _SEPARATORS if mark in unquoted), None)
-    if mark == "," and re.fullmatch(r"[01 ]+[ :]\s*\d{1,3}(,\d{3})+", lines[0].strip()):
-        mark = ":" if ":" in unquoted else None
+    mark = declared[1] if declared else _separator_of(lines[-1])
+    lines = _without_titles(lines, mark)
+    if not declared:
+        mark = _separator_of(lines[0])
     first, *second = _rows_in(lines[:2], mark)
+    margin = _margin(lines, mark)
     headings: list[str | None] = [None] * len(first)
     commented = next(_rows_in(comments[-1:], mark), [])
-    if _is_heading(first, second):
+    if _is_heading(first[margin:], [row[margin:] for row in second]):
         headings, lines = [*first], lines[1:]
     elif _is_commented_heading(commented, len(first)):
         headings = [*commented]
@@ -117,8 +154,50 @@ def _columns_in(text: str) -> list[Column]:
         cells = np.array(lines, str).reshape(-1, 1)
     else:
         cells = _cells_in(lines, mark, len(headings))
-    columns = [Column(heading, cells[:, k]) for k, heading in enumerate(headings)]
-    return [column for column in columns if (column.cells != "").any() or column.heading]
+    return [Column(heading, cells[:, k]) for k, heading in enumerate(headings)]
+
+
+def _separator_of(line: str) -> str | None:
+    """Return the mark between a line's cells; None for spaces."""
+    unquoted = re.sub(r'"[^"]*"', "", line)
+    mark = next((mark for mark in _SEPARATORS if mark in unquoted), None)
+    if mark == "," and re.fullmatch(r"[01 ]+[ :]\s*\d{1,3}(,\d{3})+", line.strip()):
+        return ":" if ":" in unquoted else None
+    return mark
+
+
+def _margin(lines: list[str], mark: str | None) -> int:
+    """Return the number of empty columns at the left."""
+    if mark is None or not lines[0].startswith(mark):
+        return 0
+    return min(len(line) - len(line.lstrip(mark)) for line in lines)
+
+
+def _without_titles(lines: list[str], mark: str | None) -> list[str]:
+    """Drop the lines of words above the table's heading, or above a table that has none."""
+    rows = list(_rows_in(lines[: _MOST_TITLES + 1], mark))
+    for number, (row, below) in enumerate(pairwise(rows)):
+        if not _is_title(row, below, is_spaced=mark is None):
+            return lines[number:]
+    return lines[len(rows) - 1 :]
+
+
+def _is_title(cells: list[str], cells_below: list[str], is_spaced: bool) -> bool:
+    """Tell whether a line is a title, given its cells and those of the next line."""
+    row, below = (list(filter(None, each)) for each in (cells, cells_below))
+    is_a_heading_with_gaps = len(cells) == len(cells_below) and " " not in "".join(row)
+    if all(map(_VALUE.fullmatch, row)):
+        return False
+    if not any(map(_VALUE.fullmatch, below)) or _is_wordy_heading(below):
+        return True
+    if is_spaced:
+        return len(row) > len(below) + 1
+    return len(row) == 1 < len(below) and not is_a_heading_with_gaps
+
+
+def _is_wordy_heading(cells: list[str]) -> bool:
+    """Tell whether some cell names the weights, as none does in a line of shots."""
+    return any(Column.of(cell, []).is_called_weights for cell in cells)
 
 
 def _cells_in(lines: list[str], mark: str | None, width: int) -> np.ndarray:

@@ -1,6 +1,6 @@
 """The shots in plain Python: lists, arrays, dictionaries, and the JSON that libraries write."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from numbers import Number
 from typing import Any
 
@@ -20,7 +20,7 @@ from tsp_encodings.shots.readers.outcomes import (
 )
 from tsp_encodings.shots.readers.tables import of_table
 from tsp_encodings.shots.readers.vectors import of_vector
-from tsp_encodings.shots.readers.weights import weighted
+from tsp_encodings.shots.readers.weights import as_shares, weighted
 from tsp_encodings.storage.documents import Json
 
 # The keys under which a document may hold its shots, the most exact first.
@@ -129,6 +129,8 @@ def _of_document(document: Mapping[str, Json], layout: MeasurementLayout) -> lis
         readings = from_source(
             readings_of(model, layout), f"the entry {holder or next(iter(parts))!r}"
         )
+        if "probabilit" in (holder or "").lower():
+            readings = as_shares(readings)
     else:
         raise TSPError(
             f"None of the entries {', '.join(map(repr, list(parts)[:8]))} is known to hold the "
@@ -154,13 +156,29 @@ def _split_frame(document: Mapping[str, Json]) -> dict[str, Json]:
 
 
 def _of_columns(columns: Mapping[str, Any], layout: MeasurementLayout) -> list[Outcomes]:
-    """Read columns that are lists, or dictionaries with the table's index as their keys."""
+    """Read columns that are lists, or a frame that is saved as a dictionary of dictionaries."""
     first = next(iter(columns.values()))
-    if isinstance(first, Mapping):
-        lists = {name: [column[key] for key in first] for name, column in columns.items()}
-        columns = {"": list(first)} | lists
-    table = [Column.of(name, cells) for name, cells in columns.items()]
-    return from_source(of_table(table, layout), "a table")
+    if not isinstance(first, Mapping):
+        table = [Column.of(name, cells) for name, cells in columns.items()]
+        return from_source(of_table(table, layout), "a table")
+    turned = {inner: {outer: columns[outer][inner] for outer in columns} for inner in first}
+    ways = [(columns, "columns"), (turned, "index")]
+    likeliest = max(_like_headings(frame, layout) for frame, _ in ways)
+
+    def read(way: tuple[Mapping[str, Any], str]) -> list[Outcomes]:
+        frame, name = way
+        index = list(next(iter(frame.values())))
+        lists = {heading: [column[key] for key in index] for heading, column in frame.items()}
+        readings = _of_columns({"": index} | lists, layout)
+        return [each.after(f"the outer keys as the {name}", f"orient-{name}") for each in readings]
+
+    return that_fit(read, [way for way in ways if _like_headings(way[0], layout) == likeliest])
+
+
+def _like_headings(keys: Collection[object], layout: MeasurementLayout) -> tuple[bool, bool]:
+    """Tell how much these keys look like a frame's headings, and not like its index."""
+    has_words = any(str(key)[:1].isalpha() for key in keys)
+    return has_words, len(keys) in (1, *layout.widths)
 
 
 def _is_filled(value: Any) -> bool:

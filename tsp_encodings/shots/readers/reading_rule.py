@@ -19,6 +19,7 @@ from tsp_encodings.shots.readers.evidence import Evidence
 from tsp_encodings.shots.readers.files import readings_of_file
 from tsp_encodings.shots.readers.layout import encodings_bits
 from tsp_encodings.shots.readers.objects import readings_of
+from tsp_encodings.shots.readers.one_hot import BY_CITY, OTHER_LAYOUT, in_layout
 from tsp_encodings.shots.readers.outcomes import (
     PENNYLANE,
     QISKIT,
@@ -39,11 +40,13 @@ def read_shots(
     evidence: Evidence,
     order: str | None,
     reading: str | None,
+    one_hot: str | None = None,
 ) -> Outcomes:
     """Return the distinct bitstrings of the encoding in some shots, with their weights.
 
     Args:
         order, reading: the user's word on the order of the bits, and on what else is in doubt.
+        one_hot: for a one-hot encoding whose layout may not be ours, the layout to take.
     """
     order = None if order is None else check_choice("order", order, _OTHER_ORDER)
     is_file = isinstance(shots, os.PathLike) or (isinstance(shots, str) and shots.strip("01 "))
@@ -53,9 +56,8 @@ def read_shots(
         raise TSPError(f"These shots are in {known}'s order. Leave order out.")
 
     def in_order(order: str | None) -> list[Outcomes]:
-        return _named(
-            that_fit(partial(encodings_bits, order=order, layout=layout), parsed), reading
-        )
+        found = that_fit(partial(encodings_bits, order=order, layout=layout), parsed)
+        return [in_layout(each, one_hot) if one_hot else each for each in _named(found, reading)]
 
     readings = in_order(order)
     needs_order = not known and any(_is_by_position(each) for each in readings)
@@ -72,6 +74,8 @@ def read_shots(
             _warn_of_order(min(in_order(other), key=lambda each: each.standing), chosen, evidence)
     elif order and not known:
         chosen = chosen.after("so that order has no part")
+    if one_hot:
+        _warn_of_layout(chosen, OTHER_LAYOUT[one_hot], evidence)
     return _tallied(chosen)
 
 
@@ -163,6 +167,15 @@ def _warn_of_order(other: Outcomes, chosen: Outcomes, evidence: Evidence) -> Non
     if reason := evidence.reason_for(other, chosen, by_length=True):
         warnings.warn(
             f"These shots seem to be in {other.order}'s order: {reason}. Try that order.",
+            stacklevel=4,
+        )
+
+
+def _warn_of_layout(chosen: Outcomes, other: str, evidence: Evidence) -> None:
+    transposed = in_layout(chosen, BY_CITY)  # which leads from either layout to the other
+    if reason := evidence.reason_for(transposed, chosen, by_length=True):
+        warnings.warn(
+            f"These shots seem to be laid out {other} by {other}: {reason}. Try --layout {other}.",
             stacklevel=4,
         )
 

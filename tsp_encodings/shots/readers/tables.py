@@ -21,9 +21,10 @@ from tsp_encodings.shots.readers.outcomes import (
     that_fit,
 )
 from tsp_encodings.shots.readers.vectors import of_vector
-from tsp_encodings.shots.readers.weights import ROUNDING, weighted
+from tsp_encodings.shots.readers.weights import ROUNDING, as_shares, weighted, weighted_by_shares
 
 _OF_DIMOD = "num_occurrences"
+_ALSO_OF_ROWS = ("n", "shots", "p")  # headings that are also given to the numbers of the rows
 _NAMELESS_SERIES = "0"  # as pandas heads it
 
 
@@ -36,8 +37,15 @@ class ColumnRoles(NamedTuple):
 
 def of_table(columns: Sequence[Column], layout: MeasurementLayout) -> list[Outcomes]:
     """Return every reading of a table that accounts for all of its columns."""
-    if not columns or not len(columns[0].cells):
+    empty = [column for column in columns if column.is_empty]
+    columns = [column for column in columns if column not in empty]
+    if not columns:
         raise TSPError(NO_SHOTS)
+    lacking = [column.heading for column in empty if column.is_called_weights]
+    if lacking and not any(column.is_called_weights for column in columns):
+        raise TSPError(
+            f"The column {lacking[0]!r} is empty. Fill it in, or remove it if each row is a shot."
+        )
     if columns[0].heading is None:
         return that_fit(partial(_by_position, columns, layout), _roles_by_position(list(columns)))
     ways = list(_roles_by_heading(columns, layout))
@@ -105,11 +113,38 @@ def _roles_by_heading(
     if not rest and len(called) == 1:
         yield ColumnRoles(called)
     for outcomes in _outcome_columns(rest, layout):
-        others = [column for column in rest if column not in outcomes and not column.is_index]
-        weighing = _without_repeats(called) or [each for each in others if each.holds_quantities]
+        others = [column for column in rest if column not in outcomes]
+        numbers = [c for c in others if c.holds_quantities and not _is_surely_an_index(c, outcomes)]
+        weighing = _without_repeats(called) or numbers
         yield from (ColumnRoles(outcomes, weights) for weights in weighing)
-        if not called and (outcomes[0].holds_bitstrings or not outcomes[0].is_index):
+        may_be_rows = all(_may_number_the_rows(column, outcomes) for column in called)
+        if may_be_rows and (outcomes[0].holds_bitstrings or not outcomes[0].is_index):
             yield ColumnRoles(outcomes)
+
+
+def _is_surely_an_index(column: Column, outcomes: list[Column]) -> bool:
+    """Tell whether a column is called an index, and its values do not speak against that."""
+    if not column.is_index:
+        return False
+    if column.name in ("", "unnamed: 0") or column.numbers_the_rows:  # pandas keeps any subset
+        return True
+    return not column.has_repeats and _lists_single_shots(outcomes)
+
+
+def _may_number_the_rows(column: Column, outcomes: list[Column]) -> bool:
+    """Tell whether the values of a column that is called the weights speak against that."""
+    if not column.ascends:
+        return False
+    could_be_counts = column.name not in _ALSO_OF_ROWS and column.numbers[0] > 0
+    if column.numbers_the_rows and not could_be_counts:
+        return True
+    return _lists_single_shots(outcomes)
+
+
+def _lists_single_shots(outcomes: list[Column]) -> bool:
+    """Tell whether some outcome comes twice, as it would not in a table of counts."""
+    rows = list(zip(*(map(str, column.cells.tolist()) for column in outcomes), strict=True))
+    return len(set(rows)) < len(rows)
 
 
 def _outcome_columns(columns: list[Column], layout: MeasurementLayout) -> Iterator[list[Column]]:
@@ -151,7 +186,7 @@ def _by_heading(
         is_sure = weights.is_called_weights or weights.name == _NAMELESS_SERIES
     else:
         text, name = "each row as one shot", "rows"
-        is_sure = not any(_may_matter(column, layout) for column in left_out)
+        is_sure = not any(_may_matter(column, outcomes, layout) for column in left_out)
     standing = Plausibility.PRESUMED if is_sure else Plausibility.ON_REQUEST
     readings = [each.first(text, name, standing) for each in readings]
     if left_out:
@@ -160,11 +195,14 @@ def _by_heading(
     return readings
 
 
-def _may_matter(column: Column, layout: MeasurementLayout) -> bool:
+def _may_matter(column: Column, outcomes: list[Column], layout: MeasurementLayout) -> bool:
     """Tell whether a column that is left out could be the counts, or the outcomes."""
     if column.may_hold_whole_outcomes(layout.n_qubits):
         return True
-    return column.holds_quantities and not (column.is_index or column.is_about_the_shot)
+    if column.is_called_weights:  # and yet it is left out, since it may number the rows
+        return False
+    is_explained = _is_surely_an_index(column, outcomes) or column.is_about_the_shot
+    return column.holds_quantities and not is_explained
 
 
 def _without_repeats(columns: list[Column]) -> list[Column]:
@@ -195,9 +233,14 @@ def _weighted_outcomes(
         readings = of_samples(first.cells.tolist(), is_dimod)
     elif weights is None and first.holds_quantities and not first.holds_bitstrings:
         readings = of_vector(first.numbers, layout, first.is_called_weights)
+        if first.is_called_shares:
+            readings = as_shares(readings)
     else:
         readings = outcomes_in(first.cells, layout)
-    return weighted(readings, weights.cells, first.cells) if weights else readings
+    if weights is None:
+        return readings
+    weigh = weighted_by_shares if weights.is_called_shares else weighted
+    return weigh(readings, weights.cells, first.cells)
 
 
 def _of_several(

@@ -39,6 +39,32 @@ def weighted(
     ]
 
 
+def weighted_by_shares(readings: Iterable[Outcomes], cells: Cells, keys: Cells) -> list[Outcomes]:
+    """Give each outcome the number in its cell, which is said to be a probability.
+
+    Numbers that add up to 100 are percentages. Other whole numbers may be counts after all.
+    """
+    values = numbers_in(cells)
+    if (values >= 0).all() and abs(values.sum() / 100 - 1) <= ROUNDING:
+        return [replace(each, weights=values / 100).after("in percent") for each in readings]
+    return as_shares(weighted(readings, cells, keys))
+
+
+def as_shares(readings: Iterable[Outcomes]) -> list[Outcomes]:
+    """Return the readings of weights that are called probabilities, though they may be whole."""
+    found = []
+    for each in readings:
+        if each.shots is None:
+            found.append(each)
+        elif each.shots in (1, 100):
+            found.append(replace(each, weights=each.weights / each.shots))
+        else:
+            shares = replace(each, weights=each.weights / each.shots)
+            found.append(each.after("the probabilities as numbers of shots", "shots"))
+            found.append(shares.after("the probabilities as shares of their sum", "shares"))
+    return found
+
+
 def numbers_in(cells: Cells) -> np.ndarray:
     """Return the number in each cell, or NaN."""
     if isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf":
