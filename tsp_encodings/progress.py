@@ -127,7 +127,7 @@ def progress_bar(shown: bool, unit: str, total: int) -> Iterator[Callable[[float
 
         def update(done: float) -> None:
             nonlocal tenths, said
-            text = f"{int(done) if done == int(done) else round(done, 1):,}/{total:,} {unit}"
+            text = f"{int(done):,}/{total:,} {unit}"
             bar.update(task, completed=done, count=text)
             elapsed = bar.tasks[0].elapsed or 0
             # A log file gets a line for each tenth, and now and then, once the run has proved long.

@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 import pennylane as qml
 import pytest
+import rustworkx
 
 import tsp_encodings as te
 from tsp_encodings.shots.copies import samples_in
@@ -92,12 +93,18 @@ def test_the_record_is_saved_reported_drawn_and_repeated(twelve, tmp_path):
     assert te.repeat(twelve) == twelve
 
 
-@pytest.mark.parametrize("options", [{"ansatz": "registers"}, {"optimizer": "spsa"}])
+@pytest.mark.parametrize("options", [{}, {"optimizer": "spsa"}])
 def test_vqe_learns_as_well_on_copies_and_within_the_same_budget(options, fakes):
     one, seven = (te.vqe(te.HOBO(EUROPE), FEZ, 40_000, copies=n, **options) for n in (1, 7))
     assert seven.shots_used == one.shots_used
     assert len(seven.copies) == 7
     assert seven.p_feasible > 0.9 * one.p_feasible > 0.6
+
+
+def test_the_registers_of_each_copy_lie_in_one_piece(fakes):
+    result = te.vqe(te.Insertion(te.load("europe6")), FEZ, 4000, copies=5)
+    couplings = fakes.FakeFez().coupling_map.graph.to_undirected()
+    assert all(rustworkx.is_connected(couplings.subgraph(c["qubits"])) for c in result.copies)
 
 
 def test_copies_with_ancillas_and_no_chip_give_the_exact_rates():

@@ -23,6 +23,8 @@ COMMON = {
     "budget": 2600,
     "callback": lambda step: True,
     "seed": 5,
+    "copies": 2,  # which Lightning refuses
+    "copy_gap": 2,
 }
 # A value other than the default, for each option.
 VALUES = {

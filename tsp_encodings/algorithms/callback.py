@@ -10,6 +10,7 @@ from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.problem import Tour
 from tsp_encodings.problems.renumbering import Renumbering
 from tsp_encodings.shots.sample import Best
+from tsp_encodings.storage.user_code import check_signature
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ def watcher_for(callback: Callback | None, numbering: Renumbering) -> Watcher | 
         return None
     if not callable(callback):
         raise TSPError(f"callback must be a function of one argument, got {callback!r}.")
+    check_signature(callback, "callback", ["step"])
     numbers = itertools.count(1)
 
     def watch(parameters: np.ndarray, objective: float, best: Best, shots: int) -> None:

@@ -1,5 +1,6 @@
 """What a run works on and where, whatever its algorithm."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -68,5 +69,12 @@ def renumbered(encoding: Encoding, settings: Settings, seed: int) -> tuple[Encod
     check_encoding(encoding)
     if not settings.shuffle_cities:
         return encoding, Renumbering(encoding.problem)
+    if settings.params is not None:
+        warnings.warn(
+            f"With shuffle_cities, params are read in the order of the cities that seed {seed} "
+            "draws. If they come from a run with another seed, or with unshuffled cities, they "
+            "mean another tour here. Keep that run's seed, or start from its tour with warm_start.",
+            stacklevel=4,
+        )
     numbering = Renumbering.drawn(encoding.problem, check_int("seed", seed, 0))
     return encoding.rebuilt_with(numbering.problem, encoding.penalty), numbering

@@ -12,7 +12,7 @@ from tsp_encodings.circuits.gates import GATE_SET, Angle, Gate
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError
 from tsp_encodings.storage.documents import Record
-from tsp_encodings.storage.user_code import keywords_of
+from tsp_encodings.storage.user_code import check_signature, keywords_of
 
 _MAX_MATRIX_WIRES = 6
 
@@ -54,11 +54,22 @@ def queued(
 
     It also gets `wires` and `encoding`, if it asks for them.
     """
+    return qml.tape.make_qscript(function)(*args, **_keywords_for(function, encoding)).operations
+
+
+def check_arguments(
+    function: Callable[..., object], encoding: Encoding, what: str, *given: str
+) -> None:
+    """Raise unless `queued` can call the user's function with arguments of these names."""
+    check_signature(function, what, given, _keywords_for(function, encoding))
+
+
+def _keywords_for(function: Callable[..., object], encoding: Encoding) -> Record:
     known = keywords_of(function)
     keywords: Record = {"wires": range(encoding.n_qubits)} if "wires" in known else {}
     if "encoding" in known and known["encoding"].default in (None, Parameter.empty):
         keywords["encoding"] = encoding
-    return qml.tape.make_qscript(function)(*args, **keywords).operations
+    return keywords
 
 
 def wire_numbers(

@@ -15,6 +15,7 @@ from tsp_encodings.circuits.gates import Angle, Gate, Operator, operations, scal
 from tsp_encodings.circuits.shuffle import ShuffleLayer
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.ising import Wires
+from tsp_encodings.encodings.precision import check_precision
 from tsp_encodings.errors import TSPError
 
 Place = tuple[int, int]  # a bunch: its time, and its number within the register
@@ -39,12 +40,18 @@ def cost_layer(encoding: Encoding, gamma: Angle, *, ancillas: bool = False) -> l
 
 def cost_gates(encoding: Encoding, gamma: Angle, ancillas: bool = False) -> list[Gate]:
     """Return the gates of `cost_layer`."""
-    if ancillas and (digits := encoding.insertion_digits):
-        return encoding.memoized("shuffle", lambda: ShuffleLayer(digits, encoding.n_qubits)).gates(
-            gamma
-        )
+    if ancillas and encoding.insertion_digits:
+        return encoding.memoized("shuffle", lambda: shuffle_of(encoding)).gates(gamma)
     unit = encoding.memoized(("cost", ancillas), lambda: _unit_layer(encoding, ancillas))
     return scaled(unit, gamma)
+
+
+def shuffle_of(encoding: Encoding, in_range: bool = False) -> ShuffleLayer:
+    """Return the cost layer of an encoding that has `insertion_digits`."""
+    digits = encoding.insertion_digits
+    assert digits is not None
+    check_precision(encoding.problem, digits.roads)
+    return ShuffleLayer(digits, encoding.n_qubits, in_range=in_range)
 
 
 @dataclass(frozen=True)

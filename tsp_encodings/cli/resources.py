@@ -192,8 +192,11 @@ def _print_fitting(rows: list[Record]) -> None:
     say(f"\nThe most cities that fit {rows[0]['device']}:\n")
     keys = ("most_cities", "most_cities_in_patches")
     cells = ([row["encoding"], *(figure(row[key]) for key in keys)] for row in rows)
-    table(["encoding", "all qubits linked", "a patch for each register"], cells)
-    say("\nPatches serve VQE's registers ansatz on a chip. Any ancillas come on top.")
+    mixer = next((row["mixer"] for row in rows if row["mixer"]), None)
+    linked = f"QAOA with {mixer}" if mixer else "all qubits linked"
+    table(["encoding", linked, "a patch for each register"], cells)
+    ancillas = "QAOA's ancillas are counted." if mixer else "To count QAOA's ancillas, add --mixer."
+    say(f"\nPatches serve VQE's registers ansatz on a chip. {ancillas}")
 
 
 def _print_copies(rows: list[Record], copies: int | None) -> None:

@@ -25,7 +25,7 @@ _FEWEST_CITIES = 3
 class MostCities(NamedTuple):
     """The most cities of one encoding that fit a device; 0 if not even three do."""
 
-    linked: int  # for a circuit without ancillas, whose gates may link all its wires
+    linked: int  # for a circuit whose gates may link all its wires
     in_patches: int | None  # with a patch for each register; None without registers or a chip
 
 
@@ -38,12 +38,21 @@ class Room(NamedTuple):
     takes_copies: bool
 
 
-def most_cities(encoding: Encoding, qubits: float, chip: Chip | None) -> MostCities:
-    """Return how many cities of this encoding fit so many qubits of the chip."""
+def most_cities(
+    encoding: Encoding,
+    qubits: float,
+    chip: Chip | None,
+    wires_of: Callable[[Encoding], float] = lambda encoding: encoding.n_qubits,
+) -> MostCities:
+    """Return how many cities of this encoding fit so many qubits of the chip.
+
+    Args:
+        wires_of: gives the wires of the linked circuit, with its ancillas.
+    """
     from tsp_encodings.circuits.routing.patches import patches_fit  # which loads SciPy's solver
 
     linked = min(qubits, chip.most_linked) if chip else qubits
-    most_linked = _most(encoding, linked, lambda other: True)
+    most_linked = _most(encoding, linked, lambda other: wires_of(other) <= linked)
     if not (chip and encoding.register_tables):
         return MostCities(most_linked, None)
 
@@ -130,7 +139,7 @@ def _most(encoding: Encoding, qubits: float, fits: Callable[[Encoding], bool]) -
     narrow_enough = []
     for cities in range(_FEWEST_CITIES, int(qubits) + _FEWEST_CITIES):
         distances = np.random.default_rng(0).random((cities, cities))
-        with suppress(Exception):  # an option, or a user's class, may not suit this size
+        with suppress(TSPError):  # an option may not suit this size
             other = encoding.rebuilt_with(Problem(distances), None)
             # A width may fall a little as the size grows, but not so far.
             if other.n_qubits > 2 * qubits:

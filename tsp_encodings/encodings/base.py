@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from tsp_encodings.encodings.bits import all_bitstrings, checked_bits, differing_bits
 from tsp_encodings.encodings.ising import Ising, Piece, Wires
+from tsp_encodings.encodings.precision import check_precision
 from tsp_encodings.errors import (
     TooLargeError,
     TSPError,
@@ -23,6 +24,7 @@ from tsp_encodings.errors import (
 )
 from tsp_encodings.problems.problem import Problem, Tour, checked_tour, from_home, route_lengths
 from tsp_encodings.storage.documents import Record
+from tsp_encodings.storage.user_code import check_signature
 
 if TYPE_CHECKING:
     from pennylane.operation import Operator
@@ -32,6 +34,7 @@ MAX_LISTED_QUBITS = 20
 _MAX_SEARCHED_QUBITS = 16
 _CHUNK_BITS = 2**18  # samples are scored in chunks that stay in the cache
 
+_ARGUMENTS = {"to_bits": "route", "to_routes": "bits", "energy": "samples"}  # of these methods
 T = TypeVar("T")
 Penalty = float | Sequence[float]  # one weight, or the two that some encodings take
 
@@ -70,6 +73,9 @@ class Encoding(ABC):
         super().__init_subclass__(**keywords)
         if "name" not in vars(cls):  # or its results would pass for its parent's
             cls.name = cls.__name__
+        for method, argument in _ARGUMENTS.items():
+            if inspect.isfunction(own := vars(cls).get(method)):
+                check_signature(own, f"method of {cls.__name__}", ["self", argument])
         # Otherwise `help` and editors show the arguments of __new__, which takes any.
         cls.__signature__ = inspect.Signature(list(_parameters(cls).values()))
 
@@ -306,6 +312,7 @@ class Encoding(ABC):
                 f"{MAX_DENSE_HAMILTONIAN_QUBITS} qubits. Score samples with energy(), "
                 "sample_cost() or vqe(), or use qubo, hobo or mixed."
             )
+        check_precision(self.problem, self.penalty)
         table = self.energy(all_bitstrings(self.n_qubits))
         return Ising.from_pieces(self.n_qubits, [Piece(tuple(range(self.n_qubits)), table)])
 

@@ -13,6 +13,7 @@ import numpy as np
 from tsp_encodings.encodings.base import MAX_LISTED_QUBITS, Encoding, Penalty
 from tsp_encodings.encodings.bits import bits_of, differing_bits, value_of
 from tsp_encodings.encodings.ising import Ising, Piece, Wires
+from tsp_encodings.encodings.precision import check_precision
 from tsp_encodings.errors import TooLargeError, TSPError, check_real
 from tsp_encodings.problems.problem import Problem
 
@@ -216,6 +217,7 @@ class RegisterEncoding(Encoding):
                 f"The {self.name} Hamiltonian of {self.problem.n_cities} cities is too large to "
                 "build. Use fewer cities or fewer bits a bunch, or score samples with energy()."
             )
+        check_precision(self.problem, self.penalty)
         a1, a2 = np.broadcast_to(self.penalty, 2)
         valid = chain.from_iterable(map(self._valid_pieces, range(self.n_free)))
         pieces = chain(

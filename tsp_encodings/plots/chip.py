@@ -22,8 +22,8 @@ def patches(result: Result, ax: Axes | None = None) -> Axes:
     """
     if result.chip is None:
         raise TSPError(
-            "This result has no patches. Use copies, or VQE's registers ansatz, on a chip such as "
-            "tsp.noisy with calibration=fake_fez."
+            "This result has no patches. Run copies, or VQE with the registers ansatz on a chip, "
+            "such as tsp.noisy with calibration=fake_fez."
         )
     ax = prepared(ax)
     couplings, own = result.chip["couplings"], result.chip["patches"]

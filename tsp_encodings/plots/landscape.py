@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from tsp_encodings.duration import TimeEstimate
 from tsp_encodings.errors import check_int
@@ -42,6 +43,8 @@ def landscape(
     ax.figure.colorbar(mesh, ax=ax, label=f"objective ({result.settings['objective']})")
     ax.plot(*point, "*", color="white", mec="black", markersize=14, label="trained")
     ax.set(xlabel="γ", ylabel="β", title=f"Level {index + 1} of {count}")
+    ax.xaxis.set_major_locator(MaxNLocator(4, symmetric=True))
+    ax.ticklabel_format(axis="x", scilimits=(-2, 3), useMathText=True)  # γ is often tiny
     ax.grid(False)
     ax.legend(fontsize=8, loc="upper right")
     return ax

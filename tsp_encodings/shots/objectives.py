@@ -15,7 +15,12 @@ from tsp_encodings.errors import TSPError, check_choice, check_real
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.problems.scale import road_spread
 from tsp_encodings.storage.documents import Record
-from tsp_encodings.storage.user_code import distinct_name, keywords_of, simple_attributes
+from tsp_encodings.storage.user_code import (
+    check_signature,
+    distinct_name,
+    keywords_of,
+    simple_attributes,
+)
 
 _SLOPE_POINTS = 64
 
@@ -150,6 +155,10 @@ class FunctionObjective(Objective):
     function: Callable[..., Any]
     shots: int
 
+    def __post_init__(self) -> None:
+        given = ("energies", "probabilities") if self._takes_probabilities else ("energies",)
+        check_signature(self.function, "objective", given)
+
     def value(self, energies: np.ndarray, probabilities: np.ndarray) -> float:
         if self._takes_probabilities:
             value = self.function(energies, probabilities)
@@ -206,6 +215,7 @@ def make_objective(objective: ObjectiveLike, problem: Problem, shots: int) -> Ob
     `shots` is the number of shots of a circuit.
     """
     if isinstance(objective, type) and issubclass(objective, Objective):
+        check_signature(objective, "objective's class", ())
         objective = objective()
     if isinstance(objective, Objective):
         return objective.scaled_to(problem)

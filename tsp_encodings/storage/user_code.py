@@ -4,7 +4,7 @@ import importlib
 import inspect
 import sys
 import sysconfig
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial, reduce
 from pathlib import Path
 from typing import Any
@@ -114,3 +114,26 @@ def distinct_name(thing: object, ours: Collection[str]) -> str:
     """Return the short name of a user's object, marked if it could pass for one of ours."""
     name = short_name(thing)
     return f"{name} (own)" if name in ours else name
+
+
+def check_signature(
+    function: Callable[..., object], what: str, given: Sequence[str], keywords: Collection[str] = ()
+) -> None:
+    """Raise unless a user's function can be called with the `given` arguments and these keywords.
+
+    Args:
+        what: the part that the function is, such as "mixer".
+    """
+    try:
+        signature = inspect.signature(function)
+    except (TypeError, ValueError):  # a built-in, such as min
+        return
+    try:
+        signature.bind(*given, **dict.fromkeys(keywords))
+    except TypeError as error:
+        call = ", ".join([*given, *(f"{keyword}=…" for keyword in keywords)])
+        taken = ", ".join(signature.parameters)
+        raise TSPError(
+            f"The {what} is called as {short_name(function)}({call}), but it takes ({taken}): "
+            f"{error}. Change its arguments, or give the others a default."
+        ) from None

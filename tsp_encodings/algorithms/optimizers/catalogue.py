@@ -18,7 +18,7 @@ from tsp_encodings.circuits.ansatz.entangling import MAX_SCORED_LAYERS
 from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.shots.objectives import CVaR, Gibbs, Mean, Objective
 from tsp_encodings.storage.documents import Record
-from tsp_encodings.storage.user_code import distinct_name, simple_attributes
+from tsp_encodings.storage.user_code import check_signature, distinct_name, simple_attributes
 
 Minimize = Callable[[Training, np.ndarray], np.ndarray]  # from the first parameters to the last
 
@@ -80,7 +80,9 @@ _NATURAL_ON_REGISTERS = Optimizer(
 def make_optimizer(optimizer: Any, ansatz: Ansatz, params: np.ndarray) -> Optimizer:
     """Return the named optimiser or the user's; by default, the best for the ansatz."""
     if hasattr(optimizer, "step"):
-        optimizer = optimizer() if isinstance(optimizer, type) else optimizer
+        if isinstance(optimizer, type):
+            check_signature(optimizer, "optimizer's class", ())
+            optimizer = optimizer()
         batches = own.batches_in_a_step(optimizer, ansatz, params)
         circuits = sum(batches)
         return Optimizer(

@@ -1,10 +1,12 @@
 """How many cities of an encoding fit a device, and how many copies of one level of QAOA."""
 
+import math
 from dataclasses import dataclass
 from statistics import fmean
 from typing import Self
 
 from tsp_encodings.algorithms.qaoa.circuit import QAOACircuit
+from tsp_encodings.algorithms.qaoa.mixers.catalogue import make_mixer
 from tsp_encodings.algorithms.qaoa.model import QAOAModel
 from tsp_encodings.algorithms.qaoa.settings import MixerLike, QAOASettings
 from tsp_encodings.algorithms.settings import COPY_GAP, checked_copy_gap
@@ -21,6 +23,7 @@ class DeviceSurvey:
 
     room: Room
     settings: QAOASettings
+    has_mixer: bool  # the user named one, so that the cities are those that QAOA can run with it
     copies: int | None  # whose fidelity is wanted; by default the most that fit
     gap: int
 
@@ -32,12 +35,12 @@ class DeviceSurvey:
         settings = QAOASettings.from_options({"levels": 1, "mixer": mixer})
         copies = None if copies is None else check_int("copies", copies, 1)
         gap = COPY_GAP if gap is None else checked_copy_gap("copy_gap", gap)
-        return cls(room_on(Backend.of(device)), settings, copies, gap)
+        return cls(room_on(Backend.of(device)), settings, mixer is not None, copies, gap)
 
     def cities_that_fit(self, encoding: Encoding) -> Record:
         """Return the fields that are the same at every size."""
         device, qubits, chip, _ = self.room
-        linked, in_patches = most_cities(encoding, qubits, chip)
+        linked, in_patches = most_cities(encoding, qubits, chip, self._wires)
         return {"device": device, "most_cities": linked, "most_cities_in_patches": in_patches}
 
     def copies_that_fit(self, encoding: Encoding) -> Record:
@@ -64,3 +67,14 @@ class DeviceSurvey:
         chosen = places.best(self.copies or places.most())
         kept = fmean(places.fidelity_kept(chosen)) if chosen else None
         return {"most_copies": places.most(), "fidelity_kept": kept}
+
+    def _wires(self, encoding: Encoding) -> float:
+        """Return the wires of QAOA's circuit; infinitely many if it cannot be built."""
+        if not self.has_mixer:
+            return encoding.n_qubits
+        try:
+            mixer = make_mixer(self.settings.mixer, encoding)
+            mixer.check_cost_layer()
+        except UnfitError:
+            return math.inf
+        return encoding.n_qubits + mixer.ancillas

@@ -37,7 +37,7 @@ class Resources:
         mixer: if one was given, `cnots` and `depth` are those of a whole level, and
             `preparation_cnots` those of its initial state.
         most_cities: with a `device`, the most cities of this encoding whose qubits it holds, all
-            linked. Ancillas come on top.
+            linked. With a `mixer`, the most that QAOA can run, with its ancillas.
         most_cities_in_patches: the same with a patch of its chip for each register, as VQE's
             registers ansatz takes them.
         most_copies: the most copies of one level, with the `mixer` or else with x, that fit the

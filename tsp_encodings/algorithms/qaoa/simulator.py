@@ -16,6 +16,9 @@ from tsp_encodings.encodings.bits import value_of
 from tsp_encodings.errors import TSPError, check_int
 from tsp_encodings.simulators.capacity import check_fits, default_threads, qubits_in_memory
 from tsp_encodings.simulators.state import State
+from tsp_encodings.storage.documents import Record
+
+_DERIVED = ("_built", "_betas", "_version")  # the attributes that `_build` sets
 
 
 class Statistic(Protocol):
@@ -53,7 +56,15 @@ class QAOASimulator:
     ) -> None:
         check_encoding(encoding)
         self.encoding, self._mixer, self._initial_state = encoding, mixer, initial_state
-        self._threads = check_int("threads", default_threads() if threads is None else threads, 1)
+        self._threads = None if threads is None else check_int("threads", threads, 1)
+        self._build()
+
+    def __getstate__(self) -> Record:
+        """Leave the working memory out of a copy, and so out of a user's function's fingerprint."""
+        return {key: value for key, value in vars(self).items() if key not in _DERIVED}
+
+    def __setstate__(self, state: Record) -> None:
+        vars(self).update(state)
         self._build()
 
     def energy(self, gammas: Angle, betas: Angle) -> Angle:
@@ -93,7 +104,8 @@ class QAOASimulator:
     def _build(self) -> None:
         mixer = make_mixer(self._mixer, self.encoding, self._initial_state)
         mixer.check_simulable()
-        self._built, self._betas = mixer.simulation(self._threads), mixer.betas
+        threads = self._threads or default_threads()
+        self._built, self._betas = mixer.simulation(threads), mixer.betas
         self._version = self.encoding.memoized("version", object)
 
     def _checked(self, gammas: Angle, betas: Angle) -> np.ndarray:

@@ -108,6 +108,7 @@ def make_ansatz(
         name = encoding.default_ansatz if ansatz is None else ansatz
         return ANSATZE[check_choice("ansatz", name, ANSATZE)](encoding, layers)
     function = capture.quantum_function(ansatz)
+    capture.check_arguments(function, encoding, "ansatz", "params")
     labels = tuple(getattr(getattr(ansatz, "device", None), "wires", None) or ())
     if hasattr(function, "shape") and not has_params:
         return OwnAnsatz(function, encoding, layers or 1)

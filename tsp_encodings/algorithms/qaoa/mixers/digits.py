@@ -9,6 +9,7 @@ import numpy as np
 from tsp_encodings.algorithms.qaoa.mixers.among_tours import AmongTours
 from tsp_encodings.algorithms.qaoa.mixers.base import Mixer, check_amplitudes
 from tsp_encodings.circuits import mixing
+from tsp_encodings.circuits.cost import shuffle_of
 from tsp_encodings.circuits.gates import GENERIC_ANGLE, Angle, Gate, wire_count
 from tsp_encodings.circuits.routing.chip import Edges
 from tsp_encodings.circuits.routing.layer import LayerOnChip, SwappedLayer
@@ -128,9 +129,7 @@ class DigitMixer(AmongTours):
 
     @cached_property
     def _shuffle(self) -> ShuffleLayer:
-        digits = self.encoding.insertion_digits
-        assert digits is not None
-        return ShuffleLayer(digits, self.encoding.n_qubits, in_range=True)
+        return shuffle_of(self.encoding, in_range=True)
 
     def _side_by_side(self, registers: list[list[Gate]]) -> list[Gate]:
         widths = [codes.shape[1] for codes in self.encoding.register_tables]

@@ -78,7 +78,9 @@ class OwnMixer(Mixer):
                 f"mixer must be a name, a quantum function of β or a PennyLane operator, got "
                 f"{type(mixer).__name__}."
             )
-        return capture.quantum_function(mixer)
+        function = capture.quantum_function(mixer)
+        capture.check_arguments(function, self.encoding, "mixer", "beta")
+        return function
 
     @cached_property
     def _state_operations(self) -> list[qml.operation.Operator]:
@@ -87,7 +89,9 @@ class OwnMixer(Mixer):
             with qml.QueuingManager.stop_recording():
                 return [qml.Hadamard(wire) for wire in range(self.encoding.n_qubits)]
         if callable(state):
-            if not (found := capture.queued(capture.quantum_function(state), self.encoding)):
+            function = capture.quantum_function(state)
+            capture.check_arguments(function, self.encoding, "initial state")
+            if not (found := capture.queued(function, self.encoding)):
                 raise TSPError("The initial state queues no gates. For all zeros, give it as [].")
             return found
         found = list(state) if isinstance(state, list | tuple) else [state]
