@@ -1,5 +1,6 @@
 """Telling a user's functions, classes and objects apart by their code and the values they hold."""
 
+import abc
 import math
 import types
 import typing
@@ -107,9 +108,7 @@ def _contents(thing: Any, within: list[object], used: Sequence[str]) -> object:
         return of(parts, used=names)
     if isinstance(thing, type):
         own = {key: value for key, value in vars(thing).items() if key not in _NO_BEARING}
-        return (
-            of([thing.__bases__, own]) if is_own_module(thing.__module__) else _library_name(thing)
-        )
+        return of([thing.__bases__, own]) if _is_own_class(thing) else _library_name(thing)
     for inner in ("__wrapped__", "fget", "func"):  # a QNode, a property and the like
         if hasattr(thing, inner) and not isinstance(thing, partial) and not _is_own(thing):
             return of(getattr(thing, inner))
@@ -138,7 +137,13 @@ def _first_module(module: str) -> str:
 
 
 def _is_own(thing: object) -> bool:
-    return is_own_module(type(thing).__module__)
+    return _is_own_class(type(thing))
+
+
+def _is_own_class(kind: type) -> bool:
+    # A class that `type(name, bases, members)` makes from an abstract base claims to be of abc.
+    is_made_by_a_call = kind.__module__ == "abc" and not hasattr(abc, kind.__name__)
+    return is_made_by_a_call or is_own_module(kind.__module__)
 
 
 def _names_in(code: types.CodeType) -> list[str]:
