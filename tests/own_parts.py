@@ -62,3 +62,27 @@ class Stalling(Listed):
 def turn_each(beta, wires):
     for wire in wires:
         qml.RX(2 * beta, wire)
+
+
+class Gray(te.RegisterCode):
+    name = "gray"
+
+    @property
+    def register_codes(self):
+        width = (self.n_free - 1).bit_length()
+        return [f"{k ^ k >> 1:0{width}b}" for k in range(self.n_free)]
+
+
+class OneHot(te.RegisterCode):
+    @property
+    def register_codes(self):
+        return np.eye(self.n_free)
+
+
+class CheapOneHot(OneHot):
+    def city_terms(self, row):
+        return {(row,): 1}
+
+    def invalid_terms(self):
+        singles = {(bit,): -1 for bit in range(self.n_free)}
+        return {(): 1, **singles, **dict.fromkeys(itertools.combinations(range(self.n_free), 2), 2)}

@@ -10,12 +10,16 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.5.0.dev0"
 
 if TYPE_CHECKING:
+    from tsp_encodings.algorithms.qaoa.parts import cost_layer as cost_layer
+    from tsp_encodings.algorithms.qaoa.parts import initial_state as initial_state
+    from tsp_encodings.algorithms.qaoa.parts import mixer_layer as mixer_layer
+    from tsp_encodings.algorithms.qaoa.parts import n_ancillas as n_ancillas
     from tsp_encodings.algorithms.qaoa.resources import resources as resources
     from tsp_encodings.algorithms.qaoa.simulator import QAOASimulator as QAOASimulator
-    from tsp_encodings.circuits.cost import cost_layer as cost_layer
     from tsp_encodings.devices.backend import Backend as Backend
     from tsp_encodings.encodings.base import Encoding as Encoding
     from tsp_encodings.encodings.catalogue import make_encoding as make_encoding
+    from tsp_encodings.encodings.conformance import check_encoding as check_encoding
     from tsp_encodings.encodings.domain_wall import DomainWall as DomainWall
     from tsp_encodings.encodings.edges import Edges as Edges
     from tsp_encodings.encodings.factoradic import Factoradic as Factoradic
@@ -26,6 +30,7 @@ if TYPE_CHECKING:
     from tsp_encodings.encodings.mixed import Mixed as Mixed
     from tsp_encodings.encodings.qubo import QUBO as QUBO
     from tsp_encodings.encodings.ranked import Ranked as Ranked
+    from tsp_encodings.encodings.register_code import RegisterCode as RegisterCode
     from tsp_encodings.errors import Queued as Queued
     from tsp_encodings.errors import TSPError as TSPError
     from tsp_encodings.problems.loading import load as load
@@ -60,7 +65,12 @@ _HOMES = {
     "vqe": "runs.vqe",
     "Backend": "devices.backend",
     "QAOASimulator": "algorithms.qaoa.simulator",
-    "cost_layer": "circuits.cost",
+    "initial_state": "algorithms.qaoa.parts",
+    "cost_layer": "algorithms.qaoa.parts",
+    "mixer_layer": "algorithms.qaoa.parts",
+    "n_ancillas": "algorithms.qaoa.parts",
+    "RegisterCode": "encodings.register_code",
+    "check_encoding": "encodings.conformance",
     "resources": "algorithms.qaoa.resources",
     "Encoding": "encodings.base",
     "make_encoding": "encodings.catalogue",

@@ -10,7 +10,7 @@ from tsp_encodings.algorithms.settings import Settings
 from tsp_encodings.devices.backend import Device
 from tsp_encodings.devices.device_info import DeviceInfo
 from tsp_encodings.devices.random_streams import RandomStreams
-from tsp_encodings.encodings.base import Encoding, check_encoding
+from tsp_encodings.encodings.base import Encoding, require_encoding
 from tsp_encodings.errors import check_int
 from tsp_encodings.problems.renumbering import Renumbering
 from tsp_encodings.storage.documents import Json
@@ -66,7 +66,7 @@ class RunSpec:
 
 def renumbered(encoding: Encoding, settings: Settings, seed: int) -> tuple[Encoding, Renumbering]:
     """Return the encoding that a run works on, and how its cities stand to the user's."""
-    check_encoding(encoding)
+    require_encoding(encoding)
     if not settings.shuffle_cities:
         return encoding, Renumbering(encoding.problem)
     if settings.params is not None:

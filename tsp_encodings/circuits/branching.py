@@ -6,6 +6,7 @@ some code begins with. Only those branches cost gates, so fewer codes make a sho
 
 from functools import lru_cache
 from itertools import pairwise
+from types import ModuleType
 
 import autograd.numpy as anp
 import numpy as np
@@ -13,10 +14,15 @@ import numpy as np
 from tsp_encodings.circuits.gates import Angle, Gate, cnot
 
 
-def branching(codes: np.ndarray, weights: Angle, first_wire: int) -> list[Gate]:
+def branching(
+    codes: np.ndarray, weights: Angle, first_wire: int, math: ModuleType = anp
+) -> list[Gate]:
     """Give each row of `codes` a probability in proportion to its weight, which is above 0.
 
     k wires take fewer than 2^k − k CNOTs. Domain-wall codes take one a wire, and one-hot codes two.
+
+    Args:
+        math: the NumPy of the library that may be tracing the weights.
     """
     used = np.flatnonzero(codes.any(axis=0))
     codes = codes[:, used]
@@ -31,12 +37,17 @@ def branching(codes: np.ndarray, weights: Angle, first_wire: int) -> list[Gate]:
     gates = []
     for j, wire in enumerate(wires):
         before = slice(max(0, j - 1) if is_wall else 0, j)
-        gates += _split(codes[:, before], codes[:, j], weights, wires[before], wire)
+        gates += _split(codes[:, before], codes[:, j], weights, wires[before], wire, math)
     return gates + after
 
 
 def _split(
-    prefixes: np.ndarray, bits: np.ndarray, weights: Angle, controls: list[int], target: int
+    prefixes: np.ndarray,
+    bits: np.ndarray,
+    weights: Angle,
+    controls: list[int],
+    target: int,
+    math: ModuleType,
 ) -> list[Gate]:
     """Turn the target by another angle in each branch, with RY and CNOT in turn.
 
@@ -49,8 +60,8 @@ def _split(
     branches = tuple(sorted(set(numbers)))
     member = np.array([[number == branch for number in numbers] for branch in branches])
     masks, solve, offsets = _walk(branches, len(controls))
-    zero, one = (_root(member & (bits == bit), weights) for bit in (0, 1))
-    angles = anp.dot(solve, 2 * anp.arctan2(one, zero) - offsets)
+    zero, one = (_root(member & (bits == bit), weights, math) for bit in (0, 1))
+    angles = math.dot(solve, 2 * math.arctan2(one, zero) - offsets)
     gates = []
     for k, (mask, then) in enumerate(pairwise([*masks, 0])):
         if not isinstance(angles, np.ndarray) or abs(angles[k]) > 1e-12:
@@ -59,10 +70,10 @@ def _split(
     return gates
 
 
-def _root(member: np.ndarray, weights: Angle) -> Angle:
+def _root(member: np.ndarray, weights: Angle, math: ModuleType) -> Angle:
     """Return the root of each row's sum of weights. That of an empty sum has no derivative."""
     empty = ~member.any(axis=1)
-    return anp.sqrt(anp.dot(1.0 * member, weights) + empty) * ~empty
+    return math.sqrt(math.dot(1.0 * member, weights) + empty) * ~empty
 
 
 @lru_cache(maxsize=4096)

@@ -11,35 +11,18 @@ from itertools import count, groupby
 import rustworkx
 
 from tsp_encodings.circuits import parity
-from tsp_encodings.circuits.gates import Angle, Gate, Operator, operations, scaled
+from tsp_encodings.circuits.gates import Angle, Gate, scaled
 from tsp_encodings.circuits.shuffle import ShuffleLayer
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.ising import Wires
 from tsp_encodings.encodings.precision import check_precision
-from tsp_encodings.errors import TSPError
 
 Place = tuple[int, int]  # a bunch: its time, and its number within the register
 Pair = tuple[Place, Place]
 
 
-def cost_layer(encoding: Encoding, gamma: Angle, *, ancillas: bool = False) -> list[Operator]:
-    """Queue exp(−iγH), exact up to a global phase, as CNOTs and one-qubit gates, and return them.
-
-    It is differentiable in `gamma`. With `ancillas` it borrows wires from `n_qubits` on and leaves
-    them in |0⟩; `resources` tells how many. For `insertion` that is a shuffle of O(N² log N) gates,
-    in place of a table of all tours. For the others it is the paper's construction, which is much
-    deeper than the default.
-    """
-    if not isinstance(encoding, Encoding):
-        raise TSPError(
-            "cost_layer takes the encoding first and then the angle: cost_layer(encoding, gamma). "
-            "For a Hamiltonian, use qml.qaoa.cost_layer(gamma, hamiltonian)."
-        )
-    return operations(cost_gates(encoding, gamma, ancillas))
-
-
 def cost_gates(encoding: Encoding, gamma: Angle, ancillas: bool = False) -> list[Gate]:
-    """Return the gates of `cost_layer`."""
+    """Return the gates of exp(−iγH). With `ancillas`, those are the shuffle or the paper's form."""
     if ancillas and encoding.insertion_digits:
         return encoding.memoized("shuffle", lambda: shuffle_of(encoding)).gates(gamma)
     unit = encoding.memoized(("cost", ancillas), lambda: _unit_layer(encoding, ancillas))

@@ -1,8 +1,9 @@
 """Circuits as plain data, in the few gates that every PennyLane plugin runs correctly."""
 
-from collections.abc import Collection, Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from typing import Any, NamedTuple, Protocol, Self
 
+from tsp_encodings.encodings.wires import WireLabels, checked_labels
 from tsp_encodings.storage.documents import Json
 
 # name -> how many wires and angles it has
@@ -45,14 +46,25 @@ def scaled(gates: Iterable[Gate], factor: Angle) -> list[Gate]:
     return [g if g.angle is None else Gate(g.name, g.wires, g.angle * factor) for g in gates]
 
 
-def operations(gates: Iterable[Gate]) -> list[Operator]:
-    """Return the PennyLane operations. Inside a QNode, making them queues them."""
+def operations(gates: Iterable[Gate], labels: Sequence[Hashable] | None = None) -> list[Operator]:
+    """Return the PennyLane operations. Inside a QNode, making them queues them.
+
+    Args:
+        labels: of the wires, instead of their numbers.
+    """
     import pennylane as qml
 
-    return [
-        getattr(qml, name)(*(() if angle is None else (angle,)), wires=wires)
-        for name, wires, angle in gates
-    ]
+    found = []
+    for name, wires, angle in gates:
+        angles = () if angle is None else (angle,)
+        on = wires if labels is None else [labels[wire] for wire in wires]
+        found.append(getattr(qml, name)(*angles, wires=on))
+    return found
+
+
+def operations_on(gates: list[Gate], n_qubits: int, wires: WireLabels | None) -> list[Operator]:
+    """Return the operations on a user's wires, once those are checked."""
+    return operations(gates, checked_labels(wires, n_qubits, wire_count(gates, n_qubits)))
 
 
 def depth(gates: Iterable[Gate]) -> int:

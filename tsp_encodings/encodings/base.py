@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from tsp_encodings.encodings.bits import all_bitstrings, checked_bits, differing_bits
 from tsp_encodings.encodings.ising import Ising, Piece, Wires
 from tsp_encodings.encodings.precision import check_precision
+from tsp_encodings.encodings.wires import WireLabels
 from tsp_encodings.errors import (
     TooLargeError,
     TSPError,
@@ -167,9 +168,13 @@ class Encoding(ABC):
                 chunk[broken] = self._nearest_routes(chunk[broken], rng)
         return rows.reshape(bits.shape).astype(getattr(samples, "dtype", np.int64), copy=False)
 
-    def hamiltonian(self) -> "Operator":
-        """Return a PennyLane operator whose diagonal is `energy`, offset included."""
-        return self.ising_terms().operator()
+    def hamiltonian(self, wires: WireLabels | None = None) -> "Operator":
+        """Return a PennyLane operator whose diagonal is `energy`, offset included.
+
+        Args:
+            wires: a label for each qubit; 0, 1, 2 and so on by default. Further labels are ignored.
+        """
+        return self.ising_terms().operator(wires)
 
     def qubo(self) -> tuple[dict[tuple[int, int], float], float]:
         """Return Q and the offset of energy = offset + Σ Q[i, j] · bit i · bit j.
@@ -406,7 +411,7 @@ class Encoding(ABC):
         return f"{type(self).__name__}({self.problem!r}, {self.n_qubits} qubits)"
 
 
-def check_encoding(encoding: object) -> None:
+def require_encoding(encoding: object) -> None:
     if not isinstance(encoding, Encoding):
         raise TSPError(
             f"Expected an encoding, got {type(encoding).__name__}. "

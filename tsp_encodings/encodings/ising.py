@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from tsp_encodings.encodings.wires import WireLabels, checked_labels
+
 if TYPE_CHECKING:
     from pennylane.operation import Operator
 
@@ -62,15 +64,16 @@ class Ising:
             coefficients[sum(1 << (self.n_qubits - 1 - wire) for wire in term)] = coefficient
         return walsh(coefficients)
 
-    def operator(self) -> "Operator":
+    def operator(self, wires: WireLabels | None = None) -> "Operator":
         """Return the PennyLane operator. The offset comes first and spans all wires, in order."""
         import pennylane as qml
 
+        labels = checked_labels(wires, self.n_qubits, self.n_qubits)
         terms = {(): 0.0} | self.terms
         with qml.QueuingManager.stop_recording():
-            z = [qml.Z(wire) for wire in range(self.n_qubits)]
+            z = [qml.Z([label]) for label in labels]
             words = [qml.prod(*(z[wire] for wire in term)) for term in terms if term]
-            return qml.Hamiltonian(list(terms.values()), [qml.I(range(self.n_qubits)), *words])
+            return qml.Hamiltonian(list(terms.values()), [qml.I(labels), *words])
 
 
 @lru_cache(maxsize=2**16)

@@ -5,7 +5,7 @@ from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain, permutations, product
+from itertools import chain, combinations, permutations, product
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -253,6 +253,31 @@ class RegisterEncoding(Encoding):
         if len(penalty) != 2:
             raise TSPError(f"penalty must be one number or the pair (A1, A2), got {penalty!r}.")
         return tuple(check_real("penalty", value) for value in penalty)
+
+
+class WholeRegisters(RegisterEncoding):
+    """An encoding whose register is one bunch, so that its whole code names the city.
+
+    H_valid is 1 on a code that names no city, and H_≠ is 1 on two equal codes.
+    """
+
+    def _violations(self, registers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        codes = self._values(registers)[..., 0]
+        cities = self._city_of[0, codes]
+        repeats = (cities == 0).sum(axis=1) * self.fix_first
+        for gap in range(1, self.n_free):
+            repeats += (codes[:, gap:] == codes[:, :-gap]).sum(axis=1)
+        return (cities < 0).sum(axis=1), repeats
+
+    def _valid_pieces(self, t: int) -> Iterator[Piece]:
+        yield Piece(self._bunch(t, 0), self._city_of[0] < 0)
+
+    def _distinct_pieces(self) -> Iterator[Piece]:
+        registers = [self._bunch(t, 0) for t in range(self.n_free)]
+        equal = np.eye(2**self._layout.bits)
+        yield from (Piece(a + b, equal) for a, b in combinations(registers, 2))
+        if self.fix_first:
+            yield from (Piece(wires, self._city_of[0] == 0) for wires in registers)
 
 
 def square_pieces(constant: float, weights: dict[int, float]) -> Iterator[Piece]:

@@ -1,14 +1,16 @@
 """Building the parts of a result again from its settings. Only our own can be, by their names."""
 
 import warnings
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
 from tsp_encodings.algorithms.energies import TrainingEnergies
 from tsp_encodings.algorithms.options import has_levels
-from tsp_encodings.circuits.gates import Gate, gates_from_record, wire_count
+from tsp_encodings.circuits.gates import Angle, Gate, gates_from_record, wire_count
 from tsp_encodings.circuits.routing.chip import Chip, Edges
 from tsp_encodings.circuits.routing.layout import Layout
 from tsp_encodings.encodings.base import Encoding
@@ -22,6 +24,7 @@ from tsp_encodings.storage.documents import Record
 if TYPE_CHECKING:
     from tsp_encodings.algorithms.qaoa.mixers.base import Mixer
     from tsp_encodings.algorithms.qaoa.model import QAOAModel
+_OF_THE_CIRCUIT = ("encoding", "mixer", "initial_state", "ansatz")  # among a user's own parts
 
 
 class Encoded(Protocol):
@@ -140,18 +143,72 @@ def _energies_of(result: ResultFields, own: str | type[Encoding] | None) -> Trai
     return TrainingEnergies.reduced(encoding) if was_reduced else TrainingEnergies(encoding)
 
 
-def _mixer_of(result: ResultFields, own: str | type[Encoding] | None) -> "Mixer":
+def circuit_encoding_of(result: ResultFields, own: str | type[Encoding] | None) -> Encoding:
+    """Return the encoding whose cost layer a run trained; for VQE, that of its bits."""
     from tsp_encodings.algorithms.qaoa.mixers.catalogue import make_mixer
+    from tsp_encodings.algorithms.qaoa.settings import QAOASettings
 
+    if not has_levels(result.algorithm):
+        return encoding_of(result, own)
     encoding, settings = _energies_of(result, own).encoding, result.settings
     problem = encoding.problem
     if settings["tighten"] and result._tightened_far_roads:
         problem = encoding.tightened_problem()
     elif settings["tighten"]:
-        problem = make_mixer(settings["mixer"], encoding).tightened_problem(problem)
-    circuit = encoding.rebuilt_with(problem, settings["circuit_penalty"])
-    mixer = make_mixer(settings["mixer"], circuit)
+        # A user's own mixer is tightened as the default one is.
+        is_own = result.own.keys() & {"mixer", "initial_state"}
+        mixer = make_mixer(QAOASettings.mixer if is_own else settings["mixer"], encoding)
+        problem = mixer.tightened_problem(problem)
+    return encoding.rebuilt_with(problem, settings["circuit_penalty"])
+
+
+def _mixer_of(
+    result: ResultFields, own: str | type[Encoding] | None, parts: Record | None = None
+) -> "Mixer":
+    from tsp_encodings.algorithms.qaoa.mixers.catalogue import make_mixer
+
+    parts = parts or {}
+    given = parts["mixer"] if "mixer" in parts else result.settings["mixer"]
+    mixer = make_mixer(given, circuit_encoding_of(result, own), parts.get("initial_state"))
     return replace(mixer, bias=np.array(result.warm_start["bias"])) if result.warm_start else mixer
+
+
+def gates_at_any_angles(result: ResultFields, parts: Record) -> Callable[[Angle], list[Gate]]:
+    """Return what gives the result's circuit, unrouted, at other angles.
+
+    Args:
+        parts: the user's own objects that shaped the circuit, by their arguments' names.
+    """
+    from tsp_encodings.circuits.ansatz.catalogue import make_ansatz
+
+    own = {key: name for key, name in result.own.items() if key in _OF_THE_CIRCUIT}
+    require_own_parts(own, parts)
+    for key in sorted(parts.keys() - own.keys()):
+        raise TSPError(f"This result's circuit has no {key} of yours. Leave {key} out.")
+    if has_levels(result.algorithm):
+        return partial(_levels_at, _mixer_of(result, parts.get("encoding"), parts))
+    encoding = encoding_of(result, parts.get("encoding"))
+    if "ansatz" in parts:
+        return make_ansatz(parts["ansatz"], encoding, None, has_params=True).gates
+    layers = result.settings["layers"] or None
+    return make_ansatz(result.settings["ansatz"], encoding, layers, has_params=True).gates
+
+
+def require_own_parts(own: Mapping[str, str], given: Collection[str]) -> None:
+    """Raise unless each of the user's objects that a run had is given again."""
+    for key in sorted(own.keys() - given):
+        raise TSPError(f"This result ran with your own {key}, {own[key]}. Give it again as {key}=.")
+
+
+def _levels_at(mixer: "Mixer", angles: Angle) -> list[Gate]:
+    try:
+        is_sound = len(angles) in (2, 1 + mixer.betas) and len({len(row) for row in angles}) == 1
+    except TypeError:
+        is_sound = False
+    if not is_sound:
+        more = f", or the gammas and {mixer.betas} rows of betas" if mixer.betas > 1 else ""
+        raise TSPError(f"params must be [gammas, betas]{more}, with a number for each level.")
+    return mixer.gates(angles)
 
 
 def model_of(result: ResultFields) -> "QAOAModel":

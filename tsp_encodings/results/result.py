@@ -1,13 +1,24 @@
 """What a run found."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from tsp_encodings.algorithms.options import SETTINGS
-from tsp_encodings.circuits.gates import Gate, Operator, gates_from_record, operations, wire_count
+from tsp_encodings.circuits.gates import (
+    Angle,
+    Gate,
+    Operator,
+    gates_from_record,
+    operations_on,
+    wire_count,
+)
 from tsp_encodings.circuits.qasm import to_qasm
+from tsp_encodings.encodings.base import Encoding
+from tsp_encodings.encodings.wires import WireLabels
 from tsp_encodings.results import replay
 from tsp_encodings.results.judged_shots import JudgedShots
 from tsp_encodings.results.metrics import RATES
@@ -73,12 +84,47 @@ class Result(ResultFields, JudgedShots):
 
     KIND = "result"
 
-    def circuit(self) -> list[Operator]:
-        """Queue the circuit that ran, and return its operations.
+    def circuit(
+        self, params: Angle = None, *, wires: WireLabels | None = None, **own: object
+    ) -> list[Operator]:
+        """Queue the circuit that ran or, with `params`, the same circuit at other angles.
 
-        Wires 0 to `n_qubits` − 1 are the encoding's bits, and any others are ancillas.
+        Args:
+            params: shaped as `parameters`; for QAOA, with any number of levels. Autograd or JAX may
+                be tracing them. The circuit is then the one from before any routing.
+            wires: labels for the encoding's qubits, and then for any ancillas. By default they are
+                0, 1, 2 and so on.
+            **own: with `params`, your own `encoding` (its class), `mixer`, `initial_state` or
+                `ansatz` again, since a result holds no code.
+
+        Returns:
+            The operations, which are queued if a QNode is recording.
+
+        Raises:
+            TSPError: if the params or the wires do not fit, or a part of yours is not given.
         """
-        return operations(self.gate_list())
+        if params is None:
+            gates = self.gate_list()
+        else:
+            gates = (replay.gates_at_any_angles(self, own) if own else self._gates_at)(params)
+        return operations_on(gates, self.n_qubits, wires)
+
+    def circuit_encoding(self, encoding: str | type[Encoding] | None = None) -> Encoding:
+        """Return the encoding whose cost layer was trained.
+
+        Its distances and its penalty may differ from yours, since QAOA tightens them. Give it to
+        `cost_layer`, so that the result's angles give the result's state. For VQE, which has no
+        cost layer, it is the encoding of the result's bits.
+
+        Args:
+            encoding: your own class, if the result ran on one.
+        """
+        return replay.circuit_encoding_of(self, encoding)
+
+    @cached_property
+    def _gates_at(self) -> Callable[[Angle], list[Gate]]:
+        """What gives the circuit at other angles. It is kept, as a training asks at every step."""
+        return replay.gates_at_any_angles(self, {})
 
     def qasm(self) -> str:
         """Write the circuit that ran as OpenQASM 2. Bit i is measured into c[i]."""

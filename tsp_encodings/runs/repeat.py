@@ -13,7 +13,7 @@ from tsp_encodings.circuits.routing.chip import OF_THE_DEVICE
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.model_calibration import MODEL
 from tsp_encodings.errors import TSPError
-from tsp_encodings.results.replay import encoding_of
+from tsp_encodings.results.replay import encoding_of, require_own_parts
 from tsp_encodings.results.result import Result
 from tsp_encodings.results.saving import parts_beyond_the_record
 from tsp_encodings.runs.pipeline import solve_or_warn
@@ -37,8 +37,7 @@ def repeat(result: Result, **changes: Any) -> Result:
         True
     """
     own = parts_beyond_the_record(result)
-    for key in sorted(own.keys() - changes.keys()):
-        raise TSPError(f"This result ran with your own {key}, {own[key]}. Give it again as {key}=.")
+    require_own_parts(own, changes)
     encoding = encoding_of(result, changes.pop("encoding", None))
     if result.city_order:  # the run shuffles the user's order again
         encoding = encoding.rebuilt_with(result.problem, encoding.penalty)

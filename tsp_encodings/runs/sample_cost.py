@@ -14,7 +14,7 @@ from tsp_encodings.devices.connection import Connection
 from tsp_encodings.devices.coupling import layout_for
 from tsp_encodings.devices.device_info import DeviceInfo
 from tsp_encodings.devices.random_streams import RandomStreams
-from tsp_encodings.encodings.base import Encoding, check_encoding
+from tsp_encodings.encodings.base import Encoding, require_encoding
 from tsp_encodings.errors import TSPError, check_int
 from tsp_encodings.shots.objectives import ObjectiveLike, make_objective
 from tsp_encodings.shots.sample import Sample, scored
@@ -43,7 +43,7 @@ def sample_cost(
         shots: for each circuit.
         layers: of the entangling ansatz, whose parameters have shape (layers + 1, n_qubits).
     """
-    check_encoding(encoding)
+    require_encoding(encoding)
     shots = check_int("shots", shots, 1)
     circuit = make_ansatz(ansatz, encoding, VQESettings(layers=layers).layers, has_params=True)
     statistic = make_objective(objective, encoding.problem, shots)

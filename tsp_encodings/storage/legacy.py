@@ -11,6 +11,7 @@ MOVED = {
     "algorithms.qaoa.mixers.catalogue": "algorithms.qaoa.mixers",
     "algorithms.qaoa.mixers.own": "algorithms.qaoa.own_mixer",
     "algorithms.qaoa.mixers.registers": "algorithms.qaoa.register_mixers",
+    "algorithms.qaoa.parts": "circuits.cost",
     "algorithms.qaoa.mixers.tours": "algorithms.qaoa.tour_mixers",
     "circuits.ansatz.base": "circuits.ansatz",
     "circuits.ansatz.catalogue": "circuits.ansatze",

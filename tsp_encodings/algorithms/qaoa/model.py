@@ -72,12 +72,14 @@ class QAOAModel:
         mixer.check_cost_layer()
         share, tighten, penalty = mixer.penalty_share, settings.tighten, settings.circuit_penalty
         problem, usual_penalty = encoding.problem, encoding.has_default_penalty()
+        if tighten is None and not (share is not None and mixer.can_tighten):
+            tighten = False
         has_ties = False
         if minds_ties and share and usual_penalty and penalty is None and tighten is not False:
             has_ties = tours_nearly_tie(problem, mixer.tightened_problem(problem))
         if tighten is None:
             gains_nothing = has_ties and not roads_are_alike(problem)
-            tighten = share is not None and usual_penalty and not gains_nothing
+            tighten = usual_penalty and not gains_nothing
         if tighten:
             problem = mixer.tightened_problem(problem)
             if penalty is None and usual_penalty:

@@ -15,7 +15,7 @@ from tsp_encodings.circuits.gates import GENERIC_ANGLE, Gate, depth, two_qubit_c
 from tsp_encodings.circuits.routing.chip import NONE, Chip, Coupling, Edges, checked_coupling
 from tsp_encodings.circuits.routing.layer import routed_cost
 from tsp_encodings.devices.backend import Device
-from tsp_encodings.encodings.base import Encoding, check_encoding
+from tsp_encodings.encodings.base import Encoding, require_encoding
 from tsp_encodings.errors import TSPError, UnfitError, check_real
 from tsp_encodings.storage.documents import Record
 
@@ -96,7 +96,7 @@ def resources(
         copies: give the `fidelity_kept` of so many, instead of the most that fit.
         copy_gap: the idle qubits between two copies; 1 by default.
     """
-    check_encoding(encoding)
+    require_encoding(encoding)
     if (coupling := checked_coupling(coupling)) == NONE:
         coupling = None
     if coupling and ancillas:

@@ -11,7 +11,7 @@ from tsp_encodings.algorithms.autodiff_guard import check_autograd
 from tsp_encodings.algorithms.qaoa.mixers.catalogue import make_mixer
 from tsp_encodings.algorithms.qaoa.settings import InitialState, MixerLike, QAOASettings
 from tsp_encodings.circuits.gates import Angle
-from tsp_encodings.encodings.base import Encoding, check_encoding
+from tsp_encodings.encodings.base import Encoding, require_encoding
 from tsp_encodings.encodings.bits import value_of
 from tsp_encodings.errors import TSPError, check_int
 from tsp_encodings.simulators.capacity import check_fits, default_threads, qubits_in_memory
@@ -54,7 +54,7 @@ class QAOASimulator:
         initial_state: InitialState | None = None,
         threads: int | None = None,
     ) -> None:
-        check_encoding(encoding)
+        require_encoding(encoding)
         self.encoding, self._mixer, self._initial_state = encoding, mixer, initial_state
         self._threads = None if threads is None else check_int("threads", threads, 1)
         self._build()

@@ -16,6 +16,8 @@ from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TSPError
 from tsp_encodings.storage.documents import Record
 
+_NEARLY_ZERO = 1e-30  # as a weight: at 0 itself, its root would have no derivative
+
 
 @dataclass(frozen=True)
 class RegisterAnsatz(Ansatz):
@@ -82,9 +84,11 @@ class RegisterAnsatz(Ansatz):
         return np.sqrt(shares * self.sizes.repeat(self.sizes))
 
     def gates(self, params: Angle) -> list[Gate]:
+        if np.shape(params) != (size := int(self.sizes.sum()),):
+            raise TSPError(f"params must have shape {(size,)}, got {np.shape(params)}.")
+        if not isinstance(getval(params), np.ndarray | list | tuple):
+            return self._traced_gates(params)
         values = np.asarray(getval(params), float)
-        if values.shape != (size := int(self.sizes.sum()),):
-            raise TSPError(f"params must have shape {(size,)}, got {values.shape}.")
         weights = (values if params is getval(params) else params) ** 2
         gates: list[Gate] = []
         for wires, start, codes in self._parts:
@@ -95,6 +99,17 @@ class RegisterAnsatz(Ansatz):
                 )
             gates += branching(codes[live], anp.ravel(weights[start + live]), wires.start)
         return gates
+
+    def _traced_gates(self, params: Angle) -> list[Gate]:
+        """Return gates for all codes, since under JAX we cannot see which parameters are 0."""
+        from pennylane import math
+
+        weights = params**2 + _NEARLY_ZERO
+        return [
+            gate
+            for wires, start, codes in self._parts
+            for gate in branching(codes, weights[start : start + len(codes)], wires.start, math)
+        ]
 
     def draw(self, params: np.ndarray, shots: int, rng: np.random.Generator) -> SimulatedShots:
         bits = np.empty((shots, self.encoding.n_qubits), np.uint8)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
@@ -15,7 +16,7 @@ from tsp_encodings.circuits.routing.chip import Edges
 from tsp_encodings.circuits.routing.layer import CostLayer, LayerOnChip
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.ising import Ising
-from tsp_encodings.errors import TooLargeError, TSPError
+from tsp_encodings.errors import TooLargeError, TSPError, UnfitError
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.problems.scale import without_far_roads
 from tsp_encodings.shots.objectives import ObjectiveLike
@@ -127,6 +128,14 @@ class Mixer(ABC):
     def tightened_problem(self, problem: Problem) -> Problem:
         """Return the distances of a tightened circuit."""
         return self.encoding.rebuilt_with(self.circuit_problem(problem), None).tightened_problem()
+
+    @property
+    def can_tighten(self) -> bool:
+        """Whether the encoding has a tightened form, which a user's own may lack."""
+        with suppress(UnfitError):
+            self.tightened_problem(self.encoding.problem)
+            return True
+        return False
 
     def bias_towards(self, bits: np.ndarray, weights: np.ndarray, share: float) -> np.ndarray:
         """Return a warm start's bias: that `share` of these feasible rows, weighed by `weights`."""
