@@ -70,7 +70,7 @@ def step(doing: str | None) -> Iterator[None]:
 
 
 @contextmanager
-def listening(listener: Listener | None) -> Iterator[None]:
+def listen(listener: Listener | None) -> Iterator[None]:
     """Have `advance` call this listener."""
     token = _LISTENER.set(listener)
     try:
@@ -83,7 +83,7 @@ def listening(listener: Listener | None) -> Iterator[None]:
 def part(start: float, stop: float) -> Iterator[None]:
     """Count the work within as this stretch of the whole."""
     outer = _LISTENER.get()
-    with listening(outer and (lambda share: outer(start + share * (stop - start)))):
+    with listen(outer and (lambda share: outer(start + share * (stop - start)))):
         yield
 
 
@@ -93,10 +93,10 @@ def advance(share: float) -> None:
 
 
 @contextmanager
-def counting(total: int) -> Iterator[Callable[[float], None]]:
+def count_progress(total: int) -> Iterator[Callable[[float], None]]:
     """Yield a function that takes the count that is done. The steps within have no say."""
     outer = _LISTENER.get() or (lambda share: None)
-    with listening(None):
+    with listen(None):
         yield lambda done: outer(done / total)
 
 
@@ -104,7 +104,7 @@ def counting(total: int) -> Iterator[Callable[[float], None]]:
 def progress_bar(shown: bool, unit: str, total: int) -> Iterator[Callable[[float], None]]:
     """Show a bar on standard error, and yield a function that takes the count done."""
     if not shown:
-        with counting(total) as counted:
+        with count_progress(total) as counted:
             yield counted
         return
     from rich.console import Console

@@ -15,7 +15,7 @@ from matplotlib import pyplot
 from scipy import stats
 
 import tsp_encodings as te
-from tsp_encodings.plots.style import look
+from tsp_encodings.plots.style import encoding_style
 from tsp_encodings.studies.comparison.row import Row
 
 FIGURES = Path(__file__).parents[1] / "figures"
@@ -92,7 +92,7 @@ def print_leads(cases: list[dict]) -> None:
 def draw(cases: list[dict]) -> pyplot.Figure:
     figure, axes = pyplot.subplots(1, 4, figsize=(13, 4.2), sharey=True, layout="constrained")
     for y, case in enumerate(cases):
-        style = look(case["encoding"]) | {"markersize": 7, "capsize": 2}
+        style = encoding_style(case["encoding"]) | {"markersize": 7, "capsize": 2}
         for key, ax in zip(READINGS, axes, strict=False):
             gain, low, high = case["best"][key]
             if gain is not None:
@@ -103,7 +103,9 @@ def draw(cases: list[dict]) -> pyplot.Figure:
             axes[3].text(0.02 if outside == "below" else 0.75, y, text, va="center", size=9)
         else:  # where the sweep does not show a value, only its bounds are drawn
             axes[3].hlines(y, 100 * (low or 0), 100 * (high or ERRORS[-1]), color=style["color"])
-            axes[3].plot(100 * (value or math.nan), y, **look(case["encoding"]) | {"markersize": 7})
+            axes[3].plot(
+                100 * (value or math.nan), y, **encoding_style(case["encoding"]) | {"markersize": 7}
+            )
     for title, ax in zip(READINGS.values(), axes, strict=False):
         ax.axvline(1, color="#666", dashes=(6, 3), linewidth=1)
         ax.set(title=title, xlabel="P(optimal) / that of uniform tours", xlim=(0, None))

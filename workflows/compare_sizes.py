@@ -14,7 +14,7 @@ from matplotlib import pyplot
 
 import tsp_encodings as te
 from tsp_encodings.encodings.catalogue import ENCODINGS
-from tsp_encodings.plots.style import ANNEALING, UNIFORM_TOURS, look
+from tsp_encodings.plots.style import ANNEALING, UNIFORM_TOURS, encoding_style
 
 FIGURES, SIZES = Path(__file__).parents[1] / "figures", [4, 6, 8, 12, 16, 24]
 # The title of each panel, its ansatz and whether it repairs.
@@ -74,7 +74,13 @@ def draw_gaps(rows: list[dict], ax: pyplot.Axes) -> None:
         own = [row for row in rows if row["encoding"] == name]
         dashes = ":" if own[0]["uses_distances"] else "-"
         gaps = [float("nan") if row["gap"] is None else row["gap"] for row in own]
-        ax.plot([row["cities"] for row in own], gaps, linestyle=dashes, label=name, **look(name))
+        ax.plot(
+            [row["cities"] for row in own],
+            gaps,
+            linestyle=dashes,
+            label=name,
+            **encoding_style(name),
+        )
     for key, style in (("uniform", UNIFORM_TOURS), ("annealing", ANNEALING)):
         gaps = [np.mean([row[key] for row in rows if row["cities"] == n]) for n in SIZES]
         ax.plot(SIZES, gaps, **style)

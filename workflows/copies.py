@@ -13,7 +13,7 @@ import numpy as np
 from matplotlib import pyplot
 
 import tsp_encodings as te
-from tsp_encodings.plots.style import GREY, prepared
+from tsp_encodings.plots.style import GREY, styled_axes
 
 FIGURES = Path(__file__).parents[1] / "figures"
 MODEL = te.Backend("tsp.noisy", {"calibration": "fake_fez", "idle": True, "error_scale": "fitted"})
@@ -44,7 +44,7 @@ def measure(cities: int, copies: int) -> dict:
 
 def draw(rows: list[dict]) -> None:
     figure, ax = pyplot.subplots(figsize=(7, 4.2), layout="constrained")
-    prepared(ax)
+    styled_axes(ax)
     for cities, look in LOOKS.items():
         own = [row for row in rows if row["cities"] == cities]
         alone = np.array(own[0]["p_feasible"])

@@ -13,7 +13,7 @@ import tsp_encodings as te
 from tsp_encodings.circuits.ansatz.catalogue import ANSATZE, make_ansatz
 from tsp_encodings.circuits.gates import Operator, operations
 from tsp_encodings.encodings.catalogue import ENCODINGS
-from tsp_encodings.plots.style import GREY, look
+from tsp_encodings.plots.style import GREY, encoding_style
 
 FIGURES = Path(__file__).parents[1] / "figures"
 TOUR = (0, 2, 3, 1)
@@ -40,7 +40,7 @@ def tour_as_bits() -> Figure:
         register_ends = np.cumsum(widths)
         for wire, bit in enumerate(bits):
             left = wire + REGISTER_GAP * np.count_nonzero(register_ends <= wire)
-            fill = look(name)["color"] if bit else "white"
+            fill = encoding_style(name)["color"] if bit else "white"
             axes.add_patch(Rectangle((left, row - 0.4), 1, 0.8, facecolor=fill, edgecolor=GREY))
             ink = "white" if bit else "black"
             axes.text(left + 0.5, row, bit, ha="center", va="center", color=ink, weight="bold")

@@ -18,7 +18,7 @@ from matplotlib import pyplot
 
 import tsp_encodings as te
 from tsp_encodings.encodings.catalogue import ENCODINGS
-from tsp_encodings.plots.style import look
+from tsp_encodings.plots.style import encoding_style
 
 FIGURES, OUT = Path(__file__).parents[1] / "figures", Path("out/vqe_results")
 # file, its published optimum, and how many seeds it gets
@@ -87,7 +87,9 @@ def draw(rows: list[dict]) -> pyplot.Figure:
     for row, ax in zip(rows, axes.flat, strict=True):
         for y, (name, gaps) in enumerate(row["percent_above"].items()):
             style = (
-                look(VARIANTS[name][0]) if name in VARIANTS else {"color": "#999", "marker": "."}
+                encoding_style(VARIANTS[name][0])
+                if name in VARIANTS
+                else {"color": "#999", "marker": "."}
             )
             ax.hlines(y, min(gaps), max(gaps), color=style["color"], linewidth=1)
             ax.plot(np.mean(gaps), y, **style)

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib import pyplot
 
-from tsp_encodings.plots.style import ANNEALING, GREY, UNIFORM_TOURS, look
+from tsp_encodings.plots.style import ANNEALING, GREY, UNIFORM_TOURS, encoding_style
 
 FIGURES = Path(__file__).parents[1] / "figures"
 VQE_CITIES, QAOA_CITIES = 24, 5
@@ -26,7 +26,9 @@ MOVED = {
 def mark(ax: pyplot.Axes, row: dict, value: float, interval: list[float], helped: bool) -> None:
     """Draw one encoding's points, hollow if it has classical help."""
     name, (low, high) = row["encoding"], interval
-    style = look(name) | {"markersize": 9} | ({"markerfacecolor": "white"} if helped else {})
+    style = (
+        encoding_style(name) | {"markersize": 9} | ({"markerfacecolor": "white"} if helped else {})
+    )
     ax.errorbar(row["n_qubits"], value, [[value - low], [high - value]], elinewidth=0.8, **style)
     x, y = MOVED.get((row["cities"], name), (8, 3))
     place = {"xytext": (x, y), "textcoords": "offset points", "ha": "left" if x > 0 else "right"}

@@ -14,7 +14,7 @@ import numpy as np
 from matplotlib import pyplot
 
 import tsp_encodings as te
-from tsp_encodings.plots.style import ANNEALING, UNIFORM_TOURS, look
+from tsp_encodings.plots.style import ANNEALING, UNIFORM_TOURS, encoding_style
 
 FIGURES = Path(__file__).parents[1] / "figures"
 INSTANCES = 10  # the optimiser was tuned on random:N:100 and later ones
@@ -74,9 +74,16 @@ def draw(rows: list[dict]) -> pyplot.Figure:
 
     figure, ax = pyplot.subplots(figsize=(7, 4.6), layout="constrained")
     curve("insertion", FEZ, "uniform", False, **UNIFORM_TOURS)
-    curve("hobo-compact", FEZ, "gap", True, label="hobo-compact, repaired", **look("hobo-compact"))
-    curve("insertion", FEZ, "gap", True, label="insertion", **look("insertion"))
-    hollow = look("insertion") | {"linestyle": ":", "markerfacecolor": "white"}
+    curve(
+        "hobo-compact",
+        FEZ,
+        "gap",
+        True,
+        label="hobo-compact, repaired",
+        **encoding_style("hobo-compact"),
+    )
+    curve("insertion", FEZ, "gap", True, label="insertion", **encoding_style("insertion"))
+    hollow = encoding_style("insertion") | {"linestyle": ":", "markerfacecolor": "white"}
     curve("insertion", None, "gap", False, label="insertion, without noise", **hollow)
     curve("insertion", FEZ, "annealing", False, **ANNEALING)
     ax.set_yscale("symlog", linthresh=2, linscale=0.6)

@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 
 import tsp_encodings as te
 from tsp_encodings.encodings.catalogue import ENCODINGS
-from tsp_encodings.plots.style import look
+from tsp_encodings.plots.style import encoding_style
 
 
 @pytest.fixture
@@ -14,7 +14,10 @@ def ax():
 
 def test_each_encoding_has_its_own_colour_and_marker():
     for key in ("color", "marker"):
-        assert len({look(name)[key] for name in [*ENCODINGS, "custom"]}) == len(ENCODINGS) + 1
+        assert (
+            len({encoding_style(name)[key] for name in [*ENCODINGS, "custom"]})
+            == len(ENCODINGS) + 1
+        )
 
 
 def test_convergence_draws_the_history(ax):

@@ -15,7 +15,7 @@ from released_runs import SMALL, Remote
 import tsp_encodings as te
 from tsp_encodings.algorithms.qaoa import strategies
 from tsp_encodings.algorithms.trained import Trained
-from tsp_encodings.runs.legacy import confirmed
+from tsp_encodings.runs.legacy import v2_training_if_close
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.sample import Best, scored
 
@@ -178,5 +178,5 @@ def test_a_scheduled_objective_of_qaoa_begins_at_its_first_alpha():
 
 def test_older_angles_stand_only_if_todays_come_near_them():
     fresh, near, far = (Trained([np.array([[1.0], [beta]])]) for beta in (0.5, 0.501, 0.6))
-    assert confirmed(near, fresh) is near
-    assert confirmed(far, fresh) is fresh
+    assert v2_training_if_close(near, fresh) is near
+    assert v2_training_if_close(far, fresh) is fresh

@@ -291,7 +291,7 @@ def test_a_long_run_says_so_first_and_its_progress_moves_within_a_row(cli, monke
         assert re.search(r"may take some \d+ minutes; tsp.noisy takes", cli(slow).err)
         assert "may take" not in cli("compare europe4").err
     shares = []
-    with progress.listening(shares.append):
+    with progress.listen(shares.append):
         te.compare(te.load("random:6:9"), "hobo", algorithm="vqe", budget=5000)
     assert shares == sorted(shares)
     assert len({share for share in shares if 0 < share < 1}) > 10

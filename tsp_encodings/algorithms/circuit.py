@@ -98,7 +98,7 @@ class ParametricCircuit(ABC):
 
     def sampling_time(self, device: DeviceInfo, shots: int) -> TimeEstimate:
         """Estimate the time that the device takes for these shots."""
-        gates = [] if device.draws else self._gates_to_expect()
+        gates = [] if device.samples_without_gates else self._gates_to_expect()
         return device.sampling_time(gates, self.n_qubits, shots)
 
     @property

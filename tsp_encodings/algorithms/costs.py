@@ -21,7 +21,7 @@ def bill(plan: Plan) -> Bill:
         check_width(plan.encoding, plan.circuit.ancillas, capacity, lambda: None)
         plan = replace(plan, device=as_stated(plan.device))
     schedule = plan.schedule
-    rounds = schedule.rounds - 1 if plan.sampled_apart else schedule.rounds
+    rounds = schedule.rounds - 1 if plan.final_shots_outside_budget else schedule.rounds
     last = [(1, schedule.last)] * rounds
     return Bill.of(plan.device, device_batches(plan) + last, plan.circuit.work, plan.encoding.name)
 

@@ -38,8 +38,8 @@ from tsp_encodings.devices.connection import Connection
 from tsp_encodings.devices.device_info import DeviceInfo
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.sample import Sample
-from tsp_encodings.storage.documents import Record, plain
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.documents import Record, to_jsonable
+from tsp_encodings.storage.hashing import content_hash
 
 T = TypeVar("T")
 
@@ -48,7 +48,7 @@ _LIGHTNING_QUBITS = 20  # up to which version 1 trained a comparison's row on Li
 _CIRCUITS_A_JOB: dict[type, int] = {AwsAdapter: 1, BlockingCloudAdapter: sys.maxsize}
 
 
-def under(plan: Plan, version: int, todays_batches: bool = False) -> Plan:
+def with_methods_of_version(plan: Plan, version: int, todays_batches: bool = False) -> Plan:
     """Return the plan under that version of our methods, by undoing each later change.
 
     Args:
@@ -67,11 +67,11 @@ def under(plan: Plan, version: int, todays_batches: bool = False) -> Plan:
 
 def differs_in_version_3(plan: Plan) -> bool:
     """Tell whether version 3 may have asked for other jobs than version 4."""
-    records = [name_of(under(plan, version).record()) for version in (3, 4)]
+    records = [content_hash(with_methods_of_version(plan, version).record()) for version in (3, 4)]
     return records[0] != records[1] or _finishes(plan.trainer)
 
 
-def extended(part: T, mixin: type) -> T:
+def with_mixin(part: T, mixin: type) -> T:
     """Return the same part of a plan, but with the mixin's methods before its own."""
     kind = type(mixin.__name__, (mixin, type(part)), {})
     names = [each.name for each in fields(part)]  # type: ignore[arg-type]
@@ -99,7 +99,7 @@ class PreparedTraining(Trained):
         record = super().record() | {"prepares_best_shot": self.before is not None}
         if self.before:
             record["before_preparing"] = [self.before.angles, self.before.counts.to_mapping()]
-        return plain(record)
+        return to_jsonable(record)
 
 
 class _Preparing(VQETrainer):
@@ -148,26 +148,26 @@ class _SwappedShuffle:
 
 def _routed_as_before_5(circuit: ParametricCircuit) -> ParametricCircuit:
     if isinstance(circuit, QAOACircuit) and circuit.has_a_shuffle:
-        mixer = extended(circuit.model.mixer, _SwappedShuffle)
+        mixer = with_mixin(circuit.model.mixer, _SwappedShuffle)
         circuit = replace(circuit, model=replace(circuit.model, mixer=mixer))
-    return extended(circuit, _LeftToTheCompiler)
+    return with_mixin(circuit, _LeftToTheCompiler)
 
 
-def _modelled_anew(plan: Plan, trainer: QAOATrainer, energies: TrainingEnergies) -> QAOACircuit:
+def _with_model_for(plan: Plan, trainer: QAOATrainer, energies: TrainingEnergies) -> QAOACircuit:
     """Return the circuit for these energies. Before version 5, tours that tie were no exception."""
     cold = QAOAModel.of(plan.encoding, trainer.settings, energies, minds_ties=False)
-    model, _ = warming.started(cold, trainer.settings.warm_start, plan.numbering)
+    model, _ = warming.start_warm(cold, trainer.settings.warm_start, plan.numbering)
     return replace(trainer.circuit, model=model)
 
 
 def _before_5(plan: Plan) -> Plan:
     if isinstance(trainer := plan.trainer, QAOATrainer) and trainer.model.has_ties:
-        plan = plan.with_circuit(_modelled_anew(plan, trainer, trainer.model.energies))
+        plan = plan.with_circuit(_with_model_for(plan, trainer, trainer.model.energies))
     if is_routed_anew(plan, plan.trainer):
         plan = plan.with_circuit(_routed_as_before_5(plan.circuit))
     if not plan.trainer.traits.prunes_circuit:
         return plan
-    return replace(plan, trainer=extended(plan.trainer, _Preparing))
+    return replace(plan, trainer=with_mixin(plan.trainer, _Preparing))
 
 
 # Version 4 took off constants, warmed subsets, laid registers on patches, allowed for noise, and
@@ -206,8 +206,8 @@ def _vqe_before_4(plan: Plan, trainer: VQETrainer) -> VQETrainer:
 def _qaoa_before_4(plan: Plan, trainer: QAOATrainer) -> QAOATrainer:
     circuit = trainer.circuit
     if circuit.model.energies.offset:
-        circuit = _modelled_anew(plan, trainer, TrainingEnergies(plan.encoding))
-    return extended(replace(trainer, circuit=circuit), _ColdSubsets)
+        circuit = _with_model_for(plan, trainer, TrainingEnergies(plan.encoding))
+    return with_mixin(replace(trainer, circuit=circuit), _ColdSubsets)
 
 
 # Version 3 took few steps in a cloud, routed for a device's chip, solved the Fisher matrix in

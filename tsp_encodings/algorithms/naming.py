@@ -9,7 +9,7 @@ from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.encodings.catalogue import own_code_of
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.fingerprint import fingerprint
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.hashing import content_hash
 from tsp_encodings.storage.user_code import recordable
 
 # A user's objective shows in its value for these energies, in longest roads, and their weights.
@@ -51,7 +51,7 @@ def training_facts(run: RunSpec, trainer: Trainer) -> Record:
         **{key: value for key, value in identity(run, trainer).items() if key not in of_copies},
         "coupling": None,
         "encoding": [encoding.name, recordable(encoding.recorded_options())],
-        "distances": name_of(encoding.problem.distances),
+        "distances": content_hash(encoding.problem.distances),
         "own": fingerprint(own_code(run, trainer)),
         "trainer": run.training_device.name if trainer.traits.from_shots else None,
         "seed": run.seed,
@@ -62,7 +62,7 @@ def training_facts(run: RunSpec, trainer: Trainer) -> Record:
 
 def training_name(run: RunSpec, trainer: Trainer) -> str:
     """Return the name under which a batch or a journal stores the run's training."""
-    return name_of(["trained", training_facts(run, trainer)])
+    return content_hash(["trained", training_facts(run, trainer)])
 
 
 def _methods(run: RunSpec, trainer: Trainer) -> Record:

@@ -22,7 +22,7 @@ class Plan(RunSpec):
     trainer: Trainer
 
     @classmethod
-    def joining(cls, run: RunSpec, trainer: Trainer) -> Self:
+    def for_run(cls, run: RunSpec, trainer: Trainer) -> Self:
         """Return the plan in which this trainer makes this run."""
         return cls(**vars(run), trainer=trainer)
 

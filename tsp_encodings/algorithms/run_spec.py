@@ -32,7 +32,7 @@ class RunSpec:
     methods_version: int = METHODS_VERSION  # older if the run was begun, and paid, under those
     role: Json = None  # in a comparison or a curve: all else that decides the run's jobs
     # A comparison's row sets these two.
-    sampled_apart: bool = False  # the budget is the training's alone
+    final_shots_outside_budget: bool = False  # the budget is the training's alone
     simulator: DeviceInfo | None = None  # gives any shots for training, in place of `device`
 
     @classmethod

@@ -10,7 +10,7 @@ import numpy as np
 from tsp_encodings.algorithms.optimizers.training import HistoryLine, SampledCircuit
 from tsp_encodings.shots.histogram import LengthHistogram, SampleSummary
 from tsp_encodings.shots.sample import Best
-from tsp_encodings.storage.documents import Record, plain
+from tsp_encodings.storage.documents import Record, to_jsonable
 
 
 class TrainingLog(NamedTuple):
@@ -40,12 +40,12 @@ class Trained:
     shots_used: int = 0
     best: Best = field(default_factory=Best)
     first: SampleSummary | None = None  # of VQE's circuit before the training
-    last: SampleSummary | None = None  # and after it, if the training took that look
+    last: SampleSummary | None = None  # and after it, if the training took that sample
     # QAOA's objective and state: at first, and on `path`.
     exact: Sequence[tuple[float, SampleSummary]] = ()
     rejected: Sequence[int] = ()  # the tries that the paper's protocol rejected at each level
 
-    # A training that was kept lacks the rest.
+    # A training that was loaded lacks the rest.
     history: Sequence[HistoryLine] = ()
     fallback: SampledCircuit | None = None  # VQE's answer if Ctrl-C ends the run
     interrupted: bool = False
@@ -62,7 +62,7 @@ class Trained:
 
     def record(self) -> Record:
         kept = ("path", "shots_used", "best", "first", "last", "exact", "rejected")
-        return plain({key: getattr(self, key) for key in kept})
+        return to_jsonable({key: getattr(self, key) for key in kept})
 
     @classmethod
     def from_record(cls, record: Record) -> Self:
@@ -84,7 +84,7 @@ class Trained:
             record["rejected"],
         )
 
-    def whole(self) -> Self:
+    def raise_if_interrupted(self) -> Self:
         """Return this training, or raise KeyboardInterrupt if it was cut short.
 
         In a batch, a training that Ctrl-C cut short must not be stored as done.

@@ -47,7 +47,7 @@ def quantum_function(function: Callable[..., object]) -> Callable[..., object]:
     return transformed
 
 
-def queued(
+def capture_queue(
     function: Callable[..., object], encoding: Encoding, *args: Angle
 ) -> list[qml.operation.Operator]:
     """Return what `function(*args)` queues.
@@ -60,7 +60,7 @@ def queued(
 def check_arguments(
     function: Callable[..., object], encoding: Encoding, what: str, *given: str
 ) -> None:
-    """Raise unless `queued` can call the user's function with arguments of these names."""
+    """Raise unless `capture_queue` can call the user's function with arguments of these names."""
     check_signature(function, what, given, _keywords_for(function, encoding))
 
 

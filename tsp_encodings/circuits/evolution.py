@@ -29,7 +29,7 @@ def evolution(operator: qml.operation.Operator) -> Callable[[Angle], None]:
     return apply
 
 
-def remembered(layer: Layer) -> Layer:
+def cache_if_linear(layer: Layer) -> Layer:
     """Return the same layer without calling PennyLane again, if its angles prove linear in β."""
     probes = [layer(beta) for beta in _PROBES]
     if len({tuple(gate[:2] for gate in gates) for gates in probes}) > 1:

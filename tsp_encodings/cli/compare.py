@@ -49,7 +49,7 @@ def compare(
     seed: o.Seed = 0,
     workers: o.Workers = None,
     dry_run: o.DryRun = False,
-    terms: o.CloudTerms,
+    cloud_options: o.CloudFlags,
     full: Annotated[bool, Option("--full", help="Print every figure of every row.")] = False,
     out: o.Out = None,
     width: o.Width = None,
@@ -85,7 +85,7 @@ def compare(
     place = Destination.if_given(out, "comparison", source, width)
     chosen = Presentation.of_flags(panels, device_names, table_columns)
     chosen.check_is_saved(place)
-    if not (done := run_batch(settings.tasks(), place, workers, dry_run, terms, as_json)):
+    if not (done := run_batch(settings.tasks(), place, workers, dry_run, cloud_options, as_json)):
         return
 
     from tsp_encodings.studies.comparison.outcome import comparison_of

@@ -68,23 +68,23 @@ def print_dry_run(quote: "Quote", account: "Account", as_json: bool) -> None:
 
 
 @contextmanager
-def agreed(quote_of: Callable[[], tuple["Quote", "Account"]], yes: bool) -> Iterator[None]:
+def confirm_cost(quote_of: Callable[[], tuple["Quote", "Account"]], yes: bool) -> Iterator[None]:
     """Show the price of work in a cloud, and ask unless the user has said yes.
 
     The runs within are held to the answer.
     """
-    from tsp_encodings.devices.bill import asking_the_services, counted
+    from tsp_encodings.devices.bill import allow_asking_services, describe_counts
     from tsp_encodings.devices.cloud.consent import at_most
     from tsp_encodings.runs.quote import price_report
 
-    with asking_the_services() if yes or _someone_may_answer() else nullcontext():
+    with allow_asking_services() if yes or _someone_may_answer() else nullcontext():
         quote, account = quote_of()
         remark(as_text(price_report(quote)))
         account.check_cap()
         if yes:
             yield
             return
-        sent = counted(quote.circuits, quote.jobs, quote.shots)
+        sent = describe_counts(quote.circuits, quote.jobs, quote.shots)
         _ask(f"This sends {sent} to a cloud device, less what its journal holds. Go on? [y/N] ")
         with at_most(quote.jobs, quote.shots):
             yield

@@ -73,7 +73,7 @@ def export(
     as_terms = hamiltonian or not (is_result or gamma is not None)
     if as_terms and (ancillas or graph or suffix == ".qasm"):
         raise TSPError("A circuit needs angles. Give a saved result, or --gamma for a cost layer.")
-    saved = _saved(path, run) if is_result else None
+    saved = _load_result(path, run) if is_result else None
     is_changed = as_terms or ancillas or bool(graph)
     if as_sent and (is_changed or saved is None):
         raise TSPError("--as-sent writes a saved circuit as it is. Drop the other options, or it.")
@@ -99,13 +99,13 @@ def export(
             write_terms(encoded) if gamma is None else _cost_layer(encoded, gamma, ancillas, graph)
         )
     if out:
-        documents.write_atomic(out, _signed(text) if text.startswith("OPENQASM") else text)
+        documents.write_atomic(out, _with_versions(text) if text.startswith("OPENQASM") else text)
         remark(f"Saved {out}")
     else:
         write(text)
 
 
-def _saved(path: Path, run: str | None) -> "te.Result | RunCircuit":
+def _load_result(path: Path, run: str | None) -> "te.Result | RunCircuit":
     """Return the result in a file, or the circuit of a comparison's run."""
     from tsp_encodings.studies.comparison.run_circuits import chosen_circuit, circuit_of
 
@@ -114,7 +114,7 @@ def _saved(path: Path, run: str | None) -> "te.Result | RunCircuit":
         return chosen_circuit(te.Comparison.from_dict(document).circuits, run)
     if document.get("kind") != "run":
         return te.Result.load(path)
-    with documents.reporting_damage("run"):
+    with documents.report_damage("run"):
         outcome, task = document["outcome"], document["task"]
         if outcome.get("kind") == te.Result.KIND:
             return te.Result.from_dict(outcome | {"calibrations": {}})
@@ -148,7 +148,7 @@ def _of_saved(
     return qasm_of(saved)
 
 
-def _signed(qasm: str) -> str:
+def _with_versions(qasm: str) -> str:
     """Add a comment that names the versions which made the circuit."""
     made_by = ", ".join(f"{name} {version}" for name, version in documents.versions().items())
     return f"{qasm}// Made by {made_by}.\n"

@@ -52,7 +52,7 @@ def feasibility(
     seed: o.Seed = 0,
     workers: o.Workers = None,
     dry_run: o.DryRun = False,
-    terms: o.CloudTerms,
+    cloud_options: o.CloudFlags,
     out: Annotated[
         Path | None, Option(help="A folder, which also resumes, or a .json file. [feasibility.png]")
     ] = None,
@@ -93,7 +93,7 @@ def feasibility(
         relative_penalty=lists.real_numbers("--relative-penalty", relative_penalty) or None,
         x_axis=x_axis or FeasibilitySettings.x_axis,
     )
-    if not (done := run_batch(settings.tasks(), place, workers, dry_run, terms, as_json)):
+    if not (done := run_batch(settings.tasks(), place, workers, dry_run, cloud_options, as_json)):
         return
     curves = curves_if_none_failed(done)
     if as_json:

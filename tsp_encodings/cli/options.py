@@ -11,7 +11,7 @@ from tsp_encodings.algorithms.settings import Settings
 from tsp_encodings.cli.groups import OptionGroup, flag
 from tsp_encodings.cli.lists import words
 from tsp_encodings.cli.printing import remark, say
-from tsp_encodings.devices.backend import Backend, Terms
+from tsp_encodings.devices.backend import Backend, CloudOptions
 from tsp_encodings.devices.prices import RATE_NAMES
 from tsp_encodings.encodings.base import Penalty
 from tsp_encodings.encodings.catalogue import ENCODINGS
@@ -21,7 +21,7 @@ from tsp_encodings.problems.loading import EXAMPLES, load
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.problems.readers.hints import FORMATS
 from tsp_encodings.storage.documents import Record
-from tsp_encodings.storage.user_code import imported
+from tsp_encodings.storage.user_code import import_references
 
 PROBLEM_HELP = f"A file, random:CITIES:SEED, or an example: {', '.join(EXAMPLES)}."
 
@@ -109,11 +109,11 @@ def _with_numbers(options: Record) -> Record:
     return {k: int(v) if isinstance(v, str) and v.isdecimal() else v for k, v in options.items()}
 
 
-def _checked_terms(terms: Record) -> Record:
-    if pairs := words(terms.pop("rates", None)):
-        terms["rates"] = dict(map(_rate, pairs))
-    Backend("any", **terms)  # which checks them, though no device may need them
-    return terms
+def _checked_cloud_options(cloud_options: Record) -> Record:
+    if pairs := words(cloud_options.pop("rates", None)):
+        cloud_options["rates"] = dict(map(_rate, pairs))
+    Backend("any", **cloud_options)  # which checks them, though no device may need them
+    return cloud_options
 
 
 def _rate(text: str) -> tuple[str, float]:
@@ -128,7 +128,7 @@ FileHints = Annotated[
     Record, OptionGroup({k: flag(str | None, help) for k, help in _OF_A_FILE.items()})
 ]
 EncodingOptions = Annotated[Record, OptionGroup(_OF_SOME_ENCODINGS, _with_numbers)]
-CloudTerms = Annotated[Terms, OptionGroup(_OF_A_CLOUD, _checked_terms)]
+CloudFlags = Annotated[CloudOptions, OptionGroup(_OF_A_CLOUD, _checked_cloud_options)]
 
 
 def algorithm_flags(*kinds: type[Settings], without: Collection[str] = ()) -> OptionGroup:
@@ -154,7 +154,7 @@ def _parsed(options: Record) -> Record:
             options[name] = numbers(f"--{name.replace('_', '-')}", text)
         elif OPTIONS[name].flag is list and "," in text:
             options[name] = [word.strip() for word in text.split(",")]
-    return imported(options, PARTS, Path())
+    return import_references(options, PARTS, Path())
 
 
 def numbers(flag: str, text: str | None) -> Penalty | None:

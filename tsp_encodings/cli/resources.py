@@ -23,7 +23,7 @@ from tsp_encodings.problems.cities import check_city_count
 from tsp_encodings.progress import never_silent, step
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
-from tsp_encodings.storage.user_code import imported
+from tsp_encodings.storage.user_code import import_references
 from tsp_encodings.studies.engine.encoding_choice import encoding_choices
 from tsp_encodings.studies.tidy import to_csv
 from tsp_encodings.tables import figure, qubit_count, rate
@@ -91,7 +91,7 @@ def resources(
 
     from tsp_encodings.algorithms.qaoa.resources import check_needs_no_device, has_circuit
 
-    given = imported({"mixer": mixer}, PARTS, Path())["mixer"]
+    given = import_references({"mixer": mixer}, PARTS, Path())["mixer"]
     survey, fitting = None, []
     if backend:
         from tsp_encodings.algorithms.qaoa.on_a_device import DeviceSurvey  # slow to load
@@ -119,7 +119,7 @@ def resources(
     counted = (choice.build(problem) for problem in problems for choice in choices)
     builds = partial(has_circuit, ancillas=ancillas, mixer=given)
     with never_silent(True), step("Counting"):
-        rows = list(map(row_of, _announced(counted, len(sizes) * len(choices), builds)))
+        rows = list(map(row_of, _announce_each(counted, len(sizes) * len(choices), builds)))
     for row, fits in zip(rows, cycle(fitting), strict=False):
         row.update(fits)
     document = documents.stamp("resources", {"fix_first": fix_first, "rows": rows})
@@ -134,7 +134,7 @@ def resources(
         place.save(document, to_csv(row | {"version": document["versions"]} for row in rows))
 
 
-def _announced(
+def _announce_each(
     encodings: Iterable["te.Encoding"], total: int, builds: Callable[["te.Encoding"], bool]
 ) -> Iterator["te.Encoding"]:
     """Yield the encodings, with a line before each whose circuit takes seconds to build."""

@@ -73,7 +73,7 @@ class Destination:
     width: float | None  # of the figure, in inches, if it is for a paper
 
     @classmethod
-    def checked(
+    def check_writable(
         cls, out: Path, name: str, source: str | None = None, width: str | None = None
     ) -> "Destination":
         """Fail before the run if nothing could be saved, or if saving would replace the input."""
@@ -99,7 +99,7 @@ class Destination:
             raise TSPError(
                 "--width is that of a saved figure. Add --out, such as --out figure.pdf."
             )
-        return None if out is None else cls.checked(out, name, source, width)
+        return None if out is None else cls.check_writable(out, name, source, width)
 
     @staticmethod
     def unused_name(stem: str) -> Path:

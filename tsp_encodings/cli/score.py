@@ -44,7 +44,7 @@ def score(
     """Judge shots from another SDK or an annealer, as a run's own are judged."""
     place = Destination.if_given(out, "score", source, width)
     if out:
-        Destination.checked(out, "score", str(file))
+        Destination.check_writable(out, "score", str(file))
     scored: te.Result | te.Encoding
     if path := saved_result(source):
         if encoding_options or penalty or not fix_first or ":" not in (encoding or ":"):

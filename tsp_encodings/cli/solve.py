@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from tsp_encodings.runs.quote import Quote
 
 
-def solving(kind: type[Settings], usual_encoding: str, help: str) -> Callable[..., None]:
+def make_command(kind: type[Settings], usual_encoding: str, help: str) -> Callable[..., None]:
     """Make the command of one algorithm."""
 
     def command(
@@ -39,7 +39,7 @@ def solving(kind: type[Settings], usual_encoding: str, help: str) -> Callable[..
         device: o.DeviceName = None,
         device_option: o.DeviceOptions = None,
         dry_run: o.DryRun = False,
-        terms: o.CloudTerms,
+        cloud_options: o.CloudFlags,
         seed: o.Seed = 0,
         out: o.Out = None,
         width: o.Width = None,
@@ -55,17 +55,17 @@ def solving(kind: type[Settings], usual_encoding: str, help: str) -> Callable[..
         from tsp_encodings.algorithms.catalogue import make_plan
         from tsp_encodings.devices.device_info import with_journal
         from tsp_encodings.runs.dry_run import check
-        from tsp_encodings.runs.pipeline import as_its_journal_began, solve
+        from tsp_encodings.runs.pipeline import solve, with_journal_city_order
 
         journal = place.journal if place else None
-        backend = backend and with_journal(replace(backend, **terms), journal)
-        plan = as_its_journal_began(make_plan(kind.algorithm, encoded, options, backend, seed))
+        backend = backend and with_journal(replace(backend, **cloud_options), journal)
+        plan = with_journal_city_order(make_plan(kind.algorithm, encoded, options, backend, seed))
         if dry_run:
             quote, account = _quote(plan)
             check(plan)
             devices.print_dry_run(quote, account, as_json)
             return
-        with _agreed(plan, terms["yes"]) as plan:
+        with _confirm_cost(plan, cloud_options["yes"]) as plan:
             result = solve(plan, show_progress=True)
         if as_json:
             say_json(result.to_dict())
@@ -89,7 +89,7 @@ def _quote(plan: "Plan") -> tuple["Quote", "Account"]:
 
 
 @contextmanager
-def _agreed(plan: "Plan", yes: bool) -> Iterator["Plan"]:
+def _confirm_cost(plan: "Plan", yes: bool) -> Iterator["Plan"]:
     """Yield the plan with the user's consent, for which a cloud device asks."""
     from tsp_encodings.runs.paying import hold_while_queued
 
@@ -97,10 +97,10 @@ def _agreed(plan: "Plan", yes: bool) -> Iterator["Plan"]:
         yield plan
         return
     hold_while_queued([plan])
-    with devices.agreed(partial(_quote, plan), yes):
+    with devices.confirm_cost(partial(_quote, plan), yes):
         backend = replace(plan.device.backend, yes=True)
         yield replace(plan, device=replace(plan.device, backend=backend))
 
 
-vqe = solving(VQESettings, "factoradic", "Run VQE on sampled bitstrings.")
-qaoa = solving(QAOASettings, "hobo", "Train QAOA, then sample its gate circuit.")
+vqe = make_command(VQESettings, "factoradic", "Run VQE on sampled bitstrings.")
+qaoa = make_command(QAOASettings, "hobo", "Train QAOA, then sample its gate circuit.")

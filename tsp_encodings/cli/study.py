@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from tsp_encodings.cli import options as o
-from tsp_encodings.cli.batches import agreed
+from tsp_encodings.cli.batches import confirm_batch_cost
 from tsp_encodings.cli.printing import remark, say, say_json, table
 from tsp_encodings.cli.saving import resumable
 from tsp_encodings.devices.job_record import jobs_summary
@@ -27,7 +27,7 @@ def study(
     workers: Annotated[int | None, Option(help="Local processes. [one for each core]")] = None,
     scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="List the runs and their shots.")] = False,
-    terms: o.CloudTerms,
+    cloud_options: o.CloudFlags,
     width: o.Width = None,
     as_json: o.AsJson = False,
 ) -> None:
@@ -42,7 +42,7 @@ def study(
 
     saved_as = read_figure_settings(file)
     wide = inches(width) or saved_as.width
-    batch = Batch(read_study(file), out, terms=terms)
+    batch = Batch(read_study(file), out, cloud_options=cloud_options)
     tasks = list(batch.outcomes)
     for problem in {task.setup.problem: None for task in tasks if "weights" not in task.labels}:
         o.say_what_was_read(problem, as_json)
@@ -53,7 +53,7 @@ def study(
         raise TSPError("A study needs a folder for its runs. Give --out FOLDER, or --dry-run.")
     usual = 1 if scheduler else usable_cores()
     count = usual if workers is None else workers
-    with agreed(batch, terms["yes"]), resumable(out):
+    with confirm_batch_cost(batch, cloud_options["yes"]), resumable(out):
         done = finish_study(batch, out, count, scheduler, progress=True)
     if (curves := done.curves).curves:
         curves.save(out / "curves.json")
@@ -92,7 +92,7 @@ def study(
 
 def _dry_run(batch: "Batch", as_json: bool) -> None:
     """Print a line for each run, and the price of those that are still to do."""
-    from tsp_encodings.devices.bill import counted
+    from tsp_encodings.devices.bill import describe_counts
     from tsp_encodings.runs.quote import price_report
 
     refusals = batch.refusals()
@@ -111,6 +111,6 @@ def _dry_run(batch: "Batch", as_json: bool) -> None:
     else:
         table(list(rows[0]), ([str(value) for value in row.values()] for row in rows), left=3)
         left = sum(row["status"] == "to do" for row in rows)
-        to_do = counted(quote.circuits, quote.jobs, quote.shots)
+        to_do = describe_counts(quote.circuits, quote.jobs, quote.shots)
         say(as_text([f"\n{left:,} of {len(rows):,} runs to do: {to_do}.", *price_report(quote)]))
     account.check_cap()

@@ -10,7 +10,7 @@ from typing import Any, Protocol, TypedDict
 from tsp_encodings.devices.cap import CommandScope
 from tsp_encodings.devices.prices import checked_rates
 from tsp_encodings.errors import TSPError, check_bool, check_real
-from tsp_encodings.storage.documents import Json, PathLike, Record, digest, plain
+from tsp_encodings.storage.documents import Json, PathLike, Record, digest, to_jsonable
 from tsp_encodings.storage.user_code import keywords_of
 from tsp_encodings.tables import with_options
 
@@ -18,7 +18,7 @@ _SECRET = re.compile(r"token|key|secret|passw|credential|auth|session|prox(y|ies
 _ACCOUNT = re.compile(rf"{_SECRET.pattern}|^instance$|crn", re.I)  # an instance names the account
 _SECRET_VARIABLES = re.compile(r"TOKEN|_KEY|SECRET|PASSW|QISKIT_IBM_INSTANCE")
 # How a job gets to its machine and back, which has no bearing on its outcome.
-_LOGISTICS = re.compile(
+_TRANSPORT_OPTIONS = re.compile(
     r"poll_\w+|timeout|max_retries|retry_delay|max_connections|(max_)?parallel|min_shots|"
     r"max_execution_time|job_tags|environment|"
     r"parametrize_differentiable|s3_destination_folder|reservation_arn|job_name|metadata|tags|"
@@ -115,8 +115,8 @@ class Backend:
 
     @property
     def identity(self) -> list[Json]:
-        """The name and `hashed_options`, without logistics, by which format 3 knew the device."""
-        return [self.name, without_logistics(self.hashed_options)]
+        """The name and the `hashed_options` that can change a job's outcome."""
+        return [self.name, without_transport_options(self.hashed_options)]
 
     @property
     def hashed_options(self) -> Record:
@@ -182,7 +182,7 @@ class Backend:
         return kept | dict(self.options) | self._machine
 
 
-class Terms(TypedDict, total=False):
+class CloudOptions(TypedDict, total=False):
     """The keywords of `Backend` that say how a cloud may be used."""
 
     yes: bool
@@ -210,26 +210,26 @@ def without_account_numbers(text: str) -> str:
     return _ACCOUNT_NUMBER.sub("***", text)
 
 
-def is_logistics(key: str) -> bool:
-    return bool(_LOGISTICS.fullmatch(key))
+def is_transport_option(key: str) -> bool:
+    return bool(_TRANSPORT_OPTIONS.fullmatch(key))
 
 
-def without_logistics(options: Mapping[str, Json]) -> Record:
-    """Return the options that are more than logistics.
+def without_transport_options(options: Mapping[str, Json]) -> Record:
+    """Return the options without those that only carry a job, such as a time-out or a URL.
 
     Qiskit's plugin also takes its options together, under the key `options`.
     """
-    kept = {key: value for key, value in options.items() if not is_logistics(key)}
+    kept = {key: value for key, value in options.items() if not is_transport_option(key)}
     if isinstance(kept.get("options"), dict):
-        kept["options"] = without_logistics(kept["options"])
+        kept["options"] = without_transport_options(kept["options"])
     return {key: value for key, value in kept.items() if (key, value) != ("options", {})}
 
 
 def where_jobs_go(options: Mapping[str, Json]) -> Record:
-    """Return the logistics that may lead to another machine, such as `region` and `url`."""
+    """Return the transport options that may lead to another machine, such as `region` and `url`."""
     nested = options.get("options")
     given = {**options, **nested} if isinstance(nested, dict) else options
-    return {k: v for k, v in given.items() if is_logistics(k) and not _WAITING.fullmatch(k)}
+    return {k: v for k, v in given.items() if is_transport_option(k) and not _WAITING.fullmatch(k)}
 
 
 def without_credentials(options: object) -> Record:
@@ -240,7 +240,7 @@ def without_credentials(options: object) -> Record:
 def _public(value: object, hidden: re.Pattern[str]) -> Json:
     if isinstance(value, Mapping):
         return {str(k): _public(v, hidden) for k, v in value.items() if not hidden.search(str(k))}
-    if isinstance(value := plain(value), list):
+    if isinstance(value := to_jsonable(value), list):
         return [_public(item, hidden) for item in value]
     if value is None or isinstance(value, str | int | float):
         return value

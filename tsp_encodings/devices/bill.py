@@ -18,7 +18,7 @@ from tsp_encodings.devices.adapters.limits import split
 from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.cloud.service import JobLimits, Service, packs
 from tsp_encodings.devices.device_info import DeviceInfo
-from tsp_encodings.devices.failures import opening
+from tsp_encodings.devices.failures import report_opening_failures
 from tsp_encodings.devices.prices import Charge, CircuitWork, Load, Price, Tariff
 from tsp_encodings.devices.tariffs import tariff_of
 from tsp_encodings.errors import RunFailedError
@@ -58,7 +58,7 @@ _OPENED: ContextVar[dict[str, _Stated] | None] = ContextVar("opened", default=No
 
 
 @contextmanager
-def asking_the_services() -> Iterator[None]:
+def allow_asking_services() -> Iterator[None]:
     """Let bills open a cloud's device to learn its limits and prices, which costs nothing."""
     known = _OPENED.get()
     token = _OPENED.set({} if known is None else known)
@@ -76,7 +76,10 @@ def stated_capacity(device: DeviceInfo) -> Capacity | None:
 
 def stated_chip(device: DeviceInfo) -> Chip | None:
     """Return the working qubits of a cloud that has stated its capacity; None if all are linked."""
-    with opening(device.backend), warnings.catch_warnings(action="ignore"):  # the run gives them
+    with (
+        report_opening_failures(device.backend),
+        warnings.catch_warnings(action="ignore"),
+    ):  # the run gives them
         chip = adapter_for(device.backend, 1).target.chip()
     return chip and without_dead_qubits(chip)
 
@@ -103,8 +106,8 @@ def _stated(adapter: Adapter) -> _Stated:
     if (name := f"{adapter.backend} {adapter.backend.rates}") not in known:
         adapter.check_installed()
         try:
-            with opening(adapter.backend):
-                known[name] = _asked(adapter, service)
+            with report_opening_failures(adapter.backend):
+                known[name] = _ask_service(adapter, service)
         except RunFailedError:
             if not (adapter.backend.yes or service.is_retired()):
                 raise
@@ -112,7 +115,7 @@ def _stated(adapter: Adapter) -> _Stated:
     return known[name]
 
 
-def _asked(adapter: Adapter, service: Service) -> _Stated:
+def _ask_service(adapter: Adapter, service: Service) -> _Stated:
     least_shots, most_shots = adapter.shots_range()
     quota = None
     with suppress(Exception):  # an account may lack the right to ask
@@ -245,7 +248,7 @@ class Bill:
         return list(dict.fromkeys(sources + remarks))
 
     def __str__(self) -> str:
-        return counted(self.circuits, self.jobs, self.shots)
+        return describe_counts(self.circuits, self.jobs, self.shots)
 
 
 def _side_by_side(work: Callable[[], CircuitWork], copies: int) -> CircuitWork:
@@ -253,7 +256,7 @@ def _side_by_side(work: Callable[[], CircuitWork], copies: int) -> CircuitWork:
     return CircuitWork(copies * qubits, copies * one_qubit_gates, copies * two_qubit_gates, seconds)
 
 
-def counted(circuits: int, jobs: int, shots: int) -> str:
+def describe_counts(circuits: int, jobs: int, shots: int) -> str:
     """Return a text such as "2 circuits in 1 job, 200 shots"."""
     counts = {"circuit": circuits, "job": jobs, "shot": shots}
     parts = [f"{n:,} {noun}" if n == 1 else f"{n:,} {noun}s" for noun, n in counts.items()]

@@ -1,16 +1,18 @@
 """Which calibration a run goes by, while the machine's own changes from day to day."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.adapters.base import Adapter
-from tsp_encodings.devices.cloud.job_queue import Replan
+from tsp_encodings.devices.cloud.job_queue import CalibrationChanged
 from tsp_encodings.devices.job_options import Identity
 from tsp_encodings.devices.journal import Journal
 from tsp_encodings.storage.documents import Record
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.hashing import content_hash
+
+RunFacts = Sequence[object]  # what tells a run from any other, and is hashed to name it
 
 
 class CalibrationHistory:
@@ -24,46 +26,46 @@ class CalibrationHistory:
         self,
         adapter: Adapter,
         journal: Journal | None,
-        memory: dict[str, Record],
+        training_cache: dict[str, Record],
         today: Callable[[], Chip | None],
     ) -> None:
         self._adapter = adapter
-        self._journal, self._memory, self._today = journal, memory, today
-        self._run: object = None
+        self._journal, self._training_cache, self._today = journal, training_cache, today
+        self._run_facts: RunFacts | None = None
         self._chip: Chip | None = None
 
-    def chip(self, run: object) -> Chip | None:
-        self._run = run
-        if kept := self._kept(self._number):
+    def chip(self, run_facts: RunFacts) -> Chip | None:
+        self._run_facts = run_facts
+        if kept := self._load(self._number):
             self._chip = Chip.from_record(kept)
         else:
             self._chip = self._today()
             if self._journal and self._chip:
-                self._journal.keep_for_device(
+                self._journal.save_for_device(
                     partial(self._name, self._number), self._chip.record()
                 )
         return self._chip
 
-    def decided(self, question: str, decide: Callable[[], bool]) -> bool:
+    def decide_once(self, question: str, decide: Callable[[], bool]) -> bool:
         """Keep an answer that rests on the calibration together with it."""
         if not (self._journal and self._chip):
             return decide()
 
         def name_for(device: Identity) -> str:
-            return name_of([self._name(self._number, device), question])
+            return content_hash([self._name(self._number, device), question])
 
-        kept = self._journal.kept_for_device(name_for) or {"answer": decide()}
-        return self._journal.keep_for_device(name_for, kept)["answer"]
+        kept = self._journal.load_for_device(name_for) or {"answer": decide()}
+        return self._journal.save_for_device(name_for, kept)["answer"]
 
     def check_is_the_latest(self) -> None:
-        """Raise `Replan` before a run's first job, if there is a later calibration."""
+        """Raise `CalibrationChanged` before a run's first job, if there is a later calibration."""
         if self._chip is None:
             return
         today = self._today() or self._chip
-        later = self._kept(self._number + 1)
-        if later or name_of(today.record()) != name_of(self._chip.record()):
-            self._memory[self._in_memory] = {"number": self._number + 1}
-            raise Replan
+        later = self._load(self._number + 1)
+        if later or content_hash(today.record()) != content_hash(self._chip.record()):
+            self._training_cache[self._in_memory] = {"number": self._number + 1}
+            raise CalibrationChanged
 
     def out_of_order(self, placed: MappedCircuit) -> str | None:
         """Name a qubit or a coupling of the circuit that does not work today."""
@@ -80,7 +82,7 @@ class CalibrationHistory:
 
     @property
     def _number(self) -> int:
-        return self._memory.get(self._in_memory, {}).get("number", 0)
+        return self._training_cache.get(self._in_memory, {}).get("number", 0)
 
     @property
     def _in_memory(self) -> str:
@@ -88,9 +90,9 @@ class CalibrationHistory:
 
     def _name(self, number: int, device: Identity | None) -> str:
         later = [number] if number else []
-        return name_of(["chip", device, self._run, *later])
+        return content_hash(["chip", device, self._run_facts, *later])
 
-    def _kept(self, number: int) -> list | None:
+    def _load(self, number: int) -> list | None:
         if self._journal is None:
             return None
-        return self._journal.kept_for_device(partial(self._name, number))
+        return self._journal.load_for_device(partial(self._name, number))

@@ -22,11 +22,11 @@ from tsp_encodings.circuits.routing.tiling import Tiling
 from tsp_encodings.devices.adapters.limits import split
 from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.backend import Backend
-from tsp_encodings.devices.calibration_history import CalibrationHistory
-from tsp_encodings.devices.cloud.job_queue import JobQueue, Pending
+from tsp_encodings.devices.calibration_history import CalibrationHistory, RunFacts
+from tsp_encodings.devices.cloud.job_queue import JobQueue, JobsPending
 from tsp_encodings.devices.cloud.service import SentCircuit
 from tsp_encodings.devices.device_info import DeviceInfo
-from tsp_encodings.devices.failures import reporting_failures
+from tsp_encodings.devices.failures import report_failures
 from tsp_encodings.devices.job import Job
 from tsp_encodings.devices.job_books import JobBooks
 from tsp_encodings.devices.job_runner import JobRunner
@@ -39,14 +39,14 @@ from tsp_encodings.shots.copies import executions_for, samples_in
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.simulators.state import State
 from tsp_encodings.storage.documents import Record
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.hashing import content_hash
 
 T = TypeVar("T")
 TrainingCache = dict[str, Record]  # what the runs of one batch have trained, by name
 
 
 class Connection:
-    """A run's open device, its journal, its random streams and the trainings that are kept.
+    """A run's open device, its journal, its random streams and the cache of trainings.
 
     The run sees one circuit and its samples. If it has copies, `sample` alone makes the wide
     circuit of the `tiling`, and the jobs count its executions.
@@ -58,11 +58,11 @@ class Connection:
         encoding: Encoding,
         streams: RandomStreams,
         ancillas: int = 0,
-        memory: TrainingCache | None = None,
+        training_cache: TrainingCache | None = None,
     ) -> None:
         self.encoding = encoding
         self.streams = streams
-        self.memory = {} if memory is None else memory
+        self.training_cache = {} if training_cache is None else training_cache
         self.adapter = adapter_for(device.backend, encoding.n_qubits, ancillas)
         folders = device.journals
         self.journal = Journal(folders, self.adapter, encoding) if folders else None
@@ -72,13 +72,13 @@ class Connection:
         self._nested = False
         self._warned_of_delivery = False
         self.calibrations = CalibrationHistory(
-            self.adapter, self.journal, self.memory, self._todays_chip
+            self.adapter, self.journal, self.training_cache, self._todays_chip
         )
         opened = self._open()
         self._max_shots = min(opened.most_shots, device.limits.most_shots or sys.maxsize)
         self.device = replace(device, limits=device.limits.with_least_shots(opened.least_shots))
         seed = str(streams.device.bit_generator.state)
-        run = name_of([encoding.name, encoding.problem.distances, seed]) if folders else ""
+        run = content_hash([encoding.name, encoding.problem.distances, seed]) if folders else ""
         wide = self.adapter
         if (copies := device.copies) > 1:
             wide = adapter_for(device.backend, copies * encoding.n_qubits, copies * ancillas)
@@ -128,7 +128,9 @@ class Connection:
         width = self.device.limits.circuits
         batches = [circuits[start : start + width] for start in range(0, len(circuits), width)]
         sizes = self._split(circuits, batches[0], shots) if batches else []
-        jobs = iter(self.together([partial(self._job, b, size) for b in batches for size in sizes]))
+        jobs = iter(
+            self.run_batched([partial(self._job, b, size) for b in batches for size in sizes])
+        )
         parts = ([next(jobs) for _ in sizes] for _ in batches)
         return [reduce(add, pieces) for part in parts for pieces in zip(*part, strict=True)]
 
@@ -137,7 +139,7 @@ class Connection:
         self.shots_used += shots
         return Counts.from_rows(*source.draw(angles, shots, self.streams.device))
 
-    def together(self, steps: Sequence[Callable[[], T]]) -> list[T]:
+    def run_batched(self, steps: Sequence[Callable[[], T]]) -> list[T]:
         """Run the steps, so that a cloud gets the jobs of all before any is waited for."""
         if not self.device.queued:
             return [step() for step in steps]
@@ -147,29 +149,29 @@ class Connection:
             found, self._nested = [], True
             try:
                 for step in steps:
-                    with suppress(Pending):
+                    with suppress(JobsPending):
                         found.append(step())
             finally:
                 self._nested = nested
             if len(found) == len(steps):
                 return found
             if nested or self._queue is JobQueue.shared():
-                raise Pending
-            self._queue.settle()
+                raise JobsPending
+            self._queue.submit_and_wait()
             generator.state, self.shots_used = before
 
-    def recall(self, name: str) -> Record | None:
-        """Return what was kept under this name. The journal's jobs ran with the journal's copy."""
-        return (self.journal and self.journal.kept(name)) or self.memory.get(name)
+    def load(self, name: str) -> Record | None:
+        """Return what was saved under this name. The journal's jobs ran with the journal's copy."""
+        return (self.journal and self.journal.load(name)) or self.training_cache.get(name)
 
-    def keep(self, name: str, record: Record) -> None:
-        self.memory[name] = record
+    def save(self, name: str, record: Record) -> None:
+        self.training_cache[name] = record
         if self.journal:
-            self.journal.keep(name, record)
+            self.journal.save(name, record)
 
-    def chip(self, run: object) -> Chip | None:
-        """Return the calibration that this run goes by. `run` holds what names the run."""
-        return self.calibrations.chip(run)
+    def chip(self, run_facts: RunFacts) -> Chip | None:
+        """Return the calibration that this run goes by."""
+        return self.calibrations.chip(run_facts)
 
     def neighbours_on_chip(self) -> Edges:
         """Return all the device's couplings. A stored calibration has only those that worked."""
@@ -182,7 +184,7 @@ class Connection:
         placed = self._first_copy(placed)
         if self._has_changed_under(placed):
             return None
-        with self.using_device("could not compile the circuit", "Check its options."):
+        with self.report_device_failures("could not compile the circuit", "Check its options."):
             return self.adapter.target.native_counts(placed)
 
     def as_run(self, placed: MappedCircuit, sent: SentCircuit | None) -> MappedCircuit:
@@ -191,7 +193,7 @@ class Connection:
             placed, sent = self._first_copy(placed), None
         if self._has_changed_under(placed) and not sent:
             return placed
-        with self.using_device("could not compile the circuit", "Check its options."):
+        with self.report_device_failures("could not compile the circuit", "Check its options."):
             return self.adapter.target.as_run(placed, sent)
 
     def _first_copy(self, placed: MappedCircuit) -> MappedCircuit:
@@ -208,9 +210,9 @@ class Connection:
             return sent.qubits[: self.adapter.n_wires]
         return self.adapter.target.qubits_of(layout)
 
-    def using_device(self, what: str, mend: str) -> AbstractContextManager[None]:
+    def report_device_failures(self, what: str, advice: str) -> AbstractContextManager[None]:
         """Turn whatever a plugin raises within into one message, without credentials."""
-        return reporting_failures(self.device.backend, what, mend)
+        return report_failures(self.device.backend, what, advice)
 
     def _open(self) -> DeviceStatus:
         return open_device(self.adapter, self.journal, self.encoding)
@@ -240,7 +242,7 @@ class Connection:
             raise self.jobs.retired
         known, name = self._queue.calibrations, str(self.device.backend)
         if name not in known or not self.device.queued:
-            with self.using_device("gave no calibration", "Check the device."):
+            with self.report_device_failures("gave no calibration", "Check the device."):
                 if self.device.queued:
                     self.adapter.target.refresh()
                 chip = self.adapter.target.chip()

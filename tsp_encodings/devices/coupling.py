@@ -7,11 +7,12 @@ from tsp_encodings.circuits.gates import Gate
 from tsp_encodings.circuits.routing.chip import NONE, OF_THE_DEVICE, Chip, Edges
 from tsp_encodings.circuits.routing.layout import Layout, MappedCircuit, place
 from tsp_encodings.circuits.routing.patches import best_patches
+from tsp_encodings.devices.calibration_history import RunFacts
 from tsp_encodings.devices.connection import Connection
 from tsp_encodings.devices.device_info import DeviceInfo
 from tsp_encodings.devices.fitting import too_large_for_patches
 from tsp_encodings.errors import TSPError
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.hashing import content_hash
 
 
 def needs_swaps(coupling: str | Edges | None, device: DeviceInfo) -> bool:
@@ -24,14 +25,16 @@ def takes_patches(coupling: str | Edges | None, device: DeviceInfo) -> bool:
     return needs_swaps(coupling, device) and coupling != "line"
 
 
-def chip_for(coupling: str | Edges | None, connection: Connection, run: object) -> Chip | None:
-    """Return the user's coupling, or else the device's own. `run` holds what names the run."""
+def chip_for(
+    coupling: str | Edges | None, connection: Connection, run_facts: RunFacts
+) -> Chip | None:
+    """Return the user's coupling, or else the device's own."""
     if coupling == NONE:
         return None
     wants_own = coupling in (None, OF_THE_DEVICE, "line") and connection.device.has_chip
     is_ours_to_place = coupling == OF_THE_DEVICE or (coupling is None and connection.has_copies)
     is_asked = is_ours_to_place and connection.adapter.target.tells_chip_if_asked
-    own = connection.chip(run) if wants_own or is_asked else None
+    own = connection.chip(run_facts) if wants_own or is_asked else None
     if own or coupling is None:
         return own and replace(own, paths_only=coupling == "line")
     if coupling == OF_THE_DEVICE:
@@ -60,12 +63,12 @@ def patched_layout(
 ) -> Layout:
     """Give each register a patch of the chip. A resumed run finds its patches in the journal."""
     pairs = [gate.wires for gate in gates if len(gate.wires) == 2]
-    name = name_of(["patches", chip.record(), list(map(len, registers)), pairs])
-    if (kept := connection.recall(name)) is None:
+    name = content_hash(["patches", chip.record(), list(map(len, registers)), pairs])
+    if (kept := connection.load(name)) is None:
         if (patches := best_patches(chip, registers, gates)) is None:
             raise too_large_for_patches(connection.encoding, chip)
         kept = {"patches": patches}
-    connection.keep(name, kept)
+    connection.save(name, kept)
     return Layout.of_patches(chip, kept["patches"])
 
 
@@ -86,4 +89,4 @@ def is_worth_sending(ours: MappedCircuit, plain: list[Gate], connection: Connect
         theirs = mine and connection.native_counts(MappedCircuit(plain))
         return not (mine and theirs) or mine.two_qubit_gates <= theirs.two_qubit_gates
 
-    return connection.calibrations.decided("our routing is shorter", is_shorter)
+    return connection.calibrations.decide_once("our routing is shorter", is_shorter)

@@ -27,7 +27,7 @@ class DeviceInfo:
     queued: bool  # we can submit a job now, and collect it later
     unknown: bool  # we cannot tell where its jobs go
     builtin: bool  # it is a free simulator that needs no plugin
-    draws: bool  # its shots come from the run's own simulation, not from gates
+    samples_without_gates: bool  # its shots come from the run's own simulation, not from gates
     exact: bool  # it is known to have no noise
     has_chip: bool  # it may tell its coupling graph
     limits: Limits  # a cloud may raise `least_shots` once it is open
@@ -46,7 +46,7 @@ class DeviceInfo:
             queued=adapter.service is not None,
             unknown=adapter.unknown,
             builtin=adapter.builtin,
-            draws=adapter.draws,
+            samples_without_gates=adapter.samples_without_gates,
             exact=adapter.exact,
             has_chip=adapter.target.has_chip,
             limits=adapter.limits,

@@ -13,7 +13,7 @@ from tsp_encodings.devices.adapters.base import Capacity
 from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.device_info import DeviceInfo
-from tsp_encodings.devices.failures import opening
+from tsp_encodings.devices.failures import report_opening_failures
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import TooLargeError, TooManyCopiesError, TSPError
 from tsp_encodings.problems.problem import Problem
@@ -66,7 +66,7 @@ def room_on(backend: Backend) -> Room:
     """Open the device, and return its qubits and its chip. No job is sent."""
     adapter = adapter_for(backend, 1)
     adapter.check_installed()
-    with opening(backend):
+    with report_opening_failures(backend):
         qubits, target = adapter.capacity().qubits, adapter.target
         chip = target.chip() if target.has_chip or target.tells_chip_if_asked else None
     if math.isinf(qubits):
@@ -103,11 +103,11 @@ def _what_fits(encoding: Encoding, qubits: float, chip: Chip | None) -> str:
 def too_large_for_patches(encoding: Encoding, chip: Chip) -> TooLargeError:
     """Return the error for registers that cannot each have a patch of the chip."""
     most = most_cities(encoding, math.inf, chip).in_patches
-    mend = f"At most {most} cities fit" if most else "Not even three cities fit"
+    advice = f"At most {most} cities fit" if most else "Not even three cities fit"
     return TooLargeError(
         f"{encoding.name} needs {encoding.n_qubits} qubits for {encoding.problem.n_cities} cities, "
         f"in a connected patch for each register. The chip's {len(chip.qubits)} qubits do not hold "
-        f"those. {mend}: change the size, the encoding or the device."
+        f"those. {advice}: change the size, the encoding or the device."
     )
 
 

@@ -59,12 +59,12 @@ class JobBooks:
         return Load(job.shots, work)
 
     @contextmanager
-    def paying_for(self, entry: str, job: Job, places: Sequence[int]) -> Iterator[None]:
+    def pay_for(self, entry: str, job: Job, places: Sequence[int]) -> Iterator[None]:
         """Keep the cap, and write a ticket, for a job that is sent and waited for in one call."""
         if not self._are_kept:
             yield
             return
-        ticket = ledger.admitted(self._priced(entry, job, places), self.scope, None)
+        ticket = ledger.admit_under_cap(self._priced(entry, job, places), self.scope, None)
         journal = self.journals[0]
         ledger.close(ticket, FAILED, journal)  # it may be paid for, even if no answer ever comes
         yield

@@ -6,10 +6,10 @@ else, or the same job would be paid for twice.
 
 from collections.abc import Mapping
 
-from tsp_encodings.devices.backend import Backend, without_credentials, without_logistics
+from tsp_encodings.devices.backend import Backend, without_credentials, without_transport_options
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Json, Record
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.hashing import content_hash
 
 Identity = list[Json]  # a device's name, and the options that shape its jobs
 Shaping = Mapping[str, Json]  # each option that changes a job, and its default
@@ -20,15 +20,15 @@ def job_options(backend: Backend) -> Record:
     return {key: value for key, value in backend.all_options.items() if key != "max_shots"}
 
 
-def shaping_among(options: Mapping[str, object], shaping: Shaping | None) -> Record:
+def job_key_options_among(options: Mapping[str, object], shaping: Shaping | None) -> Record:
     """Return those options that shape a job and are not at their default, as JSON values.
 
-    Without `shaping` we do not know the plugin, and so count all but the usual logistics.
+    Without `shaping` we do not know the plugin, and so count all but its transport options.
     """
     if shaping is not None:
         options = {key: value for key, value in options.items() if key in shaping}
     contents = without_credentials(_content(options))
-    return without_logistics(contents) if shaping is None else _changed(contents, shaping)
+    return without_transport_options(contents) if shaping is None else _changed(contents, shaping)
 
 
 def is_aer(value: object) -> bool:
@@ -61,4 +61,4 @@ def _content(value: object) -> object:
         return documents.digest(str(value.to_dict()))
     errors = value.to_dict(serializable=True)["errors"]
     # Aer gives each error of a noise model a random ID.
-    return name_of(sorted(name_of(error | {"id": None}) for error in errors))
+    return content_hash(sorted(content_hash(error | {"id": None}) for error in errors))

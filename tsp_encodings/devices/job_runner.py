@@ -6,10 +6,10 @@ from functools import partial
 
 from tsp_encodings.devices.adapters.base import Adapter
 from tsp_encodings.devices.calibration_history import CalibrationHistory
-from tsp_encodings.devices.cloud.job_queue import CircuitRequest, JobQueue, Pending
+from tsp_encodings.devices.cloud.job_queue import CircuitRequest, JobQueue, JobsPending
 from tsp_encodings.devices.cloud.service import SentCircuit, Service
 from tsp_encodings.devices.cloud.tickets import TicketLine
-from tsp_encodings.devices.failures import reporting_failures
+from tsp_encodings.devices.failures import report_failures
 from tsp_encodings.devices.job import Job
 from tsp_encodings.devices.job_books import JobBooks
 from tsp_encodings.devices.journal import Journal, JournalEntry, read_entry, write_entry
@@ -33,7 +33,7 @@ class JobRunner:
     _under_way: bool = False  # some job of this run is paid for
 
     def counts(self, job: Job) -> list[Counts | None]:
-        """Return the counts of each circuit. Raise `Pending` while a cloud has the job."""
+        """Return the counts of each circuit. Raise `JobsPending` while a cloud has the job."""
         name = ""
         entry = None
         if self.journal:
@@ -56,18 +56,18 @@ class JobRunner:
         if entry.missing:
             if self.journal and (service := self.adapter.service):
                 self._order(service, self.journal, name, job, entry)
-                raise Pending
+                raise JobsPending
             self._run(name, job, entry)
         return entry.counts
 
     def _run(self, name: str, job: Job, entry: JournalEntry) -> None:
         """Fill the entry's gaps, from a device that submits and waits in one call."""
         missing = entry.missing
-        mend = "Check the device and run again"
-        mend += f"; finished jobs are kept in {self.journal.folder}." if self.journal else "."
+        advice = "Check the device and run again"
+        advice += f"; finished jobs are kept in {self.journal.folder}." if self.journal else "."
         with (
-            self.books.paying_for(name, job, missing),
-            reporting_failures(self.adapter.backend, "failed", mend),
+            self.books.pay_for(name, job, missing),
+            report_failures(self.adapter.backend, "failed", advice),
         ):
             fresh = self.adapter.run([job.circuits[i] for i in missing], job.shots, job.seed)
             for i, counts in zip(missing, fresh, strict=True):
@@ -79,7 +79,7 @@ class JobRunner:
                 write_entry(self.journal.folder, name, stored)
         if not all(fresh):
             backend = self.adapter.backend
-            raise RunFailedError(f"{backend} failed: a job came back with no shots. {mend}")
+            raise RunFailedError(f"{backend} failed: a job came back with no shots. {advice}")
 
     def _order(
         self, service: Service, journal: Journal, name: str, job: Job, entry: JournalEntry
@@ -97,7 +97,7 @@ class JobRunner:
         if not self._under_way:
             self.calibrations.check_is_the_latest()
         for broken in filter(None, map(self.calibrations.out_of_order, job.circuits)):
-            mend = (
+            advice = (
                 "Once it works, the same command goes on. To start anew on working qubits, change "
                 "the seed."
                 if self._under_way
@@ -105,9 +105,9 @@ class JobRunner:
             )
             raise RunFailedError(
                 f"This run uses {broken}, which {self.adapter.backend} lacks or has out of order "
-                f"today, so nothing more was sent. {mend}"
+                f"today, so nothing more was sent. {advice}"
             )
-        with reporting_failures(
+        with report_failures(
             self.adapter.backend, "could not compile the circuit", "Check its options and account."
         ):
             prepared = [service.prepare(job.circuits[i], job.seed) for i in entry.missing]
@@ -129,5 +129,5 @@ class JobRunner:
                 load=self.books.load(job, place, each.seconds),
                 scope=self.books.scope,
             )
-            self.queue.order(request)
+            self.queue.request(request)
         self._under_way = True

@@ -54,7 +54,7 @@ def write_entry(folder: Path, name: str, entry: JournalEntry) -> None:
     optional = {key: getattr(entry, key) for key in ("sent", "unkeyed_options")}
     stored = {"counts": counts, "qubits": entry.qubits}
     stored |= {key: value for key, value in optional.items() if value is not None}
-    documents.write_record(folder, name, "job", documents.plain(stored), **notes)
+    documents.write_record(folder, name, "job", documents.to_jsonable(stored), **notes)
 
 
 class Journal:
@@ -115,10 +115,13 @@ class Journal:
             self._older.warn_if_doubtful(name)
 
     def reopen(self, job: Job, name: str, entry: JournalEntry) -> bool:
-        """Tell whether the job has run for another reading, and write tickets to fetch it again."""
+        """Write tickets that fetch a paid job's results again, and tell whether there was one.
+
+        If IonQ ran this job with the other value of `sharpen`, that saves paying again.
+        """
         reopened = False
-        for folder, other in self._read_otherwise(job):
-            tickets = Tickets(folder).reopened(other, name)
+        for folder, other in self._find_postprocessing_variants(job):
+            tickets = Tickets(folder).reopen(other, name)
             found = read_entry(folder, other)
             if not tickets and found and any(found.counts):
                 option = self._adapter.service and self._adapter.service.reading_option
@@ -132,37 +135,37 @@ class Journal:
                 reopened = True
         return reopened
 
-    def _read_otherwise(self, job: Job) -> Iterator[tuple[Path, str]]:
+    def _find_postprocessing_variants(self, job: Job) -> Iterator[tuple[Path, str]]:
         """Return the folder and the name of this job's shots, as they were fetched another way."""
-        for device in self._other_readings:
+        for device in self._postprocessing_variants:
             for name in self._names(job, device):
                 yield self.folder, name
         if self._earlier:
-            yield from self._earlier._read_otherwise(job)
+            yield from self._earlier._find_postprocessing_variants(job)
 
-    def kept_for_device(self, name_for: Callable[[Identity], str]) -> Json:
-        """Return what was kept under any name that the device has had, or None."""
-        return next(filter(None, (self.kept(name_for(each)) for each in self._identities())), None)
+    def load_for_device(self, name_for: Callable[[Identity], str]) -> Json:
+        """Return what was saved under any name that the device has had, or None."""
+        return next(filter(None, (self.load(name_for(each)) for each in self._identities())), None)
 
-    def keep_for_device(self, name_for: Callable[[Identity], str], outcome: object) -> Json:
-        """Keep the outcome, unless there is one already. Return the one that is kept."""
-        outcome = self.kept_for_device(name_for) or outcome
-        self.keep(name_for(self._adapter.identity), outcome)
+    def save_for_device(self, name_for: Callable[[Identity], str], outcome: object) -> Json:
+        """Save the outcome, unless there is one already. Return the one that is saved."""
+        outcome = self.load_for_device(name_for) or outcome
+        self.save(name_for(self._adapter.identity), outcome)
         return outcome
 
-    def kept(self, name: str) -> Json:
-        """Return the angles or the calibration that `keep` was given, or None."""
+    def load(self, name: str) -> Json:
+        """Return the angles or the calibration that `save` was given, or None."""
         found = documents.read_record(self.folder / "training", name, "training")
-        return found or (self._earlier and self._earlier.kept(name))
+        return found or (self._earlier and self._earlier.load(name))
 
-    def keep(self, name: str, outcome: object) -> None:
-        """Keep a training or a calibration, unless one of this name is kept already.
+    def save(self, name: str, outcome: object) -> None:
+        """Save a training or a calibration, unless there is one of this name already.
 
         An optimiser can end elsewhere on another processor, and that would make new jobs.
         """
         if documents.read_record(self.folder / "training", name, "training") is None:
             documents.write_record(
-                self.folder / "training", name, "training", documents.plain(outcome)
+                self.folder / "training", name, "training", documents.to_jsonable(outcome)
             )
 
     def _label(self, job: Job, device: Identity) -> tuple[str, list[float]]:
@@ -195,14 +198,14 @@ class Journal:
 
     def _identities(self) -> Iterator[Identity]:
         yield self._adapter.identity
-        yield from self._other_readings
+        yield from self._postprocessing_variants
         if self._older:
             yield from self._older.identities.values()
 
     @property
-    def _other_readings(self) -> list[Identity]:
+    def _postprocessing_variants(self) -> list[Identity]:
         service = self._adapter.service
-        return service.other_readings() if service else []
+        return service.postprocessing_variants() if service else []
 
     @cached_property
     def _older(self) -> OlderJobs | None:

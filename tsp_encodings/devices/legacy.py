@@ -12,7 +12,7 @@ import numpy as np
 
 from tsp_encodings.circuits.routing.layout import MappedCircuit
 from tsp_encodings.devices.adapters.base import Adapter
-from tsp_encodings.devices.backend import Backend, is_logistics
+from tsp_encodings.devices.backend import Backend, is_transport_option
 from tsp_encodings.devices.cloud.tickets import Tickets
 from tsp_encodings.devices.job import Job
 from tsp_encodings.devices.job_options import Identity, is_aer
@@ -94,12 +94,12 @@ def asks_for_sharpening(adapter: Adapter) -> bool:
 def earlier_identities(backend: Backend) -> dict[int, list[Json]]:
     """Return what formats 3 and 2 named the device in their jobs and runs.
 
-    They hashed every option but a list of logistics.
+    They hashed every option but a list of transport options.
     """
     of_format_2 = {
         key: value
         for key, value in _as_earlier(backend.hashed_options).items()
-        if key in _ONCE_PART_OF_A_JOB or not is_logistics(key)
+        if key in _ONCE_PART_OF_A_JOB or not is_transport_option(key)
     }
     return {3: backend.identity, 2: [backend.name, of_format_2]}
 

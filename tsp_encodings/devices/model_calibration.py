@@ -7,9 +7,9 @@ from tsp_encodings.circuits.routing.calibration_record import Calibration
 from tsp_encodings.circuits.routing.calibration_sources import calibration_named, is_live
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.cloud.ibm import ACCOUNT_KEYS
-from tsp_encodings.devices.cloud.ledger import keep_calibration, stored_calibrations
+from tsp_encodings.devices.cloud.ledger import save_calibration, stored_calibrations
 from tsp_encodings.storage import documents
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.hashing import content_hash
 
 MODEL = "tsp.noisy"
 _FETCHED = "fetched"  # the folder of a journal that says which calibration each machine had
@@ -33,13 +33,13 @@ def with_its_calibration(
     if not is_live(option):
         saved = calibration_named(option)
         return calibrated_by(backend, saved) if saved else backend
-    calibration = _kept(str(option), journal) if journal else None
+    calibration = _load_calibration(str(option), journal) if journal else None
     if calibration is None and may_fetch:
         account = {key: backend.options[key] for key in ACCOUNT_KEYS if key in backend.options}
         calibration = calibration_named(option, account)
         if journal and calibration:
-            key = keep_calibration(journal, calibration.record)
-            documents.write_record(journal / _FETCHED, name_of(option), "calibration", key)
+            key = save_calibration(journal, calibration.record)
+            documents.write_record(journal / _FETCHED, content_hash(option), "calibration", key)
     return calibrated_by(backend, calibration) if calibration else backend
 
 
@@ -49,7 +49,7 @@ def calibrated_by(backend: Backend, calibration: Calibration) -> Backend:
     return replace(backend, options=options | {"calibration": calibration})
 
 
-def _kept(machine: str, journal: Path) -> Calibration | None:
-    key = documents.read_record(journal / _FETCHED, name_of(machine), "calibration")
+def _load_calibration(machine: str, journal: Path) -> Calibration | None:
+    key = documents.read_record(journal / _FETCHED, content_hash(machine), "calibration")
     record = key and stored_calibrations(journal, [key]).get(key)
     return Calibration(machine, record) if record else None

@@ -10,7 +10,7 @@ from tsp_encodings.devices.adapters.base import Adapter
 from tsp_encodings.devices.adapters.limits import split
 from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.device_info import DeviceInfo
-from tsp_encodings.devices.failures import opening
+from tsp_encodings.devices.failures import report_opening_failures
 from tsp_encodings.devices.fitting import check_copies_fit, check_width
 from tsp_encodings.devices.job_options import Identity
 from tsp_encodings.devices.journal import Journal
@@ -18,7 +18,7 @@ from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.errors import RunFailedError, TooLargeError, TSPError
 from tsp_encodings.shots.copies import executions_for
 from tsp_encodings.storage import documents
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.hashing import content_hash
 
 _USUAL_LIMITS = (1, 100_000)  # of the shots on a machine that can no longer be asked
 
@@ -45,14 +45,14 @@ def open_device(adapter: Adapter, journal: Journal | None, encoding: Encoding) -
         return DeviceStatus(least, most, _unlisted(adapter))
     if journal and service:
         # A limit that has grown since would split the shots into other jobs.
-        _, most_at_first = journal.keep_for_device(_name_of_limits, [least, most])
+        _, most_at_first = journal.save_for_device(_name_of_limits, [least, most])
         most = min(most, most_at_first)
     return DeviceStatus(least, most)
 
 
 def stored_shots_range(journal: Journal) -> tuple[int, int] | None:
     """Return the fewest and the most shots of a circuit, as the service first stated them."""
-    stored = journal.kept_for_device(_name_of_limits)
+    stored = journal.load_for_device(_name_of_limits)
     return stored and tuple(stored)
 
 
@@ -122,7 +122,7 @@ def _check_terms(adapter: Adapter, journal: Journal | None) -> None:
 
 
 def _checked_shots_range(adapter: Adapter, encoding: Encoding) -> tuple[int, int]:
-    with opening(adapter.backend):
+    with report_opening_failures(adapter.backend):
         ancillas = adapter.n_wires - adapter.n_qubits
         check_width(encoding, ancillas, adapter.capacity(), partial(_chip_of, adapter))
         adapter.check_device()
@@ -133,7 +133,7 @@ def _checked_shots_range(adapter: Adapter, encoding: Encoding) -> tuple[int, int
 
 
 def _name_of_limits(device: Identity) -> str:
-    return name_of(["shot limits", device])
+    return content_hash(["shot limits", device])
 
 
 @cache

@@ -14,7 +14,9 @@ def calibrate_readout(connection: Connection, last: MappedCircuit, shots: int) -
     """Sample all zeros and all ones, on the qubits from which the last circuit was read."""
     qubits = None if connection.has_copies else connection.jobs.qubits_read  # we place copies
     if not (qubits or connection.has_copies) and connection.adapter.target.routes:
-        with connection.using_device("could not compile the circuit", "Check its options."):
+        with connection.report_device_failures(
+            "could not compile the circuit", "Check its options."
+        ):
             qubits = connection.adapter.target.qubits_read(last)
     if connection.device.queued and connection.adapter.target.may_move_between_jobs(last.layout):
         warnings.warn(

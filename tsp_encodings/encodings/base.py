@@ -207,7 +207,10 @@ class Encoding(ABC):
 
     @property
     def register_codes(self) -> np.ndarray | None:
-        """The bits of a register for each free city, as rows; None without a register a time."""
+        """The bits that stand for each free city, with a row for each.
+
+        It is None unless the encoding has a register for each position in the tour.
+        """
         return None
 
     @property

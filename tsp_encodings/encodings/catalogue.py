@@ -16,7 +16,7 @@ from tsp_encodings.encodings.qubo import QUBO
 from tsp_encodings.encodings.ranked import Ranked
 from tsp_encodings.errors import TSPError, check_choice, suggest
 from tsp_encodings.problems.problem import Problem
-from tsp_encodings.storage.documents import plain
+from tsp_encodings.storage.documents import to_jsonable
 from tsp_encodings.storage.user_code import import_object, recordable
 
 ENCODINGS: dict[str, type[Encoding]] = {
@@ -85,7 +85,7 @@ def is_ours(kind: type[Encoding]) -> bool:
 
 def own_code_of(kind: type[Encoding], options: Mapping[str, object]) -> list[object]:
     """Return a user's class, and those of its options that a record cannot hold."""
-    objects = [value for value in options.values() if recordable(value) != plain(value)]
+    objects = [value for value in options.values() if recordable(value) != to_jsonable(value)]
     return [] if is_ours(kind) else [kind, *objects]
 
 

@@ -23,12 +23,12 @@ def check_precision(problem: Problem, penalty: ArrayLike) -> None:
     if not size or np.finfo(float).eps * max(longest, highest) <= _MOST_ROUNDING * size:
         return
     if longest > usual.longest_road:
-        cause, mend = f"a road of {longest:.3g}", "If that stands for no road, write inf"
+        cause, advice = f"a road of {longest:.3g}", "If that stands for no road, write inf"
     elif highest > 100 * problem.n_cities * longest:
-        cause, mend = f"the penalty {highest:.3g}", "Lower it, or leave it out"
+        cause, advice = f"the penalty {highest:.3g}", "Lower it, or leave it out"
     else:
-        cause, mend = f"roads of {longest:.3g}", "Subtract the same number from every road"
+        cause, advice = f"roads of {longest:.3g}", "Subtract the same number from every road"
     raise UnfitError(
         f"Beside {cause}, a Hamiltonian or a circuit would lose differences of about {size:.3g} "
-        f"to rounding. {mend}."
+        f"to rounding. {advice}."
     )

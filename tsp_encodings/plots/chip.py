@@ -7,7 +7,7 @@ from matplotlib.collections import LineCollection
 from scipy.sparse.csgraph import shortest_path
 
 from tsp_encodings.errors import TSPError
-from tsp_encodings.plots.style import GREY, prepared
+from tsp_encodings.plots.style import GREY, styled_axes
 from tsp_encodings.results.result import Result
 
 _UNUSED = "#CCCCCC"
@@ -25,7 +25,7 @@ def patches(result: Result, ax: Axes | None = None) -> Axes:
             "This result has no patches. Run copies, or VQE with the registers ansatz on a chip, "
             "such as tsp.noisy with calibration=fake_fez."
         )
-    ax = prepared(ax)
+    ax = styled_axes(ax)
     couplings, own = result.chip["couplings"], result.chip["patches"]
     qubits = sorted({qubit for some in (*couplings, *own) for qubit in some})
     place = dict(zip(qubits, _positions(qubits, couplings), strict=True))

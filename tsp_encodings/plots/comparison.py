@@ -19,10 +19,10 @@ from tsp_encodings.plots.style import (
     READINGS,
     UNIFORM_BITS,
     UNIFORM_TOURS,
+    encoding_style,
     literal,
-    look,
-    prepared,
     scale_strengths,
+    styled_axes,
     uniform_level,
 )
 from tsp_encodings.storage.documents import Json, Record
@@ -65,7 +65,7 @@ def comparison(result: Comparison, ax: Axes | None = None, *, rate: str = "p_fea
             those of the last trained circuit.
     """
     check_choice("rate", rate, MEASURES)
-    return draw_measure(result.rows, prepared(ax), rate, short_names(result.rows))
+    return draw_measure(result.rows, styled_axes(ax), rate, short_names(result.rows))
 
 
 def draw_measure(given: Sequence[Row], ax: Axes, rate: str, names: DeviceNames) -> Axes:
@@ -117,7 +117,7 @@ def draw_levels(rows: list[Row], ax: Axes, rate: str, across: str, names: Device
     """Draw each row's rate at all its levels, with a ring on its best level."""
     for row in (row for row in rows if getattr(row, rate) is not None):
         levels: list[Record] = [{**each} for each in row.by_level]
-        xs, colour = [each[across] for each in levels], look(row.encoding)["color"]
+        xs, colour = [each[across] for each in levels], encoding_style(row.encoding)["color"]
         label = literal(f"{row.label} ({qubit_count(row.n_qubits, row.ancillas)} qubits)")
         device = list(names).index(row.where)
         style: Record = {"linestyle": _dashes(row, device, len(names)), "fillstyle": _fill(device)}
@@ -140,10 +140,10 @@ def draw_levels(rows: list[Row], ax: Axes, rate: str, across: str, names: Device
 
 
 def draw_gates(rows: list[Row], ax: Axes) -> None:
-    ax = prepared(ax)
+    ax = styled_axes(ax)
     for x, row in enumerate(rows):
         if row.two_qubit_gates is not None:
-            colour = look(row.encoding)["color"]
+            colour = encoding_style(row.encoding)["color"]
             logical = ax.bar(x - 0.2, row.logical_two_qubit_gates or 0, 0.4, fill=False, ec=colour)
             ax.bar_label(logical)
             ax.bar_label(ax.bar(x + 0.2, row.two_qubit_gates, 0.4, color=colour))
@@ -179,7 +179,13 @@ def _error_bars(points: list[Record], measure: str, row: Row) -> Record:
     values = np.array([point[measure] for point in points], float)
     bounds = [p.get(f"{measure}_interval") or [v, v] for p, v in zip(points, values, strict=True)]
     spread = np.abs(np.array(bounds, float).T - values)
-    return {"y": values, "yerr": spread, "capsize": 2, "elinewidth": 0.7, **look(row.encoding)}
+    return {
+        "y": values,
+        "yerr": spread,
+        "capsize": 2,
+        "elinewidth": 0.7,
+        **encoding_style(row.encoding),
+    }
 
 
 def _draw_control_lines(rows: list[Row], ax: Axes, measure: str) -> None:
@@ -215,7 +221,7 @@ def _draw_rows(rows: list[Row], ax: Axes, measure: str, names: DeviceNames) -> N
             place = ax.get_xaxis_transform()
             ax.text(x, 0.05, word, rotation=90, ha="center", color=GREY, transform=place)
             continue
-        colour = look(row.encoding)["color"]
+        colour = encoding_style(row.encoding)["color"]
         ax.errorbar([x], **_error_bars([vars(row)], measure, row), fillstyle=_fill(device))
         if measure == "shots_per_optimum":
             successes = f"{row.runs_with_optimum} of {len(row.runs)}"
@@ -260,7 +266,7 @@ def _draw_lines(
     for label, name in dict.fromkeys((row.label, family(row)) for row in rows):
         line = sorted((r for r in rows if (r.label, family(r)) == (label, name)), key=across)
         xs = list(map(across, line))
-        colour = look(line[0].encoding)["color"]
+        colour = encoding_style(line[0].encoding)["color"]
         ax.errorbar(
             xs,
             **_error_bars(list(map(vars, line)), measure, line[0]),
@@ -269,7 +275,7 @@ def _draw_lines(
             label=literal(f"{label}, {name}" if len(families) > 1 else label),
         )
         control = "uniform" if measure in RATE_LABELS else "untrained"
-        dotted: Record = look(line[0].encoding) | UNIFORM_BITS | {"markevery": [-1]}
+        dotted: Record = encoding_style(line[0].encoding) | UNIFORM_BITS | {"markevery": [-1]}
         ax.plot(xs, [_control(row, control, measure) for row in line], **dotted)
         ax.plot(xs, [_control(row, "mitigated", measure) for row in line], "+", color=colour)
     if measure in (*RATE_LABELS, "best_seen_ratio"):

@@ -9,7 +9,7 @@ from tsp_encodings.plots.choices import FigureChoices
 from tsp_encodings.plots.comparison import MEASURES, draw_gates, draw_levels, draw_measure
 from tsp_encodings.plots.fitting import fit_to_data
 from tsp_encodings.plots.sheet import Sheet, panels
-from tsp_encodings.plots.style import RATE_LABELS, literal, prepared
+from tsp_encodings.plots.style import RATE_LABELS, literal, styled_axes
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.studies.comparison.brief import caption
 from tsp_encodings.studies.comparison.outcome import Comparison
@@ -56,7 +56,7 @@ def _devices_together(
     title = caption(result.problem, result.rows, list(names.values()))
     figure, axes = panels(1, len(measures), literal(title), width)
     for measure, ax in zip(measures, axes.flat, strict=True):
-        fit_to_data(draw_measure(result.rows, prepared(ax), measure, names))
+        fit_to_data(draw_measure(result.rows, styled_axes(ax), measure, names))
     return figure
 
 
@@ -83,11 +83,11 @@ def _devices_apart(result: Comparison, names: DeviceNames) -> Sheet:
     figure, axes = panels(len(places), columns, literal(title), None)
     for (place, group), line in zip(places.items(), axes, strict=True):
         for measure, ax in zip(measures, line, strict=False):
-            draw_measure(group, prepared(ax), measure, names)
+            draw_measure(group, styled_axes(ax), measure, names)
         if with_bars:
             draw_gates(group, line[-1])
         if by_level:
-            draw_levels(group, prepared(line[-1]), "p_optimal", "level", {group[0].where: place})
+            draw_levels(group, styled_axes(line[-1]), "p_optimal", "level", {group[0].where: place})
         if len(places) > 1:
             line[0].set_title(literal(place), size=9, loc="left")
     for column in axes.T:

@@ -20,10 +20,10 @@ from tsp_encodings.plots.style import (
     READINGS,
     UNIFORM_BITS,
     UNIFORM_TOURS,
+    encoding_style,
     literal,
-    look,
-    prepared,
     scale_strengths,
+    styled_axes,
     uniform_level,
     variant,
 )
@@ -66,7 +66,7 @@ def feasibility(
     drawn = curves.curves if isinstance(curves, Curves) else curves
     x_axis = x_axis or getattr(curves, "x_axis", Curves.x_axis)
     _checked_axis(drawn, x_axis)
-    return _draw(drawn, prepared(ax), rate, x_axis, short_names(drawn))
+    return _draw(drawn, styled_axes(ax), rate, x_axis, short_names(drawn))
 
 
 def _draw(drawn: Sequence[Curve], ax: Axes, rate: str, x_axis: str, names: DeviceNames) -> Axes:
@@ -122,7 +122,7 @@ def curves_figure(curves: Curves, choices: FigureChoices) -> Sheet:
     for (drawn, rate, method), ax in zip(cells, axes.flat, strict=True):
         if drawn:
             heading = f"{_title(drawn)}\n{method}" if len(methods) > 1 else _title(drawn)
-            _draw(drawn, prepared(ax), rate, x_axis, names).set_title(heading, size=9)
+            _draw(drawn, styled_axes(ax), rate, x_axis, names).set_title(heading, size=9)
         else:
             ax.set_visible(False)
     return figure
@@ -145,7 +145,7 @@ def _draw_whole(
             f"{_label(curve, drawn, names)} ({qubit_count(curve.n_qubits, curve.ancillas)} qubits)"
         )
         _draw_line(ax, across, values, drawn[: number + 1], label)
-        colour = look(curve.encoding)["color"]
+        colour = encoding_style(curve.encoding)["color"]
         if curve.noiseless and rate in curve.noiseless:
             ax.plot(across, np.array(curve.noiseless[rate], float), color=colour, **_NOISELESS)
         if level := (curve.peak or {}).get(rate):
@@ -183,7 +183,7 @@ def _draw_ends(
             firsts[: number + 1],
             f"{_label(first, firsts, names)} ({qubits} qubits)",
         )
-        ax.plot(places, np.array(uniform, float), **look(first.encoding) | UNIFORM_BITS)
+        ax.plot(places, np.array(uniform, float), **encoding_style(first.encoding) | UNIFORM_BITS)
     every = sorted((point for line in lines for point in line), key=lambda point: point[0])
     tours = {
         at: _of_uniform_tours(curve.uniform_tours, rate)
@@ -205,7 +205,7 @@ def _draw_line(
     encoding = so_far[-1].encoding
     earlier = sum(curve.encoding == encoding for curve in so_far[:-1])
     mean, low, high = (np.array(values[key], float) for key in _SPREAD)
-    style: Record = look(encoding) | {"linestyle": LINES[earlier % len(LINES)]}
+    style: Record = encoding_style(encoding) | {"linestyle": LINES[earlier % len(LINES)]}
     ax.plot(across, mean, **style, markevery=1 + len(mean) // 16, label=label)
     ax.fill_between(across, low, high, color=style["color"], alpha=0.18, linewidth=0)
 

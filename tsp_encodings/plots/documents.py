@@ -58,10 +58,10 @@ def draw(document: Record, choices: FigureChoices) -> Sheet:
     """Return the figure of a saved document."""
     if document.get("kind") == "run":
         return draw(document["outcome"], choices)
-    return laid_out(_drawn(document, choices))
+    return laid_out(_draw(document, choices))
 
 
-def _drawn(document: Record, choices: FigureChoices) -> Sheet:
+def _draw(document: Record, choices: FigureChoices) -> Sheet:
     kind = document.get("kind")
     if kind == "curves":
         return curves_figure(Curves.from_dict(document), choices)

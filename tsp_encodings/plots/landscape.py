@@ -6,7 +6,7 @@ from matplotlib.ticker import MaxNLocator
 
 from tsp_encodings.duration import TimeEstimate
 from tsp_encodings.errors import check_int
-from tsp_encodings.plots.style import prepared
+from tsp_encodings.plots.style import styled_axes
 from tsp_encodings.results.replay import model_of
 from tsp_encodings.results.result import Result
 
@@ -38,7 +38,7 @@ def landscape(
     for row, column in np.ndindex(values.shape):
         angles[:, index] = gammas[column], *(trained[1:, index] - point[1] + betas[row])
         values[row, column] = model.value(angles)
-    ax = prepared(ax)
+    ax = styled_axes(ax)
     mesh = ax.pcolormesh(gammas, betas, values, shading="nearest", rasterized=True)
     ax.figure.colorbar(mesh, ax=ax, label=f"objective ({result.settings['objective']})")
     ax.plot(*point, "*", color="white", mec="black", markersize=14, label="trained")

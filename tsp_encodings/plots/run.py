@@ -7,7 +7,7 @@ from matplotlib.ticker import EngFormatter, MaxNLocator
 from tsp_encodings.plots.chip import patches
 from tsp_encodings.plots.choices import FigureChoices
 from tsp_encodings.plots.sheet import Sheet, holds_its_legend, panels
-from tsp_encodings.plots.style import ANNEALING, GREY, literal, look, prepared
+from tsp_encodings.plots.style import ANNEALING, GREY, encoding_style, literal, styled_axes
 from tsp_encodings.problems.problem import Problem, random_tour_lengths
 from tsp_encodings.results.report import final_circuit_label, qubits_of
 from tsp_encodings.results.result import Result
@@ -23,10 +23,10 @@ def convergence(result: Result, ax: Axes | None = None) -> Axes:
 
     VQE's attempts are drawn over each other.
     """
-    ax = prepared(ax)
+    ax = styled_axes(ax)
     history = result.history
     across = "shots" if "shots" in history else "level"
-    style = look(result.encoding)
+    style = encoding_style(result.encoding)
     if len(history[across]) > 30:
         del style["marker"]
     label = f"objective ({result.settings['objective']})"
@@ -64,7 +64,7 @@ def convergence(result: Result, ax: Axes | None = None) -> Axes:
 def _attempts(ax: Axes, result: Result, history: Record, label: str) -> None:
     """Draw each attempt from its own start, with a mark at its end. The lowest is bold."""
     shots, values, attempts = (np.array(history[k]) for k in ("shots", "objective", "attempt"))
-    style = look(result.encoding)
+    style = encoding_style(result.encoding)
     best = attempts[np.nanargmin(values)]
     count = attempts[-1]
     labels = {best: f"{label}, best attempt", 1 + (best == 1): f"{count - 1} more"}
@@ -77,7 +77,7 @@ def _attempts(ax: Axes, result: Result, history: Record, label: str) -> None:
 
 def lengths(result: Result | Score, ax: Axes | None = None) -> Axes:
     """Draw the tour lengths of the final circuit's shots, over those of uniform tours."""
-    ax = prepared(ax)
+    ax = styled_axes(ax)
     random = random_tour_lengths(result.problem, _RANDOM_TOURS)
     random = random[np.isfinite(random)]
     label, histogram, total = _trained_lengths(result)
@@ -96,7 +96,7 @@ def lengths(result: Result | Score, ax: Axes | None = None) -> Axes:
         final,
         bins,
         weights=counts / total,
-        color=look(result.encoding)["color"],
+        color=encoding_style(result.encoding)["color"],
         rwidth=0.6,
         edgecolor="black",  # which sets the bars apart in grey
         linewidth=0.3,
@@ -125,10 +125,10 @@ def _trained_lengths(result: Result | Score) -> tuple[str, Lengths, float]:
 
 def tour(result: Result | Score, ax: Axes | None = None) -> Axes:
     """Draw the best tour on the cities' coordinates, or on a map made from the distances."""
-    ax, problem = prepared(ax), result.problem
+    ax, problem = styled_axes(ax), result.problem
     points = _layout(problem) if problem.coordinates is None else problem.coordinates
     few = len(points) <= 60
-    style = look(result.encoding)
+    style = encoding_style(result.encoding)
     order = list(result.tour or ())
     style["markersize"] = style["markersize"] if few else 2
     ax.plot(*points.T, linestyle="", **style, zorder=3)

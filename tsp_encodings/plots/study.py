@@ -15,9 +15,9 @@ from tsp_encodings.plots.style import (
     LINES,
     RATE_LABELS,
     UNIFORM_TOURS,
+    encoding_style,
     literal,
-    look,
-    prepared,
+    styled_axes,
     uniform_level,
 )
 from tsp_encodings.results.metrics import Rate
@@ -31,7 +31,7 @@ _MAX_PROBLEMS = 6  # with more, one row of panels pools them
 def rates(results: Sequence[Result], ax: Axes | None = None, *, rate: Rate = "p_feasible") -> Axes:
     """Draw a rate against QAOA levels, and VQE's at the right, with its range over the runs."""
     check_choice("rate", rate, RATE_LABELS)
-    ax = prepared(ax)
+    ax = styled_axes(ax)
     results = [r for r in results if _rate(r, rate) is not None]
     levels = sorted({r.settings["levels"] for r in results if has_levels(r.algorithm)})
     series: dict[tuple[str, str], dict[int, list[Result]]] = defaultdict(lambda: defaultdict(list))
@@ -41,7 +41,7 @@ def rates(results: Sequence[Result], ax: Axes | None = None, *, rate: Rate = "p_
         )
         series[result.encoding, variant][place].append(result)
     for number, ((encoding, variant), groups) in enumerate(series.items()):
-        style = look(encoding)
+        style = encoding_style(encoding)
         line = LINES[
             [key for key in series if key[0] == encoding].index((encoding, variant)) % len(LINES)
         ]

@@ -51,7 +51,7 @@ _OWN_COLOURS = (
 _OWN_MARKERS = "Hpd>h8"
 
 
-def look(encoding: str) -> Record:
+def encoding_style(encoding: str) -> Record:
     """Return the colour and marker of an encoding, as keywords for `plot`."""
     number = zlib.crc32(encoding.encode())  # a user's own keeps its look from figure to figure
     own = _OWN_COLOURS[number % len(_OWN_COLOURS)], _OWN_MARKERS[number % len(_OWN_MARKERS)]
@@ -69,7 +69,7 @@ def literal(text: str) -> str:
     return "".join(c if c.isprintable() else " " for c in text).replace("$", r"\$")
 
 
-def prepared(ax: Axes | None) -> Axes:
+def styled_axes(ax: Axes | None) -> Axes:
     """Return the given axes, or new ones, in our style."""
     if ax is None:
         from matplotlib import pyplot
@@ -83,7 +83,7 @@ def prepared(ax: Axes | None) -> Axes:
 
 def uniform_level(ax: Axes, value: float, encoding: str) -> None:
     """Draw the level of an encoding's uniform bits, dotted, with its marker hollow at the end."""
-    style: Record = look(encoding) | UNIFORM_BITS | {"markevery": [-1]}
+    style: Record = encoding_style(encoding) | UNIFORM_BITS | {"markevery": [-1]}
     ax.axhline(value, xmax=0.985, **style)
 
 

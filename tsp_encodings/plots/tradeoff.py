@@ -6,12 +6,12 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 
-from tsp_encodings.plots.style import look, prepared
+from tsp_encodings.plots.style import encoding_style, styled_axes
 
 
 def tradeoff(rows: Sequence[Any], ax: Axes | None = None) -> Axes:
     """Draw one point for each result of `resources` that has a circuit; a line for each size."""
-    ax = prepared(ax)
+    ax = styled_axes(ax)
     points = [row if isinstance(row, Mapping) else vars(row) for row in rows]
     points = [
         {**point, "n_qubits": point["n_qubits"] + point.get("ancillas", 0)} for point in points
@@ -38,7 +38,7 @@ def tradeoff(rows: Sequence[Any], ax: Axes | None = None) -> Axes:
             [p["depth"] for p in own],
             linestyle="",
             label=name,
-            **look(name),
+            **encoding_style(name),
         )
         if len({(p["cities"], p["bits"]) for p in own}) > len(sizes):
             for p in own:

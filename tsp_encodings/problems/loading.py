@@ -103,7 +103,7 @@ def _read_python(source: Any, hints: Hints) -> Cities:
     labelled = isinstance(first, list | tuple) and any(isinstance(cell, str) for cell in first)
     if isinstance(source, Mapping) or isinstance(first, Mapping) or labelled:
         hints.allow("A Python object", *_OF_A_TABLE, "key")
-        return nested.read_nested(nested.plain(source), hints)
+        return nested.read_nested(nested.as_builtin_types(source), hints)
     return objects.read_object(source, hints)
 
 

@@ -11,7 +11,7 @@ from tsp_encodings.problems.cities import Cities, in_order
 from tsp_encodings.problems.label_order import numbered_by_labels
 from tsp_encodings.problems.readers.hints import Hints
 from tsp_encodings.problems.readers.objects import read_object
-from tsp_encodings.storage.documents import Json, Record, plain
+from tsp_encodings.storage.documents import Json, Record, to_jsonable
 
 Tour = tuple[int, ...]
 
@@ -93,7 +93,7 @@ def as_first_seen(problem: Problem) -> Problem | None:
 
 def problem_record(problem: Problem) -> Record:
     """Return the problem as JSON values, with null for a missing road."""
-    return plain(
+    return to_jsonable(
         {key: getattr(problem, key) for key in ("name", "names", "distances", "coordinates")}
     )
 

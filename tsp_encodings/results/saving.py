@@ -11,7 +11,7 @@ from tsp_encodings import __version__
 from tsp_encodings.problems.problem import problem_from_record, problem_record
 from tsp_encodings.results import legacy
 from tsp_encodings.results.result_fields import ResultFields
-from tsp_encodings.storage.documents import FORMAT_VERSION, Record, Saveable, reporting_damage
+from tsp_encodings.storage.documents import FORMAT_VERSION, Record, Saveable, report_damage
 
 
 class Upgradable(Saveable):
@@ -22,7 +22,7 @@ class Upgradable(Saveable):
     @classmethod
     def from_dict(cls, document: Record) -> Self:
         """Open a JSON document that `to_dict` gave, in this release or an earlier one."""
-        with reporting_damage(cls.KIND):
+        with report_damage(cls.KIND):
             if document["format_version"] >= FORMAT_VERSION:
                 return cls.from_content(document)
             opened = cls.from_content(legacy.upgraded(cls.KIND, document))

@@ -16,12 +16,14 @@ C = TypeVar("C", bound=Connection)
 Steps = Callable[[Plan, Connection], object]  # all that a run asks of its device
 
 
-def opened(plan: Plan, memory: TrainingCache, kind: type[C]) -> C:
+def open_connection(plan: Plan, training_cache: TrainingCache, kind: type[C]) -> C:
     """Open the plan's device, with fresh random streams."""
-    return kind(plan.device, plan.encoding, plan.new_streams(), plan.circuit.ancillas, memory)
+    return kind(
+        plan.device, plan.encoding, plan.new_streams(), plan.circuit.ancillas, training_cache
+    )
 
 
-def fitted(plan: Plan, connection: Connection) -> Plan:
+def route_for_device(plan: Plan, connection: Connection) -> Plan:
     """Return the plan for the open device: within its limits, and routed for its chip.
 
     If the run has copies, the connection learns here where they lie.
@@ -39,7 +41,7 @@ def _tiling(
     circuit: ParametricCircuit, chip: Chip | None, gap: int, connection: Connection
 ) -> Tiling:
     layout = circuit.place(circuit.some_angles()).layout
-    with connection.using_device("could not compile the circuit", "Check its options."):
+    with connection.report_device_failures("could not compile the circuit", "Check its options."):
         connection.adapter.target.check_copies(layout)
         if not connection.jobs.retired:
             connection.jobs.adapter.check_device()  # which the user may have opened too narrow

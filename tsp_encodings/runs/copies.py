@@ -36,7 +36,7 @@ def copy_records(
     elif tiling.chip and tiling.chip.readout:
         gates = connection.as_run(circuit, None).gates
         model = _model(tiling.chip, connection)
-        predicted = _simulated(gates, copies, model, reference) or predicted
+        predicted = _simulate_copies(gates, copies, model, reference) or predicted
     target = connection.adapter.target
     qubits = [
         target.qubits_of(copy.layout) if copy.layout else list(place)
@@ -68,7 +68,7 @@ def _model(chip: Chip, connection: Connection) -> CalibratedNoise:
     return CalibratedNoise(machine=chip, scale=FITTED_SCALE if timing else 1, timing=timing)
 
 
-def _simulated(
+def _simulate_copies(
     gates: list[Gate], copies: Sequence[MappedCircuit], model: CalibratedNoise, reference: Reference
 ) -> list[SampledRates] | None:
     noises = [model.on(copy.physical_qubits) for copy in copies]

@@ -41,7 +41,7 @@ def check(plan: Plan, final_shots: int | None = None) -> None:
         without_journal = device.with_backend(replace(device.backend, journal=None))
         plan, connection = connect(replace(plan, device=without_journal), {})
         connection.check_shots(final_shots)
-        if not device.draws:
+        if not device.samples_without_gates:
             connection.adapter.check_circuit(plan.circuit.place(plan.circuit.some_angles()))
     check_reference(plan)
 

@@ -21,8 +21,8 @@ from tsp_encodings.algorithms.legacy import (
     PreparedTraining,
     TrainedCircuit,
     differs_in_version_3,
-    extended,
-    under,
+    with_methods_of_version,
+    with_mixin,
 )
 from tsp_encodings.algorithms.methods import last_change
 from tsp_encodings.algorithms.plan import Plan
@@ -31,6 +31,7 @@ from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.circuits.gates import two_qubit_count
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.circuits.routing.layout import MappedCircuit
+from tsp_encodings.devices.calibration_history import RunFacts
 from tsp_encodings.devices.connection import Connection, TrainingCache
 from tsp_encodings.devices.job import Job
 from tsp_encodings.devices.journal import Journal, read_entry
@@ -38,19 +39,19 @@ from tsp_encodings.devices.legacy import jobs_of_format_1
 from tsp_encodings.devices.opening import DeviceStatus, stored_shots_range
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.problem import Problem
-from tsp_encodings.progress import listening
+from tsp_encodings.progress import listen
 from tsp_encodings.results.evaluation import last_trained_record
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.results.result import Result
-from tsp_encodings.runs.connecting import Steps, fitted, opened
+from tsp_encodings.runs.connecting import Steps, open_connection, route_for_device
 from tsp_encodings.runs.methods_record import Beginning, new_beginning
 from tsp_encodings.runs.recording import Round
 from tsp_encodings.runs.training import train_afresh
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.sample import scored
 from tsp_encodings.storage import documents
-from tsp_encodings.storage.documents import Record, plain
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.documents import Record, to_jsonable
+from tsp_encodings.storage.hashing import content_hash
 from tsp_encodings.tables import listed
 
 T = TypeVar("T")
@@ -63,7 +64,11 @@ _BATCHES = "later batches"  # with which it went on with the runs of version 1
 
 
 def guess_beginning(
-    plan: Plan, journal: Journal, steps: Steps, memory: TrainingCache, stored: StoredTraining
+    plan: Plan,
+    journal: Journal,
+    steps: Steps,
+    training_cache: TrainingCache,
+    stored: StoredTraining,
 ) -> Beginning:
     """Return the beginning under which the journal holds the most of the run's jobs.
 
@@ -72,10 +77,10 @@ def guess_beginning(
 
     def replayed(beginning: Beginning) -> tuple[Beginning, _Replay]:
         candidate = plan_as_begun(plan, beginning, journal, stored)
-        with warnings.catch_warnings(action="ignore"), listening(None):
-            replay = opened(candidate, memory, _Replay)
+        with warnings.catch_warnings(action="ignore"), listen(None):
+            replay = open_connection(candidate, training_cache, _Replay)
             with suppress(_NotInJournal, TSPError):
-                steps(fitted(candidate, replay), replay)
+                steps(route_for_device(candidate, replay), replay)
         return beginning, replay
 
     def evidence(tried: tuple[Beginning, _Replay]) -> tuple[int, bool]:
@@ -110,7 +115,7 @@ def plan_as_begun(
     """Return the plan under the methods of that beginning."""
     version, quirks = beginning["version"], beginning.get("quirks", [])
     if version < last_change(plan, plan.trainer):
-        plan = under(plan, version, todays_batches=_BATCHES in quirks)
+        plan = with_methods_of_version(plan, version, todays_batches=_BATCHES in quirks)
     return _with_stored_trainings(plan, journal, stored) if _TRAININGS in quirks else plan
 
 
@@ -152,10 +157,10 @@ class _Replay(Connection):
         stored = stored_shots_range(self.journal) if self.journal else None
         return DeviceStatus(*stored or (1, sys.maxsize))
 
-    def using_device(self, what: str, mend: str) -> NoReturn:
+    def report_device_failures(self, what: str, advice: str) -> NoReturn:
         raise _NotInJournal
 
-    def together(self, steps: Sequence[Callable[[], T]]) -> list[T]:
+    def run_batched(self, steps: Sequence[Callable[[], T]]) -> list[T]:
         """Take every step, as a cloud's queue would, even if an earlier one finds nothing."""
         outcomes = []
         for step in steps:
@@ -165,15 +170,15 @@ class _Replay(Connection):
             raise _NotInJournal
         return outcomes
 
-    def keep(self, name: str, record: Record) -> None:
-        self.memory[name] = record
+    def save(self, name: str, record: Record) -> None:
+        self.training_cache[name] = record
 
-    def chip(self, run: object) -> Chip | None:
+    def chip(self, run_facts: RunFacts) -> Chip | None:
         """Return the calibration that the journal holds, and count it as a job.
 
         A calibration is kept for a run just before its first job, and so counts as one.
         """
-        chip = super().chip(run)
+        chip = super().chip(run_facts)
         self.found += 1
         return chip
 
@@ -210,12 +215,12 @@ class _Replay(Connection):
 # Format 2 kept its trainings under names of its own.
 
 
-def training_of_a_run(plan: Plan, journal: Journal) -> Trained | None:
+def load_v2_run_training(plan: Plan, journal: Journal) -> Trained | None:
     """Return the training that format 2 kept for a run of `vqe` or `qaoa`."""
     facts = [plan.encoding.name, plan.encoding.problem.distances, plan.record(), plan.seed]
     if warm := plan.trainer.warm_start():
         facts.append(warm.get("bias"))
-    stored = journal.kept(name_of(facts))
+    stored = journal.load(content_hash(facts))
     return Trained(list(map(np.array, stored["path"]))) if stored else None
 
 
@@ -231,13 +236,16 @@ def _with_stored_trainings(plan: Plan, journal: Journal, stored: StoredTraining)
             fresh = super().train(run, connection, watch)  # type: ignore[misc]
             if fresh.is_cut_short:
                 return fresh
-            return replace(trusted or confirmed(older, fresh), best=fresh.best)
+            return replace(trusted or v2_training_if_close(older, fresh), best=fresh.best)
 
-    return replace(plan, trainer=extended(plan.trainer, Adopting))
+    return replace(plan, trainer=with_mixin(plan.trainer, Adopting))
 
 
-def confirmed(older: Trained | None, fresh: Trained) -> Trained:
-    """Return the older training if today's angles come near it. Format 2 could mix up parts."""
+def v2_training_if_close(older: Trained | None, fresh: Trained) -> Trained:
+    """Return the training of format 2 if its angles are close to today's, and else None.
+
+    That format could store two users' objects under one name, so its angles may be another's.
+    """
     if not (older and older.path and fresh.path and older.angles.shape == fresh.angles.shape):
         return fresh
     reach = 0.01 * np.abs(fresh.angles).max(axis=-1, keepdims=True)
@@ -258,7 +266,7 @@ def amended_result(result: Result, last: Round, reference: Reference) -> Result:
     return replace(
         result,
         prepared_best_shot=True,
-        last_trained=plain(last_trained_record(sample, gates, reference)),
+        last_trained=to_jsonable(last_trained_record(sample, gates, reference)),
         last_trained_lengths=sample.histogram().record(),
     )
 
@@ -269,10 +277,12 @@ def circuit_before_preparing(
     """Return the last circuit that a training shaped, which may have been looked up."""
     if isinstance(trained, PreparedTraining):
         return trained.before
-    stored = connection.recall(naming.training_name(plan, plan.trainer)) or {}
+    stored = connection.load(naming.training_name(plan, plan.trainer)) or {}
     if "before_preparing" in stored:
         angles, counts = stored["before_preparing"]
         return TrainedCircuit(np.array(angles), Counts.from_mapping(counts))
-    again = train_afresh(plan, connection, None).whole()  # format 3 kept only the prepared shot
+    again = train_afresh(
+        plan, connection, None
+    ).raise_if_interrupted()  # format 3 kept only the prepared shot
     is_the_same = isinstance(again, PreparedTraining) and np.allclose(again.angles, trained.angles)
     return circuit_before_preparing(plan, connection, again) if is_the_same else None

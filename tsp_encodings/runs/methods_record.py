@@ -11,7 +11,7 @@ from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.job_options import Identity
 from tsp_encodings.devices.journal import Journal
 from tsp_encodings.storage.documents import Json
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.hashing import content_hash
 from tsp_encodings.storage.user_code import recordable
 
 
@@ -38,14 +38,14 @@ def new_beginning(plan: Plan, journal: Journal) -> Beginning:
 
 def read_beginning(plan: Plan, journal: Journal) -> Beginning | None:
     """Return what the journal says of this run's beginning."""
-    return next(filter(None, map(journal.kept_for_device, _names(plan, journal))), None)
+    return next(filter(None, map(journal.load_for_device, _names(plan, journal))), None)
 
 
 def write_beginning(plan: Plan, journal: Journal, beginning: Beginning) -> None:
     """Store how the run began, unless the journal knows that already."""
     beginning = read_beginning(plan, journal) or beginning
     for name_for in _names(plan, journal):
-        journal.keep_for_device(name_for, beginning)
+        journal.save_for_device(name_for, beginning)
 
 
 def _names(plan: Plan, journal: Journal) -> Iterator[Callable[[Identity], str]]:
@@ -66,4 +66,4 @@ def _name(plan: Plan, settings: Json, unkeyed_options: Json, device: Identity) -
     problem = [encoding.name, encoding.recorded_options(), encoding.problem.distances]
     splitting = [limits.planned_shots, limits.most_shots]
     run = [problem, settings, plan.seed, plan.role]
-    return name_of(["beginning", device, unkeyed_options, splitting, recordable(run)])
+    return content_hash(["beginning", device, unkeyed_options, splitting, recordable(run)])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.devices.adapters.registry import adapter_for
-from tsp_encodings.devices.bill import Bill, asking_the_services, stated_capacity
+from tsp_encodings.devices.bill import Bill, allow_asking_services, stated_capacity
 from tsp_encodings.devices.cap import Cap, CommandScope
 from tsp_encodings.devices.cloud.job_queue import JobQueue, OpenTicket
 from tsp_encodings.devices.cloud.ledger import Ledger
@@ -155,7 +155,7 @@ def hold_while_queued(plans: Sequence[Plan]) -> None:
 
 def _is_too_wide(plan: Plan) -> bool:
     """Tell whether the machine has too few qubits, so that the run will never have a job."""
-    with asking_the_services(), suppress(RunFailedError):
+    with allow_asking_services(), suppress(RunFailedError):
         if capacity := stated_capacity(plan.device):
             return plan.encoding.n_qubits + plan.circuit.ancillas > capacity.qubits
     return False

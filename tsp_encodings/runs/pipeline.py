@@ -14,34 +14,34 @@ from tsp_encodings.algorithms.callback import Callback, Watcher, watcher_for
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.devices.backend import scope_of, within
-from tsp_encodings.devices.bill import asking_the_services
-from tsp_encodings.devices.cloud.job_queue import Replan
+from tsp_encodings.devices.bill import allow_asking_services
+from tsp_encodings.devices.cloud.job_queue import CalibrationChanged
 from tsp_encodings.devices.connection import Connection, TrainingCache
 from tsp_encodings.devices.model_calibration import with_its_calibration
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.results.result import Result
-from tsp_encodings.runs.connecting import fitted, opened
+from tsp_encodings.runs.connecting import open_connection, route_for_device
 from tsp_encodings.runs.methods_record import new_beginning, read_beginning, write_beginning
 from tsp_encodings.runs.paying import Account, BilledRun, hold_while_queued
 from tsp_encodings.runs.recording import Round, make_result
 from tsp_encodings.runs.resuming import (
-    as_it_would_resume,
-    as_its_version_reports,
+    amend_for_methods_version,
     in_the_order_that_began,
-    resumed,
+    plan_matching_journal,
+    preview_matching_plan,
 )
 from tsp_encodings.runs.training import train
 
 
-def connect(plan: Plan, memory: TrainingCache) -> tuple[Plan, Connection]:
+def connect(plan: Plan, training_cache: TrainingCache) -> tuple[Plan, Connection]:
     """Open the plan's device, fit the plan to it, and write down which methods begin the run."""
     check_plan(plan)
     with progress.step("Opening the device"):
-        connection = opened(plan, memory, Connection)
+        connection = open_connection(plan, training_cache, Connection)
     with progress.step("Routing the circuit"):
-        routed = fitted(plan, connection)
+        routed = route_for_device(plan, connection)
     largest = costs.largest_circuit(routed)
-    last = [] if plan.sampled_apart else [(1, routed.schedule.last)]
+    last = [] if plan.final_shots_outside_budget else [(1, routed.schedule.last)]
     for _, shots in {*costs.device_batches(routed), *last}:
         connection.check_shots(shots, largest)
     if journal := connection.journal:
@@ -53,7 +53,7 @@ def connect(plan: Plan, memory: TrainingCache) -> tuple[Plan, Connection]:
     return routed, connection
 
 
-def as_its_journal_began(plan: Plan) -> Plan:
+def with_journal_city_order(plan: Plan) -> Plan:
     """Return a single run's plan, on the cities in the order that its journal has."""
     return in_the_order_that_began(plan, all_rounds)
 
@@ -76,7 +76,7 @@ def account_of(plan: Plan) -> Account:
     """Return the run's bill, under the methods that began it, and what it has paid."""
     if not plan.device.may_cost:
         return Account([BilledRun.of(plan, costs.bill, plan)])
-    resumed_plan, beginning = as_it_would_resume(plan, all_rounds)
+    resumed_plan, beginning = preview_matching_plan(plan, all_rounds)
     return Account([BilledRun.of(plan, costs.bill, resumed_plan, beginning)])
 
 
@@ -94,7 +94,7 @@ def _within_its_cap(plan: Plan) -> Plan:
     if not device.may_cost or lacks_consent or scope_of(device.backend):
         return plan
     hold_while_queued([plan])
-    with asking_the_services():
+    with allow_asking_services():
         account = account_of(plan)
         account.check_cap()
         backend = within(device.backend, account.scope())
@@ -109,22 +109,22 @@ def solve(
     Args:
         resumes: keep the version of our methods with which the journal began this run.
     """
-    memory = TrainingCache()
+    training_cache = TrainingCache()
     with progress.never_silent(show_progress):
         plan = _within_its_cap(_with_its_calibration(plan))
         if resumes:
-            plan = resumed(plan, all_rounds, memory)
+            plan = plan_matching_journal(plan, all_rounds, training_cache)
         while True:
-            with suppress(Replan):
-                return _solved(plan, memory, show_progress, callback)
+            with suppress(CalibrationChanged):
+                return _run_once(plan, training_cache, show_progress, callback)
 
 
-def _solved(
-    plan: Plan, memory: TrainingCache, show_progress: bool, callback: Callback | None
+def _run_once(
+    plan: Plan, training_cache: TrainingCache, show_progress: bool, callback: Callback | None
 ) -> Result:
     watch = watcher_for(callback, plan.numbering)
     unit, total = plan.schedule.progress
-    plan, connection = connect(plan, memory)
+    plan, connection = connect(plan, training_cache)
     if show_progress:
         costs.estimate(plan).announce()
     check_reference(plan)
@@ -132,14 +132,14 @@ def _solved(
     total *= plan.schedule.rounds
     with (
         progress.progress_bar(show_progress, unit, total) as update,
-        progress.listening(lambda share: update(round(share * total))),
+        progress.listen(lambda share: update(round(share * total))),
     ):
         rounds = all_rounds(plan, connection, watch)
     reference = reference_for(plan, time.monotonic() - began)
     reference = reference.having_seen(rounds[-1].best.length)
     with progress.step("Running the classical controls"):
         result = make_result(rounds, connection, reference)
-    return as_its_version_reports(result, rounds[-1], reference)
+    return amend_for_methods_version(result, rounds[-1], reference)
 
 
 def reference_for(plan: Plan, seconds: float = math.inf) -> Reference:
@@ -170,17 +170,17 @@ def all_rounds(plan: Plan, connection: Connection, watch: Watcher | None = None)
             plan = replace(plan, trainer=plan.trainer.next_round(rounds[-1].last, rounds[-1].best))
         with progress.part(done / count, (done + 1) / count):
             trained = train(plan, connection, watch)
-        rounds.append(_sampled(plan, connection, trained))
+        rounds.append(_sample_trained_circuit(plan, connection, trained))
         if trained.is_cut_short:
             break
     return rounds
 
 
-def _sampled(plan: Plan, connection: Connection, trained: Trained) -> Round:
+def _sample_trained_circuit(plan: Plan, connection: Connection, trained: Trained) -> Round:
     """Sample the trained circuit. After Ctrl-C, VQE answers with the best state it has seen."""
     if not (trained.interrupted and trained.fallback):
         try:
-            with progress.listening(None), progress.step("Sampling the trained circuit"):
+            with progress.listen(None), progress.step("Sampling the trained circuit"):
                 last = plan.sample(connection, trained.angles, plan.schedule.last)
             return Round(plan, trained, last, trained.best.after(last, plan.encoding))
         except KeyboardInterrupt:

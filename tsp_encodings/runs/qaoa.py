@@ -11,7 +11,7 @@ from tsp_encodings.circuits.routing.chip import Coupling
 from tsp_encodings.devices.backend import Device
 from tsp_encodings.encodings.base import Encoding, Penalty
 from tsp_encodings.results.result import Result
-from tsp_encodings.runs.pipeline import as_its_journal_began, solve_or_warn
+from tsp_encodings.runs.pipeline import solve_or_warn, with_journal_city_order
 from tsp_encodings.shots.objectives import ObjectiveLike
 from tsp_encodings.storage.documents import Record
 
@@ -97,4 +97,4 @@ def plan_of_qaoa(arguments: Record) -> Plan:
         levels = [None, *checked_params("params", params).shape][-1]
     settings = QAOASettings.from_arguments(arguments | {"levels": levels})
     plan = qaoa_plan(arguments["encoding"], settings, arguments["device"], arguments["seed"])
-    return as_its_journal_began(plan)
+    return with_journal_city_order(plan)

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from itertools import chain
 from typing import TypedDict
 
-from tsp_encodings.devices.bill import Bill, counted
+from tsp_encodings.devices.bill import Bill, describe_counts
 from tsp_encodings.devices.prices import Amount, Charge, dollars_text, seconds_text
 from tsp_encodings.runs.copy_savings import bill_without_copies, copies_that_pay
 from tsp_encodings.runs.paying import Account
@@ -83,14 +83,17 @@ class Quote(Reporting):
     def report(self) -> Report:
         """Return the counts, and the price if there is one."""
         where = ", in the cloud" if self.cloud else ""
-        return [f"{counted(self.circuits, self.jobs, self.shots)}{where}.", *price_report(self)]
+        return [
+            f"{describe_counts(self.circuits, self.jobs, self.shots)}{where}.",
+            *price_report(self),
+        ]
 
     def __str__(self) -> str:
         return as_text(self.report())
 
     def __repr__(self) -> str:
         price = Charge(self.qpu_seconds, self.cost_usd)
-        return f"Quote({counted(self.circuits, self.jobs, self.shots)}; estimated: {price})"
+        return f"Quote({describe_counts(self.circuits, self.jobs, self.shots)}; estimated: {price})"
 
 
 def quote_of(account: Account, alternatives: Iterable[tuple[str, Bill]] = ()) -> Quote:

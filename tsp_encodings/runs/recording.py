@@ -19,7 +19,7 @@ from tsp_encodings.results.result import Result
 from tsp_encodings.results.top_tours import most_frequent
 from tsp_encodings.runs.copies import copy_records
 from tsp_encodings.shots.sample import Best, Sample
-from tsp_encodings.storage.documents import Record, plain, versions
+from tsp_encodings.storage.documents import Record, to_jsonable, versions
 from tsp_encodings.storage.user_code import full_name, recordable
 
 
@@ -74,20 +74,20 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
         device=plan.device.name,
         seed=int(plan.seed),
         shots_used=shots,
-        city_order=plain(plan.numbering.order),
+        city_order=to_jsonable(plan.numbering.order),
         tour=tour,
         length=None if tour is None else problem.tour_length(tour),
         shots_to_best=best.shots_to_best,
         optimum=reference.optimum,
         optimum_reachable=reference.optimum_reachable(best.length),
-        **plain(evaluate_sample(last, reference).record()),
-        **plain(training_figures(log, reference)._asdict()),
-        last_trained=plain(last_trained_record(last, two_qubit_count(gates), reference)),
+        **to_jsonable(evaluate_sample(last, reference).record()),
+        **to_jsonable(training_figures(log, reference)._asdict()),
+        last_trained=to_jsonable(last_trained_record(last, two_qubit_count(gates), reference)),
         last_trained_lengths=histogram.record(),
-        baselines=plain(baselines(problem, controls)),
+        baselines=to_jsonable(baselines(problem, controls)),
         untrained_source=controls.untrained_source,
-        settings=plain(settings),
-        warm_start=plain(plan.trainer.warm_start()),
+        settings=to_jsonable(settings),
+        warm_start=to_jsonable(plan.trainer.warm_start()),
         own=own,
         parameters=trained.angles.tolist(),
         interrupted=trained.interrupted,
@@ -95,7 +95,7 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
         agreed=trained.agreed,
         gates=gates_record(gates),
         qubits=qubits,
-        chip=plain(_patched_chip(layout, connection.tiling) if qubits else None),
+        chip=to_jsonable(_patched_chip(layout, connection.tiling) if qubits else None),
         counts=counts.to_mapping(),
         final_lengths=histogram.record(),
         versions=versions() | provenance.versions,
@@ -104,7 +104,7 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
         jobs=provenance.jobs,
         calibrations=provenance.calibrations,
         sent_circuit=sent.text if sent else None,
-        copies=plain(copy_records(connection, placed, last, reference)),
+        copies=to_jsonable(copy_records(connection, placed, last, reference)),
     )
 
 

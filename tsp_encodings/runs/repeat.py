@@ -18,7 +18,7 @@ from tsp_encodings.results.result import Result
 from tsp_encodings.results.saving import parts_beyond_the_record
 from tsp_encodings.runs.pipeline import solve_or_warn
 from tsp_encodings.storage.documents import Record
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.hashing import content_hash
 
 
 def repeat(result: Result, **changes: Any) -> Result:
@@ -76,7 +76,7 @@ def _without_defaults(options: Record, plan_for: Callable[[Record], Plan]) -> Re
     def outcome(options: Record) -> str | None:
         with warnings.catch_warnings(action="ignore"), suppress(TSPError):
             plan = plan_for(options)
-            return name_of([plan.record(), str(plan.device.backend)])
+            return content_hash([plan.record(), str(plan.device.backend)])
         return None
 
     wanted = outcome(options)

@@ -27,11 +27,11 @@ from tsp_encodings.runs.methods_record import (
 from tsp_encodings.runs.recording import Round
 
 
-def resumed(
+def plan_matching_journal(
     plan: Plan,
     steps: Steps,
-    memory: TrainingCache,
-    stored_training: legacy.StoredTraining = legacy.training_of_a_run,
+    training_cache: TrainingCache,
+    stored_training: legacy.StoredTraining = legacy.load_v2_run_training,
 ) -> Plan:
     """Return the plan under the methods with which its journal began it, and warn if they are old.
 
@@ -43,7 +43,7 @@ def resumed(
     if not any(folder.is_dir() for folder in plan.device.journals):
         return plan
     journal = journal_of(plan)
-    beginning = _beginning(plan, journal, steps, memory, stored_training)
+    beginning = _beginning(plan, journal, steps, training_cache, stored_training)
     if beginning is None:
         return plan
     write_beginning(plan, journal, beginning)
@@ -54,10 +54,10 @@ def resumed(
     return plan
 
 
-def as_it_would_resume(
-    plan: Plan, steps: Steps, stored_training: legacy.StoredTraining = legacy.training_of_a_run
+def preview_matching_plan(
+    plan: Plan, steps: Steps, stored_training: legacy.StoredTraining = legacy.load_v2_run_training
 ) -> tuple[Plan, Beginning]:
-    """Return the plan as `resumed` does, and its beginning, but write nothing and warn of nothing.
+    """Return the plan that matches the journal, and its beginning. Write and warn of nothing.
 
     The plan's device must have a journal, as each has that may cost money.
     """
@@ -85,14 +85,14 @@ def in_the_order_that_began(plan: Plan, steps: Steps) -> Plan:
 
 
 def was_begun_earlier(
-    plan: Plan, steps: Steps, stored_training: legacy.StoredTraining = legacy.training_of_a_run
+    plan: Plan, steps: Steps, stored_training: legacy.StoredTraining = legacy.load_v2_run_training
 ) -> bool:
     """Tell whether an earlier release sent any job of this run."""
     beginning = _beginning(plan, journal_of(plan), steps, {}, stored_training)
     return bool(beginning and beginning.get("older_circuits"))
 
 
-def as_its_version_reports(result: Result, last: Round, reference: Reference) -> Result:
+def amend_for_methods_version(result: Result, last: Round, reference: Reference) -> Result:
     """Return the result with all that its version of our methods said of the last round."""
     if last.plan.methods_version == METHODS_VERSION:
         return result
@@ -103,14 +103,14 @@ def _beginning(
     plan: Plan,
     journal: Journal,
     steps: Steps,
-    memory: TrainingCache,
+    training_cache: TrainingCache,
     stored_training: legacy.StoredTraining,
 ) -> Beginning | None:
     if beginning := read_beginning(plan, journal):
         return beginning
     if not journal.older_files or plan.device.copies > 1:  # no earlier release ran copies
         return None
-    return legacy.guess_beginning(plan, journal, steps, memory, stored_training)
+    return legacy.guess_beginning(plan, journal, steps, training_cache, stored_training)
 
 
 def _is_as_today(plan: Plan, beginning: Beginning) -> bool:

@@ -9,7 +9,7 @@ from tsp_encodings.circuits.ansatz.catalogue import make_ansatz, warn_of_untouch
 from tsp_encodings.circuits.gates import Angle, Gate, wire_count
 from tsp_encodings.circuits.routing.layout import place
 from tsp_encodings.devices.backend import Device
-from tsp_encodings.devices.cloud.job_queue import Replan
+from tsp_encodings.devices.cloud.job_queue import CalibrationChanged
 from tsp_encodings.devices.connection import Connection
 from tsp_encodings.devices.coupling import layout_for
 from tsp_encodings.devices.device_info import DeviceInfo
@@ -69,7 +69,7 @@ def sample_cost(
         before = streams.device.bit_generator.state
         try:
             found = connection.sample([place(gates, layout) for gates in circuits], shots)
-        except Replan:
+        except CalibrationChanged:
             layout, streams.device.bit_generator.state = None, before
             return sample(circuits)
         return [scored(counts, encoding) for counts in found]

@@ -22,7 +22,7 @@ from tsp_encodings.shots.readers.one_hot import BY_TIME, OTHER_LAYOUT, is_one_ho
 from tsp_encodings.shots.readers.outcomes import PENNYLANE, MeasurementLayout, Outcomes
 from tsp_encodings.shots.readers.reading_rule import description, read_shots
 from tsp_encodings.shots.sample import scored
-from tsp_encodings.storage.documents import Record, plain
+from tsp_encodings.storage.documents import Record, to_jsonable
 from tsp_encodings.storage.user_code import recordable
 
 MOST_REPAIRS = 100_000  # of more invalid shots, a random part gives the repaired rates
@@ -88,7 +88,7 @@ def score(
         encoding_options=recordable(encoded.recorded_options()),
         n_qubits=encoded.n_qubits,
         problem=reference.numbering.given,
-        city_order=plain(reference.numbering.order),
+        city_order=to_jsonable(reference.numbering.order),
         order=seen.order or PENNYLANE,
         read_as=description(seen),
         seed=seed,
@@ -149,7 +149,7 @@ def _figures(seen: Outcomes, reference: Reference, repair: bool, seed: int) -> R
         "baselines": controls.baselines(problem, best),
     }
     counts = dict(zip(bitstrings(seen.bits), seen.weights.tolist(), strict=True))
-    return plain(found) | {"tour": tour, "counts": counts, "final_lengths": final.record()}
+    return to_jsonable(found) | {"tour": tour, "counts": counts, "final_lengths": final.record()}
 
 
 def _repaired(

@@ -10,7 +10,7 @@ from tsp_encodings.algorithms.callback import Watcher
 from tsp_encodings.algorithms.plan import Plan
 from tsp_encodings.algorithms.trained import Trained
 from tsp_encodings.devices.connection import Connection
-from tsp_encodings.runs.connecting import opened
+from tsp_encodings.runs.connecting import open_connection
 
 
 def train(plan: Plan, connection: Connection, watch: Watcher | None = None) -> Trained:
@@ -18,12 +18,12 @@ def train(plan: Plan, connection: Connection, watch: Watcher | None = None) -> T
     if plan.trains_on_device:  # the journal replays its jobs instead
         return train_afresh(plan, connection, watch)
     name = naming.training_name(plan, plan.trainer)
-    if stored := connection.recall(name):
-        trained = _recalled(plan, connection, watch, Trained.from_record(stored))
+    if stored := connection.load(name):
+        trained = _load_training(plan, connection, watch, Trained.from_record(stored))
     else:
         trained = train_afresh(plan, connection, watch)
     if not trained.is_cut_short:
-        connection.keep(name, stored or trained.record())
+        connection.save(name, stored or trained.record())
     return trained
 
 
@@ -32,7 +32,7 @@ def train_afresh(plan: Plan, connection: Connection, watch: Watcher | None) -> T
     training = plan
     if plan.trainer.traits.from_shots and plan.simulator:
         training = replace(plan, device=plan.simulator)
-        connection = opened(training, connection.memory, Connection)
+        connection = open_connection(training, connection.training_cache, Connection)
         training = training.with_circuit(plan.circuit.routed_for(None, connection))
     # One BLAS thread: faster on matrices this small, and the same sums on every machine size.
     with threadpool_limits(1, "blas"), progress.step("Training"):
@@ -40,7 +40,7 @@ def train_afresh(plan: Plan, connection: Connection, watch: Watcher | None) -> T
     return plan.trainer.with_exact_figures(plan, trained)
 
 
-def _recalled(
+def _load_training(
     plan: Plan, connection: Connection, watch: Watcher | None, stored: Trained
 ) -> Trained:
     """Return the stored training. A callback needs its steps, and a later round its draws."""

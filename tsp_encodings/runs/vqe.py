@@ -11,7 +11,7 @@ from tsp_encodings.circuits.routing.chip import Coupling
 from tsp_encodings.devices.backend import Device
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.results.result import Result
-from tsp_encodings.runs.pipeline import as_its_journal_began, solve_or_warn
+from tsp_encodings.runs.pipeline import solve_or_warn, with_journal_city_order
 from tsp_encodings.shots.objectives import ObjectiveLike
 from tsp_encodings.storage.documents import Record
 
@@ -80,4 +80,4 @@ def plan_of_vqe(arguments: Record) -> Plan:
     """Return the run that these arguments of `vqe` ask for."""
     settings = VQESettings.from_arguments(arguments)
     plan = vqe_plan(arguments["encoding"], settings, arguments["device"], arguments["seed"])
-    return as_its_journal_began(plan)
+    return with_journal_city_order(plan)

@@ -55,8 +55,8 @@ def check_fits(
         for other in every_encoding(encoding.problem, encoding.fix_first)
         if other.n_qubits <= limit and (other.has_hamiltonian() or not for_qaoa)
     ]
-    mend = f"These would fit: {', '.join(fitting)}." if fitting else "No encoding would fit."
+    advice = f"These would fit: {', '.join(fitting)}." if fitting else "No encoding would fit."
     raise TooLargeError(
         f"{encoding.name} needs {encoding.n_qubits} qubits for {encoding.problem.n_cities} "
-        f"cities, but {holder} holds {limit}. {mend} Change the encoding, the device or the size."
+        f"cities, but {holder} holds {limit}. {advice} Change the encoding, the device or the size."
     )

@@ -50,7 +50,7 @@ class Saveable(ABC):
 
     @classmethod
     def from_dict(cls, document: Record) -> Self:
-        with reporting_damage(cls.KIND):
+        with report_damage(cls.KIND):
             return cls.from_content(document)
 
     @abstractmethod
@@ -62,7 +62,7 @@ class Saveable(ABC):
 
 
 @contextmanager
-def reporting_damage(kind: str) -> Iterator[None]:
+def report_damage(kind: str) -> Iterator[None]:
     """Turn what goes wrong in opening a document into one message."""
     try:
         yield
@@ -73,7 +73,7 @@ def reporting_damage(kind: str) -> Iterator[None]:
         raise TSPError(f"The {kind} file is damaged: {cause}. Run it again.") from None
 
 
-def plain(value: Json) -> Json:
+def to_jsonable(value: Json) -> Json:
     """Return `value` in JSON's own types. Infinity and NaN, which JSON lacks, become None."""
     if value is None or type(value) in (str, int, bool):
         return value
@@ -82,21 +82,23 @@ def plain(value: Json) -> Json:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
+        return {str(key): to_jsonable(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
+        return [to_jsonable(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def to_json(document: Json) -> str:
     """Return strict JSON, with one line for each top-level key."""
-    lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in plain(document).items())
+    lines = (
+        f" {json.dumps(key)}: {json.dumps(value)}" for key, value in to_jsonable(document).items()
+    )
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
 def digest(value: object) -> str:
     """Return a short name that depends on the content of `value` alone."""
-    return hashlib.sha256(json.dumps(plain(value), sort_keys=True).encode()).hexdigest()[:20]
+    return hashlib.sha256(json.dumps(to_jsonable(value), sort_keys=True).encode()).hexdigest()[:20]
 
 
 def write_atomic(path: PathLike, content: str | bytes) -> None:
@@ -144,7 +146,7 @@ def stamp(kind: str, content: Mapping[str, Json]) -> Record:
     """Return `content` as a document that says what it is, its format, and what made it."""
     document = {"format_version": FORMAT_VERSION, "kind": kind, **content}
     document.setdefault("versions", versions())
-    return plain(document)
+    return to_jsonable(document)
 
 
 def versions() -> dict[str, str]:

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.hashing import content_hash
 from tsp_encodings.storage.legacy import MOVED, RENAMED
 from tsp_encodings.storage.user_code import full_name, is_own_module
 
@@ -37,7 +37,7 @@ def fingerprint(things: object) -> str:
     Installed libraries count by name. If we cannot look into something, the name is a new one.
     """
     try:
-        return name_of(_described(things, []))
+        return content_hash(_described(things, []))
     except _Opaque as opaque:
         warnings.warn(
             f"We cannot look into {opaque}, so its runs are never taken for finished. To resume "

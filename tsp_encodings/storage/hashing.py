@@ -28,8 +28,8 @@ def rounded(value: Json) -> Json:
     return float(f"{value:.11g}") if isinstance(value, float) else value
 
 
-def name_of(value: object) -> str:
-    return documents.digest(rounded(documents.plain(value)))
+def content_hash(value: object) -> str:
+    return documents.digest(rounded(documents.to_jsonable(value)))
 
 
 class ApproximateCache:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from tsp_encodings.errors import TSPError
-from tsp_encodings.storage.documents import Json, Record, plain
+from tsp_encodings.storage.documents import Json, Record, to_jsonable
 
 _INSTALLED = tuple(sysconfig.get_path(place) for place in ("stdlib", "purelib", "platlib"))
 
@@ -50,7 +50,7 @@ def import_object(reference: str, folder: Path) -> Any:
             sys.path.append(str(folder))  # for the module's later imports, and for workers
 
 
-def imported(options: Mapping[str, Json], keys: Collection[str], folder: Path) -> Record:
+def import_references(options: Mapping[str, Json], keys: Collection[str], folder: Path) -> Record:
     """Return the options, with the object in the place of each module:name under one of `keys`."""
 
     def found(value: Json) -> object:
@@ -87,7 +87,7 @@ def _named(thing: object) -> Any:
 
 def recordable(value: object) -> Json:
     """Return `value` in JSON's own types. Any other object stands as its name."""
-    if isinstance(value := plain(value), dict):
+    if isinstance(value := to_jsonable(value), dict):
         return {key: recordable(item) for key, item in value.items()}
     if isinstance(value, list):
         return list(map(recordable, value))
@@ -102,7 +102,7 @@ def recordable(value: object) -> Json:
 
 def simple_attributes(thing: object) -> Record:
     """Return an object's public numbers and words, such as an optimiser's step size."""
-    values = {key: plain(value) for key, value in getattr(thing, "__dict__", {}).items()}
+    values = {key: to_jsonable(value) for key, value in getattr(thing, "__dict__", {}).items()}
     return {
         key: value
         for key, value in values.items()

@@ -17,7 +17,7 @@ from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.problem import Problem, as_first_seen
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.runs import resuming
-from tsp_encodings.runs.legacy import StoredTraining, training_of_a_run, warn_of_older_order
+from tsp_encodings.runs.legacy import StoredTraining, load_v2_run_training, warn_of_older_order
 from tsp_encodings.runs.methods_record import Beginning, journal_of, write_beginning
 from tsp_encodings.runs.paying import BilledRun
 from tsp_encodings.storage import documents
@@ -33,7 +33,7 @@ _KINDS = {
     "qaoa-curve": legacy.OlderKind(curves.upgraded_qaoa_curve),
     "vqe-curve": legacy.OlderKind(curves.upgraded_vqe_curve, curves.with_todays_keys),
 }
-_STORED_TRAININGS = {"row": rows.training_of_format_2, "qaoa-curve": curves.training_of_format_2}
+_STORED_TRAININGS = {"row": rows.load_v2_row_training, "qaoa-curve": curves.load_v2_curve_training}
 
 
 def older_runs_in(study: Path) -> OlderRuns | None:
@@ -75,22 +75,24 @@ def was_paid_for_earlier(task: Task) -> bool:
     return False
 
 
-def resumed(task: Task, memory: TrainingCache) -> Plan:
+def plan_matching_journal(task: Task, training_cache: TrainingCache) -> Plan:
     """Return a paid run's plan under the methods that began it. A free run takes today's."""
     procedure = task.setup.procedure
     plan = procedure.plan_of(task)
     if not plan.device.may_cost:
         return plan
-    return resuming.resumed(plan, procedure.steps(task), memory, _stored_training(task))
+    return resuming.plan_matching_journal(
+        plan, procedure.steps(task), training_cache, _stored_training(task)
+    )
 
 
-def as_it_would_resume(task: Task, plan: Plan) -> tuple[Plan, Beginning]:
-    """Return a paid run's plan as `resumed` does, and its beginning, but write nothing."""
+def preview_matching_plan(task: Task, plan: Plan) -> tuple[Plan, Beginning]:
+    """Return the plan that matches a paid run's journal, and its beginning. Write nothing."""
     steps = task.setup.procedure.steps(task)
-    return resuming.as_it_would_resume(plan, steps, _stored_training(task))
+    return resuming.preview_matching_plan(plan, steps, _stored_training(task))
 
 
-def keep_to_one_circuit(runs: Iterable[BilledRun]) -> None:
+def align_paid_runs(runs: Iterable[BilledRun]) -> None:
     """If a study has paid for circuits of earlier methods, begin its other paid runs so too."""
     begun = [(run, run.beginning) for run in runs if run.beginning]
     changed = [each for each in begun if has_another_circuit(each[0].plan, each[0].plan.trainer)]
@@ -102,7 +104,7 @@ def keep_to_one_circuit(runs: Iterable[BilledRun]) -> None:
 
 def _stored_training(task: Task) -> StoredTraining:
     find = _STORED_TRAININGS.get(task.setup.procedure.name)
-    return partial(find, task) if find else training_of_a_run
+    return partial(find, task) if find else load_v2_run_training
 
 
 def label_of_noise(plan: Plan, label: list[object]) -> object:
@@ -112,7 +114,7 @@ def label_of_noise(plan: Plan, label: list[object]) -> object:
     return rows.label_of_noise(plan, label)
 
 
-def as_its_version_reports(
+def amend_for_methods_version(
     run: RowRun, plan: Plan, connection: Connection, trained: Trained, reference: Reference
 ) -> RowRun:
     """Return a row's run with all that its version of our methods said of it."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from tsp_encodings.results.result import Result
 from tsp_encodings.storage.documents import Record
-from tsp_encodings.storage.hashing import name_of, rounded
+from tsp_encodings.storage.hashing import content_hash, rounded
 
 _IN_UNITS_OF_LENGTH = (
     "penalty",
@@ -21,7 +21,7 @@ def problem_labels(results: Sequence[Result]) -> list[str]:
     contents: dict[str, list[str]] = defaultdict(list)
     labels = []
     for problem in (result.problem for result in results):
-        known, content = contents[problem.name], name_of(problem.distances)
+        known, content = contents[problem.name], content_hash(problem.distances)
         if content not in known:
             known.append(content)
         number = known.index(content) + 1
@@ -57,7 +57,7 @@ def _facts(result: Result) -> dict[str, str]:
     for source in (settings.get("optimizer_options", {}), result.encoding_options):
         facts |= {f"{key}'" if key in facts else key: value for key, value in source.items()}
     facts |= {f"own {key}": name for key, name in result.own.items()}
-    facts["params"] = facts.get("params") and name_of(facts["params"])[:6]
+    facts["params"] = facts.get("params") and content_hash(facts["params"])[:6]
     last = [key for key in _IN_UNITS_OF_LENGTH[1:] if key in facts]  # they often follow the others
     keys = [*(key for key in facts if key not in last), *last]
     return {key: str(rounded(facts[key])) for key in keys if facts[key] is not None}

@@ -6,10 +6,10 @@ import numpy as np
 import scipy.optimize
 
 from tsp_encodings.algorithms.optimizers.shift_rule import ShiftRule
-from tsp_encodings.algorithms.optimizers.training import OutOfShots, Training
+from tsp_encodings.algorithms.optimizers.training import OptimizerContext, OutOfShots
 
 
-def spsa(training: Training, params: np.ndarray, reach: float = 0.3) -> np.ndarray:
+def spsa(training: OptimizerContext, params: np.ndarray, reach: float = 0.3) -> np.ndarray:
     """Minimise by Spall's simultaneous perturbation.
 
     A step takes two circuits, `reach` radians either way.
@@ -21,7 +21,7 @@ def spsa(training: Training, params: np.ndarray, reach: float = 0.3) -> np.ndarr
         direction = training.rng.choice([-1.0, 1.0], params.shape)
         probe = reach / (step + 1) ** 0.101 * direction
         plus, minus = training.measure(params + probe, params - probe)
-        training.keep(params + probe, plus)
+        training.set_best_circuit(params + probe, plus)
         training.end_step(step, params + probe, plus)
         objective = training.objective_at(step)
         difference = plus.value(objective) - minus.value(objective)
@@ -31,14 +31,14 @@ def spsa(training: Training, params: np.ndarray, reach: float = 0.3) -> np.ndarr
     return params
 
 
-def adam(training: Training, params: np.ndarray, rate: float = 0.15) -> np.ndarray:
+def adam(training: OptimizerContext, params: np.ndarray, rate: float = 0.15) -> np.ndarray:
     """Minimise by Adam (Kingma and Ba), with two shifted circuits for each gate angle."""
     mean = np.zeros_like(params)
     square = np.zeros_like(params)
     for step in range(training.steps):
         rule = ShiftRule(training.ansatz, params)
         centre, *shifted = training.sample([rule.centre, *rule.shifted])
-        training.keep(params, centre)
+        training.set_best_circuit(params, centre)
         training.end_step(step, params, centre)
         gradient = rule.gradient(training.objective_at(step), centre, shifted)
         mean, square = 0.8 * mean + 0.2 * gradient, 0.99 * square + 0.01 * gradient**2
@@ -47,7 +47,7 @@ def adam(training: Training, params: np.ndarray, rate: float = 0.15) -> np.ndarr
     return params
 
 
-def cobyla(training: Training, params: np.ndarray) -> np.ndarray:
+def cobyla(training: OptimizerContext, params: np.ndarray) -> np.ndarray:
     """Minimise by Powell's COBYLA, with one circuit a step. It restarts whenever it settles."""
     steps = iter(range(training.steps))
 
@@ -57,8 +57,8 @@ def cobyla(training: Training, params: np.ndarray) -> np.ndarray:
         point = point.reshape(params.shape).copy()
         (sample,) = training.measure(point)
         objective = training.objective_at(step)
-        if not step or sample.value(objective) <= training.kept.sample.value(objective):
-            training.keep(point, sample)
+        if not step or sample.value(objective) <= training.best_circuit.sample.value(objective):
+            training.set_best_circuit(point, sample)
         training.end_step(step, point, sample)
         return sample.value(objective)
 
@@ -67,4 +67,4 @@ def cobyla(training: Training, params: np.ndarray) -> np.ndarray:
         while True:
             start = scipy.optimize.minimize(cost, params.ravel(), method="COBYLA", options=options)
             params = start.x.reshape(params.shape)
-    return training.kept.params
+    return training.best_circuit.params

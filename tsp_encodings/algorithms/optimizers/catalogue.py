@@ -12,7 +12,7 @@ from tsp_encodings.algorithms.optimizers.black_box import adam, cobyla, spsa
 from tsp_encodings.algorithms.optimizers.frequencies import follow_frequencies
 from tsp_encodings.algorithms.optimizers.natural import natural_gradient
 from tsp_encodings.algorithms.optimizers.shift_rule import ShiftRule
-from tsp_encodings.algorithms.optimizers.training import Training
+from tsp_encodings.algorithms.optimizers.training import OptimizerContext
 from tsp_encodings.circuits.ansatz.base import Ansatz
 from tsp_encodings.circuits.ansatz.entangling import MAX_SCORED_LAYERS
 from tsp_encodings.errors import TSPError, check_choice
@@ -20,7 +20,9 @@ from tsp_encodings.shots.objectives import CVaR, Gibbs, Mean, Objective
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.user_code import check_signature, distinct_name, simple_attributes
 
-Minimize = Callable[[Training, np.ndarray], np.ndarray]  # from the first parameters to the last
+Minimize = Callable[
+    [OptimizerContext, np.ndarray], np.ndarray
+]  # from the first parameters to the last
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from tsp_encodings.algorithms.optimizers.training import Training
+from tsp_encodings.algorithms.optimizers.training import OptimizerContext
 from tsp_encodings.circuits.ansatz.registers import RegisterAnsatz
 from tsp_encodings.shots.objectives import Objective
 from tsp_encodings.shots.sample import Sample
@@ -44,7 +44,7 @@ class _Best(NamedTuple):
 class RegisterAttempt:
     """One descent, from its first parameters until its best shots stop improving."""
 
-    def __init__(self, training: Training, tuning: Tuning, params: np.ndarray) -> None:
+    def __init__(self, training: OptimizerContext, tuning: Tuning, params: np.ndarray) -> None:
         self.params = params  # of the circuit to sample next
         self.shortest = np.inf  # the length of its best tour
         self._training, self._tuning = training, tuning
@@ -77,8 +77,12 @@ class RegisterAttempt:
     def move(self, sample: Sample) -> None:
         """Take one step towards the best shots."""
         ansatz, tuning = self._ansatz, self._tuning
-        self._shares = _moved(self._shares, self.params, self._best, sample, ansatz, tuning)
-        self.params = ansatz.params_for(_reopened(self._shares, ansatz, tuning, self._training.rng))
+        self._shares = _shares_after_step(
+            self._shares, self.params, self._best, sample, ansatz, tuning
+        )
+        self.params = ansatz.params_for(
+            _revive_one_code(self._shares, ansatz, tuning, self._training.rng)
+        )
 
     def params_of_best_shot(self) -> np.ndarray:
         """Return the parameters of the circuit that gives only this attempt's best shot."""
@@ -96,7 +100,9 @@ class RegisterAttempt:
         return RegisterAttempt(self._training, self._tuning, params)
 
 
-def follow_frequencies(training: Training, params: np.ndarray, noisy: bool = False) -> np.ndarray:
+def follow_frequencies(
+    training: OptimizerContext, params: np.ndarray, noisy: bool = False
+) -> np.ndarray:
     """Move each register's distribution towards its frequencies in the attempt's best shots.
 
     When those stop improving, a new attempt begins. The answer is the last circuit of the attempt
@@ -109,7 +115,7 @@ def follow_frequencies(training: Training, params: np.ndarray, noisy: bool = Fal
         if attempt.lowest_energy < leader.lowest_energy:
             leader = attempt
         if attempt is leader:
-            training.keep(attempt.params, sample)
+            training.set_best_circuit(attempt.params, sample)
         training.end_step(step, attempt.params, sample)
 
         steps_left = training.steps - 1 - step
@@ -120,10 +126,10 @@ def follow_frequencies(training: Training, params: np.ndarray, noisy: bool = Fal
         if training.agreed:
             break
         attempt = leader.restarted()
-    return training.kept.params
+    return training.best_circuit.params
 
 
-def tuning_for(training: Training, noisy: bool) -> Tuning:
+def tuning_for(training: OptimizerContext, noisy: bool) -> Tuning:
     """Return the tuning for the device's noise and the size of the steps."""
     if not noisy:
         return WITHOUT_NOISE
@@ -134,7 +140,7 @@ def tuning_for(training: Training, noisy: bool) -> Tuning:
     return LARGE_NOISY_STEPS._replace(kept_share=0) if training.agree else LARGE_NOISY_STEPS
 
 
-def _moved(
+def _shares_after_step(
     shares: np.ndarray,
     params: np.ndarray,
     best: _Best,
@@ -192,7 +198,7 @@ def _frequencies(best: _Best, ansatz: RegisterAnsatz, shares: np.ndarray) -> np.
     return found + shares * (best.weights @ (best.codes < 0)).repeat(ansatz.sizes)
 
 
-def _reopened(
+def _revive_one_code(
     shares: np.ndarray, ansatz: RegisterAnsatz, tuning: Tuning, rng: np.random.Generator
 ) -> np.ndarray:
     """Give one code of each register a little more, so that a dropped one can return."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tsp_encodings.algorithms.optimizers.frequencies import RegisterAttempt, tuning_for
-from tsp_encodings.algorithms.optimizers.training import SampledCircuit, Training
+from tsp_encodings.algorithms.optimizers.training import OptimizerContext, SampledCircuit
 
 
 @dataclass
@@ -18,7 +18,9 @@ class PreparingDescent:
 
     before: dict[int, SampledCircuit] = field(default_factory=dict)
 
-    def minimize(self, training: Training, params: np.ndarray, noisy: bool = False) -> np.ndarray:
+    def minimize(
+        self, training: OptimizerContext, params: np.ndarray, noisy: bool = False
+    ) -> np.ndarray:
         attempt = leader = RegisterAttempt(training, tuning_for(training, noisy), params)
         record = kept_value = np.inf
         trained = None  # the last trained circuit, while a step prepares its best shot
@@ -30,7 +32,7 @@ class PreparingDescent:
                 self.before[step + 1] = trained
             if trained or (record == np.inf and value < kept_value):
                 kept_value = value
-                training.keep(params, sample)
+                training.set_best_circuit(params, sample)
             training.end_step(step, params, sample)
 
             if not trained:
@@ -49,4 +51,4 @@ class PreparingDescent:
                 break
             attempt = leader.restarted()
             trained = None
-        return training.kept.params
+        return training.best_circuit.params

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tsp_encodings.algorithms.optimizers.training import Training
+from tsp_encodings.algorithms.optimizers.training import OptimizerContext
 from tsp_encodings.problems.exact import is_optimal
 from tsp_encodings.shots.objectives import Objective
 from tsp_encodings.shots.sample import Sample
@@ -16,7 +16,7 @@ _FINISHING_STEPS = 5  # which take such a state to its best tour; at most a thir
 
 
 def natural_gradient(
-    training: Training, params: np.ndarray, finishing_steps: int = _FINISHING_STEPS
+    training: OptimizerContext, params: np.ndarray, finishing_steps: int = _FINISHING_STEPS
 ) -> np.ndarray:
     """Move the circuit's distribution towards its own best samples; restart when it collapses.
 
@@ -33,8 +33,8 @@ def natural_gradient(
     finish_from = training.steps - min(finishing_steps, training.steps // 3)
     for step in range(training.steps):
         is_late = bool(training.ends) and step >= finish_from
-        if is_late and _is_unfinished(training.kept.sample):
-            return _finished(training, step)
+        if is_late and _is_unfinished(training.best_circuit.sample):
+            return _sharpen_best_tour(training, step)
         (sample,) = training.measure(params)
         least = min(least, sample.lengths.min())
         lowest = sample.energies <= sample.energies.min() * (1 + 1e-12)
@@ -42,7 +42,7 @@ def natural_gradient(
         merit = (float(f"{sample.value(judge):.11e}"), -sample.share(lowest))
         if merit < record and not (is_late and _is_unfinished(sample)):
             record = merit
-            training.keep(params, sample)
+            training.set_best_circuit(params, sample)
         training.end_step(step, params, sample)
         attempt, stalled = (merit, 0) if merit < attempt else (attempt, stalled + 1)
         # An attempt that has settled above an earlier one is not worth finishing.
@@ -55,7 +55,7 @@ def natural_gradient(
             stalled, least = 0, np.inf
         else:
             params = params + _step(training, params, sample, training.objective_at(step))
-    return training.kept.params
+    return training.best_circuit.params
 
 
 def _valid_share(sample: Sample) -> float:
@@ -66,13 +66,13 @@ def _is_unfinished(sample: Sample) -> bool:
     return 0 < _valid_share(sample) < MOSTLY_VALID
 
 
-def _finished(training: Training, first_step: int) -> np.ndarray:
+def _sharpen_best_tour(training: OptimizerContext, first_step: int) -> np.ndarray:
     """Spend the remaining steps on making the kept state's best tour its usual shot."""
-    params, sample = training.kept
+    params, sample = training.best_circuit
     wanted = sample.lengths.min()
     for step in range(first_step, training.steps):
         if not is_optimal(sample.lengths, wanted).any():  # the last step has lost it
-            params, sample = training.kept
+            params, sample = training.best_circuit
         seen = sample.probabilities
         commonest = (seen * is_optimal(sample.lengths, wanted)).argmax()
         preferred = np.arange(len(seen)) == commonest
@@ -80,14 +80,14 @@ def _finished(training: Training, first_step: int) -> np.ndarray:
         params = params + training.fisher.turn(training.ansatz, params, bits, seen, preferred, 1.0)
         (sample,) = training.measure(params)
         has_it = is_optimal(sample.lengths, wanted).any()
-        if has_it and _valid_share(sample) > _valid_share(training.kept.sample):
-            training.keep(params, sample)
+        if has_it and _valid_share(sample) > _valid_share(training.best_circuit.sample):
+            training.set_best_circuit(params, sample)
         training.end_step(step, params, sample)
-    return training.kept.params
+    return training.best_circuit.params
 
 
 def _step(
-    training: Training, params: np.ndarray, sample: Sample, objective: Objective
+    training: OptimizerContext, params: np.ndarray, sample: Sample, objective: Objective
 ) -> np.ndarray:
     seen = sample.probabilities
     preferred = seen * objective.preference(sample.energies, seen)

@@ -8,7 +8,7 @@ import numpy as np
 import pennylane as qml
 
 from tsp_encodings.algorithms.optimizers.shift_rule import differentiable_cost
-from tsp_encodings.algorithms.optimizers.training import OutOfShots, Training
+from tsp_encodings.algorithms.optimizers.training import OptimizerContext, OutOfShots
 from tsp_encodings.algorithms.vqe.settings import OwnOptimizer
 from tsp_encodings.circuits.ansatz.base import Ansatz
 from tsp_encodings.circuits.gates import Angle, Gate
@@ -21,7 +21,7 @@ from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.user_code import keywords_of, short_name
 
 
-def drive(optimizer: OwnOptimizer, training: Training, params: np.ndarray) -> np.ndarray:
+def drive(optimizer: OwnOptimizer, training: OptimizerContext, params: np.ndarray) -> np.ndarray:
     """Step a copy, so that the user's object keeps no momentum from one run to the next."""
     stepper = deepcopy(optimizer)
     seen: list[tuple[np.ndarray, Sample]] = []
@@ -38,9 +38,9 @@ def drive(optimizer: OwnOptimizer, training: Training, params: np.ndarray) -> np
             cost = differentiable_cost(
                 training.ansatz, training.objective_at(step), measure, lambda *at: seen.append(at)
             )
-            params = _stepped(stepper, cost, params, training.ansatz)
+            params = _take_step(stepper, cost, params, training.ansatz)
             if seen:
-                training.keep(*seen[0])
+                training.set_best_circuit(*seen[0])
                 training.end_step(step, *seen[0])
                 seen.clear()
     return params
@@ -65,7 +65,7 @@ def batches_in_a_step(optimizer: OwnOptimizer, ansatz: Ansatz, params: np.ndarra
 
     try:
         with global_seed(0):
-            _stepped(
+            _take_step(
                 deepcopy(optimizer), differentiable_cost(ansatz, Mean(), measure), params, ansatz
             )
         cause = "it never calls the cost"
@@ -81,7 +81,7 @@ def batches_in_a_step(optimizer: OwnOptimizer, ansatz: Ansatz, params: np.ndarra
     return counts
 
 
-def _stepped(
+def _take_step(
     optimizer: OwnOptimizer, cost: Callable[[Angle], Angle], params: np.ndarray, ansatz: Ansatz
 ) -> np.ndarray:
     """Return the parameters after one step, as an array that PennyLane will train.

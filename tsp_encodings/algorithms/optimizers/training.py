@@ -41,7 +41,7 @@ class SampledCircuit(NamedTuple):
 
 
 @dataclass
-class Training:
+class OptimizerContext:
     """An optimiser's view of a run, without the optimum or any classical tour unasked."""
 
     connection: Connection
@@ -59,7 +59,7 @@ class Training:
     repair_seed: int | None = None  # with one, the optimiser sees the energies of repaired shots
     ends: list[float] = field(default_factory=list)  # the best length of each finished attempt
     history: list[HistoryLine] = field(default_factory=list)
-    kept: SampledCircuit = field(init=False)  # the answer if the run ended now
+    best_circuit: SampledCircuit = field(init=False)  # the answer if the run ended now
 
     @property
     def rng(self) -> np.random.Generator:
@@ -71,21 +71,21 @@ class Training:
             return False
         return bool(is_optimal(np.array(self.ends), self.best.length).sum() >= self.agree)
 
-    def keep(self, params: np.ndarray, sample: Sample) -> None:
+    def set_best_circuit(self, params: np.ndarray, sample: Sample) -> None:
         """Make this circuit the run's answer."""
-        self.kept = SampledCircuit(params, sample)
+        self.best_circuit = SampledCircuit(params, sample)
 
     def measure(self, *params: np.ndarray, shots: int | None = None) -> list[Sample]:
-        if self.connection.device.draws and self.ansatz.registers:
+        if self.connection.device.samples_without_gates and self.ansatz.registers:
             draw, shots = self.connection.draw, shots or self.shots
-            return self._scored([draw(self.ansatz, point, shots) for point in params])
+            return self._score([draw(self.ansatz, point, shots) for point in params])
         return self.sample([self.ansatz.gates(point) for point in params], shots)
 
     def sample(self, circuits: Sequence[list[Gate]], shots: int | None = None) -> list[Sample]:
         placed = [place(gates, self.layout) for gates in circuits]
-        return self._scored(self.connection.sample(placed, shots or self.shots))
+        return self._score(self.connection.sample(placed, shots or self.shots))
 
-    def _scored(self, found: list[Counts]) -> list[Sample]:
+    def _score(self, found: list[Counts]) -> list[Sample]:
         samples = [scored(counts, self.connection.encoding, self.repair_seed) for counts in found]
         for sample in samples:
             self.best = self.best.after(sample, self.connection.encoding)
@@ -102,7 +102,7 @@ class Training:
 
     def record(self, step: int, sample: Sample) -> None:
         """Add a line to the history."""
-        trained = self.kept.sample
+        trained = self.best_circuit.sample
         line = HistoryLine(
             shots=self.connection.shots_used,
             objective=sample.value(self.objective_at(step)) + self.energies.offset,

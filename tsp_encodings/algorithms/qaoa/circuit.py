@@ -66,13 +66,13 @@ class QAOACircuit(ParametricCircuit):
         return place(self.routing.gates(angles), self.routing.layout(angles.shape[1]))
 
     def shots_of(self, connection: Connection, angles: np.ndarray, shots: int) -> Counts:
-        if connection.device.draws:
+        if connection.device.samples_without_gates:
             return connection.draw(self.model.state, angles, shots)
         self.model.release()
         return super().shots_of(connection, angles, shots)
 
     def refitted(self, sample: Sample) -> Self:
         """Return the circuit whose initial state leans towards the best of these shots."""
-        model = warming.refitted(self.model, sample)
+        model = warming.bias_towards_best_shots(self.model, sample)
         routing = self.routing and replace(self.routing, mixer=model.mixer)
         return replace(self, model=model, routing=routing)

@@ -6,7 +6,7 @@ import numpy as np
 
 from tsp_encodings.algorithms.callback import Watcher
 from tsp_encodings.algorithms.optimizers.black_box import spsa
-from tsp_encodings.algorithms.optimizers.training import Training
+from tsp_encodings.algorithms.optimizers.training import OptimizerContext
 from tsp_encodings.algorithms.qaoa.circuit import QAOACircuit
 from tsp_encodings.circuits.ansatz.base import Ansatz
 from tsp_encodings.circuits.gates import Gate
@@ -32,7 +32,7 @@ class ShotRefiner:
         """Return the mean objective of the later steps, and the angles at the end."""
         model, watch = self.circuit.model, self.watch
         units = model.mixer.units
-        training = Training(
+        training = OptimizerContext(
             self.connection,
             self.circuit.place(start).layout,
             _InUnits(self.circuit),

@@ -8,7 +8,7 @@ import numpy as np
 from tsp_encodings.algorithms.qaoa import strategies
 from tsp_encodings.algorithms.qaoa.model import QAOAModel
 from tsp_encodings.algorithms.qaoa.settings import QAOASettings
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.hashing import content_hash
 
 
 def warn_of_idle_options(settings: QAOASettings, model: QAOAModel) -> None:
@@ -19,7 +19,7 @@ def warn_of_idle_options(settings: QAOASettings, model: QAOAModel) -> None:
         and settings.objective is not None
     ):
         usual = QAOAModel.of(model.encoding, replace(settings, objective=None), model.energies)
-        if name_of(usual.objective.settings()) != name_of(model.objective.settings()):
+        if content_hash(usual.objective.settings()) != content_hash(model.objective.settings()):
             _warn("objective", "since ramp trains nothing", "use interpolate")
     if not mixer.needs_penalty and np.any(settings.circuit_penalty or 0):
         _warn(
@@ -27,7 +27,7 @@ def warn_of_idle_options(settings: QAOASettings, model: QAOAModel) -> None:
         )
 
 
-def _warn(option: str, reason: str, mend: str) -> None:
+def _warn(option: str, reason: str, advice: str) -> None:
     warnings.warn(
-        f"{option} has no effect on the circuit, {reason}. Leave it out, or {mend}.", stacklevel=5
+        f"{option} has no effect on the circuit, {reason}. Leave it out, or {advice}.", stacklevel=5
     )

@@ -33,7 +33,7 @@ def qaoa_plan(
     check_choice("strategy", settings.strategy, strategies.STRATEGIES)
     strategy = strategies.STRATEGIES[settings.strategy]
     model = QAOAModel.of(encoding, settings, _energies_for(encoding, settings))
-    model, warm = warming.started(model, settings.warm_start, numbering)
+    model, warm = warming.start_warm(model, settings.warm_start, numbering)
     if strategy is strategies.transfer:
         transfer.check_transferable(model, settings)
     if settings.params is not None and settings.train == "simulator" and not _is_simulable(model):
@@ -52,7 +52,7 @@ def qaoa_plan(
             f"The {settings.strategy} strategy trains nothing on the device. Leave train out."
         )
     warn_of_idle_options(settings, model)
-    return Plan.joining(run, trainer)
+    return Plan.for_run(run, trainer)
 
 
 def _usual_device(model: QAOAModel, settings: QAOASettings) -> Device:

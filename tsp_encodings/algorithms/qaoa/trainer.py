@@ -30,7 +30,7 @@ from tsp_encodings.errors import TooLargeError, TSPError
 from tsp_encodings.shots.objectives import Objective
 from tsp_encodings.shots.sample import Best, Sample
 from tsp_encodings.storage.documents import Record
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.hashing import content_hash
 
 _QUEUED_STEPS = 24  # of SPSA from each start, in a cloud
 _UNASKED_SECONDS = 10  # of a level: a run that needs no simulation skips one that takes longer
@@ -75,7 +75,7 @@ class QAOATrainer(Trainer):
             "circuit_penalty": model.mixer.encoding.penalty,
             "train": settings.train,
             "budget": settings.budget,
-            "shots": self._held_back(run),
+            "shots": self._shots_held_back(run),
             "params": settings.params,
             "coupling": settings.coupling,
             **settings.of_copies(),
@@ -87,12 +87,14 @@ class QAOATrainer(Trainer):
         return mixer.prepare() + mixer.layer(GENERIC_ANGLE), self.model.objective
 
     def schedule(self, run: RunSpec) -> ShotSchedule:
-        if self.settings.train == "simulator" and (self.starts or run.device.draws):
+        if self.settings.train == "simulator" and (self.starts or run.device.samples_without_gates):
             try:
                 self.model.mixer.check_simulable()
             except TooLargeError as error:
-                mend = "On a device that holds it, --strategy transfer or ramp needs no simulation."
-                raise TooLargeError(f"{error} {mend}") from None
+                advice = (
+                    "On a device that holds it, --strategy transfer or ramp needs no simulation."
+                )
+                raise TooLargeError(f"{error} {advice}") from None
         steps, shots = self._spsa_steps(run)
         return ShotSchedule(
             training=[(2, shots)] * (steps * self.starts),
@@ -110,7 +112,7 @@ class QAOATrainer(Trainer):
                 stacklevel=2,
             )
         if not self._from_shots:
-            trained = self._search(run, connection, self._exactly(run, connection, watch))
+            trained = self._search(run, connection, self._exact_optimizer(run, connection, watch))
             return replace(trained, best=self.best_before)
         steps, shots = self._spsa_steps(run)
         refine = ShotRefiner(
@@ -183,9 +185,9 @@ class QAOATrainer(Trainer):
     def _start(self) -> np.ndarray | None:
         return self.model.mixer.start_from(self.settings.params)
 
-    def _held_back(self, run: RunSpec) -> int:
+    def _shots_held_back(self, run: RunSpec) -> int:
         """Return the shots that the budget leaves for the trained circuit."""
-        if not run.sampled_apart:
+        if not run.final_shots_outside_budget:
             return self.settings.shots
         device = run.training_device
         return device.safe_shots if device.few_steps else ROW_RESERVE
@@ -194,13 +196,13 @@ class QAOATrainer(Trainer):
         """Return SPSA's steps from each start, and the shots for each of a step's two circuits."""
         if self.settings.budget is None:
             return 0, TRAINING_SHOTS
-        spare = self.settings.budget - self._held_back(run)
+        spare = self.settings.budget - self._shots_held_back(run)
         circuits = 2 * self.starts
         shots = max(TRAINING_SHOTS, run.training_device.planned_shots)
         if run.training_device.few_steps:
             shots = max(shots, spare // (circuits * _QUEUED_STEPS))
         if spare < circuits * shots:
-            least = self._held_back(run) + circuits * shots
+            least = self._shots_held_back(run) + circuits * shots
             raise TSPError(f"This run needs a budget of at least {least:,} shots. Raise it.")
         return spare // (circuits * shots), shots
 
@@ -223,12 +225,12 @@ class QAOATrainer(Trainer):
         """Follow the strategy until it ends, the callback stops it or Ctrl-C does."""
         levels, rng = self.settings.levels, connection.streams.training
         from_subsets = partial(
-            transfer.transferred, self.model, self.settings, rng=rng, warms=self._warms_subsets
+            transfer.transfer_angles, self.model, self.settings, rng=rng, warms=self._warms_subsets
         )
         units = self.model.mixer.units
         search = strategies.AngleSearch(levels, units, refine, rng, self._start, from_subsets)
         path: list[np.ndarray] = []
-        with progress.counting(levels) as update:
+        with progress.count_progress(levels) as update:
             try:
                 for angles in self.levels_of(search):
                     path.append(angles)
@@ -241,7 +243,7 @@ class QAOATrainer(Trainer):
                 return Trained(path, interrupted=True)
         return Trained(path)
 
-    def _exactly(
+    def _exact_optimizer(
         self, run: RunSpec, connection: Connection, watch: Watcher | None
     ) -> strategies.Refine:
         """Return an exact optimiser. Runs that differ only in their levels share its steps."""
@@ -258,8 +260,8 @@ class QAOATrainer(Trainer):
         if self.settings.train == "adjoint":
             return self.model.by_adjoint(on_step, adjoint_device(connection.adapter))
         refine = self.model.on_simulator(on_step)
-        memory = {} if watch else connection.memory
-        shared = name_of(training_facts(run, self) | {"levels": None})
+        memory = {} if watch else connection.training_cache
+        shared = content_hash(training_facts(run, self) | {"levels": None})
 
         def once(start: np.ndarray) -> tuple[float, np.ndarray]:
             key = f"{shared} {self.model.objective_for(start).settings()} {start.tobytes().hex()}"

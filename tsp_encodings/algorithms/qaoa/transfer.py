@@ -31,7 +31,7 @@ def subset_size(model: QAOAModel, settings: QAOASettings) -> int:
     return 3
 
 
-def transferred(
+def transfer_angles(
     model: QAOAModel,
     settings: QAOASettings,
     levels: int,

@@ -18,7 +18,7 @@ TOUR_SHARE = 0.5
 SAMPLES_SHARE = 0.8
 
 
-def started(
+def start_warm(
     model: QAOAModel, warm_start: str | tuple[int | str, ...] | None, numbering: Renumbering
 ) -> tuple[QAOAModel, Record | None]:
     """Return the model of the first round, and what a result says of it."""
@@ -32,7 +32,7 @@ def started(
     return model.warmed(warm.bits, TOUR_SHARE), warm.record()
 
 
-def refitted(model: QAOAModel, sample: Sample) -> QAOAModel:
+def bias_towards_best_shots(model: QAOAModel, sample: Sample) -> QAOAModel:
     """Bias the model towards the commonest of the best valid shots.
 
     A product state cannot hold two tours, such as one and its reverse, without their crossings.

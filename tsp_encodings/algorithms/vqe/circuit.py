@@ -82,7 +82,7 @@ class AnsatzCircuit(ParametricCircuit):
         return partial(self.ansatz.draw, self.start) if self.ansatz.registers else None
 
     def shots_of(self, connection: Connection, angles: np.ndarray, shots: int) -> Counts:
-        if connection.device.draws and self.ansatz.registers:
+        if connection.device.samples_without_gates and self.ansatz.registers:
             return connection.draw(self.ansatz, angles, shots)
         return super().shots_of(connection, angles, shots)
 

@@ -51,7 +51,7 @@ def vqe_plan(encoding: Encoding, settings: VQESettings, device: Device | None, s
         energies=TrainingEnergies.of(encoding, settings),
         warm=warm,
     )
-    return Plan.joining(replace(run, known_optimum=settings.optimum), trainer)
+    return Plan.for_run(replace(run, known_optimum=settings.optimum), trainer)
 
 
 def _warn_of_idle_parts(circuit: AnsatzCircuit) -> None:

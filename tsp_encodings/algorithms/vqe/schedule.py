@@ -6,14 +6,14 @@ from tsp_encodings.algorithms.optimizers.catalogue import Optimizer
 from tsp_encodings.errors import TSPError
 
 LEAST_STEPS = 20
-# Each look takes the budget divided by the first number, but no more shots than the second.
-_FIRST_LOOK_DIVISOR, _MOST_FIRST_SHOTS = 50, 4000
-_LAST_LOOK_DIVISOR, _MOST_LAST_SHOTS = 20, 10_000
+# Each sample takes the budget divided by the first number, but no more shots than the second.
+_FIRST_SAMPLE_DIVISOR, _MOST_FIRST_SHOTS = 50, 4000
+_LAST_SAMPLE_DIVISOR, _MOST_LAST_SHOTS = 20, 10_000
 
 
 @dataclass(frozen=True)
-class Schedule:
-    """A schedule fixes every shot of a run beforehand: a first look, training, and a last look."""
+class VQEBudget:
+    """The shots of a VQE run: a first sample, the steps of training, and a last sample."""
 
     first: int
     steps: int
@@ -31,13 +31,13 @@ class Schedule:
         method: Optimizer,
         least: int,
         queued: bool,
-    ) -> "Schedule":
+    ) -> "VQEBudget":
         """Divide the budget among the two looks and the steps.
 
         No circuit gets fewer than `least` shots. A run whose steps are `queued` takes few.
         """
-        first = max(least, min(budget // _FIRST_LOOK_DIVISOR, _MOST_FIRST_SHOTS))
-        last = max(least, min(budget // _LAST_LOOK_DIVISOR, _MOST_LAST_SHOTS))
+        first = max(least, min(budget // _FIRST_SAMPLE_DIVISOR, _MOST_FIRST_SHOTS))
+        last = max(least, min(budget // _LAST_SAMPLE_DIVISOR, _MOST_LAST_SHOTS))
         spare = budget - first - last
         if shots is None and queued:
             shots = max(least, spare // (method.queued_steps * circuits))

@@ -8,12 +8,12 @@ from tsp_encodings.algorithms.callback import Stopped, Watcher
 from tsp_encodings.algorithms.energies import TrainingEnergies
 from tsp_encodings.algorithms.optimizers.catalogue import Minimize, Optimizer
 from tsp_encodings.algorithms.optimizers.fisher import Fisher
-from tsp_encodings.algorithms.optimizers.training import Training
+from tsp_encodings.algorithms.optimizers.training import OptimizerContext
 from tsp_encodings.algorithms.run_spec import RunSpec
 from tsp_encodings.algorithms.trained import Trained, TrainingLog
 from tsp_encodings.algorithms.trainer import FEWER_SHOTS, ShotSchedule, Trainer, Traits
 from tsp_encodings.algorithms.vqe.circuit import AnsatzCircuit
-from tsp_encodings.algorithms.vqe.schedule import LEAST_STEPS, Schedule
+from tsp_encodings.algorithms.vqe.schedule import LEAST_STEPS, VQEBudget
 from tsp_encodings.algorithms.vqe.settings import VQESettings
 from tsp_encodings.algorithms.warm_start import WarmStart
 from tsp_encodings.circuits.gates import Gate
@@ -68,8 +68,8 @@ class VQETrainer(Trainer):
 
     def schedule(self, run: RunSpec) -> ShotSchedule:
         steps = self._steps(run)
-        # If the circuit is sampled apart, the budget's last look belongs to the training.
-        training = steps.batches if run.sampled_apart else steps.batches[:-1]
+        # If the final shots lie outside the budget, its last sample belongs to the training.
+        training = steps.batches if run.final_shots_outside_budget else steps.batches[:-1]
         time = partial(self._time, run, steps)
         return ShotSchedule(training, steps.last, time, ("shots", steps.total))
 
@@ -80,8 +80,8 @@ class VQETrainer(Trainer):
             start = ansatz.initial(connection.streams.training)
         last = None
         interrupted = stopped = False
-        with progress.counting(schedule.total) as update:
-            training = Training(
+        with progress.count_progress(schedule.total) as update:
+            training = OptimizerContext(
                 connection,
                 self.circuit.layout,
                 ansatz,
@@ -96,17 +96,17 @@ class VQETrainer(Trainer):
                 repair_seed=run.repair_seed,
             )
             (first,) = training.measure(start, shots=schedule.first)
-            training.keep(start, first)
+            training.set_best_circuit(start, first)
             try:
                 training.record(0, first)
                 angles = self._minimize(run)(training, start)
-                if run.sampled_apart:
+                if run.final_shots_outside_budget:
                     last = training.measure(angles, shots=schedule.last)[0].summary()
             except Stopped:
-                angles = training.kept.params
+                angles = training.best_circuit.params
                 stopped = True
             except KeyboardInterrupt:
-                angles = training.kept.params
+                angles = training.best_circuit.params
                 interrupted = True
         return Trained(
             [angles],
@@ -115,7 +115,7 @@ class VQETrainer(Trainer):
             first.summary(),
             last,
             history=training.history,
-            fallback=training.kept,
+            fallback=training.best_circuit,
             interrupted=interrupted,
             stopped=stopped,
             agreed=training.agreed,
@@ -153,13 +153,13 @@ class VQETrainer(Trainer):
     def _circuits_a_step(self) -> int:
         return self.optimizer.circuits(self.circuit.ansatz, self.circuit.start)
 
-    def _steps(self, run: RunSpec) -> Schedule:
+    def _steps(self, run: RunSpec) -> VQEBudget:
         device, budget = run.training_device, self.settings.budget
         least = device.planned_shots
         if device.few_steps:
             least = max(least, min(device.safe_shots, budget // LEAST_STEPS))
         shots, circuits = self.settings.shots, self._circuits_a_step
-        return Schedule.within(budget, shots, circuits, self.optimizer, least, device.few_steps)
+        return VQEBudget.within(budget, shots, circuits, self.optimizer, least, device.few_steps)
 
     def _minimize(self, run: RunSpec) -> Minimize:
         under_noise = None if run.training_device.exact else self.optimizer.under_noise
@@ -170,12 +170,12 @@ class VQETrainer(Trainer):
         chosen = usual if given is None or given == usual.settings()["objective"] else given
         return make_objective(chosen, self.energies.encoding.problem, self._steps(run).shots)
 
-    def _time(self, run: RunSpec, steps: Schedule) -> TimeEstimate:
+    def _time(self, run: RunSpec, steps: VQEBudget) -> TimeEstimate:
         circuit = self.circuit.sampling_time(run.training_device, steps.shots)
         sampling = circuit.times(steps.circuits * steps.steps + 1)
         bits = run.encoding.n_qubits * steps.total
         seconds = bits * (_SECONDS_A_REPAIRED_BIT if self.settings.repair else _SECONDS_A_BIT)
-        if self.circuit.ansatz.registers and not run.training_device.draws:
+        if self.circuit.ansatz.registers and not run.training_device.samples_without_gates:
             seconds += _SECONDS_A_CODE * len(self.circuit.start) * steps.circuits * steps.steps
         scoring = TimeEstimate(seconds, "a smaller budget is quicker")
         return TimeEstimate.total([sampling, scoring])._replace(at_most=bool(self.settings.agree))

@@ -32,7 +32,7 @@ class OwnAnsatz(Ansatz):
     def gates(self, params: Angle) -> list[Gate]:
         n = self.encoding.n_qubits
         try:
-            operations = capture.queued(self.function, self.encoding, params)
+            operations = capture.capture_queue(self.function, self.encoding, params)
         except (IndexError, ValueError) as error:
             raise self._misfit(np.shape(params), error) from error
         numbers = capture.wire_numbers(operations, n)

@@ -8,8 +8,8 @@ from typing import Any
 
 from tsp_encodings.circuits.routing.calibration import Timing, chip_of, timing_of
 from tsp_encodings.circuits.routing.chip import Chip
-from tsp_encodings.storage.documents import Record, plain, reporting_damage
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.documents import Record, report_damage, to_jsonable
+from tsp_encodings.storage.hashing import content_hash
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,13 +22,13 @@ class Calibration:
     @property
     def key(self) -> str:
         """The name in `calibrations`, which is made from the content."""
-        return name_of(self.record)
+        return content_hash(self.record)
 
     @cached_property
     def chip(self) -> Chip | None:
         if not self.record.get("two_qubit_errors"):
             return None
-        with reporting_damage("calibration"):
+        with report_damage("calibration"):
             errors = {(a, b): error for a, b, error in self.record["two_qubit_errors"]}
             readout, pulse = (self.record[f"{kind}_errors"] for kind in ("readout", "one_qubit"))
             timed = self.timing.pairs if self.timing else ()
@@ -39,7 +39,7 @@ class Calibration:
     def timing(self) -> Timing | None:
         if "t1_and_t2" not in self.record:
             return None
-        with reporting_damage("calibration"):
+        with report_damage("calibration"):
             pairs = {(a, b): time for a, b, time in self.record["two_qubit_seconds"]}
             decay = {qubit: (t1, t2) for qubit, t1, t2 in self.record["t1_and_t2"]}
             return Timing(pairs, dict(self.record["one_qubit_seconds"]), decay)
@@ -65,7 +65,7 @@ def calibration_record(date: object, chip: Chip | None, timing: Timing | None = 
         record["two_qubit_seconds"] = [[*pair, time] for pair, time in timing.pairs.items()]
         record["one_qubit_seconds"] = list(timing.pulse.items())
         record["t1_and_t2"] = [[qubit, *times] for qubit, times in timing.decay.items()]
-    return plain(record)
+    return to_jsonable(record)
 
 
 def iso_time(time: object) -> str | None:

@@ -8,7 +8,7 @@ from tsp_encodings.circuits.routing.calibration_record import Calibration, recor
 from tsp_encodings.errors import TSPError
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.hashing import content_hash
 from tsp_encodings.tables import listed
 
 CALIBRATIONS = "calibrations"  # the folder of a journal that holds each of them once
@@ -35,8 +35,8 @@ def is_saved(option: object) -> bool:
 def calibration_named(option: Any, account: Record | None = None) -> Calibration | None:
     """Fetch or read the calibration that the option names; None if it names no such thing."""
     if is_live(option):
-        return _fetched(option, account or {})
-    return _saved(os.fspath(option)) if is_saved(option) else None
+        return _fetch_calibration(option, account or {})
+    return _load_calibration(os.fspath(option)) if is_saved(option) else None
 
 
 def ibm_account(account: Record) -> Any:
@@ -49,7 +49,7 @@ def ibm_account(account: Record) -> Any:
     return QiskitRuntimeService(**account)
 
 
-def _fetched(machine: str, account: Record) -> Calibration:
+def _fetch_calibration(machine: str, account: Record) -> Calibration:
     try:
         return Calibration(machine, record_of_backend(ibm_account(account).backend(machine)))
     except ImportError:
@@ -61,12 +61,12 @@ def _fetched(machine: str, account: Record) -> Calibration:
         ) from None
 
 
-def _saved(option: str) -> Calibration:
+def _load_calibration(option: str) -> Calibration:
     """Return the one calibration of a file or a folder, or the one that follows an @."""
     path, _, wanted = (option, "", "") if os.path.exists(option) else option.rpartition("@")
     if not os.path.exists(path):
         raise TSPError(f"There is no {option}. Give calibration a saved result, or its folder.")
-    found = {name_of(record): record for record in _records_in(Path(path))}
+    found = {content_hash(record): record for record in _records_in(Path(path))}
     if not found:
         raise TSPError(
             f"{path} holds no calibration. Only runs on a machine, from release 0.5 on, keep one. "
@@ -86,7 +86,7 @@ def _dated(record: Record) -> str:
 def _records_in(path: Path) -> list[Record]:
     files = [path / f"{name}.json" for name in _OUTCOMES] if path.is_dir() else [path]
     for file in filter(Path.exists, files):
-        with documents.reporting_damage("file"):
+        with documents.report_damage("file"):
             if records := documents.read_document(file).get("calibrations"):
                 return [dict(record) for record in records.values()]
     folder = path / "journal" / CALIBRATIONS

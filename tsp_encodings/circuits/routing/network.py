@@ -65,7 +65,7 @@ def shortest_network(goal: ParityTargets, effort: float = 1) -> Path | None:
         for weights in _PORTFOLIO:
             limit = 6 * size + goal.n**2 if best is None else len(best)
             best = _better(best, whole.search(goal, weights, min(max(width, 4), 2000), limit))
-    return best and _polished(goal, best, work)
+    return best and _polish(goal, best, work)
 
 
 def depth_of(path: Path) -> int:
@@ -84,7 +84,7 @@ def _better(old: Path | None, new: Path | None) -> Path | None:
     return min(found, key=lambda path: 10 * len(path) + depth_of(path), default=None)
 
 
-def _polished(goal: ParityTargets, path: Path, work: float) -> Path:
+def _polish(goal: ParityTargets, path: Path, work: float) -> Path:
     rng = np.random.RandomState(0)  # unlike a Generator's, its numbers are the same in every NumPy
     while work > 0:
         span = min(len(path), rng.randint(10, 70))

@@ -14,10 +14,10 @@ from tsp_encodings.devices.adapters.limits import Limits
 from tsp_encodings.devices.adapters.target import Target
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.cloud.service import Service
-from tsp_encodings.devices.job_options import Identity, job_options, shaping_among
+from tsp_encodings.devices.job_options import Identity, job_key_options_among, job_options
 from tsp_encodings.errors import TSPError, check_int
 from tsp_encodings.shots.counts import Counts
-from tsp_encodings.storage.documents import Record, plain
+from tsp_encodings.storage.documents import Record, to_jsonable
 from tsp_encodings.storage.user_code import recordable
 
 
@@ -45,7 +45,9 @@ class Adapter(ABC):
     """
 
     builtin: ClassVar[bool] = False  # a free simulator, whose jobs aren't worth a journal
-    draws: ClassVar[bool] = False  # its shots come from the run's own simulation, not from gates
+    samples_without_gates: ClassVar[bool] = (
+        False  # its shots come from the run's own simulation, not from gates
+    )
     unknown: ClassVar[bool] = False  # we cannot tell where its jobs go
     quicker: ClassVar[str] = "fewer shots or fewer qubits are quicker"
     cloud = exact = takes_copies = False
@@ -113,11 +115,11 @@ class Adapter(ABC):
     @cached_property
     def identity(self) -> Identity:
         """All of the device that bears on a job's shots."""
-        return [self.name, self.shaping_options()]
+        return [self.name, self.job_key_options()]
 
-    def shaping_options(self) -> Record:
+    def job_key_options(self) -> Record:
         """Return the options that change a job, unless they are at their default."""
-        return shaping_among(job_options(self.backend), None)
+        return job_key_options_among(job_options(self.backend), None)
 
     def unkeyed_options(self) -> Record | None:
         """Return the options that a job's key leaves out, if they may choose another machine."""
@@ -139,4 +141,4 @@ class Adapter(ABC):
 def _is_recordable(option: object) -> bool:
     """Tell whether JSON holds the option. IBM's machines and their fakes go by their names."""
     is_ibms = type(option).__module__.startswith("qiskit_ibm_runtime")
-    return is_ibms or isinstance(option, Calibration) or recordable(option) == plain(option)
+    return is_ibms or isinstance(option, Calibration) or recordable(option) == to_jsonable(option)

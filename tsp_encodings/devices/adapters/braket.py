@@ -17,10 +17,10 @@ from tsp_encodings.devices.cloud.braket import BraketService
 from tsp_encodings.devices.cloud.braket_chip import (
     verbatim_circuit,
 )
-from tsp_encodings.devices.cloud.job_queue import kept_open
+from tsp_encodings.devices.cloud.job_queue import connect_once
 from tsp_encodings.devices.cloud.known_machines import FORTE_QUBITS, braket_machine
 from tsp_encodings.devices.cloud.service import Prepared
-from tsp_encodings.devices.job_options import Shaping, job_options, shaping_among
+from tsp_encodings.devices.job_options import Shaping, job_key_options_among, job_options
 from tsp_encodings.errors import TSPError
 from tsp_encodings.simulators.capacity import qubits_in_memory
 from tsp_encodings.storage.documents import Record
@@ -47,8 +47,8 @@ class _BraketAdapter(PluginAdapter):
 class LocalAdapter(_BraketAdapter):
     """The adapter of Braket's local simulators."""
 
-    def shaping_options(self) -> Record:
-        return shaping_among(self.options_in_effect(), None)
+    def job_key_options(self) -> Record:
+        return job_key_options_among(self.options_in_effect(), None)
 
     def capacity(self) -> Capacity:
         """Apply the plugin's declared limits, since it opens with any number of wires."""
@@ -81,10 +81,10 @@ class AwsAdapter(_BraketAdapter):
         if "/ionq/" in self.arn:
             self.limits = _with_ionqs_limits(self.limits, options)
 
-    def shaping_options(self) -> Record:
+    def job_key_options(self) -> Record:
         options = self.options_in_effect()
         arn = options.get("backend")  # as an open device tells it
-        return shaping_among({"device_arn": arn} | options, _SHAPING)
+        return job_key_options_among({"device_arn": arn} | options, _SHAPING)
 
     def recorded_options(self) -> Record:
         """Hide the account's number, which a reservation and the usual bucket's name hold."""
@@ -135,7 +135,7 @@ class AwsAdapter(_BraketAdapter):
         if isinstance(folder := self.options.get("s3_destination_folder"), str):
             bucket, _, prefix = folder.removeprefix("s3://").partition("/")
             self.options["s3_destination_folder"] = (bucket, prefix)
-        return kept_open([self.options, wires], partial(super().open_on, wires))
+        return connect_once([self.options, wires], partial(super().open_on, wires))
 
     def operations(self, gates: list[Gate]) -> list[Operator]:
         return super().operations(self.target.sent(gates))

@@ -33,10 +33,10 @@ class BraketTarget(Target):
         if self._verbatim and not native_gates(machine):
             raise TSPError(f"We cannot write native gates for {machine.name}. Leave verbatim out.")
         if chip and not (chip.physical and self._can_pin):
-            mend = " To choose them, use coupling=device." if self._can_pin else ""
+            advice = " To choose them, use coupling=device." if self._can_pin else ""
             warnings.warn(
                 f"Braket itself places this circuit on {machine.name}, so the result names no "
-                f"qubits.{mend}",
+                f"qubits.{advice}",
                 stacklevel=2,
             )
 

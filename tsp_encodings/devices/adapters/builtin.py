@@ -17,7 +17,7 @@ from tsp_encodings.devices.adapters.plugin import PluginAdapter, PluginDevice
 from tsp_encodings.devices.adapters.target import Target
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.cloud.ibm import ACCOUNT_KEYS
-from tsp_encodings.devices.job_options import job_options, shaping_among
+from tsp_encodings.devices.job_options import job_key_options_among, job_options
 from tsp_encodings.devices.model_calibration import awaits_a_calibration, with_its_calibration
 from tsp_encodings.errors import TooLargeError, TSPError, check_choice
 from tsp_encodings.shots.counts import Counts
@@ -96,7 +96,7 @@ class ChainAdapter(RowsAdapter):
 class DrawingAdapter(PluginAdapter):
     """The adapter of the names under which `Connection.draw` gives shots, with no device."""
 
-    builtin = draws = exact = True
+    builtin = samples_without_gates = exact = True
 
     def check_installed(self) -> None:
         pass
@@ -184,13 +184,13 @@ class NoisyAdapter(NoiseAdapter):
         self.target = ModelledChip(self)
         self._samplers: dict[tuple[tuple[int, ...], ...], sampling.Copies] = {}  # by their qubits
 
-    def shaping_options(self) -> Record:
+    def job_key_options(self) -> Record:
         """Name a calibration by its content, unless it is a snapshot that goes by its name."""
         options = job_options(self.backend)
         is_an_object = not isinstance(options.get("calibration"), str)
         if is_an_object and isinstance(self.noise, CalibratedNoise):
             options["calibration"] = self.noise.calibration_name
-        return shaping_among(options, None)
+        return job_key_options_among(options, None)
 
     def calibrations(self) -> dict[str, Record]:
         given = self.backend.all_options.get("calibration")
@@ -239,6 +239,6 @@ class NoisyAdapter(NoiseAdapter):
 class RegistersAdapter(NoisyAdapter):
     """An ansatz of separate registers draws its own shots here. Other gates run without noise."""
 
-    draws = True
+    samples_without_gates = True
     takes_copies = False
     known = ()

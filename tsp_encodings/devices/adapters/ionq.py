@@ -10,7 +10,7 @@ from tsp_encodings.devices.adapters.target import Target, counts_if_changed, wit
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.cloud.ionq import IonQService
 from tsp_encodings.devices.cloud.known_machines import FORTE_QUBITS, IONQ_SIMULATOR_QUBITS
-from tsp_encodings.devices.job_options import Shaping, job_options, shaping_among
+from tsp_encodings.devices.job_options import Shaping, job_key_options_among, job_options
 from tsp_encodings.errors import TSPError, check_bool
 from tsp_encodings.storage.documents import Record
 
@@ -72,13 +72,13 @@ class IonQAdapter(PluginAdapter):
         asked = options.get("debiasing", (options.get("error_mitigation") or {}).get("debiasing"))
         return check_bool("debiasing", asked or False)
 
-    def shaping_options(self) -> Record:
+    def job_key_options(self) -> Record:
         """Count the two ways to ask for debiasing as one, and `sharpen` only with debiasing."""
         options = job_options(self.backend)
         options["error_mitigation"] = (options.get("error_mitigation") or {}) | {"debiasing": None}
         options["debiasing"] = self.debiasing
         options["sharpen"] = self.debiasing and options.get("sharpen")
-        return shaping_among(options, _SHAPING)
+        return job_key_options_among(options, _SHAPING)
 
     def recorded_options(self) -> Record:
         ours = {} if self.debiasing is None else {"debiasing": self.debiasing}

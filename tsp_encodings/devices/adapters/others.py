@@ -14,7 +14,7 @@ REMOTE = (
 
 class _ForeignAdapter(PluginAdapter):
     def unkeyed_options(self) -> Record:
-        """Return such as `region` and `url`, which for this plugin may be more than logistics."""
+        """Return options such as `region` and `url`, which here may choose another machine."""
         return where_jobs_go(self.backend.public_options)
 
 

@@ -101,7 +101,7 @@ class PluginAdapter(Adapter):
         layout = circuits[0].layout
         with qml.QueuingManager.stop_recording():
             tapes = [self.tape(each, shots) for each in circuits]
-            with self.prepared(circuits[0], seed):
+            with self.prepare_job(circuits[0], seed):
                 results = qml.execute(tapes, self.device_for(layout), diff_method=None)
         return [_in_order(self.read(result), self.read_wires(layout)) for result in results]
 
@@ -128,7 +128,7 @@ class PluginAdapter(Adapter):
         return Counts.from_mapping(result)
 
     @contextmanager
-    def prepared(self, placed: MappedCircuit, seed: int) -> Iterator[None]:
+    def prepare_job(self, placed: MappedCircuit, seed: int) -> Iterator[None]:
         """Seed the generators that devices draw from, and give the user's states back after."""
         own: Any = getattr(self.device_for(placed.layout), "_rng", None)
         own = own.bit_generator if isinstance(own, np.random.Generator) else None
@@ -171,7 +171,7 @@ def global_seed(seed: int) -> Iterator[None]:
 
 
 @contextmanager
-def patched(settings: Record, /, **changes: object) -> Iterator[None]:
+def patch_settings(settings: Record, /, **changes: object) -> Iterator[None]:
     """Change a device's settings for a while; the device may be the user's own."""
     before = dict(settings)
     settings.update(changes)

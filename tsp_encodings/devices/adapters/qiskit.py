@@ -18,7 +18,7 @@ from tsp_encodings.circuits.routing.layout import Layout, MappedCircuit
 from tsp_encodings.circuits.routing.shortening import OUR_NAMES, gates_in
 from tsp_encodings.devices.adapters import qiskit_options
 from tsp_encodings.devices.adapters.base import Capacity
-from tsp_encodings.devices.adapters.plugin import PluginAdapter, PluginDevice, patched
+from tsp_encodings.devices.adapters.plugin import PluginAdapter, PluginDevice, patch_settings
 from tsp_encodings.devices.adapters.target import Target
 from tsp_encodings.devices.backend import Backend
 from tsp_encodings.devices.cloud.ibm import (
@@ -28,10 +28,10 @@ from tsp_encodings.devices.cloud.ibm import (
     IBMService,
     measured_in,
 )
-from tsp_encodings.devices.cloud.job_queue import kept_open
+from tsp_encodings.devices.cloud.job_queue import connect_once
 from tsp_encodings.devices.cloud.known_machines import IBM_MACHINES, IBM_RETIRED
 from tsp_encodings.devices.cloud.service import SentCircuit
-from tsp_encodings.devices.job_options import is_aer, job_options, shaping_among
+from tsp_encodings.devices.job_options import is_aer, job_key_options_among, job_options
 from tsp_encodings.errors import TSPError, check_choice
 from tsp_encodings.simulators.capacity import qubits_in_memory
 from tsp_encodings.storage.documents import Record
@@ -89,12 +89,12 @@ class AerAdapter(PluginAdapter):
         shots = shots if self.options.get("noise_model") else 1
         return 0.1 + _noisy_seconds(gates, self.n_wires, shots)
 
-    def shaping_options(self) -> Record:
+    def job_key_options(self) -> Record:
         simulator = self.options.get("backend") if self.given is None else self.given.backend
         transpiling = getattr(self.given, "transpile_args", {})
         options = qiskit_options.held_by(simulator) | transpiling | job_options(self.backend)
         known = qiskit_options.of_aer_and_the_transpiler()
-        return shaping_among(options, known and {**known, "backend": "aer_simulator"})
+        return job_key_options_among(options, known and {**known, "backend": "aer_simulator"})
 
     def check_device(self) -> None:
         super().check_device()
@@ -128,11 +128,11 @@ class AerAdapter(PluginAdapter):
         return super().open_on(wires)
 
     @contextmanager
-    def prepared(self, placed: MappedCircuit, seed: int) -> Iterator[None]:
+    def prepare_job(self, placed: MappedCircuit, seed: int) -> Iterator[None]:
         """Give each job its own seed, as a fixed one would give them all the same samples."""
         with (
-            super().prepared(placed, seed),
-            patched(self.device.run_args, seed_simulator=seed),
+            super().prepare_job(placed, seed),
+            patch_settings(self.device.run_args, seed_simulator=seed),
             _aer_reasons(),
         ):
             yield
@@ -234,12 +234,14 @@ class QiskitRemoteAdapter(PluginAdapter):
         if self.cloud and _is_ibms(self._chosen):
             self.service = IBMService(self, getattr(self._chosen, "name", self._chosen))
 
-    def shaping_options(self) -> Record:
+    def job_key_options(self) -> Record:
         given = job_options(self.backend)
         together = given.get("options") or {}  # the plugin also takes them under one key
         options = qiskit_options.held_by(self._chosen) | given | together
         known = qiskit_options.of_aer_and_the_transpiler()
-        return shaping_among(options, known and {**known, **qiskit_options.SAMPLER, **_TRANSPILING})
+        return job_key_options_among(
+            options, known and {**known, **qiskit_options.SAMPLER, **_TRANSPILING}
+        )
 
     def seconds(self, gates: list[Gate], shots: int) -> float:
         return 0.0 if self.cloud else 1 + 3 * _noisy_seconds(gates, self.n_wires, shots)
@@ -285,12 +287,12 @@ class QiskitRemoteAdapter(PluginAdapter):
         return qml.device(self.name, wires=wires, **options | {"backend": self.machine})
 
     @contextmanager
-    def prepared(self, placed: MappedCircuit, seed: int) -> Iterator[None]:
+    def prepare_job(self, placed: MappedCircuit, seed: int) -> Iterator[None]:
         seeds = {} if self.cloud else {"simulator": {"seed_simulator": seed}}
         with (
-            super().prepared(placed, seed),
+            super().prepare_job(placed, seed),
             self._repeatable(placed),
-            patched(self.device._kwargs, **seeds),
+            patch_settings(self.device._kwargs, **seeds),
             _aer_reasons(),
         ):
             yield
@@ -319,7 +321,7 @@ class QiskitRemoteAdapter(PluginAdapter):
         if chosen := placed.read_from or ("initial_layout" not in given and placed.physical_qubits):
             spare = (q for q in range(self.machine.num_qubits) if q not in chosen)
             options["initial_layout"] = [*chosen, *spare][: len(self.device.wires)]
-        return patched(given, **options)
+        return patch_settings(given, **options)
 
     @property
     def _chosen(self) -> Any:
@@ -340,16 +342,16 @@ class QiskitRemoteAdapter(PluginAdapter):
         if not isinstance(chosen, str):
             return chosen
         if self.cloud:
-            return kept_open(["ibm", chosen, self._keys], lambda: self.logged_in().backend(chosen))
+            return connect_once(["ibm", chosen, self._keys], lambda: self.log_in().backend(chosen))
         return local_backend(chosen)
 
     @property
     def _keys(self) -> Record:
         return {key: self.options[key] for key in ACCOUNT_KEYS if key in self.options}
 
-    def logged_in(self) -> Any:
+    def log_in(self) -> Any:
         if self._login is None:
-            self._login = kept_open([self._chosen, self._keys], lambda: ibm_account(self._keys))
+            self._login = connect_once([self._chosen, self._keys], lambda: ibm_account(self._keys))
         return self._login
 
 

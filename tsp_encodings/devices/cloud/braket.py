@@ -164,11 +164,11 @@ class BraketService(Service):
             state = tickets.DONE  # in part, as a program set can be
         return Status(state, facts.get("failureReason") or "")
 
-    def reply(self, ticket: Ticket) -> str:
+    def fetch_reply(self, ticket: Ticket) -> str:
         facts, session = self._task(ticket).metadata(), self._machine.aws_session
         key = f"{facts['outputS3Directory']}/results.json"
         text = session.retrieve_s3_object_body(facts["outputS3Bucket"], key)
-        return braket_reply.whole(text, self._part, facts)
+        return braket_reply.fetch_whole_reply(text, self._part, facts)
 
     def read(self, ticket: Ticket, reply: str) -> list[Counts | str | None]:
         return braket_reply.read(reply, ticket.circuits)

@@ -19,7 +19,7 @@ Fetch = Callable[[str, str], str]  # the text in S3, by its bucket and key
 _DELIVERED = "numSuccessfulShots"
 
 
-def whole(text: str, fetch: Fetch, task: Record) -> str:
+def fetch_whole_reply(text: str, fetch: Fetch, task: Record) -> str:
     """Return results.json with the parts to which it only points, and the shots that ran."""
     reply = _parsed(text)
     if not isinstance(reply, dict):

@@ -58,7 +58,7 @@ class _Adapter(Protocol):
     @property
     def machine(self) -> Any: ...
 
-    def logged_in(self) -> Any: ...
+    def log_in(self) -> Any: ...
 
     def transpiled(self, placed: MappedCircuit) -> Any: ...
 
@@ -178,7 +178,7 @@ class IBMService(Service):
         )
         return Status(state, reason, advice)
 
-    def reply(self, ticket: Ticket) -> str:
+    def fetch_reply(self, ticket: Ticket) -> str:
         return self._job(ticket)._api_client.job_results(job_id=ticket.id) or ""
 
     def read(self, ticket: Ticket, reply: str) -> list[Counts | None]:
@@ -206,7 +206,7 @@ class IBMService(Service):
     @property
     def _account(self) -> Any:
         """The user's account, which still has the jobs of a machine that is no longer listed."""
-        return self._adapter.logged_in() if self.is_retired() else self._adapter.machine.service
+        return self._adapter.log_in() if self.is_retired() else self._adapter.machine.service
 
     def _job(self, ticket: Ticket) -> Any:
         if str(ticket) not in self._jobs:

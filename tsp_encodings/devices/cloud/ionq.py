@@ -75,7 +75,7 @@ class IonQService(Service):
         seconds = None if milliseconds is None else milliseconds / 1000
         return Usage(seconds, dollars, finished=job.get("completed_at"))
 
-    def other_readings(self) -> list[Identity]:
+    def postprocessing_variants(self) -> list[Identity]:
         """Return the other reading of a debiased job, whose variants are averaged or voted on."""
         name, options = self._adapter.identity
         averaged = {key: value for key, value in options.items() if key != "sharpen"}
@@ -132,7 +132,7 @@ class IonQService(Service):
         reason = ": ".join(map(str, failure.values())) if isinstance(failure, dict) else failure
         return Status(_STATES.get(job["status"].lower(), tickets.QUEUED), reason)
 
-    def reply(self, ticket: Ticket) -> str:
+    def fetch_reply(self, ticket: Ticket) -> str:
         """Fetch the results of a job that is done.
 
         Results come as an artifact of each circuit's own job or, formerly, from one URL.

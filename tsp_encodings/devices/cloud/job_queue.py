@@ -52,12 +52,12 @@ _ENDED = (DONE, FAILED, CANCELLED)
 _SHARED: ContextVar["JobQueue | None"] = ContextVar("job_queue", default=None)
 
 
-class Replan(BaseException):
-    """The run has paid for nothing yet, and starts again for a newer calibration."""
+class CalibrationChanged(BaseException):
+    """A signal to start the run again for a newer calibration. It has paid for nothing yet."""
 
 
-class Pending(BaseException):
-    """The run has asked a shared queue for jobs. It is started again once they are back."""
+class JobsPending(BaseException):
+    """A signal that the run has requested jobs, and must start again once they are back."""
 
 
 @dataclass(frozen=True)
@@ -84,12 +84,17 @@ class OpenTicket(NamedTuple):
 
 
 class JobQueue:
+    """Collects requests for circuits, sends them as few jobs, and stores the shots that come back.
+
+    "The life of a cloud job" in docs/architecture.md describes how runs use it.
+    """
+
     def __init__(self) -> None:
         self.failures: dict[str, str] = {}  # by journal entry
         self.asked: set[str] = set()
         self.connections: Record = {}
         self.calibrations: dict[str, Chip | None] = {}  # as they are since the last wait
-        self._orders: list[CircuitRequest] = []
+        self._requests: list[CircuitRequest] = []
         self._open: dict[str, OpenTicket] = {}
         self._tariffs: dict[str, Tariff] = {}
 
@@ -98,8 +103,8 @@ class JobQueue:
         return _SHARED.get()
 
     @contextmanager
-    def sharing(self) -> Iterator[None]:
-        """Let the runs within leave their orders here, so that they share jobs."""
+    def share(self) -> Iterator[None]:
+        """Let the runs within leave their requests here, so that they share jobs."""
         token = _SHARED.set(self)
         try:
             yield
@@ -107,15 +112,15 @@ class JobQueue:
             _SHARED.reset(token)
 
     def is_expecting(self, entry: str, journal: Path, adapter: Adapter, service: Service) -> bool:
-        """Tell whether this entry's counts are ordered or queued, and if so wait for them too."""
+        """Tell whether this entry's counts are requested or queued, and if so wait for them too."""
         self.asked.add(entry)
-        if any(order.line.entry == entry for order in self._orders):
+        if any(request.line.entry == entry for request in self._requests):
             return True
         tickets, expected = Tickets(journal), False
         for ticket in tickets.all():
             if not ticket.holds(entry):
                 continue
-            if (found := with_its_job(ticket, tickets, adapter, service)) is None:
+            if (found := resolve_job_id(ticket, tickets, adapter, service)) is None:
                 tickets.remove(ticket)
                 continue
             if found != ticket:
@@ -124,20 +129,20 @@ class JobQueue:
             expected = True
         return expected
 
-    def order(self, order: CircuitRequest) -> None:
-        self._orders.append(order)
+    def request(self, request: CircuitRequest) -> None:
+        self._requests.append(request)
 
-    def settle(self) -> None:
-        """Send all orders, and wait until every open job has ended."""
+    def submit_and_wait(self) -> None:
+        """Send all requests, and wait until every open job has ended."""
         self.calibrations.clear()
-        with self._naming_what_is_queued():
+        with self._name_queued_jobs_on_error():
             self._send()
             self._wait(self._collect)
 
     def hold_while_queued(self, jobs: Sequence[OpenTicket]) -> None:
-        """Wait as `settle` does, but only until one of these jobs has ended, and collect none."""
+        """Wait until one of these jobs has ended, and collect none."""
         self._open = {job.ticket.key: job for job in jobs}
-        with self._naming_what_is_queued():
+        with self._name_queued_jobs_on_error():
             self._wait(lambda job: self._status(job).state in _ENDED, until_any=True)
 
     def tariff(self, adapter: Adapter) -> Tariff:
@@ -148,7 +153,7 @@ class JobQueue:
         return self._tariffs[name]
 
     @contextmanager
-    def _naming_what_is_queued(self) -> Iterator[None]:
+    def _name_queued_jobs_on_error(self) -> Iterator[None]:
         try:
             yield
         except KeyboardInterrupt:
@@ -157,10 +162,10 @@ class JobQueue:
             raise
 
     def _send(self) -> None:
-        orders = self._orders
-        self._orders = []
+        requests = self._requests
+        self._requests = []
         stopped: dict[str, str] = {}
-        for pack in _packed(orders):
+        for pack in _pack_into_jobs(requests):
             device = str(pack[0].adapter.backend)
             try:
                 if device not in stopped:
@@ -168,26 +173,28 @@ class JobQueue:
                     continue
             except RunFailedError as error:
                 stopped[device] = str(error)
-            self.failures |= {order.line.entry: stopped[device] for order in pack}
+            self.failures |= {request.line.entry: stopped[device] for request in pack}
 
     def _submit(self, pack: list[CircuitRequest]) -> None:
         adapter = pack[0].adapter
         service = pack[0].service
         tickets = Tickets(pack[0].journal)
         ticket = self._ticket_for(pack)
-        shots = [order.line.shots for order in pack]
+        shots = [request.line.shots for request in pack]
         spend(jobs=1, shots=sum(shots))
         with _ctrl_c_put_off():
             tickets.write(ticket)
             try:
-                job = service.submit([order.payload for order in pack], shots, ticket.key)
+                job = service.submit([request.payload for request in pack], shots, ticket.key)
             except Exception as error:
-                mend = "The job may have arrived; the same command looks for it before sending any."
+                advice = (
+                    "The job may have arrived; the same command looks for it before sending any."
+                )
                 if was_refused(error):
                     tickets.remove(ticket)
                     advice = service.advice_on(error) or "Check the device and run again."
-                    mend = f"No job was made. {advice}"
-                raise failure(adapter.backend, "failed at a submission", error, mend) from None
+                    advice = f"No job was made. {advice}"
+                raise failure(adapter.backend, "failed at a submission", error, advice) from None
             ticket = replace(ticket, id=job)
             self._open[ticket.key] = OpenTicket(ticket, tickets, adapter, service)
             tickets.write(ticket)
@@ -200,12 +207,12 @@ class JobQueue:
             new_key(),
             *service.address(),
             now(),
-            [order.line for order in pack],
+            [request.line for request in pack],
             machine=service.machine_name(),
             versions=versions_of(service.packages),
         )
-        ticket = ticket.priced(self.tariff(first.adapter), [order.load for order in pack])
-        ticket = ledger.admitted(ticket, first.scope, service)
+        ticket = ticket.priced(self.tariff(first.adapter), [request.load for request in pack])
+        ticket = ledger.admit_under_cap(ticket, first.scope, service)
         return replace(
             ticket,
             account=ticket.hash_of(service.account()),
@@ -236,9 +243,9 @@ class JobQueue:
                 pause = min(1.5 * pause, _LAST_POLL_SECONDS)
 
     def _status(self, job: OpenTicket) -> Status:
-        return patiently(job.adapter, lambda: job.service.status(job.ticket), self._mend(job))
+        return with_retries(job.adapter, lambda: job.service.status(job.ticket), self._advice(job))
 
-    def _mend(self, job: OpenTicket) -> str:
+    def _advice(self, job: OpenTicket) -> str:
         return _of_another_account(job.ticket, job.service) or self._still_queued()
 
     def _collect(self, open_job: OpenTicket) -> bool:
@@ -251,20 +258,24 @@ class JobQueue:
         usual = "no reason was given" if state == FAILED else "it was cancelled"
         results: Sequence[Counts | str | None] = [reason or usual] * len(ticket.circuits)
         if state == DONE:
-            reply = patiently(adapter, lambda: service.reply(ticket), self._mend(open_job))
+            reply = with_retries(
+                adapter, lambda: service.fetch_reply(ticket), self._advice(open_job)
+            )
             results = _read(ticket, service, reply)
         entries: dict[str, JournalEntry] = {}
         job, again = f"The job {ticket} on {adapter.backend}", "The same command"
         wanted = [pair for pair in zip(ticket.circuits, results, strict=True) if pair[0].entry]
         for line, result in wanted:
             if (name := line.entry) not in entries:
-                entries[name] = read_entry(tickets.journal, name) or JournalEntry([None] * line.of)
+                entries[name] = read_entry(tickets.journal, name) or JournalEntry(
+                    [None] * line.n_circuits
+                )
             if isinstance(result, Counts):
-                entries[name].counts[line.place] = result
+                entries[name].counts[line.index] = result
             elif result is None:
                 self.failures[name] = (
                     f"{job} is done, but its reply is empty or not understood. It is kept in "
-                    f"{tickets.keep_reply(ticket, reply)}. {again} asks again, and pays nothing. "
+                    f"{tickets.save_reply(ticket, reply)}. {again} asks again, and pays nothing. "
                     f"To pay for a new job: tsp-encodings jobs {tickets.journal} --forget {ticket}"
                 )
             else:
@@ -309,10 +320,10 @@ def _calibration_name(service: Service, journal: Path) -> str | None:
         calibration = service.calibration()
     if calibration is None:
         return None
-    return ledger.keep_calibration(journal, {"machine": service.machine_name(), **calibration})
+    return ledger.save_calibration(journal, {"machine": service.machine_name(), **calibration})
 
 
-def kept_open(key: object, connect: Callable[[], T]) -> T:
+def connect_once(key: object, connect: Callable[[], T]) -> T:
     """Return what `connect` gives, and keep it for the other runs of the queue.
 
     Runs that share a queue start many times, and log in once.
@@ -324,21 +335,21 @@ def kept_open(key: object, connect: Callable[[], T]) -> T:
     return queue.connections[str(key)]
 
 
-def with_its_job(
+def resolve_job_id(
     ticket: Ticket, tickets: Tickets, adapter: Adapter, service: Service
 ) -> Ticket | None:
     """Return the ticket with its job's ID, or None if the job never arrived. Nothing is changed."""
     if ticket.id is not None:
         return ticket
-    mend = (
+    advice = (
         f"A job tagged {ticket.key} may have been paid for, so none is sent. Run again; or, if the "
         f"service's console has no such job: tsp-encodings jobs {tickets.journal} --forget "
         f"{ticket.key}"
     )
-    if (job := patiently(adapter, lambda: service.find(ticket), mend)) is not None:
+    if (job := with_retries(adapter, lambda: service.find(ticket), advice)) is not None:
         return replace(ticket, id=job)
     if other := _of_another_account(ticket, service):
-        raise RunFailedError(f"{other} {mend}")
+        raise RunFailedError(f"{other} {advice}")
     return None
 
 
@@ -371,8 +382,8 @@ def _timeout(adapter: Adapter) -> float:
     return adapter.service.default_timeout() if adapter.service else math.inf
 
 
-def patiently(adapter: Adapter, ask: Callable[[], T], mend: str) -> T:
-    """Ask a question to the service, which costs nothing and may be asked again."""
+def with_retries(adapter: Adapter, ask: Callable[[], T], advice: str) -> T:
+    """Ask the service a question, and try again if it fails. Asking must cost nothing."""
     deadline = time.monotonic() + _timeout(adapter)
     pauses = iter(RETRY_SECONDS)
     while True:
@@ -382,18 +393,19 @@ def patiently(adapter: Adapter, ask: Callable[[], T], mend: str) -> T:
             raise
         except Exception as error:
             if (pause := next(pauses, None)) is None or time.monotonic() + pause > deadline:
-                raise failure(adapter.backend, "does not answer", error, mend) from None
+                raise failure(adapter.backend, "does not answer", error, advice) from None
             time.sleep(pause)
 
 
-def _packed(orders: list[CircuitRequest]) -> Iterator[list[CircuitRequest]]:
+def _pack_into_jobs(requests: list[CircuitRequest]) -> Iterator[list[CircuitRequest]]:
     groups: dict[str, list[CircuitRequest]] = {}
-    for order in orders:
-        alike = [order.adapter.identity, order.adapter.backend.options, order.journal]
-        groups.setdefault(str(alike), []).append(order)
+    for request in requests:
+        alike = [request.adapter.identity, request.adapter.backend.options, request.journal]
+        groups.setdefault(str(alike), []).append(request)
     for group in groups.values():
         for pack in packs(
-            [(order.line.shots, order.gates) for order in group], group[0].service.job_limits()
+            [(request.line.shots, request.gates) for request in group],
+            group[0].service.job_limits(),
         ):
             yield [group[place] for place in pack]
 

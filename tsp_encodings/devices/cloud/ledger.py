@@ -15,7 +15,7 @@ from tsp_encodings.devices.prices import Charge
 from tsp_encodings.errors import RunFailedError
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.hashing import content_hash
 
 
 class Posting(NamedTuple):
@@ -57,7 +57,7 @@ class Ledger:
         for ticket, _ in self.postings:
             if ticket.key == ticket.tag and ticket.state in (None, DONE):
                 for line in ticket.circuits:
-                    circuits.setdefault(line.run, set()).add((line.entry, line.place))
+                    circuits.setdefault(line.run, set()).add((line.entry, line.index))
         return {run: len(places) for run, places in circuits.items()}
 
 
@@ -70,7 +70,7 @@ def _once_each(postings: Iterable[Posting]) -> list[Posting]:
     return list(jobs.values())
 
 
-def admitted(ticket: Ticket, scope: CommandScope, service: Service | None) -> Ticket:
+def admit_under_cap(ticket: Ticket, scope: CommandScope, service: Service | None) -> Ticket:
     """Return a new ticket with its place among the command's jobs. Raise if it passes the cap."""
     earlier = Ledger(scope.journals).jobs_of(scope.runs)
     if scope.cap.is_set:
@@ -106,9 +106,9 @@ def with_usage(posting: Posting, service: Service | None) -> Posting:
     return Posting(ticket, posting.journal)
 
 
-def keep_calibration(journal: Path, calibration: Record) -> str:
+def save_calibration(journal: Path, calibration: Record) -> str:
     """Store a calibration unless the journal has it, and return its name."""
-    name = name_of(calibration)
+    name = content_hash(calibration)
     if not (journal / CALIBRATIONS / f"{name}.json").exists():
         documents.write_record(journal / CALIBRATIONS, name, "calibration", calibration)
     return name

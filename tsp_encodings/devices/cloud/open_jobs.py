@@ -9,7 +9,7 @@ from tsp_encodings.devices.adapters.base import Adapter
 from tsp_encodings.devices.adapters.registry import adapter_for
 from tsp_encodings.devices.backend import Backend, without_account_numbers
 from tsp_encodings.devices.cloud import ledger
-from tsp_encodings.devices.cloud.job_queue import patiently, with_its_job
+from tsp_encodings.devices.cloud.job_queue import resolve_job_id, with_retries
 from tsp_encodings.devices.cloud.service import Service
 from tsp_encodings.devices.cloud.tickets import (
     CANCELLED,
@@ -42,11 +42,11 @@ class OpenJob:
     def state(self) -> str:
         """Return the job's state as the service gives it, or why it gives none. Change nothing."""
         try:
-            found = with_its_job(self.ticket, self.tickets, self._adapter, self._service)
+            found = resolve_job_id(self.ticket, self.tickets, self._adapter, self._service)
             if found is None:
                 return "never arrived"
             self.ticket = found
-            state, reason, _ = patiently(self._adapter, lambda: self._service.status(found), "")
+            state, reason, _ = with_retries(self._adapter, lambda: self._service.status(found), "")
         except RunFailedError as error:
             return f"unknown: {error}".strip()
         return self._adapter.backend.redact(f"{state}: {reason}" if reason else state)

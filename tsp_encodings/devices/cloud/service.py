@@ -102,7 +102,7 @@ class Service(ABC):
         """Tell whether the service no longer lists the machine, whose jobs it may still hold."""
         return False
 
-    def other_readings(self) -> list[Identity]:
+    def postprocessing_variants(self) -> list[Identity]:
         """Return the devices that send the same jobs, with another `reading_option`."""
         return []
 
@@ -133,7 +133,7 @@ class Service(ABC):
     def status(self, ticket: Ticket) -> Status: ...
 
     @abstractmethod
-    def reply(self, ticket: Ticket) -> str:
+    def fetch_reply(self, ticket: Ticket) -> str:
         """Fetch the results of a job that is done, as the service gives them."""
 
     @abstractmethod

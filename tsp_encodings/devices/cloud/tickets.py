@@ -37,6 +37,9 @@ def now() -> str:
     return datetime.now(UTC).isoformat(timespec="milliseconds")
 
 
+_STORED_AS = {"n_circuits": "of", "index": "place"}  # the keys of a TicketLine in a journal
+
+
 def new_key() -> str:
     return f"{TAG}-{uuid.uuid4().hex}"
 
@@ -46,17 +49,29 @@ class TicketLine:
     """One circuit of a ticket, and where its counts belong."""
 
     entry: str  # of the journal; empty if this circuit's counts are not wanted
-    of: int  # so many circuits has that entry
+    n_circuits: int  # of that entry
     shots: int
-    place: int  # among those circuits
+    index: int  # among those circuits
     read: list[int]  # the device's wire of each bit
     qubits: list[int] | None  # the physical qubit of each bit, where we can see it
     run: str | None = None  # that asked for it
 
     @property
     def seed_text(self) -> str:
-        """The key of an entry hashes the job's seed, so that draws from this follow the run's."""
-        return f"{self.entry.partition('_')[0]} {self.place}"
+        """The seed for turning a service's probabilities into counts, so that a run repeats.
+
+        It follows the run's own seed, which the entry's key hashes.
+        """
+        return f"{self.entry.partition('_')[0]} {self.index}"
+
+    def to_record(self) -> Record:
+        """Return the fields under the keys that journals have for them."""
+        return {_STORED_AS.get(name, name): value for name, value in asdict(self).items()}
+
+    @classmethod
+    def from_record(cls, record: Record) -> Self:
+        field_of = {key: name for name, key in _STORED_AS.items()}
+        return cls(**{field_of.get(key, key): value for key, value in record.items()})
 
 
 @dataclass(frozen=True)
@@ -183,7 +198,7 @@ class Tickets:
                     f"{file} is damaged, and may stand for a job that was paid for. Look for the "
                     f"tag {file.stem} in the service's console, and then remove the file."
                 )
-            lines = [TicketLine(**line) for line in record["outcome"]["circuits"]]
+            lines = [TicketLine.from_record(line) for line in record["outcome"]["circuits"]]
             tickets.append(Ticket(**record["outcome"] | {"circuits": lines}))
         return sorted(tickets, key=lambda ticket: ticket.submitted)
 
@@ -193,7 +208,7 @@ class Tickets:
     def holding(self, entry: str) -> Ticket | None:
         return next((ticket for ticket in self.all() if ticket.holds(entry)), None)
 
-    def reopened(self, entry: str, into: str) -> list[Ticket]:
+    def reopen(self, entry: str, into: str) -> list[Ticket]:
         """Return tickets that fetch the circuits of `entry` again, for another entry."""
         reopened = []
         for ticket in [*self.all(), *Tickets(self.journal, "done").all()]:
@@ -206,9 +221,10 @@ class Tickets:
         return reopened
 
     def write(self, ticket: Ticket) -> None:
-        documents.write_record(self._folder, ticket.key, "ticket", documents.plain(asdict(ticket)))
+        record = asdict(ticket) | {"circuits": [line.to_record() for line in ticket.circuits]}
+        documents.write_record(self._folder, ticket.key, "ticket", documents.to_jsonable(record))
 
-    def keep_reply(self, ticket: Ticket, reply: str) -> Path:
+    def save_reply(self, ticket: Ticket, reply: str) -> Path:
         """Keep a reply that we cannot read, since the service may not keep it for long."""
         path = self.journal / "unread" / f"{ticket.key}.txt"
         if reply.strip() or not path.exists():

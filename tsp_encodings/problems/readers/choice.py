@@ -20,10 +20,10 @@ class Candidate:
     usual: bool = False  # it stands where a problem is expected, and so wins a tie
 
 
-def choose(candidates: Sequence[Candidate], mend: str) -> Cities:
+def choose(candidates: Sequence[Candidate], advice: str) -> Cities:
     """Return the one table that best gives a problem.
 
-    Distances count before positions, and positions before times. `mend` says how to choose.
+    Distances count before positions, and positions before times. `advice` says how to choose.
     """
     outcomes = [(each, *_attempt(each)) for each in candidates]
     read = [(each, found, told) for each, found, told in outcomes if isinstance(found, Cities)]
@@ -33,7 +33,7 @@ def choose(candidates: Sequence[Candidate], mend: str) -> Cities:
         if not read or _promise(each) > best:
             several = len(candidates) > 1
             raise (
-                TSPError(f"In {each.place}: {error} For another table, {mend}.")
+                TSPError(f"In {each.place}: {error} For another table, {advice}.")
                 if several
                 else error
             )
@@ -43,11 +43,11 @@ def choose(candidates: Sequence[Candidate], mend: str) -> Cities:
     rivals = [each.place for each, found, _ in ties if not same(found, problem)]
     if rivals and not chosen.usual:
         raise TSPError(
-            f"The problem may be in {listed([chosen.place, *rivals])}. To choose, {mend}."
+            f"The problem may be in {listed([chosen.place, *rivals])}. To choose, {advice}."
         )
     if rivals:
         warnings.warn(
-            f"Read {chosen.place}, not {listed(rivals)}. To choose, {mend}.", stacklevel=2
+            f"Read {chosen.place}, not {listed(rivals)}. To choose, {advice}.", stacklevel=2
         )
     for warning in told:
         warnings.warn(warning.message, stacklevel=2)

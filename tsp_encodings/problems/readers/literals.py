@@ -11,7 +11,7 @@ from contextlib import suppress
 from typing import Any
 
 from tsp_encodings.errors import TSPError
-from tsp_encodings.problems.readers.nested import plain
+from tsp_encodings.problems.readers.nested import as_builtin_types
 
 _MAX_CODE = 2**24  # characters; Python's parser takes a hundred bytes for each
 _CONSTANTS = {"inf": math.inf, "infinity": math.inf, "nan": math.nan, "null": None}
@@ -46,7 +46,7 @@ def parse(text: str) -> tuple[Any, str] | None:
         braced = re.fullmatch(r"[^{}]*?=?\s*(\{\s*\{[^:]*\})\s*;?\s*", text)  # as C and Java write
         code = braced[1].translate(str.maketrans("{}", "[]")) if braced else text
         if found := _python(code):
-            return plain(found.get("", found) if len(found) == 1 else found), "literal"
+            return as_builtin_types(found.get("", found) if len(found) == 1 else found), "literal"
         if found := _matlab(text):
             return found.get("", found), "MATLAB literal"
     if text.lstrip().startswith("{"):

@@ -31,7 +31,7 @@ def read_nested(document: Any, hints: Hints) -> Cities:
         and isinstance(document.get("problem"), dict)
     ):
         document = document["problem"]  # a saved result
-    found = list(_candidates(services.plain(document), (), {}, hints))
+    found = list(_candidates(services.as_plain_table(document), (), {}, hints))
     if hints.key is not None:
         named = {each.title: each for each in found} | {each.place[5:-1]: each for each in found}
         found = [named[check_choice("key", hints.key, [key for key in named if key])]]
@@ -45,7 +45,7 @@ def read_nested(document: Any, hints: Hints) -> Cities:
     return choose(found, "give --key")
 
 
-def plain(value: Any, depth: int = 0) -> Any:
+def as_builtin_types(value: Any, depth: int = 0) -> Any:
     """Return a Python object as dictionaries and lists.
 
     {(from, to): distance} becomes a list of roads.
@@ -56,9 +56,16 @@ def plain(value: Any, depth: int = 0) -> Any:
     if isinstance(value, Mapping):
         if value and all(isinstance(key, tuple) and len(key) == 2 for key in value):
             more = (v if isinstance(v, Mapping) else {"distance": v} for v in value.values())
-            return [plain({"from": a, "to": b, **v}) for (a, b), v in zip(value, more, strict=True)]
-        return {str(key): plain(each, depth + 1) for key, each in value.items()}
-    return [plain(each, depth + 1) for each in value] if isinstance(value, list | tuple) else value
+            return [
+                as_builtin_types({"from": a, "to": b, **v})
+                for (a, b), v in zip(value, more, strict=True)
+            ]
+        return {str(key): as_builtin_types(each, depth + 1) for key, each in value.items()}
+    return (
+        [as_builtin_types(each, depth + 1) for each in value]
+        if isinstance(value, list | tuple)
+        else value
+    )
 
 
 def _candidates(
@@ -250,5 +257,7 @@ def _read_adjacent(roads: dict[str, dict[str, Any]], hints: Hints, directed: boo
         matrix = table.read_labelled(names, rows, hints)
         return Reading(matrix.distances, names=names, source=matrix.source, has_no_order=True)
     order = [{"from": name, "to": name, "distance": 0} for name in names] * plainly
-    listed = plain({(a, b): value for a, ends in roads.items() for b, value in ends.items()})
+    listed = as_builtin_types(
+        {(a, b): value for a, ends in roads.items() for b, value in ends.items()}
+    )
     return _read_rows(order + listed, hints, directed)

@@ -5,7 +5,7 @@ from typing import Any
 from tsp_encodings.errors import TSPError
 
 
-def plain(reply: Any) -> Any:
+def as_plain_table(reply: Any) -> Any:
     """Return a routing service's reply as a plain table.
 
     Any other document comes back as it is.

@@ -221,9 +221,9 @@ def too_wide_or_narrow(outcome: str, width: int, layout: MeasurementLayout) -> T
     """Return the error for an outcome whose number of bits does not fit the circuit."""
     n, wires = layout.n_qubits, layout.n_wires
     more = f", or {wires} with its ancillas" if wires > n else ""
-    mend = "Keep leading zeros" if width < n else "Score with the run's result, or give ancillas"
+    advice = "Keep leading zeros" if width < n else "Score with the run's result, or give ancillas"
     return TSPError(
-        f"The outcome {shown(outcome)} has {width} bits, but the encoding has {n}{more}. {mend}; "
+        f"The outcome {shown(outcome)} has {width} bits, but the encoding has {n}{more}. {advice}; "
         "or check the encoding."
     )
 

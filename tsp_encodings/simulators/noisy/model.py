@@ -20,7 +20,7 @@ from tsp_encodings.circuits.routing.calibration_record import Calibration
 from tsp_encodings.circuits.routing.chip import Chip
 from tsp_encodings.errors import TSPError, check_bool, check_real
 from tsp_encodings.simulators.noisy.program import Fault
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.hashing import content_hash
 
 FITTED_SCALE = 1.3  # by workflows/real_devices.py
 
@@ -101,7 +101,7 @@ class CalibratedNoise(NoiseModel):
     def calibration_name(self) -> str:
         """Return a hash of the calibration's figures."""
         times = [list(each.items()) for each in self.timing or ()]
-        return name_of([self.machine.record(), times])
+        return content_hash([self.machine.record(), times])
 
     def on(self, qubits: Sequence[Any]) -> NoiseModel:
         for qubit in (qubit for qubit in qubits if qubit not in self.machine.readout):

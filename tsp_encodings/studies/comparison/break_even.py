@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, TypedDict
 
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.hashing import content_hash
 from tsp_encodings.studies.comparison.row import Row
 from tsp_encodings.tables import Table, figure, with_options
 
@@ -58,7 +58,7 @@ def break_even(rows: Sequence[Row]) -> Iterator[BreakEven]:
         for row in rows:
             has_rates = row.p_optimal_interval and _uniform_tours(row)
             if has_rates and isinstance(row.device_options.get(option), int | float):
-                key = name_of(
+                key = content_hash(
                     [row.label, row.method_number, row.cities, _device_without(row, option)]
                 )
                 sweeps.setdefault(key, []).append(row)

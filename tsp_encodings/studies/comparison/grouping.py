@@ -8,7 +8,7 @@ from tsp_encodings.devices.backend import without_account_numbers
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.results.metrics import Rates
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.hashing import content_hash
 from tsp_encodings.studies.comparison.against_model import machine_of
 from tsp_encodings.studies.comparison.pooling import Repetition, pooled_row
 from tsp_encodings.studies.comparison.row import LevelFigures, Row
@@ -22,9 +22,11 @@ def rows_of(runs: Iterable[Run], failures: Mapping[str, str]) -> list[Row]:
     methods: dict[str, int] = {}
     for run in runs:
         training = run.task["settings"]["training"]
-        method = name_of([training.get("mixer"), training.get("ansatz"), run.labels.get("method")])
+        method = content_hash(
+            [training.get("mixer"), training.get("ansatz"), run.labels.get("method")]
+        )
         facts = [run.task[key] for key in ("device", "cities", "encoding")]
-        key = name_of([*facts, run.labels.get("model_of")])
+        key = content_hash([*facts, run.labels.get("model_of")])
         groups.setdefault((key, methods.setdefault(method, len(methods))), []).append(run)
     rows: list[Row] = []
     for (_, number), group in groups.items():

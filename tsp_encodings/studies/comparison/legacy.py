@@ -19,8 +19,8 @@ from tsp_encodings.runs.pipeline import reference_for
 from tsp_encodings.shots.counts import Counts
 from tsp_encodings.shots.histogram import SampleSummary
 from tsp_encodings.shots.sample import Best, scored
-from tsp_encodings.storage.documents import Record, plain
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.documents import Record, to_jsonable
+from tsp_encodings.storage.hashing import content_hash
 from tsp_encodings.studies.comparison import run_metrics
 from tsp_encodings.studies.comparison.row_run import RowRun
 from tsp_encodings.studies.comparison.row_seed import row_label, row_rng
@@ -51,7 +51,7 @@ def upgraded_row(task: Task, outcome: Outcome, same_problem: bool) -> Outcome | 
     trained = plan.trainer.with_exact_figures(plan, Trained([np.array(outcome["parameters"])]))
     rng = row_rng(task, row_label(task.setup))
     whole_run = run_metrics.of_whole_run(plan, reference, trained, last, rng)
-    return plain(vars(whole_run) | outcome | vars(run_metrics.of_setup(plan)))
+    return to_jsonable(vars(whole_run) | outcome | vars(run_metrics.of_setup(plan)))
 
 
 def with_todays_keys(outcome: Outcome, description: Record) -> Outcome:
@@ -69,7 +69,7 @@ def with_todays_keys(outcome: Outcome, description: Record) -> Outcome:
 def _with_all_figures(shots: Record) -> Record:
     """Add the figures that follow from the stored rates."""
     derived = figures_of(pool([Metrics.from_rates(shots, shots["shots"])]))
-    return plain({**derived, "repaired": None, **shots})
+    return to_jsonable({**derived, "repaired": None, **shots})
 
 
 def label_of_noise(plan: Plan, label: list[object]) -> object:
@@ -77,13 +77,13 @@ def label_of_noise(plan: Plan, label: list[object]) -> object:
     return label[0] if plan.methods_version == 1 else label
 
 
-def training_of_format_2(task: Task, plan: Plan, journal: Journal) -> Trained | None:
+def load_v2_row_training(task: Task, plan: Plan, journal: Journal) -> Trained | None:
     """Return a row's training, from the whole result that the journal kept."""
     setup = task.setup
     identity = {key: value for key, value in plan.identity().items() if key != "coupling"}
     problem = [setup.problem_name, setup.encoding.identity(setup.problem)]
-    name = name_of([*problem, plan.training_device.name, identity, plan.seed])
-    if not (result := journal.kept(name)):
+    name = content_hash([*problem, plan.training_device.name, identity, plan.seed])
+    if not (result := journal.load(name)):
         return None
     path = [np.array(result["parameters"])]
     if not plan.trainer.traits.from_shots:

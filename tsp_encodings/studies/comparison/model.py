@@ -20,7 +20,7 @@ from tsp_encodings.studies.engine.task import Outcome
 class ModelledRow(ModelProcedure):
     """The final circuit, with as many shots as the machine delivered."""
 
-    def modelled(self, plan: Plan, task: ModelTask, rng: np.random.Generator) -> Outcome:
+    def sample_on_model(self, plan: Plan, task: ModelTask, rng: np.random.Generator) -> Outcome:
         machine = RowRun.from_record(task.machine_run)
         connection, circuit = stored_circuit(plan, task.machine_run, rng, machine.copies)
         (counts,) = connection.sample([circuit], sum(machine.counts.values()))

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from tsp_encodings.results.copies import uneven_copies_warning
 from tsp_encodings.storage.documents import Json
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.hashing import content_hash
 from tsp_encodings.studies.comparison.row import Row
 
 _FLAG_NAMES = {"alpha": "cvar_alpha", "shots": "shots a step"}
@@ -34,7 +34,7 @@ def differing_settings(rows: Sequence[Row]) -> dict[str, list[Json]]:
     return {
         _FLAG_NAMES.get(key, key): [each.get(key) for each in settings]
         for key in dict.fromkeys(key for each in known for key in each)
-        if len({name_of(each.get(key)) for each in known}) > 1
+        if len({content_hash(each.get(key)) for each in known}) > 1
     }
 
 

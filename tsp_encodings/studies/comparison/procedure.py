@@ -42,7 +42,7 @@ from tsp_encodings.studies.engine.task import Outcome, Procedure, Setup, Task
 
 class ComparisonProcedure(Procedure):
     name = "row"
-    lists_unfit = True
+    reports_too_large_as_row = True
 
     def plan(self, setup: Setup, seed: int = 0) -> Plan:
         settings = RowSettings(**setup.settings)
@@ -51,14 +51,14 @@ class ComparisonProcedure(Procedure):
             options = options | {"shots": settings.shots}
         plan = make_plan(settings.algorithm, setup.build_encoding(), options, setup.device, seed)
         role = [row_label(setup), settings.shots, settings.mitigate]
-        plan = replace(plan, sampled_apart=True, role=role)
+        plan = replace(plan, final_shots_outside_budget=True, role=role)
         if setup.device and settings.trains_on_device:
             return plan
         simulator = DeviceInfo.of(plan.trainer.quickest_simulator())
         return replace(plan, device=plan.device if setup.device else simulator, simulator=simulator)
 
-    def run(self, task: Task, memory: TrainingCache) -> Outcome:
-        return _measured(task, memory)
+    def run(self, task: Task, training_cache: TrainingCache) -> Outcome:
+        return _run_row(task, training_cache)
 
     def steps(self, task: Task) -> Steps:
         return partial(_shots, task)
@@ -134,7 +134,7 @@ def _shots(task: Task, plan: Plan, connection: Connection) -> _Shots:
     connection.check_shots(shots, costs.largest_circuit(plan))
     share = min(1, plan.schedule.training_time().seconds / whole) if whole else 0.5
     with progress.part(0, share):
-        trained = train(plan, connection).whole()
+        trained = train(plan, connection).raise_if_interrupted()
     rng = row_rng(task, upgrading.label_of_noise(plan, row_label(setup)))
     connection.streams = connection.streams._replace(device=rng, baselines=rng)
 
@@ -142,18 +142,22 @@ def _shots(task: Task, plan: Plan, connection: Connection) -> _Shots:
         return plan.sample(connection, trained.angles, shots), connection.jobs.sent
 
     steps: list[Callable[[], Any]] = [sample]
-    if _mitigates(settings, plan) and not plan.device.draws:  # whose shots are never misread
+    if (
+        _mitigates(settings, plan) and not plan.device.samples_without_gates
+    ):  # whose shots are never misread
         steps.append(
             partial(calibrate_readout, connection, plan.circuit.place(trained.angles), shots)
         )
     with progress.part(share, 1):
-        (last, sent), *calibrated = connection.together(steps)
+        (last, sent), *calibrated = connection.run_batched(steps)
     return _Shots(trained, last, sent, calibrated[0] if calibrated else [])
 
 
-def _measured(task: Task, memory: TrainingCache) -> Outcome:
+def _run_row(task: Task, training_cache: TrainingCache) -> Outcome:
     settings = RowSettings(**task.setup.settings)
-    plan, connection = connect(upgrading.resumed(task, memory), memory)
+    plan, connection = connect(
+        upgrading.plan_matching_journal(task, training_cache), training_cache
+    )
     reference = reference_for(plan)
     trained, last, sent, calibrated = _shots(task, plan, connection)
     reference = reference.having_seen(trained.best.after(last, plan.encoding).length)
@@ -166,7 +170,9 @@ def _measured(task: Task, memory: TrainingCache) -> Outcome:
     exact = exact or run_metrics.noiseless(reference, placed.gates)
     if exact is None and trained.last and not settings.trains_on_device:
         exact = reference.rates(trained.last)
-    mitigated = _mitigated(reference, last, calibrated) if _mitigates(settings, plan) else None
+    mitigated = (
+        _mitigate_readout(reference, last, calibrated) if _mitigates(settings, plan) else None
+    )
     training = trained.shots_used if settings.trains_on_device else 0
     largest = run_metrics.largest_trained(plan, trained.angles)
     last_trained = None
@@ -192,11 +198,11 @@ def _measured(task: Task, memory: TrainingCache) -> Outcome:
         sent_circuit=sent.text if sent else None,
         copies=copy_records(connection, placed, last, reference),
     )
-    run = upgrading.as_its_version_reports(run, plan, connection, trained, reference)
+    run = upgrading.amend_for_methods_version(run, plan, connection, trained, reference)
     return run.to_record() | connection.books.provenance().record()
 
 
-def _mitigated(reference: Reference, last: Sample, calibrated: list[Counts]) -> Rates | None:
+def _mitigate_readout(reference: Reference, last: Sample, calibrated: list[Counts]) -> Rates | None:
     if not calibrated:  # the device misreads nothing
         return reference.rates(last.raw.histogram())
     weights = mitigation.mitigated(last.raw.counts, calibrated)

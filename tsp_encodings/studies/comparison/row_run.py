@@ -8,7 +8,7 @@ from tsp_encodings.results.copies import CopyRecord
 from tsp_encodings.results.evaluation import LastTrained, Readings
 from tsp_encodings.results.metrics import Rates
 from tsp_encodings.results.result_fields import Angles
-from tsp_encodings.storage.documents import Json, Record, plain
+from tsp_encodings.storage.documents import Json, Record, to_jsonable
 from tsp_encodings.studies.comparison.row import Control
 
 T = TypeVar("T")
@@ -143,7 +143,7 @@ class RowRun:
             del record["last_trained"]
         if not self.copies:
             del record["copies"]
-        return plain(record)
+        return to_jsonable(record)
 
     @classmethod
     def from_record(cls, record: Record) -> Self:

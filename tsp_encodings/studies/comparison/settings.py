@@ -29,7 +29,7 @@ from tsp_encodings.studies.engine.encoding_choice import (
     backends_of,
     each_method,
     encoding_choices,
-    loaded,
+    load_if_named,
     many,
 )
 
@@ -97,7 +97,7 @@ class ComparisonSettings:
         return with_models(tasks, MODELLED_ROW) if is_modelled else tasks
 
     def _problems(self) -> list[Problem]:
-        given = list(map(loaded, many(self.problem, [])))
+        given = list(map(load_if_named, many(self.problem, [])))
         if self.cities is None and (self.instances is None or not given):
             if not given:
                 raise TSPError("There is nothing to compare on. Give a problem, or cities.")

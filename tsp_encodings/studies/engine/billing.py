@@ -11,7 +11,7 @@ from tsp_encodings.studies import upgrading
 from tsp_encodings.studies.engine.task import Setup, Task
 
 
-def billed(task: Task, is_finished: bool) -> BilledRun | TSPError:
+def bill_task(task: Task, is_finished: bool) -> BilledRun | TSPError:
     """Return the run with its bill, or why it cannot be made."""
     procedure = task.setup.procedure
     try:
@@ -19,7 +19,7 @@ def billed(task: Task, is_finished: bool) -> BilledRun | TSPError:
             plan = resumed = procedure.plan_of(task)
             beginning = None
             if plan.device.may_cost:
-                resumed, beginning = upgrading.as_it_would_resume(task, plan)
+                resumed, beginning = upgrading.preview_matching_plan(task, plan)
             bill_of = partial(procedure.bill, task.setup)
             return BilledRun.of(plan, bill_of, resumed, beginning, is_finished)
     except TSPError as error:

@@ -97,7 +97,7 @@ def encoding_choices(
     return choices
 
 
-def loaded(problem: ProblemLike) -> Problem:
+def load_if_named(problem: ProblemLike) -> Problem:
     if not isinstance(problem, Problem | str | os.PathLike):
         raise TSPError("problem must be a Problem, a name or a path. For a table, use load(table).")
     return problem if isinstance(problem, Problem) else load(problem)

@@ -15,10 +15,10 @@ from functools import partial
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-from tsp_encodings.devices.cloud.job_queue import JobQueue, Pending, Replan
+from tsp_encodings.devices.cloud.job_queue import CalibrationChanged, JobQueue, JobsPending
 from tsp_encodings.devices.connection import TrainingCache
 from tsp_encodings.errors import TSPError
-from tsp_encodings.progress import listening
+from tsp_encodings.progress import listen
 from tsp_encodings.studies.engine.shipping import attempt_packed, pack
 from tsp_encodings.studies.engine.task import Outcome, Task, attempt
 
@@ -33,55 +33,55 @@ def execute(
 ) -> Outcomes:
     queued = [task for task in tasks if _is_queued(task)]
     local = [task for task in tasks if not _is_queued(task)]
-    yield from _unqueued(local, workers, scheduler, on_progress)
-    yield from _in_rounds(queued)
+    yield from _run_without_queue(local, workers, scheduler, on_progress)
+    yield from _run_with_shared_queue(queued)
 
 
 def _is_queued(task: Task) -> bool:
     return bool(task.setup.device_info and task.setup.device_info.queued)
 
 
-def _in_rounds(tasks: Sequence[Task]) -> Outcomes:
+def _run_with_shared_queue(tasks: Sequence[Task]) -> Outcomes:
     """Run the tasks side by side, so that their cloud jobs share a queue.
 
     Each run goes as far as its journal takes it. Then the jobs of all are sent, and awaited.
     """
     queue = JobQueue()
-    memory = TrainingCache()
+    training_cache = TrainingCache()
     while tasks:
         waiting = []
         for task in tasks:
             try:
-                with queue.sharing():
-                    outcome = attempt(task, memory)
-            except (Pending, Replan):
+                with queue.share():
+                    outcome = attempt(task, training_cache)
+            except (JobsPending, CalibrationChanged):
                 waiting.append(task)
             else:
                 yield task, outcome
         tasks = waiting
         if waiting:
-            queue.settle()
+            queue.submit_and_wait()
 
 
-def _unqueued(
+def _run_without_queue(
     tasks: Sequence[Task], workers: int, scheduler: str | None, on_progress: OnProgress
 ) -> Outcomes:
     if scheduler is not None and tasks:
-        return _on_cluster(tasks, scheduler)
+        return _run_on_cluster(tasks, scheduler)
     if min(workers, len(tasks)) > 1:
-        return _in_processes(tasks, workers, on_progress)
-    return _here(tasks, on_progress)
+        return _run_in_processes(tasks, workers, on_progress)
+    return _run_here(tasks, on_progress)
 
 
-def _here(tasks: Sequence[Task], on_progress: OnProgress) -> Outcomes:
-    memory = TrainingCache()
+def _run_here(tasks: Sequence[Task], on_progress: OnProgress) -> Outcomes:
+    training_cache = TrainingCache()
     for task in tasks:
-        with listening(partial(on_progress, task)):
-            outcome = attempt(task, memory)
+        with listen(partial(on_progress, task)):
+            outcome = attempt(task, training_cache)
         yield task, outcome
 
 
-def _in_processes(tasks: Sequence[Task], workers: int, on_progress: OnProgress) -> Outcomes:
+def _run_in_processes(tasks: Sequence[Task], workers: int, on_progress: OnProgress) -> Outcomes:
     """Run the tasks in worker processes.
 
     Each has its own pipe, because in a standard pool one death fails every pending run.
@@ -143,11 +143,11 @@ def _ctrl_c_ignored() -> Iterator[None]:
 
 
 def _serve(pipe: Connection) -> None:
-    os.environ["OMP_NUM_THREADS"], memory = "1", TrainingCache()
+    os.environ["OMP_NUM_THREADS"], training_cache = "1", TrainingCache()
     threading.Thread(target=_die_with_parent, daemon=True).start()
-    with suppress(EOFError, OSError), listening(lambda share: pipe.send(float(share))):
+    with suppress(EOFError, OSError), listen(lambda share: pipe.send(float(share))):
         while True:
-            pipe.send(attempt_packed(pipe.recv_bytes(), memory))
+            pipe.send(attempt_packed(pipe.recv_bytes(), training_cache))
 
 
 def _die_with_parent() -> None:
@@ -156,7 +156,7 @@ def _die_with_parent() -> None:
         os._exit(1)
 
 
-def _on_cluster(tasks: Sequence[Task], address: str) -> Outcomes:
+def _run_on_cluster(tasks: Sequence[Task], address: str) -> Outcomes:
     try:
         import distributed
     except ImportError:

@@ -13,7 +13,7 @@ import numpy as np
 from tsp_encodings.algorithms.methods import BASE_VERSION
 from tsp_encodings.algorithms.naming import NOT_IN_A_PAID_NAME
 from tsp_encodings.devices.adapters.registry import adapter_for
-from tsp_encodings.devices.backend import without_logistics
+from tsp_encodings.devices.backend import without_transport_options
 from tsp_encodings.devices.legacy import (
     NOT_SHARPENED,
     asks_for_sharpening,
@@ -29,9 +29,9 @@ from tsp_encodings.results.legacy import (
     with_todays_uniform_tours,
 )
 from tsp_encodings.storage import documents
-from tsp_encodings.storage.documents import Json, Record, plain
+from tsp_encodings.storage.documents import Json, Record, to_jsonable
 from tsp_encodings.storage.fingerprint import is_known_by_name
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.hashing import content_hash
 from tsp_encodings.studies.engine.problems import all_but_equal
 from tsp_encodings.studies.engine.stored_run import StoredRun
 from tsp_encodings.studies.engine.task import Outcome, Task, run_name, setup_name
@@ -98,7 +98,7 @@ class OlderRuns:
         file = self._folder / f"{task.name}.json"
         outcome = documents.read_record(self._folder, task.name, "run")
         is_of_format_4 = bool(outcome) and documents.format_of(file) == 4
-        if not (outcome := outcome or self._under_an_older_name(task)):
+        if not (outcome := outcome or self._find_under_older_name(task)):
             return None
         caveats = tuple(_caveats(task, outcome, is_of_format_4))
         outcome = self._with_todays_keys(outcome, task.description)
@@ -117,10 +117,10 @@ class OlderRuns:
             return outcome
         return self._kind(description).with_todays_keys(outcome, description)
 
-    def _under_an_older_name(self, task: Task) -> Outcome | None:
+    def _find_under_older_name(self, task: Task) -> Outcome | None:
         device = task.setup.device
         facts, own = task.setup.facts
-        recorded = name_of([*facts, earlier_identities(device)[3] if device else None])
+        recorded = content_hash([*facts, earlier_identities(device)[3] if device else None])
         name = run_name(setup_name(recorded, own), task)
         is_listed = name != task.name and name in self._listed
         if is_listed and earlier_format(self._folder / f"{name}.json"):
@@ -179,10 +179,10 @@ class OlderRuns:
 def _label(description: Record) -> str:
     """Name a run without what has no bearing on it, and what format 1 did not note."""
     if device := description.get("device"):
-        options = without_logistics(device["options"])
+        options = without_transport_options(device["options"])
         options.pop("debiasing", None)
         description = description | {"device": device | {"options": options}}
-    return name_of(description)
+    return content_hash(description)
 
 
 def _format_1_name(task: Task) -> str:
@@ -243,7 +243,7 @@ def _result_of_format_1(task: Task, outcome: Outcome, same_problem: bool) -> Out
         return None
     if plan.device.cloud:  # it was paid for, whatever the defaults are now
         return outcome
-    now, then = plain(plan.record()), outcome["settings"]
+    now, then = to_jsonable(plan.record()), outcome["settings"]
     same = all(_close(value, then.get(key)) for key, value in now.items())
     return outcome if same and plan.device.name == outcome["device"] else None
 

@@ -22,7 +22,7 @@ from tsp_encodings.errors import TSPError
 from tsp_encodings.results.copies import CopyRecord
 from tsp_encodings.simulators.noisy.model import FITTED_SCALE
 from tsp_encodings.storage.documents import Record
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.hashing import content_hash
 from tsp_encodings.studies.engine.task import Outcome, Procedure, Setup, Task
 from tsp_encodings.tables import with_options
 
@@ -41,20 +41,20 @@ class ModelTask(Task):
     def name(self) -> str:
         circuits = [self.machine_run.get(key) for key in ("gates", "qubits", "circuits")]
         calibrations = sorted(self.machine_run.get("calibrations", ()))
-        return name_of(["model", self.machine_task, circuits, calibrations, FITTED_SCALE])
+        return content_hash(["model", self.machine_task, circuits, calibrations, FITTED_SCALE])
 
 
 class ModelProcedure(Procedure):
     """Samples the stored circuits of another procedure's run. Nothing is trained or routed."""
 
-    lists_unfit = True
+    reports_too_large_as_row = True
 
     def __init__(self, of_the_machine: Procedure) -> None:
         self._of_the_machine = of_the_machine
         self.name = of_the_machine.name
 
     @abstractmethod
-    def modelled(self, plan: Plan, task: ModelTask, rng: np.random.Generator) -> Outcome:
+    def sample_on_model(self, plan: Plan, task: ModelTask, rng: np.random.Generator) -> Outcome:
         """Return the machine's outcome, with the model's shots in the place of its own."""
 
     def plan(self, setup: Setup, seed: int = 0) -> Plan:
@@ -69,10 +69,10 @@ class ModelProcedure(Procedure):
     def check(self, setup: Setup, plan: Plan) -> None:
         pass
 
-    def run(self, task: Task, memory: TrainingCache) -> Outcome:
+    def run(self, task: Task, training_cache: TrainingCache) -> Outcome:
         assert isinstance(task, ModelTask)
         rng = np.random.default_rng(list(task.machine_task.encode()))
-        outcome = self.modelled(self.plan_of(task), task, rng)
+        outcome = self.sample_on_model(self.plan_of(task), task, rng)
         return {key: value for key, value in outcome.items() if key not in ("jobs", "versions")}
 
 

@@ -28,7 +28,7 @@ class Problems:
                 return stored
         return None
 
-    def keep(self, problem: Problem) -> None:
+    def save(self, problem: Problem) -> None:
         if self.find(problem) is None:
             name = self._cache.new_name(*_label(problem))
             documents.write_record(self._cache.folder, name, "problem", problem_record(problem))

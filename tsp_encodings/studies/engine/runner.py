@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tsp_encodings.circuits.routing.calibration_record import Calibration
-from tsp_encodings.devices.backend import Backend, Terms, within
-from tsp_encodings.devices.bill import asking_the_services
+from tsp_encodings.devices.backend import Backend, CloudOptions, within
+from tsp_encodings.devices.bill import allow_asking_services
 from tsp_encodings.devices.cap import CommandScope
 from tsp_encodings.devices.cloud.ledger import Ledger, provenance_of
 from tsp_encodings.devices.device_info import DeviceInfo, with_journal
@@ -44,7 +44,7 @@ class Batch:
     """A batch is some tasks, and what the folder `out` holds of them.
 
     With no folder no run is stored, and `journal` may say where the devices keep their jobs. The
-    `terms` are set on every device.
+    `cloud_options` are set on every device.
     """
 
     def __init__(
@@ -52,9 +52,9 @@ class Batch:
         tasks: Sequence[Task],
         out: PathLike | None,
         journal: Path | None = None,
-        terms: Terms | None = None,
+        cloud_options: CloudOptions | None = None,
     ) -> None:
-        self._terms = terms or {}
+        self._cloud_options = cloud_options or {}
         self._store = None if out is None else Store(Path(out))
         self._journal = self._store.journal.absolute() if self._store else journal
         self.outcomes: dict[Task, Outcome | None] = {}
@@ -67,10 +67,15 @@ class Batch:
         """Tell whether the folder or a journal holds any of these tasks, all of one problem."""
         if self._store and self._store.has_begun(tasks):
             return True
-        return any(map(upgrading.was_paid_for_earlier, _cleared(tasks, self._journal, self._terms)))
+        return any(
+            map(
+                upgrading.was_paid_for_earlier,
+                _with_journal_and_consent(tasks, self._journal, self._cloud_options),
+            )
+        )
 
     def _add(self, tasks: Sequence[Task]) -> None:
-        self.outcomes |= self._store.resumed(tasks) if self._store else dict.fromkeys(tasks)
+        self.outcomes |= self._store.resume(tasks) if self._store else dict.fromkeys(tasks)
 
     def _add_models(self) -> list[Task]:
         """Add the model of each finished run that is to have one, and return those still to do."""
@@ -111,7 +116,7 @@ class Batch:
     @cached_property
     def bills(self) -> dict[Task, BilledRun | TSPError]:
         """Each run with what it asks of its device, or why it cannot be made."""
-        return self._billed(list(self.outcomes))
+        return self._bill_tasks(list(self.outcomes))
 
     def refusals(self) -> dict[Task, TSPError]:
         """Return why each missing run would be refused before its first job, if it would."""
@@ -125,7 +130,9 @@ class Batch:
         refusals = self.refusals()
         raise_the_tightest(refusals.values())
         for task, error in refusals.items():
-            is_left_out = task.setup.procedure.lists_unfit and isinstance(error, UnfitError)
+            is_left_out = task.setup.procedure.reports_too_large_as_row and isinstance(
+                error, UnfitError
+            )
             if len(refusals) == len(self.outcomes) or not is_left_out:
                 raise error
         return refusals
@@ -141,14 +148,14 @@ class Batch:
         if not all(device.queued for device in self._devices):
             return
         plans = []
-        for task in _cleared(self.missing, self._journal, self._terms):
+        for task in _with_journal_and_consent(self.missing, self._journal, self._cloud_options):
             with warnings.catch_warnings(action="ignore"), suppress(TSPError):
                 plans.append(task.setup.procedure.plan_of(task))
         hold_while_queued(plans)
 
     def agree(self) -> None:
         """Note the user's consent to spend money."""
-        self._terms = self._terms | {"yes": True}
+        self._cloud_options = self._cloud_options | {"yes": True}
 
     def estimate(self) -> TimeEstimate:
         return TimeEstimate.total(task.setup.estimate for task in self.missing)
@@ -179,8 +186,10 @@ class Batch:
         paid, scope = self._within_the_cap()
         if self._store:
             self._store.begin(self.outcomes)
-            upgrading.keep_to_one_circuit(paid.values())
-        missing = _cleared(self.missing, None if scheduler else self._journal, self._terms, scope)
+            upgrading.align_paid_runs(paid.values())
+        missing = _with_journal_and_consent(
+            self.missing, None if scheduler else self._journal, self._cloud_options, scope
+        )
         with never_silent(progress):
             check_room_for_copies(missing)
         failures = self._execute(missing, workers, scheduler, progress)
@@ -226,20 +235,24 @@ class Batch:
                 update(count + sum(running.values()))
         return failures
 
-    def _billed(self, tasks: Sequence[Task]) -> dict[Task, BilledRun | TSPError]:
+    def _bill_tasks(self, tasks: Sequence[Task]) -> dict[Task, BilledRun | TSPError]:
         return {
-            task: billing.billed(task, is_finished=self.outcomes[task] is not None)
-            for task in _cleared(tasks, self._journal, self._terms)
+            task: billing.bill_task(task, is_finished=self.outcomes[task] is not None)
+            for task in _with_journal_and_consent(tasks, self._journal, self._cloud_options)
         }
 
     def _within_the_cap(self) -> tuple[dict[Task, BilledRun], CommandScope | None]:
         """Refuse work that would pass the cap. Return the paid runs, and what they are held to."""
-        backends = [replace(each.backend, **self._terms) for each in self._devices if each.cloud]
+        backends = [
+            replace(each.backend, **self._cloud_options) for each in self._devices if each.cloud
+        ]
         if not any(map(_may_cost, self.missing)) or (backends and not any(b.yes for b in backends)):
             return {}, None  # it is free, or each run will say that it lacks consent
         self.hold_while_queued()
-        with asking_the_services():
-            runs = _runnable(self._billed([task for task in self.outcomes if task.setup.device]))
+        with allow_asking_services():
+            runs = _runnable(
+                self._bill_tasks([task for task in self.outcomes if task.setup.device])
+            )
             account = Account(list(runs.values()))
             account.check_cap()
             return runs, account.scope()
@@ -259,13 +272,16 @@ def _jobs_of(run: BilledRun) -> Record:
     return provenance_of(Ledger(run.plan.device.journals).jobs_of(names)).record()
 
 
-def _cleared(
-    tasks: Sequence[Task], journal: Path | None, terms: Terms, scope: CommandScope | None = None
+def _with_journal_and_consent(
+    tasks: Sequence[Task],
+    journal: Path | None,
+    cloud_options: CloudOptions,
+    scope: CommandScope | None = None,
 ) -> list[Task]:
     """Give each device its journal, the terms, and the runs with which it shares a cap."""
 
     def cleared(setup: Setup) -> Setup:
-        device = setup.device and with_journal(replace(setup.device, **terms), journal)
+        device = setup.device and with_journal(replace(setup.device, **cloud_options), journal)
         if device and scope:
             device = within(device, scope)
         changed = replace(setup, device=device)

@@ -34,12 +34,12 @@ def pack(task: Task) -> bytes:
         ) from None
 
 
-def attempt_packed(packed: bytes, memory: TrainingCache) -> Outcome | str:
+def attempt_packed(packed: bytes, training_cache: TrainingCache) -> Outcome | str:
     try:
         task = pickle.loads(packed)
     except Exception as error:
         return f"The worker could not load the run ({error!r}). Install your module there."
-    return attempt(task, memory)
+    return attempt(task, training_cache)
 
 
 class _Pickler(cloudpickle.CloudPickler):

@@ -18,7 +18,7 @@ class SolveProcedure(Procedure):
     def plan(self, setup: Setup, seed: int = 0) -> Plan:
         return make_plan(self.name, setup.build_encoding(), setup.settings, setup.device, seed)
 
-    def run(self, task: Task, memory: TrainingCache) -> Outcome:
+    def run(self, task: Task, training_cache: TrainingCache) -> Outcome:
         return solve_to_the_end(self.plan(task.setup, task.seed)).to_dict()
 
     def identity(self, setup: Setup, plan: Plan) -> object:

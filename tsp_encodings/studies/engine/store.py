@@ -11,14 +11,14 @@ from functools import cached_property
 from pathlib import Path
 
 from tsp_encodings.algorithms.run_spec import METHODS_VERSION
-from tsp_encodings.devices.cloud.ledger import keep_calibration, stored_calibrations
+from tsp_encodings.devices.cloud.ledger import save_calibration, stored_calibrations
 from tsp_encodings.devices.job_record import Provenance
 from tsp_encodings.errors import TSPError
 from tsp_encodings.problems.problem import Problem
 from tsp_encodings.storage import documents
-from tsp_encodings.storage.documents import Record, plain
+from tsp_encodings.storage.documents import Record, to_jsonable
 from tsp_encodings.storage.fingerprint import can_look_into
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.hashing import content_hash
 from tsp_encodings.studies.engine.problems import Problems
 from tsp_encodings.studies.engine.stored_run import StoredRun
 from tsp_encodings.studies.engine.task import Outcome, Task, with_setups
@@ -65,7 +65,7 @@ class Store:
         self._calibrations: dict[str, Record] = {}
         self._stored: dict[Task, StoredRun] = {}
 
-    def resumed(self, tasks: Sequence[Task]) -> dict[Task, Outcome | None]:
+    def resume(self, tasks: Sequence[Task]) -> dict[Task, Outcome | None]:
         """Return the tasks on the folder's own distances, and its outcomes. Write nothing."""
         problems = dict.fromkeys(task.setup.problem for task in tasks)
         stored = {problem: self._as_stored(problem) for problem in problems}
@@ -79,7 +79,7 @@ class Store:
     def has_begun(self, tasks: Sequence[Task]) -> bool:
         """Tell whether the folder holds the problem of these tasks, or the outcome of any."""
         is_known = self._problems.find(tasks[0].setup.problem) is not None
-        return is_known or any(Store(self.folder).resumed(tasks).values())
+        return is_known or any(Store(self.folder).resume(tasks).values())
 
     def begin(self, outcomes: dict[Task, Outcome | None]) -> None:
         """List the study's runs. Records of other runs stay, in case they are wanted again."""
@@ -94,13 +94,13 @@ class Store:
         for folder in (self.folder, self._runs, self._upgraded, self.folder / "problems"):
             documents.remove_drafts(folder)
         for problem in dict.fromkeys(task.setup.problem for task in outcomes):
-            self._problems.keep(problem)
+            self._problems.save(problem)
         for task, run in self._stored.items():
             if (
                 not self._is_todays(task.name)
                 and not (self._upgraded / f"{task.name}.json").exists()
             ):
-                documents.write_record(self._upgraded, task.name, "run", plain(run._asdict()))
+                documents.write_record(self._upgraded, task.name, "run", to_jsonable(run._asdict()))
         self.list_runs(outcomes)
 
     def list_runs(self, tasks: Iterable[Task]) -> None:
@@ -112,7 +112,7 @@ class Store:
     def save(self, task: Task, outcome: Outcome) -> None:
         """Store a finished run. It names its calibrations, which the folder holds once."""
         if calibrations := outcome.get("calibrations"):
-            names = [keep_calibration(self.journal, each) for each in calibrations.values()]
+            names = [save_calibration(self.journal, each) for each in calibrations.values()]
             outcome = outcome | {"calibrations": names}
         documents.write_record(self._runs, task.name, "run", outcome, task=task.description)
 
@@ -180,13 +180,13 @@ class Store:
         A run that was asked for in the same words, and done, has another name now.
         """
         done = {
-            name_of([entry.get("task"), entry.get("problem")]): entry.get("name")
+            content_hash([entry.get("task"), entry.get("problem")]): entry.get("name")
             for entry in manifest.get("runs", ())
             if missing and self._has_record(entry.get("name"))
         }
 
         def changed(task: Task) -> bool:
-            name = done.get(name_of([task.description, task.setup.problem_name]), task.name)
+            name = done.get(content_hash([task.description, task.setup.problem_name]), task.name)
             is_renamed = name != task.name and can_look_into(task.setup.identity[1])
             return is_renamed or bool(self._older and self._older.holds(task))
 

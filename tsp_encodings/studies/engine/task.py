@@ -25,9 +25,9 @@ from tsp_encodings.problems.problem import Problem, problem_record
 from tsp_encodings.runs import dry_run
 from tsp_encodings.runs.connecting import Steps
 from tsp_encodings.runs.pipeline import all_rounds
-from tsp_encodings.storage.documents import Record, plain
+from tsp_encodings.storage.documents import Record, to_jsonable
 from tsp_encodings.storage.fingerprint import fingerprint
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.hashing import content_hash
 from tsp_encodings.storage.user_code import recordable
 from tsp_encodings.studies.engine.encoding_choice import EncodingChoice
 from tsp_encodings.tables import with_options
@@ -41,13 +41,13 @@ class Procedure(ABC):
     """How one kind of run in a study is planned, billed and made."""
 
     name: str
-    lists_unfit: bool = False  # a run that does not fit is an outcome, and no failure
+    reports_too_large_as_row: bool = False  # a run that does not fit is an outcome, and no failure
 
     @abstractmethod
     def plan(self, setup: "Setup", seed: int = 0) -> Plan: ...
 
     @abstractmethod
-    def run(self, task: "Task", memory: TrainingCache) -> Outcome: ...
+    def run(self, task: "Task", training_cache: TrainingCache) -> Outcome: ...
 
     def identity(self, setup: "Setup", plan: Plan) -> object:
         """Return the settings with every default filled in, so a new default makes a new run."""
@@ -110,13 +110,13 @@ class Setup:
 
     @cached_property
     def problem_name(self) -> str:
-        return name_of(problem_record(self.problem))
+        return content_hash(problem_record(self.problem))
 
     @cached_property
     def identity(self) -> tuple[str, list[object]]:
         """A hash of all that a record can say of the run, and the user's code beside it."""
         facts, own = self.facts
-        return name_of([*facts, run_identity(self.device) if self.device else None]), own
+        return content_hash([*facts, run_identity(self.device) if self.device else None]), own
 
     @cached_property
     def methods_since(self) -> int:
@@ -151,7 +151,7 @@ class Setup:
 
 
 def setup_name(recorded: str, own: list[object]) -> str:
-    return name_of([recorded, fingerprint(own)]) if own else recorded
+    return content_hash([recorded, fingerprint(own)]) if own else recorded
 
 
 @dataclass(frozen=True, eq=False)
@@ -187,7 +187,7 @@ class Task:
     def bill(self) -> Bill:
         """Return what the run asks of its device; nothing if it will be listed as unfit."""
         procedure = self.setup.procedure
-        with suppress(UnfitError) if procedure.lists_unfit else nullcontext():
+        with suppress(UnfitError) if procedure.reports_too_large_as_row else nullcontext():
             return procedure.bill(self.setup, procedure.plan_of(self))
         return Bill()
 
@@ -205,18 +205,20 @@ class Task:
 
 
 def run_name(setup_name: str, task: Task) -> str:
-    return name_of([setup_name, task.seed, task.repeat])
+    return content_hash([setup_name, task.seed, task.repeat])
 
 
-def attempt(task: Task, memory: TrainingCache) -> Outcome | str:
+def attempt(task: Task, training_cache: TrainingCache) -> Outcome | str:
     """Return the task's outcome, or why it failed."""
     # Warnings about penalties were given once, when the study was planned.
     with _ONE_AT_A_TIME, threadpool_limits(1), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The penalty")
         try:
-            return plain(task.setup.procedure.run(task, memory))
+            return to_jsonable(task.setup.procedure.run(task, training_cache))
         except TSPError as error:
-            is_outcome = task.setup.procedure.lists_unfit and isinstance(error, UnfitError)
+            is_outcome = task.setup.procedure.reports_too_large_as_row and isinstance(
+                error, UnfitError
+            )
             return {"reason": str(error)} if is_outcome else str(error)
         except Exception as error:  # one run must not end the others
             message = f"{type(error).__name__}: {error}"

@@ -13,7 +13,7 @@ from tsp_encodings.encodings.catalogue import ENCODINGS
 from tsp_encodings.results.legacy import prepared_its_best_shot
 from tsp_encodings.results.metrics import RATES
 from tsp_encodings.storage.documents import Record
-from tsp_encodings.storage.hashing import name_of
+from tsp_encodings.storage.hashing import content_hash
 from tsp_encodings.studies.engine.task import Outcome, Task
 
 
@@ -53,9 +53,11 @@ def with_todays_keys(outcome: Outcome, description: Record) -> Outcome:
     return outcome | {"prepared_best_shot": True}
 
 
-def training_of_format_2(task: Task, plan: Plan, journal: Journal) -> Trained | None:
+def load_v2_curve_training(task: Task, plan: Plan, journal: Journal) -> Trained | None:
     """Return the angles of each level, as the journal kept them."""
-    stored = journal.kept(name_of(name_of([task.setup.identity[0], task.seed, task.repeat])))
+    stored = journal.load(
+        content_hash(content_hash([task.setup.identity[0], task.seed, task.repeat]))
+    )
     if not stored:
         return None
     path = [np.array(angles) for angles, _ in stored if angles is not None]

@@ -19,7 +19,7 @@ _MEASURED = {*RATES, *REPAIRED}
 class ModelledCurve(ModelProcedure):
     """The circuit of each level, with the shots that the machine was asked for."""
 
-    def modelled(self, plan: Plan, task: ModelTask, rng: np.random.Generator) -> Outcome:
+    def sample_on_model(self, plan: Plan, task: ModelTask, rng: np.random.Generator) -> Outcome:
         reference = reference_for(plan)
         columns = [key for key in task.machine_run if key.removeprefix("repaired_") in _MEASURED]
         outcome = task.machine_run | {key: list(task.machine_run[key]) for key in columns}

@@ -197,7 +197,7 @@ def _of_a_run(outcome: Record) -> Record:
 def _curve(task: Record, instances: list[list[Record]]) -> Curve:
     every, options = [outcome for runs in instances for outcome in runs], dict(task["encoding"])
     first = max(every, key=lambda outcome: len(outcome["p_feasible"]))
-    instances = [[_held_on(outcome, first) for outcome in runs] for runs in instances]
+    instances = [[_padded_curve(outcome, first) for outcome in runs] for runs in instances]
     over_levels = "levels" in first
     chosen = np.array([_summary(runs, RATES) for runs in instances])
     feasible, optimal, optimal_among_valid = _pooled(chosen)
@@ -226,7 +226,7 @@ def _curve(task: Record, instances: list[list[Record]]) -> Curve:
         **{key: task[key] for key in ("weights", "seed", "settings")},
         **pooled_copies([outcome.get("copies") for outcome in every]),
     }
-    content["uniform_valid"] = among_valid(documents.plain(content["uniform"]))
+    content["uniform_valid"] = among_valid(documents.to_jsonable(content["uniform"]))
     usual = None if over_levels else ENCODINGS.get(content["encoding"], Encoding).default_ansatz
     content |= {
         "mixer": task["settings"].get("mixer"),
@@ -247,7 +247,7 @@ def _curve(task: Record, instances: list[list[Record]]) -> Curve:
         means = (np.nan_to_num(_spread(chosen[:, i])["mean"], nan=-1) for i in (0, 1))
         peaks = (int(mean.argmax()) + 1 if mean.max() > 0 else None for mean in means)
         content["peak"] = dict(zip(RATES, peaks, strict=True))
-    return Curve(**documents.plain(content))
+    return Curve(**documents.to_jsonable(content))
 
 
 def _control(instances: list[list[Record]], kind: str, keys: Sequence[str]) -> Record | None:
@@ -266,7 +266,9 @@ def _pooled(rates: np.ndarray) -> list[dict[str, np.ndarray]]:
     """
     means = []
     for at_position in rates.transpose(2, 0, 1):
-        stored = (dict(zip(RATES, documents.plain(each), strict=True)) for each in at_position)
+        stored = (
+            dict(zip(RATES, documents.to_jsonable(each), strict=True)) for each in at_position
+        )
         pooled = pool(
             [Metrics.from_rates(each) for each in stored if each["p_feasible"] is not None]
         )
@@ -278,7 +280,7 @@ def _pooled(rates: np.ndarray) -> list[dict[str, np.ndarray]]:
     return list(map(_spread, readings, np.array(means, float).T))
 
 
-def _held_on(outcome: Record, longest: Record) -> Record:
+def _padded_curve(outcome: Record, longest: Record) -> Record:
     """Return the curve, continued to the length of the longest.
 
     A run that ended early, because its attempts agreed, keeps the rates of its last state.

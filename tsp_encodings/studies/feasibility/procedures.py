@@ -79,7 +79,7 @@ class QAOACurve(Procedure):
     """The rates at every level: exact, or of the trained circuit's shots on a device."""
 
     name = "qaoa-curve"
-    lists_unfit = True
+    reports_too_large_as_row = True
 
     def plan(self, setup: Setup, seed: int = 0, draw: Draw = (0, 0, 0)) -> Plan:
         options = {k: v for k, v in setup.settings.items() if k not in _PROTOCOL_KEYS}
@@ -105,8 +105,10 @@ class QAOACurve(Procedure):
     def steps(self, task: Task) -> Steps:
         return partial(_shots, task)
 
-    def run(self, task: Task, memory: TrainingCache) -> Outcome:
-        plan, connection = connect(upgrading.resumed(task, memory), memory)
+    def run(self, task: Task, training_cache: TrainingCache) -> Outcome:
+        plan, connection = connect(
+            upgrading.plan_matching_journal(task, training_cache), training_cache
+        )
         reference = reference_for(plan)
         levels = range(1, _levels(task.setup) + 1)
         trained, samples, sent = _shots(task, plan, connection)
@@ -195,7 +197,7 @@ def _shots(
     levels = _levels(task.setup)
     is_sampled = task.setup.device or plan.trainer.settings.repair
     with progress.part(0, share):
-        trained = train(plan, connection).whole()
+        trained = train(plan, connection).raise_if_interrupted()
 
     def sample(angles: np.ndarray) -> tuple[Sample, SentCircuit | None]:
         with progress.part(((angles.shape[1] - 1) / levels) ** 2, (angles.shape[1] / levels) ** 2):
@@ -203,7 +205,7 @@ def _shots(
 
     steps = [partial(sample, angles) for angles in trained.path if is_sampled]
     with progress.part(share, 1):
-        taken = connection.together(steps)
+        taken = connection.run_batched(steps)
     return trained, [sample for sample, _ in taken], [sent for _, sent in taken]
 
 
@@ -211,12 +213,12 @@ class VQECurve(Procedure):
     """The rates of the trained circuit that VQE would report, after each step."""
 
     name = "vqe-curve"
-    lists_unfit = True
+    reports_too_large_as_row = True
 
     def plan(self, setup: Setup, seed: int = 0) -> Plan:
         return SOLVING["vqe"].plan(setup, seed)
 
-    def run(self, task: Task, memory: TrainingCache) -> Outcome:
+    def run(self, task: Task, training_cache: TrainingCache) -> Outcome:
         result = solve_to_the_end(self.plan_of(task))
         columns = {key: result.history[key] for key in ("shots", *RATES)}
         if result.repaired:

@@ -37,7 +37,7 @@ from tsp_encodings.studies.engine.encoding_choice import (
     backends_of,
     each_method,
     encoding_choices,
-    loaded,
+    load_if_named,
     many,
 )
 from tsp_encodings.studies.engine.modelling import with_models
@@ -168,7 +168,7 @@ class FeasibilitySettings:
     def _instances(self) -> tuple[str, list[tuple[int, Problem]]]:
         if self.problem is not None:
             self._refuse("A given problem takes no", "cities", "weights", "instances")
-            problem = loaded(self.problem)
+            problem = load_if_named(self.problem)
             return problem.name, [(0, problem)]
         sizes = [check_int("cities", n, 3, MAX_CITIES) for n in many(self.cities, [3, 4, 5])]
         count = check_int("instances", 3 if self.instances is None else self.instances, 1, 10_000)

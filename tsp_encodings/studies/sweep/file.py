@@ -21,7 +21,7 @@ from tsp_encodings.problems.problem import Problem
 from tsp_encodings.problems.readers.hints import OF_FILES
 from tsp_encodings.problems.readers.text import decode
 from tsp_encodings.storage.documents import Json, Record
-from tsp_encodings.storage.user_code import imported
+from tsp_encodings.storage.user_code import import_references
 from tsp_encodings.studies.comparison.settings import ComparisonSettings
 from tsp_encodings.studies.engine.encoding_choice import (
     each_method,
@@ -34,7 +34,7 @@ from tsp_encodings.tables import with_options
 from tsp_encodings.widths import inches
 
 _CROSSED = ("problems", "encodings", "algorithms", "levels", "devices", "seeds")
-_TERMS = ("max_cost", "max_seconds", "rates")  # of all devices, or of one
+_CLOUD_OPTIONS = ("max_cost", "max_seconds", "rates")  # of all devices, or of one
 _SHARED = ("shots", "budget")
 MAX_RUNS = 1_000_000
 
@@ -52,8 +52,8 @@ def read_study(path: Path) -> list[Task]:
     """Return every run that the file asks for, once. Paths in it are relative to the file."""
     with _document(path) as document:
         _figure_settings(document.pop("figure", {}))
-        terms = {key: document.pop(key) for key in _TERMS if key in document}
-        Backend("any", **terms)  # which checks them
+        cloud_options = {key: document.pop(key) for key in _CLOUD_OPTIONS if key in document}
+        Backend("any", **cloud_options)  # which checks them
         tables = _listed(document.pop("feasibility")) if "feasibility" in document else []
         compared = document.pop("compare", None)
         sources: Sources = {}
@@ -66,17 +66,19 @@ def read_study(path: Path) -> list[Task]:
             raise TSPError("A study's curves share one figure. Give each table the same x_axis.")
         for each in experiments:
             tasks += each.tasks()
-    tasks = with_setups(tasks, partial(_under, terms)) if terms else tasks
+    tasks = (
+        with_setups(tasks, partial(_with_cloud_options, cloud_options)) if cloud_options else tasks
+    )
     return _told_apart(list(dict.fromkeys(tasks)), sources)
 
 
-def _under(terms: Record, setup: Setup) -> Setup:
+def _with_cloud_options(cloud_options: Record, setup: Setup) -> Setup:
     """Give the setup's device the file's terms. Of two caps the lower holds, and its own rates."""
     if (device := setup.device) is None:
         return setup
-    shared = Cap(terms.get("max_seconds"), terms.get("max_cost"))
+    shared = Cap(cloud_options.get("max_seconds"), cloud_options.get("max_cost"))
     cap = Cap.lowest([shared, Cap(device.max_seconds, device.max_cost)])
-    rates = device.rates or terms.get("rates")
+    rates = device.rates or cloud_options.get("rates")
     return replace(setup, device=replace(device, rates=rates, **cap._asdict()))
 
 
@@ -104,7 +106,9 @@ def _document(path: Path) -> Iterator[Record]:
     try:
         document = _parse(decode(data)[0])
         _check_keys(
-            document, [*_CROSSED, *_SHARED, *_TERMS, "feasibility", "compare", "figure"], "key"
+            document,
+            [*_CROSSED, *_SHARED, *_CLOUD_OPTIONS, "feasibility", "compare", "figure"],
+            "key",
         )
         yield document
     except TSPError as error:
@@ -179,7 +183,7 @@ def _algorithms(document: Record, folder: Path) -> list[tuple[str, Record]]:
         takes |= {"budget"} if entry.get("train") == "shots" else set()
         inherited = {key: document[key] for key in sorted(takes & document.keys() - entry.keys())}
         unused -= inherited.keys()
-        settings = inherited | imported(entry, PARTS, folder)
+        settings = inherited | import_references(entry, PARTS, folder)
         for each, _ in each_method(settings):
             if "levels" in known:
                 counts = _listed(each.get("levels", QAOASettings.levels))
@@ -211,7 +215,7 @@ def _comparison(table: object, folder: Path, sources: Sources) -> ComparisonSett
 
 def _arguments(table: Record, keys: Collection[str], folder: Path, sources: Sources) -> Record:
     """Return an experiment's table as arguments. All but these keys are its algorithm's options."""
-    table = imported(table, PARTS, folder)
+    table = import_references(table, PARTS, folder)
     table["options"] = {key: table.pop(key) for key in sorted(table.keys() - keys)}
     if "device" in table:
         table["device"] = [_backend_in(entry) for entry in _listed(table["device"])]
@@ -253,8 +257,8 @@ def _backend_in(entry: object) -> Backend | None:
     if entry is None:
         return None
     options = _named(entry)
-    terms = {key: options.pop(key) for key in _TERMS if key in options}
-    return Backend(options.pop("name"), options, **terms)
+    cloud_options = {key: options.pop(key) for key in _CLOUD_OPTIONS if key in options}
+    return Backend(options.pop("name"), options, **cloud_options)
 
 
 def _named(entry: object, key: str = "name") -> Record:

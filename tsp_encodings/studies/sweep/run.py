@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import cast
 
-from tsp_encodings.devices.backend import Terms
+from tsp_encodings.devices.backend import CloudOptions
 from tsp_encodings.errors import TSPError
 from tsp_encodings.storage.documents import PathLike, Record, write_atomic
 from tsp_encodings.studies.engine.runner import Batch
@@ -48,9 +48,11 @@ def run_study(
 
 def study_batch(arguments: Record) -> Batch:
     """Return the runs that these arguments of `run_study` ask for."""
-    given = {key: arguments.get(key) for key in Terms.__annotations__}
-    terms = cast(Terms, {key: value for key, value in given.items() if value is not None})
-    return Batch(read_study(Path(arguments["file"])), arguments["out"], terms=terms)
+    given = {key: arguments.get(key) for key in CloudOptions.__annotations__}
+    cloud_options = cast(
+        CloudOptions, {key: value for key, value in given.items() if value is not None}
+    )
+    return Batch(read_study(Path(arguments["file"])), arguments["out"], cloud_options=cloud_options)
 
 
 def finish_study(

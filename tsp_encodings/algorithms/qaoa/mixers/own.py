@@ -91,7 +91,7 @@ class OwnMixer(Mixer):
         if callable(state):
             function = capture.quantum_function(state)
             capture.check_arguments(function, self.encoding, "initial state")
-            if not (found := capture.queued(function, self.encoding)):
+            if not (found := capture.capture_queue(function, self.encoding)):
                 raise TSPError("The initial state queues no gates. For all zeros, give it as [].")
             return found
         found = list(state) if isinstance(state, list | tuple) else [state]
@@ -104,14 +104,16 @@ class OwnMixer(Mixer):
 
     @cached_property
     def _numbers(self) -> dict[Hashable, int]:
-        both = self._state_operations + capture.queued(self._function, self.encoding, GENERIC_ANGLE)
+        both = self._state_operations + capture.capture_queue(
+            self._function, self.encoding, GENERIC_ANGLE
+        )
         n = self.encoding.n_qubits
         return {wire: wire for wire in range(n)} | capture.wire_numbers(both, n)
 
     @cached_property
     def _layer(self) -> evolution.Layer:
         def traced(beta: Angle) -> list[Gate]:
-            queued = capture.queued(self._function, self.encoding, beta)
+            queued = capture.capture_queue(self._function, self.encoding, beta)
             return capture.to_gates(queued, self._numbers, "mixer")
 
-        return evolution.remembered(traced)
+        return evolution.cache_if_linear(traced)
