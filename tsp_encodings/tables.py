@@ -49,7 +49,12 @@ class Reporting(ABC):
     """An outcome that a notebook shows as its report."""
 
     @abstractmethod
-    def report(self) -> Report: ...
+    def report(self) -> Report:
+        """Return the paragraphs and tables of the report."""
+
+    def describe(self) -> str:
+        """Return the report as text, as the command prints it."""
+        return as_text(self.report())
 
     def _repr_html_(self) -> str:
         parts = (

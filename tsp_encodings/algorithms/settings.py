@@ -30,6 +30,11 @@ class Option(NamedTuple):
     is_part: bool = False  # a user's own object may stand in the place of a name
 
 
+WARM_START_HELP = (
+    "Start near a tour: that of nearest_neighbour, greedy_edge or two_opt, or cities with commas."
+)
+
+
 def option(default: object, *declared: Any, **more: Any) -> Any:
     """Make a field of `Settings`. The further arguments are those of `Option`."""
     return field(default=default, metadata={"option": Option(*declared, **more)})
@@ -62,8 +67,15 @@ def _checked_warm_start(name: str, given: object) -> str | tuple[object, ...]:
 
 # Flags and study files cannot hold an objective as an object, and give its numbers as these.
 _OF_THE_OBJECTIVE = {
-    "cvar_alpha": Option("CVaR's share of the shots, or START,END.", tuple),
-    "eta": Option("η of the Gibbs objective, in 1/length.", float),
+    "cvar_alpha": Option(
+        "The share of the best shots that the cvar objective averages, or START,END. "
+        "[default: 0.02 with the natural optimiser, otherwise 0.1]",
+        tuple,
+    ),
+    "eta": Option(
+        "The sharpness η of the gibbs objective, in 1/length. [default: chosen from the distances]",
+        float,
+    ),
 }
 
 
@@ -82,38 +94,45 @@ class Settings:
 
     params: np.ndarray | None = option(None, None, check=checked_params)
     objective: ObjectiveLike | None = option(
-        None, "mean, cvar, gibbs or module:function.", is_part=True
+        None,
+        "What training lowers: mean, cvar, gibbs or module:function. [default: for VQE, cvar with "
+        "the natural optimiser; for QAOA, mean with the x mixer; otherwise gibbs]",
+        is_part=True,
     )
     coupling: str | Edges | None = option(
         None,
-        "Make circuits for line, grid, heavy-hex, all, or edges such as 0-1,1-2.",
+        "Build circuits for this coupling graph: line, grid, heavy-hex, all, or edges such as "
+        "0-1,1-2. [default: the device's, if it has one]",
         check=lambda name, value: checked_coupling(value),
     )
     warm_start: str | tuple[int | str, ...] | None = option(
         None,
-        "nearest_neighbour, greedy_edge, two_opt, cities with commas, or QAOA's samples.",
+        WARM_START_HELP + " [default: none]",
         list,
         _checked_warm_start,
     )
 
     repair: bool | None = option(
-        None, "Read each shot as a nearest valid tour, and train on those.", bool, check_bool
+        None,
+        "Read each shot as a nearest valid tour, and train on those. [default: off]",
+        bool,
+        check_bool,
     )
     shuffle_cities: bool | None = option(
         None,
-        "Renumber the cities for each seed, so that their order gives no hint.",
+        "Renumber the cities for each seed, so that their order gives no hint. [default: off]",
         bool,
         check_bool,
     )
     copies: int | None = option(
         None,
-        "Run so many copies of each circuit side by side, for fewer executions. [1]",
+        "Run so many copies of each circuit side by side, for fewer executions. [default: 1]",
         int,
         count(_MOST_COPIES),
     )
     copy_gap: int | None = option(
         None,
-        f"The idle qubits between two copies on a chip. [{COPY_GAP}]",
+        f"The idle qubits between two copies on a chip. [default: {COPY_GAP}]",
         int,
         checked_copy_gap,
     )

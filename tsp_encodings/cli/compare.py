@@ -23,23 +23,40 @@ def compare(
     *,
     context: Context,
     source: o.OptionalSource = None,
-    encodings: o.EncodingNames = None,
+    encodings: Annotated[list[str] | None, o.encoding_names(",".join(ENCODINGS))] = None,
     device: o.SweptDevices = None,
     device_option: o.SweptOptions = None,
-    shots: Annotated[int, Option(help="Of each trained circuit.")] = Settings.shots,
+    shots: Annotated[
+        int, Option(help="How often each trained circuit is measured.")
+    ] = Settings.shots,
     algorithm: Annotated[
-        str, Option(help="qaoa, vqe, or auto: QAOA if all circuits have at most 20 qubits.")
+        str,
+        Option(help="qaoa, vqe, or auto, which takes QAOA if all circuits have at most 20 qubits."),
     ] = Settings.algorithm,
-    levels: Annotated[Numbers, Option(help=f"QAOA levels; 1-5 sweeps. [{LEVELS}]")] = None,
+    levels: Annotated[
+        Numbers,
+        Option(help=f"The layers of QAOA. A range such as 1-5 tries each. [default: {LEVELS}]"),
+    ] = None,
     train: Annotated[
-        str, Option(help="simulator, or shots to train on the device.")
+        str, Option(help="Train on a simulator without noise, or from the device's own shots.")
     ] = Settings.train,
-    budget: Annotated[int | None, Option(help=f"Training shots a run. [{TRAINING_BUDGET}]")] = None,
+    budget: Annotated[
+        int | None,
+        Option(help=f"The shots of each run that trains from shots. [default: {TRAINING_BUDGET}]"),
+    ] = None,
     mitigate: Annotated[bool, Option("--mitigate", help="Also undo readout errors.")] = False,
-    cities: Annotated[Numbers, Option(help="Sizes of random problems, such as 4-12.")] = None,
-    instances: Annotated[int | None, Option(help="Random problems of each size. [1]")] = None,
+    cities: Annotated[
+        Numbers,
+        Option(help="Draw random problems of these sizes, such as 4-6. [default: use PROBLEM]"),
+    ] = None,
+    instances: Annotated[
+        int | None, Option(help="How many random problems to draw of each size. [default: 1]")
+    ] = None,
     seeds: Annotated[
-        Numbers, Option(help="How many, from --seed on; or a list such as 0-4.")
+        Numbers,
+        Option(
+            help="How often to repeat each run, from --seed on; or seeds, such as 0-4. [default: 1]"
+        ),
     ] = None,
     options: Annotated[Record, o.algorithm_flags(*SETTINGS.values(), without=NOT_PASSED_ON)],
     penalty: o.PenaltyText = None,
@@ -50,7 +67,7 @@ def compare(
     workers: o.Workers = None,
     dry_run: o.DryRun = False,
     cloud_options: o.CloudFlags,
-    full: Annotated[bool, Option("--full", help="Print every figure of every row.")] = False,
+    full: Annotated[bool, Option("--full", help="Print every measure of every row.")] = False,
     out: o.Out = None,
     width: o.Width = None,
     per_run: o.PerRun = False,

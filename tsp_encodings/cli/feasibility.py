@@ -20,25 +20,61 @@ def feasibility(
     *,
     context: Context,
     source: o.OptionalSource = None,
-    cities: Annotated[list[str] | None, Option(help="Sizes, such as 4 or 3-5. [3-5]")] = None,
-    encodings: o.EncodingNames = None,
-    weights: Annotated[str | None, Option(help="random (W = X + Xᵀ) or zero. [random]")] = None,
-    levels: Annotated[int | None, Option(help="The last QAOA level. [10]")] = None,
-    instances: Annotated[int | None, Option(help="Of random weights. [3]")] = None,
-    runs: Annotated[int | None, Option(help="For each instance. [1; paper: 20; vqe: 3]")] = None,
-    protocol: Annotated[str | None, Option(help="interpolate or paper. [interpolate]")] = None,
+    cities: Annotated[
+        list[str] | None,
+        Option(help="Draw random problems of these sizes, if you name no PROBLEM. [default: 3-5]"),
+    ] = None,
+    encodings: Annotated[
+        list[str] | None, o.encoding_names("qubo,hobo; for VQE, factoradic too")
+    ] = None,
+    weights: Annotated[
+        str | None,
+        Option(
+            help="Their distances: random, or zero to study the constraints alone. "
+            "[default: random]"
+        ),
+    ] = None,
+    levels: Annotated[
+        int | None, Option(help="The most layers of QAOA, at which the curves end. [default: 10]")
+    ] = None,
+    instances: Annotated[
+        int | None, Option(help="How many random problems to draw of each size. [default: 3]")
+    ] = None,
+    runs: Annotated[
+        int | None,
+        Option(
+            help="How often to train on each problem. [default: 1; 20 by the paper's protocol; "
+            "3 for VQE]"
+        ),
+    ] = None,
+    protocol: Annotated[
+        str | None,
+        Option(
+            help="Train as we do (interpolate), or as the paper does (paper). "
+            "[default: interpolate]"
+        ),
+    ] = None,
     algorithm: Annotated[str, Option(help="qaoa, or vqe for curves over shots.")] = "qaoa",
-    budget: Annotated[int | None, Option(help="Shots of each VQE run. [50000]")] = None,
+    budget: Annotated[
+        int | None, Option(help="All shots of each VQE run. [default: 50000]")
+    ] = None,
     device: o.SweptDevices = None,
     device_option: o.SweptOptions = None,
     shots: Annotated[
-        int | None, Option(help="Of each level on a device, or each VQE step.")
+        int | None,
+        Option(
+            help="The shots of each level on a device, or of each step of VQE. "
+            "[default: 4000, or a share of --budget]"
+        ),
     ] = None,
     options: Annotated[Record, o.algorithm_flags(*SETTINGS.values(), without=NOT_PASSED_ON)],
     penalty: o.PenaltyText = None,
     relative_penalty: Annotated[
         list[str] | None,
-        Option(help="In units of each instance's longest road. A list, such as 1,2,4, sweeps."),
+        Option(
+            help="The penalty in units of each problem's longest road. A list such as 1,2,4 "
+            "tries each. [default: use --penalty]"
+        ),
     ] = None,
     fix_first: o.FixFirst = True,
     encoding_options: o.EncodingOptions,
@@ -54,7 +90,11 @@ def feasibility(
     dry_run: o.DryRun = False,
     cloud_options: o.CloudFlags,
     out: Annotated[
-        Path | None, Option(help="A folder, which also resumes, or a .json file. [feasibility.png]")
+        Path | None,
+        Option(
+            help="A folder, which also resumes, or a .json file. "
+            "[default: feasibility.json, .csv and .png in the current folder]"
+        ),
     ] = None,
     as_json: o.AsJson = False,
     hints: o.FileHints,

@@ -24,6 +24,7 @@ from tsp_encodings.cli import (
     study,
 )
 from tsp_encodings.cli.groups import with_groups_spread
+from tsp_encodings.cli.help import GroupedCommand
 from tsp_encodings.cli.lists import join_spaced_values
 from tsp_encodings.cli.printing import raise_if_output_failed, remark, say, say_json
 from tsp_encodings.errors import Queued, RunFailedError, TSPError
@@ -50,7 +51,7 @@ for command in (
     study.study,
     jobs.jobs,
 ):
-    app.command()(with_groups_spread(command))
+    app.command(cls=GroupedCommand)(with_groups_spread(command))
 
 
 def _show_version(asked: bool) -> None:

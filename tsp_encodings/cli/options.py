@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
+from typer.models import OptionInfo
 
 from tsp_encodings.algorithms.options import METHODS, OPTIONS, PARTS
 from tsp_encodings.algorithms.settings import Settings
@@ -30,39 +31,69 @@ OptionalSource = Annotated[str | None, Argument(metavar="[PROBLEM]", help=PROBLE
 ResultOrProblem = Annotated[
     str, Argument(metavar="RESULT_OR_PROBLEM", help="A saved result, or a problem.")
 ]
-EncodingName = Annotated[str, Option(help=f"One of {', '.join(ENCODINGS)}; or module:Class.")]
-EncodingNames = Annotated[
-    list[str] | None, Option(help="Names or module:Class, with commas between.")
+EncodingName = Annotated[
+    str, Option(help=f"How a tour is written as bits: {', '.join(ENCODINGS)}; or module:Class.")
 ]
-PenaltyText = Annotated[str | None, Option(help="A number, or A1,A2. Safe by default.")]
-FixFirst = Annotated[bool, Option(help="Keep the first city at time 0, which saves its qubits.")]
+PenaltyText = Annotated[
+    str | None,
+    Option(
+        help="The energy that a broken constraint adds: a number, or A1,A2 for the two kinds. "
+        "[default: a safe one]"
+    ),
+]
+FixFirst = Annotated[
+    bool, Option(help="Start every tour in the first city, which saves its qubits.")
+]
 CouplingText = Annotated[str | None, Option(help=OPTIONS["coupling"].help)]
-SweptDevices = Annotated[list[str] | None, Option(help="Repeat it to sweep. [an exact simulator]")]
-SweptOptions = Annotated[
-    list[str] | None, Option(help="KEY=VALUE for the --device before it; KEY=A,B,C sweeps.")
+_DEVICES = "A PennyLane device, such as lightning.qubit, tsp.noisy or qiskit.remote."
+SweptDevices = Annotated[
+    list[str] | None,
+    Option(help=f"{_DEVICES} Repeat the flag for several. [default: an exact simulator]"),
 ]
-DeviceName = Annotated[str | None, Option(help="A PennyLane device's name.")]
-DeviceOptions = Annotated[list[str] | None, Option(help="KEY=VALUE for the device; repeatable.")]
+SweptOptions = Annotated[
+    list[str] | None,
+    Option(
+        help="KEY=VALUE for the --device before it, such as two_qubit_error=0.005. KEY=A,B,C tries "
+        "each value. [default: none]"
+    ),
+]
+DeviceName = Annotated[str | None, Option(help=f"{_DEVICES} [default: an exact simulator]")]
+DeviceOptions = Annotated[
+    list[str] | None,
+    Option(
+        help="KEY=VALUE for the device, such as two_qubit_error=0.005 or backend=ibm_fez. Repeat "
+        "the flag for several. [default: none]"
+    ),
+]
 DryRun = Annotated[bool, Option("--dry-run", help="Show the jobs and their price; send nothing.")]
 Workers = Annotated[
-    int | None, Option(help="Local processes; by default one for each core, if that pays.")
+    int | None,
+    Option(help="How many processes share the runs. [default: one for each core, if that pays]"),
 ]
 XAxis = Annotated[
     str | None,
-    Option(help="For feasibility curves: levels, gates, cities, penalty or error. [levels]"),
+    Option(
+        help="What feasibility curves are drawn against: levels, gates, cities, penalty or "
+        "error. [default: levels]"
+    ),
 ]
 Width = Annotated[
     str | None,
-    Option(help="Lay the figure out for a paper: column (3.4 inches), page (7) or inches."),
+    Option(
+        help="Lay the figure out for a paper: column (3.4 inches), page (7) or a number of inches. "
+        "[default: for a screen]"
+    ),
 ]
 Panels = Annotated[
-    list[str] | None, Option(help="The figure's panels, such as p_feasible,repaired.")
+    list[str] | None,
+    Option(help="The figure's panels, such as p_feasible,repaired. [default: the main ones]"),
 ]
 DeviceNames = Annotated[
-    list[str] | None, Option(help="Short names for figures and LaTeX, in the order of the devices.")
+    list[str] | None,
+    Option(help="Short names for figures and LaTeX, in the order of the devices. [default: ours]"),
 ]
 TableColumns = Annotated[
-    list[str] | None, Option(help="The table's columns, such as encoding,p_optimal.")
+    list[str] | None, Option(help="The table's columns, such as encoding,p_optimal. [default: all]")
 ]
 WithModel = Annotated[
     bool, Option("--with-model", help="Add each IBM machine's fitted model, which costs nothing.")
@@ -73,34 +104,58 @@ Ancillas = Annotated[
     Option("--ancillas", help="Use ancillas: the shuffle for insertion, else the paper's form."),
 ]
 Seed = Annotated[int, Option(help="The same seed gives the same result.")]
-Out = Annotated[Path | None, Option(help="A folder, or a .json file, to save in.")]
+Out = Annotated[
+    Path | None, Option(help="A folder, or a .json file, to save in. [default: nothing is saved]")
+]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 
 _OF_A_FILE = {
     "format": f"What the file holds: {', '.join(FORMATS)}.",
-    "metric": f"For coordinates: {', '.join(metrics.PLAIN)}.",
+    "metric": f"How coordinates give distances: {', '.join(metrics.PLAIN)}.",
     "decimal": "The file's decimal mark: point or comma.",
     "charset": "The file's text encoding, such as cp1250.",
-    "columns": "Their roles: lat=Breite,lon=Länge; x=2,y=3; from=…,to=…,distance=…",
-    "sheet": "Of a workbook, by name or number.",
-    "key": "Of the table in JSON, such as data.stops.",
+    "columns": "What each column holds, as in lat=Breite,lon=Länge or x=2,y=3. The roles are "
+    "name, x, y, z, lat, lon, from, to and distance.",
+    "sheet": "The sheet of a workbook, by name or number.",
+    "key": "Where the table lies in JSON, such as data.stops.",
 }
 _OF_SOME_ENCODINGS = {
-    "bits": flag(int | None, "K, the bits in a bunch of the mixed encoding."),
-    "alpha": flag(float | None, "The paper's α, which sets K of the mixed encoding."),
-    "wrap": flag(bool | None, "Wrap the unused ranks of factoradic.", "--wrap"),
+    "bits": flag(
+        int | None,
+        "The mixed encoding splits each register into bunches of so many bits, K. [default: 2]",
+    ),
+    "alpha": flag(
+        float | None,
+        "Sets K of the mixed encoding to this share of log₂ N, rounded down. [default: use --bits]",
+    ),
+    "wrap": flag(
+        bool | None, "Let factoradic read a number past the last tour as a tour too.", "--wrap"
+    ),
     "neighbours": flag(
-        str | None, "For edges: the nearest cities whose roads get a qubit, or all. [8]"
+        str | None,
+        "The edges encoding has a qubit for the roads to so many nearest cities, or to all. "
+        "[default: 8]",
     ),
 }
 _OF_A_CLOUD = {
     "yes": flag(bool, "Don't ask before using a cloud device.", "--yes", default=False),
     "wait": flag(bool, "Wait for cloud jobs, or leave them for the same command.", default=True),
-    "timeout": flag(float | None, "Seconds to wait for a cloud job, which stays queued."),
-    "max_cost": flag(float | None, "A cap in dollars on all runs, with their earlier attempts."),
-    "max_seconds": flag(float | None, "The same cap, in seconds of the quantum processor."),
+    "timeout": flag(
+        float | None,
+        "The seconds to wait for a cloud job, which then stays queued. "
+        "[default: no limit, but Braket's plugin has one]",
+    ),
+    "max_cost": flag(
+        float | None, "A cap in dollars on all runs, with their earlier attempts. [default: none]"
+    ),
+    "max_seconds": flag(
+        float | None, "The same cap, in seconds of the quantum processor. [default: none]"
+    ),
     "rates": flag(
-        list[str] | None, f"Your own price, as NAME=DOLLARS, of: {', '.join(RATE_NAMES)}.", "--rate"
+        list[str] | None,
+        f"A price of your own, as NAME=DOLLARS. The names are {', '.join(RATE_NAMES)}. "
+        "[default: the service's prices]",
+        "--rate",
     ),
 }
 
@@ -125,10 +180,21 @@ def _rate(text: str) -> tuple[str, float]:
 
 
 FileHints = Annotated[
-    Record, OptionGroup({k: flag(str | None, help) for k, help in _OF_A_FILE.items()})
+    Record,
+    OptionGroup(
+        {k: flag(str | None, f"{help} [default: detected]") for k, help in _OF_A_FILE.items()}
+    ),
 ]
 EncodingOptions = Annotated[Record, OptionGroup(_OF_SOME_ENCODINGS, _with_numbers)]
 CloudFlags = Annotated[CloudOptions, OptionGroup(_OF_A_CLOUD, _checked_cloud_options)]
+
+
+_A_LIST = ". A list with commas tries each. "
+
+
+def encoding_names(default: str) -> OptionInfo:
+    """Make the flag that takes several encodings."""
+    return Option(help=f"Some of {', '.join(ENCODINGS)}; or module:Class. [default: {default}]")
 
 
 def algorithm_flags(*kinds: type[Settings], without: Collection[str] = ()) -> OptionGroup:
@@ -138,11 +204,21 @@ def algorithm_flags(*kinds: type[Settings], without: Collection[str] = ()) -> Op
         for name, option in kind.options().items():
             if option.help and name not in without:
                 text = str if option.flag in (list, tuple) else option.flag
-                default = getattr(kind, name, None) if len(kinds) == 1 else None
-                flags[name] = flag(text | None, option.help, default=default)
+                usual = getattr(kind, name, None)
+                if len(kinds) == 1:
+                    flags[name] = flag(text | None, option.help, default=usual)
+                else:  # the flag must stay unset, as the other algorithm would refuse it
+                    flags[name] = flag(text | None, _with_default(option.help, usual))
                 if name in METHODS and len(kinds) > 1:
-                    flags[name] = flag(list[str] | None, f"{option.help} A list sweeps.")
+                    flags[name] = flag(
+                        list[str] | None,
+                        _with_default(option.help.replace(". ", _A_LIST, 1), usual),
+                    )
     return OptionGroup(flags, _parsed)
+
+
+def _with_default(help: str, default: object) -> str:
+    return help if default is None else f"{help} [default: {default}]"
 
 
 def _parsed(options: Record) -> Record:

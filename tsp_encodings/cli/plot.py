@@ -19,7 +19,8 @@ _TABLES = (".tex", ".csv")
 def plot(
     saved: Annotated[Path, Argument(metavar="SAVED", help="A file or folder that --out wrote.")],
     out: Annotated[
-        Path | None, Option(help="A figure (.png, .svg, .pdf) or a table (.tex, .csv). [a PNG]")
+        Path | None,
+        Option(help="A figure (.png, .svg, .pdf) or a table (.tex, .csv). [default: a PNG]"),
     ] = None,
     x_axis: o.XAxis = None,
     width: o.Width = None,

@@ -38,13 +38,18 @@ def resources(
     *,
     source: o.OptionalSource = None,
     cities: Annotated[
-        list[str] | None, Option(help="Instead of a problem: sizes such as 4-8, with random W.")
+        list[str] | None,
+        Option(help="Count for these sizes, if you name no PROBLEM. [default: 4-8]"),
     ] = None,
-    encodings: o.EncodingNames = None,
+    encodings: Annotated[list[str] | None, o.encoding_names("five usual ones")] = None,
     error: Annotated[
-        float | None, Option(help="Of the mean energy; a tenth of the longest road by default.")
+        float | None,
+        Option(
+            help="Count the shots that estimate the mean energy within this error. "
+            "[default: a tenth of the longest road]"
+        ),
     ] = None,
-    confidence: Annotated[float, Option(help="Of staying within the error.")] = 0.95,
+    confidence: Annotated[float, Option(help="The chance of staying within that error.")] = 0.95,
     ancillas: o.Ancillas = False,
     fix_first: o.FixFirst = True,
     coupling: o.CouplingText = None,
@@ -54,7 +59,8 @@ def resources(
     ] = None,
     device_option: o.DeviceOptions = None,
     copies: Annotated[
-        int | None, Option(help="Show the fidelity that so many copies keep. [the most that fit]")
+        int | None,
+        Option(help="Show the fidelity that so many copies keep. [default: the most that fit]"),
     ] = None,
     copy_gap: Annotated[int | None, Option(help=OPTIONS["copy_gap"].help)] = None,
     encoding_options: o.EncodingOptions,

@@ -25,7 +25,7 @@ def score(
     ] = None,
     layout: Annotated[
         str | None,
-        Option(help="One-hot bits go time by time, or city by city as in Qiskit. [time]"),
+        Option(help="One-hot bits go time by time, or city by city as in Qiskit. [default: time]"),
     ] = None,
     encoding: Annotated[
         str | None, Option(help="For a problem, its encoding; for a result, your own class.")

@@ -17,7 +17,6 @@ from tsp_encodings.cli.printing import say, say_json
 from tsp_encodings.cli.saving import Destination
 from tsp_encodings.encodings.catalogue import make_encoding
 from tsp_encodings.storage.documents import Record
-from tsp_encodings.tables import as_text
 
 if TYPE_CHECKING:
     from tsp_encodings.algorithms.plan import Plan
@@ -70,7 +69,7 @@ def make_command(kind: type[Settings], usual_encoding: str, help: str) -> Callab
         if as_json:
             say_json(result.to_dict())
         else:
-            say(as_text(result.report()))
+            say(result.describe())
         if place:
             place.save(result.to_dict())
         if result.interrupted:
@@ -102,5 +101,11 @@ def _confirm_cost(plan: "Plan", yes: bool) -> Iterator["Plan"]:
         yield replace(plan, device=replace(plan.device, backend=backend))
 
 
-vqe = make_command(VQESettings, "factoradic", "Run VQE on sampled bitstrings.")
-qaoa = make_command(QAOASettings, "hobo", "Train QAOA, then sample its gate circuit.")
+vqe = make_command(
+    VQESettings,
+    "factoradic",
+    "Search for a short tour with VQE, the variational quantum eigensolver.",
+)
+qaoa = make_command(
+    QAOASettings, "hobo", "Train and sample QAOA, the quantum approximate optimisation algorithm."
+)

@@ -24,7 +24,9 @@ def study(
     *,
     file: Annotated[Path, Argument(metavar="FILE", help="The study, in TOML.")],
     out: Annotated[Path | None, Option(help="The folder that keeps its runs.")] = None,
-    workers: Annotated[int | None, Option(help="Local processes. [one for each core]")] = None,
+    workers: Annotated[
+        int | None, Option(help="How many processes share the runs. [default: one for each core]")
+    ] = None,
     scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="List the runs and their shots.")] = False,
     cloud_options: o.CloudFlags,

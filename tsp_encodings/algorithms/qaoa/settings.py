@@ -33,25 +33,48 @@ class QAOASettings(Settings):
     has_levels = True
     always_recorded = ("levels", "mixer", "tighten", "circuit_penalty")
 
-    levels: int = option(5, "QAOA levels.", int, count(MAX_LEVELS))
+    levels: int = option(5, "The number p of layers of QAOA.", int, count(MAX_LEVELS))
     mixer: MixerLike = option(
         "x",
-        "x, xy, grover, swap, reversal, multi-grover, multi-swap, multi-reversal, or "
-        "module:function.",
+        "QAOA's mixer: x, xy, grover, swap, reversal, multi-grover, multi-swap, multi-reversal, or "
+        "module:function. The paper's is x, and grover does better.",
         is_part=True,
     )
     initial_state: InitialState | None = option(
-        None, "module:function, for your own mixer.", is_part=True
+        None,
+        "The state from which your own mixer starts, as module:function. [default: |+⟩]",
+        is_part=True,
     )
-    shots: int = option(10_000, "Shots of the trained circuit.", int, count(MAX_SHOTS))
-    strategy: str = option("interpolate", "For QAOA: interpolate, ramp, random or transfer.")
+    shots: int = option(10_000, "How often the trained circuit is measured.", int, count(MAX_SHOTS))
+    strategy: str = option(
+        "interpolate", "Where QAOA's angles come from: interpolate, ramp, random or transfer."
+    )
     tighten: bool | None = option(
-        None, "Subtract row and column minima in the circuit. [off for x]", bool, check_bool
+        None,
+        "Subtract the minima of the rows and columns from the distances in QAOA's circuit. "
+        "[default: on, but off with the x mixer or your own penalty]",
+        bool,
+        check_bool,
     )
-    circuit_penalty: Penalty | None = option(None, "The penalty in QAOA's circuit alone.", tuple)
-    train: str = option("simulator", "simulator, or on the device: adjoint or shots.")
-    budget: int | None = option(None, "All shots of --train shots.", int, count(MAX_SHOTS))
-    rounds: int | None = option(None, f"With --warm-start samples. [{ROUNDS}]", int, count())
+    circuit_penalty: Penalty | None = option(
+        None,
+        "The penalty in QAOA's circuit alone. [default: the encoding's, or the tightened]",
+        tuple,
+    )
+    train: str = option(
+        "simulator",
+        "Train on our simulator; or on the device, by its adjoint gradients or from its shots.",
+    )
+    budget: int | None = option(
+        None, "With --train shots, all shots of the run. [default: 200000]", int, count(MAX_SHOTS)
+    )
+    rounds: int | None = option(
+        None,
+        f"With --warm-start samples, each round starts near the best shots of the one before. "
+        f"This is their number. [default: {ROUNDS}]",
+        int,
+        count(),
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -29,20 +29,44 @@ class VQESettings(Settings):
     ends_on_one_tour = True
     always_recorded = ("ansatz", "layers")
 
-    budget: int = option(BUDGET, "All shots of the run.", int, count(MAX_SHOTS))
-    shots: int | None = option(None, "Shots for each training circuit.", int, count())
-    ansatz: AnsatzLike | None = option(
-        None, "For VQE: entangling, product, registers or module:template.", is_part=True
+    budget: int = option(
+        BUDGET,
+        "All shots of the run, with those before and after the training.",
+        int,
+        count(MAX_SHOTS),
     )
-    layers: int | None = option(None, "VQE's entangling layers; 1 by default.", int, count())
+    shots: int | None = option(
+        None,
+        "The shots of each circuit during the training. [default: a share of --budget]",
+        int,
+        count(),
+    )
+    ansatz: AnsatzLike | None = option(
+        None,
+        "VQE's circuit: entangling, product, registers or module:template. "
+        "[default: registers for insertion, otherwise entangling]",
+        is_part=True,
+    )
+    layers: int | None = option(
+        None, "The layers of VQE's entangling ansatz. [default: 1]", int, count()
+    )
     optimizer: OptimizerLike | None = option(
-        None, "For VQE: natural, spsa, adam, cobyla or module:object.", is_part=True
+        None,
+        "VQE's optimiser: natural, spsa, adam, cobyla or module:object. "
+        "[default: natural for our ansätze, otherwise spsa]",
+        is_part=True,
     )
     agree: int | None = option(
-        None, "For VQE: stop once so many attempts find the best tour.", int, count()
+        None,
+        "Stop VQE once so many attempts have found the best tour. [default: use all shots]",
+        int,
+        count(),
     )
     optimum: float | None = option(
-        None, "For VQE: a known optimum, which only scores the run.", float, check_real
+        None,
+        "The optimal length, which only scores a VQE run. [default: we search for it]",
+        float,
+        check_real,
     )
 
     def __post_init__(self) -> None:
