@@ -10,6 +10,7 @@ from typing import Any, Protocol, TypedDict
 from tsp_encodings.devices.cap import CommandScope
 from tsp_encodings.devices.prices import checked_rates
 from tsp_encodings.errors import TSPError, check_bool, check_real
+from tsp_encodings.signatures import short_signature
 from tsp_encodings.storage.documents import Json, PathLike, Record, digest, to_jsonable
 from tsp_encodings.storage.user_code import keywords_of
 from tsp_encodings.tables import with_options
@@ -39,6 +40,7 @@ class OpenDevice(Protocol):
     def execute(self, circuits: Any) -> object: ...
 
 
+@short_signature
 @dataclass(frozen=True, repr=False, eq=False)
 class Backend:
     """Give this as `device=` when a name or a PennyLane device alone is not enough.
@@ -100,10 +102,12 @@ class Backend:
 
     @classmethod
     def of(cls, device: "Device") -> "Backend":
+        """Return the device as a `Backend`, which it may be already."""
         return device if isinstance(device, Backend) else cls(device)
 
     @property
     def name(self) -> str:
+        """The device's name, as PennyLane knows it."""
         if isinstance(self.device, str):
             return self.device
         return str(getattr(self.device, "short_name", None) or getattr(self.device, "name", ""))

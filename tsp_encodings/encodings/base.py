@@ -24,6 +24,7 @@ from tsp_encodings.errors import (
     check_real,
 )
 from tsp_encodings.problems.problem import Problem, Tour, checked_tour, from_home, route_lengths
+from tsp_encodings.signatures import short_signature
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.user_code import check_signature
 
@@ -47,6 +48,7 @@ class InsertionDigits(NamedTuple):
     roads: np.ndarray  # the energy of each road
 
 
+@short_signature
 class Encoding(ABC):
     """An encoding writes tours as bitstrings, with an energy whose minima are the optimal tours.
 
@@ -245,6 +247,7 @@ class Encoding(ABC):
 
     @property
     def reaches_every_tour(self) -> bool:
+        """Whether every tour has a bitstring."""
         return True
 
     def reaches(self, tour: Tour) -> bool:
@@ -259,6 +262,7 @@ class Encoding(ABC):
         return self._energies_given(bits, lengths) if as_here else self.energy(bits), lengths
 
     def has_default_penalty(self) -> bool:
+        """Whether the penalty is the one that the encoding would choose itself."""
         return bool(np.allclose(self.penalty, self._default_penalty(), rtol=1e-9, atol=0))
 
     def recorded_options(self) -> Record:
@@ -296,6 +300,7 @@ class Encoding(ABC):
         return memo[key]
 
     def has_hamiltonian(self) -> bool:
+        """Tell whether the Hamiltonian is small enough to build."""
         return self.n_qubits <= MAX_DENSE_HAMILTONIAN_QUBITS
 
     def wire_bunches(self) -> dict[tuple[int, int], Wires]:
@@ -313,6 +318,7 @@ class Encoding(ABC):
         return {}
 
     def ising_terms(self) -> Ising:
+        """Return the Hamiltonian as a coefficient for each product of Z."""
         if not self.has_hamiltonian():
             raise TooLargeError(
                 f"The {self.name} Hamiltonian is exponentially long: up to 2^{self.n_qubits} terms "

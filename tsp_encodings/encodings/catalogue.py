@@ -16,6 +16,7 @@ from tsp_encodings.encodings.qubo import QUBO
 from tsp_encodings.encodings.ranked import Ranked
 from tsp_encodings.errors import TSPError, check_choice, suggest
 from tsp_encodings.problems.problem import Problem
+from tsp_encodings.signatures import short_signature
 from tsp_encodings.storage.documents import to_jsonable
 from tsp_encodings.storage.user_code import import_object, recordable
 
@@ -36,6 +37,7 @@ ENCODINGS: dict[str, type[Encoding]] = {
 }
 
 
+@short_signature
 def make_encoding(
     name: str | type[Encoding],
     problem: Problem,
@@ -43,9 +45,20 @@ def make_encoding(
     fix_first: bool = True,
     **options: Any,
 ) -> Encoding:
-    """Return the encoding called `name`. Further options go to its class, such as `bits` or `wrap`.
+    """Make an encoding from its name.
 
-    `name` may also be your own class, or "module:Class", which imports that module.
+    Args:
+        name: such as "hobo"; your own class; or "module:Class", which imports that module.
+        problem: the problem to encode.
+        penalty: the weight of broken constraints. The default is safe.
+        fix_first: keep city 0 at the start of the tour, which saves its qubits.
+        **options: for the class, such as `bits` or `wrap`.
+
+    Returns:
+        The `Encoding`.
+
+    Raises:
+        TSPError: if the name is unknown, or the class has no such option.
 
     Examples:
         >>> from tsp_encodings import load

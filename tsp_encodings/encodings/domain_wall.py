@@ -31,6 +31,7 @@ class DomainWall(RegisterEncoding):
 
     @cached_property
     def register_codes(self) -> np.ndarray:
+        """The bits of each free city: the k-th, counted from 0, has k ones and then zeros."""
         return np.tri(self.n_free, self.n_free - 1, -1, dtype=np.uint8)
 
     def to_routes(self, bits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -10,8 +10,10 @@ from tsp_encodings.encodings.base import Penalty
 from tsp_encodings.errors import TSPError, check_int
 from tsp_encodings.problems.greedy import RankedRoads
 from tsp_encodings.problems.problem import Problem, Tour
+from tsp_encodings.signatures import short_signature
 
 
+@short_signature
 class Edges(AlwaysARoute):
     """Bit k favours the k-th shortest candidate road, and a greedy decoder makes the tour.
 
@@ -58,6 +60,7 @@ class Edges(AlwaysARoute):
 
     @cached_property
     def reaches_every_tour(self) -> bool:
+        """Whether every road has a qubit."""
         return self.n_qubits * (1 + self._ranked.symmetric) >= np.isfinite(self._ranked.costs).sum()
 
     def reaches(self, tour: Tour) -> bool:

@@ -38,6 +38,7 @@ class Factoradic(Encoding):
 
     @cached_property
     def n_qubits(self) -> int:
+        """The bits that it takes to number all orders of the free cities."""
         return width_for(math.factorial(self.n_free))
 
     def paper_counts(self) -> dict[str, int]:

@@ -25,10 +25,12 @@ class Lehmer(AlwaysARoute):
 
     @cached_property
     def n_qubits(self) -> int:
+        """The bits of all digits together."""
         return int(self._widths.sum())
 
     @cached_property
     def register_tables(self) -> list[np.ndarray]:
+        """The codes of each digit's values, as rows of bits."""
         return [bits_of(range(radix), width_for(radix)) for radix in range(self.n_free, 1, -1)]
 
     def code_numbers(self, bits: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ from matplotlib.collections import LineCollection
 from scipy.sparse.csgraph import shortest_path
 
 from tsp_encodings.errors import TSPError
-from tsp_encodings.plots.style import GREY, styled_axes
+from tsp_encodings.plots.style import GREY, require_outcome, styled_axes
 from tsp_encodings.results.result import Result
 
 _UNUSED = "#CCCCCC"
@@ -19,7 +19,25 @@ def patches(result: Result, ax: Axes | None = None) -> Axes:
     """Draw the chip's working couplings, with the patch of each register or copy in a colour.
 
     A register is labelled with its number, and a copy with its P(feasible).
+
+    Args:
+        result: of a run on a chip, with the registers ansatz or with copies.
+        ax: the matplotlib axes to draw on; by default new ones.
+
+    Returns:
+        The axes. `axes.figure.savefig(path)` saves them.
+
+    Raises:
+        TSPError: if the result has no patches.
+
+    Examples:
+        >>> import tsp_encodings as te
+        >>> encoding = te.Insertion(te.load("europe6"))
+        >>> ring = [(qubit, (qubit + 1) % 12) for qubit in range(12)]
+        >>> result = te.vqe(encoding, "tsp.noisy", budget=5000, coupling=ring)
+        >>> axes = te.plots.patches(result)
     """
+    require_outcome(result, Result, "vqe or qaoa")
     if result.chip is None:
         raise TSPError(
             "This result has no patches. Run copies, or VQE with the registers ansatz on a chip, "

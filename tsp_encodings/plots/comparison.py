@@ -59,10 +59,23 @@ def comparison(result: Comparison, ax: Axes | None = None, *, rate: str = "p_fea
     sweeps the first, the second or the levels.
 
     Args:
-        rate: "p_feasible", "p_optimal", or another figure of a row: "p_optimal_valid",
-            "repaired", "best_seen_ratio", "saw_optimum", "shots_per_optimum",
-            "first_optimum_shots", "shots_to_optimum", "two_qubit_gates" or "n_qubits". Rates are
-            those of the last trained circuit.
+        result: what `compare` returned.
+        ax: the matplotlib axes to draw on; by default new ones.
+        rate: "p_feasible", "p_optimal", or another measure of a row: "p_optimal_valid", "repaired",
+            "best_seen_ratio", "saw_optimum", "shots_per_optimum", "first_optimum_shots",
+            "shots_to_optimum", "two_qubit_gates" or "n_qubits". Rates are those of the final
+            circuit.
+
+    Returns:
+        The axes. `axes.figure.savefig(path)` saves them.
+
+    Raises:
+        TSPError: if the rate is unknown, or the rows lack it.
+
+    Examples:
+        >>> import tsp_encodings as te
+        >>> compared = te.compare("europe4", ["hobo", "qubo"], levels=1)
+        >>> axes = te.plots.comparison(compared, rate="p_optimal")
     """
     check_choice("rate", rate, MEASURES)
     return draw_measure(result.rows, styled_axes(ax), rate, short_names(result.rows))

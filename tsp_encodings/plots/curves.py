@@ -29,6 +29,7 @@ from tsp_encodings.plots.style import (
 )
 from tsp_encodings.plots.sweeps import swept_lines
 from tsp_encodings.results.metrics import Rates, among_valid
+from tsp_encodings.signatures import short_signature
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.studies.device_names import DeviceNames, short_names
 from tsp_encodings.studies.feasibility.axes import ACROSS_CURVES, check_x_axis
@@ -47,6 +48,7 @@ _NOISELESS: Record = {"linewidth": 0.7, "alpha": 0.6}
 _PLAIN_SETTINGS = ("mixer", "protocol", "levels", "budget", "shots", "rescaled")
 
 
+@short_signature
 def feasibility(
     curves: Curves | Sequence[Curve],
     ax: Axes | None = None,
@@ -57,10 +59,22 @@ def feasibility(
     """Draw each curve's mean, its range over instances as a band, and its uniform level dotted.
 
     Args:
+        curves: what `feasibility` returned, or some of its `curves`.
+        ax: the matplotlib axes to draw on; by default new ones.
         rate: "p_feasible", "p_optimal", "p_optimal_valid" or "repaired".
         x_axis: "levels", or "gates" for two-qubit gates; with either, VQE curves run over shots.
             Or the end of each curve against "cities", the relative "penalty", or the "error",
             which is the option that its devices sweep. By default, the one that the run asked for.
+
+    Returns:
+        The axes. `axes.figure.savefig(path)` saves them.
+
+    Raises:
+        TSPError: if the rate or the axis is unknown, or the curves lack it.
+
+    Examples:
+        >>> import tsp_encodings as te
+        >>> axes = te.plots.feasibility(te.feasibility("europe4", levels=2))
     """
     check_choice("rate", rate, READINGS)
     drawn = curves.curves if isinstance(curves, Curves) else curves

@@ -20,6 +20,7 @@ from tsp_encodings.plots.style import literal
 from tsp_encodings.plots.tradeoff import tradeoff
 from tsp_encodings.results.result import Result
 from tsp_encodings.results.score import Score
+from tsp_encodings.signatures import short_signature
 from tsp_encodings.storage.documents import Record, read_document
 from tsp_encodings.studies.comparison.outcome import Comparison
 from tsp_encodings.studies.feasibility.outcome import Curves
@@ -27,6 +28,7 @@ from tsp_encodings.studies.sweep.outcome import Study
 from tsp_encodings.widths import Width, inches
 
 
+@short_signature
 def figure(
     outcome: Result | Score | Curves | Comparison | Study,
     *,
@@ -40,11 +42,24 @@ def figure(
     Its `savefig` embeds TrueType fonts in a PDF, and keeps text as text in an SVG.
 
     Args:
+        outcome: what `vqe`, `qaoa`, `score`, `compare`, `feasibility` or `run_study` returned.
         width: lay it out for a paper: "column" (3.4 inches), "page" (7), or a number of inches.
         x_axis: for curves, as in `plots.feasibility`.
         panels: those to draw: each a `rate` of `plots.comparison`, `plots.feasibility` or
             `plots.rates`; for curves also a number of cities; for a result, the name of a plot.
         device_names: a short name for each device of a comparison or of curves, in their order.
+
+    Returns:
+        The matplotlib figure.
+
+    Raises:
+        TSPError: if the outcome has no figure, or the width, an axis or a panel does not fit it.
+
+    Examples:
+        >>> import tsp_encodings as te
+        >>> result = te.qaoa(te.HOBO(te.load("europe4")), levels=1)
+        >>> float(te.plots.figure(result, width="column").get_figwidth())
+        3.4
     """
     choices = FigureChoices(inches(width), x_axis, panels, device_names)
     if not isinstance(outcome, Study):

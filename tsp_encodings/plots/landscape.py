@@ -6,7 +6,7 @@ from matplotlib.ticker import MaxNLocator
 
 from tsp_encodings.duration import TimeEstimate
 from tsp_encodings.errors import check_int
-from tsp_encodings.plots.style import styled_axes
+from tsp_encodings.plots.style import require_outcome, styled_axes
 from tsp_encodings.results.replay import model_of
 from tsp_encodings.results.result import Result
 
@@ -19,9 +19,23 @@ def landscape(
     Where a level has several betas, the axis is their mean, and all move by the same amount.
 
     Args:
+        result: of `qaoa`.
+        ax: the matplotlib axes to draw on; by default new ones.
         level: from 1; the last by default. The other levels keep their trained angles.
         points: along each axis. Each of their square is one simulation.
+
+    Returns:
+        The axes. `axes.figure.savefig(path)` saves them.
+
+    Raises:
+        TSPError: if the result is of VQE, has no such level, or is too large to simulate.
+
+    Examples:
+        >>> import tsp_encodings as te
+        >>> result = te.qaoa(te.HOBO(te.load("europe4")), levels=1)
+        >>> axes = te.plots.landscape(result, points=11)
     """
+    require_outcome(result, Result, "qaoa")
     model = model_of(result)
     trained = np.array(result.parameters)
     count = trained.shape[1]

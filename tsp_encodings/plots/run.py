@@ -7,7 +7,14 @@ from matplotlib.ticker import EngFormatter, MaxNLocator
 from tsp_encodings.plots.chip import patches
 from tsp_encodings.plots.choices import FigureChoices
 from tsp_encodings.plots.sheet import Sheet, holds_its_legend, panels
-from tsp_encodings.plots.style import ANNEALING, GREY, encoding_style, literal, styled_axes
+from tsp_encodings.plots.style import (
+    ANNEALING,
+    GREY,
+    encoding_style,
+    literal,
+    require_outcome,
+    styled_axes,
+)
 from tsp_encodings.problems.problem import Problem, random_tour_lengths
 from tsp_encodings.results.report import final_circuit_label, qubits_of
 from tsp_encodings.results.result import Result
@@ -22,7 +29,23 @@ def convergence(result: Result, ax: Axes | None = None) -> Axes:
     """Draw the objective against shots (VQE) or levels (QAOA), beside the baselines.
 
     VQE's attempts are drawn over each other.
+
+    Args:
+        result: of `vqe` or `qaoa`.
+        ax: the matplotlib axes to draw on; by default new ones.
+
+    Returns:
+        The axes. `axes.figure.savefig(path)` saves them.
+
+    Raises:
+        TSPError: if it is no `Result`.
+
+    Examples:
+        >>> import tsp_encodings as te
+        >>> result = te.qaoa(te.HOBO(te.load("europe4")), levels=1)
+        >>> axes = te.plots.convergence(result)
     """
+    require_outcome(result, Result, "vqe or qaoa")
     ax = styled_axes(ax)
     history = result.history
     across = "shots" if "shots" in history else "level"
@@ -76,7 +99,24 @@ def _attempts(ax: Axes, result: Result, history: Record, label: str) -> None:
 
 
 def lengths(result: Result | Score, ax: Axes | None = None) -> Axes:
-    """Draw the tour lengths of the final circuit's shots, over those of uniform tours."""
+    """Draw the tour lengths of the final circuit's shots, over those of uniform tours.
+
+    Args:
+        result: of `vqe`, `qaoa` or `score`.
+        ax: the matplotlib axes to draw on; by default new ones.
+
+    Returns:
+        The axes. `axes.figure.savefig(path)` saves them.
+
+    Raises:
+        TSPError: if it is no `Result` or `Score`.
+
+    Examples:
+        >>> import tsp_encodings as te
+        >>> result = te.qaoa(te.HOBO(te.load("europe4")), levels=1)
+        >>> axes = te.plots.lengths(result)
+    """
+    require_outcome(result, Result | Score, "vqe, qaoa or score")
     ax = styled_axes(ax)
     random = random_tour_lengths(result.problem, _RANDOM_TOURS)
     random = random[np.isfinite(random)]
@@ -124,7 +164,24 @@ def _trained_lengths(result: Result | Score) -> tuple[str, Lengths, float]:
 
 
 def tour(result: Result | Score, ax: Axes | None = None) -> Axes:
-    """Draw the best tour on the cities' coordinates, or on a map made from the distances."""
+    """Draw the best tour on the cities' coordinates, or on a map made from the distances.
+
+    Args:
+        result: of `vqe`, `qaoa` or `score`.
+        ax: the matplotlib axes to draw on; by default new ones.
+
+    Returns:
+        The axes. `axes.figure.savefig(path)` saves them.
+
+    Raises:
+        TSPError: if it is no `Result` or `Score`.
+
+    Examples:
+        >>> import tsp_encodings as te
+        >>> result = te.qaoa(te.HOBO(te.load("europe4")), levels=1)
+        >>> axes = te.plots.tour(result)
+    """
+    require_outcome(result, Result | Score, "vqe, qaoa or score")
     ax, problem = styled_axes(ax), result.problem
     points = _layout(problem) if problem.coordinates is None else problem.coordinates
     few = len(points) <= 60

@@ -17,6 +17,7 @@ from tsp_encodings.plots.style import (
     UNIFORM_TOURS,
     encoding_style,
     literal,
+    require_outcome,
     styled_axes,
     uniform_level,
 )
@@ -29,7 +30,26 @@ _MAX_PROBLEMS = 6  # with more, one row of panels pools them
 
 
 def rates(results: Sequence[Result], ax: Axes | None = None, *, rate: Rate = "p_feasible") -> Axes:
-    """Draw a rate against QAOA levels, and VQE's at the right, with its range over the runs."""
+    """Draw a rate against QAOA levels, and VQE's at the right, with its range over the runs.
+
+    Args:
+        results: such as those of a `Study`.
+        ax: the matplotlib axes to draw on; by default new ones.
+        rate: "p_feasible" or "p_optimal".
+
+    Returns:
+        The axes. `axes.figure.savefig(path)` saves them.
+
+    Raises:
+        TSPError: if one of the results is no `Result`.
+
+    Examples:
+        >>> import tsp_encodings as te
+        >>> encoding = te.HOBO(te.load("europe4"))
+        >>> axes = te.plots.rates([te.qaoa(encoding, levels) for levels in (1, 2)])
+    """
+    for result in results:
+        require_outcome(result, Result, "vqe or qaoa")
     check_choice("rate", rate, RATE_LABELS)
     ax = styled_axes(ax)
     results = [r for r in results if _rate(r, rate) is not None]

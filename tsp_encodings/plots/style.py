@@ -2,9 +2,11 @@
 
 import zlib
 from collections.abc import Sequence
+from types import UnionType
 
 from matplotlib.axes import Axes
 
+from tsp_encodings.errors import TSPError
 from tsp_encodings.results.metrics import Rate
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.tables import with_options
@@ -67,6 +69,15 @@ def variant(encoding: str, options: Record) -> str:
 def literal(text: str) -> str:
     """Return a user's text, kept from being read as mathematics."""
     return "".join(c if c.isprintable() else " " for c in text).replace("$", r"\$")
+
+
+def require_outcome(given: object, kinds: type | UnionType, source: str) -> None:
+    """Refuse to draw an object of another kind. `source` names the functions that give one."""
+    if not isinstance(given, kinds):
+        raise TSPError(
+            f"This plot draws what {source} returns, but got a {type(given).__name__}. "
+            "plots.figure draws any outcome."
+        )
 
 
 def styled_axes(ax: Axes | None) -> Axes:

@@ -6,11 +6,31 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 
-from tsp_encodings.plots.style import encoding_style, styled_axes
+from tsp_encodings.algorithms.qaoa.resources import Resources
+from tsp_encodings.plots.style import encoding_style, require_outcome, styled_axes
 
 
 def tradeoff(rows: Sequence[Any], ax: Axes | None = None) -> Axes:
-    """Draw one point for each result of `resources` that has a circuit; a line for each size."""
+    """Draw each encoding's qubits against the depth of its cost layer.
+
+    Args:
+        rows: what `resources` returned for each encoding.
+        ax: the matplotlib axes to draw on; by default new ones.
+
+    Returns:
+        The axes. `axes.figure.savefig(path)` saves them.
+
+    Raises:
+        TSPError: if the rows are of something else.
+
+    Examples:
+        >>> import tsp_encodings as te
+        >>> problem = te.load("europe6")
+        >>> rows = [te.resources(kind(problem)) for kind in (te.QUBO, te.HOBO)]
+        >>> axes = te.plots.tradeoff(rows)
+    """
+    for row in rows:
+        require_outcome(row, Resources | Mapping, "resources")
     ax = styled_axes(ax)
     points = [row if isinstance(row, Mapping) else vars(row) for row in rows]
     points = [

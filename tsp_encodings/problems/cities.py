@@ -81,6 +81,7 @@ class Cities:
 
     @property
     def n_cities(self) -> int:
+        """The number of cities."""
         return len(self.distances)
 
 

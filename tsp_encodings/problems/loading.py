@@ -32,6 +32,7 @@ from tsp_encodings.problems.readers import (
 from tsp_encodings.problems.readers.choice import choose
 from tsp_encodings.problems.readers.hints import Hints
 from tsp_encodings.problems.readers.matrix import warn_of_free_roads
+from tsp_encodings.signatures import short_signature
 from tsp_encodings.storage.documents import Json
 
 MAX_FILE_BYTES = 256 * 2**20
@@ -40,6 +41,7 @@ _OF_A_TABLE = ("format", "metric", "columns")
 EXAMPLES = {path.stem: path for path in sorted(Path(__file__).with_name("examples").glob("*.csv"))}
 
 
+@short_signature
 def load(
     source: Any,
     *,
@@ -70,6 +72,12 @@ def load(
         sheet: of a workbook, by name or by number from 1.
         key: of the table in JSON or a dictionary, with points between nested keys.
         weight: the attribute of a graph's edges that is their distance.
+
+    Returns:
+        The `Problem`, with its `distances` and the `names` of its cities.
+
+    Raises:
+        TSPError: if the input is missing, broken or ambiguous. The message says what to change.
 
     Examples:
         >>> load("europe4").names

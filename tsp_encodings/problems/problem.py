@@ -11,11 +11,13 @@ from tsp_encodings.problems.cities import Cities, in_order
 from tsp_encodings.problems.label_order import numbered_by_labels
 from tsp_encodings.problems.readers.hints import Hints
 from tsp_encodings.problems.readers.objects import read_object
+from tsp_encodings.signatures import short_signature
 from tsp_encodings.storage.documents import Json, Record, to_jsonable
 
 Tour = tuple[int, ...]
 
 
+@short_signature
 @dataclass(frozen=True, eq=False, repr=False)
 class Problem(Cities):
     """A problem is some cities and the distances between them.
@@ -48,6 +50,7 @@ class Problem(Cities):
 
     @property
     def symmetric(self) -> bool:
+        """Whether each road is as long in both directions."""
         return bool(np.array_equal(self.distances, self.distances.T))
 
     @property

@@ -25,11 +25,13 @@ from tsp_encodings.results.metrics import RATES
 from tsp_encodings.results.report import result_report, trained_circuit
 from tsp_encodings.results.result_fields import ResultFields
 from tsp_encodings.results.saving import values_from
+from tsp_encodings.signatures import short_signature
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.shapes import check_shapes
 from tsp_encodings.tables import Report
 
 
+@short_signature
 @dataclass(frozen=True, repr=False, eq=False)
 class Result(ResultFields, JudgedShots):
     """The outcome of `vqe` or `qaoa`. The attributes are the keys of its JSON.
@@ -131,6 +133,7 @@ class Result(ResultFields, JudgedShots):
         return to_qasm(self.gate_list(), self.n_qubits, self.qubits)
 
     def gate_list(self) -> list[Gate]:
+        """Return the circuit that ran as plain records, without queueing it."""
         return replay.gates_of(self)
 
     def report(self) -> Report:

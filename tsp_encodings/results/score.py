@@ -16,12 +16,14 @@ from tsp_encodings.results.report import (
 from tsp_encodings.results.saving import values_from
 from tsp_encodings.results.top_tours import StoredTour, top_tours_table
 from tsp_encodings.shots.histogram import Lengths
+from tsp_encodings.signatures import short_signature
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.shapes import check_shapes
-from tsp_encodings.tables import Report, Table, as_text, rate
+from tsp_encodings.tables import Report, Table, rate
 
 
+@short_signature
 @dataclass(frozen=True, repr=False, eq=False)
 class Score(JudgedShots):
     """The outcome of `score`. The attributes are the keys of its JSON.
@@ -116,7 +118,7 @@ class Score(JudgedShots):
         return cls(**values)
 
     def __str__(self) -> str:
-        return as_text(self.report())
+        return self.describe()
 
     def __repr__(self) -> str:
         found = self._best_length()

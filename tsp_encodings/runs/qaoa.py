@@ -13,9 +13,11 @@ from tsp_encodings.encodings.base import Encoding, Penalty
 from tsp_encodings.results.result import Result
 from tsp_encodings.runs.pipeline import solve_or_warn, with_journal_city_order
 from tsp_encodings.shots.objectives import ObjectiveLike
+from tsp_encodings.signatures import short_signature
 from tsp_encodings.storage.documents import Record
 
 
+@short_signature
 def qaoa(
     encoding: Encoding,
     levels: int | None = None,
@@ -42,10 +44,13 @@ def qaoa(
     callback: Callback | None = None,
     progress: bool = False,
 ) -> Result:
-    """Train QAOA's angles and sample the circuit. Ctrl-C keeps the last finished level.
+    """Train the angles of QAOA, and sample its circuit.
+
+    This is the quantum approximate optimisation algorithm. Ctrl-C keeps the last finished level.
 
     Args:
-        levels: by default as many as `params` has, or else 5.
+        encoding: a problem in one of the encodings, such as `CompactHOBO(problem)`.
+        levels: the number p of layers; by default as many as `params` has, or else 5.
         mixer: "x"; one that keeps each register valid, "xy" (one-hot only) or "grover"; or one that
             keeps every state a tour, "swap" or "reversal", or with a β for each move "multi-swap"
             or "multi-reversal". With `insertion`, "grover" keeps every state a tour and needs no
@@ -65,8 +70,9 @@ def qaoa(
             "transfer" from small subsets of the cities. "ramp" runs `params` untrained, and so does
             any strategy where the circuit is too large to simulate.
         objective: as for `vqe`. By default "mean" with x or your mixer, and otherwise "gibbs". With
-            the mixers that keep to tours, its η is 3/σ, or 10/σ for their "multi-" forms, where σ
-            is the standard deviation of the tours' lengths.
+            swap and reversal, its η is 3/σ, or 10/σ for their "multi-" forms, where σ is the
+            standard deviation of the tours' lengths. With `insertion` it is 20/σ, or 100/σ for
+            "multi-grover".
         tighten: build the circuit from W less its row and column minima, with a smaller penalty.
             Objective and lengths stay the user's. On by default for our mixers but x, unless the
             encoding has another penalty than its default, or all tours are about equally long.
@@ -86,6 +92,21 @@ def qaoa(
         copy_gap: as for `vqe`.
         callback: as for `vqe`, after each step of the optimiser.
         progress: show a bar on standard error.
+
+    Returns:
+        A `Result`, with the trained `parameters`, and the rates and the best `tour` of the shots.
+        `print(result.describe())` shows its report.
+
+    Raises:
+        TSPError: if an argument is wrong, the circuit does not fit the device, the device fails, or
+            a cloud would be used without consent or past its cap.
+        Queued: if a cloud's jobs are still queued, and its `Backend` has `wait=False`.
+
+    Examples:
+        >>> import tsp_encodings as te
+        >>> result = te.qaoa(te.CompactHOBO(te.load("europe4")), levels=3, mixer="grover")
+        >>> round(result.initial["p_feasible"], 2), round(result.noiseless["p_feasible"], 2)
+        (0.22, 0.86)
     """
     return solve_or_warn(plan_of_qaoa(locals()), progress, callback)
 

@@ -9,8 +9,9 @@ from tsp_encodings.devices.bill import Bill, describe_counts
 from tsp_encodings.devices.prices import Amount, Charge, dollars_text, seconds_text
 from tsp_encodings.runs.copy_savings import bill_without_copies, copies_that_pay
 from tsp_encodings.runs.paying import Account
+from tsp_encodings.signatures import short_signature
 from tsp_encodings.storage.documents import Record
-from tsp_encodings.tables import Report, Reporting, Table, as_text, wrapped
+from tsp_encodings.tables import Report, Reporting, Table, wrapped
 
 _WORTH_NAMING = 0.5  # an option that leaves at most this share of the price
 _LEAST_SAVING = 0.005  # of the price; less would show as 0%
@@ -42,6 +43,7 @@ class WithoutCopies(SomeJobs):
     shots: int
 
 
+@short_signature
 @dataclass(frozen=True, repr=False)
 class Quote(Reporting):
     """What `dry_run` returns. The attributes are the keys of its JSON.
@@ -89,7 +91,7 @@ class Quote(Reporting):
         ]
 
     def __str__(self) -> str:
-        return as_text(self.report())
+        return self.describe()
 
     def __repr__(self) -> str:
         price = Charge(self.qpu_seconds, self.cost_usd)

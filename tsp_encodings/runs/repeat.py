@@ -25,10 +25,17 @@ def repeat(result: Result, **changes: Any) -> Result:
     """Run a result again from its own record.
 
     Args:
+        result: of `vqe` or `qaoa`, perhaps loaded from a file.
         changes: any argument of `vqe` or `qaoa`, such as another `seed` or `mixer`. A setting that
             was at its default follows the change. A record holds no code and no credentials, so
             give your own objects again (`encoding=` takes the class), a device that was set up
             with some, and a cloud device as a `Backend` with your consent.
+
+    Returns:
+        A new `Result`.
+
+    Raises:
+        TSPError: if the record lacks something that you did not give again, or as the run would.
 
     Examples:
         >>> import tsp_encodings as te

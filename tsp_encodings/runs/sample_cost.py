@@ -18,8 +18,10 @@ from tsp_encodings.encodings.base import Encoding, require_encoding
 from tsp_encodings.errors import TSPError, check_int
 from tsp_encodings.shots.objectives import ObjectiveLike, make_objective
 from tsp_encodings.shots.sample import Sample, scored
+from tsp_encodings.signatures import short_signature
 
 
+@short_signature
 def sample_cost(
     encoding: Encoding,
     ansatz: AnsatzLike | None = None,
@@ -42,6 +44,19 @@ def sample_cost(
         device: a device's name, or a PennyLane device.
         shots: for each circuit.
         layers: of the entangling ansatz, whose parameters have shape (layers + 1, n_qubits).
+        seed: of the shots.
+
+    Returns:
+        The cost function. Each call takes new shots.
+
+    Raises:
+        TSPError: if the ansatz, the objective or the device is unknown, or does not fit.
+
+    Examples:
+        >>> import tsp_encodings as te
+        >>> cost = te.sample_cost(te.Factoradic(te.load("europe4")), "product")
+        >>> round(float(cost([[0.0, 0.0, 0.0]])))  # every shot is the first tour
+        2311
     """
     require_encoding(encoding)
     shots = check_int("shots", shots, 1)

@@ -22,6 +22,7 @@ from tsp_encodings.shots.readers.one_hot import BY_TIME, OTHER_LAYOUT, is_one_ho
 from tsp_encodings.shots.readers.outcomes import PENNYLANE, MeasurementLayout, Outcomes
 from tsp_encodings.shots.readers.reading_rule import description, read_shots
 from tsp_encodings.shots.sample import scored
+from tsp_encodings.signatures import short_signature
 from tsp_encodings.storage.documents import Record, to_jsonable
 from tsp_encodings.storage.user_code import recordable
 
@@ -29,6 +30,7 @@ MOST_REPAIRS = 100_000  # of more invalid shots, a random part gives the repaire
 MOST_CONTROL_SHOTS = 1_000_000
 
 
+@short_signature
 def score(
     result_or_encoding: Result | Encoding,
     shots: object,
@@ -59,6 +61,12 @@ def score(
         ancillas: how many bits follow those of the encoding. A result knows its own.
         seed: of the controls and the repair; by default the result's, or 0.
         encoding: your own class, for a result that ran on it.
+
+    Returns:
+        A `Score`, with the best tour, the rates and the baselines. `print` shows its report.
+
+    Raises:
+        TSPError: if the shots do not fit the encoding, or can be read in two ways.
 
     Examples:
         >>> import tsp_encodings as te

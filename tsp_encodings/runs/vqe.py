@@ -13,9 +13,11 @@ from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.results.result import Result
 from tsp_encodings.runs.pipeline import solve_or_warn, with_journal_city_order
 from tsp_encodings.shots.objectives import ObjectiveLike
+from tsp_encodings.signatures import short_signature
 from tsp_encodings.storage.documents import Record
 
 
+@short_signature
 def vqe(
     encoding: Encoding,
     device: Device | None = None,
@@ -39,9 +41,12 @@ def vqe(
     callback: Callback | None = None,
     progress: bool = False,
 ) -> Result:
-    """Train a circuit so that its samples are short tours. Ctrl-C returns the best so far.
+    """Train a circuit so that its samples are short tours.
+
+    This is the variational quantum eigensolver. Ctrl-C returns the best so far.
 
     Args:
+        encoding: a problem in one of the encodings. `Insertion(problem)` trains best.
         device: a name, a PennyLane device or a `Backend`. By default Lightning up to 12
             qubits, and beyond that tsp.chain if the ansatz is a shallow chain. The registers
             ansatz needs no state vector: its default, tsp.registers, samples each register apart.
@@ -57,7 +62,8 @@ def vqe(
         optimizer: "natural" (the default where it applies), "spsa", "adam", "cobyla", or a
             PennyLane optimiser such as `qml.AdamOptimizer(0.2)`.
         shots: for each training circuit; by default a share of the budget.
-        coupling: as for `qaoa`. Our ansätze are laid along a path of good qubits.
+        coupling: as for `qaoa`. On a chip, each register of the registers ansatz gets a patch of
+            qubits, and our other ansätze lie along a path of good qubits.
         warm_start: start around a tour, as numbers from 0 or as names, or around that of
             "nearest_neighbour", "greedy_edge" or "two_opt". The result says so.
         agree: end the training once so many attempts of "natural" have found its best tour.
@@ -72,6 +78,21 @@ def vqe(
         callback: called after each step with its `number`, `parameters`, `objective`,
             `shots_used`, and the best `tour` and `length`. Returning True ends the training.
         progress: show a bar on standard error.
+
+    Returns:
+        A `Result`, with the best `tour` of all shots and the rates of the final circuit.
+        `print(result.describe())` shows its report.
+
+    Raises:
+        TSPError: if an argument is wrong, the circuit does not fit the device, the device fails, or
+            a cloud would be used without consent or past its cap.
+        Queued: if a cloud's jobs are still queued, and its `Backend` has `wait=False`.
+
+    Examples:
+        >>> import tsp_encodings as te
+        >>> result = te.vqe(te.Insertion(te.load("europe6")), budget=5000)
+        >>> round(result.length), result.gap
+        (5164, 0.0)
     """
     return solve_or_warn(plan_of_vqe(locals()), progress, callback)
 

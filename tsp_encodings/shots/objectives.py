@@ -27,7 +27,8 @@ _SLOPE_POINTS = 64
 
 class Objective(ABC):
     @abstractmethod
-    def value(self, energies: np.ndarray, probabilities: np.ndarray) -> float: ...
+    def value(self, energies: np.ndarray, probabilities: np.ndarray) -> float:
+        """Return the number that training lowers, for these energies and their probabilities."""
 
     @abstractmethod
     def slope(self, energies: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
@@ -83,6 +84,7 @@ class CVaR(Objective):
             check_real("final_alpha", self.final_alpha, 0, 1, above=True)
 
     def value(self, energies: np.ndarray, probabilities: np.ndarray) -> float:
+        """Return the mean of the lowest share `alpha` of the energies."""
         edge = self._edge(energies, probabilities)
         return float(edge + np.minimum(energies - edge, 0) @ probabilities / self.alpha)
 
@@ -120,6 +122,7 @@ class Gibbs(Objective):
             check_real("eta", self.eta, above=True)
 
     def value(self, energies: np.ndarray, probabilities: np.ndarray) -> float:
+        """Return −(1/η) ln ⟨exp(−ηE)⟩ of the energies."""
         mass = self.preference(energies, probabilities) @ probabilities
         return float(self._lowest(energies, probabilities) - np.log(mass) / self._eta)
 

@@ -54,11 +54,13 @@ class Saveable(ABC):
             return cls.from_content(document)
 
     @abstractmethod
-    def content(self) -> Record: ...
+    def content(self) -> Record:
+        """Return the values of the JSON document, without its heading."""
 
     @classmethod
     @abstractmethod
-    def from_content(cls, content: Record) -> Self: ...
+    def from_content(cls, content: Record) -> Self:
+        """Make the object again from what `content` gave."""
 
 
 @contextmanager

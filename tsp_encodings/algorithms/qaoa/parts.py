@@ -23,8 +23,10 @@ from tsp_encodings.circuits.gates import (
 from tsp_encodings.encodings.base import Encoding
 from tsp_encodings.encodings.wires import WireLabels
 from tsp_encodings.errors import TSPError
+from tsp_encodings.signatures import short_signature
 
 
+@short_signature
 def initial_state(
     encoding: Encoding,
     mixer: MixerLike = QAOASettings.mixer,
@@ -60,6 +62,7 @@ def initial_state(
     return operations_on(_mixer_on(encoding, mixer, bias).prepare(), encoding.n_qubits, wires)
 
 
+@short_signature
 def cost_layer(
     encoding: Encoding,
     gamma: Angle,
@@ -96,6 +99,7 @@ def cost_layer(
     return operations_on(_cost_gates(encoding, gamma, mixer, ancillas), encoding.n_qubits, wires)
 
 
+@short_signature
 def mixer_layer(
     encoding: Encoding,
     beta: Angle,
@@ -130,6 +134,7 @@ def mixer_layer(
     return operations_on(made.layer(_checked_beta(beta, made)), encoding.n_qubits, wires)
 
 
+@short_signature
 def n_ancillas(
     encoding: Encoding, mixer: MixerLike | None = None, *, ancillas: bool = False
 ) -> int:

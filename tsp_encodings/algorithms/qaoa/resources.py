@@ -17,6 +17,7 @@ from tsp_encodings.circuits.routing.layer import routed_cost
 from tsp_encodings.devices.backend import Device
 from tsp_encodings.encodings.base import Encoding, require_encoding
 from tsp_encodings.errors import TSPError, UnfitError, check_real
+from tsp_encodings.signatures import short_signature
 from tsp_encodings.storage.documents import Record
 
 MAX_EXACT_RANGE_QUBITS = 22
@@ -71,6 +72,7 @@ class Resources:
     fidelity_kept: float | None = None
 
 
+@short_signature
 def resources(
     encoding: Encoding,
     *,
@@ -86,6 +88,7 @@ def resources(
     """Count an encoding's qubits, gates and shots.
 
     Args:
+        encoding: whose cost layer is counted.
         error: how near the mean energy must be estimated; a tenth of the longest road by default.
         confidence: the probability of being that near.
         ancillas: count the cost layer with ancillas, as `cost_layer` describes it.
@@ -95,6 +98,19 @@ def resources(
             sends no job.
         copies: give the `fidelity_kept` of so many, instead of the most that fit.
         copy_gap: the idle qubits between two copies; 1 by default.
+
+    Returns:
+        A record with `n_qubits`, `ancillas`, `terms`, `cnots`, `depth`, `volume` (qubits times
+        depth) and `shots`, and under `paper` the values of the paper's formulas.
+
+    Raises:
+        TSPError: if an argument is wrong, or the mixer does not suit the encoding.
+
+    Examples:
+        >>> import tsp_encodings as te
+        >>> counted = te.resources(te.HOBO(te.load("europe4")))
+        >>> counted.n_qubits, counted.terms, counted.cnots
+        (6, 31, 36)
     """
     require_encoding(encoding)
     if (coupling := checked_coupling(coupling)) == NONE:

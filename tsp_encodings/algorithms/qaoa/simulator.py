@@ -14,6 +14,7 @@ from tsp_encodings.circuits.gates import Angle
 from tsp_encodings.encodings.base import Encoding, require_encoding
 from tsp_encodings.encodings.bits import value_of
 from tsp_encodings.errors import TSPError, check_int
+from tsp_encodings.signatures import short_signature
 from tsp_encodings.simulators.capacity import check_fits, default_threads, qubits_in_memory
 from tsp_encodings.simulators.state import State
 from tsp_encodings.storage.documents import Record
@@ -27,6 +28,7 @@ class Statistic(Protocol):
     def slope(self, energies: np.ndarray, probabilities: np.ndarray) -> np.ndarray: ...
 
 
+@short_signature
 class QAOASimulator:
     """Simulates the state ∏ exp(−iβ ΣX) exp(−iγH) |+⟩, or that of another mixer, in float64.
 

@@ -8,6 +8,7 @@ from tsp_encodings.algorithms.options import ends_on_one_tour
 from tsp_encodings.devices.job_record import JobRecord, jobs_summary
 from tsp_encodings.errors import TSPError
 from tsp_encodings.results.saving import Upgradable
+from tsp_encodings.signatures import short_signature
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.shapes import check_shapes
@@ -61,6 +62,7 @@ _PRINTED_OF_VQE = (
 )
 
 
+@short_signature
 @dataclass(frozen=True, repr=False)
 class Comparison(Upgradable, Reporting, Tabular):
     """The outcome of `compare`. `failed` counts the runs that failed, or whose device did.
@@ -69,6 +71,10 @@ class Comparison(Upgradable, Reporting, Tabular):
     `per_run` has each row's runs, at its best level.
 
     Attributes:
+        rows: one for each device, size, encoding and method. A row has its `encoding`, `n_qubits`
+            and `two_qubit_gates`; the rates `p_feasible` and `p_optimal`, each with an `_interval`;
+            the baselines `uniform` and `uniform_tours`; and the `reason` if it could not run.
+            `help` of a row lists the rest.
         jobs, calibrations: as in a `Result`. A job that rows share counts once.
         circuits: the final circuit of each run, with its `description`.
     """

@@ -5,6 +5,7 @@ from tsp_encodings.algorithms.qaoa.settings import MixerLike
 from tsp_encodings.circuits.routing.chip import Coupling
 from tsp_encodings.devices.backend import Device
 from tsp_encodings.encodings.base import Penalty
+from tsp_encodings.signatures import short_signature
 from tsp_encodings.storage.documents import PathLike, Record
 from tsp_encodings.studies.comparison.outcome import Comparison, comparison_of
 from tsp_encodings.studies.comparison.settings import ComparisonSettings
@@ -12,6 +13,7 @@ from tsp_encodings.studies.engine.encoding_choice import EncodingLike, OneOrMany
 from tsp_encodings.studies.engine.runner import Batch
 
 
+@short_signature
 def compare(
     problem: OneOrMany[ProblemLike] | None = None,
     encodings: OneOrMany[EncodingLike] | None = None,
@@ -70,6 +72,20 @@ def compare(
         progress: show a bar on standard error.
         options: those of `vqe` or `qaoa`, such as `objective`, `ansatz` or `repair`. With
             "auto", one that only one algorithm has chooses that algorithm.
+        seed: of the random problems and of the first run.
+
+    Returns:
+        A `Comparison`. `print` shows its table and verdict, and `rows` holds the numbers.
+
+    Raises:
+        TSPError: if an argument is wrong, or a cloud would be used without consent or past its cap.
+        Queued: if a cloud's jobs are still queued, and its `Backend` has `wait=False`.
+
+    Examples:
+        >>> import tsp_encodings as te
+        >>> comparison = te.compare("europe4", ["hobo", "qubo"], levels=1)
+        >>> [(row.encoding, row.n_qubits) for row in comparison.rows]
+        [('hobo', 6), ('qubo', 9)]
     """
     done = comparison_batch(locals()).run(workers, progress=progress)
     return comparison_of(done.runs, done.failures)

@@ -16,6 +16,7 @@ from tsp_encodings.results.copies import pooled_copies, uneven_copies_warning
 from tsp_encodings.results.metrics import RATES, Metrics, among_valid
 from tsp_encodings.results.pooling import mean_of_all, pool
 from tsp_encodings.results.saving import Upgradable
+from tsp_encodings.signatures import short_signature
 from tsp_encodings.storage import documents
 from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.shapes import check_shapes
@@ -28,7 +29,7 @@ from tsp_encodings.studies.feasibility.curve import Curve, LeftOut
 from tsp_encodings.studies.feasibility.procedures import REPAIRED
 from tsp_encodings.studies.latex import latex_tables
 from tsp_encodings.studies.tidy import Tabular
-from tsp_encodings.tables import Report, Reporting, as_text, wrapped
+from tsp_encodings.tables import Report, Reporting, wrapped
 
 _NOT_BY_RUN = (
     "n_qubits",
@@ -42,11 +43,15 @@ _NOT_BY_RUN = (
 _NOISELESS = [f"noiseless_{key}" for key in RATES]
 
 
+@short_signature
 @dataclass(frozen=True, repr=False)
 class Curves(Upgradable, Reporting, Tabular):
     """The outcome of `feasibility`. Its table has a line for each point of each curve.
 
     Attributes:
+        curves: one for each device, size, encoding and method. A curve has its `encoding`, `cities`
+            and `levels`, and at each level the `mean`, `min` and `max` of P(feasible). `help` of a
+            curve lists the rest.
         left_out: the curves that did not fit, each with the `reason`.
         x_axis: what its figure is drawn against, unless you ask for something else.
         versions: of the packages that made it.
@@ -122,7 +127,7 @@ class Curves(Upgradable, Reporting, Tabular):
         return (line | {"version": self.versions} for line in lines)
 
     def __str__(self) -> str:
-        return as_text(self.report())
+        return self.describe()
 
     def __repr__(self) -> str:
         return f"Curves({', '.join(f'{c.encoding} at {c.cities} cities' for c in self.curves)})"

@@ -7,6 +7,7 @@ from tsp_encodings.algorithms.qaoa.settings import MixerLike
 from tsp_encodings.devices.backend import Device
 from tsp_encodings.encodings.base import Penalty
 from tsp_encodings.errors import RunFailedError
+from tsp_encodings.signatures import short_signature
 from tsp_encodings.storage.documents import PathLike, Record
 from tsp_encodings.studies.engine.encoding_choice import EncodingLike, OneOrMany, ProblemLike
 from tsp_encodings.studies.engine.runner import Batch, StudyRuns
@@ -14,6 +15,7 @@ from tsp_encodings.studies.feasibility.outcome import Curves, curves_of
 from tsp_encodings.studies.feasibility.settings import FeasibilitySettings
 
 
+@short_signature
 def feasibility(
     problem: ProblemLike | None = None,
     *,
@@ -40,7 +42,7 @@ def feasibility(
     progress: bool = False,
     **options: object,
 ) -> Curves:
-    """Plot the probability of a valid route against QAOA levels or, for VQE, against shots.
+    """Measure the chance of a valid tour against QAOA levels or, for VQE, against shots.
 
     A curve whose encoding does not fit the size, the mixer or the device is listed in `left_out`.
 
@@ -72,6 +74,20 @@ def feasibility(
         workers: as for `run_study`.
         progress: show a bar on standard error.
         options: those of `qaoa` or `vqe`, such as `objective`, `tighten` or `optimizer`.
+
+    Returns:
+        The `Curves`. `plots.figure` draws them, and `print` shows a table.
+
+    Raises:
+        TSPError: if an argument is wrong, a run fails, or a cloud would be used without consent or
+            past its cap.
+        Queued: if a cloud's jobs are still queued, and its `Backend` has `wait=False`.
+
+    Examples:
+        >>> import tsp_encodings as te
+        >>> curves = te.feasibility("europe4", encodings="hobo", levels=2)
+        >>> [round(chance, 1) for chance in curves.curves[0].mean]
+        [0.3, 0.7]
     """
     return curves_if_none_failed(curves_batch(locals()).run(workers, progress=progress))
 

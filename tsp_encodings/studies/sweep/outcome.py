@@ -13,7 +13,7 @@ from tsp_encodings.studies.engine.store import Run, Store, provenance_of_runs
 from tsp_encodings.studies.feasibility.outcome import Curves, curves_of
 from tsp_encodings.studies.sweep.table import run_lines, runs_report
 from tsp_encodings.studies.tidy import Tabular
-from tsp_encodings.tables import Report, Reporting, as_text
+from tsp_encodings.tables import Report, Reporting
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,7 +78,7 @@ class Study(Reporting, Tabular):
         return [*parts, *jobs_summary(self.jobs)]
 
     def __str__(self) -> str:
-        return as_text(self.report())
+        return self.describe()
 
     def __repr__(self) -> str:
         return (

@@ -5,12 +5,14 @@ from typing import cast
 
 from tsp_encodings.devices.backend import CloudOptions
 from tsp_encodings.errors import TSPError
+from tsp_encodings.signatures import short_signature
 from tsp_encodings.storage.documents import PathLike, Record, write_atomic
 from tsp_encodings.studies.engine.runner import Batch
 from tsp_encodings.studies.sweep.file import read_study
 from tsp_encodings.studies.sweep.outcome import Study
 
 
+@short_signature
 def run_study(
     file: PathLike,
     out: PathLike,
@@ -30,6 +32,8 @@ def run_study(
     is written to `out`/runs.csv.
 
     Args:
+        file: the TOML file, which lists problems, encodings, algorithms and so on.
+        out: the folder for the runs. Give it again to resume.
         workers: local processes. With more than one, a script must guard its top level with
             `if __name__ == "__main__":`.
         scheduler: the address of a Dask scheduler, to run there instead.
@@ -39,6 +43,23 @@ def run_study(
         progress: show a bar on standard error.
         max_cost: as for `Backend`. It replaces that of the file.
         max_seconds: likewise.
+
+    Returns:
+        The `Study`, whose `results` are those of all its runs.
+
+    Raises:
+        TSPError: if the file has a mistake, or a cloud would be used without consent or past its
+            cap.
+        Queued: if a cloud's jobs are still queued, and `wait` is False.
+
+    Examples:
+        >>> import tsp_encodings as te
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     file = pathlib.Path(folder, "study.toml")
+        ...     _ = file.write_text('problems = ["europe4", "random:4:0"]')
+        ...     len(te.run_study(file, pathlib.Path(folder, "out")).results)
+        2
     """
     batch = study_batch(locals())
     if batch.in_cloud and not yes and scheduler is None:
