@@ -179,6 +179,8 @@ def _dashes(row: Row, family: int = 0, families: int = 1) -> Any:
 
 def _control(row: Row, kind: str, measure: str) -> float:
     """Return a figure of a control, or NaN where it has no such figure."""
+    if kind == "noiseless" and row.device_chosen:  # the row itself has no noise
+        return np.nan
     figures = getattr(row, kind) or {}
     if measure == "best_seen_ratio" and kind != "uniform":  # whose best is of the final shots
         measure = "best_ratio"

@@ -73,6 +73,8 @@ def _devices_apart(result: Comparison, names: DeviceNames) -> Sheet:
     measures: list[str] = [*_OF_TRAINING, "p_optimal"] if trains else list(RATE_LABELS)
     if trains and all(row.runs_with_optimum is None for row in rows):  # as in older files
         measures.remove("shots_per_optimum")
+    if trains and all(len(row.runs) <= 1 for row in rows):  # a share of one run tells nothing
+        measures.remove("saw_optimum")
     if not trains and any(row.repaired for row in rows):
         measures.append("repaired")
     measures += [] if trains or not by_size else ["two_qubit_gates"]

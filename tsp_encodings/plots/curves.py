@@ -90,7 +90,7 @@ def _draw(drawn: Sequence[Curve], ax: Axes, rate: str, x_axis: str, names: Devic
         ax.set_xlabel(literal(option.replace("_", " ")) if option else _X_LABELS[x_axis])
     else:
         _draw_whole(drawn, ax, rate, x_axis, names)
-    ax.plot([], [], color=GREY, linestyle=":", linewidth=1, label="uniform bits")
+    ax.plot([], [], color=GREY, marker="o", markersize=4.5, label="uniform bits", **UNIFORM_BITS)
     top = min(1.03, 1.3 * ax.dataLim.y1) if ax.dataLim.y1 > 0 else 1.03
     ax.set(ylabel=READINGS[rate], ylim=(-0.02 * top, top))
     if any(curve.peak for curve in drawn) and holds_its_legend(ax):  # these leave no corner free

@@ -1,7 +1,11 @@
 """Plots of one run."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from tsp_encodings.plots.chip import patches
@@ -15,6 +19,7 @@ from tsp_encodings.plots.style import (
     require_outcome,
     styled_axes,
 )
+from tsp_encodings.problems.metrics import haversine
 from tsp_encodings.problems.problem import Problem, random_tour_lengths
 from tsp_encodings.results.report import final_circuit_label, qubits_of
 from tsp_encodings.results.result import Result
@@ -23,6 +28,9 @@ from tsp_encodings.shots.histogram import Lengths
 from tsp_encodings.storage.documents import Record
 
 _RANDOM_TOURS = 5000
+_BARS = 30
+_ROOM_FOR_NAMES = 0.08  # around a map, as a share of its size
+_NAME_OFFSET = 5  # points from its city
 
 
 def convergence(result: Result, ax: Axes | None = None) -> Axes:
@@ -63,19 +71,10 @@ def convergence(result: Result, ax: Axes | None = None) -> Axes:
         ax.step(
             history[across], best, "#AAAAAA", where="post", lw=3, zorder=1, label="best tour so far"
         )
-    for name, length, dashes in (
-        ("best of as many uniform tours", result.baselines["uniform"], ":"),
-        ("warm start", (result.warm_start or {}).get("length"), "-."),
-        ("optimum", result.optimum, "--"),
-    ):
-        if length is not None:
-            ax.axhline(length, color=GREY, linestyle=dashes, linewidth=1, label=name)
-    annealed = result.baselines.get("annealing")
-    if annealed is not None and "shots" in history:
-        ax.axhline(annealed, **ANNEALING).set_label("annealing, with as many tries")
+    _draw_baselines(ax, result)
     ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
     ax.xaxis.set_major_formatter(EngFormatter(sep=""))
-    ax.set(xlabel=across, ylabel="energy", title="Convergence")
+    ax.set(xlabel=across, ylabel=_with_unit("energy", result.problem), title="Convergence")
     ax.margins(y=0.05)
     if holds_its_legend(ax):
         low, high = ax.get_ylim()
@@ -84,14 +83,50 @@ def convergence(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def _draw_baselines(ax: Axes, result: Result) -> None:
+    """Draw a line at each length to compare with. Equal lengths share one line and its label."""
+    grey: Record = {"color": GREY, "linewidth": 1}
+    annealed = result.baselines.get("annealing") if "shots" in result.history else None
+    warm_start = (result.warm_start or {}).get("length")
+    lines: list[Line2D] = []
+    for name, length, style in (
+        ("optimum", result.optimum, grey | {"linestyle": "--"}),
+        ("annealing, as many tries", annealed, ANNEALING),
+        ("best of as many uniform tours", result.baselines["uniform"], grey | {"linestyle": ":"}),
+        ("warm start", warm_start, grey | {"linestyle": "-."}),
+    ):
+        if length is None:
+            continue
+        equal = [line for line in lines if math.isclose(np.asarray(line.get_ydata())[0], length)]
+        if equal:
+            equal[0].set_label(f"{equal[0].get_label()}\n= {name}")
+        else:
+            lines.append(ax.axhline(length, **style))
+            lines[-1].set_label(name)
+
+
+def _with_unit(quantity: str, problem: Problem) -> str:
+    """Return an axis's label. We know the unit only of distances that we took from the globe."""
+    return f"{quantity}, km" if _is_in_km(problem) else f"{quantity}, in the problem's unit"
+
+
+def _is_in_km(problem: Problem) -> bool:
+    """Tell whether the distances are those on the globe. A saved result does not say so."""
+    if problem.coordinates is None or problem.coordinates.shape[1] != 2:
+        return False
+    places = problem.coordinates[:, ::-1]  # they are kept as on a map, with the longitude first
+    return bool(np.allclose(haversine(places[:1], places), problem.distances[0]))
+
+
 def _attempts(ax: Axes, result: Result, history: Record, label: str) -> None:
     """Draw each attempt from its own start, with a mark at its end. The lowest is bold."""
     shots, values, attempts = (np.array(history[k]) for k in ("shots", "objective", "attempt"))
     style = encoding_style(result.encoding)
     best = attempts[np.nanargmin(values)]
     count = attempts[-1]
-    labels = {best: f"{label}, best attempt", 1 + (best == 1): f"{count - 1} more"}
-    for attempt in range(1, count + 1):
+    others = [attempt for attempt in range(1, count + 1) if attempt != best]
+    labels = {best: f"{label}, best attempt", others[0]: f"the other attempts ({len(others)})"}
+    for attempt in (best, *others):
         own = (attempts == attempt) & ~np.isnan(values)
         weight = {"lw": 2, "zorder": 3} if attempt == best else {"lw": 0.8, "alpha": 0.45}
         spent = shots[own] - shots[attempts < attempt].max(initial=0)
@@ -124,7 +159,10 @@ def lengths(result: Result | Score, ax: Axes | None = None) -> Axes:
     final, counts = histogram["length"], np.array(histogram["count"])
     every = np.concatenate([random, final, [] if result.optimum is None else [result.optimum]])
     low, high = (every.min(), every.max()) if len(every) else (0, 0)
-    bins = np.linspace(low, high if high > low * (1 + 1e-9) else 1.1 * low + 1, 31).tolist()
+    # The first bar is centred on the shortest length, so that it stands on the optimum's line.
+    centres = np.linspace(low, high if high > low * (1 + 1e-9) else 1.1 * low + 1, _BARS)
+    half = (centres[1] - centres[0]) / 2
+    bins = [*(centres - half), centres[-1] + half]
     ax.hist(
         random,
         bins,
@@ -145,7 +183,11 @@ def lengths(result: Result | Score, ax: Axes | None = None) -> Axes:
     if result.optimum is not None:
         ax.axvline(result.optimum, color=GREY, linestyle="--", linewidth=1, label="optimum")
     ax.xaxis.set_major_locator(MaxNLocator(5))
-    ax.set(xlabel="tour length", ylabel="share of shots", title="Distribution of lengths")
+    ax.set(
+        xlabel=_with_unit("tour length", result.problem),
+        ylabel="share of shots",
+        title="Distribution of lengths",
+    )
     ax.legend(fontsize=8, loc="upper right")
     return ax
 
@@ -195,17 +237,29 @@ def tour(result: Result | Score, ax: Axes | None = None) -> Axes:
             ax.annotate("", tuple(points[there]), tuple(points[here]), arrowprops=arrow)
     else:
         ax.plot(*points[order + order[:1]].T, color=style["color"], linewidth=0.8)
-    labelled = zip(problem.names, points, strict=True) if few else ()
-    for name, point in labelled:
-        label = literal(name[:24])
-        ax.annotate(label, point, xytext=(0, 5), textcoords="offset points", size=8, ha="center")
-    ax.set_title("No valid tour" if result.length is None else f"Best tour: {result.length:.6g}")
+    if few:
+        _name_cities(ax, problem.names, points)
+    unit = " km" if _is_in_km(problem) else ""
+    ax.set_title(
+        "No valid tour" if result.length is None else f"Best tour: {result.length:.6g}{unit}"
+    )
     ax.set(xticks=[], yticks=[])
     ax.set_xlabel("positions fitted to the distances" if problem.coordinates is None else "")
     ax.spines[:].set_visible(False)
-    ax.margins(0.12)
+    room = _ROOM_FOR_NAMES * np.ptp(points, axis=0).max()
+    ax.update_datalim([points.min(axis=0) - room, points.max(axis=0) + room])
     ax.set_aspect("equal", adjustable="datalim")
     return ax
+
+
+def _name_cities(ax: Axes, names: Sequence[str], points: np.ndarray) -> None:
+    """Write each name above its city, or below it if the nearest city lies higher."""
+    for name, point in zip(names, points, strict=True):
+        nearest = points[np.argsort(np.linalg.norm(points - point, axis=1))[1]]
+        is_below = nearest[1] > point[1]
+        offset = (0, -_NAME_OFFSET if is_below else _NAME_OFFSET)
+        place: Record = {"ha": "center", "va": "top" if is_below else "bottom", "size": 8}
+        ax.annotate(literal(name[:24]), point, xytext=offset, textcoords="offset points", **place)
 
 
 def result_figure(result: Result, choices: FigureChoices) -> Sheet:

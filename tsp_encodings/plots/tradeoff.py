@@ -3,11 +3,14 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
+from scipy.spatial import ConvexHull
 
 from tsp_encodings.algorithms.qaoa.resources import Resources
 from tsp_encodings.plots.style import encoding_style, require_outcome, styled_axes
+from tsp_encodings.storage.documents import Record
 
 
 def tradeoff(rows: Sequence[Any], ax: Axes | None = None) -> Axes:
@@ -41,26 +44,18 @@ def tradeoff(rows: Sequence[Any], ax: Axes | None = None) -> Axes:
     )
     sizes = sorted({point["cities"] for point in points})
     for cities in sizes:
-        line = [(p["n_qubits"], p["depth"]) for p in points if p["cities"] == cities]
-        ax.plot(*zip(*line, strict=True), color="#BBBBBB", linewidth=1)
-        ax.annotate(
-            f"{cities} cities",
-            line[-1],
-            xytext=(0, -12),
-            textcoords="offset points",
-            size=8,
-            ha="center",
-        )
+        _shade_size(ax, [point for point in points if point["cities"] == cities])
     for name in dict.fromkeys(point["encoding"] for point in points):
         own = [point for point in points if point["encoding"] == name]
+        has_bunches = len({(p["cities"], p["bits"]) for p in own}) > len(sizes)
         ax.plot(
             [p["n_qubits"] for p in own],
             [p["depth"] for p in own],
             linestyle="",
-            label=name,
+            label=f"{name}, with K bits in a bunch" if has_bunches else name,
             **encoding_style(name),
         )
-        if len({(p["cities"], p["bits"]) for p in own}) > len(sizes):
+        if has_bunches:
             for p in own:
                 spot = (p["n_qubits"], p["depth"])
                 ax.annotate(
@@ -80,3 +75,15 @@ def tradeoff(rows: Sequence[Any], ax: Axes | None = None) -> Axes:
     if points:
         ax.legend(fontsize=8)
     return ax
+
+
+def _shade_size(ax: Axes, points: Sequence[Mapping[str, float]]) -> None:
+    """Shade the area between the points of one size, and write that size below it."""
+    spots = np.array([(point["n_qubits"], point["depth"]) for point in points])
+    outline = spots
+    if len(spots) > 2:  # "QJ" lets Qhull take points that lie on one line
+        outline = spots[ConvexHull(np.log(spots), qhull_options="QJ").vertices]
+    ax.fill(*outline.T, color="#EAEAEA", linewidth=12, joinstyle="round", zorder=0.6)
+    lowest = spots[spots[:, 1].argmin()]
+    place: Record = {"xytext": (0, -16), "textcoords": "offset points", "ha": "center"}
+    ax.annotate(f"{points[0]['cities']} cities", lowest, size=8, **place)
