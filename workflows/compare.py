@@ -7,7 +7,6 @@ WORKERS says. Needs the extra `qiskit`, and no account.
 """
 
 import json
-import math
 import os
 from pathlib import Path
 
@@ -35,7 +34,7 @@ CASES = {
     (6, "hobo-compact"): ["x", "grover"],
     (6, "factoradic"): ["x"],
 }
-READINGS = {"all": "all shots", "valid": "among valid shots", "repaired": "repaired"}
+READINGS = {"all": "All shots", "valid": "Valid shots only", "repaired": "Repaired shots"}
 
 
 def figures_of(row: Row) -> dict:
@@ -89,34 +88,51 @@ def print_leads(cases: list[dict]) -> None:
                 print(f"{case['cities']} cities, over {case['encoding']}: {low:.4f} to {high:.4f}")
 
 
-def draw(cases: list[dict]) -> pyplot.Figure:
-    figure, axes = pyplot.subplots(1, 4, figsize=(13, 4.2), sharey=True, layout="constrained")
+def draw_gain(ax: pyplot.Axes, cases: list[dict], reading: str) -> None:
     for y, case in enumerate(cases):
+        gain, low, high = case["best"][reading]
         style = encoding_style(case["encoding"]) | {"markersize": 7, "capsize": 2}
-        for key, ax in zip(READINGS, axes, strict=False):
-            gain, low, high = case["best"][key]
-            if gain is not None:
-                ax.errorbar(gain, y, xerr=[[gain - low], [high - gain]], **style)
+        if gain is not None:
+            ax.errorbar(gain, y, xerr=[[gain - low], [high - gain]], **style)
+    ax.axvline(1, color="#666", dashes=(6, 3), linewidth=1)
+    ax.set(title=READINGS[reading], xlim=(-0.2, 4))
+
+
+def draw_break_even(ax: pyplot.Axes, cases: list[dict]) -> None:
+    for y, case in enumerate(cases):
         value, (low, high), outside = case["break_even"].values()
+        style = encoding_style(case["encoding"]) | {"markersize": 7}
         if outside:
-            text = "never as good" if outside == "below" else "above 1%"
-            axes[3].text(0.02 if outside == "below" else 0.75, y, text, va="center", size=9)
-        else:  # where the sweep does not show a value, only its bounds are drawn
-            axes[3].hlines(y, 100 * (low or 0), 100 * (high or ERRORS[-1]), color=style["color"])
-            axes[3].plot(
-                100 * (value or math.nan), y, **encoding_style(case["encoding"]) | {"markersize": 7}
-            )
-    for title, ax in zip(READINGS.values(), axes, strict=False):
-        ax.axvline(1, color="#666", dashes=(6, 3), linewidth=1)
-        ax.set(title=title, xlabel="P(optimal) / that of uniform tours", xlim=(0, None))
-    axes[3].set(title="all shots equal uniform tours at", xlabel="two-qubit error, %", xlim=(0, 1))
-    names = [
-        f"{c['cities']} cities, {c['encoding']}/{c['best']['mixer']}, p = {c['best']['level']}"
-        for c in cases
-    ]
-    axes[0].set_yticks(range(len(cases)), names)
-    axes[0].invert_yaxis()
-    for ax in axes:
+            text = "loses even without noise" if outside == "below" else "more than 1%"
+            ax.text(0, y, text, va="center", size=9)
+        elif value is None:  # the sweep shows only a bound
+            ax.text(0, y, f"less than {100 * high:g}%", va="center", size=9)
+        else:
+            ax.hlines(y, 100 * (low or 0), 100 * (high or ERRORS[-1]), color=style["color"])
+            ax.plot(100 * value, y, **style)
+    ax.set(title="How much noise can it bear?", xlim=(-0.05, 1))
+
+
+def method_of(case: dict) -> str:
+    levels = case["best"]["level"]
+    return f"{case['encoding']}\n{case['best']['mixer']} mixer, {levels} level{'s' * (levels > 1)}"
+
+
+def draw(cases: list[dict]) -> pyplot.Figure:
+    sizes = [[case for case in cases if case["cities"] == cities] for cities in SHOTS]
+    shape = {"height_ratios": list(map(len, sizes)), "sharex": "col", "sharey": "row"}
+    figure, axes = pyplot.subplots(2, 4, figsize=(13, 6), layout="constrained", **shape)
+    for own, line in zip(sizes, axes, strict=True):
+        for reading, ax in zip(READINGS, line, strict=False):
+            draw_gain(ax, own, reading)
+        draw_break_even(line[-1], own)
+        line[0].set_yticks(range(len(own)), list(map(method_of, own)))
+        line[0].set_ylim(len(own) - 0.5, -0.5)
+        line[0].set_ylabel(f"{own[0]['cities']} cities", weight="bold", size=12)
+    for ax in axes[-1]:
+        ax.set(title="", xlabel="P(optimal) / that of a uniform tour")
+    axes[-1, -1].set_xlabel("two-qubit error, in %, at which\nP(optimal) falls to a uniform tour's")
+    for ax in axes.flat:
         ax.spines[["top", "right"]].set_visible(False)
     return figure
 

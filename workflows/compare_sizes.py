@@ -14,10 +14,10 @@ from matplotlib import pyplot
 
 import tsp_encodings as te
 from tsp_encodings.encodings.catalogue import ENCODINGS
-from tsp_encodings.plots.style import ANNEALING, UNIFORM_TOURS, encoding_style
+from tsp_encodings.plots.style import ANNEALING, UNIFORM_TOURS
 
 FIGURES, SIZES = Path(__file__).parents[1] / "figures", [4, 6, 8, 12, 16, 24]
-# The title of each panel, its ansatz and whether it repairs.
+# The name of each method, its ansatz and whether it repairs.
 METHODS = {
     "entangling ansatz, no repair": ("entangling", False),
     "entangling ansatz, repaired": ("entangling", True),
@@ -25,6 +25,7 @@ METHODS = {
 }
 
 
+METHOD_STYLES = [("#999933", "o"), ("#44AA99", "s"), ("#332288", "^")]  # colours of no encoding
 CHOOSING, FRESH = 6, 20  # instances
 FIRST_FRESH = f"random:{SIZES[-1]}:100"
 
@@ -69,25 +70,32 @@ def judged_afresh(panels: dict[str, list[dict]], encoding: str) -> dict:
     return row
 
 
-def draw_gaps(rows: list[dict], ax: pyplot.Axes) -> None:
-    for name in dict.fromkeys(row["encoding"] for row in rows):
-        own = [row for row in rows if row["encoding"] == name]
-        dashes = ":" if own[0]["uses_distances"] else "-"
-        gaps = [float("nan") if row["gap"] is None else row["gap"] for row in own]
-        ax.plot(
-            [row["cities"] for row in own],
-            gaps,
-            linestyle=dashes,
-            label=name,
-            **encoding_style(name),
-        )
+def draw_gaps(ax: pyplot.Axes, panels: dict[str, list[dict]], encoding: str) -> None:
+    """Draw one encoding's methods, between uniform tours and annealing."""
+    for (method, rows), (colour, marker) in zip(panels.items(), METHOD_STYLES, strict=True):
+        own = [row for row in rows if row["encoding"] == encoding]
+        gaps = np.array([row["gap"] for row in own], float)
+        cities = [row["cities"] for row in own]
+        ax.plot(cities, gaps, color=colour, marker=marker, markersize=4, label=method)
+    every_row = [row for rows in panels.values() for row in rows]
     for key, style in (("uniform", UNIFORM_TOURS), ("annealing", ANNEALING)):
-        gaps = [np.mean([row[key] for row in rows if row["cities"] == n]) for n in SIZES]
+        gaps = [np.mean([row[key] for row in every_row if row["cities"] == n]) for n in SIZES]
         ax.plot(SIZES, gaps, **style)
-    ax.set_yscale("symlog", linthresh=1, linscale=0.5)
-    ax.set_yticks([0, 1, 10, 100], ["0", "1", "10", "100"])
-    ax.set(xlabel="cities", xticks=SIZES, ylim=(-0.1, 200))
+    note = " (reads the distances)" if ENCODINGS[encoding].uses_distances else ""
+    ax.set(title=encoding + note, xticks=[4, 8, 12, 16, 24], ylim=(-5, 140))
     ax.spines[["top", "right"]].set_visible(False)
+
+
+def draw(panels: dict[str, list[dict]]) -> pyplot.Figure:
+    shared = {"sharex": True, "sharey": True}
+    figure, axes = pyplot.subplots(2, 5, figsize=(13, 6), layout="constrained", **shared)
+    for encoding, ax in zip(ENCODINGS, axes.flat, strict=True):
+        draw_gaps(ax, panels, encoding)
+    for ax in axes[-1]:
+        ax.set_xlabel("cities")
+    figure.supylabel("best tour, % above the optimum (lower is better)", size=11)
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
+    return figure
 
 
 if __name__ == "__main__":
@@ -99,10 +107,4 @@ if __name__ == "__main__":
     print(*fresh, sep="\n")
     saved = {"panels": found, "fresh": fresh}
     (FIGURES / "compare_sizes.json").write_text(json.dumps(saved) + "\n")
-    figure, axes = pyplot.subplots(1, 3, figsize=(13, 4.6), sharey=True, layout="constrained")
-    for (title, rows), ax in zip(found.items(), axes, strict=True):
-        draw_gaps(rows, ax)
-        ax.set_title(title)
-    axes[0].set_ylabel("best tour, % above the optimum")
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=6)
-    figure.savefig(FIGURES / "compare_sizes.png", dpi=110)
+    draw(found).savefig(FIGURES / "compare_sizes.png", dpi=110)

@@ -14,18 +14,24 @@ from matplotlib import pyplot
 
 import tsp_encodings as te
 from tsp_encodings.circuits.gates import two_qubit_count
+from tsp_encodings.plots.style import UNIFORM_TOURS, encoding_style
 
 FIGURES = Path(__file__).parents[1] / "figures"
-# Each curve's mixer, the encoding with the fewest gates for it, and a colour and a marker.
+# Each curve's mixer, the encoding with the fewest gates for it, and its dashes.
 CURVES = {
-    "x": ("x", te.CompactHOBO, "#0072B2", "o"),
-    "xy": ("xy", te.QUBO, "#009E73", "^"),
-    "grover": ("grover", te.CompactHOBO, "#E69F00", "D"),
-    "swap": ("swap", te.CompactHOBO, "#CC79A7", "v"),
-    "reversal": ("reversal", te.CompactHOBO, "#D55E00", "s"),
-    "multi-reversal": ("multi-reversal", te.CompactHOBO, "#000000", "P"),
-    "insertion": ("grover", te.Insertion, "#B2182B", "h"),
-    "multi-grover": ("multi-grover", te.Insertion, "#56B4E9", "X"),
+    "x": ("x", te.CompactHOBO, ":"),
+    "xy": ("xy", te.QUBO, "-"),
+    "grover": ("grover", te.CompactHOBO, "-"),
+    "swap": ("swap", te.CompactHOBO, ":"),
+    "reversal": ("reversal", te.CompactHOBO, "-"),
+    "multi-reversal": ("multi-reversal", te.CompactHOBO, "--"),
+    "insertion": ("grover", te.Insertion, "-"),
+    "multi-grover": ("multi-grover", te.Insertion, "--"),
+}
+FAMILIES = {
+    "mixers of bits\nand registers": ["x", "xy", "grover"],
+    "mixers that\nmove cities": ["swap", "reversal", "multi-reversal"],
+    "mixers of\ninsertion's digits": ["insertion", "multi-grover"],
 }
 # cities, the two-qubit error, and the mixers' levels
 PANELS = [
@@ -47,21 +53,31 @@ def point(cities: int, error: float, curve: str, levels: int) -> tuple[float, fl
     return np.mean([two_qubit_count(run.gate_list()) for run in runs]), np.mean(chances)
 
 
+def draw_family(ax: pyplot.Axes, panel: dict, curves: list[str]) -> None:
+    for curve in curves:
+        mixer, kind, dashes = CURVES[curve]
+        style = encoding_style(kind.name) | {"linestyle": dashes}
+        if curve in panel["points"]:
+            ax.plot(*np.transpose(panel["points"][curve]), **style, label=f"{mixer} on {kind.name}")
+    chance = 2 / np.prod(range(1, panel["cities"]))
+    ax.axhline(chance, **UNIFORM_TOURS)
+    ax.set(xscale="log", ylim=(-0.03, 1.03))
+    ax.grid(color="#EEEEEE")
+    ax.spines[["top", "right"]].set_visible(False)
+
+
 def draw(panels: list[dict]) -> pyplot.Figure:
-    figure, axes = pyplot.subplots(
-        1, 4, figsize=(14, 3.8), sharex=True, sharey=True, layout="constrained"
-    )
-    for panel, ax in zip(panels, axes, strict=True):
-        for curve, points in panel["points"].items():
-            mixer, kind, colour, marker = CURVES[curve]
-            ax.plot(*np.transpose(points), marker + "-", c=colour, label=f"{mixer} ({kind.name})")
-        chance = 2 / np.prod(range(1, panel["cities"]))
-        ax.axhline(chance, color="#666", linestyle=":", label="a uniform valid tour")
+    shared = {"sharex": True, "sharey": True}
+    figure, axes = pyplot.subplots(3, 4, figsize=(13, 7.5), layout="constrained", **shared)
+    for (family, curves), line in zip(FAMILIES.items(), axes, strict=True):
+        for panel, ax in zip(panels, line, strict=True):
+            draw_family(ax, panel, curves)
+        line[0].set_ylabel(f"{family}\n\nP(optimal)")
+        line[-1].legend(fontsize=9, handlelength=3.5)
+    for panel, top, bottom in zip(panels, axes[0], axes[-1], strict=True):
         noise = f"two-qubit error {panel['error']}" if panel["error"] else "no noise"
-        ax.set(xscale="log", xlabel="two-qubit gates", title=f"{panel['cities']} cities, {noise}")
-        ax.spines[["top", "right"]].set_visible(False)
-    axes[0].set(ylabel="P(optimal)", ylim=(0, 1))
-    axes[-1].legend(fontsize=9)
+        top.set_title(f"{panel['cities']} cities, {noise}")
+        bottom.set_xlabel("two-qubit gates")
     return figure
 
 

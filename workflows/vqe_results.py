@@ -34,9 +34,9 @@ CASES = [
 ]
 VARIANTS = {
     "insertion": ("insertion", "registers"),
-    "insertion, independent qubits": ("insertion", "product"),
+    "insertion, product ansatz": ("insertion", "product"),
     "edges": ("edges", "entangling"),
-    "edges, product state": ("edges", "product"),
+    "edges, product ansatz": ("edges", "product"),
     "ranked": ("ranked", "entangling"),
     "factoradic": ("factoradic", "entangling"),
 }
@@ -49,6 +49,22 @@ BASELINES = {
     "nearest neighbour": ("edges", "nearest_neighbour"),
     "greedy edge": ("edges", "greedy_edge"),
     "2-opt": ("edges", "two_opt"),
+}
+GUESSING = {"color": "#999", "marker": "x"}
+CLASSICAL = {"color": "black", "marker": "|", "markeredgewidth": 2}
+PANELS = {
+    "Methods that see only the lengths of tours": {
+        "insertion": encoding_style("insertion"),
+        "factoradic": encoding_style("factoradic"),
+        "annealing": CLASSICAL,
+        "uniform tours": GUESSING,
+    },
+    "Methods that read the distances": {
+        "edges": encoding_style("edges"),
+        "ranked": encoding_style("ranked"),
+        "2-opt": CLASSICAL,
+        "uniform bits of edges": GUESSING,
+    },
 }
 
 
@@ -83,31 +99,21 @@ def run(file: str, optimum: int, seeds: int, saved: dict) -> dict:
 
 
 def draw(rows: list[dict]) -> pyplot.Figure:
-    figure, axes = pyplot.subplots(2, 4, figsize=(13, 7), sharey=True, layout="constrained")
-    for row, ax in zip(rows, axes.flat, strict=True):
-        for y, (name, gaps) in enumerate(row["percent_above"].items()):
-            style = (
-                encoding_style(VARIANTS[name][0])
-                if name in VARIANTS
-                else {"color": "#999", "marker": "."}
-            )
-            ax.hlines(y, min(gaps), max(gaps), color=style["color"], linewidth=1)
-            ax.plot(np.mean(gaps), y, **style)
-            text = f"{np.mean(gaps):.1f}"
-            ax.annotate(text, (max(gaps), y), (6, -3), textcoords="offset points", size=8)
+    """Draw the mean gaps of a few methods. The manual's tables have them all."""
+    figure, axes = pyplot.subplots(1, 2, figsize=(11, 4.4), sharey=True, layout="constrained")
+    for (title, methods), ax in zip(PANELS.items(), axes, strict=True):
+        for name, style in methods.items():
+            means = [np.mean(row["percent_above"][name]) for row in rows]
+            ax.plot(means, range(len(rows)), linestyle="", label=name, **style | {"markersize": 8})
         ax.set_xscale("symlog", linthresh=1, linscale=0.5)
         ax.set_xticks([0, 1, 10, 100], ["0", "1", "10", "100"])
-        ax.set_xlim(-0.2, 3000)
-        ax.set_title(
-            f"{row['problem']} ({row['n_qubits']['insertion']} qubits with insertion)", size=9
-        )
+        ax.set(title=title, xlim=(-0.15, 700))
+        ax.set_xlabel("best tour, % above the optimum (logarithmic beyond 1)")
+        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2, frameon=False)
+        ax.grid(axis="y", color="#EEEEEE")
         ax.spines[["top", "right"]].set_visible(False)
-    axes[0, 0].set_yticks(range(y + 1), [*(f"VQE, {name}" for name in VARIANTS), *BASELINES])
-    axes[0, 0].invert_yaxis()
-    figure.supxlabel(
-        "best of a million shots or tries, in % above the optimum: mean and range, no noise",
-        size=10,
-    )
+    axes[0].set_yticks(range(len(rows)), [row["problem"] for row in rows])
+    axes[0].invert_yaxis()
     return figure
 
 

@@ -10,14 +10,17 @@ from tsp_encodings.plots.style import ANNEALING, GREY, UNIFORM_TOURS, encoding_s
 
 FIGURES = Path(__file__).parents[1] / "figures"
 VQE_CITIES, QAOA_CITIES = 24, 5
+ADVISED = [(VQE_CITIES, "insertion"), (QAOA_CITIES, "hobo-compact")]
+HELP = {VQE_CITIES: "its decoder reads the distances", QAOA_CITIES: "needs a table of all tours"}
 # A label stands to the right of its point. These would collide there, and are moved.
 MOVED = {
-    (VQE_CITIES, "hobo-compact"): (8, -6),
-    (VQE_CITIES, "hobo"): (8, 5),
-    (VQE_CITIES, "factoradic"): (8, 5),
-    (VQE_CITIES, "lehmer"): (8, -2),
+    (VQE_CITIES, "hobo-compact"): (8, 5),
+    (VQE_CITIES, "hobo"): (8, -6),
+    (VQE_CITIES, "factoradic"): (8, -6),
+    (VQE_CITIES, "lehmer"): (8, 2),
     (VQE_CITIES, "edges"): (8, 8),
-    (VQE_CITIES, "domain-wall"): (-8, -3),
+    (VQE_CITIES, "ranked"): (20, -3),
+    (VQE_CITIES, "domain-wall"): (-8, 4),
     (QAOA_CITIES, "domain-wall"): (-8, -1),
     (QAOA_CITIES, "hobo"): (8, 7),
 }
@@ -29,10 +32,15 @@ def mark(ax: pyplot.Axes, row: dict, value: float, interval: list[float], helped
     style = (
         encoding_style(name) | {"markersize": 9} | ({"markerfacecolor": "white"} if helped else {})
     )
+    if helped:
+        style["color"] = GREY
     ax.errorbar(row["n_qubits"], value, [[value - low], [high - value]], elinewidth=0.8, **style)
     x, y = MOVED.get((row["cities"], name), (8, 3))
     place = {"xytext": (x, y), "textcoords": "offset points", "ha": "left" if x > 0 else "right"}
-    ax.annotate(name, (row["n_qubits"], value), va="center", color=style["color"], **place)
+    is_advised = (row["cities"], name) in ADVISED
+    note = ": our advice" if is_advised else f" ({HELP[row['cities']]})" if helped else ""
+    font = {"color": style["color"], "weight": "bold" if is_advised else "normal"}
+    ax.annotate(name + note, (row["n_qubits"], value), va="center", **font, **place)
 
 
 def control(ax: pyplot.Axes, value: float, style: dict) -> None:
@@ -52,9 +60,9 @@ def draw_vqe(ax: pyplot.Axes) -> None:
     ax.set(
         title=f"VQE, {VQE_CITIES} cities, 50,000 training shots, no noise",
         xlim=(0, 620),
-        ylim=(-0.3, 140),
+        ylim=(140, -0.9),  # so that higher is better in both panels
     )
-    ax.set_ylabel("best tour, % above the optimum (lower is better)")
+    ax.set_ylabel("best tour, % above the optimum\n(logarithmic beyond 2)")
 
 
 def draw_qaoa(ax: pyplot.Axes) -> None:
@@ -69,7 +77,7 @@ def draw_qaoa(ax: pyplot.Axes) -> None:
         ylim=(0, 3.5),
     )
     ax.set_xticks(range(0, 21, 4))
-    ax.set_ylabel("P(optimal) / that of a uniform tour (higher is better)")
+    ax.set_ylabel("P(optimal) / that of a uniform tour")
 
 
 if __name__ == "__main__":
@@ -78,10 +86,10 @@ if __name__ == "__main__":
         draw(ax)
         ax.set_xlabel("qubits, with any ancillas")
         ax.spines[["top", "right"]].set_visible(False)
+    figure.suptitle("Higher is better. Grey points get classical help, so they are no fair rivals.")
     note = (
-        "Each encoding's best method, measured on 20 (VQE) or 40 (QAOA) other random problems than "
-        "chose it, with 95% intervals.\nHollow points have classical help: the distances in the "
-        "decoder, or a table of all tours."
+        "Each encoding's best method, on 20 (VQE) or 40 (QAOA) held-out random problems, "
+        "with 95% intervals"
     )
     figure.supxlabel(note, size=10, color=GREY)
     figure.savefig(FIGURES / "which_encoding.png", dpi=110)

@@ -24,7 +24,9 @@ def test_convergence_draws_the_history(ax):
     result = te.vqe(te.HOBO(te.Problem(B)), budget=1000)
     assert te.plots.convergence(result, ax) is ax
     attempts = ax.lines[: result.history["attempt"][-1]]
-    assert [y for line in attempts for y in line.get_ydata()] == result.history["objective"]
+    pairs = list(zip(result.history["attempt"], result.history["objective"], strict=True))
+    expected = [[y for each, y in pairs if each == k + 1] for k in range(len(attempts))]
+    assert sorted(list(line.get_ydata()) for line in attempts) == sorted(expected)
 
 
 def test_the_histogram_holds_the_valid_share(ax):
@@ -51,3 +53,23 @@ def test_rates_average_over_seeds(ax):
     results = [te.qaoa(te.HOBO(te.Problem(B)), 1, seed=seed, shots=50) for seed in (0, 1)]
     mean = te.plots.rates(results, ax).lines[0].get_ydata()[0]
     assert mean == pytest.approx((results[0].p_feasible + results[1].p_feasible) / 2)
+
+
+def test_a_saved_run_is_drawn_with_its_unit_and_its_optimal_bar_on_the_line():
+    result = te.qaoa(te.HOBO(te.load("europe4")), 1)
+    ax = te.plots.lengths(te.Result.from_dict(result.to_dict()), Figure().subplots())
+    assert ax.get_xlabel() == "tour length, km"
+    assert ax.containers[1][0].get_center()[0] == pytest.approx(result.optimum)
+    plane = te.qaoa(te.HOBO(te.load("random:4:0")), 1)
+    assert "km" not in te.plots.lengths(plane, Figure().subplots()).get_xlabel()
+
+
+def test_equal_baselines_share_one_line():
+    ax = te.plots.convergence(te.qaoa(te.HOBO(te.load("europe4")), 2), Figure().subplots())
+    assert ax.get_legend_handles_labels()[1][1:] == ["optimum\n= best of as many uniform tours"]
+
+
+def test_a_single_training_without_noise_is_drawn_without_empty_panels_and_marks():
+    figure = te.plots.figure(te.compare("europe4", ["hobo"], algorithm="vqe", budget=5000))
+    assert len(figure.axes) == 3
+    assert "noiseless" not in [text.get_text() for text in figure.legends[0].get_texts()]

@@ -58,7 +58,7 @@ def landscape(
     ax.plot(*point, "*", color="white", mec="black", markersize=14, label="trained")
     ax.set(xlabel="γ", ylabel="β", title=f"Level {index + 1} of {count}")
     ax.xaxis.set_major_locator(MaxNLocator(4, symmetric=True))
-    ax.ticklabel_format(axis="x", scilimits=(-2, 3), useMathText=True)  # γ is often tiny
+    ax.ticklabel_format(axis="x", scilimits=(-2, 3))  # γ is often tiny
     ax.grid(False)
     ax.legend(fontsize=8, loc="upper right")
     return ax
