@@ -150,12 +150,12 @@ def test_released_calls_whose_setting_auto_no_longer_uses_still_run():
 
 
 @pytest.mark.parametrize("distances", [S, SPARSE, generic(5), np.ones((5, 5))])
-def test_the_controls_are_the_untrained_circuit_and_valid_tours(distances):
+def test_the_controls_are_the_untrained_circuit_and_uniform_tours(distances):
     (row,) = te.compare(te.Problem(distances), "hobo-compact", mixer="grover", levels=1).rows
     lengths = np.array([length(distances, tour) for tour in tours(len(distances))])
     m, valid = len(distances) - 1, np.isfinite(lengths).sum()
     assert row.untrained["p_feasible"] == pytest.approx(valid / m**m)
-    assert row.uniform_tours["p_optimal"] == pytest.approx((lengths == lengths.min()).sum() / valid)
+    assert row.uniform_tours["p_optimal"] == pytest.approx((lengths == lengths.min()).mean())
 
 
 def test_a_sweep_of_levels_shows_the_best_under_the_noise(cli):

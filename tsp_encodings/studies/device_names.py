@@ -43,7 +43,7 @@ def _machine(run: OnADevice) -> str:
         return str(machine).rpartition("/")[2]
     if calibration := options.get("calibration"):
         return f"{calibration} noise"
-    return run.where.partition(" ")[0] or "exact"
+    return run.where.partition(" ")[0] if options else run.where or "exact"
 
 
 def _told_apart(where: str, names: DeviceNames, devices: dict[str, MaybeModelled]) -> str:

@@ -74,7 +74,7 @@ class Row:
         shots_to_optimum: to see an optimal tour with 99% certainty, with the `training_shots` and
             with as many restarts as the runs show to be needed.
         untrained, uniform_tours: the two rates of the circuit before training, and of uniformly
-            drawn valid tours; and the `best_ratio` with as many shots as the whole run, of the
+            drawn tours; and the `best_ratio` with as many shots as the whole run, of the
             `untrained_source` and of those tours.
         annealing: the best tour of simulated annealing, and how soon it found the optimum.
         tour, best_length, best_seen_ratio: the best tour of the whole run, its training included.

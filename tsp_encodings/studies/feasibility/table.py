@@ -132,14 +132,14 @@ def _cells(curve: Curve) -> dict[str, str]:
         "level" if curve.levels else "shots": str((curve.levels or curve.shots or [])[-1]),
     }
     for key, means in zip(RATES, (curve.mean, curve.p_optimal["mean"]), strict=True):
-        cells |= {f"P({key[2:]})": rate(means[-1]), f"uniform bits:{key}": rate(curve.uniform[key])}
+        cells |= {f"P({key[2:]})": rate(means[-1]), f"{key[2:]} bits": rate(curve.uniform[key])}
         if level := (curve.peak or {}).get(key):
             cells[f"peak:{key}"] = f"{rate(means[level - 1])} at level {level}"
     if curve.uniform_tours:
-        cells["uniform tours"] = rate(curve.uniform_tours["p_optimal"])
+        cells["optimal tours"] = rate(curve.uniform_tours["p_optimal"])
     if curve.p_optimal_valid:
         cells["among valid"] = rate(curve.p_optimal_valid["mean"][-1])
     if curve.repaired:
         cells["repaired"] = rate(curve.repaired["p_optimal"]["mean"][-1])
-        cells["uniform bits:repaired"] = rate(curve.repaired["uniform"]["p_optimal"])
+        cells["repaired bits"] = rate(curve.repaired["uniform"]["p_optimal"])
     return cells
