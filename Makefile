@@ -5,8 +5,20 @@ export AWS_EC2_METADATA_DISABLED := true
 .PHONY: demo quick test slow docs wheel lowest
 
 demo: .venv/.core
-	$(BIN)/tsp-encodings vqe poland8 --budget 50000 --device lightning.qubit --out out/demo/factoradic
-	$(BIN)/tsp-encodings vqe africa15 --encoding insertion --budget 50000 --out out/demo/insertion
+	@echo "1. VQE searches for the shortest tour of 15 cities."
+	$(BIN)/tsp-encodings vqe africa15 --encoding insertion --budget 50000 --out out/demo/vqe
+	@echo "Look at the first table: the best VQE shot is the optimum, and the best random tour is"
+	@echo "a third longer. Classical annealing finds the optimum too."
+	@echo
+	@echo "2. QAOA makes the shortest tour of 6 cities likely."
+	$(BIN)/tsp-encodings qaoa europe6 --encoding hobo-compact --mixer grover --out out/demo/qaoa
+	@echo "Look at P(optimal) in the second table: the final state beside uniform tours, which"
+	@echo "are guesses."
+	@echo
+	@echo "Open out/demo/vqe/result.png and out/demo/qaoa/result.png. Then try:"
+	@echo "  source .venv/bin/activate"
+	@echo "  tsp-encodings compare random:5:0 --encodings hobo-compact,insertion --mixer grover"
+	@echo "The tutorials begin with docs/tutorials/1-hamiltonian.md."
 
 # Tests from all over the package that compile few kernels, and need no hardware plugin.
 QUICK := tests/test_layout.py tests/test_public_names.py tests/problems/test_problem.py \

@@ -6,7 +6,6 @@ hooks: [docs/site.py]
 exclude_docs: |
   site.py
   __pycache__
-  tutorial.ipynb
 validation:
   omitted_files: warn
   unrecognized_links: warn
@@ -20,9 +19,13 @@ theme:
 extra_css: [site.css]
 
 markdown_extensions:
+  - pymdownx.arithmatex: {generic: true}
   - pymdownx.highlight
   - pymdownx.superfences
-  - toc: {permalink: true, toc_depth: 3}
+  - toc:
+      permalink: true
+      toc_depth: 3
+      slugify: !!python/object/apply:pymdownx.slugs.slugify {kwds: {case: lower}}  # as on GitHub
 
 plugins:
   - search
@@ -43,24 +46,37 @@ plugins:
             docstring_section_style: list
 
 nav:
-  - Start: index.md
-  - Tutorial: tutorial.md
-  - Guides:
-      - inputs.md
+  - Start:
+      - index.md
+      - install.md
+  - Tutorials:
+      - tutorials/1-hamiltonian.md
+      - tutorials/2-qaoa.md
+      - tutorials/3-vqe.md
+      - tutorials/4-comparison.md
+      - tutorials/5-thesis.md
+  - Concepts:
       - encodings.md
-      - vqe.md
+      - penalties.md
       - qaoa.md
+      - mixers.md
+      - vqe.md
+      - baselines.md
+      - routing.md
+      - glossary.md
+  - How to:
+      - inputs.md
+      - choosing.md
       - compare.md
       - feasibility.md
-      - statistics.md
-      - papers.md
       - hardware.md
       - cloud.md
       - copies.md
       - model-and-machine.md
-      - routing.md
       - outside.md
       - studies.md
+      - papers.md
+      - own-circuits.md
       - extending.md
   - Results:
       - Encodings compared: results/comparison.md
@@ -74,5 +90,14 @@ nav:
   - Reference:
       - reference.md
       - api.md
+      - statistics.md
+      - rules/files.md
+      - rules/shots.md
+      - rules/training.md
+      - rules/devices.md
+      - rules/resuming.md
+  - About:
+      - paper.md
+      - shuffle.md
       - older-files.md
       - architecture.md

@@ -25,3 +25,17 @@ def lines_not_printed(shown, printed):
     """A line of three dots marks a cut."""
     shown = [line for line in shown if line.strip() != "..."]
     return [line for line in shown if not any(is_like(line, each) for each in ["", *printed])]
+
+
+def unmarked_cuts(shown, printed):
+    """The printed lines that the manual leaves out where it has no line of three dots."""
+    printed = [line for line in printed if line.strip()]
+    missed, is_cut = [], False
+    for line in filter(str.strip, shown):
+        found = next((k for k, each in enumerate(printed) if is_like(line, each)), None)
+        if line.strip() == "...":
+            is_cut = True
+        elif found is not None:
+            missed += [] if is_cut else printed[:found]
+            printed, is_cut = printed[found + 1 :], False
+    return missed if is_cut or not shown else missed + printed

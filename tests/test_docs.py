@@ -8,11 +8,12 @@ from pathlib import Path
 import pennylane as qml
 import pytest
 from cases import ROOT
-from shown import lines_not_printed
+from shown import lines_not_printed, unmarked_cuts
 
 import tsp_encodings as te
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+MANUAL = sorted((ROOT / "docs").rglob("*.md"))
+PAGES = [ROOT / "README.md", *MANUAL]
 
 
 def name_of(page):
@@ -20,32 +21,55 @@ def name_of(page):
 
 
 def blocks(page):
-    return re.findall(r"^```(python|pycon|console|toml)\n(.*?)^```", page.read_text(), re.M | re.S)
+    """Each block's language, its title and its code. A title names a file that a reader saves."""
+    fenced = r'^```(python|pycon|console|toml|text|csv|json)(?: title="(.+?)")?\n(.*?)^```'
+    return re.findall(fenced, page.read_text(), re.M | re.S)
+
+
+def check_output(shown, out, err=""):
+    assert lines_not_printed(shown, [*out.splitlines(), *err.splitlines()]) == [], out
+    assert unmarked_cuts(shown, out.splitlines()) == []
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=name_of)
-def test_the_examples_run(page, cli):
-    if (
-        re.search("--device qiskit|import qiskit|from qiskit", page.read_text())
-        and "qiskit.remote" not in qml.plugin_devices
-    ):
+def test_the_examples_run(page, cli, capsys):
+    if "extra `qiskit`" in page.read_text() and "qiskit.remote" not in qml.plugin_devices:
         pytest.skip("the qiskit extra is not installed")
-    names = {}
-    for language, code in blocks(page):
-        if language == "python":
+    names = {"__name__": "__main__"}
+    for language, title, code in blocks(page):
+        if title:
+            Path(title).write_text(code)
+        elif language == "python":
+            capsys.readouterr()
             exec(code, names)
+        elif language == "text":  # what the Python before it printed
+            check_output(code.splitlines(), *capsys.readouterr())
         elif language == "pycon":
             example = doctest.DocTestParser().get_doctest(code, names, page.name, None, 0)
-            assert doctest.DocTestRunner().run(example).failed == 0
-        elif language == "toml":
-            Path("study.toml").write_text(code)
+            assert doctest.DocTestRunner().run(example, clear_globs=False).failed == 0
+            names = example.globs
         else:
             for step in code.split("$ tsp-encodings ")[1:]:
-                command, *shown = step.splitlines()
+                command, *shown = step.replace("\\\n", "").splitlines()
                 run = cli(*shlex.split(command))
                 assert run.status == 0, run.err
-                printed = [*run.out.splitlines(), *run.err.splitlines()]
-                assert lines_not_printed(shown, printed) == [], run.out
+                check_output(shown, run.out, run.err)
+
+
+def test_a_cut_without_a_mark_is_noticed():
+    printed = ["first", "second", "third", "last"]
+    assert unmarked_cuts(["first", "third"], printed) == ["second", "last"]
+    assert unmarked_cuts(["...", "second", "third", "..."], printed) == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_examples_show_instead_of_asserting_and_name_their_extras(page):
+    code = "".join(code for _, _, code in blocks(page))
+    assert "assert " not in code
+    if re.search("fake_|ibm_|qiskit", code):
+        assert "extra `qiskit`" in page.read_text()
+    if "to_pandas" in code:
+        assert "extra `pandas`" in page.read_text()
 
 
 @pytest.mark.parametrize(
@@ -70,7 +94,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_each_figure_stands_once_in_the_manual():
-    shown = re.findall(r"figures/(\w+\.png)", "".join(page.read_text() for page in PAGES))
+    shown = re.findall(r"figures/(\w+\.png)", "".join(page.read_text() for page in MANUAL))
     assert sorted(shown) == sorted(path.name for path in ROOT.glob("figures/*.png"))
 
 

@@ -1,13 +1,9 @@
 """What a notebook shows, in a real kernel."""
 
 import base64
-import json
-import re
 import sys
 
 import pytest
-from cases import ROOT
-from shown import lines_not_printed
 
 SETUP = """
 import tsp_encodings as te
@@ -59,23 +55,3 @@ def test_outcomes_show_as_tables_and_figures_as_pictures(cell):
         assert picture.startswith(b"\x89PNG")
     assert "&lt;b&gt; → b → c" in cell("result")["text/html"]
     assert "2q gates" in cell("print(comparison)")["stdout"]
-
-
-@pytest.mark.slow
-def test_the_tutorial_runs_and_shows_what_it_holds(cell):
-    notebook = json.loads((ROOT / "docs/tutorial.ipynb").read_text())
-    code = [each for each in notebook["cells"] if each["cell_type"] == "code"]
-    shown = [cell("".join(each["source"])) for each in code]
-    assert all(
-        now.keys() >= then["outputs"][0]["data"].keys()
-        for now, then in zip(shown, code, strict=True)
-    )
-    assert sum("image/png" in each for each in shown) == 3
-    for now, then in zip(shown, code, strict=True):
-        if "text/html" in now:
-            saved = "".join(then["outputs"][0]["data"]["text/html"])
-            assert lines_not_printed(text_of(saved), text_of(now["text/html"])) == []
-
-
-def text_of(html):
-    return re.sub(r"<[^>]*>", " ", html).splitlines()

@@ -2,7 +2,7 @@
 
 Each city has a register of ancillas. Putting city i after city d exchanges their registers, which
 is Sattolo's shuffle, and leaves in register j the city that follows j. Each register then gets the
-phase of its road, and the shuffle is undone. docs/qaoa.md has a picture.
+phase of its road, and the shuffle is undone. docs/shuffle.md has a picture.
 """
 
 from collections.abc import Iterator, Sequence

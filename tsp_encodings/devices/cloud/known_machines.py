@@ -1,6 +1,6 @@
 """What we know of the clouds' machines without asking, as a dry run must.
 
-A real run goes by what the service states. docs/cloud.md gives the sources.
+A real run goes by what the service states. docs/rules/devices.md gives the sources.
 """
 
 import math
