@@ -146,8 +146,18 @@ SHARPENED_4 = {
     )
 }
 
+
+def copied_rows(service, patch, folder):
+    cloud = SERVICES[service](patch)
+    options = {"levels": 1, "mitigate": True, "copies": 2, "copy_gap": 0, "out": folder}
+    return cloud, te.compare(whole_numbers(4), "factoradic", clouds.backend(cloud), 300, **options)
+
+
+CALLS_5 = CALLS_4 | {f"{each}-copied-rows": partial(copied_rows, each) for each in SERVICES}
+
 if __name__ == "__main__":
-    for name, call in {"3": CALLS, "4": CALLS_4 | QUEUED_4 | SHARPENED_4}[sys.argv[1]].items():
+    formats = {"3": CALLS, "4": CALLS_4 | QUEUED_4 | SHARPENED_4, "5": CALLS_5 | QUEUED_4}
+    for name, call in formats[sys.argv[1]].items():
         folder = Path(sys.argv[2], name)
         with pytest.MonkeyPatch.context() as patch:
             _, outcome = call(patch, folder)

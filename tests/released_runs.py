@@ -170,15 +170,28 @@ METHODS_5 = {
 }
 
 
+class Gray(te.RegisterCode):
+    name = "gray"
+    register_codes = ("00", "01", "11")
+
+
+FORMAT_5 = {name: call for name, call in FORMAT_4.items() if name != "cobyla"} | {
+    "qaoa-own-code": lambda device, out: te.qaoa(
+        Gray(whole_numbers(4)), 2, "grover", device=device, shots=100, strategy="ramp"
+    ),
+    "qaoa-ties": qaoa("hobo-compact", 3, 1, "grover", coupling="line"),
+}
+
+
 def run(call, folder):
     """The outcome, and the shots of each circuit that was paid for."""
-    remote = NoisyRemote() if call in FORMAT_4.values() else Remote()
+    remote = NoisyRemote() if call in (FORMAT_4 | FORMAT_5).values() else Remote()
     return call(te.Backend(remote, journal=folder / "journal", yes=True), folder), remote.paid
 
 
 if __name__ == "__main__":
     formats = {"1": FORMAT_1, "2": FORMAT_2, "3": FORMAT_3, "4": FORMAT_4 | FREE_IN_FORMAT_4}
-    formats["5"] = METHODS_5
+    formats |= {"5-early": METHODS_5, "5": FORMAT_5 | FREE_IN_FORMAT_4}
     for name, call in formats[sys.argv[1]].items():
         folder = Path(sys.argv[2], name)
         run(call, folder)[0].save(folder / "outcome.json")

@@ -13,7 +13,7 @@ V1 = Path(__file__).parent / "formats/v1"
 KINDS = {"vqe": te.Result, "qaoa": te.Result, "curves": te.Curves, "comparison": te.Comparison}
 
 
-@pytest.fixture(params=["v1", "v2", "v3", "v4"])
+@pytest.fixture(params=["v1", "v2", "v3", "v4", "v5"])
 def saved(request):
     return V1.with_name(request.param)
 
@@ -30,7 +30,7 @@ def test_it_draws(cli, saved, name):
     assert "<svg" in Path("a.svg").read_text()
 
 
-@pytest.mark.parametrize("version", ["v3", "v4"])
+@pytest.mark.parametrize("version", ["v3", "v4", "v5"])
 def test_a_score_opens_whole_and_draws(cli, version):
     file = V1.with_name(version) / "score.json"
     assert te.Score.load(file).to_dict() == json.loads(file.read_text())

@@ -10,7 +10,7 @@ import tsp_encodings as te
 RELEASED = Path(__file__).parent / "formats" / "names"
 
 
-@pytest.mark.parametrize("release", ["0.1", "0.2", "0.3", "0.4"])
+@pytest.mark.parametrize("release", ["0.1", "0.2", "0.3", "0.4", "0.5"])
 def test_every_name_of_a_release_is_still_there(release):
     released = set((RELEASED / f"{release}.txt").read_text().splitlines())
     assert len(released) > 400

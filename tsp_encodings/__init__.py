@@ -7,7 +7,7 @@ imported on first use, because PennyLane takes seconds to load.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.5.0.dev0"
+__version__ = "0.5.0"
 
 if TYPE_CHECKING:
     from tsp_encodings.algorithms.qaoa.parts import cost_layer as cost_layer

@@ -1,4 +1,4 @@
-"""The paid runs of release 0.4.0 ask for the very jobs that they asked for then.
+"""The paid runs of the releases 0.4.0 and 0.5.0 ask for the very jobs that they asked for then.
 
 If a change to training or routing fails these tests, it would make users pay again. See "Changing
 a method" in docs/architecture.md.
@@ -15,14 +15,21 @@ import pytest
 import released_clouds
 import released_requests
 from cases import ROOT
-from released_clouds import CALLS_4, SERVICES
-from released_runs import FORMAT_4, METHODS_5, run
+from released_clouds import CALLS_4, CALLS_5, SERVICES
+from released_runs import FORMAT_4, FORMAT_5, FREE_IN_FORMAT_4, METHODS_5, run
 
 import tsp_encodings as te
 
-RUNS, CLOUDS = (ROOT / f"tests/formats/v4-{kind}" for kind in ("runs", "clouds"))
+FORMATS = ROOT / "tests/formats"
+RUNS = FORMATS / "v4-runs"
 REQUESTS = json.loads((ROOT / "tests/formats/v4-requests.json").read_text())
-STUDIES = [name for name in FORMAT_4 if (RUNS / name / "runs").exists()]
+# Each call, by the folder in which a release left its journal.
+PAID = {f"v4-runs/{name}": call for name, call in FORMAT_4.items() if name != "cobyla"}
+PAID |= {f"v5-runs/{name}": call for name, call in FORMAT_5.items()}
+STUDIES = {name: call for name, call in PAID.items() if (FORMATS / name / "runs").exists()}
+STUDIES |= {f"v5-runs/{name}": call for name, call in FREE_IN_FORMAT_4.items()}
+ON_SERVICES = {f"v4-clouds/{name}": call for name, call in CALLS_4.items()}
+ON_SERVICES |= {f"v5-clouds/{name}": call for name, call in CALLS_5.items()}
 
 pytestmark = [pytest.mark.filterwarnings("ignore"), pytest.mark.usefixtures("offline")]
 
@@ -48,12 +55,12 @@ def job_keys(folder):
     return sorted(file.stem.partition("_")[0] for file in folder.glob("journal/*.json"))
 
 
-@pytest.mark.parametrize("name", [name for name in FORMAT_4 if name != "cobyla"])
+@pytest.mark.parametrize("name", PAID)
 def test_a_finished_run_sends_nothing(name, tmp_path):
-    shutil.copytree(RUNS / name / "journal", tmp_path / "journal")
-    outcome, paid = run(FORMAT_4[name], tmp_path)
+    shutil.copytree(FORMATS / name / "journal", tmp_path / "journal")
+    outcome, paid = run(PAID[name], tmp_path)
     assert paid == []
-    assert_is_as_stored(outcome, RUNS / name)
+    assert_is_as_stored(outcome, FORMATS / name)
 
 
 def test_cobyla_begins_with_the_same_jobs(tmp_path):
@@ -87,26 +94,27 @@ def test_a_new_run_of_qaoa_has_the_same_circuits(name, tmp_path):
 
 @pytest.mark.parametrize("name", STUDIES)
 def test_a_finished_study_runs_nothing(name, tmp_path, monkeypatch):
-    folder = shutil.copytree(RUNS / name, tmp_path / name)
+    folder = shutil.copytree(FORMATS / name, tmp_path / name)
     monkeypatch.setattr("tsp_encodings.studies.engine.executor.attempt", pytest.fail)
     for _ in range(2):
-        outcome, _ = run(FORMAT_4[name], folder)
-        assert_is_as_stored(outcome, RUNS / name)
+        outcome, _ = run(STUDIES[name], folder)
+        assert_is_as_stored(outcome, FORMATS / name)
 
 
-@pytest.mark.parametrize("name", CALLS_4)
+@pytest.mark.parametrize("name", ON_SERVICES)
 def test_a_finished_run_on_a_service_sends_nothing(name, tmp_path, monkeypatch):
-    folder = shutil.copytree(CLOUDS / name, tmp_path / name, ignore=shutil.ignore_patterns("runs"))
-    cloud, outcome = CALLS_4[name](monkeypatch, folder)
+    folder = shutil.copytree(FORMATS / name, tmp_path / name, ignore=shutil.ignore_patterns("runs"))
+    cloud, outcome = ON_SERVICES[name](monkeypatch, folder)
     assert not cloud.jobs
-    assert_is_as_stored(outcome, CLOUDS / name)
+    assert_is_as_stored(outcome, FORMATS / name)
 
 
+@pytest.mark.parametrize("version", ["v4", "v5"])
 @pytest.mark.parametrize("service", SERVICES)
-def test_a_queued_job_is_collected(service, tmp_path, monkeypatch):
+def test_a_queued_job_is_collected(service, version, tmp_path, monkeypatch):
     cloud, _ = released_clouds.queued(service, monkeypatch, Path("elsewhere"))
     cloud.state = "done"
-    folder = shutil.copytree(CLOUDS / f"{service}-queued", tmp_path / "journal")
+    folder = shutil.copytree(FORMATS / f"{version}-clouds/{service}-queued", tmp_path / "journal")
     result = released_clouds.qaoa(clouds.backend(cloud, journal=folder))
     assert (len(cloud.jobs), sum(result.counts.values())) == (1, 500)
 
