@@ -9,7 +9,7 @@ from html import escape
 
 @dataclass(frozen=True)
 class Table:
-    """The first `left` columns are text; the others are figures."""
+    """The first `left` columns are text; the others are measures."""
 
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -84,7 +84,7 @@ def wrapped(text: str) -> str:
     return "\n".join(textwrap.fill(line, 100, **options) for line in text.splitlines())
 
 
-def figure(value: float | None) -> str:
+def format_number(value: float | None) -> str:
     """Return a length or a count, with all its whole digits."""
     if value is None:
         return "-"

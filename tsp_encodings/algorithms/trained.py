@@ -18,7 +18,7 @@ class TrainingLog(NamedTuple):
 
     Attributes:
         initial, exact: the state before the training, and the exact one after it, where known.
-        columns: the figures of each step or level, apart from its rates.
+        columns: the measures of each step or level, apart from its rates.
         states, repaired: the state at each of those and, with repair, its repaired shots.
     """
 

@@ -88,8 +88,8 @@ class Trainer(ABC):
         """Return what a result says of the tour that the run started from."""
         return None
 
-    def with_exact_figures(self, run: RunSpec, trained: Trained) -> Trained:
-        """Add the figures of an exact simulation, where there is one."""
+    def with_exact_measures(self, run: RunSpec, trained: Trained) -> Trained:
+        """Add the measures of an exact simulation, where there is one."""
         return trained
 
     def next_round(self, last: Sample, best: Best) -> Self:

@@ -3,7 +3,7 @@
 from tsp_encodings.cli import options as o
 from tsp_encodings.cli.printing import say, say_json, table
 from tsp_encodings.encodings.catalogue import every_encoding
-from tsp_encodings.tables import figure
+from tsp_encodings.tables import format_number
 
 _SHOWN = 8  # cities
 
@@ -28,9 +28,10 @@ def inspect(
     corner = problem.distances[:_SHOWN, :_SHOWN]
     say()
     table(
-        ["from \\ to", *names], ([n, *map(figure, r)] for n, r in zip(names, corner, strict=True))
+        ["from \\ to", *names],
+        ([n, *map(format_number, r)] for n, r in zip(names, corner, strict=True)),
     )
     if problem.n_cities > _SHOWN:
         say(f"... and {problem.n_cities - _SHOWN} more")
-    say(f"\nThe tour in the file's order has length {figure(in_order)}.\n")
+    say(f"\nThe tour in the file's order has length {format_number(in_order)}.\n")
     table(["encoding", "qubits"], ([name, str(count)] for name, count in qubits.items()))

@@ -26,7 +26,7 @@ from tsp_encodings.storage.documents import Record
 from tsp_encodings.storage.user_code import import_references
 from tsp_encodings.studies.engine.encoding_choice import encoding_choices
 from tsp_encodings.studies.tidy import to_csv
-from tsp_encodings.tables import figure, qubit_count, rate
+from tsp_encodings.tables import format_number, qubit_count, rate
 
 MOST_CITIES = 2000  # beyond, even the counts that need no circuit take minutes
 _SLOW_CITIES = 20
@@ -159,7 +159,7 @@ def _generic_problem(cities: int) -> "te.Problem":
 def _print_resources(rows: list[Record], confidence: float) -> None:
     def cells(row: Record) -> list[str]:
         def both(key: str, ours: str | None = None) -> str:
-            return (ours or figure(row[key])) + (
+            return (ours or format_number(row[key])) + (
                 f" ({row['paper'][key]})" if key in row["paper"] else ""
             )
 
@@ -169,10 +169,10 @@ def _print_resources(rows: list[Record], confidence: float) -> None:
             str(row["cities"]),
             both("n_qubits", qubit_count(row["n_qubits"], row["ancillas"])),
             both("terms"),
-            figure(row["cnots"]),
+            format_number(row["cnots"]),
             both("depth"),
             both("volume"),
-            at_most + figure(row["energy_range"]),
+            at_most + format_number(row["energy_range"]),
             f"{row['error']:.3g}",
             f"{at_most}{row['shots']:.2e}",
         ]
@@ -180,7 +180,7 @@ def _print_resources(rows: list[Record], confidence: float) -> None:
     headings = "encoding,cities,qubits,terms,CNOTs,depth,volume,energy range,error,shots"
     table(headings.split(","), map(cells, rows))
     if mixer := next((row["mixer"] for row in rows if row["mixer"]), None):
-        first = ", ".join(figure(row["preparation_cnots"]) for row in rows)
+        first = ", ".join(format_number(row["preparation_cnots"]) for row in rows)
         say(f"\nOne level with the {mixer} mixer, on {wires_of(rows[0])}.")
         say(f"CNOTs of the initial state, row by row: {first}.")
     else:
@@ -197,7 +197,7 @@ def _print_resources(rows: list[Record], confidence: float) -> None:
 def _print_fitting(rows: list[Record]) -> None:
     say(f"\nThe most cities that fit {rows[0]['device']}:\n")
     keys = ("most_cities", "most_cities_in_patches")
-    cells = ([row["encoding"], *(figure(row[key]) for key in keys)] for row in rows)
+    cells = ([row["encoding"], *(format_number(row[key]) for key in keys)] for row in rows)
     mixer = next((row["mixer"] for row in rows if row["mixer"]), None)
     linked = f"QAOA with {mixer}" if mixer else "all qubits linked"
     table(["encoding", linked, "a patch for each register"], cells)

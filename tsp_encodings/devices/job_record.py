@@ -97,5 +97,5 @@ def _whose(origins: Sequence[Origin]) -> str:
 
 
 def _stated(job: JobRecord) -> int:
-    """Count the figures that came from the service, which a later run may have had more of."""
+    """Count the measures that came from the service, which a later run may have had more of."""
     return [job["qpu_seconds_source"], job["cost_usd_source"]].count("service")

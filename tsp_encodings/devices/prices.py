@@ -72,7 +72,7 @@ class Tariff:
     """How one machine's jobs are priced.
 
     Attributes:
-        source: where the figures are from, for the user.
+        source: where the measures are from, for the user.
         rates: dollars by `RATE_NAMES`. With none, or one that is None, the cost is unknown.
         seconds_a_job, delay: the QPU's time for each job, and between shots.
         quote: asks the service what one circuit costs.

@@ -9,7 +9,7 @@ from tsp_encodings.encodings.registers import RegisterShape, WholeRegisters
 
 
 class HOBO(WholeRegisters):
-    """Each register holds a city's number in binary: m⌈log₂ N⌉ qubits for m free cities.
+    """The binary encoding, with a city's number in each register: m⌈log₂ N⌉ qubits for m stops.
 
     H_valid is 1 on a code that names no city, and H_≠ is 1 on two equal codes. As in the paper,
     code 0 stays city 0 when that city is fixed, and then costs A₂. The penalty must exceed

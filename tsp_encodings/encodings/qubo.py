@@ -10,7 +10,7 @@ from tsp_encodings.encodings.registers import RegisterEncoding, RegisterShape, s
 
 
 class QUBO(RegisterEncoding):
-    """There is one qubit for each time and city: m² qubits for m free cities.
+    """The one-hot encoding, with a qubit for each stop and city: m² qubits for m free cities.
 
     H = A₁ Σ_t (1 − Σ_i b_ti)² + A₂ Σ_i (1 − Σ_t b_ti)² + Σ W_ij Σ_t b_ti b_t+1,j, as in the
     paper's appendix. The H_≠ printed in its main text is a different function, and not used.

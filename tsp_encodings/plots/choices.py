@@ -8,7 +8,7 @@ from tsp_encodings.errors import TSPError, check_choice
 
 @dataclass(frozen=True)
 class FigureChoices:
-    """`plots.figure` describes these. The `width` is in inches."""
+    """What the user chose for a figure, as `plots.figure` describes it. `width` is in inches."""
 
     width: float | None = None
     x_axis: str | None = None

@@ -109,14 +109,14 @@ def draw_measure(given: Sequence[Row], ax: Axes, rate: str, names: DeviceNames) 
 def _read_as(row: Row, reading: str) -> Row:
     """Return the row with another reading of its shots in the place of P(optimal)."""
 
-    def read(figures: Mapping[str, Json]) -> Record:
+    def read(measures: Mapping[str, Json]) -> Record:
         if reading == "repaired":
-            mended = figures.get(reading) or {}
+            mended = measures.get(reading) or {}
             value = mended.get("p_optimal")
             spread = mended.get("p_optimal_interval")
         else:
-            value = figures.get(reading)
-            spread = figures.get(f"{reading}_interval")
+            value = measures.get(reading)
+            spread = measures.get(f"{reading}_interval")
         return {"p_optimal": value, "p_optimal_interval": spread, "noiseless": None}
 
     repaired = row.repaired["uniform"] if row.repaired else None
@@ -178,15 +178,15 @@ def _dashes(row: Row, family: int = 0, families: int = 1) -> Any:
 
 
 def _control(row: Row, kind: str, measure: str) -> float:
-    """Return a figure of a control, or NaN where it has no such figure."""
+    """Return a measure of a control, or NaN where it has none."""
     if kind == "noiseless" and row.device_chosen:  # the row itself has no noise
         return np.nan
-    figures = getattr(row, kind) or {}
+    measures = getattr(row, kind) or {}
     if measure == "best_seen_ratio" and kind != "uniform":  # whose best is of the final shots
         measure = "best_ratio"
-    value = figures.get(measure)
-    if measure == "saw_optimum" and figures.get("runs_with_optimum") is not None:
-        value = figures["runs_with_optimum"] / len(row.runs)
+    value = measures.get(measure)
+    if measure == "saw_optimum" and measures.get("runs_with_optimum") is not None:
+        value = measures["runs_with_optimum"] / len(row.runs)
     return np.nan if value is None else value
 
 

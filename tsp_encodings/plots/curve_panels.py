@@ -13,7 +13,10 @@ Family = Sequence[Curve]  # of one method and one kind of problem
 
 
 class CurvePanels(NamedTuple):
-    """Without `rates`, each family shows its own. A size of None stands for all in one panel."""
+    """The rates and the sizes that get a panel.
+
+    Without `rates`, each family shows its own. A size of None stands for all in one panel.
+    """
 
     rates: Sequence[str]
     sizes: Sequence[int | None]

@@ -1,4 +1,4 @@
-"""Fitting a y-axis to the measured figures, and not to a distant control."""
+"""Fitting a y-axis to the measured measures, and not to a distant control."""
 
 import numpy as np
 from matplotlib.axes import Axes

@@ -39,7 +39,7 @@ class BestOfControls:
 
 
 def uniform_bits(reference: Reference, repair: bool = False) -> Metrics:
-    """Return the figures of uniformly random bits: exact, if the valid ones can be listed."""
+    """Return the measures of uniformly random bits: exact, if the valid ones can be listed."""
     encoding = reference.encoding
     histogram = encoding.memoized(("uniform bits", repair), lambda: _of_bits(encoding, repair))
     return metrics(histogram, reference.optimum)
@@ -47,7 +47,7 @@ def uniform_bits(reference: Reference, repair: bool = False) -> Metrics:
 
 @lru_cache(maxsize=8)
 def uniform_tours(problem: Problem, optimum: float | None) -> Metrics:
-    """Return the figures of a random order of the cities: exact, up to 20 cities.
+    """Return the measures of a random order of the cities: exact, up to 20 cities.
 
     An order that takes a missing road is infeasible.
     """

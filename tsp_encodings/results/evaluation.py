@@ -8,8 +8,8 @@ from tsp_encodings.results.metrics import (
     Metrics,
     Quality,
     Rates,
-    ShotFigures,
-    figures_of,
+    ShotMeasures,
+    measures_of,
     metrics,
     quality_of,
     rates_of,
@@ -21,14 +21,14 @@ from tsp_encodings.shots.sample import Sample
 
 
 class Repaired(Quality):
-    """The figures of repaired shots, of which only a missing road leaves one infeasible."""
+    """The measures of repaired shots, of which only a missing road leaves one infeasible."""
 
     p_optimal_interval: Interval | None
     uniform: Quality  # of uniform bits, repaired in the same way
 
 
-class Readings(ShotFigures):
-    """The figures of some shots as they came and, if they were repaired, after that."""
+class Readings(ShotMeasures):
+    """The measures of some shots as they came and, if they were repaired, after that."""
 
     repaired: Repaired | None
 
@@ -42,7 +42,7 @@ class EvaluationRecord(Readings):
 
 
 class LastTrained(Readings):
-    """The figures of the last circuit that training shaped, from its shots on the device."""
+    """The measures of the last circuit that training shaped, from its shots on the device."""
 
     two_qubit_gates: int
     shots: int
@@ -63,7 +63,7 @@ class Evaluation:
         repaired = None
         if self.repaired and self.repaired_uniform_bits:
             repaired = repaired_record(self.repaired, self.repaired_uniform_bits)
-        return {**figures_of(self.raw), "repaired": repaired}
+        return {**measures_of(self.raw), "repaired": repaired}
 
     def record(self) -> EvaluationRecord:
         """Return the rates and intervals of the shots, and the rates of the controls."""
@@ -103,8 +103,8 @@ def last_trained_record(sample: Sample, two_qubit_gates: int, reference: Referen
 
 def unsampled_record(two_qubit_gates: int) -> LastTrained:
     """Return what a row says of a trained circuit that never ran on its device."""
-    figures = figures_of(Metrics(n_total=0, n_valid=0, n_optimal=None, is_sampled=True))
-    return {**figures, "repaired": None, "two_qubit_gates": two_qubit_gates, "shots": 0}
+    measures = measures_of(Metrics(n_total=0, n_valid=0, n_optimal=None, is_sampled=True))
+    return {**measures, "repaired": None, "two_qubit_gates": two_qubit_gates, "shots": 0}
 
 
 def repaired_record(repaired: Measured, control: Measured) -> Repaired:

@@ -8,15 +8,15 @@ from tsp_encodings.results.reference import Reference
 from tsp_encodings.storage.documents import Record
 
 
-class TrainingFigures(NamedTuple):
-    """The figures of a training that a result reports."""
+class TrainingMeasures(NamedTuple):
+    """The measures of a training that a result reports."""
 
     initial: Rates
     noiseless: Rates | None
     history: Record  # columns of equal length
 
 
-def training_figures(log: TrainingLog, reference: Reference) -> TrainingFigures:
+def training_measures(log: TrainingLog, reference: Reference) -> TrainingMeasures:
     """Hold the states that a training went through against the optimum."""
     lines = [reference.rates(state) for state in log.states]
     history = log.columns | {key: [line[key] for line in lines] for key in RATES}
@@ -25,4 +25,4 @@ def training_figures(log: TrainingLog, reference: Reference) -> TrainingFigures:
         history["repaired_p_optimal"] = [each.optimal.value for each in repaired]
         history["repaired_mean_ratio"] = [each.mean_ratio for each in repaired]
     noiseless = reference.rates(log.exact) if log.exact else None
-    return TrainingFigures(reference.rates(log.initial), noiseless, history)
+    return TrainingMeasures(reference.rates(log.initial), noiseless, history)

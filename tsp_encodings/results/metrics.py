@@ -1,4 +1,4 @@
-"""The one path from tour lengths to figures: counts first, and rates derived from them."""
+"""The one path from tour lengths to measures: counts first, and rates derived from them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -28,8 +28,8 @@ class Quality(Rates):
     mean_ratio: float | None
 
 
-class ShotFigures(Quality):
-    """All figures of some shots. `p_optimal_valid` is P(optimal) among the `valid_shots`."""
+class ShotMeasures(Quality):
+    """All measures of some shots. `p_optimal_valid` is P(optimal) among the `valid_shots`."""
 
     p_feasible_interval: Interval | None
     p_optimal_interval: Interval | None
@@ -49,7 +49,7 @@ class Share(Protocol):
 
 
 class Measured(Protocol):
-    """The figures of one run, or of several that were pooled."""
+    """The measures of one run, or of several that were pooled."""
 
     @property
     def feasible(self) -> Share: ...
@@ -151,7 +151,7 @@ def quality_of(measured: Measured) -> Quality:
     return {**rates_of(measured), "mean_ratio": measured.mean_ratio}
 
 
-def figures_of(measured: Measured) -> ShotFigures:
+def measures_of(measured: Measured) -> ShotMeasures:
     return {
         **quality_of(measured),
         "p_feasible_interval": measured.feasible.interval,

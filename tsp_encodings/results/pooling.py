@@ -1,4 +1,4 @@
-"""The one way to pool the figures of several runs.
+"""The one way to pool the measures of several runs.
 
 Seeds on one instance say nothing about other instances. The independent *units* are therefore the
 instances, each as its mean over the seeds; or the seeds, if there is one instance.
@@ -87,7 +87,7 @@ class PooledProportion:
 
 @dataclass(frozen=True)
 class PooledMetrics:
-    """The figures of several runs together. `valid_shots` is their sum, and the rest are means."""
+    """The measures of several runs together. `valid_shots` is their sum, and the rest are means."""
 
     feasible: PooledProportion
     optimal: PooledProportion
@@ -97,7 +97,7 @@ class PooledMetrics:
 
 
 def pool(runs: Sequence[Metrics], repeats: Repeats | None = None) -> PooledMetrics:
-    """Pool runs, which by default are of different instances. One run pools to its own figures."""
+    """Pool runs, which by default are of different instances. One run pools to its own measures."""
     repeats = repeats or Repeats(range(len(runs)))
     totals = [run.n_total for run in runs]
     if any(run.n_optimal is None for run in runs):  # a mean over the others would be of other runs

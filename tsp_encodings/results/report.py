@@ -12,7 +12,7 @@ from tsp_encodings.results.metrics import RATES, Rates, among_valid, rates_of
 from tsp_encodings.results.result_fields import ResultFields
 from tsp_encodings.results.top_tours import top_tours_table
 from tsp_encodings.storage.documents import Json
-from tsp_encodings.tables import Report, Table, figure, qubit_count, rate
+from tsp_encodings.tables import Report, Table, format_number, qubit_count, rate
 
 
 def result_report(result: ResultFields) -> Report:
@@ -82,7 +82,11 @@ def lengths_table(
     """Return the lengths that were found, the optimum and the baselines, each with its gap."""
     name = "optimum" if optimum is not None else "optimum (out of reach)"
     rows = [
-        [label, figure(length), f"{gap_of(length, optimum):.2%}" if optimum and length else "-"]
+        [
+            label,
+            format_number(length),
+            f"{gap_of(length, optimum):.2%}" if optimum and length else "-",
+        ]
         for label, length in (found | {name: optimum} | baselines).items()
     ]
     return Table(["", "length", "gap"], rows)
@@ -100,7 +104,7 @@ def final_circuit_label(result: ResultFields) -> str:
 
 
 def trained_circuit(result: ResultFields) -> Mapping[str, Json] | None:
-    """Return the figures of the trained circuit; None if an older file does not hold them."""
+    """Return the measures of the trained circuit; None if an older file does not hold them."""
     return result.last_trained if result.prepared_best_shot else vars(result)
 
 

@@ -79,7 +79,7 @@ class Result(ResultFields, JudgedShots):
         jobs: a record of each paid job, with its `id`, `machine`, dates, `shots`, `qpu_seconds` and
             `cost_usd`. `calibrations` holds those that the jobs name.
         sent_circuit: the final circuit as a cloud got it, after any compiler of its SDK.
-        last_trained, last_trained_lengths, prepared_best_shot: the final circuit's figures again,
+        last_trained, last_trained_lengths, prepared_best_shot: the final circuit's measures again,
             with its `shots` and `two_qubit_gates`; its lengths again; and False. They tell more
             only of runs that an earlier release began.
     """

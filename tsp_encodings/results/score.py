@@ -80,10 +80,10 @@ class Score(JudgedShots):
     def report(self) -> Report:
         tours: Record = {**rates_of_tours(self.uniform_tours, self.problem, self.optimum)}
 
-        def line(name: str, key: str, figures: Record, bits: float | None) -> list[str]:
-            spread = " to ".join(map(rate, figures[f"{key}_interval"] or ())) or "-"
+        def line(name: str, key: str, measures: Record, bits: float | None) -> list[str]:
+            spread = " to ".join(map(rate, measures[f"{key}_interval"] or ())) or "-"
             of_tours = {**tours, "p_optimal_valid": among_valid(tours)}[key]
-            return [name, rate(figures[key]), spread, rate(bits), rate(of_tours)]
+            return [name, rate(measures[key]), spread, rate(bits), rate(of_tours)]
 
         valid = "valid shots" + ("" if self.valid_shots is None else f" ({self.valid_shots:,})")
         rows = [

@@ -10,7 +10,7 @@ from tsp_encodings.errors import check_int
 from tsp_encodings.problems.problem import Problem, Tour, from_home
 from tsp_encodings.problems.renumbering import Renumbering
 from tsp_encodings.shots.counts import rows_of_bitstrings
-from tsp_encodings.tables import Table, figure, rate
+from tsp_encodings.tables import Table, format_number, rate
 
 STORED = 20  # tours in a saved file; any further ones are decoded from its counts
 _REPORTED, _CITIES_SHOWN = 3, 12
@@ -86,7 +86,7 @@ def top_tours_table(
         return " → ".join(names if len(names) <= _CITIES_SHOWN else [*names[:_CITIES_SHOWN], "…"])
 
     rows = [
-        [cities(each["tour"]), figure(each["length"]), rate(each["probability"])]
+        [cities(each["tour"]), format_number(each["length"]), rate(each["probability"])]
         for each in (stored or ())[:_REPORTED]
     ]
     return [Table([title, "length", "share of shots"], rows)] if rows else []

@@ -13,7 +13,7 @@ from tsp_encodings.devices.connection import Connection
 from tsp_encodings.encodings.catalogue import is_ours
 from tsp_encodings.results.controls import baselines, best_of_controls
 from tsp_encodings.results.evaluation import evaluate_sample, last_trained_record
-from tsp_encodings.results.history import training_figures
+from tsp_encodings.results.history import training_measures
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.results.result import Result
 from tsp_encodings.results.top_tours import most_frequent
@@ -81,7 +81,7 @@ def make_result(rounds: Sequence[Round], connection: Connection, reference: Refe
         optimum=reference.optimum,
         optimum_reachable=reference.optimum_reachable(best.length),
         **to_jsonable(evaluate_sample(last, reference).record()),
-        **to_jsonable(training_figures(log, reference)._asdict()),
+        **to_jsonable(training_measures(log, reference)._asdict()),
         last_trained=to_jsonable(last_trained_record(last, two_qubit_count(gates), reference)),
         last_trained_lengths=histogram.record(),
         baselines=to_jsonable(baselines(problem, controls)),

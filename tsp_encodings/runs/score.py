@@ -102,7 +102,7 @@ def score(
         seed=seed,
         repair=repair,
         noiseless=result.noiseless if result else None,
-        **_figures(seen, reference, repair, seed),
+        **_measures(seen, reference, repair, seed),
     )
 
 
@@ -122,7 +122,7 @@ def _measured_wires(encoding: Encoding, result: Result | None, ancillas: int) ->
     return MeasurementLayout(n, wires, qubits, has_ancillas=ancillas > 0)
 
 
-def _figures(seen: Outcomes, reference: Reference, repair: bool, seed: int) -> Record:
+def _measures(seen: Outcomes, reference: Reference, repair: bool, seed: int) -> Record:
     encoding, problem = reference.encoding, reference.numbering.given
     bits, lengths = seen.bits, encoding.lengths(seen.bits)
     tally = LengthHistogram.of_counts if seen.shots else LengthHistogram.of_probabilities

@@ -28,7 +28,7 @@ def train(plan: Plan, connection: Connection, watch: Watcher | None = None) -> T
 
 
 def train_afresh(plan: Plan, connection: Connection, watch: Watcher | None) -> Trained:
-    """Train, whatever is stored, and add the exact figures where there are any."""
+    """Train, whatever is stored, and add the exact measures where there are any."""
     training = plan
     if plan.trainer.traits.from_shots and plan.simulator:
         training = replace(plan, device=plan.simulator)
@@ -37,7 +37,7 @@ def train_afresh(plan: Plan, connection: Connection, watch: Watcher | None) -> T
     # One BLAS thread: faster on matrices this small, and the same sums on every machine size.
     with threadpool_limits(1, "blas"), progress.step("Training"):
         trained = training.trainer.train(training, connection, watch)
-    return plan.trainer.with_exact_figures(plan, trained)
+    return plan.trainer.with_exact_measures(plan, trained)
 
 
 def _load_training(
@@ -45,8 +45,8 @@ def _load_training(
 ) -> Trained:
     """Return the stored training. A callback needs its steps, and a later round its draws."""
     if not (watch or plan.schedule.rounds > 1):
-        return plan.trainer.with_exact_figures(plan, stored)
+        return plan.trainer.with_exact_measures(plan, stored)
     again = train_afresh(plan, connection, watch)
     if again.is_cut_short:
         return again
-    return plan.trainer.with_exact_figures(plan, replace(stored, best=again.best))
+    return plan.trainer.with_exact_measures(plan, replace(stored, best=again.best))

@@ -1,4 +1,4 @@
-"""The tour lengths of a circuit's shots, which are all that its figures depend on."""
+"""The tour lengths of a circuit's shots, which are all that its measures depend on."""
 
 import math
 from dataclasses import dataclass
@@ -51,7 +51,7 @@ class LengthHistogram:
 
 
 class SampleSummary(NamedTuple):
-    """The three figures of a state that give both of its rates, once the optimum is known."""
+    """The three measures of a state that give both of its rates, once the optimum is known."""
 
     p_feasible: float
     shortest: float

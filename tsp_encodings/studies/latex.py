@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from tsp_encodings.storage.documents import Json, Record
 from tsp_encodings.studies.agreement import TITLE, Difference, agreement_table
 from tsp_encodings.studies.tidy import checked_columns
-from tsp_encodings.tables import Table, figure, printable, rate
+from tsp_encodings.tables import Table, format_number, printable, rate
 
 _ESCAPES = str.maketrans(
     {
@@ -64,7 +64,7 @@ def _cell(line: Record, key: str) -> str:
 
 def _text(value: Json) -> str:
     if value is None or isinstance(value, float):
-        return rate(value) if abs(value or 0) < _LARGEST_RATE else figure(value)
+        return rate(value) if abs(value or 0) < _LARGEST_RATE else format_number(value)
     return str(value)
 
 

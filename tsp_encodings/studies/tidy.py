@@ -12,7 +12,7 @@ from tsp_encodings.storage.documents import Json, Record
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_NO_FIGURES = ("tour", "qubits", "params", "coupling", "warm_start")  # if they are lists
+_NO_MEASURES = ("tour", "qubits", "params", "coupling", "warm_start")  # if they are lists
 
 
 class Tabular(ABC):
@@ -86,7 +86,7 @@ def flattened(line: Mapping[str, Json], prefix: str = "", spread_lists: bool = F
         elif key.endswith("_interval"):
             stem = prefix + key.removesuffix("interval")
             flat[f"{stem}low"], flat[f"{stem}high"] = value
-        elif key not in _NO_FIGURES:
+        elif key not in _NO_MEASURES:
             numbered = {str(number): each for number, each in enumerate(value, 1)}
             flat |= flattened(numbered, f"{prefix}{key}_", spread_lists)
     return flat

@@ -122,7 +122,7 @@ class QAOAModel:
         value = self.objective_for(angles).value(self._energies, self.state.distribution(angles))
         return value + self.energies.offset
 
-    def figures(self, angles: np.ndarray) -> tuple[float, SampleSummary]:
+    def measures(self, angles: np.ndarray) -> tuple[float, SampleSummary]:
         """Return the exact objective, and what gives the exact rates."""
         distribution, (positions, lengths) = self.state.distribution(angles), self._feasible
         value = self.objective_for(angles).value(self._energies, distribution)

@@ -161,12 +161,12 @@ class QAOATrainer(Trainer):
     def warm_start(self) -> Record | None:
         return self.warm and self.warm | {"bias": self.model.mixer.bias}
 
-    def with_exact_figures(self, run: RunSpec, trained: Trained) -> Trained:
+    def with_exact_measures(self, run: RunSpec, trained: Trained) -> Trained:
         is_quick = self.model.mixer.seconds_a_level <= _UNASKED_SECONDS
         with suppress(TooLargeError):
             if not trained.exact and (is_quick or self.starts or run.device.exact):
                 path = [np.empty((2, 0)), *trained.path]
-                return replace(trained, exact=list(map(self.model.figures, path)))
+                return replace(trained, exact=list(map(self.model.measures, path)))
         return trained
 
     def next_round(self, last: Sample, best: Best) -> Self:

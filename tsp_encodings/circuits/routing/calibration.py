@@ -14,11 +14,11 @@ from tsp_encodings.tables import listed
 K = TypeVar("K")
 Reported = list[
     tuple[tuple[int, ...], float | None]
-]  # a figure for some qubits, where there is one
+]  # a quantity for some qubits, where there is one
 
 _BROKEN = 0.5  # of infidelity, or of readout error
 _PAULI_PER_INFIDELITY = {1: 1.5, 2: 1.25}  # by the gate's number of qubits
-# These stand in where a calibration has no figure of the kind at all.
+# These stand in where a calibration has no quantity of the kind at all.
 _USUAL_ERRORS = {"two-qubit error": 0.01, "readout error": 0.02, "one-qubit error": 0.0005}
 _PULSE_NAMES = ("sx", "u2")  # a quarter turn, on today's machines and on older ones
 _NAMED = 6  # qubits or couplings in a warning
@@ -87,7 +87,7 @@ def is_out_of_order(backend: Any) -> bool:
 
 
 class Timing(NamedTuple):
-    """All of these are in seconds."""
+    """How long gates take and qubits last, all in seconds."""
 
     pairs: dict[tuple[int, int], float]  # of a gate on each coupling, lower qubit first
     pulse: dict[int, float]
@@ -112,32 +112,32 @@ def timing_of(backend: Any) -> Timing | None:
     return Timing(_filled(pairs, "two-qubit gate time"), pulses, decay)
 
 
-def _filled(values: dict[K, float | None], figure: str) -> dict[K, float]:
+def _filled(values: dict[K, float | None], quantity: str) -> dict[K, float]:
     usual = median(filter(None, values.values()))
     lacking = [key for key, value in values.items() if not value]
-    _warn_of(figure, lacking, f"{usual:.2g} s, the median of the others")
+    _warn_of(quantity, lacking, f"{usual:.2g} s, the median of the others")
     return {key: value or usual for key, value in values.items()}
 
 
-def _at_worst(found: Reported, figure: str) -> list[tuple[tuple[int, ...], float]]:
+def _at_worst(found: Reported, quantity: str) -> list[tuple[tuple[int, ...], float]]:
     """Return each gate's error, with gaps filled in.
 
     A gate with no reported error counts as the worst of those that work.
     """
     working = [error for _, error in found if error is not None and error < _BROKEN]
-    worst = max(working, default=_USUAL_ERRORS[figure])
+    worst = max(working, default=_USUAL_ERRORS[quantity])
     known = {tuple(sorted(on)) for on, error in found if error is not None}
     lacking = {tuple(sorted(on)) for on, _ in found} - known
     why = "the worst of the others" if working else "as is usual on other machines"
-    _warn_of(figure, sorted(lacking), f"{worst:.2g}, {why}")
+    _warn_of(quantity, sorted(lacking), f"{worst:.2g}, {why}")
     return [(on, worst if error is None else error) for on, error in found]
 
 
-def _warn_of(figure: str, lacking: Iterable[object], stand_in: str) -> None:
+def _warn_of(quantity: str, lacking: Iterable[object], stand_in: str) -> None:
     places = ["-".join(map(str, on)) if isinstance(on, tuple) else str(on) for on in lacking]
     if places:
         warnings.warn(
-            f"The calibration has no {figure} for {listed(places, _NAMED)}. It is taken as "
+            f"The calibration has no {quantity} for {listed(places, _NAMED)}. It is taken as "
             f"{stand_in}.",
             stacklevel=2,
         )

@@ -55,7 +55,7 @@ def record_of_backend(backend: Any) -> Record:
 
 
 def calibration_record(date: object, chip: Chip | None, timing: Timing | None = None) -> Record:
-    """Return the figures as lines that begin with their qubits. Errors are Pauli errors."""
+    """Return the quantities as lines that begin with their qubits. Errors are Pauli errors."""
     record: Record = {"date": iso_time(date)}
     if chip:
         record["two_qubit_errors"] = [[*pair, error] for pair, error in chip.errors.items()]

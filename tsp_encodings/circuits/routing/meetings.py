@@ -72,7 +72,7 @@ def itinerary(agenda: Agenda, edges: Edges, kindred: tuple[Sites, ...]) -> Itine
 
 
 class _Beam(NamedTuple):
-    """Each array has a line for each candidate."""
+    """The candidates of a beam search. Each array has a line for each."""
 
     sites: np.ndarray  # of each wire
     origins: np.ndarray  # the site on which each wire began

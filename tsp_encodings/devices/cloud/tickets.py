@@ -130,7 +130,7 @@ class Ticket:
         return replace(self, rates=dict(tariff.rates), qpu_seconds=seconds, cost_usd=cost)
 
     def with_usage(self, usage: Usage) -> Self:
-        """Return the ticket with the service's figures, and the cost that follows from them."""
+        """Return the ticket with the service's measures, and the cost that follows from them."""
         ticket = replace(self, awaits_usage=False, finished=usage.finished or self.finished)
         if usage.qpu_seconds is not None:
             ticket = replace(ticket, qpu_seconds=usage.qpu_seconds, qpu_seconds_source="service")

@@ -18,7 +18,7 @@ from tsp_encodings.problems.readers.cells import RawRow, TableLine, decimal_mark
 from tsp_encodings.problems.readers.choice import choose
 from tsp_encodings.problems.readers.hints import Hints
 from tsp_encodings.problems.readers.objects import read_array
-from tsp_encodings.problems.readers.roles import has_figures
+from tsp_encodings.problems.readers.roles import has_measures
 from tsp_encodings.problems.readers.text import check_row_count
 
 NPY, ZIP, OLD_EXCEL = b"\x93NUMPY", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -79,7 +79,7 @@ def read_xlsx(data: bytes, hints: Hints) -> Cities:
         typed: list[RawRow] = [(n, [c for c in row if isinstance(c, str)]) for n, row in cells]
         mark = hints.mark or decimal_mark(typed, "cells")
         rows = [row_of(line, [*map(_in_minutes, row)], mark) for line, row in cells]
-        if len(filled) == 1 or any(map(has_figures, rows)):
+        if len(filled) == 1 or any(map(has_measures, rows)):
             has_times = any(_in_minutes(cell) is not cell for _, row in cells for cell in row)
             read = partial(_read_sheet, hints=hints, mark=mark, has_times=has_times)
             found += blocks.candidates(rows, read, title, title == filled[0][0])

@@ -111,7 +111,7 @@ def names_a_role(heading: str) -> bool:
     return any(fit(role, heading) == 2 for role in PLANE | GLOBE | ENDS)
 
 
-def has_figures(row: TableLine) -> bool:
+def has_measures(row: TableLine) -> bool:
     return bool(len(row.numeric)) or any(map(degrees.is_position, row.cells[:200]))
 
 
@@ -164,7 +164,7 @@ def _heads(row: TableLine, below: Sequence[TableLine]) -> bool:
     alike = len(below[0].cells) == len(row.cells)
     has_gap = any(map(is_filler, below[0].cells))  # then "A, B" are cities, and no second header
     is_second = _is_complete(_by_heading(below[0].cells)) and not has_gap
-    return has_figures(below[0]) or (alike and not is_second)
+    return has_measures(below[0]) or (alike and not is_second)
 
 
 def _glued(cells: Sequence[str]) -> list[str]:

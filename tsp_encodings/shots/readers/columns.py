@@ -72,7 +72,7 @@ class Column:
 
     @property
     def is_about_the_shot(self) -> bool:
-        """Whether it holds a figure that follows from the bits, which we work out ourselves."""
+        """Whether it holds a number that follows from the bits, which we work out ourselves."""
         return bool(_ABOUT_THE_SHOT.fullmatch(self.name))
 
     @cached_property

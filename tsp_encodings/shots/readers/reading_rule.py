@@ -105,7 +105,7 @@ def _named(readings: list[Outcomes], wanted: str | None) -> list[Outcomes]:
 
 
 def _the_one(readings: list[Outcomes], evidence: Evidence, answered: str | None) -> Outcomes:
-    """Return the reading, if all that remain give the same figures."""
+    """Return the reading, if all that remain give the same measures."""
     best = min(each.standing for each in readings)
     first, *rivals = (each for each in readings if each.standing == best)
     if best == Plausibility.ON_REQUEST and not answered and not rivals:
@@ -124,7 +124,7 @@ def _the_one(readings: list[Outcomes], evidence: Evidence, answered: str | None)
 
 
 def _give_the_same(one: Outcomes, other: Outcomes, encoding: Encoding) -> bool:
-    """Tell whether two readings have the same figures, which invalid shots enter when repaired."""
+    """Tell whether two readings have the same measures, which invalid shots enter when repaired."""
     if one.shots != other.shots:
         return False
     tallies = [distinct_rows(each.bits, each.weights) for each in (one, other)]

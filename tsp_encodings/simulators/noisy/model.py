@@ -99,7 +99,7 @@ class CalibratedNoise(NoiseModel):
 
     @property
     def calibration_name(self) -> str:
-        """Return a hash of the calibration's figures."""
+        """Return a hash of the calibration's measures."""
         times = [list(each.items()) for each in self.timing or ()]
         return content_hash([self.machine.record(), times])
 

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypedDict
 
 from tsp_encodings.storage.hashing import content_hash
 from tsp_encodings.studies.comparison.row import Row
-from tsp_encodings.tables import Table, figure, with_options
+from tsp_encodings.tables import Table, format_number, with_options
 
 _ERROR_OPTIONS = ("two_qubit_error", "one_qubit_error", "readout_error", "error_scale")
 STEEPEST_FALL = 5  # if the excess falls by more between two error rates, the sweep is too coarse
@@ -140,7 +140,7 @@ def _of_sweep(rows: list[Row], option: str) -> BreakEven:
 
 
 def _cells(found: BreakEven) -> list[str]:
-    least, most = map(figure, found["swept"])
+    least, most = map(format_number, found["swept"])
     low, high = found["interval"]
     ends = " to ".join("?" if end is None else f"{end:.2g}" for end in (low, high))
     if found["value"] is not None:

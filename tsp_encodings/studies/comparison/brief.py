@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from tsp_encodings.algorithms.options import ends_on_one_tour
 from tsp_encodings.results.metrics import among_valid
 from tsp_encodings.studies.comparison.row import Control, Row
-from tsp_encodings.tables import Report, Table, figure, qubit_count, rate
+from tsp_encodings.tables import Report, Table, format_number, qubit_count, rate
 
 _NO_CONTROL = Control(p_feasible=None, p_optimal=None, best_ratio=None)
 Line = dict[str, str]  # the cell under each heading
@@ -44,7 +44,7 @@ def final_shots(rows: Sequence[Row]) -> str:
 
 
 def caption(problem: str, rows: Sequence[Row], devices: Sequence[str]) -> str:
-    """Say what ran, and how many shots and runs are behind the figures."""
+    """Say what ran, and how many shots and runs are behind the measures."""
     first = next((row for row in rows if not row.reason), rows[0])
     algorithms = " and ".join(dict.fromkeys(row.algorithm.upper() for row in rows))
     facts = [final_shots(rows)]
@@ -81,7 +81,7 @@ def _of_vqe(rows: list[Row]) -> list[Line]:
         line = {
             "encoding": row.label,
             "qubits": qubit_count(row.n_qubits, row.ancillas),
-            "2q gates": figure(row.two_qubit_gates),
+            "2q gates": format_number(row.two_qubit_gates),
             "best tour": gap(row.best_seen_ratio),
             heading: untrained,
             "shots per optimum": per_optimum(row.shots_per_optimum, row.runs_with_optimum, runs),
@@ -124,7 +124,7 @@ def _of_qaoa(rows: list[Row]) -> list[Line]:
         line = {
             "encoding": row.label,
             "qubits": qubit_count(row.n_qubits, row.ancillas),
-            "2q gates (level)": f"{row.two_qubit_gates} ({figure(row.level)})",
+            "2q gates (level)": f"{row.two_qubit_gates} ({format_number(row.level)})",
             "P(feasible)": rate(row.p_feasible),
             "P(optimal)": beside(row.p_optimal),
             "among valid (shots)": beside(row.p_optimal_valid, of_valid) + valid,

@@ -11,7 +11,7 @@ from tsp_encodings.results.metrics import Rates
 from tsp_encodings.storage.hashing import content_hash
 from tsp_encodings.studies.comparison.against_model import machine_of
 from tsp_encodings.studies.comparison.pooling import Repetition, pooled_row
-from tsp_encodings.studies.comparison.row import LevelFigures, Row
+from tsp_encodings.studies.comparison.row import LevelMeasures, Row
 from tsp_encodings.studies.comparison.row_run import Part, RowRun
 from tsp_encodings.studies.comparison.row_settings import RowSettings
 from tsp_encodings.studies.engine.store import Run
@@ -30,13 +30,13 @@ def rows_of(runs: Iterable[Run], failures: Mapping[str, str]) -> list[Row]:
         groups.setdefault((key, methods.setdefault(method, len(methods))), []).append(run)
     rows: list[Row] = []
     for (_, number), group in groups.items():
-        row = _without_figures(group[0], number if len(methods) > 1 else None)
+        row = _without_measures(group[0], number if len(methods) > 1 else None)
         rows.append(_row(row, group, failures, machine_of(row, rows)))
     return rows
 
 
 def _row(row: Row, runs: list[Run], failures: Mapping[str, str], machine: Row | None) -> Row:
-    """Return the row with its figures. That of a model is at the level of its `machine`."""
+    """Return the row with its measures. That of a model is at the level of its `machine`."""
     if machine and machine.reason:
         return replace(row, reason="Its machine did not finish.")
     for run in runs:
@@ -61,11 +61,11 @@ def _row(row: Row, runs: list[Run], failures: Mapping[str, str], machine: Row | 
         level=best,
         settings=row.settings | {"training": row.settings["training"] | {"levels": best}},
         level_chosen_apart=is_split if len(by_level) > 1 else None,
-        by_level=[_level_figures(level, each) for level, each in reported.items() if level],
+        by_level=[_level_measures(level, each) for level, each in reported.items() if level],
     )
 
 
-def _without_figures(run: Run, method_number: int | None) -> Row:
+def _without_measures(run: Run, method_number: int | None) -> Row:
     """Return what is known of a run's row before anything is measured."""
     task, device = run.task, run.task["device"]
     options = dict(task["encoding"])
@@ -106,7 +106,7 @@ def _on_part(repetitions: list[Repetition], part: Part | None) -> list[Repetitio
     return [each._replace(run=each.run.on_part(part)) for each in repetitions]
 
 
-def _level_figures(level: int, row: Row) -> LevelFigures:
+def _level_measures(level: int, row: Row) -> LevelMeasures:
     return {
         "level": level,
         "p_feasible": row.p_feasible,
@@ -122,6 +122,6 @@ def _level_figures(level: int, row: Row) -> LevelFigures:
 
 
 def _merit(row: Row) -> tuple[float, float]:
-    """Return the figures by which levels are ranked: those of the repaired shots, if any."""
+    """Return the measures by which levels are ranked: those of the repaired shots, if any."""
     rates: Rates = row.repaired or {"p_feasible": row.p_feasible, "p_optimal": row.p_optimal}
     return rates["p_optimal"] or 0, rates["p_feasible"] or 0

@@ -11,7 +11,7 @@ from tsp_encodings.devices.connection import Connection
 from tsp_encodings.devices.journal import Journal
 from tsp_encodings.results.evaluation import unsampled_record
 from tsp_encodings.results.legacy import kept_only_its_prepared_shot
-from tsp_encodings.results.metrics import RATES, Metrics, figures_of
+from tsp_encodings.results.metrics import RATES, Metrics, measures_of
 from tsp_encodings.results.pooling import pool
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.runs.legacy import circuit_before_preparing
@@ -30,7 +30,7 @@ _GATE_COUNTS = ("two_qubit_gates", "depth", "logical_two_qubit_gates", "logical_
 
 
 def upgraded_row(task: Task, outcome: Outcome, same_problem: bool) -> Outcome | None:
-    """Return a run of format 1 in today's form, if its figures follow from its angles and shots."""
+    """Return a run of format 1 in today's form, if its rates follow from its angles and shots."""
     if "reason" in outcome:
         return None
     plan = task.setup.procedure.plan(task.setup, task.seed)
@@ -48,27 +48,27 @@ def upgraded_row(task: Task, outcome: Outcome, same_problem: bool) -> Outcome | 
     outcome = outcome | {"format_version": 1}
     if plan.trainer.traits.from_shots:
         return outcome  # of whose training nothing more is known
-    trained = plan.trainer.with_exact_figures(plan, Trained([np.array(outcome["parameters"])]))
+    trained = plan.trainer.with_exact_measures(plan, Trained([np.array(outcome["parameters"])]))
     rng = row_rng(task, row_label(task.setup))
     whole_run = run_metrics.of_whole_run(plan, reference, trained, last, rng)
     return to_jsonable(vars(whole_run) | outcome | vars(run_metrics.of_setup(plan)))
 
 
 def with_todays_keys(outcome: Outcome, description: Record) -> Outcome:
-    """Return a stored run with all figures of its shots, and whether it prepared its best one.
+    """Return a stored run with all measures of its shots, and whether it prepared its best one.
 
     Format 3 counted the gates of that shot, which say nothing of the training, and are dropped.
     """
     if kept_only_its_prepared_shot(outcome, description["settings"]["training"]):
         outcome = outcome | dict.fromkeys(_GATE_COUNTS) | {"prepared_best_shot": True}
     if split := outcome.get("split"):
-        outcome = outcome | {"split": {part: _with_all_figures(split[part]) for part in split}}
-    return _with_all_figures(outcome)
+        outcome = outcome | {"split": {part: _with_all_measures(split[part]) for part in split}}
+    return _with_all_measures(outcome)
 
 
-def _with_all_figures(shots: Record) -> Record:
-    """Add the figures that follow from the stored rates."""
-    derived = figures_of(pool([Metrics.from_rates(shots, shots["shots"])]))
+def _with_all_measures(shots: Record) -> Record:
+    """Add the measures that follow from the stored rates."""
+    derived = measures_of(pool([Metrics.from_rates(shots, shots["shots"])]))
     return to_jsonable({**derived, "repaired": None, **shots})
 
 
@@ -110,9 +110,9 @@ def amended_run(
     if (circuit := circuit_before_preparing(plan, connection, trained)) is None:
         return run
     sample = scored(circuit.counts, plan.encoding, plan.repair_seed)
-    figures = run_metrics.of_trained(plan, connection, reference, circuit.angles, sample)
+    measures = run_metrics.of_trained(plan, connection, reference, circuit.angles, sample)
     if not plan.trains_on_device:
-        figures = unsampled_record(figures["two_qubit_gates"])
+        measures = unsampled_record(measures["two_qubit_gates"])
     largest = run_metrics.largest_trained(plan, circuit.angles)
     size = run_metrics.gate_counts(plan, connection, largest)
-    return replace(run, size=size, last_trained=figures)
+    return replace(run, size=size, last_trained=measures)

@@ -1,4 +1,4 @@
-"""What a reader must know to read a comparison's figures right."""
+"""What a reader must know to read a comparison's measures right."""
 
 from collections.abc import Collection, Sequence
 

@@ -136,7 +136,7 @@ class Comparison(Upgradable, Reporting, Tabular):
         return qasm_of(chosen_circuit(self.circuits, run))
 
     def describe(self, full: bool = False) -> str:
-        """Return the report as text: a line for each row or, if `full`, all of its figures."""
+        """Return the report as text: a line for each row or, if `full`, all of its measures."""
         return as_text(self.report(full))
 
     def to_latex(
@@ -232,9 +232,9 @@ def _lines_by_level(row: Row) -> Iterator[Record]:
         for key in (*list(whole)[:6], "cities", "runs", "uniform", "mixer", "ansatz")
     }
     levels: list[Record] = [{**each} for each in row.by_level] or [{"level": row.level}]
-    for figures in levels:
+    for measures in levels:
         line: Record = {}
-        for key, value in (whole if figures["level"] == row.level else common | figures).items():
+        for key, value in (whole if measures["level"] == row.level else common | measures).items():
             if key.endswith("_interval"):
                 stem = key.removesuffix("interval")
                 line[f"{stem}low"], line[f"{stem}high"] = value or (None, None)

@@ -1,4 +1,4 @@
-"""From the runs of one row and level to its figures."""
+"""From the runs of one row and level to its measures."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -9,10 +9,10 @@ import numpy as np
 from tsp_encodings.algorithms.options import ends_on_one_tour
 from tsp_encodings.results.copies import pooled_copies
 from tsp_encodings.results.evaluation import LastTrained, Readings, repaired_record
-from tsp_encodings.results.metrics import Metrics, among_valid, figures_of
+from tsp_encodings.results.metrics import Metrics, among_valid, measures_of
 from tsp_encodings.results.pooling import Repeats, mean_of_all, pool
 from tsp_encodings.storage.documents import Json
-from tsp_encodings.studies.comparison.row import Annealing, Control, Row, RunFigures
+from tsp_encodings.studies.comparison.row import Annealing, Control, Row, RunMeasures
 from tsp_encodings.studies.comparison.row_run import FinalShots, RowRun
 from tsp_encodings.studies.comparison.shots_to_solution import (
     Attempt,
@@ -35,12 +35,12 @@ class Repetition(NamedTuple):
 
 
 def pooled_row(row: Row, repetitions: Sequence[Repetition]) -> Row:
-    """Return the row with the figures of its runs, which are their means unless said otherwise."""
+    """Return the row with the measures of its runs, which are their means unless said otherwise."""
     runs = [each.run for each in repetitions]
     repeats = _repeats(row, repetitions)
 
-    def mean(figure: Callable[[RowRun], T]) -> T:
-        return _mean(list(map(figure, runs)))
+    def mean(measure: Callable[[RowRun], T]) -> T:
+        return _mean(list(map(measure, runs)))
 
     only = runs[0] if len(runs) == 1 else None
     readings = only.final if only else _readings([run.final for run in runs], repeats)
@@ -87,7 +87,7 @@ def pooled_row(row: Row, repetitions: Sequence[Repetition]) -> Row:
         shots_to_optimum=_shots_to_optimum(runs, repeats),
         prepared_best_shot=any(run.prepared_best_shot for run in runs),
         last_trained=_last_trained(runs, repeats),
-        runs=list(map(_main_figures, repetitions)),
+        runs=list(map(_main_measures, repetitions)),
         **pooled_copies([run.copies for run in runs]),
     )
     row = _with_sightings(row, runs, repeats)
@@ -116,14 +116,14 @@ def _repeats(row: Row, repetitions: Sequence[Repetition]) -> Repeats:
 
 
 def _readings(circuits: Sequence[FinalShots | LastTrained], repeats: Repeats) -> Readings:
-    """Pool the figures of one circuit from each run."""
+    """Pool the measures of one circuit from each run."""
     raw = pool([Metrics.from_rates(each, each["shots"]) for each in circuits], repeats)
     repairs = [(each["repaired"], each["shots"]) for each in circuits if each["repaired"]]
     if len(repairs) < len(circuits):
-        return {**figures_of(raw), "repaired": None}
+        return {**measures_of(raw), "repaired": None}
     repaired = pool([Metrics.from_rates(rates, shots) for rates, shots in repairs], repeats)
     control = pool([Metrics.from_rates(rates["uniform"]) for rates, _ in repairs], repeats)
-    return {**figures_of(raw), "repaired": repaired_record(repaired, control)}
+    return {**measures_of(raw), "repaired": repaired_record(repaired, control)}
 
 
 def _untrained(runs: Sequence[RowRun]) -> Control | None:
@@ -210,9 +210,9 @@ def _shots_to_optimum(runs: Sequence[RowRun], repeats: Repeats) -> int | None:
     return None if mean is None else round(mean)
 
 
-def _main_figures(repetition: Repetition) -> RunFigures:
+def _main_measures(repetition: Repetition) -> RunMeasures:
     run = repetition.run
-    figures: RunFigures = {
+    measures: RunMeasures = {
         "problem": repetition.problem,
         "instance": repetition.instance,
         "seed": repetition.seed,
@@ -224,13 +224,13 @@ def _main_figures(repetition: Repetition) -> RunFigures:
         "first_optimum_shots": run.search.first_optimum_shots,
     }
     if repaired := run.final["repaired"]:
-        figures["p_optimal_repaired"] = repaired["p_optimal"]
+        measures["p_optimal_repaired"] = repaired["p_optimal"]
     if trained := run.last_trained:
-        figures["last_trained_p_feasible"] = trained["p_feasible"]
-        figures["last_trained_p_optimal"] = trained["p_optimal"]
+        measures["last_trained_p_feasible"] = trained["p_feasible"]
+        measures["last_trained_p_optimal"] = trained["p_optimal"]
     if annealing := run.search.annealing:
-        figures["annealing_best_length"] = annealing["best_length"]
-    return figures
+        measures["annealing_best_length"] = annealing["best_length"]
+    return measures
 
 
 def _mean(values: Sequence[Json]) -> Json:

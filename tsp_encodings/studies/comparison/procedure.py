@@ -21,7 +21,7 @@ from tsp_encodings.devices.device_info import DeviceInfo
 from tsp_encodings.devices.prices import CircuitWork
 from tsp_encodings.devices.readout_calibration import CALIBRATION_CIRCUITS, calibrate_readout
 from tsp_encodings.duration import TimeEstimate
-from tsp_encodings.results.history import training_figures
+from tsp_encodings.results.history import training_measures
 from tsp_encodings.results.metrics import Rates
 from tsp_encodings.results.reference import Reference
 from tsp_encodings.runs import dry_run
@@ -166,7 +166,7 @@ def _run_row(task: Task, training_cache: TrainingCache) -> Outcome:
     split = None
     if settings.levels:
         split = run_metrics.of_split_shots(plan, reference, last, for_split)
-    exact = training_figures(plan.trainer.log(trained, last), reference).noiseless
+    exact = training_measures(plan.trainer.log(trained, last), reference).noiseless
     exact = exact or run_metrics.noiseless(reference, placed.gates)
     if exact is None and trained.last and not settings.trains_on_device:
         exact = reference.rates(trained.last)

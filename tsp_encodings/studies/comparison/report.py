@@ -6,8 +6,8 @@ from tsp_encodings.results.metrics import RATES
 from tsp_encodings.storage.documents import Json
 from tsp_encodings.studies.comparison.brief import Line, per_optimum
 from tsp_encodings.studies.comparison.notes import differing_settings
-from tsp_encodings.studies.comparison.row import LevelFigures, Row
-from tsp_encodings.tables import Report, Table, figure, qubit_count, rate
+from tsp_encodings.studies.comparison.row import LevelMeasures, Row
+from tsp_encodings.tables import Report, Table, format_number, qubit_count, rate
 
 _BESIDE = {
     "mitigated": "mitigated",
@@ -19,7 +19,7 @@ _BESIDE = {
 
 
 def full_report(title: str, rows: list[Row]) -> Report:
-    """Return a table of all figures and, for a sweep of levels, one with a line for each level."""
+    """Return a table of all measures and, for a sweep of levels, one with a line for each level."""
     columns = [_cells(row) for row in rows]
     keys = dict.fromkeys(key for cells in sorted(columns, key=len, reverse=True) for key in cells)
     lines = [[key, *(column.get(key, "-") for column in columns)] for key in keys]
@@ -38,24 +38,24 @@ def full_report(title: str, rows: list[Row]) -> Report:
 def _setting(value: Json) -> str:
     if isinstance(value, list):
         return ",".join(map(_setting, value))
-    return figure(value) if isinstance(value, float | None) else str(value)
+    return format_number(value) if isinstance(value, float | None) else str(value)
 
 
-def _level(row: Row, figures: LevelFigures) -> list[str]:
-    level = str(figures["level"])
-    if figures["level"] == row.level:
+def _level(row: Row, measures: LevelMeasures) -> list[str]:
+    level = str(measures["level"])
+    if measures["level"] == row.level:
         level = f"best: {level}"
-    cells = [row.label, level, figure(figures["two_qubit_gates"])]
-    exact = figures["noiseless"]
+    cells = [row.label, level, format_number(measures["two_qubit_gates"])]
+    exact = measures["noiseless"]
     for key in RATES:
-        cells += [rate(figures[key]), rate(exact[key] if exact else None)]
+        cells += [rate(measures[key]), rate(exact[key] if exact else None)]
     return [*cells, _control(row, "uniform_tours", "p_optimal")]
 
 
-def _with_interval(name: str, figures: Mapping[str, Json], key: str) -> Line:
-    bounds = figures[f"{key}_interval"]
+def _with_interval(name: str, measures: Mapping[str, Json], key: str) -> Line:
+    bounds = measures[f"{key}_interval"]
     spread = " to ".join(map(rate, bounds)) if bounds else "-"
-    return {name: rate(figures[key]), f"{name}, 95% interval": spread}
+    return {name: rate(measures[key]), f"{name}, 95% interval": spread}
 
 
 def _control(row: Row, kind: str, key: str) -> str:
@@ -72,8 +72,8 @@ def _cells(row: Row) -> Line:
 def _of_circuit(row: Row) -> Line:
     cells = {
         "simulator": row.device if row.device_chosen else "-",
-        "best level" if len(row.by_level) > 1 else "levels": figure(row.level),
-        "runs": figure(len(row.runs) if len(row.runs) > 1 else None),
+        "best level" if len(row.by_level) > 1 else "levels": format_number(row.level),
+        "runs": format_number(len(row.runs) if len(row.runs) > 1 else None),
     }
     if row.two_qubit_gates is not None:
         cells["two-qubit gates (logical)"] = (
@@ -83,8 +83,8 @@ def _of_circuit(row: Row) -> Line:
     if row.last_trained and row.last_trained["two_qubit_gates"] != row.two_qubit_gates:
         cells["two-qubit gates, final circuit"] = str(row.last_trained["two_qubit_gates"])
     return cells | {
-        "training shots": figure(row.training_shots or None),
-        "shots": figure(row.shots),
+        "training shots": format_number(row.training_shots or None),
+        "shots": format_number(row.shots),
     }
 
 
@@ -97,7 +97,7 @@ def _of_rates(row: Row) -> Line:
             is_certain = key == "p_feasible" and (getattr(row, kind) or {}).get(key) == 1
             if not (kind == "uniform_tours" and is_certain):
                 cells[f"{name}, {label}"] = _control(row, kind, key)
-    cells["valid shots, of all runs"] = figure(row.valid_shots)
+    cells["valid shots, of all runs"] = format_number(row.valid_shots)
     cells |= _with_interval("P(optimal) among valid shots", vars(row), "p_optimal_valid")
     cells["P(optimal) among valid uniform bits"] = rate(row.uniform_valid)
     if mended := row.repaired:
@@ -114,7 +114,7 @@ def _of_rates(row: Row) -> Line:
 
 def _of_search(row: Row) -> Line:
     if not row.training_shots:
-        return {"shots to see the optimum, 99%": figure(row.shots_to_optimum)}
+        return {"shots to see the optimum, 99%": format_number(row.shots_to_optimum)}
     runs = len(row.runs)
     cells = _with_interval("best of all shots / optimum", vars(row), "best_seen_ratio")
     for kind in ("annealing", "uniform_tours"):
@@ -126,4 +126,6 @@ def _of_search(row: Row) -> Line:
         shots, successes = annealing["shots_per_optimum"], annealing["runs_with_optimum"]
         cells["tries per optimum, annealing"] = per_optimum(shots, successes, runs)
     counted = "with restarts" if runs > 1 else "with this training"
-    return cells | {f"shots to see the optimum, 99%, {counted}": figure(row.shots_to_optimum)}
+    return cells | {
+        f"shots to see the optimum, 99%, {counted}": format_number(row.shots_to_optimum)
+    }

@@ -14,7 +14,7 @@ from tsp_encodings.tables import with_options
 
 
 class Control(Rates):
-    """A row stands beside these figures of shots that were not trained."""
+    """A row stands beside these measures of shots that were not trained."""
 
     best_ratio: float | None
 
@@ -28,7 +28,7 @@ class Annealing(TypedDict):
     shots_per_optimum: int | None
 
 
-class RunFigures(Rates):
+class RunMeasures(Rates):
     problem: str
     instance: int
     seed: int
@@ -42,7 +42,7 @@ class RunFigures(Rates):
     annealing_best_length: NotRequired[float | None]
 
 
-class LevelFigures(Rates):
+class LevelMeasures(Rates):
     level: int
     two_qubit_gates: int | None
     depth: int | None
@@ -84,8 +84,8 @@ class Row:
             so compare by `shots_per_optimum`.
         resolved_settings: the settings of the runs, with their defaults filled in.
         seed_changes_training: whether another seed gives other angles.
-        runs: the main figures of each run. With several, the row holds their means.
-        level, by_level: for QAOA, the level that the row shows, and the main figures of all.
+        runs: the main measures of each run. With several, the row holds their means.
+        level, by_level: for QAOA, the level that the row shows, and the main measures of all.
         level_chosen_apart: of several levels, the best was chosen on a quarter of the shots, and
             `shots`, `counts` and the rates are those of the other three quarters.
         p_optimal_valid, uniform_valid, repaired: as in a `Result`. `valid_shots` are of all runs.
@@ -143,8 +143,8 @@ class Row:
     from_table: bool | None = None
     trained_on_device: bool | None = None
     device_chosen: bool = False
-    runs: list[RunFigures] = field(default_factory=list, repr=False)
-    by_level: list[LevelFigures] = field(default_factory=list, repr=False)
+    runs: list[RunMeasures] = field(default_factory=list, repr=False)
+    by_level: list[LevelMeasures] = field(default_factory=list, repr=False)
     level_chosen_apart: bool | None = None
     p_optimal_valid: float | None = None
     p_optimal_valid_interval: list[float] | None = None

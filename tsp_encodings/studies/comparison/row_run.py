@@ -16,7 +16,7 @@ Part = Literal["choosing", "reporting"]
 
 
 class FinalShots(Readings):
-    """The figures of the final circuit's shots on the device, or of a part of them."""
+    """The measures of the final circuit's shots on the device, or of a part of them."""
 
     shots: int
     best_ratio: float | None
@@ -85,7 +85,7 @@ class RowRun:
 
     Attributes:
         size: of the largest circuit that training ran.
-        last_trained: the final circuit's figures, if that is not the largest.
+        last_trained: the final circuit's measures, if that is not the largest.
         gates, sent_circuit, copies: of the final circuit, as in a `Result`.
     """
 
@@ -110,7 +110,7 @@ class RowRun:
 
     @property
     def trained(self) -> LastTrained | None:
-        """The figures of the trained circuit; None if an earlier release did not keep them."""
+        """The measures of the trained circuit; None if an earlier release did not keep them."""
         if self.last_trained or self.prepared_best_shot:
             return self.last_trained
         return cast(LastTrained, {**self.final, "two_qubit_gates": self.size.two_qubit_gates})

@@ -1,4 +1,4 @@
-"""The figures of one run of a comparison."""
+"""The measures of one run of a comparison."""
 
 import numpy as np
 
@@ -49,7 +49,7 @@ def gate_counts(plan: Plan, connection: Connection, angles: np.ndarray) -> Circu
 
 
 def of_shots(reference: Reference, sample: Sample) -> FinalShots:
-    """Return the figures of the final shots on the device, or of a part of them."""
+    """Return the measures of the final shots on the device, or of a part of them."""
     evaluation = evaluate_sample(sample, reference)
     return {
         **evaluation.readings(),
@@ -61,7 +61,7 @@ def of_shots(reference: Reference, sample: Sample) -> FinalShots:
 def of_trained(
     plan: Plan, connection: Connection, reference: Reference, angles: np.ndarray, sample: Sample
 ) -> LastTrained:
-    """Return the figures of the circuit at these angles, which gave the sample."""
+    """Return the measures of the circuit at these angles, which gave the sample."""
     gates = gate_counts(plan, connection, angles).two_qubit_gates or 0
     return last_trained_record(sample, gates, reference)
 
@@ -69,7 +69,7 @@ def of_trained(
 def of_split_shots(
     plan: Plan, reference: Reference, sample: Sample, rng: np.random.Generator
 ) -> SplitShots | None:
-    """Return the figures of the shots that choose among several levels, and of those that report.
+    """Return the measures of the shots that choose among several levels, and of those that report.
 
     The largest of several rates is too large on average, in the shots that made it the largest.
     """
@@ -106,7 +106,7 @@ def of_setup(plan: Plan) -> RunSetup:
 def of_whole_run(
     plan: Plan, reference: Reference, trained: Trained, sample: Sample, rng: np.random.Generator
 ) -> TourSearch:
-    """Return the best tour of the training and the final shots, and the figures of the controls."""
+    """Return the best tour of the training and the final shots, and the controls' measures."""
     best = trained.best._replace(shots=trained.shots_used).after(sample, plan.encoding)
     tour = None if best.tour is None else plan.numbering.to_given(best.tour)
     length = best.length if tour is None else plan.numbering.given.tour_length(tour)

@@ -63,7 +63,7 @@ def _on_the_rows(ran: list[Row]) -> str:
 
 
 def ranking(rows: list[Row]) -> str:
-    """Say which of several rows does best; nothing if their figures cannot tell."""
+    """Say which of several rows does best; nothing if their measures cannot tell."""
     by_tours = ends_on_one_tour(rows[0].algorithm) and all(row.training_shots for row in rows)
     if by_tours:
         return _by_tours(rows) if all(row.trained_on_device for row in rows) else ""
@@ -97,7 +97,7 @@ class _Reading(NamedTuple):
     """A row is ranked by its repaired P(optimal), its plain one or, failing those, P(feasible)."""
 
     name: str
-    key: str  # among the figures of a run
+    key: str  # among the measures of a run
     value: float
     interval: list[float]
     controls: dict[str, float | None]
@@ -108,12 +108,12 @@ def _reading(row: Row) -> _Reading:
     tours, bits = (each.get(rate) if each else None for each in (row.uniform_tours, row.uniform))
     name = f"P({rate[2:]})"
     key = str(rate)
-    figures = vars(row)
+    measures = vars(row)
     if row.repaired and row.p_optimal is not None:
-        name, key, figures = "repaired P(optimal)", "p_optimal_repaired", {**row.repaired}
+        name, key, measures = "repaired P(optimal)", "p_optimal_repaired", {**row.repaired}
         bits = row.repaired["uniform"]["p_optimal"]
     controls = {"its own uniform bits": bits, "uniform tours": tours}
-    return _Reading(name, key, figures[rate], figures[f"{rate}_interval"], controls)
+    return _Reading(name, key, measures[rate], measures[f"{rate}_interval"], controls)
 
 
 def _mean_rate(row: Row) -> float:

@@ -63,7 +63,7 @@ class OlderKind(NamedTuple):
     Attributes:
         from_format_1: gives today's form of a task's outcome, or None if the run would differ now.
             Its last argument tells whether the old name proves that it had this problem. If not,
-            its figures must.
+            its measures must.
         with_todays_keys: completes an outcome, given the run's description.
     """
 

@@ -45,7 +45,7 @@ class Curve:
             `mean`, `min` and `max`; and under `uniform` those of repaired random bits.
         mixer, ansatz: the method.
         ancillas: the wires of QAOA's circuit beyond `n_qubits`.
-        by_run: each run's `instance`, its number `run`, and its own figures at each position.
+        by_run: each run's `instance`, its number `run`, and its own measures at each position.
         prepared_best_shot: an earlier release made this VQE curve from its best shots, prepared
             again, and not from the circuits that it trained.
         model_of: the `where` of the machine whose circuits this curve repeats on a model.

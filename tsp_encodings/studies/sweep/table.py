@@ -10,7 +10,7 @@ from tsp_encodings.results.result import Result
 from tsp_encodings.storage.documents import Record, versions
 from tsp_encodings.studies.engine.store import Run
 from tsp_encodings.studies.variants import problem_labels, variant_labels
-from tsp_encodings.tables import Report, Table, figure, rate
+from tsp_encodings.tables import Report, Table, format_number, rate
 
 _RESULT_COLUMNS = (
     *("n_qubits", "device", "shots_used", "length", "optimum", "p_feasible", "p_optimal"),
@@ -40,7 +40,7 @@ def runs_report(results: Sequence[Result]) -> Report:
     for result, problem, variant in zip(
         results, problem_labels(results), variant_labels(results), strict=True
     ):
-        levels = figure(result.settings.get("levels"))
+        levels = format_number(result.settings.get("levels"))
         key = (problem, f"{result.encoding} {variant}".strip(), result.algorithm.upper(), levels)
         groups.setdefault(key, []).append(result)
 
