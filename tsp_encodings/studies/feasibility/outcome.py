@@ -76,7 +76,9 @@ class Curves(Upgradable, Reporting, Tabular):
     def report(self) -> Report:
         """Return the end of each curve and, on a device, its peak."""
         rejected = sum(sum(curve.rejected or ()) for curve in self.curves)
-        notes = ["The columns of bits and of tours are the rates of uniformly random ones."]
+        notes = [
+            "The columns of bits and of tours are the rates of uniform bits and of uniform tours."
+        ]
         notes += [f"{rejected} tries did not converge and were rejected."] if rejected else []
         if any(curve.prepared_best_shot for curve in self.curves):
             notes.append(
