@@ -73,3 +73,14 @@ def test_a_single_training_without_noise_is_drawn_without_empty_panels_and_marks
     figure = te.plots.figure(te.compare("europe4", ["hobo"], algorithm="vqe", budget=5000))
     assert len(figure.axes) == 3
     assert "noiseless" not in [text.get_text() for text in figure.legends[0].get_texts()]
+
+
+def test_plots_of_several_things_take_a_generator():
+    hobo = te.HOBO(te.Problem(B))
+    for plot, thing in (
+        (te.plots.tradeoff, te.resources(hobo)),
+        (te.plots.rates, te.qaoa(hobo, 1)),
+    ):
+        of_a_list = plot([thing], Figure().subplots())
+        of_a_generator = plot(iter([thing]), Figure().subplots())
+        assert len(of_a_generator.lines) == len(of_a_list.lines) > 0

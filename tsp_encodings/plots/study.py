@@ -48,6 +48,7 @@ def rates(results: Sequence[Result], ax: Axes | None = None, *, rate: Rate = "p_
         >>> encoding = te.HOBO(te.load("europe4"))
         >>> axes = te.plots.rates([te.qaoa(encoding, levels) for levels in (1, 2)])
     """
+    results = list(results)  # which may be a generator
     for result in results:
         require_outcome(result, Result, "vqe or qaoa")
     check_choice("rate", rate, RATE_LABELS)

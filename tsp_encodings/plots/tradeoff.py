@@ -32,6 +32,7 @@ def tradeoff(rows: Sequence[Any], ax: Axes | None = None) -> Axes:
         >>> rows = [te.resources(kind(problem)) for kind in (te.QUBO, te.HOBO)]
         >>> axes = te.plots.tradeoff(rows)
     """
+    rows = list(rows)  # which may be a generator
     for row in rows:
         require_outcome(row, Resources | Mapping, "resources")
     ax = styled_axes(ax)
