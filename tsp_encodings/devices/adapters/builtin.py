@@ -228,7 +228,8 @@ class NoisyAdapter(NoiseAdapter):
         self, copies: Sequence[MappedCircuit], shots: int, rng: np.random.Generator
     ) -> Counts:
         """Sample each copy by itself, since the model has no crosstalk."""
-        n_wires, n_read = self.n_wires // len(copies), self.n_qubits // len(copies)
+        n_wires = self.n_wires // len(copies)
+        n_read = self.n_qubits // len(copies)
         places = tuple(each.layout.qubits if each.layout else () for each in copies)
         if places not in self._samplers:
             self._samplers[places] = sampling.Copies(n_wires, list(map(self.noise.on, places)))

@@ -63,9 +63,8 @@ class _Faults(NamedTuple):
 
     @classmethod
     def of(cls, program: Program) -> "_Faults":
-        sites = [(f.before, f.wires[0], f.wires[-1]) for f in program.faults]
         rates = [(f.probability, f.z_share) for f in program.faults]
-        return cls(np.array(sites, np.int64).reshape(-1, 3), np.array(rates, float).reshape(-1, 2))
+        return cls(program.fault_sites, np.array(rates, float).reshape(-1, 2))
 
 
 @lru_cache(_REMEMBERED)

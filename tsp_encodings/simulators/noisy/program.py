@@ -70,11 +70,11 @@ class Program:
         return float(-np.expm1(-self._hazards[-1])) if self.faults else 0.0
 
     def errors(self, shots: int, rng: np.random.Generator) -> Errors:
-        sites, z_shares, errors_a_shot = self._fault_table
+        z_shares, errors_a_shot = self._fault_table
         expected = shots * errors_a_shot
         starts = np.zeros(shots + 1, np.int64)
         rows = np.empty((int(1.1 * expected) + 1000, 4), np.int64)  # over 20 standard deviations
-        _strike(sites, z_shares, self._hazards, starts, rows, rng)
+        _strike(self.fault_sites, z_shares, self._hazards, starts, rows, rng)
         return Errors(starts, rows)
 
     def trajectories(self, errors: Errors) -> tuple[np.ndarray, np.ndarray]:
@@ -85,12 +85,16 @@ class Program:
         return turned, flips
 
     @cached_property
-    def _fault_table(self) -> tuple[np.ndarray, np.ndarray, float]:
-        """Each fault's next gate and wires, its share of Z errors, and the errors in one shot."""
-        places = [(f.before, f.wires[0], f.wires[-1]) for f in self.faults]
-        sites = np.array(places, np.int64).reshape(-1, 3)
+    def fault_sites(self) -> np.ndarray:
+        """A row for each fault, with its next gate, its first wire and its last."""
+        places = [(fault.before, fault.wires[0], fault.wires[-1]) for fault in self.faults]
+        return np.array(places, np.int64).reshape(-1, 3)
+
+    @cached_property
+    def _fault_table(self) -> tuple[np.ndarray, float]:
+        """Each fault's share of Z errors, and the errors to expect in one shot."""
         z_shares = np.array([fault.z_share for fault in self.faults], float)
-        return sites, z_shares, sum(fault.probability for fault in self.faults)
+        return z_shares, sum(fault.probability for fault in self.faults)
 
     @cached_property
     def _hazards(self) -> np.ndarray:
