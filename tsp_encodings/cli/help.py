@@ -61,16 +61,18 @@ class GroupedCommand(TyperCommand):
 
     def format_options(self, ctx: "Context", formatter: "HelpFormatter") -> None:
         """Write the arguments, and then each group of options."""
-        shown = [each for each in self.get_params(ctx) if each.get_help_record(ctx)]
+        shown = {
+            each: record for each in self.get_params(ctx) if (record := each.get_help_record(ctx))
+        }
         if len(shown) <= _FEW:
             super().format_options(ctx, formatter)
             return
+        places = {each: _PLACE_OF.get(each.opts[0], _UNLISTED) for each in shown}
         sections: dict[str, list[tuple[str, str]]] = {each: [] for each in ("Arguments", *_GROUPS)}
-        for parameter in sorted(shown, key=lambda each: _PLACE_OF.get(each.opts[0], _UNLISTED)):
-            group, _ = _PLACE_OF.get(parameter.opts[0], _UNLISTED)
+        for parameter in sorted(shown, key=places.__getitem__):
+            group, _ = places[parameter]
             is_argument = parameter.param_type_name == "argument"
-            if record := parameter.get_help_record(ctx):
-                sections["Arguments" if is_argument else group].append(record)
+            sections["Arguments" if is_argument else group].append(shown[parameter])
         for title, records in sections.items():
             if records:
                 with formatter.section(title):

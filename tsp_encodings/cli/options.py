@@ -202,23 +202,20 @@ def algorithm_flags(*kinds: type[Settings], without: Collection[str] = ()) -> Op
     flags = {}
     for kind in kinds:
         for name, option in kind.options().items():
-            if option.help and name not in without:
-                text = str if option.flag in (list, tuple) else option.flag
-                usual = getattr(kind, name, None)
-                if len(kinds) == 1:
-                    flags[name] = flag(text | None, option.help, default=usual)
-                else:  # the flag must stay unset, as the other algorithm would refuse it
-                    flags[name] = flag(text | None, _with_default(option.help, usual))
-                if name in METHODS and len(kinds) > 1:
-                    flags[name] = flag(
-                        list[str] | None,
-                        _with_default(option.help.replace(". ", _A_LIST, 1), usual),
-                    )
+            if not option.help or name in without:
+                continue
+            text = str if option.flag in (list, tuple) else option.flag
+            usual = getattr(kind, name, None)
+            if len(kinds) == 1:
+                flags[name] = flag(text | None, option.help, default=usual)
+                continue
+            # A flag of several algorithms stays unset, as one of them may refuse it.
+            help = option.help if usual is None else f"{option.help} [default: {usual}]"
+            if name in METHODS:
+                flags[name] = flag(list[str] | None, help.replace(". ", _A_LIST, 1))
+            else:
+                flags[name] = flag(text | None, help)
     return OptionGroup(flags, _parsed)
-
-
-def _with_default(help: str, default: object) -> str:
-    return help if default is None else f"{help} [default: {default}]"
 
 
 def _parsed(options: Record) -> Record:
