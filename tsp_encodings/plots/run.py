@@ -88,7 +88,7 @@ def _draw_baselines(ax: Axes, result: Result) -> None:
     grey: Record = {"color": GREY, "linewidth": 1}
     annealed = result.baselines.get("annealing") if "shots" in result.history else None
     warm_start = (result.warm_start or {}).get("length")
-    lines: list[Line2D] = []
+    lines: dict[float, Line2D] = {}  # by their lengths
     for name, length, style in (
         ("optimum", result.optimum, grey | {"linestyle": "--"}),
         ("annealing, as many tries", annealed, ANNEALING),
@@ -97,12 +97,12 @@ def _draw_baselines(ax: Axes, result: Result) -> None:
     ):
         if length is None:
             continue
-        equal = [line for line in lines if math.isclose(np.asarray(line.get_ydata())[0], length)]
+        equal = [line for drawn, line in lines.items() if math.isclose(drawn, length)]
         if equal:
             equal[0].set_label(f"{equal[0].get_label()}\n= {name}")
         else:
-            lines.append(ax.axhline(length, **style))
-            lines[-1].set_label(name)
+            lines[length] = ax.axhline(length, **style)
+            lines[length].set_label(name)
 
 
 def _with_unit(quantity: str, problem: Problem) -> str:
